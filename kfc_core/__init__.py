@@ -1,0 +1,33 @@
+"""Fair k-center clustering (KFC; Harb and Lam, NeurIPS 2020).
+
+The names in ``__all__`` are the public interface. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from kfc_core.errors import ImpossibleBoundsError, InputError, KFCError, SolverError
+
+if TYPE_CHECKING:
+    from kfc_core.estimator import FairKCenter, run_baseline
+    from kfc_core.result import Result
+
+__version__ = "1.0.0"
+__all__ = [
+    "FairKCenter",
+    "ImpossibleBoundsError",
+    "InputError",
+    "KFCError",
+    "Result",
+    "SolverError",
+    "run_baseline",
+]
+
+# Loaded on first use, so that `kfc --help` does not wait for scikit-learn.
+_LAZY = {"FairKCenter": "estimator", "run_baseline": "estimator", "Result": "result"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'kfc_core' has no attribute {name!r}")
+    return getattr(import_module(f"kfc_core.{_LAZY[name]}"), name)

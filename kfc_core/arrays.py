@@ -1,0 +1,29 @@
+"""Array types and two small helpers shared by the numerical code."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def chunks(length: int, height: int) -> Iterator[slice]:
+    """Column slices of a ``height x length`` matrix, each small enough for the CPU cache."""
+    step = max(256, 2**17 // max(height, 1))
+    return (slice(start, start + step) for start in range(0, length, step))
+
+
+def classify(*keys: Ints) -> tuple[Ints, Ints]:
+    """Number the distinct key combinations by hashing: each row's class, one row of each class."""
+    codes, distinct = pd.factorize(keys[0])
+    for key in keys[1:]:
+        more, values = pd.factorize(key)
+        codes, distinct = pd.factorize(codes * len(values) + more)
+    example = np.empty(len(distinct), dtype=np.intp)
+    example[codes] = np.arange(len(codes))
+    return codes, example

@@ -1,0 +1,11 @@
+"""Gonzalez's greedy k-center: within twice the best radius, and blind to groups."""
+
+from kfc_core.problem import Problem
+from kfc_core.result import Result
+from kfc_core.solve.start import make_start
+
+
+def solve(problem: Problem, seed: int) -> Result:
+    start = make_start(problem, "greedy", seed)
+    layout = start.layout
+    return Result(problem, layout, layout.nearest, layout.radius, start.spread)

@@ -1,0 +1,18 @@
+"""KFC exactly as published: greedy centers, bisection to epsilon, random rounding."""
+
+import numpy as np
+
+from kfc_core.problem import Problem
+from kfc_core.result import Result
+from kfc_core.solve.literal import literal_search, usual_epsilon
+from kfc_core.solve.rounding import round_randomly
+from kfc_core.solve.start import make_start
+
+
+def solve(problem: Problem, seed: int, epsilon: float | None = None) -> Result:
+    start = make_start(problem, "greedy", seed)
+    flow, radius, trace = literal_search(
+        problem, start.layout, epsilon or usual_epsilon(start.layout)
+    )
+    labels = round_randomly(flow, np.random.default_rng([seed, 1]))
+    return Result(problem, start.layout, labels, radius, start.spread, trace=trace)

@@ -1,0 +1,44 @@
+"""A choice of centers with everyone's distance to them. It does not depend on the bounds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from kfc_core.arrays import Floats, Ints, chunks
+from kfc_core.space import Space
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    space: Space
+    centers: Ints  # rows of space.candidates
+
+    @classmethod
+    def with_distances(cls, space: Space, centers: Ints, distances: Floats) -> Self:
+        layout = cls(space, centers)
+        vars(layout)["distances"] = distances
+        return layout
+
+    @cached_property
+    def distances(self) -> Floats:
+        """Centers x people."""
+        return self.space.between(self.space.sites[self.centers], self.space.people)
+
+    @cached_property
+    def nearest_distance(self) -> Floats:
+        return self.distances.min(axis=0)
+
+    @cached_property
+    def nearest(self) -> Ints:
+        k, n = self.distances.shape
+        return np.concatenate([self.distances[:, part].argmin(axis=0) for part in chunks(n, k)])
+
+    @property
+    def radius(self) -> float:
+        """The radius without fairness, when everyone joins the nearest center."""
+        return float(self.nearest_distance.max())
+
+    def distance_to(self, labels: Ints) -> Floats:
+        return self.distances[labels, np.arange(len(labels))]

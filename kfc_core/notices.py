@@ -1,0 +1,63 @@
+"""Things that the user must be told, some with a change of settings that mends them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from kfc_core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Remedy:
+    label: str
+    changes: Mapping[str, Any]  # fields of Settings
+    flag: str  # the same on the command line
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    detail: str = ""  # quotes single rows, so a report leaves it out unless asked
+    remedy: Remedy | None = None
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.detail}".strip()
+
+
+class FixableError(InputError):
+    def __init__(self, message: str, remedy: Remedy | None = None) -> None:
+        super().__init__(message)
+        self.remedy = remedy
+
+
+def listing(items: Iterable[object], most: int = 4) -> str:
+    """'a, b and c', or 'a, b, c, d and 7 more'."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def quoted(items: Iterable[object], most: int = 4) -> str:
+    return listing((f"“{shorten(str(item), 60)}”" for item in items), most)
+
+
+def shorten(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    return f"1 {one}" if number == 1 else f"{number:,} {many or one + 's'}"
+
+
+def figure(value: float) -> str:
+    """A number for a sentence: about three digits, and no exponent in the usual range."""
+    if value != 0 and not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.3g}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def percent(share: float) -> str:
+    if 0 < abs(share) < 0.0005:
+        return "under 0.1%"
+    return f"{share:,.1%}".replace(".0%", "%")

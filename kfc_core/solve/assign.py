@@ -1,0 +1,41 @@
+"""Among the fair assignments within a radius, the one with the least total distance."""
+
+import numpy as np
+
+from kfc_core.arrays import chunks
+from kfc_core.solve.lp import GrowingLP
+
+GAP = 0.001  # stop once total distance is proven this close to the per-person optimum
+
+
+def keep_people_near(lp: GrowingLP, radius: float) -> float:
+    """Improve a feasible `lp`, and return a lower bound on the total distance.
+
+    Everyone at their best center under distance plus price gives that bound (a Lagrangian one).
+    People whose class did worse than their best are offered it.
+    """
+    distances, signature = lp.layout.distances, lp.problem.groups.signature
+    k, n = distances.shape
+    bound = float(lp.layout.nearest_distance.sum())
+    if lp.problem.max_violation(lp.layout.nearest) == 0:
+        return bound
+    unit = max(bound / n, radius / 100) or 1.0
+    lp.minimise_distance(unit)
+    while True:
+        prices = lp.solve()
+        total, main = lp.total_distance, lp.main_center
+        best_sum, offers = 0.0, []
+        for part in chunks(n, k):
+            cost = prices.take(signature[part], axis=1)
+            cost += distances[:, part]
+            np.putmask(cost, distances[:, part] > radius, np.inf)
+            best = cost.min(axis=0)
+            best_sum += best.sum()
+            gains = cost[main[part], np.arange(len(best))] - best
+            keen = np.flatnonzero(gains > 1e-9 * unit)
+            offers.append((keen + part.start, cost.take(keen, axis=1).argmin(axis=0), gains[keen]))
+        bound = max(bound, best_sum)
+        if total <= bound * (1 + GAP) or not lp.offer(
+            *map(np.concatenate, zip(*offers, strict=True))
+        ):
+            return bound
