@@ -1,0 +1,1 @@
+"""What a result means for groups and people, as tables."""

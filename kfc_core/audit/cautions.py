@@ -1,0 +1,116 @@
+"""Ways in which a correct result can still mislead."""
+
+import numpy as np
+
+from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent
+from kfc_core.result import Result
+from kfc_core.tables.dataset import Dataset
+from kfc_core.tables.settings import Settings
+
+GIANT_SHARE = 0.9
+MISUSE = (
+    "Bounds can be misused to keep a group out of clusters or pack it into a few, as the paper's "
+    "Broader Impact section warns."
+)
+USE_RANKS = Remedy("Scale by rank", {"scale": "rank"}, "--scale rank")
+DROP_FAR = Remedy("Leave the far-off rows out", {"drop_far_rows": True}, "--drop-far-rows")
+
+
+def cautions(dataset: Dataset, result: Result, settings: Settings) -> list[Notice]:
+    found = [
+        _far_rows(dataset, result, settings),
+        _giant_cluster(dataset, result, settings),
+        _slanted_bounds(result, settings),
+        _empty_clusters(result),
+    ]
+    return [*map(Notice, result.notes), *filter(None, found)]
+
+
+def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | None:
+    far = dataset.far
+    if settings.drop_far_rows or not far.any():
+        return None
+    people, features = np.nonzero(far)
+    values = dataset.values[people, features]
+    if dataset.scale == "rank":
+        # Ranks tame them, but a code such as 999999 is still not a measurement.
+        suspect = np.isin(np.abs(values), 10.0 ** np.arange(3, 12) - 1)
+        effect = "look like codes for “unknown”"
+    else:
+        usual = np.delete(dataset.space.points, people, axis=0)
+        scaled = dataset.space.points[people, features]
+        beyond = np.maximum(scaled - usual.max(0)[features], usual.min(0)[features] - scaled)
+        decisive = np.isin(people, result.radius_rows) | (result.distances[people] == 0)
+        sets_radius = decisive.any() or beyond.max() >= result.radius / 2
+        suspect, effect = np.full(len(people), sets_radius), "set the radius or take up a cluster"
+    if not suspect.any():
+        return None
+    order = np.flatnonzero(suspect)[np.argsort(-np.abs(values[suspect]), kind="stable")]
+    examples = (
+        f"row {dataset.rows[people[i]] + 1} has {dataset.features[features[i]]} {figure(values[i])}"
+        for i in order[:3]
+    )
+    rows = counted(len(np.unique(people)), "row")
+    said = f"Far-off values in {rows} {effect}. Check for a lost decimal point or a code."
+    return Notice(said, f"For example, {listing(examples)}.", DROP_FAR)
+
+
+def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Notice | None:
+    share = result.sizes.max() / result.problem.n
+    if share <= GIANT_SHARE or settings.k == 1:
+        return None
+    if result.unconstrained.sizes.max() / result.problem.n <= GIANT_SHARE:
+        cause = "The bounds leave little other choice."
+        looser = round(min(settings.delta + 0.2, 0.95), 2)
+        remedy = Remedy(
+            f"Loosen to δ = {looser}", {"use_delta": True, "delta": looser}, f"--delta {looser}"
+        )
+        if settings.rounding == "exact":
+            remedy = Remedy(
+                "Allow misses under one person", {"rounding": "auto"}, "--rounding auto"
+            )
+    elif dataset.scale != "rank" and settings.metric != "haversine":
+        cause, remedy = "A few unusual rows take the other centers.", USE_RANKS
+    else:
+        cause, more = "Most people are alike in these features.", min(2 * settings.k, 200)
+        remedy = Remedy(f"Try {more} clusters", {"k": more}, f"-k {more}")
+    said = f"Cluster {result.sizes.argmax() + 1} holds {percent(share)} of all people. {cause}"
+    return Notice(said, "", remedy)
+
+
+def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
+    if settings.use_delta and not settings.group_bounds:
+        return None
+    groups, bounds = result.problem.groups, result.problem.bounds
+    shares = groups.shares
+    own = {(bound.column, bound.value) for bound in settings.group_bounds}
+    singled_out = np.array([key in own for key in groups.keys])
+    room = np.maximum(bounds.alpha - shares, shares - bounds.beta)
+    far = (bounds.alpha > np.minimum(2 * shares, shares + 0.25)) | (bounds.beta < shares / 2)
+    filled = result.sizes >= max(10, 0.01 * result.problem.n)
+    gaps = np.abs(result.counts[filled] / result.sizes[filled, None] - shares)
+    strayed = gaps.max(axis=0, initial=0) > np.minimum(0.2, np.maximum(0.75 * shares, 0.05))
+    flagged = far & (singled_out | strayed)
+    if not flagged.any():
+        return None
+    group = int(np.where(flagged, room + singled_out, -1).argmax())
+    said = (
+        f"These bounds let “{groups.names[group]}” be {percent(bounds.beta[group])} to "
+        f"{percent(bounds.alpha[group])} of a cluster, far from its {percent(shares[group])} of "
+        f"all people. {MISUSE}"
+    )
+    changes = {"use_delta": True, "group_bounds": ()}
+    return Notice(said, "", Remedy("Tie bounds to population shares", changes, "--delta 0.2"))
+
+
+def _empty_clusters(result: Result) -> Notice | None:
+    said, empty = [], np.flatnonzero(result.sizes == 0)
+    if len(empty):
+        said.append(f"Nobody is assigned to cluster {listing(empty + 1, 8)}.")
+    if result.problem.space.facilities is None:
+        away = result.labels[result.center_indices] != np.arange(result.problem.k)
+        if len(away := np.flatnonzero(away & (result.sizes > 0))):
+            said.append(
+                f"The person at the center of cluster {listing(away + 1, 8)} belongs to another cluster."
+            )
+    return Notice(" ".join(said)) if said else None

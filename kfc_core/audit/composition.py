@@ -1,0 +1,113 @@
+"""Who is in each cluster, against the bounds and the population."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from kfc_core.arrays import Floats, Ints
+from kfc_core.bounds import delta_bounds
+from kfc_core.errors import InputError
+from kfc_core.groups import Groups
+from kfc_core.result import Result
+from kfc_core.tables.dataset import Dataset, combinations
+from kfc_core.tables.grouping import default_bands, group_column
+from kfc_core.tables.settings import Settings
+from kfc_core.tables.suggest import looks_like_id
+
+THIN = 5  # expected people in an average cluster, under which a share means little
+
+
+def shares(counts: Ints, sizes: Ints) -> Floats:
+    """Clusters x groups; NaN for an empty cluster."""
+    return counts / np.where(sizes > 0, sizes, np.nan)[:, None]
+
+
+def composition_table(result: Result) -> pd.DataFrame:
+    groups, bounds, k = result.problem.groups, result.problem.bounds, result.problem.k
+    before, count = result.unconstrained, len(groups.keys)
+    return pd.DataFrame(
+        {
+            "Cluster": np.repeat(np.arange(k) + 1, count),
+            "Group": np.tile(groups.names, k),
+            "Cluster size": np.repeat(result.sizes, count),
+            "People": result.counts.ravel(),
+            "Share before": shares(before.counts, before.sizes).ravel(),
+            "Share after": shares(result.counts, result.sizes).ravel(),
+            "Share of all people": np.tile(groups.shares, k),
+            "Share allowed from": np.tile(bounds.beta, k),
+            "Share allowed to": np.tile(bounds.alpha, k),
+            "Violation before": before.violations.ravel(),
+            "Violation after": result.violations.ravel(),
+        }
+    )
+
+
+@dataclass(frozen=True)
+class Evenness:
+    balance: float  # the least ratio between a cluster's share and the population's: 1 is a mirror
+    departure: float  # the largest difference between the two
+
+
+def evenness(result: Result) -> Evenness:
+    filled, overall = result.sizes > 0, result.problem.groups.shares
+    inside = shares(result.counts, result.sizes)[filled]
+    ratio = np.minimum(inside, overall) / np.maximum(inside, overall)
+    return Evenness(float(ratio.min()), float(np.abs(inside - overall).max()))
+
+
+def profile_table(dataset: Dataset, result: Result, names: list[str]) -> pd.DataFrame:
+    """Each cluster's size, radius and mean of each feature, in the original units."""
+    k, labels = result.problem.k, result.labels
+    people = np.where(result.sizes > 0, result.sizes, np.nan)
+    radius = np.zeros(k)
+    np.maximum.at(radius, labels, result.distances)
+    table = {"Cluster": names, "People": result.sizes, "Radius": radius}
+    for feature, values in zip(dataset.features, dataset.values.T, strict=True):
+        table[f"Mean {feature}"] = np.bincount(labels, values, k) / people
+    return pd.DataFrame(table)
+
+
+def intersection_sizes(dataset: Dataset) -> pd.DataFrame:
+    sizes = combinations(list(dataset.attributes.values())).value_counts()
+    table = pd.DataFrame({"Group": sizes.index.astype(str), "People": sizes.to_numpy()})
+    return table.assign(**{"Share of all people": table["People"] / len(dataset.rows)})
+
+
+def auditable_columns(dataset: Dataset) -> list[str]:
+    """Columns that could be protected attributes, but are not."""
+    return [
+        name
+        for name, column in dataset.table.columns.items()
+        if name not in dataset.attributes
+        and column.distinct > 1
+        and (column.distinct <= 60 or column.numbers is not None)
+        and not looks_like_id(column)
+    ]
+
+
+def unconstrained_attribute(dataset: Dataset, name: str) -> pd.Categorical:
+    column = dataset.table.column(name)
+    settings = Settings(missing_as_group=True, bands=tuple(filter(None, [default_bands(column)])))
+    return group_column(column, settings).values[dataset.rows]
+
+
+def audit_table(result: Result, name: str, values: pd.Categorical, delta: float) -> pd.DataFrame:
+    """How groups that have no bounds fare, held against the band that `delta` would give them."""
+    try:
+        groups = Groups.from_columns({name: values})
+    except InputError as error:
+        raise InputError(
+            f"“{name}” has too many groups to audit. Choose fewer attributes."
+        ) from error
+    k, band = result.problem.k, delta_bounds(groups, delta)
+    table = {"Group": groups.names, "People": groups.sizes, "Share of all people": groups.shares}
+    for when, clustering in (("before", result.unconstrained), ("after", result)):
+        counts = groups.counts(clustering.labels, k)
+        inside = shares(counts, clustering.sizes)
+        table[f"Share lowest {when}"] = np.nanmin(inside, axis=0)
+        table[f"Share highest {when}"] = np.nanmax(inside, axis=0)
+    outside = np.abs(band.violations(counts, result.sizes)) >= 1
+    table["Clusters outside the band"] = outside.sum(axis=0)
+    table["Note"] = np.where(groups.sizes < THIN * k, "small group", "")
+    return pd.DataFrame(table)

@@ -1,0 +1,95 @@
+"""From the bytes of a text file to UTF-8."""
+
+import codecs
+import re
+
+from charset_normalizer import from_bytes
+
+from kfc_core.errors import InputError
+from kfc_core.notices import Notice, quoted
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+# Letters in cp1250 that would be symbols in the middle of a word in cp1252.
+CENTRAL_EUROPEAN = re.compile(
+    rb"[a-z][\xb3\xb9\xbf\xbe\x9f\x9d][a-z]|[\x8d\x8f\xa3\xaf][a-z\xf3]{2}"
+)
+SAMPLE_BYTES = 200_000
+
+
+def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str, list[Notice]]:
+    """The text, the encoding used, and a notice if that was a guess."""
+    encoding = encoding or _marked(data)
+    if encoding:
+        return _recode(data, encoding), encoding, []
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        if not data.isascii():
+            data.decode()
+        return data, "utf-8", []
+    except UnicodeDecodeError as error:
+        start = data.rfind(b" ", 0, error.start + 1) + 1
+        sample = data[max(start, error.start - 40) : error.start + SAMPLE_BYTES]
+    text = data.decode(errors="surrogateescape")
+    if _is_mostly_utf8(text):
+        mended = re.sub("[\udc80-\udcff]", lambda stray: _western(ord(stray[0]) - 0xDC00), text)
+        said = "The file is UTF-8 with a few stray bytes, which were read as Windows cp1252."
+        return mended.encode(), "utf-8", [Notice(said)]
+    encoding = _guess(sample)
+    words = re.findall(r"\w*[^\x00-\x7f]\w*", sample.decode(encoding, "ignore"))
+    notice = Notice(
+        f"The file is not UTF-8, so its encoding was guessed: {encoding}. If letters look wrong, "
+        "set the encoding (Data page, or --encoding).",
+        f"It gives {quoted(dict.fromkeys(words[:3]))}." if words else "",
+    )
+    return _recode(data, encoding), encoding, [notice]
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, name in MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:2000]
+    for zeros, others, name in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if head[zeros::2].count(0) > len(head) / 4 and head[others::2].count(0) < len(head) / 20:
+            return name
+    return None
+
+
+def _is_mostly_utf8(text: str) -> bool:
+    # Other scripts' byte pairs can pass for UTF-8, but their stray bytes come in runs.
+    strays = re.findall("[\udc80-\udcff]+", text)
+    sound = len(re.findall("[\x80-\ud7ff]", text))
+    return sound >= len(strays) and all(len(run) == 1 for run in strays)
+
+
+def _western(byte: int) -> str:
+    return bytes([byte]).decode("cp1252", "ignore") or chr(byte)
+
+
+def _guess(sample: bytes) -> str:
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if sum(len(run) for run in runs if len(run) > 3) > sum(map(len, runs)) / 2:
+        best = from_bytes(b" ".join(runs[:2000]), cp_isolation=OTHER_SCRIPTS).best()
+        if best:
+            return best.encoding
+    if CENTRAL_EUROPEAN.search(sample):
+        return "cp1250"
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252"
+
+
+def _recode(data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).removeprefix("\ufeff").encode()
+    except LookupError as error:
+        raise InputError(f"“{encoding}” is not a known encoding. Try utf-8 or cp1252.") from error
+    except ValueError as error:
+        raise InputError(
+            f"The file is not valid {encoding} text (byte {getattr(error, 'start', 0):,}). Set "
+            "another encoding (Data page, or --encoding), or save it as UTF-8."
+        ) from error
