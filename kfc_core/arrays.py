@@ -1,4 +1,4 @@
-"""Array types and two small helpers shared by the numerical code."""
+"""Array types and small helpers shared by the numerical code."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -27,3 +27,10 @@ def classify(*keys: Ints) -> tuple[Ints, Ints]:
     example = np.empty(len(distinct), dtype=np.intp)
     example[codes] = np.arange(len(codes))
     return codes, example
+
+
+def first_true(mask: Bools) -> Ints:
+    """``mask.argmax(axis=0)``, several times faster for a short, wide matrix."""
+    height = len(mask)
+    countdown = np.arange(height, 0, -1, dtype=np.min_scalar_type(height))
+    return height - (mask * countdown[:, None]).max(axis=0).astype(np.intp)

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from kfc_core.arrays import Floats, Ints, chunks
+from kfc_core.arrays import Floats, Ints, first_true
 from kfc_core.space import Space
 
 
@@ -32,8 +32,7 @@ class Layout:
 
     @cached_property
     def nearest(self) -> Ints:
-        k, n = self.distances.shape
-        return np.concatenate([self.distances[:, part].argmin(axis=0) for part in chunks(n, k)])
+        return first_true(self.distances == self.nearest_distance)
 
     @property
     def radius(self) -> float:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from kfc_core.arrays import chunks
+from kfc_core.arrays import chunks, first_true
 from kfc_core.solve.lp import GrowingLP
 
-GAP = 0.001  # stop once total distance is proven this close to the per-person optimum
+GAP = 0.002  # stop once total distance is proven this close to the per-person optimum
 
 
 def keep_people_near(lp: GrowingLP, radius: float) -> float:
@@ -33,7 +33,7 @@ def keep_people_near(lp: GrowingLP, radius: float) -> float:
             best_sum += best.sum()
             gains = cost[main[part], np.arange(len(best))] - best
             keen = np.flatnonzero(gains > 1e-9 * unit)
-            offers.append((keen + part.start, cost.take(keen, axis=1).argmin(axis=0), gains[keen]))
+            offers.append((keen + part.start, first_true(cost == best)[keen], gains[keen]))
         bound = max(bound, best_sum)
         if total <= bound * (1 + GAP) or not lp.offer(
             *map(np.concatenate, zip(*offers, strict=True))

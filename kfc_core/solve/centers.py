@@ -81,19 +81,19 @@ def _refine_on_sketch(layout: Layout) -> Layout:
     space, n = layout.space, len(layout.space.points)
     rows = np.arange(0, n, n // (SKETCH_ROWS // 4))
     best = trial = layout
-    for _ in range(2):
+    for _ in range(3):
         far = np.argpartition(trial.nearest_distance, -SKETCH_ROWS // 4)[-SKETCH_ROWS // 4 :]
         rows = np.union1d(rows, far)
         if space.facilities is None:
             rows = np.union1d(rows, trial.centers)
-            sketch = Space(space.points[rows], None, space.metric)
-            centers: Ints = rows[refine(Layout(sketch, np.searchsorted(rows, trial.centers))).centers]
-        else:
-            sketch = Space(space.points[rows], space.facilities, space.metric)
-            centers = refine(Layout(sketch, trial.centers)).centers
-        trial = Layout(space, centers)
+        sites = rows if space.facilities is None else np.arange(len(space.sites))
+        sketch = Space(space.points[rows], space.facilities, space.metric)
+        refined = refine(Layout(sketch, np.searchsorted(sites, trial.centers)))
+        trial = Layout(space, sites[refined.centers])
         if trial.radius <= best.radius:
             best = trial
+        if trial.radius <= refined.radius:  # nobody outside the sketch spoils it
+            break
     return best
 
 

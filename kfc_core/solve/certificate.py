@@ -1,5 +1,7 @@
 """Lower bounds on the radius of any exactly fair clustering with k centers."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from kfc_core.arrays import Floats, Ints, chunks
@@ -7,8 +9,11 @@ from kfc_core.layout import Layout
 from kfc_core.problem import Problem
 from kfc_core.result import Certificate
 from kfc_core.solve.centers import Greedy
+from kfc_core.solve.lp import GrowingLP
 from kfc_core.solve.opening import opening_radii
+from kfc_core.solve.search import smallest_radius
 
+FEW_SITES = 60
 WITNESSES = 2
 WITNESS_CANDIDATES = 24
 WITNESS_WORK = 1_000_000  # distances for one witness, beyond its first two candidates
@@ -49,6 +54,16 @@ def shift_bound(layout: Layout, lp_radius: float) -> Certificate:
         max(lp_radius - layout.radius, 0) / hops,
         "with a smaller radius elsewhere, these centers too would need less than they do",
     )
+
+
+def all_sites_bound(problem: Problem, lp_radius: float) -> Certificate:
+    """With few candidates, open them all: k of them cannot do better."""
+    sites, radius = len(problem.space.sites), 0.0
+    cells = sites * max(problem.n, 100 * problem.groups.signature_count)
+    if sites <= FEW_SITES and cells <= WITNESS_WORK:
+        lp = GrowingLP(replace(problem, k=sites), Layout(problem.space, np.arange(sites)))
+        radius = smallest_radius(lp, cutoff=lp_radius)
+    return Certificate(radius, f"even with all {sites} candidates open, fairness needs that much")
 
 
 def witness_bound(problem: Problem, layout: Layout, lp_radius: float, known: float) -> Certificate:

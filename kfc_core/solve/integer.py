@@ -1,5 +1,7 @@
 """A fair assignment of whole people at one radius, by integer programming."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -10,10 +12,12 @@ from kfc_core.solve.distributor import build_distributor
 from kfc_core.solve.fairness_rows import indicator
 from kfc_core.solve.flow import Flow, sum_by_class
 from kfc_core.solve.joiners import find_joiners
+from kfc_core.solve.repair import repair
 from kfc_core.solve.rounding import round_iteratively
 
-MAX_NODES = 200
-DISTANCE_GAP = 0.1
+RARE = 30  # people a cluster
+PATIENCE = 300
+OPTIONS = {"mip_max_nodes": 200, "mip_rel_gap": 0.1, "mip_feasibility_tolerance": 1e-8}
 
 
 class IntegerProgram:
@@ -29,23 +33,35 @@ class IntegerProgram:
 
     def solve(self) -> Ints | None:
         """Labels, or None if there are none. Raises WorkLimitError if it cannot tell."""
-        problem, distances, sizes = self.problem, self.layout.distances, np.bincount(self.owner)
-        costs = (
-            sum_by_class(self.owner, distances, len(sizes)) / sizes[:, None] / (self.radius or 1)
-        )
-        lp = build_distributor(problem, self.signature, sizes, self.reach, costs)
-        cell, cells = classify(self.signature[lp.classes], lp.centers)
-        count = len(cells)
-        lp.model.add_columns(np.zeros(count))
-        gap = sparse.csc_array((count, problem.k))
-        totals = sparse.hstack([indicator(cell, count), gap, -sparse.eye_array(count)])
-        lp.model.add_rows(0, np.zeros(count), totals)
-        lp.model.make_integer(np.arange(len(lp.classes), lp.width + count))
-        lp.model.set_options(
-            mip_max_nodes=MAX_NODES, mip_rel_gap=DISTANCE_GAP, mip_feasibility_tolerance=1e-8
-        )
-        if not lp.model.solve():
-            return None
+        problem, groups = self.problem, self.problem.groups
+        # Repair mends fractions of large groups, so first make only the rare ones whole.
+        rare = groups.sizes < RARE * problem.k
+        if rare.any() and not rare.all():
+            flow = self._solve_with_whole(groups.membership[:, rare])
+            if flow is None:
+                return None
+            labels = round_iteratively(flow, groups.members, self.layout.distances)
+            labels = repair(problem, self.layout.distances, labels, self.radius, PATIENCE)
+            if problem.max_violation(labels) == 0:
+                return labels
+        alone = np.arange(groups.signature_count)[:, None]
+        flow = self._solve_with_whole(indicator(alone[:, 0], len(alone)))
         # With each signature as its own group, rounding keeps the whole totals as they are.
-        alone = np.arange(problem.groups.signature_count)[:, None]
-        return round_iteratively(Flow(self.owner, self.signature, lp.amounts()), alone, distances)
+        return None if flow is None else round_iteratively(flow, alone, self.layout.distances)
+
+    def _solve_with_whole(self, sets: Any) -> Flow | None:
+        """Each column of `sets` marks signatures whose total must be whole at every center."""
+        problem, sizes = self.problem, np.bincount(self.owner)
+        mean = sum_by_class(self.owner, self.layout.distances, len(sizes)) / sizes[:, None]
+        lp = build_distributor(
+            problem, self.signature, sizes, self.reach, mean / (self.radius or 1)
+        )
+        pairs, kinds = sparse.csr_array(sets)[self.signature[lp.classes]].nonzero()
+        cell, cells = classify(kinds, lp.centers[pairs])
+        count = len(cells)
+        totals = sparse.csr_array((np.ones(len(cell)), (cell, pairs)), (count, lp.width))
+        lp.model.add_columns(np.zeros(count))
+        lp.model.add_rows(0, np.zeros(count), sparse.hstack([totals, -sparse.eye_array(count)]))
+        lp.model.make_integer(lp.width + np.arange(count))
+        lp.model.set_options(**OPTIONS)
+        return Flow(self.owner, self.signature, lp.amounts()) if lp.model.solve() else None

@@ -112,7 +112,10 @@ def _solver_name() -> str:
 
 
 def _is_feasible(model: Any) -> bool:
-    outcome = model.solve(pulp.getSolver(_solver_name(), msg=False))
+    try:
+        outcome = model.solve(pulp.getSolver(_solver_name(), msg=False))
+    except (pulp.PulpSolverError, KeyError) as error:  # KeyError: a status that PuLP does not know
+        raise SolverError(failure_message(str(error))) from error
     if _solver_name() == "HiGHS":
         # PuLP 3.3 reports a time-out as optimal, so ask HiGHS itself.
         status = model.solverModel.getModelStatus()

@@ -13,7 +13,7 @@ from kfc_core.problem import Problem
 from kfc_core.result import Certificate, Result
 from kfc_core.solve.assign import keep_people_near
 from kfc_core.solve.center_search import search_centers
-from kfc_core.solve.certificate import best_of, shift_bound, witness_bound
+from kfc_core.solve.certificate import all_sites_bound, best_of, shift_bound, witness_bound
 from kfc_core.solve.exact import round_exactly
 from kfc_core.solve.flow import Flow
 from kfc_core.solve.lp import GrowingLP
@@ -90,7 +90,7 @@ def _solve_searched(problem: Problem, method: Method, start: Start) -> Result:
 
 
 def _certified(result: Result, known: Certificate) -> Result:
-    known = best_of(known, result.certificate)
+    known = best_of(known, result.certificate, all_sites_bound(result.problem, result.lp_radius))
     witness = witness_bound(result.problem, result.layout, result.lp_radius, known.lower_bound)
     return replace(result, certificate=best_of(known, witness))
 

@@ -9,6 +9,7 @@ from kfc_core.problem import Problem
 
 WORK_PER_STEP = 500_000  # larger tables of moves get proportionally fewer steps
 POLISH_STEPS = 200
+POOL = 50_000  # in a large table, about this many people are considered for a move
 
 
 def repair(
@@ -27,7 +28,7 @@ def repair(
     """
     if problem.max_violation(labels) == 0:
         return labels
-    state = _State(problem, distances, labels.copy(), radius)
+    state = _State(problem, distances, labels, radius)
     patience = max(10, patience * WORK_PER_STEP // max(WORK_PER_STEP, state.extra.size))
     toll = radius / 20 or 1.0  # no move is free, so fewer people are moved
     best, since_best, idle = state.score(), [], 0
@@ -48,7 +49,19 @@ def repair(
     for person, center in reversed(since_best):
         state.move(person, center)
     _polish(state)
-    return state.labels
+    labels = labels.copy()
+    labels[state.pool] = state.labels
+    return labels
+
+
+def _movable(distances: Floats, radius: float) -> Ints:
+    """An even sample, and everyone who reaches a center that few can reach."""
+    n = distances.shape[1]
+    picked = np.arange(n) % max(1, n // POOL) == 0
+    for reach in distances <= radius:
+        if np.count_nonzero(reach) < POOL:
+            picked |= reach
+    return np.flatnonzero(picked)
 
 
 def _polish(state: "_State") -> None:
@@ -66,12 +79,14 @@ class _State:
 
     def __init__(self, problem: Problem, distances: Floats, labels: Ints, radius: float) -> None:
         k, signatures = problem.k, problem.groups.signature_count
-        self.distances, self.labels, self.radius = distances, labels, radius
-        self.signature, self.weights = problem.groups.signature, problem.rules.weights
         self.totals = problem.groups.totals(labels, k).astype(float)
-        self.cell = (self.signature * k + labels).astype(np.int32)
         current = distances[labels, np.arange(len(labels))]
         self.total = float(current.sum())
+        self.pool = pool = _movable(distances, radius)
+        distances, current = distances.take(pool, axis=1), current[pool]
+        self.distances, self.labels, self.radius = distances, labels[pool], radius
+        self.signature, self.weights = problem.groups.signature[pool], problem.rules.weights
+        self.cell = (self.signature * k + self.labels).astype(np.int32)
         extra = np.full((k, signatures * k), np.inf)
         for target, row in zip(extra, distances, strict=True):
             np.minimum.at(target, self.cell, np.where(row <= radius, row - current, np.inf))

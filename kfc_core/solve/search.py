@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kfc_core.arrays import Floats, Ints, chunks
+from kfc_core.arrays import Floats, Ints, chunks, first_true
 from kfc_core.errors import SolverError
 from kfc_core.solve.highs import failure_message
 from kfc_core.solve.lp import GrowingLP
@@ -30,11 +30,7 @@ def smallest_radius(lp: GrowingLP, floor: float = 0.0, cutoff: float = np.inf) -
             radius, cheapest = _jump(distances, prices, signature, radius, cheapest)
         gains = prices[lp.main_center, signature] - cheapest
         people = np.flatnonzero(gains > 1e-9)
-        near = distances.take(people, axis=1)
-        best = (prices.take(signature[people], axis=1) <= cheapest[people] + 1e-10) & (
-            near <= radius
-        )
-        centers = np.where(best, near, np.inf).argmin(axis=0)
+        centers = _nearest_cheapest(distances, prices, signature, cheapest, people)
         if not lp.offer(people, centers, gains[people]):
             if lp.shortfall > NOISE:
                 raise SolverError(failure_message("numerical trouble"))
@@ -50,6 +46,19 @@ def _cheapest(distances: Floats, prices: Floats, signature: Ints, radius: float)
         np.putmask(cost, distances[:, part] > radius, np.inf)
         cheapest[part] = cost.min(axis=0)
     return cheapest
+
+
+def _nearest_cheapest(
+    distances: Floats, prices: Floats, signature: Ints, cheapest: Floats, people: Ints
+) -> Ints:
+    """Among the centers at a person's cheapest price or less, the nearest: it is within reach."""
+    centers = np.empty_like(people)
+    for part in chunks(len(people), len(prices)):
+        some = people[part]
+        near = distances.take(some, axis=1)
+        np.putmask(near, prices.take(signature[some], axis=1) > cheapest[some] + 1e-10, np.inf)
+        centers[part] = first_true(near == near.min(axis=0))
+    return centers
 
 
 def _jump(

@@ -56,7 +56,9 @@ def _first_table(book: CalamineWorkbook) -> str:
 
 def _as_text(cell: object) -> str:
     if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
+        text = repr(cell).removesuffix(".0")
+        # Beside cells typed with decimal commas, a stored 1.234 must not pass for thousands.
+        return text + "0" if text[-4:-3] == "." and 1 <= abs(cell) < 1000 else text
     if isinstance(cell, datetime) and cell.time() == time():
         return str(cell.date())
     return str(cell)

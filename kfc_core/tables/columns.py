@@ -134,7 +134,7 @@ def _guess_mark(readings: Readings, in_file: str | None, separator: str | None) 
     row = ambiguous.argmax()
     has_points = abs(readings.point[row]) < abs(readings.comma[row])
     if has_points and separator is None:
-        return "point", True  # stored as numbers
+        return "point", True  # probably stored as numbers
     if in_file:
         return in_file, in_file == "point" or separator != ","
     if {"$", "£"} & set(readings.currencies):

@@ -14,6 +14,7 @@ SUMMARY = re.compile(
     r"average|median|moyenne|overall)\b( ?[:(].*| (all|of|for|général)\b.*| \w+)?|итого|合计|合計",
     re.IGNORECASE,
 )
+NOTE = re.compile(r"[*†]|# |\w+( \w+)? ?:( |$)")
 
 
 def count_footer_rows(columns: list[pa.Array]) -> int:
@@ -33,21 +34,18 @@ def _is_footer(row: list[str], columns: list[pa.Array], end: int) -> bool:
     words = [position for position in filled if not readings.readable[position]]
     above = [trim(column[max(0, end - 500) : end]) for column in columns]
     fresh = [p for p in words if not pc.any(pc.equal(above[p], row[p])).as_py()]
-    if words and fresh == words:
-        label = row[words[0]]
+    if words and fresh == words and len(row) > 1:
+        label, leads = row[words[0]], words[0] == filled[0]
         if SUMMARY.fullmatch(label) and (len(words) == 1 or " " not in label):
+            numbers = [position for position in filled if position not in words]
+            return leads or len(filled) < len(row) or _is_sum(columns, end, numbers)
+        if filled == [0] or (leads and NOTE.match(label) and len(filled) < len(row)):
             return True
-        if filled == [0] or (filled == words and re.match(r"[*#†]|\w+( \w+)?: ", label)):
-            return len(row) > 1
-        if label.endswith(":") and filled == [0, 1]:
-            return len(row) > 2
-    return not words and end > 2 and _is_sum(row, columns, end, filled)
+    return not words and len(filled) < len(row) and _is_sum(columns, end, filled)
 
 
-def _is_sum(row: list[str], columns: list[pa.Array], end: int, filled: list[int]) -> bool:
-    """A totals row without a label."""
-    if len(filled) == len(row):
-        return False
+def _is_sum(columns: list[pa.Array], end: int, filled: list[int]) -> bool:
+    """Whether each of these cells is the sum of its column."""
     for position in filled:
         readings = read_numbers(trim(columns[position][: end + 1]))
         values = np.nan_to_num(readings.comma if readings.votes["comma"] else readings.point)

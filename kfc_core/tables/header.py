@@ -30,8 +30,9 @@ class Head:
     def __init__(self, rows: list[list[str]]) -> None:
         self.rows = rows
         cells = pa.array([cell for row in rows for cell in row], pa.string())
-        self.values = read_numbers(cells).point.reshape(len(rows), -1)
-        self.number: Bools = read_numbers(cells).readable.reshape(len(rows), -1)
+        readings = read_numbers(cells)
+        self.values = readings.point.reshape(len(rows), -1)
+        self.number: Bools = readings.readable.reshape(len(rows), -1)
         self.word: Bools = ~self.number & ~is_missing(cells).reshape(len(rows), -1)
         self.filled = np.array([sum(map(bool, row)) for row in rows])
         self.wide = self.filled >= max(min(2, self.filled.max()), 0.5 * np.median(self.filled))
@@ -75,9 +76,9 @@ def find_header(head: Head) -> Header:
     # Lines such as "Exported,2024" are narrower than the header that follows them.
     first = rows[0]
     for row in rows:
-        if head.is_names(row) and (
-            row == first or head.filled[rows[0] : row].max() < head.filled[row]
-        ):
+        widest = (head.filled[rows[0] : row] < head.filled[row]).all()
+        wordy = row == first or head.word[row, head.numeric].any() or not head.is_names(first)
+        if widest and wordy and head.is_names(row):
             first = row
             if head.filled[row] >= np.median(head.filled):
                 break
@@ -86,7 +87,7 @@ def find_header(head: Head) -> Header:
     block = [first]
     while len(block) < 3 and _continues_header(head, block[-1] + 1):
         block.append(block[-1] + 1)
-    if first > 0 and head.filled[first - 1] > 1 and not head.number[first - 1].any():
+    if first > 0 and any(head.rows[first - 1][1:]) and not head.number[first - 1].any():
         block.insert(0, first - 1)
     names = max(block, key=lambda row: _name_quality(head.rows[row]))
     repeated = len(set(head.rows[names])) < len(head.rows[names])

@@ -1,0 +1,36 @@
+"""A least-recently-used cache, bounded in bytes and in entries, and safe across threads."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from threading import Lock
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+ALWAYS_KEPT = 6  # the tables, points, centers and result in use, however large
+
+
+class Cache:
+    def __init__(self, max_bytes: int, max_entries: int) -> None:
+        self._max_bytes, self._max_entries = max_bytes, max_entries
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._lock = Lock()
+
+    def __call__(self, key: Hashable, make: Callable[[], T], nbytes: Callable[[T], int]) -> T:
+        with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return self._entries[key][0]
+        value = make()  # outside the lock: one user's long solve must not hold up another's
+        with self._lock:
+            self._entries[key] = value, nbytes(value)
+            while len(self._entries) > ALWAYS_KEPT and self._is_over():
+                self._entries.popitem(last=False)
+        return value
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+
+    def _is_over(self) -> bool:
+        held = sum(size for _, size in self._entries.values())
+        return held > self._max_bytes or len(self._entries) > self._max_entries

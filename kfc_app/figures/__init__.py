@@ -1,0 +1,1 @@
+"""Charts as pure functions: results in, a Chart out. No Streamlit."""

@@ -1,0 +1,52 @@
+"""Several measures side by side, a row for each group, scenario or method."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from kfc_app.figures.chart import BLUE, Chart, Panels, draw, group_colour, label, named_axis
+from kfc_core.audit.burden import burden_table
+from kfc_core.notices import figure, percent
+from kfc_core.result import Result
+
+
+def burden_chart(result: Result, unit: str) -> Chart:
+    groups, table = result.problem.groups, burden_table(result)
+    measures = {
+        "Share moved": "of the group",
+        "Mean extra distance": unit,
+        "Worst extra distance": unit,
+    }
+    tints = [group_colour(groups, group) for group in range(len(table))]
+    how = (
+        "Extra distance is how much farther the assigned center is than the nearest one. The mean "
+        "is over everyone in the group, moved or not."
+    )
+    return Chart("What fairness costs each group", how, _bars(table, measures, tints), table)
+
+
+def comparison_chart(title: str, table: pd.DataFrame, measures: dict[str, str]) -> Chart:
+    how = "Shorter is better in every panel, but a short radius with a long violation is not fair."
+    return Chart(title, how, _bars(table.dropna(subset=list(measures)), measures, BLUE), table)
+
+
+def _bars(table: pd.DataFrame, measures: dict[str, str], tints: str | list[str]) -> go.Figure:
+    """`measures` maps a column to its unit. The first column names the rows."""
+    names, panels, traces = (
+        list(table.iloc[:, 0]),
+        Panels(list(measures), len(measures), (0.03, 0)),
+        [],
+    )
+    for panel, (measure, unit) in enumerate(measures.items()):
+        values, is_share = table[measure], measure.startswith("Share")
+        traces.append({
+            "type": "bar", "orientation": "h", "x": values, "marker": {"color": tints},
+            "text": [percent(v) if is_share else figure(v) for v in values], "textposition": "outside",
+            "cliponaxis": False, "showlegend": False, "hovertext": [label(name) for name in names],
+            "hovertemplate": "%{hovertext}: %{text}<extra></extra>", **panels.on(panel),
+        })  # fmt: skip
+        panels.y(panel).update(named_axis(names), showticklabels=panel == 0)
+        reach = [0, 1.45 * values.max() or 1]
+        panels.x(panel).update(
+            title={"text": label(unit)}, range=reach, showticklabels=False, showgrid=False
+        )
+    return draw(traces, 90 + (34 if len(names) < 12 else 20) * len(names), **panels.layout)

@@ -1,0 +1,195 @@
+"""The lambda-Venn diagram, and its joiners as counts and as flows."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from kfc_app.figures.chart import (
+    GREY,
+    ORANGE,
+    SYMBOLS,
+    Chart,
+    colour,
+    draw,
+    faint,
+    group_colour,
+    label,
+)  # fmt: skip
+from kfc_app.figures.flows import flow_chart
+from kfc_app.figures.maps import dots
+from kfc_app.figures.projection import Projection
+from kfc_core.arrays import Bools, Ints
+from kfc_core.groups import Groups
+from kfc_core.notices import counted, figure
+from kfc_core.solve.flow import Flow
+from kfc_core.solve.joiners import Joiners
+
+NAMED = 9
+BARS = 20
+STACKS = 10
+LISTED = 5_000
+PATTERNS = ("", "/", ".", "\\", "x", "-", "|", "+")
+
+
+def joiner_name(reach: Bools, most: int = 200) -> str:
+    centers = [str(center + 1) for center in np.flatnonzero(reach)]
+    if len(centers) > most:
+        centers = [*centers[: most - 1], f"+{len(centers) - most + 1} more"]
+    return "{" + ", ".join(centers) + "}" if centers else "out of reach"
+
+
+def _by_size(joiners: Joiners) -> Ints:
+    return np.argsort(-joiners.sizes, kind="stable")
+
+
+def frequency_table(joiners: Joiners, groups: Groups) -> pd.DataFrame:
+    """The paper's table, simplest joiners first. If it is very long, its largest rows."""
+    rows = np.argsort(-joiners.class_sizes, kind="stable")[:LISTED]
+    reach = joiners.reach[joiners.class_joiner[rows]]
+    table = pd.DataFrame(
+        {
+            "Joiner (centers in reach)": [joiner_name(row) for row in reach],
+            "Signature": np.array(groups.signature_names)[joiners.class_signature[rows]],
+            "People": joiners.class_sizes[rows],
+            "Variables": reach.sum(axis=1),
+        }
+    )
+    return table.sort_values(["Variables", *table.columns[:2]], ignore_index=True)
+
+
+def ball_traces(
+    view: Projection, centers: Ints, radius: float, drawn: list[int]
+) -> list[dict[str, Any]]:
+    traces = []
+    for cluster in drawn:
+        x, y = view.outline(int(centers[cluster]), radius).T
+        traces.append({
+            "type": "scatter", "mode": "lines", "x": x, "y": y, "fill": "toself",
+            "fillcolor": faint(GREY, 0.09 if len(drawn) < 9 else 0.015), "showlegend": False,
+            "line": {"color": faint(GREY, 0.9 if len(drawn) < 9 else 0.4), "width": 1.2},
+            "hoverinfo": "skip",
+        })  # fmt: skip
+    return traces
+
+
+def venn_chart(
+    view: Projection, centers: Ints, joiners: Joiners, radius: float, balls: list[int]
+) -> Chart:
+    joiner, order, sizes = joiners.joiner[view.shown], _by_size(joiners), joiners.sizes
+    covered = joiners.reach.sum(axis=1) > 0
+    order = order[covered[order]]
+    traces = ball_traces(view, centers, radius, balls)
+    rest = np.isin(joiner, order[NAMED:])
+    if rest.any():
+        tints = [f"hsl({code * 47 % 360},35%,60%)" for code in joiner[rest]]
+        names = [joiner_name(reach, 12) for reach in joiners.reach[joiner[rest]]]
+        hover = {
+            "hovertext": names,
+            "hovertemplate": "Row %{customdata}: %{hovertext}<extra></extra>",
+        }
+        name = f"{counted(len(order) - NAMED, 'smaller joiner')} (pale)"
+        traces.append(dots(view, rest, name, {"color": tints, "size": 5}, **hover))
+    for rank, code in enumerate(order[:NAMED]):
+        marker = {"color": colour(rank), "symbol": SYMBOLS[rank % len(SYMBOLS)]}
+        traces.append(
+            dots(
+                view,
+                joiner == code,
+                f"{joiner_name(joiners.reach[code], 6)}: {sizes[code]:,}",
+                marker,
+            )
+        )
+    if joiners.uncovered:
+        name, marker = f"out of reach: {joiners.uncovered:,}", {"color": ORANGE, "symbol": "x-open"}
+        traces.append(dots(view, ~covered[joiner], name, marker))
+    traces.append(view.center_trace(centers, 20 if len(centers) < 13 else 16))
+    x, y = view.axis_styles()
+    legend = {"title": {"text": "Joiner: people"}, "itemsizing": "constant"}
+    how = (
+        f"Each ball has radius {figure(radius)} {view.dataset.unit}. A dot's colour and shape show "
+        f"its true joiner: the set of centers that it can reach.{view.note}"
+    )
+    figure_ = draw(traces, 470, xaxis=x, yaxis=y, legend=legend)
+    return Chart("The λ-Venn diagram", how, figure_, frequency_table(joiners, view.dataset.groups))
+
+
+def upset_chart(joiners: Joiners, groups: Groups) -> Chart:
+    top, k = _by_size(joiners)[:BARS], joiners.reach.shape[1]
+    cells = joiners.class_sizes, (joiners.class_joiner, joiners.class_signature)
+    counts = sparse.csr_array(cells)[top].toarray()
+    largest = np.argsort(-counts.sum(axis=0), kind="stable")
+    stacked = sorted(largest[:STACKS], key=lambda signature: tuple(groups.members[signature]))
+    others = np.unique(groups.members[:, 1:], axis=0, return_inverse=True)[1].ravel()
+    position = np.arange(len(top))
+    stacks = [
+        (
+            groups.signature_names[s],
+            counts[:, s],
+            group_colour(groups, groups.members[s, 0]),
+            others[s],
+        )
+        for s in stacked
+    ]
+    if len(largest) > STACKS:
+        stacks.append(
+            (
+                f"{len(largest) - STACKS:,} other signatures",
+                counts[:, largest[STACKS:]].sum(1),
+                GREY,
+                0,
+            )
+        )
+    traces: list[dict[str, Any]] = [
+        {"type": "bar", "x": position, "y": people, "name": label(name, 36), "hovertemplate": "%{y:,} people",
+         "marker": {"color": tint, "pattern": {"shape": PATTERNS[pattern % len(PATTERNS)]}}}
+        for name, people, tint, pattern in stacks
+    ]  # fmt: skip
+    row = 20 if k < 13 else 14
+    for lit, tint in ((False, faint(GREY, 0.2)), (True, colour(0))):
+        across, down = np.nonzero(joiners.reach[top] == lit)
+        traces.append({
+            "type": "scatter", "mode": "markers", "x": across, "y": down + 1, "yaxis": "y2",
+            "marker": {"color": tint, "size": row * (0.65 if lit else 0.35)},
+            "showlegend": False, "hoverinfo": "skip",
+        })  # fmt: skip
+    height = 320 + row * k
+    split = (row * k + 10) / (height - 60)
+    layout = {
+        "barmode": "stack",
+        "legend": {"title": {"text": "Signature"}},
+        "xaxis": {"anchor": "y2", "showticklabels": False, "zeroline": False, "showgrid": False,
+                  "title": {"text": "Joiners, largest first"}},
+        "yaxis": {"domain": [split + 0.03, 1], "title": {"text": "People"}},
+        "yaxis2": {"domain": [0, split], "range": [k + 0.5, 0.5], "tick0": 1, "dtick": 1,
+                   "title": {"text": "Center"}, "showgrid": False, "tickfont": {"size": 11}},
+    }  # fmt: skip
+    how = (
+        "Each column is a joiner. The large dots below it are the centers that its people can "
+        "reach; the bar splits them by signature, their combination of groups."
+    )
+    if len(joiners.reach) > BARS:
+        how += f" The largest {BARS} of {len(joiners.reach):,} are drawn."
+    return Chart(
+        "How many people are in each joiner",
+        how,
+        draw(traces, height, **layout),
+        frequency_table(joiners, groups),
+    )
+
+
+def joiner_flow_chart(joiners: Joiners, flow: Flow, cluster_names: list[str]) -> Chart:
+    top = _by_size(joiners)[:12]
+    box = np.full(len(joiners.reach), len(top))
+    box[top] = np.arange(len(top))
+    people = np.ones(len(flow.owner)), (box[joiners.joiner], flow.owner)
+    fractions = flow.amounts / np.maximum(flow.amounts.sum(axis=1, keepdims=True), 1)
+    amounts = sparse.csr_array(people, (len(top) + 1, len(fractions))) @ fractions
+    sources = [f"Joiner {joiner_name(joiners.reach[code], 6)}" for code in top]
+    sources.append(counted(len(joiners.reach) - len(top), "smaller joiner"))
+    how = (
+        "The linear program shares each joiner's people (left) among the centers that they can "
+        "reach (right). A band's width is people, before rounding."
+    )
+    return flow_chart("Where each joiner's people go", how, sources, cluster_names, amounts)

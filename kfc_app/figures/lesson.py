@@ -1,0 +1,106 @@
+"""The pictures of the Learn page."""
+
+from dataclasses import astuple
+
+import numpy as np
+import pandas as pd
+
+from kfc_app.figures.chart import BLUE, GREEN, GREY, ORANGE, Chart, Panels, draw, label
+from kfc_app.figures.joiners import ball_traces
+from kfc_app.figures.maps import group_dots
+from kfc_app.figures.projection import Projection
+from kfc_core.arrays import Floats
+from kfc_core.layout import Layout
+from kfc_core.notices import figure
+from kfc_core.result import Probe
+
+OUTCOMES = {
+    "uncovered": ("someone is out of reach", GREY, "square"),
+    "infeasible": ("no fair sharing", ORANGE, "x"),
+    "feasible": ("fair sharing exists", GREEN, "circle"),
+}
+
+
+def balls_chart(view: Projection, layout: Layout, radius: float | None) -> Chart:
+    """The centers with balls of this radius; with none, the farthest person instead."""
+    centers, unit = layout.centers, view.dataset.unit
+    traces = group_dots(view)
+    if sites := view.dataset.sites:
+        x, y = view.centers(np.arange(len(sites.names))).T
+        traces.append({
+            "type": "scatter", "mode": "markers", "x": x, "y": y, "name": "possible site",
+            "marker": {"symbol": "square-open", "size": 16, "color": GREY, "line": {"width": 3}},
+            "hovertext": [label(name) for name in sites.names], "hoverinfo": "text",
+        })  # fmt: skip
+    if radius is None:
+        far = int(layout.nearest_distance.argmax())
+        ends = np.vstack(
+            [view.centers(centers)[layout.nearest[far]], view.place(layout.space.points[far])]
+        )
+        traces.append({
+            "type": "scatter", "mode": "lines+markers", "x": ends[:, 0], "y": ends[:, 1],
+            "name": "longest trip", "line": {"color": GREY, "dash": "dot", "width": 3},
+            "marker": {"symbol": "circle-open", "size": [0, 26], "line": {"width": 3}},
+        })  # fmt: skip
+        title = "Centers so far, and the person farthest from them"
+        how = f"The ringed person is {figure(layout.radius)} {unit} from the nearest center."
+    else:
+        traces = ball_traces(view, centers, radius, list(range(len(centers)))) + traces
+        title = "A ball around each center"
+        how = f"Each ball has radius {figure(radius)} {unit}. A person may join any center whose ball they are in."
+    behind = view.center_trace(centers, 26)
+    if len(view.shown) < 60:  # a center is one of few points, so its colour must show
+        behind |= {"textposition": "top center", "textfont": {"size": 20, "color": GREY},
+                   "marker": {"symbol": "circle-open", "size": 24, "color": GREY, "line": {"width": 3}}}  # fmt: skip
+    x_axis, y_axis = view.axis_styles()
+    table = pd.DataFrame(view.centers(centers), columns=list(view.titles))
+    table.insert(0, "Center", np.arange(len(centers)) + 1)
+    figure_ = draw(
+        [*traces, behind], 430, xaxis=x_axis, yaxis=y_axis, legend={"itemsizing": "constant"}
+    )
+    return Chart(title, how, figure_, table)
+
+
+def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str) -> Chart:
+    table = pd.DataFrame(
+        map(astuple, probes), columns=["From", "To", "Guess", "Outcome", "Variables"]
+    )
+    table.insert(0, "Probe", table.index + 1)
+    traces = [{
+        "type": "scatter", "mode": "lines", "name": "still possible", "hoverinfo": "skip",
+        "x": np.column_stack([table["From"], table["To"], table["To"] * np.nan]).ravel(),
+        "y": np.repeat(table["Probe"], 3), "line": {"color": BLUE, "width": 3},
+    }]  # fmt: skip
+    for outcome, (name, tint, symbol) in OUTCOMES.items():
+        rows = table[table["Outcome"] == outcome]
+        traces.append({
+            "type": "scatter", "mode": "markers", "x": rows["Guess"], "y": rows["Probe"], "name": name,
+            "marker": {"color": tint, "symbol": symbol, "size": 14},
+        })  # fmt: skip
+    panels = Panels([""], 1)
+    panels.band(0, "x", exact, exact, line={"color": GREY, "dash": "dash", "width": 1.5})
+    panels.x(0).update(title={"text": f"Radius λ ({label(unit)})"}, zeroline=False)
+    panels.y(0).update(title={"text": "Probe"}, range=[total + 0.5, 0.5], dtick=1, showgrid=False)
+    how = "Each row guesses the middle of the range that is left. The dashed line is the exact answer."
+    return Chart("The search for λ", how, draw(traces, 430, **panels.layout), table)
+
+
+def rounding_chart(random_misses: Floats, ours: float) -> Chart:
+    width = max(0.5, np.ceil(random_misses.max() / 12) / 2)
+    counts = np.bincount(np.ceil(random_misses / width - 1e-9).astype(int))
+    table = pd.DataFrame(
+        {"Largest violation, up to": np.arange(len(counts)) * width, "Draws": counts}
+    )
+    traces = [
+        {"type": "bar", "x": table.iloc[:, 0], "y": counts, "name": "The paper's random rounding",
+         "marker": {"color": BLUE}, "width": 0.9 * width, "hovertemplate": "%{y} draws<extra></extra>"},
+        {"type": "scatter", "mode": "lines", "x": [ours, ours], "y": [0, counts.max() * 1.1],
+         "name": f"Our rounding: {figure(ours)}", "line": {"color": ORANGE, "width": 5, "dash": "dash"}},
+    ]  # fmt: skip
+    across = {
+        "title": {"text": "Largest violation (people)"},
+        "range": [-width, max(len(counts) * width, 2)],
+    }
+    how = f"Bars count {len(random_misses):,} random draws from one fair flow. Further left is fairer."
+    figure_ = draw(traces, 430, xaxis=across, yaxis={"title": {"text": "Draws"}})
+    return Chart("How far rounding misses the bounds", how, figure_, table)

@@ -1,0 +1,119 @@
+"""A flat picture of the people: two features as they are, or more projected onto two axes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from kfc_app.figures.chart import INK, label
+from kfc_core.arrays import Floats, Ints
+from kfc_core.notices import percent
+from kfc_core.space import EARTH_RADIUS_KM
+from kfc_core.tables.dataset import Dataset
+
+DRAWN = 1_500
+TURN = np.linspace(0, 2 * np.pi, 73)
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    dataset: Dataset
+    shown: Ints  # the people who are drawn
+    origin: Floats
+    axes: Floats  # features x 2
+    titles: tuple[str, str]
+    note: str
+
+    def place(self, points: Floats) -> Floats:
+        return (points - self.origin) @ self.axes
+
+    @property
+    def people(self) -> Floats:
+        places = self.place(self.dataset.space.points[self.shown])
+        if len(self.axes) == 1:
+            spread = np.ptp(places[:, 0]) or 1
+            places[:, 1] = np.random.default_rng(0).uniform(-0.1, 0.1, len(places)) * spread
+        return places
+
+    def centers(self, centers: Ints) -> Floats:
+        return self.place(self.dataset.space.candidates[centers])
+
+    def center_trace(self, centers: Ints, size: int = 20) -> dict[str, Any]:
+        x, y = self.centers(centers).T
+        sites = self.dataset.sites
+        names = [label(sites.names[c]) if sites else "center" for c in centers]
+        return {
+            "type": "scatter", "x": x, "y": y, "mode": "markers+text", "showlegend": False,
+            "text": [str(number + 1) for number in range(len(centers))],
+            "textfont": {"color": "white", "size": int(size * 0.6)},
+            "marker": {"size": size, "color": INK, "line": {"color": "white", "width": 1.5}},
+            "hovertext": names, "hovertemplate": "Cluster %{text}: %{hovertext}<extra></extra>",
+        }  # fmt: skip
+
+    def outline(self, center: int, radius: float) -> Floats:
+        """The edge of the ball around a center, or of its shadow if this is a projection."""
+        space, middle = self.dataset.space, self.centers(np.array([center]))[0]
+        if space.metric == "haversine":
+            return _circle_on_earth(middle, radius)
+        if len(self.axes) == 1:
+            tall = 1.3 * np.abs(self.people[:, 1]).max()
+            return middle + np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) * [
+                radius,
+                tall,
+            ]
+        directions = np.column_stack([np.cos(TURN), np.sin(TURN)])
+        if space.metric == "manhattan":
+            corners = np.vstack([self.axes, -self.axes])
+            directions = corners[(directions @ corners.T).argmax(axis=1)]
+        return middle + radius * directions
+
+    def axis_styles(self, anchor: str = "x") -> tuple[dict[str, Any], dict[str, Any]]:
+        """Equal scales, so that a ball looks round."""
+        ratio = 1.0
+        if self.dataset.space.metric == "haversine":
+            ratio = 1 / max(np.cos(np.radians(self.dataset.space.points[:, 0].mean())), 0.2)
+        plain = {"zeroline": False, "showgrid": False, "automargin": True}
+        x, y = ({"title": {"text": label(title, 48)}, **plain} for title in self.titles)
+        return x, y | {
+            "scaleanchor": anchor,
+            "scaleratio": ratio,
+            "showticklabels": len(self.axes) > 1,
+        }
+
+
+def project(dataset: Dataset) -> Projection:
+    points, names = dataset.space.points, dataset.features
+    n, width = points.shape
+    shown = np.sort(np.random.default_rng(0).choice(n, min(n, DRAWN), replace=False))
+    note = f" A random {DRAWN:,} of {n:,} people are drawn; all are counted." if n > DRAWN else ""
+    origin = np.zeros(width)
+    if dataset.space.metric == "haversine":
+        return Projection(dataset, shown, origin, np.eye(2)[::-1], (names[1], names[0]), note)
+    if width <= 2:
+        scaled = "" if dataset.scale == "none" else f" ({dataset.unit})"
+        titles = names[0] + scaled, names[1] + scaled if width == 2 else ""
+        spread = "" if width == 2 else " Height only spreads the dots out."
+        return Projection(dataset, shown, origin, np.eye(width, 2), titles, spread + note)
+    sample = points[:: max(1, n // 20_000)]
+    origin = sample.mean(axis=0)
+    variances, vectors = np.linalg.eigh((sample - origin).T @ (sample - origin))
+    axes = vectors[:, :-3:-1]
+    leading = np.abs(axes).argmax(axis=0)
+    axes = axes * np.sign(axes[leading, [0, 1]])
+    kept = variances[-2:].sum() / variances.sum() if variances.sum() > 0 else 1
+    flat = (
+        f" This is a projection of {width} features that keeps {percent(round(kept, 2))} of their "
+        "spread, so people can be farther apart than they look."
+    )
+    across, up = (f"blend, mostly {names[feature]}" for feature in leading)
+    return Projection(dataset, shown, origin, axes, (across, up), flat + note)
+
+
+def _circle_on_earth(middle: Floats, radius: float) -> Floats:
+    longitude, latitude = np.radians(middle)
+    arc = min(radius / EARTH_RADIUS_KM, np.pi)
+    sine = np.sin(latitude) * np.cos(arc) + np.cos(latitude) * np.sin(arc) * np.cos(TURN)
+    east = np.arctan2(
+        np.sin(TURN) * np.sin(arc) * np.cos(latitude), np.cos(arc) - np.sin(latitude) * sine
+    )
+    return np.degrees(np.column_stack([longitude + east, np.arcsin(np.clip(sine, -1, 1))]))

@@ -1,0 +1,1 @@
+"""What every page shares: state, the sidebar, and ways to show things."""

@@ -1,0 +1,42 @@
+"""File inputs, and loading a settings file."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from kfc_app.ui.state import session
+from kfc_core.errors import KFCError
+from kfc_core.tables.reader import File
+from kfc_core.tables.saved import load_saved
+
+
+def uploader(label: str, key: str, store: Callable[[File | None], None], about: str) -> None:
+    def changed() -> None:
+        sent = st.session_state[key]
+        store(File(sent.name, sent.getvalue()) if sent else None)
+
+    st.file_uploader(label, key=key, on_change=changed, help=about)
+
+
+def store_sites(file: File | None) -> None:
+    state = session()
+    state.work.sites = file
+    state.update(use_sites=state.study.sites is not None)
+
+
+def load_settings(file: File | None) -> None:
+    """All or nothing: settings that do not fit the data leave the current ones in place."""
+    if file is None:
+        return
+    state = session()
+    try:
+        saved = load_saved(file.data)
+        state.study.dataset(saved.settings)
+    except KFCError as error:
+        state.message = f"{file.name} was not loaded. {error}"
+        return
+    state.work.settings = saved.settings
+    for name, settings in saved.scenarios.items():
+        while state.work.scenarios.get(name, settings) != settings:
+            name += " (loaded)"
+        state.work.scenarios[name] = settings

@@ -1,0 +1,4 @@
+from kfc_app.ui.navigation import show
+from kfc_app.views import overview
+
+show(overview.render)
