@@ -1,0 +1,242 @@
+import json
+from dataclasses import replace
+
+import highspy
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from kfc_app.examples import catalogue
+from kfc_app.ui import state
+from kfc_app.ui.navigation import PAGES
+from kfc_app.views.learn import STEPS
+from kfc_core.tables.saved import Saved, dump_saved
+from tests.helpers import ROOT, hostile_people, people
+
+TABS = {
+    "data": ["Groups", "Rows left out"],
+    "clusters": ["Sizes and profiles", "Who pays", "Look up a row", "Audit"],
+    "venn": ["Joiner counts", "Flow to clusters"],
+    "compare": ["Published methods"],
+}
+
+
+def start(**query):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    app.query_params.update(query)
+    return ran(app)
+
+
+def ran(thing):
+    app = thing.run()
+    assert not app.exception
+    return app
+
+
+def visit(app, page, tab=None):
+    ran(app.switch_page(f"pages/{page}.py"))
+    if tab:
+        app.session_state[f"{page}_tab"] = tab
+        ran(app)
+    return app
+
+
+def upload(app, content, key="people_file", name="people.csv"):
+    data = content if isinstance(content, str) else content.to_csv(index=False)
+    return ran(app.file_uploader(key=key).set_value((name, data.encode(), "text/csv")))
+
+
+def settings(app):
+    return app.session_state.session.settings
+
+
+def text(app):
+    kinds = (
+        app.main.markdown,
+        app.main.caption,
+        app.subheader,
+        app.error,
+        app.warning,
+        app.success,
+        app.info,
+    )
+    return (
+        " ".join(item.value for kind in kinds for item in kind)
+        .replace("\\", "")
+        .replace("\u2060", "")
+    )
+
+
+def click(app, label):
+    return ran(next(button for button in app.button if button.label.startswith(label)).click())
+
+
+def walk(app):
+    """Every page and tab; returns the errors that they showed."""
+    errors = []
+    for page in PAGES:
+        for tab in [None, *TABS.get(page, [])]:
+            errors += [error.value for error in visit(app, page, tab).error]
+            assert app.title
+    return errors
+
+
+@pytest.mark.parametrize("example", catalogue())
+def test_every_page_with_every_example(example):
+    app = start(example=example)
+    assert "Every cluster meets every bound" in text(app)
+    assert walk(app) == []
+
+
+@pytest.mark.parametrize(
+    ("content", "changes"),
+    [
+        (hostile_people(), {}),
+        ("x,sex\n1,F\n", {"features": ("x",), "protected": ("sex",)}),
+        ("x,y,sex\n1,1,F\n1,1,M\n1,1,F\n", {"features": ("x", "y"), "k": 1}),
+        (people(60), {"features": ("age",), "k": 25, "rounding": "random"}),
+        (people(60), {"metric": "manhattan", "combine": True, "use_delta": False}),
+        (people(60).assign(x=range(60)), {"features": ("x", "age"), "metric": "haversine"}),
+    ],
+    ids=["hostile", "one row", "identical", "one feature", "manhattan", "haversine"],
+)
+def test_every_page_with_odd_uploads(content, changes):
+    app = upload(start(), content)
+    app.session_state.session.update(**changes)
+    assert walk(app) == []
+
+
+def test_an_upload_and_its_settings_survive_pages_errors_and_examples():
+    app = upload(start(), people())
+    ran(app.slider(key="delta").set_value(0.07))
+    chosen = settings(app)
+    assert dict(app.query_params) == {}
+    visit(visit(app, "venn"), "overview")
+    ran(app.selectbox(key="source").set_value("town"))
+    ran(app.selectbox(key="source").set_value("upload"))
+    assert settings(app) == chosen
+    assert app.slider(key="delta").value == 0.07
+    ran(app.segmented_control(key="use_delta").set_value(False))
+    ran(app.slider(key="alpha").set_value(0.2))
+    assert "Raise alpha to at least" in text(app)
+    assert not click(app, "Tie bounds").error
+    assert settings(app).features == chosen.features
+
+
+def test_a_solver_failure_loses_nothing(monkeypatch):
+    app = upload(start(), people())
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kTimeLimit
+        )
+        assert "does not mean that the bounds cannot be met" in text(
+            ran(app.slider(key="delta").set_value(0.11))
+        )
+    assert not ran(app).error
+    assert settings(app).delta == 0.11
+
+
+def test_uploads_reach_no_shared_cache_and_a_changed_file_shows_anew(monkeypatch):
+    app = upload(start(), people(300))
+    monkeypatch.setattr(state, "EXAMPLE_CACHE", None)
+    assert "of 300" in ran(app).metric[3].delta
+    assert "of 200" in upload(app, people(200)).metric[3].delta
+
+
+def test_an_unreadable_upload_can_be_mended_on_the_data_page():
+    app = upload(start(), "x;sex,note\n1;F,a\n2;M,b\n3;F,c\n4;M,d\n")
+    ran(visit(app, "data").selectbox(key="read_separator").set_value("comma"))
+    assert "Separator: comma" in text(app)
+    assert "is empty" in text(upload(app, " "))
+
+
+def test_exact_and_searched_are_one_click_each():
+    app = start(example="town", delta="0.1")
+    assert "Exact rounding took the radius" in text(click(app, "Make it exactly fair"))
+    assert app.metric[0].value == "0"
+    assert "The search took the radius" in text(click(app, "Search for better centers"))
+
+
+def test_a_continuous_attribute_gets_bands():
+    app = upload(start(), people())
+    ran(app.sidebar.multiselect[0].set_value(["age"]))
+    ran(app.text_input(key="bands_age").set_value("40"))
+    assert app.session_state.session.study.dataset(settings(app)).groups.names == [
+        "age: under 40",
+        "age: 40 and over",
+    ]
+    assert "rising numbers" in text(ran(app.text_input(key="bands_age").set_value("old")))
+
+
+def test_the_lambda_slider_changes_feasibility():
+    app = visit(start(), "venn")
+    for share, outcome in (
+        (100, "a fair assignment exists"),
+        (99, "but no fair"),
+        (20, "outside every ball"),
+    ):
+        assert outcome in text(ran(app.slider(key="venn_radius").set_value(share)))
+
+
+def test_the_reverse_question_and_the_grid():
+    app = visit(start(), "tradeoffs")
+    ran(app.number_input(key="budget").set_value(80.0))
+    click(app, "Use δ")
+    result = app.session_state.session.study.analyse(settings(app)).result
+    assert 1.6 < result.lp_radius / result.layout.radius <= 1.8
+    assert "by number of clusters" in text(ran(app.toggle(key="grid").set_value(True)))
+
+
+def test_scenarios_are_pinned_compared_and_removed():
+    app = visit(start(example="sixteen"), "compare")
+    ran(app.text_input(key="scenario_name").set_value("tight"))
+    click(app, "Pin")
+    ran(app.slider(key="alpha").set_value(1.0))
+    table = app.dataframe[0].value
+    assert table["Scenario"].tolist() == ["tight", "Current settings"]
+    assert table["Radius"][0] == 5 > table["Radius"][1]
+    assert "between two scenarios" in text(app)
+    assert len(click(app, "Remove").dataframe[0].value) == 1
+
+
+def test_methods_run_or_say_why_not():
+    app = visit(upload(start(), people(80)), "compare", "Published methods")
+    app.session_state["compare_tab"] = "Published methods"  # AppTest forgets the open tab
+    click(app, "Run the methods")
+    rows = app.session_state.method_rows[1]
+    assert ["Radius" in row for row in rows] == [True, True, True, True, False, False]
+    assert "takes one protected attribute" in text(app)
+
+
+def test_loading_settings():
+    app = upload(start(), people())
+    wanted = replace(settings(app), k=3, delta=0.33)
+    upload(app, dump_saved(Saved(wanted, {"kept": wanted})), "settings_file", "s.json")
+    assert (settings(app), app.slider(key="k").value) == (wanted, 3)
+    assert list(app.session_state.session.work.scenarios) == ["kept"]
+    upload(app, dump_saved(Saved(replace(wanted, features=("height",)))), "settings_file", "t.json")
+    assert "no column “height”" in text(app)
+    assert settings(app) == wanted
+
+
+def test_candidate_sites_are_named_and_kept_out_of_the_address():
+    app = start(example="sixteen")
+    upload(app, "place,x,y\nMill,0,0\nFord,8,0\nHill,4,6\n", "sites_file_sixteen")
+    assert all(name in text(app) for name in ("Mill", "Ford", "Hill"))
+    assert dict(app.query_params) == {}
+
+
+def test_links():
+    app = start(example="pupils", delta="0.35", protected=json.dumps(["sex"]))
+    assert (settings(app).delta, settings(app).protected) == (0.35, ("sex",))
+    assert "link could not be used" in text(start(delta="9"))
+
+
+@pytest.mark.parametrize("example", ["sixteen", "town"])
+def test_every_step_of_the_lesson(example):
+    app = visit(start(), "learn")
+    ran(app.segmented_control(key="lesson_example").set_value(example))
+    for step in STEPS:
+        ran(app.segmented_control(key="lesson_step").set_value(step))
+        for slider in app.main.slider:
+            ran(slider.set_value(slider.max))
+        assert len(text(app)) > 200

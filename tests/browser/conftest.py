@@ -1,0 +1,41 @@
+import os
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.serving import chromium, find_chromium, serving
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not find_chromium():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "no Chromium: install it or set CHROMIUM"
+        )
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="module")
+def server():
+    with serving() as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails the test if it asks any other host for anything."""
+    context = browser.new_context(viewport={"width": 1366, "height": 900})
+    context.set_default_timeout(60_000)
+    strays = []
+
+    def refuse(route):
+        strays.append(route.request.url)
+        route.abort()
+
+    context.route(lambda url: url.startswith("http") and "//127.0.0.1:" not in url, refuse)
+    yield context.new_page()
+    context.close()
+    assert strays == []

@@ -1,0 +1,59 @@
+"""What a user does in the browser."""
+
+from playwright.sync_api import expect
+
+from benchmarks.serving import settle
+
+
+def open_app(page, url):
+    page.goto(url)
+    settle(page)
+
+
+def go_to(page, title):
+    page.get_by_role("link", name=title, exact=True).click()
+    settle(page)
+    expect(page.get_by_test_id("stException")).to_have_count(0)
+
+
+def open_tab(page, title):
+    page.get_by_role("tab", name=title).click()
+    settle(page)
+    expect(page.get_by_test_id("stException")).to_have_count(0)
+
+
+def upload(page, table, name="people.csv"):
+    file = {"name": name, "mimeType": "text/csv", "buffer": table.to_csv(index=False).encode()}
+    page.locator(".st-key-people_file input[type=file]").set_input_files(file)
+    expect(page.locator(".st-key-source input")).to_have_value(f"Your file: {name}")
+    settle(page)
+
+
+def choose(page, label, names):
+    box = page.get_by_test_id("stMultiSelect").filter(has_text=label)
+    box.get_by_role("button", name="Clear all").click()
+    settle(page)
+    for name in names:
+        box.get_by_role("combobox").fill(name)
+        page.get_by_role("option", name=name, exact=True).click()
+        settle(page)
+    page.keyboard.press("Escape")
+
+
+def delta_slider(page):
+    return page.locator(".st-key-delta").get_by_role("slider")
+
+
+def nudge_delta(page, steps):
+    for _ in range(abs(steps)):
+        delta_slider(page).press("ArrowRight" if steps > 0 else "ArrowLeft")
+    page.wait_for_timeout(400)
+    settle(page)
+
+
+def download(page, label, folder):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=label).last.click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
