@@ -17,6 +17,13 @@ class Headline:
     meaning: str
 
 
+UNIT_MEANINGS = {
+    "rank": "Rank units: on each feature, the lowest person is at 0 and the highest at 1, evenly spaced.",
+    "minmax": "Range units: each feature runs from 0 at its lowest value to 1 at its highest.",
+    "standard": "Each feature is measured in its own standard deviations.",
+}
+
+
 def change(after: float, before: float) -> str:
     rise = increase(after, before)
     if abs(rise) < 1e-9:

@@ -37,7 +37,10 @@ class Lesson:
     @cached_property
     def probes(self) -> tuple[Probe, ...]:
         result = self.analysis.result
-        return literal_search(result.problem, result.layout, usual_epsilon(result.layout))[2]
+        epsilon = usual_epsilon(result.layout)
+        _, _, trace = literal_search(result.problem, result.layout, epsilon)
+        # Later probes only wait for a feasible guess to end on, and look all alike.
+        return tuple(probe for probe in trace if probe.high - probe.low > epsilon)
 
     @cached_property
     def random_misses(self) -> Floats:

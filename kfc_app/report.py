@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from kfc_app.figures import bars, composition, maps
 from kfc_app.figures.chart import CONFIG, Chart
-from kfc_app.headline import evenness_headlines, headlines
+from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, headlines
 from kfc_core import __version__
 from kfc_core.analysis import Analysis
 from kfc_core.audit import verdict
@@ -48,6 +48,7 @@ def build_report(analysis: Analysis, with_rows: bool = False) -> str:
         headline=verdict.headline(result),
         verdict=verdict.verdict(result, unit),
         headlines=headlines(result, unit),
+        unit_meaning=UNIT_MEANINGS.get(dataset.scale, ""),
         charts=charts,
         profile=profile,
         burden=bars.burden_chart(result, unit),

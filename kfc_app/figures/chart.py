@@ -65,6 +65,12 @@ def draw(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:
     return go.Figure(traces, base | layout)
 
 
+def with_margins(figure: go.Figure, left: int, bottom: int, right: int = 10) -> go.Figure:
+    """Automatic margins make the browser draw twice, too slow for charts that follow a slider."""
+    figure.update_xaxes(automargin=False).update_yaxes(automargin=False)
+    return figure.update_layout(margin={"l": left, "b": bottom, "r": right})
+
+
 class Panels:
     """A grid of small plots with titles."""
 

@@ -16,8 +16,7 @@ from kfc_app.figures.chart import (
     draw,
     faint,
     group_colour,
-    label,
-    named_axis,
+    label, named_axis, with_margins,
 )  # fmt: skip
 from kfc_core.analysis import Analysis
 from kfc_core.audit.composition import composition_table, shares
@@ -46,10 +45,12 @@ def _cluster_axis(k: int, titled: bool = True) -> dict[str, Any]:
 
 def composition_chart(result: Result, shown: list[int]) -> Chart:
     groups, bounds, k = result.problem.groups, result.problem.bounds, result.problem.k
-    columns = min(len(shown), 2 if k > 10 or len(shown) == 4 else 3)
+    columns = min(len(shown), 2 if k > 10 else 4 if len(shown) in (4, 7, 8) else 3)
     rows = -(-len(shown) // columns)
     height = 110 + 190 * rows
-    panels = Panels([label(groups.names[g], 36) for g in shown], columns, (0.06, 62 / height))
+    panels = Panels(
+        [label(groups.names[g], 120 // columns) for g in shown], columns, (0.06, 62 / height)
+    )
     clusters, traces = np.arange(k) + 1, []
     for panel, group in enumerate(shown):
         tint = group_colour(groups, group)
@@ -85,19 +86,21 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
         "Rings are before fairness and filled dots after. The shaded band is what the bounds "
         "allow, and the dashed line is the group's share of all people."
     )
-    figure = draw(traces, height, **panels.layout)
+    figure = with_margins(draw(traces, height, **panels.layout), left=65, bottom=45)
     return Chart("Each group's share of each cluster", how, figure, composition_table(result))
 
 
 def violation_chart(result: Result) -> Chart:
     groups, k = result.problem.groups, result.problem.k
-    panels, traces = Panels(["Before", "After"], 2, (0.03, 0)), []
+    after = "After" if result.max_violation else "After: all within bounds"
+    panels, traces = Panels(["Before", after], 2, (0.03, 0)), []
     limit = max(result.unconstrained.max_violation, result.max_violation, 1)
     for panel, clustering in enumerate((result.unconstrained, result)):
         values = clustering.violations.T
         text = [[_signed(value, k) for value in row] for row in values]
         traces.append({
-            "type": "heatmap", "x": np.arange(k) + 1, "z": values, "coloraxis": "coloraxis",
+            "type": "heatmap", "x": np.arange(k) + 1, "z": np.where(values, values, np.nan),
+            "coloraxis": "coloraxis", "hoverongaps": False,
             "text": text, "texttemplate": "%{text}", "textfont": {"size": 12, "color": "#111"},
             "xgap": 1, "ygap": 1, "customdata": [[label(name)] * k for name in groups.names],
             "hovertemplate": "Cluster %{x}, %{customdata}: %{z:+,.2f} people<extra></extra>",
@@ -108,7 +111,6 @@ def violation_chart(result: Result) -> Chart:
     scale = [
         [0, "#3f9bd6"],
         [0.499, "#cfe4f3"],
-        [0.5, "#eceef1"],
         [0.501, "#f8ddc6"],
         [1, "#e8762c"],
     ]
@@ -123,8 +125,13 @@ def violation_chart(result: Result) -> Chart:
     colours = {"colorscale": scale, "cmin": -limit, "cmax": limit, "colorbar": bar}
     row_height = 34 if len(groups.keys) < 10 else 18
     figure = draw(
-        traces, max(220, 95 + row_height * len(groups.keys)), coloraxis=colours, **panels.layout
+        traces,
+        max(220, 95 + row_height * len(groups.keys)),
+        coloraxis=colours,
+        plot_bgcolor=faint(GREY, 0.12),
+        **panels.layout,
     )
+    with_margins(figure, left=20 + 7 * min(34, max(map(len, groups.names))), bottom=45, right=90)
     how = "Orange with + is too many of that group, blue with − is too few. A blank cell is within bounds."
     table = composition_table(result).filter(regex="^(Cluster|Group|Violation|People)")
     return Chart("By how many people each bound is missed", how, figure, table)

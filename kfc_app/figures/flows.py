@@ -16,7 +16,7 @@ def flow_chart(
     trace = {
         "type": "sankey", "valueformat": ",.1~f", "valuesuffix": " people",
         "node": {
-            "label": [label(name, 44) for name in (*sources, *targets)], "pad": 10, "thickness": 14,
+            "label": [label(name, 44) for name in (*sources, *targets)], "pad": 15, "thickness": 14,
             "color": [GREY] * len(sources) + [colour(target) for target in range(len(targets))],
             "line": {"width": 0},
         },
@@ -29,7 +29,7 @@ def flow_chart(
     table = pd.DataFrame(
         {"From": np.array(sources)[left], "To": np.array(targets)[right], "People": people}
     )
-    return Chart(title, how, draw([trace], 180 + 20 * max(len(sources), len(targets), 9)), table)
+    return Chart(title, how, draw([trace], 160 + 24 * max(len(sources), len(targets), 9)), table)
 
 
 def scenario_flow(first: Analysis, second: Analysis, names: tuple[str, str]) -> Chart:

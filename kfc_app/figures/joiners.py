@@ -31,6 +31,7 @@ BARS = 20
 STACKS = 10
 LISTED = 5_000
 PATTERNS = ("", "/", ".", "\\", "x", "-", "|", "+")
+HATCH = {"fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.8, "size": 5}
 
 
 def joiner_name(reach: Bools, most: int = 200) -> str:
@@ -106,6 +107,9 @@ def venn_chart(
         traces.append(dots(view, ~covered[joiner], name, marker))
     traces.append(view.center_trace(centers, 20 if len(centers) < 13 else 16))
     x, y = view.axis_styles()
+    if len(centers) > 8:  # so many balls would shrink the people to a speck
+        low, high = view.people.min(axis=0), view.people.max(axis=0)
+        x["range"], y["range"] = np.column_stack([low, high]) + np.outer(high - low, [-0.1, 0.1])
     legend = {"title": {"text": "Joiner: people"}, "itemsizing": "constant"}
     how = (
         f"Each ball has radius {figure(radius)} {view.dataset.unit}. A dot's colour and shape show "
@@ -121,7 +125,10 @@ def upset_chart(joiners: Joiners, groups: Groups) -> Chart:
     counts = sparse.csr_array(cells)[top].toarray()
     largest = np.argsort(-counts.sum(axis=0), kind="stable")
     stacked = sorted(largest[:STACKS], key=lambda signature: tuple(groups.members[signature]))
-    others = np.unique(groups.members[:, 1:], axis=0, return_inverse=True)[1].ravel()
+    # Colour is the first attribute. The pattern is the rest, and the commonest has none.
+    rest = np.unique(groups.members[:, 1:], axis=0, return_inverse=True)[1].ravel()
+    others = np.argsort(np.argsort(-np.bincount(rest, np.bincount(groups.signature))))[rest]
+    others = others + groups.members[:, 0] // len(PALETTE)  # where colours repeat
     position = np.arange(len(top))
     stacks = [
         (
@@ -143,7 +150,7 @@ def upset_chart(joiners: Joiners, groups: Groups) -> Chart:
         )
     traces: list[dict[str, Any]] = [
         {"type": "bar", "x": position, "y": people, "name": label(name, 36), "hovertemplate": "%{y:,} people",
-         "marker": {"color": tint, "pattern": {"shape": PATTERNS[pattern % len(PATTERNS)]}}}
+         "marker": {"color": tint, "pattern": {"shape": PATTERNS[pattern % len(PATTERNS)], **HATCH}}}
         for name, people, tint, pattern in stacks
     ]  # fmt: skip
     row = 20 if k < 13 else 14
@@ -181,13 +188,19 @@ def upset_chart(joiners: Joiners, groups: Groups) -> Chart:
 
 def joiner_flow_chart(joiners: Joiners, flow: Flow, cluster_names: list[str]) -> Chart:
     top = _by_size(joiners)[:12]
-    box = np.full(len(joiners.reach), len(top))
+    if len(joiners.reach) > len(top):
+        top = top[joiners.sizes[top] >= 0.02 * len(flow.owner)]
+    # The small joiners are pooled by how many centers they reach: 1, 2 to 3, 4 to 7, and so on.
+    box = len(top) + np.log2(joiners.reach.sum(axis=1)).astype(int)
     box[top] = np.arange(len(top))
+    sources = [f"Joiner {joiner_name(joiners.reach[code], 6)}" for code in top]
+    for pool, count in enumerate(np.bincount(box)[len(top) :].tolist()):
+        most = min(2 ** (pool + 1) - 1, len(cluster_names))
+        reach = f"{2**pool} to {most}" if most > 2**pool else most
+        sources.append(f"{counted(count, 'small joiner')} reaching {reach}")
     people = np.ones(len(flow.owner)), (box[joiners.joiner], flow.owner)
     fractions = flow.amounts / np.maximum(flow.amounts.sum(axis=1, keepdims=True), 1)
-    amounts = sparse.csr_array(people, (len(top) + 1, len(fractions))) @ fractions
-    sources = [f"Joiner {joiner_name(joiners.reach[code], 6)}" for code in top]
-    sources.append(counted(len(joiners.reach) - len(top), "smaller joiner"))
+    amounts = sparse.csr_array(people, (len(sources), len(fractions))) @ fractions
     how = (
         "The linear program shares each joiner's people (left) among the centers that they can "
         "reach (right). A band's width is people, before rounding."

@@ -98,7 +98,7 @@ def rounding_chart(random_misses: Floats, ours: float) -> Chart:
          "name": f"Our rounding: {figure(ours)}", "line": {"color": ORANGE, "width": 5, "dash": "dash"}},
     ]  # fmt: skip
     across = {
-        "title": {"text": "Largest violation (people)"},
+        "title": {"text": f"Largest violation (people, rounded up to {width:g})"},
         "range": [-width, max(len(counts) * width, 2)],
     }
     how = f"Bars count {len(random_misses):,} random draws from one fair flow. Further left is fairer."

@@ -5,7 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kfc_app.figures.chart import GREY, SYMBOLS, Chart, Panels, colour, draw, group_colour, label
+from kfc_app.figures.chart import (
+    GREY,
+    SYMBOLS,
+    Chart,
+    Panels,
+    colour,
+    draw,
+    group_colour,
+    label,
+    with_margins,
+)
 from kfc_app.figures.projection import Projection, project
 from kfc_core.analysis import Analysis
 from kfc_core.arrays import Bools
@@ -16,10 +26,10 @@ def dots(
 ) -> dict[str, Any]:
     """A trace of those of the drawn people that `who` picks."""
     x, y = view.people[who].T
-    size = 13 if len(view.shown) < 60 else 6
+    size = 13 if len(view.shown) < 60 else 5
     return {
         "type": "scatter", "mode": "markers", "x": x, "y": y, "name": label(name, 40),
-        "marker": {"size": size, "opacity": 0.85} | marker, "legendgroup": name,
+        "marker": {"size": size} | marker, "legendgroup": name,
         "customdata": view.dataset.row_numbers(view.shown[who]),
         "hovertemplate": f"Row %{{customdata}}<br>{label(name)}<extra></extra>",
     } | more  # fmt: skip
@@ -53,18 +63,21 @@ def before_and_after(analysis: Analysis, attribute: int | None = None) -> Chart:
             for cluster, name in enumerate(analysis.cluster_names):
                 here, tint = labels == cluster, {"color": colour(cluster)}
                 gone = moved & bool(panel)
-                listed = bool(panel) and result.problem.k <= 10
-                traces.append(dots(view, here & ~gone, name, tint, showlegend=listed, **on))
+                traces.append(dots(view, here & ~gone, name, tint, showlegend=False, **on))
                 if (here & gone).any():
-                    cross = tint | {"symbol": "x", "size": 15 if len(moved) < 60 else 8}
+                    cross = tint | {"symbol": "x", "size": 15 if len(moved) < 60 else 7}
                     traces.append(dots(view, here & gone, name, cross, showlegend=False, **on))
         else:
             traces.append(_spokes(view, view.centers(result.center_indices)[labels]) | on)
             few = len(result.problem.groups.by_attribute[attribute]) <= 12
             traces += group_dots(view, attribute, showlegend=bool(panel) and few, **on)
-        traces.append(
-            view.center_trace(result.center_indices, 20 if result.problem.k < 13 else 16) | on
-        )
+        centers = view.center_trace(result.center_indices, 20 if result.problem.k < 13 else 16)
+        if attribute is None:
+            centers["marker"]["line"] = {
+                "color": list(map(colour, range(result.problem.k))),
+                "width": 3,
+            }
+        traces.append(centers | on)
         x, y = view.axis_styles(on["xaxis"])
         panels.x(panel).update(x)
         panels.y(panel).update(y)
@@ -81,9 +94,9 @@ def before_and_after(analysis: Analysis, attribute: int | None = None) -> Chart:
         }
     )
     how = f"Each dot is a person and each number a center. {key}{view.note}"
-    return Chart(
-        "The clusters before and after fairness", how, draw(traces, 390, **panels.layout), table
-    )
+    bottom = 45 if attribute is None else 105
+    figure = with_margins(draw(traces, 295 + bottom, **panels.layout), left=70, bottom=bottom)
+    return Chart("The clusters before and after fairness", how, figure, table)
 
 
 def _spokes(view: Projection, ends: np.ndarray) -> dict[str, Any]:

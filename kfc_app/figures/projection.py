@@ -11,7 +11,8 @@ from kfc_core.notices import percent
 from kfc_core.space import EARTH_RADIUS_KM
 from kfc_core.tables.dataset import Dataset
 
-DRAWN = 1_500
+ALL_DRAWN = 1_200  # a larger table is sampled, so that the browser keeps up with a slider
+DRAWN = 900
 TURN = np.linspace(0, 2 * np.pi, 73)
 
 
@@ -84,8 +85,9 @@ class Projection:
 def project(dataset: Dataset) -> Projection:
     points, names = dataset.space.points, dataset.features
     n, width = points.shape
-    shown = np.sort(np.random.default_rng(0).choice(n, min(n, DRAWN), replace=False))
-    note = f" A random {DRAWN:,} of {n:,} people are drawn; all are counted." if n > DRAWN else ""
+    count = n if n <= ALL_DRAWN else DRAWN
+    shown = np.sort(np.random.default_rng(0).choice(n, count, replace=False))
+    note = f" A random {DRAWN:,} of {n:,} people are drawn; all are counted." if count < n else ""
     origin = np.zeros(width)
     if dataset.space.metric == "haversine":
         return Projection(dataset, shown, origin, np.eye(2)[::-1], (names[1], names[0]), note)
@@ -105,8 +107,8 @@ def project(dataset: Dataset) -> Projection:
         f" This is a projection of {width} features that keeps {percent(round(kept, 2))} of their "
         "spread, so people can be farther apart than they look."
     )
-    across, up = (f"blend, mostly {names[feature]}" for feature in leading)
-    return Projection(dataset, shown, origin, axes, (across, up), flat + note)
+    titles = "first blend of the features", "second blend"
+    return Projection(dataset, shown, origin, axes, titles, flat + note)
 
 
 def _circle_on_earth(middle: Floats, radius: float) -> Floats:

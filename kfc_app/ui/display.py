@@ -38,7 +38,8 @@ def show_table(table: pd.DataFrame, **options: Any) -> None:
     floats = [name for name in table if pd.api.types.is_float_dtype(table[name])]
     if table.size <= STYLED_CELLS:
         formats = {name: percent if name.startswith("Share") else figure for name in floats}
-        styled = table.style.format(formats, na_rep="", thousands=None)
+        whole = dict.fromkeys(table.select_dtypes("integer"), "{:,}".format)
+        styled = table.style.format(formats | whole, na_rep="")
         st.dataframe(styled, hide_index=True, placeholder="", **options)
         return
     config = {
@@ -56,7 +57,9 @@ def show_chart(chart: Chart, key: str, large: bool = False, **options: Any) -> N
         chart.figure.update_layout(font=font, legend_font=font, legend_title_font=font)
         chart.figure.update_xaxes(tickfont=font, title_font=font)
         chart.figure.update_yaxes(tickfont=font, title_font=font)
-    with st.container(border=True, gap="xsmall"):
+        options["height"] = "stretch"  # the Learn page sizes this box to the screen
+    box: dict[str, Any] = {"key": "large_chart", "height": 560} if large else {}
+    with st.container(border=True, gap="xsmall", **box):
         st.subheader(chart.title, anchor=False)
         st.caption(plain(chart.how_to_read))
         st.plotly_chart(chart.figure, config=CONFIG, key=key, alt=chart.title, **options)

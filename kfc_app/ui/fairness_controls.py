@@ -15,7 +15,7 @@ from kfc_core.tables.dataset import Dataset
 from kfc_core.tables.settings import GroupBound
 
 MODES = {True: "One slider (δ)", False: "Shares (α, β)"}
-COLUMNS = {"beta": "Min β", "alpha": "Max α"}
+COLUMNS = {"beta": "β", "alpha": "α"}
 
 
 def render(dataset: Dataset | None) -> None:
@@ -82,7 +82,7 @@ def _per_group(groups: Groups) -> None:
                 str(column), str(value), *(None if math.isnan(v) else v for v in (alpha, beta))
             )
             for (column, value), alpha, beta in zip(
-                groups.keys, table["Max α"], table["Min β"], strict=True
+                groups.keys, table["α"], table["β"], strict=True
             )
         ]
         state.update(group_bounds=tuple(b for b in bounds if (b.alpha, b.beta) != (None, None)))
@@ -92,7 +92,9 @@ def _per_group(groups: Groups) -> None:
         "Group": st.column_config.TextColumn(width=105),
         "Share": st.column_config.NumberColumn(format="%.3f"),
     }
-    box.caption("Shares run from 0 to 1. An empty cell follows the slider.")
+    box.caption(
+        "Smallest (β) and largest (α) share, from 0 to 1. An empty cell follows the slider."
+    )
     box.data_editor(
         table, hide_index=True, disabled=["Group", "Share"], key=key, on_change=store, placeholder="",
         column_config=config | dict.fromkeys(COLUMNS.values(), share),

@@ -17,6 +17,10 @@ EXAMPLES = {"sixteen": "16 points", "town": "The town"}
 LARGE_TEXT = """<style>
 .st-key-lesson [data-testid="stMarkdownContainer"] :is(p, li), .st-key-lesson code { font-size: 1.2rem; }
 .st-key-lesson [data-testid="stTable"] [data-testid="stMarkdownContainer"] p { font-size: 1.05rem; }
+@media (min-height: 900px) {
+  .st-key-lesson [data-testid="stMarkdownContainer"] :is(p, li), .st-key-lesson h2 { font-size: 1.55rem; }
+}
+.st-key-large_chart, :has(> .st-key-large_chart) { height: max(520px, 100vh - 200px) !important; flex-basis: auto !important; }
 </style>"""
 
 
@@ -113,11 +117,7 @@ def _counts(lesson: Lesson) -> None:
         joiner = table.columns[0]
         wide = table.pivot_table("People", joiner, "Signature", "sum", fill_value=0, sort=False)
         wide["Variables"] = table.groupby(joiner)["Variables"].sum()
-        st.table(
-            wide.rename_axis(columns=None).reset_index(),
-            hide_index=True,
-            height=min(520, 44 * (len(wide) + 1)),
-        )
+        st.table(wide.rename_axis(columns=None).reset_index(), hide_index=True)
 
 
 def _program(lesson: Lesson) -> None:
@@ -141,7 +141,7 @@ def _program(lesson: Lesson) -> None:
             on_click="ignore",
             icon=":material/download:",
         )
-    with picture, st.container(height=540, border=False):
+    with picture:
         st.subheader(f"Cluster {cluster} is fair", anchor=False)
         st.code("\n".join(lesson.fairness_equations(cluster - 1)), None, wrap_lines=True)
         st.subheader("Everyone who can reach it goes somewhere", anchor=False)
@@ -161,7 +161,7 @@ def _search(lesson: Lesson) -> None:
         st.markdown(f"At λ = {probe.radius:.4g}: **{pictures.OUTCOMES[probe.outcome][0]}**.")
         if count == len(probes):
             st.markdown(
-                f"The paper stops here, close enough. This app finds the exact answer: {exact:.4g}."
+                f"The paper stops once the range is this small. This app finds the exact answer: {exact:.4g}."
             )
     with picture:
         show_chart(

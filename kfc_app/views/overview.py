@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from kfc_app.figures.maps import before_and_after
-from kfc_app.headline import change, headlines
+from kfc_app.headline import UNIT_MEANINGS, change, headlines
 from kfc_app.ui.advanced import settings_download
 from kfc_app.ui.display import heading, plain, show_chart, show_metric, show_notices
 from kfc_app.ui.downloads import assignment_downloads, report_download
@@ -73,6 +73,8 @@ def _headlines(analysis: Analysis) -> None:
     cells = [*st.columns(2), *st.columns(2)]
     for cell, item in zip(cells, headlines(analysis.result, analysis.dataset.unit), strict=True):
         show_metric(item, cell)
+    if meaning := UNIT_MEANINGS.get(analysis.dataset.scale):
+        st.caption(meaning)
 
 
 def _certificate(analysis: Analysis) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from kfc_core.arrays import Ints
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent
 from kfc_core.result import Result
 from kfc_core.tables.dataset import Dataset
@@ -106,11 +107,13 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
 def _empty_clusters(result: Result) -> Notice | None:
     said, empty = [], np.flatnonzero(result.sizes == 0)
     if len(empty):
-        said.append(f"Nobody is assigned to cluster {listing(empty + 1, 8)}.")
+        said.append(f"Nobody is assigned to {_clusters(empty)}.")
     if result.problem.space.facilities is None:
         away = result.labels[result.center_indices] != np.arange(result.problem.k)
         if len(away := np.flatnonzero(away & (result.sizes > 0))):
-            said.append(
-                f"The person at the center of cluster {listing(away + 1, 8)} belongs to another cluster."
-            )
+            said.append(f"In {_clusters(away)}, the person at the center is assigned elsewhere.")
     return Notice(" ".join(said)) if said else None
+
+
+def _clusters(indices: Ints) -> str:
+    return f"cluster{'s' * (len(indices) > 1)} {listing(indices + 1, 8)}"

@@ -62,10 +62,10 @@ def certificate_sentence(result: Result, unit: str) -> str:
 
 def radius_sentence(dataset: Dataset, result: Result) -> str:
     people = result.radius_rows
-    rows = listing(f"{number:,}" for number in dataset.row_numbers(people))
+    rows = listing(dataset.row_numbers(people))
     center = f"the center of cluster {result.labels[people[0]] + 1}"
     return (
-        f"The radius is set by row{'s' * (len(people) > 1)} {rows}, {figure(result.radius)} "
+        f"The radius is set by row{'s' * (len(people) > 1)} {rows}, at {figure(result.radius)} "
         f"{dataset.unit} from {center if len(people) == 1 else 'their centers'}."
     )
 

@@ -11,7 +11,7 @@ from kfc_core.result import Result
 from kfc_core.solve.start import make_start
 
 NAME = "Bercea et al."
-MAX_VARIABLES = 90_000
+MAX_VARIABLES = 22_500  # 150 rows take about two minutes
 
 
 def solve(problem: Problem, seed: int) -> Result:

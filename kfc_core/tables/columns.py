@@ -72,15 +72,33 @@ def _scan(text: pa.Array, decimal: str | None) -> _Scan:
     sample = read_numbers(text.take(present[:: max(1, len(present) // SAMPLE)]))
     if sample.readable.mean() < 0.5:
         return _Scan(missing, None)
-    if decimal != "comma" and (plain := read_plain_numbers(text, missing)) is not None:
-        if sample.votes["point"]:
-            return _Scan(missing, Readings(plain, np.full(len(plain), np.nan)))
-        if not pc.any(pc.match_substring(text, ".")).as_py():
-            return _Scan(missing, Readings(plain, plain))
+    overruled = any(count and decimal not in (None, mark) for mark, count in sample.votes.items())
+    if not overruled and (quick := _read_quickly(text, missing, sample.votes)):
+        return _Scan(missing, quick)
     coded = text.dictionary_encode()
     each, codes = read_numbers(coded.dictionary), coded.indices.to_numpy()
     percents = int(pc.sum(pc.match_substring(text, "%")).as_py()) if each.percents else 0
     return _Scan(missing, Readings(each.point[codes], each.comma[codes], each.currencies, percents))
+
+
+def _read_quickly(text: pa.Array, missing: Bools, votes: dict[str, int]) -> Readings | None:
+    """For a column of bare numbers whose sample already shows its decimal mark."""
+    if not any(votes.values()):
+        whole = None if _contains(text, ".") else read_plain_numbers(text, missing)
+        return None if whole is None else Readings(whole, whole)
+    if votes["comma"] and _contains(text, "."):
+        return None
+    values = read_plain_numbers(
+        pc.replace_substring(text, ",", ".") if votes["comma"] else text, missing
+    )
+    if values is None:
+        return None
+    other = np.full(len(values), np.nan)
+    return Readings(other, values) if votes["comma"] else Readings(values, other)
+
+
+def _contains(text: pa.Array, mark: str) -> bool:
+    return pc.any(pc.match_substring(text, mark)).as_py()
 
 
 def _numeric(

@@ -35,8 +35,9 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str, list[Notice]
     except UnicodeDecodeError as error:
         start = data.rfind(b" ", 0, error.start + 1) + 1
         sample = data[max(start, error.start - 40) : error.start + SAMPLE_BYTES]
-    text = data.decode(errors="surrogateescape")
-    if _is_mostly_utf8(text):
+        around = data[max(0, error.start - SAMPLE_BYTES) : error.start + SAMPLE_BYTES]
+    if _is_mostly_utf8(around):
+        text = data.decode(errors="surrogateescape")
         mended = re.sub("[\udc80-\udcff]", lambda stray: _western(ord(stray[0]) - 0xDC00), text)
         said = "The file is UTF-8 with a few stray bytes, which were read as Windows cp1252."
         return mended.encode(), "utf-8", [Notice(said)]
@@ -61,7 +62,10 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
-def _is_mostly_utf8(text: str) -> bool:
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="surrogateescape")
+    if len(sample) >= SAMPLE_BYTES:
+        text = text[3:-3]  # a cut may fall inside a letter
     # Other scripts' byte pairs can pass for UTF-8, but their stray bytes come in runs.
     strays = re.findall("[\udc80-\udcff]+", text)
     sound = len(re.findall("[\x80-\ud7ff]", text))

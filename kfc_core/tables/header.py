@@ -103,7 +103,8 @@ def _first_data_row(head: Head, first: int) -> int:
 def _continues_header(head: Head, row: int) -> bool:
     if row >= len(head.rows) - 1 or head.recurring(row):
         return False
-    return bool((head.word[row] & head.numeric).any() and not head.number[row].any())
+    only_dashes = not "".join(head.rows[row]).strip("-–—")
+    return only_dashes or bool(head.word[row, head.numeric].any() and not head.number[row].any())
 
 
 def _name_quality(row: list[str]) -> int:

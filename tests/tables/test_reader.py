@@ -41,6 +41,7 @@ def column_of(*cells, separator=";", **options):
         ("Person,Money,\n" + CLEAN, "Skipped 1 row above"),
         (HEADER + "(years),(EUR),\n" + BODY, "Skipped 1 row above"),
         (HEADER + "Age in years,Monthly income,What is your sex?\n" + BODY, "Skipped 1 row above"),
+        (HEADER + "-,-,\n" + BODY, "Skipped 1 row above"),
         (CLEAN + "Total,2175.25,\n", "Skipped 1 row at the end"),
         (CLEAN + "154,2175.25,\n", "Skipped 1 row at the end"),
         (CLEAN + "\nSource: a survey, 2024\n* provisional\n", "Skipped 2 rows at the end"),

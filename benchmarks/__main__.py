@@ -1,0 +1,47 @@
+"""Prints the tables of docs/benchmarks.md."""
+
+import argparse
+import os
+import platform
+from collections.abc import Callable
+from pathlib import Path
+
+from benchmarks import growth, paper, redraw
+from benchmarks.datasets import PAPER
+from kfc_core import InputError
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", help="which parts to run (default: all)")
+    parser.add_argument("--data", type=Path, help="the folder with the paper's data sets")
+    parser.add_argument("--limit", type=float, default=60, help="seconds for each run")
+    arguments = parser.parse_args()
+    folder, limit = arguments.data, arguments.limit
+    parts: dict[str, Callable[[], None]] = {
+        "growth": lambda: growth.fitting(limit),
+        "reading": growth.reading,
+        "curve": lambda: growth.curve(folder),
+        "redraw": lambda: redraw.redraw(folder),
+    }
+    if folder:
+        try:
+            for data in PAPER.values():
+                data.path(folder)
+        except InputError as error:
+            parser.error(str(error))
+        parts["exact"] = lambda: paper.exact_under_delta(folder, limit)
+        parts["table2"] = lambda: paper.table_2(folder, limit)
+        parts["sweeps"] = lambda: paper.sweeps(folder, limit)
+    else:
+        print("Without --data (make bench DATA=folder), exact, table2 and sweeps are skipped.")
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"cannot run {', '.join(unknown)}; choose from {', '.join(parts)}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print("Cells with slashes are: radius / largest violation in people / time.")
+    for name in arguments.parts or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()

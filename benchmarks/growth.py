@@ -1,0 +1,60 @@
+"""How fitting, reading and the trade-off curve behave on large tables."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from benchmarks.datasets import PAPER, synthetic, synthetic_csv
+from benchmarks.measuring import measure, print_table, timed
+from kfc_app.examples import catalogue
+from kfc_core.analysis import Study
+from kfc_core.space import Space
+from kfc_core.sweep import Sweep
+from kfc_core.tables.reader import File, read_table
+
+SIZES = (10_000, 100_000, 1_000_000, 2_000_000)
+
+
+def fitting(limit: float) -> None:
+    def rows() -> Iterator[list[object]]:
+        for size in SIZES:
+            points, _ = synthetic(size)
+            one_pass, _ = timed(partial(Space(points).between, points[:10], points))
+            run = measure("default", partial(synthetic, size), limit, n_clusters=10)
+            passes = f"{run.seconds / one_pass:.0f}"
+            yield [f"{size:,}", run, f"{one_pass * 1000:.1f} ms", passes, f"{run.megabytes:.0f} MB"]
+
+    header = ["Rows", "Default fit", "One pass of distances", "Fit ÷ pass", "Peak memory"]
+    print_table(
+        "Growth in rows (synthetic, 5 features, 10 signatures, k = 10, δ = 0.2)", header, rows()
+    )
+
+
+def reading() -> None:
+    def cell(size: int, messy: bool) -> str:
+        file = File("synthetic.csv", synthetic_csv(size, messy))
+        seconds, table = timed(partial(read_table, file), repeat_under=10)
+        assert len(table) == size
+        return f"{seconds:.2f} s ({len(file.data) / 2**20:.0f} MB)"
+
+    rows = ([f"{size:,}", cell(size, False), cell(size, True)] for size in SIZES[1:])
+    print_table("Reading 15 synthetic columns", ["Rows", "Clean CSV", "Messy CSV"], rows)
+
+
+def curve(folder: Path | None) -> None:
+    mothers = catalogue()["mothers"]
+    cases = {"Mothers example": Study(mothers.people).analyse(mothers.preset)}
+    if folder:
+        census = PAPER["census"]
+        settings = replace(mothers.preset, features=census.features, protected=census.protected)
+        cases["census, scaled by rank"] = Study(
+            File("adult.csv", census.path(folder).read_bytes())
+        ).analyse(settings)
+
+    def row(name: str, sweep: Sweep) -> list[object]:
+        seconds, points = timed(lambda: list(sweep.solve(sweep.values)))
+        return [name, f"{sweep.analysis.result.problem.n:,}", len(points), f"{seconds:.2f} s"]
+
+    rows = (row(name, Sweep(analysis, "delta")) for name, analysis in cases.items())
+    print_table("The trade-off curve (k = 10)", ["Data", "Rows", "Points", "Time"], rows)

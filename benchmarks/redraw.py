@@ -1,0 +1,76 @@
+"""From a move of the delta slider until every chart is redrawn, timed inside the browser."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import Page
+
+from benchmarks.datasets import PAPER
+from benchmarks.measuring import print_table
+from benchmarks.serving import chromium, find_chromium, serving, settle
+
+MOVES = 4
+WATCH = """() => {
+    const plots = () => [...document.querySelectorAll('.js-plotly-plot')];
+    const before = plots().map(plot => plot._fullData);
+    const app = document.querySelector('[data-testid="stApp"]');
+    window.redrawn = new Promise(done => document.addEventListener('keydown', () => {
+        const began = performance.now();
+        let ran = false, ended = null;
+        const check = () => {
+            const idle = app.dataset.testScriptState === 'notRunning', now = plots();
+            ran ||= !idle;
+            if (ran && idle) ended ??= performance.now() - began;
+            const fresh = now.length === before.length
+                && now.every((plot, i) => plot._fullData && plot._fullData !== before[i]);
+            if (ended && fresh) requestAnimationFrame(() => done(performance.now() - began));
+            // A chart that this move leaves as it was is not drawn again.
+            else if (ended && performance.now() - began > ended + 5000) done(ended);
+            else setTimeout(check, 10);
+        };
+        check();
+    }, {once: true, capture: true}));
+}"""
+
+
+def redraw(folder: Path | None) -> None:
+    if not find_chromium():
+        print("\nRedraw times need Chromium, which was not found.")
+        return
+    with serving() as server, chromium() as browser:
+
+        def rows() -> Iterator[list[object]]:
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            page.goto(f"{server.url}/?example=mothers&delta=0.3")
+            settle(page)
+            yield ["Mothers example, k = 10", *_times(page)]
+            if folder:
+                page.get_by_role("link", name="Overview").click()
+                page.locator(".st-key-people_file input").set_input_files(
+                    PAPER["census"].path(folder)
+                )
+                page.get_by_text("of 32,561").first.wait_for()
+                for _ in range(5):
+                    page.locator(".st-key-k").get_by_role("slider").press("ArrowRight")
+                for _ in range(10):
+                    page.locator(".st-key-delta").get_by_role("slider").press("ArrowRight")
+                yield ["adult.csv, sex and race, k = 10", *_times(page)]
+
+        header = ["Data", "Overview", "Clusters", "Venn and joiners", "Trade-offs"]
+        print_table(f"A new δ in the browser: median (slowest) of {MOVES} moves", header, rows())
+
+
+def _times(page: Page) -> Iterator[str]:
+    for title in ("Overview", "Clusters", "Venn and joiners", "Trade-offs"):
+        page.get_by_role("link", name=title, exact=True).click()
+        if title == "Venn and joiners":  # the diagram stays as it is while lambda does
+            page.get_by_role("tab", name="Flow to clusters").click()
+        seconds = []
+        for _ in range(MOVES):  # always to a new value, so no result is cached
+            settle(page)
+            page.wait_for_timeout(1000)
+            page.evaluate(WATCH)
+            page.locator(".st-key-delta").get_by_role("slider").press("ArrowLeft")
+            seconds.append(page.evaluate("window.redrawn") / 1000)
+        yield f"{median(seconds):.2f} s ({max(seconds):.2f})"
