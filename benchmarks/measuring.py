@@ -12,7 +12,7 @@ from typing import Any
 
 from kfc_core import FairKCenter, InputError, Result, run_baseline
 
-OURS: dict[str, dict[str, str]] = {
+OURS: dict[str, dict[str, Any]] = {
     "default": {},
     "searched": {"init": "searched"},
     "exact": {"rounding": "exact"},

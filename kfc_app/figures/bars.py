@@ -38,12 +38,21 @@ def _bars(table: pd.DataFrame, measures: dict[str, str], tints: str | list[str])
     )
     for panel, (measure, unit) in enumerate(measures.items()):
         values, is_share = table[measure], measure.startswith("Share")
-        traces.append({
-            "type": "bar", "orientation": "h", "x": values, "marker": {"color": tints},
-            "text": [percent(v) if is_share else figure(v) for v in values], "textposition": "outside",
-            "cliponaxis": False, "showlegend": False, "hovertext": [label(name) for name in names],
-            "hovertemplate": "%{hovertext}: %{text}<extra></extra>", **panels.on(panel),
-        })  # fmt: skip
+        traces.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "x": values,
+                "marker": {"color": tints},
+                "text": [percent(v) if is_share else figure(v) for v in values],
+                "textposition": "outside",
+                "cliponaxis": False,
+                "showlegend": False,
+                "hovertext": [label(name) for name in names],
+                "hovertemplate": "%{hovertext}: %{text}<extra></extra>",
+                **panels.on(panel),
+            }
+        )
         panels.y(panel).update(named_axis(names), showticklabels=panel == 0)
         reach = [0, 1.45 * values.max() or 1]
         panels.x(panel).update(

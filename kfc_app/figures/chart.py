@@ -88,9 +88,17 @@ class Panels:
             self.x(panel).update(domain=across, anchor=self.on(panel)["yaxis"], automargin=True)
             self.y(panel).update(domain=down, anchor=self.on(panel)["xaxis"], automargin=True)
             self.layout["annotations"].append(
-                {"text": f"<b>{title}</b>", "x": left, "y": top, "xref": "paper", "yref": "paper",
-                 "xanchor": "left", "yanchor": "bottom", "showarrow": False}
-            )  # fmt: skip
+                {
+                    "text": f"<b>{title}</b>",
+                    "x": left,
+                    "y": top,
+                    "xref": "paper",
+                    "yref": "paper",
+                    "xanchor": "left",
+                    "yanchor": "bottom",
+                    "showarrow": False,
+                }
+            )
 
     def x(self, panel: int) -> dict[str, Any]:
         return self.layout.setdefault(f"xaxis{_suffix(panel)}", {})
@@ -105,20 +113,32 @@ class Panels:
         """A strip across the panel between two values of one axis; a line if they are equal."""
         other = "y" if axis == "x" else "x"
         self.layout["shapes"].append(
-            {"type": "line" if start == end else "rect", "layer": "below", "line": {"width": 0},
-             f"{axis}ref": f"{axis}{_suffix(panel)}", f"{axis}0": start, f"{axis}1": end,
-             f"{other}ref": f"{other}{_suffix(panel)} domain", f"{other}0": 0, f"{other}1": 1}
+            {
+                "type": "line" if start == end else "rect",
+                "layer": "below",
+                "line": {"width": 0},
+                f"{axis}ref": f"{axis}{_suffix(panel)}",
+                f"{axis}0": start,
+                f"{axis}1": end,
+                f"{other}ref": f"{other}{_suffix(panel)} domain",
+                f"{other}0": 0,
+                f"{other}1": 1,
+            }
             | style
-        )  # fmt: skip
+        )
 
 
 def named_axis(names: list[str], width: int = 34) -> dict[str, Any]:
     """Positions 0, 1, 2… from the top, so that names that look alike or numeric stay apart."""
     ticks = [label(name, width) for name in names]
     return {
-        "tickvals": list(range(len(names))), "ticktext": ticks, "range": [len(names) - 0.5, -0.5],
-        "showgrid": False, "zeroline": False, "automargin": True,
-    }  # fmt: skip
+        "tickvals": list(range(len(names))),
+        "ticktext": ticks,
+        "range": [len(names) - 0.5, -0.5],
+        "showgrid": False,
+        "zeroline": False,
+        "automargin": True,
+    }
 
 
 def _suffix(panel: int) -> str:

@@ -16,8 +16,10 @@ from kfc_app.figures.chart import (
     draw,
     faint,
     group_colour,
-    label, named_axis, with_margins,
-)  # fmt: skip
+    label,
+    named_axis,
+    with_margins,
+)
 from kfc_core.analysis import Analysis
 from kfc_core.audit.composition import composition_table, shares
 from kfc_core.groups import Groups
@@ -61,19 +63,34 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
             [[clusters, before], [clusters, after], [clusters, before * np.nan]], -1
         ).reshape(2, -1)
         common = {"type": "scatter", "showlegend": False, **panels.on(panel)}
-        traces.append(common | {"x": x, "y": y, "mode": "lines", "hoverinfo": "skip",
-                                "line": {"color": GREY, "width": 1}})  # fmt: skip
+        traces.append(
+            common
+            | {
+                "x": x,
+                "y": y,
+                "mode": "lines",
+                "hoverinfo": "skip",
+                "line": {"color": GREY, "width": 1},
+            }
+        )
         ring: dict[str, Any] = {"symbol": "circle-open", "color": GREY, "line": {"width": 2}}
         for name, values, clustering, marker in [
             ("before", before, result.unconstrained, ring),
             ("after", after, result, {"color": tint}),
         ]:
-            traces.append(common | {
-                "x": clusters, "y": values, "mode": "markers", "name": name,
-                "marker": {**marker, "size": 11 if k < 13 else 8}, "cliponaxis": False,
-                "customdata": clustering.sizes,
-                "hovertemplate": f"Cluster %{{x}}, {name}: %{{y:.1%}} of %{{customdata:,}}<extra></extra>",
-            })  # fmt: skip
+            traces.append(
+                common
+                | {
+                    "x": clusters,
+                    "y": values,
+                    "mode": "markers",
+                    "name": name,
+                    "marker": {**marker, "size": 11 if k < 13 else 8},
+                    "cliponaxis": False,
+                    "customdata": clustering.sizes,
+                    "hovertemplate": f"Cluster %{{x}}, {name}: %{{y:.1%}} of %{{customdata:,}}<extra></extra>",
+                }
+            )
         panels.band(panel, "y", bounds.beta[group], bounds.alpha[group], fillcolor=faint(tint, 0.2))
         share = groups.shares[group]
         panels.band(panel, "y", share, share, line={"color": GREY, "dash": "dash", "width": 1.5})
@@ -98,14 +115,23 @@ def violation_chart(result: Result) -> Chart:
     for panel, clustering in enumerate((result.unconstrained, result)):
         values = clustering.violations.T
         text = [[_signed(value, k) for value in row] for row in values]
-        traces.append({
-            "type": "heatmap", "x": np.arange(k) + 1, "z": np.where(values, values, np.nan),
-            "coloraxis": "coloraxis", "hoverongaps": False,
-            "text": text, "texttemplate": "%{text}", "textfont": {"size": 12, "color": "#111"},
-            "xgap": 1, "ygap": 1, "customdata": [[label(name)] * k for name in groups.names],
-            "hovertemplate": "Cluster %{x}, %{customdata}: %{z:+,.2f} people<extra></extra>",
-            **panels.on(panel),
-        })  # fmt: skip
+        traces.append(
+            {
+                "type": "heatmap",
+                "x": np.arange(k) + 1,
+                "z": np.where(values, values, np.nan),
+                "coloraxis": "coloraxis",
+                "hoverongaps": False,
+                "text": text,
+                "texttemplate": "%{text}",
+                "textfont": {"size": 12, "color": "#111"},
+                "xgap": 1,
+                "ygap": 1,
+                "customdata": [[label(name)] * k for name in groups.names],
+                "hovertemplate": "Cluster %{x}, %{customdata}: %{z:+,.2f} people<extra></extra>",
+                **panels.on(panel),
+            }
+        )
         panels.x(panel).update(_cluster_axis(k), showgrid=False, dtick=1 + (k - 1) // 13)
         panels.y(panel).update(named_axis(groups.names), showticklabels=panel == 0)
     scale = [
@@ -151,11 +177,19 @@ def size_chart(analysis: Analysis) -> Chart:
     sizes = {"Before": result.unconstrained.sizes, "After": result.sizes}
     looks = {"color": faint(GREY, 0.6), "pattern": {"shape": "/"}}, {"color": BLUE}
     traces = [
-        {"type": "bar", "x": np.arange(k) + 1, "y": values, "name": name, "marker": marker,
-         "texttemplate": "%{y:,}" if k <= 10 else "", "textposition": "outside", "cliponaxis": False,
-         "hovertemplate": "Cluster %{x}: %{y:,} people"}
+        {
+            "type": "bar",
+            "x": np.arange(k) + 1,
+            "y": values,
+            "name": name,
+            "marker": marker,
+            "texttemplate": "%{y:,}" if k <= 10 else "",
+            "textposition": "outside",
+            "cliponaxis": False,
+            "hovertemplate": "Cluster %{x}: %{y:,} people",
+        }
         for (name, values), marker in zip(sizes.items(), looks, strict=True)
-    ]  # fmt: skip
+    ]
     figure = draw(traces, 300, xaxis=_cluster_axis(k), yaxis={"title": {"text": "People"}})
     how = (
         "Hatched bars are before fairness and solid bars after. The bounds limit shares, not sizes."
@@ -184,11 +218,16 @@ def intersection_chart(table: pd.DataFrame) -> Chart:
 def _people_bars(table: pd.DataFrame, tints: str | list[str]) -> go.Figure:
     counts, parts = table["People"], table["Share of all people"]
     trace = {
-        "type": "bar", "orientation": "h", "x": counts, "marker": {"color": tints},
+        "type": "bar",
+        "orientation": "h",
+        "x": counts,
+        "marker": {"color": tints},
         "text": [f"{n:,} ({share:.1%})" for n, share in zip(counts, parts, strict=True)],
-        "textposition": "outside", "cliponaxis": False, "hoverinfo": "text",
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hoverinfo": "text",
         "hovertext": [label(name) for name in table["Group"]],
-    }  # fmt: skip
+    }
     across = {"title": {"text": "People"}, "range": [0, counts.max() * 1.5]}
     height = 100 + (30 if len(table) < 12 else 20) * len(table)
     return draw([trace], height, xaxis=across, yaxis=named_axis(list(table["Group"])))
@@ -200,12 +239,18 @@ def audit_chart(table: pd.DataFrame, delta: float) -> Chart:
     traces = []
     for when, shift, tint, width in (("before", -0.17, GREY, 2), ("after", 0.17, ORANGE, 6)):
         low, high = (table[f"Share {end} {when}"] / overall for end in ("lowest", "highest"))
-        traces.append({
-            "type": "scatter", "mode": "lines+markers", "name": when.title(),
-            "x": np.column_stack([low, high, low * np.nan]).ravel(), "y": np.repeat(position + shift, 3),
-            "line": {"color": tint, "width": width}, "marker": {"size": width + 3},
-            "hovertemplate": "%{x:.2f} times its share",
-        })  # fmt: skip
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines+markers",
+                "name": when.title(),
+                "x": np.column_stack([low, high, low * np.nan]).ravel(),
+                "y": np.repeat(position + shift, 3),
+                "line": {"color": tint, "width": width},
+                "marker": {"size": width + 3},
+                "hovertemplate": "%{x:.2f} times its share",
+            }
+        )
     panels = Panels([""], 1)
     panels.band(0, "x", 1 - delta, 1 / (1 - delta), fillcolor=faint(GREEN, 0.18))
     panels.band(0, "x", 1, 1, line={"color": GREY, "dash": "dash", "width": 1.5})

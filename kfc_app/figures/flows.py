@@ -14,18 +14,24 @@ def flow_chart(
     left, right = np.nonzero(amounts > 1e-6)
     people = amounts[left, right]
     trace = {
-        "type": "sankey", "valueformat": ",.1~f", "valuesuffix": " people",
+        "type": "sankey",
+        "valueformat": ",.1~f",
+        "valuesuffix": " people",
         "node": {
-            "label": [label(name, 44) for name in (*sources, *targets)], "pad": 15, "thickness": 14,
+            "label": [label(name, 44) for name in (*sources, *targets)],
+            "pad": 15,
+            "thickness": 14,
             "color": [GREY] * len(sources) + [colour(target) for target in range(len(targets))],
             "line": {"width": 0},
         },
         "link": {
-            "source": left, "target": right + len(sources), "value": people,
+            "source": left,
+            "target": right + len(sources),
+            "value": people,
             "color": [faint(colour(target), 0.35) for target in right.tolist()],
         },
         "textfont": {"size": 13, "shadow": "none"},
-    }  # fmt: skip
+    }
     table = pd.DataFrame(
         {"From": np.array(sources)[left], "To": np.array(targets)[right], "People": people}
     )

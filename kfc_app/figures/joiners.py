@@ -9,6 +9,7 @@ from scipy import sparse
 from kfc_app.figures.chart import (
     GREY,
     ORANGE,
+    PALETTE,
     SYMBOLS,
     Chart,
     colour,
@@ -16,7 +17,7 @@ from kfc_app.figures.chart import (
     faint,
     group_colour,
     label,
-)  # fmt: skip
+)
 from kfc_app.figures.flows import flow_chart
 from kfc_app.figures.maps import dots
 from kfc_app.figures.projection import Projection
@@ -66,12 +67,19 @@ def ball_traces(
     traces = []
     for cluster in drawn:
         x, y = view.outline(int(centers[cluster]), radius).T
-        traces.append({
-            "type": "scatter", "mode": "lines", "x": x, "y": y, "fill": "toself",
-            "fillcolor": faint(GREY, 0.09 if len(drawn) < 9 else 0.015), "showlegend": False,
-            "line": {"color": faint(GREY, 0.9 if len(drawn) < 9 else 0.4), "width": 1.2},
-            "hoverinfo": "skip",
-        })  # fmt: skip
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines",
+                "x": x,
+                "y": y,
+                "fill": "toself",
+                "fillcolor": faint(GREY, 0.09 if len(drawn) < 9 else 0.015),
+                "showlegend": False,
+                "line": {"color": faint(GREY, 0.9 if len(drawn) < 9 else 0.4), "width": 1.2},
+                "hoverinfo": "skip",
+            }
+        )
     return traces
 
 
@@ -149,29 +157,57 @@ def upset_chart(joiners: Joiners, groups: Groups) -> Chart:
             )
         )
     traces: list[dict[str, Any]] = [
-        {"type": "bar", "x": position, "y": people, "name": label(name, 36), "hovertemplate": "%{y:,} people",
-         "marker": {"color": tint, "pattern": {"shape": PATTERNS[pattern % len(PATTERNS)], **HATCH}}}
+        {
+            "type": "bar",
+            "x": position,
+            "y": people,
+            "name": label(name, 36),
+            "hovertemplate": "%{y:,} people",
+            "marker": {
+                "color": tint,
+                "pattern": {"shape": PATTERNS[pattern % len(PATTERNS)], **HATCH},
+            },
+        }
         for name, people, tint, pattern in stacks
-    ]  # fmt: skip
+    ]
     row = 20 if k < 13 else 14
     for lit, tint in ((False, faint(GREY, 0.2)), (True, colour(0))):
         across, down = np.nonzero(joiners.reach[top] == lit)
-        traces.append({
-            "type": "scatter", "mode": "markers", "x": across, "y": down + 1, "yaxis": "y2",
-            "marker": {"color": tint, "size": row * (0.65 if lit else 0.35)},
-            "showlegend": False, "hoverinfo": "skip",
-        })  # fmt: skip
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "x": across,
+                "y": down + 1,
+                "yaxis": "y2",
+                "marker": {"color": tint, "size": row * (0.65 if lit else 0.35)},
+                "showlegend": False,
+                "hoverinfo": "skip",
+            }
+        )
     height = 320 + row * k
     split = (row * k + 10) / (height - 60)
     layout = {
         "barmode": "stack",
         "legend": {"title": {"text": "Signature"}},
-        "xaxis": {"anchor": "y2", "showticklabels": False, "zeroline": False, "showgrid": False,
-                  "title": {"text": "Joiners, largest first"}},
+        "xaxis": {
+            "anchor": "y2",
+            "showticklabels": False,
+            "zeroline": False,
+            "showgrid": False,
+            "title": {"text": "Joiners, largest first"},
+        },
         "yaxis": {"domain": [split + 0.03, 1], "title": {"text": "People"}},
-        "yaxis2": {"domain": [0, split], "range": [k + 0.5, 0.5], "tick0": 1, "dtick": 1,
-                   "title": {"text": "Center"}, "showgrid": False, "tickfont": {"size": 11}},
-    }  # fmt: skip
+        "yaxis2": {
+            "domain": [0, split],
+            "range": [k + 0.5, 0.5],
+            "tick0": 1,
+            "dtick": 1,
+            "title": {"text": "Center"},
+            "showgrid": False,
+            "tickfont": {"size": 11},
+        },
+    }
     how = (
         "Each column is a joiner. The large dots below it are the centers that its people can "
         "reach; the bar splits them by signature, their combination of groups."

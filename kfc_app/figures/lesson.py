@@ -27,21 +27,39 @@ def balls_chart(view: Projection, layout: Layout, radius: float | None) -> Chart
     traces = group_dots(view)
     if sites := view.dataset.sites:
         x, y = view.centers(np.arange(len(sites.names))).T
-        traces.append({
-            "type": "scatter", "mode": "markers", "x": x, "y": y, "name": "possible site",
-            "marker": {"symbol": "square-open", "size": 16, "color": GREY, "line": {"width": 3}},
-            "hovertext": [label(name) for name in sites.names], "hoverinfo": "text",
-        })  # fmt: skip
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "x": x,
+                "y": y,
+                "name": "possible site",
+                "marker": {
+                    "symbol": "square-open",
+                    "size": 16,
+                    "color": GREY,
+                    "line": {"width": 3},
+                },
+                "hovertext": [label(name) for name in sites.names],
+                "hoverinfo": "text",
+            }
+        )
     if radius is None:
         far = int(layout.nearest_distance.argmax())
         ends = np.vstack(
             [view.centers(centers)[layout.nearest[far]], view.place(layout.space.points[far])]
         )
-        traces.append({
-            "type": "scatter", "mode": "lines+markers", "x": ends[:, 0], "y": ends[:, 1],
-            "name": "longest trip", "line": {"color": GREY, "dash": "dot", "width": 3},
-            "marker": {"symbol": "circle-open", "size": [0, 26], "line": {"width": 3}},
-        })  # fmt: skip
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "lines+markers",
+                "x": ends[:, 0],
+                "y": ends[:, 1],
+                "name": "longest trip",
+                "line": {"color": GREY, "dash": "dot", "width": 3},
+                "marker": {"symbol": "circle-open", "size": [0, 26], "line": {"width": 3}},
+            }
+        )
         title = "Centers so far, and the person farthest from them"
         how = f"The ringed person is {figure(layout.radius)} {unit} from the nearest center."
     else:
@@ -50,8 +68,11 @@ def balls_chart(view: Projection, layout: Layout, radius: float | None) -> Chart
         how = f"Each ball has radius {figure(radius)} {unit}. A person may join any center whose ball they are in."
     behind = view.center_trace(centers, 26)
     if len(view.shown) < 60:  # a center is one of few points, so its colour must show
-        behind |= {"textposition": "top center", "textfont": {"size": 20, "color": GREY},
-                   "marker": {"symbol": "circle-open", "size": 24, "color": GREY, "line": {"width": 3}}}  # fmt: skip
+        behind |= {
+            "textposition": "top center",
+            "textfont": {"size": 20, "color": GREY},
+            "marker": {"symbol": "circle-open", "size": 24, "color": GREY, "line": {"width": 3}},
+        }
     x_axis, y_axis = view.axis_styles()
     table = pd.DataFrame(view.centers(centers), columns=list(view.titles))
     table.insert(0, "Center", np.arange(len(centers)) + 1)
@@ -66,17 +87,29 @@ def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str)
         map(astuple, probes), columns=["From", "To", "Guess", "Outcome", "Variables"]
     )
     table.insert(0, "Probe", table.index + 1)
-    traces = [{
-        "type": "scatter", "mode": "lines", "name": "still possible", "hoverinfo": "skip",
-        "x": np.column_stack([table["From"], table["To"], table["To"] * np.nan]).ravel(),
-        "y": np.repeat(table["Probe"], 3), "line": {"color": BLUE, "width": 3},
-    }]  # fmt: skip
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": "still possible",
+            "hoverinfo": "skip",
+            "x": np.column_stack([table["From"], table["To"], table["To"] * np.nan]).ravel(),
+            "y": np.repeat(table["Probe"], 3),
+            "line": {"color": BLUE, "width": 3},
+        }
+    ]
     for outcome, (name, tint, symbol) in OUTCOMES.items():
         rows = table[table["Outcome"] == outcome]
-        traces.append({
-            "type": "scatter", "mode": "markers", "x": rows["Guess"], "y": rows["Probe"], "name": name,
-            "marker": {"color": tint, "symbol": symbol, "size": 14},
-        })  # fmt: skip
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "x": rows["Guess"],
+                "y": rows["Probe"],
+                "name": name,
+                "marker": {"color": tint, "symbol": symbol, "size": 14},
+            }
+        )
     panels = Panels([""], 1)
     panels.band(0, "x", exact, exact, line={"color": GREY, "dash": "dash", "width": 1.5})
     panels.x(0).update(title={"text": f"Radius λ ({label(unit)})"}, zeroline=False)
@@ -92,11 +125,24 @@ def rounding_chart(random_misses: Floats, ours: float) -> Chart:
         {"Largest violation, up to": np.arange(len(counts)) * width, "Draws": counts}
     )
     traces = [
-        {"type": "bar", "x": table.iloc[:, 0], "y": counts, "name": "The paper's random rounding",
-         "marker": {"color": BLUE}, "width": 0.9 * width, "hovertemplate": "%{y} draws<extra></extra>"},
-        {"type": "scatter", "mode": "lines", "x": [ours, ours], "y": [0, counts.max() * 1.1],
-         "name": f"Our rounding: {figure(ours)}", "line": {"color": ORANGE, "width": 5, "dash": "dash"}},
-    ]  # fmt: skip
+        {
+            "type": "bar",
+            "x": table.iloc[:, 0],
+            "y": counts,
+            "name": "The paper's random rounding",
+            "marker": {"color": BLUE},
+            "width": 0.9 * width,
+            "hovertemplate": "%{y} draws<extra></extra>",
+        },
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "x": [ours, ours],
+            "y": [0, counts.max() * 1.1],
+            "name": f"Our rounding: {figure(ours)}",
+            "line": {"color": ORANGE, "width": 5, "dash": "dash"},
+        },
+    ]
     across = {
         "title": {"text": f"Largest violation (people, rounded up to {width:g})"},
         "range": [-width, max(len(counts) * width, 2)],

@@ -28,11 +28,16 @@ def dots(
     x, y = view.people[who].T
     size = 13 if len(view.shown) < 60 else 5
     return {
-        "type": "scatter", "mode": "markers", "x": x, "y": y, "name": label(name, 40),
-        "marker": {"size": size} | marker, "legendgroup": name,
+        "type": "scatter",
+        "mode": "markers",
+        "x": x,
+        "y": y,
+        "name": label(name, 40),
+        "marker": {"size": size} | marker,
+        "legendgroup": name,
         "customdata": view.dataset.row_numbers(view.shown[who]),
         "hovertemplate": f"Row %{{customdata}}<br>{label(name)}<extra></extra>",
-    } | more  # fmt: skip
+    } | more
 
 
 def group_dots(view: Projection, attribute: int = 0, **more: Any) -> list[dict[str, Any]]:
@@ -104,5 +109,13 @@ def _spokes(view: Projection, ends: np.ndarray) -> dict[str, Any]:
     starts, ends = view.people[::step], ends[::step]
     x, y = np.stack([starts, ends, np.full_like(ends, np.nan)], axis=1).reshape(-1, 2).T
     line = {"color": GREY, "width": 0.6}
-    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, "opacity": 0.6,
-            "hoverinfo": "skip", "showlegend": False}  # fmt: skip
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": y,
+        "line": line,
+        "opacity": 0.6,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }

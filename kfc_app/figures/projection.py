@@ -44,12 +44,17 @@ class Projection:
         sites = self.dataset.sites
         names = [label(sites.names[c]) if sites else "center" for c in centers]
         return {
-            "type": "scatter", "x": x, "y": y, "mode": "markers+text", "showlegend": False,
+            "type": "scatter",
+            "x": x,
+            "y": y,
+            "mode": "markers+text",
+            "showlegend": False,
             "text": [str(number + 1) for number in range(len(centers))],
             "textfont": {"color": "white", "size": int(size * 0.6)},
             "marker": {"size": size, "color": INK, "line": {"color": "white", "width": 1.5}},
-            "hovertext": names, "hovertemplate": "Cluster %{text}: %{hovertext}<extra></extra>",
-        }  # fmt: skip
+            "hovertext": names,
+            "hovertemplate": "Cluster %{text}: %{hovertext}<extra></extra>",
+        }
 
     def outline(self, center: int, radius: float) -> Floats:
         """The edge of the ball around a center, or of its shadow if this is a projection."""

@@ -42,24 +42,55 @@ def curve_chart(points: list[Point], parameter: str, marks: Marks, unit: str) ->
         )
         common = {"type": "scatter", "showlegend": panel == 0, **panels.on(panel)}
         hover = f"{symbol} = %{{x}}: %{{y:{number}}}<extra></extra>"
-        traces.append(common | {
-            "x": [loose, edge], "y": [plain, plain], "mode": "lines", "name": "Without fairness",
-            "line": {"color": GREY, "dash": "dash"}, "hoverinfo": "skip",
-        })  # fmt: skip
+        traces.append(
+            common
+            | {
+                "x": [loose, edge],
+                "y": [plain, plain],
+                "mode": "lines",
+                "name": "Without fairness",
+                "line": {"color": GREY, "dash": "dash"},
+                "hoverinfo": "skip",
+            }
+        )
         if marks.current:
-            traces.append(common | {
-                "x": [marks.current.value], "y": [getattr(marks.current, measure)], "mode": "markers",
-                "name": "Current setting", "hoverinfo": "skip",
-                "marker": {"symbol": "diamond-open", "size": 18, "color": ORANGE, "line": {"width": 2.5}},
-            })  # fmt: skip
-        traces.append(common | {
-            "x": values, "y": [getattr(point, measure) for point in points], "mode": "lines+markers",
-            "name": "Fair clusters", "line": {"color": BLUE}, "marker": {"size": 8},
-            "hovertemplate": hover,
-        })  # fmt: skip
+            traces.append(
+                common
+                | {
+                    "x": [marks.current.value],
+                    "y": [getattr(marks.current, measure)],
+                    "mode": "markers",
+                    "name": "Current setting",
+                    "hoverinfo": "skip",
+                    "marker": {
+                        "symbol": "diamond-open",
+                        "size": 18,
+                        "color": ORANGE,
+                        "line": {"width": 2.5},
+                    },
+                }
+            )
+        traces.append(
+            common
+            | {
+                "x": values,
+                "y": [getattr(point, measure) for point in points],
+                "mode": "lines+markers",
+                "name": "Fair clusters",
+                "line": {"color": BLUE},
+                "marker": {"size": 8},
+                "hovertemplate": hover,
+            }
+        )
         if parameter != "delta":
-            panels.band(panel, "x", marks.limit, edge, fillcolor=faint(ORANGE, 0.22),
-                        label={"text": "impossible", "textangle": -90})  # fmt: skip
+            panels.band(
+                panel,
+                "x",
+                marks.limit,
+                edge,
+                fillcolor=faint(ORANGE, 0.22),
+                label={"text": "impossible", "textangle": -90},
+            )
         panels.x(panel).update(
             title={"text": f"{AXIS[parameter]}: stricter →"},
             range=[loose, edge],
@@ -96,13 +127,23 @@ def grid_chart(rows: dict[int, list[Point]], parameter: str, measure: str, unit:
     values = [f"{point.value:g}" for point in rows[ks[0]]]
     cells = np.array([[getattr(point, measure) for point in points] for points in rows.values()])
     trace = {
-        "type": "heatmap", "x": values, "y": [str(k) for k in ks], "z": cells, "xgap": 1, "ygap": 1,
-        "colorscale": [[0, "#eef5fa"], [1, "#3f9bd6"]], "textfont": {"color": "#111"},
+        "type": "heatmap",
+        "x": values,
+        "y": [str(k) for k in ks],
+        "z": cells,
+        "xgap": 1,
+        "ygap": 1,
+        "colorscale": [[0, "#eef5fa"], [1, "#3f9bd6"]],
+        "textfont": {"color": "#111"},
         "text": [[percent(v) if is_share else figure(v) for v in row] for row in cells],
-        "texttemplate": "%{text}", "hovertemplate": f"k = %{{y}}, {symbol} = %{{x}}: %{{text}}<extra></extra>",
-        "colorbar": {"title": {"text": "" if is_share else label(unit)}, "thickness": 12,
-                     "tickformat": ".0%" if is_share else ""},
-    }  # fmt: skip
+        "texttemplate": "%{text}",
+        "hovertemplate": f"k = %{{y}}, {symbol} = %{{x}}: %{{text}}<extra></extra>",
+        "colorbar": {
+            "title": {"text": "" if is_share else label(unit)},
+            "thickness": 12,
+            "tickformat": ".0%" if is_share else "",
+        },
+    }
     across = {"type": "category", "title": {"text": f"{AXIS[parameter]}: stricter →"}}
     down = {"type": "category", "title": {"text": "Clusters (k)"}}
     table = pd.DataFrame(cells, columns=[f"{symbol} = {value}" for value in values])

@@ -31,9 +31,14 @@ def render() -> None:
         choice("Rounding to whole people", "rounding", ROUNDINGS)
         choice("Distance", "metric", METRICS)
         mirror(
-            st.number_input, f"Clusters, up to {MAX_CLUSTERS}", "typed_k", state.settings.k,
-            lambda k: state.update(k=k), min_value=1, max_value=MAX_CLUSTERS,
-        )  # fmt: skip
+            st.number_input,
+            f"Clusters, up to {MAX_CLUSTERS}",
+            "typed_k",
+            state.settings.k,
+            lambda k: state.update(k=k),
+            min_value=1,
+            max_value=MAX_CLUSTERS,
+        )
         setting(st.number_input, "Random seed", "seed", min_value=0, max_value=MAX_SEED)
         setting(
             st.number_input,
@@ -57,7 +62,12 @@ def render() -> None:
 def settings_download(place: str) -> None:
     work = session().work
     st.download_button(
-        "Settings (JSON)", dump_saved(Saved(work.settings, work.scenarios)), "kfc-settings.json",
-        "application/json", f"settings_{place}", on_click="ignore", icon=":material/download:",
+        "Settings (JSON)",
+        dump_saved(Saved(work.settings, work.scenarios)),
+        "kfc-settings.json",
+        "application/json",
+        f"settings_{place}",
+        on_click="ignore",
+        icon=":material/download:",
         help="With the pinned scenarios. On the same data they give the same clusters.",
-    )  # fmt: skip
+    )

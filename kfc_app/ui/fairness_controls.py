@@ -32,15 +32,26 @@ def render(dataset: Dataset | None) -> None:
         state.update(use_delta=use_delta)
 
     mirror(
-        st.segmented_control, "Fairness", "use_delta", settings.use_delta, switch,
-        options=list(MODES), format_func=MODES.get, required=True, width="stretch",
-    )  # fmt: skip
+        st.segmented_control,
+        "Fairness",
+        "use_delta",
+        settings.use_delta,
+        switch,
+        options=list(MODES),
+        format_func=MODES.get,
+        required=True,
+        width="stretch",
+    )
     if settings.use_delta:
         setting(
-            st.slider, "Allowed departure (δ): 0 is strictest", "delta", min_value=0.0,
-            max_value=max(0.99, settings.delta), step=0.01,
+            st.slider,
+            "Allowed departure (δ): 0 is strictest",
+            "delta",
+            min_value=0.0,
+            max_value=max(0.99, settings.delta),
+            step=0.01,
             help="A group that is r of all people must be between r × (1 − δ) and r ÷ (1 − δ) of each cluster.",
-        )  # fmt: skip
+        )
     else:
         for name, label in (
             ("alpha", "Largest share allowed (α)"),
@@ -50,10 +61,12 @@ def render(dataset: Dataset | None) -> None:
     if groups:
         bounds, largest = general_bounds(groups, settings), int(groups.shares.argmax())
         if not settings.group_bounds:
-            st.caption(plain(
-                f"So “{shorten(groups.names[largest], 40)}”, {percent(groups.shares[largest])} of all, may be "
-                f"{percent(bounds.beta[largest])} to {percent(bounds.alpha[largest])} of a cluster."
-            ))  # fmt: skip
+            st.caption(
+                plain(
+                    f"So “{shorten(groups.names[largest], 40)}”, {percent(groups.shares[largest])} of all, may be "
+                    f"{percent(bounds.beta[largest])} to {percent(bounds.alpha[largest])} of a cluster."
+                )
+            )
         _per_group(groups)
 
 
@@ -96,6 +109,11 @@ def _per_group(groups: Groups) -> None:
         "Smallest (β) and largest (α) share, from 0 to 1. An empty cell follows the slider."
     )
     box.data_editor(
-        table, hide_index=True, disabled=["Group", "Share"], key=key, on_change=store, placeholder="",
+        table,
+        hide_index=True,
+        disabled=["Group", "Share"],
+        key=key,
+        on_change=store,
+        placeholder="",
         column_config=config | dict.fromkeys(COLUMNS.values(), share),
-    )  # fmt: skip
+    )

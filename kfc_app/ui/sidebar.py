@@ -36,9 +36,14 @@ def render() -> None:
             dataset = state.study.dataset(state.settings)
         fairness_controls.render(dataset)
         setting(
-            st.slider, "Number of clusters (k)", "k", min_value=1, step=1,
-            max_value=30 if state.settings.k <= 30 else 200, help="For more, see Advanced.",
-        )  # fmt: skip
+            st.slider,
+            "Number of clusters (k)",
+            "k",
+            min_value=1,
+            step=1,
+            max_value=30 if state.settings.k <= 30 else 200,
+            help="For more, see Advanced.",
+        )
         if table:
             _columns(table)
         advanced.render()
@@ -84,21 +89,30 @@ def _columns(table: Table) -> None:
         )
 
     _multiselect(
-        "Protected attributes", "protected", list(table.columns), store_protected,
+        "Protected attributes",
+        "protected",
+        list(table.columns),
+        store_protected,
         "Columns whose groups every cluster must hold in fair shares.",
-    )  # fmt: skip
+    )
     for name in state.settings.protected:
         if name in table.columns and (_cuts(name) or suggested_bands(table.columns[name])):
             _bands_input(name)
     numeric = [name for name, column in table.columns.items() if column.numbers is not None]
     _multiselect(
-        "Features", "features", numeric, lambda names: state.update(features=tuple(names)),
+        "Features",
+        "features",
+        numeric,
+        lambda names: state.update(features=tuple(names)),
         "Numeric columns that say how near two people are.",
-    )  # fmt: skip
+    )
     choice(
-        "Scaling", "scale", SCALES, disabled=state.settings.metric == "haversine",
+        "Scaling",
+        "scale",
+        SCALES,
+        disabled=state.settings.metric == "haversine",
         help="Puts features on one scale, so that none dominates by its units.",
-    )  # fmt: skip
+    )
 
 
 def _multiselect(

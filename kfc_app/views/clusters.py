@@ -38,9 +38,13 @@ def _composition(analysis: Analysis) -> None:
     shown = composition.telling_groups(result)
     if len(shown) < len(names):
         picked = st.multiselect(
-            "Groups to draw", names, max_selections=12, key=f"drawn_{hash(tuple(names))}", select_all=False,
+            "Groups to draw",
+            names,
+            max_selections=12,
+            key=f"drawn_{hash(tuple(names))}",
+            select_all=False,
             placeholder=f"The {len(shown)} of {len(names)} that were furthest out of bounds",
-        )  # fmt: skip
+        )
         shown = [names.index(name) for name in picked] or shown
     show_chart(composition.composition_chart(result, shown), "composition")
     show_chart(composition.violation_chart(result), "violations")

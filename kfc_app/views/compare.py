@@ -75,10 +75,16 @@ def _scenarios() -> None:
     if not analyses:
         return
     table = pd.DataFrame(
-        {"Scenario": name, "Clusters": a.settings.k, "Bounds": a.settings.bounds_text, **figures_of(a.result),
-         "Protected": ", ".join(a.settings.protected), "Rows": len(a.dataset.rows)}
+        {
+            "Scenario": name,
+            "Clusters": a.settings.k,
+            "Bounds": a.settings.bounds_text,
+            **figures_of(a.result),
+            "Protected": ", ".join(a.settings.protected),
+            "Rows": len(a.dataset.rows),
+        }
         for name, a in analyses.items()
-    )  # fmt: skip
+    )
     show_table(table)
     if len(analyses) < 2:
         st.info("Pin a scenario to compare it with what you try next.")

@@ -122,15 +122,19 @@ def _preview(table: Table) -> None:
             np.empty(0) if column.numbers is None else column.numbers[np.isfinite(column.numbers)]
         )
         uses = {"feature": name in settings.features, "protected": name in settings.protected}
-        records.append({
-            "Column": name,
-            "Read as": column.how + (" (looks like an ID)" if looks_like_id(column) else ""),
-            "Used as": " and ".join(use for use, chosen in uses.items() if chosen),
-            "Range": f"{figure(numbers.min())} to {figure(numbers.max())}" if len(numbers) else "",
-            "Different values": column.distinct,
-            "Empty": int(column.missing.sum()),
-            "Unreadable": int(column.unreadable.sum()),
-        })  # fmt: skip
+        records.append(
+            {
+                "Column": name,
+                "Read as": column.how + (" (looks like an ID)" if looks_like_id(column) else ""),
+                "Used as": " and ".join(use for use, chosen in uses.items() if chosen),
+                "Range": f"{figure(numbers.min())} to {figure(numbers.max())}"
+                if len(numbers)
+                else "",
+                "Different values": column.distinct,
+                "Empty": int(column.missing.sum()),
+                "Unreadable": int(column.unreadable.sum()),
+            }
+        )
     show_table(pd.DataFrame(records))
 
 

@@ -30,13 +30,25 @@ def render() -> None:
         st.title("How does KFC work?", anchor=False)
         st.caption("This walk has its own data; the sidebar does not change it.", width="content")
         key = st.segmented_control(
-            "Example", list(EXAMPLES), default="sixteen", format_func=EXAMPLES.__getitem__, required=True,
-            key="lesson_example", label_visibility="collapsed", persist_state="session",
-        )  # fmt: skip
+            "Example",
+            list(EXAMPLES),
+            default="sixteen",
+            format_func=EXAMPLES.__getitem__,
+            required=True,
+            key="lesson_example",
+            label_visibility="collapsed",
+            persist_state="session",
+        )
     step = st.segmented_control(
-        "Step", list(STEPS), default="1 Centers", required=True, key="lesson_step",
-        label_visibility="collapsed", width="stretch", persist_state="session",
-    )  # fmt: skip
+        "Step",
+        list(STEPS),
+        default="1 Centers",
+        required=True,
+        key="lesson_step",
+        label_visibility="collapsed",
+        width="stretch",
+        persist_state="session",
+    )
     with st.container(key="lesson"):
         STEPS[step](lesson_on(key))
 
@@ -71,10 +83,12 @@ def _balls(lesson: Lesson) -> None:
     with words:
         st.header("Grow a ball around each", anchor=False)
         low, high = percent(bounds.beta[0]), percent(bounds.alpha[0])
-        st.markdown(plain(
-            f"Fair means, for instance, that “{result.problem.groups.names[0]}” is {low} to {high} of each cluster. "
-            "Where balls overlap, people have a choice, and choice makes fairness possible."
-        ))  # fmt: skip
+        st.markdown(
+            plain(
+                f"Fair means, for instance, that “{result.problem.groups.names[0]}” is {low} to {high} of each cluster. "
+                "Where balls overlap, people have a choice, and choice makes fairness possible."
+            )
+        )
         radius = radius_slider(result.lp_radius, "lesson_radius", 40)
         show_feasibility(lesson.analysis, lesson.joiners_at(radius), radius)
     with picture:

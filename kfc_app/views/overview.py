@@ -99,11 +99,13 @@ def _what_it_changed(analysis: Analysis, step: str, **undo: str) -> None:
         without = session().study.analyse(replace(analysis.settings, **undo)).result  # type: ignore[arg-type]
     result = analysis.result
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(plain(
-            f"{step} took the radius from {figure(without.radius)} to {figure(result.radius)} "
-            f"({change(result.radius, without.radius)}), and mean distance from {figure(without.mean_distance)} "
-            f"to {figure(result.mean_distance)} ({change(result.mean_distance, without.mean_distance)})."
-        ))  # fmt: skip
+        st.caption(
+            plain(
+                f"{step} took the radius from {figure(without.radius)} to {figure(result.radius)} "
+                f"({change(result.radius, without.radius)}), and mean distance from {figure(without.mean_distance)} "
+                f"to {figure(result.mean_distance)} ({change(result.mean_distance, without.mean_distance)})."
+            )
+        )
         st.button("Undo", f"undo_{step}", on_click=session().update, kwargs=undo)
 
 

@@ -28,9 +28,14 @@ def render() -> None:
     analysis = current_analysis()
     settings = analysis.settings
     parameter = st.segmented_control(
-        "Vary", list(AXIS), default="delta" if settings.use_delta else "alpha", format_func=AXIS.__getitem__,
-        required=True, key=f"vary_{settings.use_delta}", label_visibility="collapsed",
-    )  # fmt: skip
+        "Vary",
+        list(AXIS),
+        default="delta" if settings.use_delta else "alpha",
+        format_func=AXIS.__getitem__,
+        required=True,
+        key=f"vary_{settings.use_delta}",
+        label_visibility="collapsed",
+    )
     sweep = Sweep(analysis, parameter)
     slot = st.empty()
 
@@ -99,10 +104,13 @@ def _reverse_question(sweep: Sweep, points: list[Point]) -> None:
             if best is None:
                 st.markdown(f"Even the loosest setting here costs more than {budget:g}%.")
             else:
-                st.markdown(f"**{symbol} = {best.value:g}**. " + plain(
-                    f"Radius: {change(best.lp_radius, sweep.plain.radius)}. Mean distance: "
-                    f"{change(best.mean_distance, sweep.plain.mean_distance)}. Moved: {percent(best.share_moved)} of people."
-                ))  # fmt: skip
+                st.markdown(
+                    f"**{symbol} = {best.value:g}**. "
+                    + plain(
+                        f"Radius: {change(best.lp_radius, sweep.plain.radius)}. Mean distance: "
+                        f"{change(best.mean_distance, sweep.plain.mean_distance)}. Moved: {percent(best.share_moved)} of people."
+                    )
+                )
                 st.button(
                     f"Use {symbol} = {best.value:g}",
                     on_click=_adopt,

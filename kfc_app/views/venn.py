@@ -34,13 +34,15 @@ def render() -> None:
             help="Regions that hold somebody.",
         )
         st.metric(
-            "Variables in KFC's linear program", f"{joiners.variables:,}",
+            "Variables in KFC's linear program",
+            f"{joiners.variables:,}",
             help="The unknowns: how many of each joiner and signature go to each center in reach.",
-        )  # fmt: skip
+        )
         st.metric(
-            "Variables with one set per person", f"{joiners.per_person_variables:,}",
+            "Variables with one set per person",
+            f"{joiners.per_person_variables:,}",
             help="What earlier methods solve: an unknown for each person and each center in reach.",
-        )  # fmt: skip
+        )
     name, tab = open_tab(["Diagram", "Joiner counts", "Flow to clusters"], "venn_tab")
     with tab:
         if name == "Diagram":

@@ -31,10 +31,14 @@ def lookup(analysis: Analysis) -> None:
     extra = result.distances - result.layout.nearest_distance
     most_moved = int(dataset.rows[extra.argmax()]) + 1
     typed = st.number_input(
-        "Row number, counted from the first row of data", 1, len(dataset.table), None, width=420,
+        "Row number, counted from the first row of data",
+        1,
+        len(dataset.table),
+        None,
+        width=420,
         placeholder=f"{most_moved}" + (" (moved farthest)" if extra.any() else ""),
         key=f"row_{dataset.table.digest[:12]}_{len(dataset.table)}",
-    )  # fmt: skip
+    )
     row = (typed or most_moved) - 1
     st.dataframe(dataset.table.frame(np.array([row])), hide_index=True)
     if dataset.omissions.left_out[row]:
@@ -54,11 +58,18 @@ def lookup(analysis: Analysis) -> None:
         st.subheader("Centers within reach", anchor=False)
         reach = place.within_reach[np.argsort(distances[place.within_reach], kind="stable")]
         roles = {"nearest": place.nearest, "assigned": place.assigned}
-        show_table(pd.DataFrame({
-            "Cluster": [names[center] for center in reach],
-            f"Distance ({dataset.unit})": distances[reach],
-            "Role": [" and ".join(role for role, c in roles.items() if c == center) for center in reach],
-        }))  # fmt: skip
+        show_table(
+            pd.DataFrame(
+                {
+                    "Cluster": [names[center] for center in reach],
+                    f"Distance ({dataset.unit})": distances[reach],
+                    "Role": [
+                        " and ".join(role for role, c in roles.items() if c == center)
+                        for center in reach
+                    ],
+                }
+            )
+        )
     with right:
         st.subheader("Bounds that bind here", anchor=False)
         lines = place.binding[:8] or ["No bound is tight for this person."]
@@ -77,10 +88,14 @@ def audit(analysis: Analysis) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Audit", options, key=f"audit_{hash(tuple(options))}", width=340)
         mirror(
-            st.toggle, "Also bound the combinations", "combine_here", settings.combine,
-            lambda on: state.update(combine=on), disabled=not several,
+            st.toggle,
+            "Also bound the combinations",
+            "combine_here",
+            settings.combine,
+            lambda on: state.update(combine=on),
+            disabled=not several,
             help=None if several else "This needs two or more protected attributes.",
-        )  # fmt: skip
+        )
     if name is None:
         st.info("The table has no other column to audit.")
         return

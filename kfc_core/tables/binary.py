@@ -76,8 +76,9 @@ def read_parquet(data: bytes) -> Grid:
                 f"{MAX_CELLS:,}. Keep only the columns you need."
             )
         table = file.read()
+        table.validate(full=True)
         columns = [_text_column(column) for column in table.columns]
-    except (pa.ArrowException, OSError) as error:
+    except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"The Parquet file is damaged ({error}). Export it again.") from error
     return Grid(columns, {"Format": "Parquet"}, names=table.column_names)
 
