@@ -1,7 +1,9 @@
 """Workbooks and Parquet files, turned into the same cells as a text file."""
 
 import io
+import re
 import zipfile
+import zlib
 from datetime import datetime, time
 
 import pyarrow as pa
@@ -15,6 +17,7 @@ from kfc_core.options import MAX_UNPACKED_BYTES
 from kfc_core.tables.grid import Grid, check_size, text_columns
 
 MAX_CELLS = 100_000_000
+UNOPENABLE = CalamineError, zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError
 
 
 def read_workbook(data: bytes, sheet: str | None) -> Grid:
@@ -22,6 +25,9 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
         if data.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 _check_unpacked(sum(entry.file_size for entry in archive.infolist()))
+                for name in archive.namelist():
+                    if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                        _check_extent(archive, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = tuple(book.sheet_names)
         if sheet is not None and sheet not in sheets:
@@ -29,7 +35,7 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
         chosen = book.get_sheet_by_name(sheet or _first_table(book))
         check_size(chosen.total_height, chosen.total_width)
         rows = chosen.to_python(skip_empty_area=False)
-    except (CalamineError, zipfile.BadZipFile, OSError, NotImplementedError) as error:
+    except UNOPENABLE as error:
         raise InputError(
             f"The file could not be opened as a workbook ({error}). If it is damaged, zipped or "
             "has a password, save it again as a plain xlsx or CSV."
@@ -40,6 +46,27 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
         notices.append(Notice(f"{said} To read another, set the sheet (Data page, or --sheet)."))
     columns = text_columns([[_as_text(cell) for cell in row] for row in rows])
     return Grid(columns, {"Format": "workbook", "Sheet": chosen.name}, notices, sheets=sheets)
+
+
+def _check_extent(archive: zipfile.ZipFile, name: str) -> None:
+    """A sheet is loaded as a full rectangle, so one stray far-off cell could exhaust memory."""
+    with archive.open(name) as sheet:
+        declared = re.findall(rb'dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
+    if declared and _area(declared) <= MAX_CELLS:
+        return
+    # Formatting alone can stretch the declared size, so look at the cells with content.
+    filled = re.findall(rb'[<:]c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name))
+    if filled and _area(filled) > MAX_CELLS:
+        raise InputError(
+            f"A sheet's filled cells span {_area(filled):,} cells; the limit is {MAX_CELLS:,}. "
+            "Delete stray cells far from the table, or save the table as CSV."
+        )
+
+
+def _area(cells: list[tuple[bytes, bytes]]) -> int:
+    letters = max({column for column, _ in cells}, key=lambda column: (len(column), column))
+    width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+    return width * max(int(row) for _, row in cells)
 
 
 def _first_table(book: CalamineWorkbook) -> str:

@@ -68,7 +68,8 @@ class Table:
         if len(self.columns) == 1 or "column_1" in self.columns:
             hint += " If the file was misread, set its separator or header row."
         raise InputError(
-            f"{self.name} has no column “{name}”. Its columns are {quoted(self.columns, 12)}. {hint}"
+            f"{self.name} has no column “{name}”. Its columns are {quoted(self.columns, 12)}. "
+            f"{hint}"
         )
 
     def frame(self, rows: Ints) -> pd.DataFrame:
@@ -231,6 +232,9 @@ def _uneven_rows(grid: Grid, rows: Ints) -> Bools:
     counts[list(grid.field_counts)] = list(grid.field_counts.values())
     short = np.flatnonzero(counts[rows] < len(grid.columns))
     if 0 < len(short) < len(rows):
-        said = f"Fields are lacking in {counted(len(short), 'row')}; the last cells were read as empty."
+        said = (
+            f"Fields are lacking in {counted(len(short), 'row')}; the last cells were read as "
+            "empty."
+        )
         grid.notices.append(Notice(said, f"See row {listing(short + 1)}."))
     return counts[rows] > len(grid.columns)

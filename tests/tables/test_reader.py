@@ -120,10 +120,15 @@ def test_an_ambiguous_mark_is_said_and_can_be_set():
 @pytest.mark.parametrize(
     ("encoding", "word"),
     [
-        ("utf-8-sig", "Genève"), ("utf-16", "Genève"), ("utf-16-be", "Genève"), ("cp1252", "Œuvre à 5€"),
-        ("latin-1", "Zürich"), ("cp1250", "Wrocław"), ("cp1251", "Нижний Новгород"),
+        ("utf-8-sig", "Genève"),
+        ("utf-16", "Genève"),
+        ("utf-16-be", "Genève"),
+        ("cp1252", "Œuvre à 5€"),
+        ("latin-1", "Zürich"),
+        ("cp1250", "Wrocław"),
+        ("cp1251", "Нижний Новгород"),
     ],
-)  # fmt: skip
+)
 def test_encodings(encoding, word):
     table = read(f"n,town\n1,{word}\n2,Bern\n".encode(encoding))
     assert table.column("town").cells([0]) == [word]
@@ -170,6 +175,17 @@ def test_workbook_sheets():
     assert numbers(read(data, sheet="second"), "w") == [7]
     with pytest.raises(InputError, match="no sheet “third”"):
         read(data, sheet="third")
+
+
+def test_a_far_off_cell_is_refused_but_far_off_formatting_is_not():
+    book, buffer = openpyxl.load_workbook(io.BytesIO(workbook(a=[["v"], [1]]))), io.BytesIO()
+    book.active["XFD1048576"].number_format = "0.00"
+    book.save(buffer)
+    assert numbers(read(buffer.getvalue()), "v") == [1]
+    book.active["XFD1048576"] = "stray"
+    book.save(buffer := io.BytesIO())
+    with pytest.raises(InputError, match="stray cells"):
+        read(buffer.getvalue())
 
 
 def zipped():
