@@ -3,11 +3,16 @@
 from collections.abc import Callable
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 
 from kfc_app.ui.state import session
 from kfc_core.errors import KFCError
+from kfc_core.options import MAX_FILE_BYTES
 from kfc_core.tables.reader import File
 from kfc_core.tables.saved import load_saved
+
+# Streamlit's web server would otherwise pass any upload over 1 MB through a temporary file.
+MultiPartParser.spool_max_size = 2 * MAX_FILE_BYTES
 
 
 def uploader(label: str, key: str, store: Callable[[File | None], None], about: str) -> None:
