@@ -6,6 +6,7 @@ from kfc_core.arrays import chunks, first_true
 from kfc_core.solve.lp import GrowingLP
 
 GAP = 0.002  # stop once total distance is proven this close to the per-person optimum
+LARGE_GAP, LARGE = 0.005, 250_000  # each round reads every distance, so large tables stop sooner
 
 
 def keep_people_near(lp: GrowingLP, radius: float) -> float:
@@ -20,6 +21,7 @@ def keep_people_near(lp: GrowingLP, radius: float) -> float:
     if lp.problem.max_violation(lp.layout.nearest) == 0:
         return bound
     unit = max(bound / n, radius / 100) or 1.0
+    gap = LARGE_GAP if n > LARGE else GAP
     lp.minimise_distance(unit)
     while True:
         prices = lp.solve()
@@ -35,7 +37,7 @@ def keep_people_near(lp: GrowingLP, radius: float) -> float:
             keen = np.flatnonzero(gains > 1e-9 * unit)
             offers.append((keen + part.start, first_true(cost == best)[keen], gains[keen]))
         bound = max(bound, best_sum)
-        if total <= bound * (1 + GAP) or not lp.offer(
+        if total <= bound * (1 + gap) or not lp.offer(
             *map(np.concatenate, zip(*offers, strict=True))
         ):
             return bound

@@ -59,7 +59,8 @@ def refuse_repeated_centers(greedy: Greedy) -> None:
         if distinct < k:
             raise InputError(
                 f"The number of clusters (k, n_clusters) is {k}, but the data has only {distinct} "
-                f"distinct point(s). Lower it to {distinct}, or add a feature that tells rows apart."
+                f"distinct point(s). Lower it to {distinct}, or add a feature that tells rows "
+                "apart."
             )
 
 
@@ -81,7 +82,7 @@ def _refine_on_sketch(layout: Layout) -> Layout:
     space, n = layout.space, len(layout.space.points)
     rows = np.arange(0, n, n // (SKETCH_ROWS // 4))
     best = trial = layout
-    for _ in range(3):
+    for _ in range(2):
         far = np.argpartition(trial.nearest_distance, -SKETCH_ROWS // 4)[-SKETCH_ROWS // 4 :]
         rows = np.union1d(rows, far)
         if space.facilities is None:

@@ -66,7 +66,7 @@ def test_exact_says_when_its_work_runs_out(monkeypatch):
     for limit in ("MAX_PROBES", "INTEGER_WORK"):
         monkeypatch.setattr(exact, limit, 0)
     cut_short = 0
-    for seed in range(8):
+    for seed in range(30):
         case = random_case(seed, 9, 3)
         model = fit(case, rounding="exact")
         assert case.violation(model.labels_) == 0
