@@ -8,11 +8,11 @@ from playwright.sync_api import Page
 
 from benchmarks.datasets import PAPER
 from benchmarks.measuring import print_table
-from benchmarks.serving import chromium, find_chromium, serving, settle
+from benchmarks.serving import LIVE_CHARTS, chromium, find_chromium, serving, settle
 
 MOVES = 4
-WATCH = """() => {
-    const plots = () => [...document.querySelectorAll('.js-plotly-plot')];
+WATCH = """selector => {
+    const plots = () => [...document.querySelectorAll(selector)];
     const before = plots().map(plot => plot._fullData);
     const app = document.querySelector('[data-testid="stApp"]');
     window.redrawn = new Promise(done => document.addEventListener('keydown', () => {
@@ -70,7 +70,7 @@ def _times(page: Page) -> Iterator[str]:
         for _ in range(MOVES):  # always to a new value, so no result is cached
             settle(page)
             page.wait_for_timeout(1000)
-            page.evaluate(WATCH)
+            page.evaluate(WATCH, LIVE_CHARTS)
             page.locator(".st-key-delta").get_by_role("slider").press("ArrowLeft")
             seconds.append(page.evaluate("window.redrawn") / 1000)
         yield f"{median(seconds):.2f} s ({max(seconds):.2f})"

@@ -15,6 +15,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 FROM_CHECKOUT = (sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"))
+LIVE_CHARTS = ".js-plotly-plot:not(.st-key-map_before *)"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -67,8 +68,9 @@ def settle(page: Page) -> None:
 
 
 def chart_states(page: Page) -> list[str]:
-    """What each chart on the page has drawn."""
+    """What each chart that depends on the bounds has drawn."""
     return page.evaluate(
-        """[...document.querySelectorAll('.js-plotly-plot')].map(
-            plot => JSON.stringify([plot.data, plot.layout?.shapes]))"""
+        """selector => [...document.querySelectorAll(selector)].map(
+            plot => JSON.stringify([plot.data, plot.layout?.shapes]))""",
+        LIVE_CHARTS,
     )

@@ -18,7 +18,7 @@ class Headline:
 
 
 UNIT_MEANINGS = {
-    "rank": "Rank units: on each feature, the lowest person is at 0 and the highest at 1, evenly spaced.",
+    "rank": "Rank units: on each feature, people are lined up evenly from 0 to 1.",
     "minmax": "Range units: each feature runs from 0 at its lowest value to 1 at its highest.",
     "standard": "Each feature is measured in its own standard deviations.",
 }

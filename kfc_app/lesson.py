@@ -51,10 +51,11 @@ class Lesson:
     def placing_equations(self, cluster: int) -> list[str]:
         """Everyone who can reach this cluster must go somewhere."""
         reach, sizes = self.joiners.class_reach, self.joiners.class_sizes
-        return [
-            f"{' + '.join(self._variable(row, c) for c in np.flatnonzero(reach[row]).tolist())} = {sizes[row]}"
-            for row in self._rows(cluster)
-        ]
+        lines = []
+        for row in self._rows(cluster):
+            terms = [self._variable(row, center) for center in np.flatnonzero(reach[row]).tolist()]
+            lines.append(f"{' + '.join(terms)} = {sizes[row]}")
+        return lines
 
     def fairness_equations(self, cluster: int) -> list[str]:
         problem, rows = self.analysis.result.problem, self._rows(cluster)

@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from kfc_app.figures import bars, composition, maps
 from kfc_app.figures.chart import CONFIG, Chart
+from kfc_app.figures.groups import group_size_chart
 from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, headlines
 from kfc_core import __version__
 from kfc_core.analysis import Analysis
@@ -37,7 +38,7 @@ def build_report(analysis: Analysis, with_rows: bool = False) -> str:
         composition.size_chart(analysis),
     ]
     groups, bounds = dataset.groups, result.problem.bounds
-    group_table = composition.group_size_chart(groups).table
+    group_table = group_size_chart(groups).table
     group_table["Share allowed from"], group_table["Share allowed to"] = bounds.beta, bounds.alpha
     environment = Environment(autoescape=True, undefined=StrictUndefined)
     environment.filters |= {"plot": _plot, "cells": _cells, "percent": percent}
@@ -68,10 +69,18 @@ def build_report(analysis: Analysis, with_rows: bool = False) -> str:
 
 
 def _plot(chart: Chart) -> str:
-    chart.figure.update_layout(template="plotly_white", width=WIDTH, font_size=11)
+    figures = [chart.figure] if chart.before is None else [chart.before, chart.figure]
     name = "-".join(chart.title.lower().replace("'", "").split())
-    config = CONFIG | {"displayModeBar": False}
-    return pio.to_html(chart.figure, config, include_plotlyjs=False, full_html=False, div_id=name)
+    return "".join(
+        pio.to_html(
+            one.update_layout(template="plotly_white", width=WIDTH // len(figures), font_size=11),
+            CONFIG | {"displayModeBar": False},
+            include_plotlyjs=False,
+            full_html=False,
+            div_id=f"{name}-{position}",
+        )
+        for position, one in enumerate(figures)
+    )
 
 
 def _cells(table: pd.DataFrame) -> list[list[str]]:

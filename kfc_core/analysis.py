@@ -122,8 +122,8 @@ def bounds_of(groups: Groups, settings: Settings) -> Bounds:
         if key not in alpha:
             rest = tuple(b for b in settings.group_bounds if (b.column, b.value) in alpha)
             raise FixableError(
-                f"There are bounds for “{group_name(key)}”, but no such group is in use. The groups "
-                f"are {quoted(groups.names, 8)}. Remove those bounds.",
+                f"There are bounds for “{group_name(key)}”, but no such group is in use. The "
+                f"groups are {quoted(groups.names, 8)}. Remove those bounds.",
                 Remedy("Remove them", {"group_bounds": rest}, ""),
             )
         alpha[key] = alpha[key] if own.alpha is None else own.alpha

@@ -31,6 +31,7 @@ class Chart:
     how_to_read: str
     figure: go.Figure
     table: pd.DataFrame
+    before: go.Figure | None = None  # drawn to the left; apart, so a slider need not redraw it
 
 
 def label(text: object, width: int = 200) -> str:

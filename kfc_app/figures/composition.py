@@ -4,13 +4,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from kfc_app.figures.chart import (
     BLUE,
-    GREEN,
     GREY,
-    ORANGE,
     Chart,
     Panels,
     draw,
@@ -22,10 +19,10 @@ from kfc_app.figures.chart import (
 )
 from kfc_core.analysis import Analysis
 from kfc_core.audit.composition import composition_table, shares
-from kfc_core.groups import Groups
 from kfc_core.result import Result
 
 PANELS = 6
+HOVER = "Cluster %{x}, %{text}: %{y:.1%} of %{customdata:,} people<extra></extra>"
 
 
 def telling_groups(result: Result) -> list[int]:
@@ -54,43 +51,34 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
         [label(groups.names[g], 120 // columns) for g in shown], columns, (0.06, 62 / height)
     )
     clusters, traces = np.arange(k) + 1, []
+    sizes = np.column_stack([result.unconstrained.sizes, result.sizes, result.sizes]).ravel()
     for panel, group in enumerate(shown):
         tint = group_colour(groups, group)
         before, after = (
             shares(r.counts, r.sizes)[:, group] for r in (result.unconstrained, result)
         )
-        x, y = np.stack(
-            [[clusters, before], [clusters, after], [clusters, before * np.nan]], -1
-        ).reshape(2, -1)
-        common = {"type": "scatter", "showlegend": False, **panels.on(panel)}
+        # One trace a panel keeps a redraw quick: before, after and a gap, for each cluster.
         traces.append(
-            common
-            | {
-                "x": x,
-                "y": y,
-                "mode": "lines",
-                "hoverinfo": "skip",
+            {
+                "type": "scatter",
+                "mode": "lines+markers",
+                "x": np.repeat(clusters, 3),
+                "y": np.column_stack([before, after, before * np.nan]).ravel(),
+                "customdata": sizes,
+                "text": ["before", "after", ""] * k,
+                "hovertemplate": HOVER,
                 "line": {"color": GREY, "width": 1},
+                "marker": {
+                    "symbol": ["circle-open", "circle", "circle"] * k,
+                    "color": [GREY, tint, tint] * k,
+                    "line": {"width": [2, 0, 0] * k},
+                    "size": 11 if k < 13 else 8,
+                },
+                "showlegend": False,
+                "cliponaxis": False,
+                **panels.on(panel),
             }
         )
-        ring: dict[str, Any] = {"symbol": "circle-open", "color": GREY, "line": {"width": 2}}
-        for name, values, clustering, marker in [
-            ("before", before, result.unconstrained, ring),
-            ("after", after, result, {"color": tint}),
-        ]:
-            traces.append(
-                common
-                | {
-                    "x": clusters,
-                    "y": values,
-                    "mode": "markers",
-                    "name": name,
-                    "marker": {**marker, "size": 11 if k < 13 else 8},
-                    "cliponaxis": False,
-                    "customdata": clustering.sizes,
-                    "hovertemplate": f"Cluster %{{x}}, {name}: %{{y:.1%}} of %{{customdata:,}}<extra></extra>",
-                }
-            )
         panels.band(panel, "y", bounds.beta[group], bounds.alpha[group], fillcolor=faint(tint, 0.2))
         share = groups.shares[group]
         panels.band(panel, "y", share, share, line={"color": GREY, "dash": "dash", "width": 1.5})
@@ -158,7 +146,10 @@ def violation_chart(result: Result) -> Chart:
         **panels.layout,
     )
     with_margins(figure, left=20 + 7 * min(34, max(map(len, groups.names))), bottom=45, right=90)
-    how = "Orange with + is too many of that group, blue with − is too few. A blank cell is within bounds."
+    how = (
+        "Orange with + is too many of that group, blue with − is too few. A blank cell is within "
+        "bounds."
+    )
     table = composition_table(result).filter(regex="^(Cluster|Group|Violation|People)")
     return Chart("By how many people each bound is missed", how, figure, table)
 
@@ -196,75 +187,3 @@ def size_chart(analysis: Analysis) -> Chart:
     )
     table = pd.DataFrame({"Cluster": analysis.cluster_names, **sizes})
     return Chart("How many people are in each cluster", how, figure, table)
-
-
-def group_size_chart(groups: Groups) -> Chart:
-    table = pd.DataFrame(
-        {"Group": groups.names, "People": groups.sizes, "Share of all people": groups.shares}
-    )
-    tints = [group_colour(groups, group) for group in range(len(table))]
-    how = "A fair cluster has roughly these shares. Each attribute adds up to everyone."
-    return Chart("How large each group is", how, _people_bars(table, tints), table)
-
-
-def intersection_chart(table: pd.DataFrame) -> Chart:
-    largest = table.nlargest(20, "People")
-    how = "Each bar is one combination of the protected attributes."
-    if len(largest) < len(table):
-        how += f" The largest 20 of {len(table):,} are drawn."
-    return Chart("How large each intersection is", how, _people_bars(largest, GREY), table)
-
-
-def _people_bars(table: pd.DataFrame, tints: str | list[str]) -> go.Figure:
-    counts, parts = table["People"], table["Share of all people"]
-    trace = {
-        "type": "bar",
-        "orientation": "h",
-        "x": counts,
-        "marker": {"color": tints},
-        "text": [f"{n:,} ({share:.1%})" for n, share in zip(counts, parts, strict=True)],
-        "textposition": "outside",
-        "cliponaxis": False,
-        "hoverinfo": "text",
-        "hovertext": [label(name) for name in table["Group"]],
-    }
-    across = {"title": {"text": "People"}, "range": [0, counts.max() * 1.5]}
-    height = 100 + (30 if len(table) < 12 else 20) * len(table)
-    return draw([trace], height, xaxis=across, yaxis=named_axis(list(table["Group"])))
-
-
-def audit_chart(table: pd.DataFrame, delta: float) -> Chart:
-    """Each group's range over the clusters, as a multiple of its population share."""
-    overall, position = table["Share of all people"], np.arange(len(table))
-    traces = []
-    for when, shift, tint, width in (("before", -0.17, GREY, 2), ("after", 0.17, ORANGE, 6)):
-        low, high = (table[f"Share {end} {when}"] / overall for end in ("lowest", "highest"))
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "lines+markers",
-                "name": when.title(),
-                "x": np.column_stack([low, high, low * np.nan]).ravel(),
-                "y": np.repeat(position + shift, 3),
-                "line": {"color": tint, "width": width},
-                "marker": {"size": width + 3},
-                "hovertemplate": "%{x:.2f} times its share",
-            }
-        )
-    panels = Panels([""], 1)
-    panels.band(0, "x", 1 - delta, 1 / (1 - delta), fillcolor=faint(GREEN, 0.18))
-    panels.band(0, "x", 1, 1, line={"color": GREY, "dash": "dash", "width": 1.5})
-    names = [
-        f"{'(small) ' * bool(note)}{name}"
-        for name, note in zip(table["Group"], table["Note"], strict=True)
-    ]
-    panels.y(0).update(named_axis(names, 52))
-    panels.x(0).update(
-        title={"text": "Share of a cluster ÷ share of all people"}, rangemode="tozero"
-    )
-    how = (
-        "Each line runs from the cluster with least of the group to the one with most: thin before, "
-        f"thick after. The green band is what δ = {delta:g} would allow. Small groups swing by chance."
-    )
-    figure = draw(traces, 140 + 28 * len(table), **panels.layout)
-    return Chart("How evenly these groups are spread", how, figure, table)

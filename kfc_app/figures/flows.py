@@ -47,6 +47,9 @@ def scenario_flow(first: Analysis, second: Analysis, names: tuple[str, str]) -> 
     amounts = np.zeros((first.settings.k + 1, second.settings.k + 1))
     np.add.at(amounts, (labels(first), labels(second)), 1)
     amounts[-1, -1] = 0
-    how = f"Clusters of “{names[0]}” are on the left and of “{names[1]}” on the right. A band's width is people."
+    how = (
+        f"Clusters of “{names[0]}” are on the left and of “{names[1]}” on the right. A band's "
+        "width is people."
+    )
     sources, targets = ([*analysis.cluster_names, "Left out"] for analysis in (first, second))
     return flow_chart("How people move between two scenarios", how, sources, targets, amounts)

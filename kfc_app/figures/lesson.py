@@ -65,7 +65,10 @@ def balls_chart(view: Projection, layout: Layout, radius: float | None) -> Chart
     else:
         traces = ball_traces(view, centers, radius, list(range(len(centers)))) + traces
         title = "A ball around each center"
-        how = f"Each ball has radius {figure(radius)} {unit}. A person may join any center whose ball they are in."
+        how = (
+            f"Each ball has radius {figure(radius)} {unit}. A person may join any center whose "
+            "ball they are in."
+        )
     behind = view.center_trace(centers, 26)
     if len(view.shown) < 60:  # a center is one of few points, so its colour must show
         behind |= {
@@ -114,7 +117,10 @@ def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str)
     panels.band(0, "x", exact, exact, line={"color": GREY, "dash": "dash", "width": 1.5})
     panels.x(0).update(title={"text": f"Radius λ ({label(unit)})"}, zeroline=False)
     panels.y(0).update(title={"text": "Probe"}, range=[total + 0.5, 0.5], dtick=1, showgrid=False)
-    how = "Each row guesses the middle of the range that is left. The dashed line is the exact answer."
+    how = (
+        "Each row guesses the middle of the range that is left. The dashed line is the exact "
+        "answer."
+    )
     return Chart("The search for λ", how, draw(traces, 430, **panels.layout), table)
 
 
@@ -147,6 +153,9 @@ def rounding_chart(random_misses: Floats, ours: float) -> Chart:
         "title": {"text": f"Largest violation (people, rounded up to {width:g})"},
         "range": [-width, max(len(counts) * width, 2)],
     }
-    how = f"Bars count {len(random_misses):,} random draws from one fair flow. Further left is fairer."
+    how = (
+        f"Bars count {len(random_misses):,} random draws from one fair flow. Further left is "
+        "fairer."
+    )
     figure_ = draw(traces, 430, xaxis=across, yaxis={"title": {"text": "Draws"}})
     return Chart("How far rounding misses the bounds", how, figure_, table)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 
 from kfc_app.figures.chart import (
     GREY,
@@ -19,6 +20,7 @@ from kfc_app.figures.chart import (
 from kfc_app.figures.projection import Projection, project
 from kfc_core.analysis import Analysis
 from kfc_core.arrays import Bools
+from kfc_core.result import Result
 
 
 def dots(
@@ -58,35 +60,6 @@ def group_dots(view: Projection, attribute: int = 0, **more: Any) -> list[dict[s
 def before_and_after(analysis: Analysis, attribute: int | None = None) -> Chart:
     """Coloured by cluster, or by the groups of one attribute."""
     result, view = analysis.result, project(analysis.dataset)
-    panels = Panels(
-        ["Before: everyone at the nearest center", "After: fair clusters"], 2, (0.04, 0)
-    )
-    moved, traces = result.moved[view.shown], []
-    for panel, clustering in enumerate((result.unconstrained, result)):
-        on, labels = panels.on(panel), clustering.labels[view.shown]
-        if attribute is None:
-            for cluster, name in enumerate(analysis.cluster_names):
-                here, tint = labels == cluster, {"color": colour(cluster)}
-                gone = moved & bool(panel)
-                traces.append(dots(view, here & ~gone, name, tint, showlegend=False, **on))
-                if (here & gone).any():
-                    cross = tint | {"symbol": "x", "size": 15 if len(moved) < 60 else 7}
-                    traces.append(dots(view, here & gone, name, cross, showlegend=False, **on))
-        else:
-            traces.append(_spokes(view, view.centers(result.center_indices)[labels]) | on)
-            few = len(result.problem.groups.by_attribute[attribute]) <= 12
-            traces += group_dots(view, attribute, showlegend=bool(panel) and few, **on)
-        centers = view.center_trace(result.center_indices, 20 if result.problem.k < 13 else 16)
-        if attribute is None:
-            centers["marker"]["line"] = {
-                "color": list(map(colour, range(result.problem.k))),
-                "width": 3,
-            }
-        traces.append(centers | on)
-        x, y = view.axis_styles(on["xaxis"])
-        panels.x(panel).update(x)
-        panels.y(panel).update(y)
-    panels.y(1).update(title=None, showticklabels=False)
     key = "Colours are clusters, and × marks a person who was moved."
     if attribute is not None:
         key = "Colours and shapes are groups; a line joins a sample of people to their center."
@@ -99,9 +72,35 @@ def before_and_after(analysis: Analysis, attribute: int | None = None) -> Chart:
         }
     )
     how = f"Each dot is a person and each number a center. {key}{view.note}"
-    bottom = 45 if attribute is None else 105
-    figure = with_margins(draw(traces, 295 + bottom, **panels.layout), left=70, bottom=bottom)
-    return Chart("The clusters before and after fairness", how, figure, table)
+    names = analysis.cluster_names
+    before = _map(view, result.unconstrained, names, attribute, "Before: at the nearest center")
+    after = _map(view, result, names, attribute, "After: fair clusters")
+    return Chart("The clusters before and after fairness", how, after, table, before)
+
+
+def _map(
+    view: Projection, result: Result, names: list[str], attribute: int | None, title: str
+) -> go.Figure:
+    labels, moved, k = result.labels[view.shown], result.moved[view.shown], len(names)
+    centers = view.center_trace(result.center_indices, 20 if k < 13 else 16)
+    if attribute is None:
+        centers["marker"]["line"] = {"color": list(map(colour, range(k))), "width": 3}
+        cross = {"symbol": "x", "size": 15 if len(moved) < 60 else 7}
+        traces = [
+            dots(view, who, name, {"color": colour(cluster), **look}, showlegend=False)
+            for picked, look in ((~moved, {}), (moved, cross))
+            for cluster, name in enumerate(names)
+            if (who := picked & (labels == cluster)).any()
+        ]
+    else:
+        few = len(result.problem.groups.by_attribute[attribute]) <= 12
+        traces = [_spokes(view, view.centers(result.center_indices)[labels])]
+        traces += group_dots(view, attribute, showlegend=few)
+    panels, (x, y) = Panels([title], 1), view.axis_styles()
+    panels.x(0).update(x)
+    panels.y(0).update(y)
+    bottom = 45 if attribute is None else 115
+    return with_margins(draw([*traces, centers], 295 + bottom, **panels.layout), 55, bottom)
 
 
 def _spokes(view: Projection, ends: np.ndarray) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """A flat picture of the people: two features as they are, or more projected onto two axes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ class Projection:
     def place(self, points: Floats) -> Floats:
         return (points - self.origin) @ self.axes
 
-    @property
+    @cached_property
     def people(self) -> Floats:
         places = self.place(self.dataset.space.points[self.shown])
         if len(self.axes) == 1:
@@ -73,7 +74,7 @@ class Projection:
             directions = corners[(directions @ corners.T).argmax(axis=1)]
         return middle + radius * directions
 
-    def axis_styles(self, anchor: str = "x") -> tuple[dict[str, Any], dict[str, Any]]:
+    def axis_styles(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """Equal scales, so that a ball looks round."""
         ratio = 1.0
         if self.dataset.space.metric == "haversine":
@@ -81,7 +82,7 @@ class Projection:
         plain = {"zeroline": False, "showgrid": False, "automargin": True}
         x, y = ({"title": {"text": label(title, 48)}, **plain} for title in self.titles)
         return x, y | {
-            "scaleanchor": anchor,
+            "scaleanchor": "x",
             "scaleratio": ratio,
             "showticklabels": len(self.axes) > 1,
         }

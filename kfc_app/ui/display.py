@@ -62,7 +62,12 @@ def show_chart(chart: Chart, key: str, large: bool = False, **options: Any) -> N
     with st.container(border=True, gap="xsmall", **box):
         st.subheader(chart.title, anchor=False)
         st.caption(plain(chart.how_to_read))
-        st.plotly_chart(chart.figure, config=CONFIG, key=key, alt=chart.title, **options)
+        plot = st.plotly_chart
+        if chart.before is not None:
+            left, right = st.columns(2)
+            left.plotly_chart(chart.before, config=CONFIG, key=f"{key}_before", alt=chart.title)
+            plot = right.plotly_chart
+        plot(chart.figure, config=CONFIG, key=key, alt=chart.title, **options)
         numbers = st.expander(
             "Show the numbers", key=f"{key}_numbers", on_change="rerun", type="compact"
         )

@@ -50,7 +50,10 @@ def render(dataset: Dataset | None) -> None:
             min_value=0.0,
             max_value=max(0.99, settings.delta),
             step=0.01,
-            help="A group that is r of all people must be between r × (1 − δ) and r ÷ (1 − δ) of each cluster.",
+            help=(
+                "A group that is r of all people must be between r × (1 − δ) and r ÷ (1 − δ) of "
+                "each cluster."
+            ),
         )
     else:
         for name, label in (
@@ -63,8 +66,9 @@ def render(dataset: Dataset | None) -> None:
         if not settings.group_bounds:
             st.caption(
                 plain(
-                    f"So “{shorten(groups.names[largest], 40)}”, {percent(groups.shares[largest])} of all, may be "
-                    f"{percent(bounds.beta[largest])} to {percent(bounds.alpha[largest])} of a cluster."
+                    f"So “{shorten(groups.names[largest], 40)}”, {percent(groups.shares[largest])} "
+                    f"of all, may be {percent(bounds.beta[largest])} to "
+                    f"{percent(bounds.alpha[largest])} of a cluster."
                 )
             )
         _per_group(groups)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -18,14 +19,7 @@ PAGES = {
     "compare": "Compare",
     "learn": "Learn",
 }
-STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 4.2rem 2rem 3rem; max-width: 1500px; }
-[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
-[data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: .7rem; }
-[data-testid="stCaptionContainer"] { opacity: .78; }
-h1 { padding: 0 0 .4rem !important; }
-h3 { padding: .2rem 0 .4rem !important; }
-</style>"""
+STYLE = Path(__file__).with_name("site.css")
 _through_app: ContextVar[bool] = ContextVar("through_app", default=False)
 
 

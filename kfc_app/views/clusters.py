@@ -55,7 +55,8 @@ def _profiles(analysis: Analysis) -> None:
     st.subheader("Each cluster's profile", anchor=False)
     st.caption(
         plain(
-            f"Means are in the original units. The radius, in {analysis.dataset.unit}, is the cluster's longest trip."
+            f"Means are in the original units. The radius, in {analysis.dataset.unit}, is the "
+            "cluster's longest trip."
         )
     )
     show_table(profile_table(analysis.dataset, analysis.result, analysis.cluster_names))

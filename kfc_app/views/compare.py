@@ -27,6 +27,10 @@ def render() -> None:
         (_scenarios if name == "My scenarios" else _methods)()
 
 
+def _costs(unit: str) -> dict[str, str]:
+    return {"Radius": unit, "Mean distance": unit, "Largest violation": "people"}
+
+
 def _default_name() -> str:
     settings = session().settings
     return f"k = {settings.k}, {settings.bounds_text}"
@@ -96,12 +100,7 @@ def _scenarios() -> None:
         st.warning(
             "These scenarios measure distance differently, so their distances cannot be compared."
         )
-    measures = {
-        "Radius": unit,
-        "Mean distance": unit,
-        "Largest violation": "people",
-        "Share moved": "of all people",
-    }
+    measures = _costs(unit) | {"Share moved": "of all people"}
     show_chart(comparison_chart("The scenarios side by side", table, measures), "scenarios")
     _flow(analyses)
     settings_download("compare")
@@ -141,12 +140,7 @@ def _methods() -> None:
     if ran_on != key or not rows:
         return
     table, unit = pd.DataFrame(rows), analysis.dataset.unit
-    measures = {
-        "Radius": unit,
-        "Mean distance": unit,
-        "Largest violation": "people",
-        "Seconds": "on this computer",
-    }
+    measures = _costs(unit) | {"Seconds": "on this computer"}
     show_chart(comparison_chart("The methods side by side", table, measures), "methods")
     for row in rows:
         if "Why not" in row:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from kfc_app.figures.composition import group_size_chart, intersection_chart
+from kfc_app.figures.groups import group_size_chart, intersection_chart
 from kfc_app.ui.display import heading, open_tab, plain, show_chart, show_notices, show_table
 from kfc_app.ui.state import session
 from kfc_app.ui.widgets import mirror
@@ -23,8 +23,10 @@ from kfc_core.tables.reader import Table
 from kfc_core.tables.suggest import looks_like_id
 
 PREVIEW_ROWS = 200
-ENCODINGS = ["utf-8", "utf-16", "cp1252", "latin-1", "iso8859-15", "cp1250", "iso8859-2", "cp1251",
-             "cp1253", "cp1254", "cp1257", "cp850", "mac-roman", "gbk", "cp932", "cp949"]  # fmt: skip
+ENCODINGS = (
+    *("utf-8", "utf-16", "cp1252", "latin-1", "iso8859-15", "cp1250", "iso8859-2", "cp1251"),
+    *("cp1253", "cp1254", "cp1257", "cp850", "mac-roman", "gbk", "cp932", "cp949"),
+)
 
 
 def render() -> None:
@@ -157,7 +159,8 @@ def _left_out(dataset: Dataset) -> None:
         st.success("No row was left out.")
         return
     st.caption(
-        "These rows are in no chart or figure, but stay in the exports. A row can have several reasons."
+        "These rows are in no chart or figure, but stay in the exports. A row can have several "
+        "reasons."
     )
     left, right = st.columns(2)
     with left:

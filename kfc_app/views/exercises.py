@@ -25,19 +25,22 @@ def render(lesson: Lesson) -> None:
     groups, joiners = result.problem.groups, lesson.joiners
     largest, everywhere = int(groups.shares.argmax()), lesson.joiners_at(float("inf"))
     questions = {
-        "However large the balls, how low can one α for all groups go before no fair clustering exists?": (
-            f"To {percent(groups.shares[largest])}, the share of the largest group, “{groups.names[largest]}”. "
-            "The clusters together are everyone, so they cannot all hold less of a group than the whole does."
+        "However large the balls, how low can one α for all groups go before no fair clustering "
+        "exists?": (
+            f"To {percent(groups.shares[largest])}, the share of the largest group, "
+            f"“{groups.names[largest]}”. The clusters together are everyone, so they cannot all "
+            "hold less of a group than the whole does."
         ),
-        "Use step 2. At what radius is everyone first inside a ball, and why may that not be enough?": (
-            f"At {figure(result.layout.radius)} {unit}. Fairness needs {figure(result.lp_radius)}, because "
-            "some cluster cannot reach enough of the groups that it lacks until then."
+        "Use step 2. At what radius is everyone first inside a ball, and why may that not be "
+        "enough?": (
+            f"At {figure(result.layout.radius)} {unit}. Fairness needs {figure(result.lp_radius)}, "
+            "because some cluster cannot reach enough of the groups that it lacks until then."
         ),
         "If every person had a twin at the same spot, how many variables would the program have? "
         "And if every ball covered everyone?": (
-            f"With twins, still {joiners.variables}: only the counts double. With balls that cover everyone "
-            f"there is one joiner, so {groups.signature_count} signatures × {result.problem.k} centers = "
-            f"{everywhere.variables}."
+            f"With twins, still {joiners.variables}: only the counts double. With balls that cover "
+            f"everyone there is one joiner, so {groups.signature_count} signatures × "
+            f"{result.problem.k} centers = {everywhere.variables}."
         ),
     }
     for number, (question, answer) in enumerate(questions.items(), start=1):

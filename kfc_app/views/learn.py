@@ -1,5 +1,7 @@
 """How does KFC work, step by step?"""
 
+from pathlib import Path
+
 import numpy as np
 import streamlit as st
 
@@ -14,14 +16,7 @@ from kfc_core.layout import Layout
 from kfc_core.notices import figure, percent
 
 EXAMPLES = {"sixteen": "16 points", "town": "The town"}
-LARGE_TEXT = """<style>
-.st-key-lesson [data-testid="stMarkdownContainer"] :is(p, li), .st-key-lesson code { font-size: 1.2rem; }
-.st-key-lesson [data-testid="stTable"] [data-testid="stMarkdownContainer"] p { font-size: 1.05rem; }
-@media (min-height: 900px) {
-  .st-key-lesson [data-testid="stMarkdownContainer"] :is(p, li), .st-key-lesson h2 { font-size: 1.55rem; }
-}
-.st-key-large_chart, :has(> .st-key-large_chart) { height: max(520px, 100vh - 200px) !important; flex-basis: auto !important; }
-</style>"""
+LARGE_TEXT = Path(__file__).with_name("learn.css")
 
 
 def render() -> None:
@@ -64,7 +59,8 @@ def _centers(lesson: Lesson) -> None:
         st.header("Pick centers greedily", anchor=False)
         place = "Open the site nearest to" if lesson.analysis.dataset.sites else "Put a center on"
         st.markdown(
-            f"{place} anyone. Then do the same for **the person farthest from every center**, until there are {k}."
+            f"{place} anyone. Then do the same for **the person farthest from every center**, "
+            f"until there are {k}."
         )
         st.markdown("Groups play no part yet.")
         count = st.slider("Centers so far", 1, k, 1, key=f"lesson_centers_{k}")
@@ -85,8 +81,9 @@ def _balls(lesson: Lesson) -> None:
         low, high = percent(bounds.beta[0]), percent(bounds.alpha[0])
         st.markdown(
             plain(
-                f"Fair means, for instance, that “{result.problem.groups.names[0]}” is {low} to {high} of each cluster. "
-                "Where balls overlap, people have a choice, and choice makes fairness possible."
+                f"Fair means, for instance, that “{result.problem.groups.names[0]}” is {low} to "
+                f"{high} of each cluster. Where balls overlap, people have a choice, and choice "
+                "makes fairness possible."
             )
         )
         radius = radius_slider(result.lp_radius, "lesson_radius", 40)
@@ -104,7 +101,8 @@ def _joiners(lesson: Lesson) -> None:
     with words:
         st.header("Sort people into joiners", anchor=False)
         st.markdown(
-            "A **joiner** is everyone inside exactly the same balls: joiner {1, 3} can reach centers 1 and 3 only.\n\n"
+            "A **joiner** is everyone inside exactly the same balls: joiner {1, 3} can reach "
+            "centers 1 and 3 only.\n\n"
             "A **signature** is the groups that a person is in.\n\n"
             "Two people with the same joiner and signature can swap places, and no bound notices."
         )
@@ -123,9 +121,10 @@ def _counts(lesson: Lesson) -> None:
     with words:
         st.header("Count them", anchor=False)
         st.markdown(
-            f"Only the counts matter. The {table['People'].sum():,} people fit in **{len(table)} filled cells**.\n\n"
-            f"Each cell needs an unknown for each center that it reaches: **{joiners.variables} variables**, "
-            f"against {joiners.per_person_variables:,} with one set per person."
+            f"Only the counts matter. The {table['People'].sum():,} people fit in **{len(table)} "
+            "filled cells**.\n\n"
+            f"Each cell needs an unknown for each center that it reaches: **{joiners.variables} "
+            f"variables**, against {joiners.per_person_variables:,} with one set per person."
         )
     with picture:
         joiner = table.columns[0]
@@ -141,9 +140,9 @@ def _program(lesson: Lesson) -> None:
         st.header("Write the linear program", anchor=False)
         example = lesson.placing_equations(0)[-1].split(" ")[0]
         st.markdown(
-            "A **linear program** is a list of sums that must hold. A solver finds numbers that fit, or proves "
-            f"that there are none.\n\n`{example}` is how many people of that signature and joiner go to the "
-            "center after the arrow."
+            "A **linear program** is a list of sums that must hold. A solver finds numbers that "
+            f"fit, or proves that there are none.\n\n`{example}` is how many people of that "
+            "signature and joiner go to the center after the arrow."
         )
         cluster = st.segmented_control(
             "Show cluster", range(1, k + 1), default=1, required=True, key=f"lesson_lp_{k}"
@@ -175,7 +174,8 @@ def _search(lesson: Lesson) -> None:
         st.markdown(f"At λ = {probe.radius:.4g}: **{pictures.OUTCOMES[probe.outcome][0]}**.")
         if count == len(probes):
             st.markdown(
-                f"The paper stops once the range is this small. This app finds the exact answer: {exact:.4g}."
+                "The paper stops once the range is this small. This app finds the exact answer: "
+                f"{exact:.4g}."
             )
     with picture:
         show_chart(
@@ -193,12 +193,14 @@ def _rounding(lesson: Lesson) -> None:
         )
         if misses.any():
             st.markdown(
-                f"That is fair **on average**, but a typical draw misses a bound by {figure(float(np.median(misses)))} "
-                f"people. This app rounds with care, and misses by {figure(ours)}."
+                "That is fair **on average**, but a typical draw misses a bound by "
+                f"{figure(float(np.median(misses)))} people. This app rounds with care, and misses "
+                f"by {figure(ours)}."
             )
         else:
             st.markdown(
-                "Here the answer is already whole, so every draw is fair. Switch to **the town** to see dice fail."
+                "Here the answer is already whole, so every draw is fair. Switch to **the town** "
+                "to see dice fail."
             )
     with picture:
         show_chart(pictures.rounding_chart(misses, ours), "draws", large=True)

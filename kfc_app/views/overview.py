@@ -102,8 +102,9 @@ def _what_it_changed(analysis: Analysis, step: str, **undo: str) -> None:
         st.caption(
             plain(
                 f"{step} took the radius from {figure(without.radius)} to {figure(result.radius)} "
-                f"({change(result.radius, without.radius)}), and mean distance from {figure(without.mean_distance)} "
-                f"to {figure(result.mean_distance)} ({change(result.mean_distance, without.mean_distance)})."
+                f"({change(result.radius, without.radius)}), and mean distance from "
+                f"{figure(without.mean_distance)} to {figure(result.mean_distance)} "
+                f"({change(result.mean_distance, without.mean_distance)})."
             )
         )
         st.button("Undo", f"undo_{step}", on_click=session().update, kwargs=undo)

@@ -55,7 +55,8 @@ def render() -> None:
     show(points, key, on_select=adopt_clicked, selection_mode="points")
     if settings.rounding == "exact" or settings.init == "searched":
         st.caption(
-            "The curve uses these centers and automatic rounding, so an adopted setting can differ from its point."
+            "The curve uses these centers and automatic rounding, so an adopted setting can "
+            "differ from its point."
         )
     _reverse_question(sweep, points)
     _grid(analysis, parameter)
@@ -108,7 +109,8 @@ def _reverse_question(sweep: Sweep, points: list[Point]) -> None:
                     f"**{symbol} = {best.value:g}**. "
                     + plain(
                         f"Radius: {change(best.lp_radius, sweep.plain.radius)}. Mean distance: "
-                        f"{change(best.mean_distance, sweep.plain.mean_distance)}. Moved: {percent(best.share_moved)} of people."
+                        f"{change(best.mean_distance, sweep.plain.mean_distance)}. Moved: "
+                        f"{percent(best.share_moved)} of people."
                     )
                 )
                 st.button(
@@ -120,7 +122,8 @@ def _reverse_question(sweep: Sweep, points: list[Point]) -> None:
             st.caption("Every setting on the curve raises the radius.")
         else:
             st.caption(
-                f"From {symbol} = {points[0].value:g} to {free:g} on the curve, fairness leaves the radius unchanged."
+                f"From {symbol} = {points[0].value:g} to {free:g} on the curve, fairness leaves "
+                "the radius unchanged."
             )
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from kfc_app.figures.bars import burden_chart
-from kfc_app.figures.composition import audit_chart
+from kfc_app.figures.groups import audit_chart
 from kfc_app.headline import evenness_headlines
 from kfc_app.ui.display import plain, show_chart, show_metric, show_table
 from kfc_app.ui.state import session
@@ -106,6 +106,7 @@ def audit(analysis: Analysis) -> None:
     table = composition.audit_table(analysis.result, name, values, settings.delta)
     outside = int((table["Clusters outside the band"] > 0).sum())
     st.markdown(
-        f"{outside} of {len(table)} groups are outside the band in some cluster, by one person or more."
+        f"{outside} of {len(table)} groups are outside the band in some cluster, by one person or "
+        "more."
     )
     show_chart(audit_chart(table, settings.delta), "audit")

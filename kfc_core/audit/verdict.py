@@ -38,8 +38,9 @@ def verdict(result: Result, unit: str) -> list[str]:
         return [*sentences, "Nobody has to leave their nearest center."]
     extra = (result.distances - before.distances)[result.moved].mean()
     sentences.append(
-        f"Fairness moves {counted(moved, 'person', 'people')} ({percent(moved / len(result.labels))}) "
-        f"away from their nearest center, {figure(extra)} {unit} farther on average."
+        f"Fairness moves {counted(moved, 'person', 'people')} "
+        f"({percent(moved / len(result.labels))}) away from their nearest center, {figure(extra)} "
+        f"{unit} farther on average."
     )
     return sentences
 
