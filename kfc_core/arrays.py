@@ -29,6 +29,11 @@ def classify(*keys: Ints) -> tuple[Ints, Ints]:
     return codes, example
 
 
+def rule_out(values: Floats, mask: Bools) -> None:
+    """Make the masked values too large to be a minimum. Adding is branch-free, unlike putmask."""
+    values += mask * 1e300
+
+
 def first_true(mask: Bools) -> Ints:
     """``mask.argmax(axis=0)``, several times faster for a short, wide matrix."""
     height = len(mask)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kfc_core.arrays import chunks, first_true
+from kfc_core.arrays import chunks, first_true, rule_out
 from kfc_core.solve.lp import GrowingLP
 
 GAP = 0.002  # stop once total distance is proven this close to the per-person optimum
@@ -30,7 +30,7 @@ def keep_people_near(lp: GrowingLP, radius: float) -> float:
         for part in chunks(n, k):
             cost = prices.take(signature[part], axis=1)
             cost += distances[:, part]
-            np.putmask(cost, distances[:, part] > radius, np.inf)
+            rule_out(cost, distances[:, part] > radius)
             best = cost.min(axis=0)
             best_sum += best.sum()
             gains = cost[main[part], np.arange(len(best))] - best

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kfc_core.arrays import Floats, Ints, chunks, first_true
+from kfc_core.arrays import Floats, Ints, chunks, first_true, rule_out
 from kfc_core.errors import SolverError
 from kfc_core.solve.highs import failure_message
 from kfc_core.solve.lp import GrowingLP
@@ -43,7 +43,7 @@ def _cheapest(distances: Floats, prices: Floats, signature: Ints, radius: float)
     cheapest = np.empty(len(signature))
     for part in chunks(len(signature), len(prices)):
         cost = prices.take(signature[part], axis=1)
-        np.putmask(cost, distances[:, part] > radius, np.inf)
+        rule_out(cost, distances[:, part] > radius)
         cheapest[part] = cost.min(axis=0)
     return cheapest
 
@@ -56,7 +56,7 @@ def _nearest_cheapest(
     for part in chunks(len(people), len(prices)):
         some = people[part]
         near = distances.take(some, axis=1)
-        np.putmask(near, prices.take(signature[some], axis=1) > cheapest[some] + 1e-10, np.inf)
+        rule_out(near, prices.take(signature[some], axis=1) > cheapest[some] + 1e-10)
         centers[part] = first_true(near == near.min(axis=0))
     return centers
 
