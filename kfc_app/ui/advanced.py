@@ -4,7 +4,7 @@ import streamlit as st
 
 from kfc_app.ui.state import session
 from kfc_app.ui.uploads import load_settings, store_sites, uploader
-from kfc_app.ui.widgets import choice, mirror, setting
+from kfc_app.ui.widgets import choice, setting
 from kfc_core.options import MAX_CLUSTERS, MAX_ROWS, MAX_SEED
 from kfc_core.tables.saved import Saved, dump_saved
 
@@ -30,15 +30,8 @@ def render() -> None:
         choice("Assignment", "assignment", ASSIGNMENTS)
         choice("Rounding to whole people", "rounding", ROUNDINGS)
         choice("Distance", "metric", METRICS)
-        mirror(
-            st.number_input,
-            f"Clusters, up to {MAX_CLUSTERS}",
-            "typed_k",
-            state.settings.k,
-            lambda k: state.update(k=k),
-            min_value=1,
-            max_value=MAX_CLUSTERS,
-        )
+        # Not a second input for k: its late echo would pull a fast-moving slider back.
+        st.toggle(f"Allow up to {MAX_CLUSTERS} clusters", key="many_clusters")
         setting(st.number_input, "Random seed", "seed", min_value=0, max_value=MAX_SEED)
         setting(
             st.number_input,

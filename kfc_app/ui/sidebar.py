@@ -13,10 +13,12 @@ from kfc_app.ui.state import UPLOAD, session
 from kfc_app.ui.uploads import uploader
 from kfc_app.ui.widgets import choice, mirror, setting
 from kfc_core.errors import KFCError
+from kfc_core.options import MAX_CLUSTERS
 from kfc_core.tables.grouping import default_bands, suggested_bands
 from kfc_core.tables.reader import Table
 from kfc_core.tables.settings import parse_cuts
 
+USUAL_CLUSTERS = 30
 SCALES = {
     "rank": "By rank (tames outliers)",
     "standard": "Standard deviations",
@@ -35,13 +37,14 @@ def render() -> None:
             table = state.study.table(state.settings)
             dataset = state.study.dataset(state.settings)
         fairness_controls.render(dataset)
+        many = st.session_state.get("many_clusters") or state.settings.k > USUAL_CLUSTERS
         setting(
             st.slider,
             "Number of clusters (k)",
             "k",
             min_value=1,
             step=1,
-            max_value=30 if state.settings.k <= 30 else 200,
+            max_value=MAX_CLUSTERS if many else USUAL_CLUSTERS,
             help="For more, see Advanced.",
         )
         if table:

@@ -240,3 +240,12 @@ def test_every_step_of_the_lesson(example):
         for slider in app.main.slider:
             ran(slider.set_value(slider.max))
         assert len(text(app)) > 200
+
+
+def test_the_k_slider_can_be_widened():
+    app = start()
+    assert app.slider(key="k").max == 30
+    ran(app.selectbox(key="source").select("mortgages"))
+    ran(app.toggle(key="many_clusters").set_value(True))
+    assert settings(ran(app.slider(key="k").set_value(40))).k == 40
+    assert settings(ran(app.toggle(key="many_clusters").set_value(False))).k == 40

@@ -41,6 +41,14 @@ def test_upload_choose_groups_move_delta_and_every_chart_follows(page, server):
     assert "?" not in page.url
 
 
+def test_a_held_arrow_key_loses_no_step(page, server):
+    user.open_app(page, f"{server.url}/?example=mothers")
+    slider = page.locator(".st-key-k").get_by_role("slider")
+    for _ in range(18):
+        slider.press("ArrowRight")
+    expect(page).to_have_url(re.compile("k=28$"))
+
+
 def test_a_click_on_the_curve_goes_into_a_link_that_others_can_open(page, server):
     user.open_app(page, f"{server.url}/tradeoffs")
     point = page.locator(".subplot.xy .trace").last.locator(".point").nth(13).bounding_box()
