@@ -49,15 +49,18 @@ def certificate_sentence(result: Result, unit: str) -> str:
     bound = result.lower_bound
     if bound == 0 and result.radius > 0:
         return "No lower bound above 0 was found, so this radius comes with no guarantee."
+    gap = increase(result.radius, bound)
+    if abs(gap) < 1e-9:
+        return (
+            f"No fair clustering has a radius under this one's {figure(bound)} {unit}: it is the "
+            "best possible."
+        )
     # Rounded down, so that the sentence stays true as printed.
-    step = 10.0 ** min(np.floor(np.log10(bound)) - 2, 0) if bound else 1.0
+    step = 10.0 ** min(np.floor(np.log10(bound)) - 2, 0)
     shown = np.floor(bound / step * (1 + 1e-12)) * step
     claim = f"No fair clustering has a radius under {figure(shown)} {unit}"
-    gap = increase(result.radius, bound)
-    if gap < -1e-9:
+    if gap < 0:
         return f"{claim}; this one is smaller only because it misses the bounds."
-    if gap < 1e-9:
-        return f"{claim}; this one is the best possible."
     return f"{claim}; this one is within {percent(np.ceil(gap * 1000) / 1000)}."
 
 
@@ -75,14 +78,21 @@ def _worst(result: Result) -> str:
     violations, bounds = result.violations, result.problem.bounds
     cluster, group = np.unravel_index(np.abs(violations).argmax(), violations.shape)
     over = violations[cluster, group] > 0
-    limit = (
-        f"at most {percent(bounds.alpha[group])}"
-        if over
-        else f"at least {percent(bounds.beta[group])}"
+    share, limit = _told_apart(
+        shares(result.counts, result.sizes)[cluster, group],
+        (bounds.alpha if over else bounds.beta)[group],
     )
     return (
-        f"“{result.problem.groups.names[group]}” is "
-        f"{percent(shares(result.counts, result.sizes)[cluster, group])} of the "
+        f"“{result.problem.groups.names[group]}” is {share} of the "
         f"{counted(int(result.sizes[cluster]), 'person', 'people')} in cluster {cluster + 1} "
-        f"(allowed: {limit})"
+        f"(allowed: at {'most' if over else 'least'} {limit})"
     )
+
+
+def _told_apart(first: float, second: float) -> tuple[str, str]:
+    """Two shares, with as many decimals as it takes to see the difference."""
+    shown = percent(first), percent(second)
+    for decimals in range(2, 8):
+        if shown[0] == shown[1]:
+            shown = f"{first:.{decimals}%}", f"{second:.{decimals}%}"
+    return shown

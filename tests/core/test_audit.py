@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -112,3 +113,10 @@ def test_slanted_bounds_are_flagged():
     slanted = replace(SETTINGS, group_bounds=(GroupBound("race", "C", alpha=1.0, beta=0.0),))
     assert "“race: C” be 0% to 100%" in said(STUDY.analyse(slanted))
     assert "misused" not in said(ANALYSIS)
+
+
+def test_a_narrow_miss_does_not_read_as_the_bound_itself():
+    groups = np.repeat(list("abab"), [1501, 1499, 1499, 1501])
+    table = pd.DataFrame({"x": np.repeat([0, 1], 3000), "g": groups})
+    sentences = verdict.verdict(analyse(table, delta=0.0).result, "km")
+    assert re.search(r"is (50\.03|49\.97)% .* \(allowed: at \w+ 50\.00%\)", " ".join(sentences))
