@@ -65,12 +65,3 @@ def settle(page: Page) -> None:
     for _ in range(3):
         page.wait_for_timeout(200)
         page.wait_for_selector('[data-testid="stApp"][data-test-script-state="notRunning"]')
-
-
-def chart_states(page: Page) -> list[str]:
-    """What each chart that depends on the bounds has drawn."""
-    return page.evaluate(
-        """selector => [...document.querySelectorAll(selector)].map(
-            plot => JSON.stringify([plot.data, plot.layout?.shapes]))""",
-        LIVE_CHARTS,
-    )

@@ -17,7 +17,7 @@ from kfc_core.analysis import Analysis
 from kfc_core.audit import verdict
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.composition import profile_table
-from kfc_core.notices import figure, percent
+from kfc_core.notices import figure, first_rows, percent
 from kfc_core.tables.export import assignments
 from kfc_core.tables.saved import Saved, dump_saved
 
@@ -41,7 +41,12 @@ def build_report(analysis: Analysis, with_rows: bool = False) -> str:
     group_table = group_size_chart(groups).table
     group_table["Share allowed from"], group_table["Share allowed to"] = bounds.beta, bounds.alpha
     environment = Environment(autoescape=True, undefined=StrictUndefined)
-    environment.filters |= {"plot": _plot, "cells": _cells, "percent": percent}
+    environment.filters |= {
+        "plot": _plot,
+        "cells": _cells,
+        "percent": percent,
+        "first_rows": first_rows,
+    }
     template = files("kfc_app").joinpath("report.html.j2").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         dataset=dataset,

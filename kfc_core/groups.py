@@ -97,6 +97,3 @@ class Groups:
     def counts(self, labels: Ints, k: int) -> Ints:
         """Clusters x groups: head counts."""
         return (self.totals(labels, k).astype(float) @ self.membership).astype(np.int64)
-
-    def people_in(self, group: int) -> Bools:
-        return self.membership[self.signature, group]

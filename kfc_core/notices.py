@@ -50,6 +50,14 @@ def counted(number: int, one: str, many: str = "") -> str:
     return f"1 {one}" if number == 1 else f"{number:,} {many or one + 's'}"
 
 
+def first_rows(shown: int, total: int) -> str:
+    return (
+        f"The first {shown:,} of {total:,} rows"
+        if shown < total
+        else f"The {counted(total, 'row')}"
+    )
+
+
 def figure(value: float) -> str:
     """A number for a sentence: about three digits, and no exponent in the usual range."""
     if value != 0 and not 1e-4 <= abs(value) < 1e12:

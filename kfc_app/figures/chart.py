@@ -97,6 +97,7 @@ class Panels:
                     "yref": "paper",
                     "xanchor": "left",
                     "yanchor": "bottom",
+                    "yshift": 3,
                     "showarrow": False,
                 }
             )

@@ -16,7 +16,7 @@ from kfc_app.ui.widgets import mirror
 from kfc_app.ui.work import reporting_errors
 from kfc_core.audit.composition import intersection_sizes
 from kfc_core.errors import KFCError
-from kfc_core.notices import figure
+from kfc_core.notices import figure, first_rows
 from kfc_core.options import DECIMALS, MAX_ROWS, SEPARATORS
 from kfc_core.tables.dataset import Dataset
 from kfc_core.tables.reader import Table
@@ -112,7 +112,7 @@ def _overrides(table: Table | None) -> None:
 def _preview(table: Table) -> None:
     settings = session().settings
     shown = min(len(table), PREVIEW_ROWS)
-    st.subheader(f"The first {shown:,} rows, as written", anchor=False)
+    st.subheader(f"{first_rows(shown, len(table))}, as written", anchor=False)
     st.dataframe(
         table.frame(np.arange(shown)).set_axis(np.arange(shown) + 1),
         height=min(250, 38 + 35 * shown),
@@ -168,7 +168,7 @@ def _left_out(dataset: Dataset) -> None:
     with right:
         show_table(omissions.by_group())
     shown = rows[:PREVIEW_ROWS]
-    st.subheader(f"The first {len(shown):,} of {len(rows):,} rows left out", anchor=False)
+    st.subheader(f"{first_rows(len(shown), len(rows))} left out", anchor=False)
     index = pd.MultiIndex.from_arrays(
         [shown + 1, omissions.by_row()[shown]], names=["Row", "Left out for"]
     )

@@ -84,14 +84,19 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
         return None
     groups, bounds = result.problem.groups, result.problem.bounds
     shares = groups.shares
-    own = {(bound.column, bound.value) for bound in settings.group_bounds}
-    singled_out = np.array([key in own for key in groups.keys])
+    own = {(bound.column, bound.value): bound for bound in settings.group_bounds}
+    own_alpha, own_beta = (
+        np.array([getattr(own.get(key), side, None) is not None for key in groups.keys])
+        for side in ("alpha", "beta")
+    )
+    high, low = bounds.alpha > np.minimum(2 * shares, shares + 0.25), bounds.beta < shares / 2
+    singled_out = (high & own_alpha) | (low & own_beta)
     room = np.maximum(bounds.alpha - shares, shares - bounds.beta)
-    far = (bounds.alpha > np.minimum(2 * shares, shares + 0.25)) | (bounds.beta < shares / 2)
     filled = result.sizes >= max(10, 0.01 * result.problem.n)
     gaps = np.abs(result.counts[filled] / result.sizes[filled, None] - shares)
     strayed = gaps.max(axis=0, initial=0) > np.minimum(0.2, np.maximum(0.75 * shares, 0.05))
-    flagged = far & (singled_out | strayed)
+    # What delta allows is tied to the shares already, however loose it is.
+    flagged = singled_out if settings.use_delta else singled_out | ((high | low) & strayed)
     if not flagged.any():
         return None
     group = int(np.where(flagged, room + singled_out, -1).argmax())

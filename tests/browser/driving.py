@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from benchmarks.serving import settle
+from benchmarks.serving import LIVE_CHARTS, settle
 
 
 def open_app(page, url):
@@ -57,3 +57,12 @@ def download(page, label, folder):
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path
+
+
+def chart_states(page):
+    """What each chart that depends on the bounds has drawn."""
+    return page.evaluate(
+        """selector => [...document.querySelectorAll(selector)].map(
+            plot => JSON.stringify([plot.data, plot.layout?.shapes]))""",
+        LIVE_CHARTS,
+    )

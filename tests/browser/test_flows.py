@@ -3,7 +3,7 @@ import re
 import pandas as pd
 from playwright.sync_api import expect
 
-from benchmarks.serving import chart_states, serving, settle
+from benchmarks.serving import serving, settle
 from kfc_app.cli import main
 from tests.browser import driving as user
 from tests.helpers import HOSTILE, hostile_people, people
@@ -33,9 +33,9 @@ def test_upload_choose_groups_move_delta_and_every_chart_follows(page, server):
         if tab:
             user.open_tab(page, tab)
         expect(page.locator(".js-plotly-plot").first).to_be_visible()
-        before = chart_states(page)
+        before = user.chart_states(page)
         user.nudge_delta(page, -2)
-        after = chart_states(page)
+        after = user.chart_states(page)
         assert all(old != new for old, new in zip(before, after, strict=True)), (title, tab)
     expect(user.delta_slider(page)).to_have_value("0.02")
     assert "?" not in page.url

@@ -113,6 +113,8 @@ def test_slanted_bounds_are_flagged():
     slanted = replace(SETTINGS, group_bounds=(GroupBound("race", "C", alpha=1.0, beta=0.0),))
     assert "“race: C” be 0% to 100%" in said(STUDY.analyse(slanted))
     assert "misused" not in said(ANALYSIS)
+    tightened = replace(SETTINGS, delta=0.7, group_bounds=(GroupBound("race", "C", None, 0.15),))
+    assert "misused" not in said(STUDY.analyse(tightened))
 
 
 def test_a_narrow_miss_does_not_read_as_the_bound_itself():
