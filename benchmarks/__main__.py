@@ -32,9 +32,10 @@ def main() -> None:
             parser.error(str(error))
         parts["exact"] = lambda: paper.exact_under_delta(folder, limit)
         parts["table2"] = lambda: paper.table_2(folder, limit)
+        parts["sample"] = lambda: paper.small_sample(folder, limit)
         parts["sweeps"] = lambda: paper.sweeps(folder, limit)
     else:
-        print("Without --data (make bench DATA=folder), exact, table2 and sweeps are skipped.")
+        print("Without --data (make bench DATA=folder), the parts on the paper's data are skipped.")
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"cannot run {', '.join(unknown)}; choose from {', '.join(parts)}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from timeit import timeit
 
 from benchmarks.datasets import PAPER, synthetic, synthetic_csv
 from benchmarks.measuring import measure, print_table, timed
 from kfc_app.examples import catalogue
+from kfc_core import FairKCenter
 from kfc_core.analysis import Study
 from kfc_core.space import Space
 from kfc_core.sweep import Sweep
@@ -19,16 +21,30 @@ SIZES = (10_000, 100_000, 1_000_000, 2_000_000)
 def fitting(limit: float) -> None:
     def rows() -> Iterator[list[object]]:
         for size in SIZES:
-            points, _ = synthetic(size)
-            one_pass, _ = timed(partial(Space(points).between, points[:10], points))
-            run = measure("default", partial(synthetic, size), limit, n_clusters=10)
-            passes = f"{run.seconds / one_pass:.0f}"
-            yield [f"{size:,}", run, f"{one_pass * 1000:.1f} ms", passes, f"{run.megabytes:.0f} MB"]
+            alone = measure("default", partial(synthetic, size), limit, n_clusters=10)
+            if alone.failure:
+                yield [f"{size:,}", alone, "", "", ""]
+                continue
+            fit, one_pass = _fit_and_pass(size)
+            times = f"{fit:.2f} s", f"{one_pass * 1000:.1f} ms", f"{fit / one_pass:.0f}"
+            yield [f"{size:,}", *times, f"{alone.megabytes:.0f} MB"]
 
     header = ["Rows", "Default fit", "One pass of distances", "Fit ÷ pass", "Peak memory"]
     print_table(
         "Growth in rows (synthetic, 5 features, 10 signatures, k = 10, δ = 0.2)", header, rows()
     )
+
+
+def _fit_and_pass(size: int) -> tuple[float, float]:
+    """Timed in turns, best of seven, so that a busy moment cannot bend their ratio."""
+    points, groups = synthetic(size)
+    model = FairKCenter(10, random_state=0)
+    jobs = (
+        partial(model.fit, points, sensitive_features=groups),
+        partial(Space(points).between, points[:10], points),
+    )
+    fits, passes = zip(*([timeit(job, number=1) for job in jobs] for _ in range(7)), strict=True)
+    return min(fits), min(passes)
 
 
 def reading() -> None:

@@ -32,7 +32,8 @@ class Run:
     failure: str = ""
 
     def __str__(self) -> str:
-        return self.failure or f"{short(self.radius)} / {self.violation:.2g} / {self.seconds:.3g} s"
+        violation = f"{self.violation:.0f}" if self.violation >= 10 else f"{self.violation:.2g}"
+        return self.failure or f"{short(self.radius)} / {violation} / {self.seconds:.3g} s"
 
 
 def short(value: float) -> str:

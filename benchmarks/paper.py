@@ -10,6 +10,7 @@ from benchmarks.datasets import PAPER
 from benchmarks.measuring import OURS, Run, measure, print_table, short
 
 K = 25
+SAMPLE_ROWS = 150
 OTHERS = ("paper", "greedy", "bera", "ahmadian", "bercea")
 OTHER_TITLES = ("paper-literal", "greedy", "Bera", "Ahmadian", "Bercea")
 BANK_ATTRIBUTES = ("marital", "default", "housing", "loan", "contact", "y", "job")
@@ -107,6 +108,25 @@ def exact_under_delta(folder: Path, limit: float) -> None:
         "default", partial(PAPER["census"].load, folder), limit, n_clusters=10, delta=0.2
     )
     print(f"\nDefault fit, census, k = 10, δ = 0.2: {census}", flush=True)
+
+
+def small_sample(folder: Path, limit: float) -> None:
+    """Few enough rows for every baseline to run."""
+
+    def row(name: str, alpha: float) -> list[object]:
+        load = partial(_sample, folder, name)
+        runs = (measure(m, load, limit, n_clusters=5, alpha=alpha) for m in ("default", *OTHERS))
+        return [f"{name} {alpha:g}", *runs]
+
+    rows = (row(name, alpha) for name, alpha in (("victorian", 0.1), ("4area", 0.45)))
+    header = ["Data, α", "default", *OTHER_TITLES]
+    print_table(f"A random {SAMPLE_ROWS} rows (k = 5)", header, rows)
+
+
+def _sample(folder: Path, name: str) -> tuple[Any, Any]:
+    points, groups = PAPER[name].load(folder)
+    groups = groups.sample(SAMPLE_ROWS, random_state=0)
+    return points[groups.index], groups
 
 
 def sweeps(folder: Path, limit: float) -> None:
