@@ -1,0 +1,65 @@
+"""The docs' code runs, and their references are complete."""
+
+import doctest
+import re
+import shlex
+import shutil
+from dataclasses import fields
+
+import pytest
+
+from kfc_app.cli import build_parser, main
+from kfc_core import estimator
+from kfc_core.tables.saved import load_saved
+from kfc_core.tables.settings import ReadOptions, Settings
+from tests.helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    pattern = rf"^```{language}\n(.*?)^```"
+    texts = (page.read_text(encoding="utf-8") for page in PAGES)
+    found = [block for text in texts for block in re.findall(pattern, text, re.S | re.M)]
+    assert found
+    return found
+
+
+@pytest.fixture(autouse=True)
+def beside_the_examples(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+
+
+def test_python_sessions():
+    session = doctest.DocTestParser().get_doctest("\n".join(blocks("pycon")), {}, "docs", "", 0)
+    assert doctest.DocTestRunner().run(session).failed == 0
+    outcome = doctest.testmod(estimator)
+    assert outcome.failed == 0 < outcome.attempted
+
+
+def test_commands():
+    lines = "".join(blocks("sh")).replace("\\\n", " ").splitlines()
+    commands = [shlex.split(line)[1:] for line in lines if line.startswith("kfc cluster")]
+    assert commands
+    assert [main(command) for command in commands] == [0] * len(commands)
+
+
+def test_settings_files():
+    for block in blocks("json"):
+        assert load_saved(block.encode()).settings.features
+
+
+def test_every_flag_and_setting_is_documented():
+    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    for name in vars(build_parser().parse_args(["cluster", "x"])).keys() - {"command", "file", "k"}:
+        assert f"--{name.replace('_', '-')}" in reference
+    settings = (ROOT / "docs" / "settings.md").read_text(encoding="utf-8")
+    for field in (*fields(Settings), *fields(ReadOptions)):
+        assert f"`{field.name}`" in settings
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
