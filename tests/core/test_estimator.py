@@ -7,7 +7,7 @@ import pytest
 from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import estimator_checks_generator
 
 from kfc_core import FairKCenter, ImpossibleBoundsError, InputError
 from tests.helpers import people
@@ -22,7 +22,11 @@ def labels(X=X, groups=GROUPS, **options):
     )
 
 
-@parametrize_with_checks([FairKCenter(n_clusters=2)])
+@pytest.mark.parametrize(
+    ("estimator", "check"),
+    list(estimator_checks_generator(FairKCenter(n_clusters=2))),
+    ids=lambda value: getattr(value, "func", type(value)).__name__,
+)
 def test_scikit_learn_conventions(estimator, check):
     check(estimator)
 
