@@ -21,11 +21,16 @@ from kfc_core.tables.settings import ReadOptions
 
 HEAD_BYTES = 300_000
 MAX_RAGGED = 5_000  # with more uneven rows than this, the csv module is the faster way
+# Some systems export a web page under the name .xls or .csv.
+OTHER_FORMAT = re.compile(rb'\s*(<(!doctype|html|\?xml|table)\b|(\[\s*)?\{\s*"[^"]*"\s*:)', re.I)
 csv.field_size_limit(2**31 - 1)
 
 
 def read_delimited(data: bytes, options: ReadOptions) -> Grid:
     data, encoding, notices = to_utf8(data, options.encoding)
+    data = data.removesuffix(b"\x1a")  # the end-of-file mark that Windows' copy command adds
+    if OTHER_FORMAT.match(data):
+        raise InputError("The file holds HTML, XML or JSON. Save it as CSV, xlsx or Parquet.")
     if len(re.findall(rb"[\x01-\x08\x0e-\x1a]", data[:4000])) > len(data[:4000]) / 50:
         raise InputError("The file is not a table of text. Save it as CSV, xlsx or Parquet.")
     data = data.replace(b"\0", b"")

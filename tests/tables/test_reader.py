@@ -163,6 +163,10 @@ def workbook(**sheets):
     return buffer.getvalue()
 
 
+def test_an_end_of_file_mark_is_not_a_row():
+    assert numbers(read("v\r\n1\r\n2\r\n\x1a"), "v") == [1, 2]
+
+
 def test_workbook_sheets():
     data = workbook(
         notes=[["About this file"]],
@@ -207,8 +211,10 @@ def zipped():
         (zipped(), "could not be opened"),
         (HEADER + '1,2,"F\n' + BODY, "quote"),
         (HEADER + BODY + '1,"2,F\n' + BODY, "quote"),
+        ("<html>\n<table>\n<tr><td>1,2</td></tr>\n</table>", "HTML, XML or JSON"),
+        ('[\n{"x": 1, "g": "a"},\n{"x": 2, "g": "b"}]', "HTML, XML or JSON"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_unreadable_files(content, message):
     with pytest.raises(InputError, match=message):
