@@ -82,7 +82,7 @@ def _refine_on_sketch(layout: Layout) -> Layout:
     space, n = layout.space, len(layout.space.points)
     rows = np.arange(0, n, n // (SKETCH_ROWS // 4))
     best = trial = layout
-    for _ in range(2):
+    for attempt in range(3):
         far = np.argpartition(trial.nearest_distance, -SKETCH_ROWS // 4)[-SKETCH_ROWS // 4 :]
         rows = np.union1d(rows, far)
         if space.facilities is None:
@@ -94,6 +94,8 @@ def _refine_on_sketch(layout: Layout) -> Layout:
         if trial.radius <= best.radius:
             best = trial
         if trial.radius <= refined.radius:  # nobody outside the sketch spoils it
+            break
+        if attempt and best.radius < layout.radius:  # a third full pass only if none has gained
             break
     return best
 

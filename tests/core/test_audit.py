@@ -71,8 +71,10 @@ def test_a_moved_person_is_told_the_binding_bound():
     place = explain_person(analysis.result, person)
     assert place.nearest != place.assigned
     assert place.within_reach.tolist() == [0, 1]
-    assert place.binding[0].startswith(f"Cluster {place.nearest + 1} is at its largest allowed")
-    assert place.binding[0].endswith(f"“g: {'aabb'[person]}” (50%).")
+    assert place.binding[0] == (
+        f"Cluster {place.nearest + 1} is at its largest allowed share of "
+        f"“g: {'aabb'[person]}” (50%)."
+    )
 
 
 def test_the_verdict_and_certificate_quote_the_result():

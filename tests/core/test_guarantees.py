@@ -43,6 +43,7 @@ def test_searched_is_never_worse(seed):
 def test_the_search_finds_better_centers_and_a_better_bound():
     cases = [random_case(seed, 400, 6, facilities=False) for seed in range(6)]
     pairs = [(fit(case, init="searched"), fit(case)) for case in cases]
+    assert all(new.lower_bound_ >= old.lower_bound_ for new, old in pairs)
     assert np.mean([new.lp_radius_ / old.lp_radius_ for new, old in pairs]) < 0.95
     assert np.mean([new.lower_bound_ / old.lower_bound_ for new, old in pairs]) > 1.05
 
@@ -55,8 +56,8 @@ def test_refining_never_raises_the_plain_radius(sketch_rows, monkeypatch):
         case = random_case(seed, 1500, 4)
         greedy = greedy_centers(Space(case.X, case.facilities, case.metric), 4, 0).layout
         before, after = (case.distances(c.centers).min(1).max() for c in (greedy, refine(greedy)))
+        assert after < before or (case.facilities is not None and after == before), seed
         ratios.append(after / before)
-    assert max(ratios) <= 1
     assert np.mean(ratios) < 0.95
 
 
