@@ -1,6 +1,6 @@
 """The paper's Table 2 and its three sweeps."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -110,13 +110,16 @@ def exact_under_delta(folder: Path, limit: float) -> None:
     print(f"\nDefault fit, census, k = 10, δ = 0.2: {census}", flush=True)
 
 
+def _ours_and_others(load: Callable[[], Any], limit: float, **problem: Any) -> list[Run]:
+    return [measure(method, load, limit, **problem) for method in ("default", *OTHERS)]
+
+
 def small_sample(folder: Path, limit: float) -> None:
     """Few enough rows for every baseline to run."""
 
     def row(name: str, alpha: float) -> list[object]:
         load = partial(_sample, folder, name)
-        runs = (measure(m, load, limit, n_clusters=5, alpha=alpha) for m in ("default", *OTHERS))
-        return [f"{name} {alpha:g}", *runs]
+        return [f"{name} {alpha:g}", *_ours_and_others(load, limit, n_clusters=5, alpha=alpha)]
 
     rows = (row(name, alpha) for name, alpha in (("victorian", 0.1), ("4area", 0.45)))
     header = ["Data, α", "default", *OTHER_TITLES]
@@ -132,10 +135,7 @@ def _sample(folder: Path, name: str) -> tuple[Any, Any]:
 def sweeps(folder: Path, limit: float) -> None:
     def row(label: str, name: str, protected: tuple[str, ...] = (), **problem: Any) -> list[object]:
         load = partial(PAPER[name].load, folder, protected)
-        return [
-            label,
-            *(measure(method, load, limit, **problem) for method in ("default", *OTHERS)),
-        ]
+        return [label, *_ours_and_others(load, limit, **problem)]
 
     header = ["default", *OTHER_TITLES]
     print_table(

@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from kfc_app.figures import bars, composition, maps
 from kfc_app.figures.chart import CONFIG, Chart
-from kfc_app.figures.groups import group_size_chart
+from kfc_app.figures.groups import group_size_table
 from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, headlines
 from kfc_core import __version__
 from kfc_core.analysis import Analysis
@@ -38,7 +38,7 @@ def build_report(analysis: Analysis, with_rows: bool = False) -> str:
         composition.size_chart(analysis),
     ]
     groups, bounds = dataset.groups, result.problem.bounds
-    group_table = group_size_chart(groups).table
+    group_table = group_size_table(groups)
     group_table["Share allowed from"], group_table["Share allowed to"] = bounds.beta, bounds.alpha
     environment = Environment(autoescape=True, undefined=StrictUndefined)
     environment.filters |= {

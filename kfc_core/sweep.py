@@ -64,9 +64,8 @@ class Sweep:
         """The tightest possible value: beyond it, a population share is outside its bounds."""
         if self.parameter == "delta":
             return 0.0
-        groups, bounds = self.analysis.dataset.groups, self.analysis.settings.group_bounds
-        own = {(b.column, b.value) for b in bounds if getattr(b, self.parameter) is not None}
-        shares = groups.shares[[key not in own for key in groups.keys]]
+        groups, settings = self.analysis.dataset.groups, self.analysis.settings
+        shares = groups.shares[[not own for own in settings.has_own(self.parameter, groups.keys)]]
         return float(shares.max(initial=0) if self.parameter == "alpha" else shares.min(initial=1))
 
     @cached_property

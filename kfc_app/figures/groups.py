@@ -19,10 +19,14 @@ from kfc_app.figures.chart import (
 from kfc_core.groups import Groups
 
 
-def group_size_chart(groups: Groups) -> Chart:
-    table = pd.DataFrame(
+def group_size_table(groups: Groups) -> pd.DataFrame:
+    return pd.DataFrame(
         {"Group": groups.names, "People": groups.sizes, "Share of all people": groups.shares}
     )
+
+
+def group_size_chart(groups: Groups) -> Chart:
+    table = group_size_table(groups)
     tints = [group_colour(groups, group) for group in range(len(table))]
     how = "A fair cluster has roughly these shares. Each attribute adds up to everyone."
     return Chart("How large each group is", how, _people_bars(table, tints), table)

@@ -76,7 +76,7 @@ def render(dataset: Dataset | None) -> None:
 
 def _per_group(groups: Groups) -> None:
     state = session()
-    own = {(bound.column, bound.value): bound for bound in state.settings.group_bounds}
+    own = state.settings.own_bounds
     box = st.expander("Bounds for single groups", key="per_group_open", on_change="rerun")
     if own:
         st.caption(f"Groups with bounds of their own: {len(own)}.")

@@ -4,6 +4,7 @@ import numpy as np
 
 from kfc_core.arrays import Ints
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent
+from kfc_core.options import MAX_CLUSTERS
 from kfc_core.result import Result
 from kfc_core.tables.dataset import Dataset
 from kfc_core.tables.settings import Settings
@@ -73,7 +74,7 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
     elif dataset.scale != "rank" and settings.metric != "haversine":
         cause, remedy = "A few unusual rows take the other centers.", USE_RANKS
     else:
-        cause, more = "Most people are alike in these features.", min(2 * settings.k, 200)
+        cause, more = "Most people are alike in these features.", min(2 * settings.k, MAX_CLUSTERS)
         remedy = Remedy(f"Try {more} clusters", {"k": more}, f"-k {more}")
     said = f"Cluster {result.sizes.argmax() + 1} holds {percent(share)} of all people. {cause}"
     return Notice(said, "", remedy)
@@ -84,11 +85,7 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
         return None
     groups, bounds = result.problem.groups, result.problem.bounds
     shares = groups.shares
-    own = {(bound.column, bound.value): bound for bound in settings.group_bounds}
-    own_alpha, own_beta = (
-        np.array([getattr(own.get(key), side, None) is not None for key in groups.keys])
-        for side in ("alpha", "beta")
-    )
+    own_alpha, own_beta = (settings.has_own(side, groups.keys) for side in ("alpha", "beta"))
     high, low = bounds.alpha > np.minimum(2 * shares, shares + 0.25), bounds.beta < shares / 2
     singled_out = (high & own_alpha) | (low & own_beta)
     room = np.maximum(bounds.alpha - shares, shares - bounds.beta)

@@ -1,6 +1,7 @@
 """Every choice that decides a result. The dashboard, command line and report share this value."""
 
 import math
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, fields
 from itertools import pairwise
 
@@ -115,6 +116,16 @@ class Settings:
         check_choice("init", self.init, options.INITS)
         check_choice("assignment", self.assignment, options.ASSIGNMENTS)
         check_choice("rounding", self.rounding, options.ROUNDINGS)
+
+    @property
+    def own_bounds(self) -> dict[tuple[Hashable, Hashable], GroupBound]:
+        """The per-group bounds, by the keys that `Groups` uses."""
+        return {(bound.column, bound.value): bound for bound in self.group_bounds}
+
+    def has_own(self, side: str, keys: Iterable[tuple[Hashable, Hashable]]) -> list[bool]:
+        """For each group, whether its "alpha" or "beta" is set apart from the general one."""
+        own = self.own_bounds
+        return [getattr(own.get(key), side, None) is not None for key in keys]
 
     @property
     def scale_used(self) -> str:
