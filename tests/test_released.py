@@ -1,0 +1,88 @@
+"""A program, link or settings file made for the first release gives what it gave then."""
+
+import json
+from urllib.parse import parse_qsl
+
+import pytest
+
+import kfc_core
+from kfc_app.examples import catalogue
+from kfc_app.links import from_query
+from kfc_app.ui.navigation import PAGES
+from kfc_core.analysis import Study
+from tests import released
+from tests.helpers import ROOT, fit
+from tests.truth import random_case
+
+THEN = json.loads((ROOT / "tests" / "fixtures" / "released_1.json").read_text(encoding="utf-8"))
+SAME = ("rows_read", "rows_used", "centers", "group_counts")
+CLOSE = ("lp_radius", "unconstrained_radius", "feature_means")
+
+
+def follow_link(link):
+    key, settings = from_query(dict(parse_qsl(link)))
+    example = catalogue()[key]
+    result = Study(example.people, example.sites).analyse(settings).result
+    return [result.center_indices.tolist(), result.lp_radius]
+
+
+def test_names_and_errors():
+    assert all(getattr(kfc_core, name).__name__ == name for name in THEN["names"])
+    assert issubclass(kfc_core.ImpossibleBoundsError, kfc_core.InputError)
+    assert issubclass(kfc_core.InputError, ValueError)
+    assert issubclass(kfc_core.InputError, kfc_core.KFCError)
+    assert issubclass(kfc_core.SolverError, kfc_core.KFCError)
+
+
+def test_arguments_keep_their_place_and_default():
+    for name, now in released.arguments().items():
+        then = THEN["arguments"][name]
+        assert [argument for argument in now if argument in then] == then
+        for _, kind, default in (argument for argument in now if argument not in then):
+            assert kind == "KEYWORD_ONLY"
+            assert "empty" not in default
+
+
+def test_attributes():
+    model = fit(random_case(1, 40, 3))
+    for name in (
+        *("labels_", "center_indices_", "cluster_centers_", "radius_", "lp_radius_"),
+        *("max_violation_", "lower_bound_", "n_features_in_"),
+    ):
+        assert getattr(model, name) is not None
+    for name in (
+        *("labels", "center_indices", "radius", "lp_radius", "lower_bound", "max_violation"),
+        *("mean_distance", "distances", "moved", "sizes", "radius_rows", "notes", "trace"),
+    ):
+        assert getattr(model.result_, name) is not None
+        assert getattr(model.result_.unconstrained, name) is not None
+
+
+def test_flags_keep_their_values():
+    now = released.flags()
+    for flag, then in THEN["flags"].items():
+        assert now[flag]["takes_value"] == then["takes_value"]
+        assert set(then["choices"]) <= set(now[flag]["choices"])
+
+
+def test_fits_keep_their_centers_and_lambda():
+    for name, (centers, radius) in released.fits().items():
+        assert [centers, pytest.approx(radius)] == THEN["fits"][name], name
+
+
+def test_commands_and_version_1_settings():
+    for name, now in released.commands().items():
+        then = THEN["commands"][name]
+        assert {key: type(now[key]) for key in then} == {key: type(then[key]) for key in then}
+        assert [now[key] for key in (*SAME, "out")] == [then[key] for key in (*SAME, "out")]
+        assert [now[key] for key in CLOSE] == [pytest.approx(then[key]) for key in CLOSE]
+
+
+@pytest.mark.parametrize("link", THEN["links"])
+def test_links(link):
+    centers, radius = follow_link(link)
+    assert [centers, pytest.approx(radius)] == THEN["links"][link]
+
+
+def test_page_addresses():
+    assert list(PAGES) == ["overview", "data", "clusters", "venn", "tradeoffs", "compare", "learn"]
