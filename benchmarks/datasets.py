@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from kfc_core.arrays import Floats
 from kfc_core.errors import InputError
+from kfc_core.model.arrays import Floats
 
 EMBEDDING = tuple(str(column) for column in range(10))
 CREDIT = (

@@ -10,10 +10,10 @@ from benchmarks.datasets import PAPER, synthetic, synthetic_csv
 from benchmarks.measuring import measure, print_table, timed
 from kfc_app.examples import catalogue
 from kfc_core import FairKCenter
-from kfc_core.analysis import Study
-from kfc_core.space import Space
-from kfc_core.sweep import Sweep
-from kfc_core.tables.reader import File, read_table
+from kfc_core.model.space import Space
+from kfc_core.reading.reader import File, read_table
+from kfc_core.study.analysis import Study
+from kfc_core.study.sweep import Sweep
 
 SIZES = (10_000, 100_000, 1_000_000, 2_000_000)
 

@@ -23,7 +23,7 @@ from benchmarks.serving import serving
 from kfc_app.cache import Cache
 from kfc_app.examples import catalogue
 from kfc_app.headline import headlines
-from kfc_core.analysis import Study
+from kfc_core.study.analysis import Study
 
 EXAMPLES = [key for key, example in catalogue().items() if example.preset.use_delta]
 MAX_SECONDS = 600

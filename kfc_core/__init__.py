@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from kfc_core.errors import ImpossibleBoundsError, InputError, KFCError, SolverError
 
 if TYPE_CHECKING:
-    from kfc_core.estimator import FairKCenter, run_baseline
-    from kfc_core.result import Result
+    from kfc_core.estimators.k_center import FairKCenter, run_baseline
+    from kfc_core.model.result import Result
 
 __version__ = "1.0.0"
 __all__ = [
@@ -24,7 +24,11 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `kfc --help` does not wait for scikit-learn.
-_LAZY = {"FairKCenter": "estimator", "run_baseline": "estimator", "Result": "result"}
+_LAZY = {
+    "FairKCenter": "estimators.k_center",
+    "run_baseline": "estimators.k_center",
+    "Result": "model.result",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-from kfc_app.ui.navigation import show
-from kfc_app.views import compare
+from kfc_app.dashboard.shell.navigation import show
+from kfc_app.dashboard.views import compare
 
 show(compare.render)

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from kfc_core import FairKCenter, run_baseline
-from kfc_core.analysis import Study
-from kfc_core.tables.reader import File, read_table
-from kfc_core.tables.settings import ReadOptions, Settings
+from kfc_core.reading.reader import File, read_table
+from kfc_core.study.analysis import Study
+from kfc_core.study.settings import ReadOptions, Settings
 
 ROOT = Path(__file__).resolve().parents[1]
 OUTSIDE_DATA = Path(os.environ.get("KFC_DATA", ROOT.parent / "shared" / "data"))

@@ -13,7 +13,8 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 import kfc_core
-from kfc_app.cli import build_parser, main
+from kfc_app.cli import main
+from kfc_app.cli.flags import build_parser
 from tests.helpers import ROOT, baseline, fit, people
 from tests.truth import random_case
 

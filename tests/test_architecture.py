@@ -23,8 +23,8 @@ def imports_under(folder):
     [
         ("kfc_core", ("streamlit", "plotly", "kfc_app", "pages", "benchmarks")),
         ("kfc_core/solve", ("kfc_core.tables", "kfc_core.audit", "kfc_core.baselines")),
-        ("kfc_core/tables", ("kfc_core.solve", "kfc_core.audit", "kfc_core.analysis")),
-        ("kfc_core/audit", ("kfc_core.solve", "kfc_core.analysis")),
+        ("kfc_core/tables", ("kfc_core.solve", "kfc_core.audit", "kfc_core.study.analysis")),
+        ("kfc_core/audit", ("kfc_core.solve", "kfc_core.study.analysis")),
         ("kfc_app", ("pages", "benchmarks")),
         ("kfc_app/figures", ("streamlit", "kfc_app.ui", "kfc_app.views")),
         ("kfc_app/ui", ("kfc_app.views",)),

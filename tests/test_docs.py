@@ -8,10 +8,11 @@ from dataclasses import fields
 
 import pytest
 
-from kfc_app.cli import build_parser, main
-from kfc_core import estimator
-from kfc_core.tables.saved import load_saved
-from kfc_core.tables.settings import ReadOptions, Settings
+from kfc_app.cli import main
+from kfc_app.cli.flags import build_parser
+from kfc_core.estimators import k_center as estimator
+from kfc_core.saving.settings_file import load_saved
+from kfc_core.study.settings import ReadOptions, Settings
 from tests.helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -6,10 +6,10 @@ from urllib.parse import parse_qsl
 import pytest
 
 import kfc_core
+from kfc_app.dashboard.links import from_query
+from kfc_app.dashboard.shell.navigation import PAGES
 from kfc_app.examples import catalogue
-from kfc_app.links import from_query
-from kfc_app.ui.navigation import PAGES
-from kfc_core.analysis import Study
+from kfc_core.study.analysis import Study
 from tests import released
 from tests.helpers import ROOT, fit
 from tests.truth import random_case

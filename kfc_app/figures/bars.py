@@ -5,8 +5,8 @@ import plotly.graph_objects as go
 
 from kfc_app.figures.chart import BLUE, Chart, Panels, draw, group_colour, label, named_axis
 from kfc_core.audit.burden import burden_table
+from kfc_core.model.result import Result
 from kfc_core.notices import figure, percent
-from kfc_core.result import Result
 
 
 def burden_chart(result: Result, unit: str) -> Chart:

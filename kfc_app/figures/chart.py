@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from kfc_core.groups import Groups
+from kfc_core.model.groups import Groups
 from kfc_core.notices import shorten
 
 # Okabe and Ito's colour-blind-safe colours, then Tol's: all legible on white and on black.

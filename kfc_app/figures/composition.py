@@ -17,9 +17,9 @@ from kfc_app.figures.chart import (
     named_axis,
     with_margins,
 )
-from kfc_core.analysis import Analysis
 from kfc_core.audit.composition import composition_table, shares
-from kfc_core.result import Result
+from kfc_core.model.result import Result
+from kfc_core.study.analysis import Analysis
 
 PANELS = 6
 HOVER = "Cluster %{x}, %{text}: %{y:.1%} of %{customdata:,} people<extra></extra>"

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from kfc_app.figures.chart import GREY, Chart, colour, draw, faint, label
-from kfc_core.analysis import Analysis
-from kfc_core.arrays import Floats
+from kfc_core.model.arrays import Floats
+from kfc_core.study.analysis import Analysis
 
 
 def flow_chart(

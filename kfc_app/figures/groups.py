@@ -16,7 +16,7 @@ from kfc_app.figures.chart import (
     label,
     named_axis,
 )
-from kfc_core.groups import Groups
+from kfc_core.model.groups import Groups
 
 
 def group_size_table(groups: Groups) -> pd.DataFrame:

@@ -21,11 +21,11 @@ from kfc_app.figures.chart import (
 from kfc_app.figures.flows import flow_chart
 from kfc_app.figures.maps import dots
 from kfc_app.figures.projection import Projection
-from kfc_core.arrays import Bools, Ints
-from kfc_core.groups import Groups
+from kfc_core.model.arrays import Bools, Ints
+from kfc_core.model.groups import Groups
 from kfc_core.notices import counted, figure
-from kfc_core.solve.flow import Flow
-from kfc_core.solve.joiners import Joiners
+from kfc_core.solve.assign.flow import Flow
+from kfc_core.solve.radius.joiners import Joiners
 
 NAMED = 9
 BARS = 20

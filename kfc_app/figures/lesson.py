@@ -9,10 +9,10 @@ from kfc_app.figures.chart import BLUE, GREEN, GREY, ORANGE, Chart, Panels, draw
 from kfc_app.figures.joiners import ball_traces
 from kfc_app.figures.maps import group_dots
 from kfc_app.figures.projection import Projection
-from kfc_core.arrays import Floats
-from kfc_core.layout import Layout
+from kfc_core.model.arrays import Floats
+from kfc_core.model.layout import Layout
+from kfc_core.model.result import Probe
 from kfc_core.notices import figure
-from kfc_core.result import Probe
 
 OUTCOMES = {
     "uncovered": ("someone is out of reach", GREY, "square"),

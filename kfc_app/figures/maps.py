@@ -18,9 +18,9 @@ from kfc_app.figures.chart import (
     with_margins,
 )
 from kfc_app.figures.projection import Projection, project
-from kfc_core.analysis import Analysis
-from kfc_core.arrays import Bools
-from kfc_core.result import Result
+from kfc_core.model.arrays import Bools
+from kfc_core.model.result import Result
+from kfc_core.study.analysis import Analysis
 
 
 def dots(

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from kfc_app.figures.chart import INK, label
-from kfc_core.arrays import Floats, Ints
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.space import EARTH_RADIUS_KM
 from kfc_core.notices import percent
-from kfc_core.space import EARTH_RADIUS_KM
-from kfc_core.tables.dataset import Dataset
+from kfc_core.preparing.dataset import Dataset
 
 ALL_DRAWN = 1_200  # a larger table is sampled, so that the browser keeps up with a slider
 DRAWN = 900

@@ -7,7 +7,7 @@ import pandas as pd
 
 from kfc_app.figures.chart import BLUE, GREEN, GREY, ORANGE, Chart, Panels, draw, faint, label
 from kfc_core.notices import figure, percent
-from kfc_core.sweep import Point
+from kfc_core.study.sweep import Point
 
 SYMBOL = {"delta": "δ", "alpha": "α", "beta": "β"}
 AXIS = {

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kfc_core.arrays import Ints
-from kfc_core.bounds import PEOPLE_TOLERANCE
+from kfc_core.model.arrays import Ints
+from kfc_core.model.bounds import PEOPLE_TOLERANCE
+from kfc_core.model.result import Result
 from kfc_core.notices import figure, percent
-from kfc_core.result import Result
 
 
 def burden_table(result: Result) -> pd.DataFrame:

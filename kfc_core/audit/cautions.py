@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from kfc_core.arrays import Ints
+from kfc_core.model.arrays import Ints
+from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.model.result import Result
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent
-from kfc_core.options import MAX_CLUSTERS
-from kfc_core.result import Result
-from kfc_core.tables.dataset import Dataset
-from kfc_core.tables.settings import Settings
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.study.settings import Settings
 
 GIANT_SHARE = 0.9
 MISUSE = (

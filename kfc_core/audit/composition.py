@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kfc_core.arrays import Floats, Ints
-from kfc_core.bounds import delta_bounds
 from kfc_core.errors import InputError
-from kfc_core.groups import Groups
-from kfc_core.result import Result
-from kfc_core.tables.dataset import Dataset, combinations
-from kfc_core.tables.grouping import default_bands, group_column
-from kfc_core.tables.settings import Settings
-from kfc_core.tables.suggest import looks_like_id
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.bounds import delta_bounds
+from kfc_core.model.groups import Groups
+from kfc_core.model.result import Result
+from kfc_core.preparing.dataset import Dataset, combinations
+from kfc_core.preparing.grouping import default_bands, group_column
+from kfc_core.preparing.suggest import looks_like_id
+from kfc_core.study.settings import Settings
 
 THIN = 5  # expected people in an average cluster, under which a share means little
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from kfc_core.audit.composition import shares
+from kfc_core.model.result import Result
 from kfc_core.notices import counted, figure, listing, percent
-from kfc_core.result import Result
-from kfc_core.tables.dataset import Dataset
+from kfc_core.preparing.dataset import Dataset
 
 
 def increase(after: float, before: float) -> float:

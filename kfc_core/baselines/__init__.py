@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from kfc_core.baselines import ahmadian, bera, bercea, greedy, paper
-from kfc_core.problem import Problem
-from kfc_core.result import Result
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import Result
 
 BASELINES: dict[str, Callable[[Problem, int], Result]] = {
     "paper": paper.solve,

@@ -8,11 +8,11 @@ import math
 import numpy as np
 
 from kfc_core.baselines import per_person
-from kfc_core.layout import Layout
-from kfc_core.problem import Problem
-from kfc_core.result import Result
-from kfc_core.solve.centers import first_client, greedy_centers
-from kfc_core.solve.start import make_start
+from kfc_core.model.layout import Layout
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import Result
+from kfc_core.solve.centers.greedy import first_client, greedy_centers
+from kfc_core.solve.centers.start import make_start
 
 NAME = "Ahmadian et al."
 MAX_VARIABLES = 130_000

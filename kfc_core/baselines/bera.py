@@ -6,9 +6,9 @@ Within 4 times the best fair radius (5 with facilities), missing bounds by at mo
 import numpy as np
 
 from kfc_core.baselines.per_person import first_feasible, require_size, rounded, solve_per_person
-from kfc_core.problem import Problem
-from kfc_core.result import Result
-from kfc_core.solve.start import make_start
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import Result
+from kfc_core.solve.centers.start import make_start
 
 MAX_VARIABLES = 120_000
 

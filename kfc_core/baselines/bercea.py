@@ -6,9 +6,9 @@ Within 3 times the best fair radius (5 with facilities), missing bounds by under
 import numpy as np
 
 from kfc_core.baselines import per_person
-from kfc_core.problem import Problem
-from kfc_core.result import Result
-from kfc_core.solve.start import make_start
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import Result
+from kfc_core.solve.centers.start import make_start
 
 NAME = "Bercea et al."
 MAX_VARIABLES = 22_500  # 150 rows take about two minutes

@@ -1,8 +1,8 @@
 """Gonzalez's greedy k-center: within twice the best radius, and blind to groups."""
 
-from kfc_core.problem import Problem
-from kfc_core.result import Result
-from kfc_core.solve.start import make_start
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import Result
+from kfc_core.solve.centers.start import make_start
 
 
 def solve(problem: Problem, seed: int) -> Result:

@@ -6,16 +6,16 @@ import numpy as np
 from scipy import sparse
 
 from kfc_core import progress
-from kfc_core.arrays import Floats
 from kfc_core.errors import InputError, SolverError
-from kfc_core.layout import Layout
-from kfc_core.problem import Problem
-from kfc_core.result import Certificate, Result
-from kfc_core.solve.distributor import build_distributor
-from kfc_core.solve.fairness_rows import indicator
-from kfc_core.solve.flow import Flow
-from kfc_core.solve.highs import failure_message
-from kfc_core.solve.rounding import round_iteratively
+from kfc_core.model.arrays import Floats
+from kfc_core.model.layout import Layout
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import Certificate, Result
+from kfc_core.solve.assign.flow import Flow
+from kfc_core.solve.lp.distributor import build_distributor
+from kfc_core.solve.lp.fairness_rows import indicator
+from kfc_core.solve.lp.highs import failure_message
+from kfc_core.solve.rounding.iterative import round_iteratively
 
 
 def require(condition: bool, method: str, reason: str) -> None:

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.arrays import Ints
-from kfc_core.layout import Layout
-from kfc_core.options import ASSIGNMENTS, MAX_SEED, ROUNDINGS, check_choice, check_whole
-from kfc_core.problem import Problem
-from kfc_core.result import Certificate, Result
-from kfc_core.solve.assign import keep_people_near
-from kfc_core.solve.center_search import search_centers
-from kfc_core.solve.certificate import all_sites_bound, best_of, shift_bound, witness_bound
-from kfc_core.solve.exact import round_exactly
-from kfc_core.solve.flow import Flow
-from kfc_core.solve.lp import GrowingLP
-from kfc_core.solve.repair import repair
-from kfc_core.solve.rounding import round_iteratively, round_randomly
-from kfc_core.solve.search import smallest_radius
-from kfc_core.solve.start import Start, make_start
+from kfc_core.model.arrays import Ints
+from kfc_core.model.layout import Layout
+from kfc_core.model.options import ASSIGNMENTS, MAX_SEED, ROUNDINGS, check_choice, check_whole
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import Certificate, Result
+from kfc_core.solve.assign.flow import Flow
+from kfc_core.solve.assign.nearest import keep_people_near
+from kfc_core.solve.centers.search import search_centers
+from kfc_core.solve.centers.start import Start, make_start
+from kfc_core.solve.lp.growing import GrowingLP
+from kfc_core.solve.proof.certificate import all_sites_bound, best_of, shift_bound, witness_bound
+from kfc_core.solve.radius.search import smallest_radius
+from kfc_core.solve.rounding.exact import round_exactly
+from kfc_core.solve.rounding.iterative import round_iteratively, round_randomly
+from kfc_core.solve.rounding.repair import repair
 
 AUTO_PATIENCE = 120
 AUTO_DETOUR = 1.01  # repair may take total distance this far above the LP's optimum

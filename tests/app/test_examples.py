@@ -4,13 +4,13 @@ import pytest
 
 from data import generate
 from kfc_app.cache import ALWAYS_KEPT, Cache
+from kfc_app.dashboard.lesson import lesson_on
+from kfc_app.dashboard.links import from_query, to_query
 from kfc_app.examples import DATA, catalogue
 from kfc_app.figures.joiners import frequency_table
-from kfc_app.lesson import lesson_on
-from kfc_app.links import from_query, to_query
 from kfc_core import InputError
-from kfc_core.analysis import Study
-from kfc_core.tables.settings import Bands, GroupBound, Settings
+from kfc_core.study.analysis import Study
+from kfc_core.study.settings import Bands, GroupBound, Settings
 from tests.helpers import as_file, people
 
 

@@ -5,11 +5,11 @@ import highspy
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from kfc_app.dashboard.shell import state
+from kfc_app.dashboard.shell.navigation import PAGES
+from kfc_app.dashboard.views.learn import STEPS
 from kfc_app.examples import catalogue
-from kfc_app.ui import state
-from kfc_app.ui.navigation import PAGES
-from kfc_app.views.learn import STEPS
-from kfc_core.tables.saved import Saved, dump_saved
+from kfc_core.saving.settings_file import Saved, dump_saved
 from tests.helpers import ROOT, hostile_people, people
 
 TABS = {

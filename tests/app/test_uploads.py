@@ -17,6 +17,6 @@ def test_a_large_upload_never_reaches_the_disk(monkeypatch):
         async with Request({"type": "http", "headers": headers}, receive).form() as form:
             return len(await form["f"].read())
 
-    importlib.import_module("kfc_app.ui.uploads")
+    importlib.import_module("kfc_app.dashboard.shell.uploads")
     monkeypatch.setattr("tempfile.TemporaryFile", no_disk)
     assert asyncio.run(size_received()) == 3_000_000

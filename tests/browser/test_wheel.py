@@ -9,8 +9,8 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.serving import serving
+from kfc_app.dashboard.shell.navigation import PAGES
 from kfc_app.examples import catalogue
-from kfc_app.ui.navigation import PAGES
 from tests.browser import driving as user
 from tests.helpers import people
 

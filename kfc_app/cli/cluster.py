@@ -1,0 +1,183 @@
+"""`kfc cluster`: flags to settings, and the result to files and text."""
+
+import csv
+import json
+import re
+import sys
+from argparse import Namespace
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from kfc_app.cache import Cache
+from kfc_core.audit import verdict
+from kfc_core.audit.burden import burden_sentence
+from kfc_core.errors import InputError
+from kfc_core.notices import figure, quoted
+from kfc_core.preparing.suggest import suggest_settings
+from kfc_core.reading.reader import File, Table, check_file_size
+from kfc_core.saving import export
+from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
+from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.settings import ReadOptions, Settings, parse_cuts
+
+
+def run(arguments: Namespace) -> None:
+    _check_outputs(arguments)
+    sites = _load(arguments.facilities) if arguments.facilities else None
+    study = Study(_load(arguments.file), sites, Cache(max_bytes=0, max_entries=0))
+    analysis = study.analyse(_settings(arguments, study))
+    if arguments.out:
+        write = export.to_xlsx if arguments.out.lower().endswith(".xlsx") else export.to_csv
+        _save(arguments.out, write(analysis.dataset, analysis.result))
+    if arguments.report:
+        from kfc_app.report.build import build_report  # Plotly takes a while to import
+
+        _save(arguments.report, build_report(analysis, arguments.report_rows).encode())
+    if arguments.save_settings:
+        _save(arguments.save_settings, dump_saved(Saved(analysis.settings)).encode())
+    if arguments.json:
+        print(json.dumps(summary(analysis), indent=2))
+    else:
+        _print_sentences(analysis)
+
+
+def summary(analysis: Analysis) -> dict[str, Any]:
+    dataset, result = analysis.dataset, analysis.result
+    centers = result.center_indices
+    return {
+        "rows_read": len(dataset.table),
+        "rows_used": len(dataset.rows),
+        "radius": result.radius,
+        "lp_radius": result.lp_radius,
+        "lower_bound": result.lower_bound,
+        "max_violation": result.max_violation,
+        "mean_distance": result.mean_distance,
+        "unconstrained_radius": result.layout.radius,
+        "moved": int(result.moved.sum()),
+        "cluster_sizes": result.sizes.tolist(),
+        "centers": [dataset.sites.names[c] for c in centers]
+        if dataset.sites
+        else dataset.row_numbers(centers).tolist(),
+        "feature_means": dict(zip(dataset.features, dataset.values.mean(0).tolist(), strict=True)),
+        "group_counts": {
+            name: {group: int(count) for group, count in values.value_counts().items()}
+            for name, values in dataset.attributes.items()
+        },
+        "warnings": _warnings(analysis),
+    }
+
+
+def _warnings(analysis: Analysis) -> list[str]:
+    return [
+        f"{notice} Try {notice.remedy.flag}"
+        if notice.remedy and notice.remedy.flag
+        else str(notice)
+        for notice in analysis.notices
+    ]
+
+
+def _print_sentences(analysis: Analysis) -> None:
+    dataset, result, unit = analysis.dataset, analysis.result, analysis.dataset.unit
+    lines = [
+        f"Clustered {len(dataset.rows):,} of {len(dataset.table):,} rows.",
+        verdict.headline(result),
+        *verdict.verdict(result, unit),
+        burden_sentence(result, unit),
+        f"Radius: {figure(result.radius)} {unit}; {figure(result.layout.radius)} without fairness.",
+        verdict.certificate_sentence(result, unit),
+        *(
+            f"{name}: {size:,}"
+            for name, size in zip(analysis.cluster_names, result.sizes, strict=True)
+        ),
+    ]
+    warnings = [f"kfc: warning: {warning}" for warning in _warnings(analysis)]
+    for stream, texts in ((sys.stdout, lines), (sys.stderr, warnings)):
+        encoding = stream.encoding or "utf-8"
+        for text in texts:
+            harmless = re.sub(
+                r"[\x00-\x1f\x7f-\x9f]", " ", text
+            )  # cells must not drive the terminal
+            print(harmless.encode(encoding, "replace").decode(encoding), file=stream)
+
+
+def _settings(arguments: Namespace, study: Study) -> Settings:
+    given = {name: value for name, value in vars(arguments).items() if value is not None}
+    settings = _saved_settings(arguments)
+    reading = {f.name: given[f.name] for f in fields(ReadOptions) if f.name in given}
+    settings = replace(settings, reading=replace(settings.reading, **reading))
+    table = study.table(settings)
+    changes = {f.name: given[f.name] for f in fields(Settings) if f.name in given}
+    for name in ("features", "protected"):
+        if name in given:
+            changes[name] = _column_names(given[name], table)
+        elif not getattr(settings, name):
+            likely = ",".join(getattr(suggest_settings(table), name))
+            hint = (
+                f'Try --{name} "{likely}".'
+                if likely
+                else f"The columns are {quoted(table.columns, 12)}."
+            )
+            raise InputError(f"--{name} is needed, unless --settings gives it. {hint}")
+    if "delta" in given and given.keys() & {"alpha", "beta"}:
+        raise InputError("--delta cannot go with --alpha or --beta. Give one kind of bound.")
+    if given.keys() & {"delta", "alpha", "beta"}:
+        changes["use_delta"] = "delta" in given
+    if "bands" in given:
+        pairs = (text.rpartition("=") for text in given["bands"])
+        changes["bands"] = tuple(
+            parse_cuts(table.column(name).name, cuts) for name, _, cuts in pairs
+        )
+    if study.sites:
+        changes["use_sites"] = True
+    return replace(settings, **changes)
+
+
+def _saved_settings(arguments: Namespace) -> Settings:
+    saved = load_saved(_load(arguments.settings).data) if arguments.settings else Saved(Settings())
+    if arguments.scenario is None:
+        return saved.settings
+    if arguments.scenario not in saved.scenarios:
+        raise InputError(
+            f"There is no scenario “{arguments.scenario}”. Give a --settings file that has it; "
+            f"this one has {quoted(saved.scenarios, 10) or 'none'}."
+        )
+    return saved.scenarios[arguments.scenario]
+
+
+def _column_names(text: str, table: Table) -> tuple[str, ...]:
+    """Comma-separated; a name that holds a comma goes in double quotes, or stands alone."""
+    if text in table.columns:
+        return (text,)
+    names = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+    return tuple(table.column(name).name for name in names if name.strip())
+
+
+def _load(name: str) -> File:
+    path = Path(name)
+    try:
+        check_file_size(path.name, path.stat().st_size)
+        return File(path.name.encode(errors="replace").decode(), path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from error
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    inputs = (arguments.file, arguments.facilities, arguments.settings)
+    taken = {Path(name).resolve() for name in inputs if name}
+    for name in filter(None, (arguments.out, arguments.report, arguments.save_settings)):
+        path = Path(name).resolve()
+        if path in taken:
+            raise InputError(
+                f"{name} is used twice, and would be overwritten. Choose another name."
+            )
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write {name}: its folder does not exist. Create it first.")
+        taken.add(path)
+
+
+def _save(name: str, data: bytes) -> None:
+    try:
+        Path(name).write_bytes(data)
+    except OSError as error:
+        raise InputError(f"Cannot write {name}: {error.strerror}. Choose another path.") from error

@@ -1,0 +1,68 @@
+"""The flags of `kfc`. This imports nothing heavy."""
+
+import argparse
+from typing import NoReturn
+
+from kfc_core import __version__
+from kfc_core.model import options
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"kfc: error: {message}. See `{self.prog} --help`.\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="kfc", description="Fair k-center clustering of a table of people.")
+    parser.add_argument("--version", action="version", version=f"kfc {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("dashboard", help="start the dashboard; further flags go to Streamlit")
+    about = "cluster a CSV, TSV, xlsx or Parquet file"
+    cluster = commands.add_parser("cluster", help=about, description=about, allow_abbrev=False)
+    cluster.add_argument("file", metavar="FILE")
+
+    add = cluster.add_argument_group("what to cluster").add_argument
+    add("--features", metavar="A,B", help="numeric columns to measure nearness by")
+    add("--protected", metavar="X,Y", help="columns whose groups must be mixed")
+    add("-k", type=int, help="number of clusters (default 5)")
+    add("--delta", type=float, help="allowed departure from population shares (default 0.2)")
+    add("--alpha", type=float, help="largest share of any group, in place of --delta")
+    add("--beta", type=float, help="smallest share of any group, in place of --delta")
+    add("--facilities", metavar="FILE", help="candidate sites, with the feature columns")
+    add("--settings", metavar="FILE", help="saved settings; other flags override them")
+    add("--scenario", metavar="NAME", help="use this pinned scenario of the settings file")
+
+    add = cluster.add_argument_group("method (the first choice is the default)").add_argument
+    add("--scale", choices=options.SCALES)
+    add("--metric", choices=options.METRICS)
+    add("--init", choices=options.INITS)
+    add("--assignment", choices=options.ASSIGNMENTS)
+    add("--rounding", choices=options.ROUNDINGS)
+    add("--seed", type=int, metavar="N", help="default 0")
+
+    add = cluster.add_argument_group("groups and rows").add_argument
+    add("--bands", action="append", metavar="COLUMN=30,45", help="cut a column into groups")
+    add("--merge-under", type=int, metavar="N", help="put groups of under N people in 'Other'")
+    for flag, text in [
+        ("--missing-as-group", "keep rows with no protected value, as a group"),
+        ("--combine", "also bound the combinations of the protected attributes"),
+        ("--drop-far-rows", "leave out the few rows with far-off values"),
+    ]:
+        add(flag, action="store_true", default=None, help=text)
+
+    add = cluster.add_argument_group("reading the file (detected unless given)").add_argument
+    add("--encoding", help="such as utf-8 or cp1250")
+    add("--separator", choices=options.SEPARATORS)
+    add("--decimal", choices=options.DECIMALS)
+    add("--sheet", metavar="NAME")
+    add("--header-row", type=int, metavar="N", help="counted from 1; 0 for no header")
+    add("--skip-after-header", type=int, metavar="N", help="rows of units and the like")
+    add("--footer-rows", type=int, metavar="N", help="rows to skip at the end")
+
+    add = cluster.add_argument_group("output").add_argument
+    add("--out", metavar="FILE", help="every row with its cluster, as .csv or .xlsx")
+    add("--report", metavar="HTML", help="a self-contained report")
+    add("--report-rows", action="store_true", help="let the report show individual rows")
+    add("--save-settings", metavar="FILE", help="the settings used, as JSON")
+    add("--json", action="store_true", help="print one JSON object in place of sentences")
+    return parser

@@ -1,0 +1,163 @@
+"""The sidebar of every page: data, fairness, clusters and columns."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import streamlit as st
+
+from kfc_app.dashboard.controls import advanced, fairness
+from kfc_app.dashboard.shell.display import plain
+from kfc_app.dashboard.shell.state import UPLOAD, session
+from kfc_app.dashboard.shell.uploads import uploader
+from kfc_app.dashboard.shell.widgets import choice, mirror, setting
+from kfc_app.examples import catalogue
+from kfc_core.errors import KFCError
+from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.preparing.grouping import default_bands, suggested_bands
+from kfc_core.reading.reader import Table
+from kfc_core.study.settings import parse_cuts
+
+USUAL_CLUSTERS = 30
+SCALES = {
+    "rank": "By rank (tames outliers)",
+    "standard": "Standard deviations",
+    "minmax": "From 0 to 1",
+    "none": "None (original units)",
+}
+
+
+def render() -> None:
+    state = session()
+    with st.sidebar:
+        st.markdown("**KFC Fair Clustering Explorer**")
+        _source()
+        table = dataset = None
+        with suppress(KFCError):  # the page reports it
+            table = state.study.table(state.settings)
+            dataset = state.study.dataset(state.settings)
+        fairness.render(dataset)
+        many = st.session_state.get("many_clusters") or state.settings.k > USUAL_CLUSTERS
+        setting(
+            st.slider,
+            "Number of clusters (k)",
+            "k",
+            min_value=1,
+            step=1,
+            max_value=MAX_CLUSTERS if many else USUAL_CLUSTERS,
+            help="For more, see Advanced.",
+        )
+        if table:
+            _columns(table)
+        advanced.render()
+    state.write_address()
+    with st.container():  # always there, so that the page below keeps its place
+        if state.message:
+            st.error(plain(state.message), icon=":material/error:")
+            state.message = ""
+
+
+def _source() -> None:
+    state = session()
+    titles = {key: example.title for key, example in catalogue().items()}
+    if state.upload:
+        titles[UPLOAD] = f"Your file: {state.upload.name}"
+
+    def store(source: str) -> None:
+        state.source = source
+
+    mirror(
+        st.selectbox,
+        "Data",
+        "source",
+        state.source,
+        store,
+        options=list(titles),
+        format_func=titles.get,
+    )
+    about = (
+        "CSV, TSV, xlsx or Parquet, with a row for each person. It stays in this server's memory."
+    )
+    uploader("Or upload your own table", "people_file", state.set_upload, about)
+
+
+def _columns(table: Table) -> None:
+    state = session()
+
+    def store_protected(names: list[str]) -> None:
+        added = [table.columns[name] for name in names if name not in state.settings.protected]
+        kept = [bands for bands in state.settings.bands if bands.column in names]
+        state.update(
+            protected=tuple(names), bands=(*kept, *filter(None, map(default_bands, added)))
+        )
+
+    _multiselect(
+        "Protected attributes",
+        "protected",
+        list(table.columns),
+        store_protected,
+        "Columns whose groups every cluster must hold in fair shares.",
+    )
+    for name in state.settings.protected:
+        if name in table.columns and (_cuts(name) or suggested_bands(table.columns[name])):
+            _bands_input(name)
+    numeric = [name for name, column in table.columns.items() if column.numbers is not None]
+    _multiselect(
+        "Features",
+        "features",
+        numeric,
+        lambda names: state.update(features=tuple(names)),
+        "Numeric columns that say how near two people are.",
+    )
+    choice(
+        "Scaling",
+        "scale",
+        SCALES,
+        disabled=state.settings.metric == "haversine",
+        help="Puts features on one scale, so that none dominates by its units.",
+    )
+
+
+def _multiselect(
+    label: str, name: str, options: list[str], store: Callable[[Any], None], about: str
+) -> None:
+    chosen = list(getattr(session().settings, name))
+    options = list(dict.fromkeys([*options, *chosen]))
+    key = f"{name}_{session().study.people.digest[:12]}"
+    mirror(
+        st.multiselect,
+        label,
+        key,
+        chosen,
+        store,
+        options=options,
+        help=about,
+        select_all=False,
+        wrap=True,
+    )
+
+
+def _cuts(name: str) -> str:
+    found = [bands.cuts for bands in session().settings.bands if bands.column == name]
+    return ", ".join(f"{cut:.15g}" for cut in found[0]) if found else ""
+
+
+def _bands_input(name: str) -> None:
+    state = session()
+
+    def store(text: str) -> None:
+        others = tuple(bands for bands in state.settings.bands if bands.column != name)
+        try:
+            state.update(bands=(*others, parse_cuts(name, text)) if text.strip() else others)
+        except KFCError as error:
+            state.message = str(error)
+
+    about = "Each number starts a new band. Leave it empty to make each value a group."
+    mirror(
+        st.text_input,
+        plain(f"Cut “{name}” into bands at"),
+        f"bands_{name}",
+        _cuts(name),
+        store,
+        help=about,
+    )

@@ -1,0 +1,34 @@
+"""An example's settings as query parameters. A link holds only what differs from the preset."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+
+from kfc_app.examples import catalogue
+from kfc_core.errors import InputError
+from kfc_core.notices import quoted
+from kfc_core.saving.settings_file import settings_from
+from kfc_core.study.settings import Settings
+
+
+def to_query(example: str, settings: Settings) -> dict[str, str]:
+    preset = asdict(catalogue()[example].preset)
+    changed = {name: value for name, value in asdict(settings).items() if value != preset[name]}
+    return {"example": example} | {
+        name: value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+        for name, value in changed.items()
+    }
+
+
+def from_query(query: Mapping[str, str]) -> tuple[str, Settings]:
+    examples = catalogue()
+    example = query.get("example", next(iter(examples)))
+    if example not in examples:
+        raise InputError(f"There is no example “{example}”. There are {quoted(examples, 10)}.")
+    values = asdict(examples[example].preset)
+    for name in values.keys() & query.keys():
+        try:
+            values[name] = query[name] if isinstance(values[name], str) else json.loads(query[name])
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{name} is {quoted([query[name]])}, which cannot be read.") from error
+    return example, settings_from(values)

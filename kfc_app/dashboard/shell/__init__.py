@@ -1,0 +1,1 @@
+"""What every page shares: state, navigation, and ways to show things."""

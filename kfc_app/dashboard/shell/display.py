@@ -1,0 +1,98 @@
+"""Showing text, tables, charts and notices. The user's text never becomes markup."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from kfc_app.dashboard.shell.state import session
+from kfc_app.figures.chart import CONFIG, Chart
+from kfc_app.headline import Headline
+from kfc_core.notices import Notice, Remedy, figure, percent
+
+STYLED_CELLS = 20_000
+JOINER = "\u2060"  # invisible; it breaks up what Markdown would link or turn into an icon
+
+
+def plain(text: str) -> str:
+    """Text that Markdown shows as it is."""
+    text = re.sub(r"(:(?=\S)|@|www(?=\.)|[-<](?=[->=])|>(?==))", rf"\1{JOINER}", text, flags=re.I)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+
+
+def heading(title: str, explanation: str) -> None:
+    st.title(title, anchor=False)
+    st.caption(plain(explanation))
+
+
+def show_metric(item: Headline, place: Any) -> None:
+    place.metric(
+        item.name, item.value, item.against, delta_color="off", delta_arrow="off", help=item.meaning
+    )
+
+
+def show_table(table: pd.DataFrame, **options: Any) -> None:
+    """Shares as percentages and other fractions to about three digits; both still sort."""
+    floats = [name for name in table if pd.api.types.is_float_dtype(table[name])]
+    if table.size <= STYLED_CELLS:
+        formats = {name: percent if name.startswith("Share") else figure for name in floats}
+        whole = dict.fromkeys(table.select_dtypes("integer"), "{:,}".format)
+        styled = table.style.format(formats | whole, na_rep="")
+        st.dataframe(styled, hide_index=True, placeholder="", **options)
+        return
+    config = {
+        name: st.column_config.NumberColumn(
+            format="percent" if name.startswith("Share") else "localized"
+        )
+        for name in floats
+    }
+    st.dataframe(table, hide_index=True, placeholder="", column_config=config, **options)
+
+
+def show_chart(chart: Chart, key: str, large: bool = False, **options: Any) -> None:
+    if large:
+        font = {"size": 16}
+        chart.figure.update_layout(font=font, legend_font=font, legend_title_font=font)
+        chart.figure.update_xaxes(tickfont=font, title_font=font)
+        chart.figure.update_yaxes(tickfont=font, title_font=font)
+        options["height"] = "stretch"  # the Learn page sizes this box to the screen
+    box: dict[str, Any] = {"key": "large_chart", "height": 560} if large else {}
+    with st.container(border=True, gap="xsmall", **box):
+        st.subheader(chart.title, anchor=False)
+        st.caption(plain(chart.how_to_read))
+        plot = st.plotly_chart
+        if chart.before is not None:
+            left, right = st.columns(2)
+            left.plotly_chart(chart.before, config=CONFIG, key=f"{key}_before", alt=chart.title)
+            plot = right.plotly_chart
+        plot(chart.figure, config=CONFIG, key=key, alt=chart.title, **options)
+        numbers = st.expander(
+            "Show the numbers", key=f"{key}_numbers", on_change="rerun", type="compact"
+        )
+        if numbers.open:
+            with numbers:
+                show_table(chart.table)
+
+
+def show_notices(notices: Iterable[Notice]) -> None:
+    for position, notice in enumerate(notices):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(plain(str(notice)), icon=":material/warning:")
+            if notice.remedy:
+                remedy_button(notice.remedy, f"notice_{position}")
+
+
+def remedy_button(remedy: Remedy, key: str) -> None:
+    st.button(
+        plain(remedy.label), f"remedy_{key}", on_click=session().update, kwargs=dict(remedy.changes)
+    )
+
+
+def open_tab(names: list[str], key: str) -> tuple[str, Any]:
+    """The open tab and its container. Only that tab is computed."""
+    tabs = st.tabs(names, key=key, on_change="rerun")
+    return next(
+        ((n, tab) for n, tab in zip(names, tabs, strict=True) if tab.open), (names[0], tabs[0])
+    )

@@ -1,0 +1,28 @@
+"""Buttons for the files that a visitor takes away. Each is built only when clicked."""
+
+from functools import partial
+
+import streamlit as st
+
+from kfc_app.report.build import build_report
+from kfc_core.saving.export import to_csv, to_xlsx
+from kfc_core.study.analysis import Analysis
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_button = partial(st.download_button, on_click="ignore", icon=":material/download:")
+
+
+def assignment_downloads(analysis: Analysis) -> None:
+    about = (
+        "Every original row and column, with its cluster, its distance and whether it was moved."
+    )
+    for kind, write, mime in (("csv", to_csv, "text/csv"), ("xlsx", to_xlsx, XLSX)):
+        data = partial(write, analysis.dataset, analysis.result)
+        _button(f"Assignments ({kind})", data, f"kfc-assignments.{kind}", mime, help=about)
+
+
+def report_download(analysis: Analysis) -> None:
+    data = partial(build_report, analysis, st.session_state.get("report_rows", False))
+    about = "One page that opens offline and prints cleanly."
+    _button("Report (HTML)", data, "kfc-report.html", "text/html", help=about, type="primary")
+    st.checkbox("with individual rows", key="report_rows", help="Adds the map and the first rows.")

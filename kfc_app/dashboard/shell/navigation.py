@@ -1,0 +1,57 @@
+"""The pages, and the cure for Streamlit's automatic handling of a folder named pages/."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from kfc_app.dashboard.shell.work import reporting_errors
+from kfc_app.paths import SITE
+
+PAGES = {
+    "overview": "Overview",
+    "data": "Data",
+    "clusters": "Clusters",
+    "venn": "Venn and joiners",
+    "tradeoffs": "Trade-offs",
+    "compare": "Compare",
+    "learn": "Learn",
+}
+STYLE = Path(__file__).with_name("site.css")
+_through_app: ContextVar[bool] = ContextVar("through_app", default=False)
+
+
+def _navigation() -> Any:
+    pages = [st.Page(SITE / "pages" / f"{name}.py", title=title) for name, title in PAGES.items()]
+    return st.navigation(pages, position="top")
+
+
+def open_site() -> Any:
+    """Call before any widget. Returns the page to run."""
+    st.set_page_config("KFC Fair Clustering Explorer", "⚖️", "wide", initial_sidebar_state=310)
+    page = _navigation()
+    # Widgets of a session's first run can belong to the automatic pages, and lose an upload.
+    if not st.session_state.get("started"):
+        st.session_state.started = True
+        st.rerun()
+    st.html(STYLE)
+    return page
+
+
+def run_page(page: Any) -> None:
+    token = _through_app.set(True)
+    try:
+        page.run()
+    finally:
+        _through_app.reset(token)
+
+
+def show(view: Callable[[], None]) -> None:
+    """The body of every page script. A deep link on a cold start skips app.py: go back to it."""
+    if not _through_app.get():
+        _navigation()
+        st.rerun()
+    with reporting_errors():
+        view()

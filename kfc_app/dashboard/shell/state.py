@@ -1,0 +1,108 @@
+"""One visitor's data and choices. Widgets only mirror this, so it outlives pages and errors."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from kfc_app.cache import Cache
+from kfc_app.dashboard.links import from_query, to_query
+from kfc_app.examples import Example, catalogue
+from kfc_core.errors import KFCError
+from kfc_core.preparing.suggest import suggest_settings
+from kfc_core.reading.reader import File
+from kfc_core.study.analysis import Study
+from kfc_core.study.settings import ReadOptions, Settings
+
+UPLOAD = "upload"
+# Only examples go here. Whatever touches an upload stays in its own session's cache.
+EXAMPLE_CACHE = Cache(max_bytes=600 * 2**20, max_entries=600)
+
+
+@dataclass
+class Work:
+    """What the visitor has set up for one data source."""
+
+    settings: Settings
+    scenarios: dict[str, Settings] = field(default_factory=dict)
+    sites: File | None = None
+
+
+@dataclass
+class Session:
+    source: str
+    works: dict[str, Work]
+    upload: File | None = None
+    cache: Cache = field(default_factory=lambda: Cache(max_bytes=1500 * 2**20, max_entries=60))
+    message: str = ""  # an error from a callback, shown once
+
+    @property
+    def example(self) -> Example | None:
+        return catalogue().get(self.source)
+
+    @property
+    def work(self) -> Work:
+        if self.source not in self.works:
+            self.works[self.source] = Work(self.example.preset if self.example else Settings())
+        return self.works[self.source]
+
+    @property
+    def settings(self) -> Settings:
+        return self.work.settings
+
+    @property
+    def is_private(self) -> bool:
+        return self.example is None or self.work.sites is not None
+
+    @property
+    def study(self) -> Study:
+        people = self.example.people if self.example else self.upload
+        assert people is not None
+        sites = self.work.sites or (self.example.sites if self.example else None)
+        return Study(people, sites, self.cache if self.is_private else EXAMPLE_CACHE)
+
+    def update(self, **changes: Any) -> None:
+        try:
+            settings = replace(self.settings, **changes)
+        except KFCError as error:
+            self.message = str(error)
+            return
+        if "protected" in changes:
+            kept = tuple(b for b in settings.group_bounds if b.column in settings.protected)
+            settings = replace(settings, group_bounds=kept)
+        self.work.settings = settings
+
+    def set_upload(self, file: File | None) -> None:
+        self.upload = file
+        self.cache.clear()
+        self.source = UPLOAD if file else next(iter(catalogue()))
+        if file:
+            self.read_again(ReadOptions())
+
+    def read_again(self, reading: ReadOptions) -> None:
+        """Keep the chosen columns if the table still has them; else suggest others."""
+        self.update(reading=reading)
+        settings = self.settings
+        try:
+            table = self.study.table(settings)
+        except KFCError:
+            return  # each page reports it
+        chosen = {*settings.features, *settings.protected}
+        if not (settings.features and settings.protected and chosen <= table.columns.keys()):
+            self.work.settings = replace(suggest_settings(table), reading=reading)
+
+    def write_address(self) -> None:
+        query = {} if self.is_private else to_query(self.source, self.settings)
+        if st.query_params.to_dict() != query:
+            st.query_params.from_dict(query)
+
+
+def session() -> Session:
+    if "session" not in st.session_state:
+        try:
+            source, settings = from_query(st.query_params.to_dict())
+            st.session_state.session = Session(source, {source: Work(settings)})
+        except KFCError as error:
+            message = f"The link could not be used, so this is the first example. {error}"
+            st.session_state.session = Session(next(iter(catalogue())), {}, message=message)
+    return st.session_state.session

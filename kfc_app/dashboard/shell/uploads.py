@@ -1,0 +1,47 @@
+"""File inputs, and loading a settings file."""
+
+from collections.abc import Callable
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+
+from kfc_app.dashboard.shell.state import session
+from kfc_core.errors import KFCError
+from kfc_core.model.options import MAX_FILE_BYTES
+from kfc_core.reading.reader import File
+from kfc_core.saving.settings_file import load_saved
+
+# Streamlit's web server would otherwise pass any upload over 1 MB through a temporary file.
+MultiPartParser.spool_max_size = 2 * MAX_FILE_BYTES
+
+
+def uploader(label: str, key: str, store: Callable[[File | None], None], about: str) -> None:
+    def changed() -> None:
+        sent = st.session_state[key]
+        store(File(sent.name, sent.getvalue()) if sent else None)
+
+    st.file_uploader(label, key=key, on_change=changed, help=about)
+
+
+def store_sites(file: File | None) -> None:
+    state = session()
+    state.work.sites = file
+    state.update(use_sites=state.study.sites is not None)
+
+
+def load_settings(file: File | None) -> None:
+    """All or nothing: settings that do not fit the data leave the current ones in place."""
+    if file is None:
+        return
+    state = session()
+    try:
+        saved = load_saved(file.data)
+        state.study.dataset(saved.settings)
+    except KFCError as error:
+        state.message = f"{file.name} was not loaded. {error}"
+        return
+    state.work.settings = saved.settings
+    for name, settings in saved.scenarios.items():
+        while state.work.scenarios.get(name, settings) != settings:
+            name += " (loaded)"
+        state.work.scenarios[name] = settings

@@ -1,0 +1,34 @@
+"""Widgets that mirror a value held elsewhere."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from kfc_app.dashboard.shell.state import session
+
+
+def mirror(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    store: Callable[[Any], None],
+    /,
+    **options: Any,
+) -> None:
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=lambda: store(st.session_state[key]), **options)
+
+
+def setting(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
+    """A widget for one field of the settings."""
+    value = getattr(session().settings, name)
+    if widget is st.slider and isinstance(options["step"], float):
+        value = float(value)
+    mirror(widget, label, name, value, lambda new: session().update(**{name: new}), **options)
+
+
+def choice(label: str, name: str, wording: dict[str, str], **options: Any) -> None:
+    setting(st.selectbox, label, name, options=list(wording), format_func=wording.get, **options)

@@ -1,0 +1,182 @@
+"""Was my file read correctly, and who is in it?"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from kfc_app.dashboard.shell.display import (
+    heading,
+    open_tab,
+    plain,
+    show_chart,
+    show_notices,
+    show_table,
+)
+from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.shell.widgets import mirror
+from kfc_app.dashboard.shell.work import reporting_errors
+from kfc_app.figures.groups import group_size_chart, intersection_chart
+from kfc_core.audit.composition import intersection_sizes
+from kfc_core.errors import KFCError
+from kfc_core.model.options import DECIMALS, MAX_ROWS, SEPARATORS
+from kfc_core.notices import figure, first_rows
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.suggest import looks_like_id
+from kfc_core.reading.reader import Table
+
+PREVIEW_ROWS = 200
+ENCODINGS = (
+    *("utf-8", "utf-16", "cp1252", "latin-1", "iso8859-15", "cp1250", "iso8859-2", "cp1251"),
+    *("cp1253", "cp1254", "cp1257", "cp850", "mac-roman", "gbk", "cp932", "cp949"),
+)
+
+
+def render() -> None:
+    state = session()
+    example = state.example
+    about = (
+        f"{example.about} Source: {example.source}"
+        if example
+        else "Your file stays in this server's memory."
+    )
+    heading("Was the file read correctly, and who is in it?", about)
+    table = dataset = None
+    with st.container(), reporting_errors():
+        table = state.study.table(state.settings)
+        dataset = state.study.dataset(state.settings)
+        show_notices(dataset.notices)
+    if table and not dataset:
+        show_notices(table.notices)
+    if table:
+        used = f"; {len(dataset.rows):,} are used" if dataset else ""
+        found = " · ".join(f"{what}: {value}" for what, value in table.detected.items())
+        st.markdown(
+            plain(f"{table.name} has {len(table.columns)} columns and {len(table):,} rows{used}.")
+        )
+        st.caption(plain(found))
+    if not example:
+        _overrides(table)
+    if not table:
+        return
+    name, tab = open_tab(["Preview and columns", "Groups", "Rows left out"], "data_tab")
+    with tab:
+        if name == "Preview and columns":
+            _preview(table)
+        elif dataset is None:
+            st.info("Mend the error above to see this.")
+        else:
+            (_groups if name == "Groups" else _left_out)(dataset)
+
+
+def _overrides(table: Table | None) -> None:
+    state = session()
+    reading = state.settings.reading
+
+    def override(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
+        def store(value: Any) -> None:
+            with suppress(KFCError):
+                state.read_again(replace(state.settings.reading, **{name: value}))
+
+        value = getattr(reading, name)
+        if "options" in options:
+            options |= {
+                "index": None,
+                "options": list(dict.fromkeys([*options["options"], *filter(None, [value])])),
+            }
+        else:
+            options |= {"value": None, "min_value": 0, "max_value": MAX_ROWS, "step": 1}
+        mirror(
+            widget,
+            label,
+            f"read_{name}",
+            value,
+            store,
+            placeholder="detected",
+            width=190,
+            **options,
+        )
+
+    with (
+        st.expander("Change how the file is read", expanded=table is None),
+        st.container(horizontal=True),
+    ):
+        if reading.sheet or (table and table.sheets):
+            override(st.selectbox, "Sheet", "sheet", options=table.sheets if table else [])
+        else:
+            override(st.selectbox, "Encoding", "encoding", options=ENCODINGS)
+            override(st.selectbox, "Separator", "separator", options=SEPARATORS)
+        override(st.selectbox, "Decimal mark", "decimal", options=DECIMALS)
+        override(st.number_input, "Header row (0 for none)", "header_row")
+        override(st.number_input, "Rows to skip after it", "skip_after_header")
+        override(st.number_input, "Rows to skip at the end", "footer_rows")
+
+
+def _preview(table: Table) -> None:
+    settings = session().settings
+    shown = min(len(table), PREVIEW_ROWS)
+    st.subheader(f"{first_rows(shown, len(table))}, as written", anchor=False)
+    st.dataframe(
+        table.frame(np.arange(shown)).set_axis(np.arange(shown) + 1),
+        height=min(250, 38 + 35 * shown),
+    )
+    st.subheader("How each column was read", anchor=False)
+    records = []
+    for name, column in table.columns.items():
+        numbers = (
+            np.empty(0) if column.numbers is None else column.numbers[np.isfinite(column.numbers)]
+        )
+        uses = {"feature": name in settings.features, "protected": name in settings.protected}
+        records.append(
+            {
+                "Column": name,
+                "Read as": column.how + (" (looks like an ID)" if looks_like_id(column) else ""),
+                "Used as": " and ".join(use for use, chosen in uses.items() if chosen),
+                "Range": f"{figure(numbers.min())} to {figure(numbers.max())}"
+                if len(numbers)
+                else "",
+                "Different values": column.distinct,
+                "Empty": int(column.missing.sum()),
+                "Unreadable": int(column.unreadable.sum()),
+            }
+        )
+    show_table(pd.DataFrame(records))
+
+
+def _groups(dataset: Dataset) -> None:
+    if len(dataset.attributes) == 1:
+        show_chart(group_size_chart(dataset.groups), "group_sizes")
+        st.caption("Choose a second protected attribute to see how the groups intersect.")
+        return
+    left, right = st.columns(2)
+    with left:
+        show_chart(group_size_chart(dataset.groups), "group_sizes")
+    with right:
+        show_chart(intersection_chart(intersection_sizes(dataset)), "intersections")
+
+
+def _left_out(dataset: Dataset) -> None:
+    omissions = dataset.omissions
+    rows = np.flatnonzero(omissions.left_out)
+    if not len(rows):
+        st.success("No row was left out.")
+        return
+    st.caption(
+        "These rows are in no chart or figure, but stay in the exports. A row can have several "
+        "reasons."
+    )
+    left, right = st.columns(2)
+    with left:
+        show_table(omissions.by_reason())
+    with right:
+        show_table(omissions.by_group())
+    shown = rows[:PREVIEW_ROWS]
+    st.subheader(f"{first_rows(len(shown), len(rows))} left out", anchor=False)
+    index = pd.MultiIndex.from_arrays(
+        [shown + 1, omissions.by_row()[shown]], names=["Row", "Left out for"]
+    )
+    st.dataframe(dataset.table.frame(shown).set_axis(index))

@@ -1,0 +1,112 @@
+"""The parts of the Clusters page about groups and people: burden, one row, and the audit."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from kfc_app.dashboard.shell.display import plain, show_chart, show_metric, show_table
+from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.shell.widgets import mirror
+from kfc_app.figures.bars import burden_chart
+from kfc_app.figures.groups import audit_chart
+from kfc_app.headline import evenness_headlines
+from kfc_core.audit import composition
+from kfc_core.audit.burden import burden_sentence, explain_person
+from kfc_core.notices import figure
+from kfc_core.preparing.dataset import combinations
+from kfc_core.study.analysis import Analysis
+
+
+def burden(analysis: Analysis) -> None:
+    result, unit = analysis.result, analysis.dataset.unit
+    st.markdown(plain(burden_sentence(result, unit)))
+    if result.moved.any():
+        show_chart(burden_chart(result, unit), "burden")
+    for cell, item in zip(st.columns(2, border=True), evenness_headlines(result), strict=True):
+        show_metric(item, cell)
+
+
+def lookup(analysis: Analysis) -> None:
+    dataset, result, names = analysis.dataset, analysis.result, analysis.cluster_names
+    extra = result.distances - result.layout.nearest_distance
+    most_moved = int(dataset.rows[extra.argmax()]) + 1
+    typed = st.number_input(
+        "Row number, counted from the first row of data",
+        1,
+        len(dataset.table),
+        None,
+        width=420,
+        placeholder=f"{most_moved}" + (" (moved farthest)" if extra.any() else ""),
+        key=f"row_{dataset.table.digest[:12]}_{len(dataset.table)}",
+    )
+    row = (typed or most_moved) - 1
+    st.dataframe(dataset.table.frame(np.array([row])), hide_index=True)
+    if dataset.omissions.left_out[row]:
+        st.info(plain(f"Row {row + 1} was left out: {dataset.omissions.by_row()[row]}."))
+        return
+    person = int(np.searchsorted(dataset.rows, row))
+    place, distances = explain_person(result, person), result.layout.distances[:, person]
+    story = f"Row {row + 1} is in {names[place.assigned]}, its nearest center."
+    if place.nearest != place.assigned:
+        story = (
+            f"Row {row + 1} is nearest to {names[place.nearest]}, but was moved to "
+            f"{names[place.assigned]}, {figure(extra[person])} {dataset.unit} farther."
+        )
+    st.markdown(plain(story))
+    left, right = st.columns(2)
+    with left:
+        st.subheader("Centers within reach", anchor=False)
+        reach = place.within_reach[np.argsort(distances[place.within_reach], kind="stable")]
+        roles = {"nearest": place.nearest, "assigned": place.assigned}
+        show_table(
+            pd.DataFrame(
+                {
+                    "Cluster": [names[center] for center in reach],
+                    f"Distance ({dataset.unit})": distances[reach],
+                    "Role": [
+                        " and ".join(role for role, c in roles.items() if c == center)
+                        for center in reach
+                    ],
+                }
+            )
+        )
+    with right:
+        st.subheader("Bounds that bind here", anchor=False)
+        lines = place.binding[:8] or ["No bound is tight for this person."]
+        st.markdown("\n".join(f"- {plain(line)}" for line in lines))
+
+
+def audit(analysis: Analysis) -> None:
+    state, dataset, settings = session(), analysis.dataset, analysis.settings
+    several = len(dataset.attributes) > 1
+    st.markdown(
+        "Bounds hold for each protected attribute **separately**. A cluster can be fair by sex and "
+        "by race, and still lack women of one race. Other columns have no bounds at all."
+    )
+    both = " × ".join(dataset.attributes)
+    options = [both] * several + composition.auditable_columns(dataset)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox("Audit", options, key=f"audit_{hash(tuple(options))}", width=340)
+        mirror(
+            st.toggle,
+            "Also bound the combinations",
+            "combine_here",
+            settings.combine,
+            lambda on: state.update(combine=on),
+            disabled=not several,
+            help=None if several else "This needs two or more protected attributes.",
+        )
+    if name is None:
+        st.info("The table has no other column to audit.")
+        return
+    if several and name == both:
+        values = combinations(list(dataset.attributes.values()))
+    else:
+        values = composition.unconstrained_attribute(dataset, name)
+    table = composition.audit_table(analysis.result, name, values, settings.delta)
+    outside = int((table["Clusters outside the band"] > 0).sum())
+    st.markdown(
+        f"{outside} of {len(table)} groups are outside the band in some cluster, by one person or "
+        "more."
+    )
+    show_chart(audit_chart(table, settings.delta), "audit")

@@ -1,1 +1,0 @@
-"""What every page shares: state, the sidebar, and ways to show things."""

@@ -1,0 +1,94 @@
+"""The smallest and largest share that each group may have in a cluster."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from kfc_core.errors import ImpossibleBoundsError, InputError
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.groups import GroupKey, Groups
+from kfc_core.model.options import DEFAULT_DELTA
+
+Bound = float | Mapping[GroupKey, float] | None
+SHARE_TOLERANCE = 1e-12
+PEOPLE_TOLERANCE = 1e-7  # below this, a violation is floating-point noise
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    alpha: Floats
+    beta: Floats
+
+    def violations(self, counts: Ints, sizes: Ints) -> Floats:
+        """Clusters x groups: people over the bound (positive) or short of it (negative)."""
+        over = counts - np.outer(sizes, self.alpha)
+        under = np.outer(sizes, self.beta) - counts
+        return np.select([over > PEOPLE_TOLERANCE, under > PEOPLE_TOLERANCE], [over, -under], 0.0)
+
+
+def make_bounds(
+    groups: Groups, delta: float | None = None, alpha: Bound = None, beta: Bound = None
+) -> Bounds:
+    """Bounds from delta, or from alpha and beta. Refuses those that no clustering can meet."""
+    if alpha is None and beta is None:
+        return delta_bounds(groups, DEFAULT_DELTA if delta is None else delta)
+    if delta is not None:
+        raise InputError(
+            f"delta is {delta!r}, but alpha or beta is set too. Give one or the other."
+        )
+    bounds = Bounds(_per_group("alpha", alpha, 1, groups), _per_group("beta", beta, 0, groups))
+    _refuse_impossible(groups, bounds)
+    return bounds
+
+
+def delta_bounds(groups: Groups, delta: float) -> Bounds:
+    check_delta(delta)
+    return Bounds(np.minimum(groups.shares / (1 - delta), 1), groups.shares * (1 - delta))
+
+
+def check_delta(delta: object) -> None:
+    if isinstance(delta, bool) or not isinstance(delta, Real) or not 0 <= float(delta) < 1:
+        raise InputError(
+            f"delta is {delta!r}, but must be a number from 0 (strictest) to just under 1. Try 0.2."
+        )
+
+
+def check_share(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{name} is {value!r}, but must be a share from 0 to 1, such as 0.6.")
+    return float(value)
+
+
+def _per_group(name: str, bound: Bound, default: float, groups: Groups) -> Floats:
+    if not isinstance(bound, Mapping):
+        return np.full(len(groups.keys), check_share(name, default if bound is None else bound))
+    for key in bound:
+        if key not in groups.keys:
+            raise InputError(
+                f"{name} names the group {key!r}, which is not in the data. Keys are "
+                f"(column, value) pairs, such as {groups.keys[0]!r}."
+            )
+    return np.array([check_share(f"{name}[{k!r}]", bound.get(k, default)) for k in groups.keys])
+
+
+def _refuse_impossible(groups: Groups, bounds: Bounds) -> None:
+    # One cluster of everyone is fair exactly when every share is within its bounds.
+    shares = groups.shares
+    over, under = shares - bounds.alpha, bounds.beta - shares
+    if over.max() > SHARE_TOLERANCE:
+        group = int(np.where(over > SHARE_TOLERANCE, shares, -1).argmax())
+        rule = f"its largest share allowed (alpha) is {bounds.alpha[group]:.6g}"
+        remedy = f"Raise alpha to at least {math.ceil(shares[group] * 1e4 - 1e-9) / 1e4:g}"
+    elif under.max() > SHARE_TOLERANCE:
+        group = int(np.where(under > SHARE_TOLERANCE, shares, 2).argmin())
+        rule = f"its smallest share allowed (beta) is {bounds.beta[group]:.6g}"
+        remedy = f"Lower beta to at most {math.floor(shares[group] * 1e4 + 1e-9) / 1e4:g}"
+    else:
+        return
+    raise ImpossibleBoundsError(
+        f"No clustering can meet these bounds: “{groups.names[group]}” is {shares[group]:.2%} "
+        f"of all people, but {rule}. {remedy}."
+    )

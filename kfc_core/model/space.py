@@ -1,0 +1,101 @@
+"""Points, candidate centers and the distances between them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.options import MAX_MAGNITUDE, MAX_ROWS, METRICS, check_choice
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """People, and the places where centers may stand: facilities, or else the people."""
+
+    points: Floats
+    facilities: Floats | None = None
+    metric: str = "euclidean"
+
+    def __post_init__(self) -> None:
+        check_choice("metric", self.metric, METRICS)
+        _check_coordinates("X", self.points, self.metric)
+        if self.facilities is not None:
+            _check_coordinates("facilities", self.facilities, self.metric)
+            if self.facilities.shape[1] != self.points.shape[1]:
+                raise InputError(
+                    f"facilities has {self.facilities.shape[1]} columns, but must have the same "
+                    f"{self.points.shape[1]} features as X."
+                )
+
+    @property
+    def candidates(self) -> Floats:
+        return self.points if self.facilities is None else self.facilities
+
+    @cached_property
+    def people(self) -> Floats:
+        """The points, in the coordinates that `between` takes."""
+        return self._embed(self.points)
+
+    @cached_property
+    def sites(self) -> Floats:
+        """The candidates, in the coordinates that `between` takes."""
+        return self.people if self.facilities is None else self._embed(self.facilities)
+
+    @cached_property
+    def nearest_site(self) -> Ints:
+        if self.facilities is None:
+            return np.arange(len(self.points))
+        return KDTree(self.sites).query(self.people, p=1 if self.metric == "manhattan" else 2)[1]
+
+    def between(self, first: Floats, second: Floats) -> Floats:
+        """Distances from each row of `first` to each row of `second`."""
+        name = "cityblock" if self.metric == "manhattan" else "euclidean"
+        distances = cdist(np.atleast_2d(first), second, name)
+        if self.metric == "haversine":
+            return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(distances / 2, 1))
+        return distances
+
+    def _embed(self, coordinates: Floats) -> Floats:
+        if self.metric != "haversine":
+            return np.ascontiguousarray(coordinates)
+        # On the unit sphere a chord gives the great-circle distance.
+        latitude, longitude = np.radians(coordinates).T
+        ring = np.cos(latitude)
+        return np.column_stack(
+            [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
+        )
+
+
+def check_magnitude(name: str, values: Floats) -> None:
+    if not (values.min() >= -MAX_MAGNITUDE and values.max() <= MAX_MAGNITUDE):
+        row, column = np.argwhere(~(np.abs(values) <= MAX_MAGNITUDE))[0]
+        raise InputError(
+            f"{name} has {values[row, column]} in row {row}, column {column}. Values must not be "
+            f"NaN, inf or beyond ±{MAX_MAGNITUDE:g}. Drop the row or rescale the column."
+        )
+
+
+def _check_coordinates(name: str, values: Floats, metric: str) -> None:
+    if len(values) > MAX_ROWS:
+        raise InputError(f"{name} has {len(values):,} rows; the limit is {MAX_ROWS:,}. Sample it.")
+    check_magnitude(name, values)
+    if metric != "haversine":
+        return
+    if values.shape[1] != 2:
+        raise InputError(
+            f"Haversine distance needs 2 features, latitude then longitude, but got "
+            f"{values.shape[1]}. Choose those two, or another distance."
+        )
+    for column, (word, limit) in enumerate([("latitude", 90), ("longitude", 360)]):
+        worst = values[np.abs(values[:, column]).argmax(), column]
+        if abs(worst) > limit:
+            raise InputError(
+                f"A {word} is {worst:g}, but must be within ±{limit} degrees. Give latitude "
+                "first and longitude second, or choose another distance."
+            )

@@ -1,0 +1,1 @@
+"""From a Table to the rows, points and groups of a problem."""

@@ -1,0 +1,160 @@
+"""The rows, points and groups that a table and its settings give. Everything else uses these."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.groups import Groups
+from kfc_core.model.space import Space, check_magnitude
+from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
+from kfc_core.preparing.grouping import group_column, merge_small
+from kfc_core.preparing.omissions import Omissions
+from kfc_core.preparing.scaling import SCALE_UNITS, far_cells, scale_like
+from kfc_core.preparing.sites import Sites, read_sites
+from kfc_core.reading.columns import Column
+from kfc_core.reading.reader import Table
+from kfc_core.study.settings import Settings
+
+SMALL_GROUP = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    table: Table
+    rows: Ints  # of the table, in use
+    features: tuple[str, ...]
+    values: Floats  # in the original units
+    attributes: dict[str, pd.Categorical]
+    space: Space
+    groups: Groups
+    scale: str
+    sites: Sites | None
+    omissions: Omissions
+    notices: tuple[Notice, ...]
+
+    @property
+    def unit(self) -> str:
+        if self.space.metric == "haversine":
+            return "km"
+        return (self.table.unit if self.scale == "none" else "") or SCALE_UNITS[self.scale]
+
+    @cached_property
+    def far(self) -> Bools:
+        return far_cells(self.values)
+
+    def row_numbers(self, people: Ints) -> Ints:
+        """As the user counts them: from 1, among all rows of data."""
+        return self.rows[people] + 1
+
+
+def prepare(table: Table, settings: Settings, site_table: Table | None = None) -> Dataset:
+    features = _chosen(table, settings.features, "feature: a numeric column to measure nearness by")
+    protected = _chosen(table, settings.protected, "protected attribute, such as sex or race")
+    values = np.column_stack([_numbers_of(column) for column in features])
+    groupings = {column.name: group_column(column, settings) for column in protected}
+    everyone = {name: grouping.values for name, grouping in groupings.items()}
+    omissions = Omissions.find(table, features, values, everyone, settings.drop_far_rows)
+    rows = np.flatnonzero(~omissions.left_out)
+    if not len(rows):
+        raise InputError(
+            f"No row is complete: {omissions.summary()}. Choose columns with fewer gaps."
+        )
+    values = values[rows]
+    check_magnitude("The table", values)
+    notices = [*table.notices, *(doubt for column in features for doubt in column.doubts)]
+    notices += [notice for grouping in groupings.values() for notice in grouping.notices]
+    notices += omissions.notices()
+    notices += _feature_notices(features, protected, values)
+
+    attributes = {}
+    for name, all_rows in everyone.items():
+        used = all_rows[rows].remove_unused_categories()
+        attributes[name], merged = merge_small(used, settings.merge_under)
+        notices += _group_notices(name, attributes[name], merged, settings)
+    constrained = dict(attributes)
+    if settings.combine and len(attributes) > 1:
+        constrained[" × ".join(attributes)] = combinations(list(attributes.values()))
+
+    names, scale = tuple(column.name for column in features), settings.scale_used
+    sites = _sites(site_table, names) if settings.use_sites else None
+    facilities = None if sites is None else scale_like(values, sites.values, scale)
+    space = Space(scale_like(values, values, scale), facilities, settings.metric)
+    groups = Groups.from_columns(constrained)
+    notices += sites.notices if sites else ()
+    return Dataset(
+        table, rows, names, values, attributes, space, groups, scale, sites, omissions, (*notices,)
+    )
+
+
+def combinations(attributes: list[pd.Categorical]) -> pd.Categorical:
+    """The intersections that occur, as one attribute."""
+    frame = pd.DataFrame(dict(enumerate(attributes)))
+    grouped = frame.groupby(list(frame), observed=True)
+    names = [" + ".join(key) for key in grouped.size().index.to_frame().itertuples(index=False)]
+    if len(set(names)) < len(names):  # "a + b" with "c", and "a" with "b + c"
+        names = [f"{name} ({number})" for number, name in enumerate(names, start=1)]
+    return pd.Categorical.from_codes(grouped.ngroup().to_numpy(), names)
+
+
+def _chosen(table: Table, names: tuple[str, ...], what: str) -> list[Column]:
+    if not names:
+        raise InputError(f"Choose at least one {what}.")
+    return list(dict.fromkeys(table.column(name) for name in names))
+
+
+def _numbers_of(column: Column) -> Floats:
+    if column.numbers is None:
+        cells = column.cells(np.flatnonzero(~column.missing)[:50])
+        holds = (
+            f"holds text, such as {quoted(list(dict.fromkeys(cells))[:2])}" if cells else "is empty"
+        )
+        raise InputError(
+            f"“{column.name}” {holds}, but a feature must be numbers. Choose another column."
+        )
+    return column.numbers
+
+
+def _sites(site_table: Table | None, features: tuple[str, ...]) -> Sites:
+    if site_table is None:
+        raise FixableError(
+            "These settings put centers on candidate sites, but none were given. Add the file of "
+            "sites (under Advanced, or --facilities).",
+            Remedy("Put centers on people instead", {"use_sites": False}, ""),
+        )
+    return read_sites(site_table, features)
+
+
+def _feature_notices(
+    features: list[Column], protected: list[Column], values: Floats
+) -> list[Notice]:
+    notices = []
+    if both := [column.name for column in features if column in protected]:
+        rest = tuple(column.name for column in features if column not in protected)
+        said = f"{quoted(both)} is both protected and a feature, so nearness separates the very"
+        remedy = Remedy("Remove it from the features", {"features": rest}, "") if rest else None
+        notices.append(Notice(f"{said} groups that the bounds must mix.", "", remedy))
+    if constant := [
+        c.name for c, span in zip(features, np.ptp(values, 0), strict=True) if not span
+    ]:
+        notices.append(Notice(f"Everyone has the same {quoted(constant)}, so it has no effect."))
+    return notices
+
+
+def _group_notices(
+    name: str, values: pd.Categorical, merged: list[str], settings: Settings
+) -> list[Notice]:
+    notices, sizes = [], values.value_counts()
+    if merged:
+        notices.append(Notice(f"In “{name}”, “Other” now holds {quoted(merged, 8)}."))
+    if len(sizes) == 1:
+        notices.append(Notice(f"Everyone is in one group of “{name}”, so its bounds do nothing."))
+    elif len(tiny := sizes[sizes < SMALL_GROUP]) and (len(values) > 50 or tiny.min() == 1):
+        who = listing(f"“{group}” ({counted(n, 'person', 'people')})" for group, n in tiny.items())
+        remedy = Remedy("Merge into “Other”", {"merge_under": SMALL_GROUP}, "--merge-under 5")
+        said = f"Very small groups in “{name}” are kept, but cannot be in every cluster: {who}."
+        notices.append(Notice(said, "", remedy if settings.merge_under < SMALL_GROUP else None))
+    return notices

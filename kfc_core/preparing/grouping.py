@@ -1,0 +1,157 @@
+"""From a column to groups: merged spellings, bands, a missing group and "Other"."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from kfc_core.errors import InputError
+from kfc_core.model.options import MAX_GROUPS_PER_COLUMN
+from kfc_core.notices import FixableError, Notice, Remedy, quoted
+from kfc_core.reading.columns import Column
+from kfc_core.reading.numbers import MISSING
+from kfc_core.reading.reader import tidy
+from kfc_core.study.settings import Bands, Settings
+
+MISSING_GROUP = "(missing)"
+OTHER = "Other"
+FEW_VALUES = 12  # a numeric column with more is probably a quantity, not a code
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    values: pd.Categorical  # missing where the row has no group
+    notices: tuple[Notice, ...] = ()
+
+
+def group_column(column: Column, settings: Settings) -> Grouping:
+    bands = next((b for b in settings.bands if b.column.casefold() == column.name.casefold()), None)
+    grouping = _banded(column, bands) if bands else _labelled(column, settings)
+    values = grouping.values
+    if settings.missing_as_group and values.isna().any():
+        if MISSING_GROUP not in values.categories:
+            values = values.add_categories(MISSING_GROUP)
+        values = values.fillna(MISSING_GROUP)
+    return Grouping(values, grouping.notices)
+
+
+def merge_small(values: pd.Categorical, under: int) -> tuple[pd.Categorical, list[str]]:
+    """The groups with those of fewer than `under` people in "Other", and which those were."""
+    small = [name for name, size in values.value_counts().items() if size < under and name != OTHER]
+    if not small:
+        return values, []
+    if OTHER not in values.categories:
+        values = values.add_categories(OTHER)
+    return values.remove_categories(small).fillna(OTHER), small
+
+
+def suggested_bands(column: Column) -> Bands | None:
+    """Quartiles at round numbers, for a column that holds a quantity."""
+    if column.numbers is None or column.distinct <= FEW_VALUES:
+        return None
+    values = column.numbers[np.isfinite(column.numbers)]
+    if len(np.unique(values)) < 2:
+        return None
+    quartiles = np.quantile(values, [0.25, 0.5, 0.75], method="higher")
+    for digits in (2, 4, 15):
+        cuts = sorted({float(f"{q:.{digits}g}") for q in quartiles})
+        if cuts := [cut for cut in cuts if values.min() < cut <= values.max()]:
+            return Bands(column.name, tuple(cuts))
+    return Bands(column.name, (float(values[values > values.min()].min()),))
+
+
+def default_bands(column: Column) -> Bands | None:
+    """Bands to start with: none for whole numbers from 0 or 1 up, which are usually codes."""
+    bands = suggested_bands(column)
+    if bands and column.numbers is not None and _could_be_codes(column):
+        return bands if np.nanmin(column.numbers) > 1 else None
+    return bands
+
+
+def _could_be_codes(column: Column) -> bool:
+    assert column.numbers is not None
+    whole = not (column.numbers[np.isfinite(column.numbers)] % 1).any()
+    return whole and column.distinct <= MAX_GROUPS_PER_COLUMN
+
+
+def _banded(column: Column, bands: Bands) -> Grouping:
+    if column.numbers is None:
+        raise InputError(
+            f"“{column.name}” holds text, so it cannot be cut into bands. Remove them."
+        )
+    cuts = [f"{cut:.15g}" for cut in bands.cuts]
+    between = [f"{low} to under {high}" for low, high in pairwise(cuts)]
+    names = [f"under {cuts[0]}", *between, f"{cuts[-1]} and over"]
+    band = np.searchsorted(bands.cuts, column.numbers, side="right")
+    codes = np.where(np.isfinite(column.numbers), band, -1)
+    return Grouping(pd.Categorical.from_codes(codes, names), column.doubts)
+
+
+def _labelled(column: Column, settings: Settings) -> Grouping:
+    notices = _offer_bands(column, settings)
+    coded = column.text.dictionary_encode()
+    if len(coded.dictionary) > 20 * MAX_GROUPS_PER_COLUMN:
+        raise _too_many(column, column.distinct)
+    codes = coded.indices.to_numpy()
+    spellings = coded.dictionary.to_pylist()
+    labels = [_label(text) for text in spellings]
+    # Among two-letter codes, NA is Namibia or North America.
+    present = [label for label in labels if label.lower() not in MISSING]
+    na_is_code = len(present) > 1 and all(re.fullmatch("[A-Z]{2}", label) for label in present)
+    if na_is_code and "NA" in labels:
+        notices.append(
+            Notice(f"“NA” in “{column.name}” was read as a code, like its other values.")
+        )
+
+    alike: dict[str, Counter[str]] = defaultdict(Counter)
+    written: dict[str, list[str]] = defaultdict(list)
+    for text, label, count in zip(spellings, labels, np.bincount(codes), strict=True):
+        if label.lower() not in MISSING or (na_is_code and label == "NA"):
+            alike[label.casefold()][label] += count
+            written[label.casefold()].append(text)
+    if len(alike) > MAX_GROUPS_PER_COLUMN:
+        raise _too_many(column, len(alike))
+    if merged := [quoted(texts, 3) for texts in written.values() if len(texts) > 1]:
+        said = f"In “{column.name}”, values that differ only in case, padding or form were merged"
+        notices.append(Notice(f"{said}: {'; '.join(merged[:4])}."))
+    order = {key: position for position, key in enumerate(sorted(alike, key=_natural))}
+    names = [min(alike[key].items(), key=lambda pair: (-pair[1], pair[0]))[0] for key in order]
+    position = np.array([order.get(label.casefold(), -1) for label in labels])
+    return Grouping(pd.Categorical.from_codes(position[codes], names), tuple(notices))
+
+
+def _offer_bands(column: Column, settings: Settings) -> list[Notice]:
+    bands = suggested_bands(column)
+    if bands is None:
+        return []
+    cuts = ",".join(f"{cut:.15g}" for cut in bands.cuts)
+    flag = f"--bands {column.name}={cuts}"
+    remedy = Remedy(
+        f"Cut it at {cuts.replace(',', ', ')}", {"bands": (*settings.bands, bands)}, flag
+    )
+    said = f"“{column.name}” has {column.distinct:,} different numbers"
+    if not _could_be_codes(column):
+        raise FixableError(f"{said}, too many to be groups. Cut it into bands.", remedy)
+    return [
+        Notice(f"{said}, each now a group. If it is a quantity, cut it into bands.", "", remedy)
+    ]
+
+
+def _label(text: str) -> str:
+    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", tidy(text))
+
+
+def _natural(label: str) -> tuple[int, list[str]]:
+    """Sorts 2 before 10, and "<35" before "35-55" before ">55"."""
+    side = -1 if label.startswith(("<", "under ")) else int(label.startswith((">", "over ")))
+    return side, [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", label)]
+
+
+def _too_many(column: Column, count: int) -> InputError:
+    return InputError(
+        f"“{column.name}” has {count:,} different values, but a protected attribute may have at "
+        f"most {MAX_GROUPS_PER_COLUMN}. Choose another column, or recode it into broader groups."
+    )

@@ -1,0 +1,99 @@
+"""Which rows are left out, why, and which groups that costs."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from kfc_core.model.arrays import Bools, Floats
+from kfc_core.notices import Notice, Remedy, counted, listing, percent, quoted
+from kfc_core.preparing.scaling import far_cells
+from kfc_core.reading.columns import Column
+from kfc_core.reading.reader import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Omissions:
+    left_out: Bools  # for each row of the table
+    reasons: dict[str, Bools]  # a row can have several
+    attributes: dict[str, pd.Categorical]  # for all rows
+    unreadable: tuple[Notice, ...]
+
+    @classmethod
+    def find(
+        cls,
+        table: Table,
+        features: list[Column],
+        values: Floats,
+        attributes: dict[str, pd.Categorical],
+        drop_far_rows: bool,
+    ) -> Self:
+        reasons, unreadable = {"more fields than the header": table.overfull}, []
+        for column in features:
+            reasons[f"no value in “{column.name}”"] = column.missing
+            reasons[f"not a finite number in “{column.name}”"] = bad = column.unreadable
+            if bad.any():
+                rows = np.flatnonzero(bad)[:3]
+                said = (
+                    f"“{column.name}” has {counted(int(bad.sum()), 'cell')} with no finite number."
+                )
+                unreadable.append(
+                    Notice(said, f"See row {listing(rows + 1)}: {quoted(column.cells(rows))}.")
+                )
+        for name, groups in attributes.items():
+            reasons[f"no value in “{name}”"] = groups.isna()
+        left_out = np.logical_or.reduce(list(reasons.values())) | ~np.isfinite(values).all(axis=1)
+        if drop_far_rows:
+            far = np.zeros(values.shape, dtype=bool)
+            far[~left_out] = far_cells(values[~left_out])
+            for column, flagged in zip(features, far.T, strict=True):
+                reasons[f"far-off value in “{column.name}”"] = flagged
+            left_out |= far.any(axis=1)
+        found = {reason: rows for reason, rows in reasons.items() if rows.any()}
+        return cls(left_out, found, attributes, tuple(unreadable))
+
+    def summary(self) -> str:
+        return listing((f"{rows.sum():,} with {why}" for why, rows in self.reasons.items()), 6)
+
+    def by_reason(self) -> pd.DataFrame:
+        counts = [(why, int(rows.sum())) for why, rows in self.reasons.items()]
+        return pd.DataFrame(counts, columns=["Reason", "Rows"])
+
+    def by_row(self) -> pd.Series:
+        """For each row of the table, its first reason, or nothing."""
+        why = np.full(len(self.left_out), "", dtype=object)
+        for reason, rows in reversed(self.reasons.items()):
+            why[rows] = reason
+        return pd.Series(why, dtype=str)
+
+    def by_group(self) -> pd.DataFrame:
+        records = [
+            (f"{name}: {group}", size, lost, lost / size)
+            for name, groups in self.attributes.items()
+            for (group, size), lost in zip(
+                groups.value_counts().items(), groups[self.left_out].value_counts(), strict=True
+            )
+            if size
+        ]
+        return pd.DataFrame(records, columns=["Group", "Rows", "Left out", "Share left out"])
+
+    def notices(self) -> list[Notice]:
+        lost, total = int(self.left_out.sum()), len(self.left_out)
+        if not lost:
+            return []
+        remedy = None
+        if any(groups.isna().any() for groups in self.attributes.values()):
+            remedy = Remedy(
+                "Make “missing” a group", {"missing_as_group": True}, "--missing-as-group"
+            )
+        said = f"Left out {lost:,} of {counted(total, 'row')}: {self.summary()}."
+        notices = [Notice(said, "", remedy), *self.unreadable]
+        for group, size, gone, share in self.by_group().itertuples(index=False):
+            others = (lost - gone) / max(total - size, 1)
+            if gone == size:
+                notices.append(Notice(f"“{group}” lost all of its {counted(size, 'row')}."))
+            elif gone > 1 and share > max(1.5 * others, others + 0.05):
+                said = f"“{group}” lost {percent(share)} of its rows, against {percent(others)} of"
+                notices.append(Notice(f"{said} everyone else's, so the result understates it."))
+        return notices

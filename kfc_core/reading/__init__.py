@@ -1,0 +1,1 @@
+"""From bytes to a Table. It knows nothing of clustering."""

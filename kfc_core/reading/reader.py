@@ -1,0 +1,240 @@
+"""The one reader: bytes in, a typed table out, with a record of every decision."""
+
+import hashlib
+import unicodedata
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Bools, Ints
+from kfc_core.model.options import MAX_FILE_BYTES
+from kfc_core.notices import Notice, counted, listing, quoted
+from kfc_core.reading.binary import read_parquet, read_workbook
+from kfc_core.reading.columns import Column, type_columns
+from kfc_core.reading.delimited import read_delimited
+from kfc_core.reading.footer import count_footer_rows
+from kfc_core.reading.grid import Grid
+from kfc_core.reading.header import HEAD_ROWS, Head, Header, find_header
+from kfc_core.reading.numbers import trim
+from kfc_core.study.settings import ReadOptions
+
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True, eq=False)
+class File:
+    name: str
+    data: bytes = field(repr=False)
+    unit: str = ""  # of unscaled distances, where the source knows it
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    digest: str  # SHA-256 of the file
+    unit: str
+    columns: dict[str, Column]
+    overfull: Bools  # rows with more fields than there are columns
+    detected: dict[str, str]
+    notices: tuple[Notice, ...]
+    sheets: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.overfull)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(column.text.nbytes + 9 * len(self) for column in self.columns.values())
+
+    def column(self, name: str) -> Column:
+        """By name, forgiving case and padding."""
+        if name in self.columns:
+            return self.columns[name]
+        alike = [known for known in self.columns if fold(known) == fold(name)]
+        if len(alike) == 1:
+            return self.columns[alike[0]]
+        close = get_close_matches(name, self.columns, 1)
+        hint = f"Did you mean “{close[0]}”?" if close else "Choose among those."
+        if len(self.columns) == 1 or "column_1" in self.columns:
+            hint += " If the file was misread, set its separator or header row."
+        raise InputError(
+            f"{self.name} has no column “{name}”. Its columns are {quoted(self.columns, 12)}. "
+            f"{hint}"
+        )
+
+    def frame(self, rows: Ints) -> pd.DataFrame:
+        """These rows, as text."""
+        return pd.DataFrame({name: column.cells(rows) for name, column in self.columns.items()})
+
+
+def tidy(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).replace("\ufeff", "").split())
+
+
+def fold(text: str) -> str:
+    return tidy(text).casefold()
+
+
+def check_file_size(name: str, size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{name} is {size / 2**20:,.0f} MB; the limit is {MAX_FILE_BYTES // 2**20} MB. "
+            "Keep only the columns you need, or use a sample."
+        )
+
+
+def read_table(file: File, options: ReadOptions | None = None) -> Table:
+    name, data, options = file.name, file.data, options or ReadOptions()
+    check_file_size(name, len(data))
+    if data.startswith(b"PAR1"):
+        grid = read_parquet(data)
+    elif data.startswith((b"PK\x03\x04", OLD_WORKBOOK)):
+        grid = read_workbook(data, options.sheet)
+    else:
+        grid = read_delimited(data, options)
+    rows = _rows_with_content(grid)
+    if not len(rows):
+        raise InputError(f"{name} is empty. Export it again, with a row for each person.")
+    if grid.names is None:
+        names, rows = _take_header(grid, rows, options)
+        rows = _drop_footer(grid, rows, options.footer_rows)
+    else:
+        names, rows = grid.names, np.arange(len(grid.columns[0]))
+    if not len(rows):
+        raise InputError(
+            f"{name} has a header but no rows of data. It needs a row for each person."
+        )
+    columns = type_columns(_named_cells(grid, names, rows), options.decimal, grid.separator)
+    overfull = _uneven_rows(grid, rows)
+    found = grid.detected, tuple(grid.notices), grid.sheets
+    return Table(name, file.digest, file.unit, columns, overfull, *found)
+
+
+def _rows_with_content(grid: Grid) -> Ints:
+    length = len(grid.columns[0]) if grid.columns else 0
+    blank = np.arange(length)
+    for column in grid.columns:
+        blank = blank[pc.equal(trim(column.take(blank)), "").to_numpy(zero_copy_only=False)]
+    if len(blank) and grid.names is None:
+        grid.detected["Empty rows skipped"] = f"{len(blank):,}"
+    return np.delete(np.arange(length), blank)
+
+
+def _take_header(grid: Grid, rows: Ints, options: ReadOptions) -> tuple[list[str], Ints]:
+    if options.header_row is None:
+        header = find_header(Head(grid.rows(rows[:HEAD_ROWS].tolist())))
+    elif options.header_row == 0:
+        header = Header(None, 0)
+    elif options.header_row - 1 in rows:
+        position = int(np.searchsorted(rows, options.header_row - 1))
+        header = Header(position, position + 1)
+    else:
+        raise InputError(
+            f"The header row is set to {options.header_row}, which is empty. Change it."
+        )
+    below = 0 if header.row is None else header.row + 1
+    first = header.data if options.skip_after_header is None else below + options.skip_after_header
+    skipped = [
+        row for row in rows[:first].tolist() if header.row is None or row != rows[header.row]
+    ]
+    if skipped:
+        _say_skipped(grid, skipped, "above the data", "a title or second header", "--header-row")
+    if header.row is None:
+        grid.detected["Header row"] = "none"
+        if options.header_row is None:
+            said = "No header was found, so the columns are named column_1, column_2 and so on."
+            grid.notices.append(
+                Notice(f"{said} If there is one, set it (Data page, or --header-row).")
+            )
+        return [""] * len(grid.columns), rows[first:]
+    line = int(rows[header.row])
+    grid.detected["Header row"] = str(line + 1)
+    names = grid.rows([line])[0]
+    if header.upper is not None:
+        names = _under_group_names(grid.rows([rows[header.upper]])[0], names)
+    if grid.field_counts.get(line) == len(names) - 1 and _has_row_names(grid, rows[first:]):
+        said = "The header is one name short, so the first column was taken for row names."
+        grid.notices.append(Notice(f"{said} Check the columns in the preview."))
+        names = ["", *names[:-1]]
+    return names, rows[first:]
+
+
+def _under_group_names(upper: list[str], names: list[str]) -> list[str]:
+    spans = pd.Series([cell or None for cell in upper], dtype=object).ffill().fillna("")
+    return [
+        f"{span} {name}" if not name or names.count(name) > 1 else name
+        for span, name in zip(spans, names, strict=True)
+    ]
+
+
+def _has_row_names(grid: Grid, rows: Ints) -> bool:
+    sample = grid.rows(rows[:HEAD_ROWS].tolist())
+    return len({row[0] for row in sample}) == len(sample) and any(row[-1] for row in sample)
+
+
+def _drop_footer(grid: Grid, rows: Ints, count: int | None) -> Ints:
+    if count is None:
+        count = count_footer_rows([_pick(column, rows) for column in grid.columns])
+    keep = max(0, len(rows) - count)
+    grid.detected["Rows skipped at the end"] = str(len(rows) - keep)
+    if keep < len(rows):
+        skipped = rows[keep:].tolist()
+        _say_skipped(grid, skipped, "at the end", "totals or footnotes", "--footer-rows")
+    return rows[:keep]
+
+
+def _say_skipped(grid: Grid, rows: list[int], where: str, taken_for: str, flag: str) -> None:
+    texts = [" ".join(filter(None, row)) for row in grid.rows(rows[:3])]
+    said = f"Skipped {counted(len(rows), 'row')} {where}, taken for {taken_for}."
+    grid.notices.append(
+        Notice(f"{said} To change that, use the Data page or {flag}.", quoted(texts))
+    )
+
+
+def _pick(column: pa.Array, rows: Ints) -> pa.Array:
+    unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+    return column.slice(rows[0], len(rows)) if unbroken else column.take(rows)
+
+
+def _named_cells(grid: Grid, names: list[str], rows: Ints) -> dict[str, pa.Array]:
+    cells: dict[str, pa.Array] = {}
+    given, renamed = [tidy(name) for name in names], []
+    for position, (name, column) in enumerate(zip(given, grid.columns, strict=True), start=1):
+        text = _pick(column, rows)
+        if not name and pc.all(pc.equal(trim(text), "")).as_py():
+            continue  # left by a separator at the end of each line
+        unique, copy = name or f"column_{position}", 1
+        while unique in cells or (unique != name and unique in given):
+            copy += 1
+            unique = f"{name or f'column_{position}'}_{copy}"
+        if name and unique != name:
+            renamed.append(unique)
+        cells[unique] = text
+    if renamed:
+        grid.notices.append(
+            Notice(f"Column names repeat; the later ones are now {quoted(renamed)}.")
+        )
+    return cells
+
+
+def _uneven_rows(grid: Grid, rows: Ints) -> Bools:
+    counts = np.full(len(grid.columns[0]), len(grid.columns))
+    counts[list(grid.field_counts)] = list(grid.field_counts.values())
+    short = np.flatnonzero(counts[rows] < len(grid.columns))
+    if 0 < len(short) < len(rows):
+        said = (
+            f"Fields are lacking in {counted(len(short), 'row')}; the last cells were read as "
+            "empty."
+        )
+        grid.notices.append(Notice(said, f"See row {listing(short + 1)}."))
+    return counts[rows] > len(grid.columns)

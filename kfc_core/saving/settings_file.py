@@ -1,0 +1,75 @@
+"""Settings and pinned scenarios as versioned JSON."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from kfc_core.errors import InputError
+from kfc_core.notices import quoted
+from kfc_core.study.settings import Bands, GroupBound, ReadOptions, Settings
+
+FORMAT = "kfc-settings"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Saved:
+    settings: Settings
+    scenarios: Mapping[str, Settings] = field(default_factory=dict)
+
+
+def dump_saved(saved: Saved) -> str:
+    scenarios = [{"name": name, "settings": asdict(s)} for name, s in saved.scenarios.items()]
+    document = {"format": FORMAT, "version": VERSION, "settings": asdict(saved.settings)}
+    return json.dumps(document | {"scenarios": scenarios}, indent=2, ensure_ascii=False) + "\n"
+
+
+def load_saved(data: bytes) -> Saved:
+    remedy = "Use a file saved by the dashboard or by `kfc cluster --save-settings`."
+    try:
+        document = json.loads(data)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The settings file is not valid JSON ({error}). {remedy}") from error
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f'The settings file lacks "format": "{FORMAT}". {remedy}')
+    if document.get("version") != VERSION:
+        raise InputError(
+            f"The settings file has version {document.get('version')!r}, but this release reads "
+            f"version {VERSION}. Upgrade the program to open it."
+        )
+    try:
+        scenarios = [(str(s["name"]), s["settings"]) for s in document.get("scenarios", [])]
+        settings = document["settings"]
+    except (KeyError, TypeError) as error:
+        raise InputError(
+            f'The settings file needs "settings", and each scenario a "name" too. {remedy}'
+        ) from error
+    if len(dict(scenarios)) < len(scenarios):
+        raise InputError("Two scenarios in the settings file share a name. Rename one.")
+    return Saved(settings_from(settings), {name: settings_from(s) for name, s in scenarios})
+
+
+def settings_from(values: Any) -> Settings:
+    """Settings from plain JSON values. Absent fields take their defaults."""
+    values = _fields_of(Settings, values)
+    try:
+        values["reading"] = ReadOptions(**_fields_of(ReadOptions, values.get("reading", {})))
+        for name, kind in (("group_bounds", GroupBound), ("bands", Bands)):
+            values[name] = tuple(kind(**_fields_of(kind, one)) for one in values.get(name, ()))
+    except TypeError as error:
+        raise InputError(
+            "The settings have an incomplete entry: group_bounds need a column and a value, and "
+            "bands need a column and a list of cuts."
+        ) from error
+    return Settings(**values)
+
+
+def _fields_of(kind: type, values: Any) -> dict[str, Any]:
+    if not isinstance(values, dict):
+        raise InputError(f"The settings have {values!r} where an object of named fields belongs.")
+    if unknown := sorted(set(values) - {entry.name for entry in fields(kind)}):
+        raise InputError(
+            f"The settings have the unknown field {quoted(unknown)}. Mend or remove it."
+        )
+    return {name: tuple(v) if isinstance(v, list) else v for name, v in values.items()}

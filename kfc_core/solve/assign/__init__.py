@@ -1,0 +1,1 @@
+"""Who goes to which center, in fractions of people."""

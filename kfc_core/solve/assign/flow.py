@@ -1,0 +1,21 @@
+"""A fractional assignment: how many people of each class go to each center."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kfc_core.model.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A class is a set of people with one signature who all reach the centers that it uses."""
+
+    owner: Ints  # each person's class
+    signature: Ints  # of each class
+    amounts: Floats  # classes x centers
+
+
+def sum_by_class(classes: Ints, distances: Floats, count: int) -> Floats:
+    """Classes x centers: the total distance of each class's people."""
+    return np.column_stack([np.bincount(classes, row, count) for row in distances]).astype(float)

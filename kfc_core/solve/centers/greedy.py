@@ -1,0 +1,130 @@
+"""Choosing centers without regard to fairness: greedy, then refined."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kfc_core import progress
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.layout import Layout
+from kfc_core.model.space import Space
+
+REFINE_ROUNDS = 5
+SKETCH_ROWS = 40_000
+
+
+@dataclass(frozen=True, eq=False)
+class Greedy:
+    layout: Layout
+    clients: Ints  # the far-apart people who each opened a center, then the farthest one left
+
+
+def first_client(space: Space, seed: int) -> int:
+    return int(np.random.default_rng(seed).integers(len(space.points)))
+
+
+def greedy_centers(space: Space, k: int, first: int) -> Greedy:
+    """Farthest-first traversal. With facilities, the farthest person opens their nearest one.
+
+    The paper's Algorithm 1 walks the facilities instead, but its proof needs this version.
+    """
+    distances = np.empty((k, len(space.points)))
+    gap = np.full(len(space.points), np.inf)
+    clients, centers = [first], np.empty(k, dtype=np.intp)
+    for step in range(k):
+        progress.report("Choosing centers")
+        centers[step] = _next_center(space, clients[-1], centers[:step], gap)
+        distances[step] = space.between(space.sites[centers[step]], space.people)[0]
+        np.minimum(gap, distances[step], out=gap)
+        clients.append(int(gap.argmax()))
+    return Greedy(Layout.with_distances(space, centers, distances), np.array(clients))
+
+
+def _next_center(space: Space, client: int, opened: Ints, gap: Floats) -> int:
+    if space.facilities is None:
+        return client
+    if space.nearest_site[client] in opened:
+        # The radius is already the best possible, so serve the farthest person who can gain.
+        client = int(np.where(np.isin(space.nearest_site, opened), -1, gap).argmax())
+    reach = space.between(space.people[client], space.sites)[0]
+    reach[opened] = np.inf
+    return int(reach.argmin())
+
+
+def refuse_repeated_centers(greedy: Greedy) -> None:
+    layout, k = greedy.layout, len(greedy.layout.centers)
+    if layout.space.facilities is None and layout.radius == 0:
+        distinct = len(np.unique(layout.space.points[layout.centers], axis=0))
+        if distinct < k:
+            raise InputError(
+                f"The number of clusters (k, n_clusters) is {k}, but the data has only {distinct} "
+                f"distinct point(s). Lower it to {distinct}, or add a feature that tells rows "
+                "apart."
+            )
+
+
+def refine(layout: Layout) -> Layout:
+    """Move each center to the middle of its cluster. Never raises the unconstrained radius."""
+    progress.report("Moving centers to the middle of their clusters")
+    if len(layout.space.points) > SKETCH_ROWS:
+        return _refine_on_sketch(layout)
+    for _ in range(REFINE_ROUNDS):
+        centers = recenter(layout, layout.nearest)
+        if np.array_equal(centers, layout.centers):
+            break
+        layout = Layout(layout.space, centers)
+    return layout
+
+
+def _refine_on_sketch(layout: Layout) -> Layout:
+    """Only the outskirts decide a middle, so work on them and an even sample of the rest."""
+    space, n = layout.space, len(layout.space.points)
+    rows = np.arange(0, n, n // (SKETCH_ROWS // 4))
+    best = trial = layout
+    for attempt in range(3):
+        far = np.argpartition(trial.nearest_distance, -SKETCH_ROWS // 4)[-SKETCH_ROWS // 4 :]
+        rows = np.union1d(rows, far)
+        if space.facilities is None:
+            rows = np.union1d(rows, trial.centers)
+        sites = rows if space.facilities is None else np.arange(len(space.sites))
+        sketch = Space(space.points[rows], space.facilities, space.metric)
+        refined = refine(Layout(sketch, np.searchsorted(sites, trial.centers)))
+        trial = Layout(space, sites[refined.centers])
+        if trial.radius <= best.radius:
+            best = trial
+        if trial.radius <= refined.radius:  # nobody outside the sketch spoils it
+            break
+        if attempt and best.radius < layout.radius:  # a third full pass only if none has gained
+            break
+    return best
+
+
+def recenter(layout: Layout, labels: Ints) -> Ints:
+    """For each cluster, the candidate whose farthest member is nearest."""
+    space, centers = layout.space, layout.centers.copy()
+    for cluster, center in enumerate(centers):
+        members = np.flatnonzero(labels == cluster)
+        if len(members):
+            pool = members if space.facilities is None else np.arange(len(space.sites))
+            pool = pool[~np.isin(pool, centers)]
+            reach = layout.distances[cluster, members]
+            centers[cluster] = _middle(space, space.people.take(members, 0), reach, pool, center)
+    return centers
+
+
+def _middle(space: Space, members: Floats, reach: Floats, pool: Ints, best: int) -> int:
+    # A few far members bound every candidate's radius from below, and rule most of them out.
+    radius, bound = reach.max(), np.zeros(len(pool))
+    for _ in range(25):
+        far = members[reach.argmax()]
+        bound = np.maximum(bound, space.between(far, space.sites.take(pool, 0))[0])
+        hopeful = bound < radius
+        pool, bound = pool[hopeful], bound[hopeful]
+        if not len(pool):
+            break
+        trial = int(pool[bound.argmin()])
+        reach = space.between(space.sites[trial], members)[0]
+        if reach.max() < radius:
+            best, radius = trial, reach.max()
+    return best

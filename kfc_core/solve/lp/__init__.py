@@ -1,0 +1,1 @@
+"""The linear programs, and the only code that knows HiGHS."""

@@ -1,0 +1,147 @@
+"""The one adapter for highspy: sparse matrices in, arrays out, and no failure goes unseen."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from kfc_core import progress
+from kfc_core.errors import InputError, SolverError
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.options import MAX_LP_VARIABLES
+
+Status = highspy.HighsModelStatus
+CANCELLABLE_VARIABLES = 10_000  # smaller LPs end sooner than a callback per pivot pays off
+
+
+class WorkLimitError(SolverError):
+    """The solver stopped at a limit, with neither a solution nor a proof that there is none."""
+
+
+class Model:
+    """A minimisation that can grow between solves and keeps its basis."""
+
+    def __init__(self, **options: Any) -> None:
+        self._highs: Any = highspy.Highs()
+        self._integer = False
+        self.set_options(output_flag=False, **options)
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            _check(self._highs.setOptionValue(name, value))
+
+    def add_rows(self, lower: ArrayLike, upper: Floats, matrix: Any = None) -> None:
+        count = len(upper)
+        rows = sparse.csr_array((count, 1) if matrix is None else matrix)
+        _check(self._highs.addRows(count, _fill(lower, count), upper, *_entries(rows)))
+
+    def add_columns(self, cost: Floats, upper: ArrayLike = np.inf, matrix: Any = None) -> None:
+        """Add variables that run from 0 to `upper`."""
+        count = len(cost)
+        if self._highs.getNumCol() + count > MAX_LP_VARIABLES:
+            raise InputError(
+                f"The linear program needs over {MAX_LP_VARIABLES:,} variables, the limit. "
+                "Lower k, use fewer groups or sample the rows."
+            )
+        columns = sparse.csc_array((1, count) if matrix is None else matrix)
+        bounds = np.zeros(count), _fill(upper, count)
+        _check(self._highs.addCols(count, cost, *bounds, *_entries(columns)))
+
+    def set_costs(self, columns: Ints, cost: ArrayLike) -> None:
+        _check(self._highs.changeColsCost(*_at(columns, cost)))
+
+    def set_column_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        _check(self._highs.changeColsBounds(*_at(columns, lower, upper)))
+
+    def set_row_bounds(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        _check(self._highs.changeRowsBounds(*_at(rows, lower, upper)))
+
+    def make_integer(self, columns: Ints) -> None:
+        self._integer = True
+        kinds = np.ones(len(columns), dtype=np.uint8)
+        _check(self._highs.changeColsIntegrality(*_at(columns), kinds))
+
+    def solve(self) -> bool:
+        """True if solved, False if proven infeasible. Anything else is an error."""
+        status = self._run()
+        if status in (Status.kUnknown, Status.kSolveError, Status.kNotset):
+            self._highs.clearSolver()  # a stale basis can stall the simplex method
+            status = self._run()
+        if status == Status.kOptimal:
+            return True
+        # Every model here is bounded below.
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+            return False
+        stopped = status in (Status.kSolutionLimit, Status.kIterationLimit, Status.kTimeLimit)
+        if stopped and self._integer and self._highs.getSolution().value_valid:
+            return True
+        raise (WorkLimitError if stopped else SolverError)(
+            failure_message(self._highs.modelStatusToString(status))
+        )
+
+    def solve_known_feasible(self) -> None:
+        if not self.solve():
+            raise SolverError(failure_message("numerical trouble"))
+
+    @property
+    def values(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    @property
+    def duals(self) -> Floats:
+        return np.array(self._highs.getSolution().row_dual)
+
+    def _run(self) -> Any:
+        highs, watcher = self._highs, progress.current_watcher()
+        progress.report()
+        if watcher is None or not (self._integer or highs.getNumCol() > CANCELLABLE_VARIABLES):
+            highs.run()
+            return highs.getModelStatus()
+        raised: list[BaseException] = []
+
+        def pulse(event: Any) -> None:
+            # HiGHS swallows an exception from a callback, so carry it past run().
+            try:
+                if not raised:
+                    watcher(None, None)
+            except BaseException as error:
+                raised.append(error)
+            if raised:
+                event.interrupt()
+
+        hooks = (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt)
+        for hook in hooks:
+            hook.subscribe(pulse)
+        highs.run()
+        for hook in hooks:
+            hook.unsubscribe(pulse)
+        if raised:
+            raise raised[0]
+        return highs.getModelStatus()
+
+
+def failure_message(cause: str) -> str:
+    return (
+        f"The solver stopped without an answer ({cause}). This does not mean that the bounds "
+        "cannot be met. Try another seed, a smaller k or slightly looser bounds."
+    )
+
+
+def _check(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError(failure_message("it rejected the model"))
+
+
+def _fill(values: ArrayLike, count: int) -> Floats:
+    return np.ascontiguousarray(np.broadcast_to(values, count), dtype=float)
+
+
+def _at(indices: Ints, *values: ArrayLike) -> tuple[Any, ...]:
+    return len(indices), indices.astype(np.int32), *(_fill(v, len(indices)) for v in values)
+
+
+def _entries(matrix: Any) -> tuple[Any, ...]:
+    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    return matrix.nnz, starts, indices, matrix.data.astype(float)

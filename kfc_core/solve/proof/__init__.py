@@ -1,0 +1,1 @@
+"""Lower bounds: how much better any other answer could be."""

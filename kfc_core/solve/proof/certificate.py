@@ -1,0 +1,108 @@
+"""Lower bounds on the radius of any exactly fair clustering with k centers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kfc_core.model.arrays import Floats, Ints, chunks
+from kfc_core.model.layout import Layout
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import Certificate
+from kfc_core.solve.centers.greedy import Greedy
+from kfc_core.solve.lp.growing import GrowingLP
+from kfc_core.solve.radius.opening import opening_radii
+from kfc_core.solve.radius.search import smallest_radius
+
+FEW_SITES = 60
+WITNESSES = 2
+WITNESS_CANDIDATES = 24
+WITNESS_WORK = 1_000_000  # distances for one witness, beyond its first two candidates
+
+
+def best_of(*certificates: Certificate) -> Certificate:
+    return max(certificates, key=lambda certificate: certificate.lower_bound)
+
+
+def spread_bound(greedy: Greedy) -> Certificate:
+    """Two of any k + 1 people share a center, which must reach both."""
+    space, k = greedy.layout.space, len(greedy.layout.centers)
+    clients = space.people[greedy.clients]
+    shared = np.inf
+    for part in chunks(len(space.sites), k):
+        if space.facilities is None:
+            rows = [
+                *greedy.layout.distances[:, part],
+                *space.between(clients[k], space.sites[part]),
+            ]
+        else:
+            rows = list(space.between(clients, space.sites[part]))
+        first, second = rows[0], np.full(len(rows[0]), np.inf)
+        for row in rows[1:]:
+            first, second = np.minimum(first, row), np.minimum(second, np.maximum(first, row))
+        shared = min(shared, float(second.min()))
+    alone = float(space.between(clients[k], space.sites).min())
+    return best_of(
+        Certificate(shared, f"two of {k + 1} far-apart people must share one of the {k} centers"),
+        Certificate(alone, "one person is that far from every candidate site"),
+    )
+
+
+def shift_bound(layout: Layout, lp_radius: float) -> Certificate:
+    """Moving the best clusters to these centers adds at most their unconstrained radius."""
+    hops = 1 if layout.space.facilities is None else 2
+    return Certificate(
+        max(lp_radius - layout.radius, 0) / hops,
+        "with a smaller radius elsewhere, these centers too would need less than they do",
+    )
+
+
+def all_sites_bound(problem: Problem, lp_radius: float) -> Certificate:
+    """With few candidates, open them all: k of them cannot do better."""
+    sites, radius = len(problem.space.sites), 0.0
+    cells = sites * max(problem.n, 100 * problem.groups.signature_count)
+    if sites <= FEW_SITES and cells <= WITNESS_WORK:
+        lp = GrowingLP(replace(problem, k=sites), Layout(problem.space, np.arange(sites)))
+        radius = smallest_radius(lp, cutoff=lp_radius)
+    return Certificate(radius, f"even with all {sites} candidates open, fairness needs that much")
+
+
+def witness_bound(problem: Problem, layout: Layout, lp_radius: float, known: float) -> Certificate:
+    """Find a person whom no center can cover together with enough groups to be fair."""
+    bound = 0.0
+    if lp_radius > known:
+        # A center that cannot open until late stands among people who are hard to mix.
+        opening = opening_radii(problem, layout.distances)
+        for center in np.argsort(-opening, kind="stable")[:WITNESSES]:
+            if opening[center] > max(known, bound) / 2:
+                for person in _extremes(layout, center):
+                    bound = max(bound, _needs(problem, person, lp_radius, max(known, bound)))
+    return Certificate(bound, "one person lives that far from any fair mix of groups")
+
+
+def _extremes(layout: Layout, center: int) -> Ints:
+    """The people nearest to this center, and farthest from it among those it serves."""
+    own = np.where(layout.nearest == center, layout.distances[center], -1)
+    return np.unique([layout.distances[center].argmin(), own.argmax()])
+
+
+def _needs(problem: Problem, person: int, ceiling: float, known: float) -> float:
+    """A radius under which this person has no fair cluster; 0 if that is no news."""
+    space = problem.space
+    around = space.between(space.people[person], space.people)[0]
+    reach = (
+        around if space.facilities is None else space.between(space.people[person], space.sites)[0]
+    )
+    count = min(WITNESS_CANDIDATES, 2 + WITNESS_WORK // problem.n, len(reach))
+    if count < len(reach):
+        nearest = np.argpartition(reach, count)
+        ceiling = min(ceiling, reach[nearest[count]])  # no other candidate is nearer than this
+        nearest = nearest[:count]
+    else:
+        nearest = np.arange(count)
+    if ceiling <= known:
+        return 0.0
+    # Anyone farther than twice the ceiling is out of every such candidate's reach.
+    close = np.flatnonzero(around <= 2 * ceiling * (1 + 1e-9))
+    distances: Floats = space.between(space.sites[nearest], space.people.take(close, 0))
+    opening = opening_radii(problem, distances, problem.groups.signature[close])
+    return float(min(ceiling, np.maximum(reach[nearest], opening).min()))

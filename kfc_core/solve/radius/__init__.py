@@ -1,0 +1,1 @@
+"""Lambda: the smallest radius at which given centers allow a fair assignment."""

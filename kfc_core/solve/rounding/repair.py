@@ -1,0 +1,146 @@
+"""Local search that moves single people, within a radius, to remove what rounding left."""
+
+import numpy as np
+
+from kfc_core import progress
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.bounds import PEOPLE_TOLERANCE
+from kfc_core.model.problem import Problem
+
+WORK_PER_STEP = 500_000  # larger tables of moves get proportionally fewer steps
+POLISH_STEPS = 200
+POOL = 50_000  # in a large table, about this many people are considered for a move
+
+
+def repair(
+    problem: Problem,
+    distances: Floats,
+    labels: Ints,
+    radius: float,
+    patience: int,
+    budget: float = np.inf,
+) -> Ints:
+    """Labels whose largest violation is no larger, with nobody beyond `radius`.
+
+    Stops at zero, or after `patience` steps without a new best. Once every violation is under
+    one person, total distance stays within `budget`. When no move helps, the broken rules gain
+    weight until one does, which leads the search out of local minima.
+    """
+    if problem.max_violation(labels) == 0:
+        return labels
+    state = _State(problem, distances, labels, radius)
+    patience = max(10, patience * WORK_PER_STEP // max(WORK_PER_STEP, state.extra.size))
+    toll = radius / 20 or 1.0  # no move is free, so fewer people are moved
+    best, since_best, idle = state.score(), [], 0
+    while best[0] > 0 and idle < patience:
+        progress.report()
+        change = state.penalty_changes()
+        room = budget - state.total if best[0] < 1 else np.inf
+        moves = np.flatnonzero((change < -1e-9) & (state.extra <= room) & (state.extra < np.inf))
+        if len(moves):
+            value = -change.flat[moves] / (np.maximum(state.extra.flat[moves], 0) + toll)
+            since_best.append(state.take(moves[value.argmax()]))
+        else:
+            state.stress_broken_rules()
+        idle += 1
+        score = state.score()
+        if score < best and (state.total <= budget or best[0] >= 1):
+            best, since_best, idle = score, [], 0
+    for person, center in reversed(since_best):
+        state.move(person, center)
+    _polish(state)
+    labels = labels.copy()
+    labels[state.pool] = state.labels
+    return labels
+
+
+def _movable(distances: Floats, radius: float) -> Ints:
+    """An even sample, and everyone who reaches a center that few can reach."""
+    n = distances.shape[1]
+    picked = np.arange(n) % max(1, n // POOL) == 0
+    for reach in distances <= radius:
+        if np.count_nonzero(reach) < POOL:
+            picked |= reach
+    return np.flatnonzero(picked)
+
+
+def _polish(state: "_State") -> None:
+    """Take back detours: moves that shorten a trip and leave both clusters within bounds."""
+    for _ in range(POLISH_STEPS):
+        clean = (state.leave[:, :, None] == 0) & (state.join[:, None, :] == 0)
+        saving = np.where(clean, state.extra, 0)
+        if saving.min() >= 0:
+            return
+        state.take(int(saving.argmin()))
+
+
+class _State:
+    """Moves are indexed (signature, from, to); each stands for its cheapest person."""
+
+    def __init__(self, problem: Problem, distances: Floats, labels: Ints, radius: float) -> None:
+        k, signatures = problem.k, problem.groups.signature_count
+        self.totals = problem.groups.totals(labels, k).astype(float)
+        current = distances[labels, np.arange(len(labels))]
+        self.total = float(current.sum())
+        self.pool = pool = _movable(distances, radius)
+        distances, current = distances.take(pool, axis=1), current[pool]
+        self.distances, self.labels, self.radius = distances, labels[pool], radius
+        self.signature, self.weights = problem.groups.signature[pool], problem.rules.weights
+        self.cell = (self.signature * k + self.labels).astype(np.int32)
+        extra = np.full((k, signatures * k), np.inf)
+        for target, row in zip(extra, distances, strict=True):
+            np.minimum.at(target, self.cell, np.where(row <= radius, row - current, np.inf))
+        self.extra = np.ascontiguousarray(extra.T).reshape(signatures, k, k)
+        self.extra[:, np.arange(k), np.arange(k)] = np.inf
+        self.stress = np.ones((k, self.weights.shape[1]))
+        self.excess, self.now = np.zeros_like(self.stress), np.zeros(k)
+        self.join, self.leave = np.zeros((signatures, k)), np.zeros((signatures, k))
+        for center in range(k):
+            self._rescore(center)
+
+    def score(self) -> tuple[float, float]:
+        broken = self.excess[self.excess > PEOPLE_TOLERANCE]
+        return round(broken.max(initial=0), 9), round(broken.sum(), 9)
+
+    def penalty_changes(self) -> Floats:
+        return (self.leave - self.now)[:, :, None] + (self.join - self.now)[:, None, :]
+
+    def stress_broken_rules(self) -> None:
+        broken = self.excess > PEOPLE_TOLERANCE
+        self.stress[broken] = self.stress[broken] * 1.1 + 1
+        for center in np.flatnonzero(broken.any(axis=1)).tolist():
+            self._rescore(center)
+
+    def take(self, move: int) -> tuple[int, int]:
+        """Make a move, and return the person with the center that they left."""
+        cell, target = divmod(int(move), len(self.now))
+        source = cell % len(self.now)
+        people = np.flatnonzero(self.cell == cell)
+        person = int(people[self._detours(people, source)[target].argmin()])
+        self.move(person, target)
+        return person, source
+
+    def move(self, person: int, target: int) -> None:
+        source, signature, k = self.labels[person], self.signature[person], len(self.now)
+        self.total += self.distances[target, person] - self.distances[source, person]
+        self.labels[person], self.cell[person] = target, signature * k + target
+        for center, step in ((source, -1), (target, 1)):
+            self.totals[center, signature] += step
+            people = np.flatnonzero(self.cell == signature * k + center)
+            self.extra[signature, center] = self._detours(people, center).min(1, initial=np.inf)
+            self.extra[signature, center, center] = np.inf
+            self._rescore(center)
+
+    def _detours(self, people: Ints, center: int) -> Floats:
+        near = self.distances.take(people, axis=1)
+        return np.where(near <= self.radius, near - near[center], np.inf)
+
+    def _rescore(self, center: int) -> None:
+        def penalty(excess: Floats) -> Floats:
+            size = np.where(excess > PEOPLE_TOLERANCE, 0.25 + excess + excess**2, 0)
+            return size @ self.stress[center]
+
+        self.excess[center] = excess = self.totals[center] @ self.weights
+        self.now[center] = penalty(excess)
+        self.join[:, center] = penalty(excess + self.weights)
+        self.leave[:, center] = penalty(excess - self.weights)

@@ -1,0 +1,1 @@
+"""The one path that every front end calls: settings, an analysis, and sweeps."""

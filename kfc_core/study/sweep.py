@@ -1,0 +1,136 @@
+"""What each step of fairness costs, on fixed centers."""
+
+import math
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from kfc_core import progress
+from kfc_core.audit.verdict import increase
+from kfc_core.model.result import Result
+from kfc_core.solve.pipeline import solve_on
+from kfc_core.study.analysis import Analysis, Study, method_of, problem_of, with_bound
+
+POINTS = 20
+DELTAS = (0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.5, 0.45, 0.4, 0.35, 0.3, 0.25, 0.2,
+          0.15, 0.1, 0.05, 0.0)  # fmt: skip
+GRID_CLUSTERS = (2, 3, 5, 8, 12, 20)
+
+
+@dataclass(frozen=True)
+class Point:
+    value: float
+    radius: float
+    lp_radius: float
+    mean_distance: float
+    share_moved: float
+    max_violation: float
+
+    @classmethod
+    def of(cls, value: float, result: Result) -> Self:
+        figures = result.radius, result.lp_radius, result.mean_distance
+        return cls(value, *figures, float(result.moved.mean()), result.max_violation)
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """Varies "delta", "alpha" or "beta", and keeps the other settings."""
+
+    analysis: Analysis
+    parameter: str
+
+    @property
+    def key(self) -> Hashable:
+        """The same for every setting along the curve."""
+        settings = with_bound(self.analysis.settings, self.parameter, 0.0)
+        return settings, self.parameter, tuple(self.analysis.result.center_indices)
+
+    @property
+    def plain(self) -> Point:
+        return Point.of(math.nan, self.analysis.result.unconstrained)
+
+    @property
+    def current(self) -> Point | None:
+        settings = self.analysis.settings
+        if settings.use_delta != (self.parameter == "delta"):
+            return None
+        return Point.of(getattr(settings, self.parameter), self.analysis.result)
+
+    @cached_property
+    def limit(self) -> float:
+        """The tightest possible value: beyond it, a population share is outside its bounds."""
+        if self.parameter == "delta":
+            return 0.0
+        groups, settings = self.analysis.dataset.groups, self.analysis.settings
+        shares = groups.shares[[not own for own in settings.has_own(self.parameter, groups.keys)]]
+        return float(shares.max(initial=0) if self.parameter == "alpha" else shares.min(initial=1))
+
+    @cached_property
+    def values(self) -> list[float]:
+        """From the loosest to the tightest possible."""
+        if self.parameter == "delta":
+            return list(DELTAS)
+        limit = self.limit * 1000
+        ends = (
+            (1000, math.ceil(limit - 1e-9))
+            if self.parameter == "alpha"
+            else (0, math.floor(limit + 1e-9))
+        )
+        return list(dict.fromkeys((np.linspace(*ends, POINTS).round() / 1000).tolist()))
+
+    def solve(self, values: list[float]) -> Iterator[Point]:
+        """Yield each point as it is solved. `values` run from loose to tight.
+
+        Lambda never falls as the bounds tighten, so each search starts at the last answer, and a
+        clustering that already meets the tighter bounds is kept.
+        """
+        settings, last = self.analysis.settings, self.analysis.result.unconstrained
+        if settings.rounding == "exact":  # it can take seconds a point
+            settings = replace(settings, rounding="auto")
+        for value in values:
+            problem = problem_of(self.analysis.dataset, with_bound(settings, self.parameter, value))
+            last = replace(last, problem=problem)
+            if last.max_violation > 0:
+                last = solve_on(problem, last.layout, method_of(settings), last.lp_radius)
+            yield Point.of(value, last)
+
+    def free_until(self, points: list[Point]) -> float | None:
+        """The tightest of these values that leaves the radius unchanged."""
+        free = [point.value for point in points if point.lp_radius <= self.plain.radius]
+        return free[-1] if free else None
+
+    def fairest(self, points: list[Point], measure: str, budget: float) -> Point | None:
+        """The tightest setting, to a slider's step, whose `measure` rises by at most `budget`."""
+
+        def affordable(point: Point) -> bool:
+            return increase(getattr(point, measure), getattr(self.plain, measure)) <= budget + 1e-12
+
+        best = next(filter(affordable, reversed(points)), None)
+        if best is None or best is points[-1]:
+            return best
+        beyond, digits = points[points.index(best) + 1].value, 2 if self.parameter == "delta" else 3
+        while (middle := round((best.value + beyond) / 2, digits)) not in (best.value, beyond):
+            point = next(self.solve([middle]))
+            best, beyond = (point, beyond) if affordable(point) else (best, middle)
+        return best
+
+
+def sweep_grid(study: Study, sweep: Sweep) -> dict[int, list[Point]]:
+    """A shorter sweep for each of several k, without the slow options."""
+    settings, space = sweep.analysis.settings, sweep.analysis.dataset.space
+    most = len(np.unique(space.candidates[:20_000], axis=0))
+    clusters = sorted({settings.k, *(k for k in GRID_CLUSTERS if k <= most)})
+    values = sweep.values[::-3][::-1]
+    init = "refined" if settings.init == "searched" else settings.init
+    rounding = "auto" if settings.rounding == "exact" else settings.rounding
+    loosest = with_bound(
+        replace(settings, init=init, rounding=rounding), sweep.parameter, values[0]
+    )
+    rows = {}
+    for done, k in enumerate(clusters):
+        progress.report(f"Solving k = {k}", done / len(clusters))
+        rows[k] = list(Sweep(study.analyse(replace(loosest, k=k)), sweep.parameter).solve(values))
+    return rows

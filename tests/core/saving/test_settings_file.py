@@ -1,0 +1,55 @@
+import json
+
+import pytest
+
+from kfc_core import InputError
+from kfc_core.saving.settings_file import dump_saved, load_saved
+from kfc_core.study.analysis import Study
+from kfc_core.study.settings import Bands, GroupBound
+from tests.helpers import ROOT, as_file, people
+
+VERSION_1 = (ROOT / "tests" / "fixtures" / "settings_v1.json").read_bytes()
+
+
+def test_a_version_1_file_opens_whole():
+    saved = load_saved(VERSION_1)
+    assert saved.settings.bands == (Bands("age", (35.0, 50.0)),)
+    assert saved.settings.group_bounds == (GroupBound("sex", "F", 0.6, None),)
+    assert saved.settings.reading.decimal == "point"
+    assert saved.scenarios["strict"].delta == 0.05
+    assert json.loads(dump_saved(saved)) == json.loads(VERSION_1)
+
+
+def test_saved_settings_give_identical_labels():
+    saved, study = load_saved(VERSION_1), Study(as_file(people()))
+    again = load_saved(dump_saved(saved).encode())
+    assert (
+        study.analyse(saved.settings).result.labels == study.analyse(again.settings).result.labels
+    ).all()
+    with pytest.raises(InputError, match="has no column “savings”"):
+        Study(as_file(people().drop(columns="savings"))).analyse(saved.settings)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"version": 2}, "Upgrade"),
+        ({"format": "x"}, "lacks"),
+        ({"settings": []}, "named fields"),
+        ({"settings": {"k": "5"}}, "k is '5'"),
+        ({"settings": {"kk": 5}}, "unknown field “kk”"),
+        ({"settings": {"features": "age"}}, "list of column names"),
+        ({"settings": {"combine": "yes"}}, "true or false"),
+        ({"settings": {"bands": [{"column": "age"}]}}, "incomplete"),
+        ({"settings": {"bands": [{"column": "age", "cuts": [5, 1]}]}}, "rising"),
+        ({"scenarios": [{}]}, "each scenario"),
+    ],
+)
+def test_bad_files(change, message):
+    with pytest.raises(InputError, match=message):
+        load_saved(json.dumps(json.loads(VERSION_1) | change).encode())
+
+
+def test_not_json():
+    with pytest.raises(InputError, match="not valid JSON"):
+        load_saved(b"\xff,a")
