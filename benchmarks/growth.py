@@ -1,7 +1,6 @@
 """How fitting, reading and the trade-off curve behave on large tables."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from timeit import timeit
@@ -63,7 +62,7 @@ def curve(folder: Path | None) -> None:
     cases = {"Mothers example": Study(mothers.people).analyse(mothers.preset)}
     if folder:
         census = PAPER["census"]
-        settings = replace(mothers.preset, features=census.features, protected=census.protected)
+        settings = mothers.preset.changed(features=census.features, protected=census.protected)
         cases["census, scaled by rank"] = Study(
             File("adult.csv", census.path(folder).read_bytes())
         ).analyse(settings)

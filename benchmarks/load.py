@@ -10,7 +10,7 @@ import random
 import re
 import sys
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +25,7 @@ from kfc_app.examples import catalogue
 from kfc_app.headline import headlines
 from kfc_core.study.analysis import Study
 
-EXAMPLES = [key for key, example in catalogue().items() if example.preset.use_delta]
+EXAMPLES = [key for key, example in catalogue().items() if example.preset.rules.use_delta]
 MAX_SECONDS = 600
 
 
@@ -108,7 +108,7 @@ def main(argv: list[str] | None = None) -> int:
     for key, delta, answer in answers:
         example = catalogue()[key]
         analysis = Study(example.people, example.sites, cache).analyse(
-            replace(example.preset, delta=delta)
+            example.preset.changed(delta=delta)
         )
         wrong += answer.figures != [item.value for item in headlines(analysis.result, "")]
     errors = sum(answer.failed for *_, answer in answers)

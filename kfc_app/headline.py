@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 
 from kfc_core.audit.composition import evenness
-from kfc_core.audit.verdict import increase
 from kfc_core.model.result import Result
-from kfc_core.notices import figure, percent
+from kfc_core.notices import figure, increase, percent
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,7 @@
-"""The errors that the package raises on purpose."""
+"""The errors that the package raises on purpose, and the checks that word the usual ones."""
+
+from collections.abc import Collection
+from numbers import Integral
 
 
 class KFCError(Exception):
@@ -15,3 +18,18 @@ class ImpossibleBoundsError(InputError):
 
 class SolverError(KFCError, RuntimeError):
     """The solver gave no answer. This never means that the bounds cannot be met."""
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} is {value!r}, but must be one of: {', '.join(choices)}.")
+
+
+def check_whole(name: str, value: object, low: int, high: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} is {value!r}, but must be a whole number from {low} to {high:,}.")
+
+
+def check_type(name: str, value: object, types: tuple[type, ...], described: str) -> None:
+    if not isinstance(value, types):
+        raise InputError(f"{name} is {value!r}, but must be {described}.")

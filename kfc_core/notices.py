@@ -1,5 +1,6 @@
 """Things that the user must be told, some with a change of settings that mends them."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -69,3 +70,8 @@ def percent(share: float) -> str:
     if 0 < abs(share) < 0.0005:
         return "under 0.1%"
     return f"{share:,.1%}".replace(".0%", "%")
+
+
+def increase(after: float, before: float) -> float:
+    """As a share of `before`; infinite when something grows from nothing."""
+    return after / before - 1 if before > 0 else (math.inf if after > 0 else 0.0)

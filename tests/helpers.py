@@ -9,9 +9,11 @@ import pandas as pd
 import pytest
 
 from kfc_core import FairKCenter, run_baseline
+from kfc_core.audit.cautions import all_notices
+from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, read_table
-from kfc_core.study.analysis import Study
-from kfc_core.study.settings import ReadOptions, Settings
+from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.settings import Settings
 
 ROOT = Path(__file__).resolve().parents[1]
 OUTSIDE_DATA = Path(os.environ.get("KFC_DATA", ROOT.parent / "shared" / "data"))
@@ -40,15 +42,20 @@ def read(content, **options):
     return read_table(as_file(content), ReadOptions(**options))
 
 
+def settings_with(features, protected, **others):
+    return Settings().changed(features=features, protected=protected, **others)
+
+
 def analyse(content, features=("x",), protected=("g",), sites=None, **settings):
     study = Study(as_file(content), sites and as_file(sites, "sites.csv"))
     return study.analyse(
-        Settings(features, protected, **{"k": 2, "use_sites": bool(sites)} | settings)
+        settings_with(features, protected, **{"k": 2, "use_sites": bool(sites)} | settings)
     )
 
 
 def said(thing):
-    return " ".join(map(str, thing.notices))
+    notices = all_notices(thing) if isinstance(thing, Analysis) else thing.notices
+    return " ".join(map(str, notices))
 
 
 def people(n=300, seed=0):

@@ -18,21 +18,60 @@ def imports_under(folder):
     return found
 
 
+# Each may import only what stands before it.
+CORE = [
+    "model",
+    "solve",
+    "baselines",
+    "estimators",
+    "reading",
+    "preparing",
+    "study",
+    "audit",
+    "saving",
+]
+APP = ["figures", "report", "cli", "dashboard"]
+
+
+def later(package, order):
+    return [
+        (f"{package.replace('.', '/')}/{name}", tuple(f"{package}.{n}" for n in order[place + 1 :]))
+        for place, name in enumerate(order[:-1])
+    ]
+
+
 @pytest.mark.parametrize(
     ("folder", "forbidden"),
     [
+        *later("kfc_core", CORE),
+        *later("kfc_app", APP),
         ("kfc_core", ("streamlit", "plotly", "kfc_app", "pages", "benchmarks")),
-        ("kfc_core/solve", ("kfc_core.tables", "kfc_core.audit", "kfc_core.baselines")),
-        ("kfc_core/tables", ("kfc_core.solve", "kfc_core.audit", "kfc_core.study.analysis")),
-        ("kfc_core/audit", ("kfc_core.solve", "kfc_core.study.analysis")),
+        (
+            "kfc_core/reading",
+            ("kfc_core.solve", "kfc_core.model.problem", "kfc_core.model.options"),
+        ),
+        ("kfc_core/preparing", ("kfc_core.solve",)),
+        ("kfc_core/audit", ("kfc_core.solve",)),
         ("kfc_app", ("pages", "benchmarks")),
-        ("kfc_app/figures", ("streamlit", "kfc_app.ui", "kfc_app.views")),
-        ("kfc_app/ui", ("kfc_app.views",)),
+        ("kfc_app/figures", ("streamlit",)),
+        ("kfc_app/dashboard/shell", ("kfc_app.dashboard.views", "kfc_app.dashboard.controls")),
+        ("kfc_app/dashboard/controls", ("kfc_app.dashboard.views",)),
         ("pages", ("kfc_core", "streamlit")),
     ],
 )
 def test_imports_point_one_way(folder, forbidden):
     assert [name for name in imports_under(folder) if name.startswith(forbidden)] == []
+
+
+def test_the_core_holds_only_its_stages():
+    found = {path.stem for path in (ROOT / "kfc_core").iterdir() if not path.name.startswith("_")}
+    assert found == {*CORE, "errors", "notices", "progress", "py"}
+
+
+def test_only_one_folder_knows_highs():
+    sources = (ROOT / "kfc_core").rglob("*.py")
+    knowing = {p.parent.name for p in sources if "import highspy" in p.read_text(encoding="utf-8")}
+    assert knowing == {"lp"}
 
 
 def test_the_public_names():

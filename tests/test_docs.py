@@ -11,8 +11,9 @@ import pytest
 from kfc_app.cli import main
 from kfc_app.cli.flags import build_parser
 from kfc_core.estimators import k_center as estimator
+from kfc_core.reading.options import ReadOptions
 from kfc_core.saving.settings_file import load_saved
-from kfc_core.study.settings import ReadOptions, Settings
+from kfc_core.study.settings import NAMES
 from tests.helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -48,7 +49,7 @@ def test_commands():
 
 def test_settings_files():
     for block in blocks("json"):
-        assert load_saved(block.encode()).settings.features
+        assert load_saved(block.encode()).settings.preparing.features
 
 
 def test_every_flag_and_setting_is_documented():
@@ -56,8 +57,8 @@ def test_every_flag_and_setting_is_documented():
     for name in vars(build_parser().parse_args(["cluster", "x"])).keys() - {"command", "file", "k"}:
         assert f"--{name.replace('_', '-')}" in reference
     settings = (ROOT / "docs" / "settings.md").read_text(encoding="utf-8")
-    for field in (*fields(Settings), *fields(ReadOptions)):
-        assert f"`{field.name}`" in settings
+    for name in (*NAMES, *(field.name for field in fields(ReadOptions))):
+        assert f"`{name}`" in settings
 
 
 def test_links_lead_somewhere():

@@ -12,14 +12,16 @@ from typing import Any
 from kfc_app.cache import Cache
 from kfc_core.audit import verdict
 from kfc_core.audit.burden import burden_sentence
+from kfc_core.audit.cautions import all_notices
 from kfc_core.errors import InputError
 from kfc_core.notices import figure, quoted
-from kfc_core.preparing.suggest import suggest_settings
+from kfc_core.preparing.choices import parse_cuts
+from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table, check_file_size
 from kfc_core.saving import export
 from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
 from kfc_core.study.analysis import Analysis, Study
-from kfc_core.study.settings import ReadOptions, Settings, parse_cuts
+from kfc_core.study.settings import NAMES, Settings, suggest_settings
 
 
 def run(arguments: Namespace) -> None:
@@ -73,7 +75,7 @@ def _warnings(analysis: Analysis) -> list[str]:
         f"{notice} Try {notice.remedy.flag}"
         if notice.remedy and notice.remedy.flag
         else str(notice)
-        for notice in analysis.notices
+        for notice in all_notices(analysis)
     ]
 
 
@@ -105,14 +107,14 @@ def _settings(arguments: Namespace, study: Study) -> Settings:
     given = {name: value for name, value in vars(arguments).items() if value is not None}
     settings = _saved_settings(arguments)
     reading = {f.name: given[f.name] for f in fields(ReadOptions) if f.name in given}
-    settings = replace(settings, reading=replace(settings.reading, **reading))
+    settings = settings.changed(reading=replace(settings.reading, **reading))
     table = study.table(settings)
-    changes = {f.name: given[f.name] for f in fields(Settings) if f.name in given}
+    changes = {name: given[name] for name in NAMES if name in given}
     for name in ("features", "protected"):
         if name in given:
             changes[name] = _column_names(given[name], table)
-        elif not getattr(settings, name):
-            likely = ",".join(getattr(suggest_settings(table), name))
+        elif not settings.get(name):
+            likely = ",".join(suggest_settings(table).get(name))
             hint = (
                 f'Try --{name} "{likely}".'
                 if likely
@@ -130,7 +132,7 @@ def _settings(arguments: Namespace, study: Study) -> Settings:
         )
     if study.sites:
         changes["use_sites"] = True
-    return replace(settings, **changes)
+    return settings.changed(**changes)
 
 
 def _saved_settings(arguments: Namespace) -> Settings:

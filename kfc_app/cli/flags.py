@@ -5,6 +5,7 @@ from typing import NoReturn
 
 from kfc_core import __version__
 from kfc_core.model import options
+from kfc_core.reading.options import DECIMALS, SEPARATORS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -52,8 +53,8 @@ def build_parser() -> argparse.ArgumentParser:
 
     add = cluster.add_argument_group("reading the file (detected unless given)").add_argument
     add("--encoding", help="such as utf-8 or cp1250")
-    add("--separator", choices=options.SEPARATORS)
-    add("--decimal", choices=options.DECIMALS)
+    add("--separator", choices=SEPARATORS)
+    add("--decimal", choices=DECIMALS)
     add("--sheet", metavar="NAME")
     add("--header-row", type=int, metavar="N", help="counted from 1; 0 for no header")
     add("--skip-after-header", type=int, metavar="N", help="rows of units and the like")

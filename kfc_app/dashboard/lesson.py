@@ -1,6 +1,6 @@
 """What the Learn page shows, computed by the real core."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
@@ -86,5 +86,5 @@ class Lesson:
 def lesson_on(key: str) -> Lesson:
     example = catalogue()[key]
     return Lesson(
-        Study(example.people, example.sites).analyse(replace(example.preset, init="greedy"))
+        Study(example.people, example.sites).analyse(example.preset.changed(init="greedy"))
     )

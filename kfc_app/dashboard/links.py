@@ -2,18 +2,19 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
 
 from kfc_app.examples import catalogue
 from kfc_core.errors import InputError
 from kfc_core.notices import quoted
-from kfc_core.saving.settings_file import settings_from
+from kfc_core.saving.settings_file import plain_values, settings_from
 from kfc_core.study.settings import Settings
 
 
 def to_query(example: str, settings: Settings) -> dict[str, str]:
-    preset = asdict(catalogue()[example].preset)
-    changed = {name: value for name, value in asdict(settings).items() if value != preset[name]}
+    preset = plain_values(catalogue()[example].preset)
+    changed = {
+        name: value for name, value in plain_values(settings).items() if value != preset[name]
+    }
     return {"example": example} | {
         name: value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
         for name, value in changed.items()
@@ -25,7 +26,7 @@ def from_query(query: Mapping[str, str]) -> tuple[str, Settings]:
     example = query.get("example", next(iter(examples)))
     if example not in examples:
         raise InputError(f"There is no example “{example}”. There are {quoted(examples, 10)}.")
-    values = asdict(examples[example].preset)
+    values = plain_values(examples[example].preset)
     for name in values.keys() & query.keys():
         try:
             values[name] = query[name] if isinstance(values[name], str) else json.loads(query[name])

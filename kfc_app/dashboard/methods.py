@@ -10,7 +10,7 @@ from kfc_core.baselines import BASELINES, TITLES
 from kfc_core.errors import KFCError
 from kfc_core.model.result import Result
 from kfc_core.solve.pipeline import solve
-from kfc_core.study.analysis import Analysis, method_of
+from kfc_core.study.analysis import Analysis
 
 
 def figures_of(result: Result) -> dict[str, Any]:
@@ -26,9 +26,11 @@ def run_methods(analysis: Analysis) -> Iterator[dict[str, Any]]:
     """A row for each method as it ends, with the reason where one does not apply."""
     problem, settings = analysis.result.problem, analysis.settings
     runs: dict[str, Callable[[], Result]] = {
-        "KFC (this app)": partial(solve, problem, method_of(settings))
+        "KFC (this app)": partial(solve, problem, settings.method)
     }
-    runs |= {TITLES[name]: partial(run, problem, settings.seed) for name, run in BASELINES.items()}
+    runs |= {
+        TITLES[name]: partial(run, problem, settings.method.seed) for name, run in BASELINES.items()
+    }
     for done, (title, run) in enumerate(runs.items()):
         progress.report(f"Running {title}", done / len(runs))
         began = time.perf_counter()

@@ -164,7 +164,7 @@ def _signed(value: float, k: int) -> str:
 
 
 def size_chart(analysis: Analysis) -> Chart:
-    result, k = analysis.result, analysis.settings.k
+    result, k = analysis.result, analysis.settings.rules.k
     sizes = {"Before": result.unconstrained.sizes, "After": result.sizes}
     looks = {"color": faint(GREY, 0.6), "pattern": {"shape": "/"}}, {"color": BLUE}
     traces = [

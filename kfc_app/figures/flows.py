@@ -40,11 +40,11 @@ def flow_chart(
 
 def scenario_flow(first: Analysis, second: Analysis, names: tuple[str, str]) -> Chart:
     def labels(analysis: Analysis) -> np.ndarray:
-        full = np.full(len(analysis.dataset.table), analysis.settings.k)
+        full = np.full(len(analysis.dataset.table), analysis.settings.rules.k)
         full[analysis.dataset.rows] = analysis.result.labels
         return full
 
-    amounts = np.zeros((first.settings.k + 1, second.settings.k + 1))
+    amounts = np.zeros((first.settings.rules.k + 1, second.settings.rules.k + 1))
     np.add.at(amounts, (labels(first), labels(second)), 1)
     amounts[-1, -1] = 0
     how = (

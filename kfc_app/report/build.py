@@ -15,6 +15,7 @@ from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, headlines
 from kfc_core import __version__
 from kfc_core.audit import verdict
 from kfc_core.audit.burden import burden_sentence
+from kfc_core.audit.cautions import all_notices
 from kfc_core.audit.composition import profile_table
 from kfc_core.notices import figure, first_rows, percent
 from kfc_core.saving.export import assignments
@@ -64,7 +65,7 @@ def build_report(analysis: Analysis, with_rows: bool = False) -> str:
         reason=result.certificate.reason,
         radius_rows=verdict.radius_sentence(dataset, result) if with_rows else "",
         groups=group_table,
-        warnings=[str(notice) if with_rows else notice.text for notice in analysis.notices],
+        warnings=[str(notice) if with_rows else notice.text for notice in all_notices(analysis)],
         rows=assignments(dataset, result).head(LISTED_ROWS) if with_rows else None,
         few_people=FEW_PEOPLE,
         saved=dump_saved(Saved(analysis.settings)),

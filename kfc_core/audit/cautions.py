@@ -7,6 +7,7 @@ from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.model.result import Result
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.study.analysis import Analysis
 from kfc_core.study.settings import Settings
 
 GIANT_SHARE = 0.9
@@ -18,7 +19,12 @@ USE_RANKS = Remedy("Scale by rank", {"scale": "rank"}, "--scale rank")
 DROP_FAR = Remedy("Leave the far-off rows out", {"drop_far_rows": True}, "--drop-far-rows")
 
 
-def cautions(dataset: Dataset, result: Result, settings: Settings) -> list[Notice]:
+def all_notices(analysis: Analysis) -> list[Notice]:
+    return [*analysis.dataset.notices, *cautions(analysis)]
+
+
+def cautions(analysis: Analysis) -> list[Notice]:
+    dataset, result, settings = analysis.dataset, analysis.result, analysis.settings
     found = [
         _far_rows(dataset, result, settings),
         _giant_cluster(dataset, result, settings),
@@ -30,7 +36,7 @@ def cautions(dataset: Dataset, result: Result, settings: Settings) -> list[Notic
 
 def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | None:
     far = dataset.far
-    if settings.drop_far_rows or not far.any():
+    if settings.preparing.drop_far_rows or not far.any():
         return None
     people, features = np.nonzero(far)
     values = dataset.values[people, features]
@@ -59,33 +65,36 @@ def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | 
 
 def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Notice | None:
     share = result.sizes.max() / result.problem.n
-    if share <= GIANT_SHARE or settings.k == 1:
+    if share <= GIANT_SHARE or settings.rules.k == 1:
         return None
     if result.unconstrained.sizes.max() / result.problem.n <= GIANT_SHARE:
         cause = "The bounds leave little other choice."
-        looser = round(min(settings.delta + 0.2, 0.95), 2)
+        looser = round(min(settings.rules.delta + 0.2, 0.95), 2)
         remedy = Remedy(
             f"Loosen to δ = {looser}", {"use_delta": True, "delta": looser}, f"--delta {looser}"
         )
-        if settings.rounding == "exact":
+        if settings.method.rounding == "exact":
             remedy = Remedy(
                 "Allow misses under one person", {"rounding": "auto"}, "--rounding auto"
             )
-    elif dataset.scale != "rank" and settings.metric != "haversine":
+    elif dataset.scale != "rank" and settings.preparing.metric != "haversine":
         cause, remedy = "A few unusual rows take the other centers.", USE_RANKS
     else:
-        cause, more = "Most people are alike in these features.", min(2 * settings.k, MAX_CLUSTERS)
+        cause, more = (
+            "Most people are alike in these features.",
+            min(2 * settings.rules.k, MAX_CLUSTERS),
+        )
         remedy = Remedy(f"Try {more} clusters", {"k": more}, f"-k {more}")
     said = f"Cluster {result.sizes.argmax() + 1} holds {percent(share)} of all people. {cause}"
     return Notice(said, "", remedy)
 
 
 def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
-    if settings.use_delta and not settings.group_bounds:
+    if settings.rules.use_delta and not settings.rules.group_bounds:
         return None
     groups, bounds = result.problem.groups, result.problem.bounds
     shares = groups.shares
-    own_alpha, own_beta = (settings.has_own(side, groups.keys) for side in ("alpha", "beta"))
+    own_alpha, own_beta = (settings.rules.has_own(side, groups.keys) for side in ("alpha", "beta"))
     high, low = bounds.alpha > np.minimum(2 * shares, shares + 0.25), bounds.beta < shares / 2
     singled_out = (high & own_alpha) | (low & own_beta)
     room = np.maximum(bounds.alpha - shares, shares - bounds.beta)
@@ -93,7 +102,7 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
     gaps = np.abs(result.counts[filled] / result.sizes[filled, None] - shares)
     strayed = gaps.max(axis=0, initial=0) > np.minimum(0.2, np.maximum(0.75 * shares, 0.05))
     # What delta allows is tied to the shares already, however loose it is.
-    flagged = singled_out if settings.use_delta else singled_out | ((high | low) & strayed)
+    flagged = singled_out if settings.rules.use_delta else singled_out | ((high | low) & strayed)
     if not flagged.any():
         return None
     group = int(np.where(flagged, room + singled_out, -1).argmax())

@@ -10,10 +10,10 @@ from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.bounds import delta_bounds
 from kfc_core.model.groups import Groups
 from kfc_core.model.result import Result
+from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.dataset import Dataset, combinations
 from kfc_core.preparing.grouping import default_bands, group_column
 from kfc_core.preparing.suggest import looks_like_id
-from kfc_core.study.settings import Settings
 
 THIN = 5  # expected people in an average cluster, under which a share means little
 
@@ -88,8 +88,8 @@ def auditable_columns(dataset: Dataset) -> list[str]:
 
 def unconstrained_attribute(dataset: Dataset, name: str) -> pd.Categorical:
     column = dataset.table.column(name)
-    settings = Settings(missing_as_group=True, bands=tuple(filter(None, [default_bands(column)])))
-    return group_column(column, settings).values[dataset.rows]
+    choices = Preparation(missing_as_group=True, bands=tuple(filter(None, [default_bands(column)])))
+    return group_column(column, choices).values[dataset.rows]
 
 
 def audit_table(result: Result, name: str, values: pd.Categorical, delta: float) -> pd.DataFrame:

@@ -4,13 +4,8 @@ import numpy as np
 
 from kfc_core.audit.composition import shares
 from kfc_core.model.result import Result
-from kfc_core.notices import counted, figure, listing, percent
+from kfc_core.notices import counted, figure, increase, listing, percent
 from kfc_core.preparing.dataset import Dataset
-
-
-def increase(after: float, before: float) -> float:
-    """As a share of `before`; infinite when something grows from nothing."""
-    return after / before - 1 if before > 0 else (np.inf if after > 0 else 0.0)
 
 
 def headline(result: Result) -> str:

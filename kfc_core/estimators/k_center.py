@@ -12,15 +12,16 @@ from sklearn.utils import check_array, check_random_state
 from sklearn.utils.validation import validate_data
 
 from kfc_core.baselines import BASELINES, paper
-from kfc_core.errors import InputError
+from kfc_core.errors import InputError, check_choice, check_whole
 from kfc_core.model.arrays import Floats
 from kfc_core.model.bounds import Bound, make_bounds
 from kfc_core.model.groups import Groups
-from kfc_core.model.options import MAX_SEED, check_choice, check_whole
+from kfc_core.model.method import Method
+from kfc_core.model.options import MAX_SEED
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.space import Space
-from kfc_core.solve.pipeline import Method, solve
+from kfc_core.solve.pipeline import solve
 
 _ARRAY_RULES: dict[str, Any] = {"dtype": np.float64, "order": "C", "copy": True}
 

@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from kfc_core.errors import InputError
+from kfc_core.errors import InputError, check_whole
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.bounds import Bounds
 from kfc_core.model.groups import Groups
-from kfc_core.model.options import MAX_CLUSTERS, MAX_DISTANCES, MAX_SIGNATURE_CELLS, check_whole
+from kfc_core.model.options import MAX_CLUSTERS, MAX_DISTANCES, MAX_SIGNATURE_CELLS
 from kfc_core.model.space import Space
 
 
 @dataclass(frozen=True, eq=False)
-class Rules:
+class ShareRules:
     """The bounds that can bind, each written as ``sign * (count - share * size) <= 0``."""
 
     group: Ints
@@ -59,12 +59,12 @@ class Problem:
         return len(self.space.points)
 
     @cached_property
-    def rules(self) -> Rules:
+    def rules(self) -> ShareRules:
         upper, lower = np.flatnonzero(self.bounds.alpha < 1), np.flatnonzero(self.bounds.beta > 0)
         group = np.concatenate([upper, lower])
         sign = np.repeat([1.0, -1.0], [len(upper), len(lower)])
         share = np.concatenate([self.bounds.alpha[upper], self.bounds.beta[lower]])
-        return Rules(group, sign, share, sign * (self.groups.membership[:, group] - share))
+        return ShareRules(group, sign, share, sign * (self.groups.membership[:, group] - share))
 
     def violations(self, labels: Ints) -> Floats:
         sizes = np.bincount(labels, minlength=self.k)

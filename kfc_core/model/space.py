@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from kfc_core.errors import InputError
+from kfc_core.errors import InputError, check_choice
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.options import MAX_MAGNITUDE, MAX_ROWS, METRICS, check_choice
+from kfc_core.model.options import MAX_MAGNITUDE, MAX_ROWS, METRICS
 
 EARTH_RADIUS_KM = 6371.0088
 

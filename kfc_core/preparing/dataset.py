@@ -11,13 +11,13 @@ from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.groups import Groups
 from kfc_core.model.space import Space, check_magnitude
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
+from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.grouping import group_column, merge_small
 from kfc_core.preparing.omissions import Omissions
 from kfc_core.preparing.scaling import SCALE_UNITS, far_cells, scale_like
 from kfc_core.preparing.sites import Sites, read_sites
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
-from kfc_core.study.settings import Settings
 
 SMALL_GROUP = 5
 
@@ -51,13 +51,13 @@ class Dataset:
         return self.rows[people] + 1
 
 
-def prepare(table: Table, settings: Settings, site_table: Table | None = None) -> Dataset:
-    features = _chosen(table, settings.features, "feature: a numeric column to measure nearness by")
-    protected = _chosen(table, settings.protected, "protected attribute, such as sex or race")
+def prepare(table: Table, choices: Preparation, site_table: Table | None = None) -> Dataset:
+    features = _chosen(table, choices.features, "feature: a numeric column to measure nearness by")
+    protected = _chosen(table, choices.protected, "protected attribute, such as sex or race")
     values = np.column_stack([_numbers_of(column) for column in features])
-    groupings = {column.name: group_column(column, settings) for column in protected}
+    groupings = {column.name: group_column(column, choices) for column in protected}
     everyone = {name: grouping.values for name, grouping in groupings.items()}
-    omissions = Omissions.find(table, features, values, everyone, settings.drop_far_rows)
+    omissions = Omissions.find(table, features, values, everyone, choices.drop_far_rows)
     rows = np.flatnonzero(~omissions.left_out)
     if not len(rows):
         raise InputError(
@@ -73,16 +73,16 @@ def prepare(table: Table, settings: Settings, site_table: Table | None = None) -
     attributes = {}
     for name, all_rows in everyone.items():
         used = all_rows[rows].remove_unused_categories()
-        attributes[name], merged = merge_small(used, settings.merge_under)
-        notices += _group_notices(name, attributes[name], merged, settings)
+        attributes[name], merged = merge_small(used, choices.merge_under)
+        notices += _group_notices(name, attributes[name], merged, choices)
     constrained = dict(attributes)
-    if settings.combine and len(attributes) > 1:
+    if choices.combine and len(attributes) > 1:
         constrained[" × ".join(attributes)] = combinations(list(attributes.values()))
 
-    names, scale = tuple(column.name for column in features), settings.scale_used
-    sites = _sites(site_table, names) if settings.use_sites else None
+    names, scale = tuple(column.name for column in features), choices.scale_used
+    sites = _sites(site_table, names) if choices.use_sites else None
     facilities = None if sites is None else scale_like(values, sites.values, scale)
-    space = Space(scale_like(values, values, scale), facilities, settings.metric)
+    space = Space(scale_like(values, values, scale), facilities, choices.metric)
     groups = Groups.from_columns(constrained)
     notices += sites.notices if sites else ()
     return Dataset(
@@ -145,7 +145,7 @@ def _feature_notices(
 
 
 def _group_notices(
-    name: str, values: pd.Categorical, merged: list[str], settings: Settings
+    name: str, values: pd.Categorical, merged: list[str], choices: Preparation
 ) -> list[Notice]:
     notices, sizes = [], values.value_counts()
     if merged:
@@ -156,5 +156,5 @@ def _group_notices(
         who = listing(f"“{group}” ({counted(n, 'person', 'people')})" for group, n in tiny.items())
         remedy = Remedy("Merge into “Other”", {"merge_under": SMALL_GROUP}, "--merge-under 5")
         said = f"Very small groups in “{name}” are kept, but cannot be in every cluster: {who}."
-        notices.append(Notice(said, "", remedy if settings.merge_under < SMALL_GROUP else None))
+        notices.append(Notice(said, "", remedy if choices.merge_under < SMALL_GROUP else None))
     return notices

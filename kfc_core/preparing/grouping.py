@@ -11,10 +11,10 @@ import pandas as pd
 from kfc_core.errors import InputError
 from kfc_core.model.options import MAX_GROUPS_PER_COLUMN
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
+from kfc_core.preparing.choices import Bands, Preparation
 from kfc_core.reading.columns import Column
 from kfc_core.reading.numbers import MISSING
 from kfc_core.reading.reader import tidy
-from kfc_core.study.settings import Bands, Settings
 
 MISSING_GROUP = "(missing)"
 OTHER = "Other"
@@ -27,11 +27,11 @@ class Grouping:
     notices: tuple[Notice, ...] = ()
 
 
-def group_column(column: Column, settings: Settings) -> Grouping:
-    bands = next((b for b in settings.bands if b.column.casefold() == column.name.casefold()), None)
-    grouping = _banded(column, bands) if bands else _labelled(column, settings)
+def group_column(column: Column, choices: Preparation) -> Grouping:
+    bands = next((b for b in choices.bands if b.column.casefold() == column.name.casefold()), None)
+    grouping = _banded(column, bands) if bands else _labelled(column, choices)
     values = grouping.values
-    if settings.missing_as_group and values.isna().any():
+    if choices.missing_as_group and values.isna().any():
         if MISSING_GROUP not in values.categories:
             values = values.add_categories(MISSING_GROUP)
         values = values.fillna(MISSING_GROUP)
@@ -90,8 +90,8 @@ def _banded(column: Column, bands: Bands) -> Grouping:
     return Grouping(pd.Categorical.from_codes(codes, names), column.doubts)
 
 
-def _labelled(column: Column, settings: Settings) -> Grouping:
-    notices = _offer_bands(column, settings)
+def _labelled(column: Column, choices: Preparation) -> Grouping:
+    notices = _offer_bands(column, choices)
     coded = column.text.dictionary_encode()
     if len(coded.dictionary) > 20 * MAX_GROUPS_PER_COLUMN:
         raise _too_many(column, column.distinct)
@@ -123,14 +123,14 @@ def _labelled(column: Column, settings: Settings) -> Grouping:
     return Grouping(pd.Categorical.from_codes(position[codes], names), tuple(notices))
 
 
-def _offer_bands(column: Column, settings: Settings) -> list[Notice]:
+def _offer_bands(column: Column, choices: Preparation) -> list[Notice]:
     bands = suggested_bands(column)
     if bands is None:
         return []
     cuts = ",".join(f"{cut:.15g}" for cut in bands.cuts)
     flag = f"--bands {column.name}={cuts}"
     remedy = Remedy(
-        f"Cut it at {cuts.replace(',', ', ')}", {"bands": (*settings.bands, bands)}, flag
+        f"Cut it at {cuts.replace(',', ', ')}", {"bands": (*choices.bands, bands)}, flag
     )
     said = f"“{column.name}” has {column.distinct:,} different numbers"
     if not _could_be_codes(column):

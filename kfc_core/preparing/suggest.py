@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
+from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.grouping import default_bands
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
-from kfc_core.study.settings import Settings
 
 MAX_FEATURES = 5
 IDENTIFIER = {
@@ -24,7 +24,8 @@ PROTECTED = (
 )
 
 
-def suggest_settings(table: Table) -> Settings:
+def suggest(table: Table) -> tuple[Preparation, int]:
+    """Columns, and a number of clusters that they allow."""
     usable = [column for column in table.columns.values() if not looks_like_id(column)]
     protected = _protected(usable, len(table))
     numeric = [
@@ -36,12 +37,12 @@ def suggest_settings(table: Table) -> Settings:
     best = [c for c in numeric if not any(_weaknesses(c))]
     features = (best if len(best) >= 2 else numeric[:2])[:MAX_FEATURES]
     distinct = max((column.distinct for column in features), default=1)
-    return Settings(
+    choices = Preparation(
         features=tuple(column.name for column in features),
         protected=tuple(column.name for column in protected),
-        k=max(1, min(5, distinct, len(table) // 4)),
         bands=tuple(filter(None, map(default_bands, protected))),
     )
+    return choices, max(1, min(5, distinct, len(table) // 4))
 
 
 def looks_like_id(column: Column) -> bool:

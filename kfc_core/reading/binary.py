@@ -12,9 +12,9 @@ from pyarrow import parquet
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from kfc_core.errors import InputError
-from kfc_core.model.options import MAX_UNPACKED_BYTES
 from kfc_core.notices import Notice, quoted
 from kfc_core.reading.grid import Grid, check_size, text_columns
+from kfc_core.reading.options import MAX_UNPACKED_BYTES
 
 MAX_CELLS = 100_000_000
 UNOPENABLE = CalamineError, zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError

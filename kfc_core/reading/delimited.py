@@ -14,10 +14,9 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from kfc_core.errors import InputError
-from kfc_core.model.options import SEPARATORS
 from kfc_core.reading.decoding import to_utf8
 from kfc_core.reading.grid import Grid, check_size, text_columns
-from kfc_core.study.settings import ReadOptions
+from kfc_core.reading.options import SEPARATORS, ReadOptions
 
 HEAD_BYTES = 300_000
 MAX_RAGGED = 5_000  # with more uneven rows than this, the csv module is the faster way

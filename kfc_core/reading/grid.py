@@ -7,8 +7,8 @@ from itertools import zip_longest
 import pyarrow as pa
 
 from kfc_core.errors import InputError
-from kfc_core.model.options import MAX_COLUMNS, MAX_ROWS
 from kfc_core.notices import Notice
+from kfc_core.reading.options import MAX_COLUMNS, MAX_ROWS
 
 SPARE_ROWS = 1_000  # titles and footnotes do not count toward the limit
 

@@ -13,7 +13,6 @@ import pyarrow.compute as pc
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Ints
-from kfc_core.model.options import MAX_FILE_BYTES
 from kfc_core.notices import Notice, counted, listing, quoted
 from kfc_core.reading.binary import read_parquet, read_workbook
 from kfc_core.reading.columns import Column, type_columns
@@ -22,7 +21,7 @@ from kfc_core.reading.footer import count_footer_rows
 from kfc_core.reading.grid import Grid
 from kfc_core.reading.header import HEAD_ROWS, Head, Header, find_header
 from kfc_core.reading.numbers import trim
-from kfc_core.study.settings import ReadOptions
+from kfc_core.reading.options import MAX_FILE_BYTES, ReadOptions
 
 OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 

@@ -1,13 +1,16 @@
 """Settings and pinned scenarios as versioned JSON."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from kfc_core.errors import InputError
 from kfc_core.notices import quoted
-from kfc_core.study.settings import Bands, GroupBound, ReadOptions, Settings
+from kfc_core.preparing.choices import Bands
+from kfc_core.reading.options import ReadOptions
+from kfc_core.study.rules import GroupBound
+from kfc_core.study.settings import NAMES, Settings
 
 FORMAT = "kfc-settings"
 VERSION = 1
@@ -20,8 +23,8 @@ class Saved:
 
 
 def dump_saved(saved: Saved) -> str:
-    scenarios = [{"name": name, "settings": asdict(s)} for name, s in saved.scenarios.items()]
-    document = {"format": FORMAT, "version": VERSION, "settings": asdict(saved.settings)}
+    scenarios = [{"name": name, "settings": plain_values(s)} for name, s in saved.scenarios.items()]
+    document = {"format": FORMAT, "version": VERSION, "settings": plain_values(saved.settings)}
     return json.dumps(document | {"scenarios": scenarios}, indent=2, ensure_ascii=False) + "\n"
 
 
@@ -50,9 +53,15 @@ def load_saved(data: bytes) -> Saved:
     return Saved(settings_from(settings), {name: settings_from(s) for name, s in scenarios})
 
 
+def plain_values(settings: Settings) -> dict[str, Any]:
+    """Each setting by its name, as JSON can hold it."""
+    parts = asdict(settings)
+    return parts["preparing"] | parts["rules"] | parts["method"] | {"reading": parts["reading"]}
+
+
 def settings_from(values: Any) -> Settings:
     """Settings from plain JSON values. Absent fields take their defaults."""
-    values = _fields_of(Settings, values)
+    values = _named(NAMES, values)
     try:
         values["reading"] = ReadOptions(**_fields_of(ReadOptions, values.get("reading", {})))
         for name, kind in (("group_bounds", GroupBound), ("bands", Bands)):
@@ -62,13 +71,17 @@ def settings_from(values: Any) -> Settings:
             "The settings have an incomplete entry: group_bounds need a column and a value, and "
             "bands need a column and a list of cuts."
         ) from error
-    return Settings(**values)
+    return Settings().changed(**values)
 
 
 def _fields_of(kind: type, values: Any) -> dict[str, Any]:
+    return _named([entry.name for entry in fields(kind)], values)
+
+
+def _named(names: Iterable[str], values: Any) -> dict[str, Any]:
     if not isinstance(values, dict):
         raise InputError(f"The settings have {values!r} where an object of named fields belongs.")
-    if unknown := sorted(set(values) - {entry.name for entry in fields(kind)}):
+    if unknown := sorted(set(values) - set(names)):
         raise InputError(
             f"The settings have the unknown field {quoted(unknown)}. Mend or remove it."
         )

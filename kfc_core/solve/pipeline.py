@@ -1,14 +1,13 @@
 """KFC on the fast route: centers, radius, assignment, rounding and certificate."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
-from kfc_core.model.options import ASSIGNMENTS, MAX_SEED, ROUNDINGS, check_choice, check_whole
+from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Certificate, Result
 from kfc_core.solve.assign.flow import Flow
@@ -24,19 +23,6 @@ from kfc_core.solve.rounding.repair import repair
 
 AUTO_PATIENCE = 120
 AUTO_DETOUR = 1.01  # repair may take total distance this far above the LP's optimum
-
-
-@dataclass(frozen=True)
-class Method:
-    init: Any = "refined"
-    assignment: str = "nearest"
-    rounding: str = "auto"
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        check_choice("assignment", self.assignment, ASSIGNMENTS)
-        check_choice("rounding", self.rounding, ROUNDINGS)
-        check_whole("The seed", self.seed, 0, MAX_SEED)
 
 
 @dataclass(frozen=True, eq=False)

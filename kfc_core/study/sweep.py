@@ -9,10 +9,11 @@ from typing import Self
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.audit.verdict import increase
 from kfc_core.model.result import Result
+from kfc_core.notices import increase
 from kfc_core.solve.pipeline import solve_on
-from kfc_core.study.analysis import Analysis, Study, method_of, problem_of, with_bound
+from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.rules import problem_of
 
 POINTS = 20
 DELTAS = (0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.5, 0.45, 0.4, 0.35, 0.3, 0.25, 0.2,
@@ -45,7 +46,7 @@ class Sweep:
     @property
     def key(self) -> Hashable:
         """The same for every setting along the curve."""
-        settings = with_bound(self.analysis.settings, self.parameter, 0.0)
+        settings = self.analysis.settings.with_bound(self.parameter, 0.0)
         return settings, self.parameter, tuple(self.analysis.result.center_indices)
 
     @property
@@ -55,9 +56,9 @@ class Sweep:
     @property
     def current(self) -> Point | None:
         settings = self.analysis.settings
-        if settings.use_delta != (self.parameter == "delta"):
+        if settings.rules.use_delta != (self.parameter == "delta"):
             return None
-        return Point.of(getattr(settings, self.parameter), self.analysis.result)
+        return Point.of(settings.get(self.parameter), self.analysis.result)
 
     @cached_property
     def limit(self) -> float:
@@ -65,7 +66,9 @@ class Sweep:
         if self.parameter == "delta":
             return 0.0
         groups, settings = self.analysis.dataset.groups, self.analysis.settings
-        shares = groups.shares[[not own for own in settings.has_own(self.parameter, groups.keys)]]
+        shares = groups.shares[
+            [not own for own in settings.rules.has_own(self.parameter, groups.keys)]
+        ]
         return float(shares.max(initial=0) if self.parameter == "alpha" else shares.min(initial=1))
 
     @cached_property
@@ -88,13 +91,15 @@ class Sweep:
         clustering that already meets the tighter bounds is kept.
         """
         settings, last = self.analysis.settings, self.analysis.result.unconstrained
-        if settings.rounding == "exact":  # it can take seconds a point
-            settings = replace(settings, rounding="auto")
+        if settings.method.rounding == "exact":  # it can take seconds a point
+            settings = settings.changed(rounding="auto")
         for value in values:
-            problem = problem_of(self.analysis.dataset, with_bound(settings, self.parameter, value))
+            problem = problem_of(
+                self.analysis.dataset, settings.with_bound(self.parameter, value).rules
+            )
             last = replace(last, problem=problem)
             if last.max_violation > 0:
-                last = solve_on(problem, last.layout, method_of(settings), last.lp_radius)
+                last = solve_on(problem, last.layout, settings.method, last.lp_radius)
             yield Point.of(value, last)
 
     def free_until(self, points: list[Point]) -> float | None:
@@ -122,15 +127,13 @@ def sweep_grid(study: Study, sweep: Sweep) -> dict[int, list[Point]]:
     """A shorter sweep for each of several k, without the slow options."""
     settings, space = sweep.analysis.settings, sweep.analysis.dataset.space
     most = len(np.unique(space.candidates[:20_000], axis=0))
-    clusters = sorted({settings.k, *(k for k in GRID_CLUSTERS if k <= most)})
+    clusters = sorted({settings.rules.k, *(k for k in GRID_CLUSTERS if k <= most)})
     values = sweep.values[::-3][::-1]
-    init = "refined" if settings.init == "searched" else settings.init
-    rounding = "auto" if settings.rounding == "exact" else settings.rounding
-    loosest = with_bound(
-        replace(settings, init=init, rounding=rounding), sweep.parameter, values[0]
-    )
+    init = "refined" if settings.method.init == "searched" else settings.method.init
+    rounding = "auto" if settings.method.rounding == "exact" else settings.method.rounding
+    loosest = settings.changed(init=init, rounding=rounding).with_bound(sweep.parameter, values[0])
     rows = {}
     for done, k in enumerate(clusters):
         progress.report(f"Solving k = {k}", done / len(clusters))
-        rows[k] = list(Sweep(study.analyse(replace(loosest, k=k)), sweep.parameter).solve(values))
+        rows[k] = list(Sweep(study.analyse(loosest.changed(k=k)), sweep.parameter).solve(values))
     return rows

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 
 from data import generate
@@ -9,9 +7,11 @@ from kfc_app.dashboard.links import from_query, to_query
 from kfc_app.examples import DATA, catalogue
 from kfc_app.figures.joiners import frequency_table
 from kfc_core import InputError
+from kfc_core.audit.cautions import all_notices
+from kfc_core.preparing.choices import Bands
 from kfc_core.study.analysis import Study
-from kfc_core.study.settings import Bands, GroupBound, Settings
-from tests.helpers import as_file, people
+from kfc_core.study.rules import GroupBound
+from tests.helpers import as_file, people, settings_with
 
 
 @pytest.mark.parametrize("key", catalogue())
@@ -21,7 +21,7 @@ def test_each_preset_is_fair_balanced_and_has_something_to_show(key):
     result = analysis.result
     assert result.max_violation == 0 < result.unconstrained.max_violation
     assert result.sizes.max() < 0.5 * result.problem.n
-    assert analysis.notices == []
+    assert all_notices(analysis) == []
     assert f"{len(analysis.dataset.table):,}" in example.about
 
 
@@ -52,8 +52,7 @@ def test_appendix_c():
 
 def test_a_link_round_trips():
     preset = catalogue()["pupils"].preset
-    changed = replace(
-        preset, delta=0.07, scale="rank", protected=("race",), combine=True,
+    changed = preset.changed(delta=0.07, scale="rank", protected=("race",), combine=True,
         bands=(Bands("a, b", (1.5,)),), group_bounds=(GroupBound("race", "Asian", 0.3),),
     )  # fmt: skip
     assert to_query("pupils", preset) == {"example": "pupils"}
@@ -77,9 +76,9 @@ def test_the_cache_is_bounded_in_bytes_and_entries():
 
 def test_a_new_delta_reuses_centers_and_a_changed_file_reuses_nothing():
     cache, table = Cache(2**30, 99), people()
-    settings = Settings(("age", "income"), ("sex",))
+    settings = settings_with(("age", "income"), ("sex",))
     first = Study(as_file(table), memo=cache).analyse(settings)
-    second = Study(as_file(table), memo=cache).analyse(replace(settings, delta=0.1))
+    second = Study(as_file(table), memo=cache).analyse(settings.changed(delta=0.1))
     assert second.result.layout is first.result.layout
     table.loc[150, "age"] += 1
     changed = Study(as_file(table), memo=cache).analyse(settings)

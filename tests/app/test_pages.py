@@ -1,5 +1,4 @@
 import json
-from dataclasses import replace
 
 import highspy
 import pytest
@@ -119,7 +118,7 @@ def test_an_upload_and_its_settings_survive_pages_errors_and_examples():
     ran(app.slider(key="alpha").set_value(0.2))
     assert "Raise alpha to at least" in text(app)
     assert not click(app, "Tie bounds").error
-    assert settings(app).features == chosen.features
+    assert settings(app).preparing.features == chosen.preparing.features
 
 
 def test_a_solver_failure_loses_nothing(monkeypatch):
@@ -132,7 +131,7 @@ def test_a_solver_failure_loses_nothing(monkeypatch):
             ran(app.slider(key="delta").set_value(0.11))
         )
     assert not ran(app).error
-    assert settings(app).delta == 0.11
+    assert settings(app).rules.delta == 0.11
 
 
 def test_uploads_reach_no_shared_cache_and_a_changed_file_shows_anew(monkeypatch):
@@ -209,11 +208,11 @@ def test_methods_run_or_say_why_not():
 
 def test_loading_settings():
     app = upload(start(), people())
-    wanted = replace(settings(app), k=3, delta=0.33)
+    wanted = settings(app).changed(k=3, delta=0.33)
     upload(app, dump_saved(Saved(wanted, {"kept": wanted})), "settings_file", "s.json")
     assert (settings(app), app.slider(key="k").value) == (wanted, 3)
     assert list(app.session_state.session.work.scenarios) == ["kept"]
-    upload(app, dump_saved(Saved(replace(wanted, features=("height",)))), "settings_file", "t.json")
+    upload(app, dump_saved(Saved(wanted.changed(features=("height",)))), "settings_file", "t.json")
     assert "no column “height”" in text(app)
     assert settings(app) == wanted
 
@@ -227,7 +226,7 @@ def test_candidate_sites_are_named_and_kept_out_of_the_address():
 
 def test_links():
     app = start(example="pupils", delta="0.35", protected=json.dumps(["sex"]))
-    assert (settings(app).delta, settings(app).protected) == (0.35, ("sex",))
+    assert (settings(app).rules.delta, settings(app).preparing.protected) == (0.35, ("sex",))
     assert "link could not be used" in text(start(delta="9"))
 
 
@@ -247,5 +246,5 @@ def test_the_k_slider_can_be_widened():
     assert app.slider(key="k").max == 30
     ran(app.selectbox(key="source").select("mortgages"))
     ran(app.toggle(key="many_clusters").set_value(True))
-    assert settings(ran(app.slider(key="k").set_value(40))).k == 40
-    assert settings(ran(app.toggle(key="many_clusters").set_value(False))).k == 40
+    assert settings(ran(app.slider(key="k").set_value(40))).rules.k == 40
+    assert settings(ran(app.toggle(key="many_clusters").set_value(False))).rules.k == 40

@@ -11,8 +11,7 @@ from kfc_app.dashboard.shell.widgets import mirror, setting
 from kfc_core.model.groups import Groups
 from kfc_core.notices import percent, shorten
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.study.analysis import general_bounds
-from kfc_core.study.settings import GroupBound
+from kfc_core.study.rules import GroupBound, general_bounds
 
 MODES = {True: "One slider (δ)", False: "Shares (α, β)"}
 COLUMNS = {"beta": "β", "alpha": "α"}
@@ -23,8 +22,8 @@ def render(dataset: Dataset | None) -> None:
     settings = state.settings
 
     def switch(use_delta: bool) -> None:
-        if groups and not use_delta and (settings.alpha, settings.beta) == (1, 0):
-            now = general_bounds(groups, settings)  # start from bounds like those in force
+        if groups and not use_delta and (settings.rules.alpha, settings.rules.beta) == (1, 0):
+            now = general_bounds(groups, settings.rules)  # start from bounds like those in force
             state.update(
                 alpha=math.ceil(now.alpha.max() * 100) / 100,
                 beta=math.floor(now.beta.min() * 100) / 100,
@@ -35,20 +34,20 @@ def render(dataset: Dataset | None) -> None:
         st.segmented_control,
         "Fairness",
         "use_delta",
-        settings.use_delta,
+        settings.rules.use_delta,
         switch,
         options=list(MODES),
         format_func=MODES.get,
         required=True,
         width="stretch",
     )
-    if settings.use_delta:
+    if settings.rules.use_delta:
         setting(
             st.slider,
             "Allowed departure (δ): 0 is strictest",
             "delta",
             min_value=0.0,
-            max_value=max(0.99, settings.delta),
+            max_value=max(0.99, settings.rules.delta),
             step=0.01,
             help=(
                 "A group that is r of all people must be between r × (1 − δ) and r ÷ (1 − δ) of "
@@ -62,8 +61,8 @@ def render(dataset: Dataset | None) -> None:
         ):
             setting(st.slider, label, name, min_value=0.0, max_value=1.0, step=0.01, format="%g")
     if groups:
-        bounds, largest = general_bounds(groups, settings), int(groups.shares.argmax())
-        if not settings.group_bounds:
+        bounds, largest = general_bounds(groups, settings.rules), int(groups.shares.argmax())
+        if not settings.rules.group_bounds:
             st.caption(
                 plain(
                     f"So “{shorten(groups.names[largest], 40)}”, {percent(groups.shares[largest])} "
@@ -76,7 +75,7 @@ def render(dataset: Dataset | None) -> None:
 
 def _per_group(groups: Groups) -> None:
     state = session()
-    own = state.settings.own_bounds
+    own = state.settings.rules.own_bounds
     box = st.expander("Bounds for single groups", key="per_group_open", on_change="rerun")
     if own:
         st.caption(f"Groups with bounds of their own: {len(own)}.")
@@ -88,7 +87,7 @@ def _per_group(groups: Groups) -> None:
             [getattr(own.get(key), name, None) for key in groups.keys], dtype=float
         )
     table["Share"] = groups.shares
-    key = f"per_group_{hash((state.settings.group_bounds, groups.keys))}"
+    key = f"per_group_{hash((state.settings.rules.group_bounds, groups.keys))}"
 
     def store() -> None:
         for row, edits in st.session_state[key]["edited_rows"].items():

@@ -14,9 +14,9 @@ from kfc_app.dashboard.shell.widgets import choice, mirror, setting
 from kfc_app.examples import catalogue
 from kfc_core.errors import KFCError
 from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.preparing.choices import parse_cuts
 from kfc_core.preparing.grouping import default_bands, suggested_bands
 from kfc_core.reading.reader import Table
-from kfc_core.study.settings import parse_cuts
 
 USUAL_CLUSTERS = 30
 SCALES = {
@@ -37,7 +37,7 @@ def render() -> None:
             table = state.study.table(state.settings)
             dataset = state.study.dataset(state.settings)
         fairness.render(dataset)
-        many = st.session_state.get("many_clusters") or state.settings.k > USUAL_CLUSTERS
+        many = st.session_state.get("many_clusters") or state.settings.rules.k > USUAL_CLUSTERS
         setting(
             st.slider,
             "Number of clusters (k)",
@@ -85,8 +85,10 @@ def _columns(table: Table) -> None:
     state = session()
 
     def store_protected(names: list[str]) -> None:
-        added = [table.columns[name] for name in names if name not in state.settings.protected]
-        kept = [bands for bands in state.settings.bands if bands.column in names]
+        added = [
+            table.columns[name] for name in names if name not in state.settings.preparing.protected
+        ]
+        kept = [bands for bands in state.settings.preparing.bands if bands.column in names]
         state.update(
             protected=tuple(names), bands=(*kept, *filter(None, map(default_bands, added)))
         )
@@ -98,7 +100,7 @@ def _columns(table: Table) -> None:
         store_protected,
         "Columns whose groups every cluster must hold in fair shares.",
     )
-    for name in state.settings.protected:
+    for name in state.settings.preparing.protected:
         if name in table.columns and (_cuts(name) or suggested_bands(table.columns[name])):
             _bands_input(name)
     numeric = [name for name, column in table.columns.items() if column.numbers is not None]
@@ -113,7 +115,7 @@ def _columns(table: Table) -> None:
         "Scaling",
         "scale",
         SCALES,
-        disabled=state.settings.metric == "haversine",
+        disabled=state.settings.preparing.metric == "haversine",
         help="Puts features on one scale, so that none dominates by its units.",
     )
 
@@ -121,7 +123,7 @@ def _columns(table: Table) -> None:
 def _multiselect(
     label: str, name: str, options: list[str], store: Callable[[Any], None], about: str
 ) -> None:
-    chosen = list(getattr(session().settings, name))
+    chosen = list(session().settings.get(name))
     options = list(dict.fromkeys([*options, *chosen]))
     key = f"{name}_{session().study.people.digest[:12]}"
     mirror(
@@ -138,7 +140,7 @@ def _multiselect(
 
 
 def _cuts(name: str) -> str:
-    found = [bands.cuts for bands in session().settings.bands if bands.column == name]
+    found = [bands.cuts for bands in session().settings.preparing.bands if bands.column == name]
     return ", ".join(f"{cut:.15g}" for cut in found[0]) if found else ""
 
 
@@ -146,7 +148,7 @@ def _bands_input(name: str) -> None:
     state = session()
 
     def store(text: str) -> None:
-        others = tuple(bands for bands in state.settings.bands if bands.column != name)
+        others = tuple(bands for bands in state.settings.preparing.bands if bands.column != name)
         try:
             state.update(bands=(*others, parse_cuts(name, text)) if text.strip() else others)
         except KFCError as error:

@@ -1,6 +1,6 @@
 """One visitor's data and choices. Widgets only mirror this, so it outlives pages and errors."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -9,10 +9,10 @@ from kfc_app.cache import Cache
 from kfc_app.dashboard.links import from_query, to_query
 from kfc_app.examples import Example, catalogue
 from kfc_core.errors import KFCError
-from kfc_core.preparing.suggest import suggest_settings
+from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File
 from kfc_core.study.analysis import Study
-from kfc_core.study.settings import ReadOptions, Settings
+from kfc_core.study.settings import Settings, suggest_settings
 
 UPLOAD = "upload"
 # Only examples go here. Whatever touches an upload stays in its own session's cache.
@@ -63,13 +63,15 @@ class Session:
 
     def update(self, **changes: Any) -> None:
         try:
-            settings = replace(self.settings, **changes)
+            settings = self.settings.changed(**changes)
         except KFCError as error:
             self.message = str(error)
             return
         if "protected" in changes:
-            kept = tuple(b for b in settings.group_bounds if b.column in settings.protected)
-            settings = replace(settings, group_bounds=kept)
+            kept = tuple(
+                b for b in settings.rules.group_bounds if b.column in settings.preparing.protected
+            )
+            settings = settings.changed(group_bounds=kept)
         self.work.settings = settings
 
     def set_upload(self, file: File | None) -> None:
@@ -87,9 +89,13 @@ class Session:
             table = self.study.table(settings)
         except KFCError:
             return  # each page reports it
-        chosen = {*settings.features, *settings.protected}
-        if not (settings.features and settings.protected and chosen <= table.columns.keys()):
-            self.work.settings = replace(suggest_settings(table), reading=reading)
+        chosen = {*settings.preparing.features, *settings.preparing.protected}
+        if not (
+            settings.preparing.features
+            and settings.preparing.protected
+            and chosen <= table.columns.keys()
+        ):
+            self.work.settings = suggest_settings(table).changed(reading=reading)
 
     def write_address(self) -> None:
         query = {} if self.is_private else to_query(self.source, self.settings)

@@ -7,7 +7,7 @@ from starlette.formparsers import MultiPartParser
 
 from kfc_app.dashboard.shell.state import session
 from kfc_core.errors import KFCError
-from kfc_core.model.options import MAX_FILE_BYTES
+from kfc_core.reading.options import MAX_FILE_BYTES
 from kfc_core.reading.reader import File
 from kfc_core.saving.settings_file import load_saved
 

@@ -24,7 +24,7 @@ def mirror(
 
 def setting(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
     """A widget for one field of the settings."""
-    value = getattr(session().settings, name)
+    value = session().settings.get(name)
     if widget is st.slider and isinstance(options["step"], float):
         value = float(value)
     mirror(widget, label, name, value, lambda new: session().update(**{name: new}), **options)

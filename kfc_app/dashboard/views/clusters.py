@@ -14,6 +14,7 @@ from kfc_app.dashboard.shell.downloads import assignment_downloads
 from kfc_app.dashboard.shell.work import current_analysis
 from kfc_app.dashboard.views import who_pays
 from kfc_app.figures import composition
+from kfc_core.audit.cautions import cautions
 from kfc_core.audit.composition import profile_table
 from kfc_core.study.analysis import Analysis
 
@@ -25,7 +26,7 @@ def render() -> None:
     )
     analysis = current_analysis()
     with st.container():
-        show_notices(analysis.notices[len(analysis.dataset.notices) :])
+        show_notices(cautions(analysis))
     sections = {
         "Composition": _composition,
         "Sizes and profiles": _profiles,

@@ -33,7 +33,7 @@ def _costs(unit: str) -> dict[str, str]:
 
 def _default_name() -> str:
     settings = session().settings
-    return f"k = {settings.k}, {settings.bounds_text}"
+    return f"k = {settings.rules.k}, {settings.rules.bounds_text}"
 
 
 def _pin() -> None:
@@ -81,10 +81,10 @@ def _scenarios() -> None:
     table = pd.DataFrame(
         {
             "Scenario": name,
-            "Clusters": a.settings.k,
-            "Bounds": a.settings.bounds_text,
+            "Clusters": a.settings.rules.k,
+            "Bounds": a.settings.rules.bounds_text,
             **figures_of(a.result),
-            "Protected": ", ".join(a.settings.protected),
+            "Protected": ", ".join(a.settings.preparing.protected),
             "Rows": len(a.dataset.rows),
         }
         for name, a in analyses.items()
@@ -93,7 +93,10 @@ def _scenarios() -> None:
     if len(analyses) < 2:
         st.info("Pin a scenario to compare it with what you try next.")
         return
-    spaces = {(a.dataset.features, a.dataset.scale, a.settings.metric) for a in analyses.values()}
+    spaces = {
+        (a.dataset.features, a.dataset.scale, a.settings.preparing.metric)
+        for a in analyses.values()
+    }
     unit = next(iter(analyses.values())).dataset.unit
     if len(spaces) > 1:
         unit = "mixed units"

@@ -23,10 +23,10 @@ from kfc_app.dashboard.shell.work import reporting_errors
 from kfc_app.figures.groups import group_size_chart, intersection_chart
 from kfc_core.audit.composition import intersection_sizes
 from kfc_core.errors import KFCError
-from kfc_core.model.options import DECIMALS, MAX_ROWS, SEPARATORS
 from kfc_core.notices import figure, first_rows
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.suggest import looks_like_id
+from kfc_core.reading.options import DECIMALS, MAX_ROWS, SEPARATORS
 from kfc_core.reading.reader import Table
 
 PREVIEW_ROWS = 200
@@ -130,7 +130,10 @@ def _preview(table: Table) -> None:
         numbers = (
             np.empty(0) if column.numbers is None else column.numbers[np.isfinite(column.numbers)]
         )
-        uses = {"feature": name in settings.features, "protected": name in settings.protected}
+        uses = {
+            "feature": name in settings.preparing.features,
+            "protected": name in settings.preparing.protected,
+        }
         records.append(
             {
                 "Column": name,

@@ -135,7 +135,7 @@ def _counts(lesson: Lesson) -> None:
 
 def _program(lesson: Lesson) -> None:
     words, picture = _halves()
-    k = lesson.analysis.settings.k
+    k = lesson.analysis.settings.rules.k
     with words:
         st.header("Write the linear program", anchor=False)
         example = lesson.placing_equations(0)[-1].split(" ")[0]

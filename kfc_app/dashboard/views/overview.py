@@ -1,7 +1,5 @@
 """Are the clusters fair, and what did that cost?"""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from kfc_app.dashboard.controls.advanced import settings_download
@@ -12,6 +10,7 @@ from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.figures.maps import before_and_after
 from kfc_app.headline import UNIT_MEANINGS, change, headlines
 from kfc_core.audit import verdict
+from kfc_core.audit.cautions import all_notices
 from kfc_core.notices import figure, listing
 from kfc_core.study.analysis import Analysis
 
@@ -36,7 +35,7 @@ def render() -> None:
     with right:
         _headlines(analysis)
     with st.container():
-        show_notices(analysis.notices)
+        show_notices(all_notices(analysis))
     _map(analysis)
     with st.container(border=True):
         _certificate(analysis)
@@ -58,7 +57,7 @@ def _verdict(analysis: Analysis) -> None:
     )
     st.subheader(f"{icon} {verdict.headline(result)}", anchor=False)
     st.markdown(plain(" ".join(verdict.verdict(result, analysis.dataset.unit))))
-    if analysis.settings.rounding == "exact":
+    if analysis.settings.method.rounding == "exact":
         _what_it_changed(analysis, "Exact rounding", rounding="auto")
     elif result.max_violation > 0:
         st.button(
@@ -86,7 +85,7 @@ def _certificate(analysis: Analysis) -> None:
         verdict.radius_sentence(dataset, result),
     )
     st.markdown(plain(" ".join(sentences)))
-    if analysis.settings.init == "searched":
+    if analysis.settings.method.init == "searched":
         _what_it_changed(analysis, "The search", init="refined")
     elif result.lp_radius > result.lower_bound * (1 + 1e-9):
         st.button(
@@ -96,7 +95,7 @@ def _certificate(analysis: Analysis) -> None:
 
 def _what_it_changed(analysis: Analysis, step: str, **undo: str) -> None:
     with working():
-        without = session().study.analyse(replace(analysis.settings, **undo)).result  # type: ignore[arg-type]
+        without = session().study.analyse(analysis.settings.changed(**undo)).result
     result = analysis.result
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(

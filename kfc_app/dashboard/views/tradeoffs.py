@@ -13,7 +13,7 @@ from kfc_app.figures.tradeoff import AXIS, MEASURES, SYMBOL, Marks, curve_chart,
 from kfc_app.headline import change
 from kfc_core import progress
 from kfc_core.notices import percent
-from kfc_core.study.analysis import Analysis, with_bound
+from kfc_core.study.analysis import Analysis
 from kfc_core.study.sweep import Point, Sweep, sweep_grid
 
 REDRAW_SECONDS = 0.5
@@ -30,10 +30,10 @@ def render() -> None:
     parameter = st.segmented_control(
         "Vary",
         list(AXIS),
-        default="delta" if settings.use_delta else "alpha",
+        default="delta" if settings.rules.use_delta else "alpha",
         format_func=AXIS.__getitem__,
         required=True,
-        key=f"vary_{settings.use_delta}",
+        key=f"vary_{settings.rules.use_delta}",
         label_visibility="collapsed",
     )
     sweep = Sweep(analysis, parameter)
@@ -46,14 +46,14 @@ def render() -> None:
 
     with working():
         points = _remembered(sweep, "curve", lambda: _solve_and_draw(sweep, show))
-    key = f"curve_{parameter}_{getattr(settings, parameter)}"
+    key = f"curve_{parameter}_{settings.get(parameter)}"
 
     def adopt_clicked() -> None:
         for point in st.session_state[key].selection.points[:1]:
             _adopt(parameter, point["x"])
 
     show(points, key, on_select=adopt_clicked, selection_mode="points")
-    if settings.rounding == "exact" or settings.init == "searched":
+    if settings.method.rounding == "exact" or settings.method.init == "searched":
         st.caption(
             "The curve uses these centers and automatic rounding, so an adopted setting can "
             "differ from its point."
@@ -81,7 +81,7 @@ def _solve_and_draw(sweep: Sweep, show: Callable[..., None]) -> list[Point]:
 
 def _adopt(parameter: str, value: float) -> None:
     work = session().work
-    work.settings = with_bound(work.settings, parameter, float(value))
+    work.settings = work.settings.with_bound(parameter, float(value))
 
 
 def _reverse_question(sweep: Sweep, points: list[Point]) -> None:

@@ -103,7 +103,7 @@ def _flow(analysis: Analysis, joiners: Joiners, radius: float) -> None:
             study.key("flow", analysis.settings, radius),
             lambda: (
                 solve_fractional(
-                    result.problem, result.layout, analysis.settings.assignment, radius
+                    result.problem, result.layout, analysis.settings.method.assignment, radius
                 ).flow
             ),
             lambda made: made.owner.nbytes + made.amounts.nbytes,

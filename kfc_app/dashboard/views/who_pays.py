@@ -91,7 +91,7 @@ def audit(analysis: Analysis) -> None:
             st.toggle,
             "Also bound the combinations",
             "combine_here",
-            settings.combine,
+            settings.preparing.combine,
             lambda on: state.update(combine=on),
             disabled=not several,
             help=None if several else "This needs two or more protected attributes.",
@@ -103,10 +103,10 @@ def audit(analysis: Analysis) -> None:
         values = combinations(list(dataset.attributes.values()))
     else:
         values = composition.unconstrained_attribute(dataset, name)
-    table = composition.audit_table(analysis.result, name, values, settings.delta)
+    table = composition.audit_table(analysis.result, name, values, settings.rules.delta)
     outside = int((table["Clusters outside the band"] > 0).sum())
     st.markdown(
         f"{outside} of {len(table)} groups are outside the band in some cluster, by one person or "
         "more."
     )
-    show_chart(audit_chart(table, settings.delta), "audit")
+    show_chart(audit_chart(table, settings.rules.delta), "audit")

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from kfc_core.errors import InputError
+from kfc_core.errors import InputError, check_choice
 from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
-from kfc_core.model.options import INITS, check_choice
+from kfc_core.model.options import INITS
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Certificate
 from kfc_core.solve.centers.greedy import (

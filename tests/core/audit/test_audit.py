@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,14 +7,14 @@ import pytest
 from kfc_core.audit import composition, verdict
 from kfc_core.audit.burden import burden_sentence, burden_table, explain_person
 from kfc_core.preparing.dataset import combinations
-from kfc_core.study.analysis import Study, with_bound
-from kfc_core.study.settings import GroupBound, Settings
+from kfc_core.study.analysis import Study
+from kfc_core.study.rules import GroupBound
 from kfc_core.study.sweep import Sweep, sweep_grid
-from tests.helpers import analyse, as_file, people, said
+from tests.helpers import analyse, as_file, people, said, settings_with
 
 TABLE = people()
 STUDY = Study(as_file(TABLE))
-SETTINGS = Settings(("age", "income"), ("sex", "race"), k=4)
+SETTINGS = settings_with(("age", "income"), ("sex", "race"), k=4)
 ANALYSIS = STUDY.analyse(SETTINGS)
 RESULT = ANALYSIS.result
 
@@ -25,7 +24,7 @@ def test_burden_against_a_recount():
     distances = np.linalg.norm(points[:, None] - points[RESULT.center_indices], axis=2)
     extra = pd.Series(distances[np.arange(300), RESULT.labels] - distances.min(axis=1))
     table = burden_table(RESULT).set_index("Group")
-    for column in SETTINGS.protected:
+    for column in SETTINGS.preparing.protected:
         for value, own in extra.groupby(TABLE[column]):
             row = table.loc[f"{column}: {value}"]
             found = row[["Share moved", "Mean extra distance", "Worst extra distance"]].tolist()
@@ -57,7 +56,7 @@ def test_evenness_profile_and_audit_against_a_recount():
 
 
 def test_bounding_combinations_holds_each_one():
-    result = STUDY.analyse(replace(SETTINGS, combine=True, rounding="exact")).result
+    result = STUDY.analyse(SETTINGS.changed(combine=True, rounding="exact")).result
     pairs = TABLE["sex"] + TABLE["race"]
     ratio = pd.crosstab(result.labels, pairs, normalize="index") / pairs.value_counts(
         normalize=True
@@ -94,14 +93,14 @@ def test_a_sweep_equals_separate_fits(parameter):
     assert len(points) == 20
     assert radii == sorted(radii)
     for point in points[::3]:
-        alone = STUDY.analyse(with_bound(SETTINGS, parameter, point.value)).result
+        alone = STUDY.analyse(SETTINGS.with_bound(parameter, point.value)).result
         assert point.lp_radius == alone.lp_radius
         assert point.mean_distance == pytest.approx(alone.mean_distance, rel=0.015)
 
 
 def test_the_fairest_affordable_setting():
     def radius(delta):
-        return STUDY.analyse(replace(SETTINGS, delta=delta)).result.lp_radius
+        return STUDY.analyse(SETTINGS.changed(delta=delta)).result.lp_radius
 
     sweep = Sweep(ANALYSIS, "delta")
     points = list(sweep.solve(sweep.values))
@@ -112,10 +111,10 @@ def test_the_fairest_affordable_setting():
 
 
 def test_slanted_bounds_are_flagged():
-    slanted = replace(SETTINGS, group_bounds=(GroupBound("race", "C", alpha=1.0, beta=0.0),))
+    slanted = SETTINGS.changed(group_bounds=(GroupBound("race", "C", alpha=1.0, beta=0.0),))
     assert "“race: C” be 0% to 100%" in said(STUDY.analyse(slanted))
     assert "misused" not in said(ANALYSIS)
-    tightened = replace(SETTINGS, delta=0.7, group_bounds=(GroupBound("race", "C", None, 0.15),))
+    tightened = SETTINGS.changed(delta=0.7, group_bounds=(GroupBound("race", "C", None, 0.15),))
     assert "misused" not in said(STUDY.analyse(tightened))
 
 

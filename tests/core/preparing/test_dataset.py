@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from kfc_core import InputError
+from kfc_core.audit.cautions import all_notices
 from kfc_core.notices import FixableError
 from kfc_core.preparing.scaling import scale_like
 from tests.helpers import analyse, people, said
@@ -17,7 +18,7 @@ def counts(analysis, name="g"):
 
 
 def remedy_for(analysis, words):
-    return next(notice.remedy.changes for notice in analysis.notices if words in notice.text)
+    return next(notice.remedy.changes for notice in all_notices(analysis) if words in notice.text)
 
 
 @pytest.mark.parametrize(

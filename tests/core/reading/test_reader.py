@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from kfc_core import InputError
-from kfc_core.preparing.suggest import suggest_settings
 from kfc_core.reading import binary, grid, reader
+from kfc_core.study.settings import suggest_settings
 from tests.helpers import analyse, outside, people, read, said
 
 BODY = "34,1200.5,F\n51,-20.25,M\n40,980,F\n29,15,M\n"
@@ -238,8 +238,8 @@ def test_suggestions_skip_ids():
         CustomerID=np.arange(300)[::-1] * 977 + 5, zip=np.arange(300) % 90 + 10_000
     )
     suggested = suggest_settings(read(table.rename(columns={"id": "n"})))
-    assert suggested.features == ("age", "income", "savings")
-    assert suggested.protected == ("sex", "race")
+    assert suggested.preparing.features == ("age", "income", "savings")
+    assert suggested.preparing.protected == ("sex", "race")
 
 
 @pytest.mark.parametrize("seed", range(80))

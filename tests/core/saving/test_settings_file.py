@@ -3,9 +3,10 @@ import json
 import pytest
 
 from kfc_core import InputError
+from kfc_core.preparing.choices import Bands
 from kfc_core.saving.settings_file import dump_saved, load_saved
 from kfc_core.study.analysis import Study
-from kfc_core.study.settings import Bands, GroupBound
+from kfc_core.study.rules import GroupBound
 from tests.helpers import ROOT, as_file, people
 
 VERSION_1 = (ROOT / "tests" / "fixtures" / "settings_v1.json").read_bytes()
@@ -13,10 +14,10 @@ VERSION_1 = (ROOT / "tests" / "fixtures" / "settings_v1.json").read_bytes()
 
 def test_a_version_1_file_opens_whole():
     saved = load_saved(VERSION_1)
-    assert saved.settings.bands == (Bands("age", (35.0, 50.0)),)
-    assert saved.settings.group_bounds == (GroupBound("sex", "F", 0.6, None),)
+    assert saved.settings.preparing.bands == (Bands("age", (35.0, 50.0)),)
+    assert saved.settings.rules.group_bounds == (GroupBound("sex", "F", 0.6, None),)
     assert saved.settings.reading.decimal == "point"
-    assert saved.scenarios["strict"].delta == 0.05
+    assert saved.scenarios["strict"].rules.delta == 0.05
     assert json.loads(dump_saved(saved)) == json.loads(VERSION_1)
 
 

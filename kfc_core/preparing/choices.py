@@ -1,0 +1,67 @@
+"""The choices that decide which rows, points and groups a table gives."""
+
+import math
+from dataclasses import dataclass, fields
+from itertools import pairwise
+
+from kfc_core.errors import InputError, check_choice, check_type, check_whole
+from kfc_core.model.options import MAX_ROWS, METRICS, SCALES
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Cuts a numeric column into groups. Each cut starts a new band."""
+
+    column: str
+    cuts: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        check_type("A banded column", self.column, (str,), "text")
+        finite = all(isinstance(cut, int | float) and math.isfinite(cut) for cut in self.cuts)
+        if not self.cuts or not finite or any(a >= b for a, b in pairwise(self.cuts)):
+            raise InputError(
+                f"The cuts for “{self.column}” are {list(self.cuts)}, but must be rising numbers, "
+                "such as 30, 45, 60."
+            )
+
+
+@dataclass(frozen=True)
+class Preparation:
+    features: tuple[str, ...] = ()
+    protected: tuple[str, ...] = ()
+    scale: str = "rank"
+    metric: str = "euclidean"
+    bands: tuple[Bands, ...] = ()
+    missing_as_group: bool = False
+    merge_under: int = 0  # smaller groups become "Other"
+    combine: bool = False  # also bound the combinations of attributes
+    drop_far_rows: bool = False
+    use_sites: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("features", "protected"):
+            check_names(name, getattr(self, name), "column names")
+        for field in fields(self):
+            if isinstance(field.default, bool):
+                check_type(field.name, getattr(self, field.name), (bool,), "true or false")
+        check_whole("merge_under", self.merge_under, 0, MAX_ROWS)
+        check_choice("scale", self.scale, SCALES)
+        check_choice("metric", self.metric, METRICS)
+
+    @property
+    def scale_used(self) -> str:
+        return "none" if self.metric == "haversine" else self.scale
+
+
+def check_names(name: str, value: object, described: str) -> None:
+    if not isinstance(value, tuple) or not all(isinstance(one, str) for one in value):
+        raise InputError(f"{name} is {value!r}, but must be a list of {described}.")
+
+
+def parse_cuts(column: str, text: str) -> Bands:
+    try:
+        return Bands(column, tuple(float(cut) for cut in text.replace(";", ",").split(",")))
+    except ValueError as error:
+        raise InputError(
+            f"The cuts for “{column}” are “{text}”, but must be rising numbers, such as 30, 45, 60."
+        ) from error
