@@ -2,10 +2,16 @@
 
 from collections.abc import Collection
 from numbers import Integral
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from kfc_core.notices import Notice
 
 
 class KFCError(Exception):
     """Base of every error whose message is written for the user."""
+
+    notices: tuple["Notice", ...] = ()  # warnings raised before it, which often hold its cause
 
 
 class InputError(KFCError, ValueError):

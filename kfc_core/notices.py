@@ -1,11 +1,12 @@
 """Things that the user must be told, some with a change of settings that mends them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from kfc_core.errors import InputError
+from kfc_core.errors import ImpossibleBoundsError, InputError, KFCError
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,18 @@ class FixableError(InputError):
     def __init__(self, message: str, remedy: Remedy | None = None) -> None:
         super().__init__(message)
         self.remedy = remedy
+
+
+@contextmanager
+def kept_with_errors(notices: Iterable[Notice]) -> Iterator[None]:
+    """An error raised inside carries these notices, as they stand at that moment."""
+    try:
+        yield
+    except ImpossibleBoundsError:
+        raise  # its cause is in the bounds, and it says so
+    except KFCError as error:
+        error.notices = tuple({str(n): n for n in (*notices, *error.notices)}.values())
+        raise
 
 
 def listing(items: Iterable[object], most: int = 4) -> str:

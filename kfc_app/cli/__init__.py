@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from kfc_app.cli.flags import build_parser
+from kfc_app.cli.terminal import say, with_flag
 from kfc_app.paths import SITE
 from kfc_core import KFCError
 
@@ -21,8 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         run(arguments)
     except KFCError as error:
-        flag = getattr(getattr(error, "remedy", None), "flag", "")
-        print(f"kfc: error: {error}" + (f" Try {flag}" if flag else ""), file=sys.stderr)
+        warnings = [f"kfc: warning: {with_flag(notice)}" for notice in error.notices]
+        say([f"kfc: error: {with_flag(error)}", *warnings], sys.stderr)
         return 2
     except BrokenPipeError:  # as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -2,7 +2,7 @@
 
 import csv
 import json
-import re
+import os
 import sys
 from argparse import Namespace
 from dataclasses import fields, replace
@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from kfc_app.cache import Cache
+from kfc_app.cli.terminal import say, with_flag
 from kfc_core.audit import verdict
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
 from kfc_core.errors import InputError
-from kfc_core.notices import figure, quoted
+from kfc_core.notices import figure, kept_with_errors, quoted
 from kfc_core.preparing.choices import parse_cuts
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table, check_file_size
@@ -71,12 +72,7 @@ def summary(analysis: Analysis) -> dict[str, Any]:
 
 
 def _warnings(analysis: Analysis) -> list[str]:
-    return [
-        f"{notice} Try {notice.remedy.flag}"
-        if notice.remedy and notice.remedy.flag
-        else str(notice)
-        for notice in all_notices(analysis)
-    ]
+    return [with_flag(notice) for notice in all_notices(analysis)]
 
 
 def _print_sentences(analysis: Analysis) -> None:
@@ -94,13 +90,8 @@ def _print_sentences(analysis: Analysis) -> None:
         ),
     ]
     warnings = [f"kfc: warning: {warning}" for warning in _warnings(analysis)]
-    for stream, texts in ((sys.stdout, lines), (sys.stderr, warnings)):
-        encoding = stream.encoding or "utf-8"
-        for text in texts:
-            harmless = re.sub(
-                r"[\x00-\x1f\x7f-\x9f]", " ", text
-            )  # cells must not drive the terminal
-            print(harmless.encode(encoding, "replace").decode(encoding), file=stream)
+    say(lines, sys.stdout)
+    say(warnings, sys.stderr)
 
 
 def _settings(arguments: Namespace, study: Study) -> Settings:
@@ -109,6 +100,11 @@ def _settings(arguments: Namespace, study: Study) -> Settings:
     reading = {f.name: given[f.name] for f in fields(ReadOptions) if f.name in given}
     settings = settings.changed(reading=replace(settings.reading, **reading))
     table = study.table(settings)
+    with kept_with_errors(table.notices):
+        return _with_flags(settings, given, table, study)
+
+
+def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: Study) -> Settings:
     changes = {name: given[name] for name in NAMES if name in given}
     for name in ("features", "protected"):
         if name in given:
@@ -130,6 +126,8 @@ def _settings(arguments: Namespace, study: Study) -> Settings:
         changes["bands"] = tuple(
             parse_cuts(table.column(name).name, cuts) for name, _, cuts in pairs
         )
+    if "missing" in given:
+        changes["missing"] = (*settings.preparing.missing, *given["missing"])
     if study.sites:
         changes["use_sites"] = True
     return settings.changed(**changes)
@@ -166,16 +164,25 @@ def _load(name: str) -> File:
 
 def _check_outputs(arguments: Namespace) -> None:
     inputs = (arguments.file, arguments.facilities, arguments.settings)
-    taken = {Path(name).resolve() for name in inputs if name}
+    taken = {_identity(name) for name in inputs if name}
     for name in filter(None, (arguments.out, arguments.report, arguments.save_settings)):
-        path = Path(name).resolve()
-        if path in taken:
+        path = Path(os.path.realpath(name))
+        if _identity(name) in taken:
             raise InputError(
                 f"{name} is used twice, and would be overwritten. Choose another name."
             )
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {name}: its folder does not exist. Create it first.")
-        taken.add(path)
+        taken.add(_identity(name))
+
+
+def _identity(name: str) -> object:
+    """The same for every name of one file, hard links and other spellings included."""
+    try:
+        found = Path(name).stat()
+    except OSError:
+        return os.path.realpath(name)
+    return (found.st_dev, found.st_ino) if found.st_ino else os.path.realpath(name)
 
 
 def _save(name: str, data: bytes) -> None:

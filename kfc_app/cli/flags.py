@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from kfc_core import __version__
 from kfc_core.model import options
-from kfc_core.reading.options import DECIMALS, SEPARATORS
+from kfc_core.reading.options import DECIMALS, FORMATS, SEPARATORS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -18,7 +18,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"kfc {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("dashboard", help="start the dashboard; further flags go to Streamlit")
-    about = "cluster a CSV, TSV, xlsx or Parquet file"
+    about = f"cluster a table: {FORMATS}"
     cluster = commands.add_parser("cluster", help=about, description=about, allow_abbrev=False)
     cluster.add_argument("file", metavar="FILE")
 
@@ -43,6 +43,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     add = cluster.add_argument_group("groups and rows").add_argument
     add("--bands", action="append", metavar="COLUMN=30,45", help="cut a column into groups")
+    add("--missing", action="append", metavar="COLUMN=CODE", help="a code that means no value")
     add("--merge-under", type=int, metavar="N", help="put groups of under N people in 'Other'")
     for flag, text in [
         ("--missing-as-group", "keep rows with no protected value, as a group"),

@@ -67,6 +67,7 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
     share = result.sizes.max() / result.problem.n
     if share <= GIANT_SHARE or settings.rules.k == 1:
         return None
+    remedy: Remedy | None
     if result.unconstrained.sizes.max() / result.problem.n <= GIANT_SHARE:
         cause = "The bounds leave little other choice."
         looser = round(min(settings.rules.delta + 0.2, 0.95), 2)
@@ -80,11 +81,10 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
     elif dataset.scale != "rank" and settings.preparing.metric != "haversine":
         cause, remedy = "A few unusual rows take the other centers.", USE_RANKS
     else:
-        cause, more = (
-            "Most people are alike in these features.",
-            min(2 * settings.rules.k, MAX_CLUSTERS),
-        )
-        remedy = Remedy(f"Try {more} clusters", {"k": more}, f"-k {more}")
+        cause, remedy = "Most people are alike in these features.", None
+        places = len(np.unique(dataset.space.candidates, axis=0))
+        if (more := min(2 * settings.rules.k, MAX_CLUSTERS, places)) > settings.rules.k:
+            remedy = Remedy(f"Try {more} clusters", {"k": more}, f"-k {more}")
     said = f"Cluster {result.sizes.argmax() + 1} holds {percent(share)} of all people. {cause}"
     return Notice(said, "", remedy)
 

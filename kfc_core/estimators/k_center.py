@@ -13,6 +13,7 @@ from sklearn.utils.validation import validate_data
 
 from kfc_core.baselines import BASELINES, paper
 from kfc_core.errors import InputError, check_choice, check_whole
+from kfc_core.estimators.alignment import warn_if_reordered
 from kfc_core.model.arrays import Floats
 from kfc_core.model.bounds import Bound, make_bounds
 from kfc_core.model.groups import Groups
@@ -136,6 +137,7 @@ class FairKCenter(ClusterMixin, BaseEstimator):
             sites = None if facilities is None else _sites(facilities, X)
         except ValueError as error:
             raise InputError(str(error)) from error
+        warn_if_reordered(X, sensitive_features=sensitive_features)
         groups = Groups.from_columns(_attributes(sensitive_features, len(points)))
         bounds = make_bounds(groups, self.delta, self.alpha, self.beta)
         return Problem(Space(points, sites, self.metric), groups, bounds, self.n_clusters)

@@ -32,6 +32,7 @@ class Preparation:
     scale: str = "rank"
     metric: str = "euclidean"
     bands: tuple[Bands, ...] = ()
+    missing: tuple[str, ...] = ()  # gap codes, each as COLUMN=CODE
     missing_as_group: bool = False
     merge_under: int = 0  # smaller groups become "Other"
     combine: bool = False  # also bound the combinations of attributes
@@ -41,6 +42,7 @@ class Preparation:
     def __post_init__(self) -> None:
         for name in ("features", "protected"):
             check_names(name, getattr(self, name), "column names")
+        check_names("missing", self.missing, "gap codes such as age=999")
         for field in fields(self):
             if isinstance(field.default, bool):
                 check_type(field.name, getattr(self, field.name), (bool,), "true or false")

@@ -10,8 +10,17 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.groups import Groups
 from kfc_core.model.space import Space, check_magnitude
-from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
+from kfc_core.notices import (
+    FixableError,
+    Notice,
+    Remedy,
+    counted,
+    kept_with_errors,
+    listing,
+    quoted,
+)
 from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.gap_codes import with_gaps
 from kfc_core.preparing.grouping import group_column, merge_small
 from kfc_core.preparing.omissions import Omissions
 from kfc_core.preparing.scaling import SCALE_UNITS, far_cells, scale_like
@@ -52,6 +61,7 @@ class Dataset:
 
 
 def prepare(table: Table, choices: Preparation, site_table: Table | None = None) -> Dataset:
+    table = with_gaps(table, choices)
     features = _chosen(table, choices.features, "feature: a numeric column to measure nearness by")
     protected = _chosen(table, choices.protected, "protected attribute, such as sex or race")
     values = np.column_stack([_numbers_of(column) for column in features])
@@ -60,9 +70,10 @@ def prepare(table: Table, choices: Preparation, site_table: Table | None = None)
     omissions = Omissions.find(table, features, values, everyone, choices.drop_far_rows)
     rows = np.flatnonzero(~omissions.left_out)
     if not len(rows):
-        raise InputError(
-            f"No row is complete: {omissions.summary()}. Choose columns with fewer gaps."
-        )
+        with kept_with_errors(doubt for column in features for doubt in column.doubts):
+            raise InputError(
+                f"No row is complete: {omissions.summary()}. Choose columns with fewer gaps."
+            )
     values = values[rows]
     check_magnitude("The table", values)
     notices = [*table.notices, *(doubt for column in features for doubt in column.doubts)]
@@ -152,7 +163,7 @@ def _group_notices(
         notices.append(Notice(f"In “{name}”, “Other” now holds {quoted(merged, 8)}."))
     if len(sizes) == 1:
         notices.append(Notice(f"Everyone is in one group of “{name}”, so its bounds do nothing."))
-    elif len(tiny := sizes[sizes < SMALL_GROUP]) and (len(values) > 50 or tiny.min() == 1):
+    elif len(tiny := sizes[sizes < SMALL_GROUP]):
         who = listing(f"“{group}” ({counted(n, 'person', 'people')})" for group, n in tiny.items())
         remedy = Remedy("Merge into “Other”", {"merge_under": SMALL_GROUP}, "--merge-under 5")
         said = f"Very small groups in “{name}” are kept, but cannot be in every cluster: {who}."

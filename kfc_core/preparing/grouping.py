@@ -106,10 +106,13 @@ def _labelled(column: Column, choices: Preparation) -> Grouping:
             Notice(f"“NA” in “{column.name}” was read as a code, like its other values.")
         )
 
+    kept = np.array([na_is_code and label == "NA" for label in labels])
+    gaps = column.missing & ~kept[codes]
+    counts = np.bincount(codes[~gaps], minlength=len(labels))
     alike: dict[str, Counter[str]] = defaultdict(Counter)
     written: dict[str, list[str]] = defaultdict(list)
-    for text, label, count in zip(spellings, labels, np.bincount(codes), strict=True):
-        if label.lower() not in MISSING or (na_is_code and label == "NA"):
+    for text, label, count in zip(spellings, labels, counts, strict=True):
+        if count and label:
             alike[label.casefold()][label] += count
             written[label.casefold()].append(text)
     if len(alike) > MAX_GROUPS_PER_COLUMN:
@@ -120,7 +123,9 @@ def _labelled(column: Column, choices: Preparation) -> Grouping:
     order = {key: position for position, key in enumerate(sorted(alike, key=_natural))}
     names = [min(alike[key].items(), key=lambda pair: (-pair[1], pair[0]))[0] for key in order]
     position = np.array([order.get(label.casefold(), -1) for label in labels])
-    return Grouping(pd.Categorical.from_codes(position[codes], names), tuple(notices))
+    return Grouping(
+        pd.Categorical.from_codes(np.where(gaps, -1, position[codes]), names), tuple(notices)
+    )
 
 
 def _offer_bands(column: Column, choices: Preparation) -> list[Notice]:

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats
 from kfc_core.notices import Notice, Remedy, counted, listing, percent, quoted
 from kfc_core.preparing.scaling import far_cells
@@ -52,6 +53,15 @@ class Omissions:
             left_out |= far.any(axis=1)
         found = {reason: rows for reason, rows in reasons.items() if rows.any()}
         return cls(left_out, found, attributes, tuple(unreadable))
+
+    def check_enough_rows(self, needed: int) -> None:
+        """Where most rows were left out, the remedy is to get them back, not to ask for less."""
+        kept, total = int((~self.left_out).sum()), len(self.left_out)
+        if kept < min(needed, total / 2):
+            raise InputError(
+                f"Only {kept:,} of {counted(total, 'row')} can be used, too few for {needed} "
+                f"clusters. Left out: {self.summary()}. Choose columns with fewer gaps."
+            )
 
     def summary(self) -> str:
         return listing((f"{rows.sum():,} with {why}" for why, rows in self.reasons.items()), 6)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +34,13 @@ class Column:
         if self.numbers is None:
             return np.zeros(len(self.text), dtype=bool)
         return ~np.isfinite(self.numbers) & ~self.missing
+
+    def without(self, rows: Bools, *doubts: Notice) -> "Column":
+        """With these rows as gaps."""
+        numbers = None if self.numbers is None else np.where(rows, np.nan, self.numbers)
+        return replace(
+            self, missing=self.missing | rows, numbers=numbers, doubts=(*self.doubts, *doubts)
+        )
 
     def cells(self, rows: Ints) -> list[str]:
         return trim(self.text.take(rows)).to_pylist()

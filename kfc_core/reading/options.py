@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from kfc_core.errors import check_choice, check_type, check_whole
 
+FORMATS = "CSV or other text, Excel, ods, Parquet or Stata, plain or packed (gz, zip)"
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
 DECIMALS = {"point": ".", "comma": ","}
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import xlsxwriter
 
+from kfc_core.model.arrays import Bools
 from kfc_core.model.result import Result
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.columns import Column
@@ -44,21 +45,27 @@ def to_csv(dataset: Dataset, result: Result) -> bytes:
 
 
 def frame_to_csv(frame: pd.DataFrame) -> bytes:
-    safe = frame.copy()
-    for name, cells in frame.items():
-        if not pd.api.types.is_numeric_dtype(cells):
-            safe[name] = _defuse(cells.astype(str))
-    safe.columns = _defuse(pd.Series(frame.columns, dtype=str))
-    text = safe.to_csv(index=False, lineterminator="\r\n")
+    text = defused(frame, "'").to_csv(index=False, lineterminator="\r\n")
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # the mark tells Excel
 
 
-def _defuse(cells: pd.Series) -> pd.Series:
-    """An apostrophe before what a spreadsheet would run. Negative numbers stay numbers."""
-    risky = cells.str.match(FORMULA, na=False).to_numpy(copy=True)
+def defused(frame: pd.DataFrame, mark: str) -> pd.DataFrame:
+    """With `mark` before each cell and column name that a spreadsheet would run."""
+    safe = frame.copy(deep=False)
+    for position, (_, cells) in enumerate(frame.items()):
+        if not pd.api.types.is_numeric_dtype(cells) and (risky := _would_run(cells)).any():
+            safe.isetitem(position, cells.astype(object).mask(risky, mark + cells.astype(str)))
+    names = frame.columns[_would_run(pd.Series(frame.columns))]
+    return safe.rename(columns={name: f"{mark}{name}" for name in names})
+
+
+def _would_run(cells: pd.Series) -> Bools:
+    """Negative numbers stay numbers."""
+    text = cells.astype(str)
+    risky = text.str.match(FORMULA, na=False).to_numpy(copy=True)
     if risky.any():
-        risky[risky] = ~read_numbers(trim(pa.array(cells[risky].tolist(), pa.string()))).readable
-    return cells.mask(risky, "'" + cells)
+        risky[risky] = ~read_numbers(trim(pa.array(text[risky].tolist(), pa.string()))).readable
+    return risky
 
 
 def to_xlsx(dataset: Dataset, result: Result) -> bytes:

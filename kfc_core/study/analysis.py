@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 from kfc_core.model.result import Result
+from kfc_core.notices import kept_with_errors
 from kfc_core.preparing.dataset import Dataset, prepare
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table, read_table
@@ -63,11 +64,12 @@ class Study:
             if self.sites and settings.preparing.use_sites
             else None
         )
-        return self.memo(
-            self.key("dataset", settings.reading, settings.preparing),
-            lambda: prepare(table, settings.preparing, sites),
-            lambda dataset: 3 * dataset.values.nbytes,
-        )
+        with kept_with_errors(table.notices):
+            return self.memo(
+                self.key("dataset", settings.reading, settings.preparing),
+                lambda: prepare(table, settings.preparing, sites),
+                lambda dataset: 3 * dataset.values.nbytes,
+            )
 
     def _read(self, file: File, options: ReadOptions) -> Table:
         key = "table", file.name, file.digest, options
@@ -87,7 +89,10 @@ class Study:
         )
 
     def _analyse(self, dataset: Dataset, settings: Settings) -> Analysis:
-        problem = problem_of(dataset, settings.rules)
+        with kept_with_errors(dataset.notices):
+            if not dataset.sites:
+                dataset.omissions.check_enough_rows(settings.rules.k)
+            problem = problem_of(dataset, settings.rules)
         init = "greedy" if settings.method.init == "greedy" else "refined"
         start = self.memo(
             self.key(

@@ -18,7 +18,9 @@ def test_a_version_1_file_opens_whole():
     assert saved.settings.rules.group_bounds == (GroupBound("sex", "F", 0.6, None),)
     assert saved.settings.reading.decimal == "point"
     assert saved.scenarios["strict"].rules.delta == 0.05
-    assert json.loads(dump_saved(saved)) == json.loads(VERSION_1)
+    written, original = json.loads(dump_saved(saved)), json.loads(VERSION_1)
+    assert written["settings"].items() >= original["settings"].items()
+    assert load_saved(dump_saved(saved).encode()) == saved
 
 
 def test_saved_settings_give_identical_labels():

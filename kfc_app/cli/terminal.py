@@ -1,0 +1,20 @@
+"""Printing messages that may quote a user's file."""
+
+import re
+from collections.abc import Iterable
+from typing import TextIO
+
+# Control characters drive the terminal, and direction marks reorder what it shows.
+CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def say(lines: Iterable[str], stream: TextIO) -> None:
+    encoding = stream.encoding or "utf-8"
+    for line in lines:
+        print(CONTROLS.sub(" ", line).encode(encoding, "replace").decode(encoding), file=stream)
+
+
+def with_flag(message: object) -> str:
+    """A notice or an error, followed by the flag that mends it."""
+    flag = getattr(getattr(message, "remedy", None), "flag", "")
+    return f"{message} Try {flag}" if flag else str(message)
