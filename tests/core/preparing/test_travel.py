@@ -1,0 +1,151 @@
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from kfc_core import InputError
+from kfc_core.preparing import travel
+from kfc_core.preparing.travel import read_travel
+from kfc_core.reading.reader import read_table
+from tests.helpers import as_file, outside, read, said
+
+IDS = ["007", "010", "021", "034", "055", "089"]
+SITES = ["North", "South", "East"]
+COSTS = np.random.default_rng(0).uniform(1, 30, (3, 6)).round(1)
+PEOPLE = pd.DataFrame({"n": range(1, 7), "tract": IDS, "pupils": [11, 25, 32, 47, 58, 63]})
+WIDE = pd.DataFrame(COSTS.T, pd.Index(IDS, name="area"), pd.Index(SITES, name="school"))
+LONG = WIDE.stack().rename("minutes").reset_index()
+
+
+def trips(frame, people=PEOPLE, sites=None, **names):
+    table = read_table(as_file(frame, "travel.csv"))
+    sites = None if sites is None else read_table(as_file(sites, "sites.csv"))
+    return read_travel(table, read(people), sites, **names)
+
+
+def in_order(found, sites=SITES):
+    return found.costs[[found.sites.index(site) for site in sites]]
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
+def test_long_in_any_order_of_columns_and_lines(order):
+    found = trips(LONG.sample(frac=1, random_state=0).iloc[:, list(order)])
+    assert (in_order(found) == COSTS).all()
+    assert (found.id_column, found.cost_name, found.notices) == ("tract", "minutes", ())
+
+
+@pytest.mark.parametrize("frame", [WIDE[::-1].reset_index(), WIDE.T.reset_index()])
+def test_wide_either_way_round(frame):
+    found = trips(frame)
+    assert (found.sites, found.notices) == (SITES, ())
+    assert (found.costs == COSTS).all()
+
+
+@pytest.mark.parametrize("layout", ["long", "wide", "turned"])
+def test_plain_numbers_as_ids_sites_and_costs(layout):
+    costs = np.random.default_rng(1).integers(1, 9, (3, 6))
+    wide = pd.DataFrame(costs.T, pd.Index(range(1, 7), name="a"), pd.Index([1, 2, 3], name="b"))
+    frame = {"long": wide.stack().rename("c"), "wide": wide, "turned": wide.T}[layout]
+    found = trips(frame.reset_index().to_csv(index=False), PEOPLE[["n", "pupils"]])
+    assert (in_order(found, ["1", "2", "3"]) == costs).all()
+
+
+def test_sites_that_are_the_rows_themselves():
+    costs = np.random.default_rng(2).uniform(1, 9, (6, 6)).round(2)
+    square = pd.DataFrame(costs, pd.Index(IDS, name="to"), pd.Index(IDS, name="from"))
+    found = trips(square.stack().rename("km").reset_index())
+    assert (found.costs == costs).all()
+    assert "from “from” to sites in “to”" in said(found)
+    assert (trips(square.T.reset_index()).costs == costs).all()
+
+
+def test_zeros_that_a_spreadsheet_stripped_on_either_side():
+    stripped = trips(LONG.assign(area=LONG.area.astype(int)))
+    other_side = trips(LONG, PEOPLE.assign(tract=PEOPLE.tract.astype(float)))
+    for found in (stripped, other_side):
+        assert (found.costs == COSTS).all()
+        assert "6 ids with other zeros" in said(found)
+
+
+def test_ids_that_differ_only_in_zeros_stay_apart():
+    found = trips("id,A,B\n7,1,2\n07,3,4\n007,5,6\n", "id,x\n07,1\n7,1\n")
+    assert found.costs.tolist() == [[3, 1], [4, 2]]
+    assert "1 id that people.csv lacks" in said(found)
+
+
+def test_missing_pairs_are_forbidden_and_counted():
+    frame = LONG.astype({"minutes": object}).drop(index=0)
+    frame.loc[[4, 8], "minutes"] = ["", "inf"]
+    found = trips(frame)
+    assert np.argwhere(np.isinf(in_order(found))).tolist() == [[0, 0], [1, 1], [2, 2]]
+    assert "no cost for 3 of the 18 pairs" in said(found)
+
+
+def test_the_sites_table_sets_the_order_and_strays_are_named():
+    sites = pd.DataFrame({"seats": [5, 6, 7], "name": ["East", "West", "North"]})
+    for frame in (LONG, WIDE.reset_index(), WIDE.T.reset_index()):
+        found = trips(frame, sites=sites)
+        assert (found.sites, found.site_rows.tolist()) == (["East", "North"], [0, 2])
+        assert (found.costs == COSTS[[2, 0]]).all()
+        assert "lacks: “South”" in said(found)
+        assert "no trip in travel.csv: “West”" in said(found)
+
+
+def test_the_cost_column():
+    extras = LONG.assign(demand=np.repeat(PEOPLE.pupils, 3).to_numpy(), line=range(18))
+    assert trips(extras.rename(columns={"minutes": "z"})).cost_name == "z"
+    both = LONG.assign(km=LONG.minutes / 2)
+    with pytest.raises(InputError, match=r"“minutes” and “km”.*--travel-cost"):
+        trips(both)
+    assert (trips(both, cost_column="KM").costs == COSTS / 2).all()
+    assert "taken from “minutes”" in said(trips(both.rename(columns={"km": "rank"})))
+
+
+def test_a_wide_table_may_repeat_the_rows_own_columns():
+    found = trips(WIDE.reset_index().assign(pupils=PEOPLE.pupils, note="x"))
+    assert found.sites == SITES
+    assert "“pupils” and “note”" in said(found)
+
+
+def test_a_pair_may_repeat_only_with_the_same_cost():
+    assert (trips(pd.concat([LONG, LONG[:2]])).costs == COSTS).all()
+    with pytest.raises(InputError, match=r"“007” to “North”.*row 1 and 19"):
+        trips(pd.concat([LONG, LONG[:1].assign(minutes=99)]))
+
+
+@pytest.mark.parametrize(
+    ("frame", "options", "message"),
+    [
+        (LONG.assign(minutes=LONG.minutes.mask(LONG.index == 4, -1)), {}, "“-1.0” in row 5"),
+        (LONG.assign(minutes=["soon", *LONG.minutes[1:]]), {}, "“soon” in row 1"),
+        (LONG.assign(area="x" + LONG.area), {"id_column": "tract"}, "Nothing in travel.csv"),
+        (LONG[["area", "school"]], {}, "needs three"),
+        (LONG, {"id_column": "trac"}, "Did you mean “tract”"),
+        (LONG, {"sites": "name,seats\nP,100\nQ,200\n"}, "same names in both"),
+        (LONG, {"people": PEOPLE.iloc[[0, 1, 1]], "id_column": "tract"}, "rows 2 and 3"),
+    ],
+)
+def test_refusals(frame, options, message):
+    with pytest.raises(InputError, match=message):
+        trips(frame, **options)
+
+
+def test_the_limit(monkeypatch):
+    monkeypatch.setattr(travel, "MAX_PAIRS", 17)
+    with pytest.raises(InputError, match=r"3 sites for 6 rows.*17 pairs"):
+        trips(LONG)
+
+
+def test_san_francisco_gives_the_published_optima():
+    folder, expected = outside("places")
+    roads, tracts, sites = (
+        read((folder / f"sf_{name}.csv").read_bytes())
+        for name in ("road_metres", "tracts", "sites")
+    )
+    for found in (read_travel(roads, tracts), read_travel(roads, tracts, sites)):
+        assert (found.id_column, found.cost_name, found.notices) == ("NAME", "distance", ())
+        nearest = found.costs[list(itertools.combinations(range(16), 4))].min(axis=1)
+        means = np.average(nearest, axis=1, weights=tracts.column("POP2000").numbers)
+        assert nearest.max(axis=1).min() == pytest.approx(expected["sf"]["radius"])
+        assert means.min() == pytest.approx(expected["sf"]["mean"])
