@@ -1,9 +1,15 @@
 """Writes the synthetic examples. Nobody in them is real. Run `python data/generate.py`."""
 
+import json
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
 
 SEED = 2020
 INCOMES = ("lower", "middle", "higher")
@@ -29,6 +35,110 @@ SIXTEEN = (
     (6.2, 3.2, "Red"), (5.0, 4.0, "Blue"), (4.1, 2.2, "Red"), (1.6, 2.8, "Blue"),
     (4.0, 6.5, "Green"), (2.5, 6.0, "Red"), (1.5, 5.2, "Green"), (4.4, 5.3, "Blue"),
 )  # fmt: skip
+SCHOOLS = ("Alder", "Birch", "Cedar", "Hazel", "Maple")
+# The invented district lies on open farmland, so that nobody takes it for a real one.
+LONGITUDE, LATITUDE = -88.45, 40.62
+KM_A_DEGREE = 111.195
+BLOCK_KM = 0.33
+SPARE_SEATS = 1.15
+
+
+@dataclass(frozen=True, eq=False)
+class District:
+    blocks: pd.DataFrame  # block, a count for each income, school today, latitude, longitude
+    schools: pd.DataFrame  # school, latitude, longitude, seats
+    minutes: pd.DataFrame  # block, then a column for each school
+    polygons: np.ndarray
+
+    def geojson(self) -> str:
+        features = [
+            {"type": "Feature", "properties": row, "geometry": shapely.geometry.mapping(polygon)}
+            for row, polygon in zip(self.blocks.to_dict("records"), self.polygons, strict=True)
+        ]
+        lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
+        about = "Synthetic: an invented district, from data/generate.py. Nobody in it is real."
+        return f'{{"type":"FeatureCollection","description":"{about}","features":[\n{lines}\n]}}\n'
+
+
+def district(blocks: int = 220, schools: int = 5, seed: int = 0) -> District:
+    """Irregular blocks, segregated by income, and a plan in force with each zone in one piece."""
+    rng = np.random.default_rng(seed)
+    radius = BLOCK_KM * np.sqrt(blocks / np.pi)
+    cells = _blocks(rng, blocks, radius)
+    middles = shapely.get_coordinates(shapely.point_on_surface(cells))
+    counts = _pupils(rng, middles, radius / np.sqrt(schools))
+    homes = _school_blocks(rng, middles, counts.sum(axis=1), schools)
+
+    first, second = shapely.STRtree(cells).query(cells, "intersects")
+    edge = shapely.length(shapely.intersection(cells[first], cells[second])) > BLOCK_KM / 10
+    first, second = first[edge & (first < second)], second[edge & (first < second)]
+    km = np.hypot(*(middles[first] - middles[second]).T)
+    streets = coo_array((km * rng.uniform(2, 3.2, len(km)), (first, second)), (blocks, blocks))
+    minutes = 2 + dijkstra(streets, directed=False, indices=homes)
+    today = minutes.argmin(axis=0)  # the way to the nearest school never leaves its zone
+
+    names = np.array(
+        SCHOOLS[:schools] if schools <= 5 else [f"School {n + 1}" for n in range(schools)]
+    )
+    ids = {"block": [f"{number + 1:05}" for number in range(blocks)]}
+    places = pd.DataFrame(_degrees(middles)[:, ::-1], columns=["latitude", "longitude"])
+    pupils = {f"{income} income": column for income, column in zip(INCOMES, counts.T, strict=True)}
+    seats = np.ceil(SPARE_SEATS * np.bincount(today, counts.sum(axis=1)) / 10).astype(int) * 10
+    return District(
+        pd.DataFrame(ids | pupils | {"school today": names[today]}).join(places),
+        pd.DataFrame({"school": names})
+        .join(places.iloc[homes].reset_index(drop=True))
+        .assign(seats=seats),
+        pd.DataFrame(ids | dict(zip(names, minutes.round(1), strict=True))),
+        shapely.orient_polygons(shapely.normalize(shapely.transform(cells, _degrees))),
+    )
+
+
+def _blocks(rng: np.random.Generator, count: int, radius: float) -> np.ndarray:
+    """Voronoi cells in km, within a lobed town limit, and smaller toward the middle."""
+    phases = rng.uniform(0, 2 * np.pi, 3)
+
+    def place(angle: np.ndarray, out: np.ndarray | float) -> np.ndarray:
+        lobes = 1 + np.sin(np.outer(angle, (2, 3, 5)) + phases) @ (0.07, 0.08, 0.04)
+        return (radius * out * lobes * np.array([1.15 * np.cos(angle), np.sin(angle) / 1.15])).T
+
+    limit = shapely.Polygon(place(np.linspace(0, 2 * np.pi, 40, endpoint=False), 1))
+    points = place(rng.uniform(0, 2 * np.pi, count), 0.97 * rng.random(count) ** 0.62)
+    for _ in range(3):  # Lloyd's steps even out the thinnest cells
+        whole = shapely.voronoi_polygons(shapely.MultiPoint(points), extend_to=limit, ordered=True)
+        cells = shapely.intersection(shapely.get_parts(whole), limit)
+        points = shapely.get_coordinates(shapely.centroid(cells))
+    return cells[np.lexsort((points[:, 0], -(points[:, 1] // (2 * BLOCK_KM))))]
+
+
+def _pupils(rng: np.random.Generator, middles: np.ndarray, zone_km: float) -> np.ndarray:
+    """Blocks x incomes. Wealth varies in waves a few zones long, and from street to street."""
+    wealth = np.zeros(len(middles))
+    for length, height in ((5.0, 0.5), (3.5, 0.45), (2.0, 0.35), (1.2, 0.3)):
+        turn, phase = rng.uniform(0, 2 * np.pi, 2)
+        along = middles @ (np.cos(turn), np.sin(turn))
+        wealth += height * np.sin(2 * np.pi * along / (length * zone_km) + phase)
+    wealth += rng.normal(0, 0.45, len(middles))
+    mix = np.exp(np.outer(wealth, (-1.2, 0, 1.2))) * (1, 1.25, 0.9)
+    pupils = (1 + rng.poisson(rng.gamma(3, 3.4, len(middles)))) * (rng.random(len(middles)) > 0.1)
+    return rng.multinomial(pupils, mix / mix.sum(axis=1, keepdims=True))
+
+
+def _school_blocks(
+    rng: np.random.Generator, middles: np.ndarray, pupils: np.ndarray, count: int
+) -> np.ndarray:
+    """Each school stands amid its pupils."""
+    spots = middles[rng.choice(len(middles), count, replace=False)]
+    for _ in range(15):
+        zone, weights = KDTree(spots).query(middles)[1], pupils + 0.01
+        sums = [np.bincount(zone, weights * axis, count) for axis in middles.T]
+        spots = np.column_stack(sums) / np.bincount(zone, weights, count)[:, None]
+    return KDTree(middles).query(spots)[1]
+
+
+def _degrees(km: np.ndarray) -> np.ndarray:
+    scale = KM_A_DEGREE * np.array([np.cos(np.radians(LATITUDE)), 1])
+    return (km / scale + (LONGITUDE, LATITUDE)).round(5)
 
 
 def town() -> pd.DataFrame:
@@ -46,16 +156,21 @@ def town() -> pd.DataFrame:
     return homes_table
 
 
-def tables() -> dict[str, pd.DataFrame]:
+def files() -> dict[str, str]:
     sites = [(name, *place) for name, place in SITES.items()]
     points = [(number, *point) for number, point in enumerate(SIXTEEN, start=1)]
-    return {
+    zoned = district()
+    tables = {
         "synthetic_town.csv": town(),
         "synthetic_town_sites.csv": pd.DataFrame(sites, columns=["site", "km east", "km north"]),
         "synthetic_sixteen.csv": pd.DataFrame(points, columns=["point id", "x", "y", "colour"]),
+        "synthetic_district_schools.csv": zoned.schools,
+        "synthetic_district_minutes.csv": zoned.minutes,
     }
+    texts = {name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()}
+    return texts | {"synthetic_district.geojson": zoned.geojson()}
 
 
 if __name__ == "__main__":
-    for file_name, table in tables().items():
-        table.to_csv(Path(__file__).with_name(file_name), index=False, lineterminator="\n")
+    for file_name, text in files().items():
+        Path(__file__).with_name(file_name).write_text(text, encoding="utf-8", newline="\n")

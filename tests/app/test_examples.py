@@ -26,8 +26,8 @@ def test_each_preset_is_fair_balanced_and_has_something_to_show(key):
 
 
 def test_the_shipped_files_are_what_the_generator_writes():
-    for name, table in generate.tables().items():
-        assert (DATA / name).read_text() == table.to_csv(index=False, lineterminator="\n")
+    for name, text in generate.files().items():
+        assert (DATA / name).read_text() == text
 
 
 def test_fairness_visibly_raises_the_radius_in_the_town():
