@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from kfc_core import progress
+from kfc_core.audit.composition import evenness
 from kfc_core.baselines import BASELINES, TITLES
 from kfc_core.errors import KFCError
 from kfc_core.model.result import Result
@@ -14,9 +15,12 @@ from kfc_core.study.analysis import Analysis
 
 
 def figures_of(result: Result) -> dict[str, Any]:
+    even = evenness(result)
     return {
         "Radius": result.radius,
         "Mean distance": result.mean_distance,
+        "Balance": even.balance,
+        "Share gap": even.departure,
         "Largest violation": result.max_violation,
         "Share moved": float(result.moved.mean()),
     }

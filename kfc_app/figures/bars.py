@@ -25,7 +25,10 @@ def burden_chart(result: Result, unit: str) -> Chart:
 
 
 def comparison_chart(title: str, table: pd.DataFrame, measures: dict[str, str]) -> Chart:
-    how = "Shorter is better in every panel, but a short radius with a long violation is not fair."
+    how = (
+        "Shorter is better in every panel. The share gap is the most by which a group's share of "
+        "a cluster differs from its share of everyone: it is what the extra distance buys down."
+    )
     return Chart(title, how, _bars(table.dropna(subset=list(measures)), measures, BLUE), table)
 
 

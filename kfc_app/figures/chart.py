@@ -33,6 +33,11 @@ class Chart:
     table: pd.DataFrame
     before: go.Figure | None = None  # drawn to the left; apart, so a slider need not redraw it
 
+    @property
+    def is_wide(self) -> bool:
+        """Whether it has panels side by side."""
+        return any(axis.domain and axis.domain[0] > 0 for axis in self.figure.select_xaxes())
+
 
 def label(text: object, width: int = 200) -> str:
     """The user's text, made inert for Plotly, which reads tags, %{fields} and $maths$."""

@@ -1,4 +1,4 @@
-"""The lambda-Venn diagram, and its joiners as counts and as flows."""
+"""The joiners of all centers: on a map, as counts and as flows."""
 
 from typing import Any
 
@@ -83,9 +83,10 @@ def ball_traces(
     return traces
 
 
-def venn_chart(
+def joiner_map(
     view: Projection, centers: Ints, joiners: Joiners, radius: float, balls: list[int]
 ) -> Chart:
+    """For one or two features only: the shadow of a ball holds people who are outside it."""
     joiner, order, sizes = joiners.joiner[view.shown], _by_size(joiners), joiners.sizes
     covered = joiners.reach.sum(axis=1) > 0
     order = order[covered[order]]
@@ -124,7 +125,9 @@ def venn_chart(
         f"its true joiner: the set of centers that it can reach.{view.note}"
     )
     figure_ = draw(traces, 470, xaxis=x, yaxis=y, legend=legend)
-    return Chart("The λ-Venn diagram", how, figure_, frequency_table(joiners, view.dataset.groups))
+    return Chart(
+        "The balls on the map", how, figure_, frequency_table(joiners, view.dataset.groups)
+    )
 
 
 def upset_chart(joiners: Joiners, groups: Groups) -> Chart:

@@ -1,17 +1,19 @@
 """The pictures of the Learn page."""
 
 from dataclasses import astuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from kfc_app.figures.chart import BLUE, GREEN, GREY, ORANGE, Chart, Panels, draw, label
 from kfc_app.figures.joiners import ball_traces
-from kfc_app.figures.maps import group_dots
+from kfc_app.figures.maps import group_dots, spokes
 from kfc_app.figures.projection import Projection
-from kfc_core.model.arrays import Floats
+from kfc_core.audit.composition import composition_table
+from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.layout import Layout
-from kfc_core.model.result import Probe
+from kfc_core.model.result import Probe, Result
 from kfc_core.notices import figure
 
 OUTCOMES = {
@@ -69,20 +71,39 @@ def balls_chart(view: Projection, layout: Layout, radius: float | None) -> Chart
             f"Each ball has radius {figure(radius)} {unit}. A person may join any center whose "
             "ball they are in."
         )
-    behind = view.center_trace(centers, 26)
-    if len(view.shown) < 60:  # a center is one of few points, so its colour must show
-        behind |= {
-            "textposition": "top center",
-            "textfont": {"size": 20, "color": GREY},
-            "marker": {"symbol": "circle-open", "size": 24, "color": GREY, "line": {"width": 3}},
-        }
     x_axis, y_axis = view.axis_styles()
     table = pd.DataFrame(view.centers(centers), columns=list(view.titles))
     table.insert(0, "Center", np.arange(len(centers)) + 1)
     figure_ = draw(
-        [*traces, behind], 430, xaxis=x_axis, yaxis=y_axis, legend={"itemsizing": "constant"}
+        [*traces, _centers(view, centers)],
+        430,
+        xaxis=x_axis,
+        yaxis=y_axis,
+        legend={"itemsizing": "constant"},
     )
     return Chart(title, how, figure_, table)
+
+
+def _centers(view: Projection, centers: Ints) -> dict[str, Any]:
+    trace = view.center_trace(centers, 26)
+    if len(view.shown) < 60:  # a center is one of few points, so its colour must show
+        trace |= {
+            "textposition": "top center",
+            "textfont": {"size": 20, "color": GREY},
+            "marker": {"symbol": "circle-open", "size": 24, "color": GREY, "line": {"width": 3}},
+        }
+    return trace
+
+
+def clusters_chart(view: Projection, result: Result) -> Chart:
+    centers = result.center_indices
+    lines = spokes(view, view.centers(centers)[result.labels[view.shown]])
+    lines["line"]["width"] = 2 if len(view.shown) < 60 else 0.8
+    x, y = view.axis_styles()
+    traces = [lines, *group_dots(view), _centers(view, centers)]
+    figure_ = draw(traces, 430, xaxis=x, yaxis=y, legend={"itemsizing": "constant"})
+    how = "A line joins a person to their center. Colours and shapes are groups."
+    return Chart("Who ends up where", how, figure_, composition_table(result))
 
 
 def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str) -> Chart:

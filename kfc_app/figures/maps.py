@@ -94,7 +94,7 @@ def _map(
         ]
     else:
         few = len(result.problem.groups.by_attribute[attribute]) <= 12
-        traces = [_spokes(view, view.centers(result.center_indices)[labels])]
+        traces = [spokes(view, view.centers(result.center_indices)[labels])]
         traces += group_dots(view, attribute, showlegend=few)
     panels, (x, y) = Panels([title], 1), view.axis_styles()
     panels.x(0).update(x)
@@ -103,7 +103,7 @@ def _map(
     return with_margins(draw([*traces, centers], 295 + bottom, **panels.layout), 55, bottom)
 
 
-def _spokes(view: Projection, ends: np.ndarray) -> dict[str, Any]:
+def spokes(view: Projection, ends: np.ndarray) -> dict[str, Any]:
     step = max(1, len(ends) // 300)
     starts, ends = view.people[::step], ends[::step]
     x, y = np.stack([starts, ends, np.full_like(ends, np.nan)], axis=1).reshape(-1, 2).T

@@ -88,12 +88,18 @@ class Projection:
         }
 
 
-def project(dataset: Dataset) -> Projection:
-    points, names = dataset.space.points, dataset.features
-    n, width = points.shape
+def drawn_people(n: int) -> tuple[Ints, str]:
+    """Who is drawn, and a sentence that says so if it is not everyone."""
     count = n if n <= ALL_DRAWN else DRAWN
     shown = np.sort(np.random.default_rng(0).choice(n, count, replace=False))
     note = f" A random {DRAWN:,} of {n:,} people are drawn; all are counted." if count < n else ""
+    return shown, note
+
+
+def project(dataset: Dataset) -> Projection:
+    points, names = dataset.space.points, dataset.features
+    n, width = points.shape
+    shown, note = drawn_people(n)
     origin = np.zeros(width)
     if dataset.space.metric == "haversine":
         return Projection(dataset, shown, origin, np.eye(2)[::-1], (names[1], names[0]), note)

@@ -4,17 +4,21 @@ import highspy
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from kfc_app.dashboard.controls.fairness import edited
 from kfc_app.dashboard.shell import state
 from kfc_app.dashboard.shell.navigation import PAGES
 from kfc_app.dashboard.views.learn import STEPS
 from kfc_app.examples import catalogue
+from kfc_core.errors import InputError
+from kfc_core.model.groups import Groups
 from kfc_core.saving.settings_file import Saved, dump_saved
-from tests.helpers import ROOT, hostile_people, people
+from kfc_core.study.rules import GroupBound
+from tests.helpers import ROOT, hostile_people, people, settings_with
 
 TABS = {
     "data": ["Groups", "Rows left out"],
     "clusters": ["Sizes and profiles", "Who pays", "Look up a row", "Audit"],
-    "venn": ["Joiner counts", "Flow to clusters"],
+    "venn": ["Who is in the region", "Map", "Joiner counts", "Flow to clusters"],
     "compare": ["Published methods"],
 }
 
@@ -108,7 +112,7 @@ def test_an_upload_and_its_settings_survive_pages_errors_and_examples():
     app = upload(start(), people())
     ran(app.slider(key="delta").set_value(0.07))
     chosen = settings(app)
-    assert dict(app.query_params) == {}
+    assert dict(app.query_params) == {"own_file": "1"}
     visit(visit(app, "venn"), "overview")
     ran(app.selectbox(key="source").set_value("town"))
     ran(app.selectbox(key="source").set_value("upload"))
@@ -171,6 +175,7 @@ def test_the_lambda_slider_changes_feasibility():
     for share, outcome in (
         (100, "a fair assignment exists"),
         (99, "but no fair"),
+        (95, "Too few people of “income: lower” reach center 1"),
         (20, "outside every ball"),
     ):
         assert outcome in text(ran(app.slider(key="venn_radius").set_value(share)))
@@ -192,6 +197,7 @@ def test_scenarios_are_pinned_compared_and_removed():
     ran(app.slider(key="alpha").set_value(1.0))
     table = app.dataframe[0].value
     assert table["Scenario"].tolist() == ["tight", "Current settings"]
+    assert table["Balance"][0] > table["Balance"][1]
     assert table["Radius"][0] == 5 > table["Radius"][1]
     assert "between two scenarios" in text(app)
     assert len(click(app, "Remove").dataframe[0].value) == 1
@@ -221,7 +227,7 @@ def test_candidate_sites_are_named_and_kept_out_of_the_address():
     app = start(example="sixteen")
     upload(app, "place,x,y\nMill,0,0\nFord,8,0\nHill,4,6\n", "sites_file_sixteen")
     assert all(name in text(app) for name in ("Mill", "Ford", "Hill"))
-    assert dict(app.query_params) == {}
+    assert dict(app.query_params) == {"own_file": "1"}
 
 
 def test_links():
@@ -241,10 +247,33 @@ def test_every_step_of_the_lesson(example):
         assert len(text(app)) > 200
 
 
-def test_the_k_slider_can_be_widened():
-    app = start()
+def test_k_can_be_typed():
+    app = start(example="mortgages")
     assert app.slider(key="k").max == 30
-    ran(app.selectbox(key="source").select("mortgages"))
-    ran(app.toggle(key="many_clusters").set_value(True))
-    assert settings(ran(app.slider(key="k").set_value(40))).rules.k == 40
-    assert settings(ran(app.toggle(key="many_clusters").set_value(False))).rules.k == 40
+    assert settings(ran(app.text_input(key="k_typed").set_value("40"))).rules.k == 40
+    assert app.slider(key="k").value == 40
+    assert "from 1 to 200" in text(ran(app.text_input(key="k_typed").set_value("many")))
+    assert settings(app).rules.k == 40
+
+
+def test_settings_wait_for_their_data():
+    wanted = settings_with(("age",), ("race",), k=3, delta=0.33)
+    app = upload(start(), dump_saved(Saved(wanted)), "settings_file", "s.json")
+    assert "waiting for their data" in text(app)
+    assert settings(upload(app, people())) == wanted
+
+
+def test_a_reload_says_that_the_upload_is_gone():
+    assert "not kept after a reload" in text(start(own_file="1"))
+
+
+def test_bounds_for_single_groups_are_typed_in_percent():
+    groups = Groups.from_columns({"sex": ["F", "M"]})
+    assert edited(groups, {}, {1: {"From %": 25}}) == (GroupBound("sex", "M", None, 0.25),)
+    with pytest.raises(InputError, match="“sex: F” is 250, but must be a percentage"):
+        edited(groups, {}, {0: {"To %": 250}})
+
+
+def test_the_audit_does_not_open_on_a_feature():
+    app = visit(start(example="mortgages"), "clusters", "Audit")
+    assert app.main.selectbox[0].value == "sex"

@@ -66,3 +66,10 @@ def chart_states(page):
             plot => JSON.stringify([plot.data, plot.layout?.shapes]))""",
         LIVE_CHARTS,
     )
+
+
+def click_at(page, x, y):
+    """Plotly takes a click only on a point that the pointer has rested on."""
+    page.mouse.move(x, y, steps=3)
+    page.wait_for_timeout(300)
+    page.mouse.click(x, y)

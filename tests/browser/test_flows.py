@@ -38,7 +38,7 @@ def test_upload_choose_groups_move_delta_and_every_chart_follows(page, server):
         after = user.chart_states(page)
         assert all(old != new for old, new in zip(before, after, strict=True)), (title, tab)
     expect(user.delta_slider(page)).to_have_value("0.02")
-    assert "?" not in page.url
+    assert page.url.endswith("?own_file=1")
 
 
 def test_a_held_arrow_key_loses_no_step(page, server):
@@ -52,10 +52,7 @@ def test_a_held_arrow_key_loses_no_step(page, server):
 def test_a_click_on_the_curve_goes_into_a_link_that_others_can_open(page, server):
     user.open_app(page, f"{server.url}/tradeoffs")
     point = page.locator(".subplot.xy .trace").last.locator(".point").nth(13).bounding_box()
-    x, y = point["x"] + point["width"] / 2, point["y"] + point["height"] / 2
-    page.mouse.move(x, y, steps=3)
-    page.wait_for_timeout(300)
-    page.mouse.click(x, y)
+    user.click_at(page, point["x"] + point["width"] / 2, point["y"] + point["height"] / 2)
     expect(user.delta_slider(page)).to_have_value("0.3")
     settle(page)
     user.go_to(page, "Overview")
@@ -124,3 +121,24 @@ def test_the_next_change_cancels_long_work(page, server):
     user.nudge_delta(page, 1)
     expect(page.get_by_text("Change any setting to cancel")).to_have_count(0)
     expect(page.get_by_text("The methods side by side")).to_have_count(0)
+
+
+def test_a_click_on_a_region_shows_where_its_people_went(page, server):
+    user.open_app(page, f"{server.url}/venn?example=sixteen")
+    box = page.locator(".st-key-venn .js-plotly-plot").bounding_box()
+    user.click_at(page, box["x"] + 0.8 * box["width"], box["y"] + 0.3 * box["height"])
+    expect(page.locator("[class*=st-key-venn_region] input")).to_have_value("2 only")
+
+
+def test_back_skips_slider_moves_and_an_error_leaves_advanced_open(page, server):
+    user.open_app(page, f"{server.url}/?example=mortgages")
+    steps = page.evaluate("history.length")
+    user.nudge_delta(page, 1)
+    expect(page).to_have_url(re.compile("delta=0.21"))
+    assert page.evaluate("history.length") == steps
+    page.get_by_text("Advanced", exact=True).click()
+    page.locator(".st-key-metric input").click()
+    page.get_by_role("option", name="Latitude").click()
+    expect(page.get_by_test_id("stAlertContentError")).to_be_visible()
+    settle(page)
+    expect(page.locator(".st-key-metric input")).to_be_visible()

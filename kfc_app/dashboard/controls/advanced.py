@@ -5,15 +5,19 @@ import streamlit as st
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.uploads import load_settings, store_sites, uploader
 from kfc_app.dashboard.shell.widgets import choice, setting
-from kfc_core.model.options import MAX_CLUSTERS, MAX_ROWS, MAX_SEED
+from kfc_core.model.options import MAX_ROWS, MAX_SEED
 from kfc_core.saving.settings_file import Saved, dump_saved
 
-INITS = {"refined": "Refined", "greedy": "Greedy (the paper's)", "searched": "Searched (slower)"}
+INITS = {
+    "refined": "Quick and good",
+    "greedy": "Farthest first (the paper's)",
+    "searched": "Search for the best (slower)",
+}
 ASSIGNMENTS = {"nearest": "As near as possible", "feasible": "Any fair one (the paper's)"}
 ROUNDINGS = {
     "auto": "Automatic",
     "exact": "Exact: no violation",
-    "iterative": "Iterative",
+    "iterative": "Careful, without final swaps",
     "random": "Random (the paper's)",
 }
 METRICS = {
@@ -26,12 +30,10 @@ METRICS = {
 def render() -> None:
     state = session()
     with st.expander("Advanced"):
-        choice("Centers", "init", INITS)
-        choice("Assignment", "assignment", ASSIGNMENTS)
+        choice("How centers are chosen", "init", INITS)
+        choice("Who goes where", "assignment", ASSIGNMENTS)
         choice("Rounding to whole people", "rounding", ROUNDINGS)
         choice("Distance", "metric", METRICS)
-        # Not a second input for k: its late echo would pull a fast-moving slider back.
-        st.toggle(f"Allow up to {MAX_CLUSTERS} clusters", key="many_clusters")
         setting(st.number_input, "Random seed", "seed", min_value=0, max_value=MAX_SEED)
         setting(
             st.number_input,

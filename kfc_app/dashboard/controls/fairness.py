@@ -1,6 +1,9 @@
 """The bounds: one slider, or two, and a table of per-group values."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -8,13 +11,14 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, setting
+from kfc_core.errors import InputError, KFCError
 from kfc_core.model.groups import Groups
 from kfc_core.notices import percent, shorten
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.rules import GroupBound, general_bounds
 
 MODES = {True: "One slider (δ)", False: "Shares (α, β)"}
-COLUMNS = {"beta": "β", "alpha": "α"}
+COLUMNS = {"beta": "From %", "alpha": "To %"}
 
 
 def render(dataset: Dataset | None) -> None:
@@ -83,40 +87,50 @@ def _per_group(groups: Groups) -> None:
         return
     table = pd.DataFrame({"Group": groups.names})
     for name, title in COLUMNS.items():
-        table[title] = pd.Series(
-            [getattr(own.get(key), name, None) for key in groups.keys], dtype=float
-        )
-    table["Share"] = groups.shares
-    key = f"per_group_{hash((state.settings.rules.group_bounds, groups.keys))}"
+        shares = [getattr(own.get(key), name, None) for key in groups.keys]
+        table[title] = 100 * pd.Series(shares, dtype=float)
+    table["% of all"] = 100 * groups.shares
+    refusals = st.session_state.get("per_group_refusals", 0)  # a new key wipes a refused cell
+    key = f"per_group_{hash((state.settings.rules.group_bounds, groups.keys, refusals))}"
 
     def store() -> None:
-        for row, edits in st.session_state[key]["edited_rows"].items():
-            for title, value in edits.items():
-                table.loc[int(row), title] = math.nan if value is None else value
-        bounds = [
-            GroupBound(
-                str(column), str(value), *(None if math.isnan(v) else v for v in (alpha, beta))
-            )
-            for (column, value), alpha, beta in zip(
-                groups.keys, table["α"], table["β"], strict=True
-            )
-        ]
-        state.update(group_bounds=tuple(b for b in bounds if (b.alpha, b.beta) != (None, None)))
+        try:
+            state.update(group_bounds=edited(groups, own, st.session_state[key]["edited_rows"]))
+        except KFCError as error:
+            state.message, st.session_state.per_group_refusals = str(error), refusals + 1
 
-    share = st.column_config.NumberColumn(min_value=0.0, max_value=1.0, step=0.001, width=55)
     config = {
-        "Group": st.column_config.TextColumn(width=105),
-        "Share": st.column_config.NumberColumn(format="%.3f"),
+        "Group": st.column_config.TextColumn(width=100),
+        "% of all": st.column_config.NumberColumn(format="%.1f"),
     }
-    box.caption(
-        "Smallest (β) and largest (α) share, from 0 to 1. An empty cell follows the slider."
-    )
+    share = st.column_config.NumberColumn(format="%.4g", width=58)
+    box.caption("Each group's share of a cluster, in percent. An empty cell follows the slider.")
     box.data_editor(
         table,
         hide_index=True,
-        disabled=["Group", "Share"],
+        disabled=["Group", "% of all"],
         key=key,
         on_change=store,
         placeholder="",
         column_config=config | dict.fromkeys(COLUMNS.values(), share),
     )
+
+
+def edited(
+    groups: Groups, own: Mapping[Any, GroupBound], rows: Mapping[Any, Mapping[str, float | None]]
+) -> tuple[GroupBound, ...]:
+    """The groups' own bounds, after these cells were typed in percent."""
+    bounds = [own.get(key) or GroupBound(str(key[0]), str(key[1])) for key in groups.keys]
+    for row, cells in rows.items():
+        for name, title in COLUMNS.items():
+            if title not in cells:
+                continue
+            typed = cells[title]
+            if typed is not None and not 0 <= typed <= 100:
+                raise InputError(
+                    f"“{title}” for “{groups.names[int(row)]}” is {typed:g}, but must be a "
+                    "percentage from 0 to 100, such as 25. It was not applied."
+                )
+            change: dict[str, Any] = {name: None if typed is None else round(typed / 100, 10)}
+            bounds[int(row)] = replace(bounds[int(row)], **change)
+    return tuple(bound for bound in bounds if (bound.alpha, bound.beta) != (None, None))

@@ -36,25 +36,43 @@ def render() -> None:
         with suppress(KFCError):  # the page reports it
             table = state.study.table(state.settings)
             dataset = state.study.dataset(state.settings)
-        fairness.render(dataset)
-        many = st.session_state.get("many_clusters") or state.settings.rules.k > USUAL_CLUSTERS
-        setting(
-            st.slider,
-            "Number of clusters (k)",
-            "k",
-            min_value=1,
-            step=1,
-            max_value=MAX_CLUSTERS if many else USUAL_CLUSTERS,
-            help="For more, see Advanced.",
-        )
-        if table:
-            _columns(table)
+        # Each part has a box of its own: if one shrinks on an error, the next stays open.
+        with st.container():
+            fairness.render(dataset)
+        _clusters()
+        with st.container():
+            if table:
+                _columns(table)
         advanced.render()
     state.write_address()
     with st.container():  # always there, so that the page below keeps its place
         if state.message:
             st.error(plain(state.message), icon=":material/error:")
-            state.message = ""
+        if state.news:
+            st.info(plain(state.news), icon=":material/info:")
+        state.message = state.news = ""
+
+
+def _clusters() -> None:
+    state = session()
+
+    def typed() -> None:
+        # The box empties itself: if it echoed k, it would pull a fast-moving slider back.
+        text, st.session_state.k_typed = st.session_state.k_typed.strip(), ""
+        if text:
+            state.update(k=int(text) if text.isdecimal() else text)
+
+    most = USUAL_CLUSTERS if state.settings.rules.k <= USUAL_CLUSTERS else MAX_CLUSTERS
+    with st.container(horizontal=True, vertical_alignment="center"):
+        setting(st.slider, "Number of clusters (k)", "k", min_value=1, step=1, max_value=most)
+        st.text_input(
+            f"Type k, up to {MAX_CLUSTERS}",
+            key="k_typed",
+            on_change=typed,
+            placeholder="type k",
+            label_visibility="collapsed",
+            width=66,
+        )
 
 
 def _source() -> None:

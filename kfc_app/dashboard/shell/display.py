@@ -67,6 +67,8 @@ def show_chart(chart: Chart, key: str, large: bool = False, **options: Any) -> N
             left, right = st.columns(2)
             left.plotly_chart(chart.before, config=CONFIG, key=f"{key}_before", alt=chart.title)
             plot = right.plotly_chart
+        elif chart.is_wide:
+            plot = st.container(key=f"wide_{key}").plotly_chart
         plot(chart.figure, config=CONFIG, key=key, alt=chart.title, **options)
         numbers = st.expander(
             "Show the numbers", key=f"{key}_numbers", on_change="rerun", type="compact"

@@ -20,6 +20,7 @@ PAGES = {
     "learn": "Learn",
 }
 STYLE = Path(__file__).with_name("site.css")
+HISTORY = Path(__file__).with_name("history.html")
 _through_app: ContextVar[bool] = ContextVar("through_app", default=False)
 
 
@@ -37,6 +38,8 @@ def open_site() -> Any:
         st.session_state.started = True
         st.rerun()
     st.html(STYLE)
+    with st.sidebar.container(key="unseen"):
+        st.html(HISTORY, unsafe_allow_javascript=True)
     return page
 
 

@@ -11,10 +11,16 @@ from kfc_app.examples import Example, catalogue
 from kfc_core.errors import KFCError
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File
+from kfc_core.saving.settings_file import Saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings, suggest_settings
 
 UPLOAD = "upload"
+OWN_FILE = "own_file"  # in the address, so that a reload can say what it lost
+LOST = (
+    "Uploaded files are not kept after a reload, or in a link, so this is an example. Upload the "
+    "file again, and load your settings if you saved them."
+)
 # Only examples go here. Whatever touches an upload stays in its own session's cache.
 EXAMPLE_CACHE = Cache(max_bytes=600 * 2**20, max_entries=600)
 
@@ -35,6 +41,8 @@ class Session:
     upload: File | None = None
     cache: Cache = field(default_factory=lambda: Cache(max_bytes=1500 * 2**20, max_entries=60))
     message: str = ""  # an error from a callback, shown once
+    news: str = ""  # the same, for what is no error
+    waiting: Saved | None = None  # settings that were loaded before their data
 
     @property
     def example(self) -> Example | None:
@@ -80,6 +88,26 @@ class Session:
         self.source = UPLOAD if file else next(iter(catalogue()))
         if file:
             self.read_again(ReadOptions())
+            if self.waiting:
+                self.adopt(self.waiting)
+
+    def adopt(self, saved: Saved) -> None:
+        """All or nothing: settings that do not fit the data wait for data that they do fit."""
+        try:
+            self.study.dataset(saved.settings)
+        except KFCError as error:
+            self.waiting = saved
+            self.news = (
+                "The loaded settings are waiting for their data: upload it, and they will be "
+                f"applied. They do not fit this table. {error}"
+            )
+            return
+        self.work.settings, self.waiting = saved.settings, None
+        self.news = "The loaded settings are in use."
+        for name, settings in saved.scenarios.items():
+            while self.work.scenarios.get(name, settings) != settings:
+                name += " (loaded)"
+            self.work.scenarios[name] = settings
 
     def read_again(self, reading: ReadOptions) -> None:
         """Keep the chosen columns if the table still has them; else suggest others."""
@@ -98,7 +126,7 @@ class Session:
             self.work.settings = suggest_settings(table).changed(reading=reading)
 
     def write_address(self) -> None:
-        query = {} if self.is_private else to_query(self.source, self.settings)
+        query = {OWN_FILE: "1"} if self.is_private else to_query(self.source, self.settings)
         if st.query_params.to_dict() != query:
             st.query_params.from_dict(query)
 
@@ -107,7 +135,8 @@ def session() -> Session:
     if "session" not in st.session_state:
         try:
             source, settings = from_query(st.query_params.to_dict())
-            st.session_state.session = Session(source, {source: Work(settings)})
+            news = LOST if OWN_FILE in st.query_params else ""
+            st.session_state.session = Session(source, {source: Work(settings)}, news=news)
         except KFCError as error:
             message = f"The link could not be used, so this is the first example. {error}"
             st.session_state.session = Session(next(iter(catalogue())), {}, message=message)

@@ -30,18 +30,11 @@ def store_sites(file: File | None) -> None:
 
 
 def load_settings(file: File | None) -> None:
-    """All or nothing: settings that do not fit the data leave the current ones in place."""
+    state = session()
+    state.waiting = None
     if file is None:
         return
-    state = session()
     try:
-        saved = load_saved(file.data)
-        state.study.dataset(saved.settings)
+        state.adopt(load_saved(file.data))
     except KFCError as error:
         state.message = f"{file.name} was not loaded. {error}"
-        return
-    state.work.settings = saved.settings
-    for name, settings in saved.scenarios.items():
-        while state.work.scenarios.get(name, settings) != settings:
-            name += " (loaded)"
-        state.work.scenarios[name] = settings

@@ -28,7 +28,7 @@ def render() -> None:
 
 
 def _costs(unit: str) -> dict[str, str]:
-    return {"Radius": unit, "Mean distance": unit, "Largest violation": "people"}
+    return {"Radius": unit, "Mean distance": unit, "Share gap": "from the population's mix"}
 
 
 def _default_name() -> str:
@@ -90,6 +90,10 @@ def _scenarios() -> None:
         for name, a in analyses.items()
     )
     show_table(table)
+    st.caption(
+        "Balance is 1 when every cluster mirrors the population, and 0 when one lacks a group. "
+        "Violation is against each scenario's own bounds, so it does not say which is fairer."
+    )
     if len(analyses) < 2:
         st.info("Pin a scenario to compare it with what you try next.")
         return
@@ -143,7 +147,7 @@ def _methods() -> None:
     if ran_on != key or not rows:
         return
     table, unit = pd.DataFrame(rows), analysis.dataset.unit
-    measures = _costs(unit) | {"Seconds": "on this computer"}
+    measures = _costs(unit) | {"Largest violation": "people", "Seconds": "on this computer"}
     show_chart(comparison_chart("The methods side by side", table, measures), "methods")
     for row in rows:
         if "Why not" in row:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from kfc_app.dashboard.lesson import Lesson, lesson_on
@@ -10,10 +11,13 @@ from kfc_app.dashboard.shell.display import plain, show_chart
 from kfc_app.dashboard.views import exercises
 from kfc_app.dashboard.views.venn import radius_slider, show_feasibility
 from kfc_app.figures import lesson as pictures
-from kfc_app.figures.joiners import frequency_table, venn_chart
+from kfc_app.figures.joiners import frequency_table, joiner_map
 from kfc_app.figures.projection import project
+from kfc_app.figures.venn import venn_chart
+from kfc_core.audit import verdict
+from kfc_core.audit.regions import Regions, telling_centers
 from kfc_core.model.layout import Layout
-from kfc_core.notices import figure, percent
+from kfc_core.notices import counted, figure, percent
 
 EXAMPLES = {"sixteen": "16 points", "town": "The town"}
 LARGE_TEXT = Path(__file__).with_name("learn.css")
@@ -106,13 +110,15 @@ def _joiners(lesson: Lesson) -> None:
             "A **signature** is the groups that a person is in.\n\n"
             "Two people with the same joiner and signature can swap places, and no bound notices."
         )
+        as_venn = st.toggle("Draw it as a Venn diagram", key="lesson_venn")
     with picture:
-        view, balls = project(lesson.analysis.dataset), list(range(result.problem.k))
-        show_chart(
-            venn_chart(view, result.center_indices, lesson.joiners, result.lp_radius, balls),
-            "joiners",
-            large=True,
-        )
+        if as_venn:
+            regions = Regions(result, telling_centers(result), result.lp_radius)
+            chart = venn_chart(regions, 0, None, lesson.analysis.dataset.unit)
+        else:
+            view, balls = project(lesson.analysis.dataset), list(range(result.problem.k))
+            chart = joiner_map(view, result.center_indices, lesson.joiners, result.lp_radius, balls)
+        show_chart(chart, "joiners", large=True)
 
 
 def _counts(lesson: Lesson) -> None:
@@ -206,6 +212,27 @@ def _rounding(lesson: Lesson) -> None:
         show_chart(pictures.rounding_chart(misses, ours), "draws", large=True)
 
 
+def _clusters(lesson: Lesson) -> None:
+    result, (words, picture) = lesson.analysis.result, _halves()
+    unit = lesson.analysis.dataset.unit
+    with words:
+        st.header("The fair clusters", anchor=False)
+        st.markdown(f"**{verdict.headline(result)}**")
+        st.markdown(
+            plain(
+                f"{counted(int(result.moved.sum()), 'person is', 'people are')} not at their "
+                f"nearest center. The longest trip is {figure(result.radius)} {unit}, against "
+                f"{figure(result.layout.radius)} with everyone at the nearest of these centers."
+            )
+        )
+        mix = pd.DataFrame(result.counts, columns=[str(v) for _, v in result.problem.groups.keys])
+        mix.insert(0, "Cluster", mix.index + 1)
+        st.table(mix, hide_index=True)
+    with picture:
+        chart = pictures.clusters_chart(project(lesson.analysis.dataset), result)
+        show_chart(chart, "final", large=True)
+
+
 STEPS = {
     "1 Centers": _centers,
     "2 Balls": _balls,
@@ -214,6 +241,7 @@ STEPS = {
     "5 Program": _program,
     "6 Search": _search,
     "7 Rounding": _rounding,
+    "8 Clusters": _clusters,
     "Exercises": exercises.render,
     "Glossary": exercises.glossary,
 }

@@ -1,32 +1,133 @@
 """Who could go where at radius lambda?"""
 
+import numpy as np
+import pandas as pd
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import heading, open_tab, plain, show_chart
+from kfc_app.dashboard.shell.display import open_tab, plain, show_chart, show_table
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import current_analysis, working
-from kfc_app.figures.joiners import joiner_flow_chart, upset_chart, venn_chart
+from kfc_app.figures.joiners import joiner_flow_chart, joiner_map, upset_chart
 from kfc_app.figures.projection import project
-from kfc_core.notices import counted, figure
+from kfc_app.figures.venn import merging_chart, venn_chart
+from kfc_core.audit.regions import MOST_CENTERS, Regions, telling_centers
+from kfc_core.audit.shortage import find_shortage, shortage_sentence
+from kfc_core.notices import counted, figure, first_rows, listing
 from kfc_core.solve.pipeline import solve_fractional
 from kfc_core.solve.radius.joiners import Joiners, find_joiners
 from kfc_core.study.analysis import Analysis
 
+LISTED_ROWS = 200
+
 
 def render() -> None:
-    heading(
-        "Who could go where at radius λ?",
-        "Draw a ball of radius λ around each center. People inside the same balls form a joiner, "
-        "and those with the same groups are interchangeable, so KFC only has to count them.",
-    )
+    st.title("Who could go where at radius λ?", anchor=False)
     analysis = current_analysis()
-    result = analysis.result
-    left, right = st.columns(2, vertical_alignment="center", gap="medium")
-    with left:
+    result, unit = analysis.result, analysis.dataset.unit
+    picture, side = st.columns([3, 2], gap="medium")
+    with side:
         radius = radius_slider(result.lp_radius, "venn_radius")
-    joiners = find_joiners(result.layout.distances, result.problem.groups.signature, radius)
-    with right:
+        joiners = find_joiners(result.layout.distances, result.problem.groups.signature, radius)
         show_feasibility(analysis, joiners, radius)
+        centers, attribute = _what_to_draw(analysis)
+        regions = Regions(result, centers, radius)
+        picked = _region(analysis, regions, attribute)
+    with picture:
+        _diagram(regions, attribute, picked, unit)
+    _program_size(joiners)
+    flat = len(analysis.dataset.features) <= 2
+    tabs = ["Merging", "Who is in the region", *["Map"] * flat, "Joiner counts", "Flow to clusters"]
+    name, tab = open_tab(tabs, "venn_tab")
+    with tab:
+        if name == "Merging":
+            chart = merging_chart(regions, result.lp_radius, 2 * result.lp_radius, unit)
+            show_chart(chart, "merging")
+        elif name == "Who is in the region":
+            _people(analysis, regions, picked)
+        elif name == "Map":
+            _map(analysis, joiners, radius)
+        elif name == "Joiner counts":
+            show_chart(upset_chart(joiners, result.problem.groups), "upset")
+        else:
+            _flow(analysis, joiners, radius)
+
+
+def _usual_centers(analysis: Analysis) -> tuple[int, ...]:
+    """Around the center that is the last to reach the people whom it needs."""
+    result, study = analysis.result, session().study
+
+    def choose() -> tuple[int, ...]:
+        signature, under = result.problem.groups.signature, 0.99 * result.lp_radius
+        joiners = find_joiners(result.layout.distances, signature, under)
+        short = find_shortage(result.problem, joiners.joiner, joiners.reach)
+        return telling_centers(result, short.centers[0] if short else None)
+
+    return study.memo(study.key("venn", analysis.settings), choose, lambda _: 100)
+
+
+def _what_to_draw(analysis: Analysis) -> tuple[tuple[int, ...], int | None]:
+    k, attributes = analysis.result.problem.k, list(analysis.dataset.attributes)
+    usual = _usual_centers(analysis)
+    with st.container(horizontal=True):
+        centers = st.multiselect(
+            "Centers to draw (two are drawn to scale)",
+            range(k),
+            format_func=lambda center: str(center + 1),
+            max_selections=MOST_CENTERS,
+            placeholder=listing(center + 1 for center in usual),
+            key=f"venn_centers_{k}",
+            select_all=False,
+            help="At first: the hardest center to serve, and those that it trades most with.",
+        )
+        attribute = 0 if attributes else None
+        if len(attributes) > 1:
+            attribute = attributes.index(st.selectbox("Mix by", attributes, width=130))
+    return tuple(sorted(centers)) or usual, attribute
+
+
+def _region_key(regions: Regions) -> str:
+    return f"venn_region_{'_'.join(map(str, regions.centers))}_of_{regions.result.problem.k}"
+
+
+def _region(analysis: Analysis, regions: Regions, attribute: int | None) -> int:
+    """The region that was clicked or chosen, and where its people were sent."""
+    key = _region_key(regions)
+    st.session_state.setdefault(key, int(regions.sizes[1:].argmax()) + 1)
+    code = st.selectbox(
+        "Where the result sends this region", regions.order, format_func=regions.name, key=key
+    )
+    if regions.sizes[code]:
+        table = regions.destinations(code, analysis.cluster_names, attribute)
+        show_table(table, height=38 + 35 * min(len(table), 5))
+    else:
+        st.caption("Nobody is in this region at this λ.")
+    return code
+
+
+def _diagram(regions: Regions, attribute: int | None, picked: int, unit: str) -> None:
+    def pick() -> None:
+        for point in st.session_state.venn.selection.points[:1]:
+            if point.get("customdata") in regions.order:
+                st.session_state[_region_key(regions)] = point["customdata"]
+
+    chart = venn_chart(regions, attribute, picked, unit)
+    show_chart(chart, "venn", on_select=pick, selection_mode="points")
+
+
+def _people(analysis: Analysis, regions: Regions, code: int) -> None:
+    dataset, everyone = analysis.dataset, np.flatnonzero(regions.code == code)
+    shown = everyone[:LISTED_ROWS]
+    st.caption(f"{first_rows(len(shown), len(everyone))} in the region “{regions.name(code)}”.")
+    sent = np.array(analysis.cluster_names)[analysis.result.labels[shown]]
+    index = pd.MultiIndex.from_arrays([dataset.row_numbers(shown), sent], names=["Row", "Sent to"])
+    st.dataframe(dataset.table.frame(dataset.rows[shown]).set_axis(index))
+
+
+def _program_size(joiners: Joiners) -> None:
+    st.caption(
+        "People inside the same balls form a joiner. Those with the same groups are "
+        "interchangeable, so KFC only has to count them. Over all the centers:"
+    )
     with st.container(horizontal=True):
         st.metric(
             "Joiners",
@@ -43,14 +144,6 @@ def render() -> None:
             f"{joiners.per_person_variables:,}",
             help="What earlier methods solve: an unknown for each person and each center in reach.",
         )
-    name, tab = open_tab(["Diagram", "Joiner counts", "Flow to clusters"], "venn_tab")
-    with tab:
-        if name == "Diagram":
-            _diagram(analysis, joiners, radius)
-        elif name == "Joiner counts":
-            show_chart(upset_chart(joiners, result.problem.groups), "upset")
-        else:
-            _flow(analysis, joiners, radius)
 
 
 def radius_slider(smallest: float, key: str, start: int = 100) -> float:
@@ -73,15 +166,16 @@ def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> Non
         outside = counted(joiners.uncovered, "person is", "people are")
         st.error(plain(f"{at}, {outside} outside every ball."), icon=":material/block:")
     elif radius < analysis.result.lp_radius:
+        why = shortage_sentence(analysis.result, joiners.joiner, joiners.reach, radius)
         st.warning(
-            plain(f"{at} everyone reaches a center, but no fair assignment exists."),
+            plain(f"{at} everyone reaches a center, but no fair assignment exists. {why}"),
             icon=":material/warning:",
         )
     else:
         st.success(plain(f"{at} a fair assignment exists."), icon=":material/check_circle:")
 
 
-def _diagram(analysis: Analysis, joiners: Joiners, radius: float) -> None:
+def _map(analysis: Analysis, joiners: Joiners, radius: float) -> None:
     names = analysis.cluster_names
     balls = list(range(len(names)))
     if len(names) > 8:
@@ -90,7 +184,7 @@ def _diagram(analysis: Analysis, joiners: Joiners, radius: float) -> None:
         )
         balls = [names.index(name) for name in picked] or balls
     view = project(analysis.dataset)
-    show_chart(venn_chart(view, analysis.result.center_indices, joiners, radius, balls), "venn")
+    show_chart(joiner_map(view, analysis.result.center_indices, joiners, radius, balls), "balls")
 
 
 def _flow(analysis: Analysis, joiners: Joiners, radius: float) -> None:

@@ -84,7 +84,12 @@ def audit(analysis: Analysis) -> None:
         "by race, and still lack women of one race. Other columns have no bounds at all."
     )
     both = " × ".join(dataset.attributes)
-    options = [both] * several + composition.auditable_columns(dataset)
+    # Clusters differ in their features by design, so those come last.
+    others = sorted(
+        composition.auditable_columns(dataset),
+        key=lambda name: (name in dataset.features, dataset.table.column(name).numbers is not None),
+    )
+    options = [both] * several + others
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Audit", options, key=f"audit_{hash(tuple(options))}", width=340)
         mirror(
