@@ -1,0 +1,1 @@
+"""Zones in one piece."""
