@@ -269,9 +269,9 @@ def test_a_reload_says_that_the_upload_is_gone():
 
 def test_bounds_for_single_groups_are_typed_in_percent():
     groups = Groups.from_columns({"sex": ["F", "M"]})
-    assert edited(groups, {}, {1: {"From %": 25}}) == (GroupBound("sex", "M", None, 0.25),)
+    assert edited(groups.keys, {}, {1: {"From %": 25}}) == (GroupBound("sex", "M", None, 0.25),)
     with pytest.raises(InputError, match="“sex: F” is 250, but must be a percentage"):
-        edited(groups, {}, {0: {"To %": 250}})
+        edited(groups.keys, {}, {0: {"To %": 250}})
 
 
 def test_the_audit_does_not_open_on_a_feature():

@@ -1,18 +1,18 @@
 """The bounds: one slider, or two, and a table of per-group values."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import plain
+from kfc_app.dashboard.shell.display import inert, plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, setting
 from kfc_core.errors import InputError, KFCError
-from kfc_core.model.groups import Groups
+from kfc_core.model.groups import GroupKey, Groups, group_name
 from kfc_core.notices import percent, shorten
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.rules import GroupBound, general_bounds
@@ -91,11 +91,12 @@ def _per_group(groups: Groups) -> None:
         table[title] = 100 * pd.Series(shares, dtype=float)
     table["% of all"] = 100 * groups.shares
     refusals = st.session_state.get("per_group_refusals", 0)  # a new key wipes a refused cell
-    key = f"per_group_{hash((state.settings.rules.group_bounds, groups.keys, refusals))}"
+    keys = groups.keys  # the callback outlives the data, so it must not hold `groups`
+    key = f"per_group_{hash((state.settings.rules.group_bounds, keys, refusals))}"
 
     def store() -> None:
         try:
-            state.update(group_bounds=edited(groups, own, st.session_state[key]["edited_rows"]))
+            state.update(group_bounds=edited(keys, own, st.session_state[key]["edited_rows"]))
         except KFCError as error:
             state.message, st.session_state.per_group_refusals = str(error), refusals + 1
 
@@ -106,7 +107,7 @@ def _per_group(groups: Groups) -> None:
     share = st.column_config.NumberColumn(format="%.4g", width=58)
     box.caption("Each group's share of a cluster, in percent. An empty cell follows the slider.")
     box.data_editor(
-        table,
+        inert(table),
         hide_index=True,
         disabled=["Group", "% of all"],
         key=key,
@@ -117,10 +118,12 @@ def _per_group(groups: Groups) -> None:
 
 
 def edited(
-    groups: Groups, own: Mapping[Any, GroupBound], rows: Mapping[Any, Mapping[str, float | None]]
+    keys: Sequence[GroupKey],
+    own: Mapping[Any, GroupBound],
+    rows: Mapping[Any, Mapping[str, float | None]],
 ) -> tuple[GroupBound, ...]:
     """The groups' own bounds, after these cells were typed in percent."""
-    bounds = [own.get(key) or GroupBound(str(key[0]), str(key[1])) for key in groups.keys]
+    bounds = [own.get(key) or GroupBound(str(key[0]), str(key[1])) for key in keys]
     for row, cells in rows.items():
         for name, title in COLUMNS.items():
             if title not in cells:
@@ -128,7 +131,7 @@ def edited(
             typed = cells[title]
             if typed is not None and not 0 <= typed <= 100:
                 raise InputError(
-                    f"“{title}” for “{groups.names[int(row)]}” is {typed:g}, but must be a "
+                    f"“{title}” for “{group_name(keys[int(row)])}” is {typed:g}, but must be a "
                     "percentage from 0 to 100, such as 25. It was not applied."
                 )
             change: dict[str, Any] = {name: None if typed is None else round(typed / 100, 10)}

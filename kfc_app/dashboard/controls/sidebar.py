@@ -16,6 +16,7 @@ from kfc_core.errors import KFCError
 from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.preparing.choices import parse_cuts
 from kfc_core.preparing.grouping import default_bands, suggested_bands
+from kfc_core.reading.options import FORMATS
 from kfc_core.reading.reader import Table
 
 USUAL_CLUSTERS = 30
@@ -93,9 +94,7 @@ def _source() -> None:
         options=list(titles),
         format_func=titles.get,
     )
-    about = (
-        "CSV, TSV, xlsx or Parquet, with a row for each person. It stays in this server's memory."
-    )
+    about = f"{FORMATS}, with a row for each person. It stays in this server's memory."
     uploader("Or upload your own table", "people_file", state.set_upload, about)
 
 
@@ -103,9 +102,9 @@ def _columns(table: Table) -> None:
     state = session()
 
     def store_protected(names: list[str]) -> None:
-        added = [
-            table.columns[name] for name in names if name not in state.settings.preparing.protected
-        ]
+        # Not `table`: Streamlit keeps a callback, and all it refers to, for the whole session.
+        columns = state.study.table(state.settings).columns
+        added = [columns[name] for name in names if name not in state.settings.preparing.protected]
         kept = [bands for bands in state.settings.preparing.bands if bands.column in names]
         state.update(
             protected=tuple(names), bands=(*kept, *filter(None, map(default_bands, added)))

@@ -11,6 +11,7 @@ from kfc_app.dashboard.shell.state import session
 from kfc_app.figures.chart import CONFIG, Chart
 from kfc_app.headline import Headline
 from kfc_core.notices import Notice, Remedy, figure, percent
+from kfc_core.saving.export import defused
 
 STYLED_CELLS = 20_000
 JOINER = "\u2060"  # invisible; it breaks up what Markdown would link or turn into an icon
@@ -20,6 +21,16 @@ def plain(text: str) -> str:
     """Text that Markdown shows as it is."""
     text = re.sub(r"(:(?=\S)|@|www(?=\.)|[-<](?=[->=])|>(?==))", rf"\1{JOINER}", text, flags=re.I)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+
+
+def inert(table: pd.DataFrame) -> pd.DataFrame:
+    """Looks the same, but the table's own CSV button and copying give no spreadsheet formula."""
+    return defused(table, JOINER)
+
+
+def show_cells(table: pd.DataFrame, **options: Any) -> None:
+    """Rows of the user's file, as written."""
+    st.dataframe(inert(table), **options)
 
 
 def heading(title: str, explanation: str) -> None:
@@ -35,6 +46,7 @@ def show_metric(item: Headline, place: Any) -> None:
 
 def show_table(table: pd.DataFrame, **options: Any) -> None:
     """Shares as percentages and other fractions to about three digits; both still sort."""
+    table = inert(table)
     floats = [name for name in table if pd.api.types.is_float_dtype(table[name])]
     if table.size <= STYLED_CELLS:
         formats = {name: percent if name.startswith("Share") else figure for name in floats}
@@ -78,12 +90,12 @@ def show_chart(chart: Chart, key: str, large: bool = False, **options: Any) -> N
                 show_table(chart.table)
 
 
-def show_notices(notices: Iterable[Notice]) -> None:
+def show_notices(notices: Iterable[Notice], key: str = "notice") -> None:
     for position, notice in enumerate(notices):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(plain(str(notice)), icon=":material/warning:")
             if notice.remedy:
-                remedy_button(notice.remedy, f"notice_{position}")
+                remedy_button(notice.remedy, f"{key}_{position}")
 
 
 def remedy_button(remedy: Remedy, key: str) -> None:

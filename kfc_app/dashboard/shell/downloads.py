@@ -9,6 +9,8 @@ from kfc_core.saving.export import to_csv, to_xlsx
 from kfc_core.study.analysis import Analysis
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+MAX_XLSX_CELLS = 3_000_000  # about half a minute; Streamlit gives up on a download at 180 s
+ADDED_COLUMNS = 3
 _button = partial(st.download_button, on_click="ignore", icon=":material/download:")
 
 
@@ -16,7 +18,16 @@ def assignment_downloads(analysis: Analysis) -> None:
     about = (
         "Every original row and column, with its cluster, its distance and whether it was moved."
     )
+    table = analysis.dataset.table
+    cells = len(table) * (len(table.columns) + ADDED_COLUMNS)
     for kind, write, mime in (("csv", to_csv, "text/csv"), ("xlsx", to_xlsx, XLSX)):
+        if kind == "xlsx" and cells > MAX_XLSX_CELLS:
+            st.caption(
+                f"No xlsx here: past {MAX_XLSX_CELLS:,} cells it takes too long for a download. "
+                "The CSV has the same rows, and `kfc cluster --out` writes xlsx at any size.",
+                width=380,
+            )
+            continue
         data = partial(write, analysis.dataset, analysis.result)
         _button(f"Assignments ({kind})", data, f"kfc-assignments.{kind}", mime, help=about)
 

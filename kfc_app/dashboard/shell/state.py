@@ -1,8 +1,10 @@
 """One visitor's data and choices. Widgets only mirror this, so it outlives pages and errors."""
 
+import gc
 from dataclasses import dataclass, field
 from typing import Any
 
+import pyarrow as pa
 import streamlit as st
 
 from kfc_app.cache import Cache
@@ -85,6 +87,8 @@ class Session:
     def set_upload(self, file: File | None) -> None:
         self.upload = file
         self.cache.clear()
+        gc.collect()  # the old table may sit in a cycle, and collection after each run is off
+        pa.default_memory_pool().release_unused()
         self.source = UPLOAD if file else next(iter(catalogue()))
         if file:
             self.read_again(ReadOptions())

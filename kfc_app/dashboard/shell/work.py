@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import plain, remedy_button
+from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
 from kfc_app.dashboard.shell.state import session
 from kfc_core import progress
 from kfc_core.audit.cautions import MISUSE
@@ -57,5 +57,6 @@ def reporting_errors() -> Iterator[None]:
             remedy = Remedy("Tie bounds to population shares", changes, "")
         if remedy:
             remedy_button(remedy, "error")
+        show_notices(error.notices, "before_error")
     except MemoryError:
         st.error("The computer ran out of memory. Use fewer rows or a smaller k.")

@@ -13,6 +13,7 @@ from kfc_app.dashboard.shell.display import (
     heading,
     open_tab,
     plain,
+    show_cells,
     show_chart,
     show_notices,
     show_table,
@@ -33,6 +34,7 @@ PREVIEW_ROWS = 200
 ENCODINGS = (
     *("utf-8", "utf-16", "cp1252", "latin-1", "iso8859-15", "cp1250", "iso8859-2", "cp1251"),
     *("cp1253", "cp1254", "cp1257", "cp850", "mac-roman", "gbk", "cp932", "cp949"),
+    *("cp950", "euc-jp", "koi8-r", "cp866", "cp1255", "cp1256", "cp874"),
 )
 
 
@@ -50,8 +52,6 @@ def render() -> None:
         table = state.study.table(state.settings)
         dataset = state.study.dataset(state.settings)
         show_notices(dataset.notices)
-    if table and not dataset:
-        show_notices(table.notices)
     if table:
         used = f"; {len(dataset.rows):,} are used" if dataset else ""
         found = " · ".join(f"{what}: {value}" for what, value in table.detected.items())
@@ -120,7 +120,7 @@ def _preview(table: Table) -> None:
     settings = session().settings
     shown = min(len(table), PREVIEW_ROWS)
     st.subheader(f"{first_rows(shown, len(table))}, as written", anchor=False)
-    st.dataframe(
+    show_cells(
         table.frame(np.arange(shown)).set_axis(np.arange(shown) + 1),
         height=min(250, 38 + 35 * shown),
     )
@@ -148,6 +148,25 @@ def _preview(table: Table) -> None:
             }
         )
     show_table(pd.DataFrame(records))
+    _gap_codes()
+
+
+def _gap_codes() -> None:
+    state = session()
+    codes = list(state.settings.preparing.missing)
+    mirror(
+        st.multiselect,
+        "Codes that mean “no value”",
+        "gap_codes",
+        codes,
+        lambda chosen: state.update(missing=tuple(chosen)),
+        options=codes,
+        accept_new_options=True,
+        select_all=False,
+        placeholder="Type a column and its code, such as age=999",
+        help="A cell with such a code counts as empty, so its row is left out where it is needed.",
+        width=520,
+    )
 
 
 def _groups(dataset: Dataset) -> None:
@@ -182,4 +201,4 @@ def _left_out(dataset: Dataset) -> None:
     index = pd.MultiIndex.from_arrays(
         [shown + 1, omissions.by_row()[shown]], names=["Row", "Left out for"]
     )
-    st.dataframe(dataset.table.frame(shown).set_axis(index))
+    show_cells(dataset.table.frame(shown).set_axis(index))

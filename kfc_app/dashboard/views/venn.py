@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import open_tab, plain, show_chart, show_table
+from kfc_app.dashboard.shell.display import open_tab, plain, show_cells, show_chart, show_table
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.figures.joiners import joiner_flow_chart, joiner_map, upset_chart
@@ -120,7 +120,7 @@ def _people(analysis: Analysis, regions: Regions, code: int) -> None:
     st.caption(f"{first_rows(len(shown), len(everyone))} in the region “{regions.name(code)}”.")
     sent = np.array(analysis.cluster_names)[analysis.result.labels[shown]]
     index = pd.MultiIndex.from_arrays([dataset.row_numbers(shown), sent], names=["Row", "Sent to"])
-    st.dataframe(dataset.table.frame(dataset.rows[shown]).set_axis(index))
+    show_cells(dataset.table.frame(dataset.rows[shown]).set_axis(index))
 
 
 def _program_size(joiners: Joiners) -> None:

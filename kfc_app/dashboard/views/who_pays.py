@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import plain, show_chart, show_metric, show_table
+from kfc_app.dashboard.shell.display import plain, show_cells, show_chart, show_metric, show_table
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.figures.bars import burden_chart
@@ -40,7 +40,7 @@ def lookup(analysis: Analysis) -> None:
         key=f"row_{dataset.table.digest[:12]}_{len(dataset.table)}",
     )
     row = (typed or most_moved) - 1
-    st.dataframe(dataset.table.frame(np.array([row])), hide_index=True)
+    show_cells(dataset.table.frame(np.array([row])), hide_index=True)
     if dataset.omissions.left_out[row]:
         st.info(plain(f"Row {row + 1} was left out: {dataset.omissions.by_row()[row]}."))
         return
