@@ -17,8 +17,9 @@ class Headline:
 
 
 UNIT_MEANINGS = {
-    "rank": "Rank units: on each feature, people are lined up evenly from 0 to 1.",
-    "minmax": "Range units: each feature runs from 0 at its lowest value to 1 at its highest.",
+    "percentile": "On each feature, people are lined up evenly from percentile 0 to 100.",
+    "rank": "On each feature, people are lined up evenly from 0 to 1: 0.1 is 10 percentile points.",
+    "minmax": "Each feature runs from 0 at its lowest value to 1 at its highest.",
     "standard": "Each feature is measured in its own standard deviations.",
 }
 

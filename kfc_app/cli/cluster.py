@@ -62,7 +62,11 @@ def summary(analysis: Analysis) -> dict[str, Any]:
         "centers": [dataset.sites.names[c] for c in centers]
         if dataset.sites
         else dataset.row_numbers(centers).tolist(),
-        "feature_means": dict(zip(dataset.features, dataset.values.mean(0).tolist(), strict=True)),
+        "feature_means": {
+            name: mean
+            for name, mean in zip(dataset.features, dataset.values.mean(0).tolist(), strict=True)
+            if name not in dataset.categories
+        },
         "group_counts": {
             name: {group: int(count) for group, count in values.value_counts().items()}
             for name, values in dataset.attributes.items()
@@ -106,6 +110,8 @@ def _settings(arguments: Namespace, study: Study) -> Settings:
 
 def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: Study) -> Settings:
     changes = {name: given[name] for name in NAMES if name in given}
+    if "categorical" in given:
+        changes["categorical"] = _column_names(given["categorical"], table)
     for name in ("features", "protected"):
         if name in given:
             changes[name] = _column_names(given[name], table)

@@ -24,6 +24,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     add = cluster.add_argument_group("what to cluster").add_argument
     add("--features", metavar="A,B", help="numeric columns to measure nearness by")
+    add("--categorical", metavar="A,B", help="features that are categories, not quantities")
     add("--protected", metavar="X,Y", help="columns whose groups must be mixed")
     add("-k", type=int, help="number of clusters (default 5)")
     add("--delta", type=float, help="allowed departure from population shares (default 0.2)")

@@ -116,8 +116,8 @@ def project(dataset: Dataset) -> Projection:
     axes = axes * np.sign(axes[leading, [0, 1]])
     kept = variances[-2:].sum() / variances.sum() if variances.sum() > 0 else 1
     flat = (
-        f" This is a projection of {width} features that keeps {percent(round(kept, 2))} of their "
-        "spread, so people can be farther apart than they look."
+        f" This is a projection of {len(names)} features that keeps {percent(round(kept, 2))} "
+        "of their spread, so people can be farther apart than they look."
     )
     titles = "first blend of the features", "second blend"
     return Projection(dataset, shown, origin, axes, titles, flat + note)

@@ -7,6 +7,7 @@ from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.model.result import Result
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.scaling import RANK_SPANS, scale_like
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.settings import Settings
 
@@ -40,13 +41,13 @@ def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | 
         return None
     people, features = np.nonzero(far)
     values = dataset.values[people, features]
-    if dataset.scale == "rank":
+    if dataset.scale in RANK_SPANS:
         # Ranks tame them, but a code such as 999999 is still not a measurement.
         suspect = np.isin(np.abs(values), 10.0 ** np.arange(3, 12) - 1)
         effect = "look like codes for “unknown”"
     else:
-        usual = np.delete(dataset.space.points, people, axis=0)
-        scaled = dataset.space.points[people, features]
+        points = scale_like(dataset.values, dataset.values, dataset.scale)  # a column a feature
+        usual, scaled = np.delete(points, people, axis=0), points[people, features]
         beyond = np.maximum(scaled - usual.max(0)[features], usual.min(0)[features] - scaled)
         decisive = np.isin(people, result.radius_rows) | (result.distances[people] == 0)
         sets_radius = decisive.any() or beyond.max() >= result.radius / 2
@@ -78,7 +79,7 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
             remedy = Remedy(
                 "Allow misses under one person", {"rounding": "auto"}, "--rounding auto"
             )
-    elif dataset.scale != "rank" and settings.preparing.metric != "haversine":
+    elif dataset.scale not in RANK_SPANS and settings.preparing.metric != "haversine":
         cause, remedy = "A few unusual rows take the other centers.", USE_RANKS
     else:
         cause, remedy = "Most people are alike in these features.", None

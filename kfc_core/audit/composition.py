@@ -64,7 +64,11 @@ def profile_table(dataset: Dataset, result: Result, names: list[str]) -> pd.Data
     np.maximum.at(radius, labels, result.distances)
     table = {"Cluster": names, "People": result.sizes, "Radius": radius}
     for feature, values in zip(dataset.features, dataset.values.T, strict=True):
-        table[f"Mean {feature}"] = np.bincount(labels, values, k) / people
+        if kinds := dataset.categories.get(feature):
+            commonest = pd.crosstab(labels, values.astype(int)).idxmax(axis=1)
+            table[f"Commonest {feature}"] = commonest.map(kinds.__getitem__).reindex(range(k))
+        else:
+            table[f"Mean {feature}"] = np.bincount(labels, values, k) / people
     return pd.DataFrame(table)
 
 

@@ -4,7 +4,7 @@ INITS = ("refined", "greedy", "searched")
 ASSIGNMENTS = ("nearest", "feasible")
 ROUNDINGS = ("auto", "exact", "iterative", "random")
 METRICS = ("euclidean", "manhattan", "haversine")
-SCALES = ("rank", "standard", "minmax", "none")
+SCALES = ("rank", "standard", "minmax", "none", "percentile")
 DEFAULT_DELTA = 0.2
 
 MAX_ROWS = 3_000_000

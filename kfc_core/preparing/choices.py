@@ -38,9 +38,10 @@ class Preparation:
     combine: bool = False  # also bound the combinations of attributes
     drop_far_rows: bool = False
     use_sites: bool = False
+    categorical: tuple[str, ...] = ()  # features that are categories
 
     def __post_init__(self) -> None:
-        for name in ("features", "protected"):
+        for name in ("features", "protected", "categorical"):
             check_names(name, getattr(self, name), "column names")
         check_names("missing", self.missing, "gap codes such as age=999")
         for field in fields(self):

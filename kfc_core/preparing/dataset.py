@@ -20,6 +20,7 @@ from kfc_core.notices import (
     quoted,
 )
 from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import with_gaps
 from kfc_core.preparing.grouping import group_column, merge_small
 from kfc_core.preparing.omissions import Omissions
@@ -44,6 +45,7 @@ class Dataset:
     sites: Sites | None
     omissions: Omissions
     notices: tuple[Notice, ...]
+    categories: dict[str, list[str]]  # of such features; `values` holds positions in these
 
     @property
     def unit(self) -> str:
@@ -53,7 +55,7 @@ class Dataset:
 
     @cached_property
     def far(self) -> Bools:
-        return far_cells(self.values)
+        return far_cells(self.values) & [name not in self.categories for name in self.features]
 
     def row_numbers(self, people: Ints) -> Ints:
         """As the user counts them: from 1, among all rows of data."""
@@ -62,21 +64,21 @@ class Dataset:
 
 def prepare(table: Table, choices: Preparation, site_table: Table | None = None) -> Dataset:
     table = with_gaps(table, choices)
-    features = _chosen(table, choices.features, "feature: a numeric column to measure nearness by")
+    features = Features.read(table, choices)
     protected = _chosen(table, choices.protected, "protected attribute, such as sex or race")
-    values = np.column_stack([_numbers_of(column) for column in features])
+    values = features.values()
     groupings = {column.name: group_column(column, choices) for column in protected}
     everyone = {name: grouping.values for name, grouping in groupings.items()}
     omissions = Omissions.find(table, features, values, everyone, choices.drop_far_rows)
     rows = np.flatnonzero(~omissions.left_out)
     if not len(rows):
-        with kept_with_errors(doubt for column in features for doubt in column.doubts):
+        with kept_with_errors(features.notices):
             raise InputError(
                 f"No row is complete: {omissions.summary()}. Choose columns with fewer gaps."
             )
     values = values[rows]
     check_magnitude("The table", values)
-    notices = [*table.notices, *(doubt for column in features for doubt in column.doubts)]
+    notices = [*table.notices, *features.notices]
     notices += [notice for grouping in groupings.values() for notice in grouping.notices]
     notices += omissions.notices()
     notices += _feature_notices(features, protected, values)
@@ -90,14 +92,25 @@ def prepare(table: Table, choices: Preparation, site_table: Table | None = None)
     if choices.combine and len(attributes) > 1:
         constrained[" × ".join(attributes)] = combinations(list(attributes.values()))
 
-    names, scale = tuple(column.name for column in features), choices.scale_used
-    sites = _sites(site_table, names) if choices.use_sites else None
+    names, scale = features.names, choices.scale_used
+    sites = _sites(site_table, features) if choices.use_sites else None
     facilities = None if sites is None else scale_like(values, sites.values, scale)
-    space = Space(scale_like(values, values, scale), facilities, choices.metric)
+    space = Space(features.points(values), facilities, choices.metric)
     groups = Groups.from_columns(constrained)
     notices += sites.notices if sites else ()
     return Dataset(
-        table, rows, names, values, attributes, space, groups, scale, sites, omissions, (*notices,)
+        table,
+        rows,
+        names,
+        values,
+        attributes,
+        space,
+        groups,
+        scale,
+        sites,
+        omissions,
+        (*notices,),
+        features.categories,
     )
 
 
@@ -117,39 +130,29 @@ def _chosen(table: Table, names: tuple[str, ...], what: str) -> list[Column]:
     return list(dict.fromkeys(table.column(name) for name in names))
 
 
-def _numbers_of(column: Column) -> Floats:
-    if column.numbers is None:
-        cells = column.cells(np.flatnonzero(~column.missing)[:50])
-        holds = (
-            f"holds text, such as {quoted(list(dict.fromkeys(cells))[:2])}" if cells else "is empty"
-        )
-        raise InputError(
-            f"“{column.name}” {holds}, but a feature must be numbers. Choose another column."
-        )
-    return column.numbers
-
-
-def _sites(site_table: Table | None, features: tuple[str, ...]) -> Sites:
+def _sites(site_table: Table | None, features: Features) -> Sites:
     if site_table is None:
         raise FixableError(
             "These settings put centers on candidate sites, but none were given. Add the file of "
             "sites (under Advanced, or --facilities).",
             Remedy("Put centers on people instead", {"use_sites": False}, ""),
         )
-    return read_sites(site_table, features)
+    return read_sites(site_table, features.names, features.choices.metric == "haversine")
 
 
-def _feature_notices(
-    features: list[Column], protected: list[Column], values: Floats
-) -> list[Notice]:
+def _feature_notices(features: Features, protected: list[Column], values: Floats) -> list[Notice]:
     notices = []
-    if both := [column.name for column in features if column in protected]:
-        rest = tuple(column.name for column in features if column not in protected)
+    if both := [column.name for column in protected if column.name in features.names]:
+        rest = tuple(name for name in features.names if name not in both)
+        changes = {
+            "features": rest,
+            "categorical": tuple(n for n in features.categories if n in rest),
+        }
         said = f"{quoted(both)} is both protected and a feature, so nearness separates the very"
-        remedy = Remedy("Remove it from the features", {"features": rest}, "") if rest else None
+        remedy = Remedy("Remove it from the features", changes, "") if rest else None
         notices.append(Notice(f"{said} groups that the bounds must mix.", "", remedy))
     if constant := [
-        c.name for c, span in zip(features, np.ptp(values, 0), strict=True) if not span
+        name for name, span in zip(features.names, np.ptp(values, 0), strict=True) if not span
     ]:
         notices.append(Notice(f"Everyone has the same {quoted(constant)}, so it has no effect."))
     return notices

@@ -9,8 +9,8 @@ import pandas as pd
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats
 from kfc_core.notices import Notice, Remedy, counted, listing, percent, quoted
+from kfc_core.preparing.features import Features
 from kfc_core.preparing.scaling import far_cells
-from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
 
@@ -25,13 +25,13 @@ class Omissions:
     def find(
         cls,
         table: Table,
-        features: list[Column],
+        features: Features,
         values: Floats,
         attributes: dict[str, pd.Categorical],
         drop_far_rows: bool,
     ) -> Self:
         reasons, unreadable = {"more fields than the header": table.overfull}, []
-        for column in features:
+        for column in features.columns:
             reasons[f"no value in “{column.name}”"] = column.missing
             reasons[f"not a finite number in “{column.name}”"] = bad = column.unreadable
             if bad.any():
@@ -47,8 +47,8 @@ class Omissions:
         left_out = np.logical_or.reduce(list(reasons.values())) | ~np.isfinite(values).all(axis=1)
         if drop_far_rows:
             far = np.zeros(values.shape, dtype=bool)
-            far[~left_out] = far_cells(values[~left_out])
-            for column, flagged in zip(features, far.T, strict=True):
+            far[~left_out] = far_cells(values[~left_out]) & features.are_quantities
+            for column, flagged in zip(features.columns, far.T, strict=True):
                 reasons[f"far-off value in “{column.name}”"] = flagged
             left_out |= far.any(axis=1)
         found = {reason: rows for reason, rows in reasons.items() if rows.any()}

@@ -5,11 +5,16 @@ import numpy as np
 from kfc_core.model.arrays import Bools, Floats
 
 SCALE_UNITS = {
-    "rank": "rank units",
+    "percentile": "percentile points",
+    "rank": "percentile ranges",
     "standard": "standard deviations",
-    "minmax": "range units",
+    "minmax": "feature ranges",
     "none": "original units",
 }
+RANK_SPANS = {"rank": 1.0, "percentile": 100.0}  # from the lowest person to the highest
+# Between two categories: what the scale makes of a yes or no that splits people evenly, if it
+# goes by values; from the lowest to the highest, if it goes by ranks.
+CATEGORY_GAPS = RANK_SPANS | {"standard": 2.0, "minmax": 1.0, "none": 1.0}
 FAR_SHARE = 0.02  # more rows than this are a part of the population, not strays
 
 
@@ -17,12 +22,12 @@ def scale_like(people: Floats, values: Floats, scale: str) -> Floats:
     """Scale `values` (the people themselves, or candidate sites) by the people's distribution."""
     if scale == "none":
         return values
-    if scale == "rank":
+    if scale in RANK_SPANS:
         ranked = [
             _ranks(column, None if values is people else values[:, position])
             for position, column in enumerate(people.T)
         ]
-        return np.column_stack(ranked)
+        return np.column_stack(ranked) * RANK_SPANS[scale]
     low = people.min(axis=0)
     shifted = people - low  # keeps the digits of values near 1e15
     middle = shifted.mean(axis=0) if scale == "standard" else 0

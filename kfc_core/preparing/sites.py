@@ -7,6 +7,7 @@ import numpy as np
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats
 from kfc_core.notices import Notice, counted, listing
+from kfc_core.preparing.coordinates import find_coordinates
 from kfc_core.reading.reader import Table
 
 
@@ -18,11 +19,14 @@ class Sites:
     notices: tuple[Notice, ...]
 
 
-def read_sites(table: Table, features: tuple[str, ...]) -> Sites:
+def read_sites(table: Table, features: tuple[str, ...], on_globe: bool = False) -> Sites:
+    """On the globe, the features are latitude and longitude, which the sites may name otherwise."""
     try:
         columns = [table.column(name) for name in features]
     except InputError as error:
-        raise InputError(f"Candidate sites need every feature. {error}") from error
+        columns = list(find_coordinates(table.columns.values()) or ()) if on_globe else []
+        if not columns:
+            raise InputError(f"Candidate sites need every feature. {error}") from error
     numbers = [np.full(len(table), np.nan) if c.numbers is None else c.numbers for c in columns]
     values = np.column_stack(numbers)
     complete = np.isfinite(values).all(axis=1) & ~table.overfull

@@ -1,11 +1,11 @@
 """A sensible first choice of columns for a table that nobody has described."""
 
-import re
-
 import numpy as np
 
 from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.coordinates import find_coordinates
 from kfc_core.preparing.grouping import default_bands
+from kfc_core.preparing.names import words
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
@@ -27,7 +27,8 @@ PROTECTED = (
 def suggest(table: Table) -> tuple[Preparation, int]:
     """Columns, and a number of clusters that they allow."""
     usable = [column for column in table.columns.values() if not looks_like_id(column)]
-    protected = _protected(usable, len(table))
+    place = find_coordinates(table.columns.values()) or ()
+    protected = _protected([column for column in usable if column not in place], len(table))
     numeric = [
         column
         for column in usable
@@ -35,19 +36,21 @@ def suggest(table: Table) -> tuple[Preparation, int]:
     ]
     numeric.sort(key=_weaknesses)
     best = [c for c in numeric if not any(_weaknesses(c))]
-    features = (best if len(best) >= 2 else numeric[:2])[:MAX_FEATURES]
+    features = list(place) or (best if len(best) >= 2 else numeric[:2])[:MAX_FEATURES]
     distinct = max((column.distinct for column in features), default=1)
     choices = Preparation(
         features=tuple(column.name for column in features),
         protected=tuple(column.name for column in protected),
+        scale="percentile",
+        metric="haversine" if place else "euclidean",
         bands=tuple(filter(None, map(default_bands, protected))),
     )
     return choices, max(1, min(5, distinct, len(table) // 4))
 
 
 def looks_like_id(column: Column) -> bool:
-    words = _words(column.name)
-    if IDENTIFIER & {*words[:1], *words[-1:]} and (column.distinct > 12 or len(column.text) < 50):
+    said = words(column.name)
+    if IDENTIFIER & {*said[:1], *said[-1:]} and (column.distinct > 12 or len(column.text) < 50):
         return True
     if column.distinct < 0.98 * len(column.text):
         return False
@@ -56,7 +59,7 @@ def looks_like_id(column: Column) -> bool:
     values = column.numbers[np.isfinite(column.numbers)]
     if len(values) < 4 or (values % 1).any():
         return False
-    if NUMBER_WORDS & set(words[-1:]) or column.name.lower().endswith("id"):
+    if NUMBER_WORDS & set(said[-1:]) or column.name.lower().endswith("id"):
         return True
     serial = np.ptp(values) < 1.5 * len(values)
     one_length = values.min() >= 1e6 and np.ptp(np.floor(np.log10(values))) == 0
@@ -64,15 +67,11 @@ def looks_like_id(column: Column) -> bool:
     return bool(serial or (one_length and len(values) > 20) or rising)
 
 
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", re.sub(r"([a-z])([A-Z])", r"\1 \2", name).lower())
-
-
 def _protected(columns: list[Column], rows: int) -> list[Column]:
     fitting = [c for c in columns if 2 <= c.distinct <= 60 and c.missing.mean() < 0.3]
     named = []
     for kind in PROTECTED:
-        named += [c for c in fitting if kind & set(_words(c.name)) and c not in named][:1]
+        named += [c for c in fitting if kind & set(words(c.name)) and c not in named][:1]
     small = [c for c in fitting if c.distinct <= min(8, max(2, rows // 2))]
     return named[:2] or sorted(small, key=lambda column: column.numbers is not None)[:1]
 
@@ -83,7 +82,7 @@ def _weaknesses(column: Column) -> tuple[bool, ...]:
     commonest = np.unique(sample, return_counts=True, equal_nan=False)[1].max() / len(sample)
     return (
         column.missing.mean() > 0.3,
-        " ".join(_words(column.name)) in SURVEY_WEIGHT,
+        " ".join(words(column.name)) in SURVEY_WEIGHT,
         column.distinct <= min(6, len(sample) // 3),
         commonest > 0.7,
     )

@@ -21,7 +21,8 @@ from kfc_core.reading.reader import Table
 
 USUAL_CLUSTERS = 30
 SCALES = {
-    "rank": "By rank (tames outliers)",
+    "percentile": "Percentiles (tames outliers)",
+    "rank": "Percentiles, from 0 to 1",
     "standard": "Standard deviations",
     "minmax": "From 0 to 1",
     "none": "None (original units)",

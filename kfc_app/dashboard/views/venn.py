@@ -35,7 +35,7 @@ def render() -> None:
     with picture:
         _diagram(regions, attribute, picked, unit)
     _program_size(joiners)
-    flat = len(analysis.dataset.features) <= 2
+    flat = analysis.dataset.space.points.shape[1] <= 2
     tabs = ["Merging", "Who is in the region", *["Map"] * flat, "Joiner counts", "Flow to clusters"]
     name, tab = open_tab(tabs, "venn_tab")
     with tab:

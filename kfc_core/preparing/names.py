@@ -1,0 +1,8 @@
+"""What a column's name says."""
+
+import re
+
+
+def words(name: str) -> list[str]:
+    """In lower case: "homeLat_2020" gives "home" and "lat"."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"([a-z])([A-Z])", r"\1 \2", name).lower())
