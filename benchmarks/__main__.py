@@ -6,7 +6,7 @@ import platform
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import growth, paper, redraw
+from benchmarks import growth, paper, redraw, uploads
 from benchmarks.datasets import PAPER
 from kfc_core import InputError
 
@@ -21,6 +21,8 @@ def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         "growth": lambda: growth.fitting(limit),
         "reading": growth.reading,
+        "uploads": uploads.uploads,
+        "closed-tab": lambda: uploads.uploads(after_closing=True),
         "curve": lambda: growth.curve(folder),
         "redraw": lambda: redraw.redraw(folder),
     }

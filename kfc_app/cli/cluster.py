@@ -17,8 +17,9 @@ from kfc_core.audit.cautions import all_notices
 from kfc_core.errors import InputError
 from kfc_core.notices import figure, kept_with_errors, quoted
 from kfc_core.preparing.choices import parse_cuts
+from kfc_core.reading.limits import LARGE
 from kfc_core.reading.options import ReadOptions
-from kfc_core.reading.reader import File, Table, check_file_size
+from kfc_core.reading.reader import File, Table
 from kfc_core.saving import export
 from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
 from kfc_core.study.analysis import Analysis, Study
@@ -162,8 +163,8 @@ def _column_names(text: str, table: Table) -> tuple[str, ...]:
 def _load(name: str) -> File:
     path = Path(name)
     try:
-        check_file_size(path.name, path.stat().st_size)
-        return File(path.name.encode(errors="replace").decode(), path.read_bytes())
+        LARGE.check_file(path.name, path.stat().st_size)
+        return File(path.name.encode(errors="replace").decode(), path.read_bytes(), limits=LARGE)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from error
 

@@ -23,6 +23,7 @@ from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import with_gaps
 from kfc_core.preparing.grouping import group_column, merge_small
+from kfc_core.preparing.likely_codes import likely_code_notices
 from kfc_core.preparing.omissions import Omissions
 from kfc_core.preparing.scaling import SCALE_UNITS, far_cells, scale_like
 from kfc_core.preparing.sites import Sites, read_sites
@@ -80,6 +81,9 @@ def prepare(table: Table, choices: Preparation, site_table: Table | None = None)
     check_magnitude("The table", values)
     notices = [*table.notices, *features.notices]
     notices += [notice for grouping in groupings.values() for notice in grouping.notices]
+    quantities = [c for c in features.columns if c.name not in features.categories]
+    for column in dict.fromkeys(quantities + protected):
+        notices += likely_code_notices(column, choices)
     notices += omissions.notices()
     notices += _feature_notices(features, protected, values)
 

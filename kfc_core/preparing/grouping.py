@@ -91,7 +91,7 @@ def _banded(column: Column, bands: Bands) -> Grouping:
 
 
 def _labelled(column: Column, choices: Preparation) -> Grouping:
-    notices = _offer_bands(column, choices)
+    notices = [*_offer_bands(column, choices), *column.gaps]
     coded = column.text.dictionary_encode()
     if len(coded.dictionary) > 20 * MAX_GROUPS_PER_COLUMN:
         raise _too_many(column, column.distinct)

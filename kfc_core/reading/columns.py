@@ -11,9 +11,12 @@ import pyarrow.compute as pc
 
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.notices import Notice, quoted
+from kfc_core.reading.marks import gap_notice, is_census_code, is_suppressed, with_caps
 from kfc_core.reading.numbers import Readings, is_missing, read_numbers, read_plain_numbers, trim
 
 SAMPLE = 2_000
+FEW_MARKS = 3
+ENOUGH_NUMBERS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +26,8 @@ class Column:
     missing: Bools
     numbers: Floats | None = None  # NaN where missing or unreadable; None for text
     how: str = "text"
-    doubts: tuple[Notice, ...] = ()  # said whenever the column is used
+    doubts: tuple[Notice, ...] = ()  # said whenever the column is used as numbers
+    gaps: tuple[Notice, ...] = ()  # of those, the ones that also bear on it as groups
 
     @cached_property
     def distinct(self) -> int:
@@ -35,12 +39,11 @@ class Column:
             return np.zeros(len(self.text), dtype=bool)
         return ~np.isfinite(self.numbers) & ~self.missing
 
-    def without(self, rows: Bools, *doubts: Notice) -> "Column":
+    def without(self, rows: Bools, *why: Notice) -> "Column":
         """With these rows as gaps."""
         numbers = None if self.numbers is None else np.where(rows, np.nan, self.numbers)
-        return replace(
-            self, missing=self.missing | rows, numbers=numbers, doubts=(*self.doubts, *doubts)
-        )
+        doubts, gaps = (*self.doubts, *why), (*self.gaps, *why)
+        return replace(self, missing=self.missing | rows, numbers=numbers, doubts=doubts, gaps=gaps)
 
     def cells(self, rows: Ints) -> list[str]:
         return trim(self.text.take(rows)).to_pylist()
@@ -49,6 +52,7 @@ class Column:
 @dataclass(frozen=True, eq=False)
 class _Scan:
     missing: Bools
+    suppressed: Bools  # among the missing
     readings: Readings | None
 
 
@@ -62,30 +66,62 @@ def type_columns(
     for scan in scans:
         votes.update(scan.readings.votes if scan.readings else {})
     in_file = next(iter(+votes)) if len(+votes) == 1 else None
-    return {
-        name: _numeric(name, text, scan.missing, scan.readings, decimal, in_file, separator)
-        if scan.readings
-        else Column(name, text, scan.missing)
-        for (name, text), scan in zip(cells.items(), scans, strict=True)
-    }
+    columns = {}
+    for name, text in cells.items():
+        scan = scans.pop(0)  # frees the reading that is not used
+        column = Column(name, text, scan.missing)
+        if scan.readings:
+            column = _numeric(name, text, scan.missing, scan.readings, decimal, in_file, separator)
+        if scan.suppressed.any():
+            meaning = "it marks a value that is withheld or does not apply"
+            column = column.without(
+                scan.suppressed, gap_notice(name, text, scan.suppressed, meaning)
+            )
+        columns[name] = column
+    return columns
 
 
 def _scan(text: pa.Array, decimal: str | None) -> _Scan:
     text = trim(text)
-    missing = is_missing(text)
+    missing, suppressed = is_missing(text), is_suppressed(text)
+    if (missing | suppressed).all() and _are_star_ratings(text.filter(pa.array(suppressed))):
+        suppressed = np.zeros(len(text), dtype=bool)
+    missing = missing | suppressed
+    return _Scan(missing, suppressed, _read(text, missing, decimal))
+
+
+def _are_star_ratings(marks: pa.Array) -> bool:
+    distinct = marks.unique().to_pylist()
+    return len(distinct) > 1 and not "".join(distinct).strip("*")
+
+
+def _is_mostly_marks(text: pa.Array, sample: pa.Array) -> bool:
+    """Whether a few marks, such as "<5" or "N", stand among many different numbers."""
+    distinct = sample.unique()
+    if (~read_numbers(distinct).readable).sum() > FEW_MARKS:
+        return False
+    if len(distinct) < ENOUGH_NUMBERS + FEW_MARKS and len(sample) < len(text):
+        distinct = text.unique()[:SAMPLE]
+    distinct = distinct.filter(pa.array(~(is_missing(distinct) | is_suppressed(distinct))))
+    numbers = int(read_numbers(distinct).readable.sum())
+    return numbers >= ENOUGH_NUMBERS and len(distinct) - numbers <= FEW_MARKS
+
+
+def _read(text: pa.Array, missing: Bools, decimal: str | None) -> Readings | None:
     present = np.flatnonzero(~missing)
     if not len(present):
-        return _Scan(missing, None)
-    sample = read_numbers(text.take(present[:: max(1, len(present) // SAMPLE)]))
-    if sample.readable.mean() < 0.5:
-        return _Scan(missing, None)
+        return None
+    cells = text.take(present[:: max(1, len(present) // SAMPLE)])
+    sample = read_numbers(cells)
+    if sample.readable.mean() < 0.5 and not _is_mostly_marks(text, cells):
+        return None
     overruled = any(count and decimal not in (None, mark) for mark, count in sample.votes.items())
     if not overruled and (quick := _read_quickly(text, missing, sample.votes)):
-        return _Scan(missing, quick)
+        return quick
     coded = text.dictionary_encode()
     each, codes = read_numbers(coded.dictionary), coded.indices.to_numpy()
     percents = int(pc.sum(pc.match_substring(text, "%")).as_py()) if each.percents else 0
-    return _Scan(missing, Readings(each.point[codes], each.comma[codes], each.currencies, percents))
+    return Readings(each.point[codes], each.comma[codes], each.currencies, percents)
 
 
 def _read_quickly(text: pa.Array, missing: Bools, votes: dict[str, int]) -> Readings | None:
@@ -117,7 +153,7 @@ def _numeric(
     in_file: str | None,
     separator: str | None,
 ) -> Column:
-    votes, ambiguous, doubts = readings.votes, readings.ambiguous, []
+    votes, ambiguous = readings.votes, readings.ambiguous
     override = "If that is wrong, set the decimal mark (Data page, or --decimal)."
     mark, sure = decimal, True
     if mark is None and any(votes.values()):
@@ -127,7 +163,10 @@ def _numeric(
     first, second = readings.point, readings.comma
     if mark == "comma":
         first, second = second, first
-    numbers = first if decimal else np.where(np.isnan(first), second, first)
+    numbers = first if decimal or first is second else np.where(np.isnan(first), second, first)
+    if (coded := is_census_code(numbers)).any():
+        numbers = np.where(coded, np.nan, numbers)
+    numbers, doubts = with_caps(name, text, numbers, mark)
     if not sure:
         row = int(ambiguous.argmax())
         said = f"The numbers in “{name}” can be read two ways; a decimal {mark} was assumed."
@@ -148,7 +187,11 @@ def _numeric(
         "12% read as 12" if readings.percents else "",
     ]
     how = ", ".join(filter(None, ["numbers", *traits]))
-    return Column(name, text, missing, numbers, how, tuple(doubts))
+    column = Column(name, text, missing, numbers, how, tuple(doubts))
+    if not coded.any():
+        return column
+    meaning = "it is the US Census Bureau's code for no estimate"
+    return column.without(coded, gap_notice(name, text, coded, meaning))
 
 
 def _guess_mark(readings: Readings, in_file: str | None, separator: str | None) -> tuple[str, bool]:

@@ -3,21 +3,15 @@
 import codecs
 import re
 
-from charset_normalizer import from_bytes
-
 from kfc_core.errors import InputError
 from kfc_core.notices import Notice, quoted
+from kfc_core.reading.code_pages import likely_encodings
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-)
-OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
-# Letters in cp1250 that would be symbols in the middle of a word in cp1252.
-CENTRAL_EUROPEAN = re.compile(
-    rb"[a-z][\xb3\xb9\xbf\xbe\x9f\x9d][a-z]|[\x8d\x8f\xa3\xaf][a-z\xf3]{2}"
 )
 SAMPLE_BYTES = 200_000
 
@@ -33,16 +27,18 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str, list[Notice]
             data.decode()
         return data, "utf-8", []
     except UnicodeDecodeError as error:
-        start = data.rfind(b" ", 0, error.start + 1) + 1
-        sample = data[max(start, error.start - 40) : error.start + SAMPLE_BYTES]
+        start = data.rfind(b"\n", 0, error.start) + 1  # not inside a letter of two bytes
+        sample = data[max(start, error.start - 2_000) : error.start + SAMPLE_BYTES]
         around = data[max(0, error.start - SAMPLE_BYTES) : error.start + SAMPLE_BYTES]
-    if _is_mostly_utf8(around):
+    if _is_mostly_utf8(around) and not _is_double_byte(data, sample):
         text = data.decode(errors="surrogateescape")
         mended = re.sub("[\udc80-\udcff]", lambda stray: _western(ord(stray[0]) - 0xDC00), text)
         said = "The file is UTF-8 with a few stray bytes, which were read as Windows cp1252."
         return mended.encode(), "utf-8", [Notice(said)]
-    encoding = _guess(sample)
-    words = re.findall(r"\w*[^\x00-\x7f]\w*", sample.decode(encoding, "ignore"))
+    encoding = next(name for name in likely_encodings(sample) if _decodes(data, name))
+    words = [
+        w for w in re.findall(r'[^\s,;|"]+', sample.decode(encoding, "ignore")) if not w.isascii()
+    ]
     notice = Notice(
         f"The file is not UTF-8, so its encoding was guessed: {encoding}. If letters look wrong, "
         "set the encoding (Data page, or --encoding).",
@@ -72,19 +68,22 @@ def _is_mostly_utf8(sample: bytes) -> bool:
     return sound >= len(strays) and all(len(run) == 1 for run in strays)
 
 
+def _is_double_byte(data: bytes, sample: bytes) -> bool:
+    """A few Chinese or Japanese words can pass for UTF-8 with stray bytes."""
+    likeliest = likely_encodings(sample)[0]
+    return likeliest in ("gbk", "cp932") and len(data) < 5_000 and _decodes(data, likeliest)
+
+
 def _western(byte: int) -> str:
     return bytes([byte]).decode("cp1252", "ignore") or chr(byte)
 
 
-def _guess(sample: bytes) -> str:
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) for run in runs if len(run) > 3) > sum(map(len, runs)) / 2:
-        best = from_bytes(b" ".join(runs[:2000]), cp_isolation=OTHER_SCRIPTS).best()
-        if best:
-            return best.encoding
-    if CENTRAL_EUROPEAN.search(sample):
-        return "cp1250"
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252"
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _recode(data: bytes, encoding: str) -> bytes:

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import shapely
-from numpy.typing import NDArray
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
@@ -16,9 +15,8 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats
 from kfc_core.notices import Notice, counted, listing
 from kfc_core.reading.decoding import to_utf8
-from kfc_core.reading.grid import Grid, check_size
-
-Geometries = NDArray[np.object_]  # of shapely; None where there is none
+from kfc_core.reading.grid import Geometries, Grid
+from kfc_core.reading.limits import STANDARD
 
 MAX_BYTES = 100 * 2**20  # parsed JSON takes about ten times its size
 MAX_SHAPES = 50_000
@@ -55,7 +53,9 @@ def read_geojson(data: bytes, name: str) -> Grid:
             cells[column] = ["" if np.isnan(value) else f"{value:.7f}" for value in values]
         detected["Latitude and longitude"] = "of a point inside each shape"
     columns = [pa.array(column, pa.string()) for column in cells.values()]
-    return Grid(columns, detected, list(features.notices), names=list(cells))
+    return Grid(
+        columns, detected, list(features.notices), names=list(cells), geometries=features.geometries
+    )
 
 
 def read_features(data: bytes, name: str) -> Features:
@@ -157,7 +157,7 @@ def _properties(features: list[dict[str, Any]]) -> dict[str, list[str]]:
     given = [feature.get("properties") for feature in features]
     rows = [row if isinstance(row, dict) else {} for row in given]
     names = list(dict.fromkeys(name for row in rows for name in row))
-    check_size(len(rows), len(names))
+    STANDARD.check_shape(len(rows), len(names))
     cells = {_text(name): [_text(row.get(name)) for row in rows] for name in names}
     if any("id" in feature for feature in features):
         ids = [_text(feature.get("id")) for feature in features]

@@ -1,17 +1,14 @@
-"""The reader's overrides and limits. Imports nothing heavy: the command line reads it at once."""
+"""The reader's overrides. Imports nothing heavy: the command line reads it at once."""
 
 from dataclasses import dataclass
 
 from kfc_core.errors import check_choice, check_type, check_whole
+from kfc_core.reading.limits import LARGE, STANDARD
 
-FORMATS = "CSV or other text, Excel, ods, Parquet or Stata, plain or packed (gz, zip)"
-SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
+FORMATS = "CSV or other text, Excel, ods, Parquet, Stata or GeoJSON, plain or packed (gz, zip)"
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}
-
-MAX_FILE_BYTES = 300 * 2**20
-MAX_UNPACKED_BYTES = 1024 * 2**20
-MAX_ROWS = 3_000_000
-MAX_COLUMNS = 2_000
+MAX_ROWS = STANDARD.rows  # the most that the Data page offers to skip
 
 
 @dataclass(frozen=True)
@@ -32,6 +29,6 @@ class ReadOptions:
                 check_choice(name, getattr(self, name), choices)
         for name in ("header_row", "skip_after_header", "footer_rows"):
             if getattr(self, name) is not None:
-                check_whole(name, getattr(self, name), 0, MAX_ROWS)
+                check_whole(name, getattr(self, name), 0, LARGE.rows)
         for name in ("encoding", "sheet"):
             check_type(name, getattr(self, name), (str, type(None)), "text")

@@ -2,6 +2,7 @@
 
 import hashlib
 import unicodedata
+from collections import Counter
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
@@ -13,17 +14,17 @@ import pyarrow.compute as pc
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Ints
-from kfc_core.notices import Notice, counted, listing, quoted
-from kfc_core.reading.binary import read_parquet, read_workbook
+from kfc_core.notices import Notice, counted, kept_with_errors, listing, quoted
 from kfc_core.reading.columns import Column, type_columns
-from kfc_core.reading.delimited import read_delimited
 from kfc_core.reading.footer import count_footer_rows
-from kfc_core.reading.grid import Grid
+from kfc_core.reading.formats import read_grid
+from kfc_core.reading.grid import Geometries, Grid
 from kfc_core.reading.header import HEAD_ROWS, Head, Header, find_header
+from kfc_core.reading.limits import STANDARD, Limits
+from kfc_core.reading.merged import fill_merged
 from kfc_core.reading.numbers import trim
-from kfc_core.reading.options import MAX_FILE_BYTES, ReadOptions
-
-OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+from kfc_core.reading.options import ReadOptions
+from kfc_core.reading.totals import count_totals_on_top, subtotal_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class File:
     name: str
     data: bytes = field(repr=False)
     unit: str = ""  # of unscaled distances, where the source knows it
+    limits: Limits = STANDARD
 
     @cached_property
     def digest(self) -> str:
@@ -47,6 +49,7 @@ class Table:
     detected: dict[str, str]
     notices: tuple[Notice, ...]
     sheets: tuple[str, ...]
+    geometries: Geometries | None = None  # of each row, if the file is GeoJSON
 
     def __len__(self) -> int:
         return len(self.overfull)
@@ -84,39 +87,40 @@ def fold(text: str) -> str:
     return tidy(text).casefold()
 
 
-def check_file_size(name: str, size: int) -> None:
-    if size > MAX_FILE_BYTES:
-        raise InputError(
-            f"{name} is {size / 2**20:,.0f} MB; the limit is {MAX_FILE_BYTES // 2**20} MB. "
-            "Keep only the columns you need, or use a sample."
-        )
-
-
 def read_table(file: File, options: ReadOptions | None = None) -> Table:
     name, data, options = file.name, file.data, options or ReadOptions()
-    check_file_size(name, len(data))
-    if data.startswith(b"PAR1"):
-        grid = read_parquet(data)
-    elif data.startswith((b"PK\x03\x04", OLD_WORKBOOK)):
-        grid = read_workbook(data, options.sheet)
-    else:
-        grid = read_delimited(data, options)
+    file.limits.check_file(name, len(data))
+    limits = file.limits.for_file(len(data))
+    try:
+        grid = read_grid(name, data, options, limits)
+        with kept_with_errors(grid.notices):
+            return _table(file, grid, options, limits)
+    except MemoryError:
+        raise InputError(
+            f"The computer ran out of memory while reading {name}. Keep only the columns you "
+            "need, or use a sample."
+        ) from None
+
+
+def _table(file: File, grid: Grid, options: ReadOptions, limits: Limits) -> Table:
     rows = _rows_with_content(grid)
     if not len(rows):
-        raise InputError(f"{name} is empty. Export it again, with a row for each person.")
+        raise InputError(f"{file.name} is empty. Export it again, with a row for each person.")
     if grid.names is None:
         names, rows = _take_header(grid, rows, options)
         rows = _drop_footer(grid, rows, options.footer_rows)
+        rows = _drop_totals(grid, rows, options)
     else:
         names, rows = grid.names, np.arange(len(grid.columns[0]))
     if not len(rows):
         raise InputError(
-            f"{name} has a header but no rows of data. It needs a row for each person."
+            f"{file.name} has a header but no rows of data. It needs a row for each person."
         )
+    fill_merged(grid, rows, limits)
     columns = type_columns(_named_cells(grid, names, rows), options.decimal, grid.separator)
     overfull = _uneven_rows(grid, rows)
-    found = grid.detected, tuple(grid.notices), grid.sheets
-    return Table(name, file.digest, file.unit, columns, overfull, *found)
+    found = grid.detected, tuple(grid.notices), grid.sheets, grid.geometries
+    return Table(file.name, file.digest, file.unit, columns, overfull, *found)
 
 
 def _rows_with_content(grid: Grid) -> Ints:
@@ -159,9 +163,10 @@ def _take_header(grid: Grid, rows: Ints, options: ReadOptions) -> tuple[list[str
     line = int(rows[header.row])
     grid.detected["Header row"] = str(line + 1)
     names = grid.rows([line])[0]
-    if header.upper is not None:
-        names = _under_group_names(grid.rows([rows[header.upper]])[0], names)
-    if grid.field_counts.get(line) == len(names) - 1 and _has_row_names(grid, rows[first:]):
+    for upper in grid.rows(rows[list(header.upper)].tolist()):
+        names = _under_group_names(upper, names)
+    one_short = grid.field_counts is not None and grid.field_counts[line] == len(names) - 1
+    if one_short and _has_row_names(grid, rows[first:]):
         said = "The header is one name short, so the first column was taken for row names."
         grid.notices.append(Notice(f"{said} Check the columns in the preview."))
         names = ["", *names[:-1]]
@@ -169,10 +174,12 @@ def _take_header(grid: Grid, rows: Ints, options: ReadOptions) -> tuple[list[str
 
 
 def _under_group_names(upper: list[str], names: list[str]) -> list[str]:
+    """A name is enough where it is unique; a group's name spans the empty cells to its right."""
     spans = pd.Series([cell or None for cell in upper], dtype=object).ffill().fillna("")
+    counts = Counter(names)
     return [
-        f"{span} {name}" if not name or names.count(name) > 1 else name
-        for span, name in zip(spans, names, strict=True)
+        (f"{span} {name}".strip() if counts[name] > 1 else name) if name else own
+        for span, own, name in zip(spans, upper, names, strict=True)
     ]
 
 
@@ -190,6 +197,21 @@ def _drop_footer(grid: Grid, rows: Ints, count: int | None) -> Ints:
         skipped = rows[keep:].tolist()
         _say_skipped(grid, skipped, "at the end", "totals or footnotes", "--footer-rows")
     return rows[:keep]
+
+
+def _drop_totals(grid: Grid, rows: Ints, options: ReadOptions) -> Ints:
+    """Setting the rows to skip, after the header or at the end, turns this off there."""
+    if options.skip_after_header is not None or not len(rows):
+        return rows
+    columns = [_pick(column, rows) for column in grid.columns]
+    top = count_totals_on_top(columns)
+    totals = np.concatenate([np.arange(top), top + subtotal_rows([c[top:] for c in columns])])
+    if options.footer_rows is not None:
+        totals = totals[totals < len(rows) - 1]
+    if len(totals):
+        where = "above the data" if len(totals) == top else "among the data"
+        _say_skipped(grid, rows[totals].tolist(), where, "totals", "--skip-after-header")
+    return np.delete(rows, totals)
 
 
 def _say_skipped(grid: Grid, rows: list[int], where: str, taken_for: str, flag: str) -> None:
@@ -227,8 +249,8 @@ def _named_cells(grid: Grid, names: list[str], rows: Ints) -> dict[str, pa.Array
 
 
 def _uneven_rows(grid: Grid, rows: Ints) -> Bools:
-    counts = np.full(len(grid.columns[0]), len(grid.columns))
-    counts[list(grid.field_counts)] = list(grid.field_counts.values())
+    if (counts := grid.field_counts) is None:
+        return np.zeros(len(rows), dtype=bool)
     short = np.flatnonzero(counts[rows] < len(grid.columns))
     if 0 < len(short) < len(rows):
         said = (

@@ -7,12 +7,12 @@ from starlette.formparsers import MultiPartParser
 
 from kfc_app.dashboard.shell.state import session
 from kfc_core.errors import KFCError
-from kfc_core.reading.options import MAX_FILE_BYTES
+from kfc_core.reading.limits import STANDARD
 from kfc_core.reading.reader import File
 from kfc_core.saving.settings_file import load_saved
 
 # Streamlit's web server would otherwise pass any upload over 1 MB through a temporary file.
-MultiPartParser.spool_max_size = 2 * MAX_FILE_BYTES
+MultiPartParser.spool_max_size = 2 * STANDARD.file_bytes
 
 
 def uploader(label: str, key: str, store: Callable[[File | None], None], about: str) -> None:

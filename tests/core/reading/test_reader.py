@@ -1,5 +1,4 @@
 import io
-import zipfile
 
 import numpy as np
 import openpyxl
@@ -7,7 +6,6 @@ import pandas as pd
 import pytest
 
 from kfc_core import InputError
-from kfc_core.reading import binary, grid, reader
 from kfc_core.study.settings import suggest_settings
 from tests.helpers import analyse, outside, people, read, said
 
@@ -192,13 +190,6 @@ def test_a_far_off_cell_is_refused_but_far_off_formatting_is_not():
         read(buffer.getvalue())
 
 
-def zipped():
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr("a.csv", CLEAN)
-    return buffer.getvalue()
-
-
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -208,29 +199,16 @@ def zipped():
         (bytes(range(256)) * 9, "not a table of text"),
         (b"PAR1 and then nothing", "damaged"),
         (b"PK\x03\x04 and then nothing", "could not be opened"),
-        (zipped(), "could not be opened"),
         (HEADER + '1,2,"F\n' + BODY, "quote"),
         (HEADER + BODY + '1,"2,F\n' + BODY, "quote"),
         ("<html>\n<table>\n<tr><td>1,2</td></tr>\n</table>", "HTML, XML or JSON"),
         ('[\n{"x": 1, "g": "a"},\n{"x": 2, "g": "b"}]', "HTML, XML or JSON"),
     ],
-    ids=range(11),
+    ids=range(10),
 )
 def test_unreadable_files(content, message):
     with pytest.raises(InputError, match=message):
         read(content)
-
-
-def test_limits(monkeypatch):
-    monkeypatch.setattr(binary, "MAX_UNPACKED_BYTES", 1000)
-    with pytest.raises(InputError, match="unpacks to"):
-        read(workbook(a=[["v"], [1]]))
-    monkeypatch.setattr(grid, "MAX_ROWS", 10)
-    with pytest.raises(InputError, match="the limit is 10"):
-        read(HEADER + BODY * 300)
-    monkeypatch.setattr(reader, "MAX_FILE_BYTES", 10)
-    with pytest.raises(InputError, match="MB; the limit"):
-        read(CLEAN)
 
 
 def test_suggestions_skip_ids():

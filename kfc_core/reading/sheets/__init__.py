@@ -1,0 +1,1 @@
+"""What runs in the workbook process. It imports neither NumPy nor Arrow, so it starts at once."""

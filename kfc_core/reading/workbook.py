@@ -1,0 +1,142 @@
+"""Workbooks, read by a process of their own: the library can abort, or take all memory.
+
+A sheet holds about a million rows, so the standard limits serve every front end.
+"""
+
+import json
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kfc_core import progress
+from kfc_core.errors import InputError
+from kfc_core.notices import Notice, counted, listing, quoted
+from kfc_core.reading.grid import Grid
+from kfc_core.reading.limits import MAX_WORKBOOK_MEMORY, STANDARD
+from kfc_core.reading.options import ReadOptions
+
+WORKER = "kfc_core.reading.sheets.worker"
+MAX_ATTEMPTS = 3  # each sheet that exhausts memory costs one
+STORED = "\x01"  # the worker's mark on a stored number such as 1.234
+
+
+class _Ended(Exception):
+    """The worker stopped without a word, as it does when memory runs out."""
+
+
+def read_workbook(data: bytes, options: ReadOptions) -> Grid:
+    too_large: list[str] = []
+    while True:
+        request = {"sheet": options.sheet, "skip": too_large}
+        limits = {
+            "memory": MAX_WORKBOOK_MEMORY,
+            "cells": STANDARD.cells,
+            "bytes": STANDARD.text_bytes,
+        }
+        facts: dict[str, Any] = {}
+        try:
+            return _grid(_run_worker(request | limits, data, facts), facts, options)
+        except _Ended:
+            sheet = facts.get("loading")
+        if sheet is None or options.sheet or len(too_large) + 1 == MAX_ATTEMPTS:
+            raise _too_much_memory(sheet)
+        too_large.append(sheet)
+
+
+def _too_much_memory(sheet: str | None) -> InputError:
+    return InputError(
+        f"{f'The sheet “{sheet}”' if sheet else 'The workbook'} could not be read within the limit "
+        f"of {MAX_WORKBOOK_MEMORY // 2**20:,} MB of memory. Delete long notes that repeat and "
+        "stray cells far from the table, or save the columns you need as CSV."
+    )
+
+
+def _run_worker(request: dict[str, Any], data: bytes, facts: dict[str, Any]) -> list[pa.Array]:
+    # -P: a script in the working folder, such as the user's own json.py, must not be imported.
+    start = f"import sys; sys.path.insert(0, sys.argv[1]); import {WORKER} as w; w.main()"
+    command = [sys.executable, "-P", "-c", start, str(Path(__file__).parents[2])]
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as worker:
+        assert worker.stdin and worker.stdout
+        try:
+            with suppress(OSError), worker.stdin:  # if it has ended, its silence tells
+                worker.stdin.write(json.dumps(request).encode() + b"\n")
+                worker.stdin.write(data)
+            return _receive(worker.stdout, facts)
+        finally:
+            worker.kill()
+
+
+def _receive(stream: IO[bytes], facts: dict[str, Any]) -> list[pa.Array]:
+    """Lines of JSON. One that gives `lengths` is followed by that many bytes for each column."""
+    batches: list[list[pa.Array]] = []
+    size = 0
+    while (line := stream.readline()).endswith(b"\n"):
+        progress.report()
+        facts |= (message := json.loads(line))
+        _refuse_if_told(message)
+        if "done" in message:
+            return [pa.concat_arrays(parts) for parts in zip(*batches, strict=True)]
+        if lengths := message.get("lengths"):
+            STANDARD.check_text(size := size + sum(lengths))
+            joined = [stream.read(length) for length in lengths]
+            if list(map(len, joined)) != lengths:
+                break
+            batches.append(
+                [pc.split_pattern(pa.array([c], pa.string()), "\0").values for c in joined]
+            )
+    raise _Ended
+
+
+def _refuse_if_told(message: dict[str, Any]) -> None:
+    STANDARD.check_text(message.get("unpacked", 0))
+    STANDARD.check_shape(*message.get("shape", (0, 0)))
+    if "no_sheet" in message:
+        raise InputError(
+            f"The workbook has no sheet “{message['no_sheet']}”. "
+            f"It has {quoted(message['sheets'], 10)}."
+        )
+    if "too_large" in message:
+        sheet, cells = message["too_large"]
+        if not cells:
+            raise _too_much_memory(sheet)
+        raise InputError(
+            f"The filled cells of the sheet “{sheet}” span {cells:,} cells; the limit is "
+            f"{STANDARD.cells:,}. Delete stray cells far from the table, or save the table as CSV."
+        )
+    if "error" in message:
+        raise InputError(
+            f"The file could not be opened as a workbook ({message['error']}). If it is damaged "
+            "or has a password, save it again as a plain xlsx or CSV."
+        )
+
+
+def _grid(columns: list[pa.Array], facts: dict[str, Any], options: ReadOptions) -> Grid:
+    sheet, sheets, notices = facts["chosen"], tuple(facts["sheets"]), []
+    if options.sheet is None and len(sheets) > 1:
+        said = f"The workbook has {len(sheets)} sheets, and “{sheet}” was read."
+        if passed := facts["passed_over"]:
+            said += f" Too large to look at: {quoted(passed)}."
+        notices.append(Notice(f"{said} To read another, set the sheet (Data page, or --sheet)."))
+    if hidden := facts["hidden"]:
+        said = (
+            f"The sheet has {counted(len(hidden), 'hidden row')} (filtered out, or hidden by "
+            "hand), read like the rest. To use only what is shown, copy that to a new sheet."
+        )
+        notices.append(Notice(said, f"See row {listing(row + 1 for row in hidden)} of the sheet."))
+    columns = [_settle_stored(column, options.decimal) for column in columns]
+    detected = {"Format": "workbook", "Sheet": sheet}
+    return Grid(columns, detected, notices, sheets=sheets, merged=facts["merged"])
+
+
+def _settle_stored(column: pa.Array, decimal: str | None) -> pa.Array:
+    """Beside cells typed with decimal commas, a stored 1.234 must not pass for thousands."""
+    if not pc.any(pc.ends_with(column, STORED)).as_py():
+        return column
+    typed = decimal == "comma" or pc.any(pc.match_substring_regex(column, r"\d,\d")).as_py()
+    return pc.replace_substring_regex(column, f"{STORED}$", "0" if typed else "")
