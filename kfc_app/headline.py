@@ -3,7 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from kfc_core.audit.before import NEAREST, TODAY, WITHOUT_FAIRNESS, overall_before
 from kfc_core.audit.composition import evenness
+from kfc_core.model.goal import CHANGES, MEAN, RADIUS, Goal
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, increase, percent
 
@@ -35,54 +37,93 @@ def change(after: float, before: float) -> str:
 
 
 def headlines(result: Result, unit: str) -> list[Headline]:
-    before = result.unconstrained
+    """Fairness, the goal's own figure, the next most telling distance, and who is moved."""
+    goal = result.problem.goal
+    first = _violation(result) if result.problem.groups.are_protected else _sizes(result)
+    if goal.counts_changes:
+        return [first, _switched(result), _cost(result, MEAN, unit), _cost(result, RADIUS, unit)]
+    second = _cost(result, RADIUS if goal is MEAN else MEAN, unit)
+    last = _moved(result) if result.switched is None else _switched(result)
+    return [first, _cost(result, goal, unit), second, last]
 
-    def cost(name: str, after: float, plain: float, meaning: str) -> Headline:
-        against = f"{figure(plain)} without fairness ({change(after, plain)})"
-        return Headline(f"{name} ({unit})", figure(after), against, meaning)
 
-    return [
-        Headline(
-            "Largest violation (people)",
-            figure(round(result.max_violation, 2) or result.max_violation),
-            f"{figure(round(before.max_violation, 2))} without fairness",
-            "The most people by which any cluster has too many or too few of a group.",
-        ),
-        cost(
-            "Radius",
-            result.radius,
-            before.radius,
-            "The longest distance from anyone to their center.",
-        ),
-        cost(
-            "Mean distance",
-            result.mean_distance,
-            before.mean_distance,
-            "From a person to their center.",
-        ),
-        Headline(
-            "People moved",
-            f"{result.moved.sum():,}",
-            f"{percent(result.moved.mean())} of {len(result.labels):,}",
-            "People who are not at their nearest center.",
-        ),
-    ]
+def _violation(result: Result) -> Headline:
+    before = overall_before(result)
+    return Headline(
+        "Largest violation (people)",
+        figure(round(result.max_violation, 2) or result.max_violation),
+        f"{figure(round(before.result.max_violation, 2))} {before.name}",
+        "The most people by which any cluster has too many or too few of a group.",
+    )
+
+
+def _sizes(result: Result) -> Headline:
+    return Headline(
+        "Largest cluster (people)",
+        figure(result.sizes.max()),
+        f"{figure(result.sizes.min())} in the smallest",
+        "The most people in any one cluster.",
+    )
+
+
+def _cost(result: Result, goal: Goal, unit: str) -> Headline:
+    def value_of(one: Result) -> float:
+        return goal.value(one.distances, one.people)
+
+    own_goal, after = result.problem.goal, value_of(result)
+    others = {TODAY: result.today}
+    if result.problem.has_bounds and not own_goal.counts_changes:
+        others[WITHOUT_FAIRNESS] = result.baseline
+    elif not result.today and result.moved.any():
+        others[NEAREST] = result.unconstrained
+    known = {name: value_of(one) for name, one in others.items() if one}
+    against = "; ".join(
+        f"{figure(value)} {name} ({change(after, value)})"
+        for name, value in known.items()
+        if math.isfinite(value)
+    )
+    name = "Longest distance" if goal.minimax and not own_goal.minimax else goal.measure
+    return Headline(f"{name} ({goal.unit(unit)})", figure(after), against, goal.meaning)
+
+
+def _moved(result: Result) -> Headline:
+    problem = result.problem
+    against = f"{percent(result.share_moved)} of {figure(problem.groups.population)}"
+    if problem.has_bounds and (anyway := result.baseline.people_moved):
+        against += f"; {figure(anyway)} {WITHOUT_FAIRNESS}"
+    meaning = "People who are not at their nearest center."
+    return Headline("People moved", figure(result.people_moved), against, meaning)
+
+
+def _switched(result: Result) -> Headline:
+    assert result.switched is not None
+    groups = result.problem.groups
+    people = groups.people_in(result.switched)
+    against = f"{percent(people / groups.population)} of {figure(groups.population)}"
+    if (
+        result.problem.goal.counts_changes
+        and result.problem.has_bounds
+        and (anyway := result.baseline.objective)
+    ):
+        against += f"; {figure(anyway)} {WITHOUT_FAIRNESS}"
+    return Headline(CHANGES.measure, figure(people), against, CHANGES.meaning)
 
 
 def evenness_headlines(result: Result) -> list[Headline]:
-    before, after = evenness(result.unconstrained), evenness(result)
+    then = overall_before(result)
+    before, after = evenness(then.result), evenness(result)
     return [
         Headline(
             "Balance (1 mirrors the population)",
             f"{after.balance:.2f}",
-            f"{before.balance:.2f} without fairness",
+            f"{before.balance:.2f} {then.name}",
             "The lowest ratio between a group's share of a cluster and its share of all people, "
             "smaller over larger. It is 0 if a group is absent from a cluster.",
         ),
         Headline(
             "Largest departure from population share",
             f"{100 * after.departure:.1f} points",
-            f"{100 * before.departure:.1f} without fairness",
+            f"{100 * before.departure:.1f} {then.name}",
             "The largest gap between those two shares, in percentage points.",
         ),
     ]

@@ -1,4 +1,4 @@
-"""Fair k-center clustering (KFC; Harb and Lam, NeurIPS 2020).
+"""Fair clustering, built around KFC fair k-center (Harb and Lam, NeurIPS 2020).
 
 The names in ``__all__`` are the public interface. Every submodule is internal.
 """
@@ -10,11 +10,16 @@ from kfc_core.errors import ImpossibleBoundsError, InputError, KFCError, SolverE
 
 if TYPE_CHECKING:
     from kfc_core.estimators.k_center import FairKCenter, run_baseline
+    from kfc_core.estimators.rezoning import FairRezoning
+    from kfc_core.estimators.totals import FairKMeans, FairKMedian
     from kfc_core.model.result import Result
 
 __version__ = "1.0.0"
 __all__ = [
     "FairKCenter",
+    "FairKMeans",
+    "FairKMedian",
+    "FairRezoning",
     "ImpossibleBoundsError",
     "InputError",
     "KFCError",
@@ -26,6 +31,9 @@ __all__ = [
 # Loaded on first use, so that `kfc --help` does not wait for scikit-learn.
 _LAZY = {
     "FairKCenter": "estimators.k_center",
+    "FairKMeans": "estimators.totals",
+    "FairKMedian": "estimators.totals",
+    "FairRezoning": "estimators.rezoning",
     "run_baseline": "estimators.k_center",
     "Result": "model.result",
 }

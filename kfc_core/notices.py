@@ -27,6 +27,8 @@ class Notice:
 
 
 class FixableError(InputError):
+    other_remedies: tuple[Remedy, ...] = ()  # each would do as well
+
     def __init__(self, message: str, remedy: Remedy | None = None) -> None:
         super().__init__(message)
         self.remedy = remedy
@@ -62,6 +64,12 @@ def shorten(text: str, width: int) -> str:
 
 def counted(number: int, one: str, many: str = "") -> str:
     return f"1 {one}" if number == 1 else f"{number:,} {many or one + 's'}"
+
+
+def people_text(number: float) -> str:
+    """People can be fractions where rows carry weights."""
+    shown = round(float(number), 1)
+    return counted(int(shown), "person", "people") if shown == int(shown) else f"{shown:,} people"
 
 
 def first_rows(shown: int, total: int) -> str:

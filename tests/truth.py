@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linprog
+from scipy.optimize import LinearConstraint, linprog, milp
 
 
 @dataclass
@@ -65,6 +65,20 @@ class Case:
         found = linprog(
             distances[people, center], fair, np.zeros(len(fair)), placed, np.ones(len(placed))
         )
+        assert found.status in (0, 2)
+        return found.fun if found.status == 0 else None
+
+    def least_cost(self, costs, fewest=0, most=np.inf, whole=True):
+        """A per-person program on rows x centers costs (inf forbids), or None."""
+        (alpha, beta), (people, center) = self.alpha_beta, np.nonzero(np.isfinite(costs))
+        rules = np.hstack([self.members - alpha, beta - self.members])[people]
+        at = center == np.arange(costs.shape[1])[:, None]
+        constraints = [
+            LinearConstraint(np.vstack([rules.T * here for here in at]), ub=1e-9),
+            LinearConstraint(people == np.arange(len(costs))[:, None], 1, 1),
+            LinearConstraint(at, fewest, most),
+        ]
+        found = milp(costs[people, center], constraints=constraints, integrality=whole)
         assert found.status in (0, 2)
         return found.fun if found.status == 0 else None
 

@@ -3,26 +3,22 @@
 import csv
 import json
 import os
-import sys
 from argparse import Namespace
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from kfc_app.cache import Cache
-from kfc_app.cli.terminal import say, with_flag
-from kfc_core.audit import verdict
-from kfc_core.audit.burden import burden_sentence
-from kfc_core.audit.cautions import all_notices
+from kfc_app.cli.summary import print_sentences, summary
 from kfc_core.errors import InputError
-from kfc_core.notices import figure, kept_with_errors, quoted
+from kfc_core.notices import kept_with_errors, quoted
 from kfc_core.preparing.choices import parse_cuts
 from kfc_core.reading.limits import LARGE
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table
 from kfc_core.saving import export
 from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
-from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.analysis import Study
 from kfc_core.study.settings import NAMES, Settings, suggest_settings
 
 
@@ -43,60 +39,7 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         print(json.dumps(summary(analysis), indent=2))
     else:
-        _print_sentences(analysis)
-
-
-def summary(analysis: Analysis) -> dict[str, Any]:
-    dataset, result = analysis.dataset, analysis.result
-    centers = result.center_indices
-    return {
-        "rows_read": len(dataset.table),
-        "rows_used": len(dataset.rows),
-        "radius": result.radius,
-        "lp_radius": result.lp_radius,
-        "lower_bound": result.lower_bound,
-        "max_violation": result.max_violation,
-        "mean_distance": result.mean_distance,
-        "unconstrained_radius": result.layout.radius,
-        "moved": int(result.moved.sum()),
-        "cluster_sizes": result.sizes.tolist(),
-        "centers": [dataset.sites.names[c] for c in centers]
-        if dataset.sites
-        else dataset.row_numbers(centers).tolist(),
-        "feature_means": {
-            name: mean
-            for name, mean in zip(dataset.features, dataset.values.mean(0).tolist(), strict=True)
-            if name not in dataset.categories
-        },
-        "group_counts": {
-            name: {group: int(count) for group, count in values.value_counts().items()}
-            for name, values in dataset.attributes.items()
-        },
-        "warnings": _warnings(analysis),
-    }
-
-
-def _warnings(analysis: Analysis) -> list[str]:
-    return [with_flag(notice) for notice in all_notices(analysis)]
-
-
-def _print_sentences(analysis: Analysis) -> None:
-    dataset, result, unit = analysis.dataset, analysis.result, analysis.dataset.unit
-    lines = [
-        f"Clustered {len(dataset.rows):,} of {len(dataset.table):,} rows.",
-        verdict.headline(result),
-        *verdict.verdict(result, unit),
-        burden_sentence(result, unit),
-        f"Radius: {figure(result.radius)} {unit}; {figure(result.layout.radius)} without fairness.",
-        verdict.certificate_sentence(result, unit),
-        *(
-            f"{name}: {size:,}"
-            for name, size in zip(analysis.cluster_names, result.sizes, strict=True)
-        ),
-    ]
-    warnings = [f"kfc: warning: {warning}" for warning in _warnings(analysis)]
-    say(lines, sys.stdout)
-    say(warnings, sys.stderr)
+        print_sentences(analysis)
 
 
 def _settings(arguments: Namespace, study: Study) -> Settings:
@@ -116,7 +59,7 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
     for name in ("features", "protected"):
         if name in given:
             changes[name] = _column_names(given[name], table)
-        elif not settings.get(name):
+        elif name == "features" and not settings.get(name):
             likely = ",".join(suggest_settings(table).get(name))
             hint = (
                 f'Try --{name} "{likely}".'
@@ -133,6 +76,8 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
         changes["bands"] = tuple(
             parse_cuts(table.column(name).name, cuts) for name, _, cuts in pairs
         )
+    if "keep_sites" in given:
+        changes["keep_sites"] = _names(given["keep_sites"])
     if "missing" in given:
         changes["missing"] = (*settings.preparing.missing, *given["missing"])
     if study.sites:
@@ -153,11 +98,14 @@ def _saved_settings(arguments: Namespace) -> Settings:
 
 
 def _column_names(text: str, table: Table) -> tuple[str, ...]:
-    """Comma-separated; a name that holds a comma goes in double quotes, or stands alone."""
-    if text in table.columns:
-        return (text,)
+    """A column whose name holds a comma may also stand alone."""
+    return (text,) if text in table.columns else tuple(table.column(n).name for n in _names(text))
+
+
+def _names(text: str) -> tuple[str, ...]:
+    """Comma-separated; a name that holds a comma goes in double quotes."""
     names = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
-    return tuple(table.column(name).name for name in names if name.strip())
+    return tuple(name for name in names if name.strip())
 
 
 def _load(name: str) -> File:

@@ -14,7 +14,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="kfc", description="Fair k-center clustering of a table of people.")
+    parser = _Parser(prog="kfc", description="Fair clustering of a table of people.")
     parser.add_argument("--version", action="version", version=f"kfc {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("dashboard", help="start the dashboard; further flags go to Streamlit")
@@ -25,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
     add = cluster.add_argument_group("what to cluster").add_argument
     add("--features", metavar="A,B", help="numeric columns to measure nearness by")
     add("--categorical", metavar="A,B", help="features that are categories, not quantities")
-    add("--protected", metavar="X,Y", help="columns whose groups must be mixed")
+    add("--protected", metavar="X,Y", help="columns whose groups must be mixed (default: none)")
     add("-k", type=int, help="number of clusters (default 5)")
     add("--delta", type=float, help="allowed departure from population shares (default 0.2)")
     add("--alpha", type=float, help="largest share of any group, in place of --delta")
@@ -33,6 +33,16 @@ def build_parser() -> argparse.ArgumentParser:
     add("--facilities", metavar="FILE", help="candidate sites, with the feature columns")
     add("--settings", metavar="FILE", help="saved settings; other flags override them")
     add("--scenario", metavar="NAME", help="use this pinned scenario of the settings file")
+
+    add = cluster.add_argument_group("goal and limits (limits hold exactly)").add_argument
+    about = "make small: the longest distance (default), the mean, the sum of squares, or changes"
+    add("--goal", choices=options.GOAL_NAMES, help=about)
+    add("--min-size", type=int, metavar="N", help="fewest people in a cluster")
+    add("--max-size", type=int, metavar="N", help="most people in a cluster")
+    add("--equal-sizes", action="store_true", default=None, help="sizes differ by at most one")
+    add("--capacity", metavar="COLUMN", help="seats, a column of the --facilities file")
+    add("--keep-sites", metavar="A,B", help="sites that must be among the k")
+    add("--max-distance", type=float, metavar="D", help="no trip is longer")
 
     add = cluster.add_argument_group("method (the first choice is the default)").add_argument
     add("--scale", choices=options.SCALES)

@@ -10,7 +10,7 @@ from kfc_app.figures.joiners import joiner_name
 from kfc_core.baselines.literal import build_literal_lp, literal_search, usual_epsilon
 from kfc_core.model.arrays import Floats
 from kfc_core.model.result import Probe
-from kfc_core.solve.pipeline import solve_fractional
+from kfc_core.solve.assign.fractional import assign
 from kfc_core.solve.radius.joiners import Joiners, find_joiners
 from kfc_core.solve.rounding.iterative import round_randomly
 from kfc_core.study.analysis import Analysis, Study
@@ -45,7 +45,9 @@ class Lesson:
     @cached_property
     def random_misses(self) -> Floats:
         problem, rng = self.analysis.result.problem, np.random.default_rng(0)
-        flow = solve_fractional(problem, self.analysis.result.layout).flow
+        fractional = assign(problem, self.analysis.result.layout)
+        assert fractional is not None  # the result was rounded from it
+        flow = fractional.flow
         return np.array([problem.max_violation(round_randomly(flow, rng)) for _ in range(DRAWS)])
 
     def placing_equations(self, cluster: int) -> list[str]:

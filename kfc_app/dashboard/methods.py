@@ -22,7 +22,7 @@ def figures_of(result: Result) -> dict[str, Any]:
         "Balance": even.balance,
         "Share gap": even.departure,
         "Largest violation": result.max_violation,
-        "Share moved": float(result.moved.mean()),
+        "Share moved": result.share_moved,
     }
 
 

@@ -112,7 +112,7 @@ def curve_chart(points: list[Point], parameter: str, marks: Marks, unit: str) ->
         "Share moved",
         "Largest violation",
     ]
-    table = pd.DataFrame([astuple(point) for point in points], columns=columns)
+    table = pd.DataFrame([astuple(point)[: len(columns)] for point in points], columns=columns)
     how = "Click a point to adopt its setting. The centers stay fixed along the curve."
     how += (
         " Every δ is possible."

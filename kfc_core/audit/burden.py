@@ -5,44 +5,64 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kfc_core.model.arrays import Ints
+from kfc_core.audit.before import TODAY, Before, overall_before
+from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.result import Result
-from kfc_core.notices import figure, percent
+from kfc_core.notices import figure, people_text, percent
 
 
 def burden_table(result: Result) -> pd.DataFrame:
-    """Extra distance is to the assigned center, beyond the nearest one."""
-    groups = result.problem.groups
-    extra = result.distances - result.layout.nearest_distance
+    """Extra distance is against `overall_before`, and is negative for a group that gains."""
+    groups, before = result.problem.groups, overall_before(result)
+    extra = _extra_distances(result, before)
     worst = np.zeros(groups.signature_count)
     np.maximum.at(worst, groups.signature, extra)
-    moved = np.bincount(groups.signature, result.moved) @ groups.membership
+    moved = np.bincount(groups.signature, before.moved) @ groups.membership
+    sizes = np.where(groups.sizes > 0, groups.sizes, np.nan)
     return pd.DataFrame(
         {
             "Group": groups.names,
             "People": groups.sizes,
-            "Moved": moved.astype(int),
-            "Share moved": moved / groups.sizes,
-            "Mean extra distance": np.bincount(groups.signature, extra)
-            @ groups.membership
-            / groups.sizes,
-            "Worst extra distance": (worst[:, None] * groups.membership).max(axis=0),
+            "Moved": moved if groups.are_areas else moved.astype(int),
+            "Share moved": moved / sizes,
+            "Mean extra distance": np.bincount(groups.signature, extra) @ groups.membership / sizes,
+            "Worst extra distance": (worst[:, None] * (groups.membership > 0)).max(axis=0),
         }
     )
 
 
-def burden_sentence(result: Result, unit: str) -> str:
-    if not result.moved.any():
-        return "Nobody is moved, so no group pays anything."
-    table = burden_table(result)
-    most = table.sort_values(["Mean extra distance", "Share moved"], ascending=False).iloc[0]
-    overall = result.mean_distance - result.unconstrained.mean_distance
-    return (
-        f"“{most['Group']}” bears most: {percent(most['Share moved'])} of its {most['People']:,} "
-        f"people are moved, against {percent(result.moved.mean())} of everyone. Its mean extra "
-        f"distance is {figure(most['Mean extra distance'])} {unit}, against {figure(overall)}."
+def _extra_distances(result: Result, before: Before) -> Floats:
+    """0 where nobody lives, or where the earlier trip has no known cost."""
+    known = (result.people > 0) & np.isfinite(before.result.distances)
+    return np.subtract(
+        result.distances, before.result.distances, out=np.zeros(len(known)), where=known
     )
+
+
+def burden_sentence(result: Result, unit: str) -> str:
+    groups, before = result.problem.groups, overall_before(result)
+    extra, moved = _extra_distances(result, before), groups.people_in(before.moved)
+    if not moved and not extra.any():
+        return "Nobody is moved, so no group pays anything."
+    overall = float(extra @ result.people / groups.population)
+    if not groups.are_protected:
+        return f"The mean trip is {_longer(overall, unit)} than {before.name}."
+    first = ["Mean extra distance", "Share moved"][
+        :: -1 if result.problem.goal.counts_changes else 1
+    ]
+    most = burden_table(result).sort_values(first, ascending=False).iloc[0]
+    what = "change site" if before.name == TODAY else "are moved from their nearest center"
+    return (
+        f"“{most['Group']}” bears most: {percent(most['Share moved'])} of its "
+        f"{people_text(most['People'])} {what}, against {percent(moved / groups.population)} of "
+        f"everyone. Its mean trip is {_longer(most['Mean extra distance'], unit)} than "
+        f"{before.name}; everyone's is {_longer(overall, unit)}."
+    )
+
+
+def _longer(extra: float, unit: str) -> str:
+    return f"{figure(abs(extra))} {unit} {'shorter' if extra < 0 else 'longer'}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,4 +90,16 @@ def explain_person(result: Result, person: int) -> Placement:
                 f"{'largest' if rules.sign[rule] > 0 else 'smallest'} allowed share of "
                 f"“{problem.groups.names[rules.group[rule]]}” ({percent(rules.share[rule])})."
             )
+    if nearest != assigned:
+        binding += _size_reasons(result, person, nearest, assigned)
     return Placement(nearest, assigned, np.flatnonzero(reach), binding)
+
+
+def _size_reasons(result: Result, person: int, nearest: int, assigned: int) -> list[str]:
+    fewest, most = result.problem.size_limits(result.layout.centers)
+    people, reasons = result.people[person], []
+    if result.sizes[nearest] + people > most[nearest]:
+        reasons.append(f"Cluster {nearest + 1} is full: it may hold {people_text(most[nearest])}.")
+    if result.sizes[assigned] - people < fewest[assigned]:
+        reasons.append(f"Cluster {assigned + 1} needs at least {people_text(fewest[assigned])}.")
+    return reasons

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kfc_core.model.arrays import Ints
-from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.result import Result
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent
 from kfc_core.preparing.dataset import Dataset
@@ -65,11 +65,11 @@ def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | 
 
 
 def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Notice | None:
-    share = result.sizes.max() / result.problem.n
-    if share <= GIANT_SHARE or settings.rules.k == 1:
+    share = result.sizes.max() / result.problem.groups.population
+    if share <= GIANT_SHARE or result.problem.k == 1:
         return None
     remedy: Remedy | None
-    if result.unconstrained.sizes.max() / result.problem.n <= GIANT_SHARE:
+    if result.baseline.sizes.max() / result.problem.groups.population <= GIANT_SHARE:
         cause = "The bounds leave little other choice."
         looser = round(min(settings.rules.delta + 0.2, 0.95), 2)
         remedy = Remedy(
@@ -91,6 +91,10 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
 
 
 def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
+    if not result.problem.groups.are_protected:
+        if settings.rules.use_delta and settings.rules.delta == DEFAULT_DELTA:
+            return None
+        return Notice("The bounds do nothing, as no attribute is protected (--protected).")
     if settings.rules.use_delta and not settings.rules.group_bounds:
         return None
     groups, bounds = result.problem.groups, result.problem.bounds
@@ -99,7 +103,7 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
     high, low = bounds.alpha > np.minimum(2 * shares, shares + 0.25), bounds.beta < shares / 2
     singled_out = (high & own_alpha) | (low & own_beta)
     room = np.maximum(bounds.alpha - shares, shares - bounds.beta)
-    filled = result.sizes >= max(10, 0.01 * result.problem.n)
+    filled = result.sizes >= max(10, 0.01 * groups.population)
     gaps = np.abs(result.counts[filled] / result.sizes[filled, None] - shares)
     strayed = gaps.max(axis=0, initial=0) > np.minimum(0.2, np.maximum(0.75 * shares, 0.05))
     # What delta allows is tied to the shares already, however loose it is.
@@ -120,7 +124,7 @@ def _empty_clusters(result: Result) -> Notice | None:
     said, empty = [], np.flatnonzero(result.sizes == 0)
     if len(empty):
         said.append(f"Nobody is assigned to {_clusters(empty)}.")
-    if result.problem.space.facilities is None:
+    if result.problem.space.facilities is None and not result.layout.free:
         away = result.labels[result.center_indices] != np.arange(result.problem.k)
         if len(away := np.flatnonzero(away & (result.sizes > 0))):
             said.append(f"In {_clusters(away)}, the person at the center is assigned elsewhere.")

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from kfc_core.audit.before import overall_before, same_clusters_before
 from kfc_core.errors import InputError
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Floats, Numbers
 from kfc_core.model.bounds import delta_bounds
 from kfc_core.model.groups import Groups
 from kfc_core.model.result import Result
@@ -18,14 +19,14 @@ from kfc_core.preparing.suggest import looks_like_id
 THIN = 5  # expected people in an average cluster, under which a share means little
 
 
-def shares(counts: Ints, sizes: Ints) -> Floats:
+def shares(counts: Numbers, sizes: Numbers) -> Floats:
     """Clusters x groups; NaN for an empty cluster."""
     return counts / np.where(sizes > 0, sizes, np.nan)[:, None]
 
 
 def composition_table(result: Result) -> pd.DataFrame:
     groups, bounds, k = result.problem.groups, result.problem.bounds, result.problem.k
-    before, count = result.unconstrained, len(groups.keys)
+    before, count = same_clusters_before(result).result, len(groups.keys)
     return pd.DataFrame(
         {
             "Cluster": np.repeat(np.arange(k) + 1, count),
@@ -52,8 +53,10 @@ class Evenness:
 def evenness(result: Result) -> Evenness:
     filled, overall = result.sizes > 0, result.problem.groups.shares
     inside = shares(result.counts, result.sizes)[filled]
-    ratio = np.minimum(inside, overall) / np.maximum(inside, overall)
-    return Evenness(float(ratio.min()), float(np.abs(inside - overall).max()))
+    ratio = np.minimum(inside, overall) / np.maximum(inside, np.maximum(overall, 1e-300))
+    return Evenness(
+        float(ratio.min(where=overall > 0, initial=1)), float(np.abs(inside - overall).max())
+    )
 
 
 def profile_table(dataset: Dataset, result: Result, names: list[str]) -> pd.DataFrame:
@@ -61,14 +64,14 @@ def profile_table(dataset: Dataset, result: Result, names: list[str]) -> pd.Data
     k, labels = result.problem.k, result.labels
     people = np.where(result.sizes > 0, result.sizes, np.nan)
     radius = np.zeros(k)
-    np.maximum.at(radius, labels, result.distances)
+    np.maximum.at(radius, labels, np.where(result.people > 0, result.distances, 0))
     table = {"Cluster": names, "People": result.sizes, "Radius": radius}
     for feature, values in zip(dataset.features, dataset.values.T, strict=True):
         if kinds := dataset.categories.get(feature):
             commonest = pd.crosstab(labels, values.astype(int)).idxmax(axis=1)
             table[f"Commonest {feature}"] = commonest.map(kinds.__getitem__).reindex(range(k))
         else:
-            table[f"Mean {feature}"] = np.bincount(labels, values, k) / people
+            table[f"Mean {feature}"] = np.bincount(labels, values * result.people, k) / people
     return pd.DataFrame(table)
 
 
@@ -100,14 +103,15 @@ def audit_table(result: Result, name: str, values: pd.Categorical, delta: float)
     """How groups that have no bounds fare, held against the band that `delta` would give them."""
     try:
         groups = Groups.from_columns({name: values})
+        groups = groups.weighted(result.people) if result.problem.groups.are_areas else groups
     except InputError as error:
         raise InputError(
             f"“{name}” has too many groups to audit. Choose fewer attributes."
         ) from error
     k, band = result.problem.k, delta_bounds(groups, delta)
     table = {"Group": groups.names, "People": groups.sizes, "Share of all people": groups.shares}
-    for when, clustering in (("before", result.unconstrained), ("after", result)):
-        counts = groups.counts(clustering.labels, k)
+    for when, clustering in (("before", overall_before(result).result), ("after", result)):
+        counts = groups.counts(clustering.labels, clustering.problem.k)
         inside = shares(counts, clustering.sizes)
         table[f"Share lowest {when}"] = np.nanmin(inside, axis=0)
         table[f"Share highest {when}"] = np.nanmax(inside, axis=0)

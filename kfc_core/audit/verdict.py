@@ -2,14 +2,19 @@
 
 import numpy as np
 
+from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.composition import shares
 from kfc_core.model.result import Result
-from kfc_core.notices import counted, figure, increase, listing, percent
+from kfc_core.notices import counted, figure, increase, listing, people_text, percent
 from kfc_core.preparing.dataset import Dataset
+
+SOLVER_GAP = 2e-6  # an integer program stops this close to its bound
 
 
 def headline(result: Result) -> str:
     miss = result.max_violation
+    if not result.problem.groups.are_protected:
+        return "No group is protected, so these clusters have no fairness bounds."
     if miss == 0:
         return "Every cluster meets every bound."
     if miss < 1:
@@ -18,60 +23,141 @@ def headline(result: Result) -> str:
 
 
 def verdict(result: Result, unit: str) -> list[str]:
-    before = result.unconstrained
     sentences = [] if result.max_violation == 0 else [f"The largest miss: {_worst(result)}."]
-    if before.max_violation == 0:
-        sentences.append("Even without fairness, no group would be out of bounds.")
-    else:
-        broken = int(before.violations.any(axis=1).sum())
-        sentences.append(
-            f"Without fairness, {broken} of {counted(result.problem.k, 'cluster')} would be out "
-            f"of bounds; at worst, {_worst(before)}."
-        )
-    moved = int(result.moved.sum())
-    if not moved:
-        return [*sentences, "Nobody has to leave their nearest center."]
-    extra = (result.distances - before.distances)[result.moved].mean()
-    sentences.append(
-        f"Fairness moves {counted(moved, 'person', 'people')} "
-        f"({percent(moved / len(result.labels))}) away from their nearest center, {figure(extra)} "
-        f"{unit} farther on average."
+    if result.problem.has_bounds:
+        sentences.append(_unfairness_before(result))
+    return [*sentences, *_limits_kept(result, unit), _who_moves(result, unit)]
+
+
+def _unfairness_before(result: Result) -> str:
+    before = overall_before(result)
+    then, is_today = before.result, before.name == TODAY
+    if then.max_violation == 0:
+        even = "Even today, no group is" if is_today else "Even without fairness, no group would be"
+        return f"{even} out of bounds."
+    broken = int(then.violations.any(axis=1).sum())
+    verb = ("is" if broken == 1 else "are") if is_today else "would be"
+    return (
+        f"{before.name.capitalize()}, {broken} of {counted(then.problem.k, 'cluster')} {verb} out "
+        f"of bounds; at worst, {_worst(then, then.layout.is_like(result.layout))}."
     )
-    return sentences
+
+
+def _limits_kept(result: Result, unit: str) -> list[str]:
+    limits, sizes, said = result.problem.limits, result.sizes, []
+    if limits.on_sizes:
+        span = "" if sizes.min() == sizes.max() else f"{people_text(sizes.min()).split()[0]} to "
+        within = "the size limits" if limits.seats is None else "their seats"
+        said.append(f"Clusters hold {span}{people_text(sizes.max())}, within {within}.")
+    if limits.max_distance is not None:
+        said.append(f"No trip is over {limits.max_distance:g} {unit}.")
+    if limits.max_detour is not None:
+        said.append(f"No trip is over {limits.max_detour:g} times today's.")
+    return said
+
+
+def _who_moves(result: Result, unit: str) -> str:
+    problem, groups = result.problem, result.problem.groups
+    if result.switched is not None:
+        if not (changed := groups.people_in(result.switched)):
+            return "Nobody changes site."
+        share = percent(changed / groups.population)
+        return f"The plan changes the site of {people_text(changed)} ({share})."
+    if not (moved := result.people_moved):
+        return "Nobody has to leave their nearest center."
+    rows = result.moved & (result.people > 0)
+    extra = result.distances[rows] - result.layout.nearest_distance[rows]
+    other_rules = problem.limits.on_sizes or problem.limits.neighbors is not None
+    return (
+        f"{'The rules move' if other_rules else 'Fairness moves'} {people_text(moved)} "
+        f"({percent(result.share_moved)}) away from their nearest center, "
+        f"{figure(float(extra @ result.people[rows]) / moved)} {unit} farther on average."
+    )
+
+
+def price_sentence(result: Result, unit: str) -> str:
+    goal = result.problem.goal
+    in_units = people_text if goal.counts_changes else lambda x: f"{figure(x)} {goal.unit(unit)}"
+    said = f"{goal.measure}: {in_units(result.objective)}"
+    if result.problem.has_bounds:
+        return f"{said}; {in_units(result.baseline.objective)} without fairness."
+    return f"{said}."
 
 
 def certificate_sentence(result: Result, unit: str) -> str:
-    bound = result.lower_bound
-    if bound == 0 and result.radius > 0:
-        return "No lower bound above 0 was found, so this radius comes with no guarantee."
-    gap = increase(result.radius, bound)
-    if abs(gap) < 1e-9:
+    """What is proven about the goal's figure, and no more."""
+    problem, goal = result.problem, result.problem.goal
+    measure, bound = goal.measure.lower(), result.objective_lower_bound
+    kind = "fair clustering" if problem.has_bounds else "clustering"
+    kind += " within these rules" * problem.limits.bind_anything
+    if goal.counts_changes:
+        return _fewest_changes(result)
+    if bound is None and result.bound_here:
+        claim = _claim(f"On these centers, no {kind}", measure, result, result.bound_here, unit)
+        return f"{claim} Other centers may do better: nothing is proven about them."
+    if not bound and result.objective > 0:
+        return f"No lower bound above 0 was found, so this {measure} comes with no guarantee."
+    return _claim(f"No {kind}", measure, result, bound or 0.0, unit)
+
+
+def _claim(nothing: str, measure: str, result: Result, bound: float, unit: str) -> str:
+    goal = result.problem.goal
+    gap, unit = increase(result.objective, bound), goal.unit(unit)
+    if abs(gap) < (1e-9 if goal.minimax else SOLVER_GAP):
         return (
-            f"No fair clustering has a radius under this one's {figure(bound)} {unit}: it is the "
-            "best possible."
+            f"{nothing} has a {measure} under this one's {figure(bound)} {unit}: it is the best "
+            f"possible{'' if nothing.startswith('No') else ' there'}."
         )
     # Rounded down, so that the sentence stays true as printed.
     step = 10.0 ** min(np.floor(np.log10(bound)) - 2, 0)
     shown = np.floor(bound / step * (1 + 1e-12)) * step
-    claim = f"No fair clustering has a radius under {figure(shown)} {unit}"
+    claim = f"{nothing} has a {measure} under {figure(shown)} {unit}"
     if gap < 0:
         return f"{claim}; this one is smaller only because it misses the bounds."
     return f"{claim}; this one is within {percent(np.ceil(gap * 1000) / 1000)}."
 
 
+def _fewest_changes(result: Result) -> str:
+    bound, moved = result.objective_lower_bound or 0.0, result.objective
+    if not moved:
+        return "Nobody has to change site."
+    if (result.people % 1 == 0).all():
+        bound = np.ceil(bound - 1e-6)
+    if moved <= bound + 1e-6:
+        best = (
+            "this one is the best possible"
+            if result.max_violation == 0
+            else "this one misses the bounds"
+        )
+        return f"No plan that meets these rules moves under {people_text(bound)}: {best}."
+    return (
+        f"No plan that meets these rules moves under {people_text(np.floor(bound))}; this one "
+        f"moves {people_text(moved - np.floor(bound))} more."
+    )
+
+
+def proof_sentence(result: Result) -> str:
+    if result.problem.goal.minimax:
+        return f"The proof: {result.certificate.reason}."
+    return "The proof: an easier problem, in which people may be split, costs that much already."
+
+
 def radius_sentence(dataset: Dataset, result: Result) -> str:
     people = result.radius_rows
+    what = "radius" if result.problem.goal.minimax else "longest distance"
     rows = listing(dataset.row_numbers(people))
     center = f"the center of cluster {result.labels[people[0]] + 1}"
     return (
-        f"The radius is set by row{'s' * (len(people) > 1)} {rows}, at {figure(result.radius)} "
+        f"The {what} is set by row{'s' * (len(people) > 1)} {rows}, at {figure(result.radius)} "
         f"{dataset.unit} from {center if len(people) == 1 else 'their centers'}."
     )
 
 
-def _worst(result: Result) -> str:
+def _worst(result: Result, numbered: bool = True) -> str:
+    """Clusters on other centers than the result's have no number that a reader could look up."""
     violations, bounds = result.violations, result.problem.bounds
     cluster, group = np.unravel_index(np.abs(violations).argmax(), violations.shape)
+    where = f"cluster {cluster + 1}" if numbered else "one of them"
     over = violations[cluster, group] > 0
     share, limit = _told_apart(
         shares(result.counts, result.sizes)[cluster, group],
@@ -79,7 +165,7 @@ def _worst(result: Result) -> str:
     )
     return (
         f"“{result.problem.groups.names[group]}” is {share} of the "
-        f"{counted(int(result.sizes[cluster]), 'person', 'people')} in cluster {cluster + 1} "
+        f"{people_text(result.sizes[cluster])} in {where} "
         f"(allowed: at {'most' if over else 'least'} {limit})"
     )
 

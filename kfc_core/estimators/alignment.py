@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 
-def warn_if_reordered(X: Any, **per_row: Any) -> None:
+def warn_if_reordered(X: Any, owner: str = "X", /, **per_row: Any) -> None:
     """Each named input has a row for each row of X, or is a dict of such inputs, or is None."""
     if not isinstance(X, pd.Series | pd.DataFrame):
         return
@@ -14,9 +14,9 @@ def warn_if_reordered(X: Any, **per_row: Any) -> None:
         parts = given.values() if isinstance(given, dict) else [given]
         if any(_is_reordered(part, X.index) for part in parts):
             warnings.warn(
-                f"The index of {name} is in another order than the index of X, but rows are "
-                f"paired by position. To pair them by index, pass {name}.loc[X.index]; to keep "
-                f"them as they stand, pass {name}.to_numpy().",
+                f"The index of {name} is in another order than the index of {owner}, but rows "
+                f"are paired by position. To pair them by index, pass {name}.loc[{owner}.index]; "
+                f"to keep them as they stand, pass {name}.to_numpy().",
                 UserWarning,
                 stacklevel=4,
             )

@@ -1,33 +1,20 @@
-"""The front door: a scikit-learn estimator, and the baselines with the same arguments."""
+"""KFC as a scikit-learn estimator, and the baselines with the same arguments."""
 
 import math
-from collections.abc import Hashable, Mapping
-from numbers import Integral, Real
-from typing import Any, Self
-
-import numpy as np
-import pandas as pd
-from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import check_array, check_random_state
-from sklearn.utils.validation import validate_data
+from numbers import Real
+from typing import Any
 
 from kfc_core.baselines import BASELINES, paper
-from kfc_core.errors import InputError, check_choice, check_whole
-from kfc_core.estimators.alignment import warn_if_reordered
-from kfc_core.model.arrays import Floats
-from kfc_core.model.bounds import Bound, make_bounds
-from kfc_core.model.groups import Groups
+from kfc_core.errors import InputError, check_choice
+from kfc_core.estimators.base import Data, FairClustering
+from kfc_core.estimators.inputs import seed_of
+from kfc_core.model.bounds import Bound
+from kfc_core.model.goal import RADIUS
 from kfc_core.model.method import Method
-from kfc_core.model.options import MAX_SEED
-from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.model.space import Space
-from kfc_core.solve.pipeline import solve
-
-_ARRAY_RULES: dict[str, Any] = {"dtype": np.float64, "order": "C", "copy": True}
 
 
-class FairKCenter(ClusterMixin, BaseEstimator):
+class FairKCenter(FairClustering):
     """k-center clustering in which every cluster holds each group within bounds.
 
     X is not scaled. There is no ``predict``: whether one person may join a cluster depends on
@@ -53,6 +40,13 @@ class FairKCenter(ClusterMixin, BaseEstimator):
         "haversine" takes latitude and longitude in degrees, and measures in km.
     random_state : int, RandomState or None, default=None
         One integer gives one answer.
+    min_size, max_size : int, optional
+        The fewest and most people in a cluster. They hold exactly. With them, the paper's factors
+        of 3 and 5 do not apply; `lower_bound_` still does.
+    max_distance : float, optional
+        No trip is longer.
+    max_detour : float, optional
+        No trip is above this many times that row's trip today (see `current` in `fit`).
 
     Attributes
     ----------
@@ -69,6 +63,10 @@ class FairKCenter(ClusterMixin, BaseEstimator):
         The most people by which any cluster misses any bound.
     lower_bound_ : float
         No exactly fair clustering has a smaller radius.
+    objective_, objective_lower_bound_ : float
+        The radius and its lower bound, under the names that every estimator has.
+    blind_objective_ : float
+        The radius with the same settings and the bounds off.
     result_ : Result
 
     Examples
@@ -82,6 +80,8 @@ class FairKCenter(ClusterMixin, BaseEstimator):
     (2.0, 0.0)
     """
 
+    _goal = RADIUS
+
     def __init__(
         self,
         n_clusters: int = 5,
@@ -94,53 +94,33 @@ class FairKCenter(ClusterMixin, BaseEstimator):
         rounding: str = "auto",
         metric: str = "euclidean",
         random_state: Any = None,
+        min_size: int | None = None,
+        max_size: int | None = None,
+        max_distance: float | None = None,
+        max_detour: float | None = None,
     ) -> None:
-        self.n_clusters = n_clusters
-        self.delta = delta
-        self.alpha = alpha
-        self.beta = beta
-        self.init = init
+        super().__init__(
+            n_clusters,
+            delta=delta,
+            alpha=alpha,
+            beta=beta,
+            init=init,
+            rounding=rounding,
+            metric=metric,
+            random_state=random_state,
+            min_size=min_size,
+            max_size=max_size,
+            max_distance=max_distance,
+            max_detour=max_detour,
+        )
         self.assignment = assignment
-        self.rounding = rounding
-        self.metric = metric
-        self.random_state = random_state
 
-    def fit(
-        self, X: Any, y: Any = None, *, sensitive_features: Any = None, facilities: Any = None
-    ) -> Self:
-        """Cluster the rows of X.
+    def _method(self, seed: int) -> Method:
+        return Method(self.init, self.assignment, self.rounding, seed)
 
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-        y : ignored
-        sensitive_features : array-like of shape (n_samples,) or (n_samples, n_attributes)
-            Matched to X by position. Columns without names are numbered from 0. If omitted,
-            everyone is in one group, which gives plain k-center.
-        facilities : array-like of shape (n_facilities, n_features), optional
-            The only places where centers may stand. Matched by name if both are DataFrames.
-        """
-        method = Method(self.init, self.assignment, self.rounding, _seed(self.random_state))
-        self.result_ = result = solve(self._problem(X, sensitive_features, facilities), method)
-        self.labels_ = result.labels.copy()
-        self.center_indices_ = result.center_indices.copy()
-        self.cluster_centers_ = result.problem.space.candidates[result.center_indices]
-        self.radius_ = result.radius
-        self.lp_radius_ = result.lp_radius
-        self.max_violation_ = result.max_violation
-        self.lower_bound_ = result.lower_bound
-        return self
-
-    def _problem(self, X: Any, sensitive_features: Any, facilities: Any) -> Problem:
-        try:
-            points = validate_data(self, X, ensure_all_finite=False, **_ARRAY_RULES)
-            sites = None if facilities is None else _sites(facilities, X)
-        except ValueError as error:
-            raise InputError(str(error)) from error
-        warn_if_reordered(X, sensitive_features=sensitive_features)
-        groups = Groups.from_columns(_attributes(sensitive_features, len(points)))
-        bounds = make_bounds(groups, self.delta, self.alpha, self.beta)
-        return Problem(Space(points, sites, self.metric), groups, bounds, self.n_clusters)
+    def _unpack_more(self) -> None:
+        self.lp_radius_ = self.result_.lp_radius
+        self.lower_bound_ = self.result_.lower_bound
 
 
 def run_baseline(
@@ -177,43 +157,9 @@ def run_baseline(
     """
     check_choice("name", name, BASELINES)
     model = FairKCenter(n_clusters, delta=delta, alpha=alpha, beta=beta, metric=metric)
-    problem = model._problem(X, sensitive_features, facilities)
+    problem = model._problem(Data(X, sensitive_features, facilities))
     if epsilon is None:
-        return BASELINES[name](problem, _seed(random_state))
+        return BASELINES[name](problem, seed_of(random_state))
     if name != "paper" or not isinstance(epsilon, Real) or not 0 < epsilon < math.inf:
         raise InputError(f"epsilon is {epsilon!r}, but must be above 0, and is only for 'paper'.")
-    return paper.solve(problem, _seed(random_state), epsilon)
-
-
-def _seed(random_state: Any) -> int:
-    if random_state is None or isinstance(random_state, np.random.RandomState):
-        return int(check_random_state(random_state).randint(2**31 - 1))
-    check_whole("random_state", random_state, 0, MAX_SEED)
-    assert isinstance(random_state, Integral)
-    return int(random_state)
-
-
-def _sites(facilities: Any, X: Any) -> Floats:
-    if isinstance(facilities, pd.DataFrame) and isinstance(X, pd.DataFrame):
-        if lacking := [name for name in X.columns if name not in facilities.columns]:
-            raise InputError(f"facilities lacks the columns {lacking}. It needs every column of X.")
-        facilities = facilities[X.columns]
-    return check_array(facilities, ensure_all_finite=False, input_name="facilities", **_ARRAY_RULES)
-
-
-def _attributes(given: Any, rows: int) -> Mapping[Hashable, Any]:
-    if given is None:
-        return {"everyone": np.zeros(rows, dtype=int)}
-    try:
-        frame = pd.DataFrame(given)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"sensitive_features is a {type(given).__name__} that does not form a table. Pass the "
-            "values themselves, with a row for each row of X."
-        ) from error
-    if len(frame) != rows or frame.shape[1] == 0 or frame.columns.has_duplicates:
-        raise InputError(
-            f"sensitive_features has shape {frame.shape}, but needs a row for each of the {rows} "
-            "rows of X, and at least one column, each with its own name."
-        )
-    return dict(frame.items())
+    return paper.solve(problem, seed_of(random_state), epsilon)

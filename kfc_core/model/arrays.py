@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+Numbers = NDArray[Any]  # people: whole, unless rows carry weights
 
 
 def chunks(length: int, height: int) -> Iterator[slice]:

@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 
 from kfc_core.errors import ImpossibleBoundsError, InputError
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Floats, Numbers
 from kfc_core.model.groups import GroupKey, Groups
 from kfc_core.model.options import DEFAULT_DELTA
 
@@ -22,7 +22,11 @@ class Bounds:
     alpha: Floats
     beta: Floats
 
-    def violations(self, counts: Ints, sizes: Ints) -> Floats:
+    @classmethod
+    def off(cls, groups: Groups) -> "Bounds":
+        return cls(np.ones(len(groups.keys)), np.zeros(len(groups.keys)))
+
+    def violations(self, counts: Numbers, sizes: Numbers) -> Floats:
         """Clusters x groups: people over the bound (positive) or short of it (negative)."""
         over = counts - np.outer(sizes, self.alpha)
         under = np.outer(sizes, self.beta) - counts

@@ -9,23 +9,98 @@ import numpy as np
 import pandas as pd
 
 from kfc_core.errors import InputError
-from kfc_core.model.arrays import Bools, Floats, Ints, classify
+from kfc_core.model.arrays import Bools, Floats, Ints, Numbers, classify
+from kfc_core.model.limits import MAX_PEOPLE
 from kfc_core.model.options import MAX_GROUPS, MAX_GROUPS_PER_COLUMN
 
 GroupKey = tuple[Any, Any]  # column, value
+EVERYONE = "everyone", 0
+OTHERS = "everyone else"
+COUNT_NOISE = 1e-9  # of a row's people: what adding fractions can leave over
 
 
 def group_name(key: GroupKey) -> str:
-    return f"{key[0]}: {key[1]}"
+    return "everyone" if key == EVERYONE else f"{key[0]}: {key[1]}"
+
+
+def check_people(name: str, values: Floats, somebody: bool = False) -> None:
+    if not (valid := (values >= 0) & (values <= MAX_PEOPLE)).all():
+        row = int(valid.argmin())
+        raise InputError(
+            f"{name} is {values[row]:g} in row {row}, but must be a number of people from 0 to "
+            f"{MAX_PEOPLE:,}. Mend or drop the row."
+        )
+    if somebody and not values.any():
+        raise InputError(f"{name} is 0 in every row, but somebody must live somewhere.")
+
+
+def _check_group_count(keys: list[GroupKey]) -> None:
+    if len(keys) > MAX_GROUPS:
+        raise InputError(
+            f"The protected attributes make {len(keys)} groups; the limit is {MAX_GROUPS}. "
+            "Use fewer attributes or merge small groups."
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """Each person is in one group of each attribute."""
+    """Each person is in one group of each attribute.
+
+    Where a row stands for many people (an area), each row is a signature of its own.
+    """
 
     keys: tuple[GroupKey, ...]
     signature: Ints  # of each person
-    members: Ints  # signatures x attributes: group numbers
+    members: Ints  # signatures x attributes: group numbers; for an area, its largest groups
+    area_counts: Floats | None = None  # areas x groups: people
+    area_people: Floats | None = None
+
+    @classmethod
+    def everyone(cls, rows: int) -> Self:
+        """No protected attribute."""
+        return cls((EVERYONE,), np.zeros(rows, dtype=np.intp), np.zeros((1, 1), dtype=np.intp))
+
+    @classmethod
+    def from_counts(cls, tables: Mapping[Any, pd.DataFrame], people: Floats | None = None) -> Self:
+        """For each attribute, a column of people a group. Without `people`, the largest sum."""
+        counts = {name: table.to_numpy(float) for name, table in tables.items()}
+        for name, values in counts.items():
+            for title, column in zip(tables[name], values.T, strict=True):
+                check_people(f"The count {title!r}", column)
+        sums = {name: values.sum(axis=1) for name, values in counts.items()}
+        people = np.max(list(sums.values()), axis=0) if people is None else people
+        check_people("people", people, somebody=True)
+        keys: list[GroupKey] = []
+        blocks, largest = [], []
+        for name, values in counts.items():
+            titles, rest = list(tables[name]), people - sums[name]
+            noise = COUNT_NOISE * people
+            if (rest < -noise).any():
+                row = int((rest < -noise).argmax())
+                raise InputError(
+                    f"The counts {titles} add up to {sums[name][row]:g} in row {row}, which has "
+                    f"only {people[row]:g} people. Mend the row, or leave out overlapping counts."
+                )
+            if (rest > noise).any():
+                titles, values = [*titles, OTHERS], np.column_stack([values, np.maximum(rest, 0)])
+            largest.append(len(keys) + values.argmax(axis=1))
+            keys += [(name, title) for title in titles]
+            blocks.append(values)
+        _check_group_count(keys)
+        rows = np.arange(len(people))
+        return cls(tuple(keys), rows, np.column_stack(largest), np.hstack(blocks), people)
+
+    def weighted(self, people: Floats) -> Self:
+        """Each row stands for this many people, all in the row's groups."""
+        check_people("people", people, somebody=True)
+        counts = self.membership[self.signature] * people[:, None]
+        rows = np.arange(len(people))
+        return type(self)(self.keys, rows, self.members[self.signature], counts, people)
+
+    def only(self, rows: Ints) -> Self:
+        """Some of the areas."""
+        counts, people = self.membership[rows], self.people[rows]
+        return type(self)(self.keys, np.arange(len(rows)), self.members[rows], counts, people)
 
     @classmethod
     def from_columns(cls, columns: Mapping[Any, Any]) -> Self:
@@ -45,11 +120,7 @@ class Groups:
                 )
             numbers.append(codes + len(keys))
             keys += [(name, value) for value in distinct.tolist()]
-        if len(keys) > MAX_GROUPS:
-            raise InputError(
-                f"The protected attributes make {len(keys)} groups; the limit is {MAX_GROUPS}. "
-                "Use fewer attributes or merge small groups."
-            )
+        _check_group_count(keys)
         signature, example = classify(*numbers)
         return cls(tuple(keys), signature, np.column_stack([codes[example] for codes in numbers]))
 
@@ -72,28 +143,63 @@ class Groups:
 
     @cached_property
     def by_attribute(self) -> list[Ints]:
-        return [np.unique(column) for column in self.members.T]
+        columns = [column for column, _ in self.keys]
+        return [np.flatnonzero([c == name for c in columns]) for name in dict.fromkeys(columns)]
+
+    @property
+    def are_protected(self) -> bool:
+        """False if no attribute was chosen."""
+        return self.keys != (EVERYONE,)
+
+    @property
+    def are_areas(self) -> bool:
+        """Whether rows stand for many people."""
+        return self.area_people is not None
 
     @cached_property
-    def membership(self) -> Bools:
-        """Signatures x groups."""
+    def weight(self) -> Floats:
+        """The people in one row of each signature."""
+        return np.ones(self.signature_count) if self.area_people is None else self.area_people
+
+    @cached_property
+    def people(self) -> Floats:
+        """In each row."""
+        return self.weight if self.are_areas else np.broadcast_to(1.0, len(self.signature))
+
+    @cached_property
+    def population(self) -> float:
+        return float(self.weight.sum()) if self.are_areas else len(self.signature)
+
+    @cached_property
+    def membership(self) -> Numbers:
+        """Signatures x groups: the people of each group in one row. True or false for a person."""
+        if self.area_counts is not None:
+            return self.area_counts
         table = np.zeros((self.signature_count, len(self.keys)), dtype=bool)
         np.put_along_axis(table, self.members, True, axis=1)
         return table
 
     @cached_property
-    def sizes(self) -> Ints:
+    def sizes(self) -> Numbers:
         return np.bincount(self.signature) @ self.membership
 
     @property
     def shares(self) -> Floats:
-        return self.sizes / len(self.signature)
+        return self.sizes / self.population
+
+    def people_in(self, rows: Bools) -> float:
+        return float(self.weight @ rows) if self.are_areas else int(np.count_nonzero(rows))
 
     def totals(self, labels: Ints, k: int) -> Ints:
-        """Clusters x signatures: head counts."""
+        """Clusters x signatures: rows."""
         cells = labels * self.signature_count + self.signature
         return np.bincount(cells, minlength=k * self.signature_count).reshape(k, -1)
 
-    def counts(self, labels: Ints, k: int) -> Ints:
-        """Clusters x groups: head counts."""
-        return (self.totals(labels, k).astype(float) @ self.membership).astype(np.int64)
+    def cluster_sizes(self, labels: Ints, k: int) -> Numbers:
+        """People; whole numbers unless rows are areas."""
+        return np.bincount(labels, self.area_people, minlength=k)
+
+    def counts(self, labels: Ints, k: int) -> Numbers:
+        """Clusters x groups: people."""
+        counts = self.totals(labels, k).astype(float) @ self.membership
+        return counts if self.are_areas else counts.astype(np.int64)

@@ -14,6 +14,11 @@ from kfc_core.model.space import Space
 class Layout:
     space: Space
     centers: Ints  # rows of space.candidates
+    free: bool = False  # the centers are means, not rows or sites
+
+    @classmethod
+    def at(cls, space: Space, positions: Floats) -> Self:
+        return cls(space.with_facilities(positions), np.arange(len(positions)), free=True)
 
     @classmethod
     def with_distances(cls, space: Space, centers: Ints, distances: Floats) -> Self:
@@ -21,9 +26,23 @@ class Layout:
         vars(layout)["distances"] = distances
         return layout
 
+    @property
+    def positions(self) -> Floats:
+        return self.space.candidates[self.centers]
+
+    def is_like(self, other: "Layout") -> bool:
+        """Whether it has the same centers, in the same order."""
+        same_rows = self.free == other.free and np.array_equal(self.centers, other.centers)
+        return same_rows and np.array_equal(self.positions, other.positions)
+
+    def only(self, clusters: Ints) -> Self:
+        part = type(self)(self.space, self.centers[clusters], self.free)
+        vars(part)["distances"] = self.distances[clusters]
+        return part
+
     @cached_property
     def distances(self) -> Floats:
-        """Centers x people."""
+        """Centers x people; infinite where a trip is forbidden."""
         return self.space.between(self.space.sites[self.centers], self.space.people)
 
     @cached_property

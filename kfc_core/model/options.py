@@ -1,5 +1,6 @@
 """The named choices and the limits. Imports nothing heavy: the command line reads it at once."""
 
+GOAL_NAMES = ("radius", "mean", "squared", "changes")
 INITS = ("refined", "greedy", "searched")
 ASSIGNMENTS = ("nearest", "feasible")
 ROUNDINGS = ("auto", "exact", "iterative", "random")
@@ -13,6 +14,7 @@ MAX_GROUPS = 400
 MAX_GROUPS_PER_COLUMN = 200
 MAX_DISTANCES = 200_000_000  # rows x k: 1.6 GB
 MAX_SIGNATURE_CELLS = 250_000  # signatures x k
+MAX_AREA_CELLS = 2_000_000  # weighted rows x k
 MAX_LP_VARIABLES = 2_000_000
 MAX_MAGNITUDE = 1e100  # squares must stay finite
 MAX_SEED = 2**32 - 1

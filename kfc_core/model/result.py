@@ -1,12 +1,15 @@
 """A clustering. Every figure on it is recounted from its labels."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.arrays import Bools, Floats, Ints, Numbers
+from kfc_core.model.goal import MEAN, RADIUS
 from kfc_core.model.layout import Layout
+from kfc_core.model.limits import Limits
 from kfc_core.model.problem import Problem
 
 
@@ -16,6 +19,9 @@ class Certificate:
 
     lower_bound: float
     reason: str
+
+
+UNPROVEN = Certificate(0.0, "no radius is under 0")
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,12 @@ class Result:
     certificate: Certificate
     notes: tuple[str, ...] = ()
     trace: tuple[Probe, ...] = ()
+    bound_here: float | None = (
+        None  # no exactly fair assignment to these centers has a lower objective
+    )
+    bound_anywhere: float | None = None  # nor one to any centers; the radius has its certificate
+
+    blind: "Result | None" = None  # the same settings with the bounds off, once that is solved
 
     def __post_init__(self) -> None:
         self.labels.flags.writeable = False
@@ -64,7 +76,49 @@ class Result:
 
     @property
     def center_indices(self) -> Ints:
-        return self.layout.centers
+        """The rows or sites that are centers; empty where centers are means."""
+        return self.layout.centers[:0] if self.layout.free else self.layout.centers
+
+    @property
+    def cluster_centers(self) -> Floats:
+        return self.layout.positions
+
+    @property
+    def people(self) -> Floats:
+        """In each row."""
+        return self.problem.groups.people
+
+    @cached_property
+    def objective(self) -> float:
+        """The goal's own figure."""
+        goal = self.problem.goal
+        return goal.value(
+            self.distances, self.people, self.switched if goal.counts_changes else None
+        )
+
+    @property
+    def objective_lower_bound(self) -> float | None:
+        """No clustering that meets every rule exactly does better. None if nothing is proven."""
+        return self.lower_bound if self.problem.goal.minimax else self.bound_anywhere
+
+    @cached_property
+    def switched(self) -> Bools | None:
+        """Whose site is not today's. None without a plan in force."""
+        today = self.problem.today
+        return today.changed(self.layout, self.labels, self.people) if today else None
+
+    @cached_property
+    def today(self) -> "Result | None":
+        """The plan in force, as a clustering on its own sites."""
+        problem, today = self.problem, self.problem.today
+        if today is None:
+            return None
+        layout = today.layout(problem.space, self.people)
+        if today.sites is None:
+            problem = replace(problem, space=layout.space, limits=Limits())
+        return Result(
+            replace(problem, k=today.zones), layout, today.labels.copy(), math.nan, UNPROVEN
+        )
 
     @property
     def lower_bound(self) -> float:
@@ -77,23 +131,34 @@ class Result:
 
     @cached_property
     def radius(self) -> float:
-        return float(self.distances.max())
+        return RADIUS.value(self.distances, self.people)
 
     @property
     def mean_distance(self) -> float:
+        if self.problem.groups.are_areas:
+            return MEAN.value(self.distances, self.people)
         return float(self.distances.mean())
 
     @cached_property
     def moved(self) -> Bools:
-        """Who is not in the cluster that they would join without fairness."""
+        """Who is not at their nearest center."""
         return self.labels != self.layout.nearest
 
-    @cached_property
-    def sizes(self) -> Ints:
-        return np.bincount(self.labels, minlength=self.problem.k)
+    @property
+    def people_moved(self) -> float:
+        """How many are not at their nearest center."""
+        return self.problem.groups.people_in(self.moved)
+
+    @property
+    def share_moved(self) -> float:
+        return self.people_moved / self.problem.groups.population
 
     @cached_property
-    def counts(self) -> Ints:
+    def sizes(self) -> Numbers:
+        return self.problem.groups.cluster_sizes(self.labels, self.problem.k)
+
+    @cached_property
+    def counts(self) -> Numbers:
         """Clusters x groups: head counts."""
         return self.problem.groups.counts(self.labels, self.problem.k)
 
@@ -109,10 +174,15 @@ class Result:
     @property
     def radius_rows(self) -> Ints:
         """The people whose distance is the radius."""
-        return np.flatnonzero(self.distances >= self.radius * (1 - 1e-12))
+        return np.flatnonzero((self.distances >= self.radius * (1 - 1e-12)) & (self.people > 0))
 
     @cached_property
     def unconstrained(self) -> "Result":
         """The same centers with everyone at the nearest one."""
         layout = self.layout
         return Result(self.problem, layout, layout.nearest, layout.radius, self.certificate)
+
+    @property
+    def baseline(self) -> "Result":
+        """What fairness is priced against."""
+        return self.blind or self.unconstrained

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -21,6 +22,7 @@ class Space:
     points: Floats
     facilities: Floats | None = None
     metric: str = "euclidean"
+    is_metric: ClassVar[bool] = True  # the triangle inequality holds, and every trip is possible
 
     def __post_init__(self) -> None:
         check_choice("metric", self.metric, METRICS)
@@ -60,6 +62,22 @@ class Space:
         if self.metric == "haversine":
             return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(distances / 2, 1))
         return distances
+
+    def only(self, rows: Ints) -> "Space":
+        return Space(self.points[rows], self.facilities, self.metric)
+
+    def with_facilities(self, facilities: Floats) -> "Space":
+        """The same people, not checked or embedded again."""
+        other = Space(self.points[:1], facilities, self.metric)
+        vars(other).update(points=self.points, people=self.people)
+        return other
+
+    def coordinates(self, embedded: Floats) -> Floats:
+        """Undoes `people`, also for a mean of them."""
+        if self.metric != "haversine":
+            return embedded
+        x, y, z = embedded.T
+        return np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
 
     def _embed(self, coordinates: Floats) -> Floats:
         if self.metric != "haversine":

@@ -38,6 +38,7 @@ class Preparation:
     combine: bool = False  # also bound the combinations of attributes
     drop_far_rows: bool = False
     use_sites: bool = False
+    capacity: str | None = None  # the sites' column of seats
     categorical: tuple[str, ...] = ()  # features that are categories
 
     def __post_init__(self) -> None:
@@ -47,6 +48,10 @@ class Preparation:
         for field in fields(self):
             if isinstance(field.default, bool):
                 check_type(field.name, getattr(self, field.name), (bool,), "true or false")
+            elif field.default is None:
+                check_type(
+                    field.name, getattr(self, field.name), (str, type(None)), "a column name"
+                )
         check_whole("merge_under", self.merge_under, 0, MAX_ROWS)
         check_choice("scale", self.scale, SCALES)
         check_choice("metric", self.metric, METRICS)

@@ -66,7 +66,7 @@ class Dataset:
 def prepare(table: Table, choices: Preparation, site_table: Table | None = None) -> Dataset:
     table = with_gaps(table, choices)
     features = Features.read(table, choices)
-    protected = _chosen(table, choices.protected, "protected attribute, such as sex or race")
+    protected = list(dict.fromkeys(table.column(name) for name in choices.protected))
     values = features.values()
     groupings = {column.name: group_column(column, choices) for column in protected}
     everyone = {name: grouping.values for name, grouping in groupings.items()}
@@ -97,10 +97,10 @@ def prepare(table: Table, choices: Preparation, site_table: Table | None = None)
         constrained[" × ".join(attributes)] = combinations(list(attributes.values()))
 
     names, scale = features.names, choices.scale_used
-    sites = _sites(site_table, features) if choices.use_sites else None
+    sites = _sites(site_table, features, choices)
     facilities = None if sites is None else scale_like(values, sites.values, scale)
     space = Space(features.points(values), facilities, choices.metric)
-    groups = Groups.from_columns(constrained)
+    groups = Groups.from_columns(constrained) if constrained else Groups.everyone(len(rows))
     notices += sites.notices if sites else ()
     return Dataset(
         table,
@@ -128,20 +128,22 @@ def combinations(attributes: list[pd.Categorical]) -> pd.Categorical:
     return pd.Categorical.from_codes(grouped.ngroup().to_numpy(), names)
 
 
-def _chosen(table: Table, names: tuple[str, ...], what: str) -> list[Column]:
-    if not names:
-        raise InputError(f"Choose at least one {what}.")
-    return list(dict.fromkeys(table.column(name) for name in names))
-
-
-def _sites(site_table: Table | None, features: Features) -> Sites:
+def _sites(site_table: Table | None, features: Features, choices: Preparation) -> Sites | None:
+    if not choices.use_sites:
+        if choices.capacity is not None:
+            raise FixableError(
+                f"Seats (--capacity) are “{choices.capacity}”, a column of the sites' file, but "
+                "there are no sites. Add them (--facilities), or limit sizes (--max-size).",
+                Remedy("Ignore seats", {"capacity": None}, ""),
+            )
+        return None
     if site_table is None:
         raise FixableError(
             "These settings put centers on candidate sites, but none were given. Add the file of "
-            "sites (under Advanced, or --facilities).",
+            "sites (in the sidebar, or --facilities).",
             Remedy("Put centers on people instead", {"use_sites": False}, ""),
         )
-    return read_sites(site_table, features.names, features.choices.metric == "haversine")
+    return read_sites(site_table, features.names, choices.metric == "haversine", choices.capacity)
 
 
 def _feature_notices(features: Features, protected: list[Column], values: Floats) -> list[Notice]:

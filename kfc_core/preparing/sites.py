@@ -1,14 +1,16 @@
 """Candidate facilities, matched to the people's features by column name."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from kfc_core.errors import InputError
-from kfc_core.model.arrays import Floats
-from kfc_core.notices import Notice, counted, listing
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
 from kfc_core.preparing.coordinates import find_coordinates
 from kfc_core.preparing.gap_codes import without_failed_geocodes
+from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
 
@@ -18,9 +20,26 @@ class Sites:
     values: Floats  # in the original units
     names: list[str]
     notices: tuple[Notice, ...]
+    seats: Floats | None = None
+
+    def numbers_of(self, wanted: tuple[str, ...]) -> tuple[int, ...]:
+        """Sites by their names. Case counts only where it tells two sites apart."""
+        loose = {name.strip().casefold(): site for site, name in enumerate(self.names)}
+        exact = {name: site for site, name in enumerate(self.names)}
+        found = {name: exact.get(name, loose.get(name.strip().casefold())) for name in wanted}
+        if unknown := [name for name, site in found.items() if site is None]:
+            rest = tuple(name for name in wanted if name not in unknown)
+            raise FixableError(
+                f"{quoted(unknown)} is to be kept (--keep-sites), but is not a site. The sites "
+                f"are {quoted(self.names, 8)}.",
+                Remedy("Drop it from the sites to keep", {"keep_sites": rest}, ""),
+            )
+        return tuple(dict.fromkeys(site for site in found.values() if site is not None))
 
 
-def read_sites(table: Table, features: tuple[str, ...], on_globe: bool = False) -> Sites:
+def read_sites(
+    table: Table, features: tuple[str, ...], on_globe: bool = False, capacity: str | None = None
+) -> Sites:
     """On the globe, the features are latitude and longitude, which the sites may name otherwise."""
     try:
         columns = [table.column(name) for name in features]
@@ -39,10 +58,41 @@ def read_sites(table: Table, features: tuple[str, ...], on_globe: bool = False) 
         said = f"Left out {counted(len(gaps), 'site')} without a number for every feature"
         notices.append(Notice(f"{said}: row {listing(gaps + 1)}."))
     rows = np.flatnonzero(complete)
-    used = {column.name for column in columns}
+    seats = None if capacity is None else _seat_column(table, capacity)
+    used = {column.name for column in (*columns, seats) if column is not None}
     others = [column for column in table.columns.values() if column.name not in used]
     label = max(others, key=lambda c: (c.distinct == len(table), c.numbers is None), default=None)
     cells = label.cells(rows) if label and label.distinct > len(table) / 2 else [""] * len(rows)
     names = [cell or f"site {row + 1}" for cell, row in zip(cells, rows, strict=True)]
+    times = Counter(names)
+    names = [
+        f"{n} (row {row + 1})" if times[n] > 1 else n for n, row in zip(names, rows, strict=True)
+    ]
+    notices += seats.doubts if seats else ()
     named = tuple(Notice(f"{table.name}: {notice.text}", notice.detail) for notice in notices)
-    return Sites(table, values[rows], names, named)
+    return Sites(
+        table, values[rows], names, named, None if seats is None else _seats(seats, rows, names)
+    )
+
+
+def _seat_column(table: Table, name: str) -> Column:
+    try:
+        return table.column(name)
+    except InputError as error:
+        raise FixableError(
+            f"Seats (--capacity) must be a column of the sites' file. {error}",
+            Remedy("Ignore seats", {"capacity": None}, ""),
+        ) from error
+
+
+def _seats(column: Column, rows: Ints, names: list[str]) -> Floats:
+    seats = np.full(len(rows), np.nan) if column.numbers is None else column.numbers[rows]
+    if len(wrong := np.flatnonzero(~(np.isfinite(seats) & (seats >= 0)))):
+        cell = column.cells(rows[wrong[:1]])[0]
+        raise FixableError(
+            f"“{column.name}” is {quoted([cell]) if cell else 'empty'} for the site "
+            f"{quoted([names[wrong[0]]])}, but seats must be a number, 0 or more. Mend it, or "
+            "choose another column.",
+            Remedy("Ignore seats", {"capacity": None}, ""),
+        )
+    return seats

@@ -13,7 +13,15 @@ from kfc_core.study.rules import GroupBound
 from kfc_core.study.settings import NAMES, Settings
 
 FORMAT = "kfc-settings"
-VERSION = 1
+VERSION = 2
+
+
+def _from_version_1(values: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 knew one goal. What else it lacks is off by default."""
+    return {"goal": "radius"} | values
+
+
+MIGRATIONS = {1: _from_version_1}  # each to the next version
 
 
 @dataclass(frozen=True)
@@ -36,10 +44,11 @@ def load_saved(data: bytes) -> Saved:
         raise InputError(f"The settings file is not valid JSON ({error}). {remedy}") from error
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'The settings file lacks "format": "{FORMAT}". {remedy}')
-    if document.get("version") != VERSION:
+    version = document.get("version")
+    if type(version) is not int or version not in (*MIGRATIONS, VERSION):
         raise InputError(
-            f"The settings file has version {document.get('version')!r}, but this release reads "
-            f"version {VERSION}. Upgrade the program to open it."
+            f"The settings file has version {version!r}, but this release reads "
+            f"versions 1 to {VERSION}. Upgrade the program to open it."
         )
     try:
         scenarios = [(str(s["name"]), s["settings"]) for s in document.get("scenarios", [])]
@@ -50,7 +59,13 @@ def load_saved(data: bytes) -> Saved:
         ) from error
     if len(dict(scenarios)) < len(scenarios):
         raise InputError("Two scenarios in the settings file share a name. Rename one.")
-    return Saved(settings_from(settings), {name: settings_from(s) for name, s in scenarios})
+    return Saved(_migrated(settings, version), {n: _migrated(s, version) for n, s in scenarios})
+
+
+def _migrated(values: Any, version: int) -> Settings:
+    for step in range(version, VERSION):
+        values = MIGRATIONS[step](_named(NAMES, values))
+    return settings_from(values)
 
 
 def plain_values(settings: Settings) -> dict[str, Any]:

@@ -1,96 +1,80 @@
-"""KFC on the fast route: centers, radius, assignment, rounding and certificate."""
+"""From a problem to a result: check the rules, choose centers, solve, and explain a failure."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import replace
 
-import numpy as np
-
-from kfc_core import progress
-from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import Certificate, Result
-from kfc_core.solve.assign.flow import Flow
-from kfc_core.solve.assign.nearest import keep_people_near
-from kfc_core.solve.centers.search import search_centers
+from kfc_core.model.result import Result
+from kfc_core.notices import FixableError
+from kfc_core.solve import by_radius, by_total
 from kfc_core.solve.centers.start import Start, make_start
-from kfc_core.solve.lp.growing import GrowingLP
-from kfc_core.solve.proof.certificate import all_sites_bound, best_of, shift_bound, witness_bound
-from kfc_core.solve.radius.search import smallest_radius
-from kfc_core.solve.rounding.exact import round_exactly
-from kfc_core.solve.rounding.iterative import round_iteratively, round_randomly
-from kfc_core.solve.rounding.repair import repair
+from kfc_core.solve.checks import check_rules
+from kfc_core.solve.conflicts import resolve
+from kfc_core.solve.empty_rows import Inhabited
+from kfc_core.solve.no_plan import NoPlanError
 
-AUTO_PATIENCE = 120
-AUTO_DETOUR = 1.01  # repair may take total distance this far above the LP's optimum
+# Keeps a start, which does not depend on the bounds, under a key that says which one it is.
+Remember = Callable[[Hashable, Callable[[], Start]], Start]
 
 
-@dataclass(frozen=True, eq=False)
-class Fractional:
-    flow: Flow
-    radius: float
-    least_distance: float  # a lower bound on the total; infinite if it was not minimised
+def solve(problem: Problem, method: Method, remember: Remember = lambda _, make: make()) -> Result:
+    try:
+        return _attempt(problem, method, remember)
+    except NoPlanError as failure:
+        return resolve(problem, method, failure, _attempt)
 
 
-def solve(problem: Problem, method: Method, start: Start | None = None) -> Result:
-    start = start or make_start(problem, method.init, method.seed)
-    if isinstance(method.init, str) and method.init == "searched":
-        return _solve_searched(problem, method, start)
-    return _certified(solve_on(problem, start.layout, method), start.spread)
+def solve_or_none(problem: Problem, method: Method, remember: Remember) -> Result | None:
+    """Without the search for a way out, which can take many solves."""
+    try:
+        return _attempt(problem, method, remember)
+    except NoPlanError:
+        return None
 
 
 def solve_on(problem: Problem, layout: Layout, method: Method, floor: float = 0.0) -> Result:
-    """Cluster on fixed centers. `floor` is a radius that lambda is known to reach."""
-    fractional = solve_fractional(problem, layout, method.assignment, floor)
-    progress.report("Rounding to whole people")
-    labels, notes = _round(problem, layout, method, fractional)
-    certificate = shift_bound(layout, fractional.radius)
-    return Result(problem, layout, labels, fractional.radius, certificate, notes)
+    """On these centers, with no search and no advice. Lambda is known to reach `floor`."""
+    inhabited = Inhabited.of(problem.within_detours())
+    part, there = inhabited.problem, inhabited.layout(layout)
+    if problem.goal.minimax:
+        return inhabited.with_empty_rows(by_radius.solve_on(part, there, method, floor))
+    return inhabited.with_empty_rows(by_total.solve_on(part, there, method))
 
 
-def solve_fractional(
-    problem: Problem, layout: Layout, assignment: str = "nearest", floor: float = 0.0
-) -> Fractional:
-    progress.report("Finding the smallest fair radius")
-    lp = GrowingLP(problem, layout)
-    radius, least_distance = smallest_radius(lp, floor), np.inf
-    if assignment == "nearest":
-        progress.report("Keeping people near their centers")
-        least_distance = keep_people_near(lp, radius)
-    return Fractional(lp.flow, radius, least_distance)
+def without_fairness(result: Result, method: Method, solve_blind: Callable[[], Result]) -> Result:
+    """What fairness is priced against: the same settings with the bounds off.
+
+    It is never worse than the fair result's own centers without bounds, nor than that result.
+    """
+    problem = result.problem
+    if not problem.has_bounds:
+        return result
+    limits, goal, found = problem.limits, problem.goal, []
+    nearest_will_do = not (limits.on_sizes or goal.counts_changes or limits.neighbors is not None)
+    centers_ignore_bounds = goal.minimax and not method.searches and limits.max_distance is None
+    if nearest_will_do:
+        found.append(result.unconstrained)
+    if not (nearest_will_do and centers_ignore_bounds):
+        with suppress(NoPlanError, FixableError):
+            found.append(solve_blind())
+    if not any(one.layout.is_like(result.layout) for one in found):
+        with suppress(NoPlanError):
+            nearest = replace(method, assignment="nearest")
+            found.append(solve_on(problem.without_bounds(), result.layout, nearest))
+    best = min([*found, result], key=lambda one: (one.objective, one.mean_distance))
+    return replace(best, problem=problem)  # so that its violations are of the real bounds
 
 
-def _solve_searched(problem: Problem, method: Method, start: Start) -> Result:
-    greedy = make_start(problem, "greedy", method.seed).layout
-    found, certificate = search_centers(problem, start, greedy, method.seed)
-    plain = [solve_on(problem, layout, method) for layout in (start.layout, greedy)]
-    searched = [] if found in (start.layout, greedy) else [solve_on(problem, found, method)]
-
-    # Rounding can change the order, so the finished clusterings are compared.
-    def rank(result: Result) -> tuple[bool, float, float]:
-        beaten = any(result.radius > p.radius or result.lp_radius > p.lp_radius for p in plain)
-        return beaten, max(result.radius, result.lp_radius), result.mean_distance
-
-    known = best_of(certificate, *(result.certificate for result in plain))
-    return _certified(min(searched + plain, key=rank), known)
-
-
-def _certified(result: Result, known: Certificate) -> Result:
-    known = best_of(known, result.certificate, all_sites_bound(result.problem, result.lp_radius))
-    witness = witness_bound(result.problem, result.layout, result.lp_radius, known.lower_bound)
-    return replace(result, certificate=best_of(known, witness))
-
-
-def _round(
-    problem: Problem, layout: Layout, method: Method, fractional: Fractional
-) -> tuple[Ints, tuple[str, ...]]:
-    if method.rounding == "random":
-        return round_randomly(fractional.flow, np.random.default_rng([method.seed, 1])), ()
-    labels = round_iteratively(fractional.flow, problem.groups.members, layout.distances)
-    if method.rounding == "iterative":
-        return labels, ()
-    budget = fractional.least_distance * AUTO_DETOUR
-    labels = repair(problem, layout.distances, labels, fractional.radius, AUTO_PATIENCE, budget)
-    if method.rounding == "auto":
-        return labels, ()
-    return round_exactly(problem, layout, labels, fractional.radius)
+def _attempt(
+    problem: Problem, method: Method, remember: Remember = lambda _, make: make()
+) -> Result:
+    check_rules(problem, method)
+    inhabited = Inhabited.of(problem.within_detours())
+    part, init = inhabited.problem, inhabited.init(method.init)
+    route = by_radius.solve if part.goal.minimax else by_total.solve
+    first = "refined" if method.searches else init
+    start = remember(repr(first), lambda: make_start(part, first, method.seed))
+    return inhabited.with_empty_rows(route(part, replace(method, init=init), start))

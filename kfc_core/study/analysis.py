@@ -1,17 +1,17 @@
 """The one path from a table and settings to a result."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
+from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.notices import kept_with_errors
 from kfc_core.preparing.dataset import Dataset, prepare
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table, read_table
-from kfc_core.solve.centers.start import make_start
-from kfc_core.solve.pipeline import solve
+from kfc_core.solve.pipeline import Remember, solve, without_fairness
 from kfc_core.study.rules import problem_of
 from kfc_core.study.settings import Settings
 
@@ -30,11 +30,11 @@ def no_memo(key: Hashable, make: Callable[[], T], nbytes: Callable[[T], int]) ->
 class Analysis:
     settings: Settings
     dataset: Dataset
-    result: Result
+    result: Result  # with its `blind`
 
     @cached_property
     def cluster_names(self) -> list[str]:
-        names = [f"Cluster {number + 1}" for number in range(self.settings.rules.k)]
+        names = [f"Cluster {number + 1}" for number in range(self.result.problem.k)]
         if sites := self.dataset.sites:
             centers = self.result.center_indices
             return [f"{name} ({sites.names[c]})" for name, c in zip(names, centers, strict=True)]
@@ -93,12 +93,26 @@ class Study:
             if not dataset.sites:
                 dataset.omissions.check_enough_rows(settings.rules.k)
             problem = problem_of(dataset, settings.rules)
-        init = "greedy" if settings.method.init == "greedy" else "refined"
-        start = self.memo(
-            self.key(
-                "start", settings.reading, settings.preparing, problem.k, init, settings.method.seed
-            ),
-            lambda: make_start(problem, init, settings.method.seed),
-            lambda made: made.layout.distances.nbytes,
+        result = self.solve(problem, settings)
+        blind = without_fairness(result, settings.method, lambda: self._blind(problem, settings))
+        return Analysis(settings, dataset, replace(result, blind=blind))
+
+    def solve(self, problem: Problem, settings: Settings) -> Result:
+        """`problem` is that of `settings`, but for its bounds."""
+        return solve(problem, settings.method, self.remember(settings))
+
+    def remember(self, settings: Settings) -> Remember:
+        """Keeps starts, which serve every bound, assignment and rounding."""
+        unbounded = settings.reading, settings.preparing, settings.rules.without_bounds()
+        return lambda which, make: self.memo(
+            self.key("start", *unbounded, settings.method.seed, which),
+            make,
+            lambda start: start.layout.distances.nbytes,
         )
-        return Analysis(settings, dataset, solve(problem, settings.method, start))
+
+    def _blind(self, problem: Problem, settings: Settings) -> Result:
+        return self.memo(
+            self.key("blind", settings.changed(rules=settings.rules.without_bounds())),
+            lambda: self.solve(problem.without_bounds(), settings),
+            lambda result: 8 * problem.n * (problem.k + 3),
+        )

@@ -1,16 +1,20 @@
 """What the clusters must satisfy, in the user's terms, and the problem that this states."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from kfc_core.errors import check_type, check_whole
 from kfc_core.model.bounds import Bounds, check_delta, check_share, delta_bounds, make_bounds
+from kfc_core.model.goal import goal_named
 from kfc_core.model.groups import Groups, group_name
+from kfc_core.model.limits import Limits
 from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.problem import Problem
 from kfc_core.notices import FixableError, Remedy, quoted
+from kfc_core.preparing.choices import check_names
 from kfc_core.preparing.dataset import Dataset
 
 
@@ -39,6 +43,13 @@ class Rules:
     alpha: float = 1.0
     beta: float = 0.0
     group_bounds: tuple[GroupBound, ...] = ()
+    goal: str = "radius"
+    min_size: int | None = None
+    max_size: int | None = None
+    equal_sizes: bool = False
+    max_distance: float | None = None
+    max_detour: float | None = None
+    keep_sites: tuple[str, ...] = ()  # by name
 
     def __post_init__(self) -> None:
         check_whole("k", self.k, 1, MAX_CLUSTERS)
@@ -46,6 +57,18 @@ class Rules:
         check_delta(self.delta)
         check_share("alpha", self.alpha)
         check_share("beta", self.beta)
+        goal_named(self.goal)
+        check_names("keep_sites", self.keep_sites, "site names")
+        self.limits()
+
+    def limits(self, **from_data: Any) -> Limits:
+        sizes = self.min_size, self.max_size, self.equal_sizes
+        return Limits(*sizes, self.max_distance, self.max_detour, **from_data)
+
+    def without_bounds(self) -> Self:
+        return replace(
+            self, use_delta=False, delta=DEFAULT_DELTA, alpha=1.0, beta=0.0, group_bounds=()
+        )
 
     @property
     def own_bounds(self) -> dict[tuple[Hashable, Hashable], GroupBound]:
@@ -66,7 +89,18 @@ class Rules:
 
 
 def problem_of(dataset: Dataset, rules: Rules) -> Problem:
-    return Problem(dataset.space, dataset.groups, bounds_of(dataset.groups, rules), rules.k)
+    sites, groups = dataset.sites, dataset.groups
+    if rules.keep_sites and not sites:
+        raise FixableError(
+            f"{quoted(rules.keep_sites)} is to be kept (--keep-sites), but there are no sites. "
+            "Add the file of sites (--facilities).",
+            Remedy("Keep no site", {"keep_sites": ()}, ""),
+        )
+    limits = rules.limits()
+    if sites:
+        limits = rules.limits(seats=sites.seats, keep=sites.numbers_of(rules.keep_sites))
+    bounds = bounds_of(groups, rules)
+    return Problem(dataset.space, groups, bounds, rules.k, goal_named(rules.goal), limits)
 
 
 def general_bounds(groups: Groups, rules: Rules) -> Bounds:
@@ -77,6 +111,8 @@ def general_bounds(groups: Groups, rules: Rules) -> Bounds:
 
 
 def bounds_of(groups: Groups, rules: Rules) -> Bounds:
+    if not groups.are_protected:
+        return Bounds.off(groups)
     general = general_bounds(groups, rules)
     alpha = dict(zip(groups.keys, general.alpha, strict=True))
     beta = dict(zip(groups.keys, general.beta, strict=True))

@@ -1,7 +1,8 @@
-"""What each step of fairness costs, on fixed centers."""
+"""What each step of fairness costs."""
 
 import math
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -9,11 +10,15 @@ from typing import Self
 import numpy as np
 
 from kfc_core import progress
+from kfc_core.errors import InputError
 from kfc_core.model.result import Result
 from kfc_core.notices import increase
-from kfc_core.solve.pipeline import solve_on
+from kfc_core.solve.centers.start import Start
+from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.pipeline import Remember, solve_on, solve_or_none
 from kfc_core.study.analysis import Analysis, Study
 from kfc_core.study.rules import problem_of
+from kfc_core.study.settings import Settings
 
 POINTS = 20
 DELTAS = (0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.5, 0.45, 0.4, 0.35, 0.3, 0.25, 0.2,
@@ -29,11 +34,12 @@ class Point:
     mean_distance: float
     share_moved: float
     max_violation: float
+    objective: float
 
     @classmethod
     def of(cls, value: float, result: Result) -> Self:
         figures = result.radius, result.lp_radius, result.mean_distance
-        return cls(value, *figures, float(result.moved.mean()), result.max_violation)
+        return cls(value, *figures, result.share_moved, result.max_violation, result.objective)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,16 +48,18 @@ class Sweep:
 
     analysis: Analysis
     parameter: str
+    study: Study | None = None  # lends its centers, so that they are not chosen again
 
     @property
     def key(self) -> Hashable:
         """The same for every setting along the curve."""
         settings = self.analysis.settings.with_bound(self.parameter, 0.0)
-        return settings, self.parameter, tuple(self.analysis.result.center_indices)
+        searched = tuple(self.analysis.result.center_indices) if settings.method.searches else ()
+        return settings, self.parameter, searched
 
     @property
     def plain(self) -> Point:
-        return Point.of(math.nan, self.analysis.result.unconstrained)
+        return Point.of(math.nan, self.analysis.result.baseline)
 
     @property
     def current(self) -> Point | None:
@@ -85,26 +93,57 @@ class Sweep:
         return list(dict.fromkeys((np.linspace(*ends, POINTS).round() / 1000).tolist()))
 
     def solve(self, values: list[float]) -> Iterator[Point]:
-        """Yield each point as it is solved. `values` run from loose to tight.
+        return (Point.of(value, result) for value, result in self.results(values))
 
-        Lambda never falls as the bounds tighten, so each search starts at the last answer, and a
-        clustering that already meets the tighter bounds is kept.
+    def results(self, values: list[float]) -> Iterator[tuple[float, Result]]:
+        """Each as it is solved. `values` run from loose to tight, and end where no plan is found.
+
+        A clustering that already meets the tighter bounds is kept.
         """
-        settings, last = self.analysis.settings, self.analysis.result.unconstrained
+        settings, last = self.analysis.settings, self.analysis.result.baseline
         if settings.method.rounding == "exact":  # it can take seconds a point
             settings = settings.changed(rounding="auto")
         for value in values:
-            problem = problem_of(
-                self.analysis.dataset, settings.with_bound(self.parameter, value).rules
-            )
-            last = replace(last, problem=problem)
+            rules = settings.with_bound(self.parameter, value).rules
+            last = replace(last, problem=problem_of(self.analysis.dataset, rules))
             if last.max_violation > 0:
-                last = solve_on(problem, last.layout, settings.method, last.lp_radius)
-            yield Point.of(value, last)
+                found = self._best(last, settings)
+                if found is None or (found.problem.groups.are_areas and found.max_violation):
+                    return
+                last = found
+            yield value, last
+
+    def _best(self, last: Result, settings: Settings) -> Result | None:
+        """As the slider would solve it. In place of a search: the centers already found."""
+        problem, method, result = last.problem, settings.method, self.analysis.result
+        found: list[Result | None] = []
+        layouts = [result.layout]
+        if not problem.goal.minimax:
+            quick = replace(method, init="refined") if method.searches else method
+            found.append(solve_or_none(problem, quick, self._remember))
+            layouts = layouts if method.searches else []
+        if method.searches and not result.baseline.layout.is_like(result.layout):
+            layouts.append(result.baseline.layout)
+        for layout in layouts:
+            # On the same centers, lambda never falls as the bounds tighten.
+            floor = last.lp_radius if layout.is_like(last.layout) else 0.0
+            with suppress(NoPlanError):
+                found.append(solve_on(problem, layout, method, floor))
+        allowed = (one for one in found if one and one.radius <= problem.reach)
+        return min(allowed, key=lambda one: (one.objective, one.mean_distance), default=None)
+
+    @cached_property
+    def _remember(self) -> Remember:
+        if self.study:
+            return self.study.remember(self.analysis.settings)
+        starts: dict[Hashable, Start] = {}
+        return lambda key, make: starts[key] if key in starts else starts.setdefault(key, make())
 
     def free_until(self, points: list[Point]) -> float | None:
-        """The tightest of these values that leaves the radius unchanged."""
-        free = [point.value for point in points if point.lp_radius <= self.plain.radius]
+        """The tightest of these values that leaves the goal's figure unchanged."""
+        measure = "lp_radius" if self.analysis.result.problem.goal.minimax else "objective"
+        plain = self.plain.objective * (1 + 1e-12)
+        free = [point.value for point in points if getattr(point, measure) <= plain]
         return free[-1] if free else None
 
     def fairest(self, points: list[Point], measure: str, budget: float) -> Point | None:
@@ -118,15 +157,15 @@ class Sweep:
             return best
         beyond, digits = points[points.index(best) + 1].value, 2 if self.parameter == "delta" else 3
         while (middle := round((best.value + beyond) / 2, digits)) not in (best.value, beyond):
-            point = next(self.solve([middle]))
-            best, beyond = (point, beyond) if affordable(point) else (best, middle)
+            point = next(self.solve([middle]), None)
+            best, beyond = (point, beyond) if point and affordable(point) else (best, middle)
         return best
 
 
 def sweep_grid(study: Study, sweep: Sweep) -> dict[int, list[Point]]:
     """A shorter sweep for each of several k, without the slow options."""
     settings, space = sweep.analysis.settings, sweep.analysis.dataset.space
-    most = len(np.unique(space.candidates[:20_000], axis=0))
+    most = len(np.unique(space.sites[:20_000], axis=0))
     clusters = sorted({settings.rules.k, *(k for k in GRID_CLUSTERS if k <= most)})
     values = sweep.values[::-3][::-1]
     init = "refined" if settings.method.init == "searched" else settings.method.init
@@ -135,5 +174,9 @@ def sweep_grid(study: Study, sweep: Sweep) -> dict[int, list[Point]]:
     rows = {}
     for done, k in enumerate(clusters):
         progress.report(f"Solving k = {k}", done / len(clusters))
-        rows[k] = list(Sweep(study.analyse(loosest.changed(k=k)), sweep.parameter).solve(values))
+        try:
+            analysis = study.analyse(loosest.changed(k=k))
+        except InputError:  # the sizes, seats or sites to keep rule this k out
+            continue
+        rows[k] = list(Sweep(analysis, sweep.parameter, study).solve(values))
     return rows

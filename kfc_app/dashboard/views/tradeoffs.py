@@ -36,7 +36,7 @@ def render() -> None:
         key=f"vary_{settings.rules.use_delta}",
         label_visibility="collapsed",
     )
-    sweep = Sweep(analysis, parameter)
+    sweep = Sweep(analysis, parameter, session().study)
     slot = st.empty()
 
     def show(points: list[Point], key: str, **options: Any) -> None:

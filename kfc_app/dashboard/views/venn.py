@@ -13,7 +13,8 @@ from kfc_app.figures.venn import merging_chart, venn_chart
 from kfc_core.audit.regions import MOST_CENTERS, Regions, telling_centers
 from kfc_core.audit.shortage import find_shortage, shortage_sentence
 from kfc_core.notices import counted, figure, first_rows, listing
-from kfc_core.solve.pipeline import solve_fractional
+from kfc_core.solve.assign.flow import Flow
+from kfc_core.solve.assign.fractional import assign
 from kfc_core.solve.radius.joiners import Joiners, find_joiners
 from kfc_core.study.analysis import Analysis
 
@@ -195,11 +196,17 @@ def _flow(analysis: Analysis, joiners: Joiners, radius: float) -> None:
     with working():
         flow = study.memo(
             study.key("flow", analysis.settings, radius),
-            lambda: (
-                solve_fractional(
-                    result.problem, result.layout, analysis.settings.method.assignment, radius
-                ).flow
-            ),
+            lambda: _solve_flow(analysis, radius),
             lambda made: made.owner.nbytes + made.amounts.nbytes,
         )
     show_chart(joiner_flow_chart(joiners, flow, analysis.cluster_names), "flow")
+
+
+def _solve_flow(analysis: Analysis, radius: float) -> Flow:
+    """The fractional assignment at a radius that is known to be feasible."""
+    result = analysis.result
+    problem = result.problem.with_limits(max_distance=radius)
+    nearest = analysis.settings.method.assignment == "nearest"
+    fractional = assign(problem, result.layout, nearest=nearest, floor=radius)
+    assert fractional is not None
+    return fractional.flow

@@ -15,6 +15,16 @@ class Flow:
     signature: Ints  # of each class
     amounts: Floats  # classes x centers
 
+    @property
+    def main_center(self) -> Ints:
+        """For each person, where most of their class went."""
+        return self.amounts.argmax(axis=1)[self.owner]
+
+    @property
+    def parts(self) -> Floats:
+        """Classes x centers: the part of each class that goes there."""
+        return self.amounts / np.maximum(self.amounts.sum(axis=1, keepdims=True), 1e-300)
+
 
 def sum_by_class(classes: Ints, distances: Floats, count: int) -> Floats:
     """Classes x centers: the total distance of each class's people."""

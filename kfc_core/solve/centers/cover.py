@@ -86,7 +86,8 @@ class Cover:
         if not covers.any(axis=1).all():
             return None
         centers, weight, newest = centers.copy(), np.ones(len(covers), dtype=np.float32), -1
-        for _ in range(SWAPS):
+        kept = len(self.problem.limits.keep)
+        for _ in range(SWAPS if kept < len(centers) else 0):
             held = covers[:, centers]
             times = held.sum(axis=1)
             bare = np.flatnonzero(times == 0)
@@ -99,7 +100,8 @@ class Cover:
             offered = covers.take(options, axis=1).astype(np.float32)
             sole = (held & (times == 1)[:, None]) * weight[:, None]
             gain = weight[bare] @ offered[bare] + sole.T @ offered - sole.sum(axis=0)[:, None]
-            if newest >= 0 and len(centers) > 1:
+            gain[:kept] = -np.inf
+            if newest >= 0 and len(centers) > kept + 1:
                 gain[newest] = -np.inf
             newest, option = divmod(int(gain.argmax()), len(options))
             centers[newest] = options[option]

@@ -8,6 +8,7 @@ from kfc_core import progress
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.layout import Layout
+from kfc_core.model.problem import ANY_DISTANCE
 from kfc_core.model.space import Space
 
 REFINE_ROUNDS = 5
@@ -24,17 +25,22 @@ def first_client(space: Space, seed: int) -> int:
     return int(np.random.default_rng(seed).integers(len(space.points)))
 
 
-def greedy_centers(space: Space, k: int, first: int) -> Greedy:
+def greedy_centers(space: Space, k: int, first: int, keep: tuple[int, ...] = ()) -> Greedy:
     """Farthest-first traversal. With facilities, the farthest person opens their nearest one.
 
     The paper's Algorithm 1 walks the facilities instead, but its proof needs this version.
+    Centers to `keep` come first.
     """
     distances = np.empty((k, len(space.points)))
     gap = np.full(len(space.points), np.inf)
     clients, centers = [first], np.empty(k, dtype=np.intp)
     for step in range(k):
         progress.report("Choosing centers")
-        centers[step] = _next_center(space, clients[-1], centers[:step], gap)
+        if step < len(keep):
+            centers[step] = keep[step]
+            clients[-1] = keep[step] if space.facilities is None else clients[-1]
+        else:
+            centers[step] = _next_center(space, clients[-1], centers[:step], gap)
         distances[step] = space.between(space.sites[centers[step]], space.people)[0]
         np.minimum(gap, distances[step], out=gap)
         clients.append(int(gap.argmax()))
@@ -47,7 +53,7 @@ def _next_center(space: Space, client: int, opened: Ints, gap: Floats) -> int:
     if space.nearest_site[client] in opened:
         # The radius is already the best possible, so serve the farthest person who can gain.
         client = int(np.where(np.isin(space.nearest_site, opened), -1, gap).argmax())
-    reach = space.between(space.people[client], space.sites)[0]
+    reach = np.minimum(space.between(space.people[client], space.sites)[0], ANY_DISTANCE)
     reach[opened] = np.inf
     return int(reach.argmin())
 
@@ -64,20 +70,23 @@ def refuse_repeated_centers(greedy: Greedy) -> None:
             )
 
 
-def refine(layout: Layout) -> Layout:
-    """Move each center to the middle of its cluster. Never raises the unconstrained radius."""
+def refine(layout: Layout, kept: int = 0) -> Layout:
+    """Move each center to the middle of its cluster. Never raises the unconstrained radius.
+
+    The first `kept` centers stay.
+    """
     progress.report("Moving centers to the middle of their clusters")
     if len(layout.space.points) > SKETCH_ROWS:
-        return _refine_on_sketch(layout)
+        return _refine_on_sketch(layout, kept)
     for _ in range(REFINE_ROUNDS):
-        centers = recenter(layout, layout.nearest)
+        centers = recenter(layout, layout.nearest, kept)
         if np.array_equal(centers, layout.centers):
             break
         layout = Layout(layout.space, centers)
     return layout
 
 
-def _refine_on_sketch(layout: Layout) -> Layout:
+def _refine_on_sketch(layout: Layout, kept: int) -> Layout:
     """Only the outskirts decide a middle, so work on them and an even sample of the rest."""
     space, n = layout.space, len(layout.space.points)
     rows = np.arange(0, n, n // (SKETCH_ROWS // 4))
@@ -88,8 +97,8 @@ def _refine_on_sketch(layout: Layout) -> Layout:
         if space.facilities is None:
             rows = np.union1d(rows, trial.centers)
         sites = rows if space.facilities is None else np.arange(len(space.sites))
-        sketch = Space(space.points[rows], space.facilities, space.metric)
-        refined = refine(Layout(sketch, np.searchsorted(sites, trial.centers)))
+        sketch = space.only(rows)
+        refined = refine(Layout(sketch, np.searchsorted(sites, trial.centers)), kept)
         trial = Layout(space, sites[refined.centers])
         if trial.radius <= best.radius:
             best = trial
@@ -100,10 +109,10 @@ def _refine_on_sketch(layout: Layout) -> Layout:
     return best
 
 
-def recenter(layout: Layout, labels: Ints) -> Ints:
+def recenter(layout: Layout, labels: Ints, kept: int = 0) -> Ints:
     """For each cluster, the candidate whose farthest member is nearest."""
     space, centers = layout.space, layout.centers.copy()
-    for cluster, center in enumerate(centers):
+    for cluster, center in enumerate(centers[kept:], kept):
         members = np.flatnonzero(labels == cluster)
         if len(members):
             pool = members if space.facilities is None else np.arange(len(space.sites))

@@ -6,6 +6,7 @@ from kfc_core import progress
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Certificate
+from kfc_core.solve.assign.fractional import has_room
 from kfc_core.solve.assign.nearest import keep_people_near
 from kfc_core.solve.centers.cover import Cover
 from kfc_core.solve.centers.greedy import greedy_centers, recenter, refine
@@ -25,14 +26,16 @@ def search_centers(
 ) -> tuple[Layout, Certificate]:
     """The centers with the smallest fair radius found, and the best lower bound met on the way."""
     rng = np.random.default_rng([seed, 2])
-    best = _Best(problem, start.layout, start.spread)
+    best, keep = _Best(problem, start.layout, start.spread), problem.limits.keep
     best.consider(greedy)
     for number in range(STARTS):
         progress.report("Searching: trying other starts", 0.2 * number / STARTS)
         if not best.optimal:
             first = int(rng.integers(problem.n))
-            best.consider(refine(greedy_centers(problem.space, problem.k, first).layout))
-    if not best.optimal:
+            best.consider(
+                refine(greedy_centers(problem.space, problem.k, first, keep).layout, len(keep))
+            )
+    if not best.optimal and best.radius < np.inf:
         progress.report("Searching: covering the hardest people", 0.2)
         cover = Cover(problem, start.outposts, rng)
         _shrink(best, cover)
@@ -54,11 +57,13 @@ class _Best:
         return self.radius <= self.certificate.lower_bound * (1 + 1e-9)
 
     def consider(self, layout: Layout) -> bool:
-        if layout.radius >= self.radius:
+        if layout.radius >= self.radius or not has_room(self.problem, layout):
             return False
         lp = GrowingLP(self.problem, layout)
         radius = smallest_radius(lp, cutoff=self.radius)
-        known = best_of(self.certificate, shift_bound(layout, radius))
+        if radius == np.inf:
+            return False
+        known = best_of(self.certificate, shift_bound(self.problem, layout, radius))
         witness = witness_bound(self.problem, layout, radius, known.lower_bound)
         self.certificate = best_of(known, witness)
         if radius >= self.radius:
@@ -85,19 +90,22 @@ def _shrink(best: _Best, cover: Cover) -> None:
 
 def _follow_fair_clusters(best: _Best) -> None:
     """Move centers to the middle of their fair clusters, or a small one to the longest trip."""
-    problem = best.problem
+    problem, kept = best.problem, len(best.problem.limits.keep)
     for number in range(MOVES):
         progress.report("Searching: moving centers to fair clusters", 0.7 + 0.2 * number / MOVES)
         if best.optimal:
             return
         layout = best.layout
         keep_people_near(best.lp, best.radius)
-        labels = round_iteratively(best.lp.flow, problem.groups.members, layout.distances)
-        centers = recenter(layout, labels)
+        labels = round_iteratively(best.lp.flow, problem.groups.members, best.lp.costs)
+        centers = recenter(layout, labels, kept)
         trials = [centers]
         wanted = problem.space.nearest_site[layout.distance_to(labels).argmax()]
         if wanted not in centers:
-            for small in np.argsort(np.bincount(labels, minlength=problem.k), kind="stable")[:3]:
+            for small in (
+                kept
+                + np.argsort(np.bincount(labels, minlength=problem.k)[kept:], kind="stable")[:3]
+            ):
                 trials.append(np.where(np.arange(problem.k) == small, wanted, centers))
         if not any(best.consider(Layout(problem.space, trial)) for trial in trials):
             return

@@ -1,23 +1,34 @@
 """Everything about a fit that does not depend on the bounds, so a slider can reuse it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from kfc_core.errors import InputError, check_choice
 from kfc_core.model.arrays import Ints
+from kfc_core.model.goal import MEAN, SQUARED
 from kfc_core.model.layout import Layout
 from kfc_core.model.options import INITS
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import Certificate
+from kfc_core.model.result import UNPROVEN, Certificate
+from kfc_core.solve.assign.fractional import assign
 from kfc_core.solve.centers.greedy import (
     first_client,
     greedy_centers,
     refine,
     refuse_repeated_centers,
 )
+from kfc_core.solve.centers.improve import improve, with_enough_seats
+from kfc_core.solve.centers.seeds import seed_layouts
 from kfc_core.solve.proof.certificate import spread_bound
+
+# Work is counted in distances, so a small table gets many more tries than a large one.
+ROUND_WORK = 12_000_000
+MOST_ROUNDS = 40
+SWAP_WORK = 400_000
+MOST_SWAPS = 60
+SIZED_STARTS = 3  # sizes can make the best start without them a poor one
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +40,49 @@ class Start:
 
 def make_start(problem: Problem, init: Any, seed: int) -> Start:
     """`init` is a name or the centers' rows. A search starts from the refined centers."""
-    space = problem.space
-    greedy = greedy_centers(space, problem.k, first_client(space, seed))
-    if isinstance(init, str):
+    space, keep = problem.space, problem.limits.keep
+    greedy = greedy_centers(space, problem.k, first_client(space, seed), keep)
+    if not isinstance(init, str):
+        layout = Layout(space, _given_centers(problem, init))
+    elif problem.goal.counts_changes:
+        assert problem.today is not None
+        layout = problem.today.layout(space, problem.groups.people)
+    else:
         check_choice("init", init, INITS)
         refuse_repeated_centers(greedy)
-        layout = greedy.layout if init == "greedy" else refine(greedy.layout)
+        if init == "greedy":
+            layout = with_enough_seats(problem, greedy.layout)
+        else:
+            layout = _best_without_bounds(problem.without_bounds(), greedy.layout, seed)
+    if not problem.centers_are_means:
+        return Start(layout, spread_bound(greedy), greedy.clients)
+    return Start(Layout.at(space, layout.positions), UNPROVEN, greedy.clients)
+
+
+def effort(problem: Problem, part: float = 1.0) -> tuple[int, int]:
+    """Rounds and swaps for `improve`."""
+    cells = problem.n * problem.k
+    rounds, swaps = min(MOST_ROUNDS, ROUND_WORK // cells), min(MOST_SWAPS, SWAP_WORK // cells)
+    return max(2, round(rounds * part)), max(2, round(swaps * part))
+
+
+def _best_without_bounds(problem: Problem, greedy: Layout, seed: int) -> Layout:
+    rng, sized = np.random.default_rng([seed, 3]), problem.limits.on_sizes
+    if problem.goal.minimax:
+        problem = problem.with_limits(max_distance=None)
+        layouts = [refine(greedy, len(problem.limits.keep))]
+        if not sized and layouts[0].radius < np.inf:
+            return layouts[0]
+        # Greedy opens centers at outliers, which sizes would fill from far away.
+        layouts += seed_layouts(
+            replace(problem, goal=SQUARED if problem.space.facilities is not None else MEAN), rng, 1
+        )
     else:
-        layout = Layout(space, _given_centers(problem, init))
-    return Start(layout, spread_bound(greedy), greedy.clients)
+        layouts = seed_layouts(problem, rng, SIZED_STARTS if sized else 1)
+    layouts = [with_enough_seats(problem, layout) for layout in layouts]
+    assigned = filter(None, (assign(problem, layout) for layout in layouts))
+    improved = [improve(problem, one, *effort(problem)) for one in assigned]
+    return min(improved, key=lambda one: one.rank).layout if improved else layouts[0]
 
 
 def _given_centers(problem: Problem, init: Any) -> Ints:
@@ -49,5 +94,9 @@ def _given_centers(problem: Problem, init: Any) -> Ints:
         raise InputError(
             f"init is {init!r}, but must be one of {', '.join(INITS)}, or n_clusters = "
             f"{problem.k} different row indices from 0 to {available - 1}."
+        )
+    if lacking := sorted(set(problem.limits.keep) - set(rows)):
+        raise InputError(
+            f"init lacks {lacking}, which keep asks for. Add them, or drop them there."
         )
     return rows.astype(np.intp)

@@ -32,11 +32,19 @@ class Distributor:
 
 
 def build_distributor(
-    problem: Problem, signature: Ints, sizes: Ints, reach: Bools, costs: Floats | None = None
+    problem: Problem,
+    signature: Ints,
+    sizes: Ints,
+    reach: Bools,
+    costs: Floats | None = None,
+    sites: Ints | None = None,
 ) -> Distributor:
-    """`signature` and `sizes` describe the classes; `reach` and `costs` are classes x centers."""
+    """`signature` and `sizes` describe the classes; `reach` and `costs` are classes x centers.
+
+    `sites` says which candidates the centers are, for their seats.
+    """
     classes, centers = np.nonzero(reach)
-    rows = FairnessRows(problem, reach.shape[1])
+    rows = FairnessRows(problem, np.arange(reach.shape[1]) if sites is None else sites)
     model = Model()
     model.add_rows(*rows.limits())
     model.add_rows(sizes, sizes.astype(float))

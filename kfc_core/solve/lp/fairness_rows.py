@@ -1,4 +1,16 @@
-"""The fairness constraints as sparse blocks, shared by every linear program."""
+"""The rules of each center as sparse blocks, shared by every linear program.
+
+With x[s, j] the rows of signature s at center j, m[s, g] the people of group g in one such row
+and w[s] all its people, each center j has these rows:
+
+    largest share    sum_s m[s, g] x[s, j] - alpha[g] size[j] <= 0    for each g with alpha < 1
+    smallest share  -sum_s m[s, g] x[s, j] +  beta[g] size[j] <= 0    for each g with beta > 0
+    largest size                                      size[j] <= most[j]       if sizes are limited
+    smallest size                                    -size[j] <= -fewest[j]    likewise
+    size             sum_s w[s] x[s, j]    -          size[j]  = 0
+
+With the size as a variable of its own, a person appears only in the rows of their groups.
+"""
 
 from typing import Any
 
@@ -10,23 +22,21 @@ from kfc_core.model.problem import Problem
 
 
 class FairnessRows:
-    """For each center, a row for each rule and a last row that defines the cluster's size.
-
-    With the size as a variable of its own, a person appears only in the rows of their groups.
-    """
-
-    def __init__(self, problem: Problem, centers: int) -> None:
-        rules = problem.rules
-        self.centers = centers
-        self.height = len(rules.group) + 1
-        self.count = centers * self.height
-        signed = problem.groups.membership[:, rules.group] * rules.sign
-        self._pattern = sparse.csr_array(np.column_stack([signed, np.ones(len(signed))]))
-        self._size_column = np.append(-rules.sign * rules.share, -1.0)
+    def __init__(self, problem: Problem, centers: Ints) -> None:
+        shares, groups = problem.rules, problem.groups
+        self.rules = problem.rules_at(centers)
+        self.centers = len(centers)
+        self.height = self.rules.limits.shape[1] + 1  # rows a center
+        self.count = self.centers * self.height
         self.is_rule = np.arange(self.count) % self.height < self.height - 1
+        in_sizes = [1.0, -1.0] if problem.limits.on_sizes else []
+        self._size_column = np.concatenate([-shares.sign * shares.share, in_sizes, [-1.0]])
+        signed = groups.membership[:, shares.group] * shares.sign
+        nothing = np.zeros((len(signed), len(in_sizes)))
+        self._pattern = sparse.csr_array(np.column_stack([signed, nothing, groups.weight]))
 
     def people(self, signatures: Ints, centers: Ints) -> Any:
-        """One column for each pair: a person of that signature at that center."""
+        """One column for each pair: a row of that signature at that center."""
         picked = self._pattern[signatures]
         rows = picked.indices + np.repeat(centers * self.height, np.diff(picked.indptr))
         return sparse.csc_array((picked.data, rows, picked.indptr), (self.count, len(centers)))
@@ -36,8 +46,10 @@ class FairnessRows:
         return sparse.kron(sparse.eye_array(self.centers), self._size_column[:, None], "csc")
 
     def limits(self, settled: Floats | None = None) -> tuple[Floats, Floats]:
-        """Row bounds, given the people (centers x signatures) who have no variable."""
-        upper = np.zeros(self.count) if settled is None else -(settled @ self._pattern).ravel()
+        """Row bounds, given the rows (centers x signatures) that have no variable."""
+        upper = np.column_stack([self.rules.limits, np.zeros(self.centers)]).ravel()
+        if settled is not None:
+            upper -= (settled @ self._pattern).ravel()
         return np.where(self.is_rule, -np.inf, upper), upper
 
 

@@ -63,6 +63,10 @@ class Model:
         kinds = np.ones(len(columns), dtype=np.uint8)
         _check(self._highs.changeColsIntegrality(*_at(columns), kinds))
 
+    def suggest(self, columns: Ints, values: Floats) -> None:
+        """A solution of an integer program to start from; the solver fills in other columns."""
+        self._highs.setSolution(*_at(columns, values))
+
     def solve(self) -> bool:
         """True if solved, False if proven infeasible. Anything else is an error."""
         status = self._run()
@@ -88,6 +92,11 @@ class Model:
     @property
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)
+
+    @property
+    def integer_bound(self) -> float:
+        """No solution of the integer program costs less."""
+        return float(self._highs.getInfo().mip_dual_bound)
 
     @property
     def duals(self) -> Floats:

@@ -1,13 +1,11 @@
 """Lower bounds on the radius of any exactly fair clustering with k centers."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from kfc_core.model.arrays import Floats, Ints, chunks
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import Certificate
+from kfc_core.model.result import UNPROVEN, Certificate
 from kfc_core.solve.centers.greedy import Greedy
 from kfc_core.solve.lp.growing import GrowingLP
 from kfc_core.solve.radius.opening import opening_radii
@@ -47,8 +45,10 @@ def spread_bound(greedy: Greedy) -> Certificate:
     )
 
 
-def shift_bound(layout: Layout, lp_radius: float) -> Certificate:
+def shift_bound(problem: Problem, layout: Layout, lp_radius: float) -> Certificate:
     """Moving the best clusters to these centers adds at most their unconstrained radius."""
+    if problem.limits.on_sizes or not problem.space.is_metric:  # that move merges clusters
+        return UNPROVEN
     hops = 1 if layout.space.facilities is None else 2
     return Certificate(
         max(lp_radius - layout.radius, 0) / hops,
@@ -61,7 +61,10 @@ def all_sites_bound(problem: Problem, lp_radius: float) -> Certificate:
     sites, radius = len(problem.space.sites), 0.0
     cells = sites * max(problem.n, 100 * problem.groups.signature_count)
     if sites <= FEW_SITES and cells <= WITNESS_WORK:
-        lp = GrowingLP(replace(problem, k=sites), Layout(problem.space, np.arange(sites)))
+        lp = GrowingLP(
+            problem.on_clusters(sites).with_limits(min_size=None),
+            Layout(problem.space, np.arange(sites)),
+        )
         radius = smallest_radius(lp, cutoff=lp_radius)
     return Certificate(radius, f"even with all {sites} candidates open, fairness needs that much")
 
@@ -69,7 +72,7 @@ def all_sites_bound(problem: Problem, lp_radius: float) -> Certificate:
 def witness_bound(problem: Problem, layout: Layout, lp_radius: float, known: float) -> Certificate:
     """Find a person whom no center can cover together with enough groups to be fair."""
     bound = 0.0
-    if lp_radius > known:
+    if lp_radius > known and problem.space.is_metric:
         # A center that cannot open until late stands among people who are hard to mix.
         opening = opening_radii(problem, layout.distances)
         for center in np.argsort(-opening, kind="stable")[:WITNESSES]:

@@ -18,7 +18,9 @@ def opening_radii(problem: Problem, distances: Floats, signature: Ints | None = 
     to_signature = np.full((len(distances), groups.signature_count), np.inf)
     for nearest, row in zip(to_signature, distances, strict=True):
         np.minimum.at(nearest, signature, row)
-    to_group = np.column_stack([to_signature[:, has].min(axis=1) for has in groups.membership.T])
+    to_group = np.column_stack(
+        [to_signature[:, has].min(axis=1, initial=np.inf) for has in groups.membership.T > 0]
+    )
     radii = to_group[:, bounds.beta > 0].max(axis=1, initial=0)
     for members in groups.by_attribute:
         order = np.argsort(to_group[:, members], axis=1)

@@ -18,9 +18,12 @@ def smallest_radius(lp: GrowingLP, floor: float = 0.0, cutoff: float = np.inf) -
     If everyone pays the cheapest price within reach and the sum is positive, no fair assignment
     exists (Farkas' lemma). So each solve either finds better moves or rules out a range of radii.
     Gives up, returning a radius of at least `cutoff`, once the answer cannot be under that.
+    It is infinite if seats or forbidden trips leave no assignment at any radius.
     """
     distances, signature = lp.layout.distances, lp.problem.groups.signature
     radius = max(floor, lp.layout.radius)
+    if radius == np.inf:
+        return radius
     prices = lp.solve()
     if lp.shortfall > FEASIBLE:
         radius = max(radius, radius_to_cover(distances, opening_radii(lp.problem, distances)))
@@ -28,6 +31,8 @@ def smallest_radius(lp: GrowingLP, floor: float = 0.0, cutoff: float = np.inf) -
         cheapest = _cheapest(distances, prices, signature, radius)
         if cheapest.sum() > FEASIBLE:
             radius, cheapest = _jump(distances, prices, signature, radius, cheapest)
+            if radius == np.inf or cheapest.sum() > NOISE:
+                return np.inf
         gains = prices[lp.main_center, signature] - cheapest
         people = np.flatnonzero(gains > 1e-9)
         centers = _nearest_cheapest(distances, prices, signature, cheapest, people)

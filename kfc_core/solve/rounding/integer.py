@@ -11,12 +11,14 @@ from kfc_core.model.problem import Problem
 from kfc_core.solve.assign.flow import Flow, sum_by_class
 from kfc_core.solve.lp.distributor import build_distributor
 from kfc_core.solve.lp.fairness_rows import indicator
+from kfc_core.solve.lp.highs import WorkLimitError
 from kfc_core.solve.radius.joiners import find_joiners
 from kfc_core.solve.rounding.iterative import round_iteratively
 from kfc_core.solve.rounding.repair import repair
 
 RARE = 30  # people a cluster
 PATIENCE = 300
+COUNTED_CELLS = 3_000  # signatures x k; a larger integer program is no quick check
 OPTIONS = {"mip_max_nodes": 200, "mip_rel_gap": 0.1, "mip_feasibility_tolerance": 1e-8}
 
 
@@ -29,6 +31,7 @@ class IntegerProgram:
         self.owner, example = classify(joiners.owner, layout.nearest)
         self.signature = problem.groups.signature[example]
         self.reach = joiners.reach[joiners.joiner[example]]
+        self.costs = problem.costs(layout)
         self.variables = int(self.reach.sum())
 
     def solve(self) -> Ints | None:
@@ -40,21 +43,26 @@ class IntegerProgram:
             flow = self._solve_with_whole(groups.membership[:, rare])
             if flow is None:
                 return None
-            labels = round_iteratively(flow, groups.members, self.layout.distances)
-            labels = repair(problem, self.layout.distances, labels, self.radius, PATIENCE)
+            labels = round_iteratively(flow, groups.members, self.costs, problem.limits.on_sizes)
+            labels = repair(problem, self.layout, labels, self.radius, PATIENCE)
             if problem.max_violation(labels) == 0:
                 return labels
         alone = np.arange(groups.signature_count)[:, None]
         flow = self._solve_with_whole(indicator(alone[:, 0], len(alone)))
         # With each signature as its own group, rounding keeps the whole totals as they are.
-        return None if flow is None else round_iteratively(flow, alone, self.layout.distances)
+        return None if flow is None else round_iteratively(flow, alone, self.costs)
 
     def _solve_with_whole(self, sets: Any) -> Flow | None:
         """Each column of `sets` marks signatures whose total must be whole at every center."""
         problem, sizes = self.problem, np.bincount(self.owner)
-        mean = sum_by_class(self.owner, self.layout.distances, len(sizes)) / sizes[:, None]
+        mean = sum_by_class(self.owner, self.costs, len(sizes)) / sizes[:, None]
         lp = build_distributor(
-            problem, self.signature, sizes, self.reach, mean / (self.radius or 1)
+            problem,
+            self.signature,
+            sizes,
+            self.reach,
+            mean / (mean[self.reach].max() or 1),
+            self.layout.centers,
         )
         pairs, kinds = sparse.csr_array(sets)[self.signature[lp.classes]].nonzero()
         cell, cells = classify(kinds, lp.centers[pairs])
@@ -65,3 +73,17 @@ class IntegerProgram:
         lp.model.make_integer(lp.width + np.arange(count))
         lp.model.set_options(**OPTIONS)
         return Flow(self.owner, self.signature, lp.amounts()) if lp.model.solve() else None
+
+
+def whole_numbers_fit(problem: Problem, centers: Ints) -> bool:
+    """False if no whole numbers of people meet the bounds and sizes, wherever they live."""
+    kinds = problem.groups.signature_count
+    anywhere = np.ones((kinds, len(centers)), dtype=bool)
+    sizes = np.bincount(problem.groups.signature)
+    lp = build_distributor(problem, np.arange(kinds), sizes, anywhere, sites=centers)
+    lp.model.make_integer(np.arange(lp.width))
+    lp.model.set_options(**OPTIONS)
+    try:
+        return anywhere.size > COUNTED_CELLS or lp.model.solve()
+    except WorkLimitError:
+        return True

@@ -20,11 +20,12 @@ def round_randomly(flow: Flow, rng: np.random.Generator) -> Ints:
     return np.concatenate([(steps[flow.owner[p]] <= draws[p, None]).sum(axis=1) for p in parts])
 
 
-def round_iteratively(flow: Flow, members: Ints, distances: Floats) -> Ints:
+def round_iteratively(flow: Flow, members: Ints, costs: Floats, hold_sizes: bool = False) -> Ints:
     """Bera et al.'s rounding: misses a bound by at most 4Δ+3 people, and under 2 when Δ is 1.
 
     `members` holds the Δ groups of each signature. With Δ = 1 the first solve is a min-cost flow
-    and already whole.
+    and already whole. With `hold_sizes`, each size ends at its floor or ceiling, so whole-number
+    limits on it hold; only the rules on groups are ever dropped.
     """
     whole = np.floor(flow.amounts + WHOLE)
     rest = flow.amounts - whole
@@ -32,13 +33,18 @@ def round_iteratively(flow: Flow, members: Ints, distances: Floats) -> Ints:
     shared = np.flatnonzero(((flow.amounts > WHOLE).sum(axis=1) > 1)[flow.owner])
     if not len(shared):
         return labels
-    owner, near = flow.owner[shared], distances.take(shared, axis=1)
+    owner, near = flow.owner[shared], costs.take(shared, axis=1)
     classes, centers = np.nonzero(rest > WHOLE)
     sizes = np.bincount(flow.owner, minlength=len(whole))
     if len(classes):
         cost = sum_by_class(owner, near, len(whole))[classes, centers] / sizes[classes]
         whole[classes, centers] += _round_fractions(
-            rest[classes, centers], cost, classes, centers, members[flow.signature[classes]]
+            rest[classes, centers],
+            cost,
+            classes,
+            centers,
+            members[flow.signature[classes]],
+            hold_sizes,
         )
     if not np.array_equal(whole.sum(axis=1), sizes):
         raise SolverError(failure_message("numerical trouble in rounding"))
@@ -49,7 +55,7 @@ def round_iteratively(flow: Flow, members: Ints, distances: Floats) -> Ints:
 
 
 def _round_fractions(
-    fractions: Floats, cost: Floats, classes: Ints, centers: Ints, groups: Ints
+    fractions: Floats, cost: Floats, classes: Ints, centers: Ints, groups: Ints, hold_sizes: bool
 ) -> Floats:
     def tally(keys: Ints) -> sparse.csc_array:
         distinct, rows = np.unique(keys, return_inverse=True)
@@ -63,7 +69,8 @@ def _round_fractions(
     level, due = counts @ fractions, np.rint(placed @ fractions)
     model.add_rows(np.floor(level + WHOLE), np.ceil(level - WHOLE), counts)
     model.add_rows(due, due, placed)
-    kept = np.ones(counts.shape[0], dtype=bool)
+    kept = np.ones(counts.shape[0], dtype=bool)  # and may yet be dropped
+    kept[: cells[0].shape[0]] = not hold_sizes
     while True:
         model.solve_known_feasible()
         values = model.values

@@ -5,6 +5,7 @@ import numpy as np
 from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.bounds import PEOPLE_TOLERANCE
+from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 
 WORK_PER_STEP = 500_000  # larger tables of moves get proportionally fewer steps
@@ -14,7 +15,7 @@ POOL = 50_000  # in a large table, about this many people are considered for a m
 
 def repair(
     problem: Problem,
-    distances: Floats,
+    layout: Layout,
     labels: Ints,
     radius: float,
     patience: int,
@@ -23,14 +24,16 @@ def repair(
     """Labels whose largest violation is no larger, with nobody beyond `radius`.
 
     Stops at zero, or after `patience` steps without a new best. Once every violation is under
-    one person, total distance stays within `budget`. When no move helps, the broken rules gain
-    weight until one does, which leads the search out of local minima.
+    one person, the total cost stays within `budget`. When no move helps, the broken rules gain
+    weight until one does, which leads the search out of local minima. A size may be broken on the
+    way, which lets people swap places, but never in the answer.
     """
     if problem.max_violation(labels) == 0:
         return labels
-    state = _State(problem, distances, labels, radius)
+    state = _State(problem, layout, labels, radius)
     patience = max(10, patience * WORK_PER_STEP // max(WORK_PER_STEP, state.extra.size))
-    toll = radius / 20 or 1.0  # no move is free, so fewer people are moved
+    # No move is free, so fewer people are moved.
+    toll = (radius / 20 if problem.goal.minimax else state.total / problem.n / 10) or 1.0
     best, since_best, idle = state.score(), [], 0
     while best[0] > 0 and idle < patience:
         progress.report()
@@ -77,19 +80,21 @@ def _polish(state: "_State") -> None:
 class _State:
     """Moves are indexed (signature, from, to); each stands for its cheapest person."""
 
-    def __init__(self, problem: Problem, distances: Floats, labels: Ints, radius: float) -> None:
+    def __init__(self, problem: Problem, layout: Layout, labels: Ints, radius: float) -> None:
         k, signatures = problem.k, problem.groups.signature_count
         self.totals = problem.groups.totals(labels, k).astype(float)
-        current = distances[labels, np.arange(len(labels))]
+        costs, rules = problem.costs(layout), problem.rules_at(layout.centers)
+        current = costs[labels, np.arange(len(labels))]
         self.total = float(current.sum())
-        self.pool = pool = _movable(distances, radius)
-        distances, current = distances.take(pool, axis=1), current[pool]
-        self.distances, self.labels, self.radius = distances, labels[pool], radius
-        self.signature, self.weights = problem.groups.signature[pool], problem.rules.weights
+        self.pool = pool = _movable(layout.distances, radius)
+        within, current = layout.distances.take(pool, axis=1) <= radius, current[pool]
+        self.costs, self.labels = np.where(within, costs.take(pool, axis=1), np.inf), labels[pool]
+        self.signature, self.weights = problem.groups.signature[pool], rules.weights
+        self.limits, self.shares = rules.limits, len(problem.rules.group)
         self.cell = (self.signature * k + self.labels).astype(np.int32)
         extra = np.full((k, signatures * k), np.inf)
-        for target, row in zip(extra, distances, strict=True):
-            np.minimum.at(target, self.cell, np.where(row <= radius, row - current, np.inf))
+        for target, row in zip(extra, self.costs, strict=True):
+            np.minimum.at(target, self.cell, row - current)
         self.extra = np.ascontiguousarray(extra.T).reshape(signatures, k, k)
         self.extra[:, np.arange(k), np.arange(k)] = np.inf
         self.stress = np.ones((k, self.weights.shape[1]))
@@ -99,6 +104,8 @@ class _State:
             self._rescore(center)
 
     def score(self) -> tuple[float, float]:
+        if (self.excess[:, self.shares :] > PEOPLE_TOLERANCE).any():
+            return np.inf, np.inf
         broken = self.excess[self.excess > PEOPLE_TOLERANCE]
         return round(broken.max(initial=0), 9), round(broken.sum(), 9)
 
@@ -122,7 +129,7 @@ class _State:
 
     def move(self, person: int, target: int) -> None:
         source, signature, k = self.labels[person], self.signature[person], len(self.now)
-        self.total += self.distances[target, person] - self.distances[source, person]
+        self.total += self.costs[target, person] - self.costs[source, person]
         self.labels[person], self.cell[person] = target, signature * k + target
         for center, step in ((source, -1), (target, 1)):
             self.totals[center, signature] += step
@@ -132,15 +139,15 @@ class _State:
             self._rescore(center)
 
     def _detours(self, people: Ints, center: int) -> Floats:
-        near = self.distances.take(people, axis=1)
-        return np.where(near <= self.radius, near - near[center], np.inf)
+        costs = self.costs.take(people, axis=1)
+        return costs - costs[center]
 
     def _rescore(self, center: int) -> None:
         def penalty(excess: Floats) -> Floats:
             size = np.where(excess > PEOPLE_TOLERANCE, 0.25 + excess + excess**2, 0)
             return size @ self.stress[center]
 
-        self.excess[center] = excess = self.totals[center] @ self.weights
+        self.excess[center] = excess = self.totals[center] @ self.weights - self.limits[center]
         self.now[center] = penalty(excess)
         self.join[:, center] = penalty(excess + self.weights)
         self.leave[:, center] = penalty(excess - self.weights)

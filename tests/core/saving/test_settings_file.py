@@ -10,6 +10,7 @@ from kfc_core.study.rules import GroupBound
 from tests.helpers import ROOT, as_file, people
 
 VERSION_1 = (ROOT / "tests" / "fixtures" / "settings_v1.json").read_bytes()
+VERSION_2 = (ROOT / "tests" / "fixtures" / "settings_v2.json").read_bytes()
 
 
 def test_a_version_1_file_opens_whole():
@@ -21,6 +22,25 @@ def test_a_version_1_file_opens_whole():
     written, original = json.loads(dump_saved(saved)), json.loads(VERSION_1)
     assert written["settings"].items() >= original["settings"].items()
     assert load_saved(dump_saved(saved).encode()) == saved
+
+
+def test_version_1_is_migrated_to_the_radius_goal_with_no_limits():
+    saved = load_saved(VERSION_1)
+    assert json.loads(dump_saved(saved))["version"] == 2
+    for settings in (saved.settings, *saved.scenarios.values()):
+        assert settings.rules.goal == "radius"
+        assert not settings.rules.limits().bind_anything
+
+
+def test_a_version_2_file_opens_whole():
+    saved, original = load_saved(VERSION_2), json.loads(VERSION_2)
+    assert (saved.settings.rules.goal, saved.settings.rules.keep_sites) == ("mean", ("North",))
+    assert saved.scenarios["teams"].rules.equal_sizes
+    written = json.loads(dump_saved(saved))
+    assert written["settings"].items() >= original["settings"].items()
+    assert (
+        written["scenarios"][0]["settings"].items() >= original["scenarios"][0]["settings"].items()
+    )
 
 
 def test_saved_settings_give_identical_labels():
@@ -36,7 +56,7 @@ def test_saved_settings_give_identical_labels():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "Upgrade"),
+        ({"version": 3}, "Upgrade"),
         ({"format": "x"}, "lacks"),
         ({"settings": []}, "named fields"),
         ({"settings": {"k": "5"}}, "k is '5'"),

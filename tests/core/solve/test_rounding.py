@@ -3,7 +3,7 @@ import pytest
 
 from kfc_core import FairKCenter
 from kfc_core.solve.assign.flow import Flow
-from kfc_core.solve.pipeline import solve_fractional
+from kfc_core.solve.assign.fractional import assign
 from kfc_core.solve.rounding import exact, repair
 from kfc_core.solve.rounding.iterative import round_iteratively, round_randomly
 from tests.helpers import fit
@@ -12,7 +12,7 @@ from tests.truth import Case, random_case
 
 def test_random_rounding_matches_the_lp_on_average():
     result = fit(random_case(2, 120, 4)).result_
-    groups, flow = result.problem.groups, solve_fractional(result.problem, result.layout).flow
+    groups, flow = result.problem.groups, assign(result.problem, result.layout).flow
     assert (np.abs(flow.amounts - flow.amounts.round()) > 0.01).any()
     rng = np.random.default_rng(0)
     draws = np.array([groups.counts(round_randomly(flow, rng), 4) for _ in range(3000)])

@@ -1,0 +1,88 @@
+"""A result for the terminal: one JSON object, or sentences."""
+
+import math
+import sys
+from typing import Any
+
+from kfc_app.cli.terminal import say, with_flag
+from kfc_core.audit import verdict
+from kfc_core.audit.burden import burden_sentence
+from kfc_core.audit.cautions import all_notices
+from kfc_core.model.today import zone_means
+from kfc_core.notices import people_text
+from kfc_core.study.analysis import Analysis
+
+
+def summary(analysis: Analysis) -> dict[str, Any]:
+    dataset, result, groups = analysis.dataset, analysis.result, analysis.dataset.groups
+    means = (
+        result.people @ dataset.values / groups.population
+        if groups.are_areas
+        else dataset.values.mean(0)
+    )
+    counts: dict[str, dict[str, float]] = {}
+    for (attribute, group), size in zip(groups.keys, groups.sizes.tolist(), strict=True):
+        is_combination = analysis.settings.preparing.combine and attribute not in dataset.attributes
+        if groups.are_protected and not (is_combination and dataset.attributes):
+            counts.setdefault(attribute, {})[group] = _people(size)
+    return {
+        "rows_read": len(dataset.table),
+        "rows_used": len(dataset.rows),
+        "people": _people(groups.population),
+        "goal": result.problem.goal.name,
+        "objective": result.objective,
+        "objective_lower_bound": result.objective_lower_bound,
+        "blind_objective": result.baseline.objective,
+        "radius": result.radius,
+        "lp_radius": result.lp_radius if math.isfinite(result.lp_radius) else None,
+        "lower_bound": result.lower_bound,
+        "max_violation": result.max_violation,
+        "mean_distance": result.mean_distance,
+        "unconstrained_radius": result.unconstrained.radius,
+        "moved": _people(result.people_moved),
+        "cluster_sizes": list(map(_people, result.sizes.tolist())),
+        "centers": _centers(analysis),
+        "feature_means": {
+            name: mean
+            for name, mean in zip(dataset.features, means.tolist(), strict=True)
+            if name not in dataset.categories
+        },
+        "group_counts": counts,
+        "warnings": _warnings(analysis),
+    }
+
+
+def print_sentences(analysis: Analysis) -> None:
+    dataset, result, unit = analysis.dataset, analysis.result, analysis.dataset.unit
+    clusters = zip(analysis.cluster_names, result.sizes, strict=True)
+    lines = [
+        f"Clustered {len(dataset.rows):,} of {len(dataset.table):,} rows.",
+        verdict.headline(result),
+        *verdict.verdict(result, unit),
+        *([burden_sentence(result, unit)] if dataset.groups.are_protected else []),
+        verdict.price_sentence(result, unit),
+        verdict.certificate_sentence(result, unit),
+        *(f"{name}: {people_text(size)}" for name, size in clusters),
+    ]
+    say(lines, sys.stdout)
+    say([f"kfc: warning: {warning}" for warning in _warnings(analysis)], sys.stderr)
+
+
+def _centers(analysis: Analysis) -> list[Any]:
+    """Site names or row numbers; for means, each cluster's mean in the original units."""
+    dataset, result = analysis.dataset, analysis.result
+    if dataset.sites:
+        return [dataset.sites.names[center] for center in result.center_indices]
+    if not result.layout.free:
+        return dataset.row_numbers(result.center_indices).tolist()
+    numeric = dataset.values[:, [name not in dataset.categories for name in dataset.features]]
+    means = zone_means(numeric, result.labels, result.people).tolist()
+    return [means[cluster] if size else None for cluster, size in enumerate(result.sizes)]
+
+
+def _people(number: float) -> float:
+    return int(number) if number == int(number) else number
+
+
+def _warnings(analysis: Analysis) -> list[str]:
+    return [with_flag(notice) for notice in all_notices(analysis)]

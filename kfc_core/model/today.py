@@ -1,0 +1,56 @@
+"""The plan in force."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.layout import Layout
+from kfc_core.model.space import Space
+
+
+@dataclass(frozen=True, eq=False)
+class Today:
+    labels: Ints  # each row's zone, counted from 0
+    sites: Ints | None = None  # each zone's candidate; None where zones are only labels
+
+    @classmethod
+    def at_sites(cls, site_of_row: Ints, new_sites: tuple[int, ...] = ()) -> Self:
+        """`new_sites` have nobody today, but may take people."""
+        sites = np.union1d(site_of_row, np.array(new_sites, dtype=np.intp))
+        return cls(np.searchsorted(sites, site_of_row), sites)
+
+    @property
+    def zones(self) -> int:
+        return int(self.labels.max()) + 1 if self.sites is None else len(self.sites)
+
+    def layout(self, space: Space, people: Floats) -> Layout:
+        if self.sites is None:
+            return Layout.at(space, zone_means(space.points, self.labels, people))
+        return Layout(space, self.sites)
+
+    def changed(self, layout: Layout, labels: Ints, people: Floats) -> Bools:
+        """Whose site is not today's. Zones that are only labels pair off with the clusters."""
+        if self.sites is not None:
+            return layout.centers[labels] != self.sites[self.labels]
+        shared = np.zeros((self.zones, len(layout.centers)))
+        np.add.at(shared, (self.labels, labels), people)
+        zones, clusters = linear_sum_assignment(shared, maximize=True)
+        partner = np.full(self.zones, -1)
+        partner[zones] = clusters
+        return partner[self.labels] != labels
+
+
+def zone_means(points: Floats, labels: Ints, people: Floats) -> Floats:
+    """The middle of each zone's people, or of its rows if nobody lives in it."""
+    weights = np.where(np.bincount(labels, people)[labels] > 0, people, 1)
+    sizes = np.maximum(np.bincount(labels, weights), 1e-300)
+    means = [np.bincount(labels, weights * column) / sizes for column in points.T]
+    return np.reshape(means, (-1, len(sizes))).T.copy()
+
+
+def sites_in_zones(space: Space, today: Today, people: Floats) -> tuple[Space, Today]:
+    """For a plan that is only labels: a site in the middle of each zone's people."""
+    return today.layout(space, people).space, Today.at_sites(today.labels)

@@ -1,0 +1,111 @@
+"""Local search on the centers, judged by the assignment that the rules allow on them."""
+
+import numpy as np
+
+from kfc_core import progress
+from kfc_core.model.arrays import Ints
+from kfc_core.model.layout import Layout
+from kfc_core.model.problem import Problem
+from kfc_core.solve.assign.fractional import Fractional, assign, has_room
+from kfc_core.solve.centers.moves import move_centers
+from kfc_core.solve.centers.seeds import swap_totals
+
+WORTH_A_ROUND = 3e-4  # a smaller gain in the total ends the alternation
+ROUND_GAP = 5e-4  # tighter than that gain would be wasted; much looser hides it
+STRIDE = 1.6  # means overshoot, as they creep the same way for many rounds
+SWAP_CELLS = 4_000_000  # sites x rows, for ranking swaps
+
+
+def improve(problem: Problem, best: Fractional, rounds: int, swaps: int) -> Fractional:
+    """Alternate assigning and moving; with sites, also try at most `swaps` other ones."""
+    best = _alternate(problem, best, rounds)
+    tried = {frozenset(best.layout.centers.tolist())}
+    while swaps > 0 and problem.space.facilities is not None:
+        for centers in _promising_swaps(problem, best):
+            layout = Layout(problem.space, centers)
+            if (key := frozenset(centers.tolist())) in tried or not has_room(problem, layout):
+                continue
+            progress.report("Trying other sites")
+            tried.add(key)
+            swaps -= 1
+            trial = assign(problem, layout, like=best, gap=ROUND_GAP, cutoff=best.radius)
+            if trial and _gain(trial, best) > 1e-9:
+                best = _alternate(problem, trial, rounds)
+                break
+            if swaps == 0:
+                return best
+        else:
+            break
+    return best
+
+
+def with_enough_seats(problem: Problem, layout: Layout) -> Layout:
+    """Trade the smallest sites for larger ones nearby until everyone has a seat."""
+    seats, space, kept = problem.limits.seats, problem.space, len(problem.limits.keep)
+    while seats is not None and kept < problem.k and not has_room(problem, layout):
+        centers = layout.centers.copy()
+        smallest = kept + seats[centers[kept:]].argmin()
+        larger = np.setdiff1d(np.flatnonzero(seats > seats[centers[smallest]]), centers)
+        if not len(larger):
+            break
+        low, high = problem.size_limits(centers)
+        needed = problem.groups.population - np.delete(high, smallest).sum()
+        enough = larger[seats[larger] >= min(max(needed, low[0]), seats[larger].max())]
+        neighbour = space.people[layout.distances[smallest].argmin()]
+        centers[smallest] = enough[space.between(space.sites[enough], neighbour[None]).argmin()]
+        layout = Layout(space, centers)
+    return layout
+
+
+def _alternate(problem: Problem, best: Fractional, rounds: int) -> Fractional:
+    stride = STRIDE if best.layout.free else 1.0
+    for number in range(rounds):
+        progress.report("Moving centers to their clusters", number / rounds)
+        layout = move_centers(problem, best.layout, best.flow, stride)
+        if layout.is_like(best.layout):
+            break
+        trial = assign(problem, layout, like=best, gap=ROUND_GAP, cutoff=best.radius)
+        gain = _gain(trial, best) if trial else 0
+        if trial and gain > 0:
+            best = trial
+        if gain < WORTH_A_ROUND:
+            break
+    return best
+
+
+def _gain(trial: Fractional, best: Fractional) -> float:
+    """As a share: of the radius if that differs, else of the total."""
+    after, before = next(
+        ((a, b) for a, b in zip(trial.rank, best.rank, strict=True) if a != b), (1, 1)
+    )
+    return 1 - after / before if before else 0.0
+
+
+def _promising_swaps(problem: Problem, best: Fractional) -> list[Ints]:
+    """Those whose result without any rule still beats the best, the likeliest first.
+
+    A new site is guessed to inherit the prices of the one that it replaces.
+    """
+    space, layout, kept = problem.space, best.layout, len(problem.limits.keep)
+    assert best.priced is not None
+    sites = np.setdiff1d(np.arange(len(space.sites)), layout.centers)
+    if len(sites) > (most := max(SWAP_CELLS // problem.n, 2 * problem.k)):
+        demand = np.bincount(space.nearest_site, problem.groups.people, len(space.sites))
+        sites = sites[np.argsort(-demand[sites], kind="stable")[:most]]
+    if not len(sites) or kept == problem.k:
+        return []
+    others = Layout(space, sites)
+    offered, held = problem.costs(others), problem.costs(layout)
+    prices = best.priced.prices[:, problem.groups.signature]
+    guess = np.full((len(sites), problem.k), np.inf)
+    for old in range(kept, problem.k):
+        rest = np.delete(held + prices, old, axis=0).min(axis=0, initial=np.inf)
+        guess[:, old] = np.minimum(offered + prices[old], rest).sum(axis=1)
+        nearest = np.delete(layout.distances, old, axis=0).min(axis=0, initial=np.inf)
+        guess[np.minimum(others.distances, nearest).max(axis=1) > best.radius, old] = np.inf
+    if not problem.goal.minimax:
+        guess[swap_totals(offered, held) >= best.priced.total] = np.inf
+    order = np.argsort(guess, axis=None, kind="stable")[: int(np.isfinite(guess).sum())]
+    slots = np.arange(problem.k)
+    pairs = zip(*np.unravel_index(order, guess.shape), strict=True)
+    return [np.where(slots == old, sites[new], layout.centers) for new, old in pairs]

@@ -1,0 +1,138 @@
+"""Rules that counting alone shows cannot be met, refused with the nearest value that works."""
+
+import math
+
+import numpy as np
+
+from kfc_core.errors import InputError
+from kfc_core.model.method import Method
+from kfc_core.model.problem import Problem
+from kfc_core.notices import FixableError, Remedy, counted, listing, people_text
+
+
+def check_rules(problem: Problem, method: Method) -> None:
+    _check_today(problem)
+    _check_kept(problem)
+    if not problem.space.is_metric:
+        _check_everyone_has_a_way(problem)
+    if not problem.limits.on_sizes:
+        return
+    if method.rounding == "random" and not problem.groups.are_areas:
+        raise FixableError(
+            "rounding is 'random', but dice cannot keep sizes or seats. Use any other rounding.",
+            Remedy("Use automatic rounding", {"rounding": "auto"}, "--rounding auto"),
+        )
+    _check_sizes(problem)
+    if problem.limits.seats is not None:
+        _check_seats(problem)
+
+
+def size_remedy(name: str, value: int) -> Remedy:
+    label = {"min_size": "Lower the smallest size to", "max_size": "Raise the largest size to"}
+    return Remedy(f"{label[name]} {value:,}", {name: value}, f"--{name.replace('_', '-')} {value}")
+
+
+def _check_today(problem: Problem) -> None:
+    if problem.goal.counts_changes and (problem.today is None or problem.today.sites is None):
+        raise InputError(
+            "The goal is the fewest changes, but there is no plan to change. Give each row's "
+            "site today (current, --current)."
+        )
+
+
+def _check_kept(problem: Problem) -> None:
+    keep, available = problem.limits.keep, len(problem.space.candidates)
+    if keep and problem.centers_are_means:
+        raise InputError("keep names centers, but these centers are means. Give facilities too.")
+    valid = all(isinstance(site, int | np.integer) and 0 <= site < available for site in keep)
+    if not valid or len(set(keep)) < len(keep):
+        raise InputError(
+            f"keep is {list(keep)}, but must be different row indices from 0 to {available - 1}."
+        )
+    if len(keep) > problem.k:
+        raise FixableError(
+            f"{len(keep)} sites must be kept (keep, --keep-sites), but k is only {problem.k}. "
+            f"Raise k to {len(keep)} or more, or keep fewer.",
+            Remedy(f"Open {len(keep)} sites", {"k": len(keep)}, f"-k {len(keep)}"),
+        )
+
+
+def _check_everyone_has_a_way(problem: Problem) -> None:
+    space = problem.space
+    nearest = space.between(space.sites, space.people).min(axis=0)
+    if len(stranded := np.flatnonzero(np.isinf(nearest) & (problem.groups.people > 0))):
+        raise InputError(
+            f"No site can be reached from {counted(len(stranded), 'row')} (index "
+            f"{listing(stranded)}). Add their travel costs, or drop them."
+        )
+
+
+def _check_sizes(problem: Problem) -> None:
+    limits, k, people = problem.limits, problem.k, problem.groups.population
+    shared = f"{people_text(people)} in {counted(k, 'cluster')}"
+    most, least = math.floor(people / k + 1e-9), math.ceil(people / k - 1e-9)
+    if limits.min_size and limits.min_size > most:
+        raise FixableError(
+            f"The smallest size (min_size, --min-size) is {limits.min_size:,}, but {shared} "
+            f"allow at most {most:,}. Lower it to {most:,}, or lower k.",
+            size_remedy("min_size", most),
+        )
+    if problem.groups.are_areas:
+        least = max(least, math.ceil(problem.groups.people.max() - 1e-9))
+    if limits.max_size and limits.max_size < least:
+        whole = ", with no row split," * problem.groups.are_areas
+        raise FixableError(
+            f"The largest size (max_size, --max-size) is {limits.max_size:,}, but {shared}{whole} "
+            f"need at least {least:,}. Raise it to {least:,}, or raise k.",
+            size_remedy("max_size", least),
+        )
+
+
+def _check_seats(problem: Problem) -> None:
+    limits, k, people = problem.limits, problem.k, problem.groups.population
+    assert limits.seats is not None
+    if (
+        limits.seats.shape != (sites := len(problem.space.candidates),)
+        or problem.space.facilities is None
+    ):
+        raise InputError(
+            f"capacity has {limits.seats.size} values, but needs facilities, and one value for "
+            f"each of them ({0 if problem.space.facilities is None else sites})."
+        )
+    is_fixed = problem.goal.counts_changes and problem.today is not None
+    keep = np.array(
+        problem.today.sites if is_fixed and problem.today else limits.keep, dtype=np.intp
+    )
+    by_seats = np.argsort(-limits.seats, kind="stable")
+    order = np.append(keep, by_seats[~np.isin(by_seats, keep)])
+    low, high = problem.size_limits(order)
+    if (high[:k] < low[:k]).any():
+        seats = math.floor(high[:k].min())
+        rule = (
+            "Equal sizes (equal_sizes, --equal-sizes) need"
+            if limits.equal_sizes
+            else "The smallest size (min_size, --min-size) needs"
+        )
+        raise FixableError(
+            f"{rule} {people_text(low[0])} at each site, but every choice of {k} has one with at "
+            f"most {seats:,} seats (capacity, --capacity). Ask for {seats:,}, or add seats.",
+            Remedy("Let sizes differ", {"equal_sizes": False}, "")
+            if limits.equal_sizes
+            else size_remedy("min_size", seats),
+        )
+    room = np.cumsum(high)
+    if room[k - 1] < people - 1e-7:
+        which = "Today's sites" if is_fixed else f"At best, {counted(k, 'site')}"
+        capped = " within the largest size" * bool(
+            (high[:k] < np.floor(limits.seats[order[:k]])).any()
+        )
+        said = (
+            f"{which} can seat {people_text(room[k - 1])}{capped} (capacity, --capacity), but "
+            f"there are {people_text(people)}. Add {math.ceil(people - room[k - 1] - 1e-7):,} "
+            "seats"
+        )
+        enough = int(np.searchsorted(room, people - 1e-7)) + 1
+        if is_fixed or enough > len(order) or limits.equal_sizes:
+            raise FixableError(f"{said}.", Remedy("Ignore seats", {"capacity": None}, ""))
+        remedy = Remedy(f"Open {enough} sites", {"k": enough}, f"-k {enough}")
+        raise FixableError(f"{said}, or raise k to {enough}.", remedy)

@@ -1,0 +1,9 @@
+"""The signal that the rules could not be met. `conflicts.py` turns it into advice."""
+
+from kfc_core.errors import InputError
+
+
+class NoPlanError(InputError):
+    def __init__(self, proven: bool = False) -> None:
+        super().__init__("No clustering was found that meets all the rules together. Loosen one.")
+        self.proven = proven  # on the centers that were tried
