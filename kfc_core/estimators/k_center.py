@@ -30,8 +30,10 @@ class FairKCenter(FairClustering):
     alpha, beta : float or mapping, optional
         The largest and smallest share, in place of `delta`: one number for all groups, or a
         mapping keyed by ``(column, value)``. Groups not named get 1 and 0.
-    init : {"refined", "greedy", "searched"} or sequence of int, default="refined"
-        How centers are chosen, or their row indices (in `facilities`, if given).
+    init : {"refined", "greedy", "searched", "blind"} or sequence of int, default="refined"
+        How centers are chosen, or their row indices (in `facilities`, if given). "refined" is
+        quick, "greedy" is the paper's, and "searched" looks for the best under all the rules.
+        "blind" takes the centers that "searched" finds with the bounds off, and keeps them there.
     assignment : {"nearest", "feasible"}, default="nearest"
         Least total distance within the radius, or any fair assignment, as in the paper.
     rounding : {"auto", "exact", "iterative", "random"}, default="auto"

@@ -1,7 +1,7 @@
 """The named choices and the limits. Imports nothing heavy: the command line reads it at once."""
 
 GOAL_NAMES = ("radius", "mean", "squared", "changes")
-INITS = ("refined", "greedy", "searched")
+INITS = ("refined", "greedy", "searched", "blind")
 ASSIGNMENTS = ("nearest", "feasible")
 ROUNDINGS = ("auto", "exact", "iterative", "random")
 METRICS = ("euclidean", "manhattan", "haversine")

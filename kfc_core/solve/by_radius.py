@@ -8,9 +8,8 @@ from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Certificate, Result
 from kfc_core.solve.assign.fractional import assign
-from kfc_core.solve.centers.improve import improve
 from kfc_core.solve.centers.search import search_centers
-from kfc_core.solve.centers.start import Start, effort, make_start
+from kfc_core.solve.centers.start import Start, make_start
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.proof.certificate import all_sites_bound, best_of, shift_bound, witness_bound
 from kfc_core.solve.rounding.whole import round_to_whole
@@ -41,10 +40,8 @@ def solve_on(problem: Problem, layout: Layout, method: Method, floor: float = 0.
 
 def _solve_searched(problem: Problem, method: Method, start: Start) -> Result:
     greedy = make_start(problem, "greedy", method.seed).layout
-    found, certificate = search_centers(problem, start, greedy, method.seed)
-    # The cover search knows nothing of sizes.
-    if problem.limits.on_sizes and (assigned := assign(problem, found)):
-        found = improve(problem, assigned, *effort(problem, 2)).layout
+    starts = [start.layout, greedy]
+    found, certificate = search_centers(problem, starts, start.spread, start.outposts, method.seed)
     plain = _solve_each(problem, method, [start.layout, greedy])
     searched = [] if found in (start.layout, greedy) else _solve_each(problem, method, [found])
     if not searched + plain:

@@ -5,39 +5,40 @@ from dataclasses import replace
 
 import numpy as np
 
-from kfc_core import progress
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import FromCenters, Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import UNPROVEN, Result
 from kfc_core.solve.assign.flow import Flow
 from kfc_core.solve.assign.fractional import Fractional, assign
-from kfc_core.solve.centers.improve import ROUND_GAP, improve, with_enough_seats
+from kfc_core.solve.centers.improve import (
+    ROUND_GAP,
+    SLIDER_EFFORT,
+    effort,
+    improve,
+)
 from kfc_core.solve.centers.moves import move_centers
-from kfc_core.solve.centers.seeds import seed_layouts
-from kfc_core.solve.centers.start import Start, effort
+from kfc_core.solve.centers.search_totals import search_totals
+from kfc_core.solve.centers.start import Start
 from kfc_core.solve.lp.growing import GrowingLP
 from kfc_core.solve.no_plan import NoPlanError
-from kfc_core.solve.proof.totals import best_sites, priced_bound
+from kfc_core.solve.proof.totals import priced_bound
 from kfc_core.solve.radius.search import smallest_radius
 from kfc_core.solve.rounding.whole import round_to_whole
-
-SLIDER_EFFORT = 0.15  # of the start's: the start is made once, and this at every new bound
-SEARCHED_STARTS = 6
 
 
 def solve(problem: Problem, method: Method, start: Start) -> Result:
     first = assign(problem, start.layout, gap=ROUND_GAP)
-    stays = problem.goal.counts_changes
+    stays = problem.goal.counts_changes or method.init_is("blind")
     stays |= not isinstance(method.init, str | FromCenters) and not problem.centers_are_means
     if first is None and (stays or not method.searches):
         raise NoPlanError(proven=stays)
-    found, bound = [first] if first else [], None
+    found, bound = [first] if first else [], start.least_total
     if first and not stays:
         part = SLIDER_EFFORT if method.init_is("refined") or method.searches else 1
         found = [improve(problem, first, *effort(problem, part))]
     if method.searches and not stays:
-        best, bound = _search(problem, found, method.seed)
+        best, bound = search_totals(problem, found, method.seed)
         found += [best] if best not in found else []
     result = _best_rounded(problem, found, method, to_means=not stays)
     if problem.goal.counts_changes or (
@@ -56,30 +57,6 @@ def solve_on(problem: Problem, layout: Layout, method: Method) -> Result:
     if fractional is None:
         raise NoPlanError(proven=True)
     return _finish(problem, fractional, method, to_means=False)
-
-
-def _search(
-    problem: Problem, found: list[Fractional], seed: int
-) -> tuple[Fractional, float | None]:
-    """More starts and swaps, then an integer program if the candidates are few."""
-    rng = np.random.default_rng([seed, 4])
-    layouts = [
-        with_enough_seats(problem, one) for one in seed_layouts(problem, rng, SEARCHED_STARTS)
-    ]
-    trials = list(found)
-    for number, layout in enumerate(layouts):
-        progress.report("Searching: trying other starts", 0.6 * number / len(layouts))
-        if assigned := assign(problem, layout):
-            trials.append(improve(problem, assigned, *effort(problem, SLIDER_EFFORT)))
-    best, bound = min(trials, key=lambda one: one.rank, default=None), None
-    best = best and improve(problem, best, *effort(problem))
-    if not problem.centers_are_means:
-        centers, bound = best_sites(problem, best.layout.centers if best else None)
-        if centers is not None and not (best and set(centers) == set(best.layout.centers)):
-            best = assign(problem, Layout(problem.space, centers), gap=ROUND_GAP) or best
-    if best is None:
-        raise NoPlanError(proven=bound == np.inf)
-    return best, bound
 
 
 def _best_rounded(

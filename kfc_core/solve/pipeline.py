@@ -54,7 +54,9 @@ def without_fairness(result: Result, method: Method, solve_blind: Callable[[], R
         return result
     limits, goal, found = problem.limits, problem.goal, []
     nearest_will_do = not (limits.on_sizes or goal.counts_changes or limits.neighbors is not None)
-    centers_ignore_bounds = goal.minimax and not method.searches and limits.max_distance is None
+    centers_ignore_bounds = limits.max_distance is None and (
+        method.init_is("blind") or (goal.minimax and not method.searches)
+    )
     if nearest_will_do:
         found.append(result.unconstrained)
     if not (nearest_will_do and centers_ignore_bounds):

@@ -128,6 +128,8 @@ class Cover:
     def _opening_radii(self) -> Floats:
         """Exact for the candidates that look worst on a sample, and a safe 0 for the others."""
         problem, space, sites = self.problem, self.space, self.space.sites
+        if not problem.has_bounds:
+            return np.zeros(len(sites))
 
         def radii(rows: Ints, people: Ints) -> Floats:
             progress.report()

@@ -14,6 +14,19 @@ WORTH_A_ROUND = 3e-4  # a smaller gain in the total ends the alternation
 ROUND_GAP = 5e-4  # tighter than that gain would be wasted; much looser hides it
 STRIDE = 1.6  # means overshoot, as they creep the same way for many rounds
 SWAP_CELLS = 4_000_000  # sites x rows, for ranking swaps
+# Work is counted in distances, so a small table gets many more tries than a large one.
+ROUND_WORK = 12_000_000
+MOST_ROUNDS = 40
+SWAP_WORK = 400_000
+MOST_SWAPS = 60
+SLIDER_EFFORT = 0.15  # of the start's: the start is made once, and this at every new bound
+
+
+def effort(problem: Problem, part: float = 1.0) -> tuple[int, int]:
+    """Rounds and swaps for `improve`."""
+    cells = problem.n * problem.k
+    rounds, swaps = min(MOST_ROUNDS, ROUND_WORK // cells), min(MOST_SWAPS, SWAP_WORK // cells)
+    return max(2, round(rounds * part)), max(2, round(swaps * part))
 
 
 def improve(problem: Problem, best: Fractional, rounds: int, swaps: int) -> Fractional:

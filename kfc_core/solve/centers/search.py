@@ -3,14 +3,15 @@
 import numpy as np
 
 from kfc_core import progress
+from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Certificate
-from kfc_core.solve.assign.fractional import has_room
+from kfc_core.solve.assign.fractional import assign, has_room
 from kfc_core.solve.assign.nearest import keep_people_near
 from kfc_core.solve.centers.cover import Cover
 from kfc_core.solve.centers.greedy import greedy_centers, recenter, refine
-from kfc_core.solve.centers.start import Start
+from kfc_core.solve.centers.improve import effort, improve
 from kfc_core.solve.lp.growing import GrowingLP
 from kfc_core.solve.proof.certificate import best_of, shift_bound, witness_bound
 from kfc_core.solve.radius.search import smallest_radius
@@ -22,12 +23,13 @@ MOVES = 6
 
 
 def search_centers(
-    problem: Problem, start: Start, greedy: Layout, seed: int
+    problem: Problem, known: list[Layout], spread: Certificate, outposts: Ints, seed: int
 ) -> tuple[Layout, Certificate]:
     """The centers with the smallest fair radius found, and the best lower bound met on the way."""
     rng = np.random.default_rng([seed, 2])
-    best, keep = _Best(problem, start.layout, start.spread), problem.limits.keep
-    best.consider(greedy)
+    best, keep = _Best(problem, known[0], spread), problem.limits.keep
+    for layout in known[1:]:
+        best.consider(layout)
     for number in range(STARTS):
         progress.report("Searching: trying other starts", 0.2 * number / STARTS)
         if not best.optimal:
@@ -37,12 +39,15 @@ def search_centers(
             )
     if not best.optimal and best.radius < np.inf:
         progress.report("Searching: covering the hardest people", 0.2)
-        cover = Cover(problem, start.outposts, rng)
+        cover = Cover(problem, outposts, rng)
         _shrink(best, cover)
         _follow_fair_clusters(best)
         progress.report("Searching: proving a lower bound", 0.9)
         bound = cover.lower_bound(best.certificate.lower_bound, best.radius)
         best.certificate = best_of(best.certificate, bound)
+    # The cover search knows nothing of sizes.
+    if problem.limits.on_sizes and (assigned := assign(problem, best.layout)):
+        return improve(problem, assigned, *effort(problem, 2)).layout, best.certificate
     return best.layout, best.certificate
 
 

@@ -19,15 +19,18 @@ from kfc_core.solve.centers.greedy import (
     refine,
     refuse_repeated_centers,
 )
-from kfc_core.solve.centers.improve import improve, with_enough_seats
+from kfc_core.solve.centers.improve import (
+    ROUND_GAP,
+    SLIDER_EFFORT,
+    effort,
+    improve,
+    with_enough_seats,
+)
+from kfc_core.solve.centers.search import search_centers
+from kfc_core.solve.centers.search_totals import search_totals
 from kfc_core.solve.centers.seeds import seed_layouts
 from kfc_core.solve.proof.certificate import spread_bound
 
-# Work is counted in distances, so a small table gets many more tries than a large one.
-ROUND_WORK = 12_000_000
-MOST_ROUNDS = 40
-SWAP_WORK = 400_000
-MOST_SWAPS = 60
 SIZED_STARTS = 3  # sizes can make the best start without them a poor one
 
 
@@ -36,6 +39,7 @@ class Start:
     layout: Layout
     spread: Certificate  # the lower bound that holds whatever the bounds are
     outposts: Ints  # far-apart people
+    least_total: float | None = None  # likewise, for a goal that adds trips up
 
 
 def make_start(problem: Problem, init: Any, seed: int) -> Start:
@@ -54,16 +58,28 @@ def make_start(problem: Problem, init: Any, seed: int) -> Start:
             layout = with_enough_seats(problem, greedy.layout)
         else:
             layout = _best_without_bounds(problem.without_bounds(), greedy.layout, seed)
-    if not problem.centers_are_means:
-        return Start(layout, spread_bound(greedy), greedy.clients)
-    return Start(Layout.at(space, layout.positions), UNPROVEN, greedy.clients)
+    if problem.centers_are_means:
+        start = Start(Layout.at(space, layout.positions), UNPROVEN, greedy.clients)
+    else:
+        start = Start(layout, spread_bound(greedy), greedy.clients)
+    if isinstance(init, str) and init == "blind" and not problem.goal.counts_changes:
+        return _searched(problem.without_bounds(), start, greedy.layout, seed)
+    return start
 
 
-def effort(problem: Problem, part: float = 1.0) -> tuple[int, int]:
-    """Rounds and swaps for `improve`."""
-    cells = problem.n * problem.k
-    rounds, swaps = min(MOST_ROUNDS, ROUND_WORK // cells), min(MOST_SWAPS, SWAP_WORK // cells)
-    return max(2, round(rounds * part)), max(2, round(swaps * part))
+def _searched(problem: Problem, start: Start, greedy: Layout, seed: int) -> Start:
+    """What is proven with the bounds off also holds with them on."""
+    if problem.goal.minimax:
+        unlimited, known = (
+            problem.with_limits(max_distance=None),
+            [start.layout, with_enough_seats(problem, greedy)],
+        )
+        layout, certificate = search_centers(unlimited, known, start.spread, start.outposts, seed)
+        return replace(start, layout=layout, spread=certificate)
+    first = assign(problem, start.layout, gap=ROUND_GAP)
+    found = [improve(problem, first, *effort(problem, SLIDER_EFFORT))] if first else []
+    best, bound = search_totals(problem, found, seed)
+    return replace(start, layout=best.layout, least_total=bound)
 
 
 def _best_without_bounds(problem: Problem, greedy: Layout, seed: int) -> Layout:
