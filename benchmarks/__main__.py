@@ -6,7 +6,7 @@ import platform
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import growth, paper, redraw, uploads
+from benchmarks import goals, growth, paper, redraw, uploads
 from benchmarks.datasets import PAPER
 from kfc_core import InputError
 
@@ -33,6 +33,7 @@ def main() -> None:
         except InputError as error:
             parser.error(str(error))
         parts["exact"] = lambda: paper.exact_under_delta(folder, limit)
+        parts["k-means"] = lambda: goals.k_means(folder)
         parts["table2"] = lambda: paper.table_2(folder, limit)
         parts["sample"] = lambda: paper.small_sample(folder, limit)
         parts["sweeps"] = lambda: paper.sweeps(folder, limit)

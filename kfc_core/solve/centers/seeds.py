@@ -1,17 +1,13 @@
 """First centers for the goals that add trips up. They ignore groups and sizes."""
 
-import warnings
-
 import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.model.today import zone_means
+from kfc_core.solve.centers.means import k_means_layouts
 
-MEANS_SAMPLE = 4_000  # rows on which starts are tried; the best few are then run on everyone
-MEANS_STARTS = 10
 MEDIAN_STARTS = 3
 TABLE_CELLS = 1_500_000  # candidates x rows in the swap search
 MOST_CANDIDATES = 500
@@ -19,7 +15,9 @@ MOST_CANDIDATES = 500
 
 def seed_layouts(problem: Problem, rng: np.random.Generator, count: int) -> list[Layout]:
     """Up to `count` different ones, the best first."""
-    found = (_k_means if problem.centers_are_means else _swapped_candidates)(problem, rng, count)
+    found = (k_means_layouts if problem.centers_are_means else _swapped_candidates)(
+        problem, rng, count
+    )
     by_total = {float(f"{_total(problem, layout):.9g}"): layout for layout in reversed(found)}
     return [by_total[total] for total in sorted(by_total)[:count]]
 
@@ -27,33 +25,6 @@ def seed_layouts(problem: Problem, rng: np.random.Generator, count: int) -> list
 def _total(problem: Problem, layout: Layout) -> float:
     nearest = np.minimum(layout.nearest_distance, 1e100)
     return float(problem.goal.costs(nearest) @ problem.groups.people)
-
-
-def _k_means(problem: Problem, rng: np.random.Generator, count: int) -> list[Layout]:
-    from sklearn.cluster import KMeans  # a second to import, which other goals need not wait
-    from sklearn.exceptions import ConvergenceWarning
-
-    space, people = problem.space, np.array(problem.groups.people)
-    rows = _sample(problem.n, max(MEANS_SAMPLE, 100 * problem.k), rng)
-
-    def run(rows: Ints | slice, init: str | Floats, tolerance: float) -> KMeans:
-        progress.report("Choosing centers")
-        model = KMeans(
-            problem.k, init=init, n_init=1, tol=tolerance, random_state=rng.integers(2**31)
-        )
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            return model.fit(space.people[rows], sample_weight=people[rows])
-
-    trials = [run(rows, "k-means++", 1e-3) for _ in range(max(MEANS_STARTS, 2 * count))]
-    trials.sort(key=lambda model: -model.score(space.people, sample_weight=people))
-    layouts = []
-    for trial in trials[:count]:
-        model = run(slice(None), trial.cluster_centers_, 0)
-        # Taken again from the labels, as KMeans's own last digits depend on its threads.
-        middles, filled = model.cluster_centers_, np.unique(model.labels_)
-        middles[filled] = zone_means(space.people, model.labels_, people)[filled]
-        layouts.append(Layout.at(space, space.coordinates(middles)))
-    return layouts
 
 
 def _swapped_candidates(problem: Problem, rng: np.random.Generator, count: int) -> list[Layout]:
