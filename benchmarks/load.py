@@ -23,7 +23,6 @@ from benchmarks.serving import serving
 from kfc_app.cache import Cache
 from kfc_app.examples import catalogue
 from kfc_app.headline import headlines
-from kfc_core.study.analysis import Study
 
 EXAMPLES = [key for key, example in catalogue().items() if example.preset.rules.use_delta]
 MAX_SECONDS = 600
@@ -107,9 +106,7 @@ def main(argv: list[str] | None = None) -> int:
     cache, wrong = Cache(2**28, 100), 0
     for key, delta, answer in answers:
         example = catalogue()[key]
-        analysis = Study(example.people, example.sites, cache).analyse(
-            example.preset.changed(delta=delta)
-        )
+        analysis = example.study(cache).analyse(example.preset.changed(delta=delta))
         wrong += answer.figures != [item.value for item in headlines(analysis.result, "")]
     errors = sum(answer.failed for *_, answer in answers)
     middle, tail = np.percentile([answer.seconds for *_, answer in answers], [50, 95])

@@ -16,19 +16,27 @@ from kfc_core.preparing.choices import parse_cuts
 from kfc_core.reading.limits import LARGE
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table
-from kfc_core.saving import export
+from kfc_core.saving import export, geojson
 from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import NAMES, Settings, suggest_settings
 
+WRITERS = {".xlsx": export.to_xlsx, ".geojson": geojson.to_geojson}
+
 
 def run(arguments: Namespace) -> None:
     _check_outputs(arguments)
-    sites = _load(arguments.facilities) if arguments.facilities else None
-    study = Study(_load(arguments.file), sites, Cache(max_bytes=0, max_entries=0))
-    analysis = study.analyse(_settings(arguments, study))
+    sites, travel, shapes = (
+        _load(name) if name else None
+        for name in (arguments.facilities, arguments.travel, arguments.shapes)
+    )
+    study = Study(_load(arguments.file), sites, Cache(max_bytes=0, max_entries=0), travel, shapes)
+    settings = _settings(arguments, study)
+    write = WRITERS.get(Path(arguments.out or "").suffix.lower(), export.to_csv)
+    if write is geojson.to_geojson:
+        geojson.outlines(study.dataset(settings))  # refuses before the work, not after it
+    analysis = study.analyse(settings)
     if arguments.out:
-        write = export.to_xlsx if arguments.out.lower().endswith(".xlsx") else export.to_csv
         _save(arguments.out, write(analysis.dataset, analysis.result))
     if arguments.report:
         from kfc_app.report.build import build_report  # Plotly takes a while to import
@@ -56,10 +64,16 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
     changes = {name: given[name] for name in NAMES if name in given}
     if "categorical" in given:
         changes["categorical"] = _column_names(given["categorical"], table)
+    if "counts" in given:
+        changes["counts"] = tuple(_column_names(text, table) for text in given["counts"])
+        changes["protected"] = ()
+    elif "protected" in given:
+        changes["counts"] = ()
+    has_places = study.travel or study.shapes or table.geometries is not None
     for name in ("features", "protected"):
         if name in given:
             changes[name] = _column_names(given[name], table)
-        elif name == "features" and not settings.get(name):
+        elif name == "features" and not (settings.get(name) or has_places):
             likely = ",".join(suggest_settings(table).get(name))
             hint = (
                 f'Try --{name} "{likely}".'
@@ -80,8 +94,8 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
         changes["keep_sites"] = _names(given["keep_sites"])
     if "missing" in given:
         changes["missing"] = (*settings.preparing.missing, *given["missing"])
-    if study.sites:
-        changes["use_sites"] = True
+    files = {"use_sites": study.sites, "use_travel": study.travel, "use_shapes": study.shapes}
+    changes |= {name: True for name, file in files.items() if file}
     return settings.changed(**changes)
 
 
@@ -118,7 +132,8 @@ def _load(name: str) -> File:
 
 
 def _check_outputs(arguments: Namespace) -> None:
-    inputs = (arguments.file, arguments.facilities, arguments.settings)
+    inputs: tuple[str | None, ...] = (arguments.file, arguments.facilities, arguments.settings)
+    inputs += (arguments.travel, arguments.shapes)
     taken = {_identity(name) for name in inputs if name}
     for name in filter(None, (arguments.out, arguments.report, arguments.save_settings)):
         path = Path(os.path.realpath(name))

@@ -43,6 +43,18 @@ def build_parser() -> argparse.ArgumentParser:
     add("--capacity", metavar="COLUMN", help="seats, a column of the --facilities file")
     add("--keep-sites", metavar="A,B", help="sites that must be among the k")
     add("--max-distance", type=float, metavar="D", help="no trip is longer")
+    add("--max-detour", type=float, metavar="F", help="no trip is over F times today's")
+    add("--contiguous", action="store_true", default=None, help="zones in one piece")
+
+    add = cluster.add_argument_group("areas, today's plan, travel and shapes").add_argument
+    add("--weight", metavar="COLUMN", help="the people in each row; a row is never split")
+    about = "people of each group, in place of --protected; repeat for another attribute"
+    add("--counts", action="append", metavar="A,B", help=about)
+    add("--current", metavar="COLUMN", help="each row's site today")
+    add("--travel", metavar="FILE", help="costs from rows to sites, long or wide")
+    add("--travel-cost", metavar="COLUMN", help="the cost in a long travel table")
+    add("--shapes", metavar="GEOJSON", help="each row's polygon")
+    add("--id", metavar="COLUMN", help="the ids that --travel and --shapes use (default: found)")
 
     add = cluster.add_argument_group("method (the first choice is the default)").add_argument
     add("--scale", choices=options.SCALES)
@@ -73,7 +85,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--footer-rows", type=int, metavar="N", help="rows to skip at the end")
 
     add = cluster.add_argument_group("output").add_argument
-    add("--out", metavar="FILE", help="every row with its cluster, as .csv or .xlsx")
+    add("--out", metavar="FILE", help="every row with its cluster, as .csv, .xlsx or .geojson")
     add("--report", metavar="HTML", help="a self-contained report")
     add("--report-rows", action="store_true", help="let the report show individual rows")
     add("--save-settings", metavar="FILE", help="the settings used, as JSON")

@@ -5,12 +5,15 @@ import sys
 from typing import Any
 
 from kfc_app.cli.terminal import say, with_flag
-from kfc_core.audit import verdict
+from kfc_core.audit import segregation, verdict
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
+from kfc_core.model.result import Result
 from kfc_core.model.today import zone_means
-from kfc_core.notices import people_text
+from kfc_core.notices import counted, people_text
 from kfc_core.study.analysis import Analysis
+
+LISTED_CHANGES = 10
 
 
 def summary(analysis: Analysis) -> dict[str, Any]:
@@ -40,6 +43,7 @@ def summary(analysis: Analysis) -> dict[str, Any]:
         "mean_distance": result.mean_distance,
         "unconstrained_radius": result.unconstrained.radius,
         "moved": _people(result.people_moved),
+        **_segregation(result),
         "cluster_sizes": list(map(_people, result.sizes.tolist())),
         "centers": _centers(analysis),
         "feature_means": {
@@ -60,12 +64,39 @@ def print_sentences(analysis: Analysis) -> None:
         verdict.headline(result),
         *verdict.verdict(result, unit),
         *([burden_sentence(result, unit)] if dataset.groups.are_protected else []),
+        *_against_today(analysis),
         verdict.price_sentence(result, unit),
         verdict.certificate_sentence(result, unit),
         *(f"{name}: {people_text(size)}" for name, size in clusters),
     ]
     say(lines, sys.stdout)
     say([f"kfc: warning: {warning}" for warning in _warnings(analysis)], sys.stderr)
+
+
+def _against_today(analysis: Analysis) -> list[str]:
+    result, said = analysis.result, []
+    if result.today is None:
+        return []
+    if result.problem.groups.are_protected:
+        said = [segregation.segregation_sentence(result)]
+    ways = segregation.changes_table(analysis.dataset, result)
+    said += [
+        f"From {old} to {new}: {people_text(people)} in {counted(rows, 'row')}"
+        for old, new, rows, people in ways.iloc[:LISTED_CHANGES, :4].itertuples(index=False)
+    ]
+    if (more := len(ways) - LISTED_CHANGES) > 0:
+        said.append(f"And {counted(more, 'smaller flow')}; --out lists every row.")
+    return said
+
+
+def _segregation(result: Result) -> dict[str, float]:
+    found, groups = {}, result.problem.groups
+    if result.switched is not None:
+        found["switched"] = _people(groups.people_in(result.switched))
+    for key, plan in (("dissimilarity", result), ("current_dissimilarity", result.today)):
+        if plan and groups.are_protected:
+            found[key] = float(segregation.dissimilarity(plan)[0])
+    return found
 
 
 def _centers(analysis: Analysis) -> list[Any]:

@@ -7,6 +7,7 @@ from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.result import Result
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.neighbours import TRIANGULATED
 from kfc_core.preparing.scaling import RANK_SPANS, scale_like
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.settings import Settings
@@ -31,6 +32,7 @@ def cautions(analysis: Analysis) -> list[Notice]:
         _giant_cluster(dataset, result, settings),
         _slanted_bounds(result, settings),
         _empty_clusters(result),
+        TRIANGULATED if settings.rules.contiguous and dataset.geometries is None else None,
     ]
     return [*map(Notice, result.notes), *filter(None, found)]
 

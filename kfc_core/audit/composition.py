@@ -11,8 +11,9 @@ from kfc_core.model.arrays import Floats, Numbers
 from kfc_core.model.bounds import delta_bounds
 from kfc_core.model.groups import Groups
 from kfc_core.model.result import Result
+from kfc_core.preparing.attributes import combinations
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.dataset import Dataset, combinations
+from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.grouping import default_bands, group_column
 from kfc_core.preparing.suggest import looks_like_id
 

@@ -40,11 +40,21 @@ class Preparation:
     use_sites: bool = False
     capacity: str | None = None  # the sites' column of seats
     categorical: tuple[str, ...] = ()  # features that are categories
+    weight: str | None = None  # the column of people in each row
+    counts: tuple[tuple[str, ...], ...] = ()  # for each attribute, a column of people a group
+    current: str | None = None  # the column of today's sites
+    id: str | None = None  # the column that a travel table and shapes refer to
+    use_travel: bool = False
+    travel_cost: str | None = None  # the travel table's column
+    use_shapes: bool = False
 
     def __post_init__(self) -> None:
         for name in ("features", "protected", "categorical"):
             check_names(name, getattr(self, name), "column names")
         check_names("missing", self.missing, "gap codes such as age=999")
+        check_type("counts", self.counts, (tuple,), "a list of lists of column names")
+        for names in self.counts:
+            check_names("An entry of counts", names or None, "column names")
         for field in fields(self):
             if isinstance(field.default, bool):
                 check_type(field.name, getattr(self, field.name), (bool,), "true or false")

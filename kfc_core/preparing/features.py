@@ -54,9 +54,10 @@ class Features:
     def are_quantities(self) -> Bools:
         return np.array([name not in self.categories for name in self.names])
 
-    def values(self) -> Floats:
+    def values(self, rows: int) -> Floats:
         """Rows of the table x features, with NaN for a gap."""
-        return np.column_stack([c.numbers for c in self.columns if c.numbers is not None])
+        numbers = [c.numbers for c in self.columns if c.numbers is not None]
+        return np.column_stack(numbers) if numbers else np.empty((rows, 0))
 
     def points(self, values: Floats) -> Floats:
         """People with these values, placed so that the chosen distance applies."""

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kfc_core.errors import InputError
+from kfc_core.model.arrays import Floats
 from kfc_core.model.options import MAX_GROUPS_PER_COLUMN
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
 from kfc_core.preparing.choices import Bands, Preparation
@@ -38,9 +39,16 @@ def group_column(column: Column, choices: Preparation) -> Grouping:
     return Grouping(values, grouping.notices)
 
 
-def merge_small(values: pd.Categorical, under: int) -> tuple[pd.Categorical, list[str]]:
+def group_sizes(values: pd.Categorical, people: Floats | None) -> pd.Series:
+    return pd.Series(np.bincount(values.codes, people, len(values.categories)), values.categories)
+
+
+def merge_small(
+    values: pd.Categorical, under: int, people: Floats | None = None
+) -> tuple[pd.Categorical, list[str]]:
     """The groups with those of fewer than `under` people in "Other", and which those were."""
-    small = [name for name, size in values.value_counts().items() if size < under and name != OTHER]
+    sizes = group_sizes(values, people)
+    small = [name for name, size in sizes.items() if size < under and name != OTHER]
     if not small:
         return values, []
     if OTHER not in values.categories:

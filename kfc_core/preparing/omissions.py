@@ -11,6 +11,7 @@ from kfc_core.model.arrays import Bools, Floats
 from kfc_core.notices import Notice, Remedy, counted, listing, percent, quoted
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.scaling import far_cells
+from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
 
@@ -29,9 +30,11 @@ class Omissions:
         values: Floats,
         attributes: dict[str, pd.Categorical],
         drop_far_rows: bool,
+        head_counts: list[Column],
+        current: Column | None,
     ) -> Self:
         reasons, unreadable = {"more fields than the header": table.overfull}, []
-        for column in features.columns:
+        for column in (*features.columns, *head_counts):
             reasons[f"no value in “{column.name}”"] = column.missing
             reasons[f"not a finite number in “{column.name}”"] = bad = column.unreadable
             if bad.any():
@@ -44,8 +47,10 @@ class Omissions:
                 )
         for name, groups in attributes.items():
             reasons[f"no value in “{name}”"] = groups.isna()
+        if current:
+            reasons[f"no value in “{current.name}”"] = current.missing
         left_out = np.logical_or.reduce(list(reasons.values())) | ~np.isfinite(values).all(axis=1)
-        if drop_far_rows:
+        if drop_far_rows and features.columns:
             far = np.zeros(values.shape, dtype=bool)
             far[~left_out] = far_cells(values[~left_out]) & features.are_quantities
             for column, flagged in zip(features.columns, far.T, strict=True):

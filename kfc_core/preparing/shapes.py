@@ -28,11 +28,11 @@ class Shapes:
 
 def read_shapes(file: File, table: Table, id_column: str | None = None) -> Shapes:
     """`file` may be the one that `table` was read from. A row may have several features."""
+    if file.digest == table.digest and table.geometries is not None:
+        return Shapes(table.geometries, ())
     features = read_features(file.data, file.name)
     polygons = features.geometries.copy()
     polygons[shapely.get_dimensions(polygons) < 2] = None
-    if file.digest == table.digest:
-        return Shapes(polygons, ())
     if shapely.is_missing(polygons).all():
         raise InputError(
             f"{file.name} holds no polygons, only points or lines. Give the areas' outlines, or "

@@ -1,6 +1,7 @@
 """Candidate facilities, matched to the people's features by column name."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,18 +10,21 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
 from kfc_core.preparing.coordinates import find_coordinates
+from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import without_failed_geocodes
+from kfc_core.preparing.travel import Travel
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    table: Table
+    table: Table | None  # None if they come from a travel table alone, or from today's zones
     values: Floats  # in the original units
     names: list[str]
     notices: tuple[Notice, ...]
     seats: Floats | None = None
+    rows: Ints | None = None  # of the table
 
     def numbers_of(self, wanted: tuple[str, ...]) -> tuple[int, ...]:
         """Sites by their names. Case counts only where it tells two sites apart."""
@@ -70,9 +74,27 @@ def read_sites(
     ]
     notices += seats.doubts if seats else ()
     named = tuple(Notice(f"{table.name}: {notice.text}", notice.detail) for notice in notices)
-    return Sites(
-        table, values[rows], names, named, None if seats is None else _seats(seats, rows, names)
-    )
+    capacities = None if seats is None else _seats(seats, rows, names)
+    return Sites(table, values[rows], names, named, capacities, rows)
+
+
+def sites_of_travel(
+    travel: Travel, table: Table | None, features: Features, nearest_rows: Floats
+) -> Sites:
+    """A site needs no place of its own: on a map it then stands at the row nearest to it."""
+    if table is None or travel.site_rows is None:
+        return Sites(None, nearest_rows, travel.sites, ())
+    rows, values, choices = travel.site_rows, nearest_rows.copy(), features.choices
+    if features.columns:
+        with suppress(InputError):
+            placed = read_sites(table, features.names, choices.metric == "haversine")
+            assert placed.rows is not None
+            values[np.isin(rows, placed.rows)] = placed.values[np.isin(placed.rows, rows)]
+    seats = None if choices.capacity is None else _seat_column(table, choices.capacity)
+    notices = (*table.notices, *(seats.doubts if seats else ()))
+    named = tuple(Notice(f"{table.name}: {notice.text}", notice.detail) for notice in notices)
+    capacity = None if seats is None else _seats(seats, rows, travel.sites)
+    return Sites(table, values, travel.sites, named, capacity, rows)
 
 
 def _seat_column(table: Table, name: str) -> Column:

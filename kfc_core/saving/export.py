@@ -22,13 +22,16 @@ def assignments(dataset: Dataset, result: Result) -> pd.DataFrame:
     added = pd.DataFrame(
         {
             "cluster": pd.array(result.labels + 1, "Int64"),
-            "distance": result.distances,
+            "distance": np.where(np.isfinite(result.distances), result.distances, np.nan),
             "moved": pd.array(result.moved, "boolean"),
         },
         index=dataset.rows,
     )
     if dataset.sites:
         added["site"] = np.array(dataset.sites.names)[result.center_indices][result.labels]
+    if dataset.today:
+        added["site_today"] = np.array(dataset.zone_names)[dataset.today.labels]
+        added["changed"] = pd.array(result.switched, "boolean")
     added = added.reindex(range(len(dataset.table)))
     if dataset.omissions.left_out.any():
         added["left_out_because"] = dataset.omissions.by_row()

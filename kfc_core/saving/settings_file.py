@@ -100,4 +100,9 @@ def _named(names: Iterable[str], values: Any) -> dict[str, Any]:
         raise InputError(
             f"The settings have the unknown field {quoted(unknown)}. Mend or remove it."
         )
-    return {name: tuple(v) if isinstance(v, list) else v for name, v in values.items()}
+    return {name: _frozen(value, depth=2) for name, value in values.items()}
+
+
+def _frozen(value: Any, depth: int) -> Any:
+    is_list = depth and isinstance(value, list)
+    return tuple(_frozen(item, depth - 1) for item in value) if is_list else value

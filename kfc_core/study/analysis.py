@@ -5,10 +5,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
+import shapely
+
+from kfc_core.model.goal import goal_named
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.notices import kept_with_errors
-from kfc_core.preparing.dataset import Dataset, prepare
+from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.places import Extras
+from kfc_core.preparing.prepare import prepare
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table, read_table
 from kfc_core.solve.pipeline import Remember, solve, without_fairness
@@ -48,28 +54,32 @@ class Study:
     people: File
     sites: File | None = None
     memo: Memo = no_memo
+    travel: File | None = None
+    shapes: File | None = None
 
     def key(self, *parts: Any) -> Hashable:
         """A cache key that changes with the files' contents."""
-        files = filter(None, (self.people, self.sites))
-        return tuple((file.name, file.digest) for file in files), *parts
+        files = self.people, self.sites, self.travel, self.shapes
+        return tuple(file and (file.name, file.digest) for file in files), *parts
 
     def table(self, settings: Settings) -> Table:
         return self._read(self.people, settings.reading)
 
     def dataset(self, settings: Settings) -> Dataset:
-        table = self.table(settings)
-        sites = (
-            self._read(self.sites, ReadOptions())
-            if self.sites and settings.preparing.use_sites
-            else None
-        )
+        table, choices = self.table(settings), settings.preparing
+        key = self.key("dataset", settings.reading, choices)
         with kept_with_errors(table.notices):
-            return self.memo(
-                self.key("dataset", settings.reading, settings.preparing),
-                lambda: prepare(table, settings.preparing, sites),
-                lambda dataset: 3 * dataset.values.nbytes,
-            )
+            dataset = self.memo(key, lambda: prepare(table, choices, self._extras(choices)), _size)
+        if goal_named(settings.rules.goal).counts_changes:
+            return self.memo((key, "rezoning"), dataset.for_rezoning, _size)
+        return dataset
+
+    def _extras(self, choices: Preparation) -> Extras:
+        sites, travel = (
+            self._read(file, ReadOptions()) if file and used else None
+            for file, used in ((self.sites, choices.use_sites), (self.travel, choices.use_travel))
+        )
+        return Extras(sites, travel, self.shapes)
 
     def _read(self, file: File, options: ReadOptions) -> Table:
         key = "table", file.name, file.digest, options
@@ -84,13 +94,13 @@ class Study:
             lambda a: (
                 8
                 * a.result.problem.n
-                * (settings.rules.k + 3 * len(settings.preparing.features) + 6)
+                * (a.result.problem.k + 3 * len(settings.preparing.features) + 6)
             ),
         )
 
     def _analyse(self, dataset: Dataset, settings: Settings) -> Analysis:
         with kept_with_errors(dataset.notices):
-            if not dataset.sites:
+            if not (dataset.sites or goal_named(settings.rules.goal).counts_changes):
                 dataset.omissions.check_enough_rows(settings.rules.k)
             problem = problem_of(dataset, settings.rules)
         result = self.solve(problem, settings)
@@ -116,3 +126,9 @@ class Study:
             lambda: self.solve(problem.without_bounds(), settings),
             lambda result: 8 * problem.n * (problem.k + 3),
         )
+
+
+def _size(dataset: Dataset) -> int:
+    trips = len(dataset.rows) * len(dataset.space.candidates) if dataset.travel_unit else 0
+    corners = 0 if dataset.shapes is None else shapely.get_num_coordinates(dataset.shapes).sum()
+    return 3 * dataset.values.nbytes + 8 * trips + 24 * int(corners)

@@ -13,6 +13,7 @@ from kfc_core.model.groups import Groups, group_name
 from kfc_core.model.limits import Limits
 from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.problem import Problem
+from kfc_core.model.today import Today
 from kfc_core.notices import FixableError, Remedy, quoted
 from kfc_core.preparing.choices import check_names
 from kfc_core.preparing.dataset import Dataset
@@ -50,10 +51,12 @@ class Rules:
     max_distance: float | None = None
     max_detour: float | None = None
     keep_sites: tuple[str, ...] = ()  # by name
+    contiguous: bool = False  # zones in one piece
 
     def __post_init__(self) -> None:
         check_whole("k", self.k, 1, MAX_CLUSTERS)
         check_type("use_delta", self.use_delta, (bool,), "true or false")
+        check_type("contiguous", self.contiguous, (bool,), "true or false")
         check_delta(self.delta)
         check_share("alpha", self.alpha)
         check_share("beta", self.beta)
@@ -96,11 +99,17 @@ def problem_of(dataset: Dataset, rules: Rules) -> Problem:
             "Add the file of sites (--facilities).",
             Remedy("Keep no site", {"keep_sites": ()}, ""),
         )
-    limits = rules.limits()
-    if sites:
-        limits = rules.limits(seats=sites.seats, keep=sites.numbers_of(rules.keep_sites))
-    bounds = bounds_of(groups, rules)
-    return Problem(dataset.space, groups, bounds, rules.k, goal_named(rules.goal), limits)
+    goal, k, today = goal_named(rules.goal), rules.k, dataset.today
+    limits = rules.limits(
+        seats=sites.seats if sites else None,
+        keep=sites.numbers_of(rules.keep_sites) if sites else (),
+        neighbors=dataset.neighbours if rules.contiguous else None,
+    )
+    if goal.counts_changes and today and today.sites is not None:
+        today = Today.at_sites(today.sites[today.labels], limits.keep)
+    if goal.counts_changes:
+        k = today.zones if today else 1  # solving refuses a problem without a plan
+    return Problem(dataset.space, groups, bounds_of(groups, rules), k, goal, limits, today)
 
 
 def general_bounds(groups: Groups, rules: Rules) -> Bounds:

@@ -17,10 +17,10 @@ from tests.helpers import as_file, people, settings_with
 @pytest.mark.parametrize("key", catalogue())
 def test_each_preset_is_fair_balanced_and_has_something_to_show(key):
     example = catalogue()[key]
-    analysis = Study(example.people, example.sites).analyse(example.preset)
+    analysis = example.study().analyse(example.preset)
     result = analysis.result
     assert result.max_violation == 0 < result.unconstrained.max_violation
-    assert result.sizes.max() < 0.5 * result.problem.n
+    assert result.sizes.max() < 0.5 * result.problem.groups.population
     assert all_notices(analysis) == []
     assert f"{len(analysis.dataset.table):,}" in example.about
 

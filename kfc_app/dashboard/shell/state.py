@@ -69,7 +69,8 @@ class Session:
         people = self.example.people if self.example else self.upload
         assert people is not None
         sites = self.work.sites or (self.example.sites if self.example else None)
-        return Study(people, sites, self.cache if self.is_private else EXAMPLE_CACHE)
+        beside = (self.example.travel, self.example.shapes) if self.example else ()
+        return Study(people, sites, self.cache if self.is_private else EXAMPLE_CACHE, *beside)
 
     def update(self, **changes: Any) -> None:
         try:

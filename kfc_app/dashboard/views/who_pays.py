@@ -13,7 +13,7 @@ from kfc_app.headline import evenness_headlines
 from kfc_core.audit import composition
 from kfc_core.audit.burden import burden_sentence, explain_person
 from kfc_core.notices import figure
-from kfc_core.preparing.dataset import combinations
+from kfc_core.preparing.attributes import combinations
 from kfc_core.study.analysis import Analysis
 
 

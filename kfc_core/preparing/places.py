@@ -1,0 +1,175 @@
+"""Where rows and sites are: from features, shapes, a travel table, or several of these."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.space import Space
+from kfc_core.model.travel import TravelSpace
+from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
+from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.coordinates import find_coordinates
+from kfc_core.preparing.features import Features
+from kfc_core.preparing.gap_codes import without_failed_geocodes
+from kfc_core.preparing.scaling import scale_like
+from kfc_core.preparing.shapes import read_shapes
+from kfc_core.preparing.sites import Sites, read_sites, sites_of_travel
+from kfc_core.preparing.travel import Travel, read_travel
+from kfc_core.reading.columns import Column
+from kfc_core.reading.geojson import Geometries, inner_points
+from kfc_core.reading.reader import File, Table
+
+UNITS = {
+    "minutes": r"minute|(?<![a-z])mins?(?![a-z])",
+    "seconds": r"second|(?<![a-z])secs?(?![a-z])",
+    "hours": r"hours",
+    "km": r"kilomet|(?<![a-z])km(?![a-z])",
+    "metres": r"metre|meter",
+    "miles": r"miles",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Extras:
+    """The files beside the table of people."""
+
+    sites: Table | None = None
+    travel: Table | None = None
+    shapes: File | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    features: Features  # with a travel table, they only draw the map, and there may be none
+    site_table: Table | None
+    travel: Travel | None
+    travel_unit: str
+    shapes: Geometries | None  # for each row of the table
+    notices: tuple[Notice, ...]
+
+    @classmethod
+    def read(cls, table: Table, choices: Preparation, extras: Extras) -> Self:
+        _check_files(choices, extras)
+        site_table = extras.sites if choices.use_sites else None
+        shapes, travel, unit = table.geometries, None, ""
+        notices: list[Notice] = []
+        if choices.id is not None:
+            table.column(choices.id)
+        if choices.use_shapes and extras.shapes:
+            matched = read_shapes(extras.shapes, table, choices.id)
+            shapes = matched.polygons
+            notices += matched.notices
+        if choices.use_travel and extras.travel:
+            named = {"id_column": choices.id, "cost_column": choices.travel_cost}
+            travel = read_travel(extras.travel, table, site_table, **named)
+            unit = _unit(extras.travel, travel.cost_name)
+            notices += travel.notices
+        if choices.features or choices.categorical or (shapes is None and travel is None):
+            features = Features.read(table, choices)
+        else:
+            features = _on_the_map(table, shapes, choices)
+        return cls(features, site_table, travel, unit, shapes, tuple(notices))
+
+    def space(
+        self, table: Table, rows: Ints, values: Floats, people: Floats
+    ) -> tuple[Space, Sites | None]:
+        """Of the rows in use."""
+        features, choices = self.features, self.features.choices
+        points = features.points(values) if features.columns else values
+        on_globe, sites = choices.metric == "haversine", None
+        if self.travel:
+            costs = self.travel.costs.take(rows, axis=1)
+            self._check_reachable(table, rows[np.isinf(costs).all(axis=0) & (people > 0)])
+            sites = sites_of_travel(
+                self.travel, self.site_table, features, values[costs.argmin(axis=1)]
+            )
+        elif self.site_table:
+            sites = read_sites(self.site_table, features.names, on_globe, choices.capacity)
+        if sites is None:
+            return Space(points, None, choices.metric), None
+        facilities = None
+        if features.columns and not features.categories:
+            facilities = scale_like(values, sites.values, choices.scale_used)
+        if self.travel:
+            return TravelSpace.of(costs, points, facilities, choices.metric), sites
+        return Space(points, facilities, choices.metric), sites
+
+    def _check_reachable(self, table: Table, stranded: Ints) -> None:
+        if len(stranded) and self.travel:
+            ids = table.column(self.travel.id_column).cells(stranded[:5])
+            raise InputError(
+                f"The travel table (--travel) has no trip to any site from "
+                f"{counted(len(stranded), 'row')} of {table.name}: row {listing(stranded + 1)} "
+                f"({quoted(ids[:4])}). Add their trips, or take those rows out."
+            )
+
+
+def _check_files(choices: Preparation, extras: Extras) -> None:
+    if choices.use_sites and extras.sites is None:
+        raise FixableError(
+            "These settings put centers on candidate sites, but none were given. Add the file of "
+            "sites (in the sidebar, or --facilities).",
+            Remedy("Put centers on people instead", {"use_sites": False}, ""),
+        )
+    if choices.capacity is not None and not choices.use_sites:
+        raise FixableError(
+            f"Seats (--capacity) are “{choices.capacity}”, a column of the sites' file, but "
+            "there is no such file. Add it (--facilities), or limit sizes (--max-size).",
+            Remedy("Ignore seats", {"capacity": None}, ""),
+        )
+    if choices.use_travel and extras.travel is None:
+        raise FixableError(
+            "These settings take trips from a travel table, but none was given. Add it (in the "
+            "sidebar, or --travel).",
+            Remedy("Use straight lines", {"use_travel": False, "travel_cost": None}, ""),
+        )
+    if choices.travel_cost is not None and not choices.use_travel:
+        raise FixableError(
+            f"The cost of a trip (--travel-cost) is “{choices.travel_cost}”, a column of the "
+            "travel table, but there is no such table. Add it (--travel).",
+            Remedy("Use straight lines", {"travel_cost": None}, ""),
+        )
+    if choices.use_shapes and extras.shapes is None:
+        raise FixableError(
+            "These settings use the areas' shapes, but none were given. Add the GeoJSON file (in "
+            "the sidebar, or --shapes).",
+            Remedy("Do without shapes", {"use_shapes": False}, ""),
+        )
+
+
+def _on_the_map(table: Table, shapes: Geometries | None, choices: Preparation) -> Features:
+    """With no feature chosen: the table's latitude and longitude, or else those of its shapes."""
+    options = [without_failed_geocodes([*(find_coordinates(table.columns.values()) or ())], True)]
+    if shapes is not None:
+        east, north = inner_points(shapes).T
+        options.append([_column("latitude", north), _column("longitude", east)])
+    options = [pair for pair in options if pair]
+    columns = min(options, key=_gaps, default=[])
+    # A row that has its trips is not left out for want of a place on the map.
+    if choices.use_travel and (not columns or _gaps(columns)):
+        return Features([], {}, replace(choices, metric="euclidean"), ())
+    doubts = tuple(doubt for column in columns for doubt in column.doubts)
+    return Features(columns, {}, replace(choices, metric="haversine"), doubts)
+
+
+def _column(name: str, degrees: Floats) -> Column:
+    return Column(name, pa.array(degrees).cast(pa.string()), np.isnan(degrees), degrees)
+
+
+def _gaps(columns: list[Column]) -> int:
+    return sum(int((column.missing | column.unreadable).sum()) for column in columns)
+
+
+def _unit(table: Table, cost_name: str) -> str:
+    said = (
+        unit
+        for text in (cost_name, table.name)
+        for unit, words in UNITS.items()
+        if re.search(words, text.lower())
+    )
+    return table.unit or next(said, "travel units")

@@ -1,0 +1,95 @@
+"""From a table, the files beside it and the user's choices to a dataset, step by step."""
+
+import numpy as np
+
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Floats
+from kfc_core.model.space import check_magnitude
+from kfc_core.notices import Notice, Remedy, kept_with_errors, quoted
+from kfc_core.preparing.attributes import attributes_in_use, groups_of
+from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.current import read_today
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.features import Features
+from kfc_core.preparing.gap_codes import with_gaps
+from kfc_core.preparing.grouping import group_column
+from kfc_core.preparing.head_counts import HeadCounts
+from kfc_core.preparing.likely_codes import likely_code_notices
+from kfc_core.preparing.omissions import Omissions
+from kfc_core.preparing.places import Extras, Places
+from kfc_core.reading.columns import Column
+from kfc_core.reading.reader import Table
+
+
+def prepare(table: Table, choices: Preparation, extras: Extras) -> Dataset:
+    table = with_gaps(table, choices)
+    places = Places.read(table, choices, extras)
+    features, heads = places.features, HeadCounts.of(table, choices)
+    protected = list(dict.fromkeys(table.column(name) for name in choices.protected))
+    current = None if choices.current is None else table.column(choices.current)
+    values = features.values(len(table))
+    groupings = {column.name: group_column(column, choices) for column in protected}
+    everyone = {name: grouping.values for name, grouping in groupings.items()}
+    omissions = Omissions.find(
+        table, features, values, everyone, choices.drop_far_rows, heads.columns, current
+    )
+    rows = np.flatnonzero(~omissions.left_out)
+    if not len(rows):
+        with kept_with_errors(features.notices):
+            raise InputError(
+                f"No row is complete: {omissions.summary()}. Choose columns with fewer gaps."
+            )
+    values = values[rows]
+    if features.columns:
+        check_magnitude("The table", values)
+
+    notices = [*table.notices, *features.notices, *places.notices]
+    notices += [notice for grouping in groupings.values() for notice in grouping.notices]
+    quantities = [c for c in features.columns if c.name not in features.categories]
+    for column in dict.fromkeys(quantities + protected + heads.columns):
+        notices += likely_code_notices(column, choices)
+    notices += omissions.notices() + heads.notices(rows)
+    if not places.travel:
+        notices += _feature_notices(features, protected, values)
+
+    attributes, about_groups = attributes_in_use(everyone, rows, heads.people(rows), choices)
+    groups = heads.groups(groups_of(attributes, len(rows), choices.combine), rows)
+    space, sites = places.space(table, rows, values, groups.people)
+    notices += [*about_groups, *(sites.notices if sites else ())]
+    today, zone_names, about_today = read_today(current, rows, sites) if current else (None, [], [])
+    return Dataset(
+        table,
+        rows,
+        features.names,
+        values,
+        attributes,
+        space,
+        groups,
+        features.choices.scale_used,
+        sites,
+        omissions,
+        (*notices, *about_today),
+        features.categories,
+        today,
+        tuple(zone_names),
+        places.shapes,
+        places.travel_unit,
+    )
+
+
+def _feature_notices(features: Features, protected: list[Column], values: Floats) -> list[Notice]:
+    notices = []
+    if both := [column.name for column in protected if column.name in features.names]:
+        rest = tuple(name for name in features.names if name not in both)
+        changes = {
+            "features": rest,
+            "categorical": tuple(n for n in features.categories if n in rest),
+        }
+        said = f"{quoted(both)} is both protected and a feature, so nearness separates the very"
+        remedy = Remedy("Remove it from the features", changes, "") if rest else None
+        notices.append(Notice(f"{said} groups that the bounds must mix.", "", remedy))
+    if constant := [
+        name for name, span in zip(features.names, np.ptp(values, 0), strict=True) if not span
+    ]:
+        notices.append(Notice(f"Everyone has the same {quoted(constant)}, so it has no effect."))
+    return notices
