@@ -35,7 +35,8 @@ def main() -> None:
         parts["exact"] = lambda: paper.exact_under_delta(folder, limit)
         parts["k-means"] = lambda: goals.k_means(folder)
         parts["table2"] = lambda: paper.table_2(folder, limit)
-        parts["sample"] = lambda: paper.small_sample(folder, limit)
+        parts["literal"] = lambda: paper.against_literal(folder, limit)
+        parts["baselines"] = lambda: paper.baselines(folder, limit)
         parts["sweeps"] = lambda: paper.sweeps(folder, limit)
     else:
         print("Without --data (make bench DATA=folder), the parts on the paper's data are skipped.")

@@ -23,7 +23,6 @@ class PaperData:
     features: tuple[str, ...]
     protected: tuple[str, ...]
     radii: dict[float, float]  # the paper's Table 2, by alpha
-    seconds: dict[float, float]  # the authors' code with HiGHS on two cores, by alpha
     separator: str = ","
 
     def path(self, folder: Path) -> Path:
@@ -39,17 +38,17 @@ class PaperData:
 
 PAPER = {
     "reuters": PaperData(("reuters.csv", "c50.csv"), EMBEDDING, ("color",),
-                         {0.05: 1.858, 0.2: 1.573, 0.4: 1.54}, {0.05: 46, 0.2: 22}),
+                         {0.05: 1.858, 0.2: 1.573, 0.4: 1.54}),
     "victorian": PaperData(("victorian.csv",), EMBEDDING, ("color",),
-                           {0.1: 4.698, 0.3: 3.868, 0.5: 3.58}, {0.1: 49, 0.3: 39}),
+                           {0.1: 4.698, 0.3: 3.868, 0.5: 3.58}),
     "4area": PaperData(("4area.csv",), EMBEDDING[1:9], ("color",),
-                       {0.45: 9.421, 0.6: 9.891, 0.8: 9.671}, {0.6: 60}),
+                       {0.45: 9.421, 0.6: 9.891, 0.8: 9.671}),
     "bank": PaperData(("bank.csv",), ("age", "balance", "duration"), ("marital",),
-                      {0.8: 29_140, 0.9: 29_140, 1.0: 1_210}, {0.8: 3.4}, ";"),
+                      {0.8: 29_140, 0.9: 29_140, 1.0: 1_210}, ";"),
     "census": PaperData(("adult.csv",), CENSUS, ("race", "sex"),
-                        dict.fromkeys((0.86, 0.9, 0.94), 118_500), {0.9: 20}),
+                        dict.fromkeys((0.86, 0.9, 0.94), 118_500)),
     "creditcard": PaperData(("creditcard.csv",), CREDIT, ("MARRIAGE", "EDUCATION"),
-                            dict.fromkeys((0.6, 0.7, 0.8), 1_245_000), {0.7: 30}),
+                            dict.fromkeys((0.6, 0.7, 0.8), 1_245_000)),
 }  # fmt: skip
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 from typing import Any
 
 from benchmarks.datasets import PAPER
@@ -22,63 +22,61 @@ def table_2(folder: Path, limit: float) -> None:
     def rows() -> Iterator[list[object]]:
         for name, data in PAPER.items():
             for alpha, published in data.radii.items():
-                run = partial(
-                    measure, load=partial(data.load, folder), limit=limit, n_clusters=K, alpha=alpha
-                )
-                runs[name, alpha] = found = {method: run(method) for method in (*OURS, *OTHERS)}
-                searched = found["searched"]
-                ratio = searched.failure or f"{searched.radius / searched.lower_bound:.3f}"
-                yield [
-                    f"{name} {alpha:g}",
-                    short(published),
-                    searched,
-                    ratio,
-                    found["default"],
-                    found["exact"],
-                ]
+                load = partial(data.load, folder)
+                runs[name, alpha] = found = {
+                    method: measure(method, load, limit, n_clusters=K, alpha=alpha)
+                    for method in OURS
+                }
+                bound = short(found["searched"].lower_bound)
+                yield [f"{name} {alpha:g}", short(published), bound, *found.values()]
 
-    header = ["Data, α", "Published radius", "searched", "÷ lower bound", "default", "exact"]
-    print_table("Table 2: ours", header, rows())
-    print_table(
-        "Table 2: the paper's method and the baselines",
-        ["Data, α", "paper's job, fast route", *OTHER_TITLES],
-        (
-            [f"{name} {alpha:g}", *(found[m] for m in ("paper's job", *OTHERS))]
-            for (name, alpha), found in runs.items()
-        ),
-    )
-    print_table("Table 2: targets", ["Measure", "Result"], _targets(runs))
-
-
-def _targets(runs: dict[tuple[str, float], dict[str, Run]]) -> Iterator[tuple[str, str]]:
-    if any(found[method].failure for found in runs.values() for method in OURS):
-        yield "Not computed", "one of our runs did not end; raise --limit"
+    print_table("Table 2", ["Data, α", "Published radius", "Lower bound", *OURS], rows())
+    if any(run.failure for found in runs.values() for run in found.values()):
+        print("\nNo summary: one of the runs did not end. Raise --limit.")
         return
-    # Lambda counts too, so that rounding a far person away cannot pass for a smaller radius.
-    radii = [
-        max(f["searched"].radius, f["searched"].lp_radius) / PAPER[n].radii[a]
-        for (n, a), f in runs.items()
+    header = ["Data", "α", "Default ÷ published", "`searched` ÷ published"]
+    header += ["`searched` ÷ its lower bound", "`searched`, slowest"]
+    print_table("Table 2 by data set", header, (_summary(name, runs) for name in PAPER))
+
+
+def _summary(name: str, runs: dict[tuple[str, float], dict[str, Run]]) -> list[str]:
+    published = PAPER[name].radii
+    searched = [runs[name, alpha]["searched"] for alpha in published]
+
+    def against_published(method: str) -> str:
+        # Lambda counts too, so that rounding a far person away cannot pass for a smaller radius.
+        found = ((runs[name, alpha][method], radius) for alpha, radius in published.items())
+        return span([max(run.radius, run.lp_radius) / radius for run, radius in found], 2)
+
+    return [
+        name,
+        ", ".join(f"{alpha:g}" for alpha in published),
+        against_published("default"),
+        against_published("searched"),
+        span([run.radius / run.lower_bound for run in searched], 3),
+        f"{max(run.seconds for run in searched):.1f} s",
     ]
-    yield "`searched` radius ÷ published", f"at most {max(radii):.4f}; median {median(radii):.3f}"
-    for method in ("default", "exact"):
-        yield (
-            f"Largest violation, {method}",
-            f"{max(f[method].violation for f in runs.values()):.2g}",
-        )
-    gaps = [found["searched"].radius / found["searched"].lower_bound for found in runs.values()]
-    yield "`searched` radius ÷ lower bound", f"median {median(gaps):.3f}; at most {max(gaps):.3f}"
-    job = {row: found["paper's job"].seconds for row, found in runs.items()}
-    authors = [
-        PAPER[n].seconds[a] / seconds for (n, a), seconds in job.items() if a in PAPER[n].seconds
-    ]
-    literal = [runs[row]["paper"].seconds / seconds for row, seconds in job.items()]
-    cut = sum(bool(found["paper"].failure) for found in runs.values())
-    for against, ratios in (
-        ("the authors' code", authors),
-        (f"paper-literal ({cut} cut off at the limit)", literal),
-    ):
-        speed = f"geometric mean {geometric_mean(ratios):.0f}×; least {min(ratios):.0f}×"
-        yield f"Speed against {against}, {len(ratios)} rows", speed
+
+
+def span(values: list[float], digits: int) -> str:
+    return " to ".join(dict.fromkeys(f"{end:.{digits}f}" for end in (min(values), max(values))))
+
+
+def against_literal(folder: Path, limit: float) -> None:
+    """A literal run that is cut off counts as the limit, which understates the ratio."""
+    ratios = []
+    for data in PAPER.values():
+        for alpha in data.radii:
+            literal, fast = (
+                measure(method, partial(data.load, folder), limit, n_clusters=K, alpha=alpha)
+                for method in ("paper", "paper's job")
+            )
+            ratios.append(literal.seconds / fast.seconds)
+    print_table(
+        "The paper's job on the fast route",
+        ["Against", "Times faster, geometric mean", "At least"],
+        [["Our literal Algorithm 1", f"{geometric_mean(ratios):.0f}", f"{min(ratios):.0f}"]],
+    )
 
 
 def exact_under_delta(folder: Path, limit: float) -> None:
@@ -104,26 +102,28 @@ def exact_under_delta(folder: Path, limit: float) -> None:
     print_table(
         "Exact rounding under δ", ["Data, δ", "λ", "default", "exact", "Proven smallest"], rows()
     )
-    census = measure(
-        "default", partial(PAPER["census"].load, folder), limit, n_clusters=10, delta=0.2
-    )
-    print(f"\nDefault fit, census, k = 10, δ = 0.2: {census}", flush=True)
 
 
 def _ours_and_others(load: Callable[[], Any], limit: float, **problem: Any) -> list[Run]:
     return [measure(method, load, limit, **problem) for method in ("default", *OTHERS)]
 
 
-def small_sample(folder: Path, limit: float) -> None:
-    """Few enough rows for every baseline to run."""
+def baselines(folder: Path, limit: float) -> None:
+    """Rows of Table 2 that most baselines accept, and samples small enough for all."""
 
-    def row(name: str, alpha: float) -> list[object]:
-        load = partial(_sample, folder, name)
-        return [f"{name} {alpha:g}", *_ours_and_others(load, limit, n_clusters=5, alpha=alpha)]
+    def rows() -> Iterator[list[object]]:
+        for name, alpha in (("reuters", 0.2), ("victorian", 0.1), ("bank", 0.8)):
+            runs = _ours_and_others(
+                partial(PAPER[name].load, folder), limit, n_clusters=K, alpha=alpha
+            )
+            yield [f"{name} {alpha:g}", *runs]
+        for name, alpha in (("victorian", 0.1), ("4area", 0.45)):
+            runs = _ours_and_others(
+                partial(_sample, folder, name), limit, n_clusters=5, alpha=alpha
+            )
+            yield [f"{SAMPLE_ROWS} of {name} {alpha:g}", *runs]
 
-    rows = (row(name, alpha) for name, alpha in (("victorian", 0.1), ("4area", 0.45)))
-    header = ["Data, α", "default", *OTHER_TITLES]
-    print_table(f"A random {SAMPLE_ROWS} rows (k = 5)", header, rows)
+    print_table("The published methods", ["Data, α", "default", *OTHER_TITLES], rows())
 
 
 def _sample(folder: Path, name: str) -> tuple[Any, Any]:
