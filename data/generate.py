@@ -21,11 +21,11 @@ DISTRICTS = (
     ((7.6, 1.7), 0.58, 200, (0.26, 0.36, 0.38)),
     ((7.9, 4.7), 0.62, 260, (0.05, 0.17, 0.78)),
 )
-SITES = {
-    "Old Mill": (1.5, 1.7), "Canal Yard": (3.0, 2.2), "North Field": (2.0, 4.7),
-    "Orchard": (3.5, 4.3), "Market Square": (4.8, 3.2), "South Common": (4.8, 1.2),
-    "Reservoir": (5.0, 5.3), "Station": (6.3, 2.3), "Meadow": (7.7, 1.6),
-    "Park Gate": (6.5, 4.2), "Hilltop": (8.0, 4.8), "Quarry": (9.0, 3.1),
+SITES = {  # km east, km north, seats
+    "Old Mill": (1.5, 1.7, 240), "Canal Yard": (3.0, 2.2, 300), "North Field": (2.0, 4.7, 260),
+    "Orchard": (3.5, 4.3, 280), "Market Square": (4.8, 3.2, 220), "South Common": (4.8, 1.2, 320),
+    "Reservoir": (5.0, 5.3, 260), "Station": (6.3, 2.3, 300), "Meadow": (7.7, 1.6, 280),
+    "Park Gate": (6.5, 4.2, 240), "Hilltop": (8.0, 4.8, 260), "Quarry": (9.0, 3.1, 340),
 }  # fmt: skip
 # Placed so that greedy from point 3 picks points 3, 7 and 13, and radius 5 gives the joiners of
 # the paper's Appendix C.
@@ -162,7 +162,9 @@ def files() -> dict[str, str]:
     zoned = district()
     tables = {
         "synthetic_town.csv": town(),
-        "synthetic_town_sites.csv": pd.DataFrame(sites, columns=["site", "km east", "km north"]),
+        "synthetic_town_sites.csv": pd.DataFrame(
+            sites, columns=["site", "km east", "km north", "seats"]
+        ),
         "synthetic_sixteen.csv": pd.DataFrame(points, columns=["point id", "x", "y", "colour"]),
         "synthetic_district_schools.csv": zoned.schools,
         "synthetic_district_minutes.csv": zoned.minutes,

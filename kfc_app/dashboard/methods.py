@@ -9,21 +9,41 @@ from kfc_core import progress
 from kfc_core.audit.composition import evenness
 from kfc_core.baselines import BASELINES, TITLES
 from kfc_core.errors import KFCError
+from kfc_core.model.goal import SQUARED
 from kfc_core.model.result import Result
+from kfc_core.notices import listing
 from kfc_core.solve.pipeline import solve
 from kfc_core.study.analysis import Analysis
 
 
 def figures_of(result: Result) -> dict[str, Any]:
     even = evenness(result)
-    return {
+    distances = {
         "Radius": result.radius,
         "Mean distance": result.mean_distance,
+        SQUARED.measure: SQUARED.value(result.distances, result.people),
+    }
+    fairness = {
         "Balance": even.balance,
         "Share gap": even.departure,
         "Largest violation": result.max_violation,
-        "Share moved": result.share_moved,
     }
+    protected = result.problem.groups.are_protected
+    return distances | (fairness if protected else {}) | {"Share moved": result.share_moved}
+
+
+def why_not_comparable(analysis: Analysis) -> str:
+    """The published methods know only the paper's problem."""
+    problem = analysis.result.problem
+    beyond = {
+        "another goal than the radius": not problem.goal.minimax,
+        "limits on sizes, seats, sites or trips": problem.limits.bind_anything,
+        "rows that stand for many people": problem.groups.are_areas,
+        "travel costs": not problem.space.is_metric,
+        "no protected attribute": not problem.groups.are_protected,
+    }
+    found = listing(what for what, present in beyond.items() if present)
+    return found and f"The published methods solve only the paper's problem, and yours has {found}."
 
 
 def run_methods(analysis: Analysis) -> Iterator[dict[str, Any]]:

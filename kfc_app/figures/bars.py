@@ -4,6 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from kfc_app.figures.chart import BLUE, Chart, Panels, draw, group_colour, label, named_axis
+from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.burden import burden_table
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, percent
@@ -17,18 +18,22 @@ def burden_chart(result: Result, unit: str) -> Chart:
         "Worst extra distance": unit,
     }
     tints = [group_colour(groups, group) for group in range(len(table))]
+    before = overall_before(result).name
+    moved = "sent to another site than today" if before == TODAY else "not at the nearest center"
     how = (
-        "Extra distance is how much farther the assigned center is than the nearest one. The mean "
-        "is over everyone in the group, moved or not."
+        f"Moved means {moved}. Extra distance is how much longer the trip is than {before}; the "
+        "mean is over everyone in the group, moved or not."
     )
     return Chart("What fairness costs each group", how, _bars(table, measures, tints), table)
 
 
 def comparison_chart(title: str, table: pd.DataFrame, measures: dict[str, str]) -> Chart:
-    how = (
-        "Shorter is better in every panel. The share gap is the most by which a group's share of "
-        "a cluster differs from its share of everyone: it is what the extra distance buys down."
-    )
+    how = "Shorter is better in every panel."
+    if "Share gap" in measures:
+        how += (
+            " The share gap is the most by which a group's share of a cluster differs from its "
+            "share of everyone: it is what the extra distance buys down."
+        )
     return Chart(title, how, _bars(table.dropna(subset=list(measures)), measures, BLUE), table)
 
 
@@ -57,7 +62,9 @@ def _bars(table: pd.DataFrame, measures: dict[str, str], tints: str | list[str])
             }
         )
         panels.y(panel).update(named_axis(names), showticklabels=panel == 0)
-        reach = [0, 1.45 * values.max() or 1]
+        low, high = min(values.min(), 0), max(values.max(), 0)
+        room = 0.45 * (high - low) or 1  # for the figures beside the bars
+        reach = [low - room * (low < 0), high + room]
         panels.x(panel).update(
             title={"text": label(unit)}, range=reach, showticklabels=False, showgrid=False
         )

@@ -8,6 +8,7 @@ import pandas as pd
 from kfc_app.figures.chart import (
     BLUE,
     GREY,
+    ORANGE,
     Chart,
     Panels,
     draw,
@@ -17,17 +18,18 @@ from kfc_app.figures.chart import (
     named_axis,
     with_margins,
 )
+from kfc_core.audit.before import same_clusters_before
 from kfc_core.audit.composition import composition_table, shares
 from kfc_core.model.result import Result
 from kfc_core.study.analysis import Analysis
 
 PANELS = 6
-HOVER = "Cluster %{x}, %{text}: %{y:.1%} of %{customdata:,} people<extra></extra>"
+HOVER = "Cluster %{x}, %{text}: %{y:.1%} of %{customdata:,.0f} people<extra></extra>"
 
 
 def telling_groups(result: Result) -> list[int]:
     """All groups if they fit, else those that were furthest out of bounds."""
-    worst = np.abs(result.unconstrained.violations).max(axis=0)
+    worst = np.abs(same_clusters_before(result).result.violations).max(axis=0)
     count = len(worst) if len(worst) <= 8 else PANELS
     return sorted(np.argsort(-worst, kind="stable")[:count].tolist())
 
@@ -51,12 +53,11 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
         [label(groups.names[g], 120 // columns) for g in shown], columns, (0.06, 62 / height)
     )
     clusters, traces = np.arange(k) + 1, []
-    sizes = np.column_stack([result.unconstrained.sizes, result.sizes, result.sizes]).ravel()
+    then = same_clusters_before(result)
+    sizes = np.column_stack([then.result.sizes, result.sizes, result.sizes]).ravel()
     for panel, group in enumerate(shown):
         tint = group_colour(groups, group)
-        before, after = (
-            shares(r.counts, r.sizes)[:, group] for r in (result.unconstrained, result)
-        )
+        before, after = (shares(r.counts, r.sizes)[:, group] for r in (then.result, result))
         # One trace a panel keeps a redraw quick: before, after and a gap, for each cluster.
         traces.append(
             {
@@ -65,7 +66,7 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
                 "x": np.repeat(clusters, 3),
                 "y": np.column_stack([before, after, before * np.nan]).ravel(),
                 "customdata": sizes,
-                "text": ["before", "after", ""] * k,
+                "text": [then.name, "now", ""] * k,
                 "hovertemplate": HOVER,
                 "line": {"color": GREY, "width": 1},
                 "marker": {
@@ -88,7 +89,7 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
         if panel % columns == 0:
             panels.y(panel).update(title={"text": "Share of cluster"})
     how = (
-        "Rings are before fairness and filled dots after. The shaded band is what the bounds "
+        f"Rings are before ({then.name}) and filled dots after. The shaded band is what the bounds "
         "allow, and the dashed line is the group's share of all people."
     )
     figure = with_margins(draw(traces, height, **panels.layout), left=65, bottom=45)
@@ -98,9 +99,10 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
 def violation_chart(result: Result) -> Chart:
     groups, k = result.problem.groups, result.problem.k
     after = "After" if result.max_violation else "After: all within bounds"
-    panels, traces = Panels(["Before", after], 2, (0.03, 0)), []
-    limit = max(result.unconstrained.max_violation, result.max_violation, 1)
-    for panel, clustering in enumerate((result.unconstrained, result)):
+    then = same_clusters_before(result)
+    panels, traces = Panels([f"Before: {then.name}", after], 2, (0.03, 0)), []
+    limit = max(then.result.max_violation, result.max_violation, 1)
+    for panel, clustering in enumerate((then.result, result)):
         values = clustering.violations.T
         text = [[_signed(value, k) for value in row] for row in values]
         traces.append(
@@ -164,26 +166,53 @@ def _signed(value: float, k: int) -> str:
 
 
 def size_chart(analysis: Analysis) -> Chart:
-    result, k = analysis.result, analysis.settings.rules.k
-    sizes = {"Before": result.unconstrained.sizes, "After": result.sizes}
-    looks = {"color": faint(GREY, 0.6), "pattern": {"shape": "/"}}, {"color": BLUE}
+    result, k = analysis.result, analysis.result.problem.k
+    then, clusters = same_clusters_before(result), np.arange(k) + 1
+    sizes = {f"Before: {then.name}": then.result.sizes, "After": result.sizes}
+    looks = (
+        {"color": faint(GREY, 0.35), "pattern": {"shape": "/", "solidity": 0.1}},
+        {"color": BLUE},
+    )
     traces = [
         {
             "type": "bar",
-            "x": np.arange(k) + 1,
+            "x": clusters,
             "y": values,
             "name": name,
             "marker": marker,
-            "texttemplate": "%{y:,}" if k <= 10 else "",
-            "textposition": "outside",
+            "texttemplate": "%{y:,.0f}" if k <= 10 else "",
+            "insidetextanchor": "start",
             "cliponaxis": False,
-            "hovertemplate": "Cluster %{x}: %{y:,} people",
+            "hovertemplate": "Cluster %{x}: %{y:,.0f} people",
         }
         for (name, values), marker in zip(sizes.items(), looks, strict=True)
     ]
-    figure = draw(traces, 300, xaxis=_cluster_axis(k), yaxis={"title": {"text": "People"}})
-    how = (
-        "Hatched bars are before fairness and solid bars after. The bounds limit shares, not sizes."
+    fewest, most = result.problem.size_limits(result.layout.centers)
+    upper = "Most allowed" if result.problem.limits.seats is None else "Seats allowed"
+    limits = {}
+    for name, values, dash in (("Fewest allowed", fewest, "dot"), (upper, most, "solid")):
+        if np.isfinite(values).all() and (values.any() or name == upper):
+            limits[name] = values
+            traces.append(
+                {
+                    "type": "scatter",
+                    "mode": "lines",
+                    "x": np.add.outer(clusters, [-0.46, 0.46, np.nan]).ravel(),
+                    "y": np.repeat(values, 3),
+                    "name": name,
+                    "line": {"color": ORANGE, "width": 3, "dash": dash},
+                    "hovertemplate": "%{y:,.0f} people",
+                }
+            )
+    axis = _cluster_axis(k)
+    if analysis.dataset.sites and k <= 8:
+        ticks = [label(name.removeprefix("Cluster "), 20) for name in analysis.cluster_names]
+        axis |= {"tickmode": "array", "tickvals": clusters, "ticktext": ticks, "tickangle": None}
+    figure = draw(traces, 320, xaxis=axis, yaxis={"title": {"text": "People"}})
+    how = f"Hatched bars are before ({then.name}) and solid bars after. " + (
+        "Orange lines are the limits, which always hold."
+        if limits
+        else "Fairness limits shares, not sizes: those are set under “Sizes and longest trip”."
     )
-    table = pd.DataFrame({"Cluster": analysis.cluster_names, **sizes})
+    table = pd.DataFrame({"Cluster": analysis.cluster_names, **sizes, **limits})
     return Chart("How many people are in each cluster", how, figure, table)

@@ -40,12 +40,15 @@ def flow_chart(
 
 def scenario_flow(first: Analysis, second: Analysis, names: tuple[str, str]) -> Chart:
     def labels(analysis: Analysis) -> np.ndarray:
-        full = np.full(len(analysis.dataset.table), analysis.settings.rules.k)
+        full = np.full(len(analysis.dataset.table), analysis.result.problem.k)
         full[analysis.dataset.rows] = analysis.result.labels
         return full
 
-    amounts = np.zeros((first.settings.rules.k + 1, second.settings.rules.k + 1))
-    np.add.at(amounts, (labels(first), labels(second)), 1)
+    amounts = np.zeros((first.result.problem.k + 1, second.result.problem.k + 1))
+    people = np.zeros(len(first.dataset.table))
+    for analysis in (second, first):
+        people[analysis.dataset.rows] = analysis.result.people
+    np.add.at(amounts, (labels(first), labels(second)), people)
     amounts[-1, -1] = 0
     how = (
         f"Clusters of “{names[0]}” are on the left and of “{names[1]}” on the right. A band's "

@@ -47,7 +47,7 @@ def _people_bars(table: pd.DataFrame, tints: str | list[str]) -> go.Figure:
         "orientation": "h",
         "x": counts,
         "marker": {"color": tints},
-        "text": [f"{n:,} ({share:.1%})" for n, share in zip(counts, parts, strict=True)],
+        "text": [f"{n:,.0f} ({share:.1%})" for n, share in zip(counts, parts, strict=True)],
         "textposition": "outside",
         "cliponaxis": False,
         "hoverinfo": "text",
@@ -58,7 +58,7 @@ def _people_bars(table: pd.DataFrame, tints: str | list[str]) -> go.Figure:
     return draw([trace], height, xaxis=across, yaxis=named_axis(list(table["Group"])))
 
 
-def audit_chart(table: pd.DataFrame, delta: float) -> Chart:
+def audit_chart(table: pd.DataFrame, delta: float, before: str) -> Chart:
     """Each group's range over the clusters, as a multiple of its population share."""
     overall, position = table["Share of all people"], np.arange(len(table))
     traces = []
@@ -89,8 +89,8 @@ def audit_chart(table: pd.DataFrame, delta: float) -> Chart:
     )
     how = (
         "Each line runs from the cluster with least of the group to the one with most: thin "
-        f"before, thick after. The green band is what δ = {delta:g} would allow. Small groups "
-        "swing by chance."
+        f"before ({before}), thick after. The green band is what δ = {delta:g} would allow. Small "
+        "groups swing by chance."
     )
     figure = draw(traces, 140 + 28 * len(table), **panels.layout)
     return Chart("How evenly these groups are spread", how, figure, table)

@@ -23,6 +23,7 @@ from kfc_app.figures.maps import dots
 from kfc_app.figures.projection import Projection
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.groups import Groups
+from kfc_core.model.layout import Layout
 from kfc_core.notices import counted, figure
 from kfc_core.solve.assign.flow import Flow
 from kfc_core.solve.radius.joiners import Joiners
@@ -62,11 +63,11 @@ def frequency_table(joiners: Joiners, groups: Groups) -> pd.DataFrame:
 
 
 def ball_traces(
-    view: Projection, centers: Ints, radius: float, drawn: list[int]
+    view: Projection, layout: Layout, radius: float, drawn: list[int]
 ) -> list[dict[str, Any]]:
     traces = []
     for cluster in drawn:
-        x, y = view.outline(int(centers[cluster]), radius).T
+        x, y = view.outline(view.centers(layout)[cluster], radius).T
         traces.append(
             {
                 "type": "scatter",
@@ -84,13 +85,13 @@ def ball_traces(
 
 
 def joiner_map(
-    view: Projection, centers: Ints, joiners: Joiners, radius: float, balls: list[int]
+    view: Projection, layout: Layout, joiners: Joiners, radius: float, balls: list[int]
 ) -> Chart:
     """For one or two features only: the shadow of a ball holds people who are outside it."""
     joiner, order, sizes = joiners.joiner[view.shown], _by_size(joiners), joiners.sizes
     covered = joiners.reach.sum(axis=1) > 0
     order = order[covered[order]]
-    traces = ball_traces(view, centers, radius, balls)
+    traces = ball_traces(view, layout, radius, balls)
     rest = np.isin(joiner, order[NAMED:])
     if rest.any():
         tints = [f"hsl({code * 47 % 360},35%,60%)" for code in joiner[rest]]
@@ -114,9 +115,9 @@ def joiner_map(
     if joiners.uncovered:
         name, marker = f"out of reach: {joiners.uncovered:,}", {"color": ORANGE, "symbol": "x-open"}
         traces.append(dots(view, ~covered[joiner], name, marker))
-    traces.append(view.center_trace(centers, 20 if len(centers) < 13 else 16))
+    traces.append(view.center_trace(layout, 20 if len(layout.centers) < 13 else 16))
     x, y = view.axis_styles()
-    if len(centers) > 8:  # so many balls would shrink the people to a speck
+    if len(layout.centers) > 8:  # so many balls would shrink the people to a speck
         low, high = view.people.min(axis=0), view.people.max(axis=0)
         x["range"], y["range"] = np.column_stack([low, high]) + np.outer(high - low, [-0.1, 0.1])
     legend = {"title": {"text": "Joiner: people"}, "itemsizing": "constant"}

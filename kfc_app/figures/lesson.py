@@ -11,7 +11,7 @@ from kfc_app.figures.joiners import ball_traces
 from kfc_app.figures.maps import group_dots, spokes
 from kfc_app.figures.projection import Projection
 from kfc_core.audit.composition import composition_table
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Floats
 from kfc_core.model.layout import Layout
 from kfc_core.model.result import Probe, Result
 from kfc_core.notices import figure
@@ -28,28 +28,11 @@ def balls_chart(view: Projection, layout: Layout, radius: float | None) -> Chart
     centers, unit = layout.centers, view.dataset.unit
     traces = group_dots(view)
     if sites := view.dataset.sites:
-        x, y = view.centers(np.arange(len(sites.names))).T
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "x": x,
-                "y": y,
-                "name": "possible site",
-                "marker": {
-                    "symbol": "square-open",
-                    "size": 16,
-                    "color": GREY,
-                    "line": {"width": 3},
-                },
-                "hovertext": [label(name) for name in sites.names],
-                "hoverinfo": "text",
-            }
-        )
+        traces.append(view.site_trace(np.arange(len(sites.names)), 16))
     if radius is None:
         far = int(layout.nearest_distance.argmax())
         ends = np.vstack(
-            [view.centers(centers)[layout.nearest[far]], view.place(layout.space.points[far])]
+            [view.centers(layout)[layout.nearest[far]], view.place(layout.space.points[far])]
         )
         traces.append(
             {
@@ -65,17 +48,17 @@ def balls_chart(view: Projection, layout: Layout, radius: float | None) -> Chart
         title = "Centers so far, and the person farthest from them"
         how = f"The ringed person is {figure(layout.radius)} {unit} from the nearest center."
     else:
-        traces = ball_traces(view, centers, radius, list(range(len(centers)))) + traces
+        traces = ball_traces(view, layout, radius, list(range(len(centers)))) + traces
         title = "A ball around each center"
         how = (
             f"Each ball has radius {figure(radius)} {unit}. A person may join any center whose "
             "ball they are in."
         )
     x_axis, y_axis = view.axis_styles()
-    table = pd.DataFrame(view.centers(centers), columns=list(view.titles))
+    table = pd.DataFrame(view.centers(layout), columns=list(view.titles))
     table.insert(0, "Center", np.arange(len(centers)) + 1)
     figure_ = draw(
-        [*traces, _centers(view, centers)],
+        [*traces, _centers(view, layout)],
         430,
         xaxis=x_axis,
         yaxis=y_axis,
@@ -84,8 +67,8 @@ def balls_chart(view: Projection, layout: Layout, radius: float | None) -> Chart
     return Chart(title, how, figure_, table)
 
 
-def _centers(view: Projection, centers: Ints) -> dict[str, Any]:
-    trace = view.center_trace(centers, 26)
+def _centers(view: Projection, layout: Layout) -> dict[str, Any]:
+    trace = view.center_trace(layout, 26)
     if len(view.shown) < 60:  # a center is one of few points, so its colour must show
         trace |= {
             "textposition": "top center",
@@ -96,11 +79,10 @@ def _centers(view: Projection, centers: Ints) -> dict[str, Any]:
 
 
 def clusters_chart(view: Projection, result: Result) -> Chart:
-    centers = result.center_indices
-    lines = spokes(view, view.centers(centers)[result.labels[view.shown]])
+    lines = spokes(view, view.centers(result.layout)[result.labels[view.shown]])
     lines["line"]["width"] = 2 if len(view.shown) < 60 else 0.8
     x, y = view.axis_styles()
-    traces = [lines, *group_dots(view), _centers(view, centers)]
+    traces = [lines, *group_dots(view), _centers(view, result.layout)]
     figure_ = draw(traces, 430, xaxis=x, yaxis=y, legend={"itemsizing": "constant"})
     how = "A line joins a person to their center. Colours and shapes are groups."
     return Chart("Who ends up where", how, figure_, composition_table(result))

@@ -18,9 +18,12 @@ from kfc_app.figures.chart import (
     with_margins,
 )
 from kfc_app.figures.projection import Projection, project
-from kfc_core.model.arrays import Bools
+from kfc_core.audit.before import WITHOUT_FAIRNESS, same_clusters_before
+from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.result import Result
 from kfc_core.study.analysis import Analysis
+
+DRAWN_SITES = 200
 
 
 def dots(
@@ -60,29 +63,50 @@ def group_dots(view: Projection, attribute: int = 0, **more: Any) -> list[dict[s
 def before_and_after(analysis: Analysis, attribute: int | None = None) -> Chart:
     """Coloured by cluster, or by the groups of one attribute."""
     result, view = analysis.result, project(analysis.dataset)
-    key = "Colours are clusters, and × marks a person who was moved."
+    then, names = same_clusters_before(result), analysis.cluster_names
+    key = "Colours are clusters" + (", and × marks who was moved." if then.moved.any() else ".")
     if attribute is not None:
         key = "Colours and shapes are groups; a line joins a sample of people to their center."
+    if analysis.dataset.sites and 0 < len(_unused_sites(result)) <= DRAWN_SITES:
+        key += " Squares are sites not chosen."
     table = pd.DataFrame(
         {
-            "Cluster": analysis.cluster_names,
-            "People before": result.unconstrained.sizes,
-            "People after": result.sizes,
-            "Moved in": np.bincount(result.labels[result.moved], minlength=result.problem.k),
+            "Cluster": names,
+            f"People {then.name}": then.result.sizes,
+            "People now": result.sizes,
+            "Moved in": result.problem.groups.cluster_sizes(
+                np.where(then.moved, result.labels, len(names)), len(names) + 1
+            )[:-1],
         }
     )
-    how = f"Each dot is a person and each number a center. {key}{view.note}"
-    names = analysis.cluster_names
-    before = _map(view, result.unconstrained, names, attribute, "Before: at the nearest center")
-    after = _map(view, result, names, attribute, "After: fair clusters")
-    return Chart("The clusters before and after fairness", how, after, table, before)
+    row = "a row of the table" if result.problem.groups.are_areas else "a person"
+    how = f"Each dot is {row} and each number a center. {key}{view.note}"
+    if not (result.problem.has_bounds or then.moved.any()):
+        return Chart(
+            "The clusters", how, _map(view, result, then.moved, names, attribute, ""), table
+        )
+    rule = "fairness" if then.name == WITHOUT_FAIRNESS else "the rules"
+    nobody = np.zeros_like(then.moved)
+    before = _map(view, then.result, nobody, names, attribute, f"Before: {then.name}")
+    fair = "fair clusters" if result.problem.has_bounds else "within the limits"
+    after = _map(view, result, then.moved, names, attribute, f"After: {fair}")
+    return Chart(f"The clusters before and after {rule}", how, after, table, before)
+
+
+def _unused_sites(result: Result) -> Ints:
+    return np.setdiff1d(np.arange(len(result.problem.space.candidates)), result.center_indices)
 
 
 def _map(
-    view: Projection, result: Result, names: list[str], attribute: int | None, title: str
+    view: Projection,
+    result: Result,
+    marked: Bools,
+    names: list[str],
+    attribute: int | None,
+    title: str,
 ) -> go.Figure:
-    labels, moved, k = result.labels[view.shown], result.moved[view.shown], len(names)
-    centers = view.center_trace(result.center_indices, 20 if k < 13 else 16)
+    labels, moved, k = result.labels[view.shown], marked[view.shown], len(names)
+    centers = view.center_trace(result.layout, 20 if k < 13 else 16)
     if attribute is None:
         centers["marker"]["line"] = {"color": list(map(colour, range(k))), "width": 3}
         cross = {"symbol": "x", "size": 15 if len(moved) < 60 else 7}
@@ -94,8 +118,10 @@ def _map(
         ]
     else:
         few = len(result.problem.groups.by_attribute[attribute]) <= 12
-        traces = [spokes(view, view.centers(result.center_indices)[labels])]
+        traces = [spokes(view, view.centers(result.layout)[labels])]
         traces += group_dots(view, attribute, showlegend=few)
+    if view.dataset.sites and len(unused := _unused_sites(result)) <= DRAWN_SITES:
+        traces.append(view.site_trace(unused) | {"showlegend": False})
     panels, (x, y) = Panels([title], 1), view.axis_styles()
     panels.x(0).update(x)
     panels.y(0).update(y)

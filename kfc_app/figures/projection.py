@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from kfc_app.figures.chart import INK, label
+from kfc_app.figures.chart import GREY, INK, label
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.layout import Layout
 from kfc_core.model.space import EARTH_RADIUS_KM
 from kfc_core.notices import percent
 from kfc_core.preparing.dataset import Dataset
@@ -37,12 +38,32 @@ class Projection:
             places[:, 1] = np.random.default_rng(0).uniform(-0.1, 0.1, len(places)) * spread
         return places
 
-    def centers(self, centers: Ints) -> Floats:
-        return self.place(self.dataset.space.candidates[centers])
+    def centers(self, layout: Layout) -> Floats:
+        return self.place(layout.positions)
 
-    def center_trace(self, centers: Ints, size: int = 20) -> dict[str, Any]:
-        x, y = self.centers(centers).T
-        sites = self.dataset.sites
+    def site_trace(self, which: Ints, size: int = 11) -> dict[str, Any]:
+        """Candidate sites, as open squares."""
+        assert self.dataset.sites
+        x, y = self.place(self.dataset.space.candidates[which]).T
+        return {
+            "type": "scatter",
+            "mode": "markers",
+            "x": x,
+            "y": y,
+            "name": "possible site",
+            "marker": {
+                "symbol": "square-open",
+                "size": size,
+                "color": GREY,
+                "line": {"width": 2.5},
+            },
+            "hovertext": [label(self.dataset.sites.names[site]) for site in which],
+            "hoverinfo": "text",
+        }
+
+    def center_trace(self, layout: Layout, size: int = 20) -> dict[str, Any]:
+        x, y = self.centers(layout).T
+        sites, centers = self.dataset.sites, layout.centers
         names = [label(sites.names[c]) if sites else "center" for c in centers]
         return {
             "type": "scatter",
@@ -57,9 +78,9 @@ class Projection:
             "hovertemplate": "Cluster %{text}: %{hovertext}<extra></extra>",
         }
 
-    def outline(self, center: int, radius: float) -> Floats:
+    def outline(self, middle: Floats, radius: float) -> Floats:
         """The edge of the ball around a center, or of its shadow if this is a projection."""
-        space, middle = self.dataset.space, self.centers(np.array([center]))[0]
+        space = self.dataset.space
         if space.metric == "haversine":
             return _circle_on_earth(middle, radius)
         if len(self.axes) == 1:
@@ -119,8 +140,14 @@ def project(dataset: Dataset) -> Projection:
         f" This is a projection of {len(names)} features that keeps {percent(round(kept, 2))} "
         "of their spread, so people can be farther apart than they look."
     )
-    titles = "first blend of the features", "second blend"
+    titles = _blend(dataset, axes[:, 0]), _blend(dataset, axes[:, 1])
     return Projection(dataset, shown, origin, axes, titles, flat + note)
+
+
+def _blend(dataset: Dataset, axis: Floats) -> str:
+    if dataset.categories:
+        return "a blend of the features"
+    return f"a blend, led by {dataset.features[np.abs(axis).argmax()]}"
 
 
 def _circle_on_earth(middle: Floats, radius: float) -> Floats:

@@ -1,13 +1,16 @@
 """Cost against fairness."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from kfc_app.figures.chart import BLUE, GREEN, GREY, ORANGE, Chart, Panels, draw, faint, label
+from kfc_app.figures.choices import CURRENT_MARK
+from kfc_core.model.goal import MEAN, RADIUS
 from kfc_core.notices import figure, percent
-from kfc_core.study.sweep import Point
+from kfc_core.study.analysis import Analysis
+from kfc_core.study.sweep import Point, Sweep
 
 SYMBOL = {"delta": "δ", "alpha": "α", "beta": "β"}
 AXIS = {
@@ -15,31 +18,48 @@ AXIS = {
     "alpha": "Largest share (α)",
     "beta": "Smallest share (β)",
 }
-MEASURES = {"radius": "Radius", "mean_distance": "Mean distance", "share_moved": "Share moved"}
 
 
 @dataclass(frozen=True)
-class Marks:
-    plain: Point  # the same centers without fairness
-    current: Point | None
-    limit: float  # the tightest possible value
-    free_until: float | None  # the tightest value that leaves the radius unchanged
+class Measure:
+    field: str  # of a Point
+    title: str
+    unit: str
+    is_share: bool = False
 
 
-def curve_chart(points: list[Point], parameter: str, marks: Marks, unit: str) -> Chart:
-    panels, traces = Panels(list(MEASURES.values()), 3, (0.09, 0)), []
+def measures_of(analysis: Analysis) -> list[Measure]:
+    """The goal's own figure, and two that it can hide."""
+    goal, unit = analysis.result.problem.goal, analysis.dataset.unit
+    other = Measure("mean_distance", MEAN.measure, unit)
+    if goal is MEAN:
+        other = Measure("radius", "Longest distance", unit)
+    moved = Measure("share_moved", "Share moved", "not at their nearest center", True)
+    return [Measure("objective", goal.measure, goal.unit(unit)), other, moved]
+
+
+def curve_chart(sweep: Sweep, points: list[Point], finished: bool = True) -> Chart:
+    measures, parameter, limit = measures_of(sweep.analysis), sweep.parameter, sweep.limit
+    panels, traces = Panels([measure.title for measure in measures], 3, (0.09, 0)), []
     values, symbol = [point.value for point in points], SYMBOL[parameter]
     # Stricter is always to the right.
     loose, edge = {
         "delta": (0.99, -0.04),
-        "alpha": (1.02, marks.limit - max(0.03, 0.15 * (1 - marks.limit))),
-        "beta": (-0.03 * marks.limit, 1.15 * marks.limit),
+        "alpha": (1.02, limit - max(0.03, 0.15 * (1 - limit))),
+        "beta": (-0.03 * limit, 1.15 * limit),
     }[parameter]
-    for panel, measure in enumerate(MEASURES):
-        plain, number = (
-            getattr(marks.plain, measure),
-            ".1%" if measure == "share_moved" else ",.4~r",
-        )
+    how = "Click a point to adopt its setting."
+    if sweep.analysis.result.problem.goal is RADIUS:
+        how += " One far-off person can fix the radius while many others pay: watch all three."
+    barred = None
+    if finished and len(points) < len(sweep.values):
+        barred = sweep.values[len(points)], "no plan found"
+        how += " In the orange range, no plan was found that also meets your other rules."
+    elif parameter != "delta":
+        barred = limit, "impossible"
+        how += " No clustering exists in the orange range."
+    for panel, measure in enumerate(measures):
+        plain, number = getattr(sweep.plain, measure.field), ".1%" if measure.is_share else ",.4~r"
         common = {"type": "scatter", "showlegend": panel == 0, **panels.on(panel)}
         hover = f"{symbol} = %{{x}}: %{{y:{number}}}<extra></extra>"
         traces.append(
@@ -53,28 +73,23 @@ def curve_chart(points: list[Point], parameter: str, marks: Marks, unit: str) ->
                 "hoverinfo": "skip",
             }
         )
-        if marks.current:
+        if current := sweep.current:
             traces.append(
                 common
                 | {
-                    "x": [marks.current.value],
-                    "y": [getattr(marks.current, measure)],
+                    "x": [current.value],
+                    "y": [getattr(current, measure.field)],
                     "mode": "markers",
                     "name": "Current setting",
                     "hoverinfo": "skip",
-                    "marker": {
-                        "symbol": "diamond-open",
-                        "size": 18,
-                        "color": ORANGE,
-                        "line": {"width": 2.5},
-                    },
+                    "marker": CURRENT_MARK,
                 }
             )
         traces.append(
             common
             | {
                 "x": values,
-                "y": [getattr(point, measure) for point in points],
+                "y": [getattr(point, measure.field) for point in points],
                 "mode": "lines+markers",
                 "name": "Fair clusters",
                 "line": {"color": BLUE},
@@ -82,50 +97,34 @@ def curve_chart(points: list[Point], parameter: str, marks: Marks, unit: str) ->
                 "hovertemplate": hover,
             }
         )
-        if parameter != "delta":
-            panels.band(
-                panel,
-                "x",
-                marks.limit,
-                edge,
-                fillcolor=faint(ORANGE, 0.22),
-                label={"text": "impossible", "textangle": -90},
-            )
+        if barred:
+            note = {"text": barred[1], "textangle": -90}
+            panels.band(panel, "x", barred[0], edge, fillcolor=faint(ORANGE, 0.22), label=note)
         panels.x(panel).update(
             title={"text": f"{AXIS[parameter]}: stricter →"},
             range=[loose, edge],
             zeroline=False,
             nticks=6,
         )
-        if measure == "share_moved":
-            panels.y(panel).update(tickformat=".1~%", title={"text": "of all people"})
-        else:
-            panels.y(panel).update(title={"text": label(unit)}, rangemode="tozero")
-    if marks.free_until is not None:
+        panels.y(panel).update(title={"text": label(measure.unit)}, rangemode="tozero")
+        if measure.is_share:
+            panels.y(panel).update(tickformat=".1~%")
+    if (free := sweep.free_until(points)) is not None:
         note = {"text": "no rise", "textposition": "bottom center"}
-        panels.band(0, "x", loose, marks.free_until, fillcolor=faint(GREEN, 0.15), label=note)
-    columns = [
-        symbol,
-        "Radius",
-        "Radius needed (λ)",
-        "Mean distance",
-        "Share moved",
-        "Largest violation",
-    ]
-    table = pd.DataFrame([astuple(point)[: len(columns)] for point in points], columns=columns)
-    how = "Click a point to adopt its setting. The centers stay fixed along the curve."
-    how += (
-        " Every δ is possible."
-        if parameter == "delta"
-        else " No clustering exists in the orange range."
-    )
+        panels.band(0, "x", loose, free, fillcolor=faint(GREEN, 0.15), label=note)
+    columns = {"value": symbol} | {measure.field: measure.title for measure in measures}
+    columns["max_violation"] = "Largest violation"
+    table = pd.DataFrame({title: [getattr(p, f) for p in points] for f, title in columns.items()})
     return Chart("What each step of fairness costs", how, draw(traces, 370, **panels.layout), table)
 
 
-def grid_chart(rows: dict[int, list[Point]], parameter: str, measure: str, unit: str) -> Chart:
-    ks, symbol, is_share = list(rows), SYMBOL[parameter], measure == "share_moved"
-    values = [f"{point.value:g}" for point in rows[ks[0]]]
-    cells = np.array([[getattr(point, measure) for point in points] for points in rows.values()])
+def grid_chart(rows: dict[int, list[Point]], parameter: str, measure: Measure) -> Chart:
+    ks, symbol, is_share = list(rows), SYMBOL[parameter], measure.is_share
+    values = [f"{point.value:g}" for point in max(rows.values(), key=len)]
+    cells = np.full((len(ks), len(values)), np.nan)
+    for row, points in zip(cells, rows.values(), strict=True):
+        row[: len(points)] = [getattr(point, measure.field) for point in points]
+    worded = percent if is_share else figure
     trace = {
         "type": "heatmap",
         "x": values,
@@ -135,11 +134,11 @@ def grid_chart(rows: dict[int, list[Point]], parameter: str, measure: str, unit:
         "ygap": 1,
         "colorscale": [[0, "#eef5fa"], [1, "#3f9bd6"]],
         "textfont": {"color": "#111"},
-        "text": [[percent(v) if is_share else figure(v) for v in row] for row in cells],
+        "text": [["" if np.isnan(v) else worded(v) for v in row] for row in cells],
         "texttemplate": "%{text}",
         "hovertemplate": f"k = %{{y}}, {symbol} = %{{x}}: %{{text}}<extra></extra>",
         "colorbar": {
-            "title": {"text": "" if is_share else label(unit)},
+            "title": {"text": "" if is_share else label(measure.unit)},
             "thickness": 12,
             "tickformat": ".0%" if is_share else "",
         },
@@ -149,5 +148,6 @@ def grid_chart(rows: dict[int, list[Point]], parameter: str, measure: str, unit:
     table = pd.DataFrame(cells, columns=[f"{symbol} = {value}" for value in values])
     table.insert(0, "Clusters", ks)
     how = "Darker is costlier. Each row has its own centers."
-    title = f"{MEASURES[measure]} by number of clusters and fairness"
+    how += " A blank has no plan." * bool(np.isnan(cells).any())
+    title = f"{measure.title} by number of clusters and fairness"
     return Chart(title, how, draw([trace], 120 + 36 * len(ks), xaxis=across, yaxis=down), table)

@@ -46,6 +46,12 @@ def venn_chart(regions: Regions, attribute: int | None, picked: int | None, unit
     if len(regions.centers) == 3:
         traces, layout = _schematic(regions, attribute, picked)
         how = f"A circle holds everyone {ball}. Counts are exact; areas are not to scale."
+    elif not regions.result.layout.space.is_metric:
+        traces, layout = _to_scale(regions, attribute, picked)
+        how = (
+            "A dot's place is its trip to one center (across) and to the other (up). A strip "
+            f"holds everyone {ball}.{drawn_people(len(regions.code))[1]}"
+        )
     else:
         traces, layout = _to_scale(regions, attribute, picked)
         how = (
@@ -116,11 +122,26 @@ def true_places(regions: Regions) -> tuple[Floats, Floats]:
     return np.array([[0, 0], [apart, 0]])[: len(ends)], np.column_stack([across, up])
 
 
+def _strips(regions: Regions) -> tuple[Floats, Floats, list[Floats]]:
+    """Travel costs need not fit a plane, so each is an axis. A forbidden trip is at the edge."""
+    trips, reach = regions.distances, regions.radius
+    edge = 1.1 * trips.max(where=np.isfinite(trips), initial=reach)
+    spread = np.random.default_rng(0).random((1, trips.shape[1])) * edge
+    places = np.minimum(np.vstack([trips, spread])[:2], edge).T
+    strip, badge = np.array([[0, 0], [reach, 0], [reach, edge], [0, edge]]), [reach / 2, edge]
+    count = len(trips)
+    return np.array([badge, badge[::-1]])[:count], places, [strip, strip[:, ::-1]][:count]
+
+
 def _to_scale(
     regions: Regions, attribute: int | None, picked: int | None
 ) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     groups, shown = regions.result.problem.groups, drawn_people(len(regions.code))[0]
-    middles, places = true_places(regions)
+    if regions.result.layout.space.is_metric:
+        middles, places = true_places(regions)
+        circles = [middle + regions.radius * CIRCLE for middle in middles]
+    else:
+        middles, places, circles = _strips(regions)
     size = 12 if len(shown) < 60 else 5
     marker: dict[str, Any] = {"size": size, "color": GREY}
     if attribute is not None:
@@ -134,7 +155,6 @@ def _to_scale(
     cards[codes, 0] = np.arange(len(codes))
     bars, notes = _cards(regions, cards, (0.7, 0.3), attribute, picked)
     above = {"xaxis": "x2", "yaxis": "y2"}
-    circles = [middle + regions.radius * CIRCLE for middle in middles]
     low, high = (end(np.vstack([*circles, places[shown]]), axis=0) for end in (np.min, np.max))
     across, up = np.column_stack([low, high]) + np.outer(high - low, [-0.03, 0.03])
     layout = {
@@ -159,7 +179,7 @@ def _story(regions: Regions, code: int) -> str:
     lines = [
         f"{label(names[group], 40)}: {figure(count)} ({percent(count / size)})"
         for group, count in enumerate(regions.counts[code])
-        if count
+        if count and size
     ]
     return "<br>".join([f"<b>{regions.name(code)}: {figure(size)}</b>", *lines[:10]])
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from kfc_core.audit.verdict import is_lumped
 from kfc_core.model.arrays import Ints
 from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.result import Result
@@ -12,12 +13,14 @@ from kfc_core.preparing.scaling import RANK_SPANS, scale_like
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.settings import Settings
 
-GIANT_SHARE = 0.9
 MISUSE = (
     "Bounds can be misused to keep a group out of clusters or pack it into a few, as the paper's "
     "Broader Impact section warns."
 )
-USE_RANKS = Remedy("Scale by rank", {"scale": "rank"}, "--scale rank")
+USE_RANKS = Remedy("Scale by percentile", {"scale": "percentile"}, "--scale percentile")
+TIE_BOUNDS = Remedy(
+    "Tie bounds to population shares", {"use_delta": True, "group_bounds": ()}, "--delta 0.2"
+)
 DROP_FAR = Remedy("Leave the far-off rows out", {"drop_far_rows": True}, "--drop-far-rows")
 
 
@@ -68,10 +71,10 @@ def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | 
 
 def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Notice | None:
     share = result.sizes.max() / result.problem.groups.population
-    if share <= GIANT_SHARE or result.problem.k == 1:
+    if not is_lumped(result) or result.problem.k == 1:
         return None
     remedy: Remedy | None
-    if result.baseline.sizes.max() / result.problem.groups.population <= GIANT_SHARE:
+    if not is_lumped(result.baseline):
         cause = "The bounds leave little other choice."
         looser = round(min(settings.rules.delta + 0.2, 0.95), 2)
         remedy = Remedy(
@@ -100,6 +103,9 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
     if settings.rules.use_delta and not settings.rules.group_bounds:
         return None
     groups, bounds = result.problem.groups, result.problem.bounds
+    if not result.problem.has_bounds and len(groups.keys) > len(groups.by_attribute):
+        said = "Each group may be 0% to 100% of a cluster, so no clustering could break the bounds."
+        return Notice(said, "", TIE_BOUNDS)
     shares = groups.shares
     own_alpha, own_beta = (settings.rules.has_own(side, groups.keys) for side in ("alpha", "beta"))
     high, low = bounds.alpha > np.minimum(2 * shares, shares + 0.25), bounds.beta < shares / 2
@@ -118,8 +124,7 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
         f"{percent(bounds.alpha[group])} of a cluster, far from its {percent(shares[group])} of "
         f"all people. {MISUSE}"
     )
-    changes = {"use_delta": True, "group_bounds": ()}
-    return Notice(said, "", Remedy("Tie bounds to population shares", changes, "--delta 0.2"))
+    return Notice(said, "", TIE_BOUNDS)
 
 
 def _empty_clusters(result: Result) -> Notice | None:

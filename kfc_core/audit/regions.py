@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Floats, Ints, Numbers
 from kfc_core.model.result import Result
 from kfc_core.notices import listing
 
@@ -36,11 +36,11 @@ class Regions:
         return 2 ** np.arange(len(self.centers)) @ (self.distances <= self.radius)
 
     @cached_property
-    def sizes(self) -> Ints:
-        return np.bincount(self.code, minlength=self.count)
+    def sizes(self) -> Numbers:
+        return self.result.problem.groups.cluster_sizes(self.code, self.count)
 
     @cached_property
-    def counts(self) -> Ints:
+    def counts(self) -> Numbers:
         """Regions x groups: head counts."""
         return self.result.problem.groups.counts(self.code, self.count)
 
@@ -71,7 +71,7 @@ class Regions:
         counts = problem.groups.counts(elsewhere, problem.k + 1)[:-1]
         shown = [] if attribute is None else problem.groups.by_attribute[attribute].tolist()
         table = pd.DataFrame({f"“{problem.groups.keys[g][1]}”": counts[:, g] for g in shown})
-        table.insert(0, "People", np.bincount(elsewhere, minlength=problem.k + 1)[:-1])
+        table.insert(0, "People", problem.groups.cluster_sizes(elsewhere, problem.k + 1)[:-1])
         table.insert(0, "Sent to", cluster_names)
         return table[table["People"] > 0].sort_values("People", ascending=False, kind="stable")
 
@@ -83,8 +83,8 @@ class Regions:
         entered = np.cumsum(2**by_distance, axis=0)
         changes = np.zeros((self.count, len(radii) + 1))
         changes[0, 0] = self.sizes.sum()
-        np.add.at(changes, (entered, steps), 1)
-        np.add.at(changes, (entered - 2**by_distance, steps), -1)
+        np.add.at(changes, (entered, steps), self.result.people)
+        np.add.at(changes, (entered - 2**by_distance, steps), -self.result.people)
         return changes.cumsum(axis=1)[:, :-1]
 
 

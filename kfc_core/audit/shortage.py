@@ -5,6 +5,7 @@ size, and so a least number of each group. If fewer of a group can reach them, n
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.notices import counted, figure, listing
+from kfc_core.notices import counted, figure, listing, people_text
 
 ALL_SETS_UP_TO = 10  # centers
 MAX_CELLS = 4_000_000  # sets x joiners: a slider waits for this
@@ -37,10 +38,9 @@ def find_shortage(problem: Problem, joiner: Ints, reach: Bools) -> Shortage | No
     counts = np.hstack([counts, sizes - counts])  # each group, then everyone outside each group
     least, most = np.concatenate([beta, 1 - alpha]), np.concatenate([alpha, 1 - beta])
     sets = _sets_of_centers(reach, sizes[:, 0])
-    inside = sets.astype(np.float32) @ reach.T.astype(np.float32)  # sets x joiners
-    captive = (inside > 0) & (inside == reach.sum(axis=1))
+    near, captive = _near_and_captive(sets, reach)
     least_size = (captive @ counts / np.maximum(most, 1e-12)).max(axis=1)
-    needed, in_reach = np.outer(least_size, least), (inside > 0) @ counts
+    needed, in_reach = np.outer(least_size, least), near @ counts
     rows, columns = np.nonzero(needed > in_reach + TOLERANCE)
     if not len(rows):
         return None
@@ -57,6 +57,35 @@ def find_shortage(problem: Problem, joiner: Ints, reach: Bools) -> Shortage | No
     )
 
 
+def _near_and_captive(sets: Bools, reach: Bools) -> tuple[Bools, Bools]:
+    """Sets x joiners: who reaches a center of the set, and who reaches no other."""
+    inside = sets.astype(np.float32) @ reach.T.astype(np.float32)
+    return inside > 0, (inside > 0) & (inside == reach.sum(axis=1))
+
+
+def _size_shortage(result: Result, joiner: Ints, reach: Bools) -> str:
+    """Too many people for the seats in reach, or too few for the smallest size."""
+    problem = result.problem
+    sizes = problem.groups.cluster_sizes(joiner, len(reach))
+    sets = _sets_of_centers(reach, sizes.astype(float))
+    sets = sets[np.argsort(sets.sum(axis=1), kind="stable")]
+    near, captive = (who @ sizes for who in _near_and_captive(sets, reach))
+    fewest, most = problem.size_limits(result.layout.centers)
+    needed, room = sets @ fewest, sets @ np.minimum(most, problem.groups.population)
+    for at in np.flatnonzero((captive > room + TOLERANCE) | (near < needed - TOLERANCE))[:1]:
+        where = _centers(np.flatnonzero(sets[at]).tolist())
+        if captive[at] > room[at]:
+            return (
+                f"{people_text(captive[at])} reach only {where}, with room for {figure(room[at])}."
+            )
+        return f"Only {people_text(near[at])} can reach {where}; sizes need {figure(needed[at])}."
+    return ""
+
+
+def _centers(centers: Sequence[int]) -> str:
+    return f"center{'s' * (len(centers) > 1)} {listing((c + 1 for c in centers), 8)}"
+
+
 def _sets_of_centers(reach: Bools, sizes: Floats) -> Bools:
     k = reach.shape[1]
     if k <= ALL_SETS_UP_TO:
@@ -67,11 +96,13 @@ def _sets_of_centers(reach: Bools, sizes: Floats) -> Bools:
 
 def shortage_sentence(result: Result, joiner: Ints, reach: Bools, radius: float) -> str:
     """For a radius at which everyone reaches a center, but no assignment meets the rules."""
+    if result.problem.limits.on_sizes and (said := _size_shortage(result, joiner, reach)):
+        return said
     groups, found = result.problem.groups, find_shortage(result.problem, joiner, reach)
     if found is None:
         return _who_goes_farther(result, radius)
     several = len(found.centers) > 1
-    where = f"center{'s' * several} {listing((c + 1 for c in found.centers), 8)}"
+    where = _centers(found.centers)
     who = f"{'outside' if found.others else 'of'} “{groups.names[found.group]}”"
     return (
         f"Too few people {who} reach {where}. {counted(found.captives, 'person', 'people')} can go "

@@ -8,13 +8,37 @@ from kfc_core.model.result import Result
 from kfc_core.notices import counted, figure, increase, listing, people_text, percent
 from kfc_core.preparing.dataset import Dataset
 
+GIANT_SHARE = 0.9
 SOLVER_GAP = 2e-6  # an integer program stops this close to its bound
+
+
+def is_lumped(result: Result) -> bool:
+    """One cluster that holds nearly everyone mirrors the population, whatever the bounds."""
+    return bool(result.sizes.max() > GIANT_SHARE * result.problem.groups.population)
+
+
+def is_reassuring(result: Result) -> bool:
+    """Whether real bounds are met by real clusters."""
+    met = result.problem.has_bounds and result.max_violation == 0
+    return bool(met and result.sizes.all() and not is_lumped(result))
 
 
 def headline(result: Result) -> str:
     miss = result.max_violation
     if not result.problem.groups.are_protected:
         return "No group is protected, so these clusters have no fairness bounds."
+    if not result.problem.has_bounds:
+        return "These bounds rule nothing out, so they do not make the clusters fair."
+    if is_lumped(result):
+        share = result.sizes.max() / result.problem.groups.population
+        who = (
+            "Everyone is"
+            if np.count_nonzero(result.sizes) == 1
+            else f"{percent(share)} of people are"
+        )
+        return f"{who} in one cluster, so the bounds say little."
+    if miss == 0 and (used := np.count_nonzero(result.sizes)) < result.problem.k:
+        return f"The bounds are met, but only {used} of {result.problem.k} clusters have anyone."
     if miss == 0:
         return "Every cluster meets every bound."
     if miss < 1:

@@ -1,5 +1,7 @@
 """A sensible first choice of columns for a table that nobody has described."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from kfc_core.preparing.choices import Preparation
@@ -46,6 +48,24 @@ def suggest(table: Table) -> tuple[Preparation, int]:
         bands=tuple(filter(None, map(default_bands, protected))),
     )
     return choices, max(1, min(5, distinct, len(table) // 4))
+
+
+def suggest_for_sites(choices: Preparation, people: Table, sites: Table) -> Preparation:
+    """The features that both tables have. Two are taken for a map's, and are not scaled."""
+    if choices.metric == "haversine":
+        return choices
+    theirs = {
+        name.casefold() for name, column in sites.columns.items() if column.numbers is not None
+    }
+    shared = tuple(
+        name
+        for name, column in people.columns.items()
+        if name.casefold() in theirs and column.numbers is not None
+        if name not in choices.protected and not looks_like_id(column)
+    )
+    if not shared:
+        return choices
+    return replace(choices, features=shared, scale="none" if len(shared) == 2 else choices.scale)
 
 
 def looks_like_id(column: Column) -> bool:

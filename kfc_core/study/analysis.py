@@ -65,6 +65,9 @@ class Study:
     def table(self, settings: Settings) -> Table:
         return self._read(self.people, settings.reading)
 
+    def site_table(self) -> Table | None:
+        return self._read(self.sites, ReadOptions()) if self.sites else None
+
     def dataset(self, settings: Settings) -> Dataset:
         table, choices = self.table(settings), settings.preparing
         key = self.key("dataset", settings.reading, choices)

@@ -41,6 +41,14 @@ class Settings:
             parts[part] = replace(getattr(self, part), **own)
         return replace(self, **parts)
 
+    def quick(self) -> Self:
+        """Without the options that take seconds, for charts that solve many times."""
+        init, rounding = self.method.init, self.method.rounding
+        return self.changed(
+            init="refined" if self.method.searches else init,
+            rounding="auto" if rounding == "exact" else rounding,
+        )
+
     def with_bound(self, parameter: str, value: float) -> Self:
         """With delta, alpha or beta changed, and that kind of bound in force."""
         return self.changed(**{parameter: value}, use_delta=parameter == "delta")

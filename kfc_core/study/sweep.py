@@ -168,9 +168,7 @@ def sweep_grid(study: Study, sweep: Sweep) -> dict[int, list[Point]]:
     most = len(np.unique(space.sites[:20_000], axis=0))
     clusters = sorted({settings.rules.k, *(k for k in GRID_CLUSTERS if k <= most)})
     values = sweep.values[::-3][::-1]
-    init = "refined" if settings.method.searches else settings.method.init
-    rounding = "auto" if settings.method.rounding == "exact" else settings.method.rounding
-    loosest = settings.changed(init=init, rounding=rounding).with_bound(sweep.parameter, values[0])
+    loosest = settings.quick().with_bound(sweep.parameter, values[0])
     rows = {}
     for done, k in enumerate(clusters):
         progress.report(f"Solving k = {k}", done / len(clusters))

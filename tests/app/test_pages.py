@@ -19,8 +19,10 @@ TABS = {
     "data": ["Groups", "Rows left out"],
     "clusters": ["Sizes and profiles", "Who pays", "Look up a row", "Audit"],
     "venn": ["Who is in the region", "Map", "Joiner counts", "Flow to clusters"],
-    "compare": ["Published methods"],
+    "tradeoffs": ["How many clusters?", "How stable is it?"],
+    "compare": ["Goals", "Published methods"],
 }
+SLOW_TABS = ("How many clusters?", "How stable is it?", "Goals")
 
 
 def start(**query):
@@ -36,11 +38,9 @@ def ran(thing):
 
 
 def visit(app, page, tab=None):
-    ran(app.switch_page(f"pages/{page}.py"))
     if tab:
         app.session_state[f"{page}_tab"] = tab
-        ran(app)
-    return app
+    return ran(app.switch_page(f"pages/{page}.py"))
 
 
 def upload(app, content, key="people_file", name="people.csv"):
@@ -73,11 +73,11 @@ def click(app, label):
     return ran(next(button for button in app.button if button.label.startswith(label)).click())
 
 
-def walk(app):
+def walk(app, skip=()):
     """Every page and tab; returns the errors that they showed."""
     errors = []
     for page in PAGES:
-        for tab in [None, *TABS.get(page, [])]:
+        for tab in [None, *(tab for tab in TABS.get(page, []) if tab not in skip)]:
             errors += [error.value for error in visit(app, page, tab).error]
             assert app.title
     return errors
@@ -87,7 +87,7 @@ def walk(app):
 def test_every_page_with_every_example(example):
     app = start(example=example)
     assert "Every cluster meets every bound" in text(app)
-    assert walk(app) == []
+    assert walk(app, skip=() if example == "sixteen" else SLOW_TABS) == []
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_every_page_with_every_example(example):
 def test_every_page_with_odd_uploads(content, changes):
     app = upload(start(), content)
     app.session_state.session.update(**changes)
-    assert walk(app) == []
+    assert walk(app, skip=SLOW_TABS if len(content) > 50 else ()) == []
 
 
 def test_an_upload_and_its_settings_survive_pages_errors_and_examples():
@@ -224,7 +224,7 @@ def test_loading_settings():
 
 
 def test_candidate_sites_are_named_and_kept_out_of_the_address():
-    app = start(example="sixteen")
+    app = ran(start(example="sixteen").selectbox(key="job").set_value("sites"))
     upload(app, "place,x,y\nMill,0,0\nFord,8,0\nHill,4,6\n", "sites_file_sixteen")
     assert all(name in text(app) for name in ("Mill", "Ford", "Hill"))
     assert dict(app.query_params) == {"own_file": "1"}

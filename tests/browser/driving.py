@@ -40,6 +40,17 @@ def choose(page, label, names):
     page.keyboard.press("Escape")
 
 
+def pick(page, key, words):
+    """In a menu of the sidebar. Scrolling would close an open menu, so it comes first."""
+    box = page.locator(f"[class*=st-key-{key}] input").first
+    box.scroll_into_view_if_needed()
+    page.wait_for_timeout(300)
+    box.click()
+    page.get_by_role("option", name=words).first.click()
+    page.keyboard.press("Escape")
+    settle(page)
+
+
 def delta_slider(page):
     return page.locator(".st-key-delta").get_by_role("slider")
 

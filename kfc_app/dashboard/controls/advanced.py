@@ -2,23 +2,33 @@
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.uploads import load_settings, store_sites, uploader
-from kfc_app.dashboard.shell.widgets import choice, setting
+from kfc_app.dashboard.shell.state import FIRST_JOB, session
+from kfc_app.dashboard.shell.uploads import load_settings, uploader
+from kfc_app.dashboard.shell.widgets import choice, setting, several
 from kfc_core.model.options import MAX_ROWS, MAX_SEED
+from kfc_core.preparing.features import could_be_categories
+from kfc_core.reading.reader import Table
 from kfc_core.saving.settings_file import Saved, dump_saved
 
 INITS = {
+    "blind": "Searched without fairness",
     "refined": "Quick and good",
     "greedy": "Farthest first (the paper's)",
-    "searched": "Search for the best (slower)",
+    "searched": "Searched for these bounds (slow)",
 }
-ASSIGNMENTS = {"nearest": "As near as possible", "feasible": "Any fair one (the paper's)"}
+ASSIGNMENTS = {"nearest": "As near as possible", "feasible": "Anywhere fair (the paper's)"}
 ROUNDINGS = {
     "auto": "Automatic",
-    "exact": "Exact: no violation",
-    "iterative": "Careful, without final swaps",
+    "exact": "Exact: no bound is missed",
+    "iterative": "Careful, but not polished",
     "random": "Random (the paper's)",
+}
+SCALES = {
+    "percentile": "Percentiles (tames outliers)",
+    "rank": "Percentiles, from 0 to 1",
+    "standard": "Standard deviations",
+    "minmax": "From 0 to 1",
+    "none": "None (original units)",
 }
 METRICS = {
     "euclidean": "Straight line (Euclidean)",
@@ -27,14 +37,22 @@ METRICS = {
 }
 
 
-def render() -> None:
+def render(table: Table | None) -> None:
     state = session()
     with st.expander("Advanced"):
+        _nearness(table)
         choice("How centers are chosen", "init", INITS)
         choice("Who goes where", "assignment", ASSIGNMENTS)
         choice("Rounding to whole people", "rounding", ROUNDINGS)
-        choice("Distance", "metric", METRICS)
-        setting(st.number_input, "Random seed", "seed", min_value=0, max_value=MAX_SEED)
+        about = "The same number gives the same clusters. Trade-offs shows how much it matters."
+        setting(
+            st.number_input,
+            "Random start (seed)",
+            "seed",
+            min_value=0,
+            max_value=MAX_SEED,
+            help=about,
+        )
         setting(
             st.number_input,
             "Merge groups smaller than",
@@ -45,13 +63,29 @@ def render() -> None:
         setting(st.toggle, "Make “missing” a group", "missing_as_group")
         setting(st.toggle, "Bound combinations of attributes", "combine")
         setting(st.toggle, "Leave far-off rows out", "drop_far_rows")
-        about = "A table of places where centers may stand, with the same feature columns."
-        uploader("Candidate sites", f"sites_file_{state.source}", store_sites, about)
-        if state.study.sites:
+        if state.study.sites and state.work.job == FIRST_JOB:
             setting(st.toggle, "Put centers on the candidate sites", "use_sites")
     with st.expander("Save or load settings"):
         settings_download("sidebar")
         uploader("Load settings", "settings_file", load_settings, "A file that was saved here.")
+
+
+def _nearness(table: Table | None) -> None:
+    chosen = session().settings.preparing
+    choice("Distance", "metric", METRICS)
+    choice(
+        "Scaling",
+        "scale",
+        {name: text for name, text in SCALES.items() if name != "rank" or name == chosen.scale},
+        disabled=chosen.metric == "haversine",
+        help="Puts features on one scale, so that none dominates by its units.",
+    )
+    columns = table.columns if table else {}
+    few = [
+        name for name in chosen.features if name in columns and could_be_categories(columns[name])
+    ]
+    about = "For numbers that are only codes, such as 1 to 4 for regions."
+    several("Features that are categories", "categorical", few, about, placeholder="None")
 
 
 def settings_download(place: str) -> None:

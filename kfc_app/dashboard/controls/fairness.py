@@ -24,13 +24,16 @@ COLUMNS = {"beta": "From %", "alpha": "To %"}
 def render(dataset: Dataset | None) -> None:
     state, groups = session(), dataset.groups if dataset else None
     settings = state.settings
+    if groups and not groups.are_protected:
+        st.caption("No fairness bounds: choose a protected attribute below to set them.")
+        return
+    in_force = general_bounds(groups, settings.rules) if groups else None
 
     def switch(use_delta: bool) -> None:
-        if groups and not use_delta and (settings.rules.alpha, settings.rules.beta) == (1, 0):
-            now = general_bounds(groups, settings.rules)  # start from bounds like those in force
-            state.update(
-                alpha=math.ceil(now.alpha.max() * 100) / 100,
-                beta=math.floor(now.beta.min() * 100) / 100,
+        if in_force and not use_delta and (settings.rules.alpha, settings.rules.beta) == (1, 0):
+            state.update(  # start from bounds like those in force
+                alpha=math.ceil(in_force.alpha.max() * 100) / 100,
+                beta=math.floor(in_force.beta.min() * 100) / 100,
             )
         state.update(use_delta=use_delta)
 

@@ -23,6 +23,12 @@ def plain(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
 
 
+def without_flags(message: str) -> str:
+    """A message without the names that only Python and the command line use."""
+    message = re.sub(r" \((?:\w+, )*(?:--[a-z-]+|n_clusters)(?:, --[a-z-]+)*\)", "", message)
+    return re.sub(r"(?:, or|,| or) --[a-z-]+(?=\))", "", message)
+
+
 def inert(table: pd.DataFrame) -> pd.DataFrame:
     """Looks the same, but the table's own CSV button and copying give no spreadsheet formula."""
     return defused(table, JOINER)
@@ -40,7 +46,12 @@ def heading(title: str, explanation: str) -> None:
 
 def show_metric(item: Headline, place: Any) -> None:
     place.metric(
-        item.name, item.value, item.against, delta_color="off", delta_arrow="off", help=item.meaning
+        item.name,
+        item.value,
+        item.against or None,
+        delta_color="off",
+        delta_arrow="off",
+        help=item.meaning,
     )
 
 
@@ -93,7 +104,7 @@ def show_chart(chart: Chart, key: str, large: bool = False, **options: Any) -> N
 def show_notices(notices: Iterable[Notice], key: str = "notice") -> None:
     for position, notice in enumerate(notices):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(plain(str(notice)), icon=":material/warning:")
+            st.warning(plain(without_flags(str(notice))), icon=":material/warning:")
             if notice.remedy:
                 remedy_button(notice.remedy, f"{key}_{position}")
 

@@ -11,6 +11,7 @@ from kfc_app.cache import Cache
 from kfc_app.dashboard.links import from_query, to_query
 from kfc_app.examples import Example, catalogue
 from kfc_core.errors import KFCError
+from kfc_core.preparing.choices import Preparation
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File
 from kfc_core.saving.settings_file import Saved
@@ -18,6 +19,7 @@ from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings, suggest_settings
 
 UPLOAD = "upload"
+FIRST_JOB = "groups"
 OWN_FILE = "own_file"  # in the address, so that a reload can say what it lost
 LOST = (
     "Uploaded files are not kept after a reload, or in a link, so this is an example. Upload the "
@@ -34,6 +36,8 @@ class Work:
     settings: Settings
     scenarios: dict[str, Settings] = field(default_factory=dict)
     sites: File | None = None
+    job: str = FIRST_JOB
+    guessed: Preparation | None = None  # columns that nobody chose or confirmed
 
 
 @dataclass
@@ -51,9 +55,20 @@ class Session:
         return catalogue().get(self.source)
 
     @property
+    def first_settings(self) -> Settings:
+        """What this source starts on. For an upload, its columns are still to be guessed."""
+        if self.example is None:
+            return Settings().changed(init="blind")  # good centers, which stay put under a slider
+        # Presets never change, for the sake of links. Percentiles are the same ranks, but readable.
+        preset = self.example.preset
+        return (
+            preset.changed(scale="percentile") if preset.preparing.scale_used == "rank" else preset
+        )
+
+    @property
     def work(self) -> Work:
         if self.source not in self.works:
-            self.works[self.source] = Work(self.example.preset if self.example else Settings())
+            self.works[self.source] = Work(self.first_settings)
         return self.works[self.source]
 
     @property
@@ -90,8 +105,10 @@ class Session:
         self.cache.clear()
         gc.collect()  # the old table may sit in a cycle, and collection after each run is off
         pa.default_memory_pool().release_unused()
+        sites = self.work.sites
         self.source = UPLOAD if file else next(iter(catalogue()))
         if file:
+            self.work.sites = sites or self.work.sites  # they may have come first
             self.read_again(ReadOptions())
             if self.waiting:
                 self.adopt(self.waiting)
@@ -107,7 +124,7 @@ class Session:
                 f"applied. They do not fit this table. {error}"
             )
             return
-        self.work.settings, self.waiting = saved.settings, None
+        self.work.settings, self.work.guessed, self.waiting = saved.settings, None, None
         self.news = "The loaded settings are in use."
         for name, settings in saved.scenarios.items():
             while self.work.scenarios.get(name, settings) != settings:
@@ -123,15 +140,15 @@ class Session:
         except KFCError:
             return  # each page reports it
         chosen = {*settings.preparing.features, *settings.preparing.protected}
-        if not (
-            settings.preparing.features
-            and settings.preparing.protected
-            and chosen <= table.columns.keys()
-        ):
-            self.work.settings = suggest_settings(table).changed(reading=reading)
+        if not (settings.preparing.features and chosen <= table.columns.keys()):
+            method = self.first_settings.method
+            self.work.settings = suggest_settings(table).changed(reading=reading, method=method)
+            self.work.guessed = self.settings.preparing
 
     def write_address(self) -> None:
         query = {OWN_FILE: "1"} if self.is_private else to_query(self.source, self.settings)
+        if self.work.job != FIRST_JOB and not self.is_private:
+            query["job"] = self.work.job
         if st.query_params.to_dict() != query:
             st.query_params.from_dict(query)
 
@@ -140,8 +157,9 @@ def session() -> Session:
     if "session" not in st.session_state:
         try:
             source, settings = from_query(st.query_params.to_dict())
+            work = Work(settings, job=st.query_params.get("job", FIRST_JOB))
             news = LOST if OWN_FILE in st.query_params else ""
-            st.session_state.session = Session(source, {source: Work(settings)}, news=news)
+            st.session_state.session = Session(source, {source: work}, news=news)
         except KFCError as error:
             message = f"The link could not be used, so this is the first example. {error}"
             st.session_state.session = Session(next(iter(catalogue())), {}, message=message)

@@ -25,9 +25,34 @@ def mirror(
 def setting(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
     """A widget for one field of the settings."""
     value = session().settings.get(name)
-    if widget is st.slider and isinstance(options["step"], float):
+    if value is not None and isinstance(options.get("step"), float):
         value = float(value)
     mirror(widget, label, name, value, lambda new: session().update(**{name: new}), **options)
+
+
+def several(
+    label: str,
+    name: str,
+    options: list[str],
+    about: str,
+    store: Callable[[tuple[str, ...]], None] | None = None,
+    **more: Any,
+) -> None:
+    """A choice of several names, for one field of the settings."""
+    chosen = list(session().settings.get(name))
+    keep = store or (lambda names: session().update(**{name: names}))
+    mirror(
+        st.multiselect,
+        label,
+        f"{name}_{session().study.people.digest[:12]}",
+        chosen,
+        lambda names: keep(tuple(names)),
+        options=list(dict.fromkeys([*options, *chosen])),
+        help=about,
+        select_all=False,
+        wrap=True,
+        **more,
+    )
 
 
 def choice(label: str, name: str, wording: dict[str, str], **options: Any) -> None:

@@ -1,20 +1,29 @@
 """Running the core from a page: progress, cancelling, and errors as messages."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
+from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices, without_flags
+from kfc_app.dashboard.shell.guesses import show_guesses
 from kfc_app.dashboard.shell.state import session
 from kfc_core import progress
-from kfc_core.audit.cautions import MISUSE
+from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
 from kfc_core.errors import ImpossibleBoundsError, KFCError
-from kfc_core.notices import Remedy
+from kfc_core.notices import FixableError, Remedy
 from kfc_core.study.analysis import Analysis
 
+T = TypeVar("T")
 QUIET_SECONDS = 0.3
+REDRAW_SECONDS = 0.5
+NEEDS_SITES = (
+    "Now upload your **candidate sites** in the sidebar: a table with a row for each place, with "
+    "its name and the same coordinates or features as the people. Or open the example *School "
+    "places*, which has sites."
+)
 
 
 @contextmanager
@@ -40,8 +49,29 @@ def working() -> Iterator[None]:
 
 
 def current_analysis() -> Analysis:
+    with st.container():
+        show_guesses()
     with working():
         return session().study.analyse(session().settings)
+
+
+def remembered(what: Hashable, make: Callable[[], T]) -> T:
+    """A small result of long work on the current files."""
+    study = session().study
+    with working():
+        return study.memo(study.key(what), make, lambda _: 10_000)
+
+
+def with_partial_charts(steps: Iterable[T], show: Callable[[list[T], str], None]) -> list[T]:
+    """All the steps. While they come slowly, those so far are shown."""
+    done: list[T] = []
+    drawn_at = time.monotonic()
+    for step in steps:
+        done.append(step)
+        if time.monotonic() - drawn_at > REDRAW_SECONDS:
+            show(done, f"partial_{len(done)}")
+            drawn_at = time.monotonic()
+    return done
 
 
 @contextmanager
@@ -49,14 +79,23 @@ def reporting_errors() -> Iterator[None]:
     try:
         yield
     except KFCError as error:
-        st.error(plain(str(error)), icon=":material/error:")
-        remedy = getattr(error, "remedy", None)
+        state = session()
+        if (
+            state.settings.preparing.use_sites
+            and not state.study.sites
+            and state.work.job == "sites"
+        ):
+            st.info(NEEDS_SITES, icon=":material/upload:")
+            remedy_button(Remedy("Group people without sites", {"use_sites": False}, ""), "error")
+            return
+        st.error(plain(without_flags(str(error))), icon=":material/error:")
+        remedies = [error.remedy, *error.other_remedies] if isinstance(error, FixableError) else []
         if isinstance(error, ImpossibleBoundsError):
             st.caption(f"Such bounds would force the group away from its share. {MISUSE}")
-            changes = {"use_delta": True, "group_bounds": ()}
-            remedy = Remedy("Tie bounds to population shares", changes, "")
-        if remedy:
-            remedy_button(remedy, "error")
+            remedies = [TIE_BOUNDS]
+        with st.container(horizontal=True):
+            for position, remedy in enumerate(filter(None, remedies)):
+                remedy_button(remedy, f"error_{position}")
         show_notices(error.notices, "before_error")
     except MemoryError:
         st.error("The computer ran out of memory. Use fewer rows or a smaller k.")

@@ -1,9 +1,9 @@
 """Who is in each cluster, is it within bounds, and who was moved?"""
 
+import pandas as pd
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import (
-    heading,
     open_tab,
     plain,
     show_chart,
@@ -16,14 +16,13 @@ from kfc_app.dashboard.views import who_pays
 from kfc_app.figures import composition
 from kfc_core.audit.cautions import cautions
 from kfc_core.audit.composition import profile_table
+from kfc_core.audit.profiles import descriptions, typical_table
+from kfc_core.notices import people_text
 from kfc_core.study.analysis import Analysis
 
 
 def render() -> None:
-    heading(
-        "Who is in each cluster, and who was moved?",
-        "“Before” is the same centers with everyone at the nearest one.",
-    )
+    st.title("Who is in each cluster, and who was moved?", anchor=False)
     analysis = current_analysis()
     with st.container():
         show_notices(cautions(analysis))
@@ -34,6 +33,8 @@ def render() -> None:
         "Look up a row": who_pays.lookup,
         "Audit": who_pays.audit,
     }
+    if not analysis.dataset.groups.are_protected:
+        del sections["Composition"], sections["Who pays"]
     name, tab = open_tab(list(sections), "clusters_tab")
     with tab:
         sections[name](analysis)
@@ -60,11 +61,22 @@ def _composition(analysis: Analysis) -> None:
 
 def _profiles(analysis: Analysis) -> None:
     show_chart(composition.size_chart(analysis), "sizes")
+    dataset, result, names = analysis.dataset, analysis.result, analysis.cluster_names
+    st.subheader("What sets each cluster apart", anchor=False)
+    st.caption("Against everyone. A range is in the column's own units, and holds the middle 80%.")
+    lines = zip(names, result.sizes, descriptions(dataset, result), strict=True)
+    st.markdown(
+        "\n".join(
+            f"- **{plain(name)}**, {people_text(size)}: {plain(said)}" for name, size, said in lines
+        )
+    )
     st.subheader("Each cluster's profile", anchor=False)
     st.caption(
         plain(
-            f"Means are in the original units. The radius, in {analysis.dataset.unit}, is the "
-            "cluster's longest trip."
+            f"The radius, in {dataset.unit}, is the cluster's longest trip. Typical is the median "
+            "and the middle 80%, or the commonest category."
         )
     )
-    show_table(profile_table(analysis.dataset, analysis.result, analysis.cluster_names))
+    table = profile_table(dataset, result, names)
+    typical = typical_table(dataset, result, names)
+    show_table(pd.concat([typical[["Cluster"]], table.iloc[:, 1:3], typical.iloc[:, 1:]], axis=1))

@@ -4,13 +4,23 @@ import pandas as pd
 import streamlit as st
 
 from kfc_app.dashboard.controls.advanced import settings_download
-from kfc_app.dashboard.methods import figures_of, run_methods
-from kfc_app.dashboard.shell.display import heading, open_tab, plain, show_chart, show_table
+from kfc_app.dashboard.controls.rules import limits_text
+from kfc_app.dashboard.methods import figures_of, run_methods, why_not_comparable
+from kfc_app.dashboard.shell.display import (
+    heading,
+    open_tab,
+    plain,
+    show_chart,
+    show_table,
+    without_flags,
+)
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.figures.bars import comparison_chart
 from kfc_app.figures.flows import scenario_flow
+from kfc_core.audit.verdict import headline, price_sentence
 from kfc_core.errors import KFCError
+from kfc_core.model.goal import GOALS, RADIUS
 from kfc_core.study.analysis import Analysis
 
 CURRENT = "Current settings"
@@ -19,21 +29,57 @@ MAX_SCENARIOS = 20
 
 def render() -> None:
     heading(
-        "How do scenarios and methods differ?",
+        "How do scenarios, goals and methods differ?",
         "Pin the current settings, change something in the sidebar, and see them side by side.",
     )
-    name, tab = open_tab(["My scenarios", "Published methods"], "compare_tab")
+    sections = {"My scenarios": _scenarios, "Goals": _goals, "Published methods": _methods}
+    name, tab = open_tab(list(sections), "compare_tab")
     with tab:
-        (_scenarios if name == "My scenarios" else _methods)()
+        sections[name]()
 
 
-def _costs(unit: str) -> dict[str, str]:
-    return {"Radius": unit, "Mean distance": unit, "Share gap": "from the population's mix"}
+def _costs(unit: str, table: pd.DataFrame) -> dict[str, str]:
+    gap = {"Share gap": "from the population's mix"}
+    complete = "Share gap" in table and table["Share gap"].count() == table["Radius"].count()
+    return {"Radius": unit, "Mean distance": unit} | (gap if complete else {})
+
+
+def _goals() -> None:
+    state = session()
+    unit, now = state.study.dataset(state.settings).unit, state.settings.rules.goal
+    goals = [goal for goal in GOALS.values() if not goal.counts_changes or goal.name == now]
+    st.markdown("The same people, bounds and limits, solved for each goal.")
+    results = {}
+    for goal in goals:
+        try:
+            with working():
+                results[goal] = state.study.analyse(state.settings.changed(goal=goal.name)).result
+        except KFCError as error:
+            st.error(plain(f"{goal.title}: {without_flags(str(error))}"))
+    if not results:
+        return
+    table = pd.DataFrame({"Goal": goal.title, **figures_of(one)} for goal, one in results.items())
+    measures = {g.measure: g.unit(unit) for g in goals if g.measure in table}
+    measures["Share moved"] = "of all people"
+    show_chart(comparison_chart("The goals side by side", table, measures), "goals")
+    for cell, (goal, result) in zip(
+        st.columns(len(results), border=True), results.items(), strict=True
+    ):
+        cell.markdown(f"**{goal.title}**")
+        cell.markdown(plain(f"{price_sentence(result, unit)} {headline(result)}"))
+        cell.button(
+            "In use" if goal.name == now else "Use this goal",
+            f"use_{goal.name}",
+            on_click=state.update,
+            kwargs={"goal": goal.name},
+            disabled=goal.name == now,
+        )
 
 
 def _default_name() -> str:
     settings = session().settings
-    return f"k = {settings.rules.k}, {settings.rules.bounds_text}"
+    goal = "" if settings.rules.goal == RADIUS.name else f", {settings.rules.goal}"
+    return f"k = {settings.rules.k}, {settings.rules.bounds_text}{goal}"
 
 
 def _pin() -> None:
@@ -75,16 +121,18 @@ def _scenarios() -> None:
             with working():
                 analyses[name] = state.study.analyse(settings)
         except KFCError as error:
-            st.error(plain(f"{name}: {error}"))
+            st.error(plain(f"{name}: {without_flags(str(error))}"))
     if not analyses:
         return
     table = pd.DataFrame(
         {
             "Scenario": name,
-            "Clusters": a.settings.rules.k,
+            "Goal": a.result.problem.goal.measure,
+            "Clusters": a.result.problem.k,
             "Bounds": a.settings.rules.bounds_text,
             **figures_of(a.result),
             "Protected": ", ".join(a.settings.preparing.protected),
+            "Limits": limits_text(a.settings),
             "Rows": len(a.dataset.rows),
         }
         for name, a in analyses.items()
@@ -107,7 +155,7 @@ def _scenarios() -> None:
         st.warning(
             "These scenarios measure distance differently, so their distances cannot be compared."
         )
-    measures = _costs(unit) | {"Share moved": "of all people"}
+    measures = _costs(unit, table) | {"Share moved": "of all people"}
     show_chart(comparison_chart("The scenarios side by side", table, measures), "scenarios")
     _flow(analyses)
     settings_download("compare")
@@ -128,6 +176,9 @@ def _flow(analyses: dict[str, Analysis]) -> None:
 
 def _methods() -> None:
     analysis = current_analysis()
+    if reason := why_not_comparable(analysis):
+        st.info(reason)
+        return
     key = session().study.key(analysis.settings)
     st.markdown(
         "Run this app's KFC, the paper's version and four earlier methods on the current data and "
@@ -147,7 +198,7 @@ def _methods() -> None:
     if ran_on != key or not rows:
         return
     table, unit = pd.DataFrame(rows), analysis.dataset.unit
-    measures = _costs(unit) | {"Largest violation": "people", "Seconds": "on this computer"}
+    measures = _costs(unit, table) | {"Largest violation": "people", "Seconds": "on this computer"}
     show_chart(comparison_chart("The methods side by side", table, measures), "methods")
     for row in rows:
         if "Why not" in row:

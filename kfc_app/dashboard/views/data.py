@@ -68,7 +68,7 @@ def render() -> None:
         if name == "Preview and columns":
             _preview(table)
         elif dataset is None:
-            st.info("Mend the error above to see this.")
+            st.info("Fix the error above to see this.")
         else:
             (_groups if name == "Groups" else _left_out)(dataset)
 
@@ -132,6 +132,7 @@ def _preview(table: Table) -> None:
         )
         uses = {
             "feature": name in settings.preparing.features,
+            "categories": name in settings.preparing.categorical,
             "protected": name in settings.preparing.protected,
         }
         records.append(
@@ -170,7 +171,10 @@ def _gap_codes() -> None:
 
 
 def _groups(dataset: Dataset) -> None:
-    if len(dataset.attributes) == 1:
+    if not dataset.groups.are_protected:
+        st.info("Choose a protected attribute in the sidebar to see its groups.")
+        return
+    if len(dataset.attributes) < 2:
         show_chart(group_size_chart(dataset.groups), "group_sizes")
         st.caption("Choose a second protected attribute to see how the groups intersect.")
         return

@@ -90,7 +90,7 @@ def _balls(lesson: Lesson) -> None:
                 "makes fairness possible."
             )
         )
-        radius = radius_slider(result.lp_radius, "lesson_radius", 40)
+        radius = radius_slider(result, "lesson_radius", 40)
         show_feasibility(lesson.analysis, lesson.joiners_at(radius), radius)
     with picture:
         show_chart(
@@ -117,7 +117,7 @@ def _joiners(lesson: Lesson) -> None:
             chart = venn_chart(regions, 0, None, lesson.analysis.dataset.unit)
         else:
             view, balls = project(lesson.analysis.dataset), list(range(result.problem.k))
-            chart = joiner_map(view, result.center_indices, lesson.joiners, result.lp_radius, balls)
+            chart = joiner_map(view, result.layout, lesson.joiners, result.lp_radius, balls)
         show_chart(chart, "joiners", large=True)
 
 

@@ -1,16 +1,22 @@
 """Are the clusters fair, and what did that cost?"""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from kfc_app.dashboard.controls.advanced import settings_download
 from kfc_app.dashboard.shell.display import heading, plain, show_chart, show_metric, show_notices
 from kfc_app.dashboard.shell.downloads import assignment_downloads, report_download
-from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.shell.state import FIRST_JOB, session
 from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.figures.maps import before_and_after
 from kfc_app.headline import UNIT_MEANINGS, change, headlines
 from kfc_core.audit import verdict
+from kfc_core.audit.before import WITHOUT_FAIRNESS
 from kfc_core.audit.cautions import all_notices
+from kfc_core.audit.profiles import for_scale
+from kfc_core.errors import InputError
+from kfc_core.model.goal import MEAN, RADIUS
 from kfc_core.notices import figure, listing
 from kfc_core.study.analysis import Analysis
 
@@ -18,6 +24,7 @@ WHAT_THIS_IS = (
     "This tool sorts people into clusters around centers, so that everyone is near theirs and "
     "every cluster holds a fair share of each group."
 )
+BLIND_MEANING = "“Without fairness” is the same settings, solved with the bounds turned off."
 NEXT_STEP = "Check on the Data page that your file was read right, then move the fairness slider."
 
 
@@ -36,7 +43,11 @@ def render() -> None:
         _headlines(analysis)
     with st.container():
         show_notices(all_notices(analysis))
+    if analysis.dataset.sites and session().work.job == "sites":  # they are the answer
+        _sites(analysis)
     _map(analysis)
+    if analysis.dataset.sites and session().work.job == FIRST_JOB:
+        _sites(analysis)
     with st.container(border=True):
         _certificate(analysis)
     st.subheader("Take it away", anchor=False)
@@ -50,11 +61,11 @@ def render() -> None:
 
 def _verdict(analysis: Analysis) -> None:
     result = analysis.result
-    icon = (
-        ":green[:material/check_circle:]"
-        if result.max_violation == 0
-        else ":orange[:material/warning:]"
-    )
+    icon = ":orange[:material/warning:]"
+    if not result.problem.groups.are_protected:
+        icon = ":blue[:material/info:]"
+    elif verdict.is_reassuring(result):
+        icon = ":green[:material/check_circle:]"
     st.subheader(f"{icon} {verdict.headline(result)}", anchor=False)
     st.markdown(plain(" ".join(verdict.verdict(result, analysis.dataset.unit))))
     if analysis.settings.method.rounding == "exact":
@@ -71,41 +82,49 @@ def _verdict(analysis: Analysis) -> None:
 def _headlines(analysis: Analysis) -> None:
     cells = [*st.columns(2), *st.columns(2)]
     for cell, item in zip(cells, headlines(analysis.result, analysis.dataset.unit), strict=True):
+        if WITHOUT_FAIRNESS in item.against:
+            item = replace(item, meaning=f"{item.meaning} {BLIND_MEANING}")
         show_metric(item, cell)
     if meaning := UNIT_MEANINGS.get(analysis.dataset.scale):
-        st.caption(meaning)
+        st.caption(plain(f"{meaning} {for_scale(analysis.dataset, analysis.result.mean_distance)}"))
 
 
 def _certificate(analysis: Analysis) -> None:
     dataset, result = analysis.dataset, analysis.result
-    proof = plain(f"The proof: {result.certificate.reason}.")
-    st.subheader("Certificate: could the radius be smaller?", anchor=False, help=proof)
+    goal, bound = result.problem.goal, result.objective_lower_bound
+    title = f"Could the {goal.measure.lower()} be smaller?"
+    title = "Could fewer people change site?" if goal.counts_changes else title
+    st.subheader(title, anchor=False, help=plain(verdict.proof_sentence(result)))
     sentences = (
         verdict.certificate_sentence(result, dataset.unit),
         verdict.radius_sentence(dataset, result),
     )
     st.markdown(plain(" ".join(sentences)))
-    if analysis.settings.method.init == "searched":
-        _what_it_changed(analysis, "The search", init="refined")
-    elif result.lp_radius > result.lower_bound * (1 + 1e-9):
+    reached = result.lp_radius if goal.minimax else result.objective
+    if analysis.settings.method.searches:
+        _what_it_changed(analysis, "The search", init=session().first_settings.method.init)
+    elif not goal.counts_changes and reached > (bound or 0) * (1 + verdict.SOLVER_GAP):
         st.button(
             "Search for better centers", on_click=session().update, kwargs={"init": "searched"}
         )
 
 
 def _what_it_changed(analysis: Analysis, step: str, **undo: str) -> None:
-    with working():
-        without = session().study.analyse(analysis.settings.changed(**undo)).result
-    result = analysis.result
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(
-            plain(
-                f"{step} took the radius from {figure(without.radius)} to {figure(result.radius)} "
-                f"({change(result.radius, without.radius)}), and mean distance from "
-                f"{figure(without.mean_distance)} to {figure(result.mean_distance)} "
-                f"({change(result.mean_distance, without.mean_distance)})."
-            )
+    try:
+        with working():
+            without = session().study.analyse(analysis.settings.changed(**undo)).result
+    except InputError:
+        st.caption(f"Without {step.lower()}, no plan is found.")
+        return
+    result, changes = analysis.result, []
+    own = result.problem.goal
+    for goal in (own, RADIUS if own is MEAN else MEAN):
+        then, now = (goal.value(r.distances, r.people, r.switched) for r in (without, result))
+        changes.append(
+            f"the {goal.measure.lower()} from {figure(then)} to {figure(now)} ({change(now, then)})"
         )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(plain(f"{step} took {', and '.join(changes)}."))
         st.button("Undo", f"undo_{step}", on_click=session().update, kwargs=undo)
 
 
@@ -116,10 +135,15 @@ def _map(analysis: Analysis) -> None:
     show_chart(
         before_and_after(analysis, names.index(picked) - 1 if picked in names[1:] else None), "map"
     )
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    if dataset.attributes:
         st.selectbox(
             "Colour the map by", names, key="map_colour", width=260, persist_state="session"
         )
-        if dataset.sites:
-            chosen = (dataset.sites.names[center] for center in analysis.result.center_indices)
-            st.caption(plain(f"Chosen sites, in cluster order: {listing(chosen, 30)}."))
+
+
+def _sites(analysis: Analysis) -> None:
+    sites, result = analysis.dataset.sites, analysis.result
+    assert sites
+    kept = result.problem.limits.keep
+    names = (sites.names[site] + " (kept)" * (site in kept) for site in result.center_indices)
+    st.markdown(f"**Sites, in cluster order:** {plain(listing(names, 30))}.")

@@ -1,32 +1,42 @@
-"""What does each step of fairness cost?"""
+"""What does each step of fairness cost, and what would other choices give?"""
 
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Any
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import heading, plain, show_chart
+from kfc_app.dashboard.shell.display import heading, open_tab, plain, show_chart
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.work import current_analysis, working
-from kfc_app.figures.tradeoff import AXIS, MEASURES, SYMBOL, Marks, curve_chart, grid_chart
+from kfc_app.dashboard.shell.work import current_analysis, remembered, with_partial_charts
+from kfc_app.dashboard.views import choices
+from kfc_app.figures.tradeoff import AXIS, SYMBOL, curve_chart, grid_chart, measures_of
 from kfc_app.headline import change
 from kfc_core import progress
 from kfc_core.notices import percent
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.sweep import Point, Sweep, sweep_grid
 
-REDRAW_SECONDS = 0.5
-COSTS = {"lp_radius": "radius", "mean_distance": "mean distance"}
-
 
 def render() -> None:
     heading(
         "What does each step of fairness cost?",
-        "One far-off person can fix the radius while many others pay, so watch all three measures.",
+        "Each cost is set against the same settings with the fairness bounds turned off.",
     )
     analysis = current_analysis()
+    sections = {"Fairness": _fairness}
+    if not analysis.result.problem.goal.counts_changes:  # today's sites stay
+        sections["How many clusters?"] = choices.number_of_clusters
+        sections["How stable is it?"] = choices.steadiness
+    name, tab = open_tab(list(sections), "tradeoffs_tab")
+    with tab:
+        sections[name](analysis)
+
+
+def _fairness(analysis: Analysis) -> None:
     settings = analysis.settings
+    if not analysis.dataset.groups.are_protected:
+        st.info("Choose a protected attribute in the sidebar to see what fairness costs.")
+        return
     parameter = st.segmented_control(
         "Vary",
         list(AXIS),
@@ -39,44 +49,33 @@ def render() -> None:
     sweep = Sweep(analysis, parameter, session().study)
     slot = st.empty()
 
-    def show(points: list[Point], key: str, **options: Any) -> None:
-        marks = Marks(sweep.plain, sweep.current, sweep.limit, sweep.free_until(points))
+    def show(points: list[Point], key: str, finished: bool = False, **options: Any) -> None:
         with slot.container():
-            show_chart(curve_chart(points, parameter, marks, analysis.dataset.unit), key, **options)
+            show_chart(curve_chart(sweep, points, finished), key, **options)
 
-    with working():
-        points = _remembered(sweep, "curve", lambda: _solve_and_draw(sweep, show))
+    points = remembered(("curve", sweep.key), lambda: with_partial_charts(_solve(sweep), show))
     key = f"curve_{parameter}_{settings.get(parameter)}"
 
     def adopt_clicked() -> None:
         for point in st.session_state[key].selection.points[:1]:
             _adopt(parameter, point["x"])
 
-    show(points, key, on_select=adopt_clicked, selection_mode="points")
-    if settings.method.rounding == "exact" or settings.method.init == "searched":
+    show(points, key, True, on_select=adopt_clicked, selection_mode="points")
+    if settings != settings.quick():
         st.caption(
-            "The curve uses these centers and automatic rounding, so an adopted setting can "
-            "differ from its point."
+            "To be quick, the curve does not repeat the search or exact rounding, so an adopted "
+            "setting can differ from its point."
         )
-    _reverse_question(sweep, points)
-    _grid(analysis, parameter)
+    if points:
+        _reverse_question(sweep, points)
+    if not analysis.result.problem.goal.counts_changes:
+        _grid(sweep)
 
 
-def _remembered(sweep: Sweep, what: object, make: Callable[[], Any]) -> Any:
-    study = session().study
-    return study.memo(study.key(what, sweep.key), make, lambda _: 10_000)
-
-
-def _solve_and_draw(sweep: Sweep, show: Callable[..., None]) -> list[Point]:
-    points: list[Point] = []
-    drawn_at = time.monotonic()
-    for point in sweep.solve(sweep.values):
-        points.append(point)
-        progress.report("Solving the curve", len(points) / len(sweep.values))
-        if time.monotonic() - drawn_at > REDRAW_SECONDS:
-            show(points, f"partial_{len(points)}")
-            drawn_at = time.monotonic()
-    return points
+def _solve(sweep: Sweep) -> Iterator[Point]:
+    for done, point in enumerate(sweep.solve(sweep.values), start=1):
+        progress.report("Solving the curve", done / len(sweep.values))
+        yield point
 
 
 def _adopt(parameter: str, value: float) -> None:
@@ -86,6 +85,8 @@ def _adopt(parameter: str, value: float) -> None:
 
 def _reverse_question(sweep: Sweep, points: list[Point]) -> None:
     symbol, free = SYMBOL[sweep.parameter], sweep.free_until(points)
+    goal = sweep.analysis.result.problem.goal
+    costs = {m.field: m.title for m in measures_of(sweep.analysis) if not m.is_share}
     with st.container(border=True):
         st.subheader("What is the fairest setting that I can afford?", anchor=False)
         with st.container(horizontal=True):
@@ -93,52 +94,46 @@ def _reverse_question(sweep: Sweep, points: list[Point]) -> None:
                 "At most this much more (%)", 0.0, 1000.0, 5.0, 1.0, "%g", key="budget", width=200
             )
             measure = st.selectbox(
-                "in", list(COSTS), format_func=COSTS.__getitem__, key="cost", width=200
+                "in", list(costs), format_func=costs.__getitem__, key=f"in_{goal.name}", width=200
             )
-        with working():
-            best = _remembered(
-                sweep,
-                ("fairest", measure, budget),
-                lambda: sweep.fairest(points, measure, budget / 100),
-            )
+        # Rounding can lower a radius by chance; lambda only rises, so it can be bisected.
+        measure = "lp_radius" if goal.minimax and measure == "objective" else measure
+        best = remembered(
+            ("fairest", measure, budget, sweep.key),
+            lambda: sweep.fairest(points, measure, budget / 100),
+        )
         with st.container(horizontal=True, vertical_alignment="center"):
             if best is None:
                 st.markdown(f"Even the loosest setting here costs more than {budget:g}%.")
             else:
-                st.markdown(
-                    f"**{symbol} = {best.value:g}**. "
-                    + plain(
-                        f"Radius: {change(best.lp_radius, sweep.plain.radius)}. Mean distance: "
-                        f"{change(best.mean_distance, sweep.plain.mean_distance)}. Moved: "
-                        f"{percent(best.share_moved)} of people."
-                    )
+                rises = (
+                    f"{title}: {change(getattr(best, field), getattr(sweep.plain, field))}. "
+                    for field, title in costs.items()
                 )
+                moved = f"Not at their nearest center: {percent(best.share_moved)} of people."
+                st.markdown(f"**{symbol} = {best.value:g}**. {plain(''.join(rises) + moved)}")
                 st.button(
                     f"Use {symbol} = {best.value:g}",
                     on_click=_adopt,
                     args=(sweep.parameter, best.value),
                 )
         if free is None:
-            st.caption("Every setting on the curve raises the radius.")
+            st.caption(f"Every setting on the curve raises the {goal.measure.lower()}.")
         else:
             st.caption(
                 f"From {symbol} = {points[0].value:g} to {free:g} on the curve, fairness leaves "
-                "the radius unchanged."
+                f"the {goal.measure.lower()} unchanged."
             )
 
 
-def _grid(analysis: Analysis, parameter: str) -> None:
+def _grid(sweep: Sweep) -> None:
+    measures = {measure.title: measure for measure in measures_of(sweep.analysis)}
     with st.container(horizontal=True, vertical_alignment="center"):
         if not st.toggle("Also vary the number of clusters", key="grid"):
             return
-        measure = st.selectbox(
-            "Measure",
-            list(MEASURES),
-            format_func=MEASURES.__getitem__,
-            width=200,
-            label_visibility="collapsed",
-        )
-    sweep, study = Sweep(analysis, parameter), session().study
-    with working():
-        rows = _remembered(sweep, "grid", lambda: sweep_grid(study, sweep))
-    show_chart(grid_chart(rows, parameter, measure, analysis.dataset.unit), "grid_chart")
+        title = st.selectbox("Measure", list(measures), width=200, label_visibility="collapsed")
+    rows = remembered(("grid", sweep.key), lambda: sweep_grid(session().study, sweep))
+    if any(rows.values()):
+        show_chart(grid_chart(rows, sweep.parameter, measures[title]), "grid_chart")
+    else:
+        st.info("Your rules leave no plan at any of the settings tried.")

@@ -12,7 +12,8 @@ from kfc_app.figures.projection import project
 from kfc_app.figures.venn import merging_chart, venn_chart
 from kfc_core.audit.regions import MOST_CENTERS, Regions, telling_centers
 from kfc_core.audit.shortage import find_shortage, shortage_sentence
-from kfc_core.notices import counted, figure, first_rows, listing
+from kfc_core.model.result import Result
+from kfc_core.notices import figure, first_rows, listing, people_text
 from kfc_core.solve.assign.flow import Flow
 from kfc_core.solve.assign.fractional import assign
 from kfc_core.solve.radius.joiners import Joiners, find_joiners
@@ -27,7 +28,7 @@ def render() -> None:
     result, unit = analysis.result, analysis.dataset.unit
     picture, side = st.columns([3, 2], gap="medium")
     with side:
-        radius = radius_slider(result.lp_radius, "venn_radius")
+        radius = radius_slider(result, "venn_radius")
         joiners = find_joiners(result.layout.distances, result.problem.groups.signature, radius)
         show_feasibility(analysis, joiners, radius)
         centers, attribute = _what_to_draw(analysis)
@@ -35,13 +36,16 @@ def render() -> None:
         picked = _region(analysis, regions, attribute)
     with picture:
         _diagram(regions, attribute, picked, unit)
-    _program_size(joiners)
-    flat = analysis.dataset.space.points.shape[1] <= 2
-    tabs = ["Merging", "Who is in the region", *["Map"] * flat, "Joiner counts", "Flow to clusters"]
+    tabs = ["Merging", "Who is in the region"]
+    if not result.problem.groups.are_areas:  # no two areas are interchangeable
+        flat = analysis.dataset.space.points.shape[1] <= 2 and result.layout.space.is_metric
+        tabs += [*["Map"] * flat, "Joiner counts", "Flow to clusters"]
+        if result.problem.goal.minimax:
+            _program_size(joiners)
     name, tab = open_tab(tabs, "venn_tab")
     with tab:
         if name == "Merging":
-            chart = merging_chart(regions, result.lp_radius, 2 * result.lp_radius, unit)
+            chart = merging_chart(regions, result.lp_radius, 2 * _usual_radius(result), unit)
             show_chart(chart, "merging")
         elif name == "Who is in the region":
             _people(analysis, regions, picked)
@@ -80,7 +84,7 @@ def _what_to_draw(analysis: Analysis) -> tuple[tuple[int, ...], int | None]:
             select_all=False,
             help="At first: the hardest center to serve, and those that it trades most with.",
         )
-        attribute = 0 if attributes else None
+        attribute = 0 if analysis.dataset.groups.are_protected else None
         if len(attributes) > 1:
             attribute = attributes.index(st.selectbox("Mix by", attributes, width=130))
     return tuple(sorted(centers)) or usual, attribute
@@ -136,20 +140,26 @@ def _program_size(joiners: Joiners) -> None:
             help="Regions that hold somebody.",
         )
         st.metric(
-            "Variables in KFC's linear program",
+            "Unknowns that KFC solves for",
             f"{joiners.variables:,}",
-            help="The unknowns: how many of each joiner and signature go to each center in reach.",
+            help="The linear program's variables: how many of each kind go to each center.",
         )
         st.metric(
-            "Variables with one set per person",
+            "Unknowns if each person is placed alone",
             f"{joiners.per_person_variables:,}",
             help="What earlier methods solve: an unknown for each person and each center in reach.",
         )
 
 
-def radius_slider(smallest: float, key: str, start: int = 100) -> float:
+def _usual_radius(result: Result) -> float:
+    """KFC's lambda, or for another goal the longest distance that it came to."""
+    return result.lp_radius if result.problem.goal.minimax else max(result.radius, result.lp_radius)
+
+
+def radius_slider(result: Result, key: str, start: int = 100) -> float:
+    usual = "the smallest that works" if result.problem.goal.minimax else "the longest trip now"
     share = st.slider(
-        "Radius λ, against the smallest fair radius",
+        f"Radius λ, against {usual}",
         0,
         200,
         start,
@@ -158,22 +168,27 @@ def radius_slider(smallest: float, key: str, start: int = 100) -> float:
         key=key,
         persist_state="session",
     )
-    return smallest * (share / 100)
+    return _usual_radius(result) * (share / 100)
 
 
 def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> None:
     at = f"At λ = {figure(radius)} {analysis.dataset.unit}"
-    if joiners.uncovered:
-        outside = counted(joiners.uncovered, "person is", "people are")
-        st.error(plain(f"{at}, {outside} outside every ball."), icon=":material/block:")
-    elif radius < analysis.result.lp_radius:
-        why = shortage_sentence(analysis.result, joiners.joiner, joiners.reach, radius)
+    result, problem = analysis.result, analysis.result.problem
+    plan = "fair assignment" if problem.has_bounds else "assignment"
+    plan += " within the limits" * problem.limits.on_sizes
+    if outside := problem.groups.people_in(result.layout.nearest_distance > radius):
+        who = f"{people_text(outside)} {'is' if outside == 1 else 'are'}"
+        st.error(plain(f"{at}, {who} outside every ball."), icon=":material/block:")
+    elif radius < result.lp_radius:
+        why = shortage_sentence(result, joiners.joiner, joiners.reach, radius)
         st.warning(
-            plain(f"{at} everyone reaches a center, but no fair assignment exists. {why}"),
+            plain(f"{at} everyone reaches a center, but no {plan} exists. {why}"),
             icon=":material/warning:",
         )
     else:
-        st.success(plain(f"{at} a fair assignment exists."), icon=":material/check_circle:")
+        split = ", if rows may be split" * (problem.groups.are_areas and radius < result.radius)
+        one = "a" if problem.has_bounds else "an"
+        st.success(plain(f"{at} {one} {plan} exists{split}."), icon=":material/check_circle:")
 
 
 def _map(analysis: Analysis, joiners: Joiners, radius: float) -> None:
@@ -185,13 +200,13 @@ def _map(analysis: Analysis, joiners: Joiners, radius: float) -> None:
         )
         balls = [names.index(name) for name in picked] or balls
     view = project(analysis.dataset)
-    show_chart(joiner_map(view, analysis.result.center_indices, joiners, radius, balls), "balls")
+    show_chart(joiner_map(view, analysis.result.layout, joiners, radius, balls), "balls")
 
 
 def _flow(analysis: Analysis, joiners: Joiners, radius: float) -> None:
     result, study = analysis.result, session().study
     if radius < result.lp_radius:
-        st.info("There is no fair flow at this radius. Raise λ to 100% or more.")
+        st.info("No assignment meets the rules at this radius. Raise λ to 100%.")
         return
     with working():
         flow = study.memo(

@@ -11,6 +11,7 @@ from kfc_app.figures.bars import burden_chart
 from kfc_app.figures.groups import audit_chart
 from kfc_app.headline import evenness_headlines
 from kfc_core.audit import composition
+from kfc_core.audit.before import overall_before
 from kfc_core.audit.burden import burden_sentence, explain_person
 from kfc_core.notices import figure
 from kfc_core.preparing.attributes import combinations
@@ -20,7 +21,7 @@ from kfc_core.study.analysis import Analysis
 def burden(analysis: Analysis) -> None:
     result, unit = analysis.result, analysis.dataset.unit
     st.markdown(plain(burden_sentence(result, unit)))
-    if result.moved.any():
+    if overall_before(result).moved.any() or result.objective != result.baseline.objective:
         show_chart(burden_chart(result, unit), "burden")
     for cell, item in zip(st.columns(2, border=True), evenness_headlines(result), strict=True):
         show_metric(item, cell)
@@ -71,8 +72,8 @@ def lookup(analysis: Analysis) -> None:
             )
         )
     with right:
-        st.subheader("Bounds that bind here", anchor=False)
-        lines = place.binding[:8] or ["No bound is tight for this person."]
+        st.subheader("What keeps this row here", anchor=False)
+        lines = place.binding[:8] or ["No bound or limit is tight for this row."]
         st.markdown("\n".join(f"- {plain(line)}" for line in lines))
 
 
@@ -114,4 +115,6 @@ def audit(analysis: Analysis) -> None:
         f"{outside} of {len(table)} groups are outside the band in some cluster, by one person or "
         "more."
     )
-    show_chart(audit_chart(table, settings.rules.delta), "audit")
+    show_chart(
+        audit_chart(table, settings.rules.delta, overall_before(analysis.result).name), "audit"
+    )

@@ -1,0 +1,92 @@
+"""Which columns are protected, and which say how near two people are."""
+
+from typing import Any
+
+import streamlit as st
+
+from kfc_app.dashboard.shell.display import plain
+from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.shell.widgets import mirror, several
+from kfc_core.errors import KFCError
+from kfc_core.preparing.choices import parse_cuts
+from kfc_core.preparing.coordinates import find_coordinates
+from kfc_core.preparing.features import could_be_categories
+from kfc_core.preparing.grouping import default_bands, suggested_bands
+from kfc_core.reading.reader import Table
+
+
+def render(table: Table) -> None:
+    protected(table)
+    features(table)
+
+
+def protected(table: Table) -> None:
+    about = "Columns whose groups every cluster must hold in fair shares."
+    options = list(table.columns)
+    several(
+        "Protected attributes", "protected", options, about, _store_protected, placeholder="None"
+    )
+    for name in session().settings.preparing.protected:
+        if name in table.columns and (_cuts(name) or suggested_bands(table.columns[name])):
+            _bands_input(name)
+
+
+def features(table: Table) -> None:
+    usable = [
+        name
+        for name, column in table.columns.items()
+        if column.numbers is not None or could_be_categories(column)
+    ]
+    about = (
+        "Columns that say how near two people are. Text counts as categories, and latitude with "
+        "longitude is measured in km. Advanced has the scaling."
+    )
+    several("Features", "features", usable, about, _store_features)
+
+
+def _store_protected(names: tuple[str, ...]) -> None:
+    # Not the table of `render`: Streamlit keeps a callback, and all it refers to, for the session.
+    state = session()
+    columns, chosen = state.study.table(state.settings).columns, state.settings.preparing
+    added = [columns[name] for name in names if name not in chosen.protected]
+    kept = [bands for bands in chosen.bands if bands.column in names]
+    state.update(protected=names, bands=(*kept, *filter(None, map(default_bands, added))))
+
+
+def _store_features(names: tuple[str, ...]) -> None:
+    state = session()
+    columns, chosen = state.study.table(state.settings).columns, state.settings.preparing
+    known = [columns[name] for name in names if name in columns]
+    categorical = (c.name for c in known if c.numbers is None or c.name in chosen.categorical)
+    changes: dict[str, Any] = {"features": names, "categorical": tuple(categorical)}
+    if len(names) == 2 and find_coordinates(known):
+        changes["metric"] = "haversine"
+    elif chosen.metric == "haversine":
+        changes["metric"] = "euclidean"
+    state.update(**changes)
+
+
+def _cuts(name: str) -> str:
+    found = [bands.cuts for bands in session().settings.preparing.bands if bands.column == name]
+    return ", ".join(f"{cut:.15g}" for cut in found[0]) if found else ""
+
+
+def _bands_input(name: str) -> None:
+    state = session()
+
+    def store(text: str) -> None:
+        others = tuple(bands for bands in state.settings.preparing.bands if bands.column != name)
+        try:
+            state.update(bands=(*others, parse_cuts(name, text)) if text.strip() else others)
+        except KFCError as error:
+            state.message = str(error)
+
+    about = "Each number starts a new band. Leave it empty to make each value a group."
+    mirror(
+        st.text_input,
+        plain(f"Cut “{name}” into bands at"),
+        f"bands_{name}",
+        _cuts(name),
+        store,
+        help=about,
+    )

@@ -1,0 +1,76 @@
+"""What the visitor wants to do. A job brings its own files and controls."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from kfc_app.dashboard.controls import columns, rules, sites
+from kfc_app.dashboard.shell.state import FIRST_JOB, Session, session
+from kfc_app.dashboard.shell.widgets import mirror
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.reading.reader import Table
+
+
+@dataclass(frozen=True)
+class Job:
+    title: str
+    about: str
+    rules: Callable[[Dataset | None], None]  # the controls under the fairness slider
+    columns: Callable[[Table], None] = columns.render
+    files: Callable[[], None] = lambda: None  # the controls under the table's upload
+    # Whether the data and settings are this job's, as those of a link or a loaded file can be.
+    applies: Callable[[Session], bool] = lambda _: True
+    enter: Callable[[Session], None] = lambda _: None  # also after each upload
+    leave: Mapping[str, Any] = field(default_factory=dict)  # turns its own settings off
+
+
+# The last one that applies is the current one.
+JOBS = {
+    FIRST_JOB: Job(
+        "Group people",
+        "make teams, classes or segments from one table.",
+        rules.render,
+        enter=sites.as_at_first,
+    ),
+    "sites": Job(
+        "Choose sites",
+        "pick the best of your candidate places, with seats and sites to keep.",
+        sites.render,
+        files=sites.files,
+        applies=sites.are_being_chosen,
+        enter=sites.enter,
+        leave={"capacity": None, "keep_sites": ()},
+    ),
+}
+
+
+def current() -> Job:
+    state = session()
+    state.work.job = next(key for key, job in reversed(JOBS.items()) if job.applies(state))
+    return JOBS[state.work.job]
+
+
+def switch(key: str) -> None:
+    state = session()
+    if key != state.work.job:
+        state.update(**JOBS[state.work.job].leave)
+    state.work.job = key
+    JOBS[key].enter(state)
+    state.work.job = key  # entering may have opened other data
+
+
+def render() -> Job:
+    job = current()
+    mirror(
+        st.selectbox,
+        "I want to",
+        "job",
+        session().work.job,
+        switch,
+        options=list(JOBS),
+        format_func=lambda key: JOBS[key].title,
+        help="\n\n".join(f"**{one.title}**: {one.about}" for one in JOBS.values()),
+    )
+    return job

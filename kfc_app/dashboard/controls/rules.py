@@ -1,0 +1,91 @@
+"""The number of clusters, the goal, and the limits on sizes and trips."""
+
+import streamlit as st
+
+from kfc_app.dashboard.shell.display import plain
+from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.shell.widgets import choice, setting
+from kfc_core.model.goal import GOALS
+from kfc_core.model.limits import MAX_PEOPLE
+from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.notices import figure
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.study.settings import Settings
+
+USUAL_CLUSTERS = 30
+
+
+def render(dataset: Dataset | None) -> None:
+    clusters("Number of clusters (k)")
+    goal()
+    limits(dataset)
+
+
+def clusters(label: str, most: int = USUAL_CLUSTERS) -> None:
+    state = session()
+
+    def typed() -> None:
+        # The box empties itself: if it echoed k, it would pull a fast-moving slider back.
+        text, st.session_state.k_typed = st.session_state.k_typed.strip(), ""
+        if text:
+            state.update(k=int(text) if text.isdecimal() else text)
+
+    most = max(most, 2) if state.settings.rules.k <= most else MAX_CLUSTERS
+    about = "Unsure? Trade-offs has a chart of the cost of each k."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        setting(st.slider, label, "k", min_value=1, step=1, max_value=most, help=about)
+        st.text_input(
+            f"Type k, up to {MAX_CLUSTERS}",
+            key="k_typed",
+            on_change=typed,
+            placeholder="type k",
+            label_visibility="collapsed",
+            width=66,
+        )
+
+
+def goal() -> None:
+    now = session().settings.rules.goal
+    goals = [one for one in GOALS.values() if not one.counts_changes or one.name == now]
+    about = "\n\n".join(f"**{one.title}**: {one.meaning}" for one in goals)
+    choice("Goal", "goal", {one.name: one.title for one in goals}, help=about)
+
+
+def limits(dataset: Dataset | None) -> None:
+    rules, unit = session().settings.rules, dataset.unit if dataset else "distance"
+    with st.expander("Sizes and longest trip"):
+        setting(st.toggle, "Equal sizes", "equal_sizes", help="They may differ by one person.")
+        for cell, label, name, least in zip(
+            st.columns(2),
+            ("Fewest people", "Most people"),
+            ("min_size", "max_size"),
+            (0, 1),
+            strict=True,
+        ):
+            with cell:
+                _optional(label, name, min_value=least, max_value=MAX_PEOPLE, step=1)
+        if dataset:
+            st.caption(f"The average cluster holds {figure(dataset.groups.population / rules.k)}.")
+        _optional(
+            plain(f"Longest trip ({unit})"), "max_distance", min_value=0.0, step=0.1, format="%g"
+        )
+    with st.container():
+        if said := limits_text(session().settings):
+            st.caption(f"In force: {said}.")
+
+
+def limits_text(settings: Settings) -> str:
+    rules = settings.rules
+    said = {
+        "equal sizes": rules.equal_sizes,
+        f"at least {rules.min_size or 0:,} people": rules.min_size,
+        f"at most {rules.max_size or 0:,} people": rules.max_size,
+        f"trips up to {rules.max_distance or 0:g}": rules.max_distance is not None,
+        "seats": settings.preparing.capacity,
+        f"{len(rules.keep_sites)} kept": rules.keep_sites,
+    }
+    return ", ".join(text for text, in_force in said.items() if in_force)
+
+
+def _optional(label: str, name: str, **options: object) -> None:
+    setting(st.number_input, label, name, value=None, placeholder="any", **options)

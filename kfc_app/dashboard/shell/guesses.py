@@ -1,0 +1,36 @@
+"""Saying which of an upload's columns were guessed, until the visitor changes or confirms them."""
+
+import streamlit as st
+
+from kfc_app.dashboard.shell.display import plain
+from kfc_app.dashboard.shell.state import session
+from kfc_core.notices import quoted
+from kfc_core.preparing.choices import Preparation
+
+HOW = {"none": ", as they are", "percentile": ", as percentiles"}
+
+
+def show_guesses() -> None:
+    work = session().work
+    if not (said := work.guessed and _guesses(work.guessed, work.settings.preparing)):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(
+            plain(f"Guessed from your file: {'; '.join(said)}. Change them in the sidebar."),
+            icon=":material/help:",
+        )
+        st.button("These are right", "confirm_guesses", on_click=_confirm)
+
+
+def _guesses(guessed: Preparation, now: Preparation) -> list[str]:
+    said = []
+    if now.features and now.features == guessed.features:
+        how = ", in km" if now.metric == "haversine" else HOW.get(now.scale, "")
+        said.append(f"nearness is measured on {quoted(now.features, 6)}{how}")
+    if now.protected and now.protected == guessed.protected:
+        said.append(f"the groups to mix are those of {quoted(now.protected)}")
+    return said
+
+
+def _confirm() -> None:
+    session().work.guessed = None
