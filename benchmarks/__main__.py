@@ -6,7 +6,7 @@ import platform
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import goals, growth, paper, redraw, uploads
+from benchmarks import goals, growth, limits, paper, redraw, uploads
 from benchmarks.datasets import PAPER
 from kfc_core import InputError
 
@@ -21,6 +21,8 @@ def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         "growth": lambda: growth.fitting(limit),
         "reading": growth.reading,
+        "swelling": limits.swelling,
+        "many-rows": limits.many_rows,
         "uploads": uploads.uploads,
         "closed-tab": lambda: uploads.uploads(after_closing=True),
         "curve": lambda: growth.curve(folder),

@@ -10,8 +10,8 @@ from kfc_core.notices import Notice, Remedy, counted, listing
 from kfc_core.preparing.choices import Preparation
 from kfc_core.reading.columns import Column
 
-# 99, 998, 9997, 999.9, 888, 77 and their negatives; and -1 to -9.
-CODE = re.compile(r"-?(9+[6-9](\.9+)?|88+|77+)|-(66+|55+|[1-9])|-?9\.99+")
+# 99, 998, 9997, 999.9, 888, 77 and their negatives; -1 to -9; and 7 to 9 on a short scale.
+CODE = re.compile(r"-?(9+[6-9](\.9+)?|9|8+|7+)|-(66+|55+|[1-9])|-?9\.99+")
 NEIGHBOURS = 10  # the distinct values next to a code, which show what spacing is usual there
 WIDE_GAP = 5  # times that spacing
 PILE = 5  # rows; fewer are a code only if they lie very far off
@@ -71,8 +71,10 @@ def _lie_apart(codes: Floats, repeats: int, rest: Floats) -> bool:
     if repeats < 2 or (len(near) > 3 and (near % 10 == 9).mean() > 0.5):  # prices: 799, 899, 999
         return False
     gap, spacing = abs(codes[0] - rest[-1]), np.abs(np.diff(near)).max()
-    if codes.max() < 0 <= rest.min() and codes.min() <= -7 and gap > 2:
-        # Nothing else is negative. A scale such as -10 to 10 would have the steps between.
-        return True
+    if codes.max() < 0 <= rest.min() and gap > 2 and (codes.min() <= -7 or repeats >= PILE):
+        # Nothing else is negative, and this is no scale such as -9, -3, 0, 3, 9.
+        return bool(gap > 2 * spacing or rest.max() > -2 * codes.min())
+    if 0 < codes.max() <= 9:
+        return bool(codes[-1] == 9 > rest[-1] and repeats >= PILE and spacing == 1 and gap >= 3)
     far = gap > abs(rest[-1] - rest[0]) and gap > 2 * spacing
     return bool(far or (repeats >= PILE and gap > WIDE_GAP * spacing))

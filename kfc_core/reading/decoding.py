@@ -3,6 +3,8 @@
 import codecs
 import re
 
+import pyarrow as pa
+
 from kfc_core.errors import InputError
 from kfc_core.notices import Notice, quoted
 from kfc_core.reading.code_pages import likely_encodings
@@ -23,8 +25,8 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str, list[Notice]
         return _recode(data, encoding), encoding, []
     data = data.removeprefix(codecs.BOM_UTF8)
     try:
-        if not data.isascii():
-            data.decode()
+        if not _is_utf8(data):
+            data.decode()  # raises, and tells where
         return data, "utf-8", []
     except UnicodeDecodeError as error:
         start = data.rfind(b"\n", 0, error.start) + 1  # not inside a letter of two bytes
@@ -45,6 +47,16 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str, list[Notice]
         f"It gives {quoted(dict.fromkeys(words[:3]))}." if words else "",
     )
     return _recode(data, encoding), encoding, [notice]
+
+
+def _is_utf8(data: bytes) -> bool:
+    """Without a decoded copy, which can take four times the memory."""
+    ends = pa.array([0, len(data)], pa.int64()).buffers()[1]
+    try:
+        pa.LargeStringArray.from_buffers(1, ends, pa.py_buffer(data)).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
 
 
 def _marked(data: bytes) -> str | None:

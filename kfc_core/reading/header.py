@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from kfc_core.model.arrays import Bools, Floats
-from kfc_core.reading.marks import is_suppressed
+from kfc_core.reading.marks import BOUNDED, is_suppressed
 from kfc_core.reading.numbers import is_missing, read_numbers
 
 HEAD_ROWS = 300
@@ -54,6 +54,13 @@ class Head:
         columns = np.flatnonzero(self.word[row] & ~self.numeric)
         return sum(self.seen[column][self.rows[row][column]] > 2 for column in columns)
 
+    def names_numbers(self, row: int) -> bool:
+        """Whether it has a word in a column of numbers, other than a mark such as "<5" or "N"."""
+        return any(
+            self.seen[column][cell := self.rows[row][column]] == 1 and not BOUNDED.fullmatch(cell)
+            for column in np.flatnonzero(self.word[row] & self.numeric)
+        )
+
     def is_names(self, row: int) -> bool:
         words = int((self.word[row] & self.numeric).sum())
         numbers = self.values[row][self.number[row]]
@@ -74,9 +81,9 @@ class Head:
 def find_header(head: Head) -> Header:
     rows = [
         row
-        for row in np.flatnonzero(head.wide[:MAX_TITLE_ROWS]).tolist()
+        for row in np.flatnonzero(head.wide).tolist()
         if not (head.rows[row][0].startswith("# ") and head.filled[row] < head.filled.max())
-    ] or [0]
+    ][:MAX_TITLE_ROWS] or [0]
     if not head.numeric.any():
         first = max(rows[:5], key=lambda row: head.filled[row])
         return Header(first, first + 1)
@@ -169,7 +176,7 @@ def _continues_header(head: Head, row: int) -> bool:
     ):
         return True
     only_dashes = not "".join(head.rows[row]).strip("-–—")
-    return only_dashes or bool(head.word[row, head.numeric].any() and not head.number[row].any())
+    return only_dashes or (head.names_numbers(row) and not head.number[row].any())
 
 
 def _name_quality(row: list[str]) -> int:

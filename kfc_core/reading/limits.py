@@ -12,7 +12,7 @@ MAX_NESTED_VALUES = 5_000_000  # in Parquet's lists and records, which Python mu
 MAX_WORKBOOK_MEMORY = 2_304 * MB
 SPARE_ROWS = 1_000  # titles and footnotes do not count toward the limit
 # Real tables pack up to about this well; a file made to exhaust memory packs far better.
-BYTES_PER_BYTE, CELLS_PER_BYTE = 30, 10
+BYTES_PER_BYTE, CELLS_PER_BYTE, ROWS_PER_BYTE = 30, 10, 2
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ class Limits:
             self,
             file_bytes=min(self.file_bytes, max(STANDARD.file_bytes, swollen)),
             text_bytes=min(self.text_bytes, max(STANDARD.text_bytes, swollen)),
+            rows=min(self.rows, max(STANDARD.rows, ROWS_PER_BYTE * size)),
             cells=min(self.cells, max(STANDARD.cells, CELLS_PER_BYTE * size)),
         )
 

@@ -23,6 +23,7 @@ CENSUS_CODES = -111_111_111.0 * np.array([2, 3, 5, 6, 8, 9])
 AT_LEAST = r"(?i)\s*(\+|(or|and) (more|over|older|above|later))$"
 AT_MOST = r"(?i)\s*(-|(or|and) (less|fewer|under|younger|below|earlier))$"
 CAPPED = rf"\d[^\pL]*({AT_LEAST[4:]}|{AT_MOST[4:]})"
+BOUNDED = re.compile(rf"(?i)(n ?)?[<>≤≥]=? ?\d[\d.,]*%?|\W?\d[\d.,]*({AT_LEAST[4:]}|{AT_MOST[4:]})")
 ENOUGH_TO_TELL = 10  # with fewer other values, a ledger's one credit may well be the least
 
 
@@ -44,9 +45,15 @@ def gap_notice(name: str, text: pa.Array, rows: Bools, meaning: str) -> Notice:
     return Notice(f"In “{name}”, {quoted(marks)} in {cells} was read as no value: {meaning}.")
 
 
+def _all_lead_with_minus(cells: pa.Array) -> bool:
+    return pc.all(pc.starts_with(cells, "-"), min_count=0).as_py()
+
+
 def with_caps(name: str, text: pa.Array, numbers: Floats, mark: str) -> tuple[Floats, list[Notice]]:
     """Reads "250,000+" and "2,500-" as caps, where no other value lies beyond them."""
     rows = np.flatnonzero(~(numbers >= 0))
+    if not np.isnan(numbers[rows]).any() and _all_lead_with_minus(text.take(rows)):
+        return numbers, []
     cells = pc.utf8_trim_whitespace(text.take(rows))
     capped = pc.match_substring_regex(cells, f"(?i){CAPPED}")
     rows, cells = rows[capped.to_numpy(zero_copy_only=False)], cells.filter(capped)

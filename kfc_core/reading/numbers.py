@@ -76,6 +76,9 @@ def is_missing(text: pa.Array) -> Bools:
 
 def read_numbers(text: pa.Array) -> Readings:
     """`text` is trimmed."""
+    if pc.all(pc.ascii_is_decimal(text)).as_py():
+        whole = text.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+        return Readings(whole, whole)
     if not pc.all(pc.string_is_ascii(text)).as_py():
         text = pc.utf8_normalize(text, "NFKC")  # full-width digits and no-break spaces
         text = _swap(_swap(_swap(text, "[−–]", "-"), "’", "'"), "∞", "inf")

@@ -24,7 +24,7 @@ from kfc_core.reading.limits import STANDARD, Limits
 from kfc_core.reading.merged import fill_merged
 from kfc_core.reading.numbers import trim
 from kfc_core.reading.options import ReadOptions
-from kfc_core.reading.totals import count_totals_on_top, subtotal_rows
+from kfc_core.reading.totals import count_totals_on_top, may_be_total_on_top, subtotal_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,9 +107,9 @@ def _table(file: File, grid: Grid, options: ReadOptions, limits: Limits) -> Tabl
     if not len(rows):
         raise InputError(f"{file.name} is empty. Export it again, with a row for each person.")
     if grid.names is None:
-        names, rows = _take_header(grid, rows, options)
+        names, rows, skipped = _take_header(grid, rows, options)
         rows = _drop_footer(grid, rows, options.footer_rows)
-        rows = _drop_totals(grid, rows, options)
+        rows = _drop_totals(grid, rows, skipped, options)
     else:
         names, rows = grid.names, np.arange(len(grid.columns[0]))
     if not len(rows):
@@ -133,7 +133,8 @@ def _rows_with_content(grid: Grid) -> Ints:
     return np.delete(np.arange(length), blank)
 
 
-def _take_header(grid: Grid, rows: Ints, options: ReadOptions) -> tuple[list[str], Ints]:
+def _take_header(grid: Grid, rows: Ints, options: ReadOptions) -> tuple[list[str], Ints, int]:
+    """The names, the rows of data, and how many rows were skipped between the two."""
     if options.header_row is None:
         header = find_header(Head(grid.rows(rows[:HEAD_ROWS].tolist())))
     elif options.header_row == 0:
@@ -159,7 +160,7 @@ def _take_header(grid: Grid, rows: Ints, options: ReadOptions) -> tuple[list[str
             grid.notices.append(
                 Notice(f"{said} If there is one, set it (Data page, or --header-row).")
             )
-        return [""] * len(grid.columns), rows[first:]
+        return [""] * len(grid.columns), rows[first:], first
     line = int(rows[header.row])
     grid.detected["Header row"] = str(line + 1)
     names = grid.rows([line])[0]
@@ -170,7 +171,7 @@ def _take_header(grid: Grid, rows: Ints, options: ReadOptions) -> tuple[list[str
         said = "The header is one name short, so the first column was taken for row names."
         grid.notices.append(Notice(f"{said} Check the columns in the preview."))
         names = ["", *names[:-1]]
-    return names, rows[first:]
+    return names, rows[first:], first - below
 
 
 def _under_group_names(upper: list[str], names: list[str]) -> list[str]:
@@ -199,13 +200,19 @@ def _drop_footer(grid: Grid, rows: Ints, count: int | None) -> Ints:
     return rows[:keep]
 
 
-def _drop_totals(grid: Grid, rows: Ints, options: ReadOptions) -> Ints:
+def _drop_totals(grid: Grid, rows: Ints, skipped: int, options: ReadOptions) -> Ints:
     """Setting the rows to skip, after the header or at the end, turns this off there."""
     if options.skip_after_header is not None or not len(rows):
         return rows
     columns = [_pick(column, rows) for column in grid.columns]
     top = count_totals_on_top(columns)
     totals = np.concatenate([np.arange(top), top + subtotal_rows([c[top:] for c in columns])])
+    if not top and may_be_total_on_top(columns):
+        said = "The first row is about the sum of other rows, but was kept. If it is a total, skip"
+        first = quoted([" ".join(filter(None, grid.rows([rows[0]])[0]))])
+        grid.notices.append(
+            Notice(f"{said} it (Data page, or --skip-after-header {skipped + 1}).", first)
+        )
     if options.footer_rows is not None:
         totals = totals[totals < len(rows) - 1]
     if len(totals):

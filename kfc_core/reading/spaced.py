@@ -25,8 +25,10 @@ def with_tabs(text: str, insist: bool) -> str | None:
     above = [place for place in range(first) if not RULE.fullmatch(lines[place])]
     split = None
     if body and not all(map(GROUPED_THOUSANDS.fullmatch, body[:SAMPLE_LINES])):
-        if above and (split := _splitter(lines[above[-1]], body)):
+        header = re.sub(r"^#(?= )", " ", lines[above[-1]]) if above else ""
+        if above and (split := _splitter(header, body)):
             first = above[-1]
+            lines[first] = header
         elif not above or len(_words(body[0])) > 2:
             split = _splitter(body[0], body)
     if split is None:
@@ -116,7 +118,8 @@ def _by_position(header: str, body: list[str]) -> Split | None:
     if width > WIDEST_LINE or width * len(body) > 10 * sum(map(len, body)):
         return None
     named, used = _inked([header], width), _inked(body, width)
-    starts = list(_field_starts(named, used))
+    sample = body[:: max(1, len(body) // 50)]
+    starts = list(_field_starts(named, used, sample))
     if len(starts) < 2:
         return None
     fields = [slice(*ends) for ends in pairwise([0, *starts[1:], None])]
@@ -131,14 +134,19 @@ def _inked(lines: list[str], width: int) -> np.ndarray:
     return inked
 
 
-def _field_starts(named: np.ndarray, used: np.ndarray) -> Iterator[int]:
+def _field_starts(named: np.ndarray, used: np.ndarray, sample: list[str]) -> Iterator[int]:
     """A run of ink with no name, or no cells, one space from another is a word of that field."""
     edges = np.flatnonzero(np.diff(named | used, prepend=False, append=False)).tolist()
-    last_end, has_cells = -2, True
+    last_end, has_name, has_cells, has_numbers = -2, True, True, False  # of the field so far
     for start, end in zip(edges[::2], edges[1::2], strict=True):
-        has_name, filled = named[start:end].any(), bool(used[start:end].any())
-        if start - last_end > 1 or (has_name and filled and has_cells):
-            has_cells = filled
+        name, filled = bool(named[start:end].any()), bool(used[start:end].any())
+        cells = [cell for line in sample if (cell := line[start:end].strip())]
+        numbers = sum(bool(NUMBER.fullmatch(cell)) for cell in cells) > len(cells) / 2
+        if name:
+            is_new = filled and has_cells and (has_name or has_numbers or numbers)
+        else:
+            is_new = has_numbers and not numbers and bool(named[end + 1 :].any())
+        if is_new or start - last_end > 1:
+            has_name, has_cells, has_numbers = False, False, numbers
             yield start
-        has_cells |= filled
-        last_end = end
+        has_name, has_cells, last_end = has_name or name, has_cells or filled, end

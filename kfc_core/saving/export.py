@@ -1,19 +1,15 @@
 """Every input row with its cluster, as CSV or xlsx. Text never becomes a formula."""
 
-import io
-
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import xlsxwriter
 
 from kfc_core.model.arrays import Bools
 from kfc_core.model.result import Result
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.reading.columns import Column
 from kfc_core.reading.numbers import read_numbers, trim
+from kfc_core.saving.xlsx import cells_of, workbook
 
-SHEET_ROWS = 1_048_575
 FORMULA = r"\s*[=+\-@].|[\t\r]"
 
 
@@ -66,6 +62,7 @@ def _would_run(cells: pd.Series) -> Bools:
     """Negative numbers stay numbers."""
     text = cells.astype(str)
     risky = text.str.match(FORMULA, na=False).to_numpy(copy=True)
+    risky &= ~text.str.fullmatch(r"-[0-9]+\.?[0-9]*", na=False).to_numpy()  # the usual, quickly
     if risky.any():
         risky[risky] = ~read_numbers(trim(pa.array(text[risky].tolist(), pa.string()))).readable
     return risky
@@ -73,35 +70,7 @@ def _would_run(cells: pd.Series) -> Bools:
 
 def to_xlsx(dataset: Dataset, result: Result) -> bytes:
     frame = assignments(dataset, result)
-    original = [_typed_cells(column) for column in dataset.table.columns.values()]
+    original = [cells_of(column, dataset.features) for column in dataset.table.columns.values()]
     added = frame.iloc[:, len(original) :].astype(object)
     cells = [*original, *(column.where(column.notna(), None) for _, column in added.items())]
-    buffer = io.BytesIO()
-    # in_memory: an upload must not reach a temporary file.
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        for number, row in enumerate(zip(*cells, strict=True)):
-            if number % SHEET_ROWS == 0:
-                sheet = book.add_worksheet(f"assignments {number // SHEET_ROWS + 1}")
-                sheet.add_write_handler(str, _write_text)
-                sheet.write_row(0, 0, list(frame.columns), book.add_format({"bold": True}))
-                sheet.freeze_panes(1, 0)
-            sheet.write_row(number % SHEET_ROWS + 1, 0, row)
-    return buffer.getvalue()
-
-
-def _write_text(sheet: xlsxwriter.worksheet.Worksheet, row: int, column: int, *cell: str) -> int:
-    # A cell holds 32,767 characters; write_row stops at the first non-zero status.
-    if cell[0]:
-        sheet.write_string(row, column, cell[0][:32_767], *cell[1:])
-    return 0
-
-
-def _typed_cells(column: Column) -> np.ndarray:
-    text = column.text.to_pandas()
-    cells = text.to_numpy(dtype=object, copy=True)
-    if column.numbers is not None:
-        # As numbers, codes such as 007 and long IDs would lose digits, and 12% its meaning.
-        keep = text.str.contains(r"^\s*(?:0\d|\d{16})|%").to_numpy()
-        numeric = np.isfinite(column.numbers) & ~keep
-        cells[numeric] = column.numbers[numeric].tolist()
-    return cells
+    return workbook("assignments", list(frame.columns), cells)

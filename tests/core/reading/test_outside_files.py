@@ -5,7 +5,7 @@ import json
 import pytest
 
 from kfc_app.cli import main
-from tests.helpers import outside
+from tests.helpers import analyse, outside
 
 
 @pytest.mark.parametrize("position", range(25))
@@ -21,3 +21,21 @@ def test_awkward_files(position, capsys):
         total = got["feature_means"][case["features"][0]] * got["rows_used"]
         assert total == pytest.approx(case["first_feature_sum"])
     assert case.get("a_warning_contains", "") in " ".join(got["warnings"])
+
+
+@pytest.mark.parametrize("position", range(5))
+def test_real_messy_files(position):
+    folder, expected = outside("messy")
+    spec = expected[position]
+
+    def named(columns):
+        return tuple(f"column_{int(c) + 1}" if str(c).isdigit() else c for c in columns)
+
+    content = (folder / spec["file"]).read_bytes()
+    dataset = analyse(content, named(spec["features"]), named(spec["protected"])).dataset
+    assert (len(dataset.table), len(dataset.rows)) == (spec["data_rows"], spec["complete_rows"])
+    assert dataset.values[:, 0].sum() == pytest.approx(spec["first_feature_sum"])
+    for name, counts in zip(
+        named(spec["group_counts"]), spec["group_counts"].values(), strict=True
+    ):
+        assert dataset.attributes[name].value_counts().to_dict() == counts

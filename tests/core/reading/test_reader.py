@@ -2,12 +2,12 @@ import io
 
 import numpy as np
 import openpyxl
-import pandas as pd
 import pytest
 
 from kfc_core import InputError
 from kfc_core.study.settings import suggest_settings
-from tests.helpers import analyse, outside, people, read, said
+from tests.core.reading.forms import xlsx
+from tests.helpers import analyse, people, read, said
 
 BODY = "34,1200.5,F\n51,-20.25,M\n40,980,F\n29,15,M\n"
 HEADER = "age,income,sex\n"
@@ -151,14 +151,7 @@ def test_overrides():
 
 
 def workbook(**sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer)
-    return buffer.getvalue()
+    return xlsx(sheets)
 
 
 def test_an_end_of_file_mark_is_not_a_row():
@@ -218,55 +211,3 @@ def test_suggestions_skip_ids():
     suggested = suggest_settings(read(table.rename(columns={"id": "n"})))
     assert suggested.preparing.features == ("age", "income", "savings")
     assert suggested.preparing.protected == ("sex", "race")
-
-
-@pytest.mark.parametrize("seed", range(80))
-def test_a_table_in_any_form_reads_back_the_same(seed):
-    rng = np.random.default_rng(seed)
-    n = int(rng.integers(3, 40))
-    names = rng.choice(["Zürich", "a, b", "x;y", 'the "old" town', "two\nlines", "None"], n)
-    truth = pd.DataFrame(
-        {"pay": rng.normal(0, 9000, n).round(2), "town": names, "n": rng.integers(0, 99, n)}
-    )
-    form = rng.choice(["text", "text", "text", "text", "xlsx", "parquet"])
-    if form == "parquet":
-        data = truth.to_parquet()
-    elif form == "xlsx":
-        data = workbook(data=[list(truth), *truth.to_numpy().tolist()])
-    else:
-        marks = str.maketrans(",.", rng.choice([",.", ".,", " ,", "'."]))
-        style = rng.choice(["{:.2f}", "{:,.2f}", "€{:,.2f}"])
-        pay = [style.format(abs(value)).translate(marks) for value in truth["pay"]]
-        negative = rng.choice(["-{}", "({})"])
-        pay = [
-            negative.format(text) if value < 0 else text
-            for text, value in zip(pay, truth["pay"], strict=True)
-        ]
-        text = truth.assign(pay=pay).to_csv(
-            index=False, sep=rng.choice(list(",;\t|")), quoting=int(rng.integers(2))
-        )
-        text = rng.choice(["", "A title\n\n"]) + text + rng.choice(["", "\nSource: none\n"])
-        text = text.replace("\n", rng.choice(["\n", "\r\n", "\r"]))
-        data = text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
-    table = read(data)
-    assert numbers(table, "pay") == truth["pay"].tolist()
-    assert numbers(table, "n") == truth["n"].tolist()
-    assert table.column("town").cells(np.arange(n)) == list(names)
-
-
-@pytest.mark.parametrize("position", range(5))
-def test_real_messy_files(position):
-    folder, expected = outside("messy")
-    spec = expected[position]
-
-    def named(columns):
-        return tuple(f"column_{int(c) + 1}" if str(c).isdigit() else c for c in columns)
-
-    content = (folder / spec["file"]).read_bytes()
-    dataset = analyse(content, named(spec["features"]), named(spec["protected"])).dataset
-    assert (len(dataset.table), len(dataset.rows)) == (spec["data_rows"], spec["complete_rows"])
-    assert dataset.values[:, 0].sum() == pytest.approx(spec["first_feature_sum"])
-    for name, counts in zip(
-        named(spec["group_counts"]), spec["group_counts"].values(), strict=True
-    ):
-        assert dataset.attributes[name].value_counts().to_dict() == counts
