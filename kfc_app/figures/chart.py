@@ -18,6 +18,7 @@ SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down
 BLUE, ORANGE, GREEN = PALETTE[0], PALETTE[5], PALETTE[2]
 GREY = "#8a8f98"
 INK = "#2b3440"
+LEGEND_BELOW = {"orientation": "h", "x": 0, "yref": "container", "y": 0, "yanchor": "bottom"}
 CONFIG = {
     "showSendToCloud": False,
     "displaylogo": False,
@@ -35,8 +36,10 @@ class Chart:
 
     @property
     def is_wide(self) -> bool:
-        """Whether it has panels side by side."""
-        return any(axis.domain and axis.domain[0] > 0 for axis in self.figure.select_xaxes())
+        """Whether it has panels, or a legend, side by side."""
+        return self.figure.layout.legend.orientation != "h" or any(
+            axis.domain and axis.domain[0] > 0 for axis in self.figure.select_xaxes()
+        )
 
 
 def label(text: object, width: int = 200) -> str:
@@ -64,7 +67,7 @@ def draw(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:
     base = {
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 34, "b": 10},
-        "legend": {"orientation": "h", "x": 0, "yref": "container", "y": 0, "yanchor": "bottom"},
+        "legend": LEGEND_BELOW,
         "hoverlabel": {"namelength": -1},
         "hovermode": "closest",
     }

@@ -170,7 +170,7 @@ def size_chart(analysis: Analysis) -> Chart:
     then, clusters = same_clusters_before(result), np.arange(k) + 1
     sizes = {f"Before: {then.name}": then.result.sizes, "After": result.sizes}
     looks = (
-        {"color": faint(GREY, 0.35), "pattern": {"shape": "/", "solidity": 0.1}},
+        {"color": faint(GREY, 0.45), "pattern": {"shape": "/", "solidity": 0.4}},
         {"color": BLUE},
     )
     traces = [

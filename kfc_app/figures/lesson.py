@@ -6,7 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kfc_app.figures.chart import BLUE, GREEN, GREY, ORANGE, Chart, Panels, draw, label
+from kfc_app.figures.chart import (
+    BLUE,
+    GREEN,
+    GREY,
+    LEGEND_BELOW,
+    ORANGE,
+    Chart,
+    Panels,
+    draw,
+    label,
+)
 from kfc_app.figures.joiners import ball_traces
 from kfc_app.figures.maps import group_dots, spokes
 from kfc_app.figures.projection import Projection
@@ -16,6 +26,7 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.result import Probe, Result
 from kfc_core.notices import figure
 
+LEGEND = LEGEND_BELOW | {"itemsizing": "constant"}
 OUTCOMES = {
     "uncovered": ("someone is out of reach", GREY, "square"),
     "infeasible": ("no fair sharing", ORANGE, "x"),
@@ -62,7 +73,7 @@ def balls_chart(view: Projection, layout: Layout, radius: float | None) -> Chart
         430,
         xaxis=x_axis,
         yaxis=y_axis,
-        legend={"itemsizing": "constant"},
+        legend=LEGEND,
     )
     return Chart(title, how, figure_, table)
 
@@ -83,7 +94,7 @@ def clusters_chart(view: Projection, result: Result) -> Chart:
     lines["line"]["width"] = 2 if len(view.shown) < 60 else 0.8
     x, y = view.axis_styles()
     traces = [lines, *group_dots(view), _centers(view, result.layout)]
-    figure_ = draw(traces, 430, xaxis=x, yaxis=y, legend={"itemsizing": "constant"})
+    figure_ = draw(traces, 430, xaxis=x, yaxis=y, legend=LEGEND)
     how = "A line joins a person to their center. Colours and shapes are groups."
     return Chart("Who ends up where", how, figure_, composition_table(result))
 

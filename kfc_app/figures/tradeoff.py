@@ -110,7 +110,8 @@ def curve_chart(sweep: Sweep, points: list[Point], finished: bool = True) -> Cha
         if measure.is_share:
             panels.y(panel).update(tickformat=".1~%")
     if (free := sweep.free_until(points)) is not None:
-        note = {"text": "no rise", "textposition": "bottom center"}
+        upright = abs(free - loose) < 0.3 * abs(edge - loose)
+        note = {"text": "no rise", "textposition": "middle center", "textangle": -90 * upright}
         panels.band(0, "x", loose, free, fillcolor=faint(GREEN, 0.15), label=note)
     columns = {"value": symbol} | {measure.field: measure.title for measure in measures}
     columns["max_violation"] = "Largest violation"

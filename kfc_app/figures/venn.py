@@ -289,7 +289,7 @@ def merging_chart(regions: Regions, needed: float, largest: float, unit: str) ->
                 {"x": radii[widest], "y": below, "text": regions.name(code), "showarrow": False}
             )
     for at, text, height, line in (
-        (needed, "the rules can be met from here →", 1.0, {"color": GREY, "dash": "dash"}),
+        (needed, "rules can be met →", 1.0, {"color": GREY, "dash": "dash"}),
         (regions.radius, "λ now", 1.07, {"color": ORANGE, "width": 3}),
     ):
         panels.band(0, "x", at, at, line=line, layer="above")

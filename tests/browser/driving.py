@@ -29,8 +29,16 @@ def upload(page, table, name="people.csv"):
     settle(page)
 
 
+def upload_sites(page, table, name="sites.csv"):
+    file = {"name": name, "mimeType": "text/csv", "buffer": table.to_csv(index=False).encode()}
+    page.locator("[class*=st-key-sites_file] input[type=file]").set_input_files(file)
+    expect(page.get_by_text(f"sites from {name}")).to_be_visible()
+    settle(page)
+
+
 def choose(page, label, names):
     box = page.get_by_test_id("stMultiSelect").filter(has_text=label)
+    box.scroll_into_view_if_needed()
     box.get_by_role("button", name="Clear all").click()
     settle(page)
     for name in names:
@@ -47,7 +55,7 @@ def pick(page, key, words):
     page.wait_for_timeout(300)
     box.click()
     page.get_by_role("option", name=words).first.click()
-    page.keyboard.press("Escape")
+    page.locator("h1").click()  # closes a menu of several choices
     settle(page)
 
 

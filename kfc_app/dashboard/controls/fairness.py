@@ -25,7 +25,7 @@ def render(dataset: Dataset | None) -> None:
     state, groups = session(), dataset.groups if dataset else None
     settings = state.settings
     if groups and not groups.are_protected:
-        st.caption("No fairness bounds: choose a protected attribute below to set them.")
+        st.caption("No fairness bounds: choose a protected attribute to set them.")
         return
     in_force = general_bounds(groups, settings.rules) if groups else None
 

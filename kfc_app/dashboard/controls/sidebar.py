@@ -29,11 +29,12 @@ def render() -> None:
         # Each part has a box of its own: if one shrinks on an error, the next stays open.
         with st.container():
             job.files()
-        with st.container():
+        first, bounds, rules, last = (st.container() for _ in range(4))
+        with bounds:
             fairness.render(dataset)
-        with st.container():
+        with rules:
             job.rules(dataset)
-        with st.container():
+        with last if state.example else first:  # an example's columns are right already
             if table:
                 job.columns(table)
         advanced.render(table)

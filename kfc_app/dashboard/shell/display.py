@@ -91,7 +91,9 @@ def show_chart(chart: Chart, key: str, large: bool = False, **options: Any) -> N
             left.plotly_chart(chart.before, config=CONFIG, key=f"{key}_before", alt=chart.title)
             plot = right.plotly_chart
         elif chart.is_wide:
-            plot = st.container(key=f"wide_{key}").plotly_chart
+            plot = st.container(
+                key=f"wide_{key}", height="stretch" if large else "content"
+            ).plotly_chart
         plot(chart.figure, config=CONFIG, key=key, alt=chart.title, **options)
         numbers = st.expander(
             "Show the numbers", key=f"{key}_numbers", on_change="rerun", type="compact"

@@ -19,8 +19,8 @@ from kfc_core.study.sweep import Point, Sweep, sweep_grid
 
 def render() -> None:
     heading(
-        "What does each step of fairness cost?",
-        "Each cost is set against the same settings with the fairness bounds turned off.",
+        "What does each choice cost?",
+        "The price of fairness is always set against the same settings with the bounds turned off.",
     )
     analysis = current_analysis()
     sections = {"Fairness": _fairness}

@@ -102,7 +102,8 @@ def _region(analysis: Analysis, regions: Regions, attribute: int | None) -> int:
         "Where the result sends this region", regions.order, format_func=regions.name, key=key
     )
     if regions.sizes[code]:
-        table = regions.destinations(code, analysis.cluster_names, attribute)
+        names = [name.removeprefix("Cluster ") for name in analysis.cluster_names]
+        table = regions.destinations(code, names, attribute)
         show_table(table, height=38 + 35 * min(len(table), 5))
     else:
         st.caption("Nobody is in this region at this λ.")
