@@ -1,7 +1,7 @@
 """How a problem is to be solved."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from kfc_core.errors import check_choice, check_whole
 from kfc_core.model.options import ASSIGNMENTS, MAX_SEED, ROUNDINGS
@@ -17,6 +17,7 @@ class Method:
     assignment: str = "nearest"
     rounding: str = "auto"
     seed: int = 0
+    is_sketch: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         check_choice("assignment", self.assignment, ASSIGNMENTS)
@@ -30,3 +31,15 @@ class Method:
     @property
     def searches(self) -> bool:
         return self.init_is("searched")
+
+    def sketched(self) -> "Sketch":
+        return Sketch(self.init, self.assignment, self.rounding, self.seed)
+
+
+class Sketch(Method):
+    """For work that solves many times. Whole areas and zones get a short search, and no proof.
+
+    A plan that it finds meets every rule, but may cost a little more than the best.
+    """
+
+    is_sketch = True

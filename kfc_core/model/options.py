@@ -15,6 +15,7 @@ MAX_GROUPS_PER_COLUMN = 200
 MAX_DISTANCES = 200_000_000  # rows x k: 1.6 GB
 MAX_SIGNATURE_CELLS = 250_000  # signatures x k
 MAX_AREA_CELLS = 2_000_000  # weighted rows x k
+MAX_ZONED_ROWS = 20_000  # where zones must be in one piece
 MAX_LP_VARIABLES = 2_000_000
 MAX_MAGNITUDE = 1e100  # squares must stay finite
 MAX_SEED = 2**32 - 1

@@ -6,6 +6,7 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.method import Method
+from kfc_core.model.options import MAX_ZONED_ROWS
 from kfc_core.model.problem import Problem
 from kfc_core.notices import FixableError, Remedy, counted, listing, people_text
 
@@ -13,6 +14,12 @@ from kfc_core.notices import FixableError, Remedy, counted, listing, people_text
 def check_rules(problem: Problem, method: Method) -> None:
     _check_today(problem)
     _check_kept(problem)
+    if problem.limits.neighbors is not None and problem.n > MAX_ZONED_ROWS:
+        raise FixableError(
+            f"Zones in one piece (neighbors, --contiguous) are drawn for up to {MAX_ZONED_ROWS:,} "
+            f"rows, but there are {problem.n:,}. Add the rows up into larger areas.",
+            Remedy("Allow split zones", {"contiguous": False}, ""),
+        )
     if not problem.space.is_metric:
         _check_everyone_has_a_way(problem)
     if not problem.limits.on_sizes:

@@ -21,6 +21,8 @@ from kfc_core.solve.no_plan import NoPlanError
 Attempt = Callable[[Problem, Method], Result]
 DETOUR_STEP = 0.05
 MOST_DETOUR_STEPS = 400
+THOROUGH_STEPS = 5
+FEW_CELLS = 5_000  # rows x k
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,10 @@ SWITCHES = (
 def resolve(problem: Problem, method: Method, failure: NoPlanError, attempt: Attempt) -> Result:
     """A plan after all, on centers that a wider search finds; else an error with the ways out."""
     trials = _Trials(problem, method, attempt)
+    # Values on offer were solved as sketches, and a short search can be luckier than a long one.
+    is_luck = problem.limits.neighbors is not None and not failure.proven
+    if is_luck and (found := trials.solved(problem, method.sketched())):
+        return found
     if found := trials.on_other_centers(problem):
         return found
     ways = list(trials.ways_out())
@@ -109,8 +115,9 @@ class _Trials:
         except InputError:
             return None
 
-    def works(self, problem: Problem) -> bool:
-        result = self.solved(problem)
+    def works(self, problem: Problem, thorough: bool = False) -> bool:
+        method = replace(self.method, rounding="exact") if thorough else self.method.sketched()
+        result = self.solved(problem, method)
         return result is not None and not (problem.groups.are_areas and result.max_violation)
 
     def shortest(self, problem: Problem) -> Result | None:
@@ -155,10 +162,10 @@ class _Trials:
     def _fairest_delta(self) -> WayOut | None:
         problem = self.problem
 
-        def works_at(hundredths: int) -> bool:
-            return self.works(
-                replace(problem, bounds=delta_bounds(problem.groups, hundredths / 100))
-            )
+        def works_at(hundredths: int, thorough: bool = False) -> bool:
+            bounds = delta_bounds(problem.groups, hundredths / 100)
+            are_looser = (bounds.alpha > problem.bounds.alpha) | (bounds.beta < problem.bounds.beta)
+            return are_looser.any() and self.works(replace(problem, bounds=bounds), thorough)
 
         rule = "the fairness bounds (delta, --delta)"
         if (found := _first_that_works(-1, 99, works_at)) is None:
@@ -170,6 +177,12 @@ class _Trials:
                 "turn the bounds off",
                 Remedy("Turn the bounds off", off, "--alpha 1 --beta 0"),
             )
+        # A sketch misses the last few steps before the limit, where plans of whole areas are rare.
+        is_cheap = problem.groups.are_areas and problem.limits.neighbors is None
+        for _ in range(THOROUGH_STEPS if is_cheap and problem.n * problem.k <= FEW_CELLS else 0):
+            if not (found and works_at(found - 1, thorough=True)):
+                break
+            found -= 1
         delta = found / 100
         changes = {"use_delta": True, "delta": delta, "group_bounds": ()}
         advice = f"δ = {delta:g}, the fairest that the other rules allow"

@@ -48,21 +48,28 @@ class Inhabited:
             return Layout.at(self.problem.space, layout.positions)
         return Layout(self.problem.space, self._candidates(layout.centers))
 
-    def with_empty_rows(self, result: Result) -> Result:
+    def whole_layout(self, layout: Layout) -> Layout:
+        if self.rows is None:
+            return layout
+        if layout.free:
+            return Layout.at(self.whole.space, layout.positions)
+        centers = layout.centers if self._has_sites else self.rows[layout.centers]
+        return Layout(self.whole.space, centers)
+
+    def places_when_empty(self, layout: Layout) -> Ints:
         """An empty row keeps today's site if that is a center, and else takes the nearest."""
+        if self.whole.today is None or self.whole.today.sites is None:
+            return layout.nearest.copy()
+        same = ~self.whole.changes(layout.centers)
+        return np.where(same.any(axis=0), same.argmax(axis=0), layout.nearest)
+
+    def with_empty_rows(self, result: Result) -> Result:
         if self.rows is None:
             return result
-        whole, centers, today = self.whole, result.layout.centers, self.whole.today
-        if result.layout.free:
-            layout = Layout.at(whole.space, result.layout.positions)
-        else:
-            layout = Layout(whole.space, centers if self._has_sites else self.rows[centers])
-        labels = layout.nearest.copy()
-        if today and today.sites is not None:
-            same = ~whole.changes(layout.centers)
-            labels = np.where(same.any(axis=0), same.argmax(axis=0), labels)
+        layout = self.whole_layout(result.layout)
+        labels = self.places_when_empty(layout)
         labels[self.rows] = result.labels
-        return replace(result, problem=whole, layout=layout, labels=labels)
+        return replace(result, problem=self.whole, layout=layout, labels=labels)
 
     @property
     def _has_sites(self) -> bool:

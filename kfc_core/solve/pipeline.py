@@ -15,6 +15,9 @@ from kfc_core.solve.checks import check_rules
 from kfc_core.solve.conflicts import resolve
 from kfc_core.solve.empty_rows import Inhabited
 from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.zones.one_piece import in_one_piece
+
+QUICK_CELLS = 300  # rows x k
 
 # Keeps a start, which does not depend on the bounds, under a key that says which one it is.
 Remember = Callable[[Hashable, Callable[[], Start]], Start]
@@ -40,8 +43,10 @@ def solve_on(problem: Problem, layout: Layout, method: Method, floor: float = 0.
     inhabited = Inhabited.of(problem.within_detours())
     part, there = inhabited.problem, inhabited.layout(layout)
     if problem.goal.minimax:
-        return inhabited.with_empty_rows(by_radius.solve_on(part, there, method, floor))
-    return inhabited.with_empty_rows(by_total.solve_on(part, there, method))
+        result = by_radius.solve_on(part, there, _before_zoning(problem, method), floor)
+    else:
+        result = by_total.solve_on(part, there, _before_zoning(problem, method))
+    return _zoned(inhabited.with_empty_rows(result), method, centers_may_move=False)
 
 
 def without_fairness(result: Result, method: Method, solve_blind: Callable[[], Result]) -> Result:
@@ -79,4 +84,18 @@ def _attempt(
     route = by_radius.solve if part.goal.minimax else by_total.solve
     first = "refined" if method.searches else init
     start = remember(repr(first), lambda: make_start(part, first, method.seed))
-    return inhabited.with_empty_rows(route(part, replace(method, init=init), start))
+    result = route(part, replace(_before_zoning(problem, method), init=init), start)
+    may_move = problem.space.facilities is None and (method.init_is("refined") or method.searches)
+    return _zoned(inhabited.with_empty_rows(result), method, may_move)
+
+
+def _before_zoning(problem: Problem, method: Method) -> Method:
+    """Where zones must be in one piece, the plan without that rule is only a start and a bound."""
+    is_quick = problem.limits.neighbors is None or problem.n * problem.k <= QUICK_CELLS
+    return method if is_quick else method.sketched()
+
+
+def _zoned(result: Result, method: Method, centers_may_move: bool) -> Result:
+    if result.problem.limits.neighbors is None:
+        return result
+    return in_one_piece(result, method, centers_may_move)

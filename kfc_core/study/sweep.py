@@ -116,6 +116,7 @@ class Sweep:
     def _best(self, last: Result, settings: Settings) -> Result | None:
         """As the slider would solve it. In place of a search: the centers already found."""
         problem, method, result = last.problem, settings.method, self.analysis.result
+        method = method.sketched()
         found: list[Result | None] = []
         layouts = [result.layout]
         if not problem.goal.minimax:

@@ -8,6 +8,7 @@ only the pairs with the smallest get a variable, and the first one left out boun
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -23,8 +24,22 @@ PAIRS = (1_500, 6_000, 24_000)  # beyond each row's best, in one try after anoth
 GAP = 0.002
 GOOD_ENOUGH = 0.01  # a proven gap that is not worth a larger program
 NODES = 1_000
-TIE_NODES = 100
-OPTIONS = {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
+TIE_WORK = 30_000  # nodes x pairs
+NOISE = 1e-6
+# Restarts, strong branching and a large pool of cuts cost more than they save on these programs.
+OPTIONS = {
+    "mip_rel_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-8,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 30,
+    "mip_detect_symmetry": False,
+}
+# Among ties, the solver's own searches take seconds and find next to nothing.
+FEW_PAIRS = 100
+NO_SUB_PROGRAMS = {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,54 +56,97 @@ class RowProgram:
         self.costs = problem.costs(self.layout)
         if problem.goal.counts_changes:  # whole numbers let the solver prune; distance comes after
             self.costs = problem.changes(self.layout.centers) * problem.groups.people
-        priced = self.costs + fractional.priced.prices[:, problem.groups.signature]
+        self.prices = fractional.priced.prices[:, problem.groups.signature]
+        priced = self.costs + self.prices
         priced[self.layout.distances > fractional.radius] = np.inf
-        self.lp_bound = float(priced.min(axis=0).sum())
         self.reduced = priced - priced.min(axis=0)
-        self.used = fractional.flow.amounts[fractional.flow.owner].T > 1e-9
+        self.shares = fractional.flow.parts[fractional.flow.owner].T
+        self.lp_bound = float(priced.min(axis=0).sum())
+        self.pairs = int((self.reduced < np.inf).sum()) - problem.n  # beyond each row's best
+        are_whole = problem.goal.counts_changes and not (problem.groups.people % 1).any()
+        self.step = float(are_whole)  # the least by which two totals differ
 
     def total(self, labels: Ints) -> float:
         return float(self.costs[labels, np.arange(len(labels))].sum())
 
+    def trips(self, chosen: Bools) -> Floats:
+        return np.where(chosen, self.layout.distances, 0) * self.problem.groups.people
+
+    def rounded(self) -> Ints | None:
+        """Each row where the LP puts most of it, if that happens to meet every rule."""
+        labels = self.shares.argmax(axis=0)
+        return labels if self.problem.is_met(self.layout.centers, labels) else None
+
+    def enough(self, bound: float, gap: float) -> float:
+        """A total up to this is within `gap` of the best, given that none is under `bound`."""
+        return self.tightened(bound) * (1 + gap) + NOISE * self.step
+
+    def tightened(self, bound: float) -> float:
+        return float(np.ceil(bound - NOISE)) + 0.0 if self.step else bound
+
+    def settles(self, found: Found, gap: float) -> bool:
+        if found.labels is None:
+            return found.bound == np.inf
+        return self.total(found.labels) <= self.enough(found.bound, gap)
+
+    def better(self, found: Found, labels: Ints | None) -> Found:
+        known = [one for one in (found.labels, labels) if one is not None]
+        return Found(min(known, key=self.total, default=None), found.bound)
+
+    def improve(self, found: Found, pairs: int, nodes: int, gap: float = GAP) -> Found:
+        """One integer program, on the likeliest pairs."""
+        chosen, left_out = self.choose(pairs, found.labels)
+        solved = self._solve(chosen, self.costs, found.labels, gap, nodes)
+        bound = max(found.bound, min(solved.bound, self.lp_bound + left_out))
+        return self.better(Found(found.labels, bound), solved.labels)
+
     def solve(self, labels: Ints | None = None, tries: int = len(PAIRS), gap: float = GAP) -> Found:
-        """The best labels found. Given `labels` must meet every rule."""
-        bound = self.lp_bound
+        """By ever larger programs. Given `labels` must meet every rule."""
+        found = Found(labels, self.lp_bound)
         for number, pairs in enumerate(PAIRS[:tries]):
             progress.report("Placing whole rows", number / tries)
-            chosen, left_out = self._choose(pairs, labels)
-            found = self._solve(chosen, self.costs, labels, gap)
-            labels = labels if found.labels is None else found.labels
-            bound = max(bound, min(found.bound, self.lp_bound + left_out))
-            good = labels is not None and self.total(labels) * (1 - max(gap, GOOD_ENOUGH)) <= bound
-            if good or left_out == np.inf or (labels is not None and found.bound <= bound):
+            found = self.improve(found, pairs, NODES, gap)
+            if self.settles(found, max(gap, GOOD_ENOUGH)) or pairs >= self.pairs:
                 break
-        return Found(labels, bound)
+            # Unless the pairs left out are what limits the bound, more of them will not help.
+            left_out = self.choose(pairs, found.labels)[1]
+            if found.labels is not None and found.bound < self.lp_bound + left_out:
+                break
+        return found
 
-    def shorten_trips(self, labels: Ints) -> Ints:
+    def shorten_trips(self, labels: Ints, pairs: int = PAIRS[0], work: int = TIE_WORK) -> Ints:
         """Among labels whose total is no larger, less distance."""
+        if not (total := self.total(labels)):
+            return labels
         progress.report("Shortening trips")
-        chosen, _ = self._choose(PAIRS[0], labels)
-        chosen &= self.reduced <= self.total(labels) - self.lp_bound + 1e-6
-        chosen[labels, np.arange(len(labels))] = True
-        trips = np.where(chosen, self.layout.distances, 0) * self.problem.groups.people
-        found = self._solve(chosen, trips, labels, GAP / 10, ceiling=self.total(labels))
+        chosen, _ = self.choose(pairs, labels, ties=True)
+        nodes = work // max(int(chosen.sum()) - len(labels), 1) + 1
+        found = self._solve(chosen, self.trips(chosen), labels, 0, nodes, ceiling=total)
         return labels if found.labels is None else found.labels
 
-    def least_unfair(self) -> Ints | None:
-        """Labels that keep the sizes and miss the bounds by few people in all."""
-        chosen, _ = self._choose(PAIRS[0], None)
-        return self._solve(chosen, self.costs, None, GAP, elastic=True).labels
+    def choose(
+        self, pairs: int, labels: Ints | None = None, ties: bool = False
+    ) -> tuple[Bools, float]:
+        """Centers x rows, and the smallest reduced cost that was left out.
 
-    def _choose(self, pairs: int, labels: Ints | None) -> tuple[Bools, float]:
-        """Centers x rows, and the smallest reduced cost that was left out."""
-        order = np.argsort(self.reduced, axis=None, kind="stable")[: self.problem.n + pairs]
-        chosen = self.used.copy()
-        chosen.flat[order] = True
-        chosen[self.reduced.argmin(axis=0), np.arange(self.problem.n)] = True
+        Pairs that cannot be in a better plan than `labels` (or, with `ties`, as good) stay out.
+        """
+        rows, room = np.arange(self.problem.n), np.finfo(float).max
         if labels is not None:
-            chosen[labels, np.arange(len(labels))] = True
-        chosen &= self.reduced < np.inf
+            room = self.total(labels) - self.lp_bound + NOISE - (0 if ties else self.step)
+        count = min(len(rows) + pairs, self.reduced.size)
+        chosen = self.shares > 1e-9
+        chosen.flat[self._likeliest[:count]] = True
+        chosen &= self.reduced <= room
+        chosen[self.reduced.argmin(axis=0) if labels is None else labels, rows] = True
         return chosen, float(self.reduced.min(where=~chosen, initial=np.inf))
+
+    @cached_property
+    def _likeliest(self) -> Ints:
+        """Pairs by reduced cost, each row's best first."""
+        reduced = self.reduced.copy()
+        reduced[reduced.argmin(axis=0), np.arange(self.problem.n)] = -1
+        return np.argsort(reduced, axis=None, kind="stable")
 
     def _solve(
         self,
@@ -96,10 +154,10 @@ class RowProgram:
         costs: Floats,
         start: Ints | None,
         gap: float,
+        nodes: int,
         ceiling: float | None = None,
-        elastic: bool = False,
     ) -> Found:
-        """`ceiling` limits the goal's own total. If `elastic`, bounds may be missed, at a price."""
+        """`ceiling` limits the goal's own total."""
         problem, rows = self.problem, self.rows
         signature, labels = problem.groups.signature, chosen.argmax(axis=0)
         is_open = chosen.sum(axis=0) > 1
@@ -108,20 +166,15 @@ class RowProgram:
         np.add.at(settled, (labels[~is_open], signature[~is_open]), 1)
         fixed = float(costs[labels, np.arange(problem.n)][~is_open].sum())
         if not len(people):
-            met = elastic or problem.is_met(self.layout.centers, labels)
+            met = problem.is_met(self.layout.centers, labels)
             return Found(labels, fixed) if met else Found(None, np.inf)
-        unit = (
-            1.0
-            if costs is self.costs and problem.goal.counts_changes
-            else costs[chosen].mean() or 1.0
+        counts_people = costs is self.costs and self.step
+        unit = 1.0 if counts_people else costs[chosen].mean() or 1.0
+        model = Model(
+            mip_max_nodes=nodes, mip_abs_gap=gap * max(self.lp_bound, 0) / unit + 1e-9, **OPTIONS
         )
-        scale = (
-            max(self.lp_bound, 0)
-            if costs is self.costs
-            else fixed + costs[centers, people].sum() / problem.k
-        )
-        nodes = NODES if ceiling is None else TIE_NODES
-        model = Model(mip_max_nodes=nodes, mip_abs_gap=gap * scale / unit + 1e-9, **OPTIONS)
+        if ceiling is not None and len(people) > FEW_PAIRS:
+            model.set_options(**NO_SUB_PROGRAMS)
         model.add_rows(*rows.limits(settled))
         model.add_rows(1, np.ones(is_open.sum()))  # each row goes to one center
         placed = indicator(np.cumsum(is_open)[people] - 1, int(is_open.sum()))
@@ -132,10 +185,6 @@ class RowProgram:
             room = np.array([ceiling - settled_total + 1e-9])
             model.add_rows(-np.inf, room, self.costs[centers, people][None])
         model.add_columns(np.zeros(problem.k), matrix=rows.sizes())
-        if elastic:
-            shares = np.flatnonzero(np.arange(rows.count) % rows.height < len(problem.rules.group))
-            fine = np.full(len(shares), 10 * costs[chosen].max() / unit + 1)
-            model.add_columns(fine, matrix=-indicator(shares, rows.count))
         model.make_integer(np.arange(len(people)))
         if start is not None:
             model.suggest(np.arange(len(people)), (start[people] == centers).astype(float))
@@ -146,6 +195,5 @@ class RowProgram:
             return Found(None, -np.inf)
         taken = model.values[: len(people)] > 0.5
         labels[people[taken]] = centers[taken]
-        holds = problem.sizes_fit if elastic else problem.is_met
         bound = fixed + model.integer_bound * unit
-        return Found(labels if holds(self.layout.centers, labels) else None, bound)
+        return Found(labels if problem.is_met(self.layout.centers, labels) else None, bound)

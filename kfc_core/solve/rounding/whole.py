@@ -26,7 +26,7 @@ def round_to_whole(problem: Problem, fractional: Fractional, method: Method) -> 
     progress.report("Rounding to whole people")
     layout, flow = fractional.layout, fractional.flow
     if problem.groups.are_areas:
-        return round_areas(problem, fractional)
+        return round_areas(problem, fractional, method)
     if method.rounding == "random":
         return Rounded(round_randomly(flow, np.random.default_rng([method.seed, 1])))
     costs = problem.costs(layout)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.pieces import count_pieces
 from kfc_core.solve.zones.walk import Ground, Walker, walk
 
@@ -48,6 +48,7 @@ class Zoning:
     limits: Floats  # zones x rules
     neighbours: Ints  # pairs x 2
     most_pieces: Ints
+    may_vanish: Bools | bool = False  # for each zone: whether it may lose its last area
 
 
 def anneal(
@@ -113,7 +114,8 @@ def _ground(zoning: Zoning, home: Ints) -> Ground:
     order = np.argsort(ends, kind="stable")
     first = np.searchsorted(ends[order], np.arange(len(home) + 1))
     floats = costs.T / typical_cost, zoning.loads / typical_load, zoning.limits / typical_load
-    whole = pairs, first, others[order], order % max(len(pairs), 1), home, zoning.most_pieces
+    pieces = zoning.most_pieces, np.ones_like(zoning.most_pieces) - zoning.may_vanish
+    whole = pairs, first, others[order], order % max(len(pairs), 1), home, *pieces
     arrays: list[Any] = [np.array(array, np.float64, order="C") for array in floats]
     return Ground(*arrays, *(np.array(array, np.int64, order="C") for array in whole))
 

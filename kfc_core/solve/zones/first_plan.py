@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.pieces import piece_of_row
+from kfc_core.model.pieces import count_pieces, piece_of_row
 
 
 def joined_up(labels: Ints, neighbours: Ints, distances: Floats, people: Floats) -> Ints:
@@ -28,6 +28,19 @@ def joined_up(labels: Ints, neighbours: Ints, distances: Floats, people: Floats)
     seeds = np.flatnonzero(np.isin(piece, piece[kept]))
     reached_from = dijkstra(steps, False, seeds, return_predecessors=True, min_only=True)[2]
     return labels[reached_from]
+
+
+def with_new_zones(labels: Ints, new: Ints, neighbours: Ints, distances: Floats) -> Ints:
+    """Each starts as the row nearest to its site that another zone can give up without a split."""
+    zones = len(distances)
+    for zone in new:
+        before = count_pieces(neighbours, labels, zones)
+        for row in np.argsort(distances[zone], kind="stable"):
+            trial = np.where(np.arange(len(labels)) == row, zone, labels)
+            if 1 <= count_pieces(neighbours, trial, zones)[labels[row]] <= before[labels[row]]:
+                labels = trial
+                break
+    return labels
 
 
 def _firsts(kinds: Ints, order: Ints) -> Ints:

@@ -6,9 +6,9 @@ It is compiled, because each step depends on the last and a plan takes millions 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.solve.compiled import compiled
 
 TOLERANCE = 1e-9
 HOMEWARD = 16  # one step in this many sends an area back to its first zone, next to it or not
@@ -26,6 +26,7 @@ class Ground(NamedTuple):
     edge: Ints
     home: Ints  # each area's first zone
     most_pieces: Ints  # of each zone
+    fewest_pieces: Ints
 
 
 class Walker(NamedTuple):
@@ -39,7 +40,7 @@ class Walker(NamedTuple):
     best_cost: Floats  # one number; infinite until there is such a plan
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def walk(
     ground: Ground,
     walker: Walker,
@@ -54,7 +55,7 @@ def walk(
     most_fine: float,
 ) -> None:
     """After each round, the fine of a broken rule grows by `rise`; others shrink by `fall`."""
-    costs, loads, _, pairs, first, neighbour, edge, home, most_pieces = ground
+    costs, loads, _, pairs, first, neighbour, edge, home, most_pieces, fewest_pieces = ground
     zone, excess, fines, pieces, best, best_cost = walker
     areas, (zones, rules) = len(zone), excess.shape
     scratch = np.zeros((5, areas + 1), np.int64)
@@ -114,7 +115,8 @@ def walk(
             if in_old > 1:
                 old_pieces += _parts(first, neighbour, zone, i, old, scratch) - in_old
             new_pieces = pieces[new] + 1 - min(in_new, 1)
-            if old_pieces == 0 or old_pieces > most_pieces[old] or new_pieces > most_pieces[new]:
+            is_allowed = fewest_pieces[old] <= old_pieces <= most_pieces[old]
+            if not is_allowed or new_pieces > most_pieces[new]:
                 continue
             if in_new > 1 and pieces[new] > 1:
                 new_pieces -= _parts(first, neighbour, zone, i, new, scratch) - 1
@@ -142,7 +144,7 @@ def walk(
                 fines[z, r] = min(max(fines[z, r] * factor, least_fine), most_fine)
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _parts(first: Ints, neighbour: Ints, zone: Ints, area: int, of: int, scratch: Ints) -> int:
     """How many separate parts of the zone `of` touch `area`, were that area not there.
 
