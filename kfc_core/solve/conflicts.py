@@ -165,7 +165,7 @@ class _Trials:
         def works_at(hundredths: int, thorough: bool = False) -> bool:
             bounds = delta_bounds(problem.groups, hundredths / 100)
             are_looser = (bounds.alpha > problem.bounds.alpha) | (bounds.beta < problem.bounds.beta)
-            return are_looser.any() and self.works(replace(problem, bounds=bounds), thorough)
+            return bool(are_looser.any()) and self.works(replace(problem, bounds=bounds), thorough)
 
         rule = "the fairness bounds (delta, --delta)"
         if (found := _first_that_works(-1, 99, works_at)) is None:

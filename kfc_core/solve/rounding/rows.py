@@ -131,7 +131,7 @@ class RowProgram:
 
         Pairs that cannot be in a better plan than `labels` (or, with `ties`, as good) stay out.
         """
-        rows, room = np.arange(self.problem.n), np.finfo(float).max
+        rows, room = np.arange(self.problem.n), float(np.finfo(float).max)
         if labels is not None:
             room = self.total(labels) - self.lp_bound + NOISE - (0 if ties else self.step)
         count = min(len(rows) + pairs, self.reduced.size)
