@@ -27,7 +27,10 @@ def best_plan(
     """A yes-or-no variable for each area and site. `costs` is areas x sites, inf if forbidden."""
     (areas, sites), people = costs.shape, counts.sum(axis=1)
     shares = counts.sum(axis=0) / people.sum()
-    over, under = counts - np.outer(people, shares / (1 - delta)), np.outer(people, shares * (1 - delta)) - counts
+    over, under = (
+        counts - np.outer(people, shares / (1 - delta)),
+        np.outer(people, shares * (1 - delta)) - counts,
+    )
     each_site = sparse.eye_array(sites)
     rules = [
         LinearConstraint(sparse.kron(sparse.eye_array(areas), np.ones((1, sites))), 1, 1),

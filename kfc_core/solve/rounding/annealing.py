@@ -46,7 +46,7 @@ class Annealer:
         self.rows = rows = np.flatnonzero(chosen.sum(axis=0) > 1)
         self.soft, self.total, home = soft, program.total(self.labels), self.labels[rows]
         center, row = np.nonzero(chosen[:, rows] & (np.arange(k)[:, None] != home))
-        order = np.argsort(program.reduced[center, rows[row]], kind="stable")
+        order = np.argsort(program.appeal[center, rows[row]], kind="stable")
         center, row, self.size = center[order], row[order], len(order)
 
         # In units that make one schedule fit every goal and every rule.
@@ -61,7 +61,8 @@ class Annealer:
         ends = np.minimum(center, home[row]) * k + np.maximum(center, home[row])
         alike = np.argsort(ends, kind="stable")
         first, last = np.searchsorted(ends[alike], [ends, ends + 1])
-        floats = costs.T / self.unit, loads[rows] / scale, prices
+        lures = program.lures[:, rows].T / self.unit
+        floats = costs.T / self.unit, lures, loads[rows] / scale, prices
         whole = home, row, center, alike, first, last - first
         arrays: list[Any] = [np.array(array, np.float64, order="C") for array in floats]
         self.options = Options(*arrays, *(np.array(array, np.int64) for array in whole))
@@ -89,7 +90,9 @@ class Annealer:
         plan, costs = self._plan(fine=1e15), self.options.costs
         if self.size:
             second = trips[:, self.rows].T / (trips.max() or 1) * TIE_SHARE / self.unit
-            options = self.options._replace(costs=np.ascontiguousarray(costs + second))
+            options = self.options._replace(
+                costs=np.ascontiguousarray(costs + second), lures=0 * second.copy("C")
+            )
             steps = DESCENT_STEPS * self.size
             trade(options, plan, 2**61, 1, steps, 0.0, 1.0, 1.0, 1e15, 1e15, 0, 0.0)
         return self._labels(plan)

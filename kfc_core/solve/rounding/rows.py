@@ -25,6 +25,7 @@ GAP = 0.002
 GOOD_ENOUGH = 0.01  # a proven gap that is not worth a larger program
 NODES = 1_000
 TIE_WORK = 30_000  # nodes x pairs
+LURE = 0.02  # a typical trip, in people moved
 NOISE = 1e-6
 # Restarts, strong branching and a large pool of cuts cost more than they save on these programs.
 OPTIONS = {
@@ -34,11 +35,6 @@ OPTIONS = {
     "mip_pscost_minreliable": 0,
     "mip_pool_soft_limit": 30,
     "mip_detect_symmetry": False,
-}
-# Among ties, the solver's own searches take seconds and find next to nothing.
-FEW_PAIRS = 100
-NO_SUB_PROGRAMS = {
-    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")
 }
 
 
@@ -142,11 +138,26 @@ class RowProgram:
         return chosen, float(self.reduced.min(where=~chosen, initial=np.inf))
 
     @cached_property
+    def lures(self) -> Floats:
+        """Centers x rows: enough of each trip to steer among plans that move as many people."""
+        if not self.problem.goal.counts_changes:
+            return np.zeros(self.costs.shape)
+        typical = (
+            self.problem.groups.people
+            @ self.layout.nearest_distance
+            / self.problem.groups.population
+        )
+        return self.trips(self.reduced < np.inf) * (LURE / (typical or 1))
+
+    @cached_property
+    def appeal(self) -> Floats:
+        """Centers x rows, lower for likelier pairs."""
+        lured = self.reduced + self.lures
+        return lured - lured.min(axis=0)
+
+    @cached_property
     def _likeliest(self) -> Ints:
-        """Pairs by reduced cost, each row's best first."""
-        reduced = self.reduced.copy()
-        reduced[reduced.argmin(axis=0), np.arange(self.problem.n)] = -1
-        return np.argsort(reduced, axis=None, kind="stable")
+        return np.argsort(self.appeal, axis=None, kind="stable")
 
     def _solve(
         self,
@@ -173,8 +184,6 @@ class RowProgram:
         model = Model(
             mip_max_nodes=nodes, mip_abs_gap=gap * max(self.lp_bound, 0) / unit + 1e-9, **OPTIONS
         )
-        if ceiling is not None and len(people) > FEW_PAIRS:
-            model.set_options(**NO_SUB_PROGRAMS)
         model.add_rows(*rows.limits(settled))
         model.add_rows(1, np.ones(is_open.sum()))  # each row goes to one center
         placed = indicator(np.cumsum(is_open)[people] - 1, int(is_open.sum()))

@@ -18,6 +18,7 @@ class Options(NamedTuple):
     """What a search never changes. An option is a row and a center other than its home."""
 
     costs: Floats  # rows x centers
+    lures: Floats  # the same: costs that steer the search, but are not counted
     loads: Floats  # rows x rules
     prices: Floats  # centers x rules: the LP's, which are the least fines
     home: Ints
@@ -55,7 +56,7 @@ def trade(
 
     The first `soft` rules may stay broken in the best plan, at `soft_fine` a unit.
     """
-    costs, loads, prices, home, row, center, alike, first_alike, count_alike = options
+    costs, lures, loads, prices, home, row, center, alike, first_alike, count_alike = options
     labels, excess, fines, best, best_cost = plan
     centers, rules = excess.shape
     cost, broken = 0.0, 0
@@ -89,9 +90,11 @@ def trade(
                     j = partner
                     break
             gain = costs[i, new] - costs[i, old]
+            change = lures[i, new] - lures[i, old]
             if j >= 0:
                 gain += costs[j, old] - costs[j, new]
-            change = gain
+                change += lures[j, old] - lures[j, new]
+            change += gain
             for r in range(rules):
                 load = loads[i, r] - (loads[j, r] if j >= 0 else 0.0)
                 left, joined = excess[old, r], excess[new, r]
