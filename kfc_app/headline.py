@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from kfc_core.audit.before import NEAREST, TODAY, WITHOUT_FAIRNESS, overall_before
 from kfc_core.audit.composition import evenness
+from kfc_core.audit.segregation import dissimilarity
 from kfc_core.model.goal import CHANGES, MEAN, RADIUS, Goal
 from kfc_core.model.result import Result
-from kfc_core.notices import figure, increase, percent
+from kfc_core.notices import figure, increase, percent, shorten
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ def headlines(result: Result, unit: str) -> list[Headline]:
     goal = result.problem.goal
     first = _violation(result) if result.problem.groups.are_protected else _sizes(result)
     if goal.counts_changes:
+        if result.problem.groups.are_protected:
+            return [_segregation(result), _switched(result), first, _cost(result, MEAN, unit)]
         return [first, _switched(result), _cost(result, MEAN, unit), _cost(result, RADIUS, unit)]
     second = _cost(result, RADIUS if goal is MEAN else MEAN, unit)
     last = _moved(result) if result.switched is None else _switched(result)
@@ -54,6 +57,20 @@ def _violation(result: Result) -> Headline:
         figure(round(result.max_violation, 2) or result.max_violation),
         f"{figure(round(before.result.max_violation, 2))} {before.name}",
         "The most people by which any cluster has too many or too few of a group.",
+    )
+
+
+def _segregation(result: Result) -> Headline:
+    before = overall_before(result)
+    then, now = (float(dissimilarity(one)[0]) for one in (before.result, result))
+    groups = result.problem.groups
+    whose = "" if len(groups.keys) == 2 else f": {shorten(str(groups.keys[0][1]), 16)}"
+    return Headline(
+        f"Segregation{whose or ' (0 to 1)'}",
+        f"{now:.3f}",
+        f"{then:.3f} {before.name} ({change(now, then)})",
+        "The dissimilarity index, from 0 (even) to 1 (apart): the share of the group who would "
+        "have to change site for it to be spread just like everyone else.",
     )
 
 

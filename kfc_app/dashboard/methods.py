@@ -7,6 +7,7 @@ from typing import Any
 
 from kfc_core import progress
 from kfc_core.audit.composition import evenness
+from kfc_core.audit.segregation import dissimilarity
 from kfc_core.baselines import BASELINES, TITLES
 from kfc_core.errors import KFCError
 from kfc_core.model.goal import SQUARED
@@ -14,6 +15,8 @@ from kfc_core.model.result import Result
 from kfc_core.notices import listing
 from kfc_core.solve.pipeline import solve
 from kfc_core.study.analysis import Analysis
+
+CHANGING = "Share who change site"
 
 
 def figures_of(result: Result) -> dict[str, Any]:
@@ -28,8 +31,11 @@ def figures_of(result: Result) -> dict[str, Any]:
         "Share gap": even.departure,
         "Largest violation": result.max_violation,
     }
-    protected = result.problem.groups.are_protected
-    return distances | (fairness if protected else {}) | {"Share moved": result.share_moved}
+    groups, moved = result.problem.groups, {"Share moved": result.share_moved}
+    if result.switched is not None:
+        moved = {CHANGING: groups.people_in(result.switched) / groups.population}
+        fairness["Dissimilarity"] = dissimilarity(result)[0]
+    return distances | (fairness if groups.are_protected else {}) | moved
 
 
 def why_not_comparable(analysis: Analysis) -> str:

@@ -1,4 +1,4 @@
-"""The real map: areas or points, their sites, today's zones and the new ones."""
+"""The real map: areas or points, in their zones, with the sites and the changes marked."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,13 +6,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 import shapely
 
-from kfc_app.figures.chart import GREY, INK, Chart, colour, draw, faint, label
+from kfc_app.figures.chart import GREY, INK, draw, faint, label
 from kfc_core.model.arrays import Bools, Floats, Ints
-from kfc_core.notices import counted, figure
 from kfc_core.reading.geojson import Geometries
 
 TILES_REVEAL = (
@@ -23,7 +21,7 @@ HEIGHT = 430
 WIDTH = 450  # the narrowest that a map with tiles is expected to be, in pixels
 DETAIL = 1 / 3000  # of the map's width: finer bends cannot be seen
 MOST_BORDERS = 4_000  # more outlines than this are a grey haze
-MOST_POINTS = 20_000
+MOST_SPOKES = 400
 MOST_NAMED_SITES = 12
 Trace = dict[str, Any]
 
@@ -33,26 +31,22 @@ class District:
     """What stays the same from plan to plan. Places are latitude and longitude."""
 
     points: Floats  # rows x 2
-    names: Sequence[str]
     people: Floats  # in each row
-    site_names: Sequence[str]
-    sites: Floats | None = None  # sites x 2
-    polygons: Geometries | None = None  # for each row, or None
+    polygons: Geometries  # for each row, or None
+    sites: Floats  # all that any plan may use, x 2
 
     @cached_property
     def shaped(self) -> Bools:
-        if self.polygons is None:
-            return np.zeros(len(self.points), dtype=bool)
         return ~shapely.is_missing(self.polygons)
 
     @cached_property
     def bounds(self) -> Floats:
         """West, south, east and north, with a margin."""
-        corners = [self.points[:, ::-1], *([] if self.sites is None else [self.sites[:, ::-1]])]
+        corners = [self.points[:, ::-1], self.sites[:, ::-1]]
         if self.shaped.any():
             corners.append(shapely.total_bounds(self.polygons).reshape(2, 2))
         low, high = np.nanmin(np.vstack(corners), axis=0), np.nanmax(np.vstack(corners), axis=0)
-        margin = 0.04 * (high - low) + 1e-4
+        margin = 0.05 * (high - low) + 1e-4
         return np.r_[low - margin, high + margin]
 
     @cached_property
@@ -61,93 +55,93 @@ class District:
         return max(0.05, np.cos(np.radians(self.bounds[[1, 3]].mean())))
 
     def outline(self, rows: Bools, merged: bool = True) -> Geometries:
-        assert self.polygons is not None
         picked = self.polygons[rows & self.shaped]
         parts = shapely.get_parts(shapely.union_all(picked) if merged else picked)
         detail = DETAIL * (self.bounds[2] - self.bounds[0])
         return shapely.orient_polygons(shapely.simplify(parts, detail))
 
 
-def district_maps(
-    district: District,
-    before: Ints,
-    after: Ints,
-    *,
-    titles: tuple[str, str] = ("Today", "After"),
-    tiles: bool = False,
-) -> Chart:
-    """`before` and `after` hold each row's site; `before` is -1 where a row has none."""
-    changed = (before != after) & (before >= 0)
-    what, mark = ("area", "Hatched") if district.shaped.any() else ("dot", "Crossed")
-    mark = "Dotted" if tiles else mark
-    moved = figure(district.people[changed].sum())
-    how = (
-        f"Each {what} has the colour of its site. {mark} {what}s change site: "
-        f"{changed.sum():,} of {len(after):,}, with {moved} people."
-    )
-    if (dots := int((~district.shaped).sum())) > MOST_POINTS:
-        how += f" An even sample of the {counted(dots, 'row')} is drawn."
-    k, had = len(district.site_names), before >= 0
-    table = pd.DataFrame(
-        {
-            "Site": district.site_names,
-            "People before": np.bincount(before[had], district.people[had], k),
-            "People after": np.bincount(after, district.people, k),
-            "Moved in": np.bincount(after[changed], district.people[changed], k),
-            "Moved out": np.bincount(before[changed], district.people[changed], k),
-        }
-    )
-    return Chart(
-        "The zones on the map",
-        how,
-        zone_map(district, after, titles[1], before, tiles),
-        table,
-        zone_map(district, before, titles[0], tiles=tiles),
-    )
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """Rows sorted into named colours."""
+
+    labels: Ints  # of each row
+    names: Sequence[str]
+    colours: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Zones(Classes):
+    """One plan."""
+
+    sites: Floats  # zones x 2; NaN where a zone has no place
+    numbers: Sequence[str]  # written in the sites
+    tags: Sequence[str]  # written beside them
 
 
 def zone_map(
-    district: District, zones: Ints, title: str, before: Ints | None = None, tiles: bool = False
+    district: District,
+    zones: Zones,
+    title: str,
+    hovers: Sequence[str],
+    *,
+    changed: Bools | None = None,
+    shading: Classes | None = None,
+    unused: Sequence[tuple[str, Floats]] = (),
+    tiles: bool = False,
 ) -> go.Figure:
-    """One plan. Nothing is fetched from outside unless `tiles`."""
-    before = zones if before is None else before
-    changed = (before != zones) & (before >= 0)
-    traces = _areas(district, zones, changed, tiles) if district.shaped.any() else []
-    traces += _dots(district, zones, before, changed, tiles)
-    traces += _sites(district, tiles)
+    """Coloured by zone, or by `shading`. Nothing is fetched from outside unless `tiles`."""
+    changed = np.zeros(len(hovers), dtype=bool) if changed is None else changed
+    traces = _areas(district, zones, shading, changed, tiles) if district.shaped.any() else []
+    if shading and not district.shaped.any():
+        traces.append(_spokes(district, zones))
+    traces += _dots(district, shading or zones, hovers, changed, tiles)
+    traces += _unused_sites(unused, tiles) + _sites(zones, tiles)
+    traces = [trace | {"showlegend": False} for trace in traces]
+    key = shading or (zones if tiles and len(zones.names) <= MOST_NAMED_SITES else None)
+    traces += _legend(key) if key else []
     heading = {"text": f"<b>{label(title)}</b>", "x": 0, "y": 1, "yanchor": "bottom"}
     heading |= {"xref": "paper", "yref": "paper", "xanchor": "left", "showarrow": False}
-    layout = _street_layout(district) if tiles else _plain_layout(district)
+    layout = _street_layout(district) if tiles else _plain_layout(district, zones)
     layout["annotations"] = [heading, *layout.get("annotations", [])]
     return draw(
         [_on_streets(trace) for trace in traces] if tiles else traces,
-        HEIGHT,
-        margin={"l": 4, "r": 4, "t": 28, "b": 4},
-        showlegend=False,
+        HEIGHT + 56 * bool(key),
+        margin={"l": 4, "r": 4, "t": 28, "b": 4 + 56 * bool(key)},
+        legend_itemclick=False,
+        legend_itemdoubleclick=False,
         uirevision=str(district.bounds),  # a slider keeps the visitor's zoom
         **layout,
     )
 
 
-def _areas(district: District, zones: Ints, changed: Bools, tiles: bool) -> list[Trace]:
-    traces = []
+def _areas(
+    district: District, zones: Zones, shading: Classes | None, changed: Bools, tiles: bool
+) -> list[Trace]:
+    fills, borders, classes = [], [], shading or zones
+    for one in np.unique(classes.labels[district.shaped]):
+        outline, shade = district.outline(classes.labels == one), classes.colours[one]
+        inside = faint(shade, (0.75 if shading else 0.35) if tiles else (1 if shading else 0.45))
+        fills.append(
+            _street_fill(outline, inside)
+            if tiles
+            else _path(outline, line={"width": 0}, fill="toself", fillcolor=inside)
+        )
+        if not shading:
+            borders.append(_path(outline, line={"color": shade, "width": 1.6}))
     if district.shaped.sum() <= MOST_BORDERS:
-        borders = district.outline(district.shaped, merged=False)
-        traces.append(_path(borders, line={"color": faint(GREY, 0.45), "width": 0.5}))
-    for zone in np.unique(zones[district.shaped]):
-        outline, shade = district.outline(zones == zone), _shade(zone)
-        line = {"color": shade, "width": 1.6}
-        if tiles:
-            traces += [_street_fill(outline, faint(shade, 0.35)), _path(outline, line=line)]
-        else:
-            traces.append(_path(outline, line=line, fill="toself", fillcolor=faint(shade, 0.4)))
-    for zone in np.unique(zones[changed & district.shaped]):
+        every = district.outline(district.shaped, merged=False)
+        fills.append(_path(every, line={"color": faint(GREY, 0.45), "width": 0.5}))
+    for zone in np.unique(zones.labels[district.shaped]) if shading else ():
+        line = {"color": INK, "width": 2.5}
+        borders.append(_path(district.outline(zones.labels == zone), line=line))
+    for one in np.unique(classes.labels[changed & district.shaped]):
         look: Trace = {"line": {"color": INK, "width": 1.2}}
         if not tiles:
             hatch = {"shape": "/", "size": 5, "solidity": 0.25, "fgcolor": INK, "fgopacity": 1}
-            look |= {"fill": "toself", "fillpattern": hatch | {"bgcolor": _shade(zone)}}
-        traces.append(_path(district.outline(changed & (zones == zone)), **look))
-    return traces
+            look |= {"fill": "toself", "fillpattern": hatch | {"bgcolor": classes.colours[one]}}
+        borders.append(_path(district.outline(changed & (classes.labels == one)), **look))
+    return fills + borders
 
 
 def _path(polygons: Geometries, **look: Any) -> Trace:
@@ -157,59 +151,77 @@ def _path(polygons: Geometries, **look: Any) -> Trace:
     return {"type": "scatter", "mode": "lines", "x": x, "y": y, "hoverinfo": "skip"} | look
 
 
+def _spokes(district: District, zones: Zones) -> Trace:
+    step = len(zones.labels) // MOST_SPOKES + 1
+    starts, ends = district.points[::step], zones.sites[zones.labels[::step]]
+    y, x = np.stack([starts, ends, np.full_like(ends, np.nan)], axis=1).reshape(-1, 2).T
+    look = {"line": {"color": faint(GREY, 0.5), "width": 0.6}, "hoverinfo": "skip"}
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y} | look
+
+
+def _markers(places: Floats, hovers: Sequence[str], marker: Trace) -> Trace:
+    y, x = places.T
+    look = {"marker": marker, "hovertext": hovers, "hoverinfo": "text"}
+    return {"type": "scatter", "mode": "markers", "x": x, "y": y} | look
+
+
 def _dots(
-    district: District, zones: Ints, before: Ints, changed: Bools, tiles: bool
+    district: District, classes: Classes, hovers: Sequence[str], changed: Bools, tiles: bool
 ) -> list[Trace]:
     """Rows without a shape; and unseen dots in the shapes, which answer the pointer."""
-    bare = np.flatnonzero(~district.shaped)
-    drawn = district.shaped.copy()
-    drawn[bare[:: len(bare) // MOST_POINTS + 1]] = True
-    largest = np.clip(260 / np.sqrt(drawn.sum()), 4, 18)
-    sizes = 3 + (largest - 3) * np.sqrt(district.people / max(district.people.max(), 1e-9))
-    if np.ptp(district.people) == 0:
-        sizes = np.full(len(zones), largest * 0.7)
-    sites = [*(label(name, 40) for name in district.site_names), "no site"]
+    people, bare = district.people, ~district.shaped
+    largest = np.clip(280 / np.sqrt(len(people)), 5, 18)
+    sizes = 3 + (largest - 3) * np.sqrt(people / max(people.max(), 1e-9))
+    if np.ptp(people) == 0:
+        sizes = np.full(len(people), largest * 0.6)
 
     def trace(picked: Bools, marker: Trace, grow: float = 0) -> Trace:
-        rows = np.flatnonzero(picked & drawn)
-        text = [
-            f"{label(district.names[row], 40)}<br>People: {district.people[row]:,.6g}<br>"
-            + (f"{sites[before[row]]} → " if changed[row] else "")
-            + sites[zones[row]]
-            for row in rows.tolist()
-        ]
-        y, x = district.points[rows].T
+        rows = np.flatnonzero(picked)
         marker = {"size": sizes[rows] + grow} | marker
-        look = {"marker": marker, "hovertext": text, "hoverinfo": "text"}
-        return {"type": "scatter", "mode": "markers", "x": x, "y": y} | look
+        return _markers(district.points[rows], [hovers[row] for row in rows.tolist()], marker)
 
     traces = [trace(district.shaped, {"opacity": 0, "color": GREY})]
-    for zone in np.unique(zones[bare]):
-        traces.append(trace(~district.shaped & ~changed & (zones == zone), {"color": _shade(zone)}))
-    for zone in np.unique(zones[changed & ~district.shaped]):
-        cross = {} if tiles else {"symbol": "x", "line": {"color": INK, "width": 0.8}}
-        moved = ~district.shaped & changed & (zones == zone)
-        traces.append(trace(moved, {"color": _shade(zone)} | cross, 3))
+    ring = {} if tiles else {"line": {"color": faint(GREY, 0.6), "width": 0.5}}
+    cross = {} if tiles else {"symbol": "x", "line": {"color": INK, "width": 1}}
+    for picked, look, grow in ((bare & ~changed, ring, 0), (bare & changed, cross, 3)):
+        for one in np.unique(classes.labels[picked]):
+            marker = {"color": classes.colours[one], "opacity": 1 if grow else 0.85} | look
+            traces.append(trace(picked & (classes.labels == one), marker, grow))
     if tiles:
         traces.append(trace(changed, {"color": INK, "size": 5}))
     return [one for one in traces if len(one["x"])]
 
 
-def _sites(district: District, tiles: bool) -> list[Trace]:
-    if district.sites is None:
+def _sites(zones: Zones, tiles: bool) -> list[Trace]:
+    names = [label(name, 60) for name in zones.names]
+    size = 20 if len(names) <= MOST_NAMED_SITES else 16
+    rim = {} if tiles else {"line": {"color": "white", "width": 1}}
+    outer = {"color": list(zones.colours), "size": size + 6, "opacity": 1} | rim
+    inner = _markers(zones.sites, names, {"color": INK, "size": size - 8 * tiles, "opacity": 1})
+    if not tiles:  # on tiles, text would be fetched from yet another server
+        font = {"color": "white", "size": int(size * 0.6)}
+        inner |= {"mode": "markers+text", "text": list(zones.numbers), "textfont": font}
+    return [_markers(zones.sites, names, outer), inner]
+
+
+def _unused_sites(unused: Sequence[tuple[str, Floats]], tiles: bool) -> list[Trace]:
+    if not unused:
         return []
-    y, x = district.sites.T
-    names = [label(name, 60) for name in district.site_names]
-    size = 15 if len(names) <= MOST_NAMED_SITES else 10
-    base = {"type": "scatter", "mode": "markers", "x": x, "y": y}
-    base |= {"hovertext": names, "hoverinfo": "text"}
-    shades = list(map(colour, range(len(names))))
-    rings = [(INK, size + 4), ("white", size + 1), (shades, size - 3)]
-    symbol = {} if tiles else {"symbol": "square", "line": {"width": 0}}
-    return [base | {"marker": {"color": c, "size": s, "opacity": 1} | symbol} for c, s in rings]
+    square = {} if tiles else {"symbol": "square-open", "line": {"width": 2.5}}
+    places = np.array([place for _, place in unused])
+    names = [f"{label(name, 60)}: not used" for name, _ in unused]
+    return [_markers(places, names, {"color": GREY, "size": 11} | square)]
 
 
-def _plain_layout(district: District) -> dict[str, Any]:
+def _legend(classes: Classes) -> list[Trace]:
+    nowhere = np.full((1, 2), np.nan)
+    return [
+        _markers(nowhere, [""], {"color": shade, "size": 13}) | {"name": label(name, 30)}
+        for name, shade in zip(classes.names, classes.colours, strict=True)
+    ]
+
+
+def _plain_layout(district: District, zones: Zones) -> dict[str, Any]:
     """Plain axes draw text and hatching, which Plotly's maps cannot do without a network."""
     west, south, east, north = district.bounds
     hidden = {"visible": False, "automargin": False}
@@ -220,18 +232,18 @@ def _plain_layout(district: District) -> dict[str, Any]:
         "dragmode": "pan",
         "plot_bgcolor": "rgba(0,0,0,0)",
     }
-    return layout | _scale_bar(district, _site_labels(district))
+    return layout | _scale_bar(district, _tags(zones))
 
 
-def _site_labels(district: District) -> list[dict[str, Any]]:
-    if district.sites is None or len(district.sites) > MOST_NAMED_SITES:
+def _tags(zones: Zones) -> list[dict[str, Any]]:
+    if len(zones.tags) > MOST_NAMED_SITES:
         return []
-    look = {"showarrow": False, "yshift": 20, "bgcolor": "rgba(255,255,255,0.85)"}
-    look |= {"font": {"color": INK, "size": 12}}
+    look = {"showarrow": False, "yshift": 23, "bgcolor": INK, "font": {"size": 12}}
+    # The dashboard's style sheet recolours annotations, but not a span inside one.
     return [
-        {"text": label(name, 22), "x": x, "y": y} | look
-        for name, (y, x) in zip(district.site_names, district.sites, strict=True)
-        if np.isfinite(x + y)
+        {"text": f'<span style="color:white">{label(tag, 22)}</span>', "x": x, "y": y} | look
+        for tag, (y, x) in zip(zones.tags, zones.sites, strict=True)
+        if tag and np.isfinite(x + y)
     ]
 
 
@@ -282,7 +294,3 @@ def _on_streets(trace: Trace) -> Trace:
         return trace
     rest = {key: value for key, value in trace.items() if key not in ("x", "y")}
     return rest | {"type": "scattermap", "lon": trace["x"], "lat": trace["y"]}
-
-
-def _shade(zone: int) -> str:
-    return GREY if zone < 0 else colour(zone)

@@ -9,13 +9,14 @@ from kfc_core.audit.before import overall_before, same_clusters_before
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Numbers
 from kfc_core.model.bounds import delta_bounds
-from kfc_core.model.groups import Groups
+from kfc_core.model.groups import COUNTED, Groups
 from kfc_core.model.result import Result
 from kfc_core.preparing.attributes import combinations
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.grouping import default_bands, group_column
 from kfc_core.preparing.suggest import looks_like_id
+from kfc_core.preparing.suggest_areas import could_count
 
 THIN = 5  # expected people in an average cluster, under which a share means little
 
@@ -109,6 +110,28 @@ def audit_table(result: Result, name: str, values: pd.Categorical, delta: float)
         raise InputError(
             f"“{name}” has too many groups to audit. Choose fewer attributes."
         ) from error
+    return _audit(result, groups, delta)
+
+
+def auditable_counts(dataset: Dataset) -> dict[str, Floats]:
+    """Where groups are counts: other columns that count some of each row's people."""
+    groups, found = dataset.groups, {}
+    bounded = {value for _, value in groups.keys}
+    for name, column in dataset.table.columns.items():
+        if column.numbers is None or name in bounded or not could_count(column, dataset.table):
+            continue
+        counts = column.numbers[dataset.rows]
+        if (counts <= groups.people).all() and 0 < counts.sum() < groups.population:
+            found[name] = counts
+    return found
+
+
+def audit_counts(result: Result, name: str, counts: Floats, delta: float) -> pd.DataFrame:
+    groups = Groups.from_counts({COUNTED: pd.DataFrame({name: counts})}, result.people)
+    return _audit(result, groups, delta)
+
+
+def _audit(result: Result, groups: Groups, delta: float) -> pd.DataFrame:
     k, band = result.problem.k, delta_bounds(groups, delta)
     table = {"Group": groups.names, "People": groups.sizes, "Share of all people": groups.shares}
     for when, clustering in (("before", overall_before(result).result), ("after", result)):

@@ -15,6 +15,7 @@ from kfc_core.model.options import MAX_GROUPS, MAX_GROUPS_PER_COLUMN
 
 GroupKey = tuple[Any, Any]  # column, value
 EVERYONE = "everyone", 0
+COUNTED = "group"  # the attribute of count columns, whose own names say enough
 OTHERS = "everyone else"
 COUNT_NOISE = 1e-9  # of a row's people: what adding fractions can leave over
 
@@ -135,7 +136,10 @@ class Groups:
 
     @cached_property
     def names(self) -> list[str]:
-        return [group_name(key) for key in self.keys]
+        return [
+            str(key[1]) if self.are_areas and key[0] == COUNTED else group_name(key)
+            for key in self.keys
+        ]
 
     @cached_property
     def signature_names(self) -> list[str]:

@@ -67,6 +67,12 @@ class Preparation:
         check_choice("metric", self.metric, METRICS)
 
     @property
+    def columns(self) -> set[str]:
+        """Those of the table that are in use."""
+        single = filter(None, (self.weight, self.current, self.id))
+        return {*self.features, *self.protected, *single}.union(*self.counts)
+
+    @property
     def scale_used(self) -> str:
         return "none" if self.metric == "haversine" else self.scale
 

@@ -68,6 +68,9 @@ class Study:
     def site_table(self) -> Table | None:
         return self._read(self.sites, ReadOptions()) if self.sites else None
 
+    def travel_table(self) -> Table | None:
+        return self._read(self.travel, ReadOptions()) if self.travel else None
+
     def dataset(self, settings: Settings) -> Dataset:
         table, choices = self.table(settings), settings.preparing
         key = self.key("dataset", settings.reading, choices)

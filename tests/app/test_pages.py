@@ -17,7 +17,7 @@ from tests.helpers import ROOT, hostile_people, people, settings_with
 
 TABS = {
     "data": ["Groups", "Rows left out"],
-    "clusters": ["Sizes and profiles", "Who pays", "Look up a row", "Audit"],
+    "clusters": ["Sizes and profiles", "Who changes", "Who pays", "Look up a row", "Audit"],
     "venn": ["Who is in the region", "Map", "Joiner counts", "Flow to clusters"],
     "tradeoffs": ["How many clusters?", "How stable is it?"],
     "compare": ["Goals", "Published methods"],
@@ -83,7 +83,7 @@ def walk(app, skip=()):
     return errors
 
 
-@pytest.mark.parametrize("example", [key for key in catalogue() if key != "district"])
+@pytest.mark.parametrize("example", catalogue())
 def test_every_page_with_every_example(example):
     app = start(example=example)
     assert "Every cluster meets every bound" in text(app)

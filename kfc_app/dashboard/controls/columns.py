@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from kfc_app.dashboard.controls import areas
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, several
@@ -18,9 +19,17 @@ from kfc_core.reading.reader import Table
 def render(table: Table) -> None:
     protected(table)
     features(table)
+    chosen = session().settings.preparing
+    in_use = bool(chosen.counts or chosen.weight or chosen.current)
+    with st.expander("Areas, weights and today's plan", expanded=in_use):
+        areas.head_counts(table)
+        areas.today(table, "No plan to compare with")
 
 
 def protected(table: Table) -> None:
+    chosen = session().settings.preparing
+    if chosen.counts and not chosen.protected:  # the counts are the groups
+        return
     about = "Columns whose groups every cluster must hold in fair shares."
     options = list(table.columns)
     several(
@@ -31,7 +40,7 @@ def protected(table: Table) -> None:
             _bands_input(name)
 
 
-def features(table: Table) -> None:
+def features(table: Table, label: str = "Features") -> None:
     usable = [
         name
         for name, column in table.columns.items()
@@ -41,7 +50,9 @@ def features(table: Table) -> None:
         "Columns that say how near two people are. Text counts as categories, and latitude with "
         "longitude is measured in km. Advanced has the scaling."
     )
-    several("Features", "features", usable, about, _store_features)
+    chosen = session().settings.preparing
+    blank = "From the shapes" if chosen.use_shapes else "None"
+    several(label, "features", usable, about, _store_features, placeholder=blank)
 
 
 def _store_protected(names: tuple[str, ...]) -> None:

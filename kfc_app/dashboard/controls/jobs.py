@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import columns, rules, sites
+from kfc_app.dashboard.controls import columns, plan, rules, sites
 from kfc_app.dashboard.shell.state import FIRST_JOB, Session, session
 from kfc_app.dashboard.shell.widgets import mirror
 from kfc_core.preparing.dataset import Dataset
@@ -32,6 +32,7 @@ JOBS = {
         "Group people",
         "make teams, classes or segments from one table.",
         rules.render,
+        files=sites.shapes_of_areas,
         enter=sites.as_at_first,
     ),
     "sites": Job(
@@ -42,6 +43,16 @@ JOBS = {
         applies=sites.are_being_chosen,
         enter=sites.enter,
         leave={"capacity": None, "keep_sites": ()},
+    ),
+    "plan": Job(
+        "Improve today's plan",
+        "make the zones in force fairer, and move as few people as possible.",
+        plan.render,
+        plan.render_columns,
+        plan.files,
+        plan.is_being_improved,
+        plan.enter,
+        plan.LEAVE,
     ),
 }
 

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from kfc_app.dashboard.controls import areas
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import choice, setting
@@ -53,6 +54,8 @@ def goal() -> None:
 
 def limits(dataset: Dataset | None) -> None:
     rules, unit = session().settings.rules, dataset.unit if dataset else "distance"
+    with st.container():
+        areas.one_piece(dataset)
     with st.expander("Sizes and longest trip"):
         setting(st.toggle, "Equal sizes", "equal_sizes", help="They may differ by one person.")
         for cell, label, name, least in zip(
@@ -65,7 +68,9 @@ def limits(dataset: Dataset | None) -> None:
             with cell:
                 _optional(label, name, min_value=least, max_value=MAX_PEOPLE, step=1)
         if dataset:
-            st.caption(f"The average cluster holds {figure(dataset.groups.population / rules.k)}.")
+            is_fixed = GOALS[rules.goal].counts_changes and dataset.zone_names
+            k = len(dataset.zone_names) if is_fixed else rules.k
+            st.caption(f"The average cluster holds {figure(dataset.groups.population / k)}.")
         _optional(
             plain(f"Longest trip ({unit})"), "max_distance", min_value=0.0, step=0.1, format="%g"
         )
@@ -81,6 +86,8 @@ def limits_text(settings: Settings) -> str:
         f"at least {rules.min_size or 0:,} people": rules.min_size,
         f"at most {rules.max_size or 0:,} people": rules.max_size,
         f"trips up to {rules.max_distance or 0:g}": rules.max_distance is not None,
+        f"detours up to {rules.max_detour or 0:g}": rules.max_detour is not None,
+        "zones in one piece": rules.contiguous,
         "seats": settings.preparing.capacity,
         f"{len(rules.keep_sites)} kept": rules.keep_sites,
     }

@@ -66,8 +66,8 @@ def _source() -> None:
         format_func=titles.get,
     )
     about = (
-        f"{FORMATS}, up to {STANDARD.file_bytes // MB} MB, with a row for each person. It stays in "
-        "this server's memory."
+        f"{FORMATS}, up to {STANDARD.file_bytes // MB} MB, with a row for each person or area. It "
+        "stays in this server's memory."
     )
     uploader("Or upload your own table", "people_file", _store_people, about)
 

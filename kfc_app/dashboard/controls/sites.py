@@ -4,16 +4,14 @@ from contextlib import suppress
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import rules
+from kfc_app.dashboard.controls import areas_files, rules
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import Session, session
-from kfc_app.dashboard.shell.uploads import store_sites, uploader
-from kfc_app.dashboard.shell.widgets import setting, several
+from kfc_app.dashboard.shell.widgets import column_choice, several
 from kfc_core.errors import KFCError
 from kfc_core.notices import counted, shorten
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.suggest import suggest_for_sites
-from kfc_core.reading.reader import File, Table
+from kfc_core.reading.reader import Table
 
 
 def are_being_chosen(state: Session) -> bool:
@@ -22,37 +20,42 @@ def are_being_chosen(state: Session) -> bool:
     asked = (
         work.job == "sites" or work.sites or preparing.capacity or work.settings.rules.keep_sites
     )
-    return preparing.use_sites and bool(asked or not _come_with_the_example(state))
+    by_sites = preparing.use_sites and bool(asked or not _come_with_the_example(state))
+    return by_sites or preparing.use_travel
 
 
 def enter(state: Session) -> None:
-    state.update(use_sites=True)
-    guessed, table = state.work.guessed, _table(state)
-    if table and guessed and guessed.features == state.settings.preparing.features:
-        with suppress(KFCError):
-            people = state.study.table(state.settings)
-            state.work.guessed = suggest_for_sites(state.settings.preparing, people, table)
-            state.update(**{n: getattr(state.work.guessed, n) for n in ("features", "scale")})
-    if table and len(table) < state.settings.rules.k:
-        state.update(k=max(1, (len(table) + 1) // 2))
+    state.update(use_sites=bool(state.study.sites or not state.study.travel))
+    areas_files.use_files(state)
+    count = len(_table(state) or ())
+    with suppress(KFCError):
+        if state.study.travel and (found := state.study.dataset(state.settings).sites):
+            count = len(found.names)
+    if 0 < count < state.settings.rules.k:
+        state.update(k=(count + 1) // 2)
 
 
 def as_at_first(state: Session) -> None:
-    state.update(use_sites=_come_with_the_example(state) and not state.work.sites)
+    state.update(
+        use_sites=_come_with_the_example(state) and not state.work.sites,
+        use_travel=False,
+        travel_cost=None,
+        use_shapes=state.study.shapes is not None,
+    )
+    areas_files.guess(state)
+
+
+def shapes_of_areas() -> None:
+    state = session()
+    chosen = state.settings.preparing
+    if not state.example and (chosen.counts or chosen.weight or chosen.use_shapes):
+        areas_files.shapes(as_at_first)
 
 
 def _come_with_the_example(state: Session) -> bool:
-    return bool(state.example and state.example.preset.preparing.use_sites)
-
-
-def _store(file: File | None) -> None:
-    state = session()
-    store_sites(file)
-    if state.waiting:
-        state.adopt(state.waiting)
-    else:
-        state.update(capacity=None, keep_sites=())
-        enter(state)
+    """Those of a plan in force are not for grouping around."""
+    preset = state.example.preset.preparing if state.example else None
+    return bool(preset and preset.use_sites and not preset.current)
 
 
 def _table(state: Session) -> Table | None:
@@ -67,15 +70,17 @@ def files() -> None:
         "A table with a row for each place where a center may stand: its name, the same "
         "coordinates or features as the people, and its seats if they are limited."
     )
-    uploader("Candidate sites", f"sites_file_{state.source}", _store, about)
+    areas_files.file_input("sites", "Candidate sites", about, enter)
     if table := _table(state):
         st.caption(plain(f"{counted(len(table), 'site')} from {shorten(table.name, 40)}."))
+    areas_files.travel_and_shapes(enter)
 
 
 def render(dataset: Dataset | None) -> None:
     state = session()
     table = _table(state)
-    rules.clusters("Sites to open (k)", min(len(table or ()) or 999, rules.USUAL_CLUSTERS))
+    count = len(dataset.sites.names) if dataset and dataset.sites else len(table or ())
+    rules.clusters("Sites to open (k)", min(count or 999, rules.USUAL_CLUSTERS))
     rules.goal()
     with st.container():
         if table:
@@ -83,6 +88,7 @@ def render(dataset: Dataset | None) -> None:
         if dataset and dataset.sites:
             about = "These stay open, and count toward k. The rest are chosen around them."
             several("Sites to keep", "keep_sites", dataset.sites.names, about, placeholder="None")
+        areas_files.travel_switch()
     rules.limits(dataset)
 
 
@@ -93,12 +99,5 @@ def seats(table: Table) -> None:
         for name, column in table.columns.items()
         if column.numbers is not None and name not in chosen.features
     ]
-    setting(
-        st.selectbox,
-        "Seats at each site",
-        "capacity",
-        options=list(dict.fromkeys([*numeric, *filter(None, [chosen.capacity])])),
-        index=None,
-        placeholder="Not limited",
-        help="The column of the sites' file that says how many people each site can take.",
-    )
+    about = "The column of the sites' file that says how many people each site can take."
+    column_choice("Seats at each site", "capacity", numeric, about, "Not limited")

@@ -45,8 +45,9 @@ def heading(title: str, explanation: str) -> None:
 
 
 def show_metric(item: Headline, place: Any) -> None:
+    measure, colon, subject = item.name.partition(": ")  # a subject is the user's text
     place.metric(
-        item.name,
+        measure + colon + plain(subject),
         item.value,
         item.against or None,
         delta_color="off",

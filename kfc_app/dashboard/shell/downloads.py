@@ -6,10 +6,12 @@ import streamlit as st
 
 from kfc_app.report.build import build_report
 from kfc_core.saving.export import to_csv, to_xlsx
+from kfc_core.saving.geojson import can_be_mapped, to_geojson
 from kfc_core.study.analysis import Analysis
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MAX_XLSX_CELLS = 3_000_000  # about half a minute; Streamlit gives up on a download at 180 s
+MAX_GEOJSON_ROWS = 500_000
 ADDED_COLUMNS = 3
 _button = partial(st.download_button, on_click="ignore", icon=":material/download:")
 
@@ -30,6 +32,10 @@ def assignment_downloads(analysis: Analysis) -> None:
             continue
         data = partial(write, analysis.dataset, analysis.result)
         _button(f"Assignments ({kind})", data, f"kfc-assignments.{kind}", mime, help=about)
+    if can_be_mapped(analysis.dataset) and len(table) <= MAX_GEOJSON_ROWS:
+        data = partial(to_geojson, analysis.dataset, analysis.result)
+        about = "The same, with each row's shape or point, for QGIS or a web map."
+        _button("Map (GeoJSON)", data, "kfc-plan.geojson", "application/geo+json", help=about)
 
 
 def report_download(analysis: Analysis) -> None:

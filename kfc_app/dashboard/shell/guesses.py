@@ -29,6 +29,16 @@ def _guesses(guessed: Preparation, now: Preparation) -> list[str]:
         said.append(f"nearness is measured on {quoted(now.features, 6)}{how}")
     if now.protected and now.protected == guessed.protected:
         said.append(f"the groups to mix are those of {quoted(now.protected)}")
+    if now.counts and now.counts == guessed.counts:
+        said.append(f"each row is an area, with counts of {quoted(now.counts[0], 6)}")
+    singles = {
+        "weight": "the people in a row are",
+        "current": "today's site is",
+        "capacity": "seats are",
+    }
+    for name, meaning in singles.items():
+        if (column := getattr(now, name)) and column == getattr(guessed, name):
+            said.append(f"{meaning} {quoted([column])}")
     return said
 
 

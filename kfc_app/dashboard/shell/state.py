@@ -36,6 +36,8 @@ class Work:
     settings: Settings
     scenarios: dict[str, Settings] = field(default_factory=dict)
     sites: File | None = None
+    travel: File | None = None
+    shapes: File | None = None
     job: str = FIRST_JOB
     guessed: Preparation | None = None  # columns that nobody chose or confirmed
 
@@ -84,8 +86,8 @@ class Session:
         people = self.example.people if self.example else self.upload
         assert people is not None
         sites = self.work.sites or (self.example.sites if self.example else None)
-        beside = (self.example.travel, self.example.shapes) if self.example else ()
-        return Study(people, sites, self.cache if self.is_private else EXAMPLE_CACHE, *beside)
+        owner, cache = self.example or self.work, self.cache if self.is_private else EXAMPLE_CACHE
+        return Study(people, sites, cache, owner.travel, owner.shapes)
 
     def update(self, **changes: Any) -> None:
         try:
@@ -139,8 +141,8 @@ class Session:
             table = self.study.table(settings)
         except KFCError:
             return  # each page reports it
-        chosen = {*settings.preparing.features, *settings.preparing.protected}
-        if not (settings.preparing.features and chosen <= table.columns.keys()):
+        chosen = settings.preparing.columns
+        if not (chosen and chosen <= table.columns.keys()):
             method = self.first_settings.method
             self.work.settings = suggest_settings(table).changed(reading=reading, method=method)
             self.work.guessed = self.settings.preparing

@@ -23,12 +23,6 @@ def uploader(label: str, key: str, store: Callable[[File | None], None], about: 
     st.file_uploader(label, key=key, on_change=changed, help=about)
 
 
-def store_sites(file: File | None) -> None:
-    state = session()
-    state.work.sites = file
-    state.update(use_sites=state.study.sites is not None)
-
-
 def load_settings(file: File | None) -> None:
     state = session()
     state.waiting = None

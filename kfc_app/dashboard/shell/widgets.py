@@ -55,5 +55,11 @@ def several(
     )
 
 
+def column_choice(label: str, name: str, options: list[str], about: str, blank: str) -> None:
+    """One column or none, for one field of the settings."""
+    options = list(dict.fromkeys([*options, *filter(None, [session().settings.get(name)])]))
+    setting(st.selectbox, label, name, options=options, index=None, placeholder=blank, help=about)
+
+
 def choice(label: str, name: str, wording: dict[str, str], **options: Any) -> None:
     setting(st.selectbox, label, name, options=list(wording), format_func=wording.get, **options)

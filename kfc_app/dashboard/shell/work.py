@@ -9,6 +9,7 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices, without_flags
 from kfc_app.dashboard.shell.guesses import show_guesses
+from kfc_app.dashboard.shell.next_step import what_a_plan_needs
 from kfc_app.dashboard.shell.state import session
 from kfc_core import progress
 from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
@@ -21,8 +22,8 @@ QUIET_SECONDS = 0.3
 REDRAW_SECONDS = 0.5
 NEEDS_SITES = (
     "Now upload your **candidate sites** in the sidebar: a table with a row for each place, with "
-    "its name and the same coordinates or features as the people. Or open the example *School "
-    "places*, which has sites."
+    "its name and the same coordinates or features as the people. A **travel table** will do "
+    "in its place. Or open the example *School places*, which has sites."
 )
 
 
@@ -87,6 +88,9 @@ def reporting_errors() -> Iterator[None]:
         ):
             st.info(NEEDS_SITES, icon=":material/upload:")
             remedy_button(Remedy("Group people without sites", {"use_sites": False}, ""), "error")
+            return
+        if state.work.job == "plan" and (needed := what_a_plan_needs(state)):
+            st.info(needed, icon=":material/arrow_back:")
             return
         st.error(plain(without_flags(str(error))), icon=":material/error:")
         remedies = [error.remedy, *error.other_remedies] if isinstance(error, FixableError) else []

@@ -12,7 +12,7 @@ from kfc_app.dashboard.shell.display import (
 )
 from kfc_app.dashboard.shell.downloads import assignment_downloads
 from kfc_app.dashboard.shell.work import current_analysis
-from kfc_app.dashboard.views import who_pays
+from kfc_app.dashboard.views import plan, who_pays
 from kfc_app.figures import composition
 from kfc_core.audit.cautions import cautions
 from kfc_core.audit.composition import profile_table
@@ -29,6 +29,7 @@ def render() -> None:
     sections = {
         "Composition": _composition,
         "Sizes and profiles": _profiles,
+        **({"Who changes": plan.who_changes} if analysis.dataset.today else {}),
         "Who pays": who_pays.burden,
         "Look up a row": who_pays.lookup,
         "Audit": who_pays.audit,

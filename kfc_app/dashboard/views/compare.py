@@ -1,11 +1,13 @@
 """How do my scenarios, and the published algorithms, differ?"""
 
+from itertools import chain
+
 import pandas as pd
 import streamlit as st
 
 from kfc_app.dashboard.controls.advanced import settings_download
 from kfc_app.dashboard.controls.rules import limits_text
-from kfc_app.dashboard.methods import figures_of, run_methods, why_not_comparable
+from kfc_app.dashboard.methods import CHANGING, figures_of, run_methods, why_not_comparable
 from kfc_app.dashboard.shell.display import (
     heading,
     open_tab,
@@ -44,23 +46,31 @@ def _costs(unit: str, table: pd.DataFrame) -> dict[str, str]:
     return {"Radius": unit, "Mean distance": unit} | (gap if complete else {})
 
 
+def _moved(table: pd.DataFrame) -> dict[str, str]:
+    names = (name for name in ("Share moved", CHANGING) if name in table)
+    return {name: "of all people" for name in names if table[name].notna().all()}
+
+
 def _goals() -> None:
     state = session()
-    unit, now = state.study.dataset(state.settings).unit, state.settings.rules.goal
-    goals = [goal for goal in GOALS.values() if not goal.counts_changes or goal.name == now]
+    dataset, now = state.study.dataset(state.settings), state.settings.rules.goal
+    unit, k = dataset.unit, state.settings.rules.k
+    k = len(dataset.zone_names) if GOALS[now].counts_changes and dataset.today else k
+    goals = [goal for goal in GOALS.values() if not goal.counts_changes or dataset.today]
     st.markdown("The same people, bounds and limits, solved for each goal.")
     results = {}
     for goal in goals:
         try:
             with working():
-                results[goal] = state.study.analyse(state.settings.changed(goal=goal.name)).result
+                settings = state.settings.changed(goal=goal.name, k=k)
+                results[goal] = state.study.analyse(settings).result
         except KFCError as error:
             st.error(plain(f"{goal.title}: {without_flags(str(error))}"))
     if not results:
         return
     table = pd.DataFrame({"Goal": goal.title, **figures_of(one)} for goal, one in results.items())
     measures = {g.measure: g.unit(unit) for g in goals if g.measure in table}
-    measures["Share moved"] = "of all people"
+    measures |= _moved(table)
     show_chart(comparison_chart("The goals side by side", table, measures), "goals")
     for cell, (goal, result) in zip(
         st.columns(len(results), border=True), results.items(), strict=True
@@ -71,13 +81,15 @@ def _goals() -> None:
             "In use" if goal.name == now else "Use this goal",
             f"use_{goal.name}",
             on_click=state.update,
-            kwargs={"goal": goal.name},
+            kwargs={"goal": goal.name, "k": k},
             disabled=goal.name == now,
         )
 
 
 def _default_name() -> str:
     settings = session().settings
+    if GOALS[settings.rules.goal].counts_changes:
+        return ", ".join(filter(None, [settings.rules.bounds_text, limits_text(settings)]))
     goal = "" if settings.rules.goal == RADIUS.name else f", {settings.rules.goal}"
     return f"k = {settings.rules.k}, {settings.rules.bounds_text}{goal}"
 
@@ -131,7 +143,9 @@ def _scenarios() -> None:
             "Clusters": a.result.problem.k,
             "Bounds": a.settings.rules.bounds_text,
             **figures_of(a.result),
-            "Protected": ", ".join(a.settings.preparing.protected),
+            "Protected": ", ".join(
+                chain(a.settings.preparing.protected, *a.settings.preparing.counts)
+            ),
             "Limits": limits_text(a.settings),
             "Rows": len(a.dataset.rows),
         }
@@ -146,8 +160,7 @@ def _scenarios() -> None:
         st.info("Pin a scenario to compare it with what you try next.")
         return
     spaces = {
-        (a.dataset.features, a.dataset.scale, a.settings.preparing.metric)
-        for a in analyses.values()
+        (a.dataset.features, a.dataset.unit, a.settings.preparing.metric) for a in analyses.values()
     }
     unit = next(iter(analyses.values())).dataset.unit
     if len(spaces) > 1:
@@ -155,7 +168,7 @@ def _scenarios() -> None:
         st.warning(
             "These scenarios measure distance differently, so their distances cannot be compared."
         )
-    measures = _costs(unit, table) | {"Share moved": "of all people"}
+    measures = _costs(unit, table) | _moved(table)
     show_chart(comparison_chart("The scenarios side by side", table, measures), "scenarios")
     _flow(analyses)
     settings_download("compare")

@@ -134,6 +134,10 @@ def _preview(table: Table) -> None:
             "feature": name in settings.preparing.features,
             "categories": name in settings.preparing.categorical,
             "protected": name in settings.preparing.protected,
+            "count of a group": any(name in names for names in settings.preparing.counts),
+            "people in the row": name == settings.preparing.weight,
+            "site today": name == settings.preparing.current,
+            "id": name == settings.preparing.id,
         }
         records.append(
             {

@@ -9,7 +9,9 @@ from kfc_app.dashboard.shell.display import heading, plain, show_chart, show_met
 from kfc_app.dashboard.shell.downloads import assignment_downloads, report_download
 from kfc_app.dashboard.shell.state import FIRST_JOB, session
 from kfc_app.dashboard.shell.work import current_analysis, working
+from kfc_app.dashboard.views import plan, plan_map
 from kfc_app.figures.maps import before_and_after
+from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.headline import UNIT_MEANINGS, change, headlines
 from kfc_core.audit import verdict
 from kfc_core.audit.before import WITHOUT_FAIRNESS
@@ -30,10 +32,10 @@ NEXT_STEP = "Check on the Data page that your file was read right, then move the
 
 def render() -> None:
     example = session().example
-    heading(
-        "Are the clusters fair, and what did that cost?",
-        WHAT_THIS_IS + (f" Here: {example.about}" if example else ""),
-    )
+    question, about = "Are the clusters fair, and what did that cost?", WHAT_THIS_IS
+    if session().work.job == "plan":
+        question, about = plan.QUESTION, plan.WHAT_THIS_IS
+    heading(question, about + (f" Here: {example.about}" if example else ""))
     analysis = current_analysis()
     left, right = st.columns(2, border=True)
     with left:
@@ -46,6 +48,8 @@ def render() -> None:
     if analysis.dataset.sites and session().work.job == "sites":  # they are the answer
         _sites(analysis)
     _map(analysis)
+    if analysis.dataset.today:
+        plan.summary(analysis)
     if analysis.dataset.sites and session().work.job == FIRST_JOB:
         _sites(analysis)
     with st.container(border=True):
@@ -130,6 +134,12 @@ def _what_it_changed(analysis: Analysis, step: str, **undo: str) -> None:
 
 def _map(analysis: Analysis) -> None:
     dataset = analysis.dataset
+    if can_be_drawn(dataset):
+        plan_map.render(analysis)
+        return
+    if not dataset.features:
+        st.info(plan_map.NO_PLACES, icon=":material/map:")
+        return
     names = ["cluster", *(f"groups of {name}" for name in dataset.attributes)]
     picked = st.session_state.get("map_colour")
     show_chart(

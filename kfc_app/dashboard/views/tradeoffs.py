@@ -8,7 +8,7 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import heading, open_tab, plain, show_chart
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import current_analysis, remembered, with_partial_charts
-from kfc_app.dashboard.views import choices
+from kfc_app.dashboard.views import choices, plan_curve
 from kfc_app.figures.tradeoff import AXIS, SYMBOL, curve_chart, grid_chart, measures_of
 from kfc_app.headline import change
 from kfc_core import progress
@@ -18,15 +18,19 @@ from kfc_core.study.sweep import Point, Sweep, sweep_grid
 
 
 def render() -> None:
+    if session().work.job == "plan":
+        plan_curve.render()
+        return
     heading(
         "What does each choice cost?",
         "The price of fairness is always set against the same settings with the bounds turned off.",
     )
     analysis = current_analysis()
-    sections = {"Fairness": _fairness}
-    if not analysis.result.problem.goal.counts_changes:  # today's sites stay
-        sections["How many clusters?"] = choices.number_of_clusters
-        sections["How stable is it?"] = choices.steadiness
+    sections = {
+        "Fairness": _fairness,
+        "How many clusters?": choices.number_of_clusters,
+        "How stable is it?": choices.steadiness,
+    }
     name, tab = open_tab(list(sections), "tradeoffs_tab")
     with tab:
         sections[name](analysis)
@@ -68,8 +72,7 @@ def _fairness(analysis: Analysis) -> None:
         )
     if points:
         _reverse_question(sweep, points)
-    if not analysis.result.problem.goal.counts_changes:
-        _grid(sweep)
+    _grid(sweep)
 
 
 def _solve(sweep: Sweep) -> Iterator[Point]:

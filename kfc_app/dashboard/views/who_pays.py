@@ -13,6 +13,7 @@ from kfc_app.headline import evenness_headlines
 from kfc_core.audit import composition
 from kfc_core.audit.before import overall_before
 from kfc_core.audit.burden import burden_sentence, explain_person
+from kfc_core.audit.changes import change_story
 from kfc_core.notices import figure
 from kfc_core.preparing.attributes import combinations
 from kfc_core.study.analysis import Analysis
@@ -30,6 +31,9 @@ def burden(analysis: Analysis) -> None:
 def lookup(analysis: Analysis) -> None:
     dataset, result, names = analysis.dataset, analysis.result, analysis.cluster_names
     extra = result.distances - result.layout.nearest_distance
+    if result.today and result.switched is not None:
+        extra = np.where(result.switched, result.distances, 0)
+    extra = np.where(result.people > 0, np.nan_to_num(extra), 0)
     most_moved = int(dataset.rows[extra.argmax()]) + 1
     typed = st.number_input(
         "Row number, counted from the first row of data",
@@ -53,7 +57,7 @@ def lookup(analysis: Analysis) -> None:
             f"Row {row + 1} is nearest to {names[place.nearest]}, but was moved to "
             f"{names[place.assigned]}, {figure(extra[person])} {dataset.unit} farther."
         )
-    st.markdown(plain(story))
+    st.markdown(plain(change_story(analysis, person) if result.today else story))
     left, right = st.columns(2)
     with left:
         st.subheader("Centers within reach", anchor=False)
@@ -90,7 +94,13 @@ def audit(analysis: Analysis) -> None:
         composition.auditable_columns(dataset),
         key=lambda name: (name in dataset.features, dataset.table.column(name).numbers is not None),
     )
-    options = [both] * several + others
+    counts = composition.auditable_counts(dataset) if settings.preparing.counts else {}
+    if dataset.groups.are_areas:  # a number describes the area, and need not describe its people
+        others = [
+            n for n in others if dataset.attributes or dataset.table.column(n).numbers is None
+        ]
+    others = [n for n in others if n not in (settings.preparing.current, settings.preparing.weight)]
+    options = [both] * several + [*counts, *others]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Audit", options, key=f"audit_{hash(tuple(options))}", width=340)
         mirror(
@@ -105,11 +115,15 @@ def audit(analysis: Analysis) -> None:
     if name is None:
         st.info("The table has no other column to audit.")
         return
-    if several and name == both:
+    result, delta = analysis.result, settings.rules.delta
+    if name in counts:
+        table = composition.audit_counts(result, name, counts[name], delta)
+    elif several and name == both:
         values = combinations(list(dataset.attributes.values()))
+        table = composition.audit_table(result, name, values, delta)
     else:
         values = composition.unconstrained_attribute(dataset, name)
-    table = composition.audit_table(analysis.result, name, values, settings.rules.delta)
+        table = composition.audit_table(result, name, values, delta)
     outside = int((table["Clusters outside the band"] > 0).sum())
     st.markdown(
         f"{outside} of {len(table)} groups are outside the band in some cluster, by one person or "

@@ -1,0 +1,73 @@
+"""What a new plan changes from today's: for whom, where, and how segregated they stay."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from kfc_app.dashboard.shell.display import plain, show_chart, show_table
+from kfc_app.dashboard.shell.state import session
+from kfc_app.figures.plan_changes import changes_chart, segregation_chart
+from kfc_core.audit.burden import burden_sentence
+from kfc_core.audit.changes import changed_rows
+from kfc_core.model.goal import CHANGES
+from kfc_core.notices import counted
+from kfc_core.saving.export import defused
+from kfc_core.study.analysis import Analysis
+
+QUESTION = "How much fairer can today's plan be, and who would change site?"
+WHAT_THIS_IS = (
+    "This job moves as few people as it can, so that every site holds a fair share of each group."
+)
+LISTED_ROWS = 2_000
+
+
+def summary(analysis: Analysis) -> None:
+    result = analysis.result
+    if not result.problem.goal.counts_changes:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info("This goal draws its zones afresh, however many people that moves.")
+            st.button("Improve today's plan instead", on_click=_improve, help=plain(WHAT_THIS_IS))
+    if result.switched is None or not result.switched.any():
+        return
+    if not analysis.dataset.groups.are_protected:
+        show_chart(changes_chart(analysis), "changes")
+        return
+    left, right = st.columns(2)
+    with left:
+        show_chart(changes_chart(analysis), "changes")
+    with right:
+        show_chart(segregation_chart(result), "segregation")
+    st.markdown(
+        f"{plain(burden_sentence(result, analysis.dataset.unit))} **Clusters** lists every "
+        "change, and what each group pays."
+    )
+
+
+def _improve() -> None:
+    session().update(goal=CHANGES.name)
+
+
+def who_changes(analysis: Analysis) -> None:
+    rows = changed_rows(analysis)
+    if rows.empty:
+        st.success("Nobody changes site.")
+        return
+    show_chart(changes_chart(analysis), "changes")
+    what = ("area", "areas") if analysis.dataset.groups.are_areas else ("person", "people")
+    st.subheader(f"Every change: {counted(len(rows), *what)}", anchor=False)
+    if len(rows) > LISTED_ROWS:
+        st.caption(f"The first {LISTED_ROWS:,} are shown; the download has all.")
+    show_table(rows.head(LISTED_ROWS))
+    st.download_button(
+        "Changes (csv)",
+        partial(_as_csv, rows),
+        "kfc-changes.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def _as_csv(rows: pd.DataFrame) -> bytes:
+    return defused(rows, "'").to_csv(index=False, float_format="%.10g").encode("utf-8-sig")

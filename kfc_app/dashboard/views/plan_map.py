@@ -1,0 +1,42 @@
+"""The real map, with its choice of colours and of street tiles."""
+
+import streamlit as st
+
+from kfc_app.dashboard.shell.display import show_chart
+from kfc_app.figures.district import TILES_REVEAL
+from kfc_app.figures.maps import before_and_after
+from kfc_app.figures.plan_maps import plan_maps
+from kfc_core.study.analysis import Analysis
+
+NO_PLACES = (
+    "There is no map, as the travel table gives trips but no places. For one, add the areas' "
+    "shapes, or their latitude and longitude."
+)
+
+
+def render(analysis: Analysis) -> None:
+    dataset, groups = analysis.dataset, analysis.dataset.groups
+    ways = [f"groups of {name}" for name in dataset.attributes]
+    if groups.are_protected and not ways:
+        ways = [f"share of {name}" for name in groups.names]
+    picked = st.session_state.get("real_map_colour")
+    way = ways.index(picked) if picked in ways else None
+    if way is not None and dataset.attributes:
+        show_chart(before_and_after(analysis, way), "map")
+    else:
+        tiles = st.session_state.get("street_tiles", False)
+        show_chart(plan_maps(analysis, way, tiles), "streets" if tiles else "real_map")
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        if ways:
+            options = ["site" if dataset.sites else "cluster", *ways]
+            st.selectbox(
+                "Colour the map by",
+                options,
+                key="real_map_colour",
+                width=280,
+                persist_state="session",
+            )
+        with st.container(gap=None):
+            is_flat = way is not None and bool(dataset.attributes)
+            st.toggle("Show streets", key="street_tiles", disabled=is_flat, persist_state="session")
+            st.caption(TILES_REVEAL)

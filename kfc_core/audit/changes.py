@@ -1,0 +1,60 @@
+"""The rows whose site changes, one by one."""
+
+import numpy as np
+import pandas as pd
+
+from kfc_core.audit.segregation import site_names
+from kfc_core.model.arrays import Ints
+from kfc_core.notices import figure
+from kfc_core.preparing.suggest_areas import naming_column
+from kfc_core.study.analysis import Analysis
+
+
+def row_names(analysis: Analysis, rows: Ints) -> list[str]:
+    """Areas go by their ids; people only by their row numbers."""
+    dataset, named = analysis.dataset, analysis.settings.preparing.id
+    column = dataset.table.column(named) if named else None
+    if column is None and dataset.groups.are_areas:
+        column = naming_column(dataset.table)
+    cells = column.cells(dataset.rows[rows]) if column else [""] * len(rows)
+    return [
+        cell or f"Row {row}" for cell, row in zip(cells, dataset.row_numbers(rows), strict=True)
+    ]
+
+
+def changed_rows(analysis: Analysis) -> pd.DataFrame:
+    """By their old and new site, the most people first."""
+    dataset, result = analysis.dataset, analysis.result
+    assert dataset.today and result.today and result.switched is not None
+    rows, groups = np.flatnonzero(result.switched), dataset.groups
+    old, new = dataset.today.labels[rows], result.labels[rows]
+    order = np.lexsort((-result.people[rows], new, old))
+    rows, old, new = rows[order], old[order], new[order]
+    table = pd.DataFrame({"Row": dataset.row_numbers(rows)})
+    if groups.are_areas or analysis.settings.preparing.id:
+        table["Area" if groups.are_areas else "Id"] = row_names(analysis, rows)
+    table["From"] = np.array(dataset.zone_names)[old]
+    table["To"] = np.array(site_names(dataset, result))[new]
+    if groups.are_areas:
+        table["People"] = result.people[rows]
+    for when, plan in (("today", result.today), ("after", result)):
+        trips = plan.distances[rows]
+        table[f"Trip {when} ({dataset.unit})"] = np.where(np.isfinite(trips), trips, np.nan)
+    if groups.are_protected and groups.are_areas:
+        table[groups.names] = groups.membership[rows]
+    return table
+
+
+def change_story(analysis: Analysis, row: int) -> str:
+    """What the plan does to one row in use."""
+    dataset, result = analysis.dataset, analysis.result
+    assert dataset.today and result.today and result.switched is not None
+    who, unit = f"Row {dataset.rows[row] + 1}", dataset.unit
+    new, trip = site_names(dataset, result)[result.labels[row]], result.distances[row]
+    if not result.switched[row]:
+        return f"{who} stays at {new}" + f", {figure(trip)} {unit} away" * bool(trip < np.inf) + "."
+    old, before = dataset.zone_names[dataset.today.labels[row]], result.today.distances[row]
+    said = f"{who} changes from {old} to {new}."
+    if not np.isfinite(before + trip):
+        return said
+    return f"{said} Its trip goes from {figure(before)} to {figure(trip)} {unit}."

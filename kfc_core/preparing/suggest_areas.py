@@ -1,0 +1,254 @@
+"""A first guess at a table of areas: who is counted, where they go today, and the seats."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from kfc_core.model.arrays import Floats
+from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.coordinates import find_coordinates
+from kfc_core.preparing.ids import Ids, id_columns, joins
+from kfc_core.preparing.names import words
+from kfc_core.preparing.suggest import (
+    IDENTIFIER,
+    PROTECTED,
+    looks_like_id,
+    suggest,
+    suggest_for_sites,
+)
+from kfc_core.reading.columns import Column
+from kfc_core.reading.reader import Table
+
+MOST_COUNTS = 12
+MOST_CANDIDATES = 60
+SAMPLE = 2_000
+AREA = {
+    *("block", "blocks", "blockgroup", "tract", "geoid", "fips", "lsoa", "msoa", "oa", "iris"),
+    *("precinct", "ward", "area", "unit", "neighbourhood", "neighborhood", "postcode", "zip"),
+    *("district", "county", "parcel", "cell", "name"),
+}
+POPULATION = {
+    *("pop", "population", "totpop", "poptot", "people", "persons", "residents", "inhabitants"),
+    *("pupils", "students", "enrolment", "enrollment", "demand", "headcount", "einwohner"),
+}
+TOTAL = {"total", "tot", "all", "count", "n", "children", "kids", "patients", "voters", "weight"}
+# One set for each attribute. "Other" belongs to whichever it stands beside.
+GROUPS = (
+    {
+        *("white", "nonwhite", "black", "african", "hispanic", "hisp", "latino", "latinx"),
+        *("asian", "native", "indigenous", "aian", "pacific", "nhpi", "multiracial", "mixed"),
+        *("minority", "majority", "poc", "bipoc"),
+    },
+    {"income", "frl", "frpl", "fsm", "poor", "poverty", "disadvantaged", "deprived", "ses"},
+    {"ell", "learners", "immigrant", "immigrants", "migrant", "foreign"},
+    {"male", "female", "males", "females", "men", "women", "boys", "girls"},
+)
+OTHER = {"other", "others", "rest", "multi"}
+MEASURE = {
+    *("pct", "percent", "percentage", "perc", "share", "rate", "ratio", "prop", "density"),
+    *("median", "mean", "avg", "average", "capita", "index", "score", "year", "age", "grade"),
+    *("area", "aland", "awater", "shape", "length", "perimeter", "acres", "sq", "sqkm", "sqmi"),
+    *("x", "y", "east", "north", "easting", "northing", "distance", "dist", "km", "miles"),
+    *("minutes", "time", "seats", "capacity"),
+}
+NOW = {"current", "today", "existing", "now", "present", "actual", "assigned", "zoned", "old"}
+SITE = {"school", "site", "zone", "catchment", "facility", "clinic", "centre", "center", "station"}
+NOT_NOW = {"proposed", "new", "reference", "future", "option", "scenario", "alternative", "nearest"}
+SEATS = {"seats", "capacity", "cap", "places", "spaces", "beds", "slots", "plätze", "capacité"}
+PLANE = (("x", "y"), ("east", "north"), ("easting", "northing"))
+
+
+def suggest_with_files(
+    now: Preparation, table: Table, sites: Table | None = None, is_a_plan: bool = False
+) -> Preparation:
+    """Fresh columns, for the files that are in use `now`. In a plan, weaker signs will do."""
+    files = {name: getattr(now, name) for name in ("use_sites", "use_travel", "use_shapes")}
+    choices = _with_people(replace(suggest(table)[0], **files), table, sites, is_a_plan)
+    has_other_places = choices.use_travel or choices.use_shapes
+    if is_a_plan or has_other_places:
+        choices = _with_place(choices, table)
+    if sites and not has_other_places and not (is_a_plan and choices.features):
+        choices = suggest_for_sites(choices, table, sites)
+    return replace(choices, capacity=_seats(sites) if sites and is_a_plan else None)
+
+
+def _with_people(
+    choices: Preparation, table: Table, sites: Table | None, is_a_plan: bool
+) -> Preparation:
+    """`choices` took each row for a person."""
+    current = _today(table, sites, is_a_plan)
+    if current:
+        choices = _without(choices, current.name)
+        choices = replace(choices, current=current.name)
+    is_placed = choices.use_travel or choices.use_shapes or choices.metric == "haversine"
+    label = naming_column(table)
+    if not (is_a_plan or sites or is_placed or (label and _says(label, AREA - {"name"}))):
+        return choices
+    candidates = [c for c in table.columns.values() if c is not current and could_count(c, table)]
+    personal = [name for name in choices.protected if _is_personal(table.columns[name])]
+    counts: list[Column] = []
+    total = _total(candidates, is_a_plan and not personal)
+    if not personal:
+        counts, total = _counts(candidates[:MOST_CANDIDATES], total, is_a_plan)
+    if not (counts or total):
+        return choices
+    for column in (*counts, *filter(None, [total])):
+        choices = _without(choices, column.name)
+    return replace(
+        choices,
+        protected=tuple(personal),
+        bands=tuple(bands for bands in choices.bands if bands.column in personal),
+        counts=(tuple(column.name for column in counts),) if counts else (),
+        weight=total.name if total else None,
+    )
+
+
+def _with_place(choices: Preparation, table: Table) -> Preparation:
+    """Rows are near by where they lie. With no features, shapes or a travel table must say."""
+    placed = replace(choices, features=(), categorical=(), metric="euclidean")
+    if pair := find_coordinates(table.columns.values()):
+        has_gaps = any((column.missing | column.unreadable).any() for column in pair)
+        if has_gaps and (choices.use_travel or choices.use_shapes):
+            return placed  # so that no row is left out for want of coordinates
+        return replace(placed, features=tuple(c.name for c in pair), metric="haversine")
+    if choices.use_shapes and not choices.use_sites:
+        return placed
+    numeric = [column for column in table.columns.values() if column.numbers is not None]
+    for axes in PLANE:
+        found = [next((c.name for c in numeric if _says(c, {axis})), "") for axis in axes]
+        if all(found) and found[0] != found[1]:
+            return replace(placed, features=tuple(found), scale="none")
+    return placed
+
+
+def _seats(sites: Table) -> str | None:
+    numeric = (column for column in sites.columns.values() if column.numbers is not None)
+    return next((column.name for column in numeric if _says(column, SEATS)), None)
+
+
+def naming_column(table: Table) -> Column | None:
+    """The one that a reader would know a row by."""
+    pair = find_coordinates(table.columns.values()) or ()
+    unique = [c for c in table.columns.values() if c.distinct == len(table) and c not in pair]
+    named = [c for c in unique if _says(c, AREA | IDENTIFIER) or looks_like_id(c)]
+    return min(named, key=lambda column: column.numbers is not None, default=None)
+
+
+def could_be_sites(column: Column) -> bool:
+    return 0 < column.distinct <= MAX_CLUSTERS
+
+
+def _today(table: Table, sites: Table | None, is_a_plan: bool) -> Column | None:
+    few = [c for c in table.columns.values() if could_be_sites(c) and c.distinct < len(table)]
+    few = [c for c in few if c.distinct > 1 and not _says(c, POPULATION | MEASURE - {"area"})]
+    known = id_columns(sites) if sites else []
+
+    def signs(column: Column) -> tuple[bool, ...]:
+        is_named = _says(column, NOW | SITE)
+        # Small counts match a column that numbers the sites, by chance.
+        matches = (is_named or column.numbers is None) and any(
+            len(join.unknown) < join.found for join in joins(known, [Ids.of(column)])
+        )
+        is_text = column.numbers is None and not _is_personal(column)
+        return matches, not _says(column, NOT_NOW), _says(column, NOW), is_named, is_text
+
+    if not is_a_plan:
+        return next((c for c in few if _says(c, NOW) and _says(c, SITE)), None)
+    found = {column: signs(column) for column in few}
+    likely = [column for column, (matches, _, *rest) in found.items() if matches or any(rest)]
+    return max(likely, key=found.__getitem__, default=None)
+
+
+def could_count(column: Column, table: Table) -> bool:
+    if column.numbers is None or _says(column, MEASURE) or "%" in column.name + column.how:
+        return False
+    values = column.numbers[np.isfinite(column.numbers)]
+    if not len(values) or values.min() < 0 or values.max() <= 1:
+        return False
+    if _says(column, POPULATION):
+        return True
+    is_placing = column in (find_coordinates(table.columns.values()) or ())
+    is_money = _says(column, {"income"}) and np.median(values) > 5_000
+    is_code = _says(column, IDENTIFIER | AREA | SITE) or looks_like_id(column)
+    return not (is_placing or is_money or (is_code and not _says(column, set().union(*GROUPS))))
+
+
+def _total(candidates: list[Column], eagerly: bool) -> Column | None:
+    plain = [column for column in candidates if not _says(column, OTHER.union(*GROUPS))]
+    named = [c for c in plain if _says(c, POPULATION | TOTAL if eagerly else POPULATION)]
+    return max(named, key=lambda column: _people([column]).sum(), default=None)
+
+
+def _counts(
+    candidates: list[Column], total: Column | None, eagerly: bool
+) -> tuple[list[Column], Column | None]:
+    """One attribute's groups, and the total if they fit in it."""
+    parts = [column for column in candidates if column is not total]
+    splits = [(run, whole) for whole in candidates for run in _runs_adding_up(candidates, whole)]
+    for kind in GROUPS:
+        named = [column for column in parts if _says(column, kind)]
+        for run, whole in splits:
+            if set(named) & set(run):
+                return run, whole
+        named += [c for c in parts if named and _says(c, OTHER) and c not in named][:1]
+        if total and (fitting := _fitting(named, total)):
+            return fitting, total
+        if len(named) > 1:
+            return named[:MOST_COUNTS], None
+    if splits:
+        return next((split for split in splits if split[1] is total), splits[0])
+    whole_numbers = [column for column in parts if not (_people([column]) % 1).any()]
+    if eagerly and total:
+        return _fitting(whole_numbers, total), total
+    return (whole_numbers if eagerly and 1 < len(whole_numbers) <= MOST_COUNTS else []), total
+
+
+def _runs_adding_up(candidates: list[Column], whole: Column) -> list[list[Column]]:
+    """Neighbouring columns whose sum is `whole`."""
+    others, target = [c for c in candidates if c is not whole], _people([whole])[:SAMPLE]
+    if len(others) < 2:
+        return []
+    sums = np.cumsum([0 * target, *(_people([c])[:SAMPLE] for c in others)], axis=0)
+    totals, wanted = sums.sum(axis=1), target.sum()
+    return [
+        others[start:end]
+        for start, end in combinations(range(len(sums)), 2)
+        if 1 < end - start <= MOST_COUNTS and np.isclose(totals[end] - totals[start], wanted, 1e-9)
+        if np.allclose(sums[end] - sums[start], target, 1e-9)
+    ]
+
+
+def _fitting(columns: list[Column], total: Column) -> list[Column]:
+    """In order, leaving out any that overlaps those before it, as “Hispanic” does the races."""
+    kept: list[Column] = []
+    room = np.where(total.missing | total.unreadable, np.inf, _people([total]) * (1 + 1e-9))
+    for column in columns:
+        if len(kept) < MOST_COUNTS and (_people([*kept, column]) <= room).all():
+            kept.append(column)
+    return kept
+
+
+def _people(columns: list[Column]) -> Floats:
+    return np.nansum([column.numbers for column in columns if column.numbers is not None], axis=0)
+
+
+def _is_personal(column: Column) -> bool:
+    """Whether it names a row's group, and does not count its members."""
+    if not _says(column, set().union(*PROTECTED)) or _says(column, AREA):
+        return False
+    return column.numbers is None or column.distinct <= 2 or not _says(column, set().union(*GROUPS))
+
+
+def _without(choices: Preparation, name: str) -> Preparation:
+    return replace(
+        choices,
+        features=tuple(other for other in choices.features if other != name),
+        protected=tuple(other for other in choices.protected if other != name),
+        bands=tuple(bands for bands in choices.bands if bands.column != name),
+    )
+
+
+def _says(column: Column, vocabulary: set[str]) -> bool:
+    return not vocabulary.isdisjoint(words(column.name))

@@ -1,0 +1,119 @@
+"""The job "Improve today's plan", and areas, travel tables and shapes in the other jobs."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from kfc_app.examples import DATA, catalogue
+from kfc_core.audit.plan_curve import PlanCurve
+from kfc_core.reading.reader import File
+from kfc_core.study.analysis import Study
+from kfc_core.study.settings import Settings
+from tests.app.test_jobs import analysis
+from tests.app.test_pages import SLOW_TABS, click, ran, settings, start, text, upload, visit, walk
+
+BLOCKS = pd.DataFrame(
+    {
+        "block": [f"0{n}" for n in range(10)],
+        "white": [9, 8, 7, 6, 0, 4, 3, 2, 1, 1],
+        "black": [1, 2, 1, 3, 0, 5, 6, 9, 7, 8],
+        "school": ["West"] * 5 + ["East"] * 5,
+    }
+)
+MINUTES = pd.DataFrame(
+    {"block": BLOCKS.block, "West": np.arange(2, 12), "East": np.arange(11, 1, -1)}
+)
+SEATS = "school,seats\nWest,48\nEast,48\n"
+
+
+def job(name):
+    return ran(start().selectbox(key="job").set_value(name))
+
+
+def shapes():
+    features = json.loads((DATA / "synthetic_district.geojson").read_text())["features"][:10]
+    named = [one | {"properties": {"id": f"0{n}"}} for n, one in enumerate(features)]
+    return json.dumps({"type": "FeatureCollection", "features": named})
+
+
+def titles(app):
+    return [one.value for one in app.subheader]
+
+
+def test_the_job_opens_on_the_district_and_comes_back_to_it_as_it_was():
+    app = job("plan")
+    assert settings(app).preparing == catalogue()["district"].preset.preparing
+    assert {"The zones today and after", "Who changes, from where to where"} < set(titles(app))
+    for other in ("sites", "groups"):
+        assert ran(app.selectbox(key="job").set_value(other)).selectbox(key="job").value == other
+        assert not app.error
+    ran(app.selectbox(key="job").set_value("plan"))
+    assert settings(app).preparing == catalogue()["district"].preset.preparing
+
+
+def test_own_files_without_coordinates_through_every_page():
+    app = upload(job("plan"), BLOCKS)
+    assert "Now say where the areas are" in text(app)
+    upload(upload(app, MINUTES, "travel_file_upload", "minutes.csv"), SEATS, "sites_file_upload")
+    assert "counts of “white” and “black”; today's site is “school”; seats are “seats”" in text(app)
+    assert "There is no map" in text(app)
+    assert walk(app) == []
+    upload(visit(app, "overview"), shapes(), "shapes_file_upload", "blocks.geojson")
+    assert "The zones today and after" in titles(app)
+    ran(app.selectbox(key="real_map_colour").set_value("share of black"))
+    assert "larger share of “black”" in text(app)
+    assert analysis(app).result.sizes.max() <= 48
+
+
+def test_the_rule_in_the_way_is_named_and_the_curve_still_answers():
+    app = upload(upload(job("plan"), BLOCKS), MINUTES, "travel_file_upload", "minutes.csv")
+    ran(app.number_input(key="max_detour").set_value(1.9))
+    ran(app.slider(key="delta").set_value(0.1))
+    assert "the longest detour" in text(app)
+    fairest = float(re.search(r"δ = ([\d.]+), the fairest", text(app))[1])
+    assert f"The fairest plan found meets δ = {fairest}" in text(visit(app, "tradeoffs"))
+    assert not click(visit(app, "overview"), "Use δ").error
+    assert settings(app).rules.delta == fairest
+
+
+def test_a_missing_column_is_asked_for_and_a_choice_outlasts_later_guesses():
+    app = upload(
+        job("plan"), BLOCKS.assign(school=[1] * 5 + [2] * 5).rename(columns={"school": "q"})
+    )
+    assert "Now choose **Site today**" in text(app)
+    ran(app.selectbox(key="current").set_value("q"))
+    upload(app, shapes(), "shapes_file_upload", "blocks.geojson")
+    assert analysis(app).dataset.zone_names == ("1", "2")
+    assert "today's site is" not in text(app)
+
+
+def test_choosing_sites_for_weighted_rows_from_a_travel_table_alone():
+    app = upload(job("sites"), BLOCKS[["block"]].assign(population=BLOCKS.white + BLOCKS.black))
+    trips = MINUTES.assign(Mid=6).melt("block", var_name="site", value_name="minutes")
+    upload(app, trips, "travel_file_upload", "trips.csv")
+    found = analysis(app)
+    assert (found.result.sizes.sum(), found.result.radius, found.dataset.unit) == (83, 6, "minutes")
+    assert walk(app, skip=SLOW_TABS[1:]) == []
+
+
+@pytest.mark.parametrize("budget", [0.05, 0.15, 0.25, 1])
+def test_the_curve_against_every_possible_plan(budget):
+    people, trips = (File("t.csv", t.to_csv(index=False).encode()) for t in (BLOCKS, MINUTES))
+    chosen = {"counts": (("white", "black"),), "current": "school", "use_travel": True}
+    curve = PlanCurve.of(Study(people, travel=trips), Settings().changed(goal="changes", **chosen))
+    counts = BLOCKS[["white", "black"]].to_numpy()
+    east = (np.arange(1, 1023)[:, None] >> np.arange(10)) & 1
+    moved = (east != (BLOCKS.school == "East").to_numpy()) @ counts.sum(axis=1)
+    zones = np.stack([east @ counts, (1 - east) @ counts])
+    with np.errstate(all="ignore"):
+        ratio = zones / zones.sum(axis=2, keepdims=True) / (counts.sum(axis=0) / counts.sum())
+        needs = np.nan_to_num(1 - np.minimum(ratio, 1 / ratio).min(axis=(0, 2)), nan=1)
+    points = list(curve.solve())
+    assert (points[0].people, points[-1].meets) == (0, np.ceil(100 * needs.min()) / 100)
+    assert curve.today.dissimilarity[0] == pytest.approx(30 / 41 - 7 / 42)
+    best = curve.fairest(points, budget)
+    assert best.people == moved[needs <= best.delta + 1e-9].min() <= budget * 83
+    assert best.meets == np.ceil(100 * needs[moved <= budget * 83].min() - 1e-9) / 100
