@@ -11,6 +11,7 @@ from kfc_core.preparing.scaling import RANK_SPANS
 
 TELLING = 0.15  # of all people: how far a cluster must lean before that is said
 MOST_TRAITS = 3
+SAMPLE = 1_000  # rows that show which feature has the most different values
 USUAL = (0.1, 0.5, 0.9)
 
 
@@ -73,7 +74,8 @@ def for_scale(dataset: Dataset, distance: float) -> str:
     quantities = [at for at, name in enumerate(dataset.features) if name not in dataset.categories]
     if dataset.scale == "none" or not quantities or not distance > 0:
         return ""
-    name, values = dataset.features[quantities[0]], dataset.values[:, quantities[0]]
+    finest = max(quantities, key=lambda at: len(np.unique(dataset.values[:SAMPLE, at])))
+    name, values = dataset.features[finest], dataset.values[:, finest]
     if dataset.scale in RANK_SPANS:
         half = distance / RANK_SPANS[dataset.scale] / 2
         if half > 0.5:

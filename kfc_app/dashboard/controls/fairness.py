@@ -70,13 +70,10 @@ def render(dataset: Dataset | None) -> None:
     if groups:
         bounds, largest = general_bounds(groups, settings.rules), int(groups.shares.argmax())
         if not settings.rules.group_bounds:
-            st.caption(
-                plain(
-                    f"So “{shorten(groups.names[largest], 40)}”, {percent(groups.shares[largest])} "
-                    f"of all, may be {percent(bounds.beta[largest])} to "
-                    f"{percent(bounds.alpha[largest])} of a cluster."
-                )
-            )
+            low, high = percent(bounds.beta[largest]), percent(bounds.alpha[largest])
+            allowed = f"must be {low}" if low == high else f"may be {low} to {high}"
+            who = f"“{shorten(groups.names[largest], 40)}”, {percent(groups.shares[largest])} of all"
+            st.caption(plain(f"So {who}, {allowed} of a cluster."))
         _per_group(groups)
 
 

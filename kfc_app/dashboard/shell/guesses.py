@@ -14,7 +14,7 @@ def show_guesses() -> None:
     work = session().work
     if not (said := work.guessed and _guesses(work.guessed, work.settings.preparing)):
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.info(
             plain(f"Guessed from your file: {'; '.join(said)}. Change them in the sidebar."),
             icon=":material/help:",

@@ -1,6 +1,5 @@
 """Who is in each cluster, is it within bounds, and who was moved?"""
 
-import pandas as pd
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import (
@@ -78,6 +77,8 @@ def _profiles(analysis: Analysis) -> None:
             "and the middle 80%, or the commonest category."
         )
     )
-    table = profile_table(dataset, result, names)
-    typical = typical_table(dataset, result, names)
-    show_table(pd.concat([typical[["Cluster"]], table.iloc[:, 1:3], typical.iloc[:, 1:]], axis=1))
+    table = typical_table(dataset, result, names)
+    radii = profile_table(dataset, result, names)["Radius"]
+    table.insert(1, "People", [*result.sizes, result.sizes.sum()])
+    table.insert(2, "Radius", [*radii, result.radius])
+    show_table(table)
