@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from playwright.sync_api import Page
+from playwright.sync_api import Browser, Page
 
 from benchmarks.datasets import PAPER
 from benchmarks.measuring import print_table
 from benchmarks.serving import LIVE_CHARTS, chromium, find_chromium, serving, settle
+from kfc_core.model.goal import GOALS, Goal
 
 MOVES = 4
+PATIENCE_MS = 120_000  # for a first answer or a whole curve, which are not timed
 WATCH = """selector => {
     const plots = () => [...document.querySelectorAll(selector)];
     const before = plots().map(plot => plot._fullData);
@@ -41,24 +43,31 @@ def redraw(folder: Path | None) -> None:
     with serving() as server, chromium() as browser:
 
         def rows() -> Iterator[list[object]]:
-            page = browser.new_page(viewport={"width": 1366, "height": 768})
-            page.goto(f"{server.url}/?example=mothers&delta=0.3")
-            settle(page)
-            yield ["Mothers example, k = 10", *_times(page)]
-            if folder:
-                page.get_by_role("link", name="Overview").click()
-                page.locator(".st-key-people_file input").set_input_files(
-                    PAPER["census"].path(folder)
-                )
-                page.get_by_text("of 32,561").first.wait_for()
-                for _ in range(5):
-                    page.locator(".st-key-k").get_by_role("slider").press("ArrowRight")
-                for _ in range(10):
-                    page.locator(".st-key-delta").get_by_role("slider").press("ArrowRight")
-                yield ["adult.csv, sex and race, k = 10", *_times(page)]
+            for goal in GOALS.values():
+                if not goal.counts_changes:
+                    yield from _rows(browser, server.url, goal, folder)
 
-        header = ["Data", "Overview", "Clusters", "Venn and joiners", "Trade-offs"]
+        header = ["Data", "Goal", "Overview", "Clusters", "Venn and joiners", "Trade-offs"]
         print_table(f"A new δ in the browser: median (slowest) of {MOVES} moves", header, rows())
+
+
+def _rows(browser: Browser, url: str, goal: Goal, folder: Path | None) -> Iterator[list[object]]:
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.set_default_timeout(PATIENCE_MS)
+    page.goto(f"{url}/?example=mothers&delta=0.3&goal={goal.name}")
+    yield ["Mothers example, k = 10", goal.name, *_times(page)]
+    if folder:
+        page.get_by_role("link", name="Overview").click()
+        page.locator(".st-key-people_file input").set_input_files(PAPER["census"].path(folder))
+        page.get_by_text("Guessed from your file").wait_for()
+        page.get_by_placeholder("type k").fill("10")
+        page.keyboard.press("Enter")
+        page.locator(".st-key-goal input").fill(goal.title[:-1])
+        page.get_by_role("option", name=goal.title).click()
+        for _ in range(10):
+            page.locator(".st-key-delta").get_by_role("slider").press("ArrowRight")
+        yield ["adult.csv, sex and race, k = 10", goal.name, *_times(page)]
+    page.close()
 
 
 def _times(page: Page) -> Iterator[str]:

@@ -76,8 +76,12 @@ def draw(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:
 
 def with_margins(figure: go.Figure, left: int, bottom: int, right: int = 10) -> go.Figure:
     """Automatic margins make the browser draw twice, too slow for charts that follow a slider."""
-    figure.update_xaxes(automargin=False).update_yaxes(automargin=False)
-    return figure.update_layout(margin={"l": left, "b": bottom, "r": right})
+    # Plotly's `update_*` methods take five times as long as setting each value.
+    for axis in (*figure.select_xaxes(), *figure.select_yaxes()):
+        axis.automargin = False
+    margin = figure.layout.margin
+    margin.l, margin.b, margin.r = left, bottom, right
+    return figure
 
 
 class Panels:

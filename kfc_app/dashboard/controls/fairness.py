@@ -72,7 +72,9 @@ def render(dataset: Dataset | None) -> None:
         if not settings.rules.group_bounds:
             low, high = percent(bounds.beta[largest]), percent(bounds.alpha[largest])
             allowed = f"must be {low}" if low == high else f"may be {low} to {high}"
-            who = f"“{shorten(groups.names[largest], 40)}”, {percent(groups.shares[largest])} of all"
+            who = (
+                f"“{shorten(groups.names[largest], 40)}”, {percent(groups.shares[largest])} of all"
+            )
             st.caption(plain(f"So {who}, {allowed} of a cluster."))
         _per_group(groups)
 
