@@ -31,7 +31,8 @@ class Column:
 
     @cached_property
     def distinct(self) -> int:
-        return pc.count_distinct(trim(self.text).filter(pa.array(~self.missing))).as_py()
+        present = self.text.filter(pa.array(~self.missing)) if self.missing.any() else self.text
+        return pc.count_distinct(trim(present)).as_py()
 
     @property
     def unreadable(self) -> Bools:

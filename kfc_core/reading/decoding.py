@@ -34,9 +34,10 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str, list[Notice]
         around = data[max(0, error.start - SAMPLE_BYTES) : error.start + SAMPLE_BYTES]
     if _is_mostly_utf8(around) and not _is_double_byte(data, sample):
         text = data.decode(errors="surrogateescape")
-        mended = re.sub("[\udc80-\udcff]", lambda stray: _western(ord(stray[0]) - 0xDC00), text)
+        for byte in range(0x80, 0x100):
+            text = text.replace(chr(0xDC00 + byte), _western(byte))
         said = "The file is UTF-8 with a few stray bytes, which were read as Windows cp1252."
-        return mended.encode(), "utf-8", [Notice(said)]
+        return text.encode(), "utf-8", [Notice(said)]
     encoding = next(name for name in likely_encodings(sample) if _decodes(data, name))
     words = [
         w for w in re.findall(r'[^\s,;|"]+', sample.decode(encoding, "ignore")) if not w.isascii()

@@ -13,7 +13,7 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
 from kfc_core.reading.decoding import to_utf8
 from kfc_core.reading.grid import Grid, joined, text_columns
-from kfc_core.reading.limits import STANDARD, Limits
+from kfc_core.reading.limits import MAX_LINE_BYTES, MAX_SPACED_BYTES, MB, STANDARD, Limits
 from kfc_core.reading.options import SEPARATORS, ReadOptions
 from kfc_core.reading.separators import (
     head_of,
@@ -33,6 +33,8 @@ OTHER_FORMAT = re.compile(
 
 
 def read_delimited(data: bytes, options: ReadOptions, limits: Limits) -> Grid:
+    if not OTHER_FORMAT.match(data):
+        _check_line_length(data)
     data, encoding, notices = to_utf8(data, options.encoding)
     data = data.removesuffix(b"\x1a")  # the end-of-file mark that Windows' copy command adds
     if OTHER_FORMAT.match(data):
@@ -50,13 +52,10 @@ def read_delimited(data: bytes, options: ReadOptions, limits: Limits) -> Grid:
     name = next((word for word, mark in SEPARATORS.items() if mark == separator), separator)
     written_with = separator
     _check_long_lines(data, separator)
-    if chosen == " " or (not chosen and may_be_spaced(head, separator)):
-        limits.check_shape(data.count(b"\n"), 1)
-        _check_long_lines(data, " ")
-        if (tabbed := with_tabs(data.decode(), insist=bool(chosen))) is not None:
-            data, separator, written_with, name = tabbed.encode(), "\t", " ", "space"
-            head = head_of(data)
-            del tabbed
+    is_spaced = chosen == " " or (not chosen and may_be_spaced(head, separator))
+    if is_spaced and (tabbed := _with_tabs(data, insist=bool(chosen))) is not None:
+        data, separator, written_with, name = tabbed, "\t", " ", "space"
+        head = head_of(data)
     protected = b'="' in data
     if protected:  # ="1,234" holds a separator, so it must become a quoted field first
         edge = re.escape(separator.encode()) + b"\n"
@@ -83,6 +82,32 @@ def read_delimited(data: bytes, options: ReadOptions, limits: Limits) -> Grid:
         columns = [pc.replace_substring_regex(c, r'^\s*="([^"]*)"\s*$', r"\1") for c in columns]
     detected = {"Format": "delimited text", "Encoding": encoding, "Separator": name}
     return Grid(columns, detected, notices, field_counts, written_with)
+
+
+def _with_tabs(data: bytes, insist: bool) -> bytes | None:
+    lines = data.count(b"\n")
+    too_large = len(data) > MAX_SPACED_BYTES or lines > STANDARD.most_rows(1)
+    _check_long_lines(data, " ")
+    tabbed = with_tabs((data[:MB] if too_large else data).decode(errors="ignore"), insist)
+    if tabbed is not None and too_large:
+        raise InputError(
+            f"The file is {len(data) / MB:,.0f} MB in {lines:,} lines; the limit for text set "
+            f"apart by spaces is {MAX_SPACED_BYTES // MB} MB and {STANDARD.rows:,} lines. Save it "
+            "as CSV."
+        )
+    return None if tabbed is None else tabbed.encode()
+
+
+def _check_line_length(data: bytes) -> None:
+    start = 0
+    while len(data) - start > MAX_LINE_BYTES:
+        end = start + MAX_LINE_BYTES
+        start = 1 + max(data.rfind(b"\n", start, end), data.rfind(b"\r", start, end))
+        if not start:
+            raise InputError(
+                f"A line of the file is over the limit of {MAX_LINE_BYTES // MB} MB. The file must "
+                "be a table with a line for each row; leave out long notes and outlines."
+            )
 
 
 def _check_long_lines(data: bytes, separator: str) -> None:

@@ -11,7 +11,7 @@ from kfc_core.reading.marks import SUPPRESSED, is_suppressed
 from kfc_core.reading.numbers import MISSING, is_missing, read_numbers, trim
 from kfc_core.reading.totals import SUMMARY, sums_the_rest, values_of
 
-MAX_NOTE_ROWS = 20_000
+MAX_NOTE_ROWS, MAX_NOTE_CELLS = 20_000, 1_000_000
 MAX_TOTAL_ROWS = 40
 FIRST_ROWS = 10  # these show which columns hold numbers, however long the notes are
 NOTE = re.compile(r"[*†]|# |\w+( \w+)? ?:( |$)")
@@ -20,8 +20,9 @@ NOTE = re.compile(r"[*†]|# |\w+( \w+)? ?:( |$)")
 def count_footer_rows(columns: list[pa.Array]) -> int:
     """`columns` start at the first row of data, and have no empty rows."""
     end = length = len(columns[0])
+    most = min(MAX_NOTE_ROWS, MAX_NOTE_CELLS // len(columns))
     for _ in range(MAX_TOTAL_ROWS):
-        end -= _count_notes([column[:end] for column in columns])
+        end -= _count_notes([column[:end] for column in columns], most - (length - end))
         row = [column[end - 1].as_py().strip() for column in columns] if end > 1 else []
         if not row or not _is_footer(row, columns, end - 1):
             break
@@ -31,16 +32,16 @@ def count_footer_rows(columns: list[pa.Array]) -> int:
     return length - end
 
 
-def _count_notes(columns: list[pa.Array]) -> int:
+def _count_notes(columns: list[pa.Array], most: int) -> int:
     """The last rows that have next to no numbers, and no value that the data above has."""
     length = len(columns[0])
-    if len(columns) < 2 or length < 2:
+    if len(columns) < 2 or length < 2 or most < 1:
         return 0
     first = _cells(columns, 0, FIRST_ROWS)
     numbers, words = _kinds(first)
     numeric = numbers.any(axis=0) & (numbers[:3].sum(axis=0) >= words[:3].sum(axis=0))
     tail: list[list[str]] = []
-    while len(tail) < min(length - 1, MAX_NOTE_ROWS):
+    while len(tail) < min(length - 1, most):
         end = length - len(tail)
         rows = _cells(columns, max(1, end - 1 - len(tail)), end)
         loose = [_is_loose(*row, numeric) for row in zip(rows, *_kinds(rows), strict=True)]

@@ -64,6 +64,8 @@ def read_features(data: bytes, name: str) -> Features:
             f"{name} is {len(data) / 2**20:,.0f} MB; the limit for GeoJSON is "
             f"{MAX_BYTES // 2**20} MB. {SIMPLIFY}"
         )
+    if data.count(b"[") + data.count(b"{") > 2 * MAX_VERTICES:  # each costs memory once parsed
+        raise InputError(f"{name} is over the limit of {MAX_VERTICES:,} corner points. {SIMPLIFY}")
     text, _, notices = to_utf8(data, None)
     try:
         document = json.loads(text)

@@ -62,4 +62,5 @@ def joined(parts: Sequence[pa.Array]) -> pa.Array:
             f"One column holds {size / MB:,.0f} MB of text; the limit is "
             f"{MAX_COLUMN_BYTES // MB:,} MB. Leave out long notes."
         )
-    return parts[0] if len(parts) == 1 else pa.concat_arrays(parts)
+    filled = [part for part in parts if len(part)]
+    return filled[0] if len(filled) == 1 else pa.concat_arrays(parts)

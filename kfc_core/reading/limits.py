@@ -8,6 +8,9 @@ from kfc_core.errors import InputError
 MB = 2**20
 MAX_COLUMNS = 2_000
 MAX_COLUMN_BYTES = 2_000 * MB  # Arrow counts the bytes of a column in 32 bits
+MAX_LINE_BYTES = 16 * MB  # of a text file; also of a quoted cell that runs over lines
+MAX_SPACED_BYTES = 64 * MB  # of spaced or aligned text, which Python must split
+MAX_MERGED = 500_000
 MAX_NESTED_VALUES = 5_000_000  # in Parquet's lists and records, which Python must spell out
 MAX_WORKBOOK_MEMORY = 2_304 * MB
 SPARE_ROWS = 1_000  # titles and footnotes do not count toward the limit

@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
 from kfc_core.notices import Notice, counted
 from kfc_core.reading.grid import Grid
@@ -14,11 +15,14 @@ def fill_merged(grid: Grid, rows: Ints, limits: Limits) -> None:
     """Only among these rows of data: a merged title or header is no value."""
     width, height = len(grid.columns), len(grid.columns[0])
     by_pair: dict[tuple[int, int], list[tuple[int, int]]] = {}
-    count = 0
+    count = covered = 0
     for top, left, bottom, right in grid.merged:
         is_heading = right - left + 1 > width / 2 and right > left and top == bottom
         if rows[0] <= top <= rows[-1] and left < width and not is_heading:
             count += 1
+            covered += (min(bottom + 1, height) - top) * (min(right + 1, width) - left)
+            if covered > width * height:
+                raise InputError("The sheet's merged cells overlap. Unmerge them, and save again.")
             for column in range(left, min(right + 1, width)):
                 by_pair.setdefault((left, column), []).append((top, bottom))
     size = 0
@@ -27,7 +31,9 @@ def fill_merged(grid: Grid, rows: Ints, limits: Limits) -> None:
         for top, bottom in spans:
             picks[top : bottom + 1] = height + top
         both = pa.concat_arrays([grid.columns[target], grid.columns[source]])
-        limits.check_text(size := size + int(pc.binary_length(both).to_numpy()[picks].sum()))
+        limits.check_text(
+            size := size + height + int(pc.binary_length(both).to_numpy()[picks].sum())
+        )
         grid.columns[target] = both.take(picks)
     if count:
         said = f"The data has {counted(count, 'merged cell')}; the value of each was"

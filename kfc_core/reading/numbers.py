@@ -26,6 +26,7 @@ MISSING = (
     ".",
     "..",
 )
+LONGEST_NUMBER = 400  # bytes; the patterns would be slow on long notes
 CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|CAD|AUD|JPY|INR|SEK|NOK|DKK|PLN|kr\.?|zł|Kč)"
 
 
@@ -76,6 +77,8 @@ def is_missing(text: pa.Array) -> Bools:
 
 def read_numbers(text: pa.Array) -> Readings:
     """`text` is trimmed."""
+    if pc.any(long := pc.greater(pc.binary_length(text), LONGEST_NUMBER)).as_py():
+        text = pc.if_else(long, "text", text)
     if pc.all(pc.ascii_is_decimal(text)).as_py():
         whole = text.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
         return Readings(whole, whole)

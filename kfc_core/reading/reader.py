@@ -93,6 +93,7 @@ def read_table(file: File, options: ReadOptions | None = None) -> Table:
     limits = file.limits.for_file(len(data))
     try:
         grid = read_grid(name, data, options, limits)
+        pa.default_memory_pool().release_unused()  # the pieces that columns were joined from
         with kept_with_errors(grid.notices):
             return _table(file, grid, options, limits)
     except MemoryError:

@@ -10,12 +10,13 @@ from itertools import islice
 import numpy as np
 
 from kfc_core.errors import InputError
+from kfc_core.reading.limits import MAX_LINE_BYTES, MB
 from kfc_core.reading.spaced import NUMBER
 
 HEAD_BYTES = 300_000
 HEAD_LINES = 300
 PROSE = re.compile(r"(?<!\S)([^\W\d]{1,30} ){3}[^\W\d]|[^\W\d] [^\W\d].{0,99}\.\s*$")
-csv.field_size_limit(2**31 - 1)
+csv.field_size_limit(MAX_LINE_BYTES)
 
 
 def head_of(data: bytes) -> str:
@@ -48,7 +49,13 @@ def split_rows(text: str | bytes, separator: str) -> Iterator[list[str]]:
         if isinstance(text, str)
         else io.TextIOWrapper(io.BytesIO(text), "utf-8", newline="\n")
     )
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    try:
+        yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    except csv.Error as error:
+        raise InputError(
+            f'A cell is over the limit of {MAX_LINE_BYTES // MB} MB. Look for a quote (") that is '
+            "not closed, or leave out long notes."
+        ) from error
 
 
 def may_be_spaced(head: str, separator: str) -> bool:

@@ -17,7 +17,7 @@ from kfc_core import progress
 from kfc_core.errors import InputError
 from kfc_core.notices import Notice, counted, listing, quoted
 from kfc_core.reading.grid import Grid
-from kfc_core.reading.limits import MAX_WORKBOOK_MEMORY, STANDARD
+from kfc_core.reading.limits import MAX_MERGED, MAX_WORKBOOK_MEMORY, STANDARD
 from kfc_core.reading.options import ReadOptions
 
 WORKER = "kfc_core.reading.sheets.worker"
@@ -108,6 +108,11 @@ def _refuse_if_told(message: dict[str, Any]) -> None:
         raise InputError(
             f"The filled cells of the sheet “{sheet}” span {cells:,} cells; the limit is "
             f"{STANDARD.cells:,}. Delete stray cells far from the table, or save the table as CSV."
+        )
+    if message.get("merges", 0) > MAX_MERGED:
+        raise InputError(
+            f"The sheet has {message['merges']:,} merged cells; the limit is {MAX_MERGED:,}. "
+            "Unmerge and fill them."
         )
     if "error" in message:
         raise InputError(

@@ -53,6 +53,7 @@ def _read(data: bytes, request: dict[str, Any]) -> None:
         _send_cells(sheet)
         hidden, spans = markup.hidden_and_merged(sheet.name)
         merged = spans or [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+        _send(merges=len(merged))
         _send(done=True, hidden=hidden, merged=merged)
 
 

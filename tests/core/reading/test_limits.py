@@ -45,6 +45,9 @@ def test_each_format_keeps_to_the_limits_it_is_given(data, lower, message):
         (parquet_with_note, "the limit is 1,024 MB"),
         (lambda: NAMES + b"1,2\n" * 2_000_000, "the limit is 100,000,000 cells"),
         (lambda: NAMES + b'"1\n",2\n' + b"1,2\n" * 2_000_000, "the limit is 100,000,000 cells"),
+        (lambda: b"x,y\n1," + b"a" * (17 * MB), "line of the file is over the limit of 16 MB"),
+        (lambda: b'x,y\n1,"' + (b"a" * 999 + b"\n") * 40_000, "cell is over the limit of 16 MB"),
+        (lambda: b"x y\n" + b"1 2\n" * 3_100_000, "the limit for text set apart by spaces"),
         (lambda: b"," * (3 * MB), "columns; the limit is 2,000"),
     ],
 )
