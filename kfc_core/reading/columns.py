@@ -12,7 +12,14 @@ import pyarrow.compute as pc
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.notices import Notice, quoted
 from kfc_core.reading.marks import gap_notice, is_census_code, is_suppressed, with_caps
-from kfc_core.reading.numbers import Readings, is_missing, read_numbers, read_plain_numbers, trim
+from kfc_core.reading.numbers import (
+    Readings,
+    is_missing,
+    read_numbers,
+    read_plain_numbers,
+    trim,
+    without_long_notes,
+)
 
 SAMPLE = 2_000
 FEW_MARKS = 3
@@ -83,7 +90,7 @@ def type_columns(
 
 
 def _scan(text: pa.Array, decimal: str | None) -> _Scan:
-    text = trim(text)
+    text = trim(without_long_notes(text))
     missing, suppressed = is_missing(text), is_suppressed(text)
     if (missing | suppressed).all() and _are_star_ratings(text.filter(pa.array(suppressed))):
         suppressed = np.zeros(len(text), dtype=bool)

@@ -26,7 +26,7 @@ MISSING = (
     ".",
     "..",
 )
-LONGEST_NUMBER = 400  # bytes; the patterns would be slow on long notes
+LONGEST_NUMBER = 400  # bytes
 CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|CAD|AUD|JPY|INR|SEK|NOK|DKK|PLN|kr\.?|zł|Kč)"
 
 
@@ -71,14 +71,19 @@ def trim(text: pa.Array) -> pa.Array:
     return pc.utf8_trim_whitespace(text)
 
 
+def without_long_notes(text: pa.Array) -> pa.Array:
+    """They are neither numbers nor gaps, and each test for those would copy them."""
+    long = pc.greater(pc.binary_length(text), LONGEST_NUMBER)
+    return pc.if_else(long, "note", text) if pc.any(long).as_py() else text
+
+
 def is_missing(text: pa.Array) -> Bools:
     return _flags(pc.is_in(pc.ascii_lower(text), pa.array(MISSING)))
 
 
 def read_numbers(text: pa.Array) -> Readings:
     """`text` is trimmed."""
-    if pc.any(long := pc.greater(pc.binary_length(text), LONGEST_NUMBER)).as_py():
-        text = pc.if_else(long, "text", text)
+    text = without_long_notes(text)
     if pc.all(pc.ascii_is_decimal(text)).as_py():
         whole = text.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
         return Readings(whole, whole)
