@@ -1,6 +1,7 @@
 """Things that the user must be told, some with a change of settings that mends them."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -96,3 +97,9 @@ def percent(share: float) -> str:
 def increase(after: float, before: float) -> float:
     """As a share of `before`; infinite when something grows from nothing."""
     return after / before - 1 if before > 0 else (math.inf if after > 0 else 0.0)
+
+
+def without_flags(message: str) -> str:
+    """A message without the names that only Python and the command line use."""
+    message = re.sub(r" \((?:\w+, )*(?:--[a-z-]+|n_clusters)(?:, --[a-z-]+)*\)", "", message)
+    return re.sub(r"(?:, or|,| or) --[a-z-]+(?=\))", "", message)

@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> None:
     if arguments.report:
         from kfc_app.report.build import build_report  # Plotly takes a while to import
 
-        _save(arguments.report, build_report(analysis, arguments.report_rows).encode())
+        _save(arguments.report, build_report(analysis, arguments.report_rows, study).encode())
     if arguments.save_settings:
         _save(arguments.save_settings, dump_saved(Saved(analysis.settings)).encode())
     if arguments.json:

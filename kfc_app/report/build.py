@@ -1,100 +1,105 @@
 """One self-contained HTML page for a reader who will never open the app."""
 
+from base64 import b64encode
+from datetime import date
 from importlib.resources import files
+from typing import Any
 
-import numpy as np
-import pandas as pd
-import plotly.io as pio
 from jinja2 import Environment, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from kfc_app.figures import bars, composition, maps
-from kfc_app.figures.chart import CONFIG, Chart
+from kfc_app.figures.bars import burden_chart
+from kfc_app.figures.density import FEW_ROWS
 from kfc_app.figures.groups import group_size_table
+from kfc_app.figures.plan_changes import changes_chart, segregation_chart
 from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, headlines
+from kfc_app.report import charts, question, tables
 from kfc_core import __version__
 from kfc_core.audit import verdict
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
-from kfc_core.audit.composition import profile_table
-from kfc_core.notices import figure, first_rows, percent
+from kfc_core.audit.changes import changed_rows
+from kfc_core.audit.profiles import for_scale
+from kfc_core.notices import first_rows, without_flags
 from kfc_core.saving.export import assignments
 from kfc_core.saving.settings_file import Saved, dump_saved
-from kfc_core.study.analysis import Analysis
+from kfc_core.study.analysis import Analysis, Study
 
-WIDTH = 700  # fits A4 and Letter, so that the screen and the print agree
-FEW_PEOPLE = 5  # the means of fewer people come close to their rows
 LISTED_ROWS = 2_000
 
 
-def build_report(analysis: Analysis, with_rows: bool = False) -> str:
+def build_report(analysis: Analysis, with_rows: bool = False, study: Study | None = None) -> str:
+    """`study` lends the curve what it has solved already, and names the other files."""
     dataset, result, unit = analysis.dataset, analysis.result, analysis.dataset.unit
-    profile = profile_table(dataset, result, analysis.cluster_names)
-    if not with_rows:
-        profile.iloc[np.flatnonzero(result.sizes < FEW_PEOPLE), 2:] = np.nan
-    charts = [
-        *([maps.before_and_after(analysis)] if with_rows else []),
-        composition.composition_chart(result, composition.telling_groups(result)),
-        composition.violation_chart(result),
-        composition.size_chart(analysis),
-    ]
-    groups, bounds = dataset.groups, result.problem.bounds
-    group_table = group_size_table(groups)
-    group_table["Share allowed from"], group_table["Share allowed to"] = bounds.beta, bounds.alpha
+    private = not (with_rows or charts.rows_are_places(analysis))
     environment = Environment(autoescape=True, undefined=StrictUndefined)
     environment.filters |= {
-        "plot": _plot,
-        "cells": _cells,
-        "percent": percent,
+        "plot": charts.as_html,
+        "for_paper": charts.for_paper,
+        "cells": tables.cells,
         "first_rows": first_rows,
     }
     template = files("kfc_app.report").joinpath("report.html.j2").read_text(encoding="utf-8")
+    notices = (str(notice) if with_rows else notice.text for notice in all_notices(analysis))
+    scale = "" if dataset.travel_unit else UNIT_MEANINGS.get(dataset.scale, "")
     return environment.from_string(template).render(
         dataset=dataset,
+        problem=result.problem,
         settings=analysis.settings,
+        date=f"{date.today().day} {date.today():%B %Y}",
+        question=question.question(analysis),
+        rules=question.rules(analysis),
         headline=verdict.headline(result),
         verdict=verdict.verdict(result, unit),
         headlines=headlines(result, unit),
-        unit_meaning=UNIT_MEANINGS.get(dataset.scale, ""),
-        charts=charts,
-        profile=profile,
-        burden=bars.burden_chart(result, unit),
-        burden_sentence=burden_sentence(result, unit),
-        evenness=evenness_headlines(result),
+        unit_meaning=scale and f"{scale} {for_scale(dataset, result.mean_distance)}",
+        map=charts.map_chart(analysis, with_rows),
+        fairness=_fairness(analysis, study) if dataset.groups.are_protected else None,
+        changes=_changes(analysis, private) if result.switched is not None else None,
         certificate=verdict.certificate_sentence(result, unit),
-        reason=result.certificate.reason,
+        proof=verdict.proof_sentence(result),
         radius_rows=verdict.radius_sentence(dataset, result) if with_rows else "",
-        groups=group_table,
-        warnings=[str(notice) if with_rows else notice.text for notice in all_notices(analysis)],
+        cluster_charts=charts.cluster_charts(analysis),
+        clusters=tables.cluster_table(analysis, private),
+        means=tables.mean_tables(analysis, private),
+        files=_files(analysis, study),
+        warnings=list(map(without_flags, notices)),
         rows=assignments(dataset, result).head(LISTED_ROWS) if with_rows else None,
-        few_people=FEW_PEOPLE,
-        saved=dump_saved(Saved(analysis.settings)),
+        private=private,
+        few_rows=FEW_ROWS,
+        settings_table=question.settings_table(analysis),
+        saved=b64encode(dump_saved(Saved(analysis.settings)).encode()).decode(),
         version=__version__,
         plotly=get_plotlyjs(),
     )
 
 
-def _plot(chart: Chart) -> str:
-    figures = [chart.figure] if chart.before is None else [chart.before, chart.figure]
-    name = "-".join(chart.title.lower().replace("'", "").split())
-    return "".join(
-        pio.to_html(
-            one.update_layout(template="plotly_white", width=WIDTH // len(figures), font_size=11),
-            CONFIG | {"displayModeBar": False},
-            include_plotlyjs=False,
-            full_html=False,
-            div_id=f"{name}-{position}",
-        )
-        for position, one in enumerate(figures)
-    )
+def _fairness(analysis: Analysis, study: Study | None) -> dict[str, Any]:
+    result, unit = analysis.result, analysis.dataset.unit
+    groups, bounds = group_size_table(analysis.dataset.groups), result.problem.bounds
+    groups["Share allowed from"], groups["Share allowed to"] = bounds.beta, bounds.alpha
+    return {
+        "curve": charts.curve(analysis, study),
+        "burden": burden_chart(result, unit),
+        "burden_sentence": burden_sentence(result, unit),
+        "segregation": segregation_chart(result) if result.today else None,
+        "evenness": evenness_headlines(result),
+        "groups": groups,
+    }
 
 
-def _cells(table: pd.DataFrame) -> list[list[str]]:
-    def text(name: str, value: object) -> str:
-        if pd.isna(value):
-            return ""
-        if isinstance(value, float):
-            return percent(value) if name.startswith("Share") else figure(value)
-        return f"{value:,}" if type(value) is int else str(value)
+def _changes(analysis: Analysis, private: bool) -> dict[str, Any] | None:
+    assert analysis.result.switched is not None
+    if not (count := int(analysis.result.switched.sum())):
+        return None
+    rows = None if private else changed_rows(analysis).head(LISTED_ROWS)
+    return {"ways": changes_chart(analysis), "rows": rows, "count": count}
 
-    return [list(map(text, table.columns, row)) for row in table.astype(object).to_numpy()]
+
+def _files(analysis: Analysis, study: Study | None) -> list[tuple[str, str]]:
+    """The name and digest of each file in use."""
+    dataset, chosen = analysis.dataset, analysis.settings.preparing
+    used: list[Any] = [dataset.table, dataset.sites and dataset.sites.table]
+    if study:
+        used += [chosen.use_travel and study.travel, chosen.use_shapes and study.shapes]
+    return list(dict.fromkeys((file.name, file.digest) for file in used if file))

@@ -163,7 +163,7 @@ def _fewest_changes(result: Result) -> str:
 def proof_sentence(result: Result) -> str:
     if result.problem.goal.minimax:
         return f"The proof: {result.certificate.reason}."
-    return "The proof: an easier problem, in which people may be split, costs that much already."
+    return "The proof is the bound of a linear or integer program that covers every such plan."
 
 
 def radius_sentence(dataset: Dataset, result: Result) -> str:

@@ -49,6 +49,7 @@ class Sweep:
     analysis: Analysis
     parameter: str
     study: Study | None = None  # lends its centers, so that they are not chosen again
+    stride: int = 1  # a coarser curve takes only every so many values
 
     @property
     def key(self) -> Hashable:
@@ -82,6 +83,9 @@ class Sweep:
     @cached_property
     def values(self) -> list[float]:
         """From the loosest to the tightest possible."""
+        return self._all_values()[:: -self.stride][::-1]
+
+    def _all_values(self) -> list[float]:
         if self.parameter == "delta":
             return list(DELTAS)
         limit = self.limit * 1000

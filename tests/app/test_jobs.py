@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kfc_app.dashboard.shell.display import without_flags
 from kfc_app.figures.composition import size_chart
+from kfc_core.notices import without_flags
 from kfc_core.saving.settings_file import Saved, dump_saved
 from tests.app.test_pages import SLOW_TABS, click, ran, settings, start, text, upload, visit, walk
 from tests.helpers import people, settings_with

@@ -5,36 +5,11 @@ import streamlit as st
 from kfc_app.dashboard.shell.state import FIRST_JOB, session
 from kfc_app.dashboard.shell.uploads import load_settings, uploader
 from kfc_app.dashboard.shell.widgets import choice, setting, several
+from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
 from kfc_core.model.options import MAX_ROWS, MAX_SEED
 from kfc_core.preparing.features import could_be_categories
 from kfc_core.reading.reader import Table
 from kfc_core.saving.settings_file import Saved, dump_saved
-
-INITS = {
-    "blind": "Searched without fairness",
-    "refined": "Quick and good",
-    "greedy": "Farthest first (the paper's)",
-    "searched": "Searched for these bounds (slow)",
-}
-ASSIGNMENTS = {"nearest": "As near as possible", "feasible": "Anywhere fair (the paper's)"}
-ROUNDINGS = {
-    "auto": "Automatic",
-    "exact": "Exact: no bound is missed",
-    "iterative": "Careful, but not polished",
-    "random": "Random (the paper's)",
-}
-SCALES = {
-    "percentile": "Percentiles (tames outliers)",
-    "rank": "Percentiles, from 0 to 1",
-    "standard": "Standard deviations",
-    "minmax": "From 0 to 1",
-    "none": "None (original units)",
-}
-METRICS = {
-    "euclidean": "Straight line (Euclidean)",
-    "manhattan": "City blocks (Manhattan)",
-    "haversine": "Latitude, longitude (km)",
-}
 
 
 def render(table: Table | None) -> None:

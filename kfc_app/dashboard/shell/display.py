@@ -10,7 +10,7 @@ import streamlit as st
 from kfc_app.dashboard.shell.state import session
 from kfc_app.figures.chart import CONFIG, Chart
 from kfc_app.headline import Headline
-from kfc_core.notices import Notice, Remedy, figure, percent
+from kfc_core.notices import Notice, Remedy, figure, percent, without_flags
 from kfc_core.saving.export import defused
 
 STYLED_CELLS = 20_000
@@ -21,12 +21,6 @@ def plain(text: str) -> str:
     """Text that Markdown shows as it is."""
     text = re.sub(r"(:(?=\S)|@|www(?=\.)|[-<](?=[->=])|>(?==))", rf"\1{JOINER}", text, flags=re.I)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
-
-
-def without_flags(message: str) -> str:
-    """A message without the names that only Python and the command line use."""
-    message = re.sub(r" \((?:\w+, )*(?:--[a-z-]+|n_clusters)(?:, --[a-z-]+)*\)", "", message)
-    return re.sub(r"(?:, or|,| or) --[a-z-]+(?=\))", "", message)
 
 
 def inert(table: pd.DataFrame) -> pd.DataFrame:

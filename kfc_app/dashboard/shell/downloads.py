@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from kfc_app.dashboard.shell.state import session
 from kfc_app.report.build import build_report
 from kfc_core.saving.export import to_csv, to_xlsx
 from kfc_core.saving.geojson import can_be_mapped, to_geojson
@@ -39,7 +40,13 @@ def assignment_downloads(analysis: Analysis) -> None:
 
 
 def report_download(analysis: Analysis) -> None:
-    data = partial(build_report, analysis, st.session_state.get("report_rows", False))
+    data = partial(
+        build_report, analysis, st.session_state.get("report_rows", False), session().study
+    )
     about = "One page that opens offline and prints cleanly."
     _button("Report (HTML)", data, "kfc-report.html", "text/html", help=about, type="primary")
-    st.checkbox("with individual rows", key="report_rows", help="Adds the map and the first rows.")
+    st.checkbox(
+        "with individual rows",
+        key="report_rows",
+        help="Adds a dot for each person on the map, and the first rows.",
+    )

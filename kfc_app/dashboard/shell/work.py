@@ -7,14 +7,14 @@ from typing import TypeVar
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices, without_flags
+from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
 from kfc_app.dashboard.shell.guesses import show_guesses
 from kfc_app.dashboard.shell.next_step import what_a_plan_needs
 from kfc_app.dashboard.shell.state import session
 from kfc_core import progress
 from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
 from kfc_core.errors import ImpossibleBoundsError, KFCError
-from kfc_core.notices import FixableError, Remedy
+from kfc_core.notices import FixableError, Remedy, without_flags
 from kfc_core.study.analysis import Analysis
 
 T = TypeVar("T")

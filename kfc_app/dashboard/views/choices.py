@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import plain, show_chart, show_table, without_flags
+from kfc_app.dashboard.shell.display import plain, show_chart, show_table
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import remembered, with_partial_charts
 from kfc_app.figures.choices import cost_by_k_chart, stability_chart
 from kfc_app.headline import change
-from kfc_core.notices import counted, figure, listing, percent
+from kfc_core.notices import counted, figure, listing, percent, without_flags
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.choosing_k import CostAtK, costs_by_k, numbers_to_try
 from kfc_core.study.stability import OTHER_SEEDS, Stability, stability

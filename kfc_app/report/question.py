@@ -1,0 +1,115 @@
+"""The question that a result answers, and the settings behind it, in a reader's words."""
+
+from dataclasses import fields
+
+import pandas as pd
+
+from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
+from kfc_core.notices import counted, listing, people_text, percent, quoted
+from kfc_core.study.analysis import Analysis
+
+MOST_BOUNDS = 4  # more groups than this are left to their table
+
+
+def question(analysis: Analysis) -> str:
+    dataset, problem = analysis.dataset, analysis.result.problem
+    who, goal = people_text(problem.groups.population), problem.goal
+    if problem.groups.are_areas:
+        who += f" in {counted(problem.n, 'row')} that are never split"
+    if goal.counts_changes:
+        return f"Of {who}, how few must change site, so that these rules hold?"
+    aim = f"with the {goal.measure.lower()} as small as possible"
+    if goal.minimax:
+        aim = "with the longest trip (the radius) as short as possible"
+    if not dataset.sites:
+        return f"How can {who} be sorted into {counted(problem.k, 'cluster')}, {aim}?"
+    if problem.k == len(dataset.sites.names):
+        return f"Which of {counted(problem.k, 'site')} should serve each of {who}, {aim}?"
+    return f"Which {problem.k} of {len(dataset.sites.names):,} sites should serve {who}, {aim}?"
+
+
+def rules(analysis: Analysis) -> list[str]:
+    chosen, unit = analysis.settings.rules, analysis.dataset.unit
+    said = [
+        (analysis.result.problem.has_bounds, _fairness(analysis)),
+        (chosen.min_size, f"Each cluster has at least {people_text(chosen.min_size or 0)}."),
+        (chosen.max_size, f"No cluster has over {people_text(chosen.max_size or 0)}."),
+        (chosen.equal_sizes, "Sizes differ by at most one person."),
+        (analysis.settings.preparing.capacity, "No site has more people than seats."),
+        (chosen.keep_sites, f"The sites include {quoted(chosen.keep_sites, 20)}."),
+        (chosen.max_distance is not None, f"No trip is over {chosen.max_distance or 0:g} {unit}."),
+        (chosen.max_detour, f"No trip is over {chosen.max_detour or 0:g} times today's."),
+        (chosen.contiguous, "Each zone is in one piece, or in no more pieces than today."),
+    ]
+    return [text for applies, text in said if applies]
+
+
+def _fairness(analysis: Analysis) -> str:
+    groups, bounds = analysis.dataset.groups, analysis.result.problem.bounds
+    said = f"In every cluster ({analysis.settings.rules.bounds_text}), "
+    if len(groups.keys) > MOST_BOUNDS:
+        return (
+            f"{said}each of {len(groups.keys)} groups is within the shares listed under The data."
+        )
+    ranges = zip(groups.names, bounds.beta, bounds.alpha, strict=True)
+    return (
+        said
+        + listing(f"“{n}” is {percent(low)} to {percent(high)}" for n, low, high in ranges)
+        + "."
+    )
+
+
+def settings_table(analysis: Analysis) -> pd.DataFrame:
+    """Each setting that has an effect here."""
+    dataset, settings, goal = analysis.dataset, analysis.settings, analysis.result.problem.goal
+    data, chosen, method = settings.preparing, settings.rules, settings.method
+    by_features = not dataset.travel_unit
+    reading = ((f.name, getattr(settings.reading, f.name)) for f in fields(settings.reading))
+    values = {
+        "Goal": goal.title,
+        "Clusters (k)": analysis.result.problem.k,
+        "Fairness bounds": dataset.groups.are_protected and chosen.bounds_text,
+        "Protected attributes": ", ".join(data.protected),
+        "Counts of groups": "; ".join(map(", ".join, data.counts)),
+        "People in a row": data.weight,
+        "Today's site": data.current,
+        "Smallest size": chosen.min_size,
+        "Largest size": chosen.max_size,
+        "Equal sizes": chosen.equal_sizes,
+        "Seats": data.capacity,
+        "Sites to keep": ", ".join(chosen.keep_sites),
+        "Longest distance": chosen.max_distance,
+        "Longest detour (times today's trip)": chosen.max_detour,
+        "Zones in one piece": chosen.contiguous,
+        "Features": by_features and ", ".join(dataset.features),
+        "Features that are categories": ", ".join(dataset.categories),
+        "Distance": METRICS[dataset.space.metric]
+        if by_features
+        else f"Travel table ({dataset.unit})",
+        "Travel cost": data.travel_cost,
+        "Ids": data.id,
+        "Scaling": by_features and SCALES[dataset.scale],
+        "Bands": "; ".join(
+            f"{b.column} at {listing(map('{:g}'.format, b.cuts), 20)}" for b in data.bands
+        ),
+        "Codes for no value": ", ".join(data.missing),
+        "No value is a group": data.missing_as_group,
+        "Groups merged if under": data.merge_under or None,
+        "Combinations of attributes bounded too": data.combine,
+        "Far-off rows left out": data.drop_far_rows,
+        "How centers are chosen": not goal.counts_changes and INITS[method.init],
+        "Who goes where": goal.minimax and ASSIGNMENTS[method.assignment],
+        "Rounding": not dataset.groups.are_areas and ROUNDINGS[method.rounding],
+        "Random start": f"seed {method.seed}",
+        "Reading the file": ", ".join(
+            f"{n.replace('_', ' ')} {v}" for n, v in reading if v is not None
+        ),
+    }
+    return pd.DataFrame(
+        [
+            (name, "yes" if value is True else str(value))
+            for name, value in values.items()
+            if not (value is None or value is False or value == "")
+        ],
+        columns=["Setting", "Value"],
+    )
