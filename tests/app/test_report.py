@@ -70,8 +70,6 @@ def test_a_plan_lists_its_changes_by_area_but_never_by_person():
     page = body(analysis, study=study)
     assert f"{analysis.result.switched.sum()} rows with a new site" in page
     assert page.count("SHA-256") == 3
-    personal = analyse(
-        people(120), ("age",), ("sex",), current="region", goal="changes", delta=0.02
-    )
+    personal = analyse(people(120), ("age",), ("sex",), current="sex", goal="changes")
     assert "Who changes site" in body(personal)
     assert "Every change" not in body(personal)
