@@ -3,6 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
@@ -39,21 +41,40 @@ def solve_on(problem: Problem, layout: Layout, method: Method, floor: float = 0.
 
 
 def _solve_searched(problem: Problem, method: Method, start: Start) -> Result:
-    greedy = make_start(problem, "greedy", method.seed).layout
-    starts = [start.layout, greedy]
-    found, certificate = search_centers(problem, starts, start.spread, start.outposts, method.seed)
-    plain = _solve_each(problem, method, [start.layout, greedy])
-    searched = [] if found in (start.layout, greedy) else _solve_each(problem, method, [found])
-    if not searched + plain:
-        raise NoPlanError
-
+    starts = [start.layout, make_start(problem, "greedy", method.seed).layout]
+    found = search_centers(problem, starts, start.spread, start.outposts, method.seed)
+    whole = method.rounding == "exact" or problem.groups.are_areas
+    results = _solve_each(problem, method, [found.layout])
     # Rounding can change the order, so the finished clusterings are compared.
+    others = [layout for layout in starts if layout is not found.layout]
+    if whole and results:
+        cutoff = np.nextafter(min(_needs(results[0], whole), problem.reach), 0)
+        others = [one for one in others if assign(problem, one, nearest=False, cutoff=cutoff)]
+    results += _solve_each(problem, method, others)
+    plain = [result for result in results if result.layout in starts]
+    known = best_of(found.certificate, *(result.certificate for result in results))
+    if whole and found.sites and not method.is_sketch:
+        reached = min((_needs(result, whole) for result in results), default=np.inf)
+        centers, certificate = found.sites.search_whole(known.lower_bound, reached)
+        known = best_of(known, certificate)
+        if centers is not None:
+            results += _solve_each(problem, method, [Layout(problem.space, centers)])
+    if not results:
+        raise NoPlanError(proven=known.lower_bound == np.inf)
+
     def rank(result: Result) -> tuple[bool, float, float]:
         beaten = any(result.radius > p.radius or result.lp_radius > p.lp_radius for p in plain)
-        return beaten, max(result.radius, result.lp_radius), result.mean_distance
+        radius = max(result.radius, result.lp_radius)
+        return result.max_violation > 0 if whole else beaten, radius, result.mean_distance
 
-    known = best_of(certificate, *(result.certificate for result in plain))
-    return _certified(min(searched + plain, key=rank), known)
+    best = min(results, key=rank)
+    # Whole rows that miss a bound may be all there is, and an infinite bound says nothing of them.
+    return _certified(best, known if known.lower_bound < np.inf else found.certificate)
+
+
+def _needs(result: Result, whole: bool) -> float:
+    """The radius that meets the bounds: in fractions of rows, or else in whole ones."""
+    return np.inf if whole and result.max_violation else max(result.radius, result.lp_radius)
 
 
 def _solve_each(problem: Problem, method: Method, layouts: list[Layout]) -> list[Result]:
@@ -65,6 +86,8 @@ def _solve_each(problem: Problem, method: Method, layouts: list[Layout]) -> list
 
 
 def _certified(result: Result, known: Certificate) -> Result:
-    known = best_of(known, result.certificate, all_sites_bound(result.problem, result.lp_radius))
+    known = best_of(known, result.certificate)
+    if known.lower_bound < result.lp_radius:
+        known = best_of(known, all_sites_bound(result.problem, result.lp_radius))
     witness = witness_bound(result.problem, result.layout, result.lp_radius, known.lower_bound)
     return replace(result, certificate=best_of(known, witness))

@@ -1,4 +1,6 @@
-"""Better centers: several starts, then moves that take the bounds into account."""
+"""Better centers for the radius: several starts, then a proof if sites are few, else covering."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -7,90 +9,99 @@ from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Certificate
-from kfc_core.solve.assign.fractional import assign, has_room
-from kfc_core.solve.assign.nearest import keep_people_near
-from kfc_core.solve.centers.cover import Cover
+from kfc_core.solve.assign.fractional import assign
+from kfc_core.solve.centers.cover import ever_smaller_covers
 from kfc_core.solve.centers.greedy import greedy_centers, recenter, refine
+from kfc_core.solve.centers.hardest import Hardest
 from kfc_core.solve.centers.improve import effort, improve
-from kfc_core.solve.lp.growing import GrowingLP
 from kfc_core.solve.proof.certificate import best_of, shift_bound, witness_bound
-from kfc_core.solve.radius.search import smallest_radius
+from kfc_core.solve.proof.cover import cover_bound
+from kfc_core.solve.proof.few_sites import FewSites, has_few_sites
 from kfc_core.solve.rounding.iterative import round_iteratively
 
 STARTS = 4
-COVER_STEPS = 14
 MOVES = 6
+SMALL_CLUSTERS = 3  # that are each tried at the longest trip
+TIE_EFFORT = 0.15  # for shortening trips among choices with the best radius
+
+
+@dataclass(frozen=True, eq=False)
+class Searched:
+    layout: Layout  # with the smallest fair radius found
+    certificate: Certificate  # the best met on the way
+    sites: FewSites | None  # what was learned of the sites, if they are few
 
 
 def search_centers(
     problem: Problem, known: list[Layout], spread: Certificate, outposts: Ints, seed: int
-) -> tuple[Layout, Certificate]:
-    """The centers with the smallest fair radius found, and the best lower bound met on the way."""
-    rng = np.random.default_rng([seed, 2])
-    best, keep = _Best(problem, known[0], spread), problem.limits.keep
-    for layout in known[1:]:
-        best.consider(layout)
-    for number in range(STARTS):
+) -> Searched:
+    rng, keep = np.random.default_rng([seed, 2]), problem.limits.keep
+    best = _Best(problem, known, spread)
+    for number in range(0 if best.nearest_will_do else STARTS):
         progress.report("Searching: trying other starts", 0.2 * number / STARTS)
         if not best.optimal:
-            first = int(rng.integers(problem.n))
-            best.consider(
-                refine(greedy_centers(problem.space, problem.k, first, keep).layout, len(keep))
-            )
-    if not best.optimal and best.radius < np.inf:
-        progress.report("Searching: covering the hardest people", 0.2)
-        cover = Cover(problem, outposts, rng)
-        _shrink(best, cover)
-        _follow_fair_clusters(best)
-        progress.report("Searching: proving a lower bound", 0.9)
-        bound = cover.lower_bound(best.certificate.lower_bound, best.radius)
-        best.certificate = best_of(best.certificate, bound)
-    # The cover search knows nothing of sizes.
-    if problem.limits.on_sizes and (assigned := assign(problem, best.layout)):
-        return improve(problem, assigned, *effort(problem, 2)).layout, best.certificate
-    return best.layout, best.certificate
+            greedy = greedy_centers(problem.space, problem.k, int(rng.integers(problem.n)), keep)
+            best.consider(refine(greedy.layout, len(keep)))
+    sites = FewSites(problem) if has_few_sites(problem) else None
+    if sites:
+        best.learn(sites.search(best.certificate.lower_bound, best.radius, best.radius_with))
+    if not best.optimal and best.layout.radius < np.inf:
+        _cover(best, outposts, rng)
+    # Covering knows nothing of sizes, and a proof nothing of the other trips.
+    if (sites or problem.limits.on_sizes) and (assigned := assign(problem, best.layout)):
+        part = TIE_EFFORT if best.optimal else 2
+        best.layout = improve(problem, assigned, *effort(problem, part)).layout
+    return Searched(best.layout, best.certificate, sites)
 
 
 class _Best:
-    def __init__(self, problem: Problem, layout: Layout, certificate: Certificate) -> None:
-        self.problem, self.layout, self.certificate = problem, layout, certificate
+    def __init__(self, problem: Problem, known: list[Layout], certificate: Certificate) -> None:
+        self.problem, self.layout, self.certificate = problem, known[0], certificate
         self.radius = np.inf
-        self.consider(layout)
+        self.nearest_will_do = not (problem.has_bounds or problem.limits.on_sizes)
+        for layout in known:
+            self.consider(layout)
 
     @property
     def optimal(self) -> bool:
         return self.radius <= self.certificate.lower_bound * (1 + 1e-9)
 
+    def learn(self, certificate: Certificate) -> None:
+        self.certificate = best_of(self.certificate, certificate)
+
+    def radius_with(self, centers: Ints) -> float:
+        self.consider(Layout(self.problem.space, centers))
+        return self.radius
+
     def consider(self, layout: Layout) -> bool:
-        if layout.radius >= self.radius or not has_room(self.problem, layout):
-            return False
-        lp = GrowingLP(self.problem, layout)
-        radius = smallest_radius(lp, cutoff=self.radius)
-        if radius == np.inf:
-            return False
-        known = best_of(self.certificate, shift_bound(self.problem, layout, radius))
-        witness = witness_bound(self.problem, layout, radius, known.lower_bound)
-        self.certificate = best_of(known, witness)
+        problem, radius = self.problem, layout.radius
+        if radius < self.radius and not self.nearest_will_do:
+            found = assign(problem, layout, nearest=False, cutoff=np.nextafter(self.radius, 0))
+            radius = found.radius if found else self.radius  # lambda is at least that
+            if radius < np.inf:
+                self.learn(shift_bound(problem, layout, radius))
+                self.learn(witness_bound(problem, layout, radius, self.certificate.lower_bound))
         if radius >= self.radius:
             return False
-        self.layout, self.radius, self.lp = layout, radius, lp
+        self.layout, self.radius = layout, radius
         return True
 
 
-def _shrink(best: _Best, cover: Cover) -> None:
-    """Ask the cover search for ever smaller radii, in smaller steps after each failure."""
-    centers, step = best.layout.centers, 0.04
-    reached = float(cover.radius_of(centers).max())
-    for number in range(COVER_STEPS):
-        progress.report("Searching: covering the hardest people", 0.2 + 0.5 * number / COVER_STEPS)
-        if best.optimal or step < 0.004:
-            return
-        found = cover.shrink(centers, reached * (1 - step))
-        if found is None:
-            step /= 2
-        else:
-            centers, reached = found, float(cover.radius_of(found).max())
-            best.consider(Layout(best.problem.space, centers))
+def _cover(best: _Best, outposts: Ints, rng: np.random.Generator) -> None:
+    problem, centers = best.problem, best.layout.centers
+    hardest = Hardest(problem, best.layout, outposts)
+    reached = hardest.radius_of(hardest.columns(centers))
+    for centers, reached in ever_smaller_covers(hardest, best.layout.centers, rng):
+        if not best.nearest_will_do:
+            best.radius_with(centers)
+        if best.optimal or reached <= best.certificate.lower_bound:
+            break
+    # A center with room to spare stands anywhere, so it is moved to the middle of its cluster.
+    best.consider(refine(Layout(problem.space, centers), len(problem.limits.keep)))
+    if not best.nearest_will_do and best.radius < np.inf:
+        _follow_fair_clusters(best)
+    if not best.optimal and (high := min(best.radius, reached)) < np.inf:
+        best.learn(cover_bound(hardest, centers, best.certificate.lower_bound, high))
 
 
 def _follow_fair_clusters(best: _Best) -> None:
@@ -98,19 +109,16 @@ def _follow_fair_clusters(best: _Best) -> None:
     problem, kept = best.problem, len(best.problem.limits.keep)
     for number in range(MOVES):
         progress.report("Searching: moving centers to fair clusters", 0.7 + 0.2 * number / MOVES)
-        if best.optimal:
-            return
         layout = best.layout
-        keep_people_near(best.lp, best.radius)
-        labels = round_iteratively(best.lp.flow, problem.groups.members, best.lp.costs)
+        if best.optimal or not (assigned := assign(problem, layout, floor=best.radius)):
+            return
+        labels = round_iteratively(assigned.flow, problem.groups.members, problem.costs(layout))
         centers = recenter(layout, labels, kept)
         trials = [centers]
         wanted = problem.space.nearest_site[layout.distance_to(labels).argmax()]
         if wanted not in centers:
-            for small in (
-                kept
-                + np.argsort(np.bincount(labels, minlength=problem.k)[kept:], kind="stable")[:3]
-            ):
+            by_size = np.argsort(np.bincount(labels, minlength=problem.k)[kept:], kind="stable")
+            for small in kept + by_size[:SMALL_CLUSTERS]:
                 trials.append(np.where(np.arange(problem.k) == small, wanted, centers))
         if not any(best.consider(Layout(problem.space, trial)) for trial in trials):
             return

@@ -18,6 +18,7 @@ from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.proof.totals import best_sites
 
 SEARCHED_STARTS = 6
+UNRULED_WORK = 250_000  # rows x k, over all starts
 
 
 def search_totals(
@@ -25,9 +26,12 @@ def search_totals(
 ) -> tuple[Fractional, float | None]:
     """More starts and swaps, then an integer program if the candidates are few."""
     rng = np.random.default_rng([seed, 4])
-    layouts = [
-        with_enough_seats(problem, one) for one in seed_layouts(problem, rng, SEARCHED_STARTS)
-    ]
+    starts = SEARCHED_STARTS
+    if found and not (problem.has_bounds or problem.limits.bind_anything):
+        # The start is then already the best of such a search, and large tables seldom gain more.
+        starts = min(starts, UNRULED_WORK // (problem.n * problem.k))
+    seeds = seed_layouts(problem, rng, starts) if starts else []
+    layouts = [with_enough_seats(problem, one) for one in seeds]
     trials = list(found)
     for number, layout in enumerate(layouts):
         progress.report("Searching: trying other starts", 0.6 * number / len(layouts))

@@ -74,8 +74,8 @@ def _searched(problem: Problem, start: Start, greedy: Layout, seed: int) -> Star
             problem.with_limits(max_distance=None),
             [start.layout, with_enough_seats(problem, greedy)],
         )
-        layout, certificate = search_centers(unlimited, known, start.spread, start.outposts, seed)
-        return replace(start, layout=layout, spread=certificate)
+        searched = search_centers(unlimited, known, start.spread, start.outposts, seed)
+        return replace(start, layout=searched.layout, spread=searched.certificate)
     first = assign(problem, start.layout, gap=ROUND_GAP)
     found = [improve(problem, first, *effort(problem, SLIDER_EFFORT))] if first else []
     best, bound = search_totals(problem, found, seed)
