@@ -16,12 +16,15 @@ from kfc_core.solve.centers.hardest import Hardest
 from kfc_core.solve.centers.improve import effort, improve
 from kfc_core.solve.proof.certificate import best_of, shift_bound, witness_bound
 from kfc_core.solve.proof.cover import cover_bound
-from kfc_core.solve.proof.few_sites import FewSites, has_few_sites
+from kfc_core.solve.proof.few_sites import FewSites, are_few
 from kfc_core.solve.rounding.iterative import round_iteratively
 
 STARTS = 4
 MOVES = 6
 SMALL_CLUSTERS = 3  # that are each tried at the longest trip
+SHORTLISTS = 4
+SHORTLIST = 24  # candidates beside the best centers
+SHORTLIST_WORK = 120_000  # over all of them, as few_sites.py counts it
 TIE_EFFORT = 0.15  # for shortening trips among choices with the best radius
 
 
@@ -42,11 +45,13 @@ def search_centers(
         if not best.optimal:
             greedy = greedy_centers(problem.space, problem.k, int(rng.integers(problem.n)), keep)
             best.consider(refine(greedy.layout, len(keep)))
-    sites = FewSites(problem) if has_few_sites(problem) else None
+    sites = FewSites(problem) if are_few(problem, len(problem.space.sites)) else None
     if sites:
         best.learn(sites.search(best.certificate.lower_bound, best.radius, best.radius_with))
     if not best.optimal and best.layout.radius < np.inf:
         _cover(best, outposts, rng)
+    if not (sites or best.nearest_will_do):
+        _try_shortlists(best, rng)
     # Covering knows nothing of sizes, and a proof nothing of the other trips.
     if (sites or problem.limits.on_sizes) and (assigned := assign(problem, best.layout)):
         part = TIE_EFFORT if best.optimal else 2
@@ -58,6 +63,7 @@ class _Best:
     def __init__(self, problem: Problem, known: list[Layout], certificate: Certificate) -> None:
         self.problem, self.layout, self.certificate = problem, known[0], certificate
         self.radius = np.inf
+        self.tried: list[int] = []  # centers, the latest last
         self.nearest_will_do = not (problem.has_bounds or problem.limits.on_sizes)
         for layout in known:
             self.consider(layout)
@@ -75,6 +81,7 @@ class _Best:
 
     def consider(self, layout: Layout) -> bool:
         problem, radius = self.problem, layout.radius
+        self.tried += layout.centers.tolist()
         if radius < self.radius and not self.nearest_will_do:
             found = assign(problem, layout, nearest=False, cutoff=np.nextafter(self.radius, 0))
             radius = found.radius if found else self.radius  # lambda is at least that
@@ -122,3 +129,27 @@ def _follow_fair_clusters(best: _Best) -> None:
                 trials.append(np.where(np.arange(problem.k) == small, wanted, centers))
         if not any(best.consider(Layout(problem.space, trial)) for trial in trials):
             return
+
+
+def _try_shortlists(best: _Best, rng: np.random.Generator) -> None:
+    """Covering knows little of fairness, so some candidates are searched as if they were all."""
+    problem, left = best.problem, float(SHORTLIST_WORK)
+    for number in range(SHORTLISTS if are_few(problem, problem.k + SHORTLIST) else 0):
+        if best.optimal or left <= 0:
+            return
+        share = left if number == SHORTLISTS - 1 else min(left, SHORTLIST_WORK / 2)
+        sites = FewSites(problem, _shortlist(best, rng), share)
+        sites.descend(best.certificate.lower_bound, best.radius, best.radius_with)
+        left -= share - sites.work_left
+
+
+def _shortlist(best: _Best, rng: np.random.Generator) -> Ints:
+    """The best centers, others that were tried, and some at every range from the best."""
+    space, layout = best.problem.space, best.layout
+    chosen = set(rng.choice(best.tried, SHORTLIST // 4).tolist())
+    for cluster in np.resize(rng.permutation(len(layout.centers)), SHORTLIST - len(chosen)):
+        neighbour = space.people[layout.distances[cluster].argmin()]
+        apart = space.between(neighbour, space.sites)[0]
+        rank = int((len(apart) - 1) * rng.random() ** 3) + 1
+        chosen.add(int(np.argpartition(apart, rank)[rank]))
+    return np.union1d(layout.centers, list(chosen))

@@ -35,31 +35,50 @@ WHOLE_WORK = 40_000  # over all of them
 WHOLE_PROBES = 12
 WHOLE_OPTIONS = {"mip_max_nodes": 200, "mip_feasibility_tolerance": 1e-8}
 
+Consider = Callable[[Ints], float]  # is given centers, and returns the best radius so far
 
-def has_few_sites(problem: Problem) -> bool:
-    sites = len(problem.space.sites)
+
+def are_few(problem: Problem, sites: int) -> bool:
     small = sites * problem.n <= MOST_DISTANCES
     return sites <= MOST_SITES and small and sites * problem.groups.signature_count <= MOST_CELLS
 
 
 class FewSites:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.count = problem, len(problem.space.sites)
-        self.distances = Layout(problem.space, np.arange(self.count)).distances
+    """All the candidates, or a sorted shortlist of them, of which nothing is then proven."""
+
+    def __init__(
+        self, problem: Problem, shortlist: Ints | None = None, work: float | None = None
+    ) -> None:
+        candidates = np.arange(len(problem.space.sites)) if shortlist is None else shortlist
+        self.problem, self.layout = problem, Layout(problem.space, candidates)
+        self.count, self.distances = len(candidates), self.layout.distances
+        self.kept = np.searchsorted(candidates, np.array(problem.limits.keep, dtype=np.intp))
         self.opening = opening_radii(problem, self.distances)
         self.cuts: list[Cut] = []
-        self.work_left = float(WORK)
+        self.work = self.work_left = WORK if work is None else work
 
-    def search(self, low: float, high: float, consider: Callable[[Ints], float]) -> Certificate:
-        """Offers ever better choices to `consider`, which returns the best radius so far."""
-        with suppress(WorkLimitError):
-            while high > low:
-                sites = self._choice_within(self._below(high), WORK * FOR_THE_BOUND)
-                if sites is None:
-                    return self._certificate(high)
-                if (radius := consider(sites)) >= high:  # the two LPs differ by their tolerances
+    def descend(
+        self, low: float, high: float, consider: Consider, reserve: float = 0
+    ) -> tuple[float, bool]:
+        """Offers ever better choices. Returns the radius reached, and whether none is better."""
+        try:
+            while (
+                high > low
+                and (sites := self._choice_within(self._below(high), reserve)) is not None
+            ):
+                if (radius := consider(self.layout.centers[sites])) >= high:
+                    # The two LPs differ by their tolerances.
                     self.cuts.append(self._other_than(sites, self._below(high)))
                 high = radius
+        except WorkLimitError:
+            return high, False
+        return high, True
+
+    def search(self, low: float, high: float, consider: Consider) -> Certificate:
+        """Descends to the best choice; if the work runs short, bisects for a bound instead."""
+        high, is_best = self.descend(low, high, consider, self.work * FOR_THE_BOUND)
+        if is_best:
+            return self._certificate(high)
         proven = 0.0
         for probe in range(BOUND_PROBES if low < high < np.inf else 0):
             middle, reserve = (low + high) / 2, self.work_left * (1 - 2 / (BOUND_PROBES - probe))
@@ -98,7 +117,7 @@ class FewSites:
         table, model = self._table(radius), Model(**PROPOSAL_OPTIONS)
         self._add_choice(model, table, 0)
         while self.work_left > reserve:
-            progress.report("Searching: proving the best sites", 1 - self.work_left / WORK)
+            progress.report("Searching: proving the best sites", 1 - self.work_left / self.work)
             if not model.solve():
                 return None
             sites, before = self._chosen(model.values), table.work
@@ -146,7 +165,7 @@ class FewSites:
         columns, k = first + np.arange(self.count), float(self.problem.k)
         model.add_columns(np.zeros(self.count), upper=1)
         model.make_integer(columns)
-        model.set_column_bounds(columns[list(self.problem.limits.keep)], 1, 1)
+        model.set_column_bounds(columns[self.kept], 1, 1)
         model.add_rows(k, np.array([k]), _shifted(np.ones((1, self.count)), first))
         covers = [Cut(sites.astype(float), 1, table.radius) for sites in table.covers()]
         self._add_cuts(model, covers + [c for c in self.cuts if c.radius >= table.radius], first)
@@ -158,15 +177,14 @@ class FewSites:
         model.add_rows(needed / scale, np.full(len(cuts), np.inf), rows)
 
     def _table(self, radius: float) -> SitesAtRadius:
-        self.work_left -= self.distances.size / DISTANCES_A_VARIABLE
-        return SitesAtRadius(self.problem, self.distances, self.opening, radius)
+        self.work_left -= PROPOSAL_WORK + self.distances.size / DISTANCES_A_VARIABLE
+        return SitesAtRadius(self.problem, self.layout, self.opening, radius)
 
     def _other_than(self, sites: Ints, radius: float) -> Cut:
         return Cut(np.isin(np.arange(self.count), sites, invert=True).astype(float), 1, radius)
 
     def _chosen(self, y: Floats) -> Ints:
-        keep = np.array(self.problem.limits.keep, dtype=np.intp)
-        return np.append(keep, np.setdiff1d(np.flatnonzero(y > 0.5), keep))
+        return np.append(self.kept, np.setdiff1d(np.flatnonzero(y > 0.5), self.kept))
 
     def _below(self, radius: float) -> float:
         return float(

@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from kfc_core.model.arrays import Bools, Floats, Ints, classify
+from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.lp.fairness_rows import FairnessRows, indicator
 from kfc_core.solve.lp.highs import Model
@@ -37,9 +38,9 @@ class Cut:
 class SitesAtRadius:
     """The paper's frequency table with every site open, so no later step depends on the rows."""
 
-    def __init__(self, problem: Problem, distances: Floats, opening: Floats, radius: float) -> None:
-        self.problem, self.radius = problem, radius
-        joiners = find_joiners(distances, problem.groups.signature, radius)
+    def __init__(self, problem: Problem, layout: Layout, opening: Floats, radius: float) -> None:
+        self.problem, self.candidates, self.radius = problem, layout.centers, radius
+        joiners = find_joiners(layout.distances, problem.groups.signature, radius)
         self.reach = joiners.class_reach & (opening <= radius)  # classes x sites
         self.signature, self.sizes = joiners.class_signature, joiners.class_sizes
         self.work = 0  # LP variables so far
@@ -62,7 +63,7 @@ class SitesAtRadius:
         sizes, signature = np.bincount(merged, self.sizes), self.signature[example]
         classes, slots = np.nonzero(self.reach[example][:, sites])
         worth = self.problem.groups.weight[signature] / self.problem.groups.weight.mean()
-        rows, model = FairnessRows(self.problem, sites), Model(presolve="off")
+        rows, model = FairnessRows(self.problem, self.candidates[sites]), Model(presolve="off")
         model.add_rows(*rows.limits())
         model.add_rows(sizes, sizes.astype(float))
         placing = [rows.people(signature[classes], slots), indicator(classes, len(sizes))]
@@ -85,7 +86,7 @@ class SitesAtRadius:
         kind, example = classify(np.unique(values, return_inverse=True)[1], self.signature)
         within = indicator(kind, len(example)) @ (self.reach * self.sizes[:, None])
         kinds, sites = np.nonzero(within)
-        rows, model = FairnessRows(self.problem, np.arange(count)), Model(presolve="off")
+        rows, model = FairnessRows(self.problem, self.candidates), Model(presolve="off")
         model.add_rows(*rows.limits())
         value, columns = values[example[kinds]], rows.people(self.signature[example[kinds]], sites)
         model.add_columns(-value, within[kinds, sites], columns)

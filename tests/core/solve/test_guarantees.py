@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from kfc_core.model.space import Space
-from kfc_core.solve.centers import cover
 from kfc_core.solve.centers import greedy as centers
+from kfc_core.solve.centers import hardest
 from kfc_core.solve.centers.greedy import greedy_centers, refine
+from kfc_core.solve.proof import few_sites
 from tests.helpers import fit
 from tests.truth import random_case
 
@@ -25,7 +26,8 @@ def test_approximation_and_lower_bound_against_brute_force(seed):
 def test_witness_and_cover_bounds_hold_on_their_own(seed, monkeypatch):
     monkeypatch.setattr("kfc_core.solve.proof.certificate.FEW_SITES", 0)
     monkeypatch.setattr("kfc_core.solve.proof.certificate.WITNESS_CANDIDATES", 3)
-    monkeypatch.setattr(cover, "OPENING_WORK", 40)
+    monkeypatch.setattr(few_sites, "MOST_SITES", 0)
+    monkeypatch.setattr(hardest, "OPENING_WORK", 40)
     case = random_case(100 + seed, 9, 2)
     assert fit(case, init="searched").lower_bound_ <= case.optimum() * SLACK
 
