@@ -3,11 +3,11 @@
 import numpy as np
 
 from kfc_core import progress
+from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.assign.fractional import Fractional, assign
 from kfc_core.solve.centers.improve import (
-    ROUND_GAP,
     SLIDER_EFFORT,
     effort,
     improve,
@@ -15,16 +15,19 @@ from kfc_core.solve.centers.improve import (
 )
 from kfc_core.solve.centers.seeds import seed_layouts
 from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.proof.site_values import can_be_valued, value_sites
 from kfc_core.solve.proof.totals import best_sites
 
 SEARCHED_STARTS = 6
+PROOF_GAP = 1e-7  # of an assignment whose total is held against the bound
+PROVEN = 1e-6
 UNRULED_WORK = 250_000  # rows x k, over all starts
 
 
 def search_totals(
     problem: Problem, found: list[Fractional], seed: int
 ) -> tuple[Fractional, float | None]:
-    """More starts and swaps, then an integer program if the candidates are few."""
+    """More starts and swaps, then a proof if the candidates are few."""
     rng = np.random.default_rng([seed, 4])
     starts = SEARCHED_STARTS
     if found and not (problem.has_bounds or problem.limits.bind_anything):
@@ -40,9 +43,44 @@ def search_totals(
     best, bound = min(trials, key=lambda one: one.rank, default=None), None
     best = best and improve(problem, best, *effort(problem))
     if not problem.centers_are_means:
-        centers, bound = best_sites(problem, best.layout.centers if best else None)
-        if centers is not None and not (best and set(centers) == set(best.layout.centers)):
-            best = assign(problem, Layout(problem.space, centers), gap=ROUND_GAP) or best
+        best, bound = _prove(problem, best)
     if best is None:
         raise NoPlanError(proven=bound == np.inf)
     return best, bound
+
+
+def _prove(problem: Problem, best: Fractional | None) -> tuple[Fractional | None, float | None]:
+    """Bound every choice of sites; an integer program then decides among those left."""
+    hopeful, bound, ruled_out_at = np.arange(len(problem.space.sites)), None, np.inf
+    if best and can_be_valued(problem):
+        best = assign(problem, best.layout, like=best, gap=PROOF_GAP) or best
+        values = value_sites(problem, best.layout, _total(best))
+        for centers in values.suggested if values.bound < _total(best) * (1 - PROVEN) else ():
+            best = _better(problem, best, centers)
+        bound = max(values.bound, 0.0)
+        if bound >= _total(best) * (1 - PROVEN):
+            return best, bound
+        hopeful = np.union1d(np.flatnonzero(values.with_site < _total(best)), best.layout.centers)
+        ruled_out_at = np.delete(values.with_site, hopeful).min(initial=np.inf)
+    chosen, among_them = best_sites(problem, hopeful, best.layout.centers if best else None)
+    if among_them is not None:
+        bound = max(bound or 0.0, min(among_them, ruled_out_at))
+    if chosen is not None:
+        best = (
+            _better(problem, best, chosen)
+            if best
+            else assign(problem, Layout(problem.space, chosen))
+        )
+    return best, bound
+
+
+def _better(problem: Problem, best: Fractional, centers: Ints) -> Fractional:
+    if set(centers) == set(best.layout.centers):
+        return best
+    trial = assign(problem, Layout(problem.space, centers), gap=PROOF_GAP)
+    return trial if trial and trial.rank < best.rank else best
+
+
+def _total(fractional: Fractional) -> float:
+    assert fractional.priced is not None
+    return fractional.priced.total

@@ -25,22 +25,24 @@ def priced_bound(problem: Problem, layout: Layout, prices: Floats) -> float:
     return total
 
 
-def best_sites(problem: Problem, known: Ints | None) -> tuple[Ints | None, float | None]:
-    """The best k candidates for a fractional assignment, and a lower bound on any total.
+def best_sites(
+    problem: Problem, among: Ints, known: Ints | None
+) -> tuple[Ints | None, float | None]:
+    """The best k of these candidates for a fractional assignment, and a lower bound on any total.
 
     To the assignment LP on all candidates, this adds a yes-or-no y[j] for each, with
     x[j, i] <= y[j], fewest[j] y[j] <= size[j] <= most[j] y[j] and sum of y = k.
     The bound is infinite if no choice works, and None if the program is too large.
     """
-    count, everyone = len(problem.space.sites), np.ones(problem.n, dtype=int)
+    count, everyone = len(among), np.ones(problem.n, dtype=int)
     if count * problem.n > SITE_PAIRS:
         return None, None
     progress.report("Searching: proving the best sites")
-    layout = Layout(problem.space, np.arange(count))
+    layout = Layout(problem.space, among)
     costs, reach = problem.costs(layout).T, problem.reach >= layout.distances.T
     unit, (fewest, most) = costs.mean() or 1.0, problem.size_limits(layout.centers)
     all_open = problem.on_clusters(count).with_limits(min_size=None)
-    lp = build_distributor(all_open, problem.groups.signature, everyone, reach, costs / unit)
+    lp = build_distributor(all_open, problem.groups.signature, everyone, reach, costs / unit, among)
     pairs, each = len(lp.classes), sparse.eye_array(count)
     most = np.minimum(most, problem.groups.population)
     only_if_open = sparse.block_array([
@@ -54,7 +56,7 @@ def best_sites(problem: Problem, known: Ints | None) -> tuple[Ints | None, float
     exactly_k = np.append(np.zeros(lp.width), np.ones(count))[None]
     model.add_rows(problem.k, np.array([float(problem.k)]), exactly_k)
     keep = np.array(problem.limits.keep, dtype=np.intp)
-    model.set_column_bounds(opened[keep], 1, 1)
+    model.set_column_bounds(opened[np.isin(among, keep)], 1, 1)
     model.make_integer(opened)
     model.set_options(**SITE_OPTIONS)
     if known is not None:
@@ -64,5 +66,5 @@ def best_sites(problem: Problem, known: Ints | None) -> tuple[Ints | None, float
             return None, np.inf
     except WorkLimitError:
         return None, None
-    chosen = np.flatnonzero(model.values[opened] > 0.5)
+    chosen = among[model.values[opened] > 0.5]
     return np.append(keep, np.setdiff1d(chosen, keep)), max(model.integer_bound * unit, 0)

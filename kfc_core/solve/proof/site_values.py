@@ -1,0 +1,99 @@
+"""A lower bound on the total over every choice of k sites, by Lagrangian relaxation.
+
+Pay each row i a reward u[i] for being placed, and fine each site j by m[j] >= 0 for its rules. Then
+each site can be judged alone, by taking every row that gains:
+
+    value[j] = sum_i min(0, cost[j, i] + m[j] @ weights[i] - u[i]) - m[j] @ limits[j]
+
+No choice of sites costs less than the sum of u plus their values, whatever u and m are. Barahona
+and Anbil's volume algorithm, a subgradient method with momentum, tunes them.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kfc_core import progress
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.layout import Layout
+from kfc_core.model.problem import Problem
+
+WORK = 400_000_000  # sites x rows x steps: about two seconds
+MOST_STEPS, FEWEST_STEPS = 2_000, 700  # with fewer, the bound is too weak to tell anything
+MOMENTUM = 0.99
+FINE_STEP = 10  # against a reward's; anything from 5 to 40 does about as well
+CLOSE = 1e-7
+SUGGESTED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class SiteValues:
+    bound: float
+    chosen: Ints  # the k best, with the kept ones first
+    with_site: Floats  # for each site, a bound on the choices that include it
+    suggested: tuple[Ints, ...] = ()  # the choices that came up most often
+
+
+def can_be_valued(problem: Problem) -> bool:
+    return len(problem.space.sites) * problem.n * FEWEST_STEPS <= WORK
+
+
+def value_sites(problem: Problem, known: Layout, target: float) -> SiteValues:
+    """`target` is the total on the `known` sites, which sets the length of the steps."""
+    relaxed = _Relaxation(problem)
+    rewards = relaxed.costs[known.centers].min(axis=0)
+    point = np.concatenate([rewards, np.zeros(relaxed.limits.size)])
+    best, direction = relaxed.at(point)
+    steps, stride, idle = min(MOST_STEPS, WORK // relaxed.costs.size), 0.1, 0
+    seen: Counter[tuple[int, ...]] = Counter()
+    for step in range(steps):
+        progress.report("Searching: bounding every choice of sites", step / steps)
+        direction[problem.n :] *= (point[problem.n :] > 0) | (direction[problem.n :] > 0)
+        scaled = direction * relaxed.scales
+        if best.bound >= target * (1 - CLOSE) or stride < 1e-5 or not scaled.any():
+            break
+        trial = point + scaled * (stride * (target * 1.01 - best.bound) / (scaled @ direction))
+        np.maximum(trial[problem.n :], 0, out=trial[problem.n :])
+        values, slope = relaxed.at(trial)
+        seen[tuple(np.sort(values.chosen[len(relaxed.keep) :]).tolist())] += step
+        if values.bound > best.bound:
+            stride *= 1.1 if slope @ scaled > 0 else 1
+            point, best, idle = trial, values, 0
+        elif (idle := idle + 1) % 20 == 0:
+            stride *= 0.66
+        direction = MOMENTUM * direction + (1 - MOMENTUM) * slope
+    often = (np.array([*relaxed.keep, *rest]) for rest, _ in seen.most_common(SUGGESTED))
+    return replace(best, suggested=(best.chosen, *often))
+
+
+class _Relaxation:
+    def __init__(self, problem: Problem) -> None:
+        layout = Layout(problem.space, np.arange(len(problem.space.sites)))
+        rules, self.k = problem.rules_at(layout.centers), problem.k
+        self.costs = np.where(layout.distances <= problem.reach, problem.costs(layout), np.inf)
+        self.weights = rules.weights[problem.groups.signature]  # rows x rules
+        self.limits, self.keep = rules.limits, np.array(problem.limits.keep, dtype=np.intp)
+        # A fine acts on a whole cluster and a reward on one row, so their steps must differ.
+        people = np.array(problem.groups.people)
+        cluster = (self.weights**2 / people[:, None]).sum(axis=0) / self.k
+        self.scales = np.concatenate(
+            [people, np.tile(FINE_STEP / np.maximum(cluster, 1e-9), len(self.costs))]
+        )
+
+    def at(self, point: Floats) -> tuple[SiteValues, Floats]:
+        """The bound at these rewards and fines, and its slope."""
+        n = len(self.weights)
+        rewards, fines = point[:n], point[n:].reshape(self.limits.shape)
+        gains = fines @ self.weights.T
+        gains += self.costs
+        gains -= rewards
+        values = np.minimum(gains, 0, out=gains).sum(axis=1) - (fines * self.limits).sum(axis=1)
+        order = np.argsort(values, kind="stable")
+        chosen = np.append(self.keep, order[~np.isin(order, self.keep)])[: self.k]
+        bound, taken = float(rewards.sum() + values[chosen].sum()), gains[chosen] < 0
+        excess = np.zeros_like(fines)
+        excess[chosen] = taken @ self.weights - self.limits[chosen]
+        with_site = bound + np.maximum(values - values[chosen[-1]], 0)
+        with_site[chosen] = bound
+        return SiteValues(bound, chosen, with_site), np.append(1 - taken.sum(axis=0), excess)
