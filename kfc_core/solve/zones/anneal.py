@@ -8,6 +8,7 @@ rule is broken and shrink while it holds, and so settle near that rule's price i
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +23,7 @@ WALKERS = 4  # they end in different valleys; more of them help more than longer
 STAGES = 30
 STEPS_AN_AREA = 10_000
 STEPS = (20_000, 9_000_000)  # the fewest and most in one walk
+MELTING_AREAS = (300, 50)  # above so many, the first and the last walker start hotter
 EDGE_COST = 0.1  # of the heat, for each edge on a border: ragged zones freeze in bad shapes
 FINE_RISE = 1.02
 LEAST_FINE = 0.02
@@ -34,9 +36,10 @@ class Schedule:
     heat: tuple[float, float]  # at the start and at the end
     broken: tuple[float, float]  # the share of the time that a binding rule is left broken
     most_fine: float
+    melts: bool = False
 
 
-EXPLORE = Schedule((0.8, 0.06), (0.6, 0.15), 20)
+EXPLORE = Schedule((0.8, 0.06), (0.6, 0.15), 20, melts=True)
 REFINE = Schedule((0.35, 0.02), (0.5, 0.1), 20)
 INSIST = Schedule((2.0, 0.2), (0.3, 0.03), 2_000)  # when no plan has been found yet
 
@@ -76,11 +79,14 @@ def _cool(
     done: float,
 ) -> Ints | None:
     walkers = [_walker(ground, start, fine=1.0) for _ in range(WALKERS)]
+    grounds = [deepcopy(ground) for _ in walkers]  # threads that share an array wait for each other
     a_round = max(20, len(start) // 2)
     rounds = steps // (STAGES * a_round) + 1
-    stages = zip(
-        np.geomspace(*schedule.heat, STAGES), np.linspace(*schedule.broken, STAGES), strict=True
-    )
+    # A large zone must melt further before it can change its shape.
+    hotter = np.sqrt(np.maximum(len(start) / np.geomspace(*MELTING_AREAS, WALKERS), 1))
+    first, last = schedule.heat
+    heats = np.geomspace(first * hotter**schedule.melts, last, STAGES).tolist()
+    stages = zip(heats, np.linspace(*schedule.broken, STAGES), strict=True)
     with ThreadPoolExecutor(WALKERS) as pool:
         for stage, (heat, broken) in enumerate(stages):
             share = stage / STAGES * (1 - done if done else 0.67)
@@ -91,11 +97,10 @@ def _cool(
                 LEAST_FINE,
                 float(schedule.most_fine),
             )
-            settings = rounds, a_round, heat, EDGE_COST * heat, *fines
             seeds = rng.integers(2**62, size=WALKERS).tolist()
             for job in [
-                pool.submit(walk, ground, *one, *settings)
-                for one in zip(walkers, seeds, strict=True)
+                pool.submit(walk, *one, rounds, a_round, own, EDGE_COST * own, *fines)
+                for *one, own in zip(grounds, walkers, seeds, heat, strict=True)
             ]:
                 job.result()
     winner = min(walkers, key=lambda walker: walker.best_cost[0])

@@ -12,6 +12,8 @@ from kfc_core.solve.compiled import compiled
 
 TOLERANCE = 1e-9
 HOMEWARD = 16  # one step in this many sends an area back to its first zone, next to it or not
+NEARBY = 24  # areas searched for another way round, before a step is taken to split its zone
+PATIENT = 64  # one step in this many searches the whole zone
 
 
 class Ground(NamedTuple):
@@ -113,13 +115,15 @@ def walk(
 
             old_pieces = pieces[old] - 1 + in_old
             if in_old > 1:
-                old_pieces += _parts(first, neighbour, zone, i, old, scratch) - in_old
+                hasty = pieces[old] == most_pieces[old] and step % PATIENT != 1
+                patience = NEARBY if hasty else areas
+                old_pieces += _parts(first, neighbour, zone, i, old, scratch, patience) - in_old
             new_pieces = pieces[new] + 1 - min(in_new, 1)
             is_allowed = fewest_pieces[old] <= old_pieces <= most_pieces[old]
             if not is_allowed or new_pieces > most_pieces[new]:
                 continue
             if in_new > 1 and pieces[new] > 1:
-                new_pieces -= _parts(first, neighbour, zone, i, new, scratch) - 1
+                new_pieces -= _parts(first, neighbour, zone, i, new, scratch, areas) - 1
 
             zone[i], pieces[old], pieces[new] = new, old_pieces, new_pieces
             cost += gain
@@ -145,11 +149,14 @@ def walk(
 
 
 @compiled
-def _parts(first: Ints, neighbour: Ints, zone: Ints, area: int, of: int, scratch: Ints) -> int:
+def _parts(
+    first: Ints, neighbour: Ints, zone: Ints, area: int, of: int, scratch: Ints, patience: int
+) -> int:
     """How many separate parts of the zone `of` touch `area`, were that area not there.
 
     A search spreads from each such neighbour at once. Searches that meet merge, and one that runs
-    dry is a part. The last is never finished, so the work is that of the smaller parts.
+    dry is a part. The last is never finished, so the work is that of the smaller parts. After
+    `patience` areas, those still running count as parts, which may be too many.
     """
     seen, search, queue, merged, waiting = (
         scratch[0],
@@ -167,7 +174,7 @@ def _parts(first: Ints, neighbour: Ints, zone: Ints, area: int, of: int, scratch
             seen[j], search[j], queue[tail], merged[tail], waiting[tail] = stamp, tail, j, tail, 1
             tail += 1
     head, running, finished = 0, tail, 0
-    while running > 1:
+    while running > 1 and head < patience:
         i = queue[head]
         head += 1
         mine = search[i]
