@@ -6,7 +6,7 @@ import platform
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import goals, growth, limits, paper, redraw, uploads
+from benchmarks import districts, goals, growth, limits, paper, redraw, uploads
 from benchmarks.datasets import PAPER
 from kfc_core import InputError
 
@@ -15,12 +15,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help="which parts to run (default: all)")
     parser.add_argument("--data", type=Path, help="the folder with the paper's data sets")
+    parser.add_argument("--places", type=Path, help="the folder with the real districts")
     parser.add_argument("--limit", type=float, default=60, help="seconds for each run")
     arguments = parser.parse_args()
     folder, limit = arguments.data, arguments.limit
     parts: dict[str, Callable[[], None]] = {
         "growth": lambda: growth.fitting(limit),
         "reading": growth.reading,
+        "districts": lambda: districts.districts(arguments.places, limit),
         "swelling": limits.swelling,
         "many-rows": limits.many_rows,
         "uploads": uploads.uploads,
