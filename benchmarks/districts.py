@@ -17,14 +17,14 @@ from kfc_core.preparing.neighbours import sharing_an_edge
 Row = tuple[str, ...]
 Fit = dict[str, Any]
 SHAKER = ((0.3, None), (0.2, None), (0.1, None), (0.2, 1.5), (0.1, 1.5))
-# Blocks, schools, groups, delta and the longest detour.
+# Blocks, schools, groups, how uneven the blocks are, delta and the longest detour.
 LARGE = (
-    (1000, 6, 2, 0.2, None),
-    (2000, 12, 3, 0.15, 2.5),
-    (3000, 20, 3, 0.4, None),
-    (3000, 20, 3, 0.1, None),
-    (4000, 8, 2, 0.05, None),
-    (5000, 30, 2, 0.3, 2.5),
+    (1000, 6, 2, 0, 0.2, None),
+    (2000, 12, 3, 1.2, 0.2, None),
+    (3000, 20, 3, 0, 0.1, None),
+    (3000, 10, 2, 1.5, 0.3, 2.5),
+    (4000, 8, 5, 0.8, 0.15, None),
+    (5000, 30, 2, 0.5, 0.3, 3),
 )
 SMALL_ZONED = ((1, 0.2), (1, 0.08), (2, 0.2), (2, 0.08))  # seed and delta
 
@@ -41,18 +41,34 @@ def districts(folder: Path | None, limit: float) -> None:
 
 
 def synthetic(
-    blocks: int, schools: int, seed: int = 0, groups: int = 3, contiguous: bool = False
+    blocks: int,
+    schools: int,
+    seed: int = 0,
+    groups: int = 3,
+    uneven: float = 0,
+    contiguous: bool = False,
 ) -> Fit:
-    made = district(blocks, schools, seed)
-    counts = made.blocks.filter(like=" income")
+    """`uneven` spreads the blocks' sizes, as towers and parks do, and empties a third of them."""
+    made, rng = district(blocks, schools, seed), np.random.default_rng(seed)
+    today, seats = made.blocks["school today"], made.schools["seats"].to_numpy()
+    counts = made.blocks.filter(like=" income").to_numpy()
+    if uneven:
+        sizes = rng.lognormal(0, uneven, blocks) * (rng.random(blocks) > 1 / 3)
+        counts = rng.poisson(counts * sizes[:, None])
+        pupils = pd.Series(counts.sum(axis=1)).groupby(today).sum()
+        seats = np.ceil(1.1 * pupils[made.schools["school"]].to_numpy())
     if groups == 2:
-        counts = pd.DataFrame({"lower": counts.iloc[:, 0], "other": counts.iloc[:, 1:].sum(axis=1)})
+        counts = np.column_stack([counts[:, 0], counts[:, 1:].sum(axis=1)])
+    for large in range(groups - 3):  # a small group is a tenth of a large one
+        small = rng.binomial(counts[:, large], 0.1)
+        counts = np.column_stack([counts, small])
+        counts[:, large] -= small
     return {
         "X": None,
         "travel": made.minutes.iloc[:, 1:],
-        "capacity": made.schools["seats"],
-        "current": made.blocks["school today"],
-        "group_counts": counts,
+        "capacity": seats,
+        "current": today,
+        "group_counts": pd.DataFrame(counts),
         "neighbors": sharing_an_edge(made.polygons) if contiguous else None,
     }
 
@@ -103,9 +119,9 @@ def _san_francisco(folder: Path) -> Iterator[Row]:
 
 
 def _large(limit: float) -> Iterator[Row]:
-    for seed, (blocks, schools, groups, delta, detour) in enumerate(LARGE):
-        name = f"{blocks:,} blocks, {schools} schools, {groups} groups"
-        yield _rezoned(name, synthetic(blocks, schools, seed, groups), delta, detour, limit)
+    for seed, (blocks, schools, groups, uneven, delta, detour) in enumerate(LARGE):
+        name = f"{blocks:,} blocks, {schools} schools, {groups} groups" + ", uneven" * bool(uneven)
+        yield _rezoned(name, synthetic(blocks, schools, seed, groups, uneven), delta, detour, limit)
 
 
 def _zoned(limit: float) -> Iterator[Row]:

@@ -4,7 +4,7 @@ Rules are loosened one at a time, and each value offered is one that was solved.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 
 from kfc_core import progress
@@ -15,10 +15,11 @@ from kfc_core.model.method import FromCenters, Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.notices import FixableError, Remedy
+from kfc_core.solve.centers.start import Start
 from kfc_core.solve.checks import size_remedy
 from kfc_core.solve.no_plan import NoPlanError
 
-Attempt = Callable[[Problem, Method], Result]
+Attempt = Callable[[Problem, Method, Callable[[Hashable, Callable[[], Start]], Start]], Result]
 DETOUR_STEP = 0.05
 MOST_DETOUR_STEPS = 400
 THOROUGH_STEPS = 5
@@ -102,6 +103,7 @@ class _Trials:
     def __init__(self, problem: Problem, method: Method, attempt: Attempt) -> None:
         self.problem, self.method, self._attempt = problem, method, attempt
         self.tightest: Result | None = None
+        self._last_start: dict[Hashable, Start] = {}
         self.centers_are_fixed = (
             problem.goal.counts_changes
             or not isinstance(method.init, str)
@@ -110,13 +112,21 @@ class _Trials:
 
     def solved(self, problem: Problem, method: Method | None = None) -> Result | None:
         progress.report("No plan yet: looking for the rule in the way")
+
+        def remember(which: Hashable, make: Callable[[], Start]) -> Start:
+            if (key := (which, problem.goal, problem.limits)) not in self._last_start:
+                self._last_start = {key: make()}
+            return self._last_start[key]
+
         try:
-            return self._attempt(problem, method or self.method)
+            return self._attempt(problem, method or self.method, remember)
         except InputError:
             return None
 
     def works(self, problem: Problem, thorough: bool = False) -> bool:
         method = replace(self.method, rounding="exact") if thorough else self.method.sketched()
+        if method.searches and problem.groups.are_areas:  # a search tries these centers too
+            method = replace(method, init="refined")
         result = self.solved(problem, method)
         return result is not None and not (problem.groups.are_areas and result.max_violation)
 
@@ -185,7 +195,9 @@ class _Trials:
             found -= 1
         delta = found / 100
         changes = {"use_delta": True, "delta": delta, "group_bounds": ()}
-        advice = f"δ = {delta:g}, the fairest that the other rules allow"
+        is_guess = problem.limits.neighbors is not None
+        claim = "found under the other rules" if is_guess else "that the other rules allow"
+        advice = f"δ = {delta:g}, the fairest {claim}"
         return WayOut(rule, advice, Remedy(f"Use δ = {delta:g}", changes, f"--delta {delta:g}"))
 
     def _shortest_distance(self) -> WayOut | None:
@@ -193,8 +205,8 @@ class _Trials:
         if tight is None or (needed := max(tight.radius, tight.lp_radius)) <= self.problem.reach:
             return None
         step = 10.0 ** (math.floor(math.log10(needed)) - 3)
-        text = f"{math.ceil(needed / step * (1 + 1e-12)) * step:.4g}"
-        value = float(text)
+        near = (float(f"{(round(needed / step) + up) * step:.4g}") for up in (0, 1))
+        value = next(one for one in near if one >= needed)
         rule = f"the longest distance of {self.problem.reach:g} (max_distance, --max-distance)"
         remedy = Remedy(
             f"Allow trips up to {value:g}", {"max_distance": value}, f"--max-distance {value:g}"
