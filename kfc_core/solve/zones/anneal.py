@@ -98,10 +98,12 @@ def _cool(
                 float(schedule.most_fine),
             )
             seeds = rng.integers(2**62, size=WALKERS).tolist()
-            for job in [
-                pool.submit(walk, *one, rounds, a_round, own, EDGE_COST * own, *fines)
-                for *one, own in zip(grounds, walkers, seeds, heat, strict=True)
-            ]:
+            work = zip(grounds, walkers, seeds, heat, strict=True)
+            jobs = [
+                pool.submit(walk, copy, walker, seed, rounds, a_round, own, EDGE_COST * own, *fines)
+                for copy, walker, seed, own in work
+            ]
+            for job in jobs:
                 job.result()
     winner = min(walkers, key=lambda walker: walker.best_cost[0])
     return winner.best if winner.best_cost[0] < np.inf else None
