@@ -2,7 +2,9 @@
 
 import re
 import time
+from collections.abc import Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -11,8 +13,8 @@ from benchmarks.measuring import print_table
 from benchmarks.serving import chromium, serving, settle
 
 UPLOADS = 20
-ROWS = 20_000
-NOTE_BYTES = 1_500  # makes a file of 30 MB that is quick to cluster
+ROWS = 2_000
+NOTE_BYTES = 15_000  # makes a file of 30 MB that is quick to cluster
 SESSION_SECONDS = 120  # Streamlit's server.disconnectedSessionTTL
 
 
@@ -32,27 +34,27 @@ def _megabytes(pid: int) -> str:
 
 def uploads(after_closing: bool = False) -> None:
     """With `after_closing`, it also waits out the time for which a closed tab can reconnect."""
-    rows = []
-    with serving() as server, chromium() as browser:
+    print_table("The server's memory, with uploads of 30 MB", ["After", "MB"], _rows(after_closing))
+
+
+def _rows(after_closing: bool) -> Iterator[tuple[str, str]]:
+    with serving() as server, chromium() as browser, TemporaryDirectory() as folder:
         page = browser.new_page()
         page.goto(server.url)
         settle(page)
-        rows.append(("the first page", _megabytes(server.pid)))
+        yield "the first page", _megabytes(server.pid)
         for number in range(1, (1 if after_closing else UPLOADS) + 1):
-            name = f"people{number}.csv"
-            page.locator(".st-key-people_file input[type=file]").set_input_files(
-                {"name": name, "mimeType": "text/csv", "buffer": _synthetic_file(number)}
-            )
-            page.wait_for_selector(f'.st-key-source input[value="Your file: {name}"]')
+            (path := Path(folder) / f"people{number}.csv").write_bytes(_synthetic_file(number))
+            page.locator(".st-key-people_file input[type=file]").set_input_files(path)
+            page.wait_for_selector(f'.st-key-source input[value="Your file: {path.name}"]')
             settle(page)
             if number in (1, 2) or number % 5 == 0:
-                rows.append((f"upload {number}", _megabytes(server.pid)))
+                yield f"upload {number}", _megabytes(server.pid)
         if after_closing:
             page.close()
             time.sleep(SESSION_SECONDS + 5)
-            rows.append((f"{SESSION_SECONDS + 5} s with the tab closed", _megabytes(server.pid)))
+            yield f"{SESSION_SECONDS + 5} s with the tab closed", _megabytes(server.pid)
             page = browser.new_page()
             page.goto(server.url)
             settle(page)
-            rows.append(("the next visit", _megabytes(server.pid)))
-    print_table("The server's memory, with uploads of 30 MB", ["After", "MB"], rows)
+            yield "the next visit", _megabytes(server.pid)
