@@ -32,10 +32,12 @@ def figures_of(result: Result) -> dict[str, Any]:
         "Largest violation": result.max_violation,
     }
     groups, moved = result.problem.groups, {"Share moved": result.share_moved}
+    first: dict[str, float] = {}
     if result.switched is not None:
-        moved = {CHANGING: groups.people_in(result.switched) / groups.population}
-        fairness["Dissimilarity"] = dissimilarity(result)[0]
-    return distances | (fairness if groups.are_protected else {}) | moved
+        first = {CHANGING: groups.people_in(result.switched) / groups.population}
+        first |= {"Dissimilarity": dissimilarity(result)[0]} if groups.are_protected else {}
+        moved = {}
+    return first | distances | (fairness if groups.are_protected else {}) | moved
 
 
 def why_not_comparable(analysis: Analysis) -> str:

@@ -18,11 +18,12 @@ TILES_REVEAL = (
     "address and which part of the world you are looking at. Your table is not sent."
 )
 HEIGHT = 430
-WIDTH = 450  # the narrowest that a map with tiles is expected to be, in pixels
+WIDTH = 450  # the narrowest that a map is expected to be, in pixels
 DETAIL = 1 / 3000  # of the map's width: finer bends cannot be seen
 MOST_BORDERS = 4_000  # more outlines than this are a grey haze
 MOST_SPOKES = 400
 MOST_NAMED_SITES = 12
+TAG_LETTERS = 22
 Trace = dict[str, Any]
 
 
@@ -53,6 +54,12 @@ class District:
     def narrowing(self) -> float:
         """The length of a degree of longitude here, in degrees of latitude."""
         return max(0.05, np.cos(np.radians(self.bounds[[1, 3]].mean())))
+
+    @cached_property
+    def degrees_a_pixel(self) -> float:
+        """Of longitude, on a map of the usual size."""
+        west, south, east, north = self.bounds
+        return max((east - west) / WIDTH, (north - south) / self.narrowing / (HEIGHT - 32))
 
     def outline(self, rows: Bools, merged: bool = True) -> Geometries:
         picked = self.polygons[rows & self.shaped]
@@ -232,19 +239,30 @@ def _plain_layout(district: District, zones: Zones) -> dict[str, Any]:
         "dragmode": "pan",
         "plot_bgcolor": "rgba(0,0,0,0)",
     }
-    return layout | _scale_bar(district, _tags(zones))
+    return layout | _scale_bar(district, _tags(district, zones))
 
 
-def _tags(zones: Zones) -> list[dict[str, Any]]:
+def _tags(district: District, zones: Zones) -> list[dict[str, Any]]:
+    """Each name goes on the side of its site where it covers least of the other sites and names."""
     if len(zones.tags) > MOST_NAMED_SITES:
         return []
-    look = {"showarrow": False, "yshift": 23, "bgcolor": INK, "font": {"size": 12}}
-    # The dashboard's style sheet recolours annotations, but not a span inside one.
-    return [
-        {"text": f'<span style="color:white">{label(tag, 22)}</span>', "x": x, "y": y} | look
-        for tag, (y, x) in zip(zones.tags, zones.sites, strict=True)
-        if tag and np.isfinite(x + y)
-    ]
+    placed = np.flatnonzero(np.isfinite(zones.sites).all(axis=1))
+    pixels = zones.sites[:, ::-1] / [1, district.narrowing] / district.degrees_a_pixel
+    taken = [shapely.box(*(pixels[zone] - 13), *(pixels[zone] + 13)) for zone in placed]
+    tags = []
+    for zone in (zone for zone in placed if zones.tags[zone]):
+        half = np.array([3.2 * min(len(zones.tags[zone]), TAG_LETTERS) + 3, 9])
+        shifts = np.array([[0, 1], [0, -1], [1, 0], [-1, 0]]) * (half + 14)
+        boxes = shapely.box(*(pixels[zone] + shifts - half).T, *(pixels[zone] + shifts + half).T)
+        side = shapely.area(shapely.intersection(boxes, shapely.union_all(taken))).argmin()
+        taken.append(boxes[side])
+        # The dashboard's style sheet recolours annotations, but not a span inside one.
+        text = f'<span style="color:{INK}">{label(zones.tags[zone], TAG_LETTERS)}</span>'
+        y, x = zones.sites[zone]
+        look = {"showarrow": False, "bgcolor": "rgba(255,255,255,0.9)", "font": {"size": 12}}
+        where = {"x": x, "y": y, "xshift": shifts[side, 0], "yshift": shifts[side, 1]}
+        tags.append({"text": text} | where | look)
+    return tags
 
 
 def _scale_bar(district: District, annotations: list[dict[str, Any]]) -> dict[str, Any]:
@@ -264,13 +282,11 @@ def _scale_bar(district: District, annotations: list[dict[str, Any]]) -> dict[st
 
 def _street_layout(district: District) -> dict[str, Any]:
     west, south, east, north = district.bounds
-    degrees_a_pixel = max(
-        (east - west) / WIDTH, (north - south) / district.narrowing / (HEIGHT - 32)
-    )
     view = {
         "style": "open-street-map",
         "center": {"lon": (west + east) / 2, "lat": (south + north) / 2},
-        "zoom": min(17, np.log2(360 / 512 / degrees_a_pixel)),  # the world is 512 pixels at zoom 0
+        # The world is 512 pixels wide at zoom 0.
+        "zoom": min(17, np.log2(360 / 512 / district.degrees_a_pixel)),
     }
     return {"map": view}
 

@@ -49,7 +49,8 @@ def plan_maps(analysis: Analysis, group: int | None = None, tiles: bool = False)
     )
     how, table = _how_to_read(scene, group, tiles), _sizes(scene)
     if alone:
-        return Chart("The clusters on the map", how, figure, table)
+        figure.update_layout(height=figure.layout.height + 130)  # it has the full width
+        return Chart("The clusters on the map", how, figure, table.iloc[:, [0, -1]])
     first = zone_map(
         district,
         before,
@@ -214,6 +215,8 @@ def _how_to_read(scene: _Scene, group: int | None, tiles: bool) -> str:
         said.append(f"{mark} marks who {what}: {who}.")
     if scene.unused(scene.analysis.result):
         said.append(f"Grey {'dots' if tiles else 'squares'} are sites that are not used.")
+    if tiles:
+        said.append("If the map stays blank, the streets could not be fetched: turn them off.")
     if _sites_are_placeless(dataset):
         said.append("Sites have no coordinates, so each is drawn at the row nearest to it.")
     if len(scene.rows) < len(dataset.rows):

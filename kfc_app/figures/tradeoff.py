@@ -51,7 +51,8 @@ def curve_chart(sweep: Sweep, points: list[Point], finished: bool = True) -> Cha
     how = "Click a point to adopt its setting."
     if sweep.analysis.result.problem.goal is RADIUS:
         how += " One far-off person can fix the radius while many others pay: watch all three."
-    barred = None
+    in_force = sweep.analysis.result.today
+    barred, today = None, Point.of(np.nan, in_force) if in_force else None
     if finished and len(points) < len(sweep.values):
         barred = sweep.values[len(points)], "no plan found"
         how += " In the orange range, no plan was found that also meets your other rules."
@@ -73,6 +74,9 @@ def curve_chart(sweep: Sweep, points: list[Point], finished: bool = True) -> Cha
                 "hoverinfo": "skip",
             }
         )
+        if today and not measure.is_share and np.isfinite(then := getattr(today, measure.field)):
+            line = {"mode": "lines", "line": {"color": ORANGE, "dash": "dot"}, "hoverinfo": "skip"}
+            traces.append(common | line | {"x": [loose, edge], "y": [then, then], "name": "Today"})
         if current := sweep.current:
             traces.append(
                 common

@@ -1,5 +1,7 @@
 """A result in plain sentences."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from kfc_core.audit.before import TODAY, overall_before
@@ -46,14 +48,15 @@ def headline(result: Result) -> str:
     return f"The bounds are missed by up to {miss:.1f} people."
 
 
-def verdict(result: Result, unit: str) -> list[str]:
-    sentences = [] if result.max_violation == 0 else [f"The largest miss: {_worst(result)}."]
+def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> list[str]:
+    names = cluster_names or [f"Cluster {number + 1}" for number in range(result.problem.k)]
+    sentences = [f"The largest miss: {_worst(result, names)}."] if result.max_violation else []
     if result.problem.has_bounds:
-        sentences.append(_unfairness_before(result))
+        sentences.append(_unfairness_before(result, names))
     return [*sentences, *_limits_kept(result, unit), _who_moves(result, unit)]
 
 
-def _unfairness_before(result: Result) -> str:
+def _unfairness_before(result: Result, names: Sequence[str]) -> str:
     before = overall_before(result)
     then, is_today = before.result, before.name == TODAY
     if then.max_violation == 0:
@@ -63,7 +66,7 @@ def _unfairness_before(result: Result) -> str:
     verb = ("is" if broken == 1 else "are") if is_today else "would be"
     return (
         f"{before.name.capitalize()}, {broken} of {counted(then.problem.k, 'cluster')} {verb} out "
-        f"of bounds; at worst, {_worst(then, then.layout.is_like(result.layout))}."
+        f"of bounds; at worst, {_worst(then, names if then.layout.is_like(result.layout) else ())}."
     )
 
 
@@ -170,18 +173,21 @@ def radius_sentence(dataset: Dataset, result: Result) -> str:
     people = result.radius_rows
     what = "radius" if result.problem.goal.minimax else "longest distance"
     rows = listing(dataset.row_numbers(people))
-    center = f"the center of cluster {result.labels[people[0]] + 1}"
+    cluster = result.labels[people[0]]
+    center = f"the center of cluster {cluster + 1}"
+    if dataset.sites:
+        center = dataset.sites.names[result.center_indices[cluster]]
     return (
         f"The {what} is set by row{'s' * (len(people) > 1)} {rows}, at {figure(result.radius)} "
         f"{dataset.unit} from {center if len(people) == 1 else 'their centers'}."
     )
 
 
-def _worst(result: Result, numbered: bool = True) -> str:
+def _worst(result: Result, names: Sequence[str]) -> str:
     """Clusters on other centers than the result's have no number that a reader could look up."""
     violations, bounds = result.violations, result.problem.bounds
     cluster, group = np.unravel_index(np.abs(violations).argmax(), violations.shape)
-    where = f"cluster {cluster + 1}" if numbered else "one of them"
+    where = names[cluster].replace("Cluster", "cluster", 1) if names else "one of them"
     over = violations[cluster, group] > 0
     share, limit = _told_apart(
         shares(result.counts, result.sizes)[cluster, group],

@@ -10,6 +10,7 @@ import pytest
 from kfc_app.examples import DATA, catalogue
 from kfc_core.audit.plan_curve import PlanCurve
 from kfc_core.reading.reader import File
+from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings
 from tests.app.test_jobs import analysis
@@ -88,6 +89,32 @@ def test_a_missing_column_is_asked_for_and_a_choice_outlasts_later_guesses():
     upload(app, shapes(), "shapes_file_upload", "blocks.geojson")
     assert analysis(app).dataset.zone_names == ("1", "2")
     assert "today's site is" not in text(app)
+
+
+def test_saved_settings_wait_for_every_file_and_a_file_can_be_removed_later():
+    files = {"travel_file_upload": MINUTES, "sites_file_upload": SEATS}
+    first = upload(job("plan"), BLOCKS)
+    for key, content in files.items():
+        upload(first, content, key)
+    wanted = settings(ran(first.slider(key="delta").set_value(0.4)))
+    app = upload(upload(job("plan"), dump_saved(Saved(wanted)), "settings_file", "s.json"), BLOCKS)
+    for key, content in files.items():
+        upload(app, content, key)
+    assert settings(app) == wanted
+    for name in ("groups", "plan"):
+        ran(app.selectbox(key="job").set_value(name))
+    assert analysis(ran(app.button(key="remove_sites").click())).dataset.sites.table is None
+
+
+def test_compare_and_the_audit_start_from_today():
+    app = upload(
+        upload(job("plan"), BLOCKS.assign(girls=BLOCKS.white // 2)), MINUTES, "travel_file_upload"
+    )
+    today, plan = visit(app, "compare").dataframe[0].value.to_dict("records")
+    assert (today["Scenario"], today["Share who change site"]) == ("Today's plan", 0)
+    assert today["Dissimilarity"] == pytest.approx(30 / 41 - 7 / 42)
+    assert plan["Dissimilarity"] < today["Dissimilarity"]
+    assert visit(app, "clusters", "Audit").main.selectbox[0].options == ["girls"]
 
 
 def test_choosing_sites_for_weighted_rows_from_a_travel_table_alone():

@@ -5,7 +5,7 @@ import streamlit as st
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import column_choice, mirror, setting
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.suggest_areas import could_be_sites
+from kfc_core.preparing.suggest_areas import could_be_sites, could_count
 from kfc_core.reading.reader import Table
 
 
@@ -15,7 +15,9 @@ def head_counts(table: Table) -> None:
     numeric = [
         name for name in numeric if chosen.metric != "haversine" or name not in chosen.features
     ]
-    for position in range(len(chosen.counts) + (len(chosen.counts) == 0 or _has_spare(numeric))):
+    spare = set(numeric).difference(*chosen.counts, [chosen.weight, chosen.current])
+    has_more = not chosen.counts or any(could_count(table.columns[name], table) for name in spare)
+    for position in range(len(chosen.counts) + has_more):
         _counts(position, numeric)
     about = (
         "A total or a weight. People beyond the counted groups form “everyone else”. A row is "
@@ -23,11 +25,6 @@ def head_counts(table: Table) -> None:
     )
     blank = "The sum of the counts" if chosen.counts else "One"
     column_choice("People in each row", "weight", numeric, about, blank)
-
-
-def _has_spare(numeric: list[str]) -> bool:
-    chosen = session().settings.preparing
-    return bool(set(numeric).difference(*chosen.counts, [chosen.weight, chosen.id, chosen.current]))
 
 
 def _counts(position: int, numeric: list[str]) -> None:

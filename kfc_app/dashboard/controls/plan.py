@@ -42,7 +42,8 @@ def files() -> None:
         st.caption("Upload your areas first, then any sites, travel table or shapes.")
         return
     areas_files.file_input("sites", "Sites, with their seats", SITES, enter)
-    areas_files.travel_and_shapes(enter)
+    first = session().work.guessed
+    areas_files.travel_and_shapes(enter, is_open=bool(first and not first.features))
 
 
 def render(dataset: Dataset | None) -> None:
@@ -71,7 +72,10 @@ def render(dataset: Dataset | None) -> None:
 
 
 def render_columns(table: Table) -> None:
-    areas.today(table, "Choose a column")
-    areas.head_counts(table)
-    columns.protected(table)
-    columns.features(table, "Coordinates")
+    first = session().work.guessed
+    is_whole = not first or (first.current and first.features and (first.counts or first.protected))
+    with st.expander("Columns: site today, counts…", expanded=not is_whole):
+        areas.today(table, "Choose a column")
+        areas.head_counts(table)
+        columns.protected(table)
+        columns.features(table, "Coordinates")

@@ -26,7 +26,8 @@ def _guesses(guessed: Preparation, now: Preparation) -> list[str]:
     said = []
     if now.features and now.features == guessed.features:
         how = ", in km" if now.metric == "haversine" else HOW.get(now.scale, "")
-        said.append(f"nearness is measured on {quoted(now.features, 6)}{how}")
+        near = f"nearness is measured on {quoted(now.features, 6)}{how}"
+        said.append(f"the map is drawn from {quoted(now.features)}" if now.use_travel else near)
     if now.protected and now.protected == guessed.protected:
         said.append(f"the groups to mix are those of {quoted(now.protected)}")
     if now.counts and now.counts == guessed.counts:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from typing import TypeVar
 
 import streamlit as st
@@ -13,7 +14,7 @@ from kfc_app.dashboard.shell.next_step import what_a_plan_needs
 from kfc_app.dashboard.shell.state import session
 from kfc_core import progress
 from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
-from kfc_core.errors import ImpossibleBoundsError, KFCError
+from kfc_core.errors import ImpossibleBoundsError, InputError, KFCError
 from kfc_core.notices import FixableError, Remedy, without_flags
 from kfc_core.study.analysis import Analysis
 
@@ -52,8 +53,20 @@ def working() -> Iterator[None]:
 def current_analysis() -> Analysis:
     with st.container():
         show_guesses()
+    study, settings = session().study, session().settings
+
+    def refusal() -> InputError | None:
+        try:
+            study.analyse(settings)
+        except InputError as error:
+            return copy(error)  # without its traceback, which holds the data
+        return None
+
+    # Finding the rule in the way takes many solves, too many to repeat on every page.
     with working():
-        return session().study.analyse(session().settings)
+        if refused := study.memo(study.key("refusal", settings), refusal, lambda _: 10_000):
+            raise copy(refused)
+        return study.analyse(settings)
 
 
 def remembered(what: Hashable, make: Callable[[], T]) -> T:

@@ -16,7 +16,8 @@ from kfc_app.figures import composition
 from kfc_core.audit.cautions import cautions
 from kfc_core.audit.composition import profile_table
 from kfc_core.audit.profiles import descriptions, typical_table
-from kfc_core.notices import people_text
+from kfc_core.audit.segregation import site_names
+from kfc_core.notices import listing, people_text
 from kfc_core.study.analysis import Analysis
 
 
@@ -55,6 +56,9 @@ def _composition(analysis: Analysis) -> None:
             placeholder=f"The {len(shown)} of {len(names)} that were furthest out of bounds",
         )
         shown = [names.index(name) for name in picked] or shown
+    if analysis.dataset.sites:
+        sites = enumerate(site_names(analysis.dataset, result), start=1)
+        st.caption(plain(f"Clusters: {listing((f'{n} is {name}' for n, name in sites), 30)}."))
     show_chart(composition.composition_chart(result, shown), "composition")
     show_chart(composition.violation_chart(result), "violations")
 

@@ -1,9 +1,11 @@
 """How do my scenarios, and the published algorithms, differ?"""
 
+import math
 from itertools import chain
 
 import pandas as pd
 import streamlit as st
+from pandas.api.types import is_numeric_dtype
 
 from kfc_app.dashboard.controls.advanced import settings_download
 from kfc_app.dashboard.controls.rules import limits_text
@@ -23,9 +25,11 @@ from kfc_app.figures.flows import scenario_flow
 from kfc_core.audit.verdict import headline, price_sentence
 from kfc_core.errors import KFCError
 from kfc_core.model.goal import GOALS, RADIUS
+from kfc_core.model.result import Result
 from kfc_core.study.analysis import Analysis
 
 CURRENT = "Current settings"
+TODAY = "Today's plan"
 MAX_SCENARIOS = 20
 
 
@@ -42,6 +46,8 @@ def render() -> None:
 
 def _costs(unit: str, table: pd.DataFrame) -> dict[str, str]:
     gap = {"Share gap": "from the population's mix"}
+    if "Dissimilarity" in table and table["Dissimilarity"].notna().all():
+        return {"Dissimilarity": "0 is even", "Radius": unit, "Mean distance": unit}
     complete = "Share gap" in table and table["Share gap"].count() == table["Radius"].count()
     return {"Radius": unit, "Mean distance": unit} | (gap if complete else {})
 
@@ -49,6 +55,16 @@ def _costs(unit: str, table: pd.DataFrame) -> dict[str, str]:
 def _moved(table: pd.DataFrame) -> dict[str, str]:
     names = (name for name in ("Share moved", CHANGING) if name in table)
     return {name: "of all people" for name in names if table[name].notna().all()}
+
+
+def _with_today(table: pd.DataFrame, result: Result) -> pd.DataFrame:
+    """Today's plan as the first line, if there is one whose trips are all known."""
+    if not result.today or not math.isfinite(result.today.radius):
+        return table
+    today = {table.columns[0]: TODAY, "Clusters": result.today.problem.k} | figures_of(result.today)
+    today[CHANGING] = 0.0
+    lines = pd.DataFrame([today, *table.to_dict("records")], columns=table.columns)
+    return lines.fillna({name: "" for name in table if not is_numeric_dtype(table[name])})
 
 
 def _goals() -> None:
@@ -69,6 +85,7 @@ def _goals() -> None:
     if not results:
         return
     table = pd.DataFrame({"Goal": goal.title, **figures_of(one)} for goal, one in results.items())
+    table = _with_today(table, next(iter(results.values())))
     measures = {g.measure: g.unit(unit) for g in goals if g.measure in table}
     measures |= _moved(table)
     show_chart(comparison_chart("The goals side by side", table, measures), "goals")
@@ -151,6 +168,7 @@ def _scenarios() -> None:
         }
         for name, a in analyses.items()
     )
+    table = _with_today(table, list(analyses.values())[-1].result)
     show_table(table)
     st.caption(
         "Balance is 1 when every cluster mirrors the population, and 0 when one lacks a group. "
@@ -158,6 +176,7 @@ def _scenarios() -> None:
     )
     if len(analyses) < 2:
         st.info("Pin a scenario to compare it with what you try next.")
+    if len(table) < 2:
         return
     spaces = {
         (a.dataset.features, a.dataset.unit, a.settings.preparing.metric) for a in analyses.values()
@@ -170,7 +189,8 @@ def _scenarios() -> None:
         )
     measures = _costs(unit, table) | _moved(table)
     show_chart(comparison_chart("The scenarios side by side", table, measures), "scenarios")
-    _flow(analyses)
+    if len(analyses) > 1:
+        _flow(analyses)
     settings_download("compare")
 
 

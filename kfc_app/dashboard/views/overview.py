@@ -71,7 +71,8 @@ def _verdict(analysis: Analysis) -> None:
     elif verdict.is_reassuring(result):
         icon = ":green[:material/check_circle:]"
     st.subheader(f"{icon} {verdict.headline(result)}", anchor=False)
-    st.markdown(plain(" ".join(verdict.verdict(result, analysis.dataset.unit))))
+    sentences = verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
+    st.markdown(plain(" ".join(sentences)))
     if analysis.settings.method.rounding == "exact":
         _what_it_changed(analysis, "Exact rounding", rounding="auto")
     elif result.max_violation > 0:

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import heading, plain, show_chart
+from kfc_app.dashboard.shell.guesses import show_guesses
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import remembered, with_partial_charts, working
 from kfc_app.figures.plan_curve import plan_curve_chart
@@ -23,6 +24,8 @@ def render() -> None:
         "Each plan keeps your other rules, and moves as few people as it can. Click one to use it.",
     )
     state = session()
+    with st.container():
+        show_guesses()
     with working():
         curve = PlanCurve.of(state.study, state.settings)
     names = curve.analysis.dataset.groups.names

@@ -11,11 +11,11 @@ from kfc_app.figures.bars import burden_chart
 from kfc_app.figures.groups import audit_chart
 from kfc_app.headline import evenness_headlines
 from kfc_core.audit import composition
-from kfc_core.audit.before import overall_before
+from kfc_core.audit.before import TODAY, overall_before, same_clusters_before
 from kfc_core.audit.burden import burden_sentence, explain_person
 from kfc_core.audit.changes import change_story
 from kfc_core.notices import figure
-from kfc_core.preparing.attributes import combinations
+from kfc_core.preparing.attributes import Dataset, combinations
 from kfc_core.study.analysis import Analysis
 
 
@@ -63,6 +63,8 @@ def lookup(analysis: Analysis) -> None:
         st.subheader("Centers within reach", anchor=False)
         reach = place.within_reach[np.argsort(distances[place.within_reach], kind="stable")]
         roles = {"nearest": place.nearest, "assigned": place.assigned}
+        if (then := same_clusters_before(result)).name == TODAY:
+            roles = {"today's": int(then.result.labels[person])} | roles
         show_table(
             pd.DataFrame(
                 {
@@ -79,6 +81,12 @@ def lookup(analysis: Analysis) -> None:
         st.subheader("What keeps this row here", anchor=False)
         lines = place.binding[:8] or ["No bound or limit is tight for this row."]
         st.markdown("\n".join(f"- {plain(line)}" for line in lines))
+
+
+def _is_a_plan(dataset: Dataset, name: str) -> bool:
+    """Zones are apart by design, so there is no sense in auditing a column of them."""
+    cells = dataset.table.column(name).cells(dataset.rows[:500]) if dataset.today else ()
+    return len(set(cells) & set(dataset.zone_names)) > len(set(cells)) / 2 > 1
 
 
 def audit(analysis: Analysis) -> None:
@@ -99,7 +107,8 @@ def audit(analysis: Analysis) -> None:
         others = [
             n for n in others if dataset.attributes or dataset.table.column(n).numbers is None
         ]
-    others = [n for n in others if n not in (settings.preparing.current, settings.preparing.weight)]
+    in_use = settings.preparing.current, settings.preparing.weight
+    others = [name for name in others if name not in in_use and not _is_a_plan(dataset, name)]
     options = [both] * several + [*counts, *others]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Audit", options, key=f"audit_{hash(tuple(options))}", width=340)
