@@ -1,6 +1,7 @@
 """The real map: areas or points, in their zones, with the sites and the changes marked."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -63,9 +64,17 @@ class District:
 
     def outline(self, rows: Bools, merged: bool = True) -> Geometries:
         picked = self.polygons[rows & self.shaped]
-        parts = shapely.get_parts(shapely.union_all(picked) if merged else picked)
+        parts = shapely.get_parts(_united(picked) if merged else picked)
         detail = DETAIL * (self.bounds[2] - self.bounds[0])
         return shapely.orient_polygons(shapely.simplify(parts, detail))
+
+
+def _united(polygons: Geometries) -> shapely.Geometry:
+    """Much quicker where neighbours share their corners exactly, as census shapes do."""
+    with suppress(shapely.errors.GEOSException):
+        if shapely.is_valid(whole := shapely.coverage_union_all(polygons)):
+            return whole
+    return shapely.union_all(polygons)
 
 
 @dataclass(frozen=True, eq=False)
@@ -246,7 +255,7 @@ def _tags(district: District, zones: Zones) -> list[dict[str, Any]]:
     """Each name goes on the side of its site where it covers least of the other sites and names."""
     if len(zones.tags) > MOST_NAMED_SITES:
         return []
-    placed = np.flatnonzero(np.isfinite(zones.sites).all(axis=1))
+    placed = np.flatnonzero(np.isfinite(zones.sites).all(axis=1)).tolist()
     pixels = zones.sites[:, ::-1] / [1, district.narrowing] / district.degrees_a_pixel
     taken = [shapely.box(*(pixels[zone] - 13), *(pixels[zone] + 13)) for zone in placed]
     tags = []

@@ -187,7 +187,7 @@ def _worst(result: Result, names: Sequence[str]) -> str:
     """Clusters on other centers than the result's have no number that a reader could look up."""
     violations, bounds = result.violations, result.problem.bounds
     cluster, group = np.unravel_index(np.abs(violations).argmax(), violations.shape)
-    where = names[cluster].replace("Cluster", "cluster", 1) if names else "one of them"
+    where = names[int(cluster)].replace("Cluster", "cluster", 1) if names else "one of them"
     over = violations[cluster, group] > 0
     share, limit = _told_apart(
         shares(result.counts, result.sizes)[cluster, group],

@@ -71,7 +71,7 @@ def suggest_with_files(
         choices = _with_place(choices, table)
     if sites and not has_other_places and not (is_a_plan and choices.features):
         choices = suggest_for_sites(choices, table, sites)
-    return replace(choices, capacity=_seats(sites) if sites and is_a_plan else None)
+    return choices
 
 
 def _with_people(
@@ -123,7 +123,7 @@ def _with_place(choices: Preparation, table: Table) -> Preparation:
     return placed
 
 
-def _seats(sites: Table) -> str | None:
+def suggest_seats(sites: Table) -> str | None:
     numeric = (column for column in sites.columns.values() if column.numbers is not None)
     return next((column.name for column in numeric if _says(column, SEATS)), None)
 

@@ -117,6 +117,18 @@ def test_compare_and_the_audit_start_from_today():
     assert visit(app, "clusters", "Audit").main.selectbox[0].options == ["girls"]
 
 
+def test_areas_in_the_first_job_are_counted_and_offered_this_one():
+    areas = BLOCKS.rename(columns={"school": "current_school"}).assign(
+        lat=41, lon=np.arange(10) / 99
+    )
+    app = upload(start(), areas)
+    ran(app.slider(key="k").set_value(2))
+    assert analysis(app).result.sizes.sum() == 83
+    click(click(app, "These are right"), "Improve today's plan instead")
+    upload(app, "school,lat,lon,seats\nWest,41,0,48\nEast,41,0.1,48", "sites_file_upload")
+    assert (settings(app).rules.goal, settings(app).preparing.capacity) == ("changes", "seats")
+
+
 def test_choosing_sites_for_weighted_rows_from_a_travel_table_alone():
     app = upload(job("sites"), BLOCKS[["block"]].assign(population=BLOCKS.white + BLOCKS.black))
     trips = MINUTES.assign(Mid=6).melt("block", var_name="site", value_name="minutes")

@@ -27,7 +27,6 @@ GUESSES = (
     ("protected", "bands", "counts", "weight"),
     ("features", "categorical", "metric", "scale"),
     ("current",),
-    ("capacity",),
 )
 TRAVEL = (
     "Minutes or distances by road, in place of straight lines: a line for each pair of a row's id "
@@ -67,8 +66,6 @@ def file_input(kind: str, label: str, about: str, enter: Enter) -> None:
     def store(file: File | None) -> None:
         setattr(state.work, kind, file)
         state.update(**DEPENDENT[kind])
-        if state.work.guessed and kind == "sites":
-            state.work.guessed = replace(state.work.guessed, capacity=None)
         enter(state)
         if state.waiting:
             state.adopt(state.waiting)

@@ -11,6 +11,7 @@ from kfc_app.dashboard.shell.widgets import setting, several
 from kfc_core.errors import KFCError
 from kfc_core.model.goal import CHANGES, GOALS, RADIUS
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.suggest_areas import suggest_seats
 from kfc_core.reading.reader import Table
 
 EXAMPLE = "district"
@@ -30,18 +31,30 @@ def enter(state: Session) -> None:
         state.source = EXAMPLE
     is_new = not is_being_improved(state)
     state.update(goal=CHANGES.name, use_sites=state.study.sites is not None)
-    if state.example and is_new and not state.work.sites:
-        state.update(capacity=state.example.preset.preparing.capacity)
-    if state.work.guessed and not state.settings.preparing.capacity and is_new:
-        state.work.guessed = replace(state.work.guessed, capacity=None)  # to be guessed again
     areas_files.use_files(state, is_a_plan=True)
+    if is_new:
+        _guess_seats(state)
+
+
+def _with_new_sites(state: Session) -> None:
+    enter(state)
+    _guess_seats(state)
+
+
+def _guess_seats(state: Session) -> None:
+    with suppress(KFCError):  # the page reports it
+        table = state.study.site_table()
+        if table and not state.settings.preparing.capacity:
+            state.update(capacity=(column := suggest_seats(table)))
+            if state.work.guessed:
+                state.work.guessed = replace(state.work.guessed, capacity=column)
 
 
 def files() -> None:
     if session().example:
         st.caption("Upload your areas first, then any sites, travel table or shapes.")
         return
-    areas_files.file_input("sites", "Sites, with their seats", SITES, enter)
+    areas_files.file_input("sites", "Sites, with their seats", SITES, _with_new_sites)
     first = session().work.guessed
     areas_files.travel_and_shapes(enter, is_open=bool(first and not first.features))
 

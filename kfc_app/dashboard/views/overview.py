@@ -45,6 +45,8 @@ def render() -> None:
         _headlines(analysis)
     with st.container():
         show_notices(all_notices(analysis))
+        if analysis.dataset.today and session().work.job != "plan":
+            plan.offer()
     if analysis.dataset.sites and session().work.job == "sites":  # they are the answer
         _sites(analysis)
     _map(analysis)

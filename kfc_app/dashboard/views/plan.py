@@ -5,12 +5,11 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from kfc_app.dashboard.controls import jobs
 from kfc_app.dashboard.shell.display import plain, show_chart, show_table
-from kfc_app.dashboard.shell.state import session
 from kfc_app.figures.plan_changes import changes_chart, segregation_chart
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.changes import changed_rows
-from kfc_core.model.goal import CHANGES
 from kfc_core.notices import counted
 from kfc_core.saving.export import defused
 from kfc_core.study.analysis import Analysis
@@ -22,12 +21,14 @@ WHAT_THIS_IS = (
 LISTED_ROWS = 2_000
 
 
+def offer() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.info("This job draws its zones afresh, however many people that moves from today's.")
+        st.button("Improve today's plan instead", on_click=jobs.switch, args=("plan",))
+
+
 def summary(analysis: Analysis) -> None:
     result = analysis.result
-    if not result.problem.goal.counts_changes:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.info("This goal draws its zones afresh, however many people that moves.")
-            st.button("Improve today's plan instead", on_click=_improve, help=plain(WHAT_THIS_IS))
     if result.switched is None or not result.switched.any():
         return
     if not analysis.dataset.groups.are_protected:
@@ -42,10 +43,6 @@ def summary(analysis: Analysis) -> None:
         f"{plain(burden_sentence(result, analysis.dataset.unit))} **Clusters** lists every "
         "change, and what each group pays."
     )
-
-
-def _improve() -> None:
-    session().update(goal=CHANGES.name)
 
 
 def who_changes(analysis: Analysis) -> None:

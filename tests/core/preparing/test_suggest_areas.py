@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.suggest_areas import suggest_with_files
+from kfc_core.preparing.suggest_areas import suggest_seats, suggest_with_files
 from kfc_core.reading.reader import File, read_table
 from tests.helpers import people
 
@@ -46,7 +46,7 @@ def test_todays_site_is_told_from_a_proposal_and_found_by_its_values():
     assert guess(PLACE | both).current == "current_school"
     sites = {"nom": ["Ash", "Elm", "Oak"], "lat": [41, 42, 43], "lon": -81, "Capacity": [9, 8, 7]}
     found = guess(PLACE | {"quartier": np.repeat(["N", "S"], 40), "école": ZONE}, sites)
-    assert (found.current, found.capacity) == ("école", "Capacity")
+    assert (found.current, suggest_seats(table(sites))) == ("école", "Capacity")
     assert guess(PLACE | {"white": A % 3, "black": B % 3, "zone_id": C % 3}).current == "zone_id"
 
 
