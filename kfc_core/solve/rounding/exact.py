@@ -1,17 +1,18 @@
 """Rounding with no violation at all, at the smallest radius that allows it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.model.arrays import Ints
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import ANY_DISTANCE, Problem
-from kfc_core.solve.assign.nearest import keep_people_near
-from kfc_core.solve.lp.growing import GrowingLP
+from kfc_core.solve.assign.fractional import Fractional, assign
 from kfc_core.solve.lp.highs import WorkLimitError
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.radius.opening import opening_radii, radius_to_cover, smallest_fair_size
-from kfc_core.solve.radius.search import smallest_radius
 from kfc_core.solve.rounding.integer import IntegerProgram, whole_numbers_fit
 from kfc_core.solve.rounding.iterative import round_iteratively
 from kfc_core.solve.rounding.repair import repair
@@ -70,33 +71,29 @@ class ExactSearch:
     def __init__(self, problem: Problem, layout: Layout, start: Ints) -> None:
         self.problem, self.layout, self.start = problem, layout, start
         self.smallest = smallest_fair_size(problem)
-        crowd = [
-            np.partition(row, self.smallest - 1)[self.smallest - 1] for row in layout.distances
-        ]
-        self.opening = np.maximum(opening_radii(problem, layout.distances), crowd)
+        self.opening = _whole_opening_radii(problem, layout, self.smallest)
         self.impossible_at = -np.inf
         self.work_left = INTEGER_WORK
 
     def attempt(self, radius: float, patience: int = PATIENCE) -> Ints | None:
         """Exactly fair labels within this radius: by local search, else by integer programming."""
         usable = np.flatnonzero(self.opening <= radius)
-        lp = self._feasible_lp(usable, radius)
-        if lp is None:
+        if len(usable) < self.problem.k and not self._assigned(usable, radius):
             self.impossible_at = max(self.impossible_at, radius)
             return None
-        problem = lp.problem
-        if len(usable) == self.problem.k:
-            start = self.start
-        else:
-            keep_people_near(lp, radius)
-            start = round_iteratively(
-                lp.flow, problem.groups.members, lp.costs, problem.limits.on_sizes
-            )
-        labels = repair(problem, lp.layout, start, radius, patience)
-        if problem.max_violation(labels) == 0:
-            return usable[labels]
-        by_size = usable[np.argsort(np.bincount(start, minlength=len(usable)), kind="stable")]
-        return self._solve_in_whole_people(by_size, radius) if self.work_left > 0 else None
+        sizes = np.bincount(self.start, minlength=self.problem.k)[usable]
+        by_size = usable[np.argsort(sizes, kind="stable")]
+        labels = self._repaired(usable, sizes, radius, PATIENCE)
+        # A cluster under the smallest fair size must grow or close, and closing is the easier.
+        small = by_size[: np.count_nonzero(sizes < self.smallest)]
+        if labels is None and len(rest := self._without(usable, small, radius)) < len(usable):
+            labels = self._repaired(rest, sizes[np.isin(usable, rest)], radius, PATIENCE)
+            labels = self._by_program(rest, radius) if labels is None else labels
+        if labels is None and self.work_left > 0:
+            labels = self._by_program(self._without(usable, by_size, radius, MAX_VARIABLES), radius)
+        if labels is None and patience > PATIENCE and self.impossible_at < radius:
+            return self._repaired(usable, sizes, radius, patience)
+        return labels
 
     def last_resort(self, radius: float) -> Ints:
         """Everyone in one cluster, if the other rules allow that."""
@@ -107,14 +104,23 @@ class ExactSearch:
                 return labels
         raise NoPlanError(proven=self.impossible_at >= min(radius, farthest.max()))
 
-    def _solve_in_whole_people(self, centers: Ints, radius: float) -> Ints | None:
-        program, usable = IntegerProgram(*self._only(centers), radius), len(centers)
-        # Too large to finish: close the smallest clusters that the others can absorb.
-        for center in centers:
-            if program.variables <= MAX_VARIABLES:
-                break
-            if self._feasible_lp(rest := centers[centers != center], radius):
-                centers, program = rest, IntegerProgram(*self._only(rest), radius)
+    def _repaired(self, centers: Ints, sizes: Ints, radius: float, patience: int) -> Ints | None:
+        """By local search on only these centers, which have these `sizes` at the start."""
+        if np.minimum(sizes, self.smallest - sizes).clip(0).sum() > patience:
+            return None  # filling or emptying the small clusters alone takes more moves
+        (problem, layout), labels = self._only(centers), self.start
+        if len(centers) < self.problem.k:
+            if (fractional := self._assigned(centers, radius, nearest=True)) is None:
+                return None
+            costs, sized = problem.costs(layout), problem.limits.on_sizes
+            labels = round_iteratively(fractional.flow, problem.groups.members, costs, sized)
+        labels = repair(problem, layout, labels, radius, patience)
+        return centers[labels] if problem.max_violation(labels) == 0 else None
+
+    def _by_program(self, centers: Ints, radius: float) -> Ints | None:
+        if self.work_left <= 0:
+            return None
+        program = IntegerProgram(*self._only(centers), radius)
         self.work_left -= program.variables
         if program.variables > MAX_VARIABLES:
             return None
@@ -122,19 +128,50 @@ class ExactSearch:
             labels = program.solve()
         except WorkLimitError:
             return None
-        if labels is None and len(centers) == usable:
+        if labels is None and len(centers) == np.count_nonzero(self.opening <= radius):
             self.impossible_at = max(self.impossible_at, radius)
         if labels is None or program.problem.max_violation(labels) > 0:
             return None
         return centers[labels]
 
-    def _feasible_lp(self, centers: Ints, radius: float) -> GrowingLP | None:
+    def _without(self, centers: Ints, closing: Ints, radius: float, variables: int = 0) -> Ints:
+        """Close these in turn where the others can absorb them, until the program is that small."""
+        within = self.layout.distances <= radius
+
+        def closed(absorbs: Callable[[Ints], object]) -> Ints:
+            rest = centers
+            for center in closing:
+                if variables and IntegerProgram(*self._only(rest), radius).variables <= variables:
+                    break
+                if within[fewer := rest[rest != center]].any(axis=0).all() and absorbs(fewer):
+                    rest = fewer
+            return rest
+
+        rest = closed(lambda _: True)  # mostly it is enough that everyone is still within reach
+        if len(rest) == len(centers) or self._assigned(rest, radius):
+            return rest
+        return closed(lambda fewer: self._assigned(fewer, radius))
+
+    def _assigned(self, centers: Ints, radius: float, nearest: bool = False) -> Fractional | None:
         fewest, _ = self.problem.size_limits(centers)
         if not len(centers) or (fewest.any() and len(centers) < self.problem.k):
             return None
-        lp = GrowingLP(*self._only(centers))
-        reached = smallest_radius(lp, radius, cutoff=np.nextafter(radius, np.inf))
-        return lp if reached <= radius else None
+        problem, layout = self._only(centers)
+        return assign(problem, layout, nearest=nearest, floor=radius, cutoff=radius)
 
     def _only(self, centers: Ints) -> tuple[Problem, Layout]:
         return self.problem.on_clusters(len(centers)), self.layout.only(centers)
+
+
+def _whole_opening_radii(problem: Problem, layout: Layout, smallest: int) -> Floats:
+    """A cluster of whole people has at least `smallest`, and so at least so many of each group."""
+    groups, radii = problem.groups, opening_radii(problem, layout.distances)
+    least = np.ceil(smallest * problem.bounds.beta - PEOPLE_TOLERANCE).astype(int)
+    crowds = [(np.arange(problem.n), smallest)] + [
+        (np.flatnonzero(groups.membership[groups.signature, group]), least[group])
+        for group in np.flatnonzero(least > 1)
+    ]
+    for people, count in crowds:
+        reached = [np.partition(row[people], count - 1)[count - 1] for row in layout.distances]
+        radii = np.maximum(radii, reached)
+    return radii
