@@ -20,6 +20,7 @@ from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model, WorkLimitError
 from kfc_core.solve.proof.site_cuts import Cut, SitesAtRadius
 from kfc_core.solve.radius.opening import opening_radii
+from kfc_core.solve.rounding import integer
 
 MOST_SITES = 62  # a set of them is one 64-bit number
 MOST_DISTANCES = 50_000_000
@@ -33,7 +34,7 @@ PROPOSAL_OPTIONS = {"mip_max_nodes": 5_000, "mip_rel_gap": 1e6}
 WHOLE_VARIABLES = 8_000  # in one program on whole rows
 WHOLE_WORK = 40_000  # over all of them
 WHOLE_PROBES = 12
-WHOLE_OPTIONS = {"mip_max_nodes": 200, "mip_feasibility_tolerance": 1e-8}
+WHOLE_OPTIONS = {**integer.OPTIONS, "mip_max_nodes": 500}
 
 Consider = Callable[[Ints], float]  # is given centers, and returns the best radius so far
 
@@ -92,19 +93,20 @@ class FewSites:
 
     def search_whole(self, low: float, high: float) -> tuple[Ints | None, Certificate]:
         """A choice on which whole rows meet every rule under `high`, and what is proven of any."""
-        best, proven, work = None, 0.0, WHOLE_WORK
+        best, proven, work, undecided = None, 0.0, WHOLE_WORK, np.inf
         for probe in range(WHOLE_PROBES):
             if high <= low or work <= 0:
                 break
             progress.report("Searching: choosing sites for whole rows", probe / WHOLE_PROBES)
-            halfway = probe % 2 and high < np.inf
+            halfway = (probe % 2 or high == undecided) and high < np.inf
             table = self._table((low + high) / 2 if halfway else self._below(high))
-            work -= table.reach.sum()
+            work -= PROPOSAL_WORK + table.reach.sum()
             try:
                 sites = self._whole_choice(table)
             except WorkLimitError:
                 if halfway or high == np.inf:
                     break
+                undecided = high
                 continue
             if sites is None:
                 low = proven = self._above(table.radius)

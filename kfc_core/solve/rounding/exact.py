@@ -23,6 +23,7 @@ PATIENCE = 300
 MAX_PROBES = 24
 MAX_VARIABLES = 3_000  # in one integer program
 INTEGER_WORK = 20_000  # variables, over all of them
+UNDECIDED_WORK = 1_500  # more for one that runs to its last node
 LIMIT_NOTE = (
     "Exact rounding reached its work limit. This is the best clustering found: it meets every "
     "bound, but a smaller radius may be possible on these centers."
@@ -127,6 +128,7 @@ class ExactSearch:
         try:
             labels = program.solve()
         except WorkLimitError:
+            self.work_left -= UNDECIDED_WORK
             return None
         if labels is None and len(centers) == np.count_nonzero(self.opening <= radius):
             self.impossible_at = max(self.impossible_at, radius)

@@ -19,7 +19,14 @@ from kfc_core.solve.rounding.repair import repair
 RARE = 30  # people a cluster
 PATIENCE = 300
 COUNTED_CELLS = 3_000  # signatures x k; a larger integer program is no quick check
-OPTIONS = {"mip_max_nodes": 200, "mip_rel_gap": 0.1, "mip_feasibility_tolerance": 1e-8}
+OPTIONS = {
+    "mip_max_nodes": 300,
+    "mip_rel_gap": 0.1,
+    "mip_feasibility_tolerance": 1e-8,
+    # Trial branches and restarts sharpen the objective, but here any solution will do.
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+}
 
 
 class IntegerProgram:
