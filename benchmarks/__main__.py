@@ -6,7 +6,7 @@ import platform
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import districts, goals, growth, limits, paper, redraw, uploads
+from benchmarks import centers, districts, goals, growth, limits, paper, redraw, uploads
 from benchmarks.datasets import PAPER
 from kfc_core import InputError
 
@@ -22,6 +22,9 @@ def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         "growth": lambda: growth.fitting(limit),
         "reading": growth.reading,
+        "few-sites": centers.few_sites,
+        "planar": lambda: centers.planar(limit),
+        "blind": centers.blind,
         "districts": lambda: districts.districts(arguments.places, limit),
         "swelling": limits.swelling,
         "many-rows": limits.many_rows,
