@@ -29,7 +29,6 @@ def main() -> None:
         "swelling": limits.swelling,
         "many-rows": limits.many_rows,
         "uploads": uploads.uploads,
-        "closed-tab": lambda: uploads.uploads(after_closing=True),
         "curve": lambda: growth.curve(folder),
         "redraw": lambda: redraw.redraw(folder),
     }
