@@ -19,6 +19,11 @@ def chunks(length: int, height: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, length, step))
 
 
+def columns(matrix: Floats, some: slice | Ints) -> Floats:
+    """``matrix[:, some]``, with each row still in one piece of memory."""
+    return matrix[:, some] if isinstance(some, slice) else matrix.take(some, axis=1)
+
+
 def classify(*keys: Ints) -> tuple[Ints, Ints]:
     """Number the distinct key combinations by hashing: each row's class, one row of each class."""
     codes, distinct = pd.factorize(keys[0])

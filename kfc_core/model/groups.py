@@ -184,8 +184,12 @@ class Groups:
         return table
 
     @cached_property
+    def signature_rows(self) -> Ints:
+        return np.bincount(self.signature)
+
+    @cached_property
     def sizes(self) -> Numbers:
-        return np.bincount(self.signature) @ self.membership
+        return self.signature_rows @ self.membership
 
     @property
     def shares(self) -> Floats:

@@ -6,8 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from kfc_core.model.arrays import Floats, Ints, first_true
+from kfc_core.model.arrays import Floats, Ints, columns, first_true
+from kfc_core.model.blocks import fill_in_blocks
 from kfc_core.model.space import Space
+
+HELD_DISTANCES = 2**24  # 128 MB
+ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,21 +46,67 @@ class Layout:
 
     @cached_property
     def distances(self) -> Floats:
-        """Centers x people; infinite where a trip is forbidden."""
-        return self.space.between(self.space.sites[self.centers], self.space.people)
-
-    @cached_property
-    def nearest_distance(self) -> Floats:
-        return self.distances.min(axis=0)
-
-    @cached_property
-    def nearest(self) -> Ints:
-        return first_true(self.distances == self.nearest_distance)
+        """Centers x people; infinite where a trip is forbidden. `block` needs no such matrix."""
+        return self.space.between(self._sites, self.space.people)
 
     @property
+    def is_held(self) -> bool:
+        """Whether the distances are kept, rather than computed again in every pass."""
+        small = len(self.centers) * len(self.space.points) <= HELD_DISTANCES
+        return small or not self.space.is_metric or "distances" in vars(self)
+
+    def block(self, rows: slice | Ints, clusters: slice | Ints = ALL) -> Floats:
+        """Some columns of `distances`, perhaps of only some centers. Not to be written to."""
+        if self.is_held:
+            return columns(self.distances[clusters], rows)
+        people = self.space.people
+        some = people[rows] if isinstance(rows, slice) else people.take(rows, axis=0)
+        return self.space.between(self._sites[clusters], some)
+
+    @property
+    def nearest_distance(self) -> Floats:
+        return self._nearest[1]
+
+    @property
+    def nearest(self) -> Ints:
+        return self._nearest[0]
+
+    @cached_property
     def radius(self) -> float:
         """The radius without fairness, when everyone joins the nearest center."""
         return float(self.nearest_distance.max())
 
-    def distance_to(self, labels: Ints) -> Floats:
-        return self.distances[labels, np.arange(len(labels))]
+    def distance_to(self, labels: Ints, rows: Ints | None = None) -> Floats:
+        """From everyone, or from these rows, to the center that `labels` names for each."""
+        if self.is_held:
+            return self.distances[labels, np.arange(len(labels)) if rows is None else rows]
+        nearest, distances = self._nearest
+        trips = distances.copy() if rows is None else distances[rows]
+
+        def measure(part: slice) -> None:
+            some = part if rows is None else rows[part]
+            moved = np.flatnonzero(labels[part] != nearest[some]) + part.start
+            centers = labels[moved].astype(np.int16)  # which NumPy sorts by radix
+            moved = moved[np.argsort(centers, kind="stable")]
+            for center, own in enumerate(np.split(moved, np.cumsum(np.bincount(centers)))[:-1]):
+                trips[own] = self.block(own if rows is None else rows[own], np.array([center]))[0]
+
+        fill_in_blocks(measure, len(labels), 1)
+        return trips
+
+    @cached_property
+    def _sites(self) -> Floats:
+        return self.space.sites[self.centers]
+
+    @cached_property
+    def _nearest(self) -> tuple[Ints, Floats]:
+        n = len(self.space.points)
+        nearest, distances = np.empty(n, np.intp), np.empty(n)
+        self.block(slice(0))  # whatever is cached is made before the threads start
+
+        def find(part: slice) -> None:
+            block = self.block(part)
+            nearest[part] = first_true(block == block.min(axis=0, out=distances[part]))
+
+        fill_in_blocks(find, n, len(self.centers))
+        return nearest, distances

@@ -13,7 +13,6 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.assign.flow import Flow
 from kfc_core.solve.assign.nearest import GAP, Priced, keep_people_near
-from kfc_core.solve.assign.warm import classes_at_prices
 from kfc_core.solve.lp.growing import GrowingLP
 from kfc_core.solve.radius.search import smallest_radius
 
@@ -48,16 +47,15 @@ def assign(
     reach = min(problem.reach, cutoff)
     if layout.radius > reach or not has_room(problem, layout):
         return None
+    lp = GrowingLP(problem, layout, cold_cost=nearest and (problem.goal.minimax or not like))
     if problem.goal.minimax:
         progress.report("Finding the smallest fair radius")
-        lp = GrowingLP(problem, layout)
     else:
-        prices = np.zeros((problem.k, problem.groups.signature_count))
-        prices = like.priced.prices if like and like.priced else prices
-        lp, floor = (
-            GrowingLP(problem, layout, classes_at_prices(problem, layout, prices, reach)),
-            reach,
-        )
+        floor = reach
+        if like and like.priced:
+            lp.aim(reach, like.priced.prices)
+        elif not lp.needs_aim:
+            lp.aim(reach, np.zeros((problem.k, problem.groups.signature_count)))
     radius = smallest_radius(lp, floor, np.nextafter(reach, np.inf))
     if radius > reach:
         return None

@@ -1,31 +1,72 @@
-"""A head start for the LP from the prices of a similar problem, such as the last centers'."""
+"""The LP's first classes and pairs, from prices that are estimated or those of a similar problem.
+
+Both functions also return the sum of everyone's best cost plus price: a bound on the total.
+"""
 
 import numpy as np
 
-from kfc_core.model.arrays import Floats, chunks, classify, first_true, rule_out
-from kfc_core.model.layout import Layout
-from kfc_core.model.problem import Problem
-from kfc_core.solve.lp.growing import Classes
+from kfc_core.model.arrays import Floats, Ints, classify, first_true
+from kfc_core.model.blocks import in_blocks
+from kfc_core.solve.assign.classes import Classes
+from kfc_core.solve.assign.scaling import SEED, Estimate
+from kfc_core.solve.assign.trips import OUT_OF_REACH, Trips
 
 BAND_ENDS = (0.005, 0.02, 0.06, 0.15)  # shares of everyone, from the most nearly tied
+BAND_SAMPLE = 5000
+DRAWS = 12  # centers for a row that is torn among many; one with a clear best gets that alone
+KEENEST = 2  # rows of each group for each center
 
 
-def classes_at_prices(problem: Problem, layout: Layout, prices: Floats, radius: float) -> Classes:
+def in_bands(trips: Trips, prices: Floats, radius: float) -> tuple[Classes, float]:
     """Everyone starts at their best center. The nearly tied are banded, and offered the next."""
-    costs, signature, k, n = problem.costs(layout), problem.groups.signature, problem.k, problem.n
-    home, other, margin = np.empty(n, np.intp), np.empty(n, np.intp), np.empty(n)
-    for part in chunks(n, k):
-        cost = prices.take(signature[part], axis=1) + costs[:, part]
-        rule_out(cost, layout.distances[:, part] > radius)
-        best = cost.min(axis=0)
-        home[part] = first_true(cost == best)
-        cost[home[part], np.arange(len(best))] = np.inf
-        second = cost.min(axis=0)
-        other[part], margin[part] = first_true(cost == second), second - best
-    possible = margin < 1e299
-    ends = np.quantile(np.where(possible, margin, 1e299)[:: 1 + n // 5000], BAND_ENDS)
-    band = np.searchsorted(ends, margin)
-    decided = (band == len(ends)) | ~possible
-    other[decided], band[decided] = home[decided], 0
-    owner, example = classify(((signature * k + home) * k + other) * len(ends) + band)
-    return Classes(owner, signature[example], home[example], other[example])
+    signature, k, n = trips.problem.groups.signature, trips.problem.k, trips.problem.n
+    bands = len(BAND_ENDS)
+
+    def best_two(rows: slice) -> tuple[Floats, Floats, Ints, Floats]:
+        priced = trips.priced(rows, prices, radius)
+        best = priced.min(axis=0)
+        home = first_true(priced == best)
+        priced[home, np.arange(len(best))] = np.inf
+        return priced, best, home, np.minimum(priced.min(axis=0) - best, OUT_OF_REACH)
+
+    ends = np.quantile(best_two(slice(0, n, 1 + n // BAND_SAMPLE))[3], BAND_ENDS)
+    keys = np.empty(n, np.intp)
+
+    def place(rows: slice) -> float:
+        priced, best, home, margin = best_two(rows)
+        tied = np.flatnonzero((margin <= ends[-1]) & (margin < OUT_OF_REACH))
+        priced = priced.take(tied, axis=1)
+        keys[rows] = (signature[rows] * k + home) * (k * bands) + home * bands
+        other = first_true(priced == priced.min(axis=0))
+        keys[rows][tied] += (other - home[tied]) * bands + np.searchsorted(ends, margin[tied])
+        return float(best.sum())
+
+    bound = sum(in_blocks(place, n, k))
+    owner, example = classify(keys)
+    cell, other = np.divmod(keys[example] // bands, k)
+    classes = Classes.at_home(owner, cell // k, cell % k, k)
+    classes.allowed[np.arange(len(other)), other] = True
+    return classes, bound
+
+
+def one_by_one(trips: Trips, estimate: Estimate, radius: float) -> tuple[Classes, float]:
+    """A class for each row, with its nearly best centers."""
+    groups, k, n = trips.problem.groups, trips.problem.k, trips.problem.n
+    margin = trips.priced(slice(None), estimate.prices, radius)
+    best = margin.min(axis=0)
+    classes = Classes.at_home(np.arange(n), groups.signature, first_true(margin == best), k)
+    margin -= best
+    # The pairs are drawn, as the very best ones would be the same few for a whole crowd.
+    chance = np.exp(-np.minimum(margin / estimate.temperatures[groups.signature], 50))
+    chance *= DRAWS / chance.sum(axis=0)
+    classes.allowed |= (chance > np.random.default_rng((*SEED, 1)).uniform(1e-3, 1, chance.shape)).T
+    # A center without a pair for some group would have to stay empty, whatever that costs.
+    for group in groups.membership.T:
+        rows = np.flatnonzero((group > 0)[groups.signature])
+        margins = margin.take(rows, axis=1)
+        for _ in range(min(KEENEST, len(rows))):
+            keenest = margins.argmin(axis=1)
+            centers = np.flatnonzero(margins[np.arange(k), keenest] < OUT_OF_REACH)
+            classes.allowed[rows[keenest[centers]], centers] = True
+            margins[np.arange(k), keenest] = np.inf
+    return classes, float(best.sum())

@@ -1,182 +1,195 @@
 """The frequency-distributor LP, grown on demand.
 
 The paper has a class for each joiner and signature, and a variable for each center that a class
-reaches. Most are never used. This LP starts with a class for each signature and nearest center,
-splits off people only when its prices show that they should move, and keeps its basis throughout.
+reaches. Most are never used. This LP starts with few classes and pairs, and splits off people only
+when its prices show that they should move. Its objective is first the shortfall against the rules,
+then the goal's total cost.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
-from scipy import sparse
+import pandas as pd
 
-from kfc_core.model.arrays import Bools, Floats, Ints, classify
+from kfc_core.model.arrays import Floats, Ints, chunks, classify
+from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
+from kfc_core.solve.assign.classes import Classes, Solution
 from kfc_core.solve.assign.flow import Flow, sum_by_class
-from kfc_core.solve.lp.fairness_rows import FairnessRows, indicator
-from kfc_core.solve.lp.highs import Model
+from kfc_core.solve.assign.scaling import estimate_prices
+from kfc_core.solve.assign.trips import Trips
+from kfc_core.solve.assign.warm import in_bands, one_by_one
+from kfc_core.solve.lp.interior import solve_interior
+from kfc_core.solve.lp.quotas import Quotas
+from kfc_core.solve.lp.simplex import Simplex
 
 OFFERS_PER_ROUND = 500
 USED = 1e-9
-PRIMAL_SIMPLEX = 4  # splits keep the basis primal feasible; the dual method took 3 times as long
-
-
-@dataclass(frozen=True, eq=False)
-class Classes:
-    """People of one signature with the same home center, and perhaps another that they may use."""
-
-    owner: Ints  # each person's class
-    signature: Ints  # of each class
-    home: Ints
-    other: Ints  # the home again where there is none
-
-    @classmethod
-    def by_nearest(cls, problem: Problem, layout: Layout) -> Self:
-        owner, example = classify(problem.groups.signature * problem.k + layout.nearest)
-        home = layout.nearest[example]
-        return cls(owner, problem.groups.signature[example], home, home)
+# Rules that the nearest centers break, from which on the interior method is faster. The simplex
+# method does better if it need not minimise cost, or has the prices of a similar problem.
+CROWDED, CROWDED_IF_COLD, CROWDED_ANYWHERE = 100, 30, 400
+POPULOUS = 0.2  # of the mean size. Smaller clusters count only "anywhere": most will just close.
+FEW_DISTANCES = 20_000  # under this, only the highest of those thresholds applies
+LONG = 60_000  # rows; from here on they are banded, at estimated prices
+SPARSE = 50  # rows for each center and signature; fewer gain nothing from bands
+MOST_SINGLE_DISTANCES = 50_000_000
 
 
 class GrowingLP:
-    """Each class stays at its home center, except for what its variables move elsewhere.
+    def __init__(self, problem: Problem, layout: Layout, cold_cost: bool = False) -> None:
+        """`cold_cost` announces that cost will be minimised, with no prices to start from."""
+        self.problem, self.layout, self.trips = problem, layout, Trips(problem, layout)
+        self.proof: tuple[float, Floats] | None = None  # a bound on the total, with its prices
+        self._aimed_at: float | None = None
+        self._simplex: Simplex | None = None
+        self._solution: Solution | None = None
+        self._cost_sums: Floats | None = None  # classes x centers; right for the allowed pairs
 
-    The objective is first the shortfall against the bounds, then the goal's total cost.
-    """
-
-    def __init__(self, problem: Problem, layout: Layout, classes: Classes | None = None) -> None:
-        self.problem, self.layout, self.starts_nearest = problem, layout, classes is None
-        classes = classes or Classes.by_nearest(problem, layout)
-        self.owner, self._signature, self._home = classes.owner, classes.signature, classes.home
-        self._size = np.bincount(self.owner).astype(float)
-        self._allowed = np.eye(problem.k, dtype=bool)[self._home]
-        self._move_class = self._move_center = np.empty(0, dtype=np.intp)
-        self._cost_sums: Floats | None = None
-        self._unit = 1.0
-        self._amounts = self._allowed * self._size[:, None]
-
-        self._rows = rows = FairnessRows(problem, layout.centers)
-        slack = -indicator(np.flatnonzero(rows.is_rule), rows.count)
-        self._slack_columns = problem.k + np.arange(slack.shape[1])
-        self._first_move = problem.k + slack.shape[1]
-        self._slack = np.zeros(slack.shape[1])
-        self._model = Model(presolve="off", simplex_strategy=PRIMAL_SIMPLEX)
-        self._model.add_rows(*rows.limits())
-        self._model.add_rows(-np.inf, self._size)
-        self._model.add_columns(np.zeros(problem.k), matrix=rows.sizes())
-        self._model.add_columns(np.ones(slack.shape[1]), matrix=slack)
-        if len(choosing := np.flatnonzero(classes.other != classes.home)):
-            self._add_moves(choosing, classes.other[choosing])
+        n, k, rules = problem.n, problem.k, problem.rules_at(layout.centers)
+        totals = problem.groups.totals(layout.nearest, k)
+        broken = (totals @ rules.weights > rules.limits + PEOPLE_TOLERANCE).sum(axis=1)
+        self.nearest_will_do = not broken.any()
+        busy = broken[totals.sum(axis=1) >= POPULOUS * n / k].sum() * (n * k >= FEW_DISTANCES)
+        self._by_interior = (
+            busy >= (CROWDED_IF_COLD if cold_cost else CROWDED) or broken.sum() >= CROWDED_ANYWHERE
+        )
+        is_sparse = n < SPARSE * totals.size and n * k <= MOST_SINGLE_DISTANCES
+        self._is_long = n >= LONG and not (is_sparse and self._by_interior)
 
     @cached_property
+    def classes(self) -> Classes:
+        return Classes.by_nearest(self.problem, self.layout)
+
+    @property
+    def starts_nearest(self) -> bool:
+        return self._aimed_at is None
+
+    @property
+    def needs_aim(self) -> bool:
+        """Whether estimated prices are worth their cost."""
+        is_hard = self._by_interior or (self._is_long and not self.nearest_will_do)
+        return is_hard and self.starts_nearest
+
+    @property
     def costs(self) -> Floats:
         """Centers x people."""
-        return self.problem.costs(self.layout)
+        return self.trips.costs
 
     @property
     def shortfall(self) -> float:
-        """People by which the last solution misses the bounds, summed."""
-        return float(self._slack.sum())
+        """People by which the last solution misses the rules, summed."""
+        return self._solved.shortfall
 
     @property
     def total_cost(self) -> float:
-        return float((self._amounts * self._mean_costs()).sum())
+        return float((self._solved.amounts * self._mean_costs()).sum())
 
     @property
-    def main_center(self) -> Ints:
-        """For each person, where most of their class went."""
-        return self._amounts.argmax(axis=1)[self.owner]
+    def main_centers(self) -> Ints:
+        """For each class, where most of it went."""
+        return self._solved.amounts.argmax(axis=1)
 
     @property
     def flow(self) -> Flow:
-        return Flow(self.owner, self._signature, self._amounts)
+        return Flow(self.classes.owner, self.classes.signature, self._solved.amounts)
 
-    def minimise_cost(self, unit: float) -> None:
-        """Hold the bounds from now on. Costs are in `unit`, to suit the solver's tolerances."""
-        self._model.set_column_bounds(self._slack_columns, 0, np.maximum(self._slack, 0))
-        self._model.set_costs(self._slack_columns, 0)
-        self._unit = unit
-        self._cost_sums = sum_by_class(self.owner, self.costs, len(self._size))
+    def aim(self, radius: float, prices: Floats | None = None) -> None:
+        """Start from the pairs that are best, or nearly so, at these prices or estimated ones."""
+        singly = self._by_interior and not self._is_long
+        if prices is not None and not singly:  # another problem's prices prove nothing
+            self.classes, _ = in_bands(self.trips, prices, radius)
+        else:
+            estimate = estimate_prices(self.trips, self._quotas, radius)
+            if singly:
+                self.classes, bound = one_by_one(self.trips, estimate, radius)
+            else:
+                self.classes, bound = in_bands(self.trips, estimate.prices, radius)
+            self.proof = bound, estimate.prices
+        self._aimed_at, self._simplex = radius, None
+
+    def minimise_cost(self, radius: float) -> None:
+        """Hold the rules from now on."""
+        if self._aimed_at is not None and self._aimed_at < radius:
+            self.proof = None
+            if self._by_interior and not self._is_long:
+                feasible = self.classes.allowed
+                self.aim(radius)
+                self.classes.allowed |= feasible
+        self._cost_sums = self.classes.cost_sums(self.trips)
 
     def solve(self) -> Floats:
         """Solve, and return the price of a person at each center (centers x signatures)."""
-        rows, model, k = self._rows, self._model, self.problem.k
-        classes = np.arange(len(self._size))
-        settled = np.zeros((k, self.problem.groups.signature_count))
-        np.add.at(settled, (self._home, self._signature), self._size)
-        model.set_row_bounds(np.arange(rows.count), *rows.limits(settled))
-        model.set_row_bounds(rows.count + classes, -np.inf, self._size)
-        moves = self._first_move + np.arange(len(self._move_class))
-        if self._cost_sums is not None and len(moves):
-            mean, source = self._mean_costs(), self._move_class
-            extra = mean[source, self._move_center] - mean[source, self._home[source]]
-            model.set_costs(moves, extra / self._unit)
-        model.solve_known_feasible()
-
-        values = model.values
-        self._slack = values[self._slack_columns]
-        self._amounts = np.zeros((len(classes), k))
-        self._amounts[self._move_class, self._move_center] = np.maximum(values[moves], 0)
-        self._amounts[classes, self._home] = np.maximum(self._size - self._amounts.sum(axis=1), 0)
-        # Any non-negative multipliers give valid bounds, whatever the solver's tolerance.
-        multipliers = np.maximum(-model.duals[: rows.count][rows.is_rule], 0)
-        multipliers = multipliers.reshape(k, -1) * self._unit
-        # Everyone bears an equal part of the size limits, so that prices alone add up to a bound.
-        credit = (multipliers * rows.rules.limits).sum() / self.problem.n
-        return multipliers @ rows.rules.weights.T - credit
+        unit = 1.0 if self._cost_sums is None else self.trips.unit
+        costs = None if self._cost_sums is None else self._mean_costs() / unit
+        solution = solve_interior(self._quotas, self.classes, costs) if self._by_interior else None
+        if solution is None:
+            self._by_interior = False
+            if self._simplex is None:
+                self._simplex = Simplex(self.problem, self.layout.centers, self.classes)
+                if costs is not None:
+                    self._simplex.solve(None)
+            solution = self._simplex.solve(costs)
+        self._solution = solution
+        return solution.prices * unit
 
     def offer(self, people: Ints, centers: Ints, gains: Floats) -> bool:
         """Let these people go to these centers, best gains first. False if nothing is new."""
-        party, example = classify(self.owner[people] * self.problem.k + centers)
-        source, target = self.owner[people[example]], centers[example]
-        size = np.bincount(party).astype(float)
-        whole = size == self._size[source]
-        worth = np.where(whole & self._allowed[source, target], 0, np.bincount(party, gains))
-        taken = np.argsort(-worth, kind="stable")[: max(OFFERS_PER_ROUND, self._rows.count // 2)]
-        taken = taken[worth[taken] > 0]
+        classes, amounts, k = self.classes, self._solved.amounts, self.problem.k
+        party, example = classify(classes.owner[people] * k + centers)
+        source, target, size = classes.owner[people[example]], centers[example], np.bincount(party)
+        whole = size == classes.size[source]
+        worth = np.where(whole & classes.allowed[source, target], 0, np.bincount(party, gains))
+        taken = self._worth_taking(worth, size, classes.signature[source] * k + target)
         if not len(taken):
             return False
-        split = taken[~whole[taken]]
-        before = len(self._size)
-        receiver = source.copy()
+        split, before = taken[~whole[taken]], len(classes)
+        parents, receiver = source[split], source.copy()
         receiver[split] = before + np.arange(len(split))
+        if self._cost_sums is not None:
+            place = np.full(len(source), -1)
+            place[taken] = np.arange(len(taken))
+            chosen = place[party] >= 0
+            sums = self._sum_costs(people[chosen], place[party[chosen]], len(taken))
+            np.subtract.at(self._cost_sums, parents, sums[place[split]])
+            self._cost_sums = np.vstack([self._cost_sums, np.empty((len(split), k))])
+            self._cost_sums[receiver[taken]] = sums
         leaving = receiver[party] >= before
-        self._split(source[split], size[split], people[leaving], receiver[party[leaving]])
-
-        wanted: Bools = np.zeros_like(self._allowed)
-        wanted[receiver[taken], target[taken]] = True
+        homes = amounts[parents].argmax(axis=1)
+        classes.split(parents, homes, people[leaving], receiver[party[leaving]])
+        classes.allowed[receiver[taken], target[taken]] = True
         # A new class may go wherever its parent went, so the last solution stays feasible.
-        wanted[before:] |= self._amounts[source[split]] > USED
-        self._add_moves(*np.nonzero(wanted & ~self._allowed))
+        classes.allowed[before:] |= amounts[parents] > USED
         return True
 
-    def _split(self, parents: Ints, sizes: Floats, people: Ints, new_owner: Ints) -> None:
-        before = len(self._size)
-        home = self._amounts[parents].argmax(axis=1)
-        self.owner[people] = new_owner
-        np.subtract.at(self._size, parents, sizes)
-        self._size = np.concatenate([self._size, sizes])
-        self._signature = np.concatenate([self._signature, self._signature[parents]])
-        self._home = np.concatenate([self._home, home])
-        self._allowed = np.vstack([self._allowed, np.eye(self.problem.k, dtype=bool)[home]])
-        if self._cost_sums is not None:
-            costs = self.costs.take(people, axis=1)
-            sums = sum_by_class(new_owner - before, costs, len(parents))
-            np.subtract.at(self._cost_sums, parents, sums)
-            self._cost_sums = np.vstack([self._cost_sums, sums])
-        self._model.add_rows(-np.inf, sizes)
+    @cached_property
+    def _quotas(self) -> Quotas:
+        return Quotas(self.problem, self.layout.centers)
 
-    def _add_moves(self, classes: Ints, centers: Ints) -> None:
-        signatures, rows = self._signature[classes], self._rows
-        shift = rows.people(signatures, centers) - rows.people(signatures, self._home[classes])
-        matrix = sparse.vstack([shift, indicator(classes, len(self._size))], "csc")
-        self._model.add_columns(np.zeros(len(classes)), matrix=matrix)
-        self._allowed[classes, centers] = True
-        self._move_class = np.concatenate([self._move_class, classes])
-        self._move_center = np.concatenate([self._move_center, centers])
+    @property
+    def _solved(self) -> Solution:
+        assert self._solution is not None
+        return self._solution
+
+    def _worth_taking(self, worth: Floats, size: Ints, cell: Ints) -> Ints:
+        taken = np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]
+        most = max(OFFERS_PER_ROUND, self.problem.k * (len(self.problem.rules.group) + 1) // 2)
+        if not self._by_interior:
+            return taken[:most]
+        if self._cost_sums is None:
+            # Prices for shortfall tie whole crowds, of which a center needs only some.
+            ahead = pd.Series(size[taken]).groupby(cell[taken]).cumsum().to_numpy() - size[taken]
+            taken = taken[ahead < 50 + 4 * self.shortfall]
+        # More pairs cost the interior method little and more rounds much; the last 1% is noise.
+        gained = np.cumsum(worth[taken])
+        return taken[: max(most, np.count_nonzero(gained < 0.99 * gained.max(initial=0)))]
+
+    def _sum_costs(self, people: Ints, owners: Ints, count: int) -> Floats:
+        sums = np.zeros((count, self.problem.k))
+        for part in chunks(len(people), 1):
+            sums += sum_by_class(owners[part], self.trips.block(people[part])[1], count)
+        return sums
 
     def _mean_costs(self) -> Floats:
         assert self._cost_sums is not None
-        return self._cost_sums / np.maximum(self._size, 1)[:, None]
+        return self._cost_sums / np.maximum(self.classes.size, 1)[:, None]

@@ -1,0 +1,76 @@
+"""People who are treated alike, and the centers that they may use so far."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from kfc_core.model.arrays import Bools, Floats, Ints, classify
+from kfc_core.model.layout import Layout
+from kfc_core.model.problem import Problem
+from kfc_core.solve.assign.trips import Trips
+
+
+@dataclass(eq=False)
+class Classes:
+    """A class has one signature, and all its people reach every center that it is allowed."""
+
+    owner: Ints  # each person's class
+    signature: Ints  # of each class
+    size: Floats
+    home: Ints  # where it is until the LP moves it
+    allowed: Bools  # classes x centers
+
+    @classmethod
+    def at_home(cls, owner: Ints, signature: Ints, home: Ints, k: int) -> Self:
+        size = np.bincount(owner, minlength=len(home)).astype(float)
+        return cls(owner, signature, size, home, np.eye(k, dtype=bool)[home])
+
+    @classmethod
+    def by_nearest(cls, problem: Problem, layout: Layout) -> Self:
+        signature, k = problem.groups.signature, problem.k
+        owner, example = classify(signature * k + layout.nearest)
+        return cls.at_home(owner, signature[example], layout.nearest[example], k)
+
+    def __len__(self) -> int:
+        return len(self.size)
+
+    def totals(self, signatures: int, counted: Bools | bool = True) -> Floats:
+        """Signatures x centers: the rows of these classes, all at home."""
+        k = self.allowed.shape[1]
+        cells = self.signature * k + self.home
+        totals = np.bincount(cells, self.size * counted, signatures * k)
+        return totals.astype(float).reshape(signatures, k)
+
+    def cost_sums(self, trips: Trips) -> Floats:
+        """Classes x centers: what all of a class would cost there; 0 where it is not allowed."""
+        sums, left = np.zeros(self.allowed.shape), self.allowed.copy()
+        everyone, centers, rows = np.arange(len(self)), self.home, None
+        while True:
+            owner = self.owner if rows is None else self.owner[rows]
+            costs = trips.cost_at(centers[owner], rows)
+            sums[everyone, centers] += np.bincount(owner, costs, len(self))
+            left[everyone, centers] = False
+            centers, has_more = left.argmax(axis=1), np.asarray(left.any(axis=1))
+            if not has_more.any():
+                return sums
+            rows = np.flatnonzero(has_more[self.owner]) if rows is None else rows[has_more[owner]]
+
+    def split(self, parents: Ints, homes: Ints, people: Ints, new_owner: Ints) -> None:
+        """Add a class for each parent, and move these people into them."""
+        sizes = np.bincount(new_owner - len(self), minlength=len(parents)).astype(float)
+        self.owner[people] = new_owner
+        np.subtract.at(self.size, parents, sizes)
+        self.size = np.concatenate([self.size, sizes])
+        self.signature = np.concatenate([self.signature, self.signature[parents]])
+        self.home = np.concatenate([self.home, homes])
+        self.allowed = np.vstack([self.allowed, np.eye(self.allowed.shape[1], dtype=bool)[homes]])
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Of the LP on the pairs allowed so far."""
+
+    amounts: Floats  # classes x centers
+    shortfall: float  # people by which it misses the rules, summed
+    prices: Floats  # centers x signatures

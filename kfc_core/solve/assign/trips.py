@@ -1,0 +1,66 @@
+"""The distances and costs of one layout, read in blocks of rows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kfc_core.model.arrays import Floats, Ints, columns, rule_out
+from kfc_core.model.layout import Layout
+from kfc_core.model.problem import Problem
+
+OUT_OF_REACH = 1e299  # `priced` is above this beyond the radius
+
+
+@dataclass(frozen=True, eq=False)
+class Trips:
+    problem: Problem
+    layout: Layout
+
+    @cached_property
+    def costs(self) -> Floats:
+        """Centers x people. Nothing else here needs it on a table too large to hold."""
+        return self.problem.costs(self.layout)
+
+    @cached_property
+    def least_total(self) -> float:
+        """The total cost with no rule at all."""
+        if self._follow_distance:
+            return float(self.problem.goal.costs(self.layout.nearest_distance).sum())
+        return float(self.costs.min(axis=0).sum())
+
+    @cached_property
+    def unit(self) -> float:
+        """A row's typical cost. Solvers' tolerances suit numbers near 1."""
+        n = self.problem.n
+        some = self.block(slice(0, n, 1 + n // 1000))[1]
+        return max(self.least_total / n, float(some.mean()) / 100) or 1.0
+
+    def block(self, rows: slice | Ints) -> tuple[Floats, Floats]:
+        """Distances and costs, both centers x these rows. Not to be written to."""
+        distances = self.layout.block(rows)
+        if self._follow_distance:
+            return distances, self.problem.goal.costs(distances)
+        return distances, columns(self.costs, rows)
+
+    def priced(self, rows: slice | Ints, prices: Floats, radius: float) -> Floats:
+        """Centers x these rows: cost plus price, and huge beyond the radius."""
+        distances, costs = self.block(rows)
+        priced = prices.take(self.problem.groups.signature[rows], axis=1)
+        priced += costs
+        if distances.max(initial=0) > radius:
+            rule_out(priced, distances > radius)
+        return priced
+
+    def cost_at(self, centers: Ints, rows: Ints | None = None) -> Floats:
+        """Of everyone, or of these rows, at the center named for each."""
+        if self._follow_distance:
+            return self.problem.goal.costs(self.layout.distance_to(centers, rows))
+        return self.costs[centers, np.arange(len(centers)) if rows is None else rows]
+
+    @cached_property
+    def _follow_distance(self) -> bool:
+        """Whether a trip's cost depends on nothing but its length."""
+        problem = self.problem
+        is_plain = not (problem.groups.are_areas or problem.goal.counts_changes)
+        return is_plain and self.layout.space.is_metric
