@@ -76,7 +76,7 @@ class Placement:
 def explain_person(result: Result, person: int) -> Placement:
     problem, rules = result.problem, result.problem.rules
     nearest, assigned = int(result.layout.nearest[person]), int(result.labels[person])
-    reach = result.layout.distances[:, person] <= max(result.lp_radius, result.radius)
+    reach = result.layout.block(np.array([person]))[:, 0] <= max(result.lp_radius, result.radius)
     own = rules.weights[problem.groups.signature[person]]
     excess = rules.sign * (result.counts[:, rules.group] - np.outer(result.sizes, rules.share))
     # A bound binds if this one person joining the nearest, or leaving their own, would break it.

@@ -191,7 +191,8 @@ class FairClustering(ClusterMixin, BaseEstimator):
         try:
             table = None if data.travel is None else inputs.travel_table(data.travel)
             if data.X is not None or table is None:
-                points = validate_data(self, data.X, ensure_all_finite=False, **inputs.ARRAY_RULES)
+                rules = inputs.ARRAY_RULES | {"copy": not inputs.is_too_long_to_copy(data.X)}
+                points = validate_data(self, data.X, ensure_all_finite=False, **rules)
                 if data.facilities is not None:
                     sites = inputs.site_points(data.facilities, data.X)
         except ValueError as error:

@@ -13,7 +13,7 @@ from sklearn.utils import check_array, check_random_state
 from kfc_core.errors import InputError, check_whole
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.groups import Groups
-from kfc_core.model.options import MAX_SEED
+from kfc_core.model.options import MAX_HELD_ROWS, MAX_SEED
 from kfc_core.notices import counted, quoted
 
 ARRAY_RULES: dict[str, Any] = {"dtype": np.float64, "order": "C", "copy": True}
@@ -25,6 +25,11 @@ def seed_of(random_state: Any) -> int:
     check_whole("random_state", random_state, 0, MAX_SEED)
     assert isinstance(random_state, Integral)
     return int(random_state)
+
+
+def is_too_long_to_copy(X: Any) -> bool:
+    """A copy shields `result_` from later changes to X, but doubles the memory."""
+    return isinstance(X, np.ndarray) and X.ndim == 2 and len(X) > MAX_HELD_ROWS
 
 
 def site_points(facilities: Any, X: Any) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from kfc_core.errors import InputError
-from kfc_core.model.arrays import Bools, Floats, Ints, Numbers, classify
+from kfc_core.model.arrays import Bools, Floats, Ints, Numbers, chunks, classify
 from kfc_core.model.limits import MAX_PEOPLE
 from kfc_core.model.options import MAX_GROUPS, MAX_GROUPS_PER_COLUMN
 
@@ -200,8 +200,10 @@ class Groups:
 
     def totals(self, labels: Ints, k: int) -> Ints:
         """Clusters x signatures: rows."""
-        cells = labels * self.signature_count + self.signature
-        return np.bincount(cells, minlength=k * self.signature_count).reshape(k, -1)
+        width, totals = self.signature_count, np.zeros(k * self.signature_count, np.intp)
+        for part in chunks(len(labels), 1):
+            totals += np.bincount(labels[part] * width + self.signature[part], minlength=k * width)
+        return totals.reshape(k, -1)
 
     def cluster_sizes(self, labels: Ints, k: int) -> Numbers:
         """People; whole numbers unless rows are areas."""

@@ -6,8 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from kfc_core.model.arrays import Floats, Ints, columns, first_true
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Floats, Ints, first_true
 from kfc_core.model.blocks import fill_in_blocks
+from kfc_core.model.options import MAX_HELD_DISTANCES
 from kfc_core.model.space import Space
 
 HELD_DISTANCES = 2**24  # 128 MB
@@ -25,9 +27,10 @@ class Layout:
         return cls(space.with_facilities(positions), np.arange(len(positions)), free=True)
 
     @classmethod
-    def with_distances(cls, space: Space, centers: Ints, distances: Floats) -> Self:
+    def knowing(cls, space: Space, centers: Ints, **known: Floats) -> Self:
+        """With `distances` or `nearest_distance` already computed."""
         layout = cls(space, centers)
-        vars(layout)["distances"] = distances
+        vars(layout).update(known)
         return layout
 
     @property
@@ -47,6 +50,11 @@ class Layout:
     @cached_property
     def distances(self) -> Floats:
         """Centers x people; infinite where a trip is forbidden. `block` needs no such matrix."""
+        if (n := len(self.space.points)) * len(self.centers) > MAX_HELD_DISTANCES:
+            raise InputError(
+                f"{n:,} rows times k = {len(self.centers)} is over the limit of "
+                f"{MAX_HELD_DISTANCES:,} distances held at once. Lower k or sample the rows."
+            )
         return self.space.between(self._sites, self.space.people)
 
     @property
@@ -58,12 +66,16 @@ class Layout:
     def block(self, rows: slice | Ints, clusters: slice | Ints = ALL) -> Floats:
         """Some columns of `distances`, perhaps of only some centers. Not to be written to."""
         if self.is_held:
-            return columns(self.distances[clusters], rows)
+            if isinstance(rows, slice):
+                return self.distances[clusters, rows]
+            if isinstance(clusters, slice) or len(clusters) == len(self.centers):
+                return self.distances.take(rows, axis=1)[clusters]
+            return self.distances[clusters[:, None], rows]
         people = self.space.people
         some = people[rows] if isinstance(rows, slice) else people.take(rows, axis=0)
         return self.space.between(self._sites[clusters], some)
 
-    @property
+    @cached_property
     def nearest_distance(self) -> Floats:
         return self._nearest[1]
 

@@ -8,11 +8,14 @@ METRICS = ("euclidean", "manhattan", "haversine")
 SCALES = ("rank", "standard", "minmax", "none", "percentile")
 DEFAULT_DELTA = 0.2
 
-MAX_ROWS = 3_000_000
+MAX_ROWS = 20_000_000
 MAX_CLUSTERS = 200
 MAX_GROUPS = 400
 MAX_GROUPS_PER_COLUMN = 200
-MAX_DISTANCES = 200_000_000  # rows x k: 1.6 GB
+MAX_DISTANCES = 1_000_000_000  # rows x k, computed in blocks
+MAX_HELD_ROWS = 3_000_000  # for whatever needs all distances at once
+MAX_HELD_DISTANCES = 200_000_000  # likewise: 1.6 GB
+MAX_CROSSED_CELLS = 4_000  # k x bounded groups outside the largest attribute, where many bind
 MAX_SIGNATURE_CELLS = 250_000  # signatures x k
 MAX_AREA_CELLS = 2_000_000  # weighted rows x k
 MAX_ZONED_ROWS = 20_000  # where zones must be in one piece

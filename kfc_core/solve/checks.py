@@ -6,7 +6,7 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.method import Method
-from kfc_core.model.options import MAX_ZONED_ROWS
+from kfc_core.model.options import MAX_HELD_DISTANCES, MAX_HELD_ROWS, MAX_ZONED_ROWS
 from kfc_core.model.problem import Problem
 from kfc_core.notices import FixableError, Remedy, counted, listing, people_text
 
@@ -14,6 +14,7 @@ from kfc_core.notices import FixableError, Remedy, counted, listing, people_text
 def check_rules(problem: Problem, method: Method) -> None:
     _check_today(problem)
     _check_kept(problem)
+    _check_length(problem, method)
     if problem.limits.neighbors is not None and problem.n > MAX_ZONED_ROWS:
         raise FixableError(
             f"Zones in one piece (neighbors, --contiguous) are drawn for up to {MAX_ZONED_ROWS:,} "
@@ -37,6 +38,24 @@ def check_rules(problem: Problem, method: Method) -> None:
 def size_remedy(name: str, value: int) -> Remedy:
     label = {"min_size": "Lower the smallest size to", "max_size": "Raise the largest size to"}
     return Remedy(f"{label[name]} {value:,}", {name: value}, f"--{name.replace('_', '-')} {value}")
+
+
+def _check_length(problem: Problem, method: Method) -> None:
+    """Only the plain radius goal works wholly in blocks of rows."""
+    n, k, limits = problem.n, problem.k, problem.limits
+    needs = {
+        f"The goal {problem.goal.name!r}": not problem.goal.minimax,
+        "A search for centers (init)": method.searches or method.init_is("blind"),
+        "Exact rounding": method.rounding == "exact",
+        "A limit on sizes or seats": limits.on_sizes,
+        "A travel table or a longest detour": not problem.space.is_metric or limits.max_detour,
+    }
+    if (n > MAX_HELD_ROWS or n * k > MAX_HELD_DISTANCES) and any(needs.values()):
+        raise InputError(
+            f"{next(what for what, used in needs.items() if used)} takes up to {MAX_HELD_ROWS:,} "
+            f"rows, and rows times k up to {MAX_HELD_DISTANCES:,}, but there are {n:,} rows and k "
+            f"is {k}. Do without it, lower k or sample the rows."
+        )
 
 
 def _check_today(problem: Problem) -> None:

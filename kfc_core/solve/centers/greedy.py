@@ -7,7 +7,8 @@ import numpy as np
 from kfc_core import progress
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.layout import Layout
+from kfc_core.model.blocks import in_blocks
+from kfc_core.model.layout import HELD_DISTANCES, Layout
 from kfc_core.model.problem import ANY_DISTANCE
 from kfc_core.model.space import Space
 
@@ -31,8 +32,9 @@ def greedy_centers(space: Space, k: int, first: int, keep: tuple[int, ...] = ())
     The paper's Algorithm 1 walks the facilities instead, but its proof needs this version.
     Centers to `keep` come first.
     """
-    distances = np.empty((k, len(space.points)))
-    gap = np.full(len(space.points), np.inf)
+    n = len(space.points)
+    distances = np.empty((k, n)) if k * n <= HELD_DISTANCES else None
+    gap = np.full(n, np.inf)
     clients, centers = [first], np.empty(k, dtype=np.intp)
     for step in range(k):
         progress.report("Choosing centers")
@@ -41,10 +43,25 @@ def greedy_centers(space: Space, k: int, first: int, keep: tuple[int, ...] = ())
             clients[-1] = keep[step] if space.facilities is None else clients[-1]
         else:
             centers[step] = _next_center(space, clients[-1], centers[:step], gap)
-        distances[step] = space.between(space.sites[centers[step]], space.people)[0]
-        np.minimum(gap, distances[step], out=gap)
-        clients.append(int(gap.argmax()))
-    return Greedy(Layout.with_distances(space, centers, distances), np.array(clients))
+        clients.append(
+            _open(space, centers[step], gap, None if distances is None else distances[step])
+        )
+    held = {} if distances is None else {"distances": distances}
+    return Greedy(Layout.knowing(space, centers, nearest_distance=gap, **held), np.array(clients))
+
+
+def _open(space: Space, center: int, gap: Floats, kept: Floats | None) -> int:
+    """Shorten everyone's gap to a center, and return who is then farthest."""
+    site, people = space.sites[center], space.people
+
+    def shorten(rows: slice) -> int:
+        distances = space.between(site, people[rows])[0]
+        if kept is not None:
+            kept[rows] = distances
+        return rows.start + int(np.minimum(gap[rows], distances, out=gap[rows]).argmax())
+
+    farthest = np.array(list(in_blocks(shorten, len(gap), 4)))
+    return int(farthest[gap[farthest].argmax()])
 
 
 def _next_center(space: Space, client: int, opened: Ints, gap: Floats) -> int:

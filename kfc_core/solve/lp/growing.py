@@ -20,17 +20,13 @@ from kfc_core.solve.assign.flow import Flow, sum_by_class
 from kfc_core.solve.assign.scaling import estimate_prices
 from kfc_core.solve.assign.trips import Trips
 from kfc_core.solve.assign.warm import in_bands, one_by_one
+from kfc_core.solve.lp.choice import suits_interior
 from kfc_core.solve.lp.interior import solve_interior
 from kfc_core.solve.lp.quotas import Quotas
 from kfc_core.solve.lp.simplex import Simplex
 
 OFFERS_PER_ROUND = 500
 USED = 1e-9
-# Rules that the nearest centers break, from which on the interior method is faster. The simplex
-# method does better if it need not minimise cost, or has the prices of a similar problem.
-CROWDED, CROWDED_IF_COLD, CROWDED_ANYWHERE = 100, 30, 400
-POPULOUS = 0.2  # of the mean size. Smaller clusters count only "anywhere": most will just close.
-FEW_DISTANCES = 20_000  # under this, only the highest of those thresholds applies
 LONG = 60_000  # rows; from here on they are banded, at estimated prices
 SPARSE = 50  # rows for each center and signature; fewer gain nothing from bands
 MOST_SINGLE_DISTANCES = 50_000_000
@@ -50,10 +46,7 @@ class GrowingLP:
         totals = problem.groups.totals(layout.nearest, k)
         broken = (totals @ rules.weights > rules.limits + PEOPLE_TOLERANCE).sum(axis=1)
         self.nearest_will_do = not broken.any()
-        busy = broken[totals.sum(axis=1) >= POPULOUS * n / k].sum() * (n * k >= FEW_DISTANCES)
-        self._by_interior = (
-            busy >= (CROWDED_IF_COLD if cold_cost else CROWDED) or broken.sum() >= CROWDED_ANYWHERE
-        )
+        self._by_interior = suits_interior(problem, broken, totals.sum(axis=1), cold_cost)
         is_sparse = n < SPARSE * totals.size and n * k <= MOST_SINGLE_DISTANCES
         self._is_long = n >= LONG and not (is_sparse and self._by_interior)
 

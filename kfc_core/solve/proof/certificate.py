@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from kfc_core.model.arrays import Floats, Ints, chunks
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.blocks import in_blocks
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import UNPROVEN, Certificate
 from kfc_core.solve.centers.greedy import Greedy
 from kfc_core.solve.lp.growing import GrowingLP
-from kfc_core.solve.radius.opening import opening_radii
+from kfc_core.solve.radius.opening import opening_at_most, opening_radii
 from kfc_core.solve.radius.search import smallest_radius
 
 FEW_SITES = 60
+SAMPLED_SITES = 2000
 WITNESSES = 2
 WITNESS_CANDIDATES = 24
 WITNESS_WORK = 1_000_000  # distances for one witness, beyond its first two candidates
@@ -25,20 +27,20 @@ def spread_bound(greedy: Greedy) -> Certificate:
     """Two of any k + 1 people share a center, which must reach both."""
     space, k = greedy.layout.space, len(greedy.layout.centers)
     clients = space.people[greedy.clients]
-    shared = np.inf
-    for part in chunks(len(space.sites), k):
-        if space.facilities is None:
-            rows = [
-                *greedy.layout.distances[:, part],
-                *space.between(clients[k], space.sites[part]),
-            ]
-        else:
-            rows = list(space.between(clients, space.sites[part]))
-        first, second = rows[0], np.full(len(rows[0]), np.inf)
-        for row in rows[1:]:
-            first, second = np.minimum(first, row), np.minimum(second, np.maximum(first, row))
-        shared = min(shared, float(second.min()))
-    alone = float(space.between(clients[k], space.sites).min())
+    sample = space.between(clients, space.sites[:: 1 + len(space.sites) // SAMPLED_SITES])
+    shared = float(np.partition(sample, 1, axis=0)[1].min())
+    if len(space.sites) >= SAMPLED_SITES:
+        # Only two people within twice that bound can lower it.
+        close = space.between(clients, clients) <= 2 * shared * (1 + 1e-9)
+        rivals = clients[(close.sum(axis=1) > 1) | (not space.is_metric)]
+
+        def second_nearest(part: slice) -> float:
+            distances = space.between(rivals, space.sites[part])
+            between_two = (distances < shared).sum(axis=0, dtype=np.uint8) > 1
+            return float(np.partition(distances[:, between_two], 1, axis=0)[1].min(initial=shared))
+
+        shared = min(in_blocks(second_nearest, len(space.sites), len(rivals)))
+    alone = 0.0 if space.facilities is None else float(space.between(clients[k], space.sites).min())
     return best_of(
         Certificate(shared, f"two of {k + 1} far-apart people must share one of the {k} centers"),
         Certificate(alone, "one person is that far from every candidate site"),
@@ -74,7 +76,7 @@ def witness_bound(problem: Problem, layout: Layout, lp_radius: float, known: flo
     bound = 0.0
     if lp_radius > known and problem.space.is_metric:
         # A center that cannot open until late stands among people who are hard to mix.
-        opening = opening_radii(problem, layout.distances)
+        opening = opening_at_most(problem, layout)
         for center in np.argsort(-opening, kind="stable")[:WITNESSES]:
             if opening[center] > max(known, bound) / 2:
                 for person in _extremes(layout, center):
@@ -84,8 +86,9 @@ def witness_bound(problem: Problem, layout: Layout, lp_radius: float, known: flo
 
 def _extremes(layout: Layout, center: int) -> Ints:
     """The people nearest to this center, and farthest from it among those it serves."""
-    own = np.where(layout.nearest == center, layout.distances[center], -1)
-    return np.unique([layout.distances[center].argmin(), own.argmax()])
+    distances = layout.block(slice(None), np.array([center]))[0]
+    own = np.flatnonzero(layout.nearest == center)
+    return np.unique([distances.argmin(), own[distances[own].argmax()] if len(own) else 0])
 
 
 def _needs(problem: Problem, person: int, ceiling: float, known: float) -> float:

@@ -5,11 +5,13 @@ from scipy import sparse
 
 from kfc_core.errors import SolverError
 from kfc_core.model.arrays import Floats, Ints, chunks
-from kfc_core.solve.assign.flow import Flow, sum_by_class
+from kfc_core.solve.assign.flow import Flow
+from kfc_core.solve.assign.trips import Trips
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model, failure_message
 
 WHOLE = 1e-6
+WHOLE_SIZE = 1e-3  # a size at its limit is a sum of many amounts, each with the solver's error
 
 
 def round_randomly(flow: Flow, rng: np.random.Generator) -> Ints:
@@ -20,37 +22,51 @@ def round_randomly(flow: Flow, rng: np.random.Generator) -> Ints:
     return np.concatenate([(steps[flow.owner[p]] <= draws[p, None]).sum(axis=1) for p in parts])
 
 
-def round_iteratively(flow: Flow, members: Ints, costs: Floats, hold_sizes: bool = False) -> Ints:
+def round_iteratively(
+    flow: Flow, members: Ints, costs: Floats | Trips, hold_sizes: bool = False
+) -> Ints:
     """Bera et al.'s rounding: misses a bound by at most 4Δ+3 people, and under 2 when Δ is 1.
 
-    `members` holds the Δ groups of each signature. With Δ = 1 the first solve is a min-cost flow
+    `members` holds the Δ groups of each signature, and `costs` is centers x people.
+    With Δ = 1 the first solve is a min-cost flow
     and already whole. With `hold_sizes`, each size ends at its floor or ceiling, so whole-number
     limits on it hold; only the rules on groups are ever dropped.
     """
-    whole = np.floor(flow.amounts + WHOLE)
-    rest = flow.amounts - whole
-    labels = flow.amounts.argmax(axis=1)[flow.owner]
-    shared = np.flatnonzero(((flow.amounts > WHOLE).sum(axis=1) > 1)[flow.owner])
-    if not len(shared):
+    labels, used = flow.main_center, flow.amounts > WHOLE
+    is_split = used.sum(axis=1) > 1
+    if not is_split.any():
         return labels
-    owner, near = flow.owner[shared], costs.take(shared, axis=1)
-    classes, centers = np.nonzero(rest > WHOLE)
-    sizes = np.bincount(flow.owner, minlength=len(whole))
-    if len(classes):
-        cost = sum_by_class(owner, near, len(whole))[classes, centers] / sizes[classes]
-        whole[classes, centers] += _round_fractions(
-            rest[classes, centers],
-            cost,
-            classes,
-            centers,
-            members[flow.signature[classes]],
+    # From here on only split classes count. Each has a run of `people` and a run of pairs.
+    people = np.flatnonzero(is_split[flow.owner])
+    owner = (np.cumsum(is_split) - 1).astype(np.min_scalar_type(is_split.sum()))[flow.owner[people]]
+    people, sizes = people[np.argsort(owner, kind="stable")], np.bincount(owner)
+    classes, centers = np.nonzero(used[is_split])
+    amounts, first_person = flow.amounts[is_split][classes, centers], np.cumsum(sizes) - sizes
+    first_trip = np.cumsum(sizes[classes]) - sizes[classes]
+    who = np.repeat(first_person[classes] - first_trip, sizes[classes])
+    who, where = people[who + np.arange(len(who))], np.repeat(centers, sizes[classes])
+    trips = costs.cost_at(where, who) if isinstance(costs, Trips) else costs[where, who]
+
+    whole = np.floor(amounts + WHOLE)
+    if (open_ := amounts - whole > WHOLE).any():
+        whole[open_] += _round_fractions(
+            (amounts - whole)[open_],
+            (np.add.reduceat(trips, first_trip) / sizes[classes])[open_],
+            classes[open_],
+            centers[open_],
+            members[flow.signature[is_split][classes[open_]]],
             hold_sizes,
         )
-    if not np.array_equal(whole.sum(axis=1), sizes):
+    if not np.array_equal(np.bincount(classes, whole), sizes):
         raise SolverError(failure_message("numerical trouble in rounding"))
-    order = np.argsort(owner, kind="stable")
-    for people in np.split(order, np.flatnonzero(np.diff(owner[order])) + 1):
-        labels[shared[people]] = _place(near[:, people], whole[owner[people[0]]].astype(int))
+    alone = (sizes[classes] == 1) & (whole == 1)
+    labels[people[first_person[classes[alone]]]] = centers[alone]
+    first_pair = np.searchsorted(classes, np.arange(len(sizes) + 1))
+    for crowd in np.flatnonzero(sizes > 1):
+        pairs, size = slice(*first_pair[crowd : crowd + 2]), sizes[crowd]
+        near = trips[first_trip[pairs.start] :][: size * len(whole[pairs])].reshape(-1, size)
+        own = people[first_person[crowd] :][:size]
+        labels[own] = centers[pairs][_place(near, whole[pairs].astype(int))]
     return labels
 
 
@@ -67,10 +83,11 @@ def _round_fractions(
     model, columns = Model(solver="simplex"), np.arange(len(fractions))
     model.add_columns(cost / (cost.max() or 1), upper=1)
     level, due = counts @ fractions, np.rint(placed @ fractions)
-    model.add_rows(np.floor(level + WHOLE), np.ceil(level - WHOLE), counts)
-    model.add_rows(due, due, placed)
     kept = np.ones(counts.shape[0], dtype=bool)  # and may yet be dropped
     kept[: cells[0].shape[0]] = not hold_sizes
+    noise = np.where(kept, WHOLE, WHOLE_SIZE)
+    model.add_rows(np.floor(level + noise), np.ceil(level - noise), counts)
+    model.add_rows(due, due, placed)
     while True:
         model.solve_known_feasible()
         values = model.values

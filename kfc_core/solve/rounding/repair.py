@@ -1,16 +1,20 @@
 """Local search that moves single people, within a radius, to remove what rounding left."""
 
 import numpy as np
+import pandas as pd
 
 from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.blocks import in_blocks
 from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
+from kfc_core.solve.assign.trips import Trips
 
 WORK_PER_STEP = 500_000  # larger tables of moves get proportionally fewer steps
 POLISH_STEPS = 200
 POOL = 50_000  # in a large table, about this many people are considered for a move
+FEW = 200
 
 
 def repair(
@@ -57,13 +61,27 @@ def repair(
     return labels
 
 
-def _movable(distances: Floats, radius: float) -> Ints:
-    """An even sample, and everyone who reaches a center that few can reach."""
-    n = distances.shape[1]
-    picked = np.arange(n) % max(1, n // POOL) == 0
-    for reach in distances <= radius:
-        if np.count_nonzero(reach) < POOL:
-            picked |= reach
+def _movable(problem: Problem, layout: Layout, labels: Ints, radius: float) -> Ints:
+    """An even sample; and of each signature, some who reach, or are at, a center that few do."""
+    n, signature = problem.n, problem.groups.signature
+    picked = np.zeros(n, dtype=bool)
+    sample = slice(0, n, max(1, n // POOL))
+    picked[sample] = True
+    if sample.step == 1:
+        return np.arange(n)
+    remote = np.flatnonzero((layout.block(sample) <= radius).sum(axis=1) < FEW)
+    small = np.bincount(labels[sample], minlength=problem.k) < FEW
+
+    def reaching(rows: slice) -> tuple[Ints, Ints]:
+        centers, people = np.nonzero(layout.block(rows, remote) <= radius)
+        return people + rows.start, centers
+
+    members = np.flatnonzero(small[labels])
+    found = [(members, labels[members] + problem.k)]
+    found += in_blocks(reaching, n, len(remote)) if len(remote) else []
+    people, centers = map(np.concatenate, zip(*found, strict=True))
+    cells = pd.Series(centers * problem.groups.signature_count + signature[people])
+    picked[people[cells.groupby(cells).cumcount().to_numpy() < FEW]] = True
     return np.flatnonzero(picked)
 
 
@@ -83,12 +101,12 @@ class _State:
     def __init__(self, problem: Problem, layout: Layout, labels: Ints, radius: float) -> None:
         k, signatures = problem.k, problem.groups.signature_count
         self.totals = problem.groups.totals(labels, k).astype(float)
-        costs, rules = problem.costs(layout), problem.rules_at(layout.centers)
-        current = costs[labels, np.arange(len(labels))]
-        self.total = float(current.sum())
-        self.pool = pool = _movable(layout.distances, radius)
-        within, current = layout.distances.take(pool, axis=1) <= radius, current[pool]
-        self.costs, self.labels = np.where(within, costs.take(pool, axis=1), np.inf), labels[pool]
+        trips, rules = Trips(problem, layout), problem.rules_at(layout.centers)
+        self.total = float(trips.cost_at(labels).sum())
+        self.pool = pool = _movable(problem, layout, labels, radius)
+        distances, costs = trips.block(pool)
+        self.costs, self.labels = np.where(distances <= radius, costs, np.inf), labels[pool]
+        current = costs[self.labels, np.arange(len(pool))]
         self.signature, self.weights = problem.groups.signature[pool], rules.weights
         self.limits, self.shares = rules.limits, len(problem.rules.group)
         self.cell = (self.signature * k + self.labels).astype(np.int32)

@@ -7,6 +7,7 @@ from kfc_core.model.arrays import Ints
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.solve.assign.fractional import Fractional
+from kfc_core.solve.assign.trips import Trips
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.rounding.areas import round_areas
 from kfc_core.solve.rounding.exact import FIRST_PATIENCE, ExactSearch, round_exactly
@@ -29,7 +30,7 @@ def round_to_whole(problem: Problem, fractional: Fractional, method: Method) -> 
         return round_areas(problem, fractional, method)
     if method.rounding == "random":
         return Rounded(round_randomly(flow, np.random.default_rng([method.seed, 1])))
-    costs = problem.costs(layout)
+    costs = Trips(problem, layout)
     labels = round_iteratively(flow, problem.groups.members, costs, problem.limits.on_sizes)
     if method.rounding == "iterative":
         return Rounded(labels)

@@ -11,7 +11,7 @@ from kfc_core.estimators.base import Data
 from kfc_core.model import blocks, layout
 from kfc_core.model.layout import Layout
 from kfc_core.solve.assign.fractional import assign
-from kfc_core.solve.lp import growing
+from kfc_core.solve.lp import choice, growing
 from kfc_core.solve.radius import bargains, opening
 
 N, K = 150, 6
@@ -71,7 +71,7 @@ def least_total(problem, counts, people, allowed, costs):
 
 def take_route(monkeypatch, route):
     if "interior" in route:
-        monkeypatch.setattr(growing, "CROWDED_ANYWHERE", 0)
+        monkeypatch.setattr(choice, "CROWDED_ANYWHERE", 0)
     if "stalled" in route:
         monkeypatch.setattr("kfc_core.solve.lp.interior.MOST_STEPS", 9)
     elif "interior" in route:
