@@ -6,7 +6,7 @@ import platform
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import centers, districts, goals, growth, limits, paper, redraw, uploads
+from benchmarks import centers, districts, goals, growth, limits, paper, redraw, scale, uploads
 from benchmarks.datasets import PAPER
 from kfc_core import InputError
 
@@ -16,11 +16,17 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help="which parts to run (default: all)")
     parser.add_argument("--data", type=Path, help="the folder with the paper's data sets")
     parser.add_argument("--places", type=Path, help="the folder with the real districts")
+    parser.add_argument("--beside", type=Path, help="another checkout, to time in the same run")
     parser.add_argument("--limit", type=float, default=60, help="seconds for each run")
     arguments = parser.parse_args()
+    if arguments.beside and not (arguments.beside / "kfc_core").is_dir():
+        parser.error(f"--beside {arguments.beside} has no kfc_core. Give the root of a checkout.")
     folder, limit = arguments.data, arguments.limit
     parts: dict[str, Callable[[], None]] = {
-        "growth": lambda: growth.fitting(limit),
+        "crowded": lambda: scale.crowded(arguments.beside),
+        "corners": scale.corners,
+        "growth": lambda: scale.growth(arguments.beside),
+        "millions": scale.millions,
         "reading": growth.reading,
         "few-sites": centers.few_sites,
         "planar": lambda: centers.planar(limit),

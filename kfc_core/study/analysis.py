@@ -123,6 +123,7 @@ class Study:
         return lambda which, make: self.memo(
             self.key("start", *unbounded, settings.method.seed, which),
             make,
+            # This holds the distances for the next bound, and refuses more than can be held.
             lambda start: start.layout.distances.nbytes,
         )
 
