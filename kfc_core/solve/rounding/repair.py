@@ -77,7 +77,7 @@ def _movable(problem: Problem, layout: Layout, labels: Ints, radius: float) -> I
         return people + rows.start, centers
 
     members = np.flatnonzero(small[labels])
-    found = [(members, labels[members] + problem.k)]
+    found: list[tuple[Ints, Ints]] = [(members, labels[members] + problem.k)]
     found += in_blocks(reaching, n, len(remote)) if len(remote) else []
     people, centers = map(np.concatenate, zip(*found, strict=True))
     cells = pd.Series(centers * problem.groups.signature_count + signature[people])

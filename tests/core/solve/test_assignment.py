@@ -6,11 +6,12 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from kfc_core import FairKCenter, FairKMeans, FairKMedian
+from kfc_core import FairKCenter, FairKMeans, FairKMedian, InputError
 from kfc_core.estimators.base import Data
 from kfc_core.model import blocks, layout
 from kfc_core.model.layout import Layout
 from kfc_core.solve.assign.fractional import assign
+from kfc_core.solve.centers import greedy
 from kfc_core.solve.lp import choice, growing
 from kfc_core.solve.radius import bargains, opening
 
@@ -121,3 +122,49 @@ def test_many_clusters_and_groups_keep_sizes_and_the_violation_bound():
     assert (counts.sum(axis=1) == 100).all()
     assert (counts > due * 0.8 - 2).all() and (counts < due / 0.8 + 2).all()
     assert np.linalg.norm(X - X[labels], axis=1).max() <= model.lp_radius_ * (1 + 1e-12)
+
+
+def long_table(rows=40_000):
+    rng = np.random.default_rng(1)
+    group = rng.integers(3, size=rows)
+    return rng.normal(size=(rows, 2)) + 2 * rng.normal(size=(3, 2))[group], group
+
+
+def test_blocks_and_threads_change_no_result(monkeypatch):
+    X, group = long_table(70_000)
+    model = FairKCenter(6, delta=0.1, random_state=0)
+    held = model.fit(X, sensitive_features=group).result_
+    monkeypatch.setattr(layout, "HELD_DISTANCES", 0)
+    monkeypatch.setattr(greedy, "HELD_DISTANCES", 0)
+    monkeypatch.setattr(blocks, "BLOCKS_A_TASK", 1)
+    results = []
+    for threads in (1, 3):
+        monkeypatch.setattr(blocks, "THREADS", threads)
+        results.append(model.fit(X, sensitive_features=group).result_)
+        assert "distances" not in vars(results[-1].layout)
+    one, three = results
+    assert np.array_equal(one.labels, three.labels)
+    assert np.array_equal(one.center_indices, held.center_indices)
+    assert (one.lp_radius, one.lower_bound) == (held.lp_radius, held.lower_bound)
+    trips = np.linalg.norm(X - one.cluster_centers[one.labels], axis=1)
+    assert one.distances == pytest.approx(trips)
+    assert trips.mean() == pytest.approx(held.mean_distance, rel=0.002)
+    assert one.max_violation < 2
+
+
+@pytest.mark.parametrize(
+    "model", [FairKMeans(3), FairKCenter(3, init="searched"), FairKCenter(3, max_size=900)]
+)
+def test_what_needs_all_distances_is_refused_on_a_long_table(monkeypatch, model):
+    monkeypatch.setattr("kfc_core.solve.checks.MAX_HELD_ROWS", 999)
+    X, group = long_table(1000)
+    with pytest.raises(InputError, match=r"takes up to 999 rows.*there are 1,000 rows"):
+        model.fit(X, sensitive_features=group)
+
+
+def test_too_many_crossed_groups_are_refused_with_the_limit():
+    rng = np.random.default_rng(0)
+    with pytest.raises(InputError, match=r"50 bounded groups.*k = 100 is over the limit of 4,000"):
+        FairKCenter(100).fit(
+            rng.random((600, 2)), sensitive_features=rng.integers(25, size=(600, 3))
+        )
