@@ -158,7 +158,10 @@ class _Path:
             x *= self._each(self._size / self._sum(x))
         amounts = classes.allowed * classes.size[:, None]
         amounts[self._free[self._class], self._center] = x
-        multipliers = dual[self._room].reshape(self.quotas.limits.shape)
+        # A rule with room to spare has a multiplier only through the barrier.
+        is_idle = (dual[self._room] < TRACE) & (primal[self._room] > 0.1)
+        multipliers = np.where(is_idle, 0, dual[self._room])
+        multipliers = multipliers.reshape(self.quotas.limits.shape)
         # Charging both sides of a tally only weakens a bound.
         prices = self.quotas.prices(multipliers - multipliers.min(axis=0))
         return Solution(amounts, shortfall, prices if self._seeks_cost else prices / self._fine)

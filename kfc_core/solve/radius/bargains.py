@@ -1,16 +1,19 @@
 """The cheapest price that each person finds within a radius, read in blocks of rows."""
 
-from collections.abc import Iterator
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from kfc_core.model.arrays import Floats, Ints, first_true, rule_out
 from kfc_core.model.blocks import fill_in_blocks, in_blocks
+from kfc_core.model.problem import ANY_DISTANCE
 from kfc_core.solve.lp.growing import GrowingLP
 
 SAME_PRICE = 1e-10
 GAIN = 1e-9
-HELD_STEPS = 2_000_000
+SAMPLE = 20_000
+HELD_STEPS = 8_000_000
 
 
 class Bargains:
@@ -37,29 +40,23 @@ class Bargains:
 
     def widen(self, allowed: float) -> float:
         """Raise the radius until the total is at most `allowed`, or as low as it can get."""
-        excess, enough = self.total - allowed, np.inf
-        reach, saving = np.empty(0), np.empty(0)
-        who: Ints = np.empty(0, np.intp)
-        waiting: list[tuple[Floats, Floats, Ints]] = []
-        held = 0
-
-        def sort_in() -> tuple[Floats, Floats, Ints, float]:
-            parts = zip((reach, saving, who), *waiting, strict=True)
-            reaches, savings, whos = map(np.concatenate, parts)
-            end = _first_enough(reaches, savings, excess)
-            kept = reaches <= end
-            return reaches[kept], savings[kept], whos[kept], end
-
-        for steps in self._all_steps():
-            kept = steps[0] <= enough
-            waiting.append((steps[0][kept], steps[1][kept], steps[2][kept]))
-            held += int(kept.sum())
-            if held > HELD_STEPS + len(reach):
-                reach, saving, who, enough = sort_in()
-                waiting, held = [], 0
-        reach, _, who, _ = sort_in()
-        self.radius = float(reach.max(initial=self.radius))
-        self._shop(np.unique(who))
+        while (excess := self.total - allowed) > 0:
+            places = np.flatnonzero(self._cheapest > self.prices.min(axis=0)[self._signature])
+            # A sample says how far to look, so that few steps are held. It may fall short.
+            stride, horizon = 1 + len(places) // SAMPLE, np.inf
+            if stride > 1:
+                reach, saving, _ = self._steps(places[::stride], np.inf)
+                horizon = min(
+                    _first_enough(reach, saving, 1.2 * excess / stride + 3 * saving.max(initial=0)),
+                    _first_enough(reach, np.ones(len(reach)), HELD_STEPS / stride),
+                )
+            reach, saving, who = self._steps(places, horizon)
+            enough = _first_enough(reach, saving, excess)
+            taken = reach <= enough
+            self.radius = float(reach[taken].max(initial=self.radius))
+            self._shop(np.flatnonzero(np.bincount(who[taken])))
+            if enough < np.inf or horizon == np.inf:
+                break
         return self.radius
 
     def offers(self) -> tuple[Ints, Ints, Floats]:
@@ -92,26 +89,27 @@ class Bargains:
 
         fill_in_blocks(shop, len(places), len(self.prices))
 
-    def _all_steps(self) -> Iterator[tuple[Floats, Floats, Ints]]:
-        """Each radius at which someone's cheapest price would fall, by how much, and whose."""
-        places = np.flatnonzero(self._cheapest > self.prices.min(axis=0)[self._signature])
+    def _steps(self, places: Ints, horizon: float) -> tuple[Floats, Floats, Ints]:
+        """Each radius up to `horizon` at which a cheapest price falls, by how much, and whose."""
 
-        def steps(part: slice) -> tuple[Floats, Floats, Ints]:
+        def steps(part: slice) -> list[Any]:
             some = places[part]
             _, distances, prices = self._look(some)
             price, found = self._cheapest[some], []
             while len(some):
-                cheaper = np.where(prices < price, distances, np.inf)
+                cheaper = distances + (prices >= price) * 1e300
                 reach = cheaper.min(axis=0)
-                on = np.flatnonzero(reach < np.inf)
-                lower = prices[first_true(cheaper == reach)[on], on]
+                on = np.flatnonzero(reach <= min(horizon, ANY_DISTANCE))
+                lower = prices[first_true(cheaper.take(on, axis=1) == reach[on]), on]
                 found.append((reach[on], price[on] - lower, some[on]))
                 some, price = some[on], lower
                 distances, prices = distances.take(on, axis=1), prices.take(on, axis=1)
-            reaches, savings, whos = map(np.concatenate, zip(*found, strict=True))
-            return reaches, savings, whos
+            return found
 
-        return in_blocks(steps, len(places), len(self.prices))
+        found = [(np.empty(0), np.empty(0), places[:0])]
+        found += chain.from_iterable(in_blocks(steps, len(places), len(self.prices)))
+        reach, saving, who = map(np.concatenate, zip(*found, strict=True))
+        return reach, saving, who
 
 
 def _first_enough(reach: Floats, saving: Floats, needed: float) -> float:

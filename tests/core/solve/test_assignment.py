@@ -82,7 +82,8 @@ def take_route(monkeypatch, route):
         monkeypatch.setattr(growing, "SPARSE", 0)
         monkeypatch.setattr(layout, "HELD_DISTANCES", 0)
         monkeypatch.setattr(opening, "SAMPLE", 40)
-        monkeypatch.setattr(bargains, "HELD_STEPS", 0)
+        monkeypatch.setattr(bargains, "HELD_STEPS", 20)
+        monkeypatch.setattr(bargains, "SAMPLE", 20)
         monkeypatch.setattr(
             blocks, "chunks", lambda length, _: (slice(i, i + 40) for i in range(0, length, 40))
         )
