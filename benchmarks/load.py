@@ -24,7 +24,11 @@ from kfc_app.cache import Cache
 from kfc_app.examples import catalogue
 from kfc_app.headline import headlines
 
-EXAMPLES = [key for key, example in catalogue().items() if example.preset.rules.use_delta]
+EXAMPLES = [
+    key
+    for key, example in catalogue().items()
+    if example.preset.rules.use_delta and not example.preset.preparing.counts
+]
 MAX_SECONDS = 600
 
 
@@ -60,9 +64,9 @@ async def _run(socket: ClientConnection, example: str, move: tuple[str, float] |
 
 
 async def _pupil(
-    url: str, number: int, moves: int, pause: float
+    url: str, example: str, number: int, moves: int, pause: float
 ) -> list[tuple[str, float, Answer]]:
-    rng, example, answers = random.Random(number), EXAMPLES[number % len(EXAMPLES)], []
+    rng, answers = random.Random(number), []
     await asyncio.sleep(rng.uniform(0, 2 * pause))
     address = url.replace("http", "ws") + "/_stcore/stream"
     async with connect(
@@ -77,11 +81,14 @@ async def _pupil(
 
 
 async def _classroom(
-    url: str, pupils: int, moves: int, pause: float
+    url: str, examples: list[str], pupils: int, moves: int, pause: float
 ) -> list[tuple[str, float, Answer]]:
     async with asyncio.timeout(MAX_SECONDS):
         each = await asyncio.gather(
-            *(_pupil(url, number, moves, pause) for number in range(pupils))
+            *(
+                _pupil(url, examples[number % len(examples)], number, moves, pause)
+                for number in range(pupils)
+            )
         )
     return [answer for answers in each for answer in answers]
 
@@ -97,10 +104,14 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--pupils", type=int, default=30, choices=range(1, 101), metavar="1..100")
     parser.add_argument("--moves", type=int, default=10, choices=range(1, 51), metavar="1..50")
     parser.add_argument("--pause", type=float, default=5, help="mean seconds between moves")
+    about = "examples to share out (default: those with a row for each person)"
+    parser.add_argument("--examples", nargs="+", default=EXAMPLES, choices=catalogue(), help=about)
     arguments = parser.parse_args(argv)
     with serving() as server:
         answers = asyncio.run(
-            _classroom(server.url, arguments.pupils, arguments.moves, arguments.pause)
+            _classroom(
+                server.url, arguments.examples, arguments.pupils, arguments.moves, arguments.pause
+            )
         )
         memory = _peak_memory(server.pid)
     cache, wrong = Cache(2**28, 100), 0
