@@ -181,7 +181,7 @@ def size_chart(analysis: Analysis) -> Chart:
             "name": name,
             "marker": marker,
             "texttemplate": "%{y:,.0f}" if k <= 10 else "",
-            "insidetextanchor": "start",
+            "textposition": "outside",
             "cliponaxis": False,
             "hovertemplate": "Cluster %{x}: %{y:,.0f} people",
         }

@@ -1,5 +1,6 @@
 """Where people are, and which cluster they are in before and after."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,10 @@ from kfc_app.figures.projection import Projection, project
 from kfc_core.audit.before import WITHOUT_FAIRNESS, same_clusters_before
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.result import Result
-from kfc_core.study.analysis import Analysis
+from kfc_core.study.analysis import Analysis, Study
 
 DRAWN_SITES = 200
+FIGURE_BYTES = 300_000
 
 
 def dots(
@@ -60,8 +62,10 @@ def group_dots(view: Projection, attribute: int = 0, **more: Any) -> list[dict[s
     ]
 
 
-def before_and_after(analysis: Analysis, attribute: int | None = None) -> Chart:
-    """Coloured by cluster, or by the groups of one attribute."""
+def before_and_after(
+    analysis: Analysis, attribute: int | None = None, study: Study | None = None
+) -> Chart:
+    """Coloured by cluster, or by the groups of one attribute. A study keeps the "before" map."""
     result, view = analysis.result, project(analysis.dataset)
     then, names = same_clusters_before(result), analysis.cluster_names
     key = "Colours are clusters" + (", and × marks who was moved." if then.moved.any() else ".")
@@ -87,7 +91,11 @@ def before_and_after(analysis: Analysis, attribute: int | None = None) -> Chart:
         )
     rule = "fairness" if then.name == WITHOUT_FAIRNESS else "the rules"
     nobody = np.zeros_like(then.moved)
-    before = _map(view, then.result, nobody, names, attribute, f"Before: {then.name}")
+    make = partial(_map, view, then.result, nobody, names, attribute, f"Before: {then.name}")
+    settings, labels = analysis.settings, then.result.labels[view.shown]
+    drawn = result.cluster_centers.tobytes(), labels.tobytes()
+    same = settings.reading, settings.preparing, attribute, then.name, *names, *drawn
+    before = study.memo(study.key("map", same), make, lambda _: FIGURE_BYTES) if study else make()
     fair = "fair clusters" if result.problem.has_bounds else "within the limits"
     after = _map(view, result, then.moved, names, attribute, f"After: {fair}")
     return Chart(f"The clusters before and after {rule}", how, after, table, before)

@@ -146,7 +146,10 @@ def _map(analysis: Analysis) -> None:
     names = ["cluster", *(f"groups of {name}" for name in dataset.attributes)]
     picked = st.session_state.get("map_colour")
     show_chart(
-        before_and_after(analysis, names.index(picked) - 1 if picked in names[1:] else None), "map"
+        before_and_after(
+            analysis, names.index(picked) - 1 if picked in names[1:] else None, session().study
+        ),
+        "map",
     )
     if dataset.attributes:
         st.selectbox(
