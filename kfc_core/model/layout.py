@@ -16,6 +16,14 @@ HELD_DISTANCES = 2**24  # 128 MB
 ALL = slice(None)
 
 
+def check_can_hold(rows: int, k: int) -> None:
+    if rows * k > MAX_HELD_DISTANCES:
+        raise InputError(
+            f"{rows:,} rows times k = {k} is over the limit of {MAX_HELD_DISTANCES:,} distances "
+            "held at once. Lower k or sample the rows."
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     space: Space
@@ -50,11 +58,7 @@ class Layout:
     @cached_property
     def distances(self) -> Floats:
         """Centers x people; infinite where a trip is forbidden. `block` needs no such matrix."""
-        if (n := len(self.space.points)) * len(self.centers) > MAX_HELD_DISTANCES:
-            raise InputError(
-                f"{n:,} rows times k = {len(self.centers)} is over the limit of "
-                f"{MAX_HELD_DISTANCES:,} distances held at once. Lower k or sample the rows."
-            )
+        check_can_hold(len(self.space.points), len(self.centers))
         return self.space.between(self._sites, self.space.people)
 
     @property

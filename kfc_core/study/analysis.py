@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 import shapely
 
 from kfc_core.model.goal import goal_named
+from kfc_core.model.layout import check_can_hold
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.notices import kept_with_errors
@@ -15,6 +16,7 @@ from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.places import Extras
 from kfc_core.preparing.prepare import prepare
+from kfc_core.reading.limits import STANDARD
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table, read_table
 from kfc_core.solve.pipeline import Remember, solve, without_fairness
@@ -109,6 +111,8 @@ class Study:
             if not (dataset.sites or goal_named(settings.rules.goal).counts_changes):
                 dataset.omissions.check_enough_rows(settings.rules.k)
             problem = problem_of(dataset, settings.rules)
+            if self.people.limits == STANDARD:  # the dashboard's pages read every distance
+                check_can_hold(problem.n, problem.k)
         result = self.solve(problem, settings)
         blind = without_fairness(result, settings.method, lambda: self._blind(problem, settings))
         return Analysis(settings, dataset, replace(result, blind=blind))
@@ -123,8 +127,7 @@ class Study:
         return lambda which, make: self.memo(
             self.key("start", *unbounded, settings.method.seed, which),
             make,
-            # This holds the distances for the next bound, and refuses more than can be held.
-            lambda start: start.layout.distances.nbytes,
+            lambda start: 8 * len(start.layout.centers) * len(start.layout.space.points),
         )
 
     def _blind(self, problem: Problem, settings: Settings) -> Result:
