@@ -68,6 +68,16 @@ def round_exactly(
     return best, () if proven else (LIMIT_NOTE,)
 
 
+def is_beyond_repair(problem: Problem, labels: Ints) -> bool:
+    """Whether single moves are too slow a way to no violation at all."""
+    return _fewest_moves(np.bincount(labels), smallest_fair_size(problem)) > PATIENCE
+
+
+def _fewest_moves(sizes: Ints, smallest: int) -> int:
+    """To fill or empty each cluster that is under the smallest fair size."""
+    return int(np.minimum(sizes, smallest - sizes).clip(0).sum())
+
+
 class ExactSearch:
     def __init__(self, problem: Problem, layout: Layout, start: Ints) -> None:
         self.problem, self.layout, self.start = problem, layout, start
@@ -107,8 +117,8 @@ class ExactSearch:
 
     def _repaired(self, centers: Ints, sizes: Ints, radius: float, patience: int) -> Ints | None:
         """By local search on only these centers, which have these `sizes` at the start."""
-        if np.minimum(sizes, self.smallest - sizes).clip(0).sum() > patience:
-            return None  # filling or emptying the small clusters alone takes more moves
+        if _fewest_moves(sizes, self.smallest) > patience:
+            return None
         (problem, layout), labels = self._only(centers), self.start
         if len(centers) < self.problem.k:
             if (fractional := self._assigned(centers, radius, nearest=True)) is None:

@@ -10,7 +10,12 @@ from kfc_core.solve.assign.fractional import Fractional
 from kfc_core.solve.assign.trips import Trips
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.rounding.areas import round_areas
-from kfc_core.solve.rounding.exact import FIRST_PATIENCE, ExactSearch, round_exactly
+from kfc_core.solve.rounding.exact import (
+    FIRST_PATIENCE,
+    ExactSearch,
+    is_beyond_repair,
+    round_exactly,
+)
 from kfc_core.solve.rounding.integer import whole_numbers_fit
 from kfc_core.solve.rounding.iterative import round_iteratively, round_randomly
 from kfc_core.solve.rounding.repair import repair
@@ -35,7 +40,8 @@ def round_to_whole(problem: Problem, fractional: Fractional, method: Method) -> 
     if method.rounding == "iterative":
         return Rounded(labels)
     budget = fractional.priced.bound * AUTO_DETOUR if fractional.priced else np.inf
-    labels = repair(problem, layout, labels, fractional.radius, AUTO_PATIENCE, budget)
+    if method.rounding == "auto" or not is_beyond_repair(problem, labels):
+        labels = repair(problem, layout, labels, fractional.radius, AUTO_PATIENCE, budget)
     if method.rounding == "auto":
         return Rounded(labels)
     if problem.goal.minimax:
