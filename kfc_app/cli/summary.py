@@ -62,7 +62,8 @@ def print_sentences(analysis: Analysis) -> None:
     lines = [
         f"Clustered {len(dataset.rows):,} of {len(dataset.table):,} rows.",
         verdict.headline(result),
-        *verdict.verdict(result, unit),
+        *verdict.chosen_sites(dataset, result),
+        *verdict.verdict(result, unit, analysis.cluster_names),
         *([burden_sentence(result, unit)] if dataset.groups.are_protected else []),
         *_against_today(analysis),
         verdict.price_sentence(result, unit),

@@ -50,12 +50,13 @@ def build_report(analysis: Analysis, with_rows: bool = False, study: Study | Non
         question=question.question(analysis),
         rules=question.rules(analysis),
         headline=verdict.headline(result),
-        verdict=verdict.verdict(result, unit, analysis.cluster_names),
+        verdict=verdict.chosen_sites(dataset, result)
+        + verdict.verdict(result, unit, analysis.cluster_names),
         headlines=headlines(result, unit),
         unit_meaning=scale and f"{scale} {for_scale(dataset, result.mean_distance)}",
         map=charts.map_chart(analysis, with_rows),
         fairness=_fairness(analysis, study) if dataset.groups.are_protected else None,
-        changes=_changes(analysis, private) if result.switched is not None else None,
+        changes=_changes(analysis, private, with_rows) if result.switched is not None else None,
         certificate=verdict.certificate_sentence(result, unit),
         proof=verdict.proof_sentence(result),
         radius_rows=verdict.radius_sentence(dataset, result) if with_rows else "",
@@ -88,11 +89,13 @@ def _fairness(analysis: Analysis, study: Study | None) -> dict[str, Any]:
     }
 
 
-def _changes(analysis: Analysis, private: bool) -> dict[str, Any] | None:
+def _changes(analysis: Analysis, private: bool, with_rows: bool) -> dict[str, Any] | None:
     assert analysis.result.switched is not None
     if not (count := int(analysis.result.switched.sum())):
         return None
     rows = None if private else changed_rows(analysis).head(LISTED_ROWS)
+    if rows is not None and not with_rows:  # a block of two pupils would give both away
+        rows = rows.drop(columns=analysis.dataset.groups.names, errors="ignore")
     return {"ways": changes_chart(analysis), "rows": rows, "count": count}
 
 

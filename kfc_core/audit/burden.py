@@ -11,6 +11,8 @@ from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, people_text, percent
 
+EVEN = 1.1  # of everyone's figure: a smaller lead singles no group out
+
 
 def burden_table(result: Result) -> pd.DataFrame:
     """Extra distance is against `overall_before`, and is negative for a group that gains."""
@@ -53,8 +55,12 @@ def burden_sentence(result: Result, unit: str) -> str:
     ]
     most = burden_table(result).sort_values(first, ascending=False).iloc[0]
     what = "change site" if before.name == TODAY else "are moved from their nearest center"
+    is_even = most["Share moved"] <= EVEN * moved / groups.population and most[
+        "Mean extra distance"
+    ] <= overall + (EVEN - 1) * abs(overall)
+    lead = "The groups bear about the same. For “{}”," if is_even else "“{}” bears most:"
     return (
-        f"“{most['Group']}” bears most: {percent(most['Share moved'])} of its "
+        f"{lead.format(most['Group'])} {percent(most['Share moved'])} of its "
         f"{people_text(most['People'])} {what}, against {percent(moved / groups.population)} of "
         f"everyone. Its mean trip is {_longer(most['Mean extra distance'], unit)} than "
         f"{before.name}; everyone's is {_longer(overall, unit)}."

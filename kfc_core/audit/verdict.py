@@ -7,10 +7,11 @@ import numpy as np
 from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.composition import shares
 from kfc_core.model.result import Result
-from kfc_core.notices import counted, figure, increase, listing, people_text, percent
+from kfc_core.notices import counted, figure, increase, listing, people_text, percent, quoted
 from kfc_core.preparing.dataset import Dataset
 
 GIANT_SHARE = 0.9
+MOST_NAMED = 8
 SOLVER_GAP = 2e-6  # an integer program stops this close to its bound
 
 
@@ -207,3 +208,14 @@ def _told_apart(first: float, second: float) -> tuple[str, str]:
         if shown[0] == shown[1]:
             shown = f"{first:.{decimals}%}", f"{second:.{decimals}%}"
     return shown
+
+
+def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
+    """A sentence that names the sites, where there was a choice of them."""
+    sites, problem = dataset.sites, result.problem
+    if not sites or problem.goal.counts_changes or len(sites.names) == problem.k:
+        return []
+    new = [sites.names[site] for site in result.center_indices if site not in problem.limits.keep]
+    if kept := len(problem.limits.keep):
+        return [f"Beside the {kept} kept, open {quoted(new, MOST_NAMED)}."] if new else []
+    return [f"Open {quoted(new, MOST_NAMED)}."]

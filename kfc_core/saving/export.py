@@ -27,6 +27,8 @@ def assignments(dataset: Dataset, result: Result) -> pd.DataFrame:
         added["site"] = np.array(dataset.sites.names)[result.center_indices][result.labels]
     if dataset.today:
         added["site_today"] = np.array(dataset.zone_names)[dataset.today.labels]
+        # Beside today's plan, "moved" would be taken for a change of site.
+        added["at_nearest"] = ~added.pop("moved")
         added["changed"] = pd.array(result.switched, "boolean")
     added = added.reindex(range(len(dataset.table)))
     if dataset.omissions.left_out.any():

@@ -69,6 +69,7 @@ def test_a_plan_lists_its_changes_by_area_but_never_by_person():
     analysis = study.analyse(example.preset)
     page = body(analysis, study=study)
     assert f"{analysis.result.switched.sum()} rows with a new site" in page
+    assert "lower income" not in page.split("Every change")[1]
     assert page.count("SHA-256") == 3
     personal = analyse(people(120), ("age",), ("sex",), current="sex", goal="changes")
     assert "Who changes site" in body(personal)

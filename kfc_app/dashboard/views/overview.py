@@ -73,7 +73,8 @@ def _verdict(analysis: Analysis) -> None:
     elif verdict.is_reassuring(result):
         icon = ":green[:material/check_circle:]"
     st.subheader(f"{icon} {verdict.headline(result)}", anchor=False)
-    sentences = verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
+    sentences = verdict.chosen_sites(analysis.dataset, result)
+    sentences += verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
     st.markdown(plain(" ".join(sentences)))
     if analysis.settings.method.rounding == "exact":
         _what_it_changed(analysis, "Exact rounding", rounding="auto")
