@@ -35,10 +35,10 @@ def round_areas(problem: Problem, fractional: Fractional, method: Method) -> Rou
     found = whole_rows.cheapest(program, method.is_sketch)
     if found.labels is None:
         return _nearly_fair([program], found.bound == np.inf, method)
+    labels = found.labels
     if problem.goal.counts_changes:
-        labels = whole_rows.with_shorter_trips(program, found.labels, method.is_sketch)
-        return Rounded(labels, program.tightened(found.bound))
-    return Rounded(found.labels, found.bound)
+        labels = whole_rows.with_shorter_trips(program, labels, method.is_sketch)
+    return Rounded(labels, min(program.tightened(found.bound), program.total(labels)))
 
 
 def _nearly_fair(programs: list[RowProgram], impossible: bool, method: Method) -> Rounded:

@@ -78,7 +78,7 @@ class RowProgram:
         return self.tightened(bound) * (1 + gap) + NOISE * self.step
 
     def tightened(self, bound: float) -> float:
-        return float(np.ceil(bound - NOISE)) + 0.0 if self.step else bound
+        return max(0.0, float(np.ceil(bound - NOISE)) if self.step else bound)
 
     def settles(self, found: Found, gap: float) -> bool:
         if found.labels is None:
@@ -142,11 +142,7 @@ class RowProgram:
         """Centers x rows: enough of each trip to steer among plans that move as many people."""
         if not self.problem.goal.counts_changes:
             return np.zeros(self.costs.shape)
-        typical = (
-            self.problem.groups.people
-            @ self.layout.nearest_distance
-            / self.problem.groups.population
-        )
+        typical = np.average(self.layout.nearest_distance, weights=self.problem.groups.people)
         return self.trips(self.reduced < np.inf) * (LURE / (typical or 1))
 
     @cached_property
