@@ -22,6 +22,9 @@ WIDER = 8  # times as many, once no plan is found among those
 STEPS_A_PAIR = 250
 COOLINGS, SKETCH_COOLINGS = 8, 1
 FIRST_WORK, NODE_WORK = 20_000, 60_000  # nodes x pairs
+# A few very large rows leave a wide gap, which only a program on many pairs can close.
+PROGRAM_PAIRS = (SMALL, 8_000, 24_000)
+WIDEST_WORK = 1_500_000  # pairs x centers x groups
 TIE_PAIRS, TIE_WORK = 60, 3_000
 TWIN_PAIRS = 20_000
 
@@ -36,8 +39,13 @@ def cheapest(program: RowProgram, sketch: bool, labels: Ints | None = None) -> F
     if not program.settles(found, GAP):
         enough = program.enough(found.bound, GOOD_ENOUGH if sketch else GAP)
         found = program.better(found, _anneal(program, sketch, enough))
-    if not sketch and not program.settles(found, gap):
-        found = prove(program, found)
+    widest = WIDEST_WORK // (program.problem.k * len(program.problem.groups.keys))
+    for pairs in () if sketch else PROGRAM_PAIRS:
+        if program.settles(found, gap) or pairs > max(widest, SMALL):
+            break
+        found = prove(program, found, GAP if pairs == SMALL else GOOD_ENOUGH, pairs)
+        if _useful_pairs(program, found) <= pairs or (found.labels is None and pairs > SMALL):
+            break
     return found
 
 
@@ -46,10 +54,10 @@ def any_plan(program: RowProgram, sketch: bool) -> Ints | None:
     return _anneal(program, sketch, np.inf) if labels is None else labels
 
 
-def prove(program: RowProgram, found: Found, gap: float = GAP) -> Found:
+def prove(program: RowProgram, found: Found, gap: float, pairs: int = SMALL) -> Found:
     progress.report("Placing whole rows: looking for a proof")
-    useful = int(program.choose(SMALL, found.labels)[0].sum()) - program.problem.n
-    return program.improve(found, SMALL, NODE_WORK // max(useful, 20), gap)
+    size = min(pairs, _useful_pairs(program, found))
+    return program.improve(found, pairs, NODE_WORK // max(size, 20), gap)
 
 
 def least_unfair(program: RowProgram) -> Ints | None:
@@ -86,6 +94,11 @@ def _anneal(program: RowProgram, sketch: bool, enough: float) -> Ints | None:
         if left_out == np.inf:
             break
     return None
+
+
+def _useful_pairs(program: RowProgram, found: Found) -> int:
+    """Those that could be in a better plan."""
+    return int(program.choose(program.pairs, found.labels)[0].sum()) - program.problem.n
 
 
 def _annealed_pairs(program: RowProgram) -> int:
