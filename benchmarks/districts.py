@@ -17,14 +17,15 @@ from kfc_core.preparing.neighbours import sharing_an_edge
 Row = tuple[str, ...]
 Fit = dict[str, Any]
 SHAKER = ((0.3, None), (0.2, None), (0.1, None), (0.2, 1.5), (0.1, 1.5))
-# Blocks, schools, groups, how uneven the blocks are, delta and the longest detour.
+# Seed, blocks, schools, groups, how uneven the blocks are, delta and the longest detour.
 LARGE = (
-    (1000, 6, 2, 0, 0.2, None),
-    (2000, 12, 3, 1.2, 0.2, None),
-    (3000, 20, 3, 0, 0.1, None),
-    (3000, 10, 2, 1.5, 0.3, 2.5),
-    (4000, 8, 5, 0.8, 0.15, None),
-    (5000, 30, 2, 0.5, 0.3, 3),
+    (0, 1000, 6, 2, 0, 0.2, None),
+    (1, 2000, 12, 3, 1.2, 0.2, None),
+    (11, 2000, 25, 2, 1.5, 0.4, None),
+    (2, 3000, 20, 3, 0, 0.1, None),
+    (3, 3000, 10, 2, 1.5, 0.3, 2.5),
+    (4, 4000, 8, 5, 0.8, 0.15, None),
+    (5, 5000, 30, 2, 0.5, 0.3, 3),
 )
 SMALL_ZONED = ((1, 0.2), (1, 0.08), (2, 0.2), (2, 0.08))  # seed and delta
 
@@ -119,7 +120,7 @@ def _san_francisco(folder: Path) -> Iterator[Row]:
 
 
 def _large(limit: float) -> Iterator[Row]:
-    for seed, (blocks, schools, groups, uneven, delta, detour) in enumerate(LARGE):
+    for seed, blocks, schools, groups, uneven, delta, detour in LARGE:
         name = f"{blocks:,} blocks, {schools} schools, {groups} groups" + ", uneven" * bool(uneven)
         yield _rezoned(name, synthetic(blocks, schools, seed, groups, uneven), delta, detour, limit)
 
