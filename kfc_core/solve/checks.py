@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from kfc_core.errors import InputError
+from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.method import Method
 from kfc_core.model.options import MAX_HELD_DISTANCES, MAX_HELD_ROWS, MAX_ZONED_ROWS
 from kfc_core.model.problem import Problem
 from kfc_core.notices import FixableError, Remedy, counted, listing, people_text
+from kfc_core.solve.no_plan import NoPlanError
 
 
 def check_rules(problem: Problem, method: Method) -> None:
@@ -33,6 +35,8 @@ def check_rules(problem: Problem, method: Method) -> None:
     _check_sizes(problem)
     if problem.limits.seats is not None:
         _check_seats(problem)
+    if method.rounding == "exact" and not problem.groups.are_areas:
+        _check_enough_of_each(problem)
 
 
 def size_remedy(name: str, value: int) -> Remedy:
@@ -162,3 +166,17 @@ def _check_seats(problem: Problem) -> None:
             raise FixableError(f"{said}.", Remedy("Ignore seats", {"capacity": None}, ""))
         remedy = Remedy(f"Open {enough} sites", {"k": enough}, f"-k {enough}")
         raise FixableError(f"{said}, or raise k to {enough}.", remedy)
+
+
+def _check_enough_of_each(problem: Problem) -> None:
+    """A smallest share means at least one whole person in every cluster that has anyone."""
+    groups, k = problem.groups, problem.k
+    fewest, _ = problem.limits.size_range(groups.population, k)
+    each = np.ceil(problem.bounds.beta * fewest - PEOPLE_TOLERANCE)
+    if len(short := np.flatnonzero(each * k > groups.sizes)):
+        group = short[groups.sizes[short].argmin()]
+        raise NoPlanError(
+            proven=True,
+            reason=f"Each of the {k} clusters would need at least {people_text(each[group])} from "
+            f"“{groups.names[group]}”, which has only {groups.sizes[group]:,}.",
+        )

@@ -18,8 +18,11 @@ from kfc_core.notices import FixableError, Remedy
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.checks import size_remedy
 from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.rounding.integer import whole_numbers_fit
 
 Attempt = Callable[[Problem, Method, Callable[[Hashable, Callable[[], Start]], Start]], Result]
+ALLOW_MISSES = Remedy("Allow misses of about one person", {"rounding": "auto"}, "--rounding auto")
+BOUNDS_RULE = "the fairness bounds (delta, --delta)"
 DETOUR_STEP = 0.05
 MOST_DETOUR_STEPS = 400
 THOROUGH_STEPS = 5
@@ -78,15 +81,22 @@ def resolve(problem: Problem, method: Method, failure: NoPlanError, attempt: Att
     is_luck = problem.limits.neighbors is not None and not failure.proven
     if is_luck and (found := trials.solved(problem, method.sketched())):
         return found
-    if found := trials.on_other_centers(problem):
+    near_miss = trials.near_miss()
+    is_by_count = failure.reason or (
+        near_miss and not whole_numbers_fit(problem, near_miss.layout.centers)
+    )
+    if not (is_by_count and problem.limits.seats is None) and (
+        found := trials.on_other_centers(problem)
+    ):
         return found
-    ways = list(trials.ways_out())
-    certain = failure.proven and trials.centers_are_fixed
+    ways = list(trials.ways_to_whole_people(near_miss) if near_miss else trials.ways_out())
+    certain = failure.reason or (failure.proven and trials.centers_are_fixed)
     said = (
         "No plan meets all these rules together."
         if certain
         else "No plan was found that meets all these rules together."
     )
+    said = f"{said} {failure.reason}".strip()
     if not ways:
         raise InputError(f"{said} Loosening any single one is not enough: loosen several.")
     error = FixableError(
@@ -154,6 +164,25 @@ class _Trials:
             return replace(tight, problem=problem)
         return self.solved(problem, replace(self.method, init=FromCenters(tight.center_indices)))
 
+    def near_miss(self) -> Result | None:
+        """The plan that there would be, were it not for exact rounding."""
+        if self.method.rounding != "exact" or self.problem.groups.are_areas:
+            return None
+        return self.solved(self.problem, replace(self.method, rounding="auto"))
+
+    def ways_to_whole_people(self, near_miss: Result) -> Iterator[WayOut]:
+        """Each failed exact solve is slow, so delta is found by counting, and then tried once."""
+        problem, centers = self.problem, near_miss.layout.centers
+        rule = "exact fairness in whole people (rounding, --rounding)"
+        yield WayOut(rule, ALLOW_MISSES.label.lower(), ALLOW_MISSES)
+
+        def at(hundredths: int) -> Problem:
+            return replace(problem, bounds=delta_bounds(problem.groups, hundredths / 100))
+
+        found = _first_that_works(-1, 99, lambda step: whole_numbers_fit(at(step), centers))
+        if found is not None and not whole_numbers_fit(problem, centers) and self.solved(at(found)):
+            yield _delta_way(found / 100, "that the other rules allow")
+
     def ways_out(self) -> Iterator[WayOut]:
         problem, limits = self.problem, self.problem.limits
         if problem.has_bounds and (way := self._fairest_delta()):
@@ -177,13 +206,12 @@ class _Trials:
             are_looser = (bounds.alpha > problem.bounds.alpha) | (bounds.beta < problem.bounds.beta)
             return bool(are_looser.any()) and self.works(replace(problem, bounds=bounds), thorough)
 
-        rule = "the fairness bounds (delta, --delta)"
         if (found := _first_that_works(-1, 99, works_at)) is None:
             if not self.works(problem.without_bounds()):
                 return None
             off = {"use_delta": False, "alpha": 1.0, "beta": 0.0, "group_bounds": ()}
             return WayOut(
-                rule,
+                BOUNDS_RULE,
                 "turn the bounds off",
                 Remedy("Turn the bounds off", off, "--alpha 1 --beta 0"),
             )
@@ -193,12 +221,9 @@ class _Trials:
             if not (found and works_at(found - 1, thorough=True)):
                 break
             found -= 1
-        delta = found / 100
-        changes = {"use_delta": True, "delta": delta, "group_bounds": ()}
         is_guess = problem.limits.neighbors is not None
         claim = "found under the other rules" if is_guess else "that the other rules allow"
-        advice = f"δ = {delta:g}, the fairest {claim}"
-        return WayOut(rule, advice, Remedy(f"Use δ = {delta:g}", changes, f"--delta {delta:g}"))
+        return _delta_way(found / 100, claim)
 
     def _shortest_distance(self) -> WayOut | None:
         tight = self.tightest or self.shortest(self.problem)
@@ -253,6 +278,12 @@ class _Trials:
                 remedy = size_remedy(name, now + sign * change)
                 rule = f"the {word} size of {now:,} ({name}, {remedy.flag.split()[0]})"
                 yield WayOut(rule, f"a {word} size of {now + sign * change:,}", remedy)
+
+
+def _delta_way(delta: float, claim: str) -> WayOut:
+    changes = {"use_delta": True, "delta": delta, "group_bounds": ()}
+    remedy = Remedy(f"Use δ = {delta:g}", changes, f"--delta {delta:g}")
+    return WayOut(BOUNDS_RULE, f"δ = {delta:g}, the fairest {claim}", remedy)
 
 
 def _first_that_works(fails: int, last: int, works: Callable[[int], bool]) -> int | None:

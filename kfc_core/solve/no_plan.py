@@ -4,6 +4,7 @@ from kfc_core.errors import InputError
 
 
 class NoPlanError(InputError):
-    def __init__(self, proven: bool = False) -> None:
+    def __init__(self, proven: bool = False, reason: str = "") -> None:
         super().__init__("No clustering was found that meets all the rules together. Loosen one.")
         self.proven = proven  # on the centers that were tried
+        self.reason = reason  # a proof by counting, which holds for any centers

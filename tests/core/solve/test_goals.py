@@ -171,3 +171,15 @@ def test_fewest_changes_among_individuals(seed):
     assert case.violation(labels) == 0
     assert model.objective_ == (labels != current).sum() == round(best)
     assert model.objective_lower_bound_ <= best + 1e-6
+
+
+@pytest.mark.parametrize(
+    ("rare", "delta", "message"),
+    [(2, 0.5, "which has only 2"), (19, 0.06, "δ = 0.12, the fairest")],
+)
+def test_exact_rounding_that_counting_rules_out_offers_the_way_back(rare, delta, message):
+    # The other 17 in three clusters of 12 leave one with 5, and 5 / 12 is 0.882 of 17 / 36.
+    model = FairKMeans(K, delta=delta, min_size=12, rounding="exact", random_state=0)
+    with pytest.raises(InputError, match=message) as refusal:
+        model.fit(random_case(1, N, K).X, sensitive_features=np.arange(N) < rare)
+    assert refusal.value.remedy.changes == {"rounding": "auto"}
