@@ -18,6 +18,10 @@ QUESTION = "How much fairer can today's plan be, and who would change site?"
 WHAT_THIS_IS = (
     "This job moves as few people as it can, so that every site holds a fair share of each group."
 )
+THE_LAW = (
+    "This plan assigns individuals by a protected attribute, which the law restricts in many "
+    "places. With counts for each area in place of a list of people, it moves whole areas."
+)
 LISTED_ROWS = 2_000
 
 
@@ -28,10 +32,12 @@ def offer() -> None:
 
 
 def summary(analysis: Analysis) -> None:
-    result = analysis.result
+    result, groups = analysis.result, analysis.dataset.groups
     if result.switched is None or not result.switched.any():
         return
-    if not analysis.dataset.groups.are_protected:
+    if groups.are_protected and not groups.are_areas:
+        st.info(THE_LAW, icon=":material/gavel:")
+    if not groups.are_protected:
         show_chart(changes_chart(analysis), "changes")
         return
     left, right = st.columns(2)
