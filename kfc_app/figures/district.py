@@ -66,6 +66,10 @@ class District:
         picked = self.polygons[rows & self.shaped]
         parts = shapely.get_parts(_united(picked) if merged else picked)
         detail = DETAIL * (self.bounds[2] - self.bounds[0])
+        for part in np.flatnonzero(shapely.get_num_interior_rings(parts)):
+            # Neighbours that do not quite meet leave hairline holes, which would show as specks.
+            holes = [r for r in parts[part].interiors if shapely.Polygon(r).area > detail**2 / 100]
+            parts[part] = shapely.Polygon(parts[part].exterior, holes)
         return shapely.orient_polygons(shapely.simplify(parts, detail))
 
 
@@ -268,7 +272,7 @@ def _tags(district: District, zones: Zones) -> list[dict[str, Any]]:
         # The dashboard's style sheet recolours annotations, but not a span inside one.
         text = f'<span style="color:{INK}">{label(zones.tags[zone], TAG_LETTERS)}</span>'
         y, x = zones.sites[zone]
-        look = {"showarrow": False, "bgcolor": "rgba(255,255,255,0.9)", "font": {"size": 12}}
+        look = {"showarrow": False, "bgcolor": "white", "font": {"size": 12, "color": INK}}
         where = {"x": x, "y": y, "xshift": shifts[side, 0], "yshift": shifts[side, 1]}
         tags.append({"text": text} | where | look)
     return tags

@@ -15,6 +15,7 @@ from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings
 from tests.app.test_jobs import analysis
 from tests.app.test_pages import SLOW_TABS, click, ran, settings, start, text, upload, visit, walk
+from tests.helpers import outside
 
 BLOCKS = pd.DataFrame(
     {
@@ -28,6 +29,7 @@ MINUTES = pd.DataFrame(
     {"block": BLOCKS.block, "West": np.arange(2, 12), "East": np.arange(11, 1, -1)}
 )
 SEATS = "school,seats\nWest,48\nEast,48\n"
+SITES, TRAVEL = "sites_file_upload", "travel_file_upload"
 
 
 def job(name):
@@ -58,7 +60,7 @@ def test_the_job_opens_on_the_district_and_comes_back_to_it_as_it_was():
 def test_own_files_without_coordinates_through_every_page():
     app = upload(job("plan"), BLOCKS)
     assert "Now say where the areas are" in text(app)
-    upload(upload(app, MINUTES, "travel_file_upload", "minutes.csv"), SEATS, "sites_file_upload")
+    upload(upload(app, MINUTES, TRAVEL, "minutes.csv"), SEATS, SITES)
     assert "counts of “white” and “black”; today's site is “school”; seats are “seats”" in text(app)
     assert "There is no map" in text(app)
     assert walk(app) == []
@@ -70,7 +72,7 @@ def test_own_files_without_coordinates_through_every_page():
 
 
 def test_the_rule_in_the_way_is_named_and_the_curve_still_answers():
-    app = upload(upload(job("plan"), BLOCKS), MINUTES, "travel_file_upload", "minutes.csv")
+    app = upload(upload(job("plan"), BLOCKS), MINUTES, TRAVEL, "minutes.csv")
     ran(app.number_input(key="max_detour").set_value(1.9))
     ran(app.slider(key="delta").set_value(0.1))
     assert "the longest detour" in text(app)
@@ -92,7 +94,7 @@ def test_a_missing_column_is_asked_for_and_a_choice_outlasts_later_guesses():
 
 
 def test_saved_settings_wait_for_every_file_and_a_file_can_be_removed_later():
-    files = {"travel_file_upload": MINUTES, "sites_file_upload": SEATS}
+    files = {TRAVEL: MINUTES, SITES: SEATS}
     first = upload(job("plan"), BLOCKS)
     for key, content in files.items():
         upload(first, content, key)
@@ -107,9 +109,7 @@ def test_saved_settings_wait_for_every_file_and_a_file_can_be_removed_later():
 
 
 def test_compare_and_the_audit_start_from_today():
-    app = upload(
-        upload(job("plan"), BLOCKS.assign(girls=BLOCKS.white // 2)), MINUTES, "travel_file_upload"
-    )
+    app = upload(upload(job("plan"), BLOCKS.assign(girls=BLOCKS.white // 2)), MINUTES, TRAVEL)
     today, plan = visit(app, "compare").dataframe[0].value.to_dict("records")
     assert (today["Scenario"], today["Share who change site"]) == ("Today's plan", 0)
     assert today["Dissimilarity"] == pytest.approx(30 / 41 - 7 / 42)
@@ -125,14 +125,14 @@ def test_areas_in_the_first_job_are_counted_and_offered_this_one():
     ran(app.slider(key="k").set_value(2))
     assert analysis(app).result.sizes.sum() == 83
     click(click(app, "These are right"), "Improve today's plan instead")
-    upload(app, "school,lat,lon,seats\nWest,41,0,48\nEast,41,0.1,48", "sites_file_upload")
+    upload(app, "school,lat,lon,seats\nWest,41,0,48\nEast,41,0.1,48", SITES)
     assert (settings(app).rules.goal, settings(app).preparing.capacity) == ("changes", "seats")
 
 
 def test_choosing_sites_for_weighted_rows_from_a_travel_table_alone():
     app = upload(job("sites"), BLOCKS[["block"]].assign(population=BLOCKS.white + BLOCKS.black))
     trips = MINUTES.assign(Mid=6).melt("block", var_name="site", value_name="minutes")
-    upload(app, trips, "travel_file_upload", "trips.csv")
+    upload(app, trips, TRAVEL, "trips.csv")
     found = analysis(app)
     assert (found.result.sizes.sum(), found.result.radius, found.dataset.unit) == (83, 6, "minutes")
     assert walk(app, skip=SLOW_TABS[1:]) == []
@@ -156,3 +156,17 @@ def test_the_curve_against_every_possible_plan(budget):
     best = curve.fairest(points, budget)
     assert best.people == moved[needs <= best.delta + 1e-9].min() <= budget * 83
     assert best.meets == np.ceil(100 * needs[moved <= budget * 83].min() - 1e-9) / 100
+
+
+def test_published_optima_are_reached_on_the_guessed_columns():
+    folder, _ = outside("places")
+
+    def add(app, key, name):
+        return upload(app, (folder / name).read_text(), key, name)
+
+    app = add(add(job("plan"), "people_file", "shaker_blocks.csv"), SITES, "shaker_schools.csv")
+    assert (app.metric[1].value, app.metric[0].delta[:11]) == ("57", "0.199 today")
+    app = add(add(job("sites"), "people_file", "sf_tracts.csv"), SITES, "sf_sites.csv")
+    add(app, TRAVEL, "sf_road_metres.csv")
+    assert ran(app.slider(key="k").set_value(4)).metric[1].value == "7,403"
+    assert ran(app.selectbox(key="goal").set_value("mean")).metric[1].value == "2,982"
