@@ -6,7 +6,18 @@ import platform
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import centers, districts, goals, growth, limits, paper, redraw, scale, uploads
+from benchmarks import (
+    centers,
+    districts,
+    goals,
+    growth,
+    limits,
+    paper,
+    redraw,
+    scale,
+    sizes,
+    uploads,
+)
 from benchmarks.datasets import PAPER
 from kfc_core import InputError
 
@@ -27,6 +38,7 @@ def main() -> None:
         "corners": scale.corners,
         "growth": lambda: scale.growth(arguments.beside),
         "millions": scale.millions,
+        "sizes": sizes.sizes,
         "reading": growth.reading,
         "few-sites": centers.few_sites,
         "planar": lambda: centers.planar(limit),
