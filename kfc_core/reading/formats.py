@@ -12,13 +12,13 @@ from typing import Any
 
 from kfc_core.errors import InputError
 from kfc_core.notices import Notice, quoted
-from kfc_core.reading.delimited import read_delimited
 from kfc_core.reading.geojson import is_geojson, read_geojson
 from kfc_core.reading.grid import Grid
 from kfc_core.reading.limits import MB, Limits
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.parquet import read_parquet
 from kfc_core.reading.stata import read_stata
+from kfc_core.reading.text.delimited import read_delimited
 from kfc_core.reading.workbook import read_workbook
 
 ZIP, OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

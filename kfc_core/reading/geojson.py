@@ -14,9 +14,9 @@ from shapely.geometry import shape
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats
 from kfc_core.notices import Notice, counted, listing
-from kfc_core.reading.decoding import to_utf8
 from kfc_core.reading.grid import Geometries, Grid
 from kfc_core.reading.limits import STANDARD
+from kfc_core.reading.text.decoding import to_utf8
 
 MAX_BYTES = 100 * 2**20  # parsed JSON takes about ten times its size
 MAX_SHAPES = 50_000

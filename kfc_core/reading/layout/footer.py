@@ -7,9 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kfc_core.model.arrays import Bools
+from kfc_core.reading.layout.totals import SUMMARY, sums_the_rest, values_of
 from kfc_core.reading.marks import SUPPRESSED, is_suppressed
 from kfc_core.reading.numbers import MISSING, is_missing, read_numbers, trim
-from kfc_core.reading.totals import SUMMARY, sums_the_rest, values_of
 
 MAX_NOTE_ROWS, MAX_NOTE_CELLS = 20_000, 1_000_000
 MAX_TOTAL_ROWS = 40

@@ -11,7 +11,7 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.reading.limits import MAX_LINE_BYTES, MB
-from kfc_core.reading.spaced import NUMBER
+from kfc_core.reading.text.spaced import NUMBER
 
 HEAD_BYTES = 300_000
 HEAD_LINES = 300

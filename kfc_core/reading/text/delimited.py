@@ -11,18 +11,18 @@ from pyarrow import csv as arrow_csv
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
-from kfc_core.reading.decoding import to_utf8
 from kfc_core.reading.grid import Grid, joined, text_columns
 from kfc_core.reading.limits import MAX_LINE_BYTES, MAX_SPACED_BYTES, MB, STANDARD, Limits
 from kfc_core.reading.options import SEPARATORS, ReadOptions
-from kfc_core.reading.separators import (
+from kfc_core.reading.text.decoding import to_utf8
+from kfc_core.reading.text.separators import (
     head_of,
     likeliest_separator,
     may_be_spaced,
     split_rows,
     widths,
 )
-from kfc_core.reading.spaced import with_tabs
+from kfc_core.reading.text.spaced import with_tabs
 
 LONG_LINE = 2**20
 MAX_RAGGED = 5_000  # with more uneven rows than this, the csv module is the faster way

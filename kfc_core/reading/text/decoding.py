@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from kfc_core.errors import InputError
 from kfc_core.notices import Notice, quoted
-from kfc_core.reading.code_pages import likely_encodings
+from kfc_core.reading.text.code_pages import likely_encodings
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

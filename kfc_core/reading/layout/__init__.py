@@ -1,0 +1,1 @@
+"""Which rows of a grid are data: not titles, headers, totals or notes."""
