@@ -116,13 +116,25 @@ class Layout:
 
     @cached_property
     def _nearest(self) -> tuple[Ints, Floats]:
-        n = len(self.space.points)
+        n, k, sites, people = (
+            len(self.space.points),
+            len(self.centers),
+            self._sites,
+            self.space.people,
+        )
         nearest, distances = np.empty(n, np.intp), np.empty(n)
-        self.block(slice(0))  # whatever is cached is made before the threads start
+        # Distances that are to be held are made in this pass, while each block is in the cache.
+        is_known = "distances" in vars(self) or not self.space.is_metric
+        known = self.distances if is_known else None
+        held = np.empty((k, n)) if self.is_held and not is_known else None
 
         def find(part: slice) -> None:
-            block = self.block(part)
+            block = self.space.between(sites, people[part]) if known is None else known[:, part]
             nearest[part] = first_true(block == block.min(axis=0, out=distances[part]))
+            if held is not None:
+                held[:, part] = block
 
-        fill_in_blocks(find, n, len(self.centers))
+        fill_in_blocks(find, n, k)
+        if held is not None:
+            vars(self)["distances"] = held
         return nearest, distances

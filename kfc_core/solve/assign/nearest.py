@@ -35,7 +35,7 @@ def keep_people_near(lp: GrowingLP, radius: float, gap: float = GAP) -> Priced:
     while True:
         prices = lp.solve()
         total = lp.total_cost
-        if total <= bound * (1 + gap) and not lp.layout.is_held:
+        if total <= bound * (1 + gap) and lp.is_long:  # a tighter bound is not worth a pass
             return Priced(total, bound, proof)
         best_sum, offers = _best_at(lp, prices, radius)
         if best_sum > bound:

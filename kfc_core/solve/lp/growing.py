@@ -48,7 +48,7 @@ class GrowingLP:
         self.nearest_will_do = not broken.any()
         self._by_interior = suits_interior(problem, broken, totals.sum(axis=1), cold_cost)
         is_sparse = n < SPARSE * totals.size and n * k <= MOST_SINGLE_DISTANCES
-        self._is_long = n >= LONG and not (is_sparse and self._by_interior)
+        self.is_long = n >= LONG and not (is_sparse and self._by_interior)
 
     @cached_property
     def classes(self) -> Classes:
@@ -61,7 +61,7 @@ class GrowingLP:
     @property
     def needs_aim(self) -> bool:
         """Whether estimated prices are worth their cost."""
-        is_hard = self._by_interior or (self._is_long and not self.nearest_will_do)
+        is_hard = self._by_interior or (self.is_long and not self.nearest_will_do)
         return is_hard and self.starts_nearest
 
     @property
@@ -89,7 +89,7 @@ class GrowingLP:
 
     def aim(self, radius: float, prices: Floats | None = None) -> None:
         """Start from the pairs that are best, or nearly so, at these prices or estimated ones."""
-        singly = self._by_interior and not self._is_long
+        singly = self._by_interior and not self.is_long
         if prices is not None and not singly:  # another problem's prices prove nothing
             self.classes, _ = in_bands(self.trips, prices, radius)
         else:
@@ -105,7 +105,7 @@ class GrowingLP:
         """Hold the rules from now on."""
         if self._aimed_at is not None and self._aimed_at < radius:
             self.proof = None
-            if self._by_interior and not self._is_long:
+            if self._by_interior and not self.is_long:
                 feasible = self.classes.allowed
                 self.aim(radius)
                 self.classes.allowed |= feasible
