@@ -1,10 +1,12 @@
 """k-means without any rule: several starts on a sample, then jumps out of the best one's valley."""
 
 import warnings
+from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
+from threadpoolctl import ThreadpoolController
 
 from kfc_core import progress
 from kfc_core.model.arrays import Floats
@@ -16,6 +18,7 @@ SAMPLE = 8_000  # rows on which starts and jumps are tried
 STARTS = 6
 JUMPS = 20
 FINISHED = 3  # the best few are run on everyone
+THREADED = 200_000  # rows; on fewer, threads that wait for a busy core cost far more than they gain
 LOOSE, TIGHT = 1e-3, 1e-5  # KMeans's tolerance, on the sample and on everyone
 
 
@@ -50,8 +53,17 @@ def _lloyd(
 
     progress.report("Choosing centers")
     model = KMeans(k, init=init, n_init=1, tol=tolerance, random_state=rng.integers(2**31))
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+    with (
+        warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
+        _thread_pools().limit(limits=1 if len(points) < THREADED else None, user_api="openmp"),
+    ):
         return model.fit(points, sample_weight=weights)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Finds only the libraries that are loaded, so it must follow the import of KMeans."""
+    return ThreadpoolController()
 
 
 def _jump(points: Floats, weights: Floats, centers: Floats, rng: np.random.Generator) -> Floats:
