@@ -70,7 +70,7 @@ def _segregation(result: Result) -> Headline:
         f"{now:.3f}",
         f"{then:.3f} {before.name} ({change(now, then)})",
         "The dissimilarity index, from 0 (even) to 1 (apart): the share of the group who would "
-        "have to change site for it to be spread just like everyone else.",
+        "have to change site for it to be spread like the people outside the group.",
     )
 
 

@@ -46,6 +46,11 @@ def summary(analysis: Analysis) -> dict[str, Any]:
         **_segregation(result),
         "cluster_sizes": list(map(_people, result.sizes.tolist())),
         "centers": _centers(analysis),
+        **(
+            {"center_names": segregation.site_names(dataset, result)}
+            if dataset.sites and dataset.sites.ids
+            else {}
+        ),
         "feature_means": {
             name: mean
             for name, mean in zip(dataset.features, means.tolist(), strict=True)
@@ -104,7 +109,8 @@ def _centers(analysis: Analysis) -> list[Any]:
     """Site names or row numbers; for means, each cluster's mean in the original units."""
     dataset, result = analysis.dataset, analysis.result
     if dataset.sites:
-        return [dataset.sites.names[center] for center in result.center_indices]
+        names = dataset.sites.ids or dataset.sites.names
+        return [names[center] for center in result.center_indices]
     if not result.layout.free:
         return dataset.row_numbers(result.center_indices).tolist()
     numeric = dataset.values[:, [name not in dataset.categories for name in dataset.features]]

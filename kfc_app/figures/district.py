@@ -286,7 +286,14 @@ def _scale_bar(district: District, annotations: list[dict[str, Any]]) -> dict[st
     km = max(step * power for step in (1, 2, 5) if step * power <= room * 1.001)
     start = west + (east - west) / 50
     bar = {"type": "line", "x0": start, "x1": start + km / km_a_degree, "y0": south, "y1": south}
-    text = {"text": f"{km:g} km", "x": start, "y": south, "xanchor": "left", "yanchor": "bottom"}
+    text = {
+        "text": f"{km:g} km",
+        "x": bar["x1"],
+        "y": south,
+        "xanchor": "left",
+        "yanchor": "bottom",
+    }
+    text["yshift"] = -7  # beside the bar: above it, it would lie on the corner's areas
     return {
         "shapes": [bar | {"line": {"color": GREY, "width": 3}}],
         "annotations": [*annotations, text | {"showarrow": False, "font": {"size": 11}}],

@@ -87,6 +87,6 @@ def segregation_chart(result: Result) -> Chart:
     )
     how = (
         "Dissimilarity is the share of a group who would have to change site for it to be spread "
-        "just like everyone else. Shorter is better."
+        "like the people outside the group. Shorter is better."
     )
     return Chart("How segregated each group is", how, picture, table)

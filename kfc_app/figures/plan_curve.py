@@ -27,10 +27,15 @@ def plan_curve_chart(
         (lambda point: point.mean_distance, label(unit)),
     )
     today = {"symbol": "diamond", "size": 15, "color": GREY}
+    outdone = [point for point in points if curve.is_outdone(point, points, group)]
+    gains = sorted((p for p in points if p not in outdone), key=lambda point: point.people)
+    dot = {"size": 9, "color": BLUE}
+    hollow = dot | {"symbol": "circle-open", "line": {"width": 2}}
     looks: list[tuple[str, list[PlanPoint], dict[str, Any]]] = [
         ("Current setting", [current] if current else [], {"marker": CURRENT_MARK}),
         ("Today", [curve.today], {"marker": today}),
-        ("Fairer plans", points, {"mode": "lines+markers", "marker": {"size": 9, "color": BLUE}}),
+        ("Less segregated", gains, {"mode": "lines+markers", "marker": dot}),
+        ("More moves, no less segregated", outdone, {"marker": hollow}),
     ]
     widest = max(point.share for point in (curve.today, *points, *filter(None, [current]))) or 0.01
     traces = []
@@ -73,7 +78,10 @@ def plan_curve_chart(
     )
     how = (
         "Each dot is the plan for one δ, stricter to the right. Dissimilarity is the share of the "
-        "group who would have to change site for it to be spread just like everyone else."
+        "group who would have to change site for it to be spread like the people outside the "
+        "group."
     )
-    title = "From today's plan to the fairest possible"
+    if outdone:
+        how += " δ limits the worst site, while dissimilarity sums over all, so it can rise again."
+    title = "From today's plan to the strictest δ"
     return Chart(title, how, draw(traces, 380, **panels.layout), table)

@@ -212,6 +212,10 @@ def _how_to_read(scene: _Scene, group: int | None, tiles: bool) -> str:
         if groups.are_areas:
             who = f"{counted(int(then.moved.sum()), row)}, with {who}"
         what = "changes site" if then.name == TODAY else "was moved"
+        # The headline counts as moved all who are not at their nearest center.
+        if then.name != TODAY and (then.moved != scene.analysis.result.moved).any():
+            what = f"has another {center} than {then.name}"
+            who += ". “People moved” counts something else: all who are not at their nearest one"
         said.append(f"{mark} marks who {what}: {who}.")
     if scene.unused(scene.analysis.result):
         said.append(f"Grey {'dots' if tiles else 'squares'} are sites that are not used.")

@@ -86,18 +86,22 @@ def explain_person(result: Result, person: int) -> Placement:
     own = rules.weights[problem.groups.signature[person]]
     excess = rules.sign * (result.counts[:, rules.group] - np.outer(result.sizes, rules.share))
     # A bound binds if this one person joining the nearest, or leaving their own, would break it.
-    trials = [(assigned, -own)] + ([(nearest, own)] if nearest != assigned else [])
+    home = nearest  # or today's site, where the goal is to stay there
+    if problem.goal.counts_changes and problem.today:
+        home = int(problem.today.labels[person])
+    trials = [(assigned, -own)] + ([(home, own)] if home != assigned else [])
     binding = []
     for cluster, change in reversed(trials):
         broken = excess[cluster] + change > PEOPLE_TOLERANCE
-        for rule in np.flatnonzero((change > 0) & (excess[cluster] > -2)):
+        for rule in np.flatnonzero((change > 0) & (broken | (excess[cluster] > -2))):
+            at = "at" if excess[cluster, rule] > -2 else "too near"
             binding.append(
-                f"Cluster {cluster + 1} is {'at' if broken[rule] else 'within two people of'} its "
+                f"Cluster {cluster + 1} is {at if broken[rule] else 'within two people of'} its "
                 f"{'largest' if rules.sign[rule] > 0 else 'smallest'} allowed share of "
                 f"“{problem.groups.names[rules.group[rule]]}” ({percent(rules.share[rule])})."
             )
-    if nearest != assigned:
-        binding += _size_reasons(result, person, nearest, assigned)
+    if home != assigned:
+        binding += _size_reasons(result, person, home, assigned)
     return Placement(nearest, assigned, np.flatnonzero(reach), binding)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from kfc_core.audit.plan_cautions import plan_cautions
 from kfc_core.audit.verdict import is_lumped
 from kfc_core.model.arrays import Ints
 from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
@@ -25,7 +26,7 @@ DROP_FAR = Remedy("Leave the far-off rows out", {"drop_far_rows": True}, "--drop
 
 
 def all_notices(analysis: Analysis) -> list[Notice]:
-    return [*analysis.dataset.notices, *cautions(analysis)]
+    return [*analysis.dataset.notices, *cautions(analysis), *plan_cautions(analysis)]
 
 
 def cautions(analysis: Analysis) -> list[Notice]:

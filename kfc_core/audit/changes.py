@@ -5,17 +5,23 @@ import pandas as pd
 
 from kfc_core.audit.segregation import site_names
 from kfc_core.model.arrays import Ints
+from kfc_core.model.result import Result
 from kfc_core.notices import figure
 from kfc_core.preparing.suggest_areas import naming_column
+from kfc_core.reading.columns import Column
 from kfc_core.study.analysis import Analysis
 
 
-def row_names(analysis: Analysis, rows: Ints) -> list[str]:
+def id_column(analysis: Analysis) -> Column | None:
     """Areas go by their ids; people only by their row numbers."""
     dataset, named = analysis.dataset, analysis.settings.preparing.id
-    column = dataset.table.column(named) if named else None
-    if column is None and dataset.groups.are_areas:
-        column = naming_column(dataset.table)
+    if named:
+        return dataset.table.column(named)
+    return naming_column(dataset.table) if dataset.groups.are_areas else None
+
+
+def row_names(analysis: Analysis, rows: Ints) -> list[str]:
+    dataset, column = analysis.dataset, id_column(analysis)
     cells = column.cells(dataset.rows[rows]) if column else [""] * len(rows)
     return [
         cell or f"Row {row}" for cell, row in zip(cells, dataset.row_numbers(rows), strict=True)
@@ -49,7 +55,7 @@ def change_story(analysis: Analysis, row: int) -> str:
     """What the plan does to one row in use."""
     dataset, result = analysis.dataset, analysis.result
     assert dataset.today and result.today and result.switched is not None
-    who, unit = f"Row {dataset.rows[row] + 1}", dataset.unit
+    who, unit = row_names(analysis, np.array([row]))[0], dataset.unit
     new, trip = site_names(dataset, result)[result.labels[row]], result.distances[row]
     if not result.switched[row]:
         return f"{who} stays at {new}" + f", {figure(trip)} {unit} away" * bool(trip < np.inf) + "."
@@ -58,3 +64,18 @@ def change_story(analysis: Analysis, row: int) -> str:
     if not np.isfinite(before + trip):
         return said
     return f"{said} Its trip goes from {figure(before)} to {figure(trip)} {unit}."
+
+
+def why_no_rule_binds(result: Result, row: int) -> str:
+    """For a row that could go back, or elsewhere, without breaking a bound or a size."""
+    if not result.problem.goal.counts_changes or result.switched is None:
+        return "No bound or limit is tight for this row."
+    if not result.switched[row]:
+        return "It is at today's site, and no rule needs it to move."
+    limits = result.problem.limits
+    assert result.today
+    if result.today.distances[row] > result.problem.reach:
+        return "Today's trip is over the longest trip allowed, or is not in the travel table."
+    if limits.neighbors is not None:
+        return "No bound or seat limit needs this move by itself. It may keep a zone in one piece."
+    return "No bound or seat limit needs this move by itself, so a plan with fewer may exist."

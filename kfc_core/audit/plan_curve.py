@@ -1,4 +1,4 @@
-"""From today's plan to the fairest possible: how many must change site for each step."""
+"""From today's plan to the strictest delta: how many must change site for each step."""
 
 import math
 from collections.abc import Hashable, Iterator
@@ -46,7 +46,7 @@ class PlanPoint:
 @dataclass(frozen=True, eq=False)
 class PlanCurve:
     """Varies delta, and keeps the other rules. Points are sketched, so the plan that a delta
-    gives can move slightly fewer; `fairest` is solved in full."""
+    gives can move slightly fewer; `fairest` and `strictest` are solved in full."""
 
     analysis: Analysis  # with a plan in force; at any bounds
     study: Study | None = None
@@ -107,6 +107,17 @@ class PlanCurve:
             deltas.append(beyond.delta)
         solved = (self._in_full(delta) for delta in deltas)
         return min((p for p in solved if p and p.share <= share + 1e-12), key=merit, default=best)
+
+    def strictest(self, points: list[PlanPoint]) -> PlanPoint:
+        """The last of `points`, as the slider gives it."""
+        return self._in_full(points[-1].meets) or points[-1]
+
+    def is_outdone(self, point: PlanPoint, points: list[PlanPoint], group: int = 0) -> bool:
+        """Whether a plan that moves fewer people, today's among them, is no more segregated."""
+        return any(
+            other.people < point.people and other.dissimilarity[group] <= point.dissimilarity[group]
+            for other in (self.today, *points)
+        )
 
     def _in_full(self, delta: float) -> PlanPoint | None:
         settings = self.analysis.settings.with_bound("delta", delta)

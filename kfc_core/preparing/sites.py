@@ -12,6 +12,7 @@ from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quo
 from kfc_core.preparing.coordinates import find_coordinates
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import without_failed_geocodes
+from kfc_core.preparing.site_labels import readable_names
 from kfc_core.preparing.travel import Travel
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
@@ -25,11 +26,13 @@ class Sites:
     notices: tuple[Notice, ...]
     seats: Floats | None = None
     rows: Ints | None = None  # of the table
+    ids: list[str] | None = None  # in the travel table, where those are not the names
 
     def numbers_of(self, wanted: tuple[str, ...]) -> tuple[int, ...]:
-        """Sites by their names. Case counts only where it tells two sites apart."""
-        loose = {name.strip().casefold(): site for site, name in enumerate(self.names)}
-        exact = {name: site for site, name in enumerate(self.names)}
+        """Sites by their names or ids. Case counts only where it tells two sites apart."""
+        known = [*enumerate(self.ids or ()), *enumerate(self.names)]
+        loose = {name.strip().casefold(): site for site, name in known}
+        exact = {name: site for site, name in known}
         found = {name: exact.get(name, loose.get(name.strip().casefold())) for name in wanted}
         if unknown := [name for name, site in found.items() if site is None]:
             rest = tuple(name for name in wanted if name not in unknown)
@@ -93,8 +96,10 @@ def sites_of_travel(
     seats = None if choices.capacity is None else _seat_column(table, choices.capacity)
     notices = (*table.notices, *(seats.doubts if seats else ()))
     named = tuple(Notice(f"{table.name}: {notice.text}", notice.detail) for notice in notices)
-    capacity = None if seats is None else _seats(seats, rows, travel.sites)
-    return Sites(table, values, travel.sites, named, capacity, rows)
+    names = readable_names(table, rows, travel.sites)
+    capacity = None if seats is None else _seats(seats, rows, names)
+    ids = None if names == travel.sites else travel.sites
+    return Sites(table, values, names, named, capacity, rows, ids)
 
 
 def _seat_column(table: Table, name: str) -> Column:

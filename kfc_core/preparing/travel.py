@@ -16,6 +16,7 @@ from kfc_core.reading.reader import Table, fold
 MAX_SITES = 2_000
 MAX_PAIRS = 10_000_000  # 80 MB as a matrix, of which the solvers hold a few copies
 MAX_COST = 1e12
+LISTED_PAIRS = 12
 COST_WORDS = re.compile(r"dist|time|cost|dur|minut|mins?\b|second|hour|km|mile|met(er|re)|length")
 ORIGIN_WORDS = re.compile(r"orig|from|source|start|home|input")
 NO_ROUTE = {"inf", "+inf", "infinity", "∞", "unreachable"}
@@ -308,4 +309,12 @@ def _missing_pairs(costs: Floats, names: list[str], ids: Ids, file: str) -> list
         f"{file} has no cost for {len(site):,} of the {costs.size:,} pairs of a row and a site. "
         "Those trips are forbidden."
     )
-    return [Notice(said, f"One is {quoted(ids.at(row[:1]))} to {quoted([names[site[0]]])}.")]
+    lacking = np.unique(site)
+    each = LISTED_PAIRS if len(site) <= LISTED_PAIRS else max(LISTED_PAIRS // len(lacking), 1)
+    ways = [
+        f"to {quoted([names[one]])} from {quoted(ids.at(row[site == one]), each)}"
+        for one in lacking[:LISTED_PAIRS]
+    ]
+    if more := len(lacking) - len(ways):
+        ways.append(f"and to {counted(more, 'more site')}")
+    return [Notice(said, f"They run {'; '.join(ways)}.")]

@@ -23,10 +23,14 @@ def assignments(dataset: Dataset, result: Result) -> pd.DataFrame:
         },
         index=dataset.rows,
     )
-    if dataset.sites:
-        added["site"] = np.array(dataset.sites.names)[result.center_indices][result.labels]
-    if dataset.today:
-        added["site_today"] = np.array(dataset.zone_names)[dataset.today.labels]
+    if sites := dataset.sites:  # by the travel table's ids, so that the two files can be joined
+        site_of_row = result.center_indices[result.labels]
+        added["site"] = np.array(sites.ids or sites.names)[site_of_row]
+        if sites.ids:
+            added["site_name"] = np.array(sites.names)[site_of_row]
+    if today := dataset.today:
+        zones = np.array(sites.ids)[today.sites] if sites and sites.ids else dataset.zone_names
+        added["site_today"] = np.array(zones)[today.labels]
         # Beside today's plan, "moved" would be taken for a change of site.
         added["at_nearest"] = ~added.pop("moved")
         added["changed"] = pd.array(result.switched, "boolean")

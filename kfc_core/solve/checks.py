@@ -100,11 +100,12 @@ def _check_everyone_has_a_way(problem: Problem) -> None:
 def _check_sizes(problem: Problem) -> None:
     limits, k, people = problem.limits, problem.k, problem.groups.population
     shared = f"{people_text(people)} in {counted(k, 'cluster')}"
+    or_k = "" if problem.goal.counts_changes else ", or {} k"  # else today's sites set it
     most, least = math.floor(people / k + 1e-9), math.ceil(people / k - 1e-9)
     if limits.min_size and limits.min_size > most:
         raise FixableError(
             f"The smallest size (min_size, --min-size) is {limits.min_size:,}, but {shared} "
-            f"allow at most {most:,}. Lower it to {most:,}, or lower k.",
+            f"allow at most {most:,}. Lower it to {most:,}{or_k.format('lower')}.",
             size_remedy("min_size", most),
         )
     if problem.groups.are_areas:
@@ -113,7 +114,7 @@ def _check_sizes(problem: Problem) -> None:
         whole = ", with no row split," * problem.groups.are_areas
         raise FixableError(
             f"The largest size (max_size, --max-size) is {limits.max_size:,}, but {shared}{whole} "
-            f"need at least {least:,}. Raise it to {least:,}, or raise k.",
+            f"need at least {least:,}. Raise it to {least:,}{or_k.format('raise')}.",
             size_remedy("max_size", least),
         )
 

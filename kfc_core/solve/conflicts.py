@@ -14,7 +14,7 @@ from kfc_core.model.goal import RADIUS
 from kfc_core.model.method import FromCenters, Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.notices import FixableError, Remedy
+from kfc_core.notices import FixableError, Remedy, percent
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.checks import size_remedy
 from kfc_core.solve.no_plan import NoPlanError
@@ -89,7 +89,8 @@ def resolve(problem: Problem, method: Method, failure: NoPlanError, attempt: Att
         found := trials.on_other_centers(problem)
     ):
         return found
-    ways = list(trials.ways_to_whole_people(near_miss) if near_miss else trials.ways_out())
+    priced = map(trials.with_its_moves, trials.ways_out())
+    ways = list(trials.ways_to_whole_people(near_miss) if near_miss else priced)
     certain = failure.reason or (failure.proven and trials.centers_are_fixed)
     said = (
         "No plan meets all these rules together."
@@ -113,6 +114,7 @@ class _Trials:
     def __init__(self, problem: Problem, method: Method, attempt: Attempt) -> None:
         self.problem, self.method, self._attempt = problem, method, attempt
         self.tightest: Result | None = None
+        self._last_that_worked: Result | None = None
         self._last_start: dict[Hashable, Start] = {}
         self.centers_are_fixed = (
             problem.goal.counts_changes
@@ -138,7 +140,23 @@ class _Trials:
         if method.searches and problem.groups.are_areas:  # a search tries these centers too
             method = replace(method, init="refined")
         result = self.solved(problem, method)
-        return result is not None and not (problem.groups.are_areas and result.max_violation)
+        if result is None or (problem.groups.are_areas and result.max_violation):
+            return False
+        self._last_that_worked = result
+        return True
+
+    def with_its_moves(self, way: WayOut) -> WayOut:
+        """`way` was found just now, so the last plan that worked is its own."""
+        if not self.problem.goal.counts_changes:
+            return way
+        reach = way.remedy.changes.get("max_distance")  # that one was found for another goal
+        if reach is not None and not self.works(self.problem.with_limits(max_distance=reach)):
+            return way
+        plan = self._last_that_worked
+        assert plan
+        cost = f" (moves about {percent(plan.objective / plan.problem.groups.population)})"
+        remedy = replace(way.remedy, label=way.remedy.label + cost)
+        return WayOut(way.rule, way.advice + cost, remedy)
 
     def shortest(self, problem: Problem) -> Result | None:
         """The smallest radius that the other rules allow."""

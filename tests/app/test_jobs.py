@@ -56,7 +56,7 @@ def test_choosing_sites_from_two_files():
     upload(app, SITES, "sites_file_upload", "sites.csv")
     assert "measured on “east” and “north”, as they are" in text(app)
     ran(app.slider(key="k").set_value(3))
-    ran(app.selectbox(key="capacity").set_value("seats"))
+    assert "seats are “seats”" in text(app)
     assert "Pond (kept)" in text(ran(several(app, "keep_sites").set_value(["Pond"])))
     found = analysis(app)
     seats = np.array([30, 30, 50, 20])[found.result.center_indices]

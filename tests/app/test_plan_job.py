@@ -77,7 +77,7 @@ def test_the_rule_in_the_way_is_named_and_the_curve_still_answers():
     ran(app.slider(key="delta").set_value(0.1))
     assert "the longest detour" in text(app)
     fairest = float(re.search(r"δ = ([\d.]+), the fairest", text(app))[1])
-    assert f"The fairest plan found meets δ = {fairest}" in text(visit(app, "tradeoffs"))
+    assert f"The strictest δ with a plan is {fairest}" in text(visit(app, "tradeoffs"))
     assert not click(visit(app, "overview"), "Use δ").error
     assert settings(app).rules.delta == fairest
 

@@ -12,7 +12,7 @@ from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import column_choice, setting
 from kfc_core.errors import KFCError
 from kfc_core.notices import shorten
-from kfc_core.preparing.suggest_areas import suggest_with_files
+from kfc_core.preparing.suggest_areas import suggest_seats, suggest_with_files
 from kfc_core.reading.reader import File
 
 Enter = Callable[[Session], None]
@@ -57,6 +57,15 @@ def guess(state: Session, is_a_plan: bool = False) -> None:
         }
         state.update(**changes)
         work.guessed = replace(guessed, **changes)
+
+
+def guess_seats(state: Session) -> None:
+    with suppress(KFCError):  # the page reports it
+        table = state.study.site_table()
+        if table and not state.settings.preparing.capacity:
+            state.update(capacity=(column := suggest_seats(table)))
+            if state.work.guessed:
+                state.work.guessed = replace(state.work.guessed, capacity=column)
 
 
 def file_input(kind: str, label: str, about: str, enter: Enter) -> None:

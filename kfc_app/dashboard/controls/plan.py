@@ -1,7 +1,6 @@
 """The job of improving today's plan: its files, its limits and its columns."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import streamlit as st
 
@@ -11,7 +10,6 @@ from kfc_app.dashboard.shell.widgets import setting, several
 from kfc_core.errors import KFCError
 from kfc_core.model.goal import CHANGES, GOALS, RADIUS
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.suggest_areas import suggest_seats
 from kfc_core.reading.reader import Table
 
 EXAMPLE = "district"
@@ -33,21 +31,12 @@ def enter(state: Session) -> None:
     state.update(goal=CHANGES.name, use_sites=state.study.sites is not None)
     areas_files.use_files(state, is_a_plan=True)
     if is_new:
-        _guess_seats(state)
+        areas_files.guess_seats(state)
 
 
 def _with_new_sites(state: Session) -> None:
     enter(state)
-    _guess_seats(state)
-
-
-def _guess_seats(state: Session) -> None:
-    with suppress(KFCError):  # the page reports it
-        table = state.study.site_table()
-        if table and not state.settings.preparing.capacity:
-            state.update(capacity=(column := suggest_seats(table)))
-            if state.work.guessed:
-                state.work.guessed = replace(state.work.guessed, capacity=column)
+    areas_files.guess_seats(state)
 
 
 def files() -> None:

@@ -25,6 +25,13 @@ def are_being_chosen(state: Session) -> bool:
 
 
 def enter(state: Session) -> None:
+    """On coming to the job, and with a new table of people or of sites."""
+    _use_files(state)
+    if state.work.sites:  # an example's seats are left for the visitor to try
+        areas_files.guess_seats(state)
+
+
+def _use_files(state: Session) -> None:
     state.update(use_sites=bool(state.study.sites or not state.study.travel))
     areas_files.use_files(state)
     count = len(_table(state) or ())
@@ -73,7 +80,10 @@ def files() -> None:
     areas_files.file_input("sites", "Candidate sites", about, enter)
     if table := _table(state):
         st.caption(plain(f"{counted(len(table), 'site')} from {shorten(table.name, 40)}."))
-    areas_files.travel_and_shapes(enter)
+    with st.container():
+        if state.work.sites:  # beside their file, and not below all the columns of an upload
+            _seats_and_kept(state)
+    areas_files.travel_and_shapes(_use_files)
 
 
 def render(dataset: Dataset | None) -> None:
@@ -83,13 +93,19 @@ def render(dataset: Dataset | None) -> None:
     rules.clusters("Sites to open (k)", min(count or 999, rules.USUAL_CLUSTERS))
     rules.goal()
     with st.container():
-        if table:
-            seats(table)
-        if dataset and dataset.sites:
-            about = "These stay open, and count toward k. The rest are chosen around them."
-            several("Sites to keep", "keep_sites", dataset.sites.names, about, placeholder="None")
+        if not state.work.sites:
+            _seats_and_kept(state)
         areas_files.travel_switch()
     rules.limits(dataset)
+
+
+def _seats_and_kept(state: Session) -> None:
+    if table := _table(state):
+        seats(table)
+    with suppress(KFCError):  # the page reports it
+        if found := state.study.dataset(state.settings).sites:
+            about = "These stay open, and count toward k. The rest are chosen around them."
+            several("Sites to keep", "keep_sites", found.names, about, placeholder="None")
 
 
 def seats(table: Table) -> None:

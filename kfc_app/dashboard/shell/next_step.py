@@ -1,7 +1,12 @@
 """What a job still needs from the visitor. That is no error, so it is not shown as one."""
 
+from dataclasses import replace
+
+import streamlit as st
+
 from kfc_app.dashboard.shell.state import Session
 from kfc_core.errors import KFCError
+from kfc_core.notices import Remedy
 
 NEEDS_TODAY = (
     "Now choose **Site today** in the sidebar: the column that names each row's school, clinic or "
@@ -23,3 +28,16 @@ def what_a_plan_needs(state: Session) -> str:
         return NEEDS_TODAY
     is_placed = chosen.features or chosen.use_travel or chosen.use_shapes
     return "" if is_placed or table.geometries is not None else NEEDS_PLACES
+
+
+def budget_link() -> None:
+    label = "Can only so many move? Set a budget"
+    st.page_link("pages/tradeoffs.py", label=f":blue[{label}]", icon=":material/arrow_forward:")
+
+
+def with_unit(remedy: Remedy, state: Session) -> Remedy:
+    """The solver words its remedies, and knows no units."""
+    if (reach := remedy.changes.get("max_distance")) is None:
+        return remedy
+    unit = state.study.dataset(state.settings).unit
+    return replace(remedy, label=remedy.label.replace(f"{reach:g}", f"{reach:g} {unit}", 1))

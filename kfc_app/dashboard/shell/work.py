@@ -10,7 +10,7 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
 from kfc_app.dashboard.shell.guesses import show_guesses
-from kfc_app.dashboard.shell.next_step import what_a_plan_needs
+from kfc_app.dashboard.shell.next_step import budget_link, what_a_plan_needs, with_unit
 from kfc_app.dashboard.shell.state import session
 from kfc_core import progress
 from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
@@ -112,7 +112,9 @@ def reporting_errors() -> Iterator[None]:
             remedies = [TIE_BOUNDS]
         with st.container(horizontal=True):
             for position, remedy in enumerate(filter(None, remedies)):
-                remedy_button(remedy, f"error_{position}")
+                remedy_button(with_unit(remedy, state), f"error_{position}")
+        if state.work.job == "plan" and any("delta" in one.changes for one in remedies if one):
+            budget_link()
         show_notices(error.notices, "before_error")
     except MemoryError:
         st.error("The computer ran out of memory. Use fewer rows or a smaller k.")

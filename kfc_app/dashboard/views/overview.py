@@ -7,6 +7,7 @@ import streamlit as st
 from kfc_app.dashboard.controls.advanced import settings_download
 from kfc_app.dashboard.shell.display import heading, plain, show_chart, show_metric, show_notices
 from kfc_app.dashboard.shell.downloads import assignment_downloads, report_download
+from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.state import FIRST_JOB, session
 from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.dashboard.views import plan, plan_map
@@ -41,9 +42,12 @@ def render() -> None:
     with left:
         _verdict(analysis)
         st.markdown(f":blue[**Try next:**] {plain(example.lesson if example else NEXT_STEP)}")
+        if session().work.job == "plan" and analysis.dataset.groups.are_protected:
+            budget_link()
     with right:
         _headlines(analysis)
     with st.container():
+        plan.the_law(analysis)
         show_notices(all_notices(analysis))
         if analysis.dataset.today and session().work.job != "plan":
             plan.offer()

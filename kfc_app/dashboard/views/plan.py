@@ -31,12 +31,16 @@ def offer() -> None:
         st.button("Improve today's plan instead", on_click=jobs.switch, args=("plan",))
 
 
+def the_law(analysis: Analysis) -> None:
+    switched, groups = analysis.result.switched, analysis.dataset.groups
+    if switched is not None and switched.any() and groups.are_protected and not groups.are_areas:
+        st.info(THE_LAW, icon=":material/gavel:")
+
+
 def summary(analysis: Analysis) -> None:
     result, groups = analysis.result, analysis.dataset.groups
     if result.switched is None or not result.switched.any():
         return
-    if groups.are_protected and not groups.are_areas:
-        st.info(THE_LAW, icon=":material/gavel:")
     if not groups.are_protected:
         show_chart(changes_chart(analysis), "changes")
         return

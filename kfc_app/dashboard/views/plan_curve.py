@@ -15,7 +15,7 @@ from kfc_core.audit.plan_curve import PlanCurve, PlanPoint
 from kfc_core.errors import InputError
 from kfc_core.notices import figure, people_text, percent
 
-SKETCHED = "The curve comes from a quick search, so a plan can move a few less once you use it."
+SKETCHED = "Other dots come from a quick search, so a plan can move a few less once you use it."
 
 
 def render() -> None:
@@ -46,6 +46,13 @@ def render() -> None:
     best = remembered(
         ("fairest plan", budget, group, curve.key), lambda: curve.fairest(points, budget, group)
     )
+    with answer:
+        _answer(curve, points, best, group)
+    if points:
+        points = [
+            *points[:-1],
+            remembered(("strictest", curve.key), lambda: curve.strictest(points)),
+        ]
     rules = state.settings.rules
     if rules.use_delta and points and rules.delta >= points[-1].meets:
         with suppress(InputError), working():
@@ -53,13 +60,12 @@ def render() -> None:
     key = f"plan_curve_{rules.delta}"
     drawn = list({point.delta: point for point in (*points, best, current) if point}.values())
     show(drawn, key, on_select=lambda: _adopt_clicked(key), selection_mode="points")
-    with answer:
-        _answer(curve, points, best, group)
-    _end_of_curve(curve, points, group)
+    _end_of_curve(curve, points, drawn, group)
 
 
 def _question(names: list[str]) -> tuple[float, int]:
     st.subheader("What is the fairest plan that moves few enough people?", anchor=False)
+    st.caption("Of the plans that the δ slider gives, the one with the lowest dissimilarity.")
     with st.container(horizontal=True):
         budget = st.number_input(
             "Move at most (% of people)",
@@ -97,6 +103,8 @@ def _answer(curve: PlanCurve, points: list[PlanPoint], best: PlanPoint | None, g
         )
         if today.mean_distance < float("inf"):
             said += f" ({change(best.mean_distance, today.mean_distance)})"
+        if now >= then:
+            said += ". That is no less segregated than today"
         rules = session().settings.rules
         in_use = rules.use_delta and rules.delta == best.delta
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -111,14 +119,19 @@ def _answer(curve: PlanCurve, points: list[PlanPoint], best: PlanPoint | None, g
             )
 
 
-def _end_of_curve(curve: PlanCurve, points: list[PlanPoint], group: int) -> None:
+def _end_of_curve(
+    curve: PlanCurve, points: list[PlanPoint], drawn: list[PlanPoint], group: int
+) -> None:
     if not points:
         return
     last, strictest = points[-1], points[-1].meets
     said = (
-        f"The fairest plan found meets δ = {strictest:g}, moves {_moved(last)} and has a "
+        f"The strictest δ with a plan is {strictest:g}: it moves {_moved(last)} and has a "
         f"dissimilarity of {last.dissimilarity[group]:.3f}."
     )
+    least = min((curve.today, *drawn), key=lambda p: (p.dissimilarity[group], p.people))
+    if least.people and least.dissimilarity[group] < last.dissimilarity[group] - 0.0005:
+        said += f" δ = {least.delta:g} has the lowest, {least.dissimilarity[group]:.3f}."
     if strictest:
         whole = "whole areas and " * curve.analysis.dataset.groups.are_areas
         said += f" With {whole}your other rules, no plan was found for a stricter δ."

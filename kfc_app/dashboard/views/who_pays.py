@@ -7,13 +7,14 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain, show_cells, show_chart, show_metric, show_table
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror
+from kfc_app.dashboard.views.plan_rows import ask_for_row
 from kfc_app.figures.bars import burden_chart
 from kfc_app.figures.groups import audit_chart
 from kfc_app.headline import evenness_headlines
 from kfc_core.audit import composition
 from kfc_core.audit.before import TODAY, overall_before, same_clusters_before
 from kfc_core.audit.burden import burden_sentence, explain_person
-from kfc_core.audit.changes import change_story
+from kfc_core.audit.changes import change_story, why_no_rule_binds
 from kfc_core.notices import figure
 from kfc_core.preparing.attributes import combinations
 from kfc_core.preparing.dataset import Dataset
@@ -36,16 +37,10 @@ def lookup(analysis: Analysis) -> None:
         extra = np.where(result.switched, result.distances, 0)
     extra = np.where(result.people > 0, np.nan_to_num(extra), 0)
     most_moved = int(dataset.rows[extra.argmax()]) + 1
-    typed = st.number_input(
-        "Row number, counted from the first row of data",
-        1,
-        len(dataset.table),
-        None,
-        width=420,
-        placeholder=f"{most_moved}" + (" (moved farthest)" if extra.any() else ""),
-        key=f"row_{dataset.table.digest[:12]}_{len(dataset.table)}",
-    )
-    row = (typed or most_moved) - 1
+    if (
+        row := ask_for_row(analysis, most_moved - 1, " (moved farthest)" * bool(extra.any()))
+    ) is None:
+        return
     show_cells(dataset.table.frame(np.array([row])), hide_index=True)
     if dataset.omissions.left_out[row]:
         st.info(plain(f"Row {row + 1} was left out: {dataset.omissions.by_row()[row]}."))
@@ -80,7 +75,7 @@ def lookup(analysis: Analysis) -> None:
         )
     with right:
         st.subheader("What keeps this row here", anchor=False)
-        lines = place.binding[:8] or ["No bound or limit is tight for this row."]
+        lines = place.binding[:8] or [why_no_rule_binds(result, person)]
         st.markdown("\n".join(f"- {plain(line)}" for line in lines))
 
 
