@@ -47,7 +47,7 @@ def assign(
     reach = min(problem.reach, cutoff)
     if layout.radius > reach or not has_room(problem, layout):
         return None
-    lp = GrowingLP(problem, layout, cold_cost=nearest and (problem.goal.minimax or not like))
+    lp = GrowingLP(problem, layout, cold_cost=not like)
     if problem.goal.minimax:
         progress.report("Finding the smallest fair radius")
     else:

@@ -8,8 +8,8 @@ from kfc_core.model.options import MAX_CROSSED_CELLS
 from kfc_core.model.problem import Problem
 
 # Rules that the nearest centers break, from which on the interior method is faster. The simplex
-# method does better if it need not minimise cost, or has the prices of a similar problem.
-CROWDED, CROWDED_IF_COLD, CROWDED_ANYWHERE = 100, 30, 400
+# method does better with the prices of a similar problem, and far better at raising a radius.
+CROWDED, CROWDED_IF_COLD, CROWDED_FOR_RADIUS, CROWDED_ANYWHERE = 100, 30, 220, 400
 POPULOUS = 0.2  # of the mean size. Smaller clusters count only "anywhere": most will just close.
 FEW_DISTANCES = 20_000  # under this, the interior method's steps are mostly overhead
 MANY_AREAS = 3000  # each is a class of its own, and so a pivot
@@ -21,7 +21,8 @@ def suits_interior(problem: Problem, broken: Ints, rows: Ints, cold_cost: bool) 
     n, k, groups = problem.n, problem.k, problem.groups
     busy = broken[rows >= POPULOUS * n / k].sum() if n * k >= FEW_DISTANCES else 0
     is_needed = broken.sum() >= CROWDED_ANYWHERE
-    is_faster = busy >= (CROWDED_IF_COLD if cold_cost else CROWDED)
+    for_totals = CROWDED_IF_COLD if cold_cost else CROWDED
+    is_faster = busy >= (CROWDED_FOR_RADIUS if problem.goal.minimax else for_totals)
     if not (is_needed or is_faster or (groups.are_areas and n >= MANY_AREAS and broken.any())):
         return False
     bounded = [int(np.isin(some, problem.rules.group).sum()) for some in groups.by_attribute]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from kfc_core.solve.rounding.annealing import Annealer
 
 SMALL = 2_000  # pairs; such a program is mostly solved at its root, sooner than numba has loaded
-LARGE_GAP = 0.015  # a larger program takes seconds, and is run only above this proven gap
+WORTH_A_PROGRAM = 0.015  # a larger program takes seconds, and is run only above this proven gap
 ANNEALED_PAIRS = (1_500, 150)  # the fewest, and so many for each center
 WIDER = 8  # times as many, once no plan is found among those
 STEPS_A_PAIR = 250
@@ -33,7 +33,7 @@ def cheapest(program: RowProgram, sketch: bool, labels: Ints | None = None) -> F
     """Given `labels` meet every rule. A sketch runs no integer program."""
     found = program.better(Found(labels, program.lp_bound), program.rounded())
     is_small = program.pairs <= SMALL
-    gap = GAP if is_small else LARGE_GAP
+    gap = GAP if is_small else WORTH_A_PROGRAM
     if is_small and not sketch and not program.settles(found, gap):
         found = program.improve(found, SMALL, FIRST_WORK // max(program.pairs, 20))
     if not program.settles(found, GAP):
