@@ -208,6 +208,7 @@ def size_chart(analysis: Analysis) -> Chart:
     if analysis.dataset.sites and k <= 8:
         ticks = [label(name.removeprefix("Cluster "), 20) for name in analysis.cluster_names]
         axis |= {"tickmode": "array", "tickvals": clusters, "ticktext": ticks, "tickangle": None}
+        axis["ticklabeloverflow"] = "allow"
     figure = draw(traces, 320, xaxis=axis, yaxis={"title": {"text": "People"}})
     how = f"Hatched bars are before ({then.name}) and solid bars after. " + (
         "Orange lines are the limits, which always hold."

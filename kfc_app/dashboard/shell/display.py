@@ -69,7 +69,10 @@ def show_table(table: pd.DataFrame, **options: Any) -> None:
     st.dataframe(table, hide_index=True, placeholder="", column_config=config, **options)
 
 
-def show_chart(chart: Chart, key: str, large: bool = False, **options: Any) -> None:
+def show_chart(
+    chart: Chart, key: str, large: bool = False, tall: bool = False, **options: Any
+) -> None:
+    """A large chart has big type and fills the screen. A tall one only grows with the screen."""
     if large:
         font = {"size": 16}
         chart.figure.update_layout(font=font, legend_font=font, legend_title_font=font)
@@ -85,6 +88,9 @@ def show_chart(chart: Chart, key: str, large: bool = False, **options: Any) -> N
             left, right = st.columns(2)
             left.plotly_chart(chart.before, config=CONFIG, key=f"{key}_before", alt=chart.title)
             plot = right.plotly_chart
+        elif tall:
+            plot = st.container(key="tall_chart", height=490, border=False).plotly_chart
+            options["height"] = "stretch"
         elif chart.is_wide:
             plot = st.container(
                 key=f"wide_{key}", height="stretch" if large else "content"

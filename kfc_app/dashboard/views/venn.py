@@ -117,7 +117,7 @@ def _diagram(regions: Regions, attribute: int | None, picked: int, unit: str) ->
                 st.session_state[_region_key(regions)] = point["customdata"]
 
     chart = venn_chart(regions, attribute, picked, unit)
-    show_chart(chart, "venn", on_select=pick, selection_mode="points")
+    show_chart(chart, "venn", tall=True, on_select=pick, selection_mode="points")
 
 
 def _people(analysis: Analysis, regions: Regions, code: int) -> None:
