@@ -283,7 +283,7 @@ def merging_chart(regions: Regions, needed: float, largest: float, unit: str) ->
             }
         )
         widest = 6 + int(sizes[code, 6:-6].argmax())  # not at an end, where a name would be cut
-        if sizes[code, widest] > 0.07 * regions.sizes.sum():
+        if sizes[code, widest] > 0.13 * regions.sizes.sum():
             below = sum(trace["y"][widest] for trace in traces) - sizes[code, widest] / 2
             panels.layout["annotations"].append(
                 {"x": radii[widest], "y": below, "text": regions.name(code), "showarrow": False}

@@ -66,7 +66,9 @@ def _typical(dataset: Dataset, name: str, values: Floats, people: Floats) -> str
     low, middle, high = _quantiles(values, people)
     if dataset.space.metric == "haversine":
         return f"{middle:.4f} ({low:.4f} to {high:.4f})"
-    return figure(middle) if low == high else f"{figure(middle)} ({_span(low, high)})"
+    return (
+        _span(low, high) if low == high else f"{_digits(middle, high - low)} ({_span(low, high)})"
+    )
 
 
 def for_scale(dataset: Dataset, distance: float) -> str:
@@ -81,7 +83,7 @@ def for_scale(dataset: Dataset, distance: float) -> str:
         if half > 0.5:
             return ""
         low, high = np.quantile(values, [0.5 - half, 0.5 + half])
-        gap = f"going from {figure(low)} to {figure(high)}" if low < high else ""
+        gap = f"going from {_span(low, high)}" if low < high else ""
     else:
         spread = values.std() if dataset.scale == "standard" else np.ptp(values)
         gap = f"a difference of {figure(distance * spread)}" if spread else ""
@@ -100,4 +102,11 @@ def _quantiles(values: Floats, people: Floats) -> Floats:
 
 
 def _span(low: float, high: float) -> str:
-    return figure(low) if low == high else f"{figure(low)} to {figure(high)}"
+    return figure(low) if low == high else " to ".join(_digits(v, high - low) for v in (low, high))
+
+
+def _digits(value: float, spread: float) -> str:
+    """Enough of them to show a difference of `spread`, as longitudes need."""
+    if abs(value) < 10 * spread or value % 1 == 0:
+        return figure(value)
+    return f"{value:,.{max(0, 1 - int(np.floor(np.log10(spread))))}f}"

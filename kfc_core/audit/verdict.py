@@ -44,9 +44,9 @@ def headline(result: Result) -> str:
         return f"The bounds are met, but only {used} of {result.problem.k} clusters have anyone."
     if miss == 0:
         return "Every cluster meets every bound."
-    if miss < 1:
-        return "The bounds are met to within less than one person."
-    return f"The bounds are missed by up to {miss:.1f} people."
+    missing = int(result.violations.any(axis=1).sum())
+    who = f"{missing} of {result.problem.k} clusters {'misses' if missing == 1 else 'miss'} a bound"
+    return f"{who}, by {'less than one person' if miss < 1 else f'up to {miss:.1f} people'}."
 
 
 def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> list[str]:
@@ -142,7 +142,7 @@ def _claim(nothing: str, measure: str, result: Result, bound: float, unit: str) 
     claim = f"{nothing} has a {measure} under {figure(shown)} {unit}"
     if gap < 0:
         return f"{claim}; this one is smaller only because it misses the bounds."
-    return f"{claim}; this one is within {percent(np.ceil(gap * 1000) / 1000)}."
+    return f"{claim}; this one is up to {percent(np.ceil(gap * 1000) / 1000)} above that."
 
 
 def _fewest_changes(result: Result) -> str:

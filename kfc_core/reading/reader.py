@@ -226,7 +226,7 @@ def _say_skipped(grid: Grid, rows: list[int], where: str, taken_for: str, flag: 
     texts = [" ".join(filter(None, row)) for row in grid.rows(rows[:3])]
     said = f"Skipped {counted(len(rows), 'row')} {where}, taken for {taken_for}."
     grid.notices.append(
-        Notice(f"{said} To change that, use the Data page or {flag}.", quoted(texts))
+        Notice(f"{said} To change that, say how to read it (Data page, or {flag}).", quoted(texts))
     )
 
 

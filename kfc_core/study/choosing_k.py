@@ -12,6 +12,7 @@ from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings
 
 USUAL = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20)
+CLEAR_BEND = 0.15  # of the whole fall in cost
 SAMPLE = 20_000  # rows that are searched for different places
 
 
@@ -32,6 +33,15 @@ def numbers_to_try(study: Study, settings: Settings) -> list[int]:
     most = min(len(np.unique(sites[:SAMPLE], axis=0)), MAX_CLUSTERS)
     around = (k - 1, k + 1, *((3 * k // 4, 5 * k // 4) if k > USUAL[-1] else ()))
     return sorted({k, *(one for one in (*USUAL, *around) if 2 <= one <= most)})
+
+
+def bend(costs: list[CostAtK]) -> int | None:
+    """The k whose cost lies farthest below the line from first to last, if one stands out."""
+    ks, fair = np.array([(c.k, c.fair) for c in costs if not c.why_not]).reshape(-1, 2).T
+    if len(ks) < 4 or fair[-1] >= fair[0]:
+        return None
+    below = np.interp(ks, ks[[0, -1]], fair[[0, -1]]) - fair
+    return int(ks[below.argmax()]) if below.max() > CLEAR_BEND * (fair[0] - fair[-1]) else None
 
 
 def costs_by_k(study: Study, settings: Settings, numbers: list[int]) -> Iterator[CostAtK]:

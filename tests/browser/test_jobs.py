@@ -1,5 +1,7 @@
 """Each job, from a visitor's own file to a report."""
 
+import json
+
 import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
@@ -70,3 +72,22 @@ def test_choose_sites(page, server, tmp_path):
     ends = rows[["lat", "lng"]], sites.loc[rows["site"], ["latitude", "longitude"]]
     trips = 6371 * haversine_distances(*map(np.radians, ends)).diagonal()
     assert np.isclose(trips.max(), radius, rtol=5e-3)
+
+
+def test_the_controls_show_the_settings_in_use(page, server, tmp_path):
+    k = page.locator(".st-key-k").get_by_role("slider")
+    user.open_app(page, server.url)
+    user.pick(page, "job", "Choose sites")
+    expect(k).to_have_value("5")
+    user.pick(page, "job", "Group people")
+    user.upload(page, people(60))
+    page.get_by_placeholder("type k").fill("8")
+    page.keyboard.press("Enter")
+    user.pick(page, "goal", "average")
+    user.upload(page, people(80).rename(columns={"age": "years"}), "other.csv")
+    expect(page.get_by_text("measured on “years”")).to_be_visible()
+    saved = json.loads(user.download(page, "Settings (JSON)", tmp_path).read_text())["settings"]
+    assert (saved["k"], saved["delta"], saved["goal"]) == (5, 0.2, "radius")
+    expect(k).to_have_value("5")
+    expect(user.delta_slider(page)).to_have_value("0.2")
+    expect(page.locator(".st-key-goal input")).to_have_value("Shorten the longest trip (KFC)")

@@ -74,6 +74,9 @@ def _store_features(names: tuple[str, ...]) -> None:
         changes["metric"] = "haversine"
     elif chosen.metric == "haversine":
         changes["metric"] = "euclidean"
+        state.news = (
+            "Distances are no longer in km: that needs latitude and longitude as the only features."
+        )
     state.update(**changes)
 
 

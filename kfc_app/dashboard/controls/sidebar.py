@@ -77,5 +77,5 @@ def _store_people(file: File | None) -> None:
     state = session()
     job, waiting = state.work.job, state.waiting
     state.set_upload(file)
-    if file and state.waiting is waiting:
+    if state.waiting is waiting:  # also with no file, as replacing one first removes it
         jobs.switch(job)

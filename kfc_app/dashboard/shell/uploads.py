@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from kfc_app.dashboard.shell.state import session
 from kfc_core.errors import KFCError
@@ -20,7 +21,15 @@ def uploader(label: str, key: str, store: Callable[[File | None], None], about: 
         sent = st.session_state[key]
         store(File(sent.name, sent.getvalue()) if sent else None)
 
-    st.file_uploader(label, key=key, on_change=changed, help=about)
+    if sent := st.file_uploader(label, key=key, on_change=changed, help=about):
+        st.session_state.setdefault("files_seen", set()).add(sent.file_id)
+
+
+def file_has_just_arrived() -> bool:
+    """For callbacks: whether an upload started this run."""
+    seen = st.session_state.get("files_seen", ())
+    files = (value for value in st.session_state.values() if isinstance(value, UploadedFile))
+    return any(file.file_id not in seen for file in files)
 
 
 def load_settings(file: File | None) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.shell.uploads import file_has_just_arrived
 
 
 def mirror(
@@ -17,9 +18,20 @@ def mirror(
     /,
     **options: Any,
 ) -> None:
-    if key not in st.session_state or st.session_state[key] != value:
+    # The browser is told the value on every run, so that it can never show another. Only the widget
+    # that has just been moved is left alone: an echo would pull a fast-moving slider back.
+    moved, span = st.session_state.setdefault("moved_widgets", set()), options.get("max_value")
+    if (key, span) not in moved or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: store(st.session_state[key]), **options)
+    moved.discard((key, span))
+
+    def changed() -> None:
+        # A file that replaces another comes with what the widgets showed for the old one.
+        if not file_has_just_arrived():
+            moved.add((key, span))
+            store(st.session_state[key])
+
+    widget(label, key=key, on_change=changed, **options)
 
 
 def setting(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:

@@ -1,5 +1,6 @@
 """The parts of Trade-offs about other choices: the number of clusters, and the random start."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from kfc_app.figures.choices import cost_by_k_chart, stability_chart
 from kfc_app.headline import change
 from kfc_core.notices import counted, figure, listing, percent, without_flags
 from kfc_core.study.analysis import Analysis
-from kfc_core.study.choosing_k import CostAtK, costs_by_k, numbers_to_try
+from kfc_core.study.choosing_k import CostAtK, bend, costs_by_k, numbers_to_try
 from kfc_core.study.stability import OTHER_SEEDS, Stability, stability
 
 STEADY = 0.8  # of pairs stay together
@@ -34,6 +35,14 @@ def number_of_clusters(analysis: Analysis) -> None:
     )
     key = f"by_k_{problem.k}"
     show(costs, key, on_select=lambda: _adopt_k(key), selection_mode="points")
+    if k := bend(costs):
+        st.markdown(f"The line bends most at **k = {k}**: beyond it, each cluster buys less.")
+    else:
+        st.markdown("The line has no clear bend, so choose k by the sizes that you can use.")
+    if any(b.fair > a.fair for a, b in pairwise(costs)):
+        st.caption(
+            "More clusters can cost more: each must hold a fair mix, and each k has other centers."
+        )
     if settings != analysis.settings:
         st.caption("To be quick, this chart leaves out the search and exact rounding.")
     if refused := [cost for cost in costs if cost.why_not]:

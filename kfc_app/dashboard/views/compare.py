@@ -89,6 +89,11 @@ def _goals() -> None:
     measures = {g.measure: g.unit(unit) for g in goals if g.measure in table}
     measures |= _moved(table)
     show_chart(comparison_chart("The goals side by side", table, measures), "goals")
+    if any(result.layout.free for result in results.values()):
+        st.caption(
+            "K-means may put a center anywhere, while the other goals put it on a person. So it "
+            "can beat them at their own measure."
+        )
     for cell, (goal, result) in zip(
         st.columns(len(results), border=True), results.items(), strict=True
     ):
@@ -150,13 +155,14 @@ def _scenarios() -> None:
             with working():
                 analyses[name] = state.study.analyse(settings)
         except KFCError as error:
-            st.error(plain(f"{name}: {without_flags(str(error))}"))
+            why = without_flags(str(error))
+            st.warning(plain(f"“{name}” is left out, as it does not work on this data. {why}"))
     if not analyses:
         return
     table = pd.DataFrame(
         {
             "Scenario": name,
-            "Goal": a.result.problem.goal.measure,
+            "Goal": a.result.problem.goal.name,
             "Clusters": a.result.problem.k,
             "Bounds": a.settings.rules.bounds_text,
             **figures_of(a.result),

@@ -63,6 +63,7 @@ def render() -> None:
         _overrides(table)
     if not table:
         return
+    st.session_state.data_checked = table.digest
     name, tab = open_tab(["Preview and columns", "Groups", "Rows left out"], "data_tab")
     with tab:
         if name == "Preview and columns":
@@ -145,7 +146,7 @@ def _preview(table: Table) -> None:
                 "Read as": column.how + (" (looks like an ID)" if looks_like_id(column) else ""),
                 "Used as": " and ".join(use for use, chosen in uses.items() if chosen),
                 "Range": f"{figure(numbers.min())} to {figure(numbers.max())}"
-                if len(numbers)
+                if len(numbers) and not looks_like_id(column)
                 else "",
                 "Different values": column.distinct,
                 "Empty": int(column.missing.sum()),

@@ -24,11 +24,16 @@ from kfc_core.notices import figure, listing
 from kfc_core.study.analysis import Analysis
 
 WHAT_THIS_IS = (
-    "This tool sorts people into clusters around centers, so that everyone is near theirs and "
-    "every cluster holds a fair share of each group."
+    "This tool puts people who are near or alike into the same cluster, while every cluster holds "
+    "a fair share of each group."
+)
+ALIKE = (
+    "These clusters are not evenly matched: people who are alike in the features end up together. "
+    "To spread a score or skill evenly, make it a protected attribute instead."
 )
 BLIND_MEANING = "“Without fairness” is the same settings, solved with the bounds turned off."
-NEXT_STEP = "Check on the Data page that your file was read right, then move the fairness slider."
+CHECK_FILE = "Check on the Data page that your file was read right, then move the fairness slider."
+NEXT_STEP = "See who pays on the Clusters page, and what other settings cost on Trade-offs."
 
 
 def render() -> None:
@@ -41,14 +46,17 @@ def render() -> None:
     left, right = st.columns(2, border=True)
     with left:
         _verdict(analysis)
-        st.markdown(f":blue[**Try next:**] {plain(example.lesson if example else NEXT_STEP)}")
+        checked = st.session_state.get("data_checked") == analysis.dataset.table.digest
+        step = example.lesson if example else NEXT_STEP if checked else CHECK_FILE
+        st.markdown(f":blue[**Try next:**] {plain(step)}")
         if session().work.job == "plan" and analysis.dataset.groups.are_protected:
             budget_link()
     with right:
         _headlines(analysis)
     with st.container():
         plan.the_law(analysis)
-        show_notices(all_notices(analysis))
+        left_out = analysis.dataset.omissions.notices()
+        show_notices(sorted(all_notices(analysis), key=lambda one: one not in left_out))
         if analysis.dataset.today and session().work.job != "plan":
             plan.offer()
     if analysis.dataset.sites and session().work.job == "sites":  # they are the answer
@@ -80,6 +88,9 @@ def _verdict(analysis: Analysis) -> None:
     sentences = verdict.chosen_sites(analysis.dataset, result)
     sentences += verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
     st.markdown(plain(" ".join(sentences)))
+    dataset = analysis.dataset
+    if result.problem.limits.on_sizes and not (dataset.sites or dataset.unit == "km"):
+        st.caption(ALIKE)  # with sizes, clusters are easily taken for balanced teams
     if analysis.settings.method.rounding == "exact":
         _what_it_changed(analysis, "Exact rounding", rounding="auto")
     elif result.max_violation > 0:

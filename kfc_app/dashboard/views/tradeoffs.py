@@ -1,6 +1,7 @@
 """What does each step of fairness cost, and what would other choices give?"""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import streamlit as st
@@ -69,6 +70,11 @@ def _fairness(analysis: Analysis) -> None:
         st.caption(
             "To be quick, the curve does not repeat the search or exact rounding, so an adopted "
             "setting can differ from its point."
+        )
+    if any(b.objective < a.objective * (1 - 1e-3) for a, b in pairwise(points)):
+        st.caption(
+            "Where the curve dips, rounding to whole people or a change of centers happened to "
+            "save a trip; for the same reason the diamond can lie off it. Read the trend."
         )
     if points:
         _reverse_question(sweep, points)

@@ -72,22 +72,27 @@ def _usual_centers(analysis: Analysis) -> tuple[int, ...]:
 
 def _what_to_draw(analysis: Analysis) -> tuple[tuple[int, ...], int | None]:
     k, attributes = analysis.result.problem.k, list(analysis.dataset.attributes)
-    usual = _usual_centers(analysis)
+    usual, names = _usual_centers(analysis), _short_names(analysis)
     with st.container(horizontal=True):
         centers = st.multiselect(
-            "Centers to draw (two are drawn to scale)",
+            "Centers to draw",
             range(k),
-            format_func=lambda center: str(center + 1),
+            format_func=names.__getitem__,
             max_selections=MOST_CENTERS,
-            placeholder=listing(center + 1 for center in usual),
+            placeholder=listing(names[center] for center in usual),
             key=f"venn_centers_{k}",
             select_all=False,
-            help="At first: the hardest center to serve, and those that it trades most with.",
+            help="At first: the hardest center to serve, and those that it trades most with. "
+            "Choose just two to see everyone at their true distances.",
         )
         attribute = 0 if analysis.dataset.groups.are_protected else None
         if len(attributes) > 1:
             attribute = attributes.index(st.selectbox("Mix by", attributes, width=130))
     return tuple(sorted(centers)) or usual, attribute
+
+
+def _short_names(analysis: Analysis) -> list[str]:
+    return [name.removeprefix("Cluster ") for name in analysis.cluster_names]
 
 
 def _region_key(regions: Regions) -> str:
@@ -102,8 +107,7 @@ def _region(analysis: Analysis, regions: Regions, attribute: int | None) -> int:
         "Where the result sends this region", regions.order, format_func=regions.name, key=key
     )
     if regions.sizes[code]:
-        names = [name.removeprefix("Cluster ") for name in analysis.cluster_names]
-        table = regions.destinations(code, names, attribute)
+        table = regions.destinations(code, _short_names(analysis), attribute)
         show_table(table, height=38 + 35 * min(len(table), 5))
     else:
         st.caption("Nobody is in this region at this λ.")
@@ -131,8 +135,8 @@ def _people(analysis: Analysis, regions: Regions, code: int) -> None:
 
 def _program_size(joiners: Joiners) -> None:
     st.caption(
-        "People inside the same balls form a joiner. Those with the same groups are "
-        "interchangeable, so KFC only has to count them. Over all the centers:"
+        "Why KFC is fast: people who can reach the same centers are called a joiner. Those of them "
+        "in the same groups are interchangeable, so KFC only counts them. Over all the centers:"
     )
     with st.container(horizontal=True):
         st.metric(
@@ -141,12 +145,12 @@ def _program_size(joiners: Joiners) -> None:
             help="Regions that hold somebody.",
         )
         st.metric(
-            "Unknowns that KFC solves for",
+            "Numbers that KFC must find",
             f"{joiners.variables:,}",
             help="The linear program's variables: how many of each kind go to each center.",
         )
         st.metric(
-            "Unknowns if each person is placed alone",
+            "Numbers if it placed people one by one",
             f"{joiners.per_person_variables:,}",
             help="What earlier methods solve: an unknown for each person and each center in reach.",
         )
@@ -158,7 +162,9 @@ def _usual_radius(result: Result) -> float:
 
 
 def radius_slider(result: Result, key: str, start: int = 100) -> float:
-    usual = "the smallest that works" if result.problem.goal.minimax else "the longest trip now"
+    usual = (
+        "the least that the rules allow" if result.problem.goal.minimax else "the longest trip now"
+    )
     share = st.slider(
         f"Radius λ, against {usual}",
         0,
@@ -179,7 +185,10 @@ def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> Non
     plan += " within the limits" * problem.limits.on_sizes
     if outside := problem.groups.people_in(result.layout.nearest_distance > radius):
         who = f"{people_text(outside)} {'is' if outside == 1 else 'are'}"
-        st.error(plain(f"{at}, {who} outside every ball."), icon=":material/block:")
+        st.error(
+            plain(f"{at}, {who} outside every ball: too far from every center."),
+            icon=":material/block:",
+        )
     elif radius < result.lp_radius:
         why = shortage_sentence(result, joiners.joiner, joiners.reach, radius)
         st.warning(
@@ -187,7 +196,9 @@ def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> Non
             icon=":material/warning:",
         )
     else:
-        split = ", if rows may be split" * (problem.groups.are_areas and radius < result.radius)
+        whole = result.max_violation == 0 and radius >= result.radius
+        rows = "areas" if problem.groups.are_areas else "people"
+        split = "" if whole else f", if {rows} could be split between centers"
         one = "a" if problem.has_bounds else "an"
         st.success(plain(f"{at} {one} {plan} exists{split}."), icon=":material/check_circle:")
 

@@ -19,6 +19,11 @@ def test_clusters_are_described_in_the_features_own_units():
     assert set(typical["Typical age"]) == {"25 (21 to 29)", "65 (61 to 69)", "30 (22 to 68)"}
 
 
+def test_a_narrow_range_gets_enough_digits():
+    table = pd.DataFrame({"x": np.linspace(-118.5, -118.4, 101), "g": "a"})
+    assert "from -118.460 to -118.440" in for_scale(analyse(table).dataset, 0.2)
+
+
 def test_a_scaled_distance_is_given_in_a_feature():
     table = pd.DataFrame({"x": 10 * np.arange(101), "g": "a"})
     for scale, distance, said in (

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kfc_core.study.analysis import Study
-from kfc_core.study.choosing_k import costs_by_k, numbers_to_try
+from kfc_core.study.choosing_k import CostAtK, bend, costs_by_k, numbers_to_try
 from kfc_core.study.stability import pairs_kept, stability
 from tests.helpers import as_file, people, settings_with
 
@@ -20,6 +20,11 @@ def test_each_k_is_priced_against_the_bounds_off_or_refused():
     blind = STUDY.analyse(settings.changed(k=3, use_delta=False)).result
     assert (cost.fair, cost.largest) == (fair.radius, np.bincount(fair.labels).max())
     assert cost.blind <= min(blind.radius, cost.fair)
+
+
+def test_the_bend_is_where_the_fall_ends():
+    assert bend([CostAtK(k, max(10 - 2 * k, 2)) for k in range(2, 9)]) == 4
+    assert bend([CostAtK(k, 10 - k) for k in range(2, 9)]) is None
 
 
 def test_no_more_clusters_are_tried_than_there_are_places():
