@@ -36,6 +36,7 @@ def test_a_version_2_file_opens_whole():
     saved, original = load_saved(VERSION_2), json.loads(VERSION_2)
     assert (saved.settings.rules.goal, saved.settings.rules.keep_sites) == ("mean", ("North",))
     assert saved.scenarios["teams"].rules.equal_sizes
+    assert saved.scenarios["plan"].preparing.counts == (("white", "other"),)
     written = json.loads(dump_saved(saved))
     assert written["settings"].items() >= original["settings"].items()
     assert (
