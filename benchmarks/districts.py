@@ -12,7 +12,7 @@ from benchmarks.measuring import print_table, short
 from benchmarks.zoning_programs import Solved, best_plan, nearer_neighbours
 from data.generate import district
 from kfc_core import FairKCenter, FairKMedian, FairRezoning, InputError
-from kfc_core.preparing.neighbours import sharing_an_edge
+from kfc_core.preparing.places.neighbours import sharing_an_edge
 
 Row = tuple[str, ...]
 Fit = dict[str, Any]

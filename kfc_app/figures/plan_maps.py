@@ -14,8 +14,8 @@ from kfc_core.audit.changes import row_names
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.result import Result
 from kfc_core.notices import counted, people_text
-from kfc_core.preparing.coordinates import find_coordinates
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.geojson import inner_points
 from kfc_core.study.analysis import Analysis
 

@@ -9,7 +9,7 @@ from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.result import Result
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.neighbours import TRIANGULATED
+from kfc_core.preparing.places.neighbours import TRIANGULATED
 from kfc_core.preparing.scaling import RANK_SPANS, scale_like
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.settings import Settings

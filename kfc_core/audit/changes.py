@@ -7,7 +7,7 @@ from kfc_core.audit.segregation import site_names
 from kfc_core.model.arrays import Ints
 from kfc_core.model.result import Result
 from kfc_core.notices import figure
-from kfc_core.preparing.suggest_areas import naming_column
+from kfc_core.preparing.guessing.suggest_areas import naming_column
 from kfc_core.reading.columns import Column
 from kfc_core.study.analysis import Analysis
 

@@ -13,10 +13,10 @@ from kfc_core.model.groups import Groups
 from kfc_core.model.space import Space
 from kfc_core.model.today import Today, sites_in_zones, zone_means
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
-from kfc_core.preparing.neighbours import by_triangulation, sharing_an_edge
 from kfc_core.preparing.omissions import Omissions
+from kfc_core.preparing.places.neighbours import by_triangulation, sharing_an_edge
+from kfc_core.preparing.places.sites import Sites
 from kfc_core.preparing.scaling import SCALE_UNITS, far_cells
-from kfc_core.preparing.sites import Sites
 from kfc_core.reading.geojson import Geometries
 from kfc_core.reading.reader import Table
 

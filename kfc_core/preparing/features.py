@@ -9,8 +9,8 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.coordinates import check_degrees, coordinate_notices, latitude_first
-from kfc_core.preparing.grouping import group_column
+from kfc_core.preparing.people.grouping import group_column
+from kfc_core.preparing.places.coordinates import check_degrees, coordinate_notices, latitude_first
 from kfc_core.preparing.scaling import CATEGORY_GAPS, scale_like
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table

@@ -10,7 +10,7 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.coordinates import find_coordinates
+from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.columns import Column
 from kfc_core.reading.numbers import read_numbers, trim
 from kfc_core.reading.reader import Table, fold

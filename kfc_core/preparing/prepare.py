@@ -6,17 +6,17 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats
 from kfc_core.model.space import check_magnitude
 from kfc_core.notices import Notice, Remedy, kept_with_errors, quoted
-from kfc_core.preparing.attributes import attributes_in_use, groups_of
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.current import read_today
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import with_gaps
-from kfc_core.preparing.grouping import group_column
-from kfc_core.preparing.head_counts import HeadCounts
-from kfc_core.preparing.likely_codes import likely_code_notices
+from kfc_core.preparing.guessing.likely_codes import likely_code_notices
 from kfc_core.preparing.omissions import Omissions
-from kfc_core.preparing.places import Extras, Places
+from kfc_core.preparing.people.attributes import attributes_in_use, groups_of
+from kfc_core.preparing.people.grouping import group_column
+from kfc_core.preparing.people.head_counts import HeadCounts
+from kfc_core.preparing.places.current import read_today
+from kfc_core.preparing.places.locate import Extras, Places
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from kfc_core.model.arrays import Ints
-from kfc_core.preparing.names import words
+from kfc_core.preparing.guessing.names import words
 from kfc_core.reading.reader import Table
 
 NAME = {"name", "title", "label", "nom", "nombre", "nome", "naam"}

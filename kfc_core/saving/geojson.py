@@ -12,7 +12,7 @@ import shapely
 from kfc_core.errors import InputError
 from kfc_core.model.result import Result
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.ids import id_columns
+from kfc_core.preparing.places.ids import id_columns
 from kfc_core.reading.geojson import Geometries
 from kfc_core.saving.export import assignments
 

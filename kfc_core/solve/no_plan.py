@@ -1,4 +1,4 @@
-"""The signal that the rules could not be met. `conflicts.py` turns it into advice."""
+"""The signal that the rules could not be met. `conflicts/` turns it into advice."""
 
 from kfc_core.errors import InputError
 

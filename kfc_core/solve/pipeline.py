@@ -11,8 +11,8 @@ from kfc_core.model.result import Result
 from kfc_core.notices import FixableError
 from kfc_core.solve import by_radius, by_total
 from kfc_core.solve.centers.start import Start, make_start
-from kfc_core.solve.checks import check_rules
-from kfc_core.solve.conflicts import resolve
+from kfc_core.solve.conflicts.counting import check_rules
+from kfc_core.solve.conflicts.resolve import resolve
 from kfc_core.solve.empty_rows import Inhabited
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.zones.one_piece import in_one_piece

@@ -14,7 +14,7 @@ from kfc_core.model.result import Result
 from kfc_core.notices import kept_with_errors
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.places import Extras
+from kfc_core.preparing.places.locate import Extras
 from kfc_core.preparing.prepare import prepare
 from kfc_core.reading.limits import STANDARD
 from kfc_core.reading.options import ReadOptions

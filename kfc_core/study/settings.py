@@ -7,7 +7,7 @@ from kfc_core.errors import check_choice
 from kfc_core.model.method import Method
 from kfc_core.model.options import INITS
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.suggest import suggest
+from kfc_core.preparing.guessing.suggest import suggest
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import Table
 from kfc_core.study.rules import Rules

@@ -5,7 +5,7 @@ import streamlit as st
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import column_choice, mirror, setting
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.suggest_areas import could_be_sites, could_count
+from kfc_core.preparing.guessing.suggest_areas import could_be_sites, could_count
 from kfc_core.reading.reader import Table
 
 

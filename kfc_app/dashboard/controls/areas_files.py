@@ -12,7 +12,7 @@ from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import column_choice, setting
 from kfc_core.errors import KFCError
 from kfc_core.notices import shorten
-from kfc_core.preparing.suggest_areas import suggest_seats, suggest_with_files
+from kfc_core.preparing.guessing.suggest_areas import suggest_seats, suggest_with_files
 from kfc_core.reading.reader import File
 
 Enter = Callable[[Session], None]

@@ -6,7 +6,7 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain
 from kfc_core.audit.changes import id_column
 from kfc_core.notices import quoted, shorten
-from kfc_core.preparing.ids import Ids, join
+from kfc_core.preparing.places.ids import Ids, join
 from kfc_core.study.analysis import Analysis
 
 

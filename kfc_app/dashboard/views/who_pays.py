@@ -16,8 +16,8 @@ from kfc_core.audit.before import TODAY, overall_before, same_clusters_before
 from kfc_core.audit.burden import burden_sentence, explain_person
 from kfc_core.audit.changes import change_story, why_no_rule_binds
 from kfc_core.notices import figure
-from kfc_core.preparing.attributes import combinations
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.people.attributes import combinations
 from kfc_core.study.analysis import Analysis
 
 

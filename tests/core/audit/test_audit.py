@@ -6,7 +6,7 @@ import pytest
 
 from kfc_core.audit import composition, verdict
 from kfc_core.audit.burden import burden_sentence, burden_table, explain_person
-from kfc_core.preparing.attributes import combinations
+from kfc_core.preparing.people.attributes import combinations
 from kfc_core.study.analysis import Study
 from kfc_core.study.rules import GroupBound
 from kfc_core.study.sweep import Sweep, sweep_grid

@@ -9,7 +9,7 @@ from kfc_app.cli import main
 from kfc_core import InputError
 from kfc_core.audit.cautions import all_notices
 from kfc_core.notices import FixableError
-from kfc_core.preparing.suggest import suggest
+from kfc_core.preparing.guessing.suggest import suggest
 from tests.helpers import analyse, people, read, said
 
 LONDON_TO_PARIS_KM = 343.6

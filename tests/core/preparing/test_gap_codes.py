@@ -3,7 +3,7 @@ import pytest
 
 from kfc_app.examples import catalogue
 from kfc_core import InputError
-from kfc_core.preparing.likely_codes import likely_codes
+from kfc_core.preparing.guessing.likely_codes import likely_codes
 from kfc_core.reading.reader import read_table
 from tests.core.reading.forms import residents
 from tests.helpers import analyse, outside, read, said

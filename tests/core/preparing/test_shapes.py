@@ -8,8 +8,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from kfc_core import InputError
-from kfc_core.preparing.neighbours import by_triangulation, sharing_an_edge
-from kfc_core.preparing.shapes import read_shapes
+from kfc_core.preparing.places.neighbours import by_triangulation, sharing_an_edge
+from kfc_core.preparing.places.shapes import read_shapes
 from kfc_core.reading import geojson
 from kfc_core.reading.geojson import is_geojson, read_features, read_geojson
 from kfc_core.saving.geojson import plan_to_geojson

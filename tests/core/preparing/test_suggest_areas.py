@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.suggest_areas import suggest_seats, suggest_with_files
+from kfc_core.preparing.guessing.suggest_areas import suggest_seats, suggest_with_files
 from kfc_core.reading.reader import File, read_table
 from tests.helpers import people
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from kfc_core import InputError
-from kfc_core.preparing import travel
-from kfc_core.preparing.travel import read_travel
+from kfc_core.preparing.places import travel
+from kfc_core.preparing.places.travel import read_travel
 from kfc_core.reading.reader import read_table
 from tests.helpers import as_file, outside, read, said
 

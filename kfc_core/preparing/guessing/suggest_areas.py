@@ -8,16 +8,16 @@ import numpy as np
 from kfc_core.model.arrays import Floats
 from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.coordinates import find_coordinates
-from kfc_core.preparing.ids import Ids, id_columns, joins
-from kfc_core.preparing.names import words
-from kfc_core.preparing.suggest import (
+from kfc_core.preparing.guessing.names import words
+from kfc_core.preparing.guessing.suggest import (
     IDENTIFIER,
     PROTECTED,
     looks_like_id,
     suggest,
     suggest_for_sites,
 )
+from kfc_core.preparing.places.coordinates import find_coordinates
+from kfc_core.preparing.places.ids import Ids, id_columns, joins
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 

@@ -7,7 +7,7 @@ import numpy as np
 from kfc_core.errors import InputError
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.names import words
+from kfc_core.preparing.guessing.names import words
 from kfc_core.reading.columns import Column
 
 LATITUDE = {"lat", "latitude", "lattitude", "latitud", "latitudine", "breitengrad", "intptlat"}

@@ -8,8 +8,8 @@ from kfc_core.model.arrays import Ints
 from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.model.today import Today
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
-from kfc_core.preparing.ids import Ids, joins
-from kfc_core.preparing.sites import Sites
+from kfc_core.preparing.places.ids import Ids, joins
+from kfc_core.preparing.places.sites import Sites
 from kfc_core.reading.columns import Column
 
 NO_PLAN = Remedy("Compare with no plan", {"current": None}, "")

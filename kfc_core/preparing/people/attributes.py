@@ -6,7 +6,7 @@ from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.groups import Groups
 from kfc_core.notices import Notice, Remedy, listing, people_text, quoted
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.grouping import group_sizes, merge_small
+from kfc_core.preparing.people.grouping import group_sizes, merge_small
 
 SMALL_GROUP = 5
 Attributes = dict[str, pd.Categorical]

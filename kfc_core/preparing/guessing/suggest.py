@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.coordinates import find_coordinates
-from kfc_core.preparing.grouping import default_bands
-from kfc_core.preparing.names import words
+from kfc_core.preparing.guessing.names import words
+from kfc_core.preparing.people.grouping import default_bands
+from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 

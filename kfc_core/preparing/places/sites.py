@@ -9,11 +9,11 @@ import numpy as np
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
-from kfc_core.preparing.coordinates import find_coordinates
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import without_failed_geocodes
+from kfc_core.preparing.places.coordinates import find_coordinates
+from kfc_core.preparing.places.travel import Travel
 from kfc_core.preparing.site_labels import readable_names
-from kfc_core.preparing.travel import Travel
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 

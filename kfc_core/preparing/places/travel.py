@@ -9,7 +9,7 @@ import pandas as pd
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.notices import Notice, counted, figure, kept_with_errors, listing, quoted
-from kfc_core.preparing.ids import Ids, Join, check_unique, id_columns, join, joins, no_match
+from kfc_core.preparing.places.ids import Ids, Join, check_unique, id_columns, join, joins, no_match
 from kfc_core.reading.columns import Column, type_columns
 from kfc_core.reading.reader import Table, fold
 

@@ -9,8 +9,8 @@ import shapely
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
 from kfc_core.notices import Notice, counted, listing, quoted
-from kfc_core.preparing.ids import Ids, check_unique, id_columns, joins, no_match
-from kfc_core.preparing.neighbours import sharing_an_edge
+from kfc_core.preparing.places.ids import Ids, check_unique, id_columns, joins, no_match
+from kfc_core.preparing.places.neighbours import sharing_an_edge
 from kfc_core.reading.geojson import Geometries, read_features
 from kfc_core.reading.reader import File, Table
 

@@ -13,13 +13,13 @@ from kfc_core.model.space import Space
 from kfc_core.model.travel import TravelSpace
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.coordinates import find_coordinates
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import without_failed_geocodes
+from kfc_core.preparing.places.coordinates import find_coordinates
+from kfc_core.preparing.places.shapes import read_shapes
+from kfc_core.preparing.places.sites import Sites, read_sites, sites_of_travel
+from kfc_core.preparing.places.travel import Travel, read_travel
 from kfc_core.preparing.scaling import scale_like
-from kfc_core.preparing.shapes import read_shapes
-from kfc_core.preparing.sites import Sites, read_sites, sites_of_travel
-from kfc_core.preparing.travel import Travel, read_travel
 from kfc_core.reading.columns import Column
 from kfc_core.reading.geojson import Geometries, inner_points
 from kfc_core.reading.reader import File, Table

@@ -1,0 +1,1 @@
+"""Who is in each row: groups, weights and counts."""

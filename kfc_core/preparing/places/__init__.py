@@ -1,0 +1,1 @@
+"""Where rows and sites are, and how the files about them are joined."""

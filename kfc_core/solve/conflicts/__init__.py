@@ -1,0 +1,1 @@
+"""Rules that cannot be met together: found by counting, or by loosening one at a time."""
