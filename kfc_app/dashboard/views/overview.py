@@ -85,7 +85,9 @@ def _verdict(analysis: Analysis) -> None:
     elif verdict.is_reassuring(result):
         icon = ":green[:material/check_circle:]"
     st.subheader(f"{icon} {verdict.headline(result)}", anchor=False)
-    sentences = verdict.chosen_sites(analysis.dataset, result)
+    # An example's sites are listed under its map, which keeps the first screen short.
+    is_asked = result.problem.limits.keep or not session().example
+    sentences = verdict.chosen_sites(analysis.dataset, result) if is_asked else []
     sentences += verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
     st.markdown(plain(" ".join(sentences)))
     dataset = analysis.dataset
