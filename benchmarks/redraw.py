@@ -62,7 +62,10 @@ def _rows(browser: Browser, url: str, goal: Goal, folder: Path | None) -> Iterat
         page.get_by_text("Guessed from your file").wait_for()
         page.get_by_placeholder("type k").fill("10")
         page.keyboard.press("Enter")
-        page.locator(".st-key-goal input").fill(goal.title[:-1])
+        settle(page)
+        page.locator(".st-key-goal input").scroll_into_view_if_needed()
+        page.wait_for_timeout(500)  # scrolling would close an open menu
+        page.locator(".st-key-goal input").click()
         page.get_by_role("option", name=goal.title).click()
         for _ in range(10):
             page.locator(".st-key-delta").get_by_role("slider").press("ArrowRight")

@@ -2,6 +2,7 @@
 
 import gc
 from dataclasses import dataclass, field
+from threading import Lock
 from typing import Any
 
 import pyarrow as pa
@@ -51,6 +52,7 @@ class Session:
     message: str = ""  # an error from a callback, shown once
     news: str = ""  # the same, for what is no error
     waiting: Saved | None = None  # settings that were loaded before their data
+    upload_lock: Lock = field(default_factory=Lock)
 
     @property
     def example(self) -> Example | None:

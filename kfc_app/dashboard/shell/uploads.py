@@ -18,8 +18,10 @@ MultiPartParser.spool_max_size = 2 * STANDARD.file_bytes
 
 def uploader(label: str, key: str, store: Callable[[File | None], None], about: str) -> None:
     def changed() -> None:
-        sent = st.session_state[key]
-        store(File(sent.name, sent.getvalue()) if sent else None)
+        # Replacing a file removes it and then adds one, in two runs whose threads can overlap.
+        with session().upload_lock:
+            sent = st.session_state[key]
+            store(File(sent.name, sent.getvalue()) if sent else None)
 
     if sent := st.file_uploader(label, key=key, on_change=changed, help=about):
         st.session_state.setdefault("files_seen", set()).add(sent.file_id)
