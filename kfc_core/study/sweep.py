@@ -172,7 +172,7 @@ def sweep_grid(study: Study, sweep: Sweep) -> dict[int, list[Point]]:
     settings, space = sweep.analysis.settings, sweep.analysis.dataset.space
     most = len(np.unique(space.sites[:20_000], axis=0))
     clusters = sorted({settings.rules.k, *(k for k in GRID_CLUSTERS if k <= most)})
-    values = sweep.values[::-3][::-1]
+    values = replace(sweep, stride=3).values
     loosest = settings.quick().with_bound(sweep.parameter, values[0])
     rows = {}
     for done, k in enumerate(clusters):

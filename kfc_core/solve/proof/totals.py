@@ -4,9 +4,10 @@ import numpy as np
 from scipy import sparse
 
 from kfc_core import progress
-from kfc_core.model.arrays import Floats, Ints, chunks, rule_out
+from kfc_core.model.arrays import Floats, Ints, chunks
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
+from kfc_core.solve.assign.trips import Trips
 from kfc_core.solve.lp.distributor import build_distributor
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import WorkLimitError
@@ -17,12 +18,8 @@ SITE_OPTIONS = {"mip_max_nodes": 60, "mip_rel_gap": 1e-6}
 
 def priced_bound(problem: Problem, layout: Layout, prices: Floats) -> float:
     """Everyone at their best center under cost plus price: no fair total on them is smaller."""
-    costs, total = problem.costs(layout), 0.0
-    for part in chunks(problem.n, problem.k):
-        priced = prices.take(problem.groups.signature[part], axis=1) + costs[:, part]
-        rule_out(priced, layout.distances[:, part] > problem.reach)
-        total += priced.min(axis=0).sum()
-    return total
+    trips, parts = Trips(problem, layout), chunks(problem.n, problem.k)
+    return sum(trips.priced(part, prices, problem.reach).min(axis=0).sum() for part in parts)
 
 
 def best_sites(
