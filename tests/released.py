@@ -34,12 +34,14 @@ LINKS = [
 ]
 
 
+def signature(function):
+    listed = inspect.signature(function).parameters.values()
+    return [[p.name, p.kind.name, repr(p.default)] for p in listed]
+
+
 def arguments():
-    found = {}
-    for function in (kfc_core.FairKCenter, kfc_core.FairKCenter.fit, kfc_core.run_baseline):
-        listed = inspect.signature(function).parameters.values()
-        found[function.__name__] = [[p.name, p.kind.name, repr(p.default)] for p in listed]
-    return found
+    functions = kfc_core.FairKCenter, kfc_core.FairKCenter.fit, kfc_core.run_baseline
+    return {function.__name__: signature(function) for function in functions}
 
 
 def flags():

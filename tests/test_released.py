@@ -1,4 +1,4 @@
-"""A program, link or settings file made for the first release gives what it gave then."""
+"""A program, link or settings file made for a release gives what it gave then."""
 
 import json
 from urllib.parse import parse_qsl
@@ -10,11 +10,15 @@ from kfc_app.dashboard.links import from_query
 from kfc_app.dashboard.shell.navigation import PAGES
 from kfc_app.examples import catalogue
 from kfc_core.study.analysis import Study
-from tests import released
+from tests import released, released_2
 from tests.helpers import ROOT, fit
 from tests.truth import random_case
 
-THEN = json.loads((ROOT / "tests" / "fixtures" / "released_1.json").read_text(encoding="utf-8"))
+THEN, SECOND = (
+    json.loads((ROOT / "tests" / "fixtures" / f"released_{number}.json").read_text("utf-8"))
+    for number in (1, 2)
+)
+NO_WORSE = 1.01  # a search may find another plan
 SAME = ("rows_read", "rows_used", "centers", "group_counts")
 CLOSE = ("lp_radius", "unconstrained_radius", "feature_means")
 
@@ -27,16 +31,17 @@ def follow_link(link):
 
 
 def test_names_and_errors():
-    assert all(getattr(kfc_core, name).__name__ == name for name in THEN["names"])
+    assert all(getattr(kfc_core, name).__name__ == name for name in THEN["names"] + SECOND["names"])
     assert issubclass(kfc_core.ImpossibleBoundsError, kfc_core.InputError)
     assert issubclass(kfc_core.InputError, ValueError)
     assert issubclass(kfc_core.InputError, kfc_core.KFCError)
     assert issubclass(kfc_core.SolverError, kfc_core.KFCError)
 
 
-def test_arguments_keep_their_place_and_default():
-    for name, now in released.arguments().items():
-        then = THEN["arguments"][name]
+@pytest.mark.parametrize(("release", "promised"), [(released, THEN), (released_2, SECOND)])
+def test_arguments_keep_their_place_and_default(release, promised):
+    for name, now in release.arguments().items():
+        then = promised["arguments"][name]
         assert [argument for argument in now if argument in then] == then
         for _, kind, default in (argument for argument in now if argument not in then):
             assert kind == "KEYWORD_ONLY"
@@ -53,6 +58,7 @@ def test_attributes():
     for name in (
         *("labels", "center_indices", "radius", "lp_radius", "lower_bound", "max_violation"),
         *("mean_distance", "distances", "moved", "sizes", "radius_rows", "notes", "trace"),
+        *("cluster_centers", "objective", "objective_lower_bound"),
     ):
         assert getattr(model.result_, name) is not None
         assert getattr(model.result_.unconstrained, name) is not None
@@ -60,7 +66,7 @@ def test_attributes():
 
 def test_flags_keep_their_values():
     now = released.flags()
-    for flag, then in THEN["flags"].items():
+    for flag, then in (*THEN["flags"].items(), *SECOND["flags"].items()):
         assert now[flag]["takes_value"] == then["takes_value"]
         assert set(then["choices"]) <= set(now[flag]["choices"])
 
@@ -85,6 +91,37 @@ def test_commands_and_version_1_settings():
 def test_links(link):
     centers, radius = follow_link(link)
     assert [centers, pytest.approx(radius)] == THEN["links"][link]
+
+
+def test_every_estimator_keeps_its_attributes_and_figure():
+    for name, now in released_2.fits().items():
+        then = SECOND["fits"][name]
+        assert set(now["attributes"]) >= set(then["attributes"])
+        assert now["objective"] <= then["objective"] * NO_WORSE, name
+
+
+def test_commands_for_every_goal():
+    for name, now in released_2.commands().items():
+        then = SECOND["commands"][name]
+        assert {key: type(now[key]) for key in then} == {key: type(then[key]) for key in then}
+        for key in ("rows_read", "rows_used", "people", "goal", "group_counts", "out"):
+            assert now[key] == then[key], name
+        assert now.get("current_dissimilarity") == pytest.approx(then.get("current_dissimilarity"))
+        assert now["objective"] <= then["objective"] * NO_WORSE, name
+
+
+@pytest.mark.parametrize("link", SECOND["links"])
+def test_links_with_limits_and_areas(link):
+    now, then = released_2.follow_link(link), SECOND["links"][link]
+    assert now["settings"].items() >= then["settings"].items()
+    assert now["objective"] <= then["objective"] * NO_WORSE
+
+
+def test_presets_and_version_2_settings_keep_their_meaning():
+    for key, then in SECOND["presets"].items():
+        assert released_2.as_json(catalogue()[key].preset).items() >= then.items()
+    for name, now in released_2.saved_settings().items():
+        assert now.items() >= SECOND["settings"][name].items()
 
 
 def test_page_addresses():
