@@ -10,9 +10,9 @@ from kfc_app.figures.joiners import joiner_name
 from kfc_core.baselines.literal import build_literal_lp, literal_search, usual_epsilon
 from kfc_core.model.arrays import Floats
 from kfc_core.model.result import Probe
-from kfc_core.solve.assign.fractional import assign
-from kfc_core.solve.radius.joiners import Joiners, find_joiners
-from kfc_core.solve.rounding.iterative import round_randomly
+from kfc_core.solve.people.assignment.fractional import assign
+from kfc_core.solve.people.radius.joiners import Joiners, find_joiners
+from kfc_core.solve.people.rounding.iterative import round_randomly
 from kfc_core.study.analysis import Analysis, Study
 
 DRAWS = 1_000

@@ -25,8 +25,8 @@ from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.groups import Groups
 from kfc_core.model.layout import Layout
 from kfc_core.notices import counted, figure
-from kfc_core.solve.assign.flow import Flow
-from kfc_core.solve.radius.joiners import Joiners
+from kfc_core.solve.people.assignment.flow import Flow
+from kfc_core.solve.people.radius.joiners import Joiners
 
 NAMED = 9
 BARS = 20

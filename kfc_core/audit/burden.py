@@ -80,7 +80,7 @@ class Placement:
 
 
 def explain_person(result: Result, person: int) -> Placement:
-    problem, rules = result.problem, result.problem.rules
+    problem, rules = result.problem, result.problem.share_rows
     nearest, assigned = int(result.layout.nearest[person]), int(result.labels[person])
     reach = result.layout.block(np.array([person]))[:, 0] <= max(result.lp_radius, result.radius)
     own = rules.weights[problem.groups.signature[person]]

@@ -13,10 +13,10 @@ from kfc_core.errors import InputError, SolverError
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Probe
-from kfc_core.solve.assign.flow import Flow
 from kfc_core.solve.lp.highs import failure_message
 from kfc_core.solve.lp.pulp_models import is_feasible
-from kfc_core.solve.radius.joiners import Joiners, find_joiners
+from kfc_core.solve.people.assignment.flow import Flow
+from kfc_core.solve.people.radius.joiners import Joiners, find_joiners
 
 MAX_TERMS = 12_000_000  # PuLP holds each coefficient as a Python object
 
@@ -45,7 +45,7 @@ class LiteralLP:
 
 def build_literal_lp(problem: Problem, joiners: Joiners) -> LiteralLP:
     """The frequency-distributor LP. Names hold numbers only, never the user's text."""
-    rules = problem.rules
+    rules = problem.share_rows
     if joiners.variables * (len(rules.group) + 1) > MAX_TERMS:
         raise InputError(
             f"The paper-literal LP would have {joiners.variables:,} variables in "

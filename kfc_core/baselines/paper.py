@@ -6,7 +6,7 @@ from kfc_core.baselines.literal import literal_search, usual_epsilon
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.solve.centers.start import make_start
-from kfc_core.solve.rounding.iterative import round_randomly
+from kfc_core.solve.people.rounding.iterative import round_randomly
 
 
 def solve(problem: Problem, seed: int, epsilon: float | None = None) -> Result:

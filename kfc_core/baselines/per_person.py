@@ -11,11 +11,11 @@ from kfc_core.model.arrays import Floats
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Certificate, Result
-from kfc_core.solve.assign.flow import Flow
 from kfc_core.solve.lp.distributor import build_distributor
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import failure_message
-from kfc_core.solve.rounding.iterative import round_iteratively
+from kfc_core.solve.people.assignment.flow import Flow
+from kfc_core.solve.people.rounding.iterative import round_iteratively
 
 
 def require(condition: bool, method: str, reason: str) -> None:

@@ -79,7 +79,7 @@ class Problem:
         return len(self.space.points)
 
     @cached_property
-    def rules(self) -> ShareRules:
+    def share_rows(self) -> ShareRules:
         upper, lower = np.flatnonzero(self.bounds.alpha < 1), np.flatnonzero(self.bounds.beta > 0)
         group = np.concatenate([upper, lower])
         sign = np.repeat([1.0, -1.0], [len(upper), len(lower)])
@@ -90,7 +90,7 @@ class Problem:
     @property
     def has_bounds(self) -> bool:
         """Whether any cluster at all could be unfair."""
-        return bool((self.rules.weights > 0).any())
+        return bool((self.share_rows.weights > 0).any())
 
     @property
     def reach(self) -> float:
@@ -135,7 +135,7 @@ class Problem:
         return np.full(len(centers), float(low)), most if self.groups.are_areas else np.floor(most)
 
     def rules_at(self, centers: Ints) -> CenterRules:
-        weights = self.rules.weights
+        weights = self.share_rows.weights
         limits = np.zeros((len(centers), weights.shape[1]))
         if not self.limits.on_sizes:
             return CenterRules(weights, limits)

@@ -18,10 +18,10 @@ from kfc_core.notices import Notice, counted, kept_with_errors, listing, quoted
 from kfc_core.reading.columns import Column, type_columns
 from kfc_core.reading.formats import read_grid
 from kfc_core.reading.grid import Geometries, Grid
-from kfc_core.reading.layout.footer import count_footer_rows
-from kfc_core.reading.layout.header import HEAD_ROWS, Head, Header, find_header
-from kfc_core.reading.layout.totals import count_totals_on_top, may_be_total_on_top, subtotal_rows
 from kfc_core.reading.limits import STANDARD, Limits
+from kfc_core.reading.margins.footer import count_footer_rows
+from kfc_core.reading.margins.header import HEAD_ROWS, Head, Header, find_header
+from kfc_core.reading.margins.totals import count_totals_on_top, may_be_total_on_top, subtotal_rows
 from kfc_core.reading.merged import fill_merged
 from kfc_core.reading.numbers import trim
 from kfc_core.reading.options import ReadOptions

@@ -9,12 +9,12 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Certificate, Result
-from kfc_core.solve.assign.fractional import assign
 from kfc_core.solve.centers.search import search_centers
 from kfc_core.solve.centers.start import Start, make_start
 from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.people.assignment.fractional import assign
+from kfc_core.solve.people.rounding.whole import round_to_whole
 from kfc_core.solve.proof.certificate import all_sites_bound, best_of, shift_bound, witness_bound
-from kfc_core.solve.rounding.whole import round_to_whole
 
 
 def solve(problem: Problem, method: Method, start: Start) -> Result:
@@ -42,7 +42,7 @@ def solve_on(problem: Problem, layout: Layout, method: Method, floor: float = 0.
 
 def _solve_searched(problem: Problem, method: Method, start: Start) -> Result:
     starts = [start.layout, make_start(problem, "greedy", method.seed).layout]
-    found = search_centers(problem, starts, start.spread, start.outposts, method.seed)
+    found = search_centers(problem, starts, start.spread, start.far_apart, method.seed)
     whole = method.rounding == "exact" or problem.groups.are_areas
     results = _solve_each(problem, method, [found.layout])
     # Rounding can change the order, so the finished clusterings are compared.

@@ -9,8 +9,6 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.method import FromCenters, Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import UNPROVEN, Result
-from kfc_core.solve.assign.flow import Flow
-from kfc_core.solve.assign.fractional import Fractional, assign
 from kfc_core.solve.centers.improve import (
     ROUND_GAP,
     SLIDER_EFFORT,
@@ -20,11 +18,13 @@ from kfc_core.solve.centers.improve import (
 from kfc_core.solve.centers.moves import move_centers
 from kfc_core.solve.centers.search_totals import search_totals
 from kfc_core.solve.centers.start import Start
-from kfc_core.solve.lp.growing import GrowingLP
 from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.people.assignment.flow import Flow
+from kfc_core.solve.people.assignment.fractional import Fractional, assign
+from kfc_core.solve.people.assignment.growing import GrowingLP
+from kfc_core.solve.people.radius.search import smallest_radius
+from kfc_core.solve.people.rounding.whole import round_to_whole
 from kfc_core.solve.proof.totals import priced_bound
-from kfc_core.solve.radius.search import smallest_radius
-from kfc_core.solve.rounding.whole import round_to_whole
 
 
 def solve(problem: Problem, method: Method, start: Start) -> Result:

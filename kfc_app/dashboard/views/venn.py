@@ -14,9 +14,9 @@ from kfc_core.audit.regions import MOST_CENTERS, Regions, telling_centers
 from kfc_core.audit.shortage import find_shortage, shortage_sentence
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, first_rows, listing, people_text
-from kfc_core.solve.assign.flow import Flow
-from kfc_core.solve.assign.fractional import assign
-from kfc_core.solve.radius.joiners import Joiners, find_joiners
+from kfc_core.solve.people.assignment.flow import Flow
+from kfc_core.solve.people.assignment.fractional import assign
+from kfc_core.solve.people.radius.joiners import Joiners, find_joiners
 from kfc_core.study.analysis import Analysis
 
 LISTED_ROWS = 200

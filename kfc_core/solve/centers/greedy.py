@@ -13,7 +13,7 @@ from kfc_core.model.problem import ANY_DISTANCE
 from kfc_core.model.space import Space
 
 REFINE_ROUNDS = 5
-SKETCH_ROWS = 40_000
+SAMPLE_ROWS = 40_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +93,8 @@ def refine(layout: Layout, kept: int = 0) -> Layout:
     The first `kept` centers stay.
     """
     progress.report("Moving centers to the middle of their clusters")
-    if len(layout.space.points) > SKETCH_ROWS:
-        return _refine_on_sketch(layout, kept)
+    if len(layout.space.points) > SAMPLE_ROWS:
+        return _refine_on_sample(layout, kept)
     for _ in range(REFINE_ROUNDS):
         centers = recenter(layout, layout.nearest, kept)
         if np.array_equal(centers, layout.centers):
@@ -103,23 +103,23 @@ def refine(layout: Layout, kept: int = 0) -> Layout:
     return layout
 
 
-def _refine_on_sketch(layout: Layout, kept: int) -> Layout:
+def _refine_on_sample(layout: Layout, kept: int) -> Layout:
     """Only the outskirts decide a middle, so work on them and an even sample of the rest."""
     space, n = layout.space, len(layout.space.points)
-    rows = np.arange(0, n, n // (SKETCH_ROWS // 4))
+    rows = np.arange(0, n, n // (SAMPLE_ROWS // 4))
     best = trial = layout
     for attempt in range(3):
-        far = np.argpartition(trial.nearest_distance, -SKETCH_ROWS // 4)[-SKETCH_ROWS // 4 :]
+        far = np.argpartition(trial.nearest_distance, -SAMPLE_ROWS // 4)[-SAMPLE_ROWS // 4 :]
         rows = np.union1d(rows, far)
         if space.facilities is None:
             rows = np.union1d(rows, trial.centers)
         sites = rows if space.facilities is None else np.arange(len(space.sites))
-        sketch = space.only(rows)
-        refined = refine(Layout(sketch, np.searchsorted(sites, trial.centers)), kept)
+        sample = space.only(rows)
+        refined = refine(Layout(sample, np.searchsorted(sites, trial.centers)), kept)
         trial = Layout(space, sites[refined.centers])
         if trial.radius <= best.radius:
             best = trial
-        if trial.radius <= refined.radius:  # nobody outside the sketch spoils it
+        if trial.radius <= refined.radius:  # nobody outside the sample spoils it
             break
         if attempt and best.radius < layout.radius:  # a third full pass only if none has gained
             break

@@ -10,7 +10,7 @@ from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints, chunks
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.solve.radius.opening import opening_radii
+from kfc_core.solve.people.radius.opening import opening_radii
 
 OPENING_WORK = 30_000_000  # distances
 TABLE_CELLS = 30_000_000  # people x candidates; memory is taken only as rows are filled

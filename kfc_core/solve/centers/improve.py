@@ -6,9 +6,9 @@ from kfc_core import progress
 from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.fractional import Fractional, assign, has_room
 from kfc_core.solve.centers.moves import move_centers
 from kfc_core.solve.centers.seeds import swap_totals
+from kfc_core.solve.people.assignment.fractional import Fractional, assign, has_room
 
 WORTH_A_ROUND = 3e-4  # a smaller gain in the total ends the alternation
 ROUND_GAP = 5e-4  # tighter than that gain would be wasted; much looser hides it

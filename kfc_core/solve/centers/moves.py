@@ -5,8 +5,8 @@ import numpy as np
 from kfc_core.model.arrays import Floats, Ints, chunks
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.flow import Flow, sum_by_class
 from kfc_core.solve.centers.greedy import recenter
+from kfc_core.solve.people.assignment.flow import Flow, sum_by_class
 
 ALL_TRIED = 300_000  # candidates x members, up to which every candidate is tried
 SHORTLIST = 16  # else so many, nearest to the cluster's geometric median

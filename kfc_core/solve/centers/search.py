@@ -9,15 +9,15 @@ from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Certificate
-from kfc_core.solve.assign.fractional import assign
 from kfc_core.solve.centers.cover import ever_smaller_covers
 from kfc_core.solve.centers.greedy import greedy_centers, recenter, refine
 from kfc_core.solve.centers.hardest import Hardest
 from kfc_core.solve.centers.improve import effort, improve
+from kfc_core.solve.people.assignment.fractional import assign
+from kfc_core.solve.people.rounding.iterative import round_iteratively
 from kfc_core.solve.proof.certificate import best_of, shift_bound, witness_bound
-from kfc_core.solve.proof.cover import cover_bound
 from kfc_core.solve.proof.few_sites import FewSites, are_few
-from kfc_core.solve.rounding.iterative import round_iteratively
+from kfc_core.solve.proof.fractional_cover import cover_bound
 
 STARTS = 4
 MOVES = 6
@@ -36,7 +36,7 @@ class Searched:
 
 
 def search_centers(
-    problem: Problem, known: list[Layout], spread: Certificate, outposts: Ints, seed: int
+    problem: Problem, known: list[Layout], spread: Certificate, far_apart: Ints, seed: int
 ) -> Searched:
     rng, keep = np.random.default_rng([seed, 2]), problem.limits.keep
     best = _Best(problem, known, spread)
@@ -49,7 +49,7 @@ def search_centers(
     if sites:
         best.learn(sites.search(best.certificate.lower_bound, best.radius, best.radius_with))
     if not best.optimal and best.layout.radius < np.inf:
-        _cover(best, outposts, rng)
+        _cover(best, far_apart, rng)
     if not (sites or best.nearest_will_do):
         _try_shortlists(best, rng)
     # Covering knows nothing of sizes, and a proof nothing of the other trips.
@@ -94,9 +94,9 @@ class _Best:
         return True
 
 
-def _cover(best: _Best, outposts: Ints, rng: np.random.Generator) -> None:
+def _cover(best: _Best, far_apart: Ints, rng: np.random.Generator) -> None:
     problem, centers = best.problem, best.layout.centers
-    hardest = Hardest(problem, best.layout, outposts)
+    hardest = Hardest(problem, best.layout, far_apart)
     reached = hardest.radius_of(hardest.columns(centers))
     for centers, reached in ever_smaller_covers(hardest, best.layout.centers, rng):
         if not best.nearest_will_do:

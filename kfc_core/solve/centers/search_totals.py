@@ -6,7 +6,6 @@ from kfc_core import progress
 from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.fractional import Fractional, assign
 from kfc_core.solve.centers.improve import (
     SLIDER_EFFORT,
     effort,
@@ -15,6 +14,7 @@ from kfc_core.solve.centers.improve import (
 )
 from kfc_core.solve.centers.seeds import seed_layouts
 from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.people.assignment.fractional import Fractional, assign
 from kfc_core.solve.proof.site_values import can_be_valued, value_sites
 from kfc_core.solve.proof.totals import best_sites
 

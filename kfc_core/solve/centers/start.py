@@ -12,7 +12,6 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.options import INITS
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import UNPROVEN, Certificate
-from kfc_core.solve.assign.fractional import assign
 from kfc_core.solve.centers.greedy import (
     first_client,
     greedy_centers,
@@ -29,6 +28,7 @@ from kfc_core.solve.centers.improve import (
 from kfc_core.solve.centers.search import search_centers
 from kfc_core.solve.centers.search_totals import search_totals
 from kfc_core.solve.centers.seeds import seed_layouts
+from kfc_core.solve.people.assignment.fractional import assign
 from kfc_core.solve.proof.certificate import spread_bound
 
 SIZED_STARTS = 3  # sizes can make the best start without them a poor one
@@ -38,7 +38,7 @@ SIZED_STARTS = 3  # sizes can make the best start without them a poor one
 class Start:
     layout: Layout
     spread: Certificate  # the lower bound that holds whatever the bounds are
-    outposts: Ints  # far-apart people
+    far_apart: Ints  # far-apart people
     least_total: float | None = None  # likewise, for a goal that adds trips up
 
 
@@ -74,7 +74,7 @@ def _searched(problem: Problem, start: Start, greedy: Layout, seed: int) -> Star
             problem.with_limits(max_distance=None),
             [start.layout, with_enough_seats(problem, greedy)],
         )
-        searched = search_centers(unlimited, known, start.spread, start.outposts, seed)
+        searched = search_centers(unlimited, known, start.spread, start.far_apart, seed)
         return replace(start, layout=searched.layout, spread=searched.certificate)
     first = assign(problem, start.layout, gap=ROUND_GAP)
     found = [improve(problem, first, *effort(problem, SLIDER_EFFORT))] if first else []

@@ -7,7 +7,7 @@ from kfc_core.model.result import Result
 from kfc_core.notices import FixableError
 from kfc_core.solve.conflicts.ways_out import Attempt, Trials
 from kfc_core.solve.no_plan import NoPlanError
-from kfc_core.solve.rounding.integer import whole_numbers_fit
+from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 
 
 def resolve(problem: Problem, method: Method, failure: NoPlanError, attempt: Attempt) -> Result:

@@ -17,7 +17,7 @@ from kfc_core.model.result import Result
 from kfc_core.notices import Remedy, percent
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.conflicts.counting import size_remedy
-from kfc_core.solve.rounding.integer import whole_numbers_fit
+from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 
 Attempt = Callable[[Problem, Method, Callable[[Hashable, Callable[[], Start]], Start]], Result]
 ALLOW_MISSES = Remedy("Allow misses of about one person", {"rounding": "auto"}, "--rounding auto")

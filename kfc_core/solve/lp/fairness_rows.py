@@ -23,7 +23,7 @@ from kfc_core.model.problem import Problem
 
 class FairnessRows:
     def __init__(self, problem: Problem, centers: Ints) -> None:
-        shares, groups = problem.rules, problem.groups
+        shares, groups = problem.share_rows, problem.groups
         self.rules = problem.rules_at(centers)
         self.centers = len(centers)
         self.height = self.rules.limits.shape[1] + 1  # rows a center

@@ -19,7 +19,7 @@ from threadpoolctl import ThreadpoolController
 
 from kfc_core import progress
 from kfc_core.model.arrays import Floats
-from kfc_core.solve.assign.classes import Classes, Solution
+from kfc_core.solve.lp.classes import Classes, Solution
 from kfc_core.solve.lp.newton import Links, Newton
 from kfc_core.solve.lp.quotas import Quotas
 

@@ -21,7 +21,7 @@ SIDES = np.array([1.0, -1.0])[:, None, None]
 class Quotas:
     def __init__(self, problem: Problem, centers: Ints) -> None:
         groups, bounds = problem.groups, problem.bounds
-        by_attribute = [g[np.isin(g, problem.rules.group)] for g in groups.by_attribute]
+        by_attribute = [g[np.isin(g, problem.share_rows.group)] for g in groups.by_attribute]
         by_attribute.sort(key=len, reverse=True)
         bounded = np.concatenate(by_attribute)
         # No row is in two of the first `apart` tallies.

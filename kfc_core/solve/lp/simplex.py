@@ -9,7 +9,7 @@ from scipy import sparse
 
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.classes import Classes, Solution
+from kfc_core.solve.lp.classes import Classes, Solution
 from kfc_core.solve.lp.fairness_rows import FairnessRows, indicator
 from kfc_core.solve.lp.highs import Model
 

@@ -8,9 +8,9 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import UNPROVEN, Certificate
 from kfc_core.solve.centers.greedy import Greedy
-from kfc_core.solve.lp.growing import GrowingLP
-from kfc_core.solve.radius.opening import opening_at_most, opening_radii
-from kfc_core.solve.radius.search import smallest_radius
+from kfc_core.solve.people.assignment.growing import GrowingLP
+from kfc_core.solve.people.radius.opening import opening_at_most, opening_radii
+from kfc_core.solve.people.radius.search import smallest_radius
 
 FEW_SITES = 60
 SAMPLED_SITES = 2000

@@ -18,9 +18,9 @@ from kfc_core.model.result import UNPROVEN, Certificate
 from kfc_core.solve.lp.distributor import build_distributor
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model, WorkLimitError
+from kfc_core.solve.people.radius.opening import opening_radii
+from kfc_core.solve.people.rounding import integer_program
 from kfc_core.solve.proof.site_cuts import Cut, SitesAtRadius
-from kfc_core.solve.radius.opening import opening_radii
-from kfc_core.solve.rounding import integer
 
 MOST_SITES = 62  # a set of them is one 64-bit number
 MOST_DISTANCES = 50_000_000
@@ -34,7 +34,7 @@ PROPOSAL_OPTIONS = {"mip_max_nodes": 5_000, "mip_rel_gap": 1e6}
 WHOLE_VARIABLES = 8_000  # in one program on whole rows
 WHOLE_WORK = 40_000  # over all of them
 WHOLE_PROBES = 12
-WHOLE_OPTIONS = {**integer.OPTIONS, "mip_max_nodes": 500}
+WHOLE_OPTIONS = {**integer_program.OPTIONS, "mip_max_nodes": 500}
 
 Consider = Callable[[Ints], float]  # is given centers, and returns the best radius so far
 

@@ -19,7 +19,7 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.lp.fairness_rows import FairnessRows, indicator
 from kfc_core.solve.lp.highs import Model
-from kfc_core.solve.radius.joiners import find_joiners
+from kfc_core.solve.people.radius.joiners import find_joiners
 
 UNPLACED = 1e-6  # rows; fewer is the solver's noise
 SAFETY = 1e-7  # of the values' sum, given up so that noise rules nothing out
@@ -70,11 +70,11 @@ class SitesAtRadius:
         model.add_columns(np.zeros(len(classes)), matrix=sparse.vstack(placing, "csc"))
         each = np.arange(len(sizes))
         model.add_columns(worth, matrix=indicator(rows.count + each, rows.count + len(sizes)))
-        fine = self._add_sizes(model, rows)
+        penalty = self._add_sizes(model, rows)
         model.solve_known_feasible()
         self.work += len(classes)
         left = model.values[len(classes) :]
-        if left[each] @ worth + fine * left[len(each) + len(sites) :].sum() <= UNPLACED:
+        if left[each] @ worth + penalty * left[len(each) + len(sites) :].sum() <= UNPLACED:
             return None
         values = model.duals[rows.count :][merged]
         needed = (values - SAFETY * np.abs(values)) @ self.sizes
@@ -90,7 +90,7 @@ class SitesAtRadius:
         model.add_rows(*rows.limits())
         value, columns = values[example[kinds]], rows.people(self.signature[example[kinds]], sites)
         model.add_columns(-value, within[kinds, sites], columns)
-        fine = self._add_sizes(model, rows)
+        penalty = self._add_sizes(model, rows)
         model.solve_known_feasible()
         self.work += len(kinds)
         taken = model.values
@@ -98,16 +98,18 @@ class SitesAtRadius:
             np.bincount(sites, value * taken[: len(kinds)], count),
             taken[len(kinds) + count :],
         )
-        return gains - fine * short if len(short) else gains.astype(float)
+        return gains - penalty * short if len(short) else gains.astype(float)
 
     def _add_sizes(self, model: Model, rows: FairnessRows) -> float:
-        """A cluster may fall short of its smallest size, at the returned fine for each person."""
+        """A cluster may fall short of its smallest size, at the returned penalty a person."""
         model.add_columns(np.zeros(rows.centers), matrix=rows.sizes())
-        fine = 1 / self.problem.groups.weight.mean()
+        penalty = 1 / self.problem.groups.weight.mean()
         if self.problem.limits.on_sizes:
             smallest = rows.height * np.arange(1, rows.centers + 1) - 2
-            model.add_columns(np.full(rows.centers, fine), matrix=-indicator(smallest, rows.count))
-        return float(fine)
+            model.add_columns(
+                np.full(rows.centers, penalty), matrix=-indicator(smallest, rows.count)
+            )
+        return float(penalty)
 
 
 def _as_numbers(reach: Bools) -> Ints:

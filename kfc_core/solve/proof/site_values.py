@@ -1,7 +1,7 @@
 """A lower bound on the total over every choice of k sites, by Lagrangian relaxation.
 
-Pay each row i a reward u[i] for being placed, and fine each site j by m[j] >= 0 for its rules. Then
-each site can be judged alone, by taking every row that gains:
+Pay each row i a reward u[i] for being placed, and put multipliers m[j] >= 0 on each site's rules.
+Then each site can be judged alone, by taking every row that gains:
 
     value[j] = sum_i min(0, cost[j, i] + m[j] @ weights[i] - u[i]) - m[j] @ limits[j]
 
@@ -22,7 +22,7 @@ from kfc_core.model.problem import Problem
 WORK = 400_000_000  # sites x rows x steps: about two seconds
 MOST_STEPS, FEWEST_STEPS = 2_000, 700  # with fewer, the bound is too weak to tell anything
 MOMENTUM = 0.99
-FINE_STEP = 10  # against a reward's; anything from 5 to 40 does about as well
+PENALTY_STEP = 10  # against a reward's; anything from 5 to 40 does about as well
 CLOSE = 1e-7
 SUGGESTED = 5
 
@@ -74,25 +74,25 @@ class _Relaxation:
         self.costs = np.where(layout.distances <= problem.reach, problem.costs(layout), np.inf)
         self.weights = rules.weights[problem.groups.signature]  # rows x rules
         self.limits, self.keep = rules.limits, np.array(problem.limits.keep, dtype=np.intp)
-        # A fine acts on a whole cluster and a reward on one row, so their steps must differ.
+        # A penalty acts on a whole cluster and a reward on one row, so their steps must differ.
         people = np.array(problem.groups.people)
         cluster = (self.weights**2 / people[:, None]).sum(axis=0) / self.k
         self.scales = np.concatenate(
-            [people, np.tile(FINE_STEP / np.maximum(cluster, 1e-9), len(self.costs))]
+            [people, np.tile(PENALTY_STEP / np.maximum(cluster, 1e-9), len(self.costs))]
         )
 
     def at(self, point: Floats) -> tuple[SiteValues, Floats]:
-        """The bound at these rewards and fines, and its slope."""
+        """The bound at these rewards and penalties, and its slope."""
         n = len(self.weights)
-        rewards, fines = point[:n], point[n:].reshape(self.limits.shape)
-        gains = fines @ self.weights.T
+        rewards, penalties = point[:n], point[n:].reshape(self.limits.shape)
+        gains = penalties @ self.weights.T
         gains += self.costs
         gains -= rewards
-        values = np.minimum(gains, 0, out=gains).sum(axis=1) - (fines * self.limits).sum(axis=1)
+        values = np.minimum(gains, 0, out=gains).sum(axis=1) - (penalties * self.limits).sum(axis=1)
         order = np.argsort(values, kind="stable")
         chosen = np.append(self.keep, order[~np.isin(order, self.keep)])[: self.k]
         bound, taken = float(rewards.sum() + values[chosen].sum()), gains[chosen] < 0
-        excess = np.zeros_like(fines)
+        excess = np.zeros_like(penalties)
         excess[chosen] = taken @ self.weights - self.limits[chosen]
         with_site = bound + np.maximum(values - values[chosen[-1]], 0)
         with_site[chosen] = bound

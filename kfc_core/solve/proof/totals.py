@@ -7,10 +7,10 @@ from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints, chunks
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.trips import Trips
 from kfc_core.solve.lp.distributor import build_distributor
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import WorkLimitError
+from kfc_core.solve.people.assignment.trips import Trips
 
 SITE_PAIRS = 16_000  # sites x rows; the program has a variable and a row for each
 SITE_OPTIONS = {"mip_max_nodes": 60, "mip_rel_gap": 1e-6}

@@ -14,11 +14,11 @@ from kfc_core.model.method import Method
 from kfc_core.model.pieces import count_pieces
 from kfc_core.model.result import Result
 from kfc_core.notices import counted
-from kfc_core.solve.assign.flow import Flow
-from kfc_core.solve.assign.fractional import assign
 from kfc_core.solve.centers.moves import move_centers
 from kfc_core.solve.empty_rows import Inhabited
 from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.people.assignment.flow import Flow
+from kfc_core.solve.people.assignment.fractional import assign
 from kfc_core.solve.zones.first_plan import joined_up, with_new_zones
 
 EMPTY_COST = 1e-6  # of a typical cost: enough to keep an empty area where it was

@@ -5,7 +5,7 @@ import pytest
 from kfc_app.figures.venn import true_places
 from kfc_core.audit.regions import Regions, telling_centers
 from kfc_core.audit.shortage import find_shortage, shortage_sentence
-from kfc_core.solve.radius.joiners import find_joiners
+from kfc_core.solve.people.radius.joiners import find_joiners
 from tests.helpers import analyse, people
 
 TABLE = people()

@@ -10,10 +10,10 @@ from kfc_core import FairKCenter, FairKMeans, FairKMedian, InputError
 from kfc_core.estimators.base import Data
 from kfc_core.model import blocks, layout
 from kfc_core.model.layout import Layout
-from kfc_core.solve.assign.fractional import assign
 from kfc_core.solve.centers import greedy
-from kfc_core.solve.lp import choice, growing
-from kfc_core.solve.radius import bargains, opening
+from kfc_core.solve.people.assignment import growing, lp_choice
+from kfc_core.solve.people.assignment.fractional import assign
+from kfc_core.solve.people.radius import opening, pricing
 
 N, K = 150, 6
 
@@ -72,7 +72,7 @@ def least_total(problem, counts, people, allowed, costs):
 
 def take_route(monkeypatch, route):
     if "interior" in route:
-        monkeypatch.setattr(choice, "CROWDED_ANYWHERE", 0)
+        monkeypatch.setattr(lp_choice, "CROWDED_ANYWHERE", 0)
     if "stalled" in route:
         monkeypatch.setattr("kfc_core.solve.lp.interior.MOST_STEPS", 9)
     elif "interior" in route:
@@ -82,8 +82,8 @@ def take_route(monkeypatch, route):
         monkeypatch.setattr(growing, "SPARSE", 0)
         monkeypatch.setattr(layout, "HELD_DISTANCES", 0)
         monkeypatch.setattr(opening, "SAMPLE", 40)
-        monkeypatch.setattr(bargains, "HELD_STEPS", 20)
-        monkeypatch.setattr(bargains, "SAMPLE", 20)
+        monkeypatch.setattr(pricing, "HELD_STEPS", 20)
+        monkeypatch.setattr(pricing, "SAMPLE", 20)
         monkeypatch.setattr(
             blocks, "chunks", lambda length, _: (slice(i, i + 40) for i in range(0, length, 40))
         )

@@ -51,9 +51,9 @@ def test_the_search_finds_better_centers_and_a_better_bound():
     assert np.mean([new.lower_bound_ / old.lower_bound_ for new, old in pairs]) > 1.05
 
 
-@pytest.mark.parametrize("sketch_rows", [40_000, 200])
-def test_refining_never_raises_the_plain_radius(sketch_rows, monkeypatch):
-    monkeypatch.setattr(centers, "SKETCH_ROWS", sketch_rows)
+@pytest.mark.parametrize("sample_rows", [40_000, 200])
+def test_refining_never_raises_the_plain_radius(sample_rows, monkeypatch):
+    monkeypatch.setattr(centers, "SAMPLE_ROWS", sample_rows)
     ratios = []
     for seed in range(8):
         case = random_case(seed, 1500, 4)

@@ -4,7 +4,7 @@ import pytest
 
 from kfc_core import FairKCenter
 from kfc_core.baselines.literal import build_literal_lp
-from kfc_core.solve.radius.joiners import find_joiners
+from kfc_core.solve.people.radius.joiners import find_joiners
 from tests.helpers import baseline, fit, outside
 from tests.truth import random_case
 

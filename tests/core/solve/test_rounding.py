@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from kfc_core import FairKCenter
-from kfc_core.solve.assign.flow import Flow
-from kfc_core.solve.assign.fractional import assign
-from kfc_core.solve.rounding import exact, repair
-from kfc_core.solve.rounding.iterative import round_iteratively, round_randomly
+from kfc_core.solve.people.assignment.flow import Flow
+from kfc_core.solve.people.assignment.fractional import assign
+from kfc_core.solve.people.rounding import exact, repair
+from kfc_core.solve.people.rounding.iterative import round_iteratively, round_randomly
 from tests.helpers import fit
 from tests.truth import Case, random_case
 

@@ -12,14 +12,14 @@ from scipy import sparse
 
 from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints, Numbers
-from kfc_core.solve.assign.trips import Trips
 from kfc_core.solve.lp.quotas import SIDES, Quotas
+from kfc_core.solve.people.assignment.trips import Trips
 
 SEED = (2020, 11)  # not a plain number, with which the data itself may have been drawn
 HOTTEST = 0.15  # of the mean cost of all pairs, so that everyone mixes at first
 COLDEST = 0.035  # of a typical cost; colder takes more steps than it saves the LP
 COOLING = 3.0
-FINE = 2.0  # mean costs, for a trip beyond the radius: a sample may need such trips
+PENALTY = 2.0  # mean costs, for a trip beyond the radius: a sample may need such trips
 HOT_ROWS, COLD_ROWS = 3000, 30_000  # sampled; the first stages need only rough prices
 ROWS_A_SIGNATURE = 30
 TILE = 64  # rows
@@ -80,7 +80,7 @@ class _Sample:
         distances, costs = trips.block(rows)
         costs = costs / weight[signature]
         self.mean_cost = float(costs.mean())
-        costs += (distances > radius) * (FINE * self.mean_cost)
+        costs += (distances > radius) * (PENALTY * self.mean_cost)
         self._costs = np.zeros((self.mass.size, len(costs)))
         self._costs[places] = costs.T
 

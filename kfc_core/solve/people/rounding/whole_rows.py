@@ -10,10 +10,10 @@ import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.arrays import Bools, Ints
-from kfc_core.solve.rounding.rows import GAP, GOOD_ENOUGH, Found, RowProgram
+from kfc_core.solve.people.rounding.rows import GAP, GOOD_ENOUGH, Found, RowProgram
 
 if TYPE_CHECKING:
-    from kfc_core.solve.rounding.annealing import Annealer
+    from kfc_core.solve.people.rounding.annealing import Annealer
 
 SMALL = 2_000  # pairs; such a program is mostly solved at its root, sooner than numba has loaded
 WORTH_A_PROGRAM = 0.015  # a larger program takes seconds, and is run only above this proven gap
@@ -63,7 +63,7 @@ def prove(program: RowProgram, found: Found, gap: float, pairs: int = SMALL) -> 
 def least_unfair(program: RowProgram) -> Ints | None:
     """Labels that keep the sizes and miss the bounds by few people in all."""
     problem, pairs = program.problem, _annealed_pairs(program)
-    annealer = _annealer(program, program.choose(pairs)[0], len(problem.rules.group))
+    annealer = _annealer(program, program.choose(pairs)[0], len(problem.share_rows.group))
     labels = annealer.search(STEPS_A_PAIR * annealer.size, COOLINGS // 2)
     holds = labels is not None and problem.sizes_fit(program.layout.centers, labels)
     return labels if holds else None
@@ -108,6 +108,6 @@ def _annealed_pairs(program: RowProgram) -> int:
 def _annealer(
     program: RowProgram, chosen: Bools, soft: int = 0, start: Ints | None = None
 ) -> "Annealer":
-    from kfc_core.solve.rounding.annealing import Annealer  # it loads numba
+    from kfc_core.solve.people.rounding.annealing import Annealer  # it loads numba
 
     return Annealer(program, chosen, soft, start)

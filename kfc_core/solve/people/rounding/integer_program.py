@@ -8,13 +8,13 @@ from scipy import sparse
 from kfc_core.model.arrays import Ints, classify
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.flow import Flow, sum_by_class
 from kfc_core.solve.lp.distributor import build_distributor
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import WorkLimitError
-from kfc_core.solve.radius.joiners import find_joiners
-from kfc_core.solve.rounding.iterative import round_iteratively
-from kfc_core.solve.rounding.repair import repair
+from kfc_core.solve.people.assignment.flow import Flow, sum_by_class
+from kfc_core.solve.people.radius.joiners import find_joiners
+from kfc_core.solve.people.rounding.iterative import round_iteratively
+from kfc_core.solve.people.rounding.repair import repair
 
 RARE = 30  # people a cluster
 PATIENCE = 300

@@ -9,13 +9,13 @@ from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import ANY_DISTANCE, Problem
-from kfc_core.solve.assign.fractional import Fractional, assign
 from kfc_core.solve.lp.highs import WorkLimitError
 from kfc_core.solve.no_plan import NoPlanError
-from kfc_core.solve.radius.opening import opening_radii, radius_to_cover, smallest_fair_size
-from kfc_core.solve.rounding.integer import IntegerProgram, whole_numbers_fit
-from kfc_core.solve.rounding.iterative import round_iteratively
-from kfc_core.solve.rounding.repair import repair
+from kfc_core.solve.people.assignment.fractional import Fractional, assign
+from kfc_core.solve.people.radius.opening import opening_radii, radius_to_cover, smallest_fair_size
+from kfc_core.solve.people.rounding.integer_program import IntegerProgram, whole_numbers_fit
+from kfc_core.solve.people.rounding.iterative import round_iteratively
+from kfc_core.solve.people.rounding.repair import repair
 
 # Work is limited by counts, never by the clock, so that one seed gives one answer.
 FIRST_PATIENCE = 2_500

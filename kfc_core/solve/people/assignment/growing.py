@@ -15,15 +15,15 @@ from kfc_core.model.arrays import Floats, Ints, chunks, classify
 from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.classes import Classes, Solution
-from kfc_core.solve.assign.flow import Flow, sum_by_class
-from kfc_core.solve.assign.scaling import estimate_prices
-from kfc_core.solve.assign.trips import Trips
-from kfc_core.solve.assign.warm import in_bands, one_by_one
-from kfc_core.solve.lp.choice import suits_interior
+from kfc_core.solve.lp.classes import Classes, Solution
 from kfc_core.solve.lp.interior import solve_interior
 from kfc_core.solve.lp.quotas import Quotas
 from kfc_core.solve.lp.simplex import Simplex
+from kfc_core.solve.people.assignment.flow import Flow, sum_by_class
+from kfc_core.solve.people.assignment.lp_choice import suits_interior
+from kfc_core.solve.people.assignment.scaling import estimate_prices
+from kfc_core.solve.people.assignment.trips import Trips
+from kfc_core.solve.people.assignment.warm import in_bands, one_by_one
 
 OFFERS_PER_ROUND = 500
 USED = 1e-9
@@ -109,7 +109,7 @@ class GrowingLP:
                 feasible = self.classes.allowed
                 self.aim(radius)
                 self.classes.allowed |= feasible
-        self._cost_sums = self.classes.cost_sums(self.trips)
+        self._cost_sums = self.trips.cost_sums(self.classes)
 
     def solve(self) -> Floats:
         """Solve, and return the price of a person at each center (centers x signatures)."""
@@ -166,7 +166,7 @@ class GrowingLP:
 
     def _worth_taking(self, worth: Floats, size: Ints, cell: Ints) -> Ints:
         taken = np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]
-        most = max(OFFERS_PER_ROUND, self.problem.k * (len(self.problem.rules.group) + 1) // 2)
+        most = max(OFFERS_PER_ROUND, self.problem.k * (len(self.problem.share_rows.group) + 1) // 2)
         if not self._by_interior:
             return taken[:most]
         if self._cost_sums is None:

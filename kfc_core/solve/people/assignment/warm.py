@@ -7,9 +7,9 @@ import numpy as np
 
 from kfc_core.model.arrays import Floats, Ints, classify, first_true
 from kfc_core.model.blocks import in_blocks
-from kfc_core.solve.assign.classes import Classes
-from kfc_core.solve.assign.scaling import SEED, Estimate
-from kfc_core.solve.assign.trips import OUT_OF_REACH, Trips
+from kfc_core.solve.lp.classes import Classes
+from kfc_core.solve.people.assignment.scaling import SEED, Estimate
+from kfc_core.solve.people.assignment.trips import OUT_OF_REACH, Trips
 
 BAND_ENDS = (0.005, 0.02, 0.06, 0.15)  # shares of everyone, from the most nearly tied
 BAND_SAMPLE = 5000

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kfc_core.model.arrays import Bools
-from kfc_core.reading.layout.totals import SUMMARY, sums_the_rest, values_of
+from kfc_core.reading.margins.totals import SUMMARY, sums_the_rest, values_of
 from kfc_core.reading.marks import SUPPRESSED, is_suppressed
 from kfc_core.reading.numbers import MISSING, is_missing, read_numbers, trim
 

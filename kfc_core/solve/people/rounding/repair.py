@@ -9,7 +9,7 @@ from kfc_core.model.blocks import in_blocks
 from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.trips import Trips
+from kfc_core.solve.people.assignment.trips import Trips
 
 WORK_PER_STEP = 500_000  # larger tables of moves get proportionally fewer steps
 POLISH_STEPS = 200
@@ -108,7 +108,7 @@ class _State:
         self.costs, self.labels = np.where(distances <= radius, costs, np.inf), labels[pool]
         current = costs[self.labels, np.arange(len(pool))]
         self.signature, self.weights = problem.groups.signature[pool], rules.weights
-        self.limits, self.shares = rules.limits, len(problem.rules.group)
+        self.limits, self.shares = rules.limits, len(problem.share_rows.group)
         self.cell = (self.signature * k + self.labels).astype(np.int32)
         extra = np.full((k, signatures * k), np.inf)
         for target, row in zip(extra, self.costs, strict=True):

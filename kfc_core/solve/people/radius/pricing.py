@@ -8,7 +8,7 @@ import numpy as np
 from kfc_core.model.arrays import Floats, Ints, first_true, rule_out
 from kfc_core.model.blocks import fill_in_blocks, in_blocks
 from kfc_core.model.problem import ANY_DISTANCE
-from kfc_core.solve.lp.growing import GrowingLP
+from kfc_core.solve.people.assignment.growing import GrowingLP
 
 SAME_PRICE = 1e-10
 GAIN = 1e-9
@@ -16,7 +16,7 @@ SAMPLE = 20_000
 HELD_STEPS = 8_000_000
 
 
-class Bargains:
+class Pricing:
     """Only people who could gain are measured, and only to centers that could be cheaper."""
 
     def __init__(self, lp: GrowingLP, prices: Floats, radius: float) -> None:
@@ -32,7 +32,7 @@ class Bargains:
         self._paid = paid[classes.owner[self._people]]
         self._negative = np.flatnonzero((prices < 0).any(axis=1))
         self._cheapest = self._paid.copy()
-        self._shop(np.arange(len(self._people)))
+        self._reprice(np.arange(len(self._people)))
 
     @property
     def total(self) -> float:
@@ -54,7 +54,7 @@ class Bargains:
             enough = _first_enough(reach, saving, excess)
             taken = reach <= enough
             self.radius = float(reach[taken].max(initial=self.radius))
-            self._shop(np.flatnonzero(np.bincount(who[taken])))
+            self._reprice(np.flatnonzero(np.bincount(who[taken])))
             if enough < np.inf or horizon == np.inf:
                 break
         return self.radius
@@ -80,14 +80,14 @@ class Bargains:
         prices = self.prices[clusters].take(self._signature[some], axis=1)
         return clusters, self.layout.block(self._people[some], clusters), prices
 
-    def _shop(self, places: Ints) -> None:
-        def shop(part: slice) -> None:
+    def _reprice(self, places: Ints) -> None:
+        def reprice(part: slice) -> None:
             some = places[part]
             _, distances, prices = self._look(some)
             rule_out(prices, distances > self.radius)
             self._cheapest[some] = np.minimum(prices.min(axis=0), self._paid[some])
 
-        fill_in_blocks(shop, len(places), len(self.prices))
+        fill_in_blocks(reprice, len(places), len(self.prices))
 
     def _steps(self, places: Ints, horizon: float) -> tuple[Floats, Floats, Ints]:
         """Each radius up to `horizon` at which a cheapest price falls, by how much, and whose."""

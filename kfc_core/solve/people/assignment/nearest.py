@@ -7,7 +7,7 @@ import numpy as np
 
 from kfc_core.model.arrays import Floats, Ints, first_true
 from kfc_core.model.blocks import in_blocks
-from kfc_core.solve.lp.growing import GrowingLP
+from kfc_core.solve.people.assignment.growing import GrowingLP
 
 GAP = 0.002  # stop once the total is proven this close to the per-person optimum
 

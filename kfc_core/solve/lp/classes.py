@@ -8,7 +8,6 @@ import numpy as np
 from kfc_core.model.arrays import Bools, Floats, Ints, classify
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.trips import Trips
 
 
 @dataclass(eq=False)
@@ -41,20 +40,6 @@ class Classes:
         cells = self.signature * k + self.home
         totals = np.bincount(cells, self.size * counted, signatures * k)
         return totals.astype(float).reshape(signatures, k)
-
-    def cost_sums(self, trips: Trips) -> Floats:
-        """Classes x centers: what all of a class would cost there; 0 where it is not allowed."""
-        sums, left = np.zeros(self.allowed.shape), self.allowed.copy()
-        everyone, centers, rows = np.arange(len(self)), self.home, None
-        while True:
-            owner = self.owner if rows is None else self.owner[rows]
-            costs = trips.cost_at(centers[owner], rows)
-            sums[everyone, centers] += np.bincount(owner, costs, len(self))
-            left[everyone, centers] = False
-            centers, has_more = left.argmax(axis=1), np.asarray(left.any(axis=1))
-            if not has_more.any():
-                return sums
-            rows = np.flatnonzero(has_more[self.owner]) if rows is None else rows[has_more[owner]]
 
     def split(self, parents: Ints, homes: Ints, people: Ints, new_owner: Ints) -> None:
         """Add a class for each parent, and move these people into them."""

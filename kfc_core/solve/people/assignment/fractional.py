@@ -11,10 +11,10 @@ import numpy as np
 from kfc_core import progress
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.flow import Flow
-from kfc_core.solve.assign.nearest import GAP, Priced, keep_people_near
-from kfc_core.solve.lp.growing import GrowingLP
-from kfc_core.solve.radius.search import smallest_radius
+from kfc_core.solve.people.assignment.flow import Flow
+from kfc_core.solve.people.assignment.growing import GrowingLP
+from kfc_core.solve.people.assignment.nearest import GAP, Priced, keep_people_near
+from kfc_core.solve.people.radius.search import smallest_radius
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,11 +9,11 @@ from kfc_core import progress
 from kfc_core.model.arrays import Ints
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.fractional import Fractional, assign
 from kfc_core.solve.no_plan import NoPlanError
-from kfc_core.solve.rounding import whole_rows
-from kfc_core.solve.rounding.rounded import Rounded
-from kfc_core.solve.rounding.rows import Found, RowProgram
+from kfc_core.solve.people.assignment.fractional import Fractional, assign
+from kfc_core.solve.people.rounding import whole_rows
+from kfc_core.solve.people.rounding.rounded import Rounded
+from kfc_core.solve.people.rounding.rows import Found, RowProgram
 
 MAX_PROBES, SKETCH_PROBES = 16, 6
 MAX_PROOFS = 4

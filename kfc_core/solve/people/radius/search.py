@@ -3,10 +3,10 @@
 import numpy as np
 
 from kfc_core.errors import SolverError
-from kfc_core.solve.lp.growing import GrowingLP
 from kfc_core.solve.lp.highs import failure_message
-from kfc_core.solve.radius.bargains import Bargains
-from kfc_core.solve.radius.opening import radius_to_open
+from kfc_core.solve.people.assignment.growing import GrowingLP
+from kfc_core.solve.people.radius.opening import radius_to_open
+from kfc_core.solve.people.radius.pricing import Pricing
 
 FEASIBLE = 1e-7  # people
 NOISE = 1e-4  # a shortfall that the solver's tolerances can explain
@@ -29,12 +29,12 @@ def smallest_radius(lp: GrowingLP, floor: float = 0.0, cutoff: float = np.inf) -
         lp.aim(radius)
     prices = lp.solve()
     while lp.shortfall > FEASIBLE and radius < cutoff:
-        bargains = Bargains(lp, prices, radius)
-        if bargains.total > FEASIBLE:
-            radius = bargains.widen(FEASIBLE)
-            if bargains.total > NOISE:
+        pricing = Pricing(lp, prices, radius)
+        if pricing.total > FEASIBLE:
+            radius = pricing.widen(FEASIBLE)
+            if pricing.total > NOISE:
                 return np.inf
-        if not lp.offer(*bargains.offers()):
+        if not lp.offer(*pricing.offers()):
             if lp.shortfall > NOISE:
                 raise SolverError(failure_message("numerical trouble"))
             break

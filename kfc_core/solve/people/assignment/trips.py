@@ -8,6 +8,7 @@ import numpy as np
 from kfc_core.model.arrays import Floats, Ints, columns, rule_out
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
+from kfc_core.solve.lp.classes import Classes
 
 OUT_OF_REACH = 1e299  # `priced` is above this beyond the radius
 
@@ -57,6 +58,20 @@ class Trips:
         if self._follow_distance:
             return self.problem.goal.costs(self.layout.distance_to(centers, rows))
         return self.costs[centers, np.arange(len(centers)) if rows is None else rows]
+
+    def cost_sums(self, classes: Classes) -> Floats:
+        """Classes x centers: what all of a class would cost there; 0 where it is not allowed."""
+        sums, left = np.zeros(classes.allowed.shape), classes.allowed.copy()
+        everyone, centers, rows = np.arange(len(classes)), classes.home, None
+        while True:
+            owner = classes.owner if rows is None else classes.owner[rows]
+            costs = self.cost_at(centers[owner], rows)
+            sums[everyone, centers] += np.bincount(owner, costs, len(classes))
+            left[everyone, centers] = False
+            centers, has_more = left.argmax(axis=1), np.asarray(left.any(axis=1))
+            if not has_more.any():
+                return sums
+            rows = np.flatnonzero(has_more[owner]) if rows is None else rows[has_more[owner]]
 
     @cached_property
     def _follow_distance(self) -> bool:

@@ -6,21 +6,21 @@ from kfc_core import progress
 from kfc_core.model.arrays import Ints
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.fractional import Fractional
-from kfc_core.solve.assign.trips import Trips
 from kfc_core.solve.no_plan import NoPlanError
-from kfc_core.solve.rounding.areas import round_areas
-from kfc_core.solve.rounding.exact import (
+from kfc_core.solve.people.assignment.fractional import Fractional
+from kfc_core.solve.people.assignment.trips import Trips
+from kfc_core.solve.people.rounding.areas import round_areas
+from kfc_core.solve.people.rounding.exact import (
     FIRST_PATIENCE,
     ExactSearch,
     is_beyond_repair,
     round_exactly,
 )
-from kfc_core.solve.rounding.integer import whole_numbers_fit
-from kfc_core.solve.rounding.iterative import round_iteratively, round_randomly
-from kfc_core.solve.rounding.repair import repair
-from kfc_core.solve.rounding.rounded import Rounded
-from kfc_core.solve.rounding.rows import PAIRS, RowProgram
+from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
+from kfc_core.solve.people.rounding.iterative import round_iteratively, round_randomly
+from kfc_core.solve.people.rounding.repair import repair
+from kfc_core.solve.people.rounding.rounded import Rounded
+from kfc_core.solve.people.rounding.rows import PAIRS, RowProgram
 
 AUTO_PATIENCE = 120
 AUTO_DETOUR = 1.01  # repair may take the total this far above the LP's optimum

@@ -25,7 +25,7 @@ def suits_interior(problem: Problem, broken: Ints, rows: Ints, cold_cost: bool) 
     is_faster = busy >= (CROWDED_FOR_RADIUS if problem.goal.minimax else for_totals)
     if not (is_needed or is_faster or (groups.are_areas and n >= MANY_AREAS and broken.any())):
         return False
-    bounded = [int(np.isin(some, problem.rules.group).sum()) for some in groups.by_attribute]
+    bounded = [int(np.isin(some, problem.share_rows.group).sum()) for some in groups.by_attribute]
     crossed = sum(bounded) - (0 if groups.are_areas else max(bounded))
     fits = not groups.are_areas or n * crossed**2 <= MOST_AREA_PRODUCTS
     if is_needed and k * crossed > MAX_CROSSED_CELLS:

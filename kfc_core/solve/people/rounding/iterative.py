@@ -5,10 +5,10 @@ from scipy import sparse
 
 from kfc_core.errors import SolverError
 from kfc_core.model.arrays import Floats, Ints, chunks
-from kfc_core.solve.assign.flow import Flow
-from kfc_core.solve.assign.trips import Trips
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model, failure_message
+from kfc_core.solve.people.assignment.flow import Flow
+from kfc_core.solve.people.assignment.trips import Trips
 
 WHOLE = 1e-6
 WHOLE_SIZE = 1e-3  # a size at its limit is a sum of many amounts, each with the solver's error

@@ -12,8 +12,8 @@ from scipy.optimize import nnls
 
 from kfc_core import progress
 from kfc_core.model.arrays import Bools, Floats, Ints
-from kfc_core.solve.rounding.rows import RowProgram
-from kfc_core.solve.rounding.trades import TOLERANCE, Options, Plan, trade
+from kfc_core.solve.people.rounding.rows import RowProgram
+from kfc_core.solve.people.rounding.trades import TOLERANCE, Options, Plan, trade
 
 STAGES = 12
 ROUNDS = 40  # a stage; fines change once a round

@@ -16,9 +16,9 @@ from scipy import sparse
 from kfc_core import progress
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.problem import Problem
-from kfc_core.solve.assign.fractional import Fractional
 from kfc_core.solve.lp.fairness_rows import FairnessRows, indicator
 from kfc_core.solve.lp.highs import Model, WorkLimitError
+from kfc_core.solve.people.assignment.fractional import Fractional
 
 PAIRS = (1_500, 6_000, 24_000)  # beyond each row's best, in one try after another
 GAP = 0.002
