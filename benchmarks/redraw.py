@@ -9,7 +9,7 @@ from playwright.sync_api import Browser, Page
 from benchmarks.datasets import PAPER
 from benchmarks.measuring import print_table
 from benchmarks.serving import LIVE_CHARTS, chromium, find_chromium, serving, settle
-from kfc_core.model.goal import GOALS, Goal
+from kfc_core.model.goals import GOALS, Goal
 
 MOVES = 4
 PATIENCE_MS = 120_000  # for a first answer or a whole curve, which are not timed
@@ -44,7 +44,7 @@ def redraw(folder: Path | None) -> None:
 
         def rows() -> Iterator[list[object]]:
             for goal in GOALS.values():
-                if not goal.counts_changes:
+                if not goal.redraws:
                     yield from _rows(browser, server.url, goal, folder)
 
         header = ["Data", "Goal", "Overview", "Clusters", "Venn and joiners", "Trade-offs"]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from kfc_core.audit.before import NEAREST, TODAY, WITHOUT_FAIRNESS, overall_before
 from kfc_core.audit.composition import evenness
-from kfc_core.audit.segregation import dissimilarity
-from kfc_core.model.goal import CHANGES, MEAN, RADIUS, Goal
+from kfc_core.model.goals import CHANGES, MEAN, RADIUS, SEGREGATION, Goal
+from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, increase, percent, shorten
 
@@ -41,7 +41,9 @@ def headlines(result: Result, unit: str) -> list[Headline]:
     """Fairness, the goal's own figure, the next most telling distance, and who is moved."""
     goal = result.problem.goal
     first = _violation(result) if result.problem.groups.are_protected else _sizes(result)
-    if goal.counts_changes:
+    if goal.redraws:
+        if goal is SEGREGATION and not result.problem.has_bounds:
+            first = _cost(result, RADIUS, unit) if result.border is None else _border(result)
         if result.problem.groups.are_protected:
             return [_segregation(result), _switched(result), first, _cost(result, MEAN, unit)]
         return [first, _switched(result), _cost(result, MEAN, unit), _cost(result, RADIUS, unit)]
@@ -62,15 +64,29 @@ def _violation(result: Result) -> Headline:
 
 def _segregation(result: Result) -> Headline:
     before = overall_before(result)
-    then, now = (float(dissimilarity(one)[0]) for one in (before.result, result))
+    then, now = (float(dissimilarity(one)[result.problem.focus]) for one in (before.result, result))
     groups = result.problem.groups
-    whose = "" if len(groups.keys) == 2 else f": {shorten(str(groups.keys[0][1]), 16)}"
+    whose = (
+        ""
+        if len(groups.keys) == 2
+        else f": {shorten(str(groups.keys[result.problem.focus][1]), 16)}"
+    )
     return Headline(
         f"Segregation{whose or ' (0 to 1)'}",
         f"{now:.3f}",
         f"{then:.3f} {before.name} ({change(now, then)})",
         "The dissimilarity index, from 0 (even) to 1 (apart): the share of the group who would "
         "have to change site for it to be spread like the people outside the group.",
+    )
+
+
+def _border(result: Result) -> Headline:
+    assert result.today and result.border is not None and result.today.border is not None
+    return Headline(
+        "Border (pairs of areas)",
+        figure(result.border),
+        f"{figure(result.today.border)} {TODAY} ({change(result.border, result.today.border)})",
+        "Pairs of neighbouring areas that are in different zones. More is more ragged.",
     )
 
 
@@ -84,16 +100,13 @@ def _sizes(result: Result) -> Headline:
 
 
 def _cost(result: Result, goal: Goal, unit: str) -> Headline:
-    def value_of(one: Result) -> float:
-        return goal.value(one.distances, one.people)
-
-    own_goal, after = result.problem.goal, value_of(result)
+    own_goal, after = result.problem.goal, goal.value(result)
     others = {TODAY: result.today}
-    if result.problem.has_bounds and not own_goal.counts_changes:
+    if result.problem.has_bounds and not own_goal.redraws:
         others[WITHOUT_FAIRNESS] = result.baseline
     elif not result.today and result.moved.any():
         others[NEAREST] = result.unconstrained
-    known = {name: value_of(one) for name, one in others.items() if one}
+    known = {name: goal.value(one) for name, one in others.items() if one}
     against = "; ".join(
         f"{figure(value)} {name} ({change(after, value)})"
         for name, value in known.items()
@@ -118,9 +131,9 @@ def _switched(result: Result) -> Headline:
     people = groups.people_in(result.switched)
     against = f"{percent(people / groups.population)} of {figure(groups.population)}"
     if (
-        result.problem.goal.counts_changes
+        result.problem.goal.redraws
         and result.problem.has_bounds
-        and (anyway := result.baseline.objective)
+        and (anyway := CHANGES.value(result.baseline))
     ):
         against += f"; {figure(anyway)} {WITHOUT_FAIRNESS}"
     return Headline(CHANGES.measure, figure(people), against, CHANGES.meaning)

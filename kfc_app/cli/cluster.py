@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import os
 from argparse import Namespace
 from dataclasses import fields, replace
@@ -11,6 +12,7 @@ from typing import Any
 from kfc_app.cache import Cache
 from kfc_app.cli.summary import print_sentences, summary
 from kfc_core.errors import InputError
+from kfc_core.model.goals import goal_named
 from kfc_core.notices import kept_with_errors, quoted
 from kfc_core.preparing.choices import parse_cuts
 from kfc_core.reading.limits import LARGE
@@ -85,13 +87,23 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
         raise InputError("--delta cannot go with --alpha or --beta. Give one kind of bound.")
     if given.keys() & {"delta", "alpha", "beta"}:
         changes["use_delta"] = "delta" in given
+        changes["also_bounds"] = not goal_named(
+            changes.get("goal", settings.rules.goal)
+        ).needs_bounds
     if "bands" in given:
         pairs = (text.rpartition("=") for text in given["bands"])
         changes["bands"] = tuple(
             parse_cuts(table.column(name).name, cuts) for name, _, cuts in pairs
         )
-    if "keep_sites" in given:
-        changes["keep_sites"] = _names(given["keep_sites"])
+    for name in given.keys() & {"keep_sites", "close_sites"}:
+        changes[name] = _names(given[name])
+    if "max_size_change" in given:
+        changes["max_size_change"] = _amount(
+            "--max-size-change", given["max_size_change"], "0.15 or 15%"
+        )
+    if "max_changes" in given:
+        most = _amount("--max-changes", given["max_changes"], "300 or 5%")
+        changes["max_changes"] = None if most == 1 and "%" in given["max_changes"] else most
     if "missing" in given:
         changes["missing"] = (*settings.preparing.missing, *given["missing"])
     files = {"use_sites": study.sites, "use_travel": study.travel, "use_shapes": study.shapes}
@@ -120,6 +132,21 @@ def _names(text: str) -> tuple[str, ...]:
     """Comma-separated; a name that holds a comma goes in double quotes."""
     names = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
     return tuple(name for name in names if name.strip())
+
+
+def _amount(flag: str, text: str, example: str) -> float:
+    """A number, or a percentage as a share."""
+    is_percent = text.strip().endswith("%")
+    try:
+        number = float(text.strip().removesuffix("%"))
+    except ValueError:
+        number = math.nan
+    if not (math.isfinite(number) and 0 <= number <= (100 if is_percent else math.inf)):
+        raise InputError(
+            f"{flag} is {quoted([text])}, but must be a number from 0, or a percentage from 0% to "
+            f"100%, such as {example}."
+        )
+    return round(number / 100, 12) if is_percent else number
 
 
 def _load(name: str) -> File:

@@ -35,15 +35,25 @@ def build_parser() -> argparse.ArgumentParser:
     add("--scenario", metavar="NAME", help="use this pinned scenario of the settings file")
 
     add = cluster.add_argument_group("goal and limits (limits hold exactly)").add_argument
-    about = "make small: the longest distance (default), the mean, the sum of squares, or changes"
+    about = (
+        "make small: the longest distance (default), the mean, the sum of squares, the people who "
+        "change site, or the dissimilarity (with no share bounds unless they are given)"
+    )
     add("--goal", choices=options.GOAL_NAMES, help=about)
+    add("--focus", metavar="GROUP", help="whose dissimilarity counts (default: the first group)")
     add("--min-size", type=int, metavar="N", help="fewest people in a cluster")
     add("--max-size", type=int, metavar="N", help="most people in a cluster")
     add("--equal-sizes", action="store_true", default=None, help="sizes differ by at most one")
     add("--capacity", metavar="COLUMN", help="seats, a column of the --facilities file")
     add("--keep-sites", metavar="A,B", help="sites that must be among the k")
+    add("--close-sites", metavar="A,B", help="sites that may not be used")
     add("--max-distance", type=float, metavar="D", help="no trip is longer")
     add("--max-detour", type=float, metavar="F", help="no trip is over F times today's")
+    add("--max-changes", metavar="N", help="most people who change site, such as 300 or 5%%")
+    about = "each zone's people stay within this share of today's, such as 0.15"
+    add("--max-size-change", metavar="F", help=about)
+    about = "neighbouring pairs in different zones are at most F times today's"
+    add("--max-border", type=float, metavar="F", help=about)
     add("--contiguous", action="store_true", default=None, help="zones in one piece")
 
     add = cluster.add_argument_group("areas, today's plan, travel and shapes").add_argument

@@ -8,6 +8,8 @@ from kfc_app.cli.terminal import say, with_flag
 from kfc_core.audit import segregation, verdict
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
+from kfc_core.audit.shapes import shape_sentences
+from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
 from kfc_core.model.today import zone_means
 from kfc_core.notices import counted, people_text
@@ -43,7 +45,7 @@ def summary(analysis: Analysis) -> dict[str, Any]:
         "mean_distance": result.mean_distance,
         "unconstrained_radius": result.unconstrained.radius,
         "moved": _people(result.people_moved),
-        **_segregation(result),
+        **_plan_figures(result),
         "cluster_sizes": list(map(_people, result.sizes.tolist())),
         "centers": _centers(analysis),
         **(
@@ -71,6 +73,7 @@ def print_sentences(analysis: Analysis) -> None:
         *verdict.verdict(result, unit, analysis.cluster_names),
         *([burden_sentence(result, unit)] if dataset.groups.are_protected else []),
         *_against_today(analysis),
+        *shape_sentences(analysis),
         verdict.price_sentence(result, unit),
         verdict.certificate_sentence(result, unit),
         *(f"{name}: {people_text(size)}" for name, size in clusters),
@@ -84,7 +87,11 @@ def _against_today(analysis: Analysis) -> list[str]:
     if result.today is None:
         return []
     if result.problem.groups.are_protected:
-        said = [segregation.segregation_sentence(result)]
+        said = [
+            segregation.segregation_sentence(result),
+            segregation.drivers_sentence(analysis.dataset, result),
+        ]
+    said.append(segregation.longer_trips_sentence(result, analysis.dataset.unit))
     ways = segregation.changes_table(analysis.dataset, result)
     said += [
         f"From {old} to {new}: {people_text(people)} in {counted(rows, 'row')}"
@@ -95,13 +102,16 @@ def _against_today(analysis: Analysis) -> list[str]:
     return said
 
 
-def _segregation(result: Result) -> dict[str, float]:
+def _plan_figures(result: Result) -> dict[str, float]:
     found, groups = {}, result.problem.groups
     if result.switched is not None:
         found["switched"] = _people(groups.people_in(result.switched))
     for key, plan in (("dissimilarity", result), ("current_dissimilarity", result.today)):
         if plan and groups.are_protected:
-            found[key] = float(segregation.dissimilarity(plan)[0])
+            found[key] = float(dissimilarity(plan)[result.problem.focus])
+    for key, plan in (("border", result), ("current_border", result.today)):
+        if plan and plan.border is not None:
+            found[key] = plan.border
     return found
 
 

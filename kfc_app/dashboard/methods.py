@@ -7,10 +7,10 @@ from typing import Any
 
 from kfc_core import progress
 from kfc_core.audit.composition import evenness
-from kfc_core.audit.segregation import dissimilarity
 from kfc_core.baselines import BASELINES, TITLES
 from kfc_core.errors import KFCError
-from kfc_core.model.goal import SQUARED
+from kfc_core.model.goals import SQUARED
+from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
 from kfc_core.notices import listing
 from kfc_core.solve.pipeline import solve
@@ -24,7 +24,7 @@ def figures_of(result: Result) -> dict[str, Any]:
     distances = {
         "Radius": result.radius,
         "Mean distance": result.mean_distance,
-        SQUARED.measure: SQUARED.value(result.distances, result.people),
+        SQUARED.measure: SQUARED.value(result),
     }
     fairness = {
         "Balance": even.balance,
@@ -35,7 +35,11 @@ def figures_of(result: Result) -> dict[str, Any]:
     first: dict[str, float] = {}
     if result.switched is not None:
         first = {CHANGING: groups.people_in(result.switched) / groups.population}
-        first |= {"Dissimilarity": dissimilarity(result)[0]} if groups.are_protected else {}
+        first |= (
+            {"Dissimilarity": dissimilarity(result)[result.problem.focus]}
+            if groups.are_protected
+            else {}
+        )
         moved = {}
     return first | distances | (fairness if groups.are_protected else {}) | moved
 

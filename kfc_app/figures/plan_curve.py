@@ -4,41 +4,28 @@ from typing import Any
 
 import pandas as pd
 
-from kfc_app.figures.chart import BLUE, GREEN, GREY, Chart, Panels, draw, faint, label
+from kfc_app.figures.chart import BLUE, GREEN, GREY, Chart, Panels, draw, label
 from kfc_app.figures.choices import CURRENT_MARK
-from kfc_core.audit.plan_curve import PlanCurve, PlanPoint
+from kfc_core.study.plan_curve import PlanCurve, PlanPoint
 
 
 def plan_curve_chart(
-    curve: PlanCurve,
-    points: list[PlanPoint],
-    group: int = 0,
-    *,
-    current: PlanPoint | None = None,
-    budget: float | None = None,
+    curve: PlanCurve, points: list[PlanPoint], current: PlanPoint | None = None
 ) -> Chart:
-    """`budget` is the share of people who may be moved. A point's customdata starts with delta."""
-    dataset = curve.analysis.dataset
-    name, unit = dataset.groups.names[group], dataset.unit
-    points = sorted(points, key=lambda point: -point.delta)
+    """A point's customdata ends with its budget, or with None if it has none."""
+    groups, unit, focus = curve.dataset.groups, curve.dataset.unit, curve.settings.rules.focus
+    name = groups.names[0 if focus is None else groups.number_of(focus)]
     panels = Panels([f"Segregation of “{label(name, 36)}”", "Mean trip"], 2, (0.1, 0))
-    measures = (
-        (lambda point: point.dissimilarity[group], "Dissimilarity (0 is even)"),
-        (lambda point: point.mean_distance, label(unit)),
-    )
-    today = {"symbol": "diamond", "size": 15, "color": GREY}
-    outdone = [point for point in points if curve.is_outdone(point, points, group)]
-    gains = sorted((p for p in points if p not in outdone), key=lambda point: point.people)
-    dot = {"size": 9, "color": BLUE}
-    hollow = dot | {"symbol": "circle-open", "line": {"width": 2}}
+    measures = (("dissimilarity", "Dissimilarity (0 is even)"), ("mean_distance", label(unit)))
     looks: list[tuple[str, list[PlanPoint], dict[str, Any]]] = [
-        ("Current setting", [current] if current else [], {"marker": CURRENT_MARK}),
-        ("Today", [curve.today], {"marker": today}),
-        ("Less segregated", gains, {"mode": "lines+markers", "marker": dot}),
-        ("More moves, no less segregated", outdone, {"marker": hollow}),
+        ("Your plan", [current] if current else [], {"marker": CURRENT_MARK}),
+        ("Today", [curve.today], {"marker": {"symbol": "square", "size": 12, "color": GREY}}),
+        ("Plans found", points, {"mode": "lines+markers", "marker": {"size": 9, "color": BLUE}}),
     ]
-    widest = max(point.share for point in (curve.today, *points, *filter(None, [current]))) or 0.01
-    traces = []
+    traces = [_bound(points) | panels.on(0)] if points else []
+    widest = (
+        max(p.budget or p.share for p in (curve.today, *points, current or curve.today)) or 0.01
+    )
     for panel, (measure, title) in enumerate(measures):
         traces += [
             {
@@ -46,10 +33,10 @@ def plan_curve_chart(
                 "mode": "markers",
                 "name": kind,
                 "x": [point.share for point in some],
-                "y": [measure(point) for point in some],
-                "customdata": [[point.delta, point.people] for point in some],
-                "hovertemplate": "δ = %{customdata[0]}: %{y:,.3~r}<br>%{customdata[1]:,.0f} people "
-                "(%{x:.1%}) change site<extra></extra>",
+                "y": [getattr(point, measure) for point in some],
+                "customdata": [[point.people, point.budget] for point in some],
+                "hovertemplate": "%{y:,.3~r}<br>%{customdata[0]:,.0f} people (%{x:.1%}) change site"
+                "<extra></extra>",
                 "showlegend": panel == 0,
                 "cliponaxis": False,
                 **panels.on(panel),
@@ -61,27 +48,37 @@ def plan_curve_chart(
         across = {"title": {"text": "People who change site"}, "tickformat": ".1~%", "nticks": 7}
         panels.x(panel).update(across, range=[-0.04 * widest, 1.05 * widest], zeroline=False)
         panels.y(panel).update(title={"text": title}, rangemode="tozero")
-        if budget:
-            note = {"text": "within budget", "textposition": "bottom center"}
-            note["text"] *= budget > 0.25 * widest
-            edge = min(budget, 1.05 * widest)
-            panels.band(panel, "x", 0, edge, fillcolor=faint(GREEN, 0.15), label=note)
     listed = [curve.today, *points]
     table = pd.DataFrame(
         {
-            "Plan": ["Today", *(f"δ = {point.delta:g}" for point in points)],
+            "Plan": ["Today", *(f"Up to {100 * (point.budget or 0):g}% move" for point in points)],
             "People who change site": [point.people for point in listed],
             "Share who change": [point.share for point in listed],
-            "Dissimilarity": [point.dissimilarity[group] for point in listed],
+            "Dissimilarity": [point.dissimilarity for point in listed],
+            "Proven least": pd.Series([point.bound for point in listed], dtype=float),
             f"Mean trip ({unit})": [point.mean_distance for point in listed],
         }
     )
     how = (
-        "Each dot is the plan for one δ, stricter to the right. Dissimilarity is the share of the "
-        "group who would have to change site for it to be spread like the people outside the "
-        "group."
+        "Each dot is the plan that a quick search found for one budget of moves. No plan within "
+        "that budget and the other rules is under its triangle."
     )
-    if outdone:
-        how += " δ limits the worst site, while dissimilarity sums over all, so it can rise again."
-    title = "From today's plan to the strictest δ"
-    return Chart(title, how, draw(traces, 380, **panels.layout), table)
+    rules = curve.settings.rules
+    if rules.contiguous or rules.max_border is not None:
+        how += " The proof ignores the zones' shapes, so the true limit may be well above it."
+    return Chart("Segregation against people moved", how, draw(traces, 380, **panels.layout), table)
+
+
+def _bound(points: list[PlanPoint]) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": "Proven least",
+        "x": [point.budget for point in points],
+        "y": [point.bound for point in points],
+        "customdata": [[None, point.budget] for point in points],
+        "line": {"dash": "dot", "color": GREEN},
+        "marker": {"symbol": "triangle-up", "size": 8, "color": GREEN},
+        "hovertemplate": "No plan that moves up to %{x:.1%} is under %{y:.3f}<extra></extra>",
+        "cliponaxis": False,
+    }

@@ -7,7 +7,7 @@ import pandas as pd
 
 from kfc_app.figures.chart import BLUE, GREEN, GREY, ORANGE, Chart, Panels, draw, faint, label
 from kfc_app.figures.choices import CURRENT_MARK
-from kfc_core.model.goal import MEAN, RADIUS
+from kfc_core.model.goals import MEAN, RADIUS
 from kfc_core.notices import figure, percent
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.sweep import Point, Sweep

@@ -15,11 +15,12 @@ from kfc_app.figures.plan_changes import changes_chart, segregation_chart
 from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, headlines
 from kfc_app.report import charts, question, tables
 from kfc_core import __version__
-from kfc_core.audit import verdict
+from kfc_core.audit import segregation, verdict
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
 from kfc_core.audit.changes import changed_rows
 from kfc_core.audit.profiles import for_scale
+from kfc_core.audit.shapes import shape_sentences
 from kfc_core.notices import first_rows, without_flags
 from kfc_core.saving.export import assignments
 from kfc_core.saving.settings_file import Saved, dump_saved
@@ -55,6 +56,7 @@ def build_report(analysis: Analysis, with_rows: bool = False, study: Study | Non
         headlines=headlines(result, unit),
         unit_meaning=scale and f"{scale} {for_scale(dataset, result.mean_distance)}",
         map=charts.map_chart(analysis, with_rows),
+        shapes=shape_sentences(analysis),
         fairness=_fairness(analysis, study) if dataset.groups.are_protected else None,
         changes=_changes(analysis, private, with_rows) if result.switched is not None else None,
         certificate=verdict.certificate_sentence(result, unit),
@@ -84,6 +86,10 @@ def _fairness(analysis: Analysis, study: Study | None) -> dict[str, Any]:
         "burden": burden_chart(result, unit),
         "burden_sentence": burden_sentence(result, unit),
         "segregation": segregation_chart(result) if result.today else None,
+        "drivers": segregation.drivers_sentence(analysis.dataset, result) if result.today else "",
+        "zones": segregation.zone_table(analysis.dataset, result)
+        if result.problem.goal.redraws
+        else None,
         "evenness": evenness_headlines(result),
         "groups": groups,
     }
@@ -96,7 +102,12 @@ def _changes(analysis: Analysis, private: bool, with_rows: bool) -> dict[str, An
     rows = None if private else changed_rows(analysis).head(LISTED_ROWS)
     if rows is not None and not with_rows:  # a block of two pupils would give both away
         rows = rows.drop(columns=analysis.dataset.groups.names, errors="ignore")
-    return {"ways": changes_chart(analysis), "rows": rows, "count": count}
+    return {
+        "ways": changes_chart(analysis),
+        "rows": rows,
+        "count": count,
+        "trips": segregation.longer_trips_sentence(analysis.result, analysis.dataset.unit),
+    }
 
 
 def _files(analysis: Analysis, study: Study | None) -> list[tuple[str, str]]:

@@ -11,8 +11,8 @@ from kfc_app.figures.chart import CONFIG, Chart
 from kfc_app.figures.density import density_map
 from kfc_app.figures.plan_curve import plan_curve_chart
 from kfc_app.figures.tradeoff import curve_chart
-from kfc_core.audit.plan_curve import PlanCurve, PlanPoint
 from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.plan_curve import PlanCurve, PlanPoint
 from kfc_core.study.sweep import Sweep
 
 WIDTH = 700  # fits A4 and Letter, so that the screen and the print agree
@@ -41,10 +41,9 @@ def curve(analysis: Analysis, study: Study | None) -> Chart | None:
     problem, rules = analysis.result.problem, analysis.settings.rules
     if (work := problem.n * problem.k * len(problem.groups.keys)) > MOST_CURVE_WORK:
         return None
-    if problem.goal.counts_changes:
-        plans = PlanCurve(analysis, study)
-        current = PlanPoint.of(rules.delta, analysis.result)
-        return plan_curve_chart(plans, list(plans.solve()), current=current)
+    if problem.goal.redraws:
+        plans = PlanCurve(analysis.dataset, analysis.settings, study)
+        return plan_curve_chart(plans, list(plans.solve()), PlanPoint.of(analysis.result))
     parameter = "delta" if rules.use_delta else "alpha" if rules.alpha < 1 else "beta"
     sweep = Sweep(analysis, parameter, study, min(math.ceil(work / CURVE_WORK), COARSEST))
     return curve_chart(sweep, list(sweep.solve(sweep.values)))

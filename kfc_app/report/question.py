@@ -5,7 +5,8 @@ from dataclasses import fields
 import pandas as pd
 
 from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
-from kfc_core.notices import counted, listing, people_text, percent, quoted
+from kfc_core.model.rules import MOST_CHANGES
+from kfc_core.notices import counted, listing, people_text, percent
 from kfc_core.study.analysis import Analysis
 
 MOST_BOUNDS = 4  # more groups than this are left to their table
@@ -16,11 +17,9 @@ def question(analysis: Analysis) -> str:
     who, goal = people_text(problem.groups.population), problem.goal
     if problem.groups.are_areas:
         who += f" in {counted(problem.n, 'row')} that are never split"
-    if goal.counts_changes:
-        return f"Of {who}, how few must change site, so that these rules hold?"
-    aim = f"with the {goal.measure.lower()} as small as possible"
-    if goal.minimax:
-        aim = "with the longest trip (the radius) as short as possible"
+    aim = goal.aim(problem)
+    if goal.redraws:
+        return f"How can today's plan for {who} be redrawn within these rules, {aim}?"
     if not dataset.sites:
         return f"How can {who} be sorted into {counted(problem.k, 'cluster')}, {aim}?"
     if problem.k == len(dataset.sites.names):
@@ -29,19 +28,9 @@ def question(analysis: Analysis) -> str:
 
 
 def rules(analysis: Analysis) -> list[str]:
-    chosen, unit = analysis.settings.rules, analysis.dataset.unit
-    said = [
-        (analysis.result.problem.has_bounds, _fairness(analysis)),
-        (chosen.min_size, f"Each cluster has at least {people_text(chosen.min_size or 0)}."),
-        (chosen.max_size, f"No cluster has over {people_text(chosen.max_size or 0)}."),
-        (chosen.equal_sizes, "Sizes differ by at most one person."),
-        (analysis.settings.preparing.capacity, "No site has more people than seats."),
-        (chosen.keep_sites, f"The sites include {quoted(chosen.keep_sites, 20)}."),
-        (chosen.max_distance is not None, f"No trip is over {chosen.max_distance or 0:g} {unit}."),
-        (chosen.max_detour, f"No trip is over {chosen.max_detour or 0:g} times today's."),
-        (chosen.contiguous, "Each zone is in one piece, or in no more pieces than today."),
-    ]
-    return [text for applies, text in said if applies]
+    limits = analysis.settings.limits_in_force().items()
+    said = [rule.sentence(value, analysis.dataset.unit) for rule, value in limits]
+    return [_fairness(analysis), *said] if analysis.result.problem.has_bounds else said
 
 
 def _fairness(analysis: Analysis) -> str:
@@ -80,6 +69,12 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
         "Sites to keep": ", ".join(chosen.keep_sites),
         "Longest distance": chosen.max_distance,
         "Longest detour (times today's trip)": chosen.max_detour,
+        "Sites to close": ", ".join(chosen.close_sites),
+        "Most people moved": chosen.max_changes is not None
+        and MOST_CHANGES.shown(chosen.max_changes),
+        "Largest size change (share of today's)": chosen.max_size_change,
+        "Longest border (times today's)": chosen.max_border,
+        "Group in focus": chosen.focus,
         "Zones in one piece": chosen.contiguous,
         "Features": by_features and ", ".join(dataset.features),
         "Features that are categories": ", ".join(dataset.categories),
@@ -97,9 +92,10 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
         "Groups merged if under": data.merge_under or None,
         "Combinations of attributes bounded too": data.combine,
         "Far-off rows left out": data.drop_far_rows,
-        "How centers are chosen": not goal.counts_changes and INITS[method.init],
+        "How centers are chosen": not goal.redraws and INITS[method.init],
         "Who goes where": goal.minimax and ASSIGNMENTS[method.assignment],
         "Rounding": not dataset.groups.are_areas and ROUNDINGS[method.rounding],
+        "Rounds of the search": not analysis.result.problem.splits_rows and method.search_rounds,
         "Random start": f"seed {method.seed}",
         "Reading the file": ", ".join(
             f"{n.replace('_', ' ')} {v}" for n, v in reading if v is not None

@@ -32,7 +32,7 @@ def same_clusters_before(result: Result) -> Before:
     """For charts of each cluster: the most telling "before" that has these very centers."""
     plan, centers = result.problem.today, result.center_indices
     if plan and plan.sites is not None and np.isin(plan.sites, centers).all():
-        labels = result.problem.changes(centers).argmin(axis=0)
+        labels = result.problem.home(result.layout)
         return Before(replace(result, labels=labels, notes=()), TODAY, labels != result.labels)
     if result.problem.has_bounds and result.baseline.layout.is_like(result.layout):
         return Before(result.baseline, WITHOUT_FAIRNESS, result.labels != result.baseline.labels)

@@ -50,9 +50,7 @@ def burden_sentence(result: Result, unit: str) -> str:
     overall = float(extra @ result.people / groups.population)
     if not groups.are_protected:
         return f"The mean trip is {_longer(overall, unit)} than {before.name}."
-    first = ["Mean extra distance", "Share moved"][
-        :: -1 if result.problem.goal.counts_changes else 1
-    ]
+    first = ["Mean extra distance", "Share moved"][:: -1 if result.problem.goal.redraws else 1]
     most = burden_table(result).sort_values(first, ascending=False).iloc[0]
     what = "change site" if before.name == TODAY else "are moved from their nearest center"
     is_even = most["Share moved"] <= EVEN * moved / groups.population and most[
@@ -87,8 +85,8 @@ def explain_person(result: Result, person: int) -> Placement:
     excess = rules.sign * (result.counts[:, rules.group] - np.outer(result.sizes, rules.share))
     # A bound binds if this one person joining the nearest, or leaving their own, would break it.
     home = nearest  # or today's site, where the goal is to stay there
-    if problem.goal.counts_changes and problem.today:
-        home = int(problem.today.labels[person])
+    if problem.goal.redraws and result.home is not None:
+        home = int(result.home[person]) if result.home[person] >= 0 else assigned
     trials = [(assigned, -own)] + ([(home, own)] if home != assigned else [])
     binding = []
     for cluster, change in reversed(trials):

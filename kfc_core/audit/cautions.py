@@ -36,7 +36,7 @@ def cautions(analysis: Analysis) -> list[Notice]:
         _giant_cluster(dataset, result, settings),
         _slanted_bounds(result, settings),
         _empty_clusters(result),
-        TRIANGULATED if settings.rules.contiguous and dataset.geometries is None else None,
+        TRIANGULATED if result.problem.limits.on_shape and dataset.geometries is None else None,
     ]
     return [*map(Notice, result.notes), *filter(None, found)]
 
@@ -97,6 +97,8 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
 
 
 def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
+    if not settings.rules.uses_bounds:
+        return None
     if not result.problem.groups.are_protected:
         if settings.rules.use_delta and settings.rules.delta == DEFAULT_DELTA:
             return None

@@ -5,6 +5,7 @@ import pandas as pd
 
 from kfc_core.audit.segregation import site_names
 from kfc_core.model.arrays import Ints
+from kfc_core.model.goals import SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.notices import figure
 from kfc_core.preparing.guessing.suggest_areas import naming_column
@@ -68,7 +69,7 @@ def change_story(analysis: Analysis, row: int) -> str:
 
 def why_no_rule_binds(result: Result, row: int) -> str:
     """For a row that could go back, or elsewhere, without breaking a bound or a size."""
-    if not result.problem.goal.counts_changes or result.switched is None:
+    if not result.problem.goal.redraws or result.switched is None:
         return "No bound or limit is tight for this row."
     if not result.switched[row]:
         return "It is at today's site, and no rule needs it to move."
@@ -76,6 +77,8 @@ def why_no_rule_binds(result: Result, row: int) -> str:
     assert result.today
     if result.today.distances[row] > result.problem.reach:
         return "Today's trip is over the longest trip allowed, or is not in the travel table."
-    if limits.neighbors is not None:
+    if result.problem.goal is SEGREGATION:
+        return "No bound or seat limit needs this move. It may lower segregation, or shape a zone."
+    if limits.contiguous:
         return "No bound or seat limit needs this move by itself. It may keep a zone in one piece."
     return "No bound or seat limit needs this move by itself, so a plan with fewer may exist."

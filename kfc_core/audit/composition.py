@@ -11,6 +11,7 @@ from kfc_core.model.arrays import Floats, Numbers
 from kfc_core.model.bounds import delta_bounds
 from kfc_core.model.groups import COUNTED, Groups
 from kfc_core.model.result import Result
+from kfc_core.model.rules.shares import balance
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.suggest import looks_like_id
@@ -55,10 +56,7 @@ class Evenness:
 def evenness(result: Result) -> Evenness:
     filled, overall = result.sizes > 0, result.problem.groups.shares
     inside = shares(result.counts, result.sizes)[filled]
-    ratio = np.minimum(inside, overall) / np.maximum(inside, np.maximum(overall, 1e-300))
-    return Evenness(
-        float(ratio.min(where=overall > 0, initial=1)), float(np.abs(inside - overall).max())
-    )
+    return Evenness(balance(inside, overall), float(np.abs(inside - overall).max()))
 
 
 def profile_table(dataset: Dataset, result: Result, names: list[str]) -> pd.DataFrame:

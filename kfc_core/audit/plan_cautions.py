@@ -1,15 +1,25 @@
 """What a planner would want to know of today's plan, and of a new one that meets every rule."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from kfc_core.audit.changes import row_names
+from kfc_core.audit.segregation import site_names
 from kfc_core.model.bounds import PEOPLE_TOLERANCE
-from kfc_core.model.pieces import count_pieces
-from kfc_core.notices import Notice, Remedy, figure, listing, people_text, quoted
+from kfc_core.model.goals import CHANGES
+from kfc_core.model.options import USUAL_BORDER, USUAL_SIZE_CHANGE
+from kfc_core.model.pieces import count_pieces, new_islands
+from kfc_core.model.result import Result
+from kfc_core.model.rules import LONGEST_BORDER, SIZE_CHANGE
+from kfc_core.model.rules.change import size_changes
+from kfc_core.model.rules.shape import carries_on_today
+from kfc_core.notices import Notice, Remedy, counted, figure, listing, people_text, percent, quoted
+from kfc_core.preparing.dataset import QUICK_NEIGHBOURS
 from kfc_core.study.analysis import Analysis
 
 LONG_DETOUR = 3
-MOST_AREAS = 20_000  # finding the neighbours of more would hold up the answer
+LONG_BORDER = 1.25
 LIMIT_DETOURS = Remedy(
     f"Limit detours to {LONG_DETOUR} times",
     {"max_detour": float(LONG_DETOUR)},
@@ -22,9 +32,70 @@ def plan_cautions(analysis: Analysis) -> list[Notice]:
     if analysis.result.today is None:
         return []
     found = [_over_seats_today(analysis)]
-    if analysis.result.problem.goal.counts_changes:
+    if analysis.result.problem.goal.redraws:
         found += [_long_detours(analysis), _split_zones(analysis)]
-    return list(filter(None, found))
+    return [*filter(None, found), *upheavals(analysis)]
+
+
+def upheavals(analysis: Analysis) -> list[Notice]:
+    """Ways in which today's zones, redrawn, change more than a board would expect."""
+    result = analysis.result
+    if result.home is None or not carries_on_today(result.problem, result.home):
+        return []
+    return list(
+        filter(None, [_changed_sizes(analysis), _longer_border(result), _islands(analysis)])
+    )
+
+
+def _changed_sizes(analysis: Analysis) -> Notice | None:
+    result, changes = analysis.result, size_changes(analysis.result)
+    if not (count := int((np.abs(changes) > USUAL_SIZE_CHANGE + 1e-9).sum())):
+        return None
+    zone = int(np.abs(changes).argmax())
+    today = result.people[result.home == zone].sum()
+    return Notice(
+        f"{counted(count, 'zone changes', 'zones change')} in size by over "
+        f"{USUAL_SIZE_CHANGE:.0%}. "
+        f"{quoted([site_names(analysis.dataset, result)[zone]])} goes from {figure(today)} to "
+        f"{people_text(result.sizes[zone])}.",
+        "",
+        replace(
+            SIZE_CHANGE.remedy(USUAL_SIZE_CHANGE),
+            label=f"Keep sizes within {USUAL_SIZE_CHANGE:.0%}",
+        ),
+    )
+
+
+def _longer_border(result: Result) -> Notice | None:
+    today = result.today and result.today.border
+    if not (today and result.border) or result.border <= LONG_BORDER * today:
+        return None
+    return Notice(
+        f"The zones are more ragged than today: their border grows by "
+        f"{percent(result.border / today - 1)}, from {today:,} to {result.border:,} pairs of "
+        "neighbours.",
+        "",
+        replace(
+            LONGEST_BORDER.remedy(USUAL_BORDER),
+            label=f"Keep the border within {USUAL_BORDER:g} times",
+        ),
+    )
+
+
+def _islands(analysis: Analysis) -> Notice | None:
+    result, limits = analysis.result, analysis.result.problem.limits
+    if not limits.contiguous or limits.neighbors is None or result.home is None:
+        return None
+    if not len(rows := new_islands(limits.neighbors, result.labels, result.home)):
+        return None
+    zones = dict.fromkeys(
+        np.array(site_names(analysis.dataset, result))[result.labels[rows]].tolist()
+    )
+    return Notice(
+        f"This plan has {counted(len(rows), 'new island')}, in {quoted(zones)}: a piece with no "
+        "area that is in that zone today. No plan without one was found.",
+        f"Look at {quoted(row_names(analysis, rows))}.",
+    )
 
 
 def _over_seats_today(analysis: Analysis) -> Notice | None:
@@ -44,7 +115,7 @@ def _over_seats_today(analysis: Analysis) -> Notice | None:
         f"Today, {listing(sites, 3)}. So at least {people_text(excess[over].sum())} must change "
         "site for the seats alone."
     )
-    if analysis.result.problem.groups.are_protected:
+    if analysis.result.problem.has_bounds:
         said += " The largest violation is of the fairness bounds, and does not count seats."
     return Notice(said)
 
@@ -78,9 +149,12 @@ def _split_zones(analysis: Analysis) -> Notice | None:
     dataset, result = analysis.dataset, analysis.result
     assert result.today and dataset.sites
     has_shapes = dataset.geometries is not None
-    is_flat = has_shapes or (len(dataset.features) == 2 and not dataset.categories)
-    is_mapped = is_flat and dataset.groups.are_areas and len(dataset.rows) <= MOST_AREAS
-    if analysis.settings.rules.contiguous or not (is_mapped and result.objective):
+    is_mapped = (
+        dataset.can_find_neighbours
+        and dataset.groups.are_areas
+        and len(dataset.rows) <= QUICK_NEIGHBOURS
+    )
+    if analysis.settings.rules.contiguous or not (is_mapped and CHANGES.value(result)):
         return None
     names = dataset.sites.names
     before, after = (

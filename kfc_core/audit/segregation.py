@@ -4,21 +4,12 @@ import numpy as np
 import pandas as pd
 
 from kfc_core.model.arrays import Floats
+from kfc_core.model.goals.segregation import dissimilarity, index_parts
 from kfc_core.model.result import Result
+from kfc_core.notices import figure, listing, people_text, percent, quoted
 from kfc_core.preparing.dataset import Dataset
 
-
-def dissimilarity(result: Result) -> Floats:
-    """For each group, half the sum over clusters of |its share - everyone else's share|.
-
-    It runs from 0 (the same mix everywhere) to 1 (apart); 0 for a group of nobody or everybody.
-    """
-    inside = np.asarray(result.counts, dtype=float)
-    outside = np.maximum(result.sizes[:, None] - inside, 0)
-    members, others = inside.sum(axis=0), outside.sum(axis=0)
-    has_both = np.minimum(members, others) > 1e-9 * result.problem.groups.population
-    gaps = inside / np.where(has_both, members, 1) - outside / np.where(has_both, others, 1)
-    return np.where(has_both, np.abs(gaps).sum(axis=0) / 2, 0.0)
+DRIVERS = 3
 
 
 def segregation_table(result: Result) -> pd.DataFrame:
@@ -45,12 +36,76 @@ def segregation_table(result: Result) -> pd.DataFrame:
 
 
 def segregation_sentence(result: Result) -> str:
-    """Of the first group, as in the JSON."""
-    after = f"{dissimilarity(result)[0]:.3f}"
-    said = f"The dissimilarity of “{result.problem.groups.names[0]}” (0 is even, 1 is apart)"
+    """Of the group in focus, as in the JSON."""
+    focus = result.problem.focus
+    after = f"{dissimilarity(result)[focus]:.3f}"
+    said = f"The dissimilarity of “{result.problem.groups.names[focus]}” (0 is even, 1 is apart)"
     if result.today is None:
         return f"{said} is {after}."
-    return f"{said} is {dissimilarity(result.today)[0]:.3f} today and {after} in this plan."
+    return f"{said} is {dissimilarity(result.today)[focus]:.3f} today and {after} in this plan."
+
+
+def drivers_sentence(dataset: Dataset, result: Result) -> str:
+    """The zones that add most to the index."""
+    focus, groups, names = result.problem.focus, result.problem.groups, site_names(dataset, result)
+    parts = index_parts(result)[:, focus]
+    if parts.sum() < 5e-4:
+        return f"Every zone has about the same share of “{groups.names[focus]}”."
+    most = np.argsort(-parts, kind="stable")[: min(DRIVERS, max(len(parts) // 2, 1))]
+    zones = listing(
+        f"{percent(result.counts[zone, focus] / result.sizes[zone])} of {quoted([names[zone]])}"
+        for zone in most[parts[most] > 0]
+    )
+    which = "That zone makes" if np.count_nonzero(parts[most]) == 1 else "Those zones make"
+    return (
+        f"“{groups.names[focus]}” is {percent(groups.shares[focus])} of everyone, but in this plan "
+        f"{zones}. {which} up {percent(parts[most].sum() / parts.sum())} of the index."
+    )
+
+
+def longer_trips_sentence(result: Result, unit: str) -> str:
+    """Whose trips grow. One of today's that the travel table lacks has no length to compare."""
+    assert result.today
+    groups, focus = result.problem.groups, result.problem.focus
+    known = np.flatnonzero((result.people > 0) & np.isfinite(result.today.distances))
+    extra, people = result.distances[known] - result.today.distances[known], result.people[known]
+    if not (longer := people[extra > 0].sum()):
+        return "Nobody's trip grows."
+    said = (
+        f"The trip grows for {people_text(longer)}, by {figure(people @ extra.clip(0) / longer)} "
+        f"{unit} on average and {figure(extra.max())} at most, and shrinks for "
+        f"{people_text(people[extra < 0].sum())}."
+    )
+    if not groups.are_protected:
+        return said
+    members = groups.membership[groups.signature[known[extra > 0]], focus].sum()
+    return (
+        f"{said} “{groups.names[focus]}” is {percent(members / longer)} of those with a longer "
+        f"trip, and {percent(groups.shares[focus])} of everyone."
+    )
+
+
+def zone_table(dataset: Dataset, result: Result) -> pd.DataFrame:
+    """Today's zones and the plan's, the largest part of the index first."""
+    assert result.today
+    focus, columns = result.problem.focus, {}
+    for when, plan, names in (
+        (" today", result.today, site_names(dataset, result.today)),
+        ("", result, site_names(dataset, result)),
+    ):
+        share = np.where(plan.sizes > 0, _ratio(plan.counts[:, focus], plan.sizes), np.nan)
+        figures = {
+            "People": plan.sizes,
+            "Share in the group": share,
+            "Part of the index": index_parts(plan)[:, focus],
+        }
+        for name, values in figures.items():
+            columns[name + when] = pd.Series(values, plan.center_indices, dtype=float)
+        columns["Zone" + when] = pd.Series(names, plan.center_indices)
+    table = pd.DataFrame(columns)
+    table["Zone"] = table["Zone today"].combine_first(table["Zone"])
+    order = ["Zone", *(name + when for name in figures for when in (" today", ""))]
+    return table[order].sort_values("Part of the index", ascending=False, ignore_index=True)
 
 
 def site_names(dataset: Dataset, result: Result) -> list[str]:

@@ -6,13 +6,14 @@ import numpy as np
 
 from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.composition import shares
+from kfc_core.model.goals import SEGREGATION
 from kfc_core.model.result import Result
-from kfc_core.notices import counted, figure, increase, listing, people_text, percent, quoted
+from kfc_core.model.rules import LONGEST_DETOUR, LONGEST_DISTANCE, SIZE_CHANGE
+from kfc_core.notices import counted, figure, listing, people_text, percent, quoted
 from kfc_core.preparing.dataset import Dataset
 
 GIANT_SHARE = 0.9
 MOST_NAMED = 8
-SOLVER_GAP = 2e-6  # an integer program stops this close to its bound
 
 
 def is_lumped(result: Result) -> bool:
@@ -21,8 +22,12 @@ def is_lumped(result: Result) -> bool:
 
 
 def is_reassuring(result: Result) -> bool:
-    """Whether real bounds are met by real clusters."""
+    """Whether real bounds are met by real clusters, or segregation falls where that is the goal."""
     met = result.problem.has_bounds and result.max_violation == 0
+    if result.problem.goal is SEGREGATION and result.today:
+        met = not result.max_violation and round(result.objective, 3) < round(
+            result.today.objective, 3
+        )
     return bool(met and result.sizes.all() and not is_lumped(result))
 
 
@@ -30,6 +35,8 @@ def headline(result: Result) -> str:
     miss = result.max_violation
     if not result.problem.groups.are_protected:
         return "No group is protected, so these clusters have no fairness bounds."
+    if result.problem.goal is SEGREGATION and not miss:
+        return _segregation(result)
     if not result.problem.has_bounds:
         return "These bounds rule nothing out, so they do not make the clusters fair."
     if is_lumped(result):
@@ -47,6 +54,14 @@ def headline(result: Result) -> str:
     missing = int(result.violations.any(axis=1).sum())
     who = f"{missing} of {result.problem.k} clusters {'misses' if missing == 1 else 'miss'} a bound"
     return f"{who}, by {'less than one person' if miss < 1 else f'up to {miss:.1f} people'}."
+
+
+def _segregation(result: Result) -> str:
+    assert result.today
+    then, now = f"{result.today.objective:.3f}", f"{result.objective:.3f}"
+    if then == now:
+        return f"Segregation stays at {now}: no lower was found within these rules."
+    return f"Segregation {'falls' if now < then else 'rises'} from {then} to {now}."
 
 
 def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> list[str]:
@@ -77,11 +92,12 @@ def _limits_kept(result: Result, unit: str) -> list[str]:
         span = "" if sizes.min() == sizes.max() else f"{people_text(sizes.min()).split()[0]} to "
         within = "the size limits" if limits.seats is None else "their seats"
         said.append(f"Clusters hold {span}{people_text(sizes.max())}, within {within}.")
-    if limits.max_distance is not None:
-        said.append(f"No trip is over {limits.max_distance:g} {unit}.")
-    if limits.max_detour is not None:
-        said.append(f"No trip is over {limits.max_detour:g} times today's.")
-    return said
+    in_force = [
+        rule
+        for rule in (LONGEST_DISTANCE, LONGEST_DETOUR, SIZE_CHANGE)
+        if rule in result.problem.rules
+    ]
+    return said + [rule.sentence(rule.value(result.problem), unit) for rule in in_force]
 
 
 def _who_moves(result: Result, unit: str) -> str:
@@ -95,7 +111,7 @@ def _who_moves(result: Result, unit: str) -> str:
         return "Nobody has to leave their nearest center."
     rows = result.moved & (result.people > 0)
     extra = result.distances[rows] - result.layout.nearest_distance[rows]
-    other_rules = problem.limits.on_sizes or problem.limits.neighbors is not None
+    other_rules = problem.limits.on_sizes or problem.limits.on_whole_plan
     return (
         f"{'The rules move' if other_rules else 'Fairness moves'} {people_text(moved)} "
         f"({percent(result.share_moved)}) away from their nearest center, "
@@ -105,69 +121,18 @@ def _who_moves(result: Result, unit: str) -> str:
 
 def price_sentence(result: Result, unit: str) -> str:
     goal = result.problem.goal
-    in_units = people_text if goal.counts_changes else lambda x: f"{figure(x)} {goal.unit(unit)}"
-    said = f"{goal.measure}: {in_units(result.objective)}"
+    said = f"{goal.measure}: {goal.text(result.objective, unit)}"
     if result.problem.has_bounds:
-        return f"{said}; {in_units(result.baseline.objective)} without fairness."
+        return f"{said}; {goal.text(result.baseline.objective, unit)} without fairness."
     return f"{said}."
 
 
 def certificate_sentence(result: Result, unit: str) -> str:
-    """What is proven about the goal's figure, and no more."""
-    problem, goal = result.problem, result.problem.goal
-    measure, bound = goal.measure.lower(), result.objective_lower_bound
-    kind = "fair clustering" if problem.has_bounds else "clustering"
-    kind += " within these rules" * problem.limits.bind_anything
-    if goal.counts_changes:
-        return _fewest_changes(result)
-    if bound is None and result.bound_here:
-        claim = _claim(f"On these centers, no {kind}", measure, result, result.bound_here, unit)
-        return f"{claim} Other centers may do better: nothing is proven about them."
-    if not bound and result.objective > 0:
-        return f"No lower bound above 0 was found, so this {measure} comes with no guarantee."
-    return _claim(f"No {kind}", measure, result, bound or 0.0, unit)
-
-
-def _claim(nothing: str, measure: str, result: Result, bound: float, unit: str) -> str:
-    goal = result.problem.goal
-    gap, unit = increase(result.objective, bound), goal.unit(unit)
-    if abs(gap) < (1e-9 if goal.minimax else SOLVER_GAP):
-        return (
-            f"{nothing} has a {measure} under this one's {figure(bound)} {unit}: it is the best "
-            f"possible{'' if nothing.startswith('No') else ' there'}."
-        )
-    # Rounded down, so that the sentence stays true as printed.
-    step = 10.0 ** min(np.floor(np.log10(bound)) - 2, 0)
-    shown = np.floor(bound / step * (1 + 1e-12)) * step
-    claim = f"{nothing} has a {measure} under {figure(shown)} {unit}"
-    if gap < 0:
-        return f"{claim}; this one is smaller only because it misses the bounds."
-    return f"{claim}; this one is up to {percent(np.ceil(gap * 1000) / 1000)} above that."
-
-
-def _fewest_changes(result: Result) -> str:
-    bound, moved = result.objective_lower_bound or 0.0, result.objective
-    if not moved:
-        return "Nobody has to change site."
-    if (result.people % 1 == 0).all():
-        bound = np.ceil(bound - 1e-6)
-    if moved <= bound + 1e-6:
-        best = (
-            "this one is the best possible"
-            if result.max_violation == 0
-            else "this one misses the bounds"
-        )
-        return f"No plan that meets these rules moves under {people_text(bound)}: {best}."
-    return (
-        f"No plan that meets these rules moves under {people_text(np.floor(bound))}; this one "
-        f"moves {people_text(moved - np.floor(bound))} more."
-    )
+    return result.problem.goal.claim(result, unit)
 
 
 def proof_sentence(result: Result) -> str:
-    if result.problem.goal.minimax:
-        return f"The proof: {result.certificate.reason}."
-    return "The proof is the bound of a linear or integer program that covers every such plan."
+    return result.problem.goal.proof(result)
 
 
 def radius_sentence(dataset: Dataset, result: Result) -> str:
@@ -213,7 +178,7 @@ def _told_apart(first: float, second: float) -> tuple[str, str]:
 def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
     """A sentence that names the sites, where there was a choice of them."""
     sites, problem = dataset.sites, result.problem
-    if not sites or problem.goal.counts_changes or len(sites.names) == problem.k:
+    if not sites or problem.goal.redraws or len(sites.names) == problem.k:
         return []
     new = [sites.names[site] for site in result.center_indices if site not in problem.limits.keep]
     if kept := len(problem.limits.keep):

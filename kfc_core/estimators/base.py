@@ -1,7 +1,7 @@
 """What the estimators share: `fit` states a problem, solves it and unpacks the result."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import validate_data
@@ -9,8 +9,9 @@ from sklearn.utils.validation import validate_data
 from kfc_core.errors import InputError
 from kfc_core.estimators import inputs
 from kfc_core.estimators.alignment import warn_if_reordered
-from kfc_core.model.bounds import Bound, make_bounds
-from kfc_core.model.goal import Goal
+from kfc_core.model.bounds import Bound, Bounds, make_bounds
+from kfc_core.model.goals import Goal
+from kfc_core.model.groups import Groups
 from kfc_core.model.limits import Limits
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
@@ -34,10 +35,11 @@ class Data:
     travel: Any = None
     current: Any = None
     neighbors: Any = None
+    close: Any = None
 
 
 class FairClustering(ClusterMixin, BaseEstimator):
-    _goal: ClassVar[Goal]
+    _goal: Goal
 
     def __init__(
         self,
@@ -54,6 +56,9 @@ class FairClustering(ClusterMixin, BaseEstimator):
         max_size: int | None = None,
         max_distance: float | None = None,
         max_detour: float | None = None,
+        max_changes: float | None = None,
+        max_size_change: float | None = None,
+        max_border: float | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.delta = delta
@@ -67,6 +72,9 @@ class FairClustering(ClusterMixin, BaseEstimator):
         self.max_size = max_size
         self.max_distance = max_distance
         self.max_detour = max_detour
+        self.max_changes = max_changes
+        self.max_size_change = max_size_change
+        self.max_border = max_border
 
     def fit(
         self,
@@ -82,6 +90,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
         travel: Any = None,
         current: Any = None,
         neighbors: Any = None,
+        close: Any = None,
     ) -> Self:
         """Cluster the rows of X. Whatever has a value for each row is matched to X by position.
 
@@ -109,10 +118,12 @@ class FairClustering(ClusterMixin, BaseEstimator):
             Each row's site today, named as in `keep`; without sites, any labels.
         neighbors : pairs of row positions, mapping or adjacency matrix, optional
             Rows that touch. If given, every zone must be in one piece.
+        close : sequence, optional
+            Sites that may not be used, named as in `keep`.
         """
         data = Data(
             X, sensitive_features, facilities, capacity, keep,
-            people, group_counts, travel, current, neighbors,
+            people, group_counts, travel, current, neighbors, close,
         )  # fmt: skip
         method = self._method(inputs.seed_of(self.random_state))
         self.result_ = result = solve(self._problem(data), method)
@@ -151,40 +162,54 @@ class FairClustering(ClusterMixin, BaseEstimator):
         warn_if_reordered(data.X, **{name: getattr(data, name) for name in per_row})
         warn_if_reordered(data.facilities, "facilities", capacity=data.capacity)
         groups = inputs.groups_of(rows, data.sensitive_features, data.people, data.group_counts)
-        labels, keep, seats, pairs = (
+        goal, labels, seats = (
+            self._chosen_goal(),
             inputs.site_labels(data.facilities, data.travel),
-            (),
-            None,
             None,
         )
-        if data.keep is not None:
-            keep = tuple(inputs.site_numbers("keep", data.keep, labels, sites).tolist())
+        are_zones = goal.redraws and space.facilities is None and data.current is not None
+        keep, closed = (
+            () if given is None else tuple(inputs.site_numbers(name, given, labels, sites).tolist())
+            for name, given in (("keep", data.keep), ("close", None if are_zones else data.close))
+        )
         today = None if data.current is None else Today(inputs.zone_numbers(data.current, rows))
         if today and space.facilities is not None:
             site_of_row = inputs.site_numbers("current", data.current, labels, sites)
-            today = Today.at_sites(site_of_row, keep if self._goal.counts_changes else ())
-        elif today and self._goal.counts_changes:
+            today = Today.at_sites(site_of_row, keep if goal.redraws else ())
+        elif today and goal.redraws:
             space, today = sites_in_zones(space, today, groups.people)
+            if data.close is not None:
+                closed = inputs.closed_zones(data.close, data.current)
         if data.capacity is not None:
             if space.facilities is None:
                 raise InputError("capacity is the seats of sites. Give facilities or travel too.")
             seats = inputs.numbers("capacity", data.capacity, len(space.candidates), "sites")
-        if data.neighbors is not None:
-            pairs = inputs.neighbour_pairs(data.neighbors, rows)
+        pairs = None if data.neighbors is None else inputs.neighbour_pairs(data.neighbors, rows)
         limits = Limits(
             min_size=self.min_size,
             max_size=self.max_size,
             max_distance=self.max_distance,
             max_detour=self.max_detour,
+            max_changes=self.max_changes,
+            max_size_change=self.max_size_change,
+            max_border=self.max_border,
+            contiguous=pairs is not None,
             seats=seats,
             keep=keep,
+            closed=closed,
             neighbors=pairs,
         )
-        bounds = make_bounds(groups, self.delta, self.alpha, self.beta)
-        return Problem(space, groups, bounds, self._clusters(today), self._goal, limits, today)
+        given = self.delta, self.alpha, self.beta
+        is_bounded = goal.needs_bounds or any(bound is not None for bound in given)
+        bounds = make_bounds(groups, *given) if is_bounded else Bounds.off(groups)
+        k, focus = 1 if goal.redraws else self.n_clusters, self._focus(groups)
+        return Problem(space, groups, bounds, k, goal, limits, today, focus).on_todays_sites()
 
-    def _clusters(self, today: Today | None) -> int:
-        return self.n_clusters
+    def _chosen_goal(self) -> Goal:
+        return self._goal
+
+    def _focus(self, groups: Groups) -> int:
+        return 0
 
     def _space(self, data: Data) -> Space:
         points = sites = None

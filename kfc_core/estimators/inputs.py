@@ -108,6 +108,12 @@ def zone_numbers(current: Any, rows: int) -> Ints:
     return zones
 
 
+def closed_zones(close: Any, current: Any) -> tuple[int, ...]:
+    """Without sites, `close` names zones by their labels in `current`."""
+    names = pd.factorize(pd.DataFrame(current).iloc[:, 0], sort=True)[1]
+    return tuple(site_numbers("close", close, names, len(names)).tolist())
+
+
 def neighbour_pairs(neighbors: Any, rows: int) -> Ints:
     """Each pair once, from pairs, a mapping of row to rows, or an adjacency matrix."""
     if isinstance(neighbors, Mapping):

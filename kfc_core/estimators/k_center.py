@@ -9,7 +9,7 @@ from kfc_core.errors import InputError, check_choice
 from kfc_core.estimators.base import Data, FairClustering
 from kfc_core.estimators.inputs import seed_of
 from kfc_core.model.bounds import Bound
-from kfc_core.model.goal import RADIUS
+from kfc_core.model.goals import RADIUS
 from kfc_core.model.method import Method
 from kfc_core.model.result import Result
 
@@ -49,6 +49,12 @@ class FairKCenter(FairClustering):
         No trip is longer.
     max_detour : float, optional
         No trip is above this many times that row's trip today (see `current` in `fit`).
+    max_changes : float, optional
+        The most people who may change site from `current`: a count, or under 1, a share.
+    max_size_change : float, optional
+        Each zone's people stay within this share of today's. New and closed sites are exempt.
+    max_border : float, optional
+        Pairs of `neighbors` in different zones are at most this many times today's.
 
     Attributes
     ----------
@@ -100,6 +106,9 @@ class FairKCenter(FairClustering):
         max_size: int | None = None,
         max_distance: float | None = None,
         max_detour: float | None = None,
+        max_changes: float | None = None,
+        max_size_change: float | None = None,
+        max_border: float | None = None,
     ) -> None:
         super().__init__(
             n_clusters,
@@ -114,6 +123,9 @@ class FairKCenter(FairClustering):
             max_size=max_size,
             max_distance=max_distance,
             max_detour=max_detour,
+            max_changes=max_changes,
+            max_size_change=max_size_change,
+            max_border=max_border,
         )
         self.assignment = assignment
 

@@ -1,19 +1,28 @@
-"""The estimator that changes a plan in force as little as possible."""
+"""The estimator that redraws a plan in force."""
 
 from typing import Any
 
+from kfc_core.errors import check_choice
 from kfc_core.estimators.base import FairClustering
 from kfc_core.model.bounds import Bound
-from kfc_core.model.goal import CHANGES
+from kfc_core.model.goals import GOALS, Goal
+from kfc_core.model.groups import Groups
 from kfc_core.model.method import Method
-from kfc_core.model.today import Today
 
 
 class FairRezoning(FairClustering):
-    """The fair plan that moves the fewest people from today's site; then, the least distance.
+    """Today's plan, redrawn for the fewest moves or for the least segregation.
 
     `fit` needs `current`. The centers are today's sites, and any that `keep` adds. Without sites,
-    each zone's center is the middle of its people. The parameters are as in `FairKCenter`.
+    each zone's center is the middle of its people. Other parameters are as in `FairKCenter`.
+
+    Parameters
+    ----------
+    goal : {"changes", "segregation"}, default="changes"
+        The fewest people moved; or the least dissimilarity, and then the fewest moved, which
+        usually goes with `max_changes`. "segregation" has no share bounds unless they are given.
+    focus : group name or (column, value), optional
+        The group whose dissimilarity counts; by default the first.
 
     Attributes
     ----------
@@ -22,11 +31,11 @@ class FairRezoning(FairClustering):
     switched_ : ndarray of shape (n_samples,)
         Whether each row's site changes.
     objective_ : float
-        The people whose site changes.
+        The people whose site changes, or the dissimilarity.
     objective_lower_bound_ : float
-        No plan that meets every rule exactly moves fewer.
+        No plan that meets every rule exactly does better.
     blind_objective_ : float
-        The people whom the other rules move, with the bounds off.
+        The objective with the bounds off.
 
     Examples
     --------
@@ -41,8 +50,6 @@ class FairRezoning(FairClustering):
     ([0, 0, 0, 1], 2.0)
     """
 
-    _goal = CHANGES
-
     def __init__(
         self,
         *,
@@ -56,6 +63,11 @@ class FairRezoning(FairClustering):
         max_size: int | None = None,
         max_distance: float | None = None,
         max_detour: float | None = None,
+        max_changes: float | None = None,
+        max_size_change: float | None = None,
+        max_border: float | None = None,
+        goal: str = "changes",
+        focus: Any = None,
     ) -> None:
         self.delta = delta
         self.alpha = alpha
@@ -67,12 +79,21 @@ class FairRezoning(FairClustering):
         self.max_size = max_size
         self.max_distance = max_distance
         self.max_detour = max_detour
+        self.max_changes = max_changes
+        self.max_size_change = max_size_change
+        self.max_border = max_border
+        self.goal = goal
+        self.focus = focus
 
     def _method(self, seed: int) -> Method:
         return Method(rounding=self.rounding, seed=seed)
 
-    def _clusters(self, today: Today | None) -> int:
-        return today.zones if today else 1  # solving refuses a problem without a plan
+    def _chosen_goal(self) -> Goal:
+        check_choice("goal", self.goal, [name for name, goal in GOALS.items() if goal.redraws])
+        return GOALS[self.goal]
+
+    def _focus(self, groups: Groups) -> int:
+        return 0 if self.focus is None else groups.number_of(self.focus)
 
     def _unpack_more(self) -> None:
         self.switched_ = self.result_.switched

@@ -1,7 +1,7 @@
 """The estimators that add trips up."""
 
 from kfc_core.estimators.base import FairClustering
-from kfc_core.model.goal import MEAN, SQUARED
+from kfc_core.model.goals import MEAN, SQUARED
 
 
 class FairKMedian(FairClustering):

@@ -1,6 +1,6 @@
 """Protected groups, and signatures: the combinations of groups that people belong to."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -12,6 +12,7 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints, Numbers, chunks, classify
 from kfc_core.model.limits import MAX_PEOPLE
 from kfc_core.model.options import MAX_GROUPS, MAX_GROUPS_PER_COLUMN
+from kfc_core.notices import FixableError, Remedy, quoted
 
 GroupKey = tuple[Any, Any]  # column, value
 EVERYONE = "everyone", 0
@@ -211,5 +212,19 @@ class Groups:
 
     def counts(self, labels: Ints, k: int) -> Numbers:
         """Clusters x groups: people."""
-        counts = self.totals(labels, k).astype(float) @ self.membership
-        return counts if self.are_areas else counts.astype(np.int64)
+        if self.area_counts is not None:
+            return np.column_stack([np.bincount(labels, group, k) for group in self.area_counts.T])
+        return (self.totals(labels, k).astype(float) @ self.membership).astype(np.int64)
+
+    def number_of(self, group: Any) -> int:
+        """Of the group in focus, by its name, its (column, value) key or its value alone."""
+        values = [value for _, value in self.keys]
+        spellings: list[list[Any]] = [self.names, list(self.keys), values, list(map(str, values))]
+        for known in spellings:
+            if isinstance(group, Hashable) and known.count(group) == 1:
+                return known.index(group)
+        raise FixableError(
+            f"The group in focus (focus, --focus) is {group!r}, but must name exactly one group: "
+            f"{quoted(self.names, 8)}.",
+            Remedy("Use the first group", {"focus": None}, ""),
+        )

@@ -62,6 +62,14 @@ class Layout:
         return self.space.between(self._sites, self.space.people)
 
     @property
+    def finite_distances(self) -> Floats:
+        """`distances`, with twice the longest possible trip in place of a forbidden one."""
+        distances = self.distances
+        if self.space.is_metric:
+            return distances
+        return np.minimum(distances, 2 * distances.max(where=distances < np.inf, initial=1))
+
+    @property
     def is_held(self) -> bool:
         """Whether the distances are kept, rather than computed again in every pass."""
         small = len(self.centers) * len(self.space.points) <= HELD_DISTANCES

@@ -1,8 +1,9 @@
-"""The rules other than fairness: sizes, seats, sites to keep and trips. They hold exactly."""
+"""The values of the rules other than fairness, which hold exactly. `rules/` says what they mean."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any, Self
 
 import numpy as np
 
@@ -19,9 +20,14 @@ class Limits:
     equal_sizes: bool = False
     max_distance: float | None = None
     max_detour: float | None = None  # times that row's trip today
+    max_changes: float | None = None  # people; under 1, a share of everyone
+    max_size_change: float | None = None  # a share of each zone's people today
+    max_border: float | None = None  # times today's
+    contiguous: bool = False
     seats: Floats | None = None  # of each candidate
     keep: tuple[int, ...] = ()  # candidates that must be centers
-    neighbors: Ints | None = None  # pairs of rows; given, zones must be in one piece
+    closed: tuple[int, ...] = ()  # candidates that may not be
+    neighbors: Ints | None = None  # pairs of rows that touch
 
     def __post_init__(self) -> None:
         for name, least in (("min_size", 0), ("max_size", 1)):
@@ -30,6 +36,10 @@ class Limits:
         check_type("equal_sizes", self.equal_sizes, (bool, np.bool_), "true or false")
         _check_at_least("max_distance", self.max_distance, 0, "a distance, such as 2.5")
         _check_at_least("max_detour", self.max_detour, 1, "a factor, such as 1.5")
+        check_type("contiguous", self.contiguous, (bool,), "true or false")
+        _check_at_least("max_changes", self.max_changes, 0, "a share or people, as 0.05 or 300")
+        _check_at_least("max_size_change", self.max_size_change, 0, "a share, such as 0.15")
+        _check_at_least("max_border", self.max_border, 0, "a factor, such as 1.1")
         if self.seats is not None and not (self.seats >= 0).all():
             site = int((~(self.seats >= 0)).argmax())
             raise InputError(
@@ -41,16 +51,32 @@ class Limits:
         return bool(self.min_size or self.max_size or self.equal_sizes or self.seats is not None)
 
     @property
-    def bind_anything(self) -> bool:
-        optional = self.max_distance, self.max_detour, self.neighbors
-        return self.on_sizes or bool(self.keep) or any(rule is not None for rule in optional)
+    def on_shape(self) -> bool:
+        return self.contiguous or self.max_border is not None
 
-    def size_range(self, people: float, k: int) -> tuple[float, float]:
-        """The fewest and most people in any cluster, seats aside."""
-        low, high = self.min_size or 0, self.max_size or math.inf
-        if self.equal_sizes:
-            return max(low, math.floor(people / k + 1e-9)), min(high, math.ceil(people / k - 1e-9))
-        return low, high
+    @property
+    def against_today(self) -> bool:
+        """Whether a rule keeps the plan as a whole near today's."""
+        return (self.max_changes, self.max_size_change, self.max_border) != (None, None, None)
+
+    @property
+    def on_whole_plan(self) -> bool:
+        """Whether there is a rule that only a plan of whole rows can be held to."""
+        return self.contiguous or self.against_today
+
+    @property
+    def bind_anything(self) -> bool:
+        on_trips = (self.max_distance, self.max_detour) != (None, None)
+        return self.on_sizes or self.on_whole_plan or on_trips or bool(self.keep or self.closed)
+
+    def of_each_center(self) -> Self:
+        """Without the rules on the whole plan."""
+        whole: dict[str, Any] = dict.fromkeys(("max_changes", "max_size_change", "max_border"))
+        return replace(self, contiguous=False, neighbors=None, **whole)
+
+    def most_moved(self, people: float) -> float:
+        most = people if self.max_changes is None else self.max_changes
+        return most * people if most < 1 and self.max_changes is not None else min(most, people)
 
 
 def _check_at_least(name: str, value: object, least: float, described: str) -> None:

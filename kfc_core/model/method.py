@@ -4,7 +4,13 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from kfc_core.errors import check_choice, check_whole
-from kfc_core.model.options import ASSIGNMENTS, MAX_SEED, ROUNDINGS
+from kfc_core.model.options import (
+    ASSIGNMENTS,
+    MAX_SEARCH_ROUNDS,
+    MAX_SEED,
+    ROUNDINGS,
+    SEARCH_ROUNDS,
+)
 
 
 class FromCenters(list[int]):
@@ -17,12 +23,14 @@ class Method:
     assignment: str = "nearest"
     rounding: str = "auto"
     seed: int = 0
-    is_sketch: ClassVar[bool] = False
+    search_rounds: int = SEARCH_ROUNDS  # the most, for whole areas
+    is_quick: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         check_choice("assignment", self.assignment, ASSIGNMENTS)
         check_choice("rounding", self.rounding, ROUNDINGS)
         check_whole("The seed", self.seed, 0, MAX_SEED)
+        check_whole("search_rounds", self.search_rounds, 1, MAX_SEARCH_ROUNDS)
 
     def init_is(self, name: str) -> bool:
         """`init` may also be an array of rows."""
@@ -32,14 +40,14 @@ class Method:
     def searches(self) -> bool:
         return self.init_is("searched")
 
-    def sketched(self) -> "Sketch":
-        return Sketch(self.init, self.assignment, self.rounding, self.seed)
+    def quick(self) -> "Quick":
+        return Quick(self.init, self.assignment, self.rounding, self.seed, 1)
 
 
-class Sketch(Method):
-    """For work that solves many times. Whole areas and zones get a short search, and no proof.
+class Quick(Method):
+    """For work that solves many times. Whole areas get only the first round of the search.
 
     A plan that it finds meets every rule, but may cost a little more than the best.
     """
 
-    is_sketch = True
+    is_quick = True

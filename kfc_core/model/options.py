@@ -1,12 +1,14 @@
 """The named choices and the limits. Imports nothing heavy: the command line reads it at once."""
 
-GOAL_NAMES = ("radius", "mean", "squared", "changes")
+GOAL_NAMES = ("radius", "mean", "squared", "changes", "segregation")
 INITS = ("refined", "greedy", "searched", "blind")
 ASSIGNMENTS = ("nearest", "feasible")
 ROUNDINGS = ("auto", "exact", "iterative", "random")
 METRICS = ("euclidean", "manhattan", "haversine")
 SCALES = ("rank", "standard", "minmax", "none", "percentile")
 DEFAULT_DELTA = 0.2
+USUAL_SIZE_CHANGE, USUAL_BORDER = 0.15, 1.1  # what school boards allow
+SEARCH_ROUNDS, MAX_SEARCH_ROUNDS = 8, 1_000
 
 MAX_ROWS = 20_000_000
 MAX_CLUSTERS = 200
@@ -17,8 +19,8 @@ MAX_HELD_ROWS = 3_000_000  # for whatever needs all distances at once
 MAX_HELD_DISTANCES = 200_000_000  # likewise: 1.6 GB
 MAX_CROSSED_CELLS = 4_000  # k x bounded groups outside the largest attribute, where many bind
 MAX_SIGNATURE_CELLS = 250_000  # signatures x k
-MAX_AREA_CELLS = 2_000_000  # weighted rows x k
-MAX_ZONED_ROWS = 20_000  # where zones must be in one piece
+MAX_AREA_CELLS = 20_000_000  # rows that are never split x k
+MAX_ZONED_ROWS = 200_000  # with neighbours
 MAX_LP_VARIABLES = 2_000_000
 MAX_MAGNITUDE = 1e100  # squares must stay finite
 MAX_SEED = 2**32 - 1

@@ -1,4 +1,4 @@
-"""The pieces of a zone: sets of its rows that are joined through neighbours in the same zone."""
+"""The shape of zones: their border, and their pieces, whose rows are joined through neighbours."""
 
 import numpy as np
 from scipy import sparse
@@ -16,3 +16,18 @@ def piece_of_row(neighbours: Ints, labels: Ints) -> Ints:
 def count_pieces(neighbours: Ints, labels: Ints, zones: int) -> Ints:
     one_row_each = np.unique(piece_of_row(neighbours, labels), return_index=True)[1]
     return np.bincount(labels[one_row_each], minlength=zones)
+
+
+def border(neighbours: Ints, labels: Ints) -> int:
+    """The neighbouring pairs that are in different zones."""
+    return int(np.count_nonzero(labels[neighbours[:, 0]] != labels[neighbours[:, 1]]))
+
+
+def new_islands(neighbours: Ints, labels: Ints, home: Ints) -> Ints:
+    """A row of each piece that has no area of its zone today. `home` is each row's zone today.
+
+    A zone that had no area has no islands.
+    """
+    piece = piece_of_row(neighbours, labels)
+    rows = np.unique(piece, return_index=True)[1]
+    return rows[(np.bincount(piece, labels == home) == 0) & np.isin(labels[rows], home)]

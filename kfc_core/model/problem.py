@@ -9,26 +9,17 @@ import numpy as np
 from kfc_core.errors import InputError, check_whole
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.bounds import PEOPLE_TOLERANCE, Bounds
-from kfc_core.model.goal import RADIUS, Goal
+from kfc_core.model.goals import RADIUS, Goal
 from kfc_core.model.groups import Groups
 from kfc_core.model.layout import Layout
 from kfc_core.model.limits import Limits
 from kfc_core.model.options import MAX_AREA_CELLS, MAX_CLUSTERS, MAX_DISTANCES, MAX_SIGNATURE_CELLS
+from kfc_core.model.rules import RULES, Rule
+from kfc_core.model.rules.shares import ShareRows, share_rows
 from kfc_core.model.space import Space
 from kfc_core.model.today import Today
-from kfc_core.model.travel import capped
 
 ANY_DISTANCE = 1e200  # above every possible trip, and below a forbidden one
-
-
-@dataclass(frozen=True, eq=False)
-class ShareRules:
-    """The bounds that can bind, each written as ``sign * (count - share * size) <= 0``."""
-
-    group: Ints
-    sign: Floats
-    share: Floats
-    weights: Floats  # signatures x rules: what one row adds to the left side
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +42,7 @@ class Problem:
     goal: Goal = RADIUS
     limits: Limits = field(default_factory=Limits)
     today: Today | None = None
+    focus: int = 0  # the group whose dissimilarity counts
 
     def __post_init__(self) -> None:
         check_whole("The number of clusters (k, n_clusters)", self.k, 1, MAX_CLUSTERS)
@@ -64,9 +56,9 @@ class Problem:
         kinds = self.groups.signature_count
         for count, what, limit, remedy in [
             (self.n, "rows", MAX_DISTANCES, "sample the rows"),
-            (kinds, "areas", MAX_AREA_CELLS, "merge areas")
-            if self.groups.are_areas
-            else (kinds, "group combinations", MAX_SIGNATURE_CELLS, "merge groups"),
+            (kinds, "group combinations", MAX_SIGNATURE_CELLS, "merge groups")
+            if self.splits_rows
+            else (self.n, "whole rows", MAX_AREA_CELLS, "add the rows up into larger areas"),
         ]:
             if count * self.k > limit:
                 raise InputError(
@@ -79,13 +71,13 @@ class Problem:
         return len(self.space.points)
 
     @cached_property
-    def share_rows(self) -> ShareRules:
-        upper, lower = np.flatnonzero(self.bounds.alpha < 1), np.flatnonzero(self.bounds.beta > 0)
-        group = np.concatenate([upper, lower])
-        sign = np.repeat([1.0, -1.0], [len(upper), len(lower)])
-        share = np.concatenate([self.bounds.alpha[upper], self.bounds.beta[lower]])
-        weights = self.groups.membership[:, group] - np.outer(self.groups.weight, share)
-        return ShareRules(group, sign, share, sign * weights)
+    def share_rows(self) -> ShareRows:
+        return share_rows(self.groups, self.bounds)
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        """Those in force."""
+        return [rule for rule in RULES if rule.is_in_force(self)]
 
     @property
     def has_bounds(self) -> bool:
@@ -107,32 +99,34 @@ class Problem:
     def with_limits(self, **changes: Any) -> Self:
         return replace(self, limits=replace(self.limits, **changes))
 
-    def within_detours(self) -> Self:
-        """With the trips that the longest detour forbids made infinite."""
-        if self.limits.max_detour is None:
+    @property
+    def splits_rows(self) -> bool:
+        """Whether rows are people whom the paper's LP and rounding can place."""
+        return self.goal.splits_rows and not (self.groups.are_areas or self.limits.on_whole_plan)
+
+    def on_todays_sites(self) -> Self:
+        """Where today's plan is redrawn, its open sites set k."""
+        if not self.goal.redraws:
             return self
-        if self.today is None or self.today.sites is None:
-            raise InputError(
-                "A longest detour (max_detour, --max-detour) is measured against today's trips, "
-                "so it needs sites, and each row's site today (current, --current)."
-            )
-        trips = Layout(self.space, self.today.sites).distance_to(self.today.labels)
-        longest = np.where(self.groups.people > 0, trips * self.limits.max_detour, np.inf)
-        return replace(self, space=capped(self.space, longest))
+        is_known = self.today is not None and self.today.sites is not None
+        sites = self.today.open_sites(self.limits.closed) if is_known and self.today else ()
+        return replace(self, k=max(len(sites), 1))  # solving refuses a problem with none
 
     def on_clusters(self, k: int) -> Self:
         """The same limits in people, for another number of clusters."""
         if not self.limits.equal_sizes:
             return replace(self, k=k)
-        low, high = self.limits.size_range(self.groups.population, self.k)
-        return replace(self.with_limits(min_size=low, max_size=high, equal_sizes=False), k=k)
+        low, high = self.with_limits(seats=None).size_limits(np.arange(1))
+        sizes = {"min_size": int(low[0]), "max_size": int(high[0]), "equal_sizes": False}
+        return replace(self.with_limits(**sizes), k=k)
 
     def size_limits(self, centers: Ints) -> tuple[Floats, Floats]:
         """The fewest and most people at each of these candidates; infinite for no limit."""
-        low, high = self.limits.size_range(self.groups.population, self.k)
-        seats = self.limits.seats
-        most = np.minimum(np.full(len(centers), np.inf) if seats is None else seats[centers], high)
-        return np.full(len(centers), float(low)), most if self.groups.are_areas else np.floor(most)
+        fewest, most = np.zeros(len(centers)), np.full(len(centers), np.inf)
+        for rule in self.rules:
+            low, high = rule.size_range(self, centers)
+            fewest, most = np.maximum(fewest, low), np.minimum(most, high)
+        return fewest, most if self.groups.are_areas else np.floor(most)
 
     def rules_at(self, centers: Ints) -> CenterRules:
         weights = self.share_rows.weights
@@ -147,19 +141,18 @@ class Problem:
 
     def costs(self, layout: Layout) -> Floats:
         """Centers x rows: what each pair adds to the total. Finite, even where it is forbidden."""
-        distances = layout.distances
-        if not layout.space.is_metric:
-            distances = np.minimum(
-                distances, 2 * distances.max(where=distances < np.inf, initial=1)
-            )
-        changed = self.changes(layout.centers) if self.goal.counts_changes else None
-        costs = self.goal.costs(distances, changed)
+        costs = self.goal.person_costs(self, layout)
         return costs * self.groups.people if self.groups.are_areas else costs
 
-    def changes(self, centers: Ints) -> Bools:
+    def home(self, layout: Layout) -> Ints:
+        """For each row, the center that carries on its zone of today, or -1."""
+        if self.today is None:
+            return np.full(self.n, -1)
+        return self.today.heirs(layout, layout.nearest, self.groups.people)[self.today.labels]
+
+    def changes(self, layout: Layout) -> Bools:
         """Centers x rows: whether that is another site than the row has today."""
-        assert self.today is not None and self.today.sites is not None
-        return centers[:, None] != self.today.sites[self.today.labels]
+        return np.arange(len(layout.centers))[:, None] != self.home(layout)
 
     def violations(self, labels: Ints) -> Floats:
         sizes = self.groups.cluster_sizes(labels, self.k)

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from kfc_core.model.arrays import Bools, Floats, Ints, Numbers
-from kfc_core.model.goal import MEAN, RADIUS
+from kfc_core.model.goals import MEAN, RADIUS
 from kfc_core.model.layout import Layout
 from kfc_core.model.limits import Limits
+from kfc_core.model.pieces import border
 from kfc_core.model.problem import Problem
+from kfc_core.model.rules import Rule
 
 
 @dataclass(frozen=True)
@@ -91,10 +93,7 @@ class Result:
     @cached_property
     def objective(self) -> float:
         """The goal's own figure."""
-        goal = self.problem.goal
-        return goal.value(
-            self.distances, self.people, self.switched if goal.counts_changes else None
-        )
+        return self.problem.goal.value(self)
 
     @property
     def objective_lower_bound(self) -> float | None:
@@ -102,20 +101,39 @@ class Result:
         return self.lower_bound if self.problem.goal.minimax else self.bound_anywhere
 
     @cached_property
+    def home(self) -> Ints | None:
+        """For each row, the cluster that carries on its zone of today, or -1."""
+        today = self.problem.today
+        return today.heirs(self.layout, self.labels, self.people)[today.labels] if today else None
+
+    @cached_property
     def switched(self) -> Bools | None:
         """Whose site is not today's. None without a plan in force."""
-        today = self.problem.today
-        return today.changed(self.layout, self.labels, self.people) if today else None
+        return None if self.home is None else self.labels != self.home
+
+    @property
+    def border(self) -> int | None:
+        """Neighbouring pairs in different zones. None if neighbours are not known."""
+        neighbours = self.problem.limits.neighbors
+        return None if neighbours is None else border(neighbours, self.labels)
+
+    @property
+    def broken_rules(self) -> list[Rule]:
+        return [rule for rule in self.problem.rules if not rule.holds(self)]
 
     @cached_property
     def today(self) -> "Result | None":
+        return Result.of_today(self.problem)
+
+    @staticmethod
+    def of_today(problem: Problem) -> "Result | None":
         """The plan in force, as a clustering on its own sites."""
-        problem, today = self.problem, self.problem.today
-        if today is None:
+        if (today := problem.today) is None:
             return None
-        layout = today.layout(problem.space, self.people)
+        layout = today.layout(problem.space, problem.groups.people)
         if today.sites is None:
-            problem = replace(problem, space=layout.space, limits=Limits())
+            limits = Limits(neighbors=problem.limits.neighbors)
+            problem = replace(problem, space=layout.space, limits=limits)
         return Result(
             replace(problem, k=today.zones), layout, today.labels.copy(), math.nan, UNPROVEN
         )
@@ -131,12 +149,12 @@ class Result:
 
     @cached_property
     def radius(self) -> float:
-        return RADIUS.value(self.distances, self.people)
+        return RADIUS.value(self)
 
     @property
     def mean_distance(self) -> float:
         if self.problem.groups.are_areas:
-            return MEAN.value(self.distances, self.people)
+            return MEAN.value(self)
         return float(self.distances.mean())
 
     @cached_property

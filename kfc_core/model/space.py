@@ -66,6 +66,9 @@ class Space:
     def only(self, rows: Ints) -> "Space":
         return Space(self.points[rows], self.facilities, self.metric)
 
+    def at_sites(self, sites: Ints) -> "Space":
+        return self.with_facilities(self.candidates[sites])
+
     def with_facilities(self, facilities: Floats) -> "Space":
         """The same people, not checked or embedded again."""
         other = Space(self.points[:1], facilities, self.metric)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.space import Space
 
@@ -31,16 +31,22 @@ class Today:
             return Layout.at(space, zone_means(space.points, self.labels, people))
         return Layout(space, self.sites)
 
-    def changed(self, layout: Layout, labels: Ints, people: Floats) -> Bools:
-        """Whose site is not today's. Zones that are only labels pair off with the clusters."""
+    def heirs(self, layout: Layout, labels: Ints, people: Floats) -> Ints:
+        """The cluster that carries on each zone, or -1. Zones that are only labels pair off with
+        the clusters so that most people stay."""
         if self.sites is not None:
-            return layout.centers[labels] != self.sites[self.labels]
+            same = self.sites[:, None] == layout.centers
+            return np.where(same.any(axis=1), same.argmax(axis=1), -1)
         shared = np.zeros((self.zones, len(layout.centers)))
         np.add.at(shared, (self.labels, labels), people)
         zones, clusters = linear_sum_assignment(shared, maximize=True)
-        partner = np.full(self.zones, -1)
-        partner[zones] = clusters
-        return partner[self.labels] != labels
+        heirs = np.full(self.zones, -1)
+        heirs[zones] = clusters
+        return heirs
+
+    def open_sites(self, closed: tuple[int, ...]) -> Ints:
+        assert self.sites is not None
+        return self.sites[~np.isin(self.sites, closed)]
 
 
 def zone_means(points: Floats, labels: Ints, people: Floats) -> Floats:

@@ -74,6 +74,9 @@ class TravelSpace(Space):
         costs = (np.minimum(self.table.T[some], MAX_MAGNITUDE) for some in (rows, columns))
         return cdist(*costs, "chebyshev")
 
+    def at_sites(self, sites: Ints) -> Self:
+        return type(self)(self.points, self.candidates[sites], self.metric, table=self.table[sites])
+
     def only(self, rows: Ints) -> Self:
         table = self.table.take(rows, axis=1)
         return type(self)(self.points[rows], self.facilities, self.metric, table=table)

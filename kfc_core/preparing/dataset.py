@@ -20,6 +20,8 @@ from kfc_core.preparing.scaling import SCALE_UNITS, far_cells
 from kfc_core.reading.geojson import Geometries
 from kfc_core.reading.reader import Table
 
+QUICK_NEIGHBOURS = 20_000  # rows
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
@@ -67,16 +69,30 @@ class Dataset:
         are_polygons = shapely.get_dimensions(shapes) == 2
         return np.where(are_polygons, shapes, np.array(None)) if are_polygons.any() else None
 
+    @property
+    def has_borders(self) -> bool:
+        """Whether true neighbours can be found without holding up the answer."""
+        return (
+            len(self.rows) <= QUICK_NEIGHBOURS
+            and self.groups.are_areas
+            and self.geometries is not None
+        )
+
+    @property
+    def can_find_neighbours(self) -> bool:
+        return self.geometries is not None or (len(self.features) == 2 and not self.categories)
+
     @cached_property
     def neighbours(self) -> Ints:
         """Pairs of rows in use: by their shapes, or else by a triangulation of their points."""
         if self.geometries is not None:
             return sharing_an_edge(self.geometries)
-        if len(self.features) != 2 or self.categories:
+        if not self.can_find_neighbours:
             raise FixableError(
-                "Zones in one piece (--contiguous) need to know which rows touch. Add the areas' "
-                "shapes (--shapes), or choose two features that place the rows on a map.",
-                Remedy("Allow split zones", {"contiguous": False}, ""),
+                "Zones in one piece (--contiguous) and a longest border (--max-border) need to "
+                "know which rows touch. Add the areas' shapes (--shapes), or choose two features that "
+                "place the rows on a map.",
+                Remedy("Allow split zones", {"contiguous": False, "max_border": None}, ""),
             )
         return by_triangulation(self.values, degrees=self.space.metric == "haversine")
 

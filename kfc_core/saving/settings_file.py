@@ -13,7 +13,7 @@ from kfc_core.study.rules import GroupBound
 from kfc_core.study.settings import NAMES, Settings
 
 FORMAT = "kfc-settings"
-VERSION = 2
+VERSION = 3
 
 
 def _from_version_1(values: dict[str, Any]) -> dict[str, Any]:
@@ -21,7 +21,12 @@ def _from_version_1(values: dict[str, Any]) -> dict[str, Any]:
     return {"goal": "radius"} | values
 
 
-MIGRATIONS = {1: _from_version_1}  # each to the next version
+def _from_version_2(values: dict[str, Any]) -> dict[str, Any]:
+    """Version 2 had no rules against today's plan, and they stay off."""
+    return {"max_changes": None, "max_size_change": None, "max_border": None} | values
+
+
+MIGRATIONS = {1: _from_version_1, 2: _from_version_2}  # each to the next version
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ def _solve_searched(problem: Problem, method: Method, start: Start) -> Result:
     results += _solve_each(problem, method, others)
     plain = [result for result in results if result.layout in starts]
     known = best_of(found.certificate, *(result.certificate for result in results))
-    if whole and found.sites and not method.is_sketch:
+    if whole and found.sites and not method.is_quick:
         reached = min((_needs(result, whole) for result in results), default=np.inf)
         centers, certificate = found.sites.search_whole(known.lower_bound, reached)
         known = best_of(known, certificate)

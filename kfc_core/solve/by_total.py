@@ -29,7 +29,7 @@ from kfc_core.solve.proof.totals import priced_bound
 
 def solve(problem: Problem, method: Method, start: Start) -> Result:
     first = assign(problem, start.layout, gap=ROUND_GAP)
-    stays = problem.goal.counts_changes or method.init_is("blind")
+    stays = problem.goal.redraws or method.init_is("blind")
     stays |= not isinstance(method.init, str | FromCenters) and not problem.centers_are_means
     if first is None and (stays or not method.searches):
         raise NoPlanError(proven=stays)
@@ -41,12 +41,10 @@ def solve(problem: Problem, method: Method, start: Start) -> Result:
         best, bound = search_totals(problem, found, method.seed)
         found += [best] if best not in found else []
     result = _best_rounded(problem, found, method, to_means=not stays)
-    if problem.goal.counts_changes or (
-        len(problem.space.sites) == problem.k and not result.layout.free
-    ):
+    if problem.goal.redraws or (len(problem.space.sites) == problem.k and not result.layout.free):
         anywhere = result.bound_here  # there are no other centers
     else:
-        anywhere = bound and problem.goal.from_total(bound, problem.groups.population)
+        anywhere = bound and problem.goal.bound(problem, bound)
     lp_radius = smallest_radius(GrowingLP(problem, result.layout))
     return replace(result, lp_radius=lp_radius, certificate=start.spread, bound_anywhere=anywhere)
 
@@ -77,17 +75,15 @@ def _best_rounded(
 
 def _finish(problem: Problem, fractional: Fractional, method: Method, to_means: bool) -> Result:
     assert fractional.priced is not None
-    goal, people = problem.goal, problem.groups.population
+    goal = problem.goal
     rounded = round_to_whole(problem, fractional, method)
     layout, labels = fractional.layout, rounded.labels
-    bound = goal.bound_from_total(fractional.priced.bound, people)
+    bound = goal.fractional_bound(problem, fractional.priced.bound)
     if to_means and layout.free:
         clusters = Flow(labels, np.zeros(problem.k, dtype=np.intp), np.eye(problem.k))
         layout = move_centers(problem, layout, clusters)
         labels = layout.nearest if problem.is_met(layout.centers, layout.nearest) else labels
-        bound = goal.bound_from_total(
-            priced_bound(problem, layout, fractional.priced.prices), people
-        )
+        bound = goal.bound(problem, priced_bound(problem, layout, fractional.priced.prices))
     elif rounded.bound is not None:
-        bound = max(bound, goal.from_total(rounded.bound, people))
+        bound = max(bound, goal.bound(problem, rounded.bound))
     return Result(problem, layout, labels, np.nan, UNPROVEN, rounded.notes, bound_here=bound)

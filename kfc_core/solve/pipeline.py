@@ -1,29 +1,30 @@
-"""From a problem to a result: check the rules, choose centers, solve, and explain a failure."""
+"""From a problem to a result: check the rules, choose centers, place rows, explain a failure."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
+from kfc_core.model.goals import RADIUS
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import Result
+from kfc_core.model.result import UNPROVEN, Result
 from kfc_core.notices import FixableError
-from kfc_core.solve import by_radius, by_total
+from kfc_core.solve import by_radius, by_total, whole_plan
+from kfc_core.solve.areas.placing import tidied
 from kfc_core.solve.centers.start import Start, make_start
 from kfc_core.solve.conflicts.counting import check_rules
 from kfc_core.solve.conflicts.resolve import resolve
-from kfc_core.solve.empty_rows import Inhabited
+from kfc_core.solve.memory import Remember, forget
 from kfc_core.solve.no_plan import NoPlanError
-from kfc_core.solve.zones.one_piece import in_one_piece
-
-QUICK_CELLS = 300  # rows x k
-
-# Keeps a start, which does not depend on the bounds, under a key that says which one it is.
-Remember = Callable[[Hashable, Callable[[], Start]], Start]
+from kfc_core.solve.people.assignment.growing import GrowingLP
+from kfc_core.solve.people.radius.search import smallest_radius
+from kfc_core.solve.reduction import Reduction
 
 
-def solve(problem: Problem, method: Method, remember: Remember = lambda _, make: make()) -> Result:
+def solve(problem: Problem, method: Method, remember: Remember = forget) -> Result:
     try:
         return _attempt(problem, method, remember)
     except NoPlanError as failure:
@@ -40,13 +41,15 @@ def solve_or_none(problem: Problem, method: Method, remember: Remember) -> Resul
 
 def solve_on(problem: Problem, layout: Layout, method: Method, floor: float = 0.0) -> Result:
     """On these centers, with no search and no advice. Lambda is known to reach `floor`."""
-    inhabited = Inhabited.of(problem.within_detours())
-    part, there = inhabited.problem, inhabited.layout(layout)
+    reduced = Reduction.of(problem)
+    part, there = reduced.problem, reduced.layout(layout)
+    if _needs_whole_plan(problem):
+        floor = max(floor, there.radius)
+        guide = Result(part, there, there.nearest, floor, UNPROVEN)
+        return whole_plan.solve_on(reduced.whole_result(guide), method)
     if problem.goal.minimax:
-        result = by_radius.solve_on(part, there, _before_zoning(problem, method), floor)
-    else:
-        result = by_total.solve_on(part, there, _before_zoning(problem, method))
-    return _zoned(inhabited.with_empty_rows(result), method, centers_may_move=False)
+        return reduced.whole_result(by_radius.solve_on(part, there, method, floor))
+    return reduced.whole_result(by_total.solve_on(part, there, method))
 
 
 def without_fairness(result: Result, method: Method, solve_blind: Callable[[], Result]) -> Result:
@@ -58,7 +61,7 @@ def without_fairness(result: Result, method: Method, solve_blind: Callable[[], R
     if not problem.has_bounds:
         return result
     limits, goal, found = problem.limits, problem.goal, []
-    nearest_will_do = not (limits.on_sizes or goal.counts_changes or limits.neighbors is not None)
+    nearest_will_do = not (limits.on_sizes or goal.redraws or limits.on_whole_plan)
     centers_ignore_bounds = limits.max_distance is None and (
         method.init_is("blind") or (goal.minimax and not method.searches)
     )
@@ -75,27 +78,40 @@ def without_fairness(result: Result, method: Method, solve_blind: Callable[[], R
     return replace(best, problem=problem)  # so that its violations are of the real bounds
 
 
-def _attempt(
-    problem: Problem, method: Method, remember: Remember = lambda _, make: make()
-) -> Result:
+def _attempt(problem: Problem, method: Method, remember: Remember = forget) -> Result:
     check_rules(problem, method)
-    inhabited = Inhabited.of(problem.within_detours())
-    part, init = inhabited.problem, inhabited.init(method.init)
-    route = by_radius.solve if part.goal.minimax else by_total.solve
-    first = "refined" if method.searches else init
+    reduced = Reduction.of(problem)
+    part, on_part = reduced.problem, replace(method, init=reduced.init(method.init))
+    first = "refined" if method.searches else on_part.init
     start = remember(repr(first), lambda: make_start(part, first, method.seed))
-    result = route(part, replace(_before_zoning(problem, method), init=init), start)
-    may_move = problem.space.facilities is None and (method.init_is("refined") or method.searches)
-    return _zoned(inhabited.with_empty_rows(result), method, may_move)
-
-
-def _before_zoning(problem: Problem, method: Method) -> Method:
-    """Where zones must be in one piece, the plan without that rule is only a start and a bound."""
-    is_quick = problem.limits.neighbors is None or problem.n * problem.k <= QUICK_CELLS
-    return method if is_quick else method.sketched()
-
-
-def _zoned(result: Result, method: Method, centers_may_move: bool) -> Result:
-    if result.problem.limits.neighbors is None:
+    if _needs_whole_plan(problem):
+        guide = reduced.whole_result(_guide(part, on_part, start))
+        return whole_plan.solve(reduced, guide, method, remember)
+    result = reduced.whole_result(_solve_reduced(part, on_part, start))
+    if problem.limits.neighbors is None or method.is_quick:
         return result
-    return in_one_piece(result, method, centers_may_move)
+    return replace(result, labels=tidied(result.problem, result.layout, result.labels, method))
+
+
+def _needs_whole_plan(problem: Problem) -> bool:
+    return problem.limits.on_whole_plan or (problem.goal.redraws and not problem.splits_rows)
+
+
+def _solve_reduced(part: Problem, method: Method, start: Start) -> Result:
+    return (by_radius.solve if part.goal.minimax else by_total.solve)(part, method, start)
+
+
+def _guide(part: Problem, method: Method, start: Start) -> Result:
+    """Centers, lambda and lower bounds for a whole plan. Its labels need meet no rule."""
+    if not part.goal.redraws:
+        try:
+            return _solve_reduced(part, method.quick(), start)
+        except NoPlanError as failure:
+            if failure.proven:
+                raise
+    layout, lp_radius = start.layout, np.nan
+    if part.goal.minimax or not method.is_quick:
+        lp_radius = smallest_radius(GrowingLP(replace(part, goal=RADIUS), layout))
+    if lp_radius == np.inf:
+        raise NoPlanError(proven=True)
+    return Result(part, layout, layout.nearest, lp_radius, start.spread)

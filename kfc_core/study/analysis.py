@@ -7,7 +7,8 @@ from typing import Any, Protocol, TypeVar
 
 import shapely
 
-from kfc_core.model.goal import goal_named
+from kfc_core import progress
+from kfc_core.model.goals import goal_named
 from kfc_core.model.layout import check_can_hold
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
@@ -19,7 +20,8 @@ from kfc_core.preparing.prepare import prepare
 from kfc_core.reading.limits import STANDARD
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table, read_table
-from kfc_core.solve.pipeline import Remember, solve, without_fairness
+from kfc_core.solve.memory import Remember
+from kfc_core.solve.pipeline import solve, without_fairness
 from kfc_core.study.rules import problem_of
 from kfc_core.study.settings import Settings
 
@@ -78,7 +80,7 @@ class Study:
         key = self.key("dataset", settings.reading, choices)
         with kept_with_errors(table.notices):
             dataset = self.memo(key, lambda: prepare(table, choices, self._extras(choices)), _size)
-        if goal_named(settings.rules.goal).counts_changes:
+        if goal_named(settings.rules.goal).redraws:
             return self.memo((key, "rezoning"), dataset.for_rezoning, _size)
         return dataset
 
@@ -108,13 +110,16 @@ class Study:
 
     def _analyse(self, dataset: Dataset, settings: Settings) -> Analysis:
         with kept_with_errors(dataset.notices):
-            if not (dataset.sites or goal_named(settings.rules.goal).counts_changes):
+            if not (dataset.sites or goal_named(settings.rules.goal).redraws):
                 dataset.omissions.check_enough_rows(settings.rules.k)
             problem = problem_of(dataset, settings.rules)
             if self.people.limits == STANDARD:  # the dashboard's pages read every distance
                 check_can_hold(problem.n, problem.k)
         result = self.solve(problem, settings)
-        blind = without_fairness(result, settings.method, lambda: self._blind(problem, settings))
+        with progress.viewing(None):  # its drafts ignore the bounds
+            blind = without_fairness(
+                result, settings.method, lambda: self._blind(problem, settings)
+            )
         return Analysis(settings, dataset, replace(result, blind=blind))
 
     def solve(self, problem: Problem, settings: Settings) -> Result:
@@ -122,12 +127,13 @@ class Study:
         return solve(problem, settings.method, self.remember(settings))
 
     def remember(self, settings: Settings) -> Remember:
-        """Keeps starts, which serve every bound, assignment and rounding."""
+        """Keeps starts, which serve every bound, and the rounds of a search, so it can go on."""
         unbounded = settings.reading, settings.preparing, settings.rules.without_bounds()
+
         return lambda which, make: self.memo(
             self.key("start", *unbounded, settings.method.seed, which),
             make,
-            lambda start: 8 * len(start.layout.centers) * len(start.layout.space.points),
+            lambda kept: getattr(kept, "nbytes", 0),
         )
 
     def _blind(self, problem: Problem, settings: Settings) -> Result:

@@ -1,18 +1,19 @@
 """What the clusters must satisfy, in the user's terms, and the problem that this states."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
 
 from kfc_core.errors import check_type, check_whole
 from kfc_core.model.bounds import Bounds, check_delta, check_share, delta_bounds, make_bounds
-from kfc_core.model.goal import goal_named
+from kfc_core.model.goals import goal_named
 from kfc_core.model.groups import Groups, group_name
 from kfc_core.model.limits import Limits
 from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.problem import Problem
+from kfc_core.model.rules import CLOSED_SITES, KEPT_SITES
 from kfc_core.model.today import Today
 from kfc_core.notices import FixableError, Remedy, quoted
 from kfc_core.preparing.choices import check_names
@@ -52,25 +53,43 @@ class Rules:
     max_detour: float | None = None
     keep_sites: tuple[str, ...] = ()  # by name
     contiguous: bool = False  # zones in one piece
+    max_changes: float | None = None
+    max_size_change: float | None = None
+    max_border: float | None = None
+    close_sites: tuple[str, ...] = ()
+    focus: str | None = None  # a group's name; else the first
+    also_bounds: bool = False  # whether they apply under a goal that needs none
 
     def __post_init__(self) -> None:
         check_whole("k", self.k, 1, MAX_CLUSTERS)
         check_type("use_delta", self.use_delta, (bool,), "true or false")
-        check_type("contiguous", self.contiguous, (bool,), "true or false")
+        check_type("also_bounds", self.also_bounds, (bool,), "true or false")
+        check_type("focus", self.focus, (str, type(None)), "a group's name")
         check_delta(self.delta)
         check_share("alpha", self.alpha)
         check_share("beta", self.beta)
         goal_named(self.goal)
         check_names("keep_sites", self.keep_sites, "site names")
+        check_names("close_sites", self.close_sites, "site names")
         self.limits()
 
     def limits(self, **from_data: Any) -> Limits:
-        sizes = self.min_size, self.max_size, self.equal_sizes
-        return Limits(*sizes, self.max_distance, self.max_detour, **from_data)
+        own = {entry.name for entry in fields(self)} & {entry.name for entry in fields(Limits)}
+        return Limits(**{name: getattr(self, name) for name in own}, **from_data)
+
+    @property
+    def uses_bounds(self) -> bool:
+        return self.also_bounds or goal_named(self.goal).needs_bounds
 
     def without_bounds(self) -> Self:
         return replace(
-            self, use_delta=False, delta=DEFAULT_DELTA, alpha=1.0, beta=0.0, group_bounds=()
+            self,
+            use_delta=False,
+            delta=DEFAULT_DELTA,
+            alpha=1.0,
+            beta=0.0,
+            group_bounds=(),
+            also_bounds=False,
         )
 
     @property
@@ -85,6 +104,8 @@ class Rules:
 
     @property
     def bounds_text(self) -> str:
+        if not self.uses_bounds:
+            return "no share bounds"
         general = f"δ = {self.delta:g}"
         if not self.use_delta:
             general = f"α = {self.alpha:g}, β = {self.beta:g}"
@@ -93,23 +114,30 @@ class Rules:
 
 def problem_of(dataset: Dataset, rules: Rules) -> Problem:
     sites, groups = dataset.sites, dataset.groups
-    if rules.keep_sites and not sites:
-        raise FixableError(
-            f"{quoted(rules.keep_sites)} is to be kept (--keep-sites), but there are no sites. "
-            "Add the file of sites (--facilities).",
-            Remedy("Keep no site", {"keep_sites": ()}, ""),
-        )
-    goal, k, today = goal_named(rules.goal), rules.k, dataset.today
+    for rule, names in ((KEPT_SITES, rules.keep_sites), (CLOSED_SITES, rules.close_sites)):
+        if names and not sites:
+            raise FixableError(
+                f"{quoted(names)} is to be {rule.fate} ({rule.flag}), but there are no sites. "
+                "Add the file of sites (--facilities).",
+                rule.remedy(()),
+            )
+    goal, today = goal_named(rules.goal), dataset.today
+    # Known borders also break ties, so a plan that is redrawn has them wherever they are cheap.
+    on_shape = rules.contiguous or rules.max_border is not None
     limits = rules.limits(
         seats=sites.seats if sites else None,
         keep=sites.numbers_of(rules.keep_sites) if sites else (),
-        neighbors=dataset.neighbours if rules.contiguous else None,
+        closed=sites.numbers_of(rules.close_sites, CLOSED_SITES) if sites else (),
+        neighbors=dataset.neighbours if on_shape or (today and dataset.has_borders) else None,
     )
-    if goal.counts_changes and today and today.sites is not None:
+    if goal.redraws and today and today.sites is not None:
         today = Today.at_sites(today.sites[today.labels], limits.keep)
-    if goal.counts_changes:
-        k = today.zones if today else 1  # solving refuses a problem without a plan
-    return Problem(dataset.space, groups, bounds_of(groups, rules), k, goal, limits, today)
+    k, focus = (
+        1 if goal.redraws else rules.k,
+        0 if rules.focus is None else groups.number_of(rules.focus),
+    )
+    bounds = bounds_of(groups, rules)
+    return Problem(dataset.space, groups, bounds, k, goal, limits, today, focus).on_todays_sites()
 
 
 def general_bounds(groups: Groups, rules: Rules) -> Bounds:
@@ -120,7 +148,7 @@ def general_bounds(groups: Groups, rules: Rules) -> Bounds:
 
 
 def bounds_of(groups: Groups, rules: Rules) -> Bounds:
-    if not groups.are_protected:
+    if not (groups.are_protected and rules.uses_bounds):
         return Bounds.off(groups)
     general = general_bounds(groups, rules)
     alpha = dict(zip(groups.keys, general.alpha, strict=True))

@@ -4,8 +4,10 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from kfc_core.errors import check_choice
+from kfc_core.model.goals import goal_named
 from kfc_core.model.method import Method
 from kfc_core.model.options import INITS
+from kfc_core.model.rules import RULES, SHARES, Rule
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.guessing.suggest import suggest
 from kfc_core.reading.options import ReadOptions
@@ -41,6 +43,11 @@ class Settings:
             parts[part] = replace(getattr(self, part), **own)
         return replace(self, **parts)
 
+    def limits_in_force(self) -> dict[Rule, Any]:
+        """Each rule but the share bounds that is on, with its value."""
+        values = {rule: self.get(rule.name) for rule in RULES if rule is not SHARES}
+        return {rule: value for rule, value in values.items() if rule.is_on(value)}
+
     def quick(self) -> Self:
         """Without the options that take seconds, for charts that solve many times."""
         init, rounding = self.method.init, self.method.rounding
@@ -51,7 +58,11 @@ class Settings:
 
     def with_bound(self, parameter: str, value: float) -> Self:
         """With delta, alpha or beta changed, and that kind of bound in force."""
-        return self.changed(**{parameter: value}, use_delta=parameter == "delta")
+        return self.changed(
+            **{parameter: value},
+            use_delta=parameter == "delta",
+            also_bounds=not goal_named(self.rules.goal).needs_bounds,
+        )
 
 
 def suggest_settings(table: Table) -> Settings:

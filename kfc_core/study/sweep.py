@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from kfc_core import progress
 from kfc_core.errors import InputError
 from kfc_core.model.result import Result
 from kfc_core.notices import increase
-from kfc_core.solve.centers.start import Start
+from kfc_core.solve.memory import Remember
 from kfc_core.solve.no_plan import NoPlanError
-from kfc_core.solve.pipeline import Remember, solve_on, solve_or_none
+from kfc_core.solve.pipeline import solve_on, solve_or_none
 from kfc_core.study.analysis import Analysis, Study
 from kfc_core.study.rules import problem_of
 from kfc_core.study.settings import Settings
@@ -120,7 +120,7 @@ class Sweep:
     def _best(self, last: Result, settings: Settings) -> Result | None:
         """As the slider would solve it. In place of a search: the centers already found."""
         problem, method, result = last.problem, settings.method, self.analysis.result
-        method = method.sketched()
+        method = method.quick()
         found: list[Result | None] = []
         layouts = [result.layout]
         if not problem.goal.minimax:
@@ -141,7 +141,7 @@ class Sweep:
     def _remember(self) -> Remember:
         if self.study:
             return self.study.remember(self.analysis.settings)
-        starts: dict[Hashable, Start] = {}
+        starts: dict[Hashable, Any] = {}
         return lambda key, make: starts[key] if key in starts else starts.setdefault(key, make())
 
     def free_until(self, points: list[Point]) -> float | None:

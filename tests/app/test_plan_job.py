@@ -6,9 +6,9 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from kfc_core.audit.plan_curve import PlanCurve
 
 from kfc_app.examples import DATA, catalogue
-from kfc_core.audit.plan_curve import PlanCurve
 from kfc_core.reading.reader import File
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study.analysis import Study

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from kfc_core.audit.plan_curve import PlanCurve
 
 from kfc_app.cli.summary import summary
 from kfc_app.figures.plan_curve import plan_curve_chart
@@ -13,7 +14,6 @@ from kfc_app.figures.plan_maps import plan_maps
 from kfc_app.headline import headlines
 from kfc_core.audit.burden import explain_person
 from kfc_core.audit.plan_cautions import plan_cautions
-from kfc_core.audit.plan_curve import PlanCurve
 from kfc_core.errors import InputError
 from kfc_core.notices import FixableError, percent
 from kfc_core.reading.reader import File

@@ -63,8 +63,8 @@ def today(table: Table, blank: str) -> None:
 
 
 def one_piece(dataset: Dataset | None) -> None:
-    is_flat = dataset and (dataset.geometries is not None or len(dataset.features) == 2)
-    if session().settings.rules.contiguous or (dataset and is_flat and dataset.groups.are_areas):
+    is_mapped = dataset and dataset.can_find_neighbours and dataset.groups.are_areas
+    if session().settings.rules.contiguous or is_mapped:
         about = (
             "Each zone's areas must touch along an edge. A zone that is in several pieces today "
             "gains no more. Without shapes, neighbours are estimated from the points."

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import columns, plan, rules, sites
+from kfc_app.dashboard.controls import columns, fairness, plan, rules, sites
 from kfc_app.dashboard.shell.state import FIRST_JOB, Session, session
 from kfc_app.dashboard.shell.widgets import mirror
 from kfc_core.preparing.dataset import Dataset
@@ -24,6 +24,7 @@ class Job:
     applies: Callable[[Session], bool] = lambda _: True
     enter: Callable[[Session], None] = lambda _: None  # also after each upload
     leave: Mapping[str, Any] = field(default_factory=dict)  # turns its own settings off
+    question: Callable[[Dataset | None], None] = fairness.render  # its first control
 
 
 # The last one that applies is the current one.
@@ -42,17 +43,18 @@ JOBS = {
         files=sites.files,
         applies=sites.are_being_chosen,
         enter=sites.enter,
-        leave={"capacity": None, "keep_sites": ()},
+        leave={"capacity": None, "keep_sites": (), "close_sites": ()},
     ),
     "plan": Job(
         "Improve today's plan",
-        "make the zones in force fairer, and move as few people as possible.",
+        "make the zones in force less segregated, within a budget of moves.",
         plan.render,
         plan.render_columns,
         plan.files,
         plan.is_being_improved,
         plan.enter,
         plan.LEAVE,
+        plan.question,
     ),
 }
 

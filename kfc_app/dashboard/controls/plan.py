@@ -4,16 +4,27 @@ from contextlib import suppress
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import areas, areas_files, columns, rules, sites
+from kfc_app.dashboard.controls import areas, areas_files, columns, fairness, rules, sites, today
 from kfc_app.dashboard.shell.state import Session, session
-from kfc_app.dashboard.shell.widgets import setting, several
+from kfc_app.dashboard.shell.widgets import mirror, setting, several
 from kfc_core.errors import KFCError
-from kfc_core.model.goal import CHANGES, GOALS, RADIUS
+from kfc_core.model.goals import CHANGES, GOALS, RADIUS, SEGREGATION
+from kfc_core.model.options import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.reader import Table
 
 EXAMPLE = "district"
-LEAVE = {"goal": RADIUS.name, "max_detour": None, "capacity": None, "keep_sites": ()}
+# What school boards commonly ask for. The job opens on each, once the data allows it.
+BUDGET = {"goal": SEGREGATION.name, "max_changes": 0.05}
+NEAR_TODAY = {"max_size_change": USUAL_SIZE_CHANGE, "max_detour": 1.5}
+SHAPE = {"contiguous": True, "max_border": USUAL_BORDER}
+LEAVE = dict.fromkeys([*NEAR_TODAY, "max_changes", "max_border", "capacity", "focus"]) | {
+    "goal": RADIUS.name,
+    "contiguous": False,
+    "keep_sites": (),
+    "close_sites": (),
+}
+AIMS = {SEGREGATION.name: "Least segregation", CHANGES.name: "Fewest moves"}
 SITES = (
     "A table with a row for each site: its name as in today's plan, its latitude and longitude, "
     "and its seats. Without it, trips are measured to the middle of each zone."
@@ -21,14 +32,17 @@ SITES = (
 
 
 def is_being_improved(state: Session) -> bool:
-    return GOALS[state.settings.rules.goal].counts_changes
+    return GOALS[state.settings.rules.goal].redraws
 
 
 def enter(state: Session) -> None:
     if state.example and not state.settings.preparing.current:
         state.source = EXAMPLE
     is_new = not is_being_improved(state)
-    state.update(goal=CHANGES.name, use_sites=state.study.sites is not None)
+    if is_new:
+        state.update(goal=CHANGES.name)
+        state.work.defaulted = set()
+    state.update(use_sites=state.study.sites is not None)
     areas_files.use_files(state, is_a_plan=True)
     if is_new:
         areas_files.guess_seats(state)
@@ -48,6 +62,57 @@ def files() -> None:
     areas_files.travel_and_shapes(enter, is_open=bool(first and not first.features))
 
 
+def question(dataset: Dataset | None) -> None:
+    state = session()
+    _apply_defaults(state, dataset)
+    chosen, groups = state.settings.rules, dataset.groups if dataset else None
+
+    def aim_at(goal: str) -> None:
+        state.update(**BUDGET if goal == SEGREGATION.name else {"goal": goal, "max_changes": None})
+
+    about = "\n\n".join(f"**{title}**: {GOALS[name].title}." for name, title in AIMS.items())
+    mirror(
+        st.segmented_control,
+        "Goal",
+        "plan_goal",
+        chosen.goal,
+        aim_at,
+        options=list(AIMS),
+        format_func=AIMS.get,
+        required=True,
+        width="stretch",
+        help=about,
+    )
+    with st.container():
+        if chosen.goal == SEGREGATION.name or chosen.max_changes is not None:
+            today.budget()
+        if groups and (len(groups.keys) > 2 or chosen.focus):  # two groups have the same index
+            names = list(dict.fromkeys([*groups.names, *filter(None, [chosen.focus])]))
+            mirror(
+                st.selectbox,
+                "Whose segregation counts?",
+                "focus",
+                chosen.focus or names[0],
+                lambda name: state.update(focus=name),
+                options=names,
+            )
+        if chosen.goal == SEGREGATION.name:
+            setting(st.toggle, "Also bound each site's shares", "also_bounds")
+    if chosen.uses_bounds:
+        fairness.render(dataset)
+
+
+def _apply_defaults(state: Session, dataset: Dataset | None) -> None:
+    if (applied := state.work.defaulted) is None or not (dataset and dataset.today):
+        return
+    is_mapped = dataset.groups.are_areas and dataset.can_find_neighbours
+    defaults = (
+        NEAR_TODAY | (BUDGET if dataset.groups.are_protected else {}) | (SHAPE if is_mapped else {})
+    )
+    state.update(**{name: value for name, value in defaults.items() if name not in applied})
+    applied.update(defaults)
+
+
 def render(dataset: Dataset | None) -> None:
     state = session()
     with st.container(), suppress(KFCError):  # the page reports it
@@ -65,10 +130,17 @@ def render(dataset: Dataset | None) -> None:
         help="At 1.5, nobody's trip grows by more than half.",
     )
     with st.container():
+        today.size_and_border(dataset)
+    with st.container():
         names = dataset.sites.names if dataset and dataset.sites and dataset.today else []
         if dataset and (new := [name for name in names if name not in dataset.zone_names]):
             about = "Nobody goes to these today. They may take people if you choose them."
             several("New sites to open", "keep_sites", new, about, placeholder="None")
+        if dataset and names:
+            about = "Their people must go elsewhere, and count as moved."
+            several(
+                "Sites to close", "close_sites", list(dataset.zone_names), about, placeholder="None"
+            )
         areas_files.travel_switch()
     rules.limits(dataset)
 

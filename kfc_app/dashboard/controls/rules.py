@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import areas
+from kfc_app.dashboard.controls import areas, today
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import choice, setting
-from kfc_core.model.goal import GOALS
+from kfc_core.model.goals import GOALS
 from kfc_core.model.limits import MAX_PEOPLE
 from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.notices import figure
@@ -47,7 +47,7 @@ def clusters(label: str, most: int = USUAL_CLUSTERS) -> None:
 
 def goal() -> None:
     now = session().settings.rules.goal
-    goals = [one for one in GOALS.values() if not one.counts_changes or one.name == now]
+    goals = [one for one in GOALS.values() if not one.redraws or one.name == now]
     about = "\n\n".join(f"**{one.title}**: {one.meaning}" for one in goals)
     choice("Goal", "goal", {one.name: one.title for one in goals}, help=about)
 
@@ -68,30 +68,24 @@ def limits(dataset: Dataset | None) -> None:
             with cell:
                 _optional(label, name, min_value=least, max_value=MAX_PEOPLE, step=1)
         if dataset:
-            is_fixed = GOALS[rules.goal].counts_changes and dataset.zone_names
+            is_fixed = GOALS[rules.goal].redraws and dataset.zone_names
             k = len(dataset.zone_names) if is_fixed else rules.k
             st.caption(f"The average cluster holds {figure(dataset.groups.population / k)}.")
         _optional(
             plain(f"Longest trip ({unit})"), "max_distance", min_value=0.0, step=0.1, format="%g"
         )
+        if not GOALS[rules.goal].redraws and (
+            (dataset and dataset.today) or rules.limits().against_today
+        ):
+            today.budget()
+            today.size_and_border(dataset)
     with st.container():
         if said := limits_text(session().settings):
             st.caption(f"In force: {said}.")
 
 
 def limits_text(settings: Settings) -> str:
-    rules = settings.rules
-    said = {
-        "equal sizes": rules.equal_sizes,
-        f"at least {rules.min_size or 0:,} people": rules.min_size,
-        f"at most {rules.max_size or 0:,} people": rules.max_size,
-        f"trips up to {rules.max_distance or 0:g}": rules.max_distance is not None,
-        f"detours up to {rules.max_detour or 0:g}": rules.max_detour is not None,
-        "zones in one piece": rules.contiguous,
-        "seats": settings.preparing.capacity,
-        f"{len(rules.keep_sites)} kept": rules.keep_sites,
-    }
-    return ", ".join(text for text, in_force in said.items() if in_force)
+    return ", ".join(rule.brief(value) for rule, value in settings.limits_in_force().items())
 
 
 def _optional(label: str, name: str, **options: object) -> None:

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import advanced, fairness, jobs
+from kfc_app.dashboard.controls import advanced, jobs
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import UPLOAD, session
 from kfc_app.dashboard.shell.uploads import uploader
@@ -31,7 +31,7 @@ def render() -> None:
             job.files()
         first, bounds, rules, last = (st.container() for _ in range(4))
         with bounds:
-            fairness.render(dataset)
+            job.question(dataset)
         with rules:
             job.rules(dataset)
         with last if state.example else first:  # an example's columns are right already

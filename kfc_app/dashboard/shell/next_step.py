@@ -31,7 +31,7 @@ def what_a_plan_needs(state: Session) -> str:
 
 
 def budget_link() -> None:
-    label = "Can only so many move? Set a budget"
+    label = "See what other budgets of moves give"
     st.page_link("pages/tradeoffs.py", label=f":blue[{label}]", icon=":material/arrow_forward:")
 
 

@@ -12,6 +12,7 @@ from kfc_app.cache import Cache
 from kfc_app.dashboard.links import from_query, to_query
 from kfc_app.examples import Example, catalogue
 from kfc_core.errors import KFCError
+from kfc_core.model.options import SEARCH_ROUNDS
 from kfc_core.preparing.choices import Preparation
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File
@@ -41,6 +42,8 @@ class Work:
     shapes: File | None = None
     job: str = FIRST_JOB
     guessed: Preparation | None = None  # columns that nobody chose or confirmed
+    # The job's defaults that were applied. None for settings from a link or file, which get none.
+    defaulted: set[str] | None = field(default_factory=set)
 
 
 @dataclass
@@ -48,7 +51,7 @@ class Session:
     source: str
     works: dict[str, Work]
     upload: File | None = None
-    cache: Cache = field(default_factory=lambda: Cache(max_bytes=1500 * 2**20, max_entries=60))
+    cache: Cache = field(default_factory=lambda: Cache(max_bytes=1500 * 2**20, max_entries=200))
     message: str = ""  # an error from a callback, shown once
     news: str = ""  # the same, for what is no error
     waiting: Saved | None = None  # settings that were loaded before their data
@@ -93,7 +96,11 @@ class Session:
 
     def update(self, **changes: Any) -> None:
         try:
-            settings = self.settings.changed(**changes)
+            # Stopping a search or going on is about the plan on screen, and no other.
+            is_same = self.settings.changed(**changes) == self.settings
+            settings = self.settings.changed(
+                **({} if is_same else {"search_rounds": SEARCH_ROUNDS}) | changes
+            )
         except KFCError as error:
             self.message = str(error)
             return
@@ -129,7 +136,7 @@ class Session:
             )
             return
         self.work.settings, self.work.guessed, self.waiting = saved.settings, None, None
-        self.news = "The loaded settings are in use."
+        self.work.defaulted, self.news = None, "The loaded settings are in use."
         for name, settings in saved.scenarios.items():
             while self.work.scenarios.get(name, settings) != settings:
                 name += " (loaded)"
@@ -161,7 +168,7 @@ def session() -> Session:
     if "session" not in st.session_state:
         try:
             source, settings = from_query(st.query_params.to_dict())
-            work = Work(settings, job=st.query_params.get("job", FIRST_JOB))
+            work = Work(settings, job=st.query_params.get("job", FIRST_JOB), defaulted=None)
             news = LOST if OWN_FILE in st.query_params else ""
             st.session_state.session = Session(source, {source: work}, news=news)
         except KFCError as error:

@@ -9,6 +9,7 @@ from typing import TypeVar
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
+from kfc_app.dashboard.shell.drafts import showing_drafts
 from kfc_app.dashboard.shell.guesses import show_guesses
 from kfc_app.dashboard.shell.next_step import budget_link, what_a_plan_needs, with_unit
 from kfc_app.dashboard.shell.state import session
@@ -53,6 +54,10 @@ def working() -> Iterator[None]:
 def current_analysis() -> Analysis:
     with st.container():
         show_guesses()
+    return solved_analysis()
+
+
+def solved_analysis() -> Analysis:
     study, settings = session().study, session().settings
 
     def refusal() -> InputError | None:
@@ -63,7 +68,7 @@ def current_analysis() -> Analysis:
         return None
 
     # Finding the rule in the way takes many solves, too many to repeat on every page.
-    with working():
+    with working(), showing_drafts():
         if refused := study.memo(study.key("refusal", settings), refusal, lambda _: 10_000):
             raise copy(refused)
         return study.analyse(settings)
@@ -113,7 +118,9 @@ def reporting_errors() -> Iterator[None]:
         with st.container(horizontal=True):
             for position, remedy in enumerate(filter(None, remedies)):
                 remedy_button(with_unit(remedy, state), f"error_{position}")
-        if state.work.job == "plan" and any("delta" in one.changes for one in remedies if one):
+        if state.work.job == "plan" and any(
+            one and one.changes.keys() & {"delta", "max_changes"} for one in remedies
+        ):
             budget_link()
         show_notices(error.notices, "before_error")
     except MemoryError:

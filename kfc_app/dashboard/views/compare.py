@@ -24,7 +24,7 @@ from kfc_app.figures.bars import comparison_chart
 from kfc_app.figures.flows import scenario_flow
 from kfc_core.audit.verdict import headline, price_sentence
 from kfc_core.errors import KFCError
-from kfc_core.model.goal import GOALS, RADIUS
+from kfc_core.model.goals import GOALS, RADIUS
 from kfc_core.model.result import Result
 from kfc_core.study.analysis import Analysis
 
@@ -71,8 +71,8 @@ def _goals() -> None:
     state = session()
     dataset, now = state.study.dataset(state.settings), state.settings.rules.goal
     unit, k = dataset.unit, state.settings.rules.k
-    k = len(dataset.zone_names) if GOALS[now].counts_changes and dataset.today else k
-    goals = [goal for goal in GOALS.values() if not goal.counts_changes or dataset.today]
+    k = len(dataset.zone_names) if GOALS[now].redraws and dataset.today else k
+    goals = [goal for goal in GOALS.values() if not goal.redraws or dataset.today]
     st.markdown("The same people, bounds and limits, solved for each goal.")
     results = {}
     for goal in goals:
@@ -110,7 +110,7 @@ def _goals() -> None:
 
 def _default_name() -> str:
     settings = session().settings
-    if GOALS[settings.rules.goal].counts_changes:
+    if GOALS[settings.rules.goal].redraws:
         return ", ".join(filter(None, [settings.rules.bounds_text, limits_text(settings)]))
     goal = "" if settings.rules.goal == RADIUS.name else f", {settings.rules.goal}"
     return f"k = {settings.rules.k}, {settings.rules.bounds_text}{goal}"

@@ -17,10 +17,13 @@ from kfc_app.headline import UNIT_MEANINGS, change, headlines
 from kfc_core.audit import verdict
 from kfc_core.audit.before import WITHOUT_FAIRNESS
 from kfc_core.audit.cautions import all_notices
+from kfc_core.audit.plan_cautions import upheavals
 from kfc_core.audit.profiles import for_scale
 from kfc_core.errors import InputError
-from kfc_core.model.goal import MEAN, RADIUS
-from kfc_core.notices import figure, listing
+from kfc_core.model.goals import MEAN, RADIUS
+from kfc_core.model.goals.trips import SOLVER_GAP
+from kfc_core.model.options import MAX_SEARCH_ROUNDS, SEARCH_ROUNDS
+from kfc_core.notices import counted, figure, listing
 from kfc_core.study.analysis import Analysis
 
 WHAT_THIS_IS = (
@@ -31,6 +34,7 @@ ALIKE = (
     "These clusters are not evenly matched: people who are alike in the features end up together. "
     "To spread a score or skill evenly, make it a protected attribute instead."
 )
+WORTH_SEARCHING = 0.005  # a gap to the bound
 BLIND_MEANING = "“Without fairness” is the same settings, solved with the bounds turned off."
 CHECK_FILE = "Check on the Data page that your file was read right, then move the fairness slider."
 NEXT_STEP = "See who pays on the Clusters page, and what other settings cost on Trade-offs."
@@ -40,7 +44,7 @@ def render() -> None:
     example = session().example
     question, about = "Are the clusters fair, and what did that cost?", WHAT_THIS_IS
     if session().work.job == "plan":
-        question, about = plan.QUESTION, plan.WHAT_THIS_IS
+        question, about = plan.QUESTION, plan.WHAT_THIS_IS[session().settings.rules.goal]
     heading(question, about + (f" Here: {example.about}" if example else ""))
     analysis = current_analysis()
     left, right = st.columns(2, border=True)
@@ -54,6 +58,8 @@ def render() -> None:
     with right:
         _headlines(analysis)
     with st.container():
+        if session().work.job == "plan":
+            st.caption(plan.VOTES)
         plan.the_law(analysis)
         left_out = analysis.dataset.omissions.notices()
         show_notices(sorted(all_notices(analysis), key=lambda one: one not in left_out))
@@ -62,8 +68,10 @@ def render() -> None:
     if analysis.dataset.sites and session().work.job == "sites":  # they are the answer
         _sites(analysis)
     _map(analysis)
+    plan.shapes(analysis)
     if analysis.dataset.today:
         plan.summary(analysis)
+        plan.drivers(analysis)
     if analysis.dataset.sites and session().work.job == FIRST_JOB:
         _sites(analysis)
     with st.container(border=True):
@@ -82,7 +90,7 @@ def _verdict(analysis: Analysis) -> None:
     icon = ":orange[:material/warning:]"
     if not result.problem.groups.are_protected:
         icon = ":blue[:material/info:]"
-    elif verdict.is_reassuring(result):
+    elif verdict.is_reassuring(result) and not upheavals(analysis):
         icon = ":green[:material/check_circle:]"
     st.subheader(f"{icon} {verdict.headline(result)}", anchor=False)
     # An example's sites are listed under its map, which keeps the first screen short.
@@ -117,9 +125,7 @@ def _headlines(analysis: Analysis) -> None:
 def _certificate(analysis: Analysis) -> None:
     dataset, result = analysis.dataset, analysis.result
     goal, bound = result.problem.goal, result.objective_lower_bound
-    title = f"Could the {goal.measure.lower()} be smaller?"
-    title = "Could fewer people change site?" if goal.counts_changes else title
-    st.subheader(title, anchor=False, help=plain(verdict.proof_sentence(result)))
+    st.subheader(goal.doubt, anchor=False, help=plain(verdict.proof_sentence(result)))
     sentences = (
         verdict.certificate_sentence(result, dataset.unit),
         verdict.radius_sentence(dataset, result),
@@ -128,10 +134,27 @@ def _certificate(analysis: Analysis) -> None:
     reached = result.lp_radius if goal.minimax else result.objective
     if analysis.settings.method.searches:
         _what_it_changed(analysis, "The search", init=session().first_settings.method.init)
-    elif not goal.counts_changes and reached > (bound or 0) * (1 + verdict.SOLVER_GAP):
+    elif not goal.redraws and reached > (bound or 0) * (1 + SOLVER_GAP):
         st.button(
             "Search for better centers", on_click=session().update, kwargs={"init": "searched"}
         )
+    if result.problem.limits.on_shape or (goal.redraws and not result.problem.splits_rows):
+        _search_on(analysis)
+
+
+def _search_on(analysis: Analysis) -> None:
+    result, rounds = analysis.result, analysis.settings.method.search_rounds
+    bound = result.bound_here
+    if (
+        bound is None
+        or result.objective <= bound * (1 + WORTH_SEARCHING)
+        or rounds >= MAX_SEARCH_ROUNDS
+    ):
+        return
+    more = min((rounds // SEARCH_ROUNDS + 1) * SEARCH_ROUNDS, MAX_SEARCH_ROUNDS)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"This is the best plan after {counted(rounds, 'round')} of the search.")
+        st.button("Go on searching", on_click=session().update, kwargs={"search_rounds": more})
 
 
 def _what_it_changed(analysis: Analysis, step: str, **undo: str) -> None:
@@ -144,7 +167,7 @@ def _what_it_changed(analysis: Analysis, step: str, **undo: str) -> None:
     result, changes = analysis.result, []
     own = result.problem.goal
     for goal in (own, RADIUS if own is MEAN else MEAN):
-        then, now = (goal.value(r.distances, r.people, r.switched) for r in (without, result))
+        then, now = (goal.value(r) for r in (without, result))
         changes.append(
             f"the {goal.measure.lower()} from {figure(then)} to {figure(now)} ({change(now, then)})"
         )

@@ -7,16 +7,25 @@ import streamlit as st
 
 from kfc_app.dashboard.controls import jobs
 from kfc_app.dashboard.shell.display import plain, show_chart, show_table
+from kfc_app.dashboard.shell.work import remembered
 from kfc_app.figures.plan_changes import changes_chart, segregation_chart
+from kfc_core.audit import segregation
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.changes import changed_rows
+from kfc_core.audit.shapes import shape_sentences
 from kfc_core.notices import counted
 from kfc_core.saving.export import defused
 from kfc_core.study.analysis import Analysis
 
 QUESTION = "How much fairer can today's plan be, and who would change site?"
-WHAT_THIS_IS = (
-    "This job moves as few people as it can, so that every site holds a fair share of each group."
+WHAT_THIS_IS = {
+    "changes": "This job moves as few people as it can, so that every site holds a fair share "
+    "of each group.",
+    "segregation": "This job spends a budget of moves where it lowers segregation most.",
+}
+VOTES = (
+    "Mixing every zone is for schools and services; in electoral districts it can dilute a "
+    "minority's vote, and the law may forbid it."
 )
 THE_LAW = (
     "This plan assigns individuals by a protected attribute, which the law restricts in many "
@@ -41,8 +50,10 @@ def summary(analysis: Analysis) -> None:
     result, groups = analysis.result, analysis.dataset.groups
     if result.switched is None or not result.switched.any():
         return
+    trips = plain(segregation.longer_trips_sentence(result, analysis.dataset.unit))
     if not groups.are_protected:
         show_chart(changes_chart(analysis), "changes")
+        st.markdown(trips)
         return
     left, right = st.columns(2)
     with left:
@@ -50,9 +61,33 @@ def summary(analysis: Analysis) -> None:
     with right:
         show_chart(segregation_chart(result), "segregation")
     st.markdown(
-        f"{plain(burden_sentence(result, analysis.dataset.unit))} **Clusters** lists every "
+        f"{trips} {plain(burden_sentence(result, analysis.dataset.unit))} **Clusters** lists every "
         "change, and what each group pays."
     )
+
+
+def shapes(analysis: Analysis) -> None:
+    if analysis.result.border is not None:
+        said = remembered(("shapes", analysis.settings), lambda: shape_sentences(analysis))
+        st.markdown(plain(" ".join(said)))
+
+
+def drivers(analysis: Analysis) -> None:
+    dataset, result = analysis.dataset, analysis.result
+    if not (result.problem.goal.redraws and dataset.groups.are_protected):
+        return
+    with st.container(border=True):
+        st.subheader("Which zones drive the segregation?", anchor=False)
+        st.markdown(plain(segregation.drivers_sentence(dataset, result)))
+        zones = st.expander(
+            "Every zone, today and in this plan",
+            key="zones_open",
+            on_change="rerun",
+            type="compact",
+        )
+        if zones.open:
+            with zones:
+                show_table(segregation.zone_table(dataset, result))
 
 
 def who_changes(analysis: Analysis) -> None:

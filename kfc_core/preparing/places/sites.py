@@ -8,6 +8,7 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.rules.sites import KEPT_SITES, SiteList
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import without_failed_geocodes
@@ -28,7 +29,7 @@ class Sites:
     rows: Ints | None = None  # of the table
     ids: list[str] | None = None  # in the travel table, where those are not the names
 
-    def numbers_of(self, wanted: tuple[str, ...]) -> tuple[int, ...]:
+    def numbers_of(self, wanted: tuple[str, ...], rule: SiteList = KEPT_SITES) -> tuple[int, ...]:
         """Sites by their names or ids. Case counts only where it tells two sites apart."""
         known = [*enumerate(self.ids or ()), *enumerate(self.names)]
         loose = {name.strip().casefold(): site for site, name in known}
@@ -37,9 +38,9 @@ class Sites:
         if unknown := [name for name, site in found.items() if site is None]:
             rest = tuple(name for name in wanted if name not in unknown)
             raise FixableError(
-                f"{quoted(unknown)} is to be kept (--keep-sites), but is not a site. The sites "
-                f"are {quoted(self.names, 8)}.",
-                Remedy("Drop it from the sites to keep", {"keep_sites": rest}, ""),
+                f"{quoted(unknown)} is to be {rule.fate} ({rule.flag}), but is not a site. "
+                f"The sites are {quoted(self.names, 8)}.",
+                Remedy(f"Drop it from {rule.title}", {rule.name: rest}, ""),
             )
         return tuple(dict.fromkeys(site for site in found.values() if site is not None))
 

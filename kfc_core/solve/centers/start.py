@@ -7,7 +7,7 @@ import numpy as np
 
 from kfc_core.errors import InputError, check_choice
 from kfc_core.model.arrays import Ints
-from kfc_core.model.goal import MEAN, SQUARED
+from kfc_core.model.goals import MEAN, SQUARED
 from kfc_core.model.layout import Layout
 from kfc_core.model.options import INITS
 from kfc_core.model.problem import Problem
@@ -41,6 +41,10 @@ class Start:
     far_apart: Ints  # far-apart people
     least_total: float | None = None  # likewise, for a goal that adds trips up
 
+    @property
+    def nbytes(self) -> int:
+        return 8 * len(self.layout.centers) * len(self.layout.space.points)
+
 
 def make_start(problem: Problem, init: Any, seed: int) -> Start:
     """`init` is a name or the centers' rows. A search starts from the refined centers."""
@@ -48,9 +52,9 @@ def make_start(problem: Problem, init: Any, seed: int) -> Start:
     greedy = greedy_centers(space, problem.k, first_client(space, seed), keep)
     if not isinstance(init, str):
         layout = Layout(space, _given_centers(problem, init))
-    elif problem.goal.counts_changes:
+    elif problem.goal.redraws:
         assert problem.today is not None
-        layout = problem.today.layout(space, problem.groups.people)
+        layout = Layout(space, problem.today.open_sites(problem.limits.closed))
     else:
         check_choice("init", init, INITS)
         refuse_repeated_centers(greedy)
@@ -62,7 +66,7 @@ def make_start(problem: Problem, init: Any, seed: int) -> Start:
         start = Start(Layout.at(space, layout.positions), UNPROVEN, greedy.clients)
     else:
         start = Start(layout, spread_bound(greedy), greedy.clients)
-    if isinstance(init, str) and init == "blind" and not problem.goal.counts_changes:
+    if isinstance(init, str) and init == "blind" and not problem.goal.redraws:
         return _searched(problem.without_bounds(), start, greedy.layout, seed)
     return start
 

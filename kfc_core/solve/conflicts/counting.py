@@ -9,19 +9,21 @@ from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.method import Method
 from kfc_core.model.options import MAX_HELD_DISTANCES, MAX_HELD_ROWS, MAX_ZONED_ROWS
 from kfc_core.model.problem import Problem
+from kfc_core.model.rules import EQUAL_SIZES, LARGEST_SIZE, ONE_PIECE, SEATS, SMALLEST_SIZE
 from kfc_core.notices import FixableError, Remedy, counted, listing, people_text
 from kfc_core.solve.no_plan import NoPlanError
 
 
 def check_rules(problem: Problem, method: Method) -> None:
-    _check_today(problem)
-    _check_kept(problem)
+    problem.goal.check(problem)
+    for rule in problem.rules:
+        rule.check(problem)
     _check_length(problem, method)
-    if problem.limits.neighbors is not None and problem.n > MAX_ZONED_ROWS:
+    if problem.limits.contiguous and problem.n > MAX_ZONED_ROWS:
         raise FixableError(
             f"Zones in one piece (neighbors, --contiguous) are drawn for up to {MAX_ZONED_ROWS:,} "
             f"rows, but there are {problem.n:,}. Add the rows up into larger areas.",
-            Remedy("Allow split zones", {"contiguous": False}, ""),
+            ONE_PIECE.remedy(False),
         )
     if not problem.space.is_metric:
         _check_everyone_has_a_way(problem)
@@ -37,11 +39,6 @@ def check_rules(problem: Problem, method: Method) -> None:
         _check_seats(problem)
     if method.rounding == "exact" and not problem.groups.are_areas:
         _check_enough_of_each(problem)
-
-
-def size_remedy(name: str, value: int) -> Remedy:
-    label = {"min_size": "Lower the smallest size to", "max_size": "Raise the largest size to"}
-    return Remedy(f"{label[name]} {value:,}", {name: value}, f"--{name.replace('_', '-')} {value}")
 
 
 def _check_length(problem: Problem, method: Method) -> None:
@@ -62,34 +59,11 @@ def _check_length(problem: Problem, method: Method) -> None:
         )
 
 
-def _check_today(problem: Problem) -> None:
-    if problem.goal.counts_changes and (problem.today is None or problem.today.sites is None):
-        raise InputError(
-            "The goal is the fewest changes, but there is no plan to change. Give each row's "
-            "site today (current, --current)."
-        )
-
-
-def _check_kept(problem: Problem) -> None:
-    keep, available = problem.limits.keep, len(problem.space.candidates)
-    if keep and problem.centers_are_means:
-        raise InputError("keep names centers, but these centers are means. Give facilities too.")
-    valid = all(isinstance(site, int | np.integer) and 0 <= site < available for site in keep)
-    if not valid or len(set(keep)) < len(keep):
-        raise InputError(
-            f"keep is {list(keep)}, but must be different row indices from 0 to {available - 1}."
-        )
-    if len(keep) > problem.k:
-        raise FixableError(
-            f"{len(keep)} sites must be kept (keep, --keep-sites), but k is only {problem.k}. "
-            f"Raise k to {len(keep)} or more, or keep fewer.",
-            Remedy(f"Open {len(keep)} sites", {"k": len(keep)}, f"-k {len(keep)}"),
-        )
-
-
 def _check_everyone_has_a_way(problem: Problem) -> None:
     space = problem.space
-    nearest = space.between(space.sites, space.people).min(axis=0)
+    nearest = space.between(
+        np.delete(space.sites, problem.limits.closed, axis=0), space.people
+    ).min(axis=0)
     if len(stranded := np.flatnonzero(np.isinf(nearest) & (problem.groups.people > 0))):
         raise InputError(
             f"No site can be reached from {counted(len(stranded), 'row')} (index "
@@ -100,13 +74,13 @@ def _check_everyone_has_a_way(problem: Problem) -> None:
 def _check_sizes(problem: Problem) -> None:
     limits, k, people = problem.limits, problem.k, problem.groups.population
     shared = f"{people_text(people)} in {counted(k, 'cluster')}"
-    or_k = "" if problem.goal.counts_changes else ", or {} k"  # else today's sites set it
+    or_k = "" if problem.goal.redraws else ", or {} k"  # else today's sites set it
     most, least = math.floor(people / k + 1e-9), math.ceil(people / k - 1e-9)
     if limits.min_size and limits.min_size > most:
         raise FixableError(
             f"The smallest size (min_size, --min-size) is {limits.min_size:,}, but {shared} "
             f"allow at most {most:,}. Lower it to {most:,}{or_k.format('lower')}.",
-            size_remedy("min_size", most),
+            SMALLEST_SIZE.remedy(most),
         )
     if problem.groups.are_areas:
         least = max(least, math.ceil(problem.groups.people.max() - 1e-9))
@@ -115,7 +89,7 @@ def _check_sizes(problem: Problem) -> None:
         raise FixableError(
             f"The largest size (max_size, --max-size) is {limits.max_size:,}, but {shared}{whole} "
             f"need at least {least:,}. Raise it to {least:,}{or_k.format('raise')}.",
-            size_remedy("max_size", least),
+            LARGEST_SIZE.remedy(least),
         )
 
 
@@ -130,12 +104,13 @@ def _check_seats(problem: Problem) -> None:
             f"capacity has {limits.seats.size} values, but needs facilities, and one value for "
             f"each of them ({0 if problem.space.facilities is None else sites})."
         )
-    is_fixed = problem.goal.counts_changes and problem.today is not None
+    is_fixed = problem.goal.redraws and problem.today is not None
     keep = np.array(
-        problem.today.sites if is_fixed and problem.today else limits.keep, dtype=np.intp
+        problem.today.open_sites(limits.closed) if is_fixed and problem.today else limits.keep,
+        dtype=np.intp,
     )
     by_seats = np.argsort(-limits.seats, kind="stable")
-    order = np.append(keep, by_seats[~np.isin(by_seats, keep)])
+    order = np.append(keep, by_seats[~np.isin(by_seats, [*keep, *limits.closed])])
     low, high = problem.size_limits(order)
     if (high[:k] < low[:k]).any():
         seats = math.floor(high[:k].min())
@@ -147,13 +122,15 @@ def _check_seats(problem: Problem) -> None:
         raise FixableError(
             f"{rule} {people_text(low[0])} at each site, but every choice of {k} has one with at "
             f"most {seats:,} seats (capacity, --capacity). Ask for {seats:,}, or add seats.",
-            Remedy("Let sizes differ", {"equal_sizes": False}, "")
-            if limits.equal_sizes
-            else size_remedy("min_size", seats),
+            EQUAL_SIZES.remedy(False) if limits.equal_sizes else SMALLEST_SIZE.remedy(seats),
         )
     room = np.cumsum(high)
     if room[k - 1] < people - 1e-7:
-        which = "Today's sites" if is_fixed else f"At best, {counted(k, 'site')}"
+        which = (
+            ("The sites left" if limits.closed else "Today's sites")
+            if is_fixed
+            else f"At best, {counted(k, 'site')}"
+        )
         capped = " within the largest size" * bool(
             (high[:k] < np.floor(limits.seats[order[:k]])).any()
         )
@@ -164,7 +141,7 @@ def _check_seats(problem: Problem) -> None:
         )
         enough = int(np.searchsorted(room, people - 1e-7)) + 1
         if is_fixed or enough > len(order) or limits.equal_sizes:
-            raise FixableError(f"{said}.", Remedy("Ignore seats", {"capacity": None}, ""))
+            raise FixableError(f"{said}.", SEATS.remedy(None))
         remedy = Remedy(f"Open {enough} sites", {"k": enough}, f"-k {enough}")
         raise FixableError(f"{said}, or raise k to {enough}.", remedy)
 
@@ -172,7 +149,7 @@ def _check_seats(problem: Problem) -> None:
 def _check_enough_of_each(problem: Problem) -> None:
     """A smallest share means at least one whole person in every cluster that has anyone."""
     groups, k = problem.groups, problem.k
-    fewest, _ = problem.limits.size_range(groups.population, k)
+    fewest = problem.with_limits(seats=None).size_limits(np.arange(1))[0][0]
     each = np.ceil(problem.bounds.beta * fewest - PEOPLE_TOLERANCE)
     if len(short := np.flatnonzero(each * k > groups.sizes)):
         group = short[groups.sizes[short].argmin()]

@@ -1,31 +1,36 @@
 """When no plan is found: which rule is in the way, and the nearest value that works.
 
-Rules are loosened one at a time, and each value offered is one that was solved.
+Rules are loosened one at a time, and each value offered is one that was solved. A quick search
+is the start of a full one, so a value that it solves, a full one does too.
 """
 
+import bisect
 import math
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any, TypeVar
 
 from kfc_core import progress
 from kfc_core.errors import InputError
-from kfc_core.model.bounds import delta_bounds
-from kfc_core.model.goal import RADIUS
+from kfc_core.model.goals import CHANGES, RADIUS
 from kfc_core.model.method import FromCenters, Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
+from kfc_core.model.rules import CLOSED_SITES, LONGEST_DISTANCE, SHARES, Rule
+from kfc_core.model.rules.base import Dial
 from kfc_core.notices import Remedy, percent
-from kfc_core.solve.centers.start import Start
-from kfc_core.solve.conflicts.counting import size_remedy
+from kfc_core.solve.memory import Remember
 from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 
-Attempt = Callable[[Problem, Method, Callable[[Hashable, Callable[[], Start]], Start]], Result]
+T = TypeVar("T")
+Attempt = Callable[[Problem, Method, Remember], Result]
 ALLOW_MISSES = Remedy("Allow misses of about one person", {"rounding": "auto"}, "--rounding auto")
-BOUNDS_RULE = "the fairness bounds (delta, --delta)"
-DETOUR_STEP = 0.05
-MOST_DETOUR_STEPS = 400
+LOOKING = "No plan yet: looking for the rule in the way"
 THOROUGH_STEPS = 5
 FEW_CELLS = 5_000  # rows x k
+SEARCHED_PROBES = 4  # for one value, where each is a search of a large map
+MARGINS = (1.0, 1.2, 2.0)  # times the notches that a plan is known to need
 
 
 @dataclass(frozen=True)
@@ -35,99 +40,51 @@ class WayOut:
     remedy: Remedy
 
 
-@dataclass(frozen=True)
-class Switch:
-    """A rule that has no nearest value: it is on or off."""
-
-    limit: str
-    off: object
-    rule: str
-    remedy: Remedy
-
-
-SWITCHES = (
-    Switch(
-        "equal_sizes",
-        False,
-        "equal sizes (equal_sizes, --equal-sizes)",
-        Remedy("Let sizes differ", {"equal_sizes": False}, ""),
-    ),
-    Switch(
-        "seats",
-        None,
-        "the seats (capacity, --capacity)",
-        Remedy("Ignore seats", {"capacity": None}, ""),
-    ),
-    Switch(
-        "keep",
-        (),
-        "the sites to keep (keep, --keep-sites)",
-        Remedy("Let any site close", {"keep_sites": ()}, ""),
-    ),
-    Switch(
-        "neighbors",
-        None,
-        "zones in one piece (neighbors, --contiguous)",
-        Remedy("Allow split zones", {"contiguous": False}, ""),
-    ),
-)
-
-
 class Trials:
     def __init__(self, problem: Problem, method: Method, attempt: Attempt) -> None:
         self.problem, self.method, self._attempt = problem, method, attempt
         self.tightest: Result | None = None
-        self._last_that_worked: Result | None = None
-        self._last_start: dict[Hashable, Start] = {}
+        self._last_start: dict[Hashable, Any] = {}
+        self._is_small = problem.n * problem.k <= FEW_CELLS
         self.centers_are_fixed = (
-            problem.goal.counts_changes
+            problem.goal.redraws
             or not isinstance(method.init, str)
             or len(problem.limits.keep) == problem.k
         )
 
     def solved(self, problem: Problem, method: Method | None = None) -> Result | None:
-        progress.report("No plan yet: looking for the rule in the way")
+        progress.report(LOOKING)
 
-        def remember(which: Hashable, make: Callable[[], Start]) -> Start:
+        def remember(which: Hashable, make: Callable[[], T]) -> T:
+            if not isinstance(which, str):  # a round of a search, which no other trial repeats
+                return make()
             if (key := (which, problem.goal, problem.limits)) not in self._last_start:
                 self._last_start = {key: make()}
             return self._last_start[key]
 
         try:
-            return self._attempt(problem, method or self.method, remember)
+            with progress.viewing(None), progress.part(LOOKING):
+                return self._attempt(problem, method or self.method, remember)
         except InputError:
             return None
 
-    def works(self, problem: Problem, thorough: bool = False) -> bool:
-        method = replace(self.method, rounding="exact") if thorough else self.method.sketched()
+    def works(self, problem: Problem, thorough: bool = False) -> Result | None:
+        method = replace(self.method, rounding="exact") if thorough else self.method.quick()
         if method.searches and problem.groups.are_areas:  # a search tries these centers too
             method = replace(method, init="refined")
         result = self.solved(problem, method)
-        if result is None or (problem.groups.are_areas and result.max_violation):
-            return False
-        self._last_that_worked = result
-        return True
-
-    def with_its_moves(self, way: WayOut) -> WayOut:
-        """`way` was found just now, so the last plan that worked is its own."""
-        if not self.problem.goal.counts_changes:
-            return way
-        reach = way.remedy.changes.get("max_distance")  # that one was found for another goal
-        if reach is not None and not self.works(self.problem.with_limits(max_distance=reach)):
-            return way
-        plan = self._last_that_worked
-        assert plan
-        cost = f" (moves about {percent(plan.objective / plan.problem.groups.population)})"
-        remedy = replace(way.remedy, label=way.remedy.label + cost)
-        return WayOut(way.rule, way.advice + cost, remedy)
+        return None if result and problem.groups.are_areas and result.max_violation else result
 
     def shortest(self, problem: Problem) -> Result | None:
         """The smallest radius that the other rules allow."""
         init = self.method.init if self.centers_are_fixed else "searched"
-        if problem.goal.counts_changes and problem.today:
-            init = problem.today.sites
+        if problem.goal.redraws and problem.today:
+            init = problem.today.open_sites(problem.limits.closed)
         unlimited = replace(problem.with_limits(max_distance=None), goal=RADIUS)
-        return self.solved(unlimited, replace(self.method, init=init))
+        is_slow = problem.limits.on_shape and not self._is_small
+        return self.solved(
+            unlimited, replace(self.method.quick() if is_slow else self.method, init=init)
+        )
 
     def on_other_centers(self, problem: Problem) -> Result | None:
         if self.centers_are_fixed:
@@ -157,120 +114,128 @@ class Trials:
         rule = "exact fairness in whole people (rounding, --rounding)"
         yield WayOut(rule, ALLOW_MISSES.label.lower(), ALLOW_MISSES)
 
-        def at(hundredths: int) -> Problem:
-            return replace(problem, bounds=delta_bounds(problem.groups, hundredths / 100))
+        def fits(hundredths: int) -> bool:
+            return whole_numbers_fit(SHARES.at(problem, hundredths / 100), centers)
 
-        found = _first_that_works(-1, 99, lambda step: whole_numbers_fit(at(step), centers))
-        if found is not None and not whole_numbers_fit(problem, centers) and self.solved(at(found)):
-            yield _delta_way(found / 100, "that the other rules allow")
+        if fits(99) and not whole_numbers_fit(problem, centers):
+            delta = (bisect.bisect_left(range(99), True, key=fits)) / 100
+            if plan := self.solved(SHARES.at(problem, delta)):
+                yield self._way(SHARES, delta, plan)
 
-    def ways_out(self) -> Iterator[WayOut]:
-        problem, limits = self.problem, self.problem.limits
-        if problem.has_bounds and (way := self._fairest_delta()):
-            yield way
-        if limits.max_distance is not None and (way := self._shortest_distance()):
-            yield way
-        if limits.max_detour is not None and (way := self._smallest_detour()):
-            yield way
-        yield from self._sizes()
-        for switch in SWITCHES:
-            now = getattr(limits, switch.limit)
-            in_force = now is not None if switch.off is None else bool(now)
-            if in_force and self.works(problem.with_limits(**{switch.limit: switch.off})):
-                yield WayOut(switch.rule, switch.remedy.label.lower(), switch.remedy)
+    def ways_out(self) -> list[WayOut]:
+        found = ((rule, self._loosened(self.problem, rule)) for rule in self.problem.rules)
+        return [self._way(rule, *loosened) for rule, loosened in found if loosened]
 
-    def _fairest_delta(self) -> WayOut | None:
+    def several_at_once(self) -> WayOut | None:
+        """Drop rules until there is a plan, take back those not needed, then tighten the rest."""
         problem = self.problem
+        rules = [rule for rule in problem.rules if rule is not CLOSED_SITES]
 
-        def works_at(hundredths: int, thorough: bool = False) -> bool:
-            bounds = delta_bounds(problem.groups, hundredths / 100)
-            are_looser = (bounds.alpha > problem.bounds.alpha) | (bounds.beta < problem.bounds.beta)
-            return bool(are_looser.any()) and self.works(replace(problem, bounds=bounds), thorough)
+        def at(values: dict[Rule, Any]) -> Problem:
+            return reduce(lambda loose, rule: rule.at(loose, values[rule]), values, problem)
 
-        if (found := _first_that_works(-1, 99, works_at)) is None:
-            if not self.works(problem.without_bounds()):
-                return None
-            off = {"use_delta": False, "alpha": 1.0, "beta": 0.0, "group_bounds": ()}
-            return WayOut(
-                BOUNDS_RULE,
-                "turn the bounds off",
-                Remedy("Turn the bounds off", off, "--alpha 1 --beta 0"),
-            )
-        # A sketch misses the last few steps before the limit, where plans of whole areas are rare.
-        is_cheap = problem.groups.are_areas and problem.limits.neighbors is None
-        for _ in range(THOROUGH_STEPS if is_cheap and problem.n * problem.k <= FEW_CELLS else 0):
-            if not (found and works_at(found - 1, thorough=True)):
-                break
-            found -= 1
-        is_guess = problem.limits.neighbors is not None
-        claim = "found under the other rules" if is_guess else "that the other rules allow"
-        return _delta_way(found / 100, claim)
-
-    def _shortest_distance(self) -> WayOut | None:
-        tight = self.tightest or self.shortest(self.problem)
-        if tight is None or (needed := max(tight.radius, tight.lp_radius)) <= self.problem.reach:
+        drops = ({rule: rule.off for rule in rules[:count]} for count in range(2, len(rules) + 1))
+        values, plan = next(((d, plan) for d in drops if (plan := self.works(at(d)))), ({}, None))
+        if plan is None:
             return None
-        step = 10.0 ** (math.floor(math.log10(needed)) - 3)
-        near = (float(f"{(round(needed / step) + up) * step:.4g}") for up in (0, 1))
-        value = next(one for one in near if one >= needed)
-        rule = f"the longest distance of {self.problem.reach:g} (max_distance, --max-distance)"
-        remedy = Remedy(
-            f"Allow trips up to {value:g}", {"max_distance": value}, f"--max-distance {value:g}"
+        for rule in list(values)[:-1]:
+            rest = {other: value for other, value in values.items() if other is not rule}
+            if len(rest) > 1 and (stricter := self.works(at(rest))):
+                values, plan = rest, stricter
+        for rule in reversed(values):
+            rest = {other: value for other, value in values.items() if other is not rule}
+            if isinstance(rule, Dial) and (loosened := self._loosened(at(rest), rule, plan)):
+                values[rule], plan = loosened
+        remedies = [rule.remedy(value) for rule, value in values.items()]
+        changes = {name: value for one in remedies for name, value in one.changes.items()}
+        label = "; ".join(_uncapitalised(one.label) for one in remedies) + self._cost(plan)
+        flags = " ".join(one.flag for one in remedies) * all(one.flag for one in remedies)
+        described = " with ".join(rule.described(problem) for rule in values)
+        together = Remedy(label[0].upper() + label[1:], changes, flags)
+        return WayOut(described, f"all of these at once ({label})", together)
+
+    def _loosened(
+        self, problem: Problem, rule: Rule, free: Result | None = None
+    ) -> tuple[Any, Result] | None:
+        """The rule's nearest value that was solved, and its plan. `free` is one without it."""
+        off = rule.at(problem, rule.off)
+        if rule is LONGEST_DISTANCE:
+            free = (
+                self.tightest
+                if self.tightest and problem is self.problem
+                else self.shortest(problem)
+            )
+        elif isinstance(rule, Dial) and rule.goal is CHANGES and problem.goal.redraws:
+            free = self.works(replace(off, goal=CHANGES))
+        if (free := free or self.works(off)) is None:
+            return None
+        if not isinstance(rule, Dial):
+            return rule.off, free
+        needed = rule.needed(free if rule is LONGEST_DISTANCE else replace(free, problem=problem))
+        return self._nearest(problem, rule, needed, free) if needed < math.inf else (None, free)
+
+    def _nearest(
+        self, problem: Problem, dial: Dial, needed: float, free: Result
+    ) -> tuple[float | None, Result] | None:
+        notch = dial.notch(problem, needed)
+        now = math.floor(dial.value(problem) / notch + 1e-6)
+        most = max(math.ceil(needed / notch - 1e-9) - now, 1)
+
+        def value(notches: int) -> float:
+            return dial.rounded((now + notches) * notch)
+
+        def solved(notches: int, thorough: bool = False) -> Result | None:
+            try:
+                return self.works(dial.at(problem, value(notches)), thorough)
+            except InputError:  # beyond the dial's range
+                return None
+
+        if dial is LONGEST_DISTANCE and not (problem.goal.redraws or problem.limits.on_whole_plan):
+            # A solve with this value finds the same centers, so there is no need to try it.
+            return (value(most + (value(most) < needed)), free) if needed > problem.reach else None
+        is_dear = problem.limits.on_shape and not self._is_small
+        fails, works, plan, probes = 0, most, None, SEARCHED_PROBES if is_dear else math.inf
+        while works - fails > 1 and probes and not (dial.goal and is_dear):
+            # The value is more likely near than far, so the first probes are geometric.
+            middle = (
+                round(math.sqrt(works * (fails + 1)))
+                if works > 4 * (fails + 1)
+                else (fails + works) // 2
+            )
+            found, probes = solved(middle), probes - 1
+            fails, works, plan = (fails, middle, found) if found else (middle, works, plan)
+        for margin in () if plan else MARGINS:
+            if plan := solved(works := math.ceil(most * margin)):
+                break
+        if plan is None:
+            return None, free
+        # A quick search misses the last few notches, where plans of whole areas are rare.
+        is_cheap = problem.groups.are_areas and self._is_small and not problem.limits.on_shape
+        for _ in range(THOROUGH_STEPS * is_cheap):
+            if works == 1 or not (found := solved(works - 1, thorough=True)):
+                break
+            works, plan = works - 1, found
+        return value(works), plan
+
+    def _way(self, rule: Rule, value: Any, plan: Result) -> WayOut:
+        remedy, cost = rule.remedy(value), self._cost(plan) * (rule.name != "max_changes")
+        advice = _uncapitalised(remedy.label)
+        if rule is SHARES and value is not None:
+            claim = (
+                "found under the other rules"
+                if self.problem.limits.on_shape
+                else "that the other rules allow"
+            )
+            advice = f"δ = {value:g}, the fairest {claim}"
+        return WayOut(
+            rule.described(self.problem), advice + cost, replace(remedy, label=remedy.label + cost)
         )
-        return WayOut(rule, f"a longest distance of {value:g}", remedy)
 
-    def _smallest_detour(self) -> WayOut | None:
-        now = self.problem.limits.max_detour
-        assert now is not None
-
-        def factor(steps: int) -> float:
-            return round(now + steps * DETOUR_STEP, 4)
-
-        def works_at(steps: int) -> bool:
-            return self.works(self.problem.with_limits(max_detour=factor(steps)))
-
-        rule = f"the longest detour of {now:g} (max_detour, --max-detour)"
-        if steps := _first_that_works(0, MOST_DETOUR_STEPS, works_at):
-            value = factor(steps)
-            remedy = Remedy(
-                f"Allow {value:g} times today's trip",
-                {"max_detour": value},
-                f"--max-detour {value:g}",
-            )
-            return WayOut(rule, f"a longest detour of {value:g}", remedy)
-        if self.works(self.problem.with_limits(max_detour=None)):
-            return WayOut(
-                rule, "allow any detour", Remedy("Allow any detour", {"max_detour": None}, "")
-            )
-        return None
-
-    def _sizes(self) -> Iterator[WayOut]:
-        problem, everyone = self.problem, math.ceil(self.problem.groups.population)
-        for name, word, sign in (("min_size", "smallest", -1), ("max_size", "largest", 1)):
-            if not (now := getattr(problem.limits, name)):
-                continue
-
-            def works_at(change: int, name: str = name, now: int = now, sign: int = sign) -> bool:
-                return self.works(problem.with_limits(**{name: now + sign * change}))
-
-            if change := _first_that_works(
-                0, now if sign < 0 else max(everyone - now, 1), works_at
-            ):
-                remedy = size_remedy(name, now + sign * change)
-                rule = f"the {word} size of {now:,} ({name}, {remedy.flag.split()[0]})"
-                yield WayOut(rule, f"a {word} size of {now + sign * change:,}", remedy)
+    def _cost(self, plan: Result) -> str:
+        if self.problem.goal is not CHANGES or plan.problem.goal is not CHANGES:
+            return ""
+        return f" (moves about {percent(plan.objective / plan.problem.groups.population)})"
 
 
-def _delta_way(delta: float, claim: str) -> WayOut:
-    changes = {"use_delta": True, "delta": delta, "group_bounds": ()}
-    remedy = Remedy(f"Use δ = {delta:g}", changes, f"--delta {delta:g}")
-    return WayOut(BOUNDS_RULE, f"δ = {delta:g}, the fairest {claim}", remedy)
-
-
-def _first_that_works(fails: int, last: int, works: Callable[[int], bool]) -> int | None:
-    if not works(last):
-        return None
-    while last - fails > 1:
-        middle = (fails + last) // 2
-        fails, last = (fails, middle) if works(middle) else (middle, last)
-    return last
+def _uncapitalised(label: str) -> str:
+    return label[0].lower() + label[1:]

@@ -2,11 +2,11 @@ import itertools
 
 import numpy as np
 import pytest
+from kfc_core.solve.zones.anneal import Zoning, anneal
+from kfc_core.solve.zones.first_plan import joined_up
 
 from kfc_core import progress
 from kfc_core.model.pieces import count_pieces
-from kfc_core.solve.zones.anneal import Zoning, anneal
-from kfc_core.solve.zones.first_plan import joined_up
 from tests.zoning import grid_neighbours, pieces_by_flooding
 
 PAIRS = grid_neighbours(3, 3)

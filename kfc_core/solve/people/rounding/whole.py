@@ -6,10 +6,13 @@ from kfc_core import progress
 from kfc_core.model.arrays import Ints
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
+from kfc_core.solve.areas.branching import branch, shorten_trips
+from kfc_core.solve.areas.placing import place_whole_rows
+from kfc_core.solve.areas.program import Found, Program
+from kfc_core.solve.areas.relaxation import Relaxation
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.assignment.fractional import Fractional
 from kfc_core.solve.people.assignment.trips import Trips
-from kfc_core.solve.people.rounding.areas import round_areas
 from kfc_core.solve.people.rounding.exact import (
     FIRST_PATIENCE,
     ExactSearch,
@@ -19,12 +22,13 @@ from kfc_core.solve.people.rounding.exact import (
 from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 from kfc_core.solve.people.rounding.iterative import round_iteratively, round_randomly
 from kfc_core.solve.people.rounding.repair import repair
-from kfc_core.solve.people.rounding.rounded import Rounded
-from kfc_core.solve.people.rounding.rows import PAIRS, RowProgram
+from kfc_core.solve.rounded import Rounded
 
 AUTO_PATIENCE = 120
 AUTO_DETOUR = 1.01  # repair may take the total this far above the LP's optimum
 NEAR_BOUND = 1.005  # an exactly fair total this close to the LP's bound needs no integer program
+PAIRS = (1_500, 6_000, 24_000)  # in one integer program after another, until there is a plan
+NODES, GAP, TIE_WORK = 1_000, 0.002, 30_000
 POLISHED_CELLS = 5_000_000  # rows x k; the integer program sorts every pair
 
 
@@ -32,7 +36,7 @@ def round_to_whole(problem: Problem, fractional: Fractional, method: Method) -> 
     progress.report("Rounding to whole people")
     layout, flow = fractional.layout, fractional.flow
     if problem.groups.are_areas:
-        return round_areas(problem, fractional, method)
+        return place_whole_rows(problem, layout, method, floor=fractional.radius)
     if method.rounding == "random":
         return Rounded(round_randomly(flow, np.random.default_rng([method.seed, 1])))
     costs = Trips(problem, layout)
@@ -63,11 +67,12 @@ def _least_exact_total(problem: Problem, fractional: Fractional, labels: Ints) -
             fair = search.last_resort(radius)
     if fair is not None and cells > POLISHED_CELLS:
         return Rounded(fair)
-    program = RowProgram(problem, fractional)
-    if fair is None or program.total(fair) > NEAR_BOUND * program.lp_bound:
-        found = program.solve(fair, tries=len(PAIRS) if fair is None else 1)
-        fair = search.last_resort(radius) if found.labels is None else found.labels
-        bound = found.bound
-    else:
-        bound = program.lp_bound
-    return Rounded(program.shorten_trips(fair) if problem.goal.counts_changes else fair, bound)
+    program = Program.of(problem, layout)
+    relaxed = Relaxation.of(program, fractional)
+    found = Found(fair, relaxed.bound)
+    for pairs in () if program.settles(found, NEAR_BOUND - 1) else PAIRS:
+        found = branch(relaxed, found, pairs, NODES * min(pairs, relaxed.pairs), GAP)
+        if found.labels is not None or found.bound == np.inf or pairs >= relaxed.pairs:
+            break
+    fair = search.last_resort(radius) if found.labels is None else found.labels
+    return Rounded(shorten_trips(relaxed, fair, PAIRS[0], TIE_WORK), found.bound)

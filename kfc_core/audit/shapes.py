@@ -1,0 +1,39 @@
+"""How ragged the zones are, beside today's."""
+
+import numpy as np
+import shapely
+
+from kfc_core.model.arrays import Ints
+from kfc_core.reading.geojson import Geometries
+from kfc_core.study.analysis import Analysis
+
+
+def polsby_popper(polygons: Geometries, labels: Ints) -> float:
+    """The mean over zones of 4 pi area / perimeter squared: 1 for a circle, near 0 for a thread."""
+    drawn = ~shapely.is_missing(polygons)
+    zones = np.array(
+        [shapely.union_all(polygons[drawn & (labels == z)]) for z in np.unique(labels[drawn])]
+    )
+    _, south, _, north = shapely.total_bounds(zones)
+    # Makes a degree of longitude as long as one of latitude.
+    flat = shapely.transform(
+        zones, lambda points: points * [np.cos(np.radians((south + north) / 2)), 1]
+    )
+    return float(np.mean(4 * np.pi * shapely.area(flat) / shapely.length(flat) ** 2))
+
+
+def shape_sentences(analysis: Analysis) -> list[str]:
+    """None where neighbours are not known."""
+    result, polygons = analysis.result, analysis.dataset.geometries
+    if result.border is None:
+        return []
+    today, rows = result.today, "areas" if analysis.dataset.groups.are_areas else "rows"
+    said = [f"The border between zones parts {result.border:,} pairs of neighbouring {rows}"]
+    said[0] += f" ({today.border:,} today)." if today else "."
+    if polygons is not None:
+        score = f"{polsby_popper(polygons, result.labels):.2f}"
+        score += f" ({polsby_popper(polygons, today.labels):.2f} today)" if today else ""
+        said.append(
+            f"The zones' mean compactness is {score} by Polsby-Popper, where a circle is 1."
+        )
+    return said

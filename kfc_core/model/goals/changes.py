@@ -1,0 +1,74 @@
+"""The fewest people moved from today's site; then the shortest border, and the least distance."""
+
+import math
+from typing import TYPE_CHECKING
+
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Floats
+from kfc_core.model.goals.base import Goal, Objective
+from kfc_core.model.layout import Layout
+from kfc_core.notices import people_text
+
+if TYPE_CHECKING:
+    from kfc_core.model.problem import Problem
+    from kfc_core.model.result import Result
+
+TIE_BREAK = 1e-4  # the longest trip, in people moved: it only chooses among equal changes
+
+
+class Changes(Goal):
+    redraws = True
+
+    def check(self, problem: "Problem") -> None:
+        if problem.today is None or problem.today.sites is None:
+            raise InputError(
+                f"The goal is {self.name!r}, but there is no plan to change. Give each row's "
+                "site today (current, --current)."
+            )
+
+    def person_costs(self, problem: "Problem", layout: Layout) -> Floats:
+        trips = layout.finite_distances
+        return problem.changes(layout) + trips * (TIE_BREAK / (trips.max() or 1))
+
+    def objective(self, problem: "Problem", layout: Layout) -> Objective:
+        people = problem.groups.people
+        costs, trips = problem.changes(layout) * people, layout.finite_distances * people
+        return Objective(costs, ties=trips, step=float(not (people % 1).any()))
+
+    def value(self, plan: "Result") -> float:
+        return 0.0 if plan.switched is None else float(plan.people @ plan.switched)
+
+    def fractional_bound(self, problem: "Problem", total: float) -> float:
+        return max(total - TIE_BREAK * problem.groups.population, 0.0)
+
+    def text(self, value: float, distance_unit: str) -> str:
+        return people_text(value)
+
+    def aim(self, problem: "Problem") -> str:
+        return "so that as few as possible change site"
+
+    @property
+    def doubt(self) -> str:
+        return "Could fewer people change site?"
+
+    def claim(self, plan: "Result", distance_unit: str) -> str:
+        bound, moved = plan.objective_lower_bound or 0.0, plan.objective
+        if not moved:
+            return "Nobody has to change site."
+        if (plan.people % 1 == 0).all():
+            bound = math.ceil(bound - 1e-6)
+        none = "No plan that meets these rules moves under"
+        if moved <= bound + 1e-6:
+            best = "misses the bounds" if plan.max_violation else "is the best possible"
+            return f"{none} {people_text(bound)}: this one {best}."
+        bound = math.floor(bound)
+        return f"{none} {people_text(bound)}; this one moves {people_text(moved - bound)} more."
+
+
+CHANGES = Changes(
+    "changes",
+    "Change as little as possible",
+    "People who change site",
+    "People whose site is not the one that they have today.",
+    "people",
+)

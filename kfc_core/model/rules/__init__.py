@@ -1,0 +1,26 @@
+"""What a plan must satisfy. A new rule is a class here, and an entry in RULES."""
+
+from kfc_core.model.rules.base import Rule
+from kfc_core.model.rules.change import MOST_CHANGES, SIZE_CHANGE
+from kfc_core.model.rules.shape import LONGEST_BORDER, ONE_PIECE
+from kfc_core.model.rules.shares import SHARES
+from kfc_core.model.rules.sites import CLOSED_SITES, KEPT_SITES
+from kfc_core.model.rules.sizes import EQUAL_SIZES, LARGEST_SIZE, SEATS, SMALLEST_SIZE
+from kfc_core.model.rules.trips import LONGEST_DETOUR, LONGEST_DISTANCE
+
+# In the order in which a refusal offers to loosen them.
+RULES: tuple[Rule, ...] = (
+    SHARES,
+    MOST_CHANGES,
+    LONGEST_DISTANCE,
+    LONGEST_DETOUR,
+    SIZE_CHANGE,
+    LONGEST_BORDER,
+    SMALLEST_SIZE,
+    LARGEST_SIZE,
+    EQUAL_SIZES,
+    SEATS,
+    KEPT_SITES,
+    CLOSED_SITES,
+    ONE_PIECE,
+)

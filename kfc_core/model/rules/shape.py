@@ -1,0 +1,108 @@
+"""The rules on the zones' shapes: a border not much longer than today's, and one piece each."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Ints
+from kfc_core.model.layout import Layout
+from kfc_core.model.pieces import border, count_pieces, piece_of_row
+from kfc_core.model.rules.base import NOISE, Constraints, Rule
+from kfc_core.model.rules.change import AgainstToday
+
+if TYPE_CHECKING:
+    from kfc_core.model.problem import Problem
+    from kfc_core.model.result import Result
+
+
+class LongestBorder(AgainstToday):
+    name, title, drop = "max_border", "the longest border", "Allow any border"
+
+    def check(self, problem: "Problem") -> None:
+        super().check(problem)
+        if problem.limits.neighbors is None:
+            raise InputError(
+                "The longest border (max_border, --max-border) counts neighbouring rows in "
+                "different zones. Say which rows touch (neighbors, --shapes)."
+            )
+
+    def constrain(self, problem: "Problem", layout: Layout, constraints: Constraints) -> None:
+        constraints.most_border = math.floor(self.value(problem) * _today(problem) * (1 + NOISE))
+
+    def needed(self, plan: "Result") -> float:
+        today = _today(plan.problem)
+        return 0.0 if not plan.border else plan.border / today if today else math.inf
+
+    def notch(self, problem: "Problem", needed: float) -> float:
+        return 0.01
+
+    def label(self, value: float) -> str:
+        return f"Allow a border {value:g} times today's"
+
+    def sentence(self, value: float, unit: str) -> str:
+        return f"The border between zones is at most {value:g} times today's."
+
+    def brief(self, value: float) -> str:
+        return f"border up to {value:g}"
+
+
+class OnePiece(Rule):
+    """Today's zones are often in several pieces already, so the rule is that none gains one."""
+
+    name, title, drop, off = "contiguous", "zones in one piece", "Allow split zones", False
+
+    def constrain(self, problem: "Problem", layout: Layout, constraints: Constraints) -> None:
+        constraints.keeps_pieces = _keeps_pieces(problem, problem.home(layout))
+
+    def holds(self, plan: "Result") -> bool:
+        home = np.full(plan.problem.n, -1) if plan.home is None else plan.home
+        return _keeps_pieces(plan.problem, home)(plan.labels)
+
+    def described(self, problem: "Problem") -> str:
+        return f"{self.title} (neighbors, --contiguous)"
+
+    def sentence(self, value: bool, unit: str) -> str:
+        return "Each zone is in one piece, or in no more pieces than today."
+
+    def brief(self, value: bool) -> str:
+        return self.title
+
+
+def carries_on_today(problem: "Problem", home: Ints) -> bool:
+    """Whether the zones are today's, redrawn, and not drawn afresh."""
+    today, limits = problem.today, problem.limits
+    if today is None or (today.sites is None and not limits.against_today):
+        return False
+    if limits.against_today or today.sites is None:
+        return True
+    return bool(np.isin(today.sites[today.labels[home < 0]], limits.closed).all())
+
+
+def _keeps_pieces(problem: "Problem", home: Ints) -> Callable[[Ints], bool]:
+    """Land that touches no other, and has no zone to keep, may go whole to any zone."""
+    neighbours, k = problem.limits.neighbors, problem.k
+    assert neighbours is not None
+    home = home if carries_on_today(problem, home) else np.full(problem.n, -1)
+    most = np.maximum(count_pieces(neighbours, home + 1, k + 1)[1:], 1)
+    land = piece_of_row(neighbours, np.zeros(problem.n, int))
+    spare_rows = np.where(np.bincount(land, home >= 0) == 0, np.bincount(land), 0)
+
+    def keeps_pieces(labels: Ints) -> bool:
+        _, first, rows = np.unique(
+            piece_of_row(neighbours, labels), return_index=True, return_counts=True
+        )
+        counted = first[rows != spare_rows[land[first]]]
+        return bool((np.bincount(labels[counted], minlength=k) <= most).all())
+
+    return keeps_pieces
+
+
+def _today(problem: "Problem") -> int:
+    assert problem.today is not None and problem.limits.neighbors is not None
+    return border(problem.limits.neighbors, problem.today.labels)
+
+
+LONGEST_BORDER, ONE_PIECE = LongestBorder(), OnePiece()

@@ -1,0 +1,113 @@
+"""The rules on a cluster's people: the fewest, the most, equal sizes, and seats."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from kfc_core.model.arrays import Ints
+from kfc_core.model.bounds import PEOPLE_TOLERANCE
+from kfc_core.model.rules.base import Dial, Rule
+from kfc_core.notices import people_text
+
+if TYPE_CHECKING:
+    from kfc_core.model.problem import Problem
+    from kfc_core.model.result import Result
+
+
+class OnSizes(Rule):
+    def holds(self, plan: "Result") -> bool:
+        fewest, most = self.size_range(plan.problem, plan.layout.centers)
+        beyond = (plan.sizes < fewest - PEOPLE_TOLERANCE) | (plan.sizes > most + PEOPLE_TOLERANCE)
+        return not beyond.any()
+
+
+class SizeDial(OnSizes, Dial):
+    def is_on(self, value: Any) -> bool:
+        return bool(value)
+
+    def shown(self, value: float) -> str:
+        return str(round(value))
+
+    def rounded(self, value: float) -> int:
+        return round(value)
+
+
+class SmallestSize(SizeDial):
+    name, title, drop = "min_size", "the smallest size", "Allow any smallest size"
+
+    def size_range(self, problem: "Problem", centers: Ints) -> tuple[float, float]:
+        return self.value(problem), math.inf
+
+    def needed(self, plan: "Result") -> float:
+        return float(plan.sizes.min())
+
+    def notch(self, problem: "Problem", needed: float) -> float:
+        return -1
+
+    def label(self, value: float) -> str:
+        return f"Lower the smallest size to {value:,}"
+
+    def sentence(self, value: int, unit: str) -> str:
+        return f"Each cluster has at least {people_text(value)}."
+
+    def brief(self, value: int) -> str:
+        return f"at least {people_text(value)}"
+
+
+class LargestSize(SizeDial):
+    name, title, drop = "max_size", "the largest size", "Allow any largest size"
+
+    def size_range(self, problem: "Problem", centers: Ints) -> tuple[float, float]:
+        return 0, self.value(problem)
+
+    def needed(self, plan: "Result") -> float:
+        return float(plan.sizes.max())
+
+    def notch(self, problem: "Problem", needed: float) -> float:
+        return 1
+
+    def label(self, value: float) -> str:
+        return f"Raise the largest size to {value:,}"
+
+    def sentence(self, value: int, unit: str) -> str:
+        return f"No cluster has over {people_text(value)}."
+
+    def brief(self, value: int) -> str:
+        return f"at most {people_text(value)}"
+
+
+class EqualSizes(OnSizes):
+    name, title, drop, off = "equal_sizes", "equal sizes", "Let sizes differ", False
+
+    def size_range(self, problem: "Problem", centers: Ints) -> tuple[float, float]:
+        mean = problem.groups.population / problem.k
+        return math.floor(mean + 1e-9), math.ceil(mean - 1e-9)
+
+    def sentence(self, value: bool, unit: str) -> str:
+        return "Sizes differ by at most one person."
+
+    def brief(self, value: bool) -> str:
+        return self.title
+
+
+class Seats(OnSizes):
+    name, field, title, drop = "capacity", "seats", "the seats", "Ignore seats"
+
+    def size_range(self, problem: "Problem", centers: Ints) -> tuple[float, Any]:
+        return 0, self.value(problem)[centers]
+
+    def described(self, problem: "Problem") -> str:
+        return f"{self.title} (capacity, --capacity)"
+
+    def sentence(self, value: str, unit: str) -> str:
+        return "No site has more people than seats."
+
+    def brief(self, value: str) -> str:
+        return "seats"
+
+
+SMALLEST_SIZE, LARGEST_SIZE, EQUAL_SIZES, SEATS = (
+    SmallestSize(),
+    LargestSize(),
+    EqualSizes(),
+    Seats(),
+)

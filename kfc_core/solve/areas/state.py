@@ -1,0 +1,85 @@
+"""What the compiled search works on, and what one row's move does to it.
+
+Every limit is a slot: each zone's rules, then the plan's rows, and last the border. The search may
+break a limit, at a penalty. Its energy is the total, plus the penalties, plus a little for ties.
+"""
+
+from typing import NamedTuple
+
+from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.solve.compiled import inlined
+
+TOTAL, TIES, BROKEN = range(3)  # in `score`
+WIDTH, TIE_WEIGHT, BORDER_WEIGHT = range(3)  # in `dials`
+
+
+class Tables(NamedTuple):
+    """The program, in units of a typical row."""
+
+    costs: Floats  # rows x zones; infinite where a row may not go
+    ties: Floats  # rows x zones
+    loads: Floats  # rows x zone rules
+    plan_loads: Floats  # rows x zones x plan rows
+    is_soft: Bools  # of each slot
+    first_neighbour: Ints  # of each row, in `neighbours`
+    neighbours: Ints
+
+
+class State(NamedTuple):
+    labels: Ints
+    rows_in: Ints  # each zone
+    excess: Floats  # of each slot
+    penalty: Floats  # of each slot
+    score: Floats
+    dials: Floats
+
+
+@inlined
+def shift(tables: Tables, state: State, row: int, zone: int, commit: bool) -> float:
+    """The change of energy if the row goes to this zone. It goes only on `commit`."""
+    old, rules = state.labels[row], tables.loads.shape[1]
+    cost = tables.costs[row, zone] - tables.costs[row, old]
+    tie = tables.ties[row, zone] - tables.ties[row, old]
+    energy = cost + tie * state.dials[TIE_WEIGHT]
+    for rule in range(rules):
+        load = tables.loads[row, rule]
+        if load != 0:
+            energy += _press(tables, state, zone * rules + rule, load, commit)
+            energy += _press(tables, state, old * rules + rule, -load, commit)
+    slot = len(state.rows_in) * rules
+    for rule in range(tables.plan_loads.shape[2]):
+        load = tables.plan_loads[row, zone, rule] - tables.plan_loads[row, old, rule]
+        energy += _press(tables, state, slot + rule, load, commit)
+    border = 0.0
+    for place in range(tables.first_neighbour[row], tables.first_neighbour[row + 1]):
+        other = state.labels[tables.neighbours[place]]
+        border += (other == old) - (other == zone)
+    energy += _press(tables, state, len(state.excess) - 1, border, commit)
+    if commit:
+        state.labels[row] = zone
+        state.rows_in[old] -= 1
+        state.rows_in[zone] += 1
+        state.score[TOTAL] += cost
+        state.score[TIES] += tie + border
+    return energy + border * state.dials[BORDER_WEIGHT]
+
+
+@inlined
+def _press(tables: Tables, state: State, slot: int, load: float, commit: bool) -> float:
+    before, penalty, width = state.excess[slot], state.penalty[slot], state.dials[WIDTH]
+    after = before + load
+    if commit:
+        state.excess[slot] = after
+        if tables.is_soft[slot]:
+            state.score[TOTAL] += penalty * (max(after, 0.0) - max(before, 0.0))
+        else:
+            state.score[BROKEN] += (after > 0) - (before > 0)
+    return penalty * (_hinge(after, width) - _hinge(before, width))
+
+
+@inlined
+def _hinge(excess: float, width: float) -> float:
+    """max(0, excess), with its corner rounded. A wide corner acts as a price, not as a wall."""
+    if excess <= -width:
+        return 0.0
+    return excess if excess >= width else (excess + width) * (excess + width) / (4 * width)

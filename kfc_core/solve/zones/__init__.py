@@ -1,1 +1,0 @@
-"""Zones in one piece."""
