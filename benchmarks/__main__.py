@@ -17,6 +17,7 @@ from benchmarks import (
     scale,
     sizes,
     uploads,
+    zones,
 )
 from benchmarks.datasets import PAPER
 from kfc_core import InputError
@@ -44,6 +45,7 @@ def main() -> None:
         "planar": lambda: centers.planar(limit),
         "blind": centers.blind,
         "districts": lambda: districts.districts(arguments.places, limit),
+        "zones": lambda: zones.zones(arguments.places),
         "swelling": limits.swelling,
         "many-rows": limits.many_rows,
         "uploads": uploads.uploads,

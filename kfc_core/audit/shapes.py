@@ -28,7 +28,7 @@ def shape_sentences(analysis: Analysis) -> list[str]:
     if result.border is None:
         return []
     today, rows = result.today, "areas" if analysis.dataset.groups.are_areas else "rows"
-    said = [f"The border between zones parts {result.border:,} pairs of neighbouring {rows}"]
+    said = [f"The zones' border runs between {result.border:,} pairs of neighbouring {rows}"]
     said[0] += f" ({today.border:,} today)." if today else "."
     if polygons is not None:
         score = f"{polsby_popper(polygons, result.labels):.2f}"

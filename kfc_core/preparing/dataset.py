@@ -90,8 +90,8 @@ class Dataset:
         if not self.can_find_neighbours:
             raise FixableError(
                 "Zones in one piece (--contiguous) and a longest border (--max-border) need to "
-                "know which rows touch. Add the areas' shapes (--shapes), or choose two features that "
-                "place the rows on a map.",
+                "know which rows touch. Add the areas' shapes (--shapes), or choose two "
+                "features that place the rows on a map.",
                 Remedy("Allow split zones", {"contiguous": False, "max_border": None}, ""),
             )
         return by_triangulation(self.values, degrees=self.space.metric == "haversine")

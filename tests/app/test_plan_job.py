@@ -6,12 +6,12 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from kfc_core.audit.plan_curve import PlanCurve
 
 from kfc_app.examples import DATA, catalogue
 from kfc_core.reading.reader import File
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study.analysis import Study
+from kfc_core.study.plan_curve import PlanCurve
 from kfc_core.study.settings import Settings
 from tests.app.test_jobs import analysis
 from tests.app.test_pages import SLOW_TABS, click, ran, settings, start, text, upload, visit, walk
@@ -36,6 +36,15 @@ def job(name):
     return ran(start().selectbox(key="job").set_value(name))
 
 
+def fewest_moves(app):
+    """The goal of the fewest moves under share bounds, with the job's other limits off."""
+    ran(app.button_group(key="plan_goal").set_value("changes"))
+    app.session_state.session.update(
+        max_detour=None, max_size_change=None, max_border=None, contiguous=False
+    )
+    return ran(app)
+
+
 def shapes():
     features = json.loads((DATA / "synthetic_district.geojson").read_text())["features"][:10]
     named = [one | {"properties": {"id": f"0{n}"}} for n, one in enumerate(features)]
@@ -57,6 +66,33 @@ def test_the_job_opens_on_the_district_and_comes_back_to_it_as_it_was():
     assert settings(app).preparing == catalogue()["district"].preset.preparing
 
 
+def test_the_job_opens_on_a_boards_rules_as_far_as_the_data_allows():
+    def limits(app):
+        return {rule.name: value for rule, value in settings(app).limits_in_force().items()}
+
+    near = {"max_changes": 0.05, "max_detour": 1.5, "max_size_change": 0.15}
+    shape = {"max_border": 1.1, "contiguous": True}
+    app = job("plan")
+    assert limits(app) == near | shape | {"capacity": "seats"}
+    assert "Segregation falls from 0.301 to" in titles(app)[0]
+    assert "dilute a minority's vote" in text(app)
+    upload(upload(app, BLOCKS), MINUTES, TRAVEL, "minutes.csv")
+    assert (settings(app).rules.goal, limits(app)) == ("segregation", near)
+    ran(app.select_slider(key="max_changes").set_value("30%"))
+    upload(app, shapes(), "shapes_file_upload", "blocks.geojson")
+    assert limits(app) == near | shape | {"max_changes": 0.3}
+    assert limits(start(example="district")) == {"capacity": "seats"}  # a link keeps its meaning
+
+
+def test_going_on_is_about_the_plan_on_screen():
+    app = job("plan")
+    before = analysis(app).result.objective
+    assert settings(click(app, "Go on searching")).method.search_rounds == 16
+    assert analysis(app).result.objective <= before
+    ran(app.select_slider(key="max_changes").set_value("2%"))
+    assert settings(app).method.search_rounds == 8
+
+
 def test_own_files_without_coordinates_through_every_page():
     app = upload(job("plan"), BLOCKS)
     assert "Now say where the areas are" in text(app)
@@ -72,12 +108,12 @@ def test_own_files_without_coordinates_through_every_page():
 
 
 def test_the_rule_in_the_way_is_named_and_the_curve_still_answers():
-    app = upload(upload(job("plan"), BLOCKS), MINUTES, TRAVEL, "minutes.csv")
+    app = fewest_moves(upload(upload(job("plan"), BLOCKS), MINUTES, TRAVEL, "minutes.csv"))
     ran(app.number_input(key="max_detour").set_value(1.9))
     ran(app.slider(key="delta").set_value(0.1))
     assert "the longest detour" in text(app)
     fairest = float(re.search(r"δ = ([\d.]+), the fairest", text(app))[1])
-    assert f"The strictest δ with a plan is {fairest}" in text(visit(app, "tradeoffs"))
+    assert "Segregation against people moved" in titles(visit(app, "tradeoffs"))
     assert not click(visit(app, "overview"), "Use δ").error
     assert settings(app).rules.delta == fairest
 
@@ -98,7 +134,7 @@ def test_saved_settings_wait_for_every_file_and_a_file_can_be_removed_later():
     first = upload(job("plan"), BLOCKS)
     for key, content in files.items():
         upload(first, content, key)
-    wanted = settings(ran(first.slider(key="delta").set_value(0.4)))
+    wanted = settings(ran(first.select_slider(key="max_changes").set_value("20%")))
     app = upload(upload(job("plan"), dump_saved(Saved(wanted)), "settings_file", "s.json"), BLOCKS)
     for key, content in files.items():
         upload(app, content, key)
@@ -110,7 +146,7 @@ def test_saved_settings_wait_for_every_file_and_a_file_can_be_removed_later():
 
 def test_compare_and_the_audit_start_from_today():
     app = upload(upload(job("plan"), BLOCKS.assign(girls=BLOCKS.white // 2)), MINUTES, TRAVEL)
-    today, plan = visit(app, "compare").dataframe[0].value.to_dict("records")
+    today, plan = visit(fewest_moves(app), "compare").dataframe[0].value.to_dict("records")
     assert (today["Scenario"], today["Share who change site"]) == ("Today's plan", 0)
     assert today["Dissimilarity"] == pytest.approx(30 / 41 - 7 / 42)
     assert plan["Dissimilarity"] < today["Dissimilarity"]
@@ -126,7 +162,7 @@ def test_areas_in_the_first_job_are_counted_and_offered_this_one():
     assert analysis(app).result.sizes.sum() == 83
     click(click(app, "These are right"), "Improve today's plan instead")
     upload(app, "school,lat,lon,seats\nWest,41,0,48\nEast,41,0.1,48", SITES)
-    assert (settings(app).rules.goal, settings(app).preparing.capacity) == ("changes", "seats")
+    assert (settings(app).rules.goal, settings(app).preparing.capacity) == ("segregation", "seats")
 
 
 def test_choosing_sites_for_weighted_rows_from_a_travel_table_alone():
@@ -138,24 +174,23 @@ def test_choosing_sites_for_weighted_rows_from_a_travel_table_alone():
     assert walk(app, skip=SLOW_TABS[1:]) == []
 
 
-@pytest.mark.parametrize("budget", [0.05, 0.15, 0.25, 1])
-def test_the_curve_against_every_possible_plan(budget):
+def test_the_curve_against_every_possible_plan():
     people, trips = (File("t.csv", t.to_csv(index=False).encode()) for t in (BLOCKS, MINUTES))
     chosen = {"counts": (("white", "black"),), "current": "school", "use_travel": True}
-    curve = PlanCurve.of(Study(people, travel=trips), Settings().changed(goal="changes", **chosen))
+    study, asked = Study(people, travel=trips), Settings().changed(goal="changes", **chosen)
+    curve = PlanCurve(study.dataset(asked), asked)
     counts = BLOCKS[["white", "black"]].to_numpy()
-    east = (np.arange(1, 1023)[:, None] >> np.arange(10)) & 1
+    east = (np.arange(1024)[:, None] >> np.arange(10)) & 1
     moved = (east != (BLOCKS.school == "East").to_numpy()) @ counts.sum(axis=1)
-    zones = np.stack([east @ counts, (1 - east) @ counts])
-    with np.errstate(all="ignore"):
-        ratio = zones / zones.sum(axis=2, keepdims=True) / (counts.sum(axis=0) / counts.sum())
-        needs = np.nan_to_num(1 - np.minimum(ratio, 1 / ratio).min(axis=(0, 2)), nan=1)
+    index = np.abs(np.diff(east @ counts / counts.sum(axis=0)))[:, 0]
     points = list(curve.solve())
-    assert (points[0].people, points[-1].meets) == (0, np.ceil(100 * needs.min()) / 100)
-    assert curve.today.dissimilarity[0] == pytest.approx(30 / 41 - 7 / 42)
-    best = curve.fairest(points, budget)
-    assert best.people == moved[needs <= best.delta + 1e-9].min() <= budget * 83
-    assert best.meets == np.ceil(100 * needs[moved <= budget * 83].min() - 1e-9) / 100
+    assert curve.today.dissimilarity == pytest.approx(30 / 41 - 7 / 42)
+    assert points[-1].dissimilarity < 0.1
+    for point in points:
+        best = index[moved <= point.budget * 83].min()
+        assert point.share <= point.budget
+        assert point.bound <= best + 1e-9
+        assert best - 1e-9 <= point.dissimilarity <= best + 0.01
 
 
 def test_published_optima_are_reached_on_the_guessed_columns():
@@ -165,6 +200,7 @@ def test_published_optima_are_reached_on_the_guessed_columns():
         return upload(app, (folder / name).read_text(), key, name)
 
     app = add(add(job("plan"), "people_file", "shaker_blocks.csv"), SITES, "shaker_schools.csv")
+    fewest_moves(app)
     assert (app.metric[1].value, app.metric[0].delta[:11]) == ("57", "0.199 today")
     app = add(add(job("sites"), "people_file", "sf_tracts.csv"), SITES, "sf_sites.csv")
     add(app, TRAVEL, "sf_road_metres.csv")

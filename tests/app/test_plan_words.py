@@ -1,19 +1,17 @@
 """What the jobs with sites and plans say, checked against a recount."""
 
-import re
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
-from kfc_core.audit.plan_curve import PlanCurve
+import shapely
 
 from kfc_app.cli.summary import summary
-from kfc_app.figures.plan_curve import plan_curve_chart
 from kfc_app.figures.plan_maps import plan_maps
 from kfc_app.headline import headlines
 from kfc_core.audit.burden import explain_person
 from kfc_core.audit.plan_cautions import plan_cautions
+from kfc_core.audit.segregation import drivers_sentence, longer_trips_sentence, zone_table
+from kfc_core.audit.shapes import polsby_popper
 from kfc_core.errors import InputError
 from kfc_core.notices import FixableError, percent
 from kfc_core.reading.reader import File
@@ -22,7 +20,7 @@ from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings
 from tests.app.test_jobs import analysis
 from tests.app.test_pages import click, ran, settings, start, text, upload, visit
-from tests.app.test_plan_job import BLOCKS, MINUTES, SITES, TRAVEL, job
+from tests.app.test_plan_job import BLOCKS, MINUTES, SITES, TRAVEL, fewest_moves, job
 
 PEOPLE = (BLOCKS.white + BLOCKS.black).to_numpy()
 IN_A_ROW = BLOCKS.assign(lat=41, lon=np.arange(10) / 99)
@@ -69,27 +67,49 @@ def test_each_way_out_says_how_many_it_moves():
         assert remedy.label.endswith(f"(moves about {percent(moved / PEOPLE.sum())})")
 
 
-def test_a_plan_that_moves_more_for_no_less_segregation_is_marked():
-    curve = PlanCurve(solved(delta=0.5))
-    today = curve.today
-    rises = {5: 0.01, 10: -0.2, 20: -0.1, 30: -0.3}
-    points = [
-        replace(today, delta=1 / moved, people=moved, dissimilarity=(today.dissimilarity[0] + up,))
-        for moved, up in rises.items()
-    ]
-    traces = plan_curve_chart(curve, points).figure.data
-    moved = {trace.name: [people for _, people in trace.customdata] for trace in traces}
-    assert moved["Less segregated"] == [10, 30]
-    assert moved["More moves, no less segregated"] == [5, 20]
-
-
-def test_overview_leads_to_the_budget_and_agrees_with_the_end_of_the_curve():
+def test_overview_leads_to_the_curve():
     app = upload(upload(job("plan"), BLOCKS), MINUTES, TRAVEL, "minutes.csv")
-    assert "Set a budget" in app.get("page_link")[0].proto.label
-    said = text(visit(app, "tradeoffs"))
-    delta, moved = re.search(r"strictest δ with a plan is ([\d.]+): it moves (\d+)", said).groups()
-    ran(visit(app, "overview").slider(key="delta").set_value(float(delta)))
-    assert app.metric[1].value == moved
+    assert "other budgets" in app.get("page_link")[0].proto.label
+
+
+def test_the_zones_that_drive_the_index_and_the_trips_that_grow():
+    found = solved(goal="segregation", max_changes=0.2, focus="black")
+    plan = assignments(found.dataset, found.result)
+    zones = BLOCKS.groupby(plan.site)[["white", "black"]].sum()
+    table = zone_table(found.dataset, found.result).set_index("Zone").loc[zones.index]
+    parts = (zones.white / 41 - zones.black / 42).abs() / 2
+    assert table["Part of the index"].tolist() == pytest.approx(parts.tolist())
+    assert table["People today"].to_dict() == {"East": 46, "West": 37}
+    shares = zones.black / zones.sum(axis=1)
+    said = drivers_sentence(found.dataset, found.result)
+    assert any(f"{percent(share)} of “{zone}”" in said for zone, share in shares.items())
+    minutes = MINUTES.set_index("block").stack()
+    then, now = (
+        minutes[list(zip(BLOCKS.block, s, strict=True))].to_numpy()
+        for s in (BLOCKS.school, plan.site)
+    )
+    said = longer_trips_sentence(found.result, "minutes")
+    assert f"grows for {PEOPLE[now > then].sum()} people" in said
+    assert (
+        f"is {percent(BLOCKS.black[now > then].sum() / PEOPLE[now > then].sum())} of those" in said
+    )
+
+
+def test_a_changed_size_and_a_longer_border_are_warned_of_with_their_flags():
+    found = solved(IN_A_ROW, SCHOOLS, None, delta=0.1, max_border=9)
+    assert warning(found, f"from 1 to {np.count_nonzero(np.diff(found.result.labels))} pairs")
+    assert warning(found, "ragged").remedy.flag == "--max-border 1.1"
+    found = solved(IN_A_ROW, SCHOOLS.assign(seats=[60, 30]), None, capacity="seats", delta=0.9)
+    notice = warning(found, "in size by over 15%")
+    assert f"“West” goes from 37 to {found.result.sizes[0]:g} people" in notice.text
+    assert notice.remedy.flag == "--max-size-change 0.15"
+    assert not plan_cautions(solved(IN_A_ROW, SCHOOLS, None, delta=0.9, contiguous=True))
+
+
+def test_polsby_popper_of_a_square_and_a_strip():
+    cells = np.array([shapely.box(x, y, x + 1e-3, y + 1e-3) for x in (0, 1e-3) for y in (0, 1e-3)])
+    assert polsby_popper(cells, np.zeros(4, int)) == pytest.approx(np.pi / 4)
+    assert polsby_popper(cells, np.array([0, 0, 1, 1])) == pytest.approx(4 * np.pi * 2 / 36)
 
 
 def test_the_map_does_not_give_moved_a_second_meaning():
@@ -149,7 +169,7 @@ def test_dissimilarity_compares_with_those_outside_the_group():
 
 
 def test_an_area_is_looked_up_by_its_id_and_told_why_it_moves():
-    app = upload(upload(job("plan"), BLOCKS), MINUTES, TRAVEL, "minutes.csv")
+    app = fewest_moves(upload(upload(job("plan"), BLOCKS), MINUTES, TRAVEL, "minutes.csv"))
     result = analysis(app).result
     for row in np.flatnonzero(result.switched):
         assert "allowed share" in explain_person(result, row).binding[0]

@@ -29,11 +29,9 @@ def test_from_own_files_to_the_report(page, server, tmp_path):
     expect(page.get_by_text("Mean distance (minutes)")).to_be_visible()
 
     user.go_to(page, "Trade-offs")
-    page.get_by_role("button", name="Use δ").click()
-    expect(page.get_by_role("button", name="In use")).to_be_visible()
-    settle(page)
-    promise = page.get_by_text("Dissimilarity goes from").inner_text()
+    expect(page.get_by_text("Proven least").first).to_be_visible()
     user.go_to(page, "Overview")
+    promise = page.get_by_text("Segregation falls from").inner_text()
     features = json.loads(user.download(page, "Map (GeoJSON)", tmp_path).read_text())["features"]
     plan = pd.DataFrame(feature["properties"] for feature in features)
     assert {feature["geometry"]["type"] for feature in features} == {"Polygon"}
@@ -45,7 +43,7 @@ def test_from_own_files_to_the_report(page, server, tmp_path):
     index = (inside / inside.sum() - outside / outside.sum()).abs().sum() / 2
     assert 0.04 < moved / pupils.sum() <= 0.05
     assert (schools.sum(axis=1) <= seats).all()
-    assert f"moves {moved} people" in promise
+    expect(page.get_by_text(f"changes the site of {moved} people")).to_be_visible()
     assert f"to {index:.3f}" in promise
 
     page.goto(user.download(page, "Report (HTML)", tmp_path).as_uri())

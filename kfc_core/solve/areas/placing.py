@@ -34,6 +34,7 @@ SMALL_PAIRS, SMALL_WORK = 2_000, 20_000
 LARGER_PAIRS, LARGER_WORK = (2_000, 8_000, 24_000), 60_000
 MOST_ENTRIES = 1_000_000  # pairs x centers x groups
 TINY_PAIRS, TINY_WORK = 60, 3_000
+LOST_ROUNDS = 3  # without a plan on a large map, after which the time goes to finding out why
 PROBES, QUICK_PROBES, PROOFS = 16, 6, 4  # of the radius
 MISSED_NOTE = (
     "No plan of whole areas that meets every bound was found within the work limit, though one may "
@@ -165,9 +166,13 @@ class Placer:
         """A round depends only on those before it, so a longer search repeats a shorter one."""
         program, rounds = relaxed.program, self.method.search_rounds
         problem, key = program.problem, _key(relaxed, gap)
-        stage = "Drawing zones" if problem.limits.on_shape else "Placing whole areas"
+        on_shape = problem.limits.on_shape
+        stage = "Drawing zones" if on_shape else "Placing whole areas"
         for number in range(rounds):
-            if program.settles(found, gap):
+            is_hopeless = found.labels is None and number >= max(LOST_ROUNDS, rounds // 3)
+            if program.settles(found, gap) or (
+                is_hopeless and relaxed.pairs > SMALL_PAIRS and on_shape
+            ):
                 break
 
             def run(number: int = number, found: Found = found) -> Found:
@@ -182,13 +187,14 @@ class Placer:
     def _round(self, relaxed: Relaxation, found: Found, number: int) -> Found:
         """Rounds start from the first plan and from the best by turns. While there is no plan,
         every other one drops what no rule asks for."""
-        program, is_lost = relaxed.program, found.labels is None and number > 0
+        program, best = relaxed.program, found.labels
+        is_lost, goes_on = best is None and number > 0, number % 2 == 0 < number
         start = (
-            found.labels
-            if found.labels is not None and number % 2 == 0 < number
+            best
+            if goes_on and best is not None and not program.flaws(best)
             else first_plan(relaxed)
         )
-        search = _search_of(relaxed, start, not (is_lost and number % 2 == 0), is_lost)
+        search = _search_of(relaxed, start, not (is_lost and goes_on), is_lost)
         return program.better(found, search.cool(self.method.seed, number))
 
 

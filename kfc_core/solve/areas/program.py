@@ -165,18 +165,36 @@ class Program:
             and (rules.keeps_pieces is None or rules.keeps_pieces(labels))
         )
 
-    def islands(self, labels: Ints) -> int:
-        """New ones, where zones are to be in one piece."""
+    @cached_property
+    def site_areas(self) -> Ints:
+        """Of each zone: the row that its site stands in, if it may go there; else -1."""
+        if self.problem.space.facilities is None or self.layout.free:
+            return np.full(self.problem.k, -1)
+        rows, zones = self.layout.distances.argmin(axis=1), np.arange(self.problem.k)
+        has_room = self.people[rows] <= self.rules.most
+        return np.where(
+            self.rules.allowed[zones, rows] & has_room & (self.rules.most > 0), rows, -1
+        )
+
+    def flaws(self, labels: Ints) -> int:
+        """Of today's zones redrawn in one piece: new islands, and sites that lose their own area.
+
+        No rule forbids them, but any plan without them is better.
+        """
         if self.neighbours is None or self.rules.keeps_pieces is None or not self.redraws_today:
             return 0
-        return len(new_islands(self.neighbours, labels, self.home))
+        rows, zones = self.site_areas, np.arange(self.problem.k)
+        lost = (rows >= 0) & (self.home[rows] == zones) & (labels[rows] != zones)
+        return len(new_islands(self.neighbours, labels, self.home)) + int(lost.sum())
 
     def better(self, found: Found, *plans: Ints | None) -> Found:
         """With the best of these plans that meets every rule."""
 
-        def rank(labels: Ints) -> tuple[int, float, float]:
+        def rank(labels: Ints) -> tuple[int, float, int, float]:
             ties = self.border(labels) + at(self.ties, labels).sum()
-            return self.islands(labels), round(self.total(labels) / self.unit, 9), ties
+            # An emptied zone has no border, but that does not make it tidy.
+            zones = 0 if self.neighbours is None else len(np.unique(labels[self.people > 0]))
+            return self.flaws(labels), round(self.total(labels) / self.unit, 9), -zones, ties
 
         valid = [] if found.labels is None else [found.labels]
         valid += [labels for labels in plans if labels is not None and self.is_met(labels)]
@@ -193,7 +211,7 @@ class Program:
             return found.bound == np.inf
         bound = self.tightened(found.bound)
         room = gap * abs(bound - self.objective.reference) + 1e-9 * self.unit
-        return self.total(found.labels) <= bound + room and not self.islands(found.labels)
+        return self.total(found.labels) <= bound + room and not self.flaws(found.labels)
 
 
 def at(table: NDArray[Any], labels: Ints) -> NDArray[Any]:

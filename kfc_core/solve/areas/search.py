@@ -61,6 +61,8 @@ class Search:
         problem, rules, people = program.problem, program.rules, program.people
         n, k, in_one_piece = problem.n, problem.k, rules.keeps_pieces is not None
         is_used = relaxed.shares @ people > 1e-9
+        if program.redraws_today:
+            is_used |= np.isin(np.arange(k), program.home[people > 0]) & (rules.most > 0)
         allowed = rules.allowed.copy() if program.neighbours is not None else program.choices
         is_strict &= in_one_piece
         plan_loads = [row.marked * row.weights for row in rules.plan_rows]
@@ -68,10 +70,9 @@ class Search:
         if self._is_astray:  # trips that are not allowed become a limit of 0, to be mended
             plan_loads.append(~allowed * people[people > 0].mean())
             allowed = np.ones_like(allowed)
-        if is_strict and problem.space.facilities is not None and not program.layout.free:
-            for zone, row in enumerate(program.layout.distances.argmin(axis=1)):
-                if start[row] == zone and is_used[zone] and rules.allowed[zone, row]:
-                    allowed[:, row] = np.arange(k) == zone
+        for zone, row in enumerate(program.site_areas if is_strict else ()):
+            if row >= 0 and start[row] == zone and is_used[zone]:
+                allowed[:, row] = np.arange(k) == zone
 
         loads = program.loads[problem.groups.signature]
         self._typical = np.abs(loads[people > 0]).mean(axis=0)

@@ -11,6 +11,7 @@ from tests.helpers import ROOT, as_file, people
 
 VERSION_1 = (ROOT / "tests" / "fixtures" / "settings_v1.json").read_bytes()
 VERSION_2 = (ROOT / "tests" / "fixtures" / "settings_v2.json").read_bytes()
+VERSION_3 = (ROOT / "tests" / "fixtures" / "settings_v3.json").read_bytes()
 
 
 def test_a_version_1_file_opens_whole():
@@ -26,7 +27,7 @@ def test_a_version_1_file_opens_whole():
 
 def test_version_1_is_migrated_to_the_radius_goal_with_no_limits():
     saved = load_saved(VERSION_1)
-    assert json.loads(dump_saved(saved))["version"] == 2
+    assert json.loads(dump_saved(saved))["version"] == 3
     for settings in (saved.settings, *saved.scenarios.values()):
         assert settings.rules.goal == "radius"
         assert not settings.rules.limits().bind_anything
@@ -44,6 +45,23 @@ def test_a_version_2_file_opens_whole():
     )
 
 
+def test_version_2_is_migrated_with_no_rule_against_today():
+    saved = load_saved(VERSION_2)
+    for settings in (saved.settings, *saved.scenarios.values()):
+        assert not (settings.rules.limits().against_today or settings.rules.close_sites)
+        assert settings.rules.uses_bounds
+
+
+def test_a_version_3_file_opens_whole():
+    saved, original = load_saved(VERSION_3), json.loads(VERSION_3)
+    rules, closing = saved.settings.rules, saved.scenarios["closing"]
+    assert (rules.goal, rules.focus, rules.uses_bounds) == ("segregation", "other", False)
+    assert (rules.max_changes, rules.max_size_change, rules.max_border) == (0.05, 0.15, 1.1)
+    assert (closing.rules.close_sites, closing.rules.max_changes) == (("North",), 300)
+    assert (closing.rules.uses_bounds, closing.method.search_rounds) == (True, 16)
+    assert json.loads(dump_saved(saved))["settings"].items() >= original["settings"].items()
+
+
 def test_saved_settings_give_identical_labels():
     saved, study = load_saved(VERSION_1), Study(as_file(people()))
     again = load_saved(dump_saved(saved).encode())
@@ -57,7 +75,7 @@ def test_saved_settings_give_identical_labels():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "Upgrade"),
+        ({"version": 4}, "Upgrade"),
         ({"format": "x"}, "lacks"),
         ({"settings": []}, "named fields"),
         ({"settings": {"k": "5"}}, "k is '5'"),
