@@ -18,7 +18,7 @@ from benchmarks.measuring import print_table, short
 from kfc_core import FairKMedian, FairRezoning, InputError, progress
 
 SPLIT: dict[str, Any] = {"goal": "segregation", "max_detour": 1.5}
-BOARD = SPLIT | {"max_changes": 0.05, "max_size_change": 0.15, "max_border": 1.1}
+BOARD: dict[str, Any] = SPLIT | {"max_changes": 0.05, "max_size_change": 0.15, "max_border": 1.1}
 STATES = (("maine", 2, 660_860, 667_501), ("alabama", 7, 679_406, 686_233))
 SEEDS = 5
 
@@ -109,12 +109,13 @@ def _city(side: int) -> Row:
 
 
 def _refusals(high: Fit) -> Iterator[Row]:
-    for name, rules, given in (
+    cases: tuple[tuple[str, dict[str, Any], Fit], ...] = (
         ("Board rules, but 0.1% may move", {"max_changes": 0.001}, {}),
         ("Board rules and δ = 0.3", {"delta": 0.3}, {}),
         ("Board rules, but a border of 0.5", {"max_border": 0.5}, {}),
         ("Board rules, no seats, a school closed", {}, {"close": [0], "capacity": None}),
-    ):
+    )
+    for name, rules, given in cases:
         began, offered = time.perf_counter(), "a plan"
         try:
             FairRezoning(random_state=0, **BOARD | rules).fit(**high | given)

@@ -1,7 +1,6 @@
 """The real map: areas or points, in their zones, with the sites and the changes marked."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,6 +11,7 @@ import shapely
 
 from kfc_app.figures.chart import GREY, INK, draw, faint, label
 from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.preparing.places.shapes import united
 from kfc_core.reading.geojson import Geometries
 
 TILES_REVEAL = (
@@ -64,21 +64,13 @@ class District:
 
     def outline(self, rows: Bools, merged: bool = True) -> Geometries:
         picked = self.polygons[rows & self.shaped]
-        parts = shapely.get_parts(_united(picked) if merged else picked)
+        parts = shapely.get_parts(united(picked) if merged else picked)
         detail = DETAIL * (self.bounds[2] - self.bounds[0])
         for part in np.flatnonzero(shapely.get_num_interior_rings(parts)):
             # Neighbours that do not quite meet leave hairline holes, which would show as specks.
             holes = [r for r in parts[part].interiors if shapely.Polygon(r).area > detail**2 / 100]
             parts[part] = shapely.Polygon(parts[part].exterior, holes)
         return shapely.orient_polygons(shapely.simplify(parts, detail))
-
-
-def _united(polygons: Geometries) -> shapely.Geometry:
-    """Much quicker where neighbours share their corners exactly, as census shapes do."""
-    with suppress(shapely.errors.GEOSException):
-        if shapely.is_valid(whole := shapely.coverage_union_all(polygons)):
-            return whole
-    return shapely.union_all(polygons)
 
 
 @dataclass(frozen=True, eq=False)

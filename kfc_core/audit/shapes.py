@@ -4,6 +4,8 @@ import numpy as np
 import shapely
 
 from kfc_core.model.arrays import Ints
+from kfc_core.preparing.places.neighbours import flattened
+from kfc_core.preparing.places.shapes import united
 from kfc_core.reading.geojson import Geometries
 from kfc_core.study.analysis import Analysis
 
@@ -11,14 +13,8 @@ from kfc_core.study.analysis import Analysis
 def polsby_popper(polygons: Geometries, labels: Ints) -> float:
     """The mean over zones of 4 pi area / perimeter squared: 1 for a circle, near 0 for a thread."""
     drawn = ~shapely.is_missing(polygons)
-    zones = np.array(
-        [shapely.union_all(polygons[drawn & (labels == z)]) for z in np.unique(labels[drawn])]
-    )
-    _, south, _, north = shapely.total_bounds(zones)
-    # Makes a degree of longitude as long as one of latitude.
-    flat = shapely.transform(
-        zones, lambda points: points * [np.cos(np.radians((south + north) / 2)), 1]
-    )
+    zones = [united(polygons[drawn & (labels == zone)]) for zone in np.unique(labels[drawn])]
+    flat = flattened(np.array(zones))
     return float(np.mean(4 * np.pi * shapely.area(flat) / shapely.length(flat) ** 2))
 
 

@@ -175,3 +175,51 @@ def test_a_negative_count_and_a_row_without_trips_are_named(capsys):
     assert "“-1” in row 4" in capsys.readouterr().err
     assert main(["cluster", "areas.csv", "--travel", "long.csv", "-k", "2"]) == 2
     assert "row 6 (“050”)" in capsys.readouterr().err
+
+
+def test_a_boards_rules_recounted_from_the_map(cluster):
+    flags = "--goal segregation --max-changes 4% --max-size-change 10% --max-border 1.05"
+    flags += " --contiguous --out plan.geojson --report plan.html --focus"
+    said = cluster(*DISTRICT, *flags.split(), INCOMES[2])
+    features = json.loads(Path("plan.geojson").read_text())["features"]
+    out = pd.DataFrame([feature["properties"] for feature in features])
+    shapes = np.array([shapely.geometry.shape(feature["geometry"]) for feature in features])
+    touch = shapely.length(shapely.intersection(shapes[:, None], shapes)) > 0
+    for key, zones in (("border", out.site), ("current_border", out.site_today)):
+        assert said[key] == (touch & (zones.to_numpy()[:, None] != zones.to_numpy())).sum() / 2
+    assert said["border"] <= 1.05 * said["current_border"]
+    people = out[INCOMES].sum(axis=1)
+    assert 0 < people[out.changed].sum() == said["switched"] <= 0.04 * people.sum()
+    growth = people.groupby(out.site).sum() / people.groupby(out.site_today).sum()
+    assert growth.between(0.9, 1.1).all()
+    index = dissimilarity(out, "site", INCOMES[2], INCOMES)
+    assert said["objective"] == said["dissimilarity"] == pytest.approx(index)
+    assert said["objective_lower_bound"] <= index < said["current_dissimilarity"]
+    report = Path("plan.html").read_text()
+    for words in ("No more than 4% of people", "Polsby-Popper", "Which zones drive"):
+        assert words in report
+
+
+def test_a_closed_site_and_bounds_that_are_given(cluster):
+    flags = "--features x --counts a,b --weight all --current now --facilities sites.csv --goal"
+    asked = ["areas.csv", *flags.split(), "segregation"]
+    said = cluster(*asked, "--close-sites", "N", "--keep-sites", "W", "--max-changes", "100%")
+    assert (said["centers"], "border" in said) == (["S", "W"], False)
+    assert said["switched"] >= 14.5
+    assert cluster(*asked, "--max-changes", 0)["switched"] == 0
+    assert main(["cluster", *asked, "--max-changes", "0", "--delta", "0.1"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "message"),
+    [
+        ("--max-changes", "many", "such as 300 or 5%"),
+        ("--max-changes", "150%", "from 0% to 100%"),
+        ("--max-size-change", "nan", "such as 0.15 or 15%"),
+        ("--close-sites", "Nowhere", "is to be closed (--close-sites), but is not a site"),
+        ("--focus", "nobody", "must name exactly one group"),
+    ],
+)
+def test_bad_values_of_a_boards_rules(capsys, flag, value, message):
+    assert main(["cluster", *DISTRICT, "--goal", "segregation", flag, value]) == 2
+    assert message in capsys.readouterr().err

@@ -8,7 +8,6 @@ from kfc_app.examples import DATA, catalogue
 from kfc_app.figures.joiners import frequency_table
 from kfc_core import InputError
 from kfc_core.audit.cautions import all_notices
-from kfc_core.audit.plan_cautions import LIMIT_DETOURS, ONE_PIECE
 from kfc_core.preparing.choices import Bands
 from kfc_core.study.analysis import Study
 from kfc_core.study.rules import GroupBound
@@ -22,9 +21,9 @@ def test_each_preset_is_fair_balanced_and_has_something_to_show(key):
     result = analysis.result
     assert result.max_violation == 0 < result.unconstrained.max_violation
     assert result.sizes.max() < 0.5 * result.problem.groups.population
-    # The fewest moves leave islands and long trips, which the worked example goes on to mend.
-    expected = [LIMIT_DETOURS, ONE_PIECE] if key == "district" else []
-    assert [notice.remedy for notice in all_notices(analysis)] == expected
+    # The fewest moves leave islands and long trips, which a board's rules mend.
+    expected = ["--max-detour 3", "--contiguous", "--max-border 1.1"] if key == "district" else []
+    assert [notice.remedy.flag for notice in all_notices(analysis)] == expected
     assert f"{len(analysis.dataset.table):,}" in example.about
 
 

@@ -74,7 +74,7 @@ def test_the_job_opens_on_a_boards_rules_as_far_as_the_data_allows():
     shape = {"max_border": 1.1, "contiguous": True}
     app = job("plan")
     assert limits(app) == near | shape | {"capacity": "seats"}
-    assert "Segregation falls from 0.301 to" in titles(app)[0]
+    assert "Segregation falls from 0.298 to" in titles(app)[0]
     assert "dilute a minority's vote" in text(app)
     upload(upload(app, BLOCKS), MINUTES, TRAVEL, "minutes.csv")
     assert (settings(app).rules.goal, limits(app)) == ("segregation", near)
@@ -85,7 +85,7 @@ def test_the_job_opens_on_a_boards_rules_as_far_as_the_data_allows():
 
 
 def test_going_on_is_about_the_plan_on_screen():
-    app = job("plan")
+    app = ran(job("plan").select_slider(key="max_changes").set_value("10%"))
     before = analysis(app).result.objective
     assert settings(click(app, "Go on searching")).method.search_rounds == 16
     assert analysis(app).result.objective <= before

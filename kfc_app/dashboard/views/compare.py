@@ -2,6 +2,7 @@
 
 import math
 from itertools import chain
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -24,8 +25,9 @@ from kfc_app.figures.bars import comparison_chart
 from kfc_app.figures.flows import scenario_flow
 from kfc_core.audit.verdict import headline, price_sentence
 from kfc_core.errors import KFCError
-from kfc_core.model.goals import GOALS, RADIUS
+from kfc_core.model.goals import GOALS, RADIUS, Goal
 from kfc_core.model.result import Result
+from kfc_core.model.rules import SHARES
 from kfc_core.study.analysis import Analysis
 
 CURRENT = "Current settings"
@@ -73,12 +75,25 @@ def _goals() -> None:
     unit, k = dataset.unit, state.settings.rules.k
     k = len(dataset.zone_names) if GOALS[now].redraws and dataset.today else k
     goals = [goal for goal in GOALS.values() if not goal.redraws or dataset.today]
+    goals = [goal for goal in goals if goal.needs_bounds or dataset.groups.are_protected]
+    rules = state.settings.rules
+
+    def changes_for(goal: Goal) -> dict[str, Any]:
+        """Goals differ in whether they have bounds unasked, so that is made the same."""
+        is_bounded = rules.uses_bounds and not goal.needs_bounds
+        bounds = {} if rules.uses_bounds or not goal.needs_bounds else SHARES.remedy(None).changes
+        return {"goal": goal.name, "k": k, "also_bounds": is_bounded, **bounds}
+
     st.markdown("The same people, bounds and limits, solved for each goal.")
     results = {}
     for goal in goals:
         try:
             with working():
-                settings = state.settings.changed(goal=goal.name, k=k)
+                settings = (
+                    state.settings
+                    if goal.name == now
+                    else state.settings.changed(**changes_for(goal))
+                )
                 results[goal] = state.study.analyse(settings).result
         except KFCError as error:
             st.error(plain(f"{goal.title}: {without_flags(str(error))}"))
@@ -103,7 +118,7 @@ def _goals() -> None:
             "In use" if goal.name == now else "Use this goal",
             f"use_{goal.name}",
             on_click=state.update,
-            kwargs={"goal": goal.name, "k": k},
+            kwargs=changes_for(goal),
             disabled=goal.name == now,
         )
 

@@ -36,7 +36,7 @@ ALIKE = (
 )
 WORTH_SEARCHING = 0.005  # a gap to the bound
 BLIND_MEANING = "“Without fairness” is the same settings, solved with the bounds turned off."
-CHECK_FILE = "Check on the Data page that your file was read right, then move the fairness slider."
+CHECK_FILE = "Check on the Data page that your file was read right, then move the sidebar's slider."
 NEXT_STEP = "See who pays on the Clusters page, and what other settings cost on Trade-offs."
 
 

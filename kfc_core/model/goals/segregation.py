@@ -71,7 +71,7 @@ class Segregation(Changes):
         return float(dissimilarity(plan)[plan.problem.focus])
 
     def bound(self, problem: "Problem", total: float) -> float:
-        groups, share = problem.groups, problem.groups.shares[problem.focus]
+        groups, share = problem.groups, float(problem.groups.shares[problem.focus])
         least = total - MOVE_COST * problem.limits.most_moved(groups.population)
         return least / (groups.population * share * (1 - share)) if least > 0 < share < 1 else 0.0
 

@@ -87,6 +87,7 @@ def _with_people(
     if not (is_a_plan or sites or is_placed or (label and _says(label, AREA - {"name"}))):
         return choices
     candidates = [c for c in table.columns.values() if c is not current and could_count(c, table)]
+    candidates = _of_the_same_kind(candidates, current) if current else candidates
     personal = [name for name in choices.protected if _is_personal(table.columns[name])]
     counts: list[Column] = []
     total = _total(candidates, is_a_plan and not personal)
@@ -103,6 +104,13 @@ def _with_people(
         counts=(tuple(column.name for column in counts),) if counts else (),
         weight=total.name if total else None,
     )
+
+
+def _of_the_same_kind(candidates: list[Column], current: Column) -> list[Column]:
+    """Beside "high_school", the counts are "high_white" and its like, not "middle_white"."""
+    kind = set(words(current.name)) - NOW - SITE
+    same = [column for column in candidates if kind and kind <= set(words(column.name))]
+    return same if len(same) > 1 else candidates
 
 
 def _with_place(choices: Preparation, table: Table) -> Preparation:

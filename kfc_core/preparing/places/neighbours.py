@@ -24,8 +24,7 @@ def sharing_an_edge(polygons: Geometries) -> Ints:
     """A corner is not enough. The outlines need not have the same vertices, nor quite touch."""
     if shapely.is_missing(polygons).all():
         return np.empty((0, 2), dtype=int)
-    _, south, _, north = shapely.total_bounds(polygons)
-    flat = shapely.transform(polygons, lambda points: points * _aspect((south + north) / 2))
+    flat = flattened(polygons)
     gap = SLIVER * np.sqrt(np.nanmedian(shapely.area(flat)))
     boxes = shapely.box(*(shapely.bounds(flat) + gap * np.array([-1, -1, 1, 1])).T)
     first, second = shapely.STRtree(flat).query(boxes)
@@ -39,6 +38,12 @@ def sharing_an_edge(polygons: Geometries) -> Ints:
     beside = shapely.length(shapely.intersection(shapely.boundary(flat[first[rest]]), margins))
     shared[rest] = (beside > SHORTEST_EDGE * gap) | shapely.covers(flat[first[rest]], margins)
     return _tidied(first[shared], second[shared])
+
+
+def flattened(polygons: Geometries) -> Geometries:
+    """In true proportion, at their middle latitude."""
+    _, south, _, north = shapely.total_bounds(polygons)
+    return shapely.transform(polygons, lambda points: points * _aspect((south + north) / 2))
 
 
 def by_triangulation(points: Floats, degrees: bool = False) -> Ints:

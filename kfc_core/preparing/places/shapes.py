@@ -1,5 +1,6 @@
 """The polygons of a GeoJSON file, matched to the rows of a table by their ids."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -61,3 +62,11 @@ def read_shapes(file: File, table: Table, id_column: str | None = None) -> Shape
         said = f"{file.name} has no shape for {counted(len(bare), 'row')} of {table.name}."
         notices.append(Notice(said, f"See row {listing(bare + 1)}: {quoted(best.own.at(bare))}."))
     return Shapes(matched, tuple(notices))
+
+
+def united(polygons: Geometries) -> shapely.Geometry:
+    """Much quicker where neighbours share their corners exactly, as census shapes do."""
+    with suppress(shapely.errors.GEOSException):
+        if shapely.is_valid(whole := shapely.coverage_union_all(polygons)):
+            return whole
+    return shapely.union_all(polygons)

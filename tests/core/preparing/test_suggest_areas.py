@@ -5,7 +5,7 @@ import pytest
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.guessing.suggest_areas import suggest_seats, suggest_with_files
 from kfc_core.reading.reader import File, read_table
-from tests.helpers import people
+from tests.helpers import as_file, people
 
 RANDOM = np.random.default_rng(0)
 A, B, C, D = RANDOM.integers(0, 40, (4, 80))
@@ -63,3 +63,11 @@ def test_counts_never_serve_as_places():
     assert guess(areas).features == guess(areas, is_a_plan=False, use_travel=True).features == ()
     found = guess(areas | {"X": 1000.5 * C, "Y": 1000.5 * D})
     assert (found.features, found.scale) == (("X", "Y"), "none")
+
+
+def test_counts_are_those_of_the_kind_of_school_in_todays_plan():
+    table = pd.DataFrame({"block": list("abcd"), "high_school": list("NNSS")})
+    for level in ("middle", "high"):
+        table[[f"{level}_black", f"{level}_other"]] = [[3, 9], [4, 1], [0, 7], [5, 5]]
+    chosen = suggest_with_files(Preparation(), read_table(as_file(table)), is_a_plan=True)
+    assert chosen.counts == (("high_black", "high_other"),)
