@@ -102,7 +102,7 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
             "--max-size-change", given["max_size_change"], "0.15 or 15%"
         )
     if "max_changes" in given:
-        most = _amount("--max-changes", given["max_changes"], "300 or 5%")
+        most = _amount("--max-changes", given["max_changes"], "300 or 5%, up to 100%", 100)
         changes["max_changes"] = None if most == 1 and "%" in given["max_changes"] else most
     if "missing" in given:
         changes["missing"] = (*settings.preparing.missing, *given["missing"])
@@ -134,17 +134,17 @@ def _names(text: str) -> tuple[str, ...]:
     return tuple(name for name in names if name.strip())
 
 
-def _amount(flag: str, text: str, example: str) -> float:
+def _amount(flag: str, text: str, example: str, most_percent: float = math.inf) -> float:
     """A number, or a percentage as a share."""
     is_percent = text.strip().endswith("%")
     try:
         number = float(text.strip().removesuffix("%"))
     except ValueError:
         number = math.nan
-    if not (math.isfinite(number) and 0 <= number <= (100 if is_percent else math.inf)):
+    if not (math.isfinite(number) and 0 <= number <= (most_percent if is_percent else math.inf)):
         raise InputError(
-            f"{flag} is {quoted([text])}, but must be a number from 0, or a percentage from 0% to "
-            f"100%, such as {example}."
+            f"{flag} is {quoted([text])}, but must be a number or a percentage from 0, such "
+            f"as {example}."
         )
     return round(number / 100, 12) if is_percent else number
 

@@ -11,7 +11,7 @@ from kfc_core.model.goals import CHANGES
 from kfc_core.model.options import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.pieces import count_pieces, new_islands
 from kfc_core.model.result import Result
-from kfc_core.model.rules import LONGEST_BORDER, SIZE_CHANGE
+from kfc_core.model.rules import LONGEST_BORDER, SIZE_CHANGE, Rule
 from kfc_core.model.rules.change import size_changes
 from kfc_core.model.rules.shape import carries_on_today
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, people_text, percent, quoted
@@ -53,16 +53,14 @@ def _changed_sizes(analysis: Analysis) -> Notice | None:
         return None
     zone = int(np.abs(changes).argmax())
     today = result.people[result.home == zone].sum()
-    return Notice(
+    said = (
         f"{counted(count, 'zone changes', 'zones change')} in size by over "
         f"{USUAL_SIZE_CHANGE:.0%}. "
         f"{quoted([site_names(analysis.dataset, result)[zone]])} goes from {figure(today)} to "
-        f"{people_text(result.sizes[zone])}.",
-        "",
-        replace(
-            SIZE_CHANGE.remedy(USUAL_SIZE_CHANGE),
-            label=f"Keep sizes within {USUAL_SIZE_CHANGE:.0%}",
-        ),
+        f"{people_text(result.sizes[zone])}"
+    )
+    return _with_limit(
+        said, result, SIZE_CHANGE, USUAL_SIZE_CHANGE, f"Keep sizes within {USUAL_SIZE_CHANGE:.0%}"
     )
 
 
@@ -70,16 +68,20 @@ def _longer_border(result: Result) -> Notice | None:
     today = result.today and result.today.border
     if not (today and result.border) or result.border <= LONG_BORDER * today:
         return None
-    return Notice(
+    said = (
         f"The zones are more ragged than today: their border grows by "
         f"{percent(result.border / today - 1)}, from {today:,} to {result.border:,} pairs of "
-        "neighbours.",
-        "",
-        replace(
-            LONGEST_BORDER.remedy(USUAL_BORDER),
-            label=f"Keep the border within {USUAL_BORDER:g} times",
-        ),
+        "neighbours"
     )
+    label = f"Keep the border within {USUAL_BORDER:g} times"
+    return _with_limit(said, result, LONGEST_BORDER, USUAL_BORDER, label)
+
+
+def _with_limit(said: str, result: Result, rule: Rule, usual: float, label: str) -> Notice:
+    """No value is offered to whoever has chosen one, or closes a site and so cannot keep it."""
+    if rule in result.problem.rules or result.problem.limits.closed:
+        return Notice(f"{said}. To limit that, lower {rule.title} ({rule.flag}).")
+    return Notice(f"{said}.", "", replace(rule.remedy(usual), label=label))
 
 
 def _islands(analysis: Analysis) -> Notice | None:

@@ -196,7 +196,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
             contiguous=pairs is not None,
             seats=seats,
             keep=keep,
-            closed=closed,
+            closed=tuple(dict.fromkeys(closed)),
             neighbors=pairs,
         )
         given = self.delta, self.alpha, self.beta

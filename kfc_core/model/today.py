@@ -1,6 +1,6 @@
 """The plan in force."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -15,6 +15,7 @@ from kfc_core.model.space import Space
 class Today:
     labels: Ints  # each row's zone, counted from 0
     sites: Ints | None = None  # each zone's candidate; None where zones are only labels
+    has_real_sites: bool = True  # else each stands in the middle of its zone
 
     @classmethod
     def at_sites(cls, site_of_row: Ints, new_sites: tuple[int, ...] = ()) -> Self:
@@ -59,4 +60,6 @@ def zone_means(points: Floats, labels: Ints, people: Floats) -> Floats:
 
 def sites_in_zones(space: Space, today: Today, people: Floats) -> tuple[Space, Today]:
     """For a plan that is only labels: a site in the middle of each zone's people."""
-    return today.layout(space, people).space, Today.at_sites(today.labels)
+    return today.layout(space, people).space, replace(
+        Today.at_sites(today.labels), has_real_sites=False
+    )

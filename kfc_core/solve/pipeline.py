@@ -103,7 +103,7 @@ def _solve_reduced(part: Problem, method: Method, start: Start) -> Result:
 
 def _guide(part: Problem, method: Method, start: Start) -> Result:
     """Centers, lambda and lower bounds for a whole plan. Its labels need meet no rule."""
-    if not part.goal.redraws:
+    if part.splits_rows or not part.goal.redraws:
         try:
             return _solve_reduced(part, method.quick(), start)
         except NoPlanError as failure:

@@ -14,6 +14,7 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.pieces import count_pieces
 from kfc_core.model.result import Result
+from kfc_core.model.rules import SHARES
 from kfc_core.model.rules.shape import carries_on_today
 from kfc_core.notices import counted
 from kfc_core.solve.areas.placing import place_whole_rows
@@ -28,46 +29,51 @@ from kfc_core.solve.reduction import Reduction
 def solve(reduced: Reduction, guide: Result, method: Method, remember: Remember) -> Result:
     """On the centers of `guide`, a plan of the whole that may break rules; or on better ones."""
     problem = reduced.whole
+    may_miss = reduced.problem.splits_rows and method.rounding != "exact"
+    if may_miss and set(guide.broken_rules) <= {SHARES}:  # as the paper's rounding may
+        return _with_notes(guide)
     is_chosen = isinstance(method.init, str) and not problem.goal.redraws
     may_move = problem.space.facilities is None and (method.init_is("refined") or method.searches)
     guides, results, failure = [guide], [], NoPlanError()
-    if is_chosen and problem.limits.against_today and (todays := _todays_centers(reduced, guide)):
-        guides += [] if todays.is_like(guide.layout) else [_moved_to(reduced, guide, todays)]
+    if is_chosen and problem.limits.against_today:
+        guides += _on_todays_centers(reduced, guide)
     for one in guides:
         try:
-            results.append(
-                _on_moving_centers(reduced, one, method)
-                if may_move
-                else solve_on(one, method, remember)
-            )
+            if may_move and not method.is_quick:  # zones in one piece lie elsewhere than clusters
+                with suppress(NoPlanError):
+                    one = _recentered(reduced, solve_on(one, method.quick()))
+            found = solve_on(one, method, remember)
+            results.append(_recentered(reduced, found) if may_move else found)
         except NoPlanError as error:
             failure = error
-    if not results:
+    if not (results := results or [one for one in guides[1:] if not one.broken_rules]):
         raise failure
     return _with_notes(min(results, key=lambda result: result.objective))
 
 
 def solve_on(guide: Result, method: Method, remember: Remember = forget) -> Result:
-    problem, layout = guide.problem, guide.layout
+    problem, layout, today = guide.problem, guide.layout, guide.problem.today
+    # Zones that are only labels pair off with the clusters, and the program knows one pairing.
+    is_paired = today is not None and today.sites is None and problem.limits.against_today
     floor = guide.lp_radius if problem.goal.minimax else 0.0
-    placed = place_whole_rows(
-        problem, layout, method, floor=floor, known=guide.labels, remember=remember
+    try:
+        placed = place_whole_rows(problem, layout, method, floor, guide.labels, remember)
+    except NoPlanError as failure:
+        raise NoPlanError(failure.proven and not is_paired) from None
+    here = (
+        guide.bound_here
+        if placed.bound is None or is_paired
+        else problem.goal.bound(problem, placed.bound)
     )
-    here = None if placed.bound is None else problem.goal.bound(problem, placed.bound)
     open_sites = len(problem.space.sites) - len(problem.limits.closed)
     has_no_choice = problem.goal.redraws or (open_sites == problem.k and not layout.free)
     anywhere = here if has_no_choice else guide.bound_anywhere
-    return replace(
+    result = replace(
         guide, labels=placed.labels, notes=placed.notes, bound_here=here, bound_anywhere=anywhere
     )
-
-
-def _on_moving_centers(reduced: Reduction, guide: Result, method: Method) -> Result:
-    """Zones in one piece lie elsewhere than the clusters did, so the centers follow them."""
-    if not method.is_quick:
-        with suppress(NoPlanError):
-            guide = _recentered(reduced, solve_on(guide, method.quick()))
-    return _recentered(reduced, solve_on(guide, method))
+    if is_paired and result.broken_rules:
+        raise NoPlanError
+    return result
 
 
 def _recentered(reduced: Reduction, result: Result) -> Result:
@@ -75,16 +81,22 @@ def _recentered(reduced: Reduction, result: Result) -> Result:
     return moved if moved.objective < result.objective and not moved.broken_rules else result
 
 
-def _todays_centers(reduced: Reduction, guide: Result) -> Layout | None:
-    """A plan near today's may exist only on them."""
+def _on_todays_centers(reduced: Reduction, guide: Result) -> list[Result]:
+    """A plan near today's may exist only there."""
     problem, today = reduced.whole, reduced.whole.today
     assert today is not None
-    if today.sites is None:
-        return _amid(reduced, guide.layout, today.labels) if today.zones == problem.k else None
-    sites = np.union1d(
-        today.open_sites(problem.limits.closed), np.array(problem.limits.keep, np.intp)
+    if today.sites is None and today.zones == problem.k:
+        as_today = replace(guide, labels=today.labels.copy())
+        return [_moved_to(reduced, as_today, _amid(reduced, guide.layout, today.labels))]
+    kept = np.array(problem.limits.keep, np.intp)
+    sites = (
+        kept[:0]
+        if today.sites is None
+        else np.union1d(today.open_sites(problem.limits.closed), kept)
     )
-    return Layout(problem.space, sites) if len(sites) == problem.k else None
+    if len(sites) != problem.k or set(sites) == set(guide.layout.centers):
+        return []
+    return [_moved_to(reduced, guide, Layout(problem.space, sites))]
 
 
 def _amid(reduced: Reduction, layout: Layout, labels: Ints) -> Layout:
@@ -108,13 +120,14 @@ def _with_notes(result: Result) -> Result:
     problem, neighbours, home = result.problem, result.problem.limits.neighbors, result.home
     if neighbours is None or not problem.limits.contiguous:
         return result
-    if not (split := int((count_pieces(neighbours, result.labels, problem.k) > 1).sum())):
-        return result
-    is_todays = home is not None and carries_on_today(problem, home)
-    cause = (
-        ("as it is today" if split == 1 else "as they are today")
-        if is_todays
-        else "since some areas touch no others"
-    )
-    said = f"{counted(split, 'zone is', 'zones are each')} in several pieces, {cause}."
-    return replace(result, notes=(*result.notes, said))
+    pieces, today = count_pieces(neighbours, result.labels, problem.k), np.zeros(problem.k, int)
+    if home is not None and carries_on_today(problem, home):
+        today = count_pieces(neighbours, home + 1, problem.k + 1)[1:]
+    causes = {"as {} today": pieces <= today, "since some areas touch no others": pieces > today}
+    notes = [
+        f"{counted(split, 'zone is', 'zones are each')} in several pieces, "
+        f"{cause.format('it is' if split == 1 else 'they are')}."
+        for cause, zones in causes.items()
+        if (split := int((zones & (pieces > 1)).sum()))
+    ]
+    return replace(result, notes=(*result.notes, *notes))

@@ -131,7 +131,10 @@ def problem_of(dataset: Dataset, rules: Rules) -> Problem:
         neighbors=dataset.neighbours if on_shape or (today and dataset.has_borders) else None,
     )
     if goal.redraws and today and today.sites is not None:
-        today = Today.at_sites(today.sites[today.labels], limits.keep)
+        today = replace(
+            Today.at_sites(today.sites[today.labels], limits.keep),
+            has_real_sites=today.has_real_sites,
+        )
     k, focus = (
         1 if goal.redraws else rules.k,
         0 if rules.focus is None else groups.number_of(rules.focus),

@@ -214,7 +214,7 @@ def test_a_closed_site_and_bounds_that_are_given(cluster):
     ("flag", "value", "message"),
     [
         ("--max-changes", "many", "such as 300 or 5%"),
-        ("--max-changes", "150%", "from 0% to 100%"),
+        ("--max-changes", "150%", "up to 100%"),
         ("--max-size-change", "nan", "such as 0.15 or 15%"),
         ("--close-sites", "Nowhere", "is to be closed (--close-sites), but is not a site"),
         ("--focus", "nobody", "must name exactly one group"),
@@ -223,3 +223,9 @@ def test_a_closed_site_and_bounds_that_are_given(cluster):
 def test_bad_values_of_a_boards_rules(capsys, flag, value, message):
     assert main(["cluster", *DISTRICT, "--goal", "segregation", flag, value]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_zones_that_are_numbers_beside_an_empty_area(cluster):
+    Path("wards.csv").write_text(FILES["areas.csv"].replace(",N", ",10").replace(",S", ",9"))
+    flags = "--features x --weight all --current now --goal mean -k 2 --max-changes 0"
+    assert cluster("wards.csv", *flags.split())["switched"] == 0

@@ -98,7 +98,7 @@ def test_the_zones_that_drive_the_index_and_the_trips_that_grow():
 def test_a_changed_size_and_a_longer_border_are_warned_of_with_their_flags():
     found = solved(IN_A_ROW, SCHOOLS, None, delta=0.1, max_border=9)
     assert warning(found, f"from 1 to {np.count_nonzero(np.diff(found.result.labels))} pairs")
-    assert warning(found, "ragged").remedy.flag == "--max-border 1.1"
+    assert "(--max-border)" in warning(found, "ragged").text
     found = solved(IN_A_ROW, SCHOOLS.assign(seats=[60, 30]), None, capacity="seats", delta=0.9)
     notice = warning(found, "in size by over 15%")
     assert f"“West” goes from 37 to {found.result.sizes[0]:g} people" in notice.text

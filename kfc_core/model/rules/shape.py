@@ -65,7 +65,7 @@ class OnePiece(Rule):
         return f"{self.title} (neighbors, --contiguous)"
 
     def sentence(self, value: bool, unit: str) -> str:
-        return "Each zone is in one piece, or in no more pieces than today."
+        return "Each zone is in one piece, or in no more pieces than today, detached land aside."
 
     def brief(self, value: bool) -> str:
         return self.title

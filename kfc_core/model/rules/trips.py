@@ -62,11 +62,6 @@ class LongestDetour(Dial):
         longest = np.where(problem.groups.people > 0, longest, np.inf)
         return replace(problem, space=capped(problem.space, longest))
 
-    def constrain(self, problem: "Problem", layout: Layout, constraints: Constraints) -> None:
-        constraints.allowed &= layout.distances <= _trips_today(problem) * (
-            self.value(problem) * (1 + 1e-12)
-        )
-
     def needed(self, plan: "Result") -> float:
         before = _trips_today(plan.problem)
         longer = (plan.distances > before) & (plan.people > 0)

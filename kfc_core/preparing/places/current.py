@@ -28,7 +28,9 @@ def read_today(
         )
     if sites is None:
         numbers = pd.to_numeric(pd.Series(zones.values), errors="coerce")
-        order = np.argsort(zones.values if numbers.isna().any() else numbers, kind="stable")
+        order = np.argsort(
+            zones.values if numbers.isna().any() else numbers.to_numpy(), kind="stable"
+        )
         return Today(np.argsort(order)[zones.codes]), [zones.values[z] for z in order], []
     found = joins([ids for ids in _labels(sites) if not ids.repeated], [zones])
     best = min(found, key=lambda one: len(one.unknown), default=None)
@@ -37,8 +39,8 @@ def read_today(
         row = rows[np.argmax(zones.codes == zones.values.index(unknown[0]))] + 1
         raise InputError(
             f"“{column.name}” (--current) has {quoted(unknown)}, first in row {row}, but today's "
-            f"site must be one of {quoted(sites.names, 8)}. Mend the name, or add that site; give "
-            "it 0 seats if it is to close."
+            f"site must be one of {quoted(sites.names, 8)}. Mend the name, or add that site, and "
+            "close it if nobody is to go there (--close-sites)."
         )
     today = Today.at_sites(best.rows)
     assert today.sites is not None

@@ -50,7 +50,6 @@ def place_whole_rows(
     problem: Problem,
     layout: Layout,
     method: Method,
-    *,
     floor: float = 0.0,
     known: Ints | None = None,
     remember: Remember = forget,
@@ -158,7 +157,7 @@ class Placer:
         is_exact = method.is_quick or method.rounding == "exact" or problem.goal.redraws
         for relaxed in () if impossible or is_exact or problem.limits.on_whole_plan else tries:
             soft = replace(relaxed, program=relaxed.program.least_unfair(), bound=0.0, prices=None)
-            if (labels := self._search(soft, Found(None, 0.0), GAP).labels) is not None:
+            if (labels := self._search(soft, Found(None, 0.0), QUICK_GAP).labels) is not None:
                 return Rounded(labels, notes=(MISSED_NOTE,) * (problem.max_violation(labels) > 0))
         raise NoPlanError(proven=impossible)
 

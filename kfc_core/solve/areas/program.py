@@ -168,7 +168,8 @@ class Program:
     @cached_property
     def site_areas(self) -> Ints:
         """Of each zone: the row that its site stands in, if it may go there; else -1."""
-        if self.problem.space.facilities is None or self.layout.free:
+        today = self.problem.today
+        if self.problem.space.facilities is None or (today and not today.has_real_sites):
             return np.full(self.problem.k, -1)
         rows, zones = self.layout.distances.argmin(axis=1), np.arange(self.problem.k)
         has_room = self.people[rows] <= self.rules.most

@@ -17,7 +17,7 @@ from kfc_core.model.goals import CHANGES, RADIUS
 from kfc_core.model.method import FromCenters, Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.model.rules import CLOSED_SITES, LONGEST_DISTANCE, SHARES, Rule
+from kfc_core.model.rules import CLOSED_SITES, LONGEST_DISTANCE, MOST_CHANGES, SHARES, Rule
 from kfc_core.model.rules.base import Dial
 from kfc_core.notices import Remedy, percent
 from kfc_core.solve.memory import Remember
@@ -148,11 +148,11 @@ class Trials:
                 values[rule], plan = loosened
         remedies = [rule.remedy(value) for rule, value in values.items()]
         changes = {name: value for one in remedies for name, value in one.changes.items()}
-        label = "; ".join(_uncapitalised(one.label) for one in remedies) + self._cost(plan)
+        label = " and ".join(_uncapitalised(one.label) for one in remedies) + self._cost(plan)
         flags = " ".join(one.flag for one in remedies) * all(one.flag for one in remedies)
         described = " with ".join(rule.described(problem) for rule in values)
         together = Remedy(label[0].upper() + label[1:], changes, flags)
-        return WayOut(described, f"all of these at once ({label})", together)
+        return WayOut(described, label, together)
 
     def _loosened(
         self, problem: Problem, rule: Rule, free: Result | None = None
@@ -215,10 +215,10 @@ class Trials:
             if works == 1 or not (found := solved(works - 1, thorough=True)):
                 break
             works, plan = works - 1, found
-        return value(works), plan
+        return value(works) if dial in dial.at(problem, value(works)).rules else None, plan
 
     def _way(self, rule: Rule, value: Any, plan: Result) -> WayOut:
-        remedy, cost = rule.remedy(value), self._cost(plan) * (rule.name != "max_changes")
+        remedy, cost = rule.remedy(value), self._cost(plan) * (rule is not MOST_CHANGES)
         advice = _uncapitalised(remedy.label)
         if rule is SHARES and value is not None:
             claim = (

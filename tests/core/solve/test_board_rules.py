@@ -115,7 +115,7 @@ def test_a_budget_that_is_too_small_is_raised_to_the_least_that_works(goal):
 
 def test_where_no_single_rule_is_enough_several_are_loosened_at_once():
     data, rules = district(0), {"max_changes": 0.05, "max_size_change": 0.05, "close": [1]}
-    with pytest.raises(FixableError, match="all of these at once") as refusal:
+    with pytest.raises(FixableError, match="of people move and let sizes change") as refusal:
         fitted("segregation", data, rules)
     changes = dict(refusal.value.remedy.changes)
     assert changes.keys() == {"max_changes", "max_size_change"}
@@ -177,3 +177,32 @@ def test_districts_of_nearly_equal_people_from_nothing(state, k, sizes):
     people = np.bincount(model.labels_, counties["people"])
     assert sizes[0] <= people.min() <= people.max() <= sizes[1]
     assert pieces_by_flooding(pairs, model.labels_, k) == [1] * k
+
+
+def test_a_budget_that_must_cover_everyone_is_dropped_and_not_read_as_one_person():
+    data = {
+        "facilities": [[0], [3]],
+        "current": [0, 0, 0, 1],
+        "people": [6, 6, 2, 0],
+        "close": [0, 0],
+    }
+    with pytest.raises(FixableError) as refusal:
+        FairRezoning(max_changes=0.05).fit([[0], [1], [2], [3]], **data)
+    assert refusal.value.remedy.changes == {"max_changes": None}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_zones_that_are_only_labels_keep_their_sizes_as_the_result_pairs_them(seed):
+    rng, today = np.random.default_rng(seed), np.arange(8) % 2
+    X, people = rng.random((8, 2)), rng.integers(1, 9, 8)
+    model = FairKMedian(2, max_size_change=0.15, max_changes=0.3, random_state=0)
+    labels = model.fit(X, people=people, current=today).labels_
+    zones = min((labels, 1 - labels), key=lambda plan: people @ (plan != today))
+    assert people @ (zones != today) <= 0.3 * people.sum()
+    assert np.abs(np.bincount(zones, people) / np.bincount(today, people) - 1).max() <= 0.15 + 1e-9
+
+
+def test_a_zone_that_gains_detached_land_is_not_said_to_be_split_today():
+    data = {"current": [0, 0, 1, 1], "people": [1] * 4, "neighbors": [(0, 1), (2, 3)], "close": [1]}
+    notes = FairRezoning().fit([[0], [1], [5], [6]], **data).result_.notes
+    assert notes == ("1 zone is in several pieces, since some areas touch no others.",)
