@@ -46,6 +46,10 @@ def zones(places: Path | None) -> None:
                 ("Fairfax elementary, seats only", fairfax(folder, "elementary"), {"alpha": 1}),
             )
         )
+        smooth = (
+            _row(f"Border {most}", high, **BOARD | {"max_border": most}) for most in (1.0, 0.9)
+        )
+        print_table("Fairfax, board rules with a shorter border", header, smooth)
         print_table("Fewest moves, one piece, border 1.0", header, fewest)
         print_table("Refusals", ("Case", "Time", "Offered"), _refusals(high))
         print_table("Within 0.5% of equal", ("State", "Plans", "Longest time"), _states(folder))

@@ -93,6 +93,7 @@ def _against_today(analysis: Analysis) -> list[str]:
         ]
     said.append(segregation.longer_trips_sentence(result, analysis.dataset.unit))
     ways = segregation.changes_table(analysis.dataset, result)
+    ways = ways[ways["People"] > 0]
     said += [
         f"From {old} to {new}: {people_text(people)} in {counted(rows, 'row')}"
         for old, new, rows, people in ways.iloc[:LISTED_CHANGES, :4].itertuples(index=False)

@@ -80,7 +80,10 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
                 **panels.on(panel),
             }
         )
-        panels.band(panel, "y", bounds.beta[group], bounds.alpha[group], fillcolor=faint(tint, 0.2))
+        if result.problem.has_bounds:
+            panels.band(
+                panel, "y", bounds.beta[group], bounds.alpha[group], fillcolor=faint(tint, 0.2)
+            )
         share = groups.shares[group]
         panels.band(panel, "y", share, share, line={"color": GREY, "dash": "dash", "width": 1.5})
         top = max(np.nanmax(before), np.nanmax(after), bounds.alpha[group] % 1)
@@ -88,9 +91,11 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
         panels.y(panel).update(tickformat=".1~%", range=[0, min(1.04, top * 1.12)], showgrid=False)
         if panel % columns == 0:
             panels.y(panel).update(title={"text": "Share of cluster"})
-    how = (
-        f"Rings are before ({then.name}) and filled dots after. The shaded band is what the bounds "
-        "allow, and the dashed line is the group's share of all people."
+    how = f"Rings are before ({then.name}) and filled dots after. The dashed line is the group's "
+    how += (
+        "share of all people"
+        + ", and the shaded band what the bounds allow" * result.problem.has_bounds
+        + "."
     )
     figure = with_margins(draw(traces, height, **panels.layout), left=65, bottom=45)
     return Chart("Each group's share of each cluster", how, figure, composition_table(result))

@@ -16,7 +16,8 @@ def changes_chart(analysis: Analysis) -> Chart:
     """Its table has every way from one site to another, with the people of each group."""
     dataset, groups = analysis.dataset, analysis.dataset.groups
     table = changes_table(dataset, analysis.result)
-    shown = table.head(MOST_WAYS)
+    count = int((table["People"] > 0).sum()) or len(table)  # empty areas make no bar
+    shown = table.head(min(MOST_WAYS, count))
     ways = [f"{a} → {b}" for a, b in zip(shown["From"], shown["To"], strict=True)]
     parts = {"People": colour(0)}
     if groups.are_protected:
@@ -37,8 +38,8 @@ def changes_chart(analysis: Analysis) -> Chart:
     traces.append({"type": "scatter", "showlegend": False, "y0": 0} | totals | look)
     how = "Each bar is the people who go from one site to another"
     how += ", by group." if groups.are_protected else "."
-    if len(shown) < len(table):
-        how += f" These are the largest {len(shown)} of {len(table):,} such moves."
+    if len(shown) < count:
+        how += f" These are the largest {len(shown)} of {count:,} such moves."
     reach = [0, 1.12 * max(table["People"], default=1) or 1]
     picture = draw(
         traces,

@@ -20,7 +20,11 @@ def plan_curve_chart(
     looks: list[tuple[str, list[PlanPoint], dict[str, Any]]] = [
         ("Your plan", [current] if current else [], {"marker": CURRENT_MARK}),
         ("Today", [curve.today], {"marker": {"symbol": "square", "size": 12, "color": GREY}}),
-        ("Plans found", points, {"mode": "lines+markers", "marker": {"size": 9, "color": BLUE}}),
+        (
+            "Plans found",
+            _gains(points),
+            {"mode": "lines+markers", "marker": {"size": 9, "color": BLUE}},
+        ),
     ]
     traces = [_bound(points) | panels.on(0)] if points else []
     widest = (
@@ -67,6 +71,15 @@ def plan_curve_chart(
     if rules.contiguous or rules.max_border is not None:
         how += " The proof ignores the zones' shapes, so the true limit may be well above it."
     return Chart("Segregation against people moved", how, draw(traces, 380, **panels.layout), table)
+
+
+def _gains(points: list[PlanPoint]) -> list[PlanPoint]:
+    """Without those that another beats with no more moves."""
+    gains: list[PlanPoint] = []
+    for point in sorted(points, key=lambda point: (point.people, point.dissimilarity)):
+        if not gains or point.dissimilarity < gains[-1].dissimilarity:
+            gains.append(point)
+    return gains
 
 
 def _bound(points: list[PlanPoint]) -> dict[str, Any]:

@@ -80,7 +80,8 @@ def build_report(analysis: Analysis, with_rows: bool = False, study: Study | Non
 def _fairness(analysis: Analysis, study: Study | None) -> dict[str, Any]:
     result, unit = analysis.result, analysis.dataset.unit
     groups, bounds = group_size_table(analysis.dataset.groups), result.problem.bounds
-    groups["Share allowed from"], groups["Share allowed to"] = bounds.beta, bounds.alpha
+    if result.problem.has_bounds:
+        groups["Share allowed from"], groups["Share allowed to"] = bounds.beta, bounds.alpha
     return {
         "curve": charts.curve(analysis, study),
         "burden": burden_chart(result, unit),

@@ -6,6 +6,7 @@ import numpy as np
 
 from kfc_core.model.arrays import Bools
 from kfc_core.model.result import Result
+from kfc_core.model.rules.shape import carries_on_today
 
 TODAY = "today"
 WITHOUT_FAIRNESS = "without fairness"
@@ -30,10 +31,20 @@ def overall_before(result: Result) -> Before:
 
 def same_clusters_before(result: Result) -> Before:
     """For charts of each cluster: the most telling "before" that has these very centers."""
-    plan, centers = result.problem.today, result.center_indices
-    if plan and plan.sites is not None and np.isin(plan.sites, centers).all():
-        labels = result.problem.home(result.layout)
-        return Before(replace(result, labels=labels, notes=()), TODAY, labels != result.labels)
+    plan, home = result.problem.today, result.home
+    if (
+        plan
+        and plan.sites is not None
+        and home is not None
+        and carries_on_today(result.problem, home)
+    ):
+        then = replace(result, labels=np.where(home < 0, result.labels, home), notes=())
+        if home.min() < 0 and result.today:  # the people of a closed site were in none of these
+            is_same = result.center_indices[:, None] == plan.sites
+            vars(then).update(
+                sizes=is_same @ result.today.sizes, counts=is_same @ result.today.counts
+            )
+        return Before(then, TODAY, home != result.labels)
     if result.problem.has_bounds and result.baseline.layout.is_like(result.layout):
         return Before(result.baseline, WITHOUT_FAIRNESS, result.labels != result.baseline.labels)
     return Before(result.unconstrained, NEAREST, result.moved)

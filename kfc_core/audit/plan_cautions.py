@@ -7,7 +7,7 @@ import numpy as np
 from kfc_core.audit.changes import row_names
 from kfc_core.audit.segregation import site_names
 from kfc_core.model.bounds import PEOPLE_TOLERANCE
-from kfc_core.model.goals import CHANGES
+from kfc_core.model.goals import CHANGES, SEGREGATION
 from kfc_core.model.options import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.pieces import count_pieces, new_islands
 from kfc_core.model.result import Result
@@ -43,7 +43,16 @@ def upheavals(analysis: Analysis) -> list[Notice]:
     if result.home is None or not carries_on_today(result.problem, result.home):
         return []
     return list(
-        filter(None, [_changed_sizes(analysis), _longer_border(result), _islands(analysis)])
+        filter(
+            None,
+            [
+                _changed_sizes(analysis),
+                _longer_border(result),
+                _islands(analysis),
+                _nearly_empty(analysis),
+                _more_segregated(result),
+            ],
+        )
     )
 
 
@@ -82,6 +91,31 @@ def _with_limit(said: str, result: Result, rule: Rule, usual: float, label: str)
     if rule in result.problem.rules or result.problem.limits.closed:
         return Notice(f"{said}. To limit that, lower {rule.title} ({rule.flag}).")
     return Notice(f"{said}.", "", replace(rule.remedy(usual), label=label))
+
+
+def _nearly_empty(analysis: Analysis) -> Notice | None:
+    """No goal asks that a new site be filled."""
+    result = analysis.result
+    is_new = ~np.isin(np.arange(result.problem.k), np.asarray(result.home))
+    if not len(zones := np.flatnonzero(is_new & (result.sizes < result.sizes.mean() / 4))):
+        return None
+    return Notice(
+        f"{quoted([site_names(analysis.dataset, result)[zones[0]]])} opens with only "
+        f"{people_text(result.sizes[zones[0]])}. To fill it, set the fewest people that a zone may "
+        "have (--min-size)."
+    )
+
+
+def _more_segregated(result: Result) -> Notice | None:
+    if not (result.today and result.problem.goal.redraws):
+        return None
+    then, now = (f"{SEGREGATION.value(plan):.3f}" for plan in (result.today, result))
+    if now <= then or result.problem.goal is SEGREGATION:  # whose headline says so
+        return None
+    name = result.problem.groups.names[result.problem.focus]
+    return Notice(
+        f"“{name}” is more segregated than today: dissimilarity rises from {then} to {now}."
+    )
 
 
 def _islands(analysis: Analysis) -> Notice | None:
@@ -125,7 +159,7 @@ def _over_seats_today(analysis: Analysis) -> Notice | None:
 def _long_detours(analysis: Analysis) -> Notice | None:
     result, unit = analysis.result, analysis.dataset.unit
     assert result.today
-    if analysis.settings.rules.max_detour is not None:
+    if (analysis.settings.rules.max_detour or np.inf) <= LONG_DETOUR:
         return None
     before, after = result.today.distances, result.distances
     known = np.isfinite(before) & (result.people > 0)
@@ -137,13 +171,15 @@ def _long_detours(analysis: Analysis) -> Notice | None:
         return None
     worst = rows[[(before[rows] / after[rows]).argmin()]]
     then, now = before[worst[0]], after[worst[0]]
+    # A limit on detours would hold for a closed site's people too.
+    advice = " A longest trip (--max-distance) can limit that." * bool(result.problem.limits.closed)
     times = f", {now / then:.1f} times as far" if then else ""
     return Notice(
         f"This plan sends {people_text(result.people[rows].sum())} over {LONG_DETOUR} times as "
-        "far as today.",
+        f"far as today.{advice}",
         f"At worst, {quoted(row_names(analysis, worst))} goes from {figure(then)} to "
         f"{figure(now)} {unit}{times}.",
-        LIMIT_DETOURS,
+        None if advice else LIMIT_DETOURS,
     )
 
 

@@ -9,7 +9,7 @@ from kfc_core.audit.composition import shares
 from kfc_core.model.goals import SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LONGEST_DETOUR, LONGEST_DISTANCE, SIZE_CHANGE
-from kfc_core.notices import counted, figure, listing, people_text, percent, quoted
+from kfc_core.notices import counted, figure, listing, people_text, percent, quoted, shorten
 from kfc_core.preparing.dataset import Dataset
 
 GIANT_SHARE = 0.9
@@ -59,9 +59,10 @@ def headline(result: Result) -> str:
 def _segregation(result: Result) -> str:
     assert result.today
     then, now = f"{result.today.objective:.3f}", f"{result.objective:.3f}"
+    whose = f"Segregation of “{shorten(result.problem.groups.names[result.problem.focus], 40)}”"
     if then == now:
-        return f"Segregation stays at {now}: no lower was found within these rules."
-    return f"Segregation {'falls' if now < then else 'rises'} from {then} to {now}."
+        return f"{whose} stays at {now}: no lower was found within these rules."
+    return f"{whose} {'falls' if now < then else 'rises'} from {then} to {now}."
 
 
 def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> list[str]:
@@ -178,7 +179,17 @@ def _told_apart(first: float, second: float) -> tuple[str, str]:
 def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
     """A sentence that names the sites, where there was a choice of them."""
     sites, problem = dataset.sites, result.problem
-    if not sites or problem.goal.redraws or len(sites.names) == problem.k:
+    if sites and problem.goal.redraws:
+        opened = [
+            site for site in problem.limits.keep if sites.names[site] not in dataset.zone_names
+        ]
+        fates = {"closes": problem.limits.closed, "opens": opened}
+        return [
+            f"The plan {verb} {quoted([sites.names[s] for s in some], MOST_NAMED)}."
+            for verb, some in fates.items()
+            if some
+        ]
+    if not sites or len(sites.names) == problem.k:
         return []
     new = [sites.names[site] for site in result.center_indices if site not in problem.limits.keep]
     if kept := len(problem.limits.keep):

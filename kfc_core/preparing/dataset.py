@@ -110,5 +110,7 @@ class Dataset:
             return replace(self, space=space, today=at_sites, sites=sites, notices=notices)
         if not (unused := [name for name in self.sites.names if name not in self.zone_names]):
             return self
-        said = f"Nobody goes to {quoted(unused)} today. Such a site opens only if it is kept"
+        said = (
+            f"Nobody goes to {quoted(unused)} today. Such a site takes people only if you open it"
+        )
         return replace(self, notices=(*self.notices, Notice(f"{said} (--keep-sites).")))

@@ -15,7 +15,7 @@ from kfc_core.notices import FixableError
 from kfc_core.solve import by_radius, by_total, whole_plan
 from kfc_core.solve.areas.placing import tidied
 from kfc_core.solve.centers.start import Start, make_start
-from kfc_core.solve.conflicts.counting import check_rules
+from kfc_core.solve.conflicts.checks import check_rules
 from kfc_core.solve.conflicts.resolve import resolve
 from kfc_core.solve.memory import Remember, forget
 from kfc_core.solve.no_plan import NoPlanError

@@ -60,11 +60,8 @@ def solve_on(guide: Result, method: Method, remember: Remember = forget) -> Resu
         placed = place_whole_rows(problem, layout, method, floor, guide.labels, remember)
     except NoPlanError as failure:
         raise NoPlanError(failure.proven and not is_paired) from None
-    here = (
-        guide.bound_here
-        if placed.bound is None or is_paired
-        else problem.goal.bound(problem, placed.bound)
-    )
+    bound = None if is_paired else placed.bound
+    here = guide.bound_here if bound is None else problem.goal.bound(problem, bound)
     open_sites = len(problem.space.sites) - len(problem.limits.closed)
     has_no_choice = problem.goal.redraws or (open_sites == problem.k and not layout.free)
     anywhere = here if has_no_choice else guide.bound_anywhere
@@ -85,15 +82,13 @@ def _on_todays_centers(reduced: Reduction, guide: Result) -> list[Result]:
     """A plan near today's may exist only there."""
     problem, today = reduced.whole, reduced.whole.today
     assert today is not None
-    if today.sites is None and today.zones == problem.k:
+    if today.sites is None:
+        if today.zones != problem.k:
+            return []
         as_today = replace(guide, labels=today.labels.copy())
         return [_moved_to(reduced, as_today, _amid(reduced, guide.layout, today.labels))]
-    kept = np.array(problem.limits.keep, np.intp)
-    sites = (
-        kept[:0]
-        if today.sites is None
-        else np.union1d(today.open_sites(problem.limits.closed), kept)
-    )
+    limits = problem.limits
+    sites = np.union1d(today.open_sites(limits.closed), np.array(limits.keep, np.intp))
     if len(sites) != problem.k or set(sites) == set(guide.layout.centers):
         return []
     return [_moved_to(reduced, guide, Layout(problem.space, sites))]

@@ -74,7 +74,7 @@ def test_the_job_opens_on_a_boards_rules_as_far_as_the_data_allows():
     shape = {"max_border": 1.1, "contiguous": True}
     app = job("plan")
     assert limits(app) == near | shape | {"capacity": "seats"}
-    assert "Segregation falls from 0.298 to" in titles(app)[0]
+    assert "“lower income” falls from 0.298 to" in text(app)
     assert "dilute a minority's vote" in text(app)
     upload(upload(app, BLOCKS), MINUTES, TRAVEL, "minutes.csv")
     assert (settings(app).rules.goal, limits(app)) == ("segregation", near)

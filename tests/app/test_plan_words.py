@@ -8,10 +8,12 @@ import shapely
 from kfc_app.cli.summary import summary
 from kfc_app.figures.plan_maps import plan_maps
 from kfc_app.headline import headlines
+from kfc_core.audit.before import same_clusters_before
 from kfc_core.audit.burden import explain_person
 from kfc_core.audit.plan_cautions import plan_cautions
 from kfc_core.audit.segregation import drivers_sentence, longer_trips_sentence, zone_table
 from kfc_core.audit.shapes import polsby_popper
+from kfc_core.audit.verdict import chosen_sites
 from kfc_core.errors import InputError
 from kfc_core.notices import FixableError, percent
 from kfc_core.reading.reader import File
@@ -195,3 +197,18 @@ def test_every_missing_pair_is_named_when_they_are_few():
     found = solved(sites=CLINICS, travel=TRIPS.drop([1, 2, 13]), goal="mean", current=None, k=3)
     said = " ".join(map(str, found.dataset.notices))
     assert "to “001” from “01” and “02”; to “002” from “03”." in said
+
+
+def test_a_closed_site_is_named_and_before_is_still_today():
+    people = IN_A_ROW.assign(school=["West"] * 3 + ["Mid"] * 4 + ["East"] * 3)
+    sites = pd.DataFrame(
+        {"school": ["West", "Mid", "East", "Far"], "lat": 41, "lon": [0, 0.05, 0.09, 1]}
+    )
+    found = solved(people, sites, None, delta=0.99, close_sites=("Mid",), keep_sites=("Far",))
+    assert chosen_sites(found.dataset, found.result) == [
+        "The plan closes “Mid”.",
+        "The plan opens “Far”.",
+    ]
+    before = same_clusters_before(found.result)
+    assert (before.name, before.result.sizes.tolist()) == ("today", [28, 28, 0])
+    assert warning(found, "“Far” opens with only 0 people")

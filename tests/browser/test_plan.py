@@ -31,7 +31,7 @@ def test_from_own_files_to_the_report(page, server, tmp_path):
     user.go_to(page, "Trade-offs")
     expect(page.get_by_text("Proven least").first).to_be_visible()
     user.go_to(page, "Overview")
-    promise = page.get_by_text("Segregation falls from").inner_text()
+    promise = page.get_by_text("falls from").inner_text()
     features = json.loads(user.download(page, "Map (GeoJSON)", tmp_path).read_text())["features"]
     plan = pd.DataFrame(feature["properties"] for feature in features)
     assert {feature["geometry"]["type"] for feature in features} == {"Polygon"}

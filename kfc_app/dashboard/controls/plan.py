@@ -109,7 +109,8 @@ def _apply_defaults(state: Session, dataset: Dataset | None) -> None:
     defaults = (
         NEAR_TODAY | (BUDGET if dataset.groups.are_protected else {}) | (SHAPE if is_mapped else {})
     )
-    state.update(**{name: value for name, value in defaults.items() if name not in applied})
+    chosen = applied | {rule.name for rule in state.settings.limits_in_force()}
+    state.update(**{name: value for name, value in defaults.items() if name not in chosen})
     applied.update(defaults)
 
 

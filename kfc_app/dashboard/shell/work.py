@@ -119,7 +119,8 @@ def reporting_errors() -> Iterator[None]:
             for position, remedy in enumerate(filter(None, remedies)):
                 remedy_button(with_unit(remedy, state), f"error_{position}")
         if state.work.job == "plan" and any(
-            one and one.changes.keys() & {"delta", "max_changes"} for one in remedies
+            one and ("delta" in one.changes or [*one.changes] == ["max_changes"])
+            for one in remedies
         ):
             budget_link()
         show_notices(error.notices, "before_error")

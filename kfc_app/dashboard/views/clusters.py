@@ -60,7 +60,8 @@ def _composition(analysis: Analysis) -> None:
         sites = enumerate(site_names(analysis.dataset, result), start=1)
         st.caption(plain(f"Clusters: {listing((f'{n} is {name}' for n, name in sites), 30)}."))
     show_chart(composition.composition_chart(result, shown), "composition")
-    show_chart(composition.violation_chart(result), "violations")
+    if result.problem.has_bounds:
+        show_chart(composition.violation_chart(result), "violations")
 
 
 def _profiles(analysis: Analysis) -> None:

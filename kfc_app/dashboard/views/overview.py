@@ -55,6 +55,7 @@ def render() -> None:
         st.markdown(f":blue[**Try next:**] {plain(step)}")
         if session().work.job == "plan" and analysis.dataset.groups.are_protected:
             budget_link()
+        _search_on(analysis)  # here, so that its progress is in view
     with right:
         _headlines(analysis)
     with st.container():
@@ -63,7 +64,8 @@ def render() -> None:
         plan.the_law(analysis)
         left_out = analysis.dataset.omissions.notices()
         show_notices(sorted(all_notices(analysis), key=lambda one: one not in left_out))
-        if analysis.dataset.today and session().work.job != "plan":
+        is_afresh = session().work.job != "plan" and analysis.settings.rules.max_changes is None
+        if analysis.dataset.today and is_afresh:
             plan.offer()
     if analysis.dataset.sites and session().work.job == "sites":  # they are the answer
         _sites(analysis)
@@ -92,9 +94,9 @@ def _verdict(analysis: Analysis) -> None:
         icon = ":blue[:material/info:]"
     elif verdict.is_reassuring(result) and not upheavals(analysis):
         icon = ":green[:material/check_circle:]"
-    st.subheader(f"{icon} {verdict.headline(result)}", anchor=False)
+    st.subheader(f"{icon} {plain(verdict.headline(result))}", anchor=False)
     # An example's sites are listed under its map, which keeps the first screen short.
-    is_asked = result.problem.limits.keep or not session().example
+    is_asked = result.problem.limits.keep or result.problem.limits.closed or not session().example
     sentences = verdict.chosen_sites(analysis.dataset, result) if is_asked else []
     sentences += verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
     st.markdown(plain(" ".join(sentences)))
@@ -138,13 +140,13 @@ def _certificate(analysis: Analysis) -> None:
         st.button(
             "Search for better centers", on_click=session().update, kwargs={"init": "searched"}
         )
-    if result.problem.limits.on_shape or (goal.redraws and not result.problem.splits_rows):
-        _search_on(analysis)
 
 
 def _search_on(analysis: Analysis) -> None:
     result, rounds = analysis.result, analysis.settings.method.search_rounds
-    bound = result.bound_here
+    problem, bound = result.problem, result.bound_here
+    if not (problem.limits.on_shape or (problem.goal.redraws and not problem.splits_rows)):
+        return
     if (
         bound is None
         or result.objective <= bound * (1 + WORTH_SEARCHING)
@@ -153,7 +155,7 @@ def _search_on(analysis: Analysis) -> None:
         return
     more = min((rounds // SEARCH_ROUNDS + 1) * SEARCH_ROUNDS, MAX_SEARCH_ROUNDS)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(f"This is the best plan after {counted(rounds, 'round')} of the search.")
+        st.caption(f"The best of {counted(rounds, 'round')} of search.")
         st.button("Go on searching", on_click=session().update, kwargs={"search_rounds": more})
 
 

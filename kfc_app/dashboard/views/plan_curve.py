@@ -53,8 +53,8 @@ def _ends(points: list[PlanPoint], goal: str) -> str:
         said.append(f"No plan within your other rules was found that moves up to {percent(under)}.")
     if last.budget != BUDGETS[-1]:
         said.append(
-            f"With {percent(last.budget or 0)} allowed, the plan moves only {percent(last.share)}, "
-            "so the curve ends there."
+            f"The search leaves much of a {percent(last.budget or 0)} budget unspent, so no larger "
+            "one is tried."
         )
     if goal != SEGREGATION.name:
         said.append("Your plan has another goal and keeps the share bounds; the curve does not.")

@@ -2,10 +2,11 @@
 
 from kfc_core.model.rules.base import Rule
 from kfc_core.model.rules.change import MOST_CHANGES, SIZE_CHANGE
+from kfc_core.model.rules.seats import SEATS
 from kfc_core.model.rules.shape import LONGEST_BORDER, ONE_PIECE
 from kfc_core.model.rules.shares import SHARES
 from kfc_core.model.rules.sites import CLOSED_SITES, KEPT_SITES
-from kfc_core.model.rules.sizes import EQUAL_SIZES, LARGEST_SIZE, SEATS, SMALLEST_SIZE
+from kfc_core.model.rules.sizes import EQUAL_SIZES, LARGEST_SIZE, SMALLEST_SIZE
 from kfc_core.model.rules.trips import LONGEST_DETOUR, LONGEST_DISTANCE
 
 # In the order in which a refusal offers to loosen them.

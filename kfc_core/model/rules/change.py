@@ -91,7 +91,7 @@ class SizeChange(AgainstToday):
         return f"Let sizes change by {100 * value:g}%"
 
     def sentence(self, value: float, unit: str) -> str:
-        return f"Each zone's people stay within {100 * value:g}% of today's."
+        return f"No zone that stays open grows or shrinks by over {100 * value:g}%."
 
     def brief(self, value: float) -> str:
         return f"sizes within {100 * value:g}%"

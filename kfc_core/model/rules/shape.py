@@ -9,9 +9,11 @@ import numpy as np
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
+from kfc_core.model.options import MAX_ZONED_ROWS
 from kfc_core.model.pieces import border, count_pieces, piece_of_row
 from kfc_core.model.rules.base import NOISE, Constraints, Rule
 from kfc_core.model.rules.change import AgainstToday
+from kfc_core.notices import FixableError
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -53,6 +55,15 @@ class OnePiece(Rule):
     """Today's zones are often in several pieces already, so the rule is that none gains one."""
 
     name, title, drop, off = "contiguous", "zones in one piece", "Allow split zones", False
+
+    def check(self, problem: "Problem") -> None:
+        if problem.n > MAX_ZONED_ROWS:
+            raise FixableError(
+                f"Zones in one piece (neighbors, --contiguous) are drawn for up to "
+                f"{MAX_ZONED_ROWS:,} rows, but there are {problem.n:,}. Add the rows up into "
+                "larger areas.",
+                self.remedy(False),
+            )
 
     def constrain(self, problem: "Problem", layout: Layout, constraints: Constraints) -> None:
         constraints.keeps_pieces = _keeps_pieces(problem, problem.home(layout))

@@ -1,4 +1,4 @@
-"""The rules on a cluster's people: the fewest, the most, equal sizes, and seats."""
+"""The rules on a cluster's people: the fewest, the most, and equal sizes."""
 
 import math
 from typing import TYPE_CHECKING, Any
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from kfc_core.model.arrays import Ints
 from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.rules.base import Dial, Rule
-from kfc_core.notices import people_text
+from kfc_core.notices import FixableError, counted, people_text
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -34,6 +34,16 @@ class SizeDial(OnSizes, Dial):
 class SmallestSize(SizeDial):
     name, title, drop = "min_size", "the smallest size", "Allow any smallest size"
 
+    def check(self, problem: "Problem") -> None:
+        most = math.floor(problem.groups.population / problem.k + 1e-9)
+        if self.value(problem) > most:
+            raise FixableError(
+                f"The smallest size (min_size, --min-size) is {self.value(problem):,}, but "
+                f"{_shared(problem)} allow at most {most:,}. "
+                f"Lower it to {most:,}{_or_k(problem, 'lower')}.",
+                self.remedy(most),
+            )
+
     def size_range(self, problem: "Problem", centers: Ints) -> tuple[float, float]:
         return self.value(problem), math.inf
 
@@ -55,6 +65,17 @@ class SmallestSize(SizeDial):
 
 class LargestSize(SizeDial):
     name, title, drop = "max_size", "the largest size", "Allow any largest size"
+
+    def check(self, problem: "Problem") -> None:
+        groups = problem.groups
+        least = math.ceil(max(groups.population / problem.k, groups.weight.max()) - 1e-9)
+        if self.value(problem) < least:
+            raise FixableError(
+                f"The largest size (max_size, --max-size) is {self.value(problem):,}, but "
+                f"{_shared(problem)}{', with no row split,' * groups.are_areas} need at least "
+                f"{least:,}. Raise it to {least:,}{_or_k(problem, 'raise')}.",
+                self.remedy(least),
+            )
 
     def size_range(self, problem: "Problem", centers: Ints) -> tuple[float, float]:
         return 0, self.value(problem)
@@ -89,25 +110,12 @@ class EqualSizes(OnSizes):
         return self.title
 
 
-class Seats(OnSizes):
-    name, field, title, drop = "capacity", "seats", "the seats", "Ignore seats"
-
-    def size_range(self, problem: "Problem", centers: Ints) -> tuple[float, Any]:
-        return 0, self.value(problem)[centers]
-
-    def described(self, problem: "Problem") -> str:
-        return f"{self.title} (capacity, --capacity)"
-
-    def sentence(self, value: str, unit: str) -> str:
-        return "No site has more people than seats."
-
-    def brief(self, value: str) -> str:
-        return "seats"
+def _shared(problem: "Problem") -> str:
+    return f"{people_text(problem.groups.population)} in {counted(problem.k, 'cluster')}"
 
 
-SMALLEST_SIZE, LARGEST_SIZE, EQUAL_SIZES, SEATS = (
-    SmallestSize(),
-    LargestSize(),
-    EqualSizes(),
-    Seats(),
-)
+def _or_k(problem: "Problem", change: str) -> str:
+    return "" if problem.goal.redraws else f", or {change} k"  # else today's sites set it
+
+
+SMALLEST_SIZE, LARGEST_SIZE, EQUAL_SIZES = SmallestSize(), LargestSize(), EqualSizes()

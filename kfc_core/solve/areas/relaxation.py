@@ -19,11 +19,8 @@ from kfc_core.solve.lp.highs import Model
 from kfc_core.solve.people.assignment.fractional import Fractional
 
 GAP = 2e-4
-FINES = (
-    30.0,
-    1e3,
-    1e6,
-)  # in typical moves, for a typical row over a limit; each if the last is paid
+# In typical moves, for a typical row over a limit. Each is tried if the LP still pays the last.
+FINES = (30.0, 1e3, 1e6)
 NEW_COLUMNS = 0.1  # a pass, as a share of the rows
 FEWEST_NEW_COLUMNS = 300
 MOST_PASSES = 60
@@ -164,9 +161,8 @@ def relax(program: Program) -> Relaxation:
         keen = keen[np.argsort(-gains[keen] / people[keen], kind="stable")[:most]]
         # Of the zones that are nearly as good, the nearest: else all rows pile into one.
         is_good = priced[:, keen] <= least[keen] + gains[keen] / 10
-        chosen[
-            np.where(is_good, program.layout.distances[:, keen], np.inf).argmin(axis=0), keen
-        ] = True
+        trips = np.where(is_good, program.layout.distances[:, keen], np.inf)
+        chosen[trips.argmin(axis=0), keen] = True
     return Relaxation(program, bound, proof - proof.min(axis=0), shares, prices)
 
 

@@ -21,6 +21,7 @@ from kfc_core.model.rules import CLOSED_SITES, LONGEST_DISTANCE, MOST_CHANGES, S
 from kfc_core.model.rules.base import Dial
 from kfc_core.notices import Remedy, percent
 from kfc_core.solve.memory import Remember
+from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 
 T = TypeVar("T")
@@ -30,6 +31,7 @@ LOOKING = "No plan yet: looking for the rule in the way"
 THOROUGH_STEPS = 5
 FEW_CELLS = 5_000  # rows x k
 SEARCHED_PROBES = 4  # for one value, where each is a search of a large map
+WIDE = 100  # notches
 MARGINS = (1.0, 1.2, 2.0)  # times the notches that a plan is known to need
 
 
@@ -45,6 +47,7 @@ class Trials:
         self.problem, self.method, self._attempt = problem, method, attempt
         self.tightest: Result | None = None
         self._last_start: dict[Hashable, Any] = {}
+        self._was_proven = False  # the last failure
         self._is_small = problem.n * problem.k <= FEW_CELLS
         self.centers_are_fixed = (
             problem.goal.redraws
@@ -65,7 +68,8 @@ class Trials:
         try:
             with progress.viewing(None), progress.part(LOOKING):
                 return self._attempt(problem, method or self.method, remember)
-        except InputError:
+        except InputError as error:
+            self._was_proven = not isinstance(error, NoPlanError) or error.proven
             return None
 
     def works(self, problem: Problem, thorough: bool = False) -> Result | None:
@@ -160,11 +164,7 @@ class Trials:
         """The rule's nearest value that was solved, and its plan. `free` is one without it."""
         off = rule.at(problem, rule.off)
         if rule is LONGEST_DISTANCE:
-            free = (
-                self.tightest
-                if self.tightest and problem is self.problem
-                else self.shortest(problem)
-            )
+            free = (self.tightest if problem is self.problem else None) or self.shortest(problem)
         elif isinstance(rule, Dial) and rule.goal is CHANGES and problem.goal.redraws:
             free = self.works(replace(off, goal=CHANGES))
         if (free := free or self.works(off)) is None:
@@ -196,13 +196,11 @@ class Trials:
         is_dear = problem.limits.on_shape and not self._is_small
         fails, works, plan, probes = 0, most, None, SEARCHED_PROBES if is_dear else math.inf
         while works - fails > 1 and probes and not (dial.goal and is_dear):
-            # The value is more likely near than far, so the first probes are geometric.
-            middle = (
-                round(math.sqrt(works * (fails + 1)))
-                if works > 4 * (fails + 1)
-                else (fails + works) // 2
-            )
-            found, probes = solved(middle), probes - 1
+            middle = (fails + works) // 2
+            if works > max(WIDE, 4 * fails):  # the value is then more likely near than far
+                middle = round(math.sqrt(works * (fails + 1)))
+            found = solved(middle)
+            probes -= bool(found) or not self._was_proven  # a proof needs no search
             fails, works, plan = (fails, middle, found) if found else (middle, works, plan)
         for margin in () if plan else MARGINS:
             if plan := solved(works := math.ceil(most * margin)):
@@ -221,11 +219,8 @@ class Trials:
         remedy, cost = rule.remedy(value), self._cost(plan) * (rule is not MOST_CHANGES)
         advice = _uncapitalised(remedy.label)
         if rule is SHARES and value is not None:
-            claim = (
-                "found under the other rules"
-                if self.problem.limits.on_shape
-                else "that the other rules allow"
-            )
+            is_guess = self.problem.limits.on_shape
+            claim = "found under the other rules" if is_guess else "that the other rules allow"
             advice = f"δ = {value:g}, the fairest {claim}"
         return WayOut(
             rule.described(self.problem), advice + cost, replace(remedy, label=remedy.label + cost)
