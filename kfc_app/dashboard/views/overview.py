@@ -34,7 +34,7 @@ ALIKE = (
     "These clusters are not evenly matched: people who are alike in the features end up together. "
     "To spread a score or skill evenly, make it a protected attribute instead."
 )
-WORTH_SEARCHING = 0.005  # a gap to the bound
+WORTH_SEARCHING = 0.01  # a gap to the bound
 BLIND_MEANING = "“Without fairness” is the same settings, solved with the bounds turned off."
 CHECK_FILE = "Check on the Data page that your file was read right, then move the sidebar's slider."
 NEXT_STEP = "See who pays on the Clusters page, and what other settings cost on Trade-offs."

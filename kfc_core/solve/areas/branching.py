@@ -28,12 +28,12 @@ def branch(relaxed: Relaxation, found: Found, pairs: int, work: int, gap: float)
     progress.report("Placing whole rows: looking for a proof")
     program, objective = relaxed.program, relaxed.program.objective
     chosen = useful(relaxed, found.labels, pairs)
-    base = relaxed.labels if found.labels is None else found.labels
+    base = np.where(chosen, objective.costs, np.inf).argmin(axis=0)
     unit = 1.0 if objective.step else program.unit  # whole numbers let the solver prune
     room = gap * abs(max(relaxed.bound, 0) - objective.reference) / unit + 1e-9
     moves = _moves(relaxed, base, chosen, work, mip_abs_gap=room)
     moves.add_variables(moves.change(objective.costs) / unit, 1 / unit)
-    labels, bound = _solve(moves, is_base_valid=found.labels is not None)
+    labels, bound = _solve(moves, found.labels)
     beyond = relaxed.bound + relaxed.reduced.min(where=~chosen, initial=np.inf)
     bound = min(at(objective.costs, base).sum() + bound * unit, beyond)
     return program.better(Found(found.labels, max(found.bound, float(bound))), labels)
@@ -51,7 +51,7 @@ def shorten_trips(relaxed: Relaxation, labels: Ints, pairs: int, work: int) -> I
     totals = np.append(moves.change(objective.costs), np.ones(soft.size))
     if moves.count:
         moves.model.add_rows(-np.inf, np.array([soft.sum() + 1e-9]), totals[None])
-    shorter = program.better(Found(labels, 0), _solve(moves, is_base_valid=True)[0]).labels
+    shorter = program.better(Found(labels, 0), _solve(moves, labels)[0]).labels
     return labels if shorter is None else shorter
 
 
@@ -70,7 +70,7 @@ def _moves(relaxed: Relaxation, base: Ints, chosen: Bools, work: int, **options:
     return Moves(relaxed.program, base, chosen, mip_max_nodes=nodes, **OPTIONS, **options)
 
 
-def _solve(moves: Moves, is_base_valid: bool) -> tuple[Ints | None, float]:
+def _solve(moves: Moves, known: Ints | None) -> tuple[Ints | None, float]:
     """A plan, and a bound on what the variables add up to."""
     model, variables, program = moves.model, np.arange(moves.count), moves.program
     if not moves.count:
@@ -78,11 +78,11 @@ def _solve(moves: Moves, is_base_valid: bool) -> tuple[Ints | None, float]:
         is_met = (excess[~moves.is_soft] <= 1e-7).all()
         return moves.base, excess[moves.is_soft].clip(0).sum() / program.unit if is_met else np.inf
     model.make_integer(variables)
-    if is_base_valid:
-        model.suggest(variables, np.zeros(moves.count))
+    if known is not None:
+        model.suggest(variables, 1.0 * (known[moves.rows] == moves.zones))
     try:
         if not model.solve():
-            return None, -np.inf if is_base_valid else np.inf
+            return None, np.inf if known is None else -np.inf
     except WorkLimitError:
         return None, -np.inf
     return moves.shares().argmax(axis=0), model.integer_bound

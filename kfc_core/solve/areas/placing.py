@@ -167,11 +167,12 @@ class Placer:
         problem, key = program.problem, _key(relaxed, gap)
         on_shape = problem.limits.on_shape
         stage = "Drawing zones" if on_shape else "Placing whole areas"
+        is_dear = on_shape and relaxed.pairs > SMALL_PAIRS
+        patience = max(LOST_ROUNDS, rounds // 3) if is_dear else rounds
         for number in range(rounds):
-            is_hopeless = found.labels is None and number >= max(LOST_ROUNDS, rounds // 3)
-            if program.settles(found, gap) or (
-                is_hopeless and relaxed.pairs > SMALL_PAIRS and on_shape
-            ):
+            # Where zones may split, later rounds gain little, so ever less is asked of them.
+            enough = gap if on_shape else max(gap, GAP * min(number + 1, 4))
+            if program.settles(found, enough) or (found.labels is None and number >= patience):
                 break
 
             def run(number: int = number, found: Found = found) -> Found:
@@ -188,12 +189,9 @@ class Placer:
         every other one drops what no rule asks for."""
         program, best = relaxed.program, found.labels
         is_lost, goes_on = best is None and number > 0, number % 2 == 0 < number
-        start = (
-            best
-            if goes_on and best is not None and not program.flaws(best)
-            else first_plan(relaxed)
-        )
-        search = _search_of(relaxed, start, not (is_lost and goes_on), is_lost)
+        if best is None or not goes_on or program.flaws(best):
+            best = first_plan(relaxed)
+        search = _search_of(relaxed, best, not (is_lost and goes_on), is_lost)
         return program.better(found, search.cool(self.method.seed, number))
 
 

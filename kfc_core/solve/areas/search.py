@@ -29,7 +29,7 @@ class Schedule:
 
 
 # Where zones may split, the LP's plan is nearly the answer. Shape needs a far longer journey.
-SPLIT = Schedule(0.01, 0.002, 10.0, 1.1, 0.0, 0.0, (8, 8))
+SPLIT = Schedule(0.01, 0.002, 10.0, 1.1, 0.0, 0.0, (4, 8))
 SHAPED = Schedule(0.15, 0.03, 100.0, 1.03, 1.5, 0.5, (10, 24))
 HEATS = (1.0, 1.0, 2.0, 4.0)  # of the rounds in turn, times the schedule's
 STAGES, MENDING_STAGES = 32, 6
