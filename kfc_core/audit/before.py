@@ -32,12 +32,10 @@ def overall_before(result: Result) -> Before:
 def same_clusters_before(result: Result) -> Before:
     """For charts of each cluster: the most telling "before" that has these very centers."""
     plan, home = result.problem.today, result.home
-    if (
-        plan
-        and plan.sites is not None
-        and home is not None
-        and carries_on_today(result.problem, home)
-    ):
+    home = (
+        home if plan and plan.sites is not None and home is not None and home.max() >= 0 else None
+    )
+    if plan and home is not None and carries_on_today(result.problem, home):
         then = replace(result, labels=np.where(home < 0, result.labels, home), notes=())
         if home.min() < 0 and result.today:  # the people of a closed site were in none of these
             is_same = result.center_indices[:, None] == plan.sites

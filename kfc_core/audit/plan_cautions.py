@@ -31,10 +31,7 @@ ONE_PIECE = Remedy("Keep zones in one piece", {"contiguous": True}, "--contiguou
 def plan_cautions(analysis: Analysis) -> list[Notice]:
     if analysis.result.today is None:
         return []
-    found = [_over_seats_today(analysis)]
-    if analysis.result.problem.goal.redraws:
-        found += [_long_detours(analysis), _split_zones(analysis)]
-    return [*filter(None, found), *upheavals(analysis)]
+    return list(filter(None, [*upheavals(analysis), _over_seats_today(analysis)]))
 
 
 def upheavals(analysis: Analysis) -> list[Notice]:
@@ -42,18 +39,11 @@ def upheavals(analysis: Analysis) -> list[Notice]:
     result = analysis.result
     if result.home is None or not carries_on_today(result.problem, result.home):
         return []
-    return list(
-        filter(
-            None,
-            [
-                _changed_sizes(analysis),
-                _longer_border(result),
-                _islands(analysis),
-                _nearly_empty(analysis),
-                _more_segregated(result),
-            ],
-        )
-    )
+    found = []
+    if result.problem.goal.redraws:
+        found = [_more_segregated(result), _long_detours(analysis), _split_zones(analysis)]
+    found += [_changed_sizes(analysis), _longer_border(result), _islands(analysis)]
+    return list(filter(None, [*found, _nearly_empty(analysis)]))
 
 
 def _changed_sizes(analysis: Analysis) -> Notice | None:
@@ -89,7 +79,7 @@ def _longer_border(result: Result) -> Notice | None:
 def _with_limit(said: str, result: Result, rule: Rule, usual: float, label: str) -> Notice:
     """No value is offered to whoever has chosen one, or closes a site and so cannot keep it."""
     if rule in result.problem.rules or result.problem.limits.closed:
-        return Notice(f"{said}. To limit that, lower {rule.title} ({rule.flag}).")
+        return Notice(f"{said}. The rule for that is {rule.title} ({rule.flag}).")
     return Notice(f"{said}.", "", replace(rule.remedy(usual), label=label))
 
 
@@ -107,8 +97,7 @@ def _nearly_empty(analysis: Analysis) -> Notice | None:
 
 
 def _more_segregated(result: Result) -> Notice | None:
-    if not (result.today and result.problem.goal.redraws):
-        return None
+    assert result.today
     then, now = (f"{SEGREGATION.value(plan):.3f}" for plan in (result.today, result))
     if now <= then or result.problem.goal is SEGREGATION:  # whose headline says so
         return None

@@ -97,7 +97,7 @@ def zone_table(dataset: Dataset, result: Result) -> pd.DataFrame:
         figures = {
             "People": plan.sizes,
             "Share in the group": share,
-            "Part of the index": index_parts(plan)[:, focus],
+            "Part of the index": index_parts(plan)[:, focus].round(4),
         }
         for name, values in figures.items():
             columns[name + when] = pd.Series(values, plan.center_indices, dtype=float)

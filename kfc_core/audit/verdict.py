@@ -194,4 +194,4 @@ def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
     new = [sites.names[site] for site in result.center_indices if site not in problem.limits.keep]
     if kept := len(problem.limits.keep):
         return [f"Beside the {kept} kept, the plan opens {quoted(new, MOST_NAMED)}."] if new else []
-    return [f"The plan opens {quoted(new, MOST_NAMED)}."]
+    return [f"The plan {'uses' if dataset.today else 'opens'} {quoted(new, MOST_NAMED)}."]

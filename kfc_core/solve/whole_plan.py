@@ -29,8 +29,10 @@ from kfc_core.solve.reduction import Reduction
 def solve(reduced: Reduction, guide: Result, method: Method, remember: Remember) -> Result:
     """On the centers of `guide`, a plan of the whole that may break rules; or on better ones."""
     problem = reduced.whole
+    # Single people who are in one piece already may miss a bound, as the paper's rounding allows.
     may_miss = reduced.problem.splits_rows and method.rounding != "exact"
-    if may_miss and set(guide.broken_rules) <= {SHARES}:  # as the paper's rounding may
+    may_miss &= not problem.limits.against_today and guide.max_violation < 1
+    if may_miss and set(guide.broken_rules) <= {SHARES}:
         return _with_notes(guide)
     is_chosen = isinstance(method.init, str) and not problem.goal.redraws
     may_move = problem.space.facilities is None and (method.init_is("refined") or method.searches)
@@ -46,7 +48,8 @@ def solve(reduced: Reduction, guide: Result, method: Method, remember: Remember)
             results.append(_recentered(reduced, found) if may_move else found)
         except NoPlanError as error:
             failure = error
-    if not (results := results or [one for one in guides[1:] if not one.broken_rules]):
+    as_today = guides[1:] if problem.today and problem.today.sites is None else []
+    if not (results := results or [one for one in as_today if not one.broken_rules]):
         raise failure
     return _with_notes(min(results, key=lambda result: result.objective))
 

@@ -81,6 +81,10 @@ class Rules:
     def uses_bounds(self) -> bool:
         return self.also_bounds or goal_named(self.goal).needs_bounds
 
+    @property
+    def has_void_bounds(self) -> bool:
+        return not (self.use_delta or self.group_bounds) and (self.alpha, self.beta) == (1, 0)
+
     def without_bounds(self) -> Self:
         return replace(
             self,

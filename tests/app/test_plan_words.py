@@ -80,7 +80,7 @@ def test_the_zones_that_drive_the_index_and_the_trips_that_grow():
     zones = BLOCKS.groupby(plan.site)[["white", "black"]].sum()
     table = zone_table(found.dataset, found.result).set_index("Zone").loc[zones.index]
     parts = (zones.white / 41 - zones.black / 42).abs() / 2
-    assert table["Part of the index"].tolist() == pytest.approx(parts.tolist())
+    assert table["Part of the index"].tolist() == pytest.approx(parts.tolist(), abs=1e-4)
     assert table["People today"].to_dict() == {"East": 46, "West": 37}
     shares = zones.black / zones.sum(axis=1)
     said = drivers_sentence(found.dataset, found.result)

@@ -69,6 +69,8 @@ def question(dataset: Dataset | None) -> None:
 
     def aim_at(goal: str) -> None:
         state.update(**BUDGET if goal == SEGREGATION.name else {"goal": goal, "max_changes": None})
+        if state.settings.rules.has_void_bounds:  # they would ask for no move at all
+            state.update(use_delta=True)
 
     about = "\n\n".join(f"**{title}**: {GOALS[name].title}." for name, title in AIMS.items())
     mirror(

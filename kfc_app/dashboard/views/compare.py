@@ -80,7 +80,7 @@ def _goals() -> None:
 
     def changes_for(goal: Goal) -> dict[str, Any]:
         """Goals differ in whether they have bounds unasked, so that is made the same."""
-        is_bounded = rules.uses_bounds and not goal.needs_bounds
+        is_bounded = rules.uses_bounds and not (rules.has_void_bounds or goal.needs_bounds)
         bounds = {} if rules.uses_bounds or not goal.needs_bounds else SHARES.remedy(None).changes
         return {"goal": goal.name, "k": k, "also_bounds": is_bounded, **bounds}
 

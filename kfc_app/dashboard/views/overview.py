@@ -62,8 +62,8 @@ def render() -> None:
         if session().work.job == "plan":
             st.caption(plan.VOTES)
         plan.the_law(analysis)
-        left_out = analysis.dataset.omissions.notices()
-        show_notices(sorted(all_notices(analysis), key=lambda one: one not in left_out))
+        urgent = [*analysis.dataset.omissions.notices(), *upheavals(analysis)]
+        show_notices(sorted(all_notices(analysis), key=lambda one: one not in urgent))
         is_afresh = session().work.job != "plan" and analysis.settings.rules.max_changes is None
         if analysis.dataset.today and is_afresh:
             plan.offer()

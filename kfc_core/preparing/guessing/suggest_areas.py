@@ -109,8 +109,12 @@ def _with_people(
 def _of_the_same_kind(candidates: list[Column], current: Column) -> list[Column]:
     """Beside "high_school", the counts are "high_white" and its like, not "middle_white"."""
     kind = set(words(current.name)) - NOW - SITE
-    same = [column for column in candidates if kind and kind <= set(words(column.name))]
-    return same if len(same) > 1 else candidates
+    said = {column: set(words(column.name)) for column in candidates}
+    own = [name - kind for name in said.values() if kind and kind < name]
+    # Only the twins of several such columns are dropped: "low_income" may be no other kind.
+    twins = [c for c, name in said.items() if not kind <= name and any(rest < name for rest in own)]
+    matched = sum(any(rest < said[twin] for twin in twins) for rest in own)
+    return [c for c in candidates if c not in twins] if matched > 1 else candidates
 
 
 def _with_place(choices: Preparation, table: Table) -> Preparation:

@@ -20,7 +20,7 @@ from kfc_core.solve.people.assignment.fractional import Fractional
 
 GAP = 2e-4
 # In typical moves, for a typical row over a limit. Each is tried if the LP still pays the last.
-FINES = (30.0, 1e3, 1e6)
+PENALTIES = (30.0, 1e3, 1e6)
 NEW_COLUMNS = 0.1  # a pass, as a share of the rows
 FEWEST_NEW_COLUMNS = 300
 MOST_PASSES = 60
@@ -64,7 +64,7 @@ class Relaxation:
         program = self.program
         if pairs >= self.pairs:
             return program.choices.copy()
-        appeal = self.reduced + _lure(program)
+        appeal = self.reduced + _tie_break(program)
         appeal -= appeal.min(axis=0)
         chosen, count = self.shares > 1e-9, program.problem.n + pairs
         chosen.flat[np.argpartition(appeal, count, axis=None)[:count]] = True
@@ -107,12 +107,12 @@ class Moves:
         """What each move adds to the sum of a table of zones x rows."""
         return table[self.zones, self.rows] * 1.0 - table[self.base[self.rows], self.rows]
 
-    def add_variables(self, costs: Floats, soft_cost: float, fine: float | None = None) -> None:
-        """With a `fine`, any limit may be exceeded at that cost a person."""
+    def add_variables(self, costs: Floats, soft_cost: float, penalty: float | None = None) -> None:
+        """With a `penalty`, any limit may be exceeded at that cost a person."""
         self.model.add_columns(costs, upper=1, matrix=self.matrix)
-        over = np.flatnonzero(self.is_soft | (fine is not None))
-        fines = np.where(self.is_soft[over], soft_cost, fine or 0.0)
-        self.model.add_columns(fines, matrix=-indicator(over, self.matrix.shape[0]))
+        over = np.flatnonzero(self.is_soft | (penalty is not None))
+        penalties = np.where(self.is_soft[over], soft_cost, penalty or 0.0)
+        self.model.add_columns(penalties, matrix=-indicator(over, self.matrix.shape[0]))
 
     def shares(self) -> Floats:
         shares = np.zeros(self.program.choices.shape)
@@ -126,38 +126,38 @@ def relax(program: Program) -> Relaxation:
     costs = np.where(choices, program.objective.costs, np.inf)
     if not choices.any(axis=0).all():
         return Relaxation(program, np.inf, costs, costs)
-    lure, rows = _lure(program), np.arange(len(people))
-    base, typical = (costs + lure).argmin(axis=0), people[people > 0].mean()
+    tie_break, rows = _tie_break(program), np.arange(len(people))
+    base, typical = (costs + tie_break).argmin(axis=0), people[people > 0].mean()
     chosen = np.arange(len(costs))[:, None] == base
     bound, proof, shares = float(costs.min(axis=0).sum()), costs, chosen * 1.0
     prices = None
-    fines, most = list(FINES), max(FEWEST_NEW_COLUMNS, int(NEW_COLUMNS * len(rows)))
+    penalties, most = list(PENALTIES), max(FEWEST_NEW_COLUMNS, int(NEW_COLUMNS * len(rows)))
     for _ in range(MOST_PASSES if program.limits.size or program.rules.plan_rows else 0):
         progress.report("Bounding what is possible")
         moves = Moves(program, base, chosen, presolve="off")
-        moves.add_variables(moves.change(costs) / unit, 1 / unit, fines[0] / typical)
+        moves.add_variables(moves.change(costs) / unit, 1 / unit, penalties[0] / typical)
         moves.model.solve_known_feasible()
         shares, over = moves.shares(), moves.model.values[moves.count :]
         prices = np.clip(
             -unit * moves.model.duals[: moves.limited], 0, np.where(moves.is_soft, 1, np.inf)
         )
-        is_fined = over[~moves.is_soft].max(initial=0) > 1e-7
-        if is_fined and _rules_out(program, prices * ~moves.is_soft):
+        is_penalised = over[~moves.is_soft].max(initial=0) > 1e-7
+        if is_penalised and _rules_out(program, prices * ~moves.is_soft):
             return Relaxation(program, np.inf, costs, costs)
-        tolls, refund = _tolls(program, prices)
-        priced = costs + tolls
+        charges, credit = _charges(program, prices)
+        priced = costs + charges
         least = priced.min(axis=0)
-        if least.sum() - refund > bound:
-            bound, proof = float(least.sum() - refund), priced
+        if least.sum() - credit > bound:
+            bound, proof = float(least.sum() - credit), priced
         gains = priced.min(axis=0, where=chosen, initial=np.inf) - least
         keen = np.flatnonzero(gains > 1e-7 * unit)
         total = (shares * program.objective.costs).sum() + over[moves.is_soft].sum()
-        if not is_fined and total - bound <= GAP * abs(bound - program.objective.reference):
+        if not is_penalised and total - bound <= GAP * abs(bound - program.objective.reference):
             break
         if not len(keen):
-            if not is_fined or len(fines) == 1:
+            if not is_penalised or len(penalties) == 1:
                 break
-            fines.pop(0)
+            penalties.pop(0)
         keen = keen[np.argsort(-gains[keen] / people[keen], kind="stable")[:most]]
         # Of the zones that are nearly as good, the nearest: else all rows pile into one.
         is_good = priced[:, keen] <= least[keen] + gains[keen] / 10
@@ -166,25 +166,25 @@ def relax(program: Program) -> Relaxation:
     return Relaxation(program, bound, proof - proof.min(axis=0), shares, prices)
 
 
-def _tolls(program: Program, prices: Floats) -> tuple[Floats, float]:
+def _charges(program: Program, prices: Floats) -> tuple[Floats, float]:
     """Zones x rows: what the prices add to each pair; and what they give back for the limits."""
     on_zones = prices[: program.limits.size].reshape(program.limits.shape)
-    tolls = (on_zones @ program.loads.T)[:, program.problem.groups.signature]
-    refund = float((on_zones * program.limits).sum())
+    charges = (on_zones @ program.loads.T)[:, program.problem.groups.signature]
+    credit = float((on_zones * program.limits).sum())
     for price, row in zip(prices[on_zones.size :], program.rules.plan_rows, strict=True):
-        tolls += row.marked * (price * row.weights)
-        refund += price * row.limit
-    return tolls, refund
+        charges += row.marked * (price * row.weights)
+        credit += price * row.limit
+    return charges, credit
 
 
 def _rules_out(program: Program, prices: Floats) -> bool:
-    """Farkas's lemma: even the cheapest tolls exceed what the limits give back."""
-    tolls, refund = _tolls(program, prices)
-    least = tolls.min(axis=0, where=program.choices, initial=np.inf)
-    return bool(least.sum() - refund > 1e-9 * np.abs(least).sum() + 1e-6 * prices.sum())
+    """Farkas's lemma: even the cheapest charges exceed what the limits give back."""
+    charges, credit = _charges(program, prices)
+    least = charges.min(axis=0, where=program.choices, initial=np.inf)
+    return bool(least.sum() - credit > 1e-9 * np.abs(least).sum() + 1e-6 * prices.sum())
 
 
-def _lure(program: Program) -> Floats | float:
+def _tie_break(program: Program) -> Floats | float:
     """Enough of each trip to choose the nearer of pairs that cost the same."""
     trips = program.objective.ties
     if trips is None:

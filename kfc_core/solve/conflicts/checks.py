@@ -3,6 +3,7 @@
 import numpy as np
 
 from kfc_core.errors import InputError
+from kfc_core.model.arrays import Ints
 from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.method import Method
 from kfc_core.model.options import MAX_HELD_DISTANCES, MAX_HELD_ROWS
@@ -50,13 +51,14 @@ def _check_length(problem: Problem, method: Method) -> None:
 
 
 def _check_everyone_has_a_way(problem: Problem) -> None:
-    space = problem.space
-    nearest = space.between(
-        np.delete(space.sites, problem.limits.closed, axis=0), space.people
-    ).min(axis=0)
+    space, closed, today = problem.space, problem.limits.closed, problem.today
+    sites: Ints = np.delete(np.arange(len(space.sites)), closed)
+    sites = today.open_sites(closed) if today and problem.goal.redraws else sites
+    nearest = space.between(space.sites[sites], space.people).min(axis=0)
     if len(stranded := np.flatnonzero(np.isinf(nearest) & (problem.groups.people > 0))):
         raise InputError(
-            f"No site can be reached from {counted(len(stranded), 'row')} (index "
+            f"No {'open ' * (len(sites) < len(space.sites))}site can be reached "
+            f"from {counted(len(stranded), 'row')} (index "
             f"{listing(stranded)}). Add their travel costs, or drop them."
         )
 

@@ -206,7 +206,8 @@ class Trials:
             if plan := solved(works := math.ceil(most * margin)):
                 break
         if plan is None:
-            return None, free
+            plan = self.works(dial.at(problem, None)) if dial.goal else free
+            return (None, plan) if plan else None
         # A quick search misses the last few notches, where plans of whole areas are rare.
         is_cheap = problem.groups.are_areas and self._is_small and not problem.limits.on_shape
         for _ in range(THOROUGH_STEPS * is_cheap):

@@ -71,3 +71,8 @@ def test_counts_are_those_of_the_kind_of_school_in_todays_plan():
         table[[f"{level}_black", f"{level}_other"]] = [[3, 9], [4, 1], [0, 7], [5, 5]]
     chosen = suggest_with_files(Preparation(), read_table(as_file(table)), is_a_plan=True)
     assert chosen.counts == (("high_black", "high_other"),)
+    table = table.iloc[:, :2].assign(
+        total=[9, 8, 7, 9], low_income=[3, 4, 0, 5], high_income=[6, 4, 7, 4]
+    )
+    chosen = suggest_with_files(Preparation(), read_table(as_file(table)), is_a_plan=True)
+    assert (chosen.counts, chosen.weight) == ((("low_income", "high_income"),), "total")

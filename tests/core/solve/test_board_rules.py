@@ -206,3 +206,17 @@ def test_a_zone_that_gains_detached_land_is_not_said_to_be_split_today():
     data = {"current": [0, 0, 1, 1], "people": [1] * 4, "neighbors": [(0, 1), (2, 3)], "close": [1]}
     notes = FairRezoning().fit([[0], [1], [5], [6]], **data).result_.notes
     assert notes == ("1 zone is in several pieces, since some areas touch no others.",)
+
+
+def test_a_rule_against_today_never_lets_a_broken_plan_through():
+    X, apart = np.r_[np.arange(10), 100 + np.arange(10)][:, None], np.arange(20) // 10
+    with pytest.raises(InputError, match="No plan"):
+        FairKMedian(2, max_distance=20, max_changes=0.6).fit(
+            X, sensitive_features=apart, current=apart
+        )
+    travel = np.array([[7, 3, 0], [0, 3, 1], [5, 0, 2], [0, 3, 0], [0, 4, 0]], dtype=float)
+    travel[travel == 0] = np.inf
+    with pytest.raises(InputError, match="No plan"):
+        FairKMedian(2, max_size_change=0.5).fit(
+            None, travel=travel, current=[0, 1, 0, 0, 1], people=[5, 4, 1, 5, 2]
+        )
