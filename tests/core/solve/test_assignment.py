@@ -157,7 +157,7 @@ def test_blocks_and_threads_change_no_result(monkeypatch):
     "model", [FairKMeans(3), FairKCenter(3, init="searched"), FairKCenter(3, max_size=900)]
 )
 def test_what_needs_all_distances_is_refused_on_a_long_table(monkeypatch, model):
-    monkeypatch.setattr("kfc_core.solve.conflicts.counting.MAX_HELD_ROWS", 999)
+    monkeypatch.setattr("kfc_core.solve.conflicts.checks.MAX_HELD_ROWS", 999)
     X, group = long_table(1000)
     with pytest.raises(InputError, match=r"takes up to 999 rows.*there are 1,000 rows"):
         model.fit(X, sensitive_features=group)
