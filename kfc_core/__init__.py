@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from kfc_core.errors import ImpossibleBoundsError, InputError, KFCError, SolverError
 
 if TYPE_CHECKING:
+    from kfc_core.estimators.coverage import FairCoverage
     from kfc_core.estimators.k_center import FairKCenter, run_baseline
     from kfc_core.estimators.rezoning import FairRezoning
     from kfc_core.estimators.totals import FairKMeans, FairKMedian
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 __version__ = "1.0.0"
 __all__ = [
+    "FairCoverage",
     "FairKCenter",
     "FairKMeans",
     "FairKMedian",
@@ -30,6 +32,7 @@ __all__ = [
 
 # Loaded on first use, so that `kfc --help` does not wait for scikit-learn.
 _LAZY = {
+    "FairCoverage": "estimators.coverage",
     "FairKCenter": "estimators.k_center",
     "FairKMeans": "estimators.totals",
     "FairKMedian": "estimators.totals",

@@ -1,7 +1,7 @@
 """The errors that the package raises on purpose, and the checks that word the usual ones."""
 
 from collections.abc import Collection
-from numbers import Integral
+from numbers import Integral, Real
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -34,6 +34,12 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
 def check_whole(name: str, value: object, low: int, high: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} is {value!r}, but must be a whole number from {low} to {high:,}.")
+
+
+def check_share(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{name} is {value!r}, but must be a share from 0 to 1, such as 0.6.")
+    return float(value)
 
 
 def check_type(name: str, value: object, types: tuple[type, ...], described: str) -> None:

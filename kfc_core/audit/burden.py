@@ -7,7 +7,6 @@ import pandas as pd
 
 from kfc_core.audit.before import TODAY, Before, overall_before
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, people_text, percent
 
@@ -90,7 +89,7 @@ def explain_person(result: Result, person: int) -> Placement:
     trials = [(assigned, -own)] + ([(home, own)] if home != assigned else [])
     binding = []
     for cluster, change in reversed(trials):
-        broken = excess[cluster] + change > PEOPLE_TOLERANCE
+        broken = excess[cluster] + change > problem.groups.tolerance
         for rule in np.flatnonzero((change > 0) & (broken | (excess[cluster] > -2))):
             at = "at" if excess[cluster, rule] > -2 else "too near"
             binding.append(

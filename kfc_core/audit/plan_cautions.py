@@ -6,7 +6,6 @@ import numpy as np
 
 from kfc_core.audit.changes import row_names
 from kfc_core.audit.segregation import site_names
-from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.goals import CHANGES, SEGREGATION
 from kfc_core.model.options import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.pieces import count_pieces, new_islands
@@ -129,7 +128,7 @@ def _over_seats_today(analysis: Analysis) -> Notice | None:
         return None
     seats = dataset.sites.seats[today.center_indices]
     excess = today.sizes - seats
-    if not len(over := np.flatnonzero(excess > PEOPLE_TOLERANCE)):
+    if not len(over := np.flatnonzero(excess > dataset.groups.tolerance)):
         return None
     sites = (
         f"{quoted([dataset.sites.names[today.center_indices[zone]]])} has "

@@ -133,24 +133,32 @@ class FairClustering(ClusterMixin, BaseEstimator):
         self.center_indices_ = result.center_indices.copy()
         self.cluster_centers_ = result.cluster_centers
         self.objective_ = result.objective
-        self.objective_lower_bound_ = result.objective_lower_bound
         self.radius_ = result.radius
         self.max_violation_ = result.max_violation
         self._unpack_more()
         return self
 
     @property
+    def objective_lower_bound_(self) -> float | None:
+        """No plan that meets every rule exactly does better. It may be proven on first use."""
+        return self.result_.objective_lower_bound
+
+    @property
     def blind_objective_(self) -> float:
         """The objective with the same settings and the bounds off. Solved when first asked for."""
         result, method = self.result_, self._fitted_method
         if not self._blind:
-            unbounded = result.problem.without_bounds()
+            unbounded = result.problem.without_fairness()
             blind = without_fairness(result, method, lambda: solve(unbounded, method))
             self._blind.append(blind.objective)
         return self._blind[0]
 
     def _unpack_more(self) -> None:
         """Set the attributes that only this estimator has."""
+
+    def _own_limits(self) -> dict[str, Any]:
+        """The fields of `Limits` that only this estimator sets."""
+        return {}
 
     def _method(self, seed: int) -> Method:
         return Method(self.init, rounding=self.rounding, seed=seed)
@@ -198,6 +206,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
             keep=keep,
             closed=tuple(dict.fromkeys(closed)),
             neighbors=pairs,
+            **self._own_limits(),
         )
         given = self.delta, self.alpha, self.beta
         is_bounded = goal.needs_bounds or any(bound is not None for bound in given)

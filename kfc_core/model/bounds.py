@@ -7,14 +7,13 @@ from numbers import Real
 
 import numpy as np
 
-from kfc_core.errors import ImpossibleBoundsError, InputError
+from kfc_core.errors import ImpossibleBoundsError, InputError, check_share
 from kfc_core.model.arrays import Floats, Numbers
-from kfc_core.model.groups import GroupKey, Groups
+from kfc_core.model.groups import GroupKey, Groups, tolerance_of
 from kfc_core.model.options import DEFAULT_DELTA
 
 Bound = float | Mapping[GroupKey, float] | None
 SHARE_TOLERANCE = 1e-12
-PEOPLE_TOLERANCE = 1e-7  # below this, a violation is floating-point noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +29,8 @@ class Bounds:
         """Clusters x groups: people over the bound (positive) or short of it (negative)."""
         over = counts - np.outer(sizes, self.alpha)
         under = np.outer(sizes, self.beta) - counts
-        return np.select([over > PEOPLE_TOLERANCE, under > PEOPLE_TOLERANCE], [over, -under], 0.0)
+        noise = tolerance_of(float(np.sum(sizes)))
+        return np.select([over > noise, under > noise], [over, -under], 0.0)
 
 
 def make_bounds(
@@ -58,12 +58,6 @@ def check_delta(delta: object) -> None:
         raise InputError(
             f"delta is {delta!r}, but must be a number from 0 (strictest) to just under 1. Try 0.2."
         )
-
-
-def check_share(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
-        raise InputError(f"{name} is {value!r}, but must be a share from 0 to 1, such as 0.6.")
-    return float(value)
 
 
 def _per_group(name: str, bound: Bound, default: float, groups: Groups) -> Floats:

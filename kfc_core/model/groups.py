@@ -11,7 +11,7 @@ import pandas as pd
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints, Numbers, chunks, classify
 from kfc_core.model.limits import MAX_PEOPLE
-from kfc_core.model.options import MAX_GROUPS, MAX_GROUPS_PER_COLUMN
+from kfc_core.model.options import MAX_GROUPS, MAX_GROUPS_PER_COLUMN, PEOPLE_TOLERANCE
 from kfc_core.notices import FixableError, Remedy, quoted
 
 GroupKey = tuple[Any, Any]  # column, value
@@ -23,6 +23,11 @@ COUNT_NOISE = 1e-9  # of a row's people: what adding fractions can leave over
 
 def group_name(key: GroupKey) -> str:
     return "everyone" if key == EVERYONE else f"{key[0]}: {key[1]}"
+
+
+def tolerance_of(population: float) -> float:
+    """In people: a rule missed by less is floating-point noise."""
+    return max(min(PEOPLE_TOLERANCE, 1e-8 * population), 1e-14 * population)
 
 
 def check_people(name: str, values: Floats, somebody: bool = False) -> None:
@@ -174,6 +179,10 @@ class Groups:
     @cached_property
     def population(self) -> float:
         return float(self.weight.sum()) if self.are_areas else len(self.signature)
+
+    @cached_property
+    def tolerance(self) -> float:
+        return tolerance_of(self.population)
 
     @cached_property
     def membership(self) -> Numbers:

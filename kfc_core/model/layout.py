@@ -67,7 +67,7 @@ class Layout:
         distances = self.distances
         if self.space.is_metric:
             return distances
-        return np.minimum(distances, 2 * distances.max(where=distances < np.inf, initial=1))
+        return np.minimum(distances, 2 * distances.max(where=distances < np.inf, initial=0) or 1)
 
     @property
     def is_held(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from kfc_core.errors import InputError, check_type, check_whole
+from kfc_core.errors import InputError, check_share, check_type, check_whole
 from kfc_core.model.arrays import Floats, Ints
 
 MAX_PEOPLE = 10**12
@@ -23,6 +23,8 @@ class Limits:
     max_changes: float | None = None  # people; under 1, a share of everyone
     max_size_change: float | None = None  # a share of each zone's people today
     max_border: float | None = None  # times today's
+    within: float | None = None  # the longest trip that is within reach; alone, it binds nothing
+    min_coverage: float | None = None  # a share of each group
     contiguous: bool = False
     seats: Floats | None = None  # of each candidate
     keep: tuple[int, ...] = ()  # candidates that must be centers
@@ -40,6 +42,9 @@ class Limits:
         _check_at_least("max_changes", self.max_changes, 0, "a share or people, as 0.05 or 300")
         _check_at_least("max_size_change", self.max_size_change, 0, "a share, such as 0.15")
         _check_at_least("max_border", self.max_border, 0, "a factor, such as 1.1")
+        _check_at_least("within", self.within, 0, "a distance, such as 3")
+        if self.min_coverage is not None:
+            check_share("min_coverage", self.min_coverage)
         if self.seats is not None and not (self.seats >= 0).all():
             site = int((~(self.seats >= 0)).argmax())
             raise InputError(
@@ -62,7 +67,7 @@ class Limits:
     @property
     def on_whole_plan(self) -> bool:
         """Whether there is a rule that only a plan of whole rows can be held to."""
-        return self.contiguous or self.against_today
+        return self.contiguous or self.against_today or bool(self.min_coverage)
 
     @property
     def bind_anything(self) -> bool:
@@ -70,7 +75,7 @@ class Limits:
         return self.on_sizes or self.on_whole_plan or on_trips or bool(self.keep or self.closed)
 
     def of_each_center(self) -> Self:
-        """Without the rules on the whole plan."""
+        """Without the rules on the whole plan, but for the floor."""
         whole: dict[str, Any] = dict.fromkeys(("max_changes", "max_size_change", "max_border"))
         return replace(self, contiguous=False, neighbors=None, **whole)
 

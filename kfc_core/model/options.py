@@ -1,6 +1,6 @@
 """The named choices and the limits. Imports nothing heavy: the command line reads it at once."""
 
-GOAL_NAMES = ("radius", "mean", "squared", "changes", "segregation")
+GOAL_NAMES = ("radius", "mean", "squared", "changes", "segregation", "coverage")
 INITS = ("refined", "greedy", "searched", "blind")
 ASSIGNMENTS = ("nearest", "feasible")
 ROUNDINGS = ("auto", "exact", "iterative", "random")
@@ -23,4 +23,5 @@ MAX_AREA_CELLS = 20_000_000  # rows that are never split x k
 MAX_ZONED_ROWS = 200_000  # with neighbours
 MAX_LP_VARIABLES = 2_000_000
 MAX_MAGNITUDE = 1e100  # squares must stay finite
+PEOPLE_TOLERANCE = 1e-7  # of single people; `Groups.tolerance` suits any weights
 MAX_SEED = 2**32 - 1

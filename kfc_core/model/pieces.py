@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from kfc_core.model.arrays import Ints
+from kfc_core.model.arrays import Bools, Ints
 
 
 def piece_of_row(neighbours: Ints, labels: Ints) -> Ints:
@@ -16,6 +16,15 @@ def piece_of_row(neighbours: Ints, labels: Ints) -> Ints:
 def count_pieces(neighbours: Ints, labels: Ints, zones: int) -> Ints:
     one_row_each = np.unique(piece_of_row(neighbours, labels), return_index=True)[1]
     return np.bincount(labels[one_row_each], minlength=zones)
+
+
+def counted_pieces(neighbours: Ints, labels: Ints, has_zone: Bools, zones: int) -> Ints:
+    """Without whole land that touches no other, and has no row with a zone to keep."""
+    land = piece_of_row(neighbours, np.zeros(len(labels), int))
+    spare_rows = np.where(np.bincount(land, has_zone) == 0, np.bincount(land), 0)
+    piece = piece_of_row(neighbours, labels)
+    _, first, rows = np.unique(piece, return_index=True, return_counts=True)
+    return np.bincount(labels[first[rows != spare_rows[land[first]]]], minlength=zones)
 
 
 def border(neighbours: Ints, labels: Ints) -> int:

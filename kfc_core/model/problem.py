@@ -8,7 +8,7 @@ import numpy as np
 
 from kfc_core.errors import InputError, check_whole
 from kfc_core.model.arrays import Bools, Floats, Ints
-from kfc_core.model.bounds import PEOPLE_TOLERANCE, Bounds
+from kfc_core.model.bounds import Bounds
 from kfc_core.model.goals import RADIUS, Goal
 from kfc_core.model.groups import Groups
 from kfc_core.model.layout import Layout
@@ -85,6 +85,11 @@ class Problem:
         return bool((self.share_rows.weights > 0).any())
 
     @property
+    def asks_fairness(self) -> bool:
+        """By bounds on each cluster's shares, or by a floor on each group's reach."""
+        return self.has_bounds or bool(self.limits.min_coverage)
+
+    @property
     def reach(self) -> float:
         """The longest trip allowed."""
         return ANY_DISTANCE if self.limits.max_distance is None else self.limits.max_distance
@@ -95,6 +100,9 @@ class Problem:
 
     def without_bounds(self) -> Self:
         return replace(self, bounds=Bounds.off(self.groups))
+
+    def without_fairness(self) -> Self:
+        return self.without_bounds().with_limits(min_coverage=None)
 
     def with_limits(self, **changes: Any) -> Self:
         return replace(self, limits=replace(self.limits, **changes))
@@ -154,6 +162,11 @@ class Problem:
         """Centers x rows: whether that is another site than the row has today."""
         return np.arange(len(layout.centers))[:, None] != self.home(layout)
 
+    def beyond_reach(self, layout: Layout) -> Bools:
+        """Centers x rows: whether that trip is longer than `within`."""
+        assert self.limits.within is not None
+        return layout.distances > self.limits.within
+
     def violations(self, labels: Ints) -> Floats:
         sizes = self.groups.cluster_sizes(labels, self.k)
         return self.bounds.violations(self.groups.counts(labels, self.k), sizes)
@@ -165,7 +178,7 @@ class Problem:
         if not self.limits.on_sizes:
             return True
         (low, high), sizes = self.size_limits(centers), self.groups.cluster_sizes(labels, self.k)
-        return bool((np.abs(sizes - np.clip(sizes, low, high)) <= PEOPLE_TOLERANCE).all())
+        return bool((np.abs(sizes - np.clip(sizes, low, high)) <= self.groups.tolerance).all())
 
     def is_met(self, centers: Ints, labels: Ints) -> bool:
         """Whether every bound and size holds."""

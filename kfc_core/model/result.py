@@ -65,7 +65,7 @@ class Result:
     )
     bound_anywhere: float | None = None  # nor one to any centers; the radius has its certificate
 
-    blind: "Result | None" = None  # the same settings with the bounds off, once that is solved
+    blind: "Result | None" = None  # the same settings with no bounds or floor, once that is solved
 
     def __post_init__(self) -> None:
         self.labels.flags.writeable = False
@@ -111,6 +111,20 @@ class Result:
         """Whose site is not today's. None without a plan in force."""
         return None if self.home is None else self.labels != self.home
 
+    @cached_property
+    def reached(self) -> Bools | None:
+        """Who is within reach of their own site. None if no reach is set."""
+        within = self.problem.limits.within
+        return None if within is None else self.distances <= within
+
+    @cached_property
+    def coverage(self) -> Floats | None:
+        """Each group's share within reach; NaN for a group of nobody."""
+        if self.reached is None:
+            return None
+        beyond, reached = self.problem.groups.counts(1 * self.reached, 2)
+        return reached / np.where(beyond + reached > 0, beyond + reached, np.nan)
+
     @property
     def border(self) -> int | None:
         """Neighbouring pairs in different zones. None if neighbours are not known."""
@@ -132,7 +146,7 @@ class Result:
             return None
         layout = today.layout(problem.space, problem.groups.people)
         if today.sites is None:
-            limits = Limits(neighbors=problem.limits.neighbors)
+            limits = Limits(neighbors=problem.limits.neighbors, within=problem.limits.within)
             problem = replace(problem, space=layout.space, limits=limits)
         return Result(
             replace(problem, k=today.zones), layout, today.labels.copy(), math.nan, UNPROVEN

@@ -16,6 +16,7 @@ class Today:
     labels: Ints  # each row's zone, counted from 0
     sites: Ints | None = None  # each zone's candidate; None where zones are only labels
     has_real_sites: bool = True  # else each stands in the middle of its zone
+    pairing: tuple[int, ...] | None = None  # each zone's cluster, to try one that `heirs` may give
 
     @classmethod
     def at_sites(cls, site_of_row: Ints, new_sites: tuple[int, ...] = ()) -> Self:
@@ -38,6 +39,8 @@ class Today:
         if self.sites is not None:
             same = self.sites[:, None] == layout.centers
             return np.where(same.any(axis=1), same.argmax(axis=1), -1)
+        if self.pairing is not None:
+            return np.array(self.pairing)
         shared = np.zeros((self.zones, len(layout.centers)))
         np.add.at(shared, (self.labels, labels), people)
         zones, clusters = linear_sum_assignment(shared, maximize=True)

@@ -22,8 +22,9 @@ def _from_version_1(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_version_2(values: dict[str, Any]) -> dict[str, Any]:
-    """Version 2 had no rules against today's plan, and they stay off."""
-    return {"max_changes": None, "max_size_change": None, "max_border": None} | values
+    """Version 2 had no rules against today's plan, and no reach. They stay off."""
+    new = "max_changes", "max_size_change", "max_border", "within", "min_coverage"
+    return dict.fromkeys(new) | values
 
 
 MIGRATIONS = {1: _from_version_1, 2: _from_version_2}  # each to the next version

@@ -3,24 +3,25 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 
-from kfc_core.model.goals import RADIUS
+from kfc_core.model.goals import COVERAGE
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import UNPROVEN, Result
 from kfc_core.notices import FixableError
-from kfc_core.solve import by_radius, by_total, whole_plan
+from kfc_core.solve import by_coverage, by_enumeration, by_radius, by_total, whole_plan
 from kfc_core.solve.areas.placing import tidied
 from kfc_core.solve.centers.start import Start, make_start
 from kfc_core.solve.conflicts.checks import check_rules
 from kfc_core.solve.conflicts.resolve import resolve
 from kfc_core.solve.memory import Remember, forget
 from kfc_core.solve.no_plan import NoPlanError
-from kfc_core.solve.people.assignment.growing import GrowingLP
-from kfc_core.solve.people.radius.search import smallest_radius
+from kfc_core.solve.people.radius.search import lambda_on
 from kfc_core.solve.reduction import Reduction
 
 
@@ -43,13 +44,13 @@ def solve_on(problem: Problem, layout: Layout, method: Method, floor: float = 0.
     """On these centers, with no search and no advice. Lambda is known to reach `floor`."""
     reduced = Reduction.of(problem)
     part, there = reduced.problem, reduced.layout(layout)
-    if _needs_whole_plan(problem):
+    if _needs_whole_plan(reduced):
         floor = max(floor, there.radius)
         guide = Result(part, there, there.nearest, floor, UNPROVEN)
         return whole_plan.solve_on(reduced.whole_result(guide), method)
     if problem.goal.minimax:
         return reduced.whole_result(by_radius.solve_on(part, there, method, floor))
-    return reduced.whole_result(by_total.solve_on(part, there, method))
+    return reduced.whole_result(_route(part).solve_on(part, there, method))
 
 
 def without_fairness(result: Result, method: Method, solve_blind: Callable[[], Result]) -> Result:
@@ -58,11 +59,12 @@ def without_fairness(result: Result, method: Method, solve_blind: Callable[[], R
     It is never worse than the fair result's own centers without bounds, nor than that result.
     """
     problem = result.problem
-    if not problem.has_bounds:
+    if not problem.asks_fairness:
         return result
-    limits, goal, found = problem.limits, problem.goal, []
+    blind = problem.without_fairness()
+    limits, goal, found = blind.limits, problem.goal, []
     nearest_will_do = not (limits.on_sizes or goal.redraws or limits.on_whole_plan)
-    centers_ignore_bounds = limits.max_distance is None and (
+    centers_ignore_bounds = not (limits.max_distance or problem.limits.min_coverage) and (
         method.init_is("blind") or (goal.minimax and not method.searches)
     )
     if nearest_will_do:
@@ -73,7 +75,7 @@ def without_fairness(result: Result, method: Method, solve_blind: Callable[[], R
     if not any(one.layout.is_like(result.layout) for one in found):
         with suppress(NoPlanError):
             nearest = replace(method, assignment="nearest")
-            found.append(solve_on(problem.without_bounds(), result.layout, nearest))
+            found.append(solve_on(blind, result.layout, nearest))
     best = min([*found, result], key=lambda one: (one.objective, one.mean_distance))
     return replace(best, problem=problem)  # so that its violations are of the real bounds
 
@@ -82,36 +84,46 @@ def _attempt(problem: Problem, method: Method, remember: Remember = forget) -> R
     check_rules(problem, method)
     reduced = Reduction.of(problem)
     part, on_part = reduced.problem, replace(method, init=reduced.init(method.init))
-    first = "refined" if method.searches else on_part.init
-    start = remember(repr(first), lambda: make_start(part, first, method.seed))
-    if _needs_whole_plan(problem):
+
+    def start_from(init: Any) -> Start:
+        return remember(repr(init), lambda: make_start(part, init, method.seed))
+
+    if exact := by_enumeration.solve(reduced, on_part, start_from):
+        return exact
+    start = start_from("refined" if method.searches else on_part.init)
+    if _needs_whole_plan(reduced):
         guide = reduced.whole_result(_guide(part, on_part, start))
         return whole_plan.solve(reduced, guide, method, remember)
-    result = reduced.whole_result(_solve_reduced(part, on_part, start))
+    result = reduced.whole_result(_route(part).solve(part, on_part, start))
     if problem.limits.neighbors is None or method.is_quick:
         return result
     return replace(result, labels=tidied(result.problem, result.layout, result.labels, method))
 
 
-def _needs_whole_plan(problem: Problem) -> bool:
-    return problem.limits.on_whole_plan or (problem.goal.redraws and not problem.splits_rows)
+def _needs_whole_plan(reduced: Reduction) -> bool:
+    whole, part = reduced.whole, reduced.problem
+    has_more = whole.limits.contiguous or whole.limits.against_today
+    has_more |= bool(whole.limits.min_coverage and not part.limits.min_coverage)
+    return has_more or (whole.goal.redraws and not whole.splits_rows)
 
 
-def _solve_reduced(part: Problem, method: Method, start: Start) -> Result:
-    return (by_radius.solve if part.goal.minimax else by_total.solve)(part, method, start)
+def _route(part: Problem) -> ModuleType:
+    return by_coverage if part.goal is COVERAGE else by_radius if part.goal.minimax else by_total
 
 
 def _guide(part: Problem, method: Method, start: Start) -> Result:
     """Centers, lambda and lower bounds for a whole plan. Its labels need meet no rule."""
     if part.splits_rows or not part.goal.redraws:
         try:
-            return _solve_reduced(part, method.quick(), start)
+            guide = _route(part).solve(part, method.quick(), start)
+            is_known = method.is_quick or not np.isnan(guide.lp_radius)
+            return guide if is_known else replace(guide, lp_radius=lambda_on(part, guide.layout))
         except NoPlanError as failure:
             if failure.proven:
                 raise
     layout, lp_radius = start.layout, np.nan
     if part.goal.minimax or not method.is_quick:
-        lp_radius = smallest_radius(GrowingLP(replace(part, goal=RADIUS), layout))
+        lp_radius = lambda_on(part, layout)
     if lp_radius == np.inf:
         raise NoPlanError(proven=True)
     return Result(part, layout, layout.nearest, lp_radius, start.spread)

@@ -8,6 +8,7 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
+from kfc_core.model.goals import COVERAGE
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import FromCenters
 from kfc_core.model.problem import Problem
@@ -28,6 +29,7 @@ class Reduction:
         whole = LONGEST_DETOUR.forbid_trips(given)
         space, groups, today = whole.space, whole.groups, whole.today
         limits = replace(whole.limits.of_each_center(), max_detour=None, closed=())
+        limits = limits if whole.goal is COVERAGE else replace(limits, min_coverage=None)
         rows = candidates = None
         if groups.are_areas and not groups.people.all():
             rows = np.flatnonzero(groups.people)

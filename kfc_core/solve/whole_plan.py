@@ -18,6 +18,7 @@ from kfc_core.model.rules import SHARES
 from kfc_core.model.rules.shape import carries_on_today
 from kfc_core.notices import counted
 from kfc_core.solve.areas.placing import place_whole_rows
+from kfc_core.solve.centers.coverage.choosing import covering_sites
 from kfc_core.solve.centers.moves import move_centers
 from kfc_core.solve.memory import Remember, forget
 from kfc_core.solve.no_plan import NoPlanError
@@ -33,12 +34,15 @@ def solve(reduced: Reduction, guide: Result, method: Method, remember: Remember)
     may_miss = reduced.problem.splits_rows and method.rounding != "exact"
     may_miss &= not problem.limits.against_today and guide.max_violation < 1
     if may_miss and set(guide.broken_rules) <= {SHARES}:
-        return _with_notes(guide)
+        return with_notes(guide)
     is_chosen = isinstance(method.init, str) and not problem.goal.redraws
     may_move = problem.space.facilities is None and (method.init_is("refined") or method.searches)
+    may_move &= problem.goal.follows_distance
     guides, results, failure = [guide], [], NoPlanError()
     if is_chosen and problem.limits.against_today:
         guides += _on_todays_centers(reduced, guide)
+    if is_chosen and problem.limits.min_coverage != reduced.problem.limits.min_coverage:
+        guides[:0] = _on_covering_sites(reduced, guide, method)
     for one in guides:
         try:
             if may_move and not method.is_quick:  # zones in one piece lie elsewhere than clusters
@@ -48,10 +52,9 @@ def solve(reduced: Reduction, guide: Result, method: Method, remember: Remember)
             results.append(_recentered(reduced, found) if may_move else found)
         except NoPlanError as error:
             failure = error
-    as_today = guides[1:] if problem.today and problem.today.sites is None else []
-    if not (results := results or [one for one in as_today if not one.broken_rules]):
+    if not (results := results or [one for one in guides if not one.broken_rules]):
         raise failure
-    return _with_notes(min(results, key=lambda result: result.objective))
+    return with_notes(min(results, key=lambda result: result.objective))
 
 
 def solve_on(guide: Result, method: Method, remember: Remember = forget) -> Result:
@@ -97,6 +100,16 @@ def _on_todays_centers(reduced: Reduction, guide: Result) -> list[Result]:
     return [_moved_to(reduced, guide, Layout(problem.space, sites))]
 
 
+def _on_covering_sites(reduced: Reduction, guide: Result, method: Method) -> list[Result]:
+    """The other goals choose centers with no eye on a floor."""
+    part = reduced.problem.with_limits(min_coverage=reduced.whole.limits.min_coverage)
+    if (sites := covering_sites(part, method).sites) is None:
+        return []
+    layout = Layout(part.space, sites)
+    layout = Layout.at(part.space, layout.positions) if part.centers_are_means else layout
+    return [_moved_to(reduced, guide, reduced.whole_layout(layout))]
+
+
 def _amid(reduced: Reduction, layout: Layout, labels: Ints) -> Layout:
     part = reduced.problem
     zones = Flow(labels[reduced.whole.groups.people > 0], np.zeros(part.k, np.intp), np.eye(part.k))
@@ -107,14 +120,14 @@ def _moved_to(reduced: Reduction, result: Result, layout: Layout) -> Result:
     """With the figures that hold only on given centers redone."""
     part, there, goal = reduced.problem, reduced.layout(layout), result.problem.goal
     tightest = assign(replace(part, goal=RADIUS), there, nearest=False)
-    cheapest = None if goal.minimax else assign(part, there)
+    cheapest = None if goal.minimax or not goal.splits_rows else assign(part, there)
     bound = goal.bound(part, cheapest.priced.bound) if cheapest and cheapest.priced else None
     return replace(
         result, layout=layout, lp_radius=tightest.radius if tightest else 0.0, bound_here=bound
     )
 
 
-def _with_notes(result: Result) -> Result:
+def with_notes(result: Result) -> Result:
     problem, neighbours, home = result.problem, result.problem.limits.neighbors, result.home
     if neighbours is None or not problem.limits.contiguous:
         return result

@@ -128,7 +128,7 @@ class Study:
 
     def remember(self, settings: Settings) -> Remember:
         """Keeps starts, which serve every bound, and the rounds of a search, so it can go on."""
-        unbounded = settings.reading, settings.preparing, settings.rules.without_bounds()
+        unbounded = settings.reading, settings.preparing, settings.rules.without_fairness()
 
         return lambda which, make: self.memo(
             self.key("start", *unbounded, settings.method.seed, which),
@@ -138,8 +138,8 @@ class Study:
 
     def _blind(self, problem: Problem, settings: Settings) -> Result:
         return self.memo(
-            self.key("blind", settings.changed(rules=settings.rules.without_bounds())),
-            lambda: self.solve(problem.without_bounds(), settings),
+            self.key("blind", settings.changed(rules=settings.rules.without_fairness())),
+            lambda: self.solve(problem.without_fairness(), settings),
             lambda result: 8 * problem.n * (problem.k + 3),
         )
 

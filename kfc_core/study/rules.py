@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from kfc_core.errors import check_type, check_whole
-from kfc_core.model.bounds import Bounds, check_delta, check_share, delta_bounds, make_bounds
+from kfc_core.errors import check_share, check_type, check_whole
+from kfc_core.model.bounds import Bounds, check_delta, delta_bounds, make_bounds
 from kfc_core.model.goals import goal_named
 from kfc_core.model.groups import Groups, group_name
 from kfc_core.model.limits import Limits
@@ -59,6 +59,8 @@ class Rules:
     close_sites: tuple[str, ...] = ()
     focus: str | None = None  # a group's name; else the first
     also_bounds: bool = False  # whether they apply under a goal that needs none
+    within: float | None = None
+    min_coverage: float | None = None
 
     def __post_init__(self) -> None:
         check_whole("k", self.k, 1, MAX_CLUSTERS)
@@ -95,6 +97,9 @@ class Rules:
             group_bounds=(),
             also_bounds=False,
         )
+
+    def without_fairness(self) -> Self:
+        return replace(self.without_bounds(), min_coverage=None)
 
     @property
     def own_bounds(self) -> dict[tuple[Hashable, Hashable], GroupBound]:

@@ -36,6 +36,7 @@ class Goal:
     redraws: ClassVar[bool] = False  # today's plan, whose sites then stay
     splits_rows: ClassVar[bool] = True  # the paper's LP can state it
     needs_bounds: ClassVar[bool] = True  # else there are none unless they are given
+    follows_distance: ClassVar[bool] = True  # a trip's cost is `costs` of its length
 
     def check(self, problem: "Problem") -> None:
         """Refuse a problem that lacks what this goal needs."""

@@ -18,6 +18,7 @@ TIE_BREAK = 1e-4  # the longest trip, in people moved: it only chooses among equ
 
 class Changes(Goal):
     redraws = True
+    follows_distance = False
 
     def check(self, problem: "Problem") -> None:
         if problem.today is None or problem.today.sites is None:

@@ -1,13 +1,13 @@
 """What every rule supplies: its rows in a program, its recount on a plan, and its words."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.goals import Goal
 from kfc_core.model.layout import Layout
+from kfc_core.model.pieces import counted_pieces
 from kfc_core.notices import Remedy
 
 if TYPE_CHECKING:
@@ -26,6 +26,17 @@ class PlanRow:
     limit: float
 
 
+@dataclass(frozen=True, eq=False)
+class PieceLimit:
+    neighbours: Ints
+    has_zone: Bools  # rows whose zone of today is carried on
+    most: Ints  # pieces of each zone
+
+    def holds(self, labels: Ints) -> bool:
+        pieces = counted_pieces(self.neighbours, labels, self.has_zone, len(self.most))
+        return bool((pieces <= self.most).all())
+
+
 @dataclass(eq=False)
 class Constraints:
     """What the rules ask of whole rows on given centers, beside each group's shares."""
@@ -35,7 +46,7 @@ class Constraints:
     most: Floats
     plan_rows: list[PlanRow] = field(default_factory=list)
     most_border: float = math.inf
-    keeps_pieces: Callable[[Ints], bool] | None = None
+    pieces: PieceLimit | None = None
 
 
 class Rule:

@@ -1,7 +1,6 @@
 """The rules on the zones' shapes: a border not much longer than today's, and one piece each."""
 
 import math
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,8 +9,8 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.options import MAX_ZONED_ROWS
-from kfc_core.model.pieces import border, count_pieces, piece_of_row
-from kfc_core.model.rules.base import NOISE, Constraints, Rule
+from kfc_core.model.pieces import border, count_pieces
+from kfc_core.model.rules.base import NOISE, Constraints, PieceLimit, Rule
 from kfc_core.model.rules.change import AgainstToday
 from kfc_core.notices import FixableError
 
@@ -66,11 +65,11 @@ class OnePiece(Rule):
             )
 
     def constrain(self, problem: "Problem", layout: Layout, constraints: Constraints) -> None:
-        constraints.keeps_pieces = _keeps_pieces(problem, problem.home(layout))
+        constraints.pieces = _piece_limit(problem, problem.home(layout))
 
     def holds(self, plan: "Result") -> bool:
         home = np.full(plan.problem.n, -1) if plan.home is None else plan.home
-        return _keeps_pieces(plan.problem, home)(plan.labels)
+        return _piece_limit(plan.problem, home).holds(plan.labels)
 
     def described(self, problem: "Problem") -> str:
         return f"{self.title} (neighbors, --contiguous)"
@@ -92,23 +91,13 @@ def carries_on_today(problem: "Problem", home: Ints) -> bool:
     return bool(np.isin(today.sites[today.labels[home < 0]], limits.closed).all())
 
 
-def _keeps_pieces(problem: "Problem", home: Ints) -> Callable[[Ints], bool]:
+def _piece_limit(problem: "Problem", home: Ints) -> PieceLimit:
     """Land that touches no other, and has no zone to keep, may go whole to any zone."""
     neighbours, k = problem.limits.neighbors, problem.k
     assert neighbours is not None
     home = home if carries_on_today(problem, home) else np.full(problem.n, -1)
     most = np.maximum(count_pieces(neighbours, home + 1, k + 1)[1:], 1)
-    land = piece_of_row(neighbours, np.zeros(problem.n, int))
-    spare_rows = np.where(np.bincount(land, home >= 0) == 0, np.bincount(land), 0)
-
-    def keeps_pieces(labels: Ints) -> bool:
-        _, first, rows = np.unique(
-            piece_of_row(neighbours, labels), return_index=True, return_counts=True
-        )
-        counted = first[rows != spare_rows[land[first]]]
-        return bool((np.bincount(labels[counted], minlength=k) <= most).all())
-
-    return keeps_pieces
+    return PieceLimit(neighbours, home >= 0, most)
 
 
 def _today(problem: "Problem") -> int:

@@ -4,7 +4,6 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from kfc_core.model.arrays import Ints
-from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.rules.base import Dial, Rule
 from kfc_core.notices import FixableError, counted, people_text
 
@@ -16,8 +15,8 @@ if TYPE_CHECKING:
 class OnSizes(Rule):
     def holds(self, plan: "Result") -> bool:
         fewest, most = self.size_range(plan.problem, plan.layout.centers)
-        beyond = (plan.sizes < fewest - PEOPLE_TOLERANCE) | (plan.sizes > most + PEOPLE_TOLERANCE)
-        return not beyond.any()
+        noise = plan.problem.groups.tolerance
+        return not ((plan.sizes < fewest - noise) | (plan.sizes > most + noise)).any()
 
 
 class SizeDial(OnSizes, Dial):

@@ -75,7 +75,7 @@ def _solve(moves: Moves, known: Ints | None) -> tuple[Ints | None, float]:
     model, variables, program = moves.model, np.arange(moves.count), moves.program
     if not moves.count:
         excess = np.append(program.excess(moves.base), program.plan_excess(moves.base))
-        is_met = (excess[~moves.is_soft] <= 1e-7).all()
+        is_met = (excess[~moves.is_soft] <= program.problem.groups.tolerance).all()
         return moves.base, excess[moves.is_soft].clip(0).sum() / program.unit if is_met else np.inf
     model.make_integer(variables)
     if known is not None:

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from kfc_core.model.arrays import Bools, Floats, Ints
-from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.pieces import count_pieces, piece_of_row
 from kfc_core.model.rules.base import PlanRow
 from kfc_core.solve.areas.annealing import Log, Offers
@@ -24,7 +23,7 @@ class Encoding:
         self.relaxed, self.start = relaxed, start
         self.program = program = _mendable(relaxed.program, start)
         self.n, self.k, people = program.problem.n, program.problem.k, program.people
-        self.in_one_piece = program.rules.keeps_pieces is not None
+        self.in_one_piece = program.rules.pieces is not None
         self.pairs = _ints(0, 2) if program.neighbours is None else program.neighbours
         self.home = program.home if program.redraws_today else np.full(self.n, -1)
         zones, is_strict = np.arange(self.k), is_strict and self.in_one_piece
@@ -84,7 +83,8 @@ class Encoding:
         border, is_soft = program.border(labels), tables.is_soft
         over = np.r_[program.excess(labels).ravel(), program.plan_excess(labels)]
         excess[:] = (
-            np.r_[over - PEOPLE_TOLERANCE / 2, border - program.rules.most_border] / self.scale
+            np.r_[over - program.problem.groups.tolerance / 2, border - program.rules.most_border]
+            / self.scale
         )
         total = at(tables.costs.T, labels).sum() + penalty[is_soft] @ excess[is_soft].clip(0)
         score[:] = total, at(tables.ties.T, labels).sum() + border, (excess[~is_soft] > 0).sum()

@@ -13,9 +13,11 @@ import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.arrays import Ints
+from kfc_core.model.goals.base import Objective
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
+from kfc_core.model.rules.base import PlanRow
 from kfc_core.solve.areas.branching import branch, shorten_trips, useful
 from kfc_core.solve.areas.first_plan import first_plan
 from kfc_core.solve.areas.program import Found, Program, at
@@ -71,6 +73,19 @@ def tidied(problem: Problem, layout: Layout, labels: Ints, method: Method) -> In
     if problem.goal.minimax:
         program = program.within(at(layout.distances, labels)[program.people > 0].max())
     return Placer(method).tidied(Relaxation.around(program, labels), labels)
+
+
+def with_shorter_trips(problem: Problem, layout: Layout, labels: Ints, method: Method) -> Ints:
+    """Among the plans that leave no more people beyond reach, one with little distance."""
+    if np.array_equal(labels, layout.nearest):
+        return labels
+    program = Program.of(problem, layout)
+    assert program.objective.ties is not None
+    no_more = PlanRow(problem.beyond_reach(layout), program.people, program.total(labels))
+    rules = replace(program.rules, plan_rows=[*program.rules.plan_rows, no_more])
+    by_trips = replace(program, objective=Objective(program.objective.ties), rules=rules)
+    shorter = Placer(method.quick()).cheapest(relax(by_trips), labels).labels
+    return labels if shorter is None else shorter
 
 
 @dataclass(frozen=True)
@@ -155,6 +170,7 @@ class Placer:
         """Nobody is asked to change site for a plan that still breaks the rules."""
         problem, method = tries[0].program.problem, self.method
         is_exact = method.is_quick or method.rounding == "exact" or problem.goal.redraws
+        is_exact |= not problem.goal.splits_rows
         for relaxed in () if impossible or is_exact or problem.limits.on_whole_plan else tries:
             soft = replace(relaxed, program=relaxed.program.least_unfair(), bound=0.0, prices=None)
             if (labels := self._search(soft, Found(None, 0.0), QUICK_GAP).labels) is not None:

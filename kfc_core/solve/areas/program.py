@@ -21,7 +21,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kfc_core.model.arrays import Bools, Floats, Ints
-from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.goals.base import Objective
 from kfc_core.model.layout import Layout
 from kfc_core.model.pieces import border, new_islands
@@ -159,10 +158,10 @@ class Program:
         rules = self.rules
         return bool(
             at(rules.allowed, labels).all()
-            and (self.excess(labels)[:, self.soft :] <= PEOPLE_TOLERANCE).all()
-            and (self.plan_excess(labels) <= PEOPLE_TOLERANCE).all()
+            and (self.excess(labels)[:, self.soft :] <= self.problem.groups.tolerance).all()
+            and (self.plan_excess(labels) <= self.problem.groups.tolerance).all()
             and self.border(labels) <= rules.most_border
-            and (rules.keeps_pieces is None or rules.keeps_pieces(labels))
+            and (rules.pieces is None or rules.pieces.holds(labels))
         )
 
     @cached_property
@@ -182,7 +181,7 @@ class Program:
 
         No rule forbids them, but any plan without them is better.
         """
-        if self.neighbours is None or self.rules.keeps_pieces is None or not self.redraws_today:
+        if self.neighbours is None or self.rules.pieces is None or not self.redraws_today:
             return 0
         rows, zones = self.site_areas, np.arange(self.problem.k)
         lost = (rows >= 0) & (self.home[rows] == zones) & (labels[rows] != zones)

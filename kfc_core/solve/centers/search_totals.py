@@ -62,7 +62,13 @@ def _prove(problem: Problem, best: Fractional | None) -> tuple[Fractional | None
             return best, bound
         hopeful = np.union1d(np.flatnonzero(values.with_site < _total(best)), best.layout.centers)
         ruled_out_at = np.delete(values.with_site, hopeful).min(initial=np.inf)
-    chosen, among_them = best_sites(problem, hopeful, best.layout.centers if best else None)
+    chosen, among_them = best_sites(
+        problem,
+        hopeful,
+        best.layout.centers if best else None,
+        _total(best) if best else np.inf,
+        problem.groups.are_areas,
+    )
     if among_them is not None:
         bound = max(bound or 0.0, min(among_them, ruled_out_at))
     if chosen is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from kfc_core.errors import InputError, check_choice
 from kfc_core.model.arrays import Ints
-from kfc_core.model.goals import MEAN, SQUARED
+from kfc_core.model.goals import COVERAGE, MEAN, SQUARED
 from kfc_core.model.layout import Layout
 from kfc_core.model.options import INITS
 from kfc_core.model.problem import Problem
@@ -58,6 +58,7 @@ def make_start(problem: Problem, init: Any, seed: int) -> Start:
     else:
         check_choice("init", init, INITS)
         refuse_repeated_centers(greedy)
+        init = "greedy" if problem.goal is COVERAGE else init  # its own search needs no start
         if init == "greedy":
             layout = with_enough_seats(problem, greedy.layout)
         else:

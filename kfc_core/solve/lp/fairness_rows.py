@@ -9,7 +9,8 @@ and w[s] all its people, each center j has these rows:
     smallest size                                    -size[j] <= -fewest[j]    likewise
     size             sum_s w[s] x[s, j]    -          size[j]  = 0
 
-With the size as a variable of its own, a person appears only in the rows of their groups.
+With the size as a variable of its own, a person appears only in the rows of their groups. People
+are counted in rows of the mean size, which suits the solver's tolerances whatever the weights are.
 """
 
 from typing import Any
@@ -18,13 +19,14 @@ import numpy as np
 from scipy import sparse
 
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.problem import Problem
+from kfc_core.model.problem import CenterRules, Problem
 
 
 class FairnessRows:
     def __init__(self, problem: Problem, centers: Ints) -> None:
         shares, groups = problem.share_rows, problem.groups
-        self.rules = problem.rules_at(centers)
+        rules, self.typical = problem.rules_at(centers), groups.population / problem.n
+        self.rules = CenterRules(rules.weights / self.typical, rules.limits / self.typical)
         self.centers = len(centers)
         self.height = self.rules.limits.shape[1] + 1  # rows a center
         self.count = self.centers * self.height
@@ -33,7 +35,9 @@ class FairnessRows:
         self._size_column = np.concatenate([-shares.sign * shares.share, in_sizes, [-1.0]])
         signed = groups.membership[:, shares.group] * shares.sign
         nothing = np.zeros((len(signed), len(in_sizes)))
-        self._pattern = sparse.csr_array(np.column_stack([signed, nothing, groups.weight]))
+        self._pattern = sparse.csr_array(
+            np.column_stack([signed, nothing, groups.weight]) / self.typical
+        )
 
     def people(self, signatures: Ints, centers: Ints) -> Any:
         """One column for each pair: a row of that signature at that center."""

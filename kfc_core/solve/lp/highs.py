@@ -63,7 +63,7 @@ class Model:
         kinds = np.ones(len(columns), dtype=np.uint8)
         _check(self._highs.changeColsIntegrality(*_at(columns), kinds))
 
-    def suggest(self, columns: Ints, values: Floats) -> None:
+    def suggest(self, columns: Ints, values: ArrayLike) -> None:
         """A solution of an integer program to start from; the solver fills in other columns."""
         self._highs.setSolution(*_at(columns, values))
 
@@ -84,6 +84,11 @@ class Model:
         raise (WorkLimitError if stopped else SolverError)(
             failure_message(self._highs.modelStatusToString(status))
         )
+
+    def estimate(self) -> tuple[Floats, Floats]:
+        """Values and duals, from a solve that may stop early or fail. They prove nothing."""
+        self._run()
+        return np.nan_to_num(self.values, posinf=0), np.nan_to_num(self.duals, posinf=0, neginf=0)
 
     def solve_known_feasible(self) -> None:
         if not self.solve():
@@ -129,6 +134,12 @@ class Model:
         if raised:
             raise raised[0]
         return highs.getModelStatus()
+
+
+def integer_unit(costs: Floats, total: float) -> float:
+    """What to divide costs by, so that the solver's tolerances are lost in a total of this size."""
+    size = total if 0 < total < np.inf else float(costs.max(initial=0))
+    return 1.0 if size <= 1e9 and not (costs % 1).any() else size / 1e6 or 1.0
 
 
 def failure_message(cause: str) -> str:

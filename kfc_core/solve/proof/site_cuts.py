@@ -70,11 +70,11 @@ class SitesAtRadius:
         model.add_columns(np.zeros(len(classes)), matrix=sparse.vstack(placing, "csc"))
         each = np.arange(len(sizes))
         model.add_columns(worth, matrix=indicator(rows.count + each, rows.count + len(sizes)))
-        penalty = self._add_sizes(model, rows)
+        self._add_sizes(model, rows)
         model.solve_known_feasible()
         self.work += len(classes)
         left = model.values[len(classes) :]
-        if left[each] @ worth + penalty * left[len(each) + len(sites) :].sum() <= UNPLACED:
+        if left[each] @ worth + left[len(each) + len(sites) :].sum() <= UNPLACED:
             return None
         values = model.duals[rows.count :][merged]
         needed = (values - SAFETY * np.abs(values)) @ self.sizes
@@ -90,7 +90,7 @@ class SitesAtRadius:
         model.add_rows(*rows.limits())
         value, columns = values[example[kinds]], rows.people(self.signature[example[kinds]], sites)
         model.add_columns(-value, within[kinds, sites], columns)
-        penalty = self._add_sizes(model, rows)
+        self._add_sizes(model, rows)
         model.solve_known_feasible()
         self.work += len(kinds)
         taken = model.values
@@ -98,18 +98,14 @@ class SitesAtRadius:
             np.bincount(sites, value * taken[: len(kinds)], count),
             taken[len(kinds) + count :],
         )
-        return gains - penalty * short if len(short) else gains.astype(float)
+        return gains - short if len(short) else gains.astype(float)
 
-    def _add_sizes(self, model: Model, rows: FairnessRows) -> float:
-        """A cluster may fall short of its smallest size, at the returned penalty a person."""
+    def _add_sizes(self, model: Model, rows: FairnessRows) -> None:
+        """A cluster may fall short of its smallest size, at a penalty of 1 a row."""
         model.add_columns(np.zeros(rows.centers), matrix=rows.sizes())
-        penalty = 1 / self.problem.groups.weight.mean()
         if self.problem.limits.on_sizes:
             smallest = rows.height * np.arange(1, rows.centers + 1) - 2
-            model.add_columns(
-                np.full(rows.centers, penalty), matrix=-indicator(smallest, rows.count)
-            )
-        return float(penalty)
+            model.add_columns(np.ones(rows.centers), matrix=-indicator(smallest, rows.count))
 
 
 def _as_numbers(reach: Bools) -> Ints:

@@ -68,5 +68,5 @@ def assign(
 
 def has_room(problem: Problem, layout: Layout) -> bool:
     low, high = problem.size_limits(layout.centers)
-    people = problem.groups.population
-    return bool((low <= high).all() and low.sum() - 1e-7 <= people <= high.sum() + 1e-7)
+    people, noise = problem.groups.population, problem.groups.tolerance
+    return bool((low <= high).all() and low.sum() - noise <= people <= high.sum() + noise)

@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from kfc_core.model.arrays import Floats, Ints, chunks, classify
-from kfc_core.model.bounds import PEOPLE_TOLERANCE
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.lp.classes import Classes, Solution
@@ -44,7 +43,7 @@ class GrowingLP:
 
         n, k, rules = problem.n, problem.k, problem.rules_at(layout.centers)
         totals = problem.groups.totals(layout.nearest, k)
-        broken = (totals @ rules.weights > rules.limits + PEOPLE_TOLERANCE).sum(axis=1)
+        broken = (totals @ rules.weights > rules.limits + problem.groups.tolerance).sum(axis=1)
         self.nearest_will_do = not broken.any()
         self._by_interior = suits_interior(problem, broken, totals.sum(axis=1), cold_cost)
         is_sparse = n < SPARSE * totals.size and n * k <= MOST_SINGLE_DISTANCES

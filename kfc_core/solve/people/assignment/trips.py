@@ -77,5 +77,5 @@ class Trips:
     def _follow_distance(self) -> bool:
         """Whether a trip's cost depends on nothing but its length."""
         problem = self.problem
-        is_plain = not (problem.groups.are_areas or problem.goal.redraws)
+        is_plain = problem.goal.follows_distance and not problem.groups.are_areas
         return is_plain and self.layout.space.is_metric

@@ -1,15 +1,25 @@
 """The exact smallest radius with a fair fractional assignment, found from below."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from kfc_core.errors import SolverError
+from kfc_core.model.goals import RADIUS
+from kfc_core.model.layout import Layout
+from kfc_core.model.problem import Problem
 from kfc_core.solve.lp.highs import failure_message
 from kfc_core.solve.people.assignment.growing import GrowingLP
 from kfc_core.solve.people.radius.opening import radius_to_open
 from kfc_core.solve.people.radius.pricing import Pricing
 
-FEASIBLE = 1e-7  # people
+FEASIBLE = 1e-7  # rows of the mean size
 NOISE = 1e-4  # a shortfall that the solver's tolerances can explain
+
+
+def lambda_on(problem: Problem, layout: Layout) -> float:
+    """The smallest radius on these centers, whatever the goal."""
+    return smallest_radius(GrowingLP(replace(problem, goal=RADIUS), layout))
 
 
 def smallest_radius(lp: GrowingLP, floor: float = 0.0, cutoff: float = np.inf) -> float:

@@ -1,0 +1,120 @@
+"""Who reaches which sites, with rows that reach the same ones merged into a class."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Floats, Ints, chunks, classify
+from kfc_core.model.blocks import in_blocks
+from kfc_core.model.options import MAX_DISTANCES
+from kfc_core.model.problem import Problem
+from kfc_core.model.rules import LEAST_COVERAGE
+from kfc_core.solve.lp.fairness_rows import indicator
+
+MOST_ENTRIES = 40_000_000  # classes x the sites that each reaches
+
+
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """A class that no open site reaches adds its `tallies` to those of the plan.
+
+    The first tally is people. Each other has a limit: one for each group under a floor, and last
+    the rows with no allowed trip at all, which are classes of their own.
+    """
+
+    problem: Problem
+    sites: Ints  # the candidates in its columns, in order
+    covers: Any  # classes x sites, sparse
+    tallies: Floats  # classes x tallies
+    limits: Floats  # of each tally
+
+    @classmethod
+    def of(cls, problem: Problem, sites: Ints, keep_groups_apart: bool = False) -> Self:
+        groups, within = problem.groups, problem.limits.within
+        assert within is not None
+        bits = _bits(problem, sites, min(within, problem.reach))
+        apart = [groups.signature] * keep_groups_apart
+        owner, example = classify(*bits.view(np.int64).T, *apart)
+        floors = groups.counts(owner, len(example)) if problem.limits.min_coverage else None
+        tallies = np.column_stack(
+            [groups.cluster_sizes(owner, len(example)), *([] if floors is None else floors.T)]
+        )
+        needs = bits[:0]
+        if problem.limits.max_distance is not None or not problem.space.is_metric:
+            needs = np.unique(_bits(problem, sites, problem.reach), axis=0)
+        must = _unpacked(needs, len(sites))
+        must = must[must.sum(axis=1) <= len(sites) - problem.k]  # any choice meets the others
+        most: Any = [] if floors is None else LEAST_COVERAGE.most_beyond(problem) + groups.tolerance
+        return cls(
+            problem,
+            sites,
+            sparse.vstack([_unpacked(bits[example], len(sites)), must], "csr"),
+            sparse.block_diag([tallies.astype(float), np.ones((must.shape[0], 1))]).toarray(),
+            np.r_[np.inf, most, 0],
+        )
+
+    @property
+    def kept(self) -> Ints:
+        return np.searchsorted(self.sites, np.array(self.problem.limits.keep, np.intp))
+
+    @property
+    def seats(self) -> Floats:
+        """Of each site; none at one that is too small to open."""
+        fewest, most = self.problem.size_limits(self.sites)
+        return np.minimum(most, self.problem.groups.population) * (most >= fewest)
+
+    def beyond(self, columns: Ints) -> Floats:
+        """The tallies of this choice of sites."""
+        return (self.covers[:, columns].sum(axis=1) == 0) @ self.tallies
+
+    def allows(self, columns: Ints) -> bool:
+        groups = self.problem.groups
+        has_room = self.seats[columns].sum() >= groups.population - groups.tolerance
+        return bool(has_room and (self.beyond(columns) <= self.limits).all())
+
+    def only(self, columns: Ints, merge: bool = True) -> Self:
+        covers = self.covers[:, columns]
+        if not merge:
+            return replace(self, sites=self.sites[columns], covers=covers)
+        bits = np.vstack([
+            _packed(covers[part].toarray() > 0) for part in chunks(covers.shape[0], len(columns))
+        ])  # fmt: skip
+        owner, example = classify(*bits.view(np.int64).T)
+        tallies = indicator(owner, len(example)) @ self.tallies
+        return replace(self, sites=self.sites[columns], covers=covers[example], tallies=tallies)
+
+
+def _bits(problem: Problem, sites: Ints, radius: float) -> Any:
+    """Rows x bytes: the sites within this radius."""
+    space = problem.space
+    if problem.n * len(sites) > MAX_DISTANCES:
+        raise InputError(
+            f"{problem.n:,} rows times {len(sites):,} sites is over the limit of "
+            f"{MAX_DISTANCES:,} for the coverage goal. Add the rows up into areas."
+        )
+
+    def block(rows: slice) -> Any:
+        return _packed(radius >= space.between(space.sites[sites], space.people[rows]).T)
+
+    return np.vstack(list(in_blocks(block, problem.n, len(sites))))
+
+
+def _packed(near: Any) -> Any:
+    """Each row as whole 64-bit words."""
+    bits = np.packbits(near, axis=1)
+    return np.ascontiguousarray(np.pad(bits, ((0, 0), (0, -bits.shape[1] % 8))))
+
+
+def _unpacked(bits: Any, sites: int) -> Any:
+    blocks, entries = [sparse.csr_array((0, sites))], 0
+    for part in chunks(len(bits), sites):
+        blocks.append(sparse.csr_array(np.unpackbits(bits[part], axis=1, count=sites)))
+        if (entries := entries + blocks[-1].nnz) > MOST_ENTRIES:
+            raise InputError(
+                f"Over {MOST_ENTRIES:,} pairs of a row and a site are within reach, the limit for "
+                "the coverage goal. Add the rows up into areas, or offer fewer sites."
+            )
+    return sparse.vstack(blocks, "csr").astype(float)
