@@ -91,7 +91,17 @@ def figure(value: float) -> str:
 def percent(share: float) -> str:
     if 0 < abs(share) < 0.0005:
         return "under 0.1%"
-    return f"{share:,.1%}".replace(".0%", "%")
+    shown = f"{share:,.1%}".replace(".0%", "%")
+    return "over 99.9%" if shown == "100%" and share < 1 - 1e-14 else shown
+
+
+def percents(first: float, second: float) -> tuple[str, str]:
+    """Two shares, with as many decimals as it takes to see the difference."""
+    shown = percent(first), percent(second)
+    for decimals in range(2, 11):
+        if shown[0] == shown[1] and abs(first - second) > 1e-12:
+            shown = f"{first:.{decimals}%}", f"{second:.{decimals}%}"
+    return shown
 
 
 def increase(after: float, before: float) -> float:

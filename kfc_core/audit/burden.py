@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kfc_core.audit.before import TODAY, Before, overall_before
+from kfc_core.audit.before import TODAY, WITHOUT_FAIRNESS, Before, overall_before
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.goals import COVERAGE
 from kfc_core.model.result import Result
-from kfc_core.notices import figure, people_text, percent
+from kfc_core.notices import figure, people_text, percent, percents
 
 EVEN = 1.1  # of everyone's figure: a smaller lead singles no group out
 
@@ -42,6 +43,8 @@ def _extra_distances(result: Result, before: Before) -> Floats:
 
 
 def burden_sentence(result: Result, unit: str) -> str:
+    if result.problem.goal is COVERAGE:
+        return _who_loses_reach(result)
     groups, before = result.problem.groups, overall_before(result)
     extra, moved = _extra_distances(result, before), groups.people_in(before.moved)
     if not moved and not extra.any():
@@ -61,6 +64,24 @@ def burden_sentence(result: Result, unit: str) -> str:
         f"{people_text(most['People'])} {what}, against {percent(moved / groups.population)} of "
         f"everyone. Its mean trip is {_longer(most['Mean extra distance'], unit)} than "
         f"{before.name}; everyone's is {_longer(overall, unit)}."
+    )
+
+
+def _who_loses_reach(result: Result) -> str:
+    problem, then = result.problem, result.today or result.baseline
+    if not (result.today or problem.asks_fairness):
+        return "No floor or bound is set, so nobody loses reach to one."
+    assert result.coverage is not None and then.coverage is not None
+    groups, before = problem.groups, TODAY if result.today else WITHOUT_FAIRNESS
+    group = np.nanargmax(then.coverage - result.coverage)
+    now, was = percents(result.coverage[group], then.coverage[group])
+    if not groups.are_protected:
+        return f"{now} of people are within reach, against {was} {before}."
+    if now == was or result.coverage[group] > then.coverage[group]:
+        return f"No group has fewer people within reach than {before}."
+    return (
+        f"“{groups.names[group]}” bears most: {now} of its {people_text(groups.sizes[group])} are "
+        f"within reach, against {was} {before}."
     )
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from kfc_core.audit.plan_cautions import plan_cautions
-from kfc_core.audit.verdict import is_lumped
+from kfc_core.audit.verdict import is_lumped, leaves_behind
 from kfc_core.model.arrays import Ints
+from kfc_core.model.goals import COVERAGE
 from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.result import Result
-from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent
+from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent, percents
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.places.neighbours import TRIANGULATED
 from kfc_core.preparing.scaling import RANK_SPANS, scale_like
@@ -35,6 +36,7 @@ def cautions(analysis: Analysis) -> list[Notice]:
         _far_rows(dataset, result, settings),
         _giant_cluster(dataset, result, settings),
         _slanted_bounds(result, settings),
+        _left_behind(result),
         _empty_clusters(result),
         TRIANGULATED if result.problem.limits.on_shape and dataset.geometries is None else None,
     ]
@@ -75,7 +77,9 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
     if not is_lumped(result) or result.problem.k == 1:
         return None
     remedy: Remedy | None
-    if not is_lumped(result.baseline):
+    if result.problem.goal is COVERAGE and not result.problem.has_bounds:
+        cause, remedy = "", None
+    elif not is_lumped(result.baseline):
         cause = "The bounds leave little other choice."
         looser = round(min(settings.rules.delta + 0.2, 0.95), 2)
         remedy = Remedy(
@@ -93,7 +97,7 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
         if (more := min(2 * settings.rules.k, MAX_CLUSTERS, places)) > settings.rules.k:
             remedy = Remedy(f"Try {more} clusters", {"k": more}, f"-k {more}")
     said = f"Cluster {result.sizes.argmax() + 1} holds {percent(share)} of all people. {cause}"
-    return Notice(said, "", remedy)
+    return Notice(said.strip(), "", remedy)
 
 
 def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
@@ -128,6 +132,19 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
         f"all people. {MISUSE}"
     )
     return Notice(said, "", TIE_BOUNDS)
+
+
+def _left_behind(result: Result) -> Notice | None:
+    """No value is offered, as none was solved."""
+    if (reach := result.coverage) is None or not leaves_behind(result):
+        return None
+    names, least, most = result.problem.groups.names, np.nanargmin(reach), np.nanargmax(reach)
+    low, high = percents(reach[least], reach[most])
+    floor = "A higher floor" if result.problem.limits.min_coverage else "A floor"
+    return Notice(
+        f"“{names[least]}” is left behind: {low} of it is within reach, against {high} of "
+        f"“{names[most]}”. {floor} on each group's reach (--min-coverage) may narrow the gap."
+    )
 
 
 def _empty_clusters(result: Result) -> Notice | None:

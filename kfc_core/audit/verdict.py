@@ -6,13 +6,23 @@ import numpy as np
 
 from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.composition import shares
-from kfc_core.model.goals import SEGREGATION
+from kfc_core.model.goals import COVERAGE, SEGREGATION
 from kfc_core.model.result import Result
-from kfc_core.model.rules import LONGEST_DETOUR, LONGEST_DISTANCE, SIZE_CHANGE
-from kfc_core.notices import counted, figure, listing, people_text, percent, quoted, shorten
+from kfc_core.model.rules import LEAST_COVERAGE, LONGEST_DETOUR, LONGEST_DISTANCE, SIZE_CHANGE
+from kfc_core.notices import (
+    counted,
+    figure,
+    listing,
+    people_text,
+    percent,
+    percents,
+    quoted,
+    shorten,
+)
 from kfc_core.preparing.dataset import Dataset
 
 GIANT_SHARE = 0.9
+FAR_BEHIND = 0.9  # of the share within reach of the group that is best reached
 MOST_NAMED = 8
 
 
@@ -21,9 +31,25 @@ def is_lumped(result: Result) -> bool:
     return bool(result.sizes.max() > GIANT_SHARE * result.problem.groups.population)
 
 
+def leaves_behind(result: Result) -> bool:
+    """Whether one group is far less within reach than another."""
+    reach = result.coverage
+    return reach is not None and bool(np.nanmin(reach) < FAR_BEHIND * np.nanmax(reach))
+
+
+def _is_about_reach(result: Result) -> bool:
+    problem = result.problem
+    has_other_aim = problem.has_bounds or problem.goal is SEGREGATION
+    return problem.goal is COVERAGE or (LEAST_COVERAGE in problem.rules and not has_other_aim)
+
+
 def is_reassuring(result: Result) -> bool:
-    """Whether real bounds are met by real clusters, or segregation falls where that is the goal."""
+    """Whether real clusters meet real bounds, lower segregation, or reach the groups alike."""
+    if leaves_behind(result):
+        return False
     met = result.problem.has_bounds and result.max_violation == 0
+    if _is_about_reach(result) and not result.problem.has_bounds:
+        return bool(result.problem.groups.are_protected and result.sizes.all() and _reached(result))
     if result.problem.goal is SEGREGATION and result.today:
         met = not result.max_violation and round(result.objective, 3) < round(
             result.today.objective, 3
@@ -32,6 +58,33 @@ def is_reassuring(result: Result) -> bool:
 
 
 def headline(result: Result) -> str:
+    if not _is_about_reach(result):
+        return _fairness(result)
+    return _reach(result) + (f" {_fairness(result)}" if result.problem.has_bounds else "")
+
+
+def _reached(result: Result) -> float:
+    assert result.reached is not None
+    return result.problem.groups.people_in(result.reached)
+
+
+def _reach(result: Result) -> str:
+    assert result.reached is not None and result.coverage is not None
+    groups, reach, reached = result.problem.groups, result.coverage, _reached(result)
+    if not (reached and groups.people_in(~result.reached)):
+        return f"{'Everyone' if reached else 'Nobody'} is within reach."
+    least, overall = percents(np.nanmin(reach), reached / groups.population)
+    who = people_text(reached)
+    said = f"{who} ({overall}) {'is' if who == '1 person' else 'are'} within reach"
+    if not groups.are_protected:
+        return f"{said}."
+    if least == overall:
+        return f"{said}, the same share of every group."
+    name = shorten(groups.names[np.nanargmin(reach)], 40)
+    return f"{said}; “{name}” is least reached, at {least}."
+
+
+def _fairness(result: Result) -> str:
     miss = result.max_violation
     if not result.problem.groups.are_protected:
         return "No group is protected, so these clusters have no fairness bounds."
@@ -70,7 +123,33 @@ def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> lis
     sentences = [f"The largest miss: {_worst(result, names)}."] if result.max_violation else []
     if result.problem.has_bounds:
         sentences.append(_unfairness_before(result, names))
+    if LEAST_COVERAGE in result.problem.rules:
+        sentences += _what_the_floor_did(result)
     return [*sentences, *_limits_kept(result, unit), _who_moves(result, unit)]
+
+
+def _what_the_floor_did(result: Result) -> list[str]:
+    problem, then = result.problem, result.baseline
+    assert result.coverage is not None and then.coverage is not None
+    floor = LEAST_COVERAGE.value(problem)
+    said = [LEAST_COVERAGE.sentence(floor, "")]
+    if not problem.groups.are_protected:
+        said = [f"At least {LEAST_COVERAGE.shown(floor)} of people are within reach."]
+    if LEAST_COVERAGE.holds(then):
+        return [*said, f"That holds even {_without(result)}."]
+    group = np.nanargmin(then.coverage)
+    low, high = percents(then.coverage[group], result.coverage[group])
+    lost = _reached(then) - _reached(result)
+    cost = f"{people_text(abs(lost))}".replace(" ", " fewer " if lost > 0 else " more ")
+    cost = cost if abs(lost) > problem.groups.tolerance else "as many people"
+    # The baseline has no bounds either, so their cost cannot be told from the floor's.
+    cause = "With the bounds, the floor" if problem.has_bounds else "The floor"
+    whom = f"“{problem.groups.names[group]}”" if problem.groups.are_protected else "that share"
+    return [*said, f"{cause} lifts {whom} from {low} to {high}, and reaches {cost} in all."]
+
+
+def _without(result: Result) -> str:
+    return "without fairness" if result.problem.has_bounds else "without the floor"
 
 
 def _unfairness_before(result: Result, names: Sequence[str]) -> str:
@@ -123,8 +202,8 @@ def _who_moves(result: Result, unit: str) -> str:
 def price_sentence(result: Result, unit: str) -> str:
     goal = result.problem.goal
     said = f"{goal.measure}: {goal.text(result.objective, unit)}"
-    if result.problem.has_bounds:
-        return f"{said}; {goal.text(result.baseline.objective, unit)} without fairness."
+    if result.problem.asks_fairness:
+        return f"{said}; {goal.text(result.baseline.objective, unit)} {_without(result)}."
     return f"{said}."
 
 
@@ -156,7 +235,7 @@ def _worst(result: Result, names: Sequence[str]) -> str:
     cluster, group = np.unravel_index(np.abs(violations).argmax(), violations.shape)
     where = names[int(cluster)].replace("Cluster", "cluster", 1) if names else "one of them"
     over = violations[cluster, group] > 0
-    share, limit = _told_apart(
+    share, limit = percents(
         shares(result.counts, result.sizes)[cluster, group],
         (bounds.alpha if over else bounds.beta)[group],
     )
@@ -165,15 +244,6 @@ def _worst(result: Result, names: Sequence[str]) -> str:
         f"{people_text(result.sizes[cluster])} in {where} "
         f"(allowed: at {'most' if over else 'least'} {limit})"
     )
-
-
-def _told_apart(first: float, second: float) -> tuple[str, str]:
-    """Two shares, with as many decimals as it takes to see the difference."""
-    shown = percent(first), percent(second)
-    for decimals in range(2, 8):
-        if shown[0] == shown[1]:
-            shown = f"{first:.{decimals}%}", f"{second:.{decimals}%}"
-    return shown
 
 
 def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
