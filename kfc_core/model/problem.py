@@ -90,6 +90,10 @@ class Problem:
         return self.has_bounds or bool(self.limits.min_coverage)
 
     @property
+    def is_unruled(self) -> bool:
+        return not (self.has_bounds or self.limits.bind_anything)
+
+    @property
     def reach(self) -> float:
         """The longest trip allowed."""
         return ANY_DISTANCE if self.limits.max_distance is None else self.limits.max_distance

@@ -1,6 +1,7 @@
 """A clustering. Every figure on it is recounted from its labels."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -63,7 +64,8 @@ class Result:
     bound_here: float | None = (
         None  # no exactly fair assignment to these centers has a lower objective
     )
-    bound_anywhere: float | None = None  # nor one to any centers; the radius has its certificate
+    # Nor one to any centers, perhaps still to be proven. The radius has its certificate.
+    bound_anywhere: float | Callable[[], float | None] | None = None
 
     blind: "Result | None" = None  # the same settings with no bounds or floor, once that is solved
 
@@ -95,10 +97,11 @@ class Result:
         """The goal's own figure."""
         return self.problem.goal.value(self)
 
-    @property
+    @cached_property
     def objective_lower_bound(self) -> float | None:
         """No clustering that meets every rule exactly does better. None if nothing is proven."""
-        return self.lower_bound if self.problem.goal.minimax else self.bound_anywhere
+        bound = self.lower_bound if self.problem.goal.minimax else self.bound_anywhere
+        return bound() if callable(bound) else bound
 
     @cached_property
     def home(self) -> Ints | None:

@@ -24,6 +24,12 @@ class Today:
         sites = np.union1d(site_of_row, np.array(new_sites, dtype=np.intp))
         return cls(np.searchsorted(sites, site_of_row), sites)
 
+    def with_new_sites(self, new_sites: tuple[int, ...]) -> Self:
+        """In place of any that it has."""
+        assert self.sites is not None
+        renewed = self.at_sites(self.sites[self.labels], new_sites)
+        return replace(renewed, has_real_sites=self.has_real_sites)
+
     @property
     def zones(self) -> int:
         return int(self.labels.max()) + 1 if self.sites is None else len(self.sites)

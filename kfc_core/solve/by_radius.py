@@ -25,7 +25,7 @@ def solve(problem: Problem, method: Method, start: Start) -> Result:
     else:
         result = _certified(solve_on(unlimited, start.layout, method), start.spread)
     if max(result.radius, result.lp_radius) > problem.reach:
-        raise NoPlanError(proven=result.lower_bound > problem.reach)
+        raise NoPlanError(proven=result.lp_radius > problem.reach)
     return replace(result, problem=problem)
 
 
@@ -60,7 +60,7 @@ def _solve_searched(problem: Problem, method: Method, start: Start) -> Result:
         if centers is not None:
             results += _solve_each(problem, method, [Layout(problem.space, centers)])
     if not results:
-        raise NoPlanError(proven=known.lower_bound == np.inf)
+        raise NoPlanError(known.lower_bound == np.inf, anywhere=known.lower_bound == np.inf)
 
     def rank(result: Result) -> tuple[bool, float, float]:
         beaten = any(result.radius > p.radius or result.lp_radius > p.lp_radius for p in plain)

@@ -1,7 +1,9 @@
 """The goals that add trips up: assign, move the centers, assign again, then round."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,13 +18,12 @@ from kfc_core.solve.centers.improve import (
     improve,
 )
 from kfc_core.solve.centers.moves import move_centers
-from kfc_core.solve.centers.search_totals import search_totals
+from kfc_core.solve.centers.search_totals import is_proven_later, least_total, search_totals
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.fractional import Fractional, assign
-from kfc_core.solve.people.assignment.growing import GrowingLP
-from kfc_core.solve.people.radius.search import smallest_radius
+from kfc_core.solve.people.radius.search import lambda_on
 from kfc_core.solve.people.rounding.whole import round_to_whole
 from kfc_core.solve.proof.totals import priced_bound
 
@@ -39,13 +40,17 @@ def solve(problem: Problem, method: Method, start: Start) -> Result:
         found = [improve(problem, first, *effort(problem, part))]
     if method.searches and not stays:
         best, bound = search_totals(problem, found, method.seed)
-        found += [best] if best not in found else []
+        found += [one for one in best if one not in found]
     result = _best_rounded(problem, found, method, to_means=not stays)
+    blind = problem.without_bounds() if stays else problem  # what the search was for
+    anywhere: float | Callable[[], float | None] | None
     if problem.goal.redraws or (len(problem.space.sites) == problem.k and not result.layout.free):
         anywhere = result.bound_here  # there are no other centers
     else:
         anywhere = bound and problem.goal.bound(problem, bound)
-    lp_radius = smallest_radius(GrowingLP(problem, result.layout))
+    if anywhere is None and (method.searches or method.init_is("blind")) and is_proven_later(blind):
+        anywhere = partial(least_total, blind, result.layout, method.seed)
+    lp_radius = lambda_on(problem, result.layout)
     return replace(result, lp_radius=lp_radius, certificate=start.spread, bound_anywhere=anywhere)
 
 

@@ -13,12 +13,13 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import UNPROVEN, Result
+from kfc_core.model.rules.base import CountError
 from kfc_core.notices import FixableError
 from kfc_core.solve import by_coverage, by_enumeration, by_radius, by_total, whole_plan
 from kfc_core.solve.areas.placing import tidied
 from kfc_core.solve.centers.start import Start, make_start
 from kfc_core.solve.conflicts.checks import check_rules
-from kfc_core.solve.conflicts.resolve import resolve
+from kfc_core.solve.conflicts.resolve import resolve, with_solved_remedy
 from kfc_core.solve.memory import Remember, forget
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.radius.search import lambda_on
@@ -30,6 +31,8 @@ def solve(problem: Problem, method: Method, remember: Remember = forget) -> Resu
         return _attempt(problem, method, remember)
     except NoPlanError as failure:
         return resolve(problem, method, failure, _attempt)
+    except CountError as refusal:
+        raise with_solved_remedy(problem, method, refusal, _attempt) from None
 
 
 def solve_or_none(problem: Problem, method: Method, remember: Remember) -> Result | None:

@@ -8,13 +8,21 @@ from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.goals import Goal
 from kfc_core.model.layout import Layout
 from kfc_core.model.pieces import counted_pieces
-from kfc_core.notices import Remedy
+from kfc_core.notices import FixableError, Remedy
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
     from kfc_core.model.result import Result
 
 NOISE = 1e-9  # of a limit: what adding fractions can leave over
+
+
+class CountError(FixableError):
+    """Counting shows that there is no plan. Its remedy is needed, but may not be enough."""
+
+    def __init__(self, fact: str, advice: str = "", remedy: Remedy | None = None) -> None:
+        super().__init__(f"{fact} {advice}".strip(), remedy)
+        self.fact = fact
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,9 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
+from kfc_core.model.rules.base import CountError
 from kfc_core.model.rules.sizes import EQUAL_SIZES, SMALLEST_SIZE, OnSizes
-from kfc_core.notices import FixableError, Remedy, counted, people_text
+from kfc_core.notices import Remedy, counted, people_text
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -43,14 +44,14 @@ class Seats(OnSizes):
                 if limits.equal_sizes
                 else "The smallest size (min_size, --min-size) needs"
             )
-            raise FixableError(
+            raise CountError(
                 f"{rule} {people_text(low[0])} at each site, but every choice of {k} has one "
-                f"with at most {seats:,} seats (capacity, --capacity). Ask for {seats:,}, or "
-                "add seats.",
+                f"with at most {seats:,} seats (capacity, --capacity).",
+                f"Ask for {seats:,}, or add seats.",
                 EQUAL_SIZES.remedy(False) if limits.equal_sizes else SMALLEST_SIZE.remedy(seats),
             )
-        room = np.cumsum(high)
-        if room[k - 1] < people - 1e-7:
+        room, noise = np.cumsum(high), problem.groups.tolerance
+        if room[k - 1] < people - noise:
             which = (
                 ("The sites left" if limits.closed else "Today's sites")
                 if is_fixed
@@ -59,16 +60,16 @@ class Seats(OnSizes):
             capped = " within the largest size" * bool(
                 (high[:k] < np.floor(limits.seats[order[:k]])).any()
             )
-            said = (
+            fact = (
                 f"{which} can seat {people_text(room[k - 1])}{capped} (capacity, --capacity), but "
-                f"there are {people_text(people)}. Add {math.ceil(people - room[k - 1] - 1e-7):,} "
-                "seats"
+                f"there are {people_text(people)}."
             )
-            enough = int(np.searchsorted(room, people - 1e-7)) + 1
+            add = f"Add at least {math.ceil(people - room[k - 1] - noise):,} seats"
+            enough = int(np.searchsorted(room, people - noise)) + 1
             if is_fixed or enough > len(order) or limits.equal_sizes:
-                raise FixableError(f"{said}.", self.remedy(None))
+                raise CountError(fact, f"{add}.", self.remedy(None))
             remedy = Remedy(f"Open {enough} sites", {"k": enough}, f"-k {enough}")
-            raise FixableError(f"{said}, or raise k to {enough}.", remedy)
+            raise CountError(fact, f"{add}, or raise k to {enough}.", remedy)
 
     def size_range(self, problem: "Problem", centers: Ints) -> tuple[float, Any]:
         return 0, self.value(problem)[centers]

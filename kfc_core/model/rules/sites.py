@@ -1,12 +1,13 @@
 """The rules on which sites are used: those to keep, and those to close."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from kfc_core.errors import InputError
-from kfc_core.model.rules.base import Rule
-from kfc_core.notices import FixableError, Remedy, quoted
+from kfc_core.model.rules.base import CountError, Rule
+from kfc_core.notices import Remedy, quoted
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -22,6 +23,12 @@ class KeptSites(SiteList):
     name, field, fate = "keep_sites", "keep", "kept"
     title, drop = "the sites to keep", "Let any site close"
 
+    def at(self, problem: "Problem", value: tuple[int, ...]) -> "Problem":
+        """Where today's plan is redrawn, they are the sites that it gains."""
+        if problem.goal.redraws and problem.today:
+            problem = replace(problem, today=problem.today.with_new_sites(value))
+        return problem.with_limits(keep=value).on_todays_sites()
+
     def check(self, problem: "Problem") -> None:
         keep, available = problem.limits.keep, len(problem.space.candidates)
         if problem.centers_are_means:
@@ -35,8 +42,8 @@ class KeptSites(SiteList):
                 f"{available - 1}."
             )
         if len(keep) > problem.k:
-            raise FixableError(
-                f"{len(keep)} sites must be kept (keep, --keep-sites), but k is only {problem.k}. "
+            raise CountError(
+                f"{len(keep)} sites must be kept (keep, --keep-sites), but k is only {problem.k}.",
                 f"Raise k to {len(keep)} or more, or keep fewer.",
                 Remedy(f"Open {len(keep)} sites", {"k": len(keep)}, f"-k {len(keep)}"),
             )
@@ -65,9 +72,10 @@ class ClosedSites(SiteList):
                 "close names sites, but there are none. Give facilities or travel too."
             )
         if set(closed) & set(problem.limits.keep):
-            raise FixableError(
+            raise CountError(
                 "A site is both to be kept (keep, --keep-sites) and to be closed (close, "
-                "--close-sites). Take it off one of the lists.",
+                "--close-sites).",
+                "Take it off one of the lists.",
                 reopen,
             )
         left = len(problem.space.sites) - len(set(closed))
@@ -75,9 +83,10 @@ class ClosedSites(SiteList):
             left = len(problem.today.open_sites(closed))
         if left < problem.k:
             remedy = Remedy(f"Open {left} sites", {"k": left}, f"-k {left}") if left else reopen
-            raise FixableError(
+            raise CountError(
                 f"Closing these sites (close, --close-sites) leaves {left}, but {problem.k} must "
-                f"be open. Close fewer{f', or lower k to {left}' if left else ''}.",
+                "be open.",
+                f"Close fewer{f', or lower k to {left}' if left else ''}.",
                 remedy,
             )
 

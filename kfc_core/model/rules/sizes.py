@@ -4,8 +4,8 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from kfc_core.model.arrays import Ints
-from kfc_core.model.rules.base import Dial, Rule
-from kfc_core.notices import FixableError, counted, people_text
+from kfc_core.model.rules.base import CountError, Dial, Rule
+from kfc_core.notices import counted, people_text
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -36,9 +36,9 @@ class SmallestSize(SizeDial):
     def check(self, problem: "Problem") -> None:
         most = math.floor(problem.groups.population / problem.k + 1e-9)
         if self.value(problem) > most:
-            raise FixableError(
+            raise CountError(
                 f"The smallest size (min_size, --min-size) is {self.value(problem):,}, but "
-                f"{_shared(problem)} allow at most {most:,}. "
+                f"{_shared(problem)} allow at most {most:,}.",
                 f"Lower it to {most:,}{_or_k(problem, 'lower')}.",
                 self.remedy(most),
             )
@@ -69,10 +69,11 @@ class LargestSize(SizeDial):
         groups = problem.groups
         least = math.ceil(max(groups.population / problem.k, groups.weight.max()) - 1e-9)
         if self.value(problem) < least:
-            raise FixableError(
+            raise CountError(
                 f"The largest size (max_size, --max-size) is {self.value(problem):,}, but "
                 f"{_shared(problem)}{', with no row split,' * groups.are_areas} need at least "
-                f"{least:,}. Raise it to {least:,}{_or_k(problem, 'raise')}.",
+                f"{least:,}.",
+                f"Raise it to {least:,}{_or_k(problem, 'raise')}.",
                 self.remedy(least),
             )
 

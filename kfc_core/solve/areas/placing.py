@@ -37,7 +37,7 @@ LARGER_PAIRS, LARGER_WORK = (2_000, 8_000, 24_000), 60_000
 MOST_ENTRIES = 1_000_000  # pairs x centers x groups
 TINY_PAIRS, TINY_WORK = 60, 3_000
 LOST_ROUNDS = 3  # without a plan on a large map, after which the time goes to finding out why
-PROBES, QUICK_PROBES, PROOFS = 16, 6, 4  # of the radius
+PROBES, QUICK_PROBES, PROOFS = 16, 6, 6  # of the radius
 MISSED_NOTE = (
     "No plan of whole areas that meets every bound was found within the work limit, though one may "
     "exist. This one misses the bounds by the violation shown. Loosen them a little."
@@ -150,13 +150,17 @@ class Placer:
             else:
                 best, high = labels, place_of(labels)
         proven, on_shape = high == 0, program.problem.limits.on_shape
+        low, middle = -1, high - 1
         for _ in range(0 if is_quick or proven else PROOFS):
-            found = self.cheapest(relaxed(high - 1), gap=ANY_GAP)
-            if found.labels is not None:
+            found = self.cheapest(relaxed(middle), gap=ANY_GAP)
+            if found.labels is None:
+                low, proven = middle, found.bound == np.inf
+            else:  # so the quick probes failed by chance, and may have at any radius
                 best, high = found.labels, place_of(found.labels)
-            proven = high == 0 or found.bound == np.inf
-            if proven or found.labels is None:
+            if high - low <= 1:
                 break
+            middle = 0 if low < 0 else (low + high) // 2
+        proven = high == 0 or (proven and high - low <= 1)
         if best is None:
             return self.nearly_fair([relaxed(0), relaxed(high - 1)], proven)
         # The total only breaks ties, so it is worth a full search only where that is quick.

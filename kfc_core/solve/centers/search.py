@@ -8,7 +8,7 @@ from kfc_core import progress
 from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import Certificate
+from kfc_core.model.result import UNPROVEN, Certificate
 from kfc_core.solve.centers.cover import ever_smaller_covers
 from kfc_core.solve.centers.greedy import greedy_centers, recenter, refine
 from kfc_core.solve.centers.hardest import Hardest
@@ -16,7 +16,7 @@ from kfc_core.solve.centers.improve import effort, improve
 from kfc_core.solve.people.assignment.fractional import assign
 from kfc_core.solve.people.rounding.iterative import round_iteratively
 from kfc_core.solve.proof.certificate import best_of, shift_bound, witness_bound
-from kfc_core.solve.proof.few_sites import FewSites, are_few
+from kfc_core.solve.proof.few_sites import FewSites, are_few, usable_sites
 from kfc_core.solve.proof.fractional_cover import cover_bound
 
 STARTS = 4
@@ -25,6 +25,7 @@ SMALL_CLUSTERS = 3  # that are each tried at the longest trip
 SHORTLISTS = 4
 SHORTLIST = 24  # candidates beside the best centers
 SHORTLIST_WORK = 120_000  # over all of them, as few_sites.py counts it
+SEATED_WORK = 100_000
 TIE_EFFORT = 0.15  # for shortening trips among choices with the best radius
 
 
@@ -45,7 +46,8 @@ def search_centers(
         if not best.optimal:
             greedy = greedy_centers(problem.space, problem.k, int(rng.integers(problem.n)), keep)
             best.consider(refine(greedy.layout, len(keep)))
-    sites = FewSites(problem) if are_few(problem, len(problem.space.sites)) else None
+    usable = usable_sites(problem)
+    sites = FewSites(problem, usable) if are_few(problem, len(usable)) else None
     if sites:
         best.learn(sites.search(best.certificate.lower_bound, best.radius, best.radius_with))
     if not best.optimal and best.layout.radius < np.inf:
@@ -57,6 +59,14 @@ def search_centers(
         part = TIE_EFFORT if best.optimal else 2
         best.layout = improve(problem, assigned, *effort(problem, part)).layout
     return Searched(best.layout, best.certificate, sites)
+
+
+def seated_centers(problem: Problem, known: Layout) -> Layout:
+    """A short descent. Tight seats leave few choices, and no single swap leads between them."""
+    best, usable = _Best(problem, [known], UNPROVEN), usable_sites(problem)
+    if are_few(problem, len(usable)):
+        FewSites(problem, usable, SEATED_WORK).descend(0.0, best.radius, best.radius_with)
+    return best.layout
 
 
 class _Best:

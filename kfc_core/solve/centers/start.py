@@ -25,7 +25,7 @@ from kfc_core.solve.centers.improve import (
     improve,
     with_enough_seats,
 )
-from kfc_core.solve.centers.search import search_centers
+from kfc_core.solve.centers.search import search_centers, seated_centers
 from kfc_core.solve.centers.search_totals import search_totals
 from kfc_core.solve.centers.seeds import seed_layouts
 from kfc_core.solve.people.assignment.fractional import assign
@@ -84,7 +84,7 @@ def _searched(problem: Problem, start: Start, greedy: Layout, seed: int) -> Star
     first = assign(problem, start.layout, gap=ROUND_GAP)
     found = [improve(problem, first, *effort(problem, SLIDER_EFFORT))] if first else []
     best, bound = search_totals(problem, found, seed)
-    return replace(start, layout=best.layout, least_total=bound)
+    return replace(start, layout=best[-1].layout, least_total=bound)
 
 
 def _best_without_bounds(problem: Problem, greedy: Layout, seed: int) -> Layout:
@@ -103,7 +103,12 @@ def _best_without_bounds(problem: Problem, greedy: Layout, seed: int) -> Layout:
     layouts = [with_enough_seats(problem, layout) for layout in layouts]
     assigned = filter(None, (assign(problem, layout) for layout in layouts))
     improved = [improve(problem, one, *effort(problem)) for one in assigned]
-    return min(improved, key=lambda one: one.rank).layout if improved else layouts[0]
+    best = min(improved, key=lambda one: one.rank).layout if improved else layouts[0]
+    if problem.goal.minimax and problem.limits.seats is not None:
+        seated = seated_centers(problem, best)
+        if seated is not best and (one := assign(problem, seated)):
+            return improve(problem, one, *effort(problem)).layout
+    return best
 
 
 def _given_centers(problem: Problem, init: Any) -> Ints:

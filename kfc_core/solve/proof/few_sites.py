@@ -22,7 +22,8 @@ from kfc_core.solve.people.radius.opening import opening_radii
 from kfc_core.solve.people.rounding import integer_program
 from kfc_core.solve.proof.site_cuts import Cut, SitesAtRadius
 
-MOST_SITES = 62  # a set of them is one 64-bit number
+MOST_SITES = 62
+MOST_SEATED_SITES = 400  # where seats are the only rule, as covering knows nothing of them
 MOST_DISTANCES = 50_000_000
 MOST_CELLS = 200_000  # sites x signatures
 WORK = 1_500_000  # LP variables, with the other steps counted as about so many:
@@ -41,16 +42,28 @@ Consider = Callable[[Ints], float]  # is given centers, and returns the best rad
 
 def are_few(problem: Problem, sites: int) -> bool:
     small = sites * problem.n <= MOST_DISTANCES
+    if not problem.has_bounds:
+        return small and sites <= (
+            MOST_SITES if problem.limits.seats is None else MOST_SEATED_SITES
+        )
     return sites <= MOST_SITES and small and sites * problem.groups.signature_count <= MOST_CELLS
 
 
-class FewSites:
-    """All the candidates, or a sorted shortlist of them, of which nothing is then proven."""
+def usable_sites(problem: Problem) -> Ints:
+    """Without those whose seats are too few, even beside the largest of the others."""
+    sites, (k, groups) = np.arange(len(problem.space.sites)), (problem.k, problem.groups)
+    if problem.limits.seats is None:
+        return sites
+    most = np.minimum(problem.size_limits(sites)[1], groups.population)
+    largest = np.argsort(-most, kind="stable")[:k]
+    is_enough = most + most[largest[:-1]].sum() >= groups.population - groups.tolerance
+    return np.union1d(sites[is_enough], np.append(largest, problem.limits.keep).astype(np.intp))
 
-    def __init__(
-        self, problem: Problem, shortlist: Ints | None = None, work: float | None = None
-    ) -> None:
-        candidates = np.arange(len(problem.space.sites)) if shortlist is None else shortlist
+
+class FewSites:
+    """The candidates are sorted. What is proven holds for choices among them."""
+
+    def __init__(self, problem: Problem, candidates: Ints, work: float | None = None) -> None:
         self.problem, self.layout = problem, Layout(problem.space, candidates)
         self.count, self.distances = len(candidates), self.layout.distances
         self.kept = np.searchsorted(candidates, np.array(problem.limits.keep, dtype=np.intp))
@@ -87,7 +100,7 @@ class FewSites:
                 if (sites := self._choice_within(middle, max(reserve, 0))) is None:
                     low = proven = self._above(middle)
                     continue
-                consider(sites)
+                consider(self.layout.centers[sites])
             high = middle
         return self._certificate(proven)
 
@@ -99,7 +112,7 @@ class FewSites:
                 break
             progress.report("Searching: choosing sites for whole rows", probe / WHOLE_PROBES)
             halfway = (probe % 2 or high == undecided) and high < np.inf
-            table = self._table((low + high) / 2 if halfway else self._below(high))
+            table = self._table((low + high) / 2 if halfway else self._below(high), whole=True)
             work -= PROPOSAL_WORK + table.reach.sum()
             try:
                 sites = self._whole_choice(table)
@@ -111,7 +124,10 @@ class FewSites:
             if sites is None:
                 low = proven = self._above(table.radius)
             else:
-                best, high = sites, self._below(np.nextafter(table.radius, np.inf))
+                best, high = (
+                    self.layout.centers[sites],
+                    self._below(np.nextafter(table.radius, np.inf)),
+                )
         return best, self._certificate(proven)
 
     def _choice_within(self, radius: float, reserve: float) -> Ints | None:
@@ -140,11 +156,13 @@ class FewSites:
         if table.reach.sum() > WHOLE_VARIABLES:
             raise WorkLimitError("The program on whole rows is too large.")
         all_open = problem.on_clusters(count).with_limits(min_size=None)
-        lp = build_distributor(all_open, table.signature, table.sizes, table.reach)
+        lp = build_distributor(
+            all_open, table.signature, table.sizes, table.reach, sites=self.layout.centers
+        )
         cell, example = classify(table.signature[lp.classes], lp.centers)
         cells, model = len(example), lp.model
         reachable = np.bincount(cell, table.sizes[lp.classes], cells)
-        fewest, most = problem.size_limits(np.arange(count))
+        fewest, most = problem.size_limits(self.layout.centers)
         typical, each = problem.groups.population / problem.n, sparse.eye_array(count)
         fewest, most = fewest / typical, np.minimum(most / typical, problem.n)
         model.add_columns(np.zeros(cells), reachable)
@@ -179,9 +197,10 @@ class FewSites:
         rows = _shifted(gains / scale[:, None], first)
         model.add_rows(needed / scale, np.full(len(cuts), np.inf), rows)
 
-    def _table(self, radius: float) -> SitesAtRadius:
+    def _table(self, radius: float, whole: bool = False) -> SitesAtRadius:
         self.work_left -= PROPOSAL_WORK + self.distances.size / DISTANCES_A_VARIABLE
-        return SitesAtRadius(self.problem, self.layout, self.opening, radius)
+        pooled = self.problem.groups.are_areas and not (whole or self.problem.has_bounds)
+        return SitesAtRadius(self.problem, self.layout, self.opening, radius, pooled)
 
     def _other_than(self, sites: Ints, radius: float) -> Cut:
         return Cut(np.isin(np.arange(self.count), sites, invert=True).astype(float), 1, radius)
@@ -198,7 +217,7 @@ class FewSites:
         return float(self.distances.min(where=self.distances > radius, initial=np.inf))
 
     def _certificate(self, bound: float) -> Certificate:
-        reason = f"under it, no {self.problem.k} of the {self.count} candidates meet the rules"
+        reason = f"under it, no {self.problem.k} of the {len(self.problem.space.sites)} candidates meet the rules"
         return Certificate(bound, reason) if bound else UNPROVEN
 
 

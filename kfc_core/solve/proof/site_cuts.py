@@ -38,28 +38,35 @@ class Cut:
 class SitesAtRadius:
     """The paper's frequency table with every site open, so no later step depends on the rows."""
 
-    def __init__(self, problem: Problem, layout: Layout, opening: Floats, radius: float) -> None:
+    def __init__(
+        self, problem: Problem, layout: Layout, opening: Floats, radius: float, pooled: bool
+    ) -> None:
+        """`pooled` rows differ only in their people, and are counted as parts of the largest."""
+        groups = problem.groups
+        signature = np.full(problem.n, groups.weight.argmax()) if pooled else groups.signature
         self.problem, self.candidates, self.radius = problem, layout.centers, radius
-        joiners = find_joiners(layout.distances, problem.groups.signature, radius)
+        joiners = find_joiners(layout.distances, signature, radius)
         self.reach = joiners.class_reach & (opening <= radius)  # classes x sites
         self.signature, self.sizes = joiners.class_signature, joiners.class_sizes
+        if pooled:
+            self.sizes = np.bincount(joiners.owner, groups.people) / groups.weight.max()
         self.work = 0  # LP variables so far
 
     def covers(self) -> Bools:
         """Sets of sites of which one must be open; none contains another."""
-        sets = np.unique(_as_numbers(self.reach), return_index=True)[1]
-        sets = sets[np.argsort(self.reach[sets].sum(axis=1), kind="stable")]
+        sets = classify(*_as_numbers(self.reach))[1]
+        sets = sets[np.lexsort((*_as_numbers(self.reach[sets]), self.reach[sets].sum(axis=1)))]
         numbers = _as_numbers(self.reach[sets])
         least: list[int] = []
         while len(sets) and len(least) < MOST_COVER_ROWS:
             least.append(sets[0])
-            differs = numbers & numbers[0] != numbers[0]
-            sets, numbers = sets[differs], numbers[differs]
+            differs = (numbers & numbers[:, :1] != numbers[:, :1]).any(axis=0)
+            sets, numbers = sets[differs], numbers[:, differs]
         return self.reach[least]
 
     def cut_for(self, sites: Ints) -> Cut | None:
         """None if a fair fractional assignment to these sites exists."""
-        merged, example = classify(_as_numbers(self.reach[:, sites]), self.signature)
+        merged, example = classify(*_as_numbers(self.reach[:, sites]), self.signature)
         sizes, signature = np.bincount(merged, self.sizes), self.signature[example]
         classes, slots = np.nonzero(self.reach[example][:, sites])
         worth = self.problem.groups.weight[signature] / self.problem.groups.weight.mean()
@@ -109,5 +116,6 @@ class SitesAtRadius:
 
 
 def _as_numbers(reach: Bools) -> Ints:
-    """Each row's sites as the bits of one number."""
-    return reach @ (1 << np.arange(reach.shape[1], dtype=np.int64))
+    """Words x rows: each row's sites as bits."""
+    parts = np.split(reach, range(62, reach.shape[1], 62), axis=1)
+    return np.array([part @ (1 << np.arange(part.shape[1], dtype=np.int64)) for part in parts])

@@ -1,0 +1,109 @@
+"""What a fit says of a case, held against the truth: its plan, bounds, refusal and remedies."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.differential.cases import Case, random_case
+from benchmarks.differential.truth import Truth
+from kfc_core import InputError
+from kfc_core.solve.areas import enumeration
+
+FALSE, MISSED, POOR = "false", "missed", "poor"
+# A plan that is returned is given the benefit of the doubt, and one that refutes a claim is not.
+LENIENT, STRICT = 2e-8, 1e-15
+IN_FIT = {"keep_sites": "keep", "close_sites": "close", "contiguous": "neighbors"}
+Finding = tuple[str, str]
+
+
+def findings(seed: int, enumerates: bool = True) -> list[Finding]:
+    """Without `enumerates`, the case takes the route of a large problem."""
+    case = random_case(seed)
+    with (
+        warnings.catch_warnings(action="ignore", category=UserWarning),
+        patch.object(enumeration, "MOST_ROWS", enumeration.MOST_ROWS * enumerates),
+    ):
+        try:
+            try:
+                model = case.fit()
+            except InputError as refusal:
+                return [("refusal", ""), *_of_refusal(case, refusal)]
+            return [("plan", ""), *_of_plan(case, model)]
+        except Exception as error:
+            return [(FALSE, f"crashed: {error!r}")]
+
+
+def _of_plan(case: Case, model: Any) -> Iterator[Finding]:
+    truth, strict, result = Truth(case, LENIENT), Truth(case, STRICT), model.result_
+    if truth.are_means:
+        sites, table = np.arange(len(model.cluster_centers_)), truth.to(model.cluster_centers_)
+    else:
+        sites, table = model.center_indices_, truth.trips[model.center_indices_]
+        if set(sites) not in map(set, truth.choices(anywhere=False)):
+            yield FALSE, f"the centers {sites} are not allowed"
+    plan, trips = model.labels_[None], table[model.labels_, np.arange(truth.n)][None]
+    kept = truth.rules(sites, plan, trips)
+    is_exact = case.options["rounding"] == "exact" or case.goal in ("segregation", "coverage")
+    for rule in kept.keys() - {"islands"} - (set() if is_exact else {"shares"}):
+        if not kept[rule][0]:
+            yield FALSE, f"the plan breaks {rule}"
+    if abs(truth.violations(sites, plan)[0] - model.max_violation_) > truth.noise:
+        yield FALSE, f"the violation is not {model.max_violation_}"
+    noise = 1e-9 * (case.goal == "segregation")
+    value, best = truth.values(sites, plan, trips)[0], strict.best()
+    if not np.isclose(value, model.objective_, 1e-9, noise):
+        yield FALSE, f"the objective is {value}, not {model.objective_}"
+    if (model.objective_lower_bound_ or 0) > best * (1 + 1e-9) + noise:
+        yield FALSE, f"the bound is {model.objective_lower_bound_}, but {best} is possible"
+    here = replace(case, options=case.options | {"init": list(sites)})
+    if result.bound_here and not truth.are_means:
+        best_here = Truth(here, STRICT).best(anywhere=False)
+        if result.bound_here > best_here * (1 + 1e-9) + noise:
+            yield FALSE, f"the bound here is {result.bound_here}, but {best_here} is possible"
+    claim = result.problem.goal.claim(result, "units")
+    if "best possible." in claim and value > best * (1 + 1e-5):
+        yield FALSE, f"“{claim}”, but {best} is possible"
+    if model.blind_objective_ > model.objective_ * (1 + 1e-9):
+        yield FALSE, "fairness has a negative price"
+    if model.max_violation_ and "people" in case.data and strict.best(False) < np.inf:
+        yield MISSED, "the plan misses a bound"
+    if case.goal == "changes" and value > 1.02 * best:
+        tidy = strict.best(islands=False)  # a new island is a last resort
+        if tidy == np.inf or value > 1.02 * tidy:
+            yield POOR, f"{value} move, where {best} could"
+
+
+def _of_refusal(case: Case, refusal: InputError) -> Iterator[Finding]:
+    said = str(refusal)
+    if (best := Truth(case, STRICT).best(anywhere=False)) < np.inf:
+        yield MISSED if said.startswith("No plan was found") else FALSE, f"{best} exists: {said}"
+    remedies = [getattr(refusal, "remedy", None), *getattr(refusal, "other_remedies", ())]
+    for changes in (remedy.changes for remedy in remedies if remedy):
+        loosened = _changed(case, changes)
+        if loosened.options.get("max_border") is not None and "neighbors" not in loosened.data:
+            continue  # only the settings can ask for a border without zones in one piece
+        try:
+            found = list(_of_plan(loosened, loosened.fit()))
+        except InputError as error:
+            found = [(FALSE, f"refused: {error}")]
+        yield from ((FALSE, f"after {changes}: {what}") for kind, what in found if kind == FALSE)
+        if "delta" in changes and len(changes) == 3 and "the fairest that" in said:
+            fairer = _changed(case, {"delta": round(changes["delta"] - 0.01, 2)})
+            if Truth(fairer, STRICT).best(anywhere=False) < np.inf:
+                yield FALSE, f"a fairer delta has a plan: {said}"
+
+
+def _changed(case: Case, changes: Mapping[str, Any]) -> Case:
+    options, data = dict(case.options), dict(case.data)
+    for name, value in changes.items():
+        if name in (*IN_FIT, "capacity"):
+            del data[IN_FIT.get(name, name)]
+        elif name in ("delta", "alpha"):
+            options |= {"delta": None, "alpha": None, name: value}
+        elif name not in ("use_delta", "beta", "group_bounds"):
+            options["n_clusters" if name == "k" else name] = value
+    return replace(case, options=options, data=data)
