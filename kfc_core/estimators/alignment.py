@@ -1,31 +1,97 @@
-"""Inputs are paired with X by position. This warns where their pandas index says otherwise."""
+"""Putting the labelled arguments of `fit` in the order of the rows and of the sites."""
 
-import warnings
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+from scipy import sparse
+
+from kfc_core.errors import InputError
+from kfc_core.estimators.inputs import Data, with_names
+from kfc_core.estimators.labels import Axis, is_default
+
+PER_ROW = ("people", "group_counts", "sensitive_features", "current")
 
 
-def warn_if_reordered(X: Any, owner: str = "X", /, **per_row: Any) -> None:
-    """Each named input has a row for each row of X, or is a dict of such inputs, or is None."""
-    if not isinstance(X, pd.Series | pd.DataFrame):
-        return
-    for name, given in per_row.items():
-        parts = given.values() if isinstance(given, dict) else [given]
-        if any(_is_reordered(part, X.index) for part in parts):
-            warnings.warn(
-                f"The index of {name} is in another order than the index of {owner}, but rows "
-                f"are paired by position. To pair them by index, pass {name}.loc[{owner}.index]; "
-                f"to keep them as they stand, pass {name}.to_numpy().",
-                UserWarning,
-                stacklevel=4,
-            )
+def aligned(data: Data) -> tuple[Data, Axis, Axis]:
+    """The same data, now to be read by position; then its rows and its sites."""
+    rows, sites = Axis("X.index", _index(data.X)), Axis("facilities.index", _index(data.facilities))
+    travel = with_names(data.travel)
+    columns = travel.columns if isinstance(travel, pd.DataFrame) else None
+    if data.X is None:
+        rows = Axis("travel.index", _index(data.travel))
+    if data.facilities is None:
+        sites = Axis("travel.columns", columns)
+    if columns is not None:
+        down = rows.order("travel.index", _index(data.travel))
+        travel = travel.iloc[down, sites.order("travel.columns", columns)]
+    per_row = {name: along(rows, name, getattr(data, name)) for name in PER_ROW}
+    return replace(data, travel=travel, **per_row), rows, sites
 
 
-def _is_reordered(given: Any, index: pd.Index) -> bool:
-    """Whether the same labels stand in other places. A fresh index on one side says nothing."""
-    if not isinstance(given, pd.Series | pd.DataFrame) or len(given) != len(index):
-        return False
-    if given.index.nlevels != index.nlevels or given.index.equals(index):
-        return False
-    return bool(given.index.isin(index).all() and index.isin(given.index).all())
+def along(axis: Axis, name: str, given: Any) -> Any:
+    """An input with a value for each row or site, in the axis's order."""
+    if _is_keyed(given):
+        return axis.values(name, pd.Series(dict(given))).reset_index(drop=True)
+    return _parts_along(axis, name, given)
+
+
+def adjacency(rows: Axis, neighbors: Any, count: int) -> Any:
+    """A labelled adjacency table, in the order of the rows. Other forms come back as they are."""
+    table = with_names(neighbors)
+    if not isinstance(table, pd.DataFrame) or table.shape != (count, count):
+        return neighbors
+    if count == 2 and (is_default(table.columns) or set(table.columns) != set(table.index)):
+        return neighbors  # two pairs
+    # Its columns follow its own rows first, so that one labelled side is enough.
+    own = Axis("neighbors.index", _index(neighbors))
+    table = table.iloc[:, own.order("neighbors.columns", table.columns)]
+    order = rows.order(own.lender or own.owner, own.labels)
+    try:
+        return sparse.coo_array(table.iloc[order, order].to_numpy(float, na_value=0))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"neighbors must hold 1 where rows touch, else 0: {error}") from error
+
+
+def site_labels(data: Data, count: int) -> list[pd.Index]:
+    """What `keep`, `close` and `current` may call the sites of aligned data."""
+    found = _index(data.facilities), getattr(data.travel, "columns", None)
+    return [
+        labels
+        for labels in found
+        if isinstance(labels, pd.Index) and len(labels) == count and not is_default(labels)
+    ]
+
+
+def _parts_along(axis: Axis, name: str, given: Any) -> Any:
+    if isinstance(given, list | tuple) and given and isinstance(given[0], pd.DataFrame):
+        given = dict(enumerate(given))
+    if _is_keyed(given):
+        given = pd.Series(dict(given))
+    if isinstance(given, Mapping):
+        return {
+            key: _parts_along(axis, f"{name}[{key!r}]", part)
+            for key, part in _as_one_table(given).items()
+        }
+    if (index := _index(given)) is None:
+        return given
+    return given.iloc[axis.order(f"{name}.index", index)].reset_index(drop=True)
+
+
+def _as_one_table(columns: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    """As in a DataFrame, a column with the default index orders those with the same numbers."""
+    series = {key: one for key, one in columns.items() if isinstance(one, pd.Series)}
+    if not any(is_default(one.index) for one in series.values()):
+        return columns
+    ordered = {key: one.sort_index() for key, one in series.items() if one.index.dtype.kind == "i"}
+    return {**columns, **{key: one for key, one in ordered.items() if is_default(one.index)}}
+
+
+def _is_keyed(given: Any) -> bool:
+    """A dict of one value for each label, rather than of columns or tables."""
+    return isinstance(given, Mapping) and all(map(pd.api.types.is_scalar, given.values()))
+
+
+def _index(given: Any) -> pd.Index | None:
+    return given.index if isinstance(given, pd.Series | pd.DataFrame) else None

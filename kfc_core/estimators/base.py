@@ -1,14 +1,18 @@
 """What the estimators share: `fit` states a problem, solves it and unpacks the result."""
 
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
+from typing import Any, ParamSpec, Self, TypeVar
 
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import validate_data
 
 from kfc_core.errors import InputError
 from kfc_core.estimators import inputs
-from kfc_core.estimators.alignment import warn_if_reordered
+from kfc_core.estimators.alignment import adjacency, aligned, along, site_labels
+from kfc_core.estimators.inputs import Data
+from kfc_core.estimators.labels import Axis, places
 from kfc_core.model.bounds import Bound, Bounds, make_bounds
 from kfc_core.model.goals import Goal
 from kfc_core.model.groups import Groups
@@ -20,22 +24,23 @@ from kfc_core.model.today import Today, sites_in_zones
 from kfc_core.model.travel import TravelSpace
 from kfc_core.solve.pipeline import solve, without_fairness
 
+P = ParamSpec("P")
+R = TypeVar("R")
 
-@dataclass(frozen=True, eq=False)
-class Data:
-    """The arguments of `fit`, as given."""
 
-    X: Any
-    sensitive_features: Any = None
-    facilities: Any = None
-    capacity: Any = None
-    keep: Any = None
-    people: Any = None
-    group_counts: Any = None
-    travel: Any = None
-    current: Any = None
-    neighbors: Any = None
-    close: Any = None
+def _refusing_sample_weight(fit: Callable[P, R]) -> Callable[P, R]:
+    """Outside the signature, where scikit-learn would take it for a promise to support it."""
+
+    @wraps(fit)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> R:
+        if "sample_weight" in kwargs:
+            raise InputError(
+                "fit takes no sample_weight: a row's weight here is its number of people, which "
+                "also counts towards shares, sizes and seats. Pass it as people=... instead."
+            )
+        return fit(*args, **kwargs)
+
+    return checked
 
 
 class FairClustering(ClusterMixin, BaseEstimator):
@@ -76,6 +81,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
         self.max_size_change = max_size_change
         self.max_border = max_border
 
+    @_refusing_sample_weight
     def fit(
         self,
         X: Any,
@@ -92,7 +98,11 @@ class FairClustering(ClusterMixin, BaseEstimator):
         neighbors: Any = None,
         close: Any = None,
     ) -> Self:
-        """Cluster the rows of X. Whatever has a value for each row is matched to X by position.
+        """Cluster the rows of X.
+
+        Inputs that carry the same labels are paired by label, and others by position, with a
+        warning if their labels disagree. Results follow the order of X and of `facilities`, or
+        where one is not given, that of `travel`.
 
         Parameters
         ----------
@@ -103,7 +113,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
             Columns without names are numbered from 0. If omitted, there are no fairness bounds.
         facilities : array-like of shape (n_sites, n_features), optional
             The only places where centers may stand. Matched by name if both are DataFrames.
-        capacity : array-like of shape (n_sites,), optional
+        capacity : array-like of shape (n_sites,) or dict, optional
             The seats of each site.
         keep : sequence, optional
             Sites that must be centers: labels of `facilities` or `travel`, else positions.
@@ -116,8 +126,8 @@ class FairClustering(ClusterMixin, BaseEstimator):
             Costs in place of distances. NaN or inf forbids a trip.
         current : array-like of shape (n_samples,), optional
             Each row's site today, named as in `keep`; without sites, any labels.
-        neighbors : pairs of row positions, mapping or adjacency matrix, optional
-            Rows that touch. If given, every zone must be in one piece.
+        neighbors : pairs of rows, mapping or adjacency matrix, optional
+            Rows that touch, by position or label. If given, every zone must be in one piece.
         close : sequence, optional
             Sites that may not be used, named as in `keep`.
         """
@@ -164,35 +174,37 @@ class FairClustering(ClusterMixin, BaseEstimator):
         return Method(self.init, rounding=self.rounding, seed=seed)
 
     def _problem(self, data: Data) -> Problem:
-        space = self._space(data)
+        data, row_axis, site_axis = aligned(data)
+        space, goal = self._space(data), self._chosen_goal()
         rows, sites = len(space.points), len(space.candidates)
-        per_row = ("sensitive_features", "people", "group_counts", "travel", "current")
-        warn_if_reordered(data.X, **{name: getattr(data, name) for name in per_row})
-        warn_if_reordered(data.facilities, "facilities", capacity=data.capacity)
-        groups = inputs.groups_of(rows, data.sensitive_features, data.people, data.group_counts)
-        goal, labels, seats = (
-            self._chosen_goal(),
-            inputs.site_labels(data.facilities, data.travel),
-            None,
-        )
+        groups, bounds, focus = self._fairness(data, rows)
+        labels, kind = site_labels(data, sites), "site"
+        if space.facilities is None:  # the rows are the candidates
+            labels, kind = row_axis.labellings, "row"
         are_zones = goal.redraws and space.facilities is None and data.current is not None
         keep, closed = (
-            () if given is None else tuple(inputs.site_numbers(name, given, labels, sites).tolist())
+            () if given is None else tuple(places(name, given, labels, sites, kind).tolist())
             for name, given in (("keep", data.keep), ("close", None if are_zones else data.close))
         )
         today = None if data.current is None else Today(inputs.zone_numbers(data.current, rows))
         if today and space.facilities is not None:
-            site_of_row = inputs.site_numbers("current", data.current, labels, sites)
+            site_of_row = places("current", data.current, labels, sites, kind)
             today = Today.at_sites(site_of_row, keep if goal.redraws else ())
         elif today and goal.redraws:
             space, today = sites_in_zones(space, today, groups.people)
+            zones = inputs.zone_labels(data.current)
+            site_axis = Axis("sorted(set(current))", zones)
             if data.close is not None:
-                closed = inputs.closed_zones(data.close, data.current)
+                closed = inputs.closed_zones(data.close, zones)
+        seats = pairs = None
         if data.capacity is not None:
             if space.facilities is None:
                 raise InputError("capacity is the seats of sites. Give facilities or travel too.")
-            seats = inputs.numbers("capacity", data.capacity, len(space.candidates), "sites")
-        pairs = None if data.neighbors is None else inputs.neighbour_pairs(data.neighbors, rows)
+            capacity = along(site_axis, "capacity", data.capacity)
+            seats = inputs.numbers("capacity", capacity, len(space.candidates), "sites")
+        if data.neighbors is not None:
+            neighbors = adjacency(row_axis, data.neighbors, rows)
+            pairs = inputs.neighbour_pairs(neighbors, rows, row_axis.labellings)
         limits = Limits(
             min_size=self.min_size,
             max_size=self.max_size,
@@ -208,11 +220,25 @@ class FairClustering(ClusterMixin, BaseEstimator):
             neighbors=pairs,
             **self._own_limits(),
         )
-        given = self.delta, self.alpha, self.beta
-        is_bounded = goal.needs_bounds or any(bound is not None for bound in given)
-        bounds = make_bounds(groups, *given) if is_bounded else Bounds.off(groups)
-        k, focus = 1 if goal.redraws else self.n_clusters, self._focus(groups)
+        k = 1 if goal.redraws else self.n_clusters
         return Problem(space, groups, bounds, k, goal, limits, today, focus).on_todays_sites()
+
+    def _fairness(self, data: Data, rows: int) -> tuple[Groups, Bounds, int]:
+        given = self.delta, self.alpha, self.beta
+        is_bounded = self._chosen_goal().needs_bounds or any(one is not None for one in given)
+
+        def read(features: Any, counts: Any) -> tuple[Groups, Bounds, int]:
+            groups = inputs.groups_of(rows, features, data.people, counts)
+            bounds = make_bounds(groups, *given) if is_bounded else Bounds.off(groups)
+            return groups, bounds, self._focus(groups)
+
+        tables = data.sensitive_features, data.group_counts
+        try:
+            return read(*map(inputs.with_names, tables))
+        except InputError:
+            with suppress(InputError):  # bounds and focus may also number polars columns
+                return read(*tables)
+            raise
 
     def _chosen_goal(self) -> Goal:
         return self._goal

@@ -1,7 +1,7 @@
 """The arguments of `fit`, in whatever form they come, as the model's values."""
 
-import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
@@ -11,12 +11,43 @@ from scipy import sparse
 from sklearn.utils import check_array, check_random_state
 
 from kfc_core.errors import InputError, check_whole
+from kfc_core.estimators.labels import find, is_default, places, warn
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.groups import Groups
 from kfc_core.model.options import MAX_HELD_ROWS, MAX_SEED
-from kfc_core.notices import counted, quoted
+from kfc_core.notices import counted
 
 ARRAY_RULES: dict[str, Any] = {"dtype": np.float64, "order": "C", "copy": True}
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """The arguments of `fit`, as given."""
+
+    X: Any
+    sensitive_features: Any = None
+    facilities: Any = None
+    capacity: Any = None
+    keep: Any = None
+    people: Any = None
+    group_counts: Any = None
+    travel: Any = None
+    current: Any = None
+    neighbors: Any = None
+    close: Any = None
+
+
+def with_names(given: Any) -> Any:
+    """polars as pandas, which would otherwise drop its column names."""
+    if isinstance(given, Mapping):
+        return {key: with_names(part) for key, part in given.items()}
+    if not (type(given).__module__.startswith("polars.") and hasattr(given, "to_pandas")):
+        return given
+    table = given.to_pandas()
+    if table.ndim == 1:
+        return table.rename(table.name or None)
+    is_unnamed = list(table) == [f"column_{number}" for number in range(table.shape[1])]
+    return table.set_axis(range(table.shape[1]), axis=1) if is_unnamed else table
 
 
 def seed_of(random_state: Any) -> int:
@@ -33,10 +64,16 @@ def is_too_long_to_copy(X: Any) -> bool:
 
 
 def site_points(facilities: Any, X: Any) -> Floats:
-    if isinstance(facilities, pd.DataFrame) and isinstance(X, pd.DataFrame):
-        if lacking := [name for name in X.columns if name not in facilities.columns]:
-            raise InputError(f"facilities lacks the columns {lacking}. It needs every column of X.")
-        facilities = facilities[X.columns]
+    sites, rows = with_names(facilities), with_names(X)
+    if isinstance(sites, pd.DataFrame) and isinstance(rows, pd.DataFrame):
+        lacking = [name for name in rows.columns if name not in sites.columns]
+        said = f"facilities lacks the columns {lacking}. It needs every column of X"
+        if not lacking:
+            facilities = sites[rows.columns]
+        elif (sites is facilities and rows is X) or sites.shape[1] != rows.shape[1]:
+            raise InputError(f"{said}.")
+        elif not (is_default(sites.columns) or is_default(rows.columns)):  # one is from polars
+            warn(f"{said} to be paired by name, so it is paired by position. Rename its columns.")
     return check_array(facilities, ensure_all_finite=False, input_name="facilities", **ARRAY_RULES)
 
 
@@ -44,8 +81,7 @@ def travel_table(travel: Any) -> Floats:
     """Sites x rows, infinite where a cost is missing."""
     table = check_array(travel, ensure_all_finite=False, input_name="travel", **ARRAY_RULES)
     if gaps := int(np.isnan(table).sum()):
-        said = f"travel has no cost for {counted(gaps, 'pair')}, so those trips are forbidden."
-        warnings.warn(said, UserWarning, stacklevel=5)
+        warn(f"travel has no cost for {counted(gaps, 'pair')}, so those trips are forbidden.")
     return np.ascontiguousarray(np.where(np.isnan(table), np.inf, table).T)
 
 
@@ -77,29 +113,6 @@ def numbers(name: str, given: Any, count: int, owners: str) -> Floats:
     return values.ravel()
 
 
-def site_labels(facilities: Any, travel: Any) -> pd.Index | None:
-    """The sites' own names, if they came with any."""
-    names = travel.columns if isinstance(travel, pd.DataFrame) else None
-    if isinstance(facilities, pd.DataFrame) and not isinstance(facilities.index, pd.RangeIndex):
-        names = facilities.index
-    return names if names is not None and names.is_unique else None
-
-
-def site_numbers(name: str, given: Any, labels: pd.Index | None, count: int) -> Ints:
-    """Sites given by label or, failing that, by position."""
-    values = pd.Index(np.ravel(np.asarray(given, dtype=object)).tolist())
-    by_position = pd.RangeIndex(count).get_indexer(values)
-    by_label = by_position if labels is None else labels.get_indexer(values)
-    for found in (by_label, by_position):
-        if (found >= 0).all():
-            return found
-    known = "" if labels is None else f"a label such as {quoted(labels[:2])}, or "
-    raise InputError(
-        f"{name} has {quoted(values[by_label < 0].unique())}, which is no site. A site is {known}"
-        f"a position from 0 to {count - 1}."
-    )
-
-
 def zone_numbers(current: Any, rows: int) -> Ints:
     frame = _frame("current", current, rows)
     zones = pd.factorize(frame.iloc[:, 0], sort=True)[0]
@@ -108,34 +121,40 @@ def zone_numbers(current: Any, rows: int) -> Ints:
     return zones
 
 
-def closed_zones(close: Any, current: Any) -> tuple[int, ...]:
+def zone_labels(current: Any) -> pd.Index:
+    """In the order of `zone_numbers`. Named, since even 0, 1, … are labels here."""
+    return pd.factorize(pd.DataFrame(current).iloc[:, 0], sort=True)[1].rename("zone")
+
+
+def closed_zones(close: Any, zones: pd.Index) -> tuple[int, ...]:
     """Without sites, `close` names zones by their labels in `current`."""
-    names = pd.factorize(pd.DataFrame(current).iloc[:, 0], sort=True)[1]
-    return tuple(site_numbers("close", close, names, len(names)).tolist())
+    found = find(pd.Index(np.ravel(np.asarray(close, dtype=object)).tolist()), zones)
+    if (found < 0).any():
+        found = places("close", close, [zones], len(zones), "site")
+    return tuple(found.tolist())
 
 
-def neighbour_pairs(neighbors: Any, rows: int) -> Ints:
+def neighbour_pairs(neighbors: Any, rows: int, labels: Sequence[pd.Index] = ()) -> Ints:
     """Each pair once, from pairs, a mapping of row to rows, or an adjacency matrix."""
-    if isinstance(neighbors, Mapping):
-        neighbors = [(row, other) for row, others in neighbors.items() for other in others]
     try:
-        if sparse.issparse(neighbors) or (rows > 2 and np.shape(neighbors) == (rows, rows)):
-            neighbors = np.column_stack(sparse.coo_array(neighbors).nonzero())
-        pairs = np.asarray(neighbors) if len(neighbors) else np.empty((0, 2), dtype=np.intp)
+        if isinstance(neighbors, Mapping):  # with itself, so that a lone row's key is read too
+            neighbors = [(row, one) for row, others in neighbors.items() for one in (row, *others)]
+        elif sparse.issparse(neighbors) or (rows > 2 and np.shape(neighbors) == (rows, rows)):
+            neighbors, labels = np.column_stack(sparse.coo_array(neighbors).nonzero()), ()
+        ends = np.asarray(neighbors, dtype=object) if len(neighbors) else np.empty((0, 2))
     except (TypeError, ValueError):
-        pairs = np.empty(0)
-    if pairs.shape[1:] != (2,) or not np.isin(pairs, np.arange(rows)).all():
+        ends = np.empty(0)
+    if ends.shape[1:] != (2,):
         raise InputError(
-            f"neighbors must be pairs of row positions from 0 to {rows - 1}, a mapping from each "
-            f"position to its neighbours, or a {rows} x {rows} adjacency matrix."
+            f"neighbors must be pairs of rows (labels, or positions from 0 to {rows - 1}), a "
+            f"mapping from each row to its neighbours, or a {rows} x {rows} adjacency matrix."
         )
-    pairs = np.unique(np.sort(pairs.astype(np.intp), axis=1), axis=0)
+    pairs = places("neighbors", ends, labels, rows, "row").reshape(-1, 2)
+    pairs = np.unique(np.sort(pairs, axis=1), axis=0)
     return pairs[pairs[:, 0] != pairs[:, 1]]
 
 
 def _count_tables(given: Any, rows: int) -> dict[Hashable, pd.DataFrame]:
-    if isinstance(given, list | tuple) and given and isinstance(given[0], pd.DataFrame):
-        given = dict(enumerate(given))
     several = isinstance(given, Mapping) and all(np.ndim(one) == 2 for one in given.values())
     tables = {}
     for name, table in (given if several else {"group": given}).items():

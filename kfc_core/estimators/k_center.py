@@ -6,8 +6,8 @@ from typing import Any
 
 from kfc_core.baselines import BASELINES, paper
 from kfc_core.errors import InputError, check_choice
-from kfc_core.estimators.base import Data, FairClustering
-from kfc_core.estimators.inputs import seed_of
+from kfc_core.estimators.base import FairClustering
+from kfc_core.estimators.inputs import Data, seed_of
 from kfc_core.model.bounds import Bound
 from kfc_core.model.goals import RADIUS
 from kfc_core.model.method import Method

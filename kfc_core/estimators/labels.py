@@ -1,0 +1,169 @@
+"""Finding rows and sites by their labels, and saying so where labels leave a doubt."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Ints
+from kfc_core.notices import quoted
+
+AS_GIVEN = slice(None)
+
+
+def warn(message: str) -> None:
+    """At the user's own line, whether that calls `fit`, `fit_predict` or a Pipeline."""
+    level, ours = 1, ("kfc_core.", "sklearn.")
+    while sys._getframe(level).f_globals.get("__name__", "").startswith(ours):
+        level += 1
+    warnings.warn(message, UserWarning, stacklevel=level + 1)
+
+
+def is_default(labels: pd.Index) -> bool:
+    """pandas numbers whatever has no labels, so an unnamed 0, 1, … may mean nothing."""
+    return labels.name is None and labels.equals(pd.RangeIndex(len(labels)))
+
+
+def find(values: pd.Index, labels: pd.Index) -> Ints:
+    """Where each value stands among the labels; -1 if it is not there exactly once."""
+    values, labels = (
+        one if one.dtype.kind in "iuf" else one.to_flat_index().astype(object)
+        for one in (values, labels)
+    )
+    once = np.flatnonzero(~labels.duplicated(keep=False))
+    return np.append(once, -1)[labels[once].get_indexer(values)]
+
+
+def find_alike(values: pd.Index, labels: pd.Index) -> Ints:
+    """As `find`, but 1 is also "1": a file's header is text where its cells are numbers."""
+    found = find(values, labels)
+    if (found >= 0).all() or {values.dtype.kind, labels.dtype.kind} <= set("iuf"):
+        return found
+    return np.where(found >= 0, found, find(_as_text(values), _as_text(labels)))
+
+
+def _as_text(labels: pd.Index) -> pd.Index:
+    return pd.Index([str(int(x) if isinstance(x, float) and x % 1 == 0 else x) for x in labels])
+
+
+@dataclass
+class Axis:
+    """The rows, or the sites. Their owner sets the order; if it has no labels, the first input
+    with some lends its own. Names are written as in code, such as ``travel.columns``."""
+
+    owner: str
+    labels: pd.Index | None
+    lender: str | None = None
+
+    @property
+    def labellings(self) -> list[pd.Index]:
+        """Its labels, if they say more than positions do."""
+        return [] if self.labels is None or is_default(self.labels) else [self.labels]
+
+    def order(self, name: str, labels: pd.Index | None) -> Ints | slice:
+        """What to take from an input with these labels, so that it follows the owner."""
+        known, source = self.labels, self.lender or self.owner
+        if labels is None or (known is not None and labels.equals(known)):
+            return AS_GIVEN
+        order = None if known is None else _order(labels, known)
+        is_moved = order is not None and bool((np.diff(order) < 0).any())
+        thing, _, side = name.rpartition(".")
+        if known is None or (is_default(known) and not is_moved):
+            self.labels, self.lender = labels, name
+        elif is_default(known) or is_default(labels):
+            # One was sorted after the other was taken from it, or before: only the user knows.
+            if is_moved:
+                warn(
+                    f"{name} is in another order than {source}, but one of them is the default "
+                    "0, 1, …, which may mean nothing, so they are paired by position. To pair "
+                    f"them by label, pass {thing}.reindex({side}={source}); to keep them as they "
+                    f"stand, pass {thing}.to_numpy()."
+                )
+        elif order is None:
+            fault = _difference(name, labels, source, known)
+            if len(labels) != len(known):
+                raise InputError(f"{fault}. Give both the same labels, each once.")
+            warn(
+                f"{fault}, so they are paired by position. To pair them by label, give both the "
+                f"same labels, each once; to keep them as they stand, pass {thing}.to_numpy()."
+            )
+        elif is_moved:
+            if self.lender:
+                warn(
+                    f"{name} is in another order than {source}, and is paired with it by label. "
+                    f"{self.owner} has no such labels, and is taken to be in the order of "
+                    f"{source}. Give it the same labels, or pass all of them in one order."
+                )
+            return order
+        return AS_GIVEN
+
+    def values(self, name: str, given: pd.Series) -> pd.Series:
+        """Of a dict. Its order means nothing, so its keys must be the labels, else positions."""
+        known = pd.RangeIndex(len(given)) if self.labels is None else self.labels
+        if (order := _order(given.index, known)) is None:
+            fault = _difference(name, given.index, self.lender or self.owner, known)
+            raise InputError(
+                f"{fault}. A dict needs a key for each label, or for each position if there are "
+                "no labels. Mend the keys, or pass a list."
+            )
+        return given.iloc[order]
+
+
+def _order(labels: pd.Index, known: pd.Index) -> Ints | None:
+    """None unless both have the same labels, each once."""
+    found = find_alike(known, labels)
+    return found if np.array_equal(np.sort(found), np.arange(len(labels))) else None
+
+
+def _difference(name: str, labels: pd.Index, source: str, known: pd.Index) -> str:
+    faults = []
+    for one, own, other, theirs in ((name, labels, source, known), (source, known, name, labels)):
+        if own.has_duplicates:
+            faults.append(f"{one} repeats {quoted(own[own.duplicated()].unique())}")
+        if len(extra := own[find_alike(own, theirs.unique()) < 0].unique()):
+            faults.append(f"{one} has {quoted(extra)}, which {other} lacks")
+    return "; ".join(faults) or f"{name} and {source} have labels that differ only in type"
+
+
+def places(name: str, given: Any, labellings: Sequence[pd.Index], count: int, kind: str) -> Ints:
+    """The positions of the sites or rows that `given` names, all by label or all by position.
+
+    Where both would do, a site goes by a label of the same type, and a row by position.
+    """
+    values = pd.Index(np.ravel(np.asarray(given, dtype=object)).tolist())
+    by_position = find(values, pd.RangeIndex(count))
+    if not labellings:
+        labels, by_label = pd.RangeIndex(count), by_position
+    else:
+        readings = ((labels, find_alike(values, labels)) for labels in labellings)
+        labels, by_label = max(readings, key=lambda reading: (reading[1] >= 0).sum())
+    are_labels = (by_label >= 0).all()
+    if (by_position < 0).any():
+        if are_labels:
+            return by_label
+        unknown = values[by_label < 0].unique()
+        if len(twice := unknown[unknown.isin(labels)]):
+            raise InputError(
+                f"{name} has {quoted(twice)}, the label of more than one {kind}. Give each "
+                f"{kind} its own label, or use positions from 0 to {count - 1}."
+            )
+        known = f"a label such as {quoted(labels[:2])}, or " if labellings else ""
+        raise InputError(
+            f"{name} has {quoted(unknown)}, which is no {kind}. A {kind} is {known}a position "
+            f"from 0 to {count - 1}" + ("; use only one of the two." if labellings else ".")
+        )
+    label_wins = kind == "site" and labels.is_unique and (find(values, labels) >= 0).all()
+    is_label = (by_label >= 0) | values.isin(labels[labels.duplicated()])
+    doubtful = values[is_label & (by_label != by_position)].unique()
+    if len(doubtful) and (are_labels or kind == "site"):
+        warn(
+            f"{name} has {quoted(doubtful)}: the label of one {kind}, but the position of "
+            f"another. All of {name} is read as {'labels' if label_wins else 'positions'}. To "
+            f"leave no doubt, give the {kind}s labels that are not numbers, or none."
+        )
+    return by_label if label_wins else by_position
