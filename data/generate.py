@@ -41,6 +41,16 @@ LONGITUDE, LATITUDE = -88.45, 40.62
 KM_A_DEGREE = 111.195
 BLOCK_KM = 0.33
 SPARE_SEATS = 1.15
+# Middle (km east, km north), spread (km), residents at the middle, and their share in poverty.
+QUARTERS = (
+    ((-0.9, 0.7), 0.80, 900, 0.07), ((1.0, 1.2), 0.62, 760, 0.06), ((0.3, -0.6), 0.55, 640, 0.14),
+    ((-2.3, -0.2), 0.5, 620, 0.1), ((2.3, -0.9), 0.6, 400, 0.62), ((-0.9, -1.9), 0.55, 380, 0.66),
+)  # fmt: skip
+CLINICS = (
+    "Abbey", "Bakers Row", "Bridge End", "Chapel", "Corn Hall", "Dock Road", "Elm Park", "Ferry",
+    "Foundry", "Gasworks", "Glebe", "High Cross", "Kiln Lane", "Library", "Maltings", "Northgate",
+    "Pump House", "Ropewalk", "Saltings", "Tannery", "Tollgate", "Vine Street", "Weir", "Windmill",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +61,17 @@ class District:
     polygons: np.ndarray
 
     def geojson(self) -> str:
-        features = [
-            {"type": "Feature", "properties": row, "geometry": shapely.geometry.mapping(polygon)}
-            for row, polygon in zip(self.blocks.to_dict("records"), self.polygons, strict=True)
-        ]
-        lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
-        about = "Synthetic: an invented district, from data/generate.py. Nobody in it is real."
-        return f'{{"type":"FeatureCollection","description":"{about}","features":[\n{lines}\n]}}\n'
+        return _geojson(self.blocks, self.polygons, "district")
+
+
+def _geojson(rows: pd.DataFrame, polygons: np.ndarray, what: str) -> str:
+    features = [
+        {"type": "Feature", "properties": row, "geometry": shapely.geometry.mapping(polygon)}
+        for row, polygon in zip(rows.to_dict("records"), polygons, strict=True)
+    ]
+    lines = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in features)
+    about = f"Synthetic: an invented {what}, from data/generate.py. Nobody in it is real."
+    return f'{{"type":"FeatureCollection","description":"{about}","features":[\n{lines}\n]}}\n'
 
 
 def district(blocks: int = 220, schools: int = 5, seed: int = 0) -> District:
@@ -141,6 +155,26 @@ def _degrees(km: np.ndarray) -> np.ndarray:
     return (km / scale + (LONGITUDE, LATITUDE)).round(5)
 
 
+def city(blocks: int = 260, seed: int = 1) -> tuple[str, pd.DataFrame]:
+    """Blocks as GeoJSON, and possible clinics. The crowded quarters are not the poor ones."""
+    rng = np.random.default_rng(seed)
+    cells = _blocks(rng, blocks, BLOCK_KM * np.sqrt(blocks / np.pi))
+    middles = shapely.get_coordinates(shapely.point_on_surface(cells))
+    expected = np.tile([12.0, 48.0], (blocks, 1))
+    for middle, spread, residents, poor in QUARTERS:
+        nearness = np.exp(-((middles - middle) ** 2).sum(axis=1) / (2 * spread**2))
+        expected += np.outer(residents * nearness, (poor, 1 - poor))
+    counts = rng.poisson(expected * rng.gamma(12, 1 / 12, expected.shape))
+    homes = _school_blocks(rng, middles, counts.sum(axis=1), len(CLINICS))
+    places = pd.DataFrame(_degrees(middles)[:, ::-1], columns=["latitude", "longitude"])
+    table = pd.DataFrame(counts, columns=["in poverty", "not in poverty"]).join(places)
+    table.insert(0, "block", [f"{number + 1:05}" for number in range(blocks)])
+    clinics = pd.DataFrame({"clinic": CLINICS}).join(places.iloc[homes].reset_index(drop=True))
+    clinics["seats"] = 1000 * rng.integers(20, 32, len(CLINICS))
+    polygons = shapely.orient_polygons(shapely.normalize(shapely.transform(cells, _degrees)))
+    return _geojson(table, polygons, "city"), clinics
+
+
 def town() -> pd.DataFrame:
     rng = np.random.default_rng(SEED)
     parts = []
@@ -159,7 +193,7 @@ def town() -> pd.DataFrame:
 def files() -> dict[str, str]:
     sites = [(name, *place) for name, place in SITES.items()]
     points = [(number, *point) for number, point in enumerate(SIXTEEN, start=1)]
-    zoned = district()
+    zoned, (city_blocks, clinics) = district(), city()
     tables = {
         "synthetic_town.csv": town(),
         "synthetic_town_sites.csv": pd.DataFrame(
@@ -168,9 +202,13 @@ def files() -> dict[str, str]:
         "synthetic_sixteen.csv": pd.DataFrame(points, columns=["point id", "x", "y", "colour"]),
         "synthetic_district_schools.csv": zoned.schools,
         "synthetic_district_minutes.csv": zoned.minutes,
+        "synthetic_city_clinics.csv": clinics,
     }
     texts = {name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()}
-    return texts | {"synthetic_district.geojson": zoned.geojson()}
+    return texts | {
+        "synthetic_district.geojson": zoned.geojson(),
+        "synthetic_city.geojson": city_blocks,
+    }
 
 
 if __name__ == "__main__":

@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass
 
-from kfc_core.audit.before import NEAREST, TODAY, WITHOUT_FAIRNESS, overall_before
+import numpy as np
+
+from kfc_core.audit.before import NEAREST, TODAY, blind_name, overall_before
 from kfc_core.audit.composition import evenness
-from kfc_core.model.goals import CHANGES, MEAN, RADIUS, SEGREGATION, Goal
+from kfc_core.audit.reach import people_reached, plans_beside, reach_text
+from kfc_core.model.goals import CHANGES, COVERAGE, MEAN, RADIUS, SEGREGATION, Goal
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
-from kfc_core.notices import figure, increase, percent, shorten
+from kfc_core.notices import figure, increase, people_text, percent, shorten
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,8 @@ def change(after: float, before: float) -> str:
 def headlines(result: Result, unit: str) -> list[Headline]:
     """Fairness, the goal's own figure, the next most telling distance, and who is moved."""
     goal = result.problem.goal
+    if goal is COVERAGE:
+        return _of_coverage(result, unit)
     first = _violation(result) if result.problem.groups.are_protected else _sizes(result)
     if goal.redraws:
         if goal is SEGREGATION and not result.problem.has_bounds:
@@ -50,6 +55,52 @@ def headlines(result: Result, unit: str) -> list[Headline]:
     second = _cost(result, RADIUS if goal is MEAN else MEAN, unit)
     last = _moved(result) if result.switched is None else _switched(result)
     return [first, _cost(result, goal, unit), second, last]
+
+
+def _of_coverage(result: Result, unit: str) -> list[Headline]:
+    """Everyone's reach, that of two telling groups, and what else the plan costs."""
+    last = _cost(result, MEAN, unit) if result.switched is None else _switched(result)
+    if np.count_nonzero(result.problem.groups.sizes) < 2:
+        return [_reached(result, unit), _sizes(result), _cost(result, RADIUS, unit), last]
+    name, then = next(reversed(plans_beside(result).items()), ("in this plan", result))
+    assert result.coverage is not None and then.coverage is not None
+    left_out = int(np.nanargmin(then.coverage))
+    others = np.where(np.arange(len(result.coverage)) == left_out, np.nan, result.coverage)
+    return [
+        _reached(result, unit),
+        last,
+        _group_reach(result, left_out, f"Of all groups, this one is least reached {name}."),
+        _group_reach(
+            result, int(np.nanargmin(others)), "Of the other groups, it is least reached."
+        ),
+    ]
+
+
+def _reached(result: Result, unit: str) -> Headline:
+    people, everyone = people_reached(result), result.problem.groups.population
+    beside = {name: people_reached(plan) for name, plan in plans_beside(result).items()}
+    against = (f"{figure(then)} {name} ({change(people, then)})" for name, then in beside.items())
+    return Headline(
+        f"People within {reach_text(result.problem, unit)}",
+        figure(people),
+        "; ".join(against) or f"{percent(people / everyone)} of {figure(everyone)}",
+        f"Those of all {figure(everyone)} whose trip to their own site is at most this long.",
+    )
+
+
+def _group_reach(result: Result, group: int, why: str) -> Headline:
+    def share(plan: Result) -> str:
+        assert plan.coverage is not None
+        return percent(plan.coverage[group])
+
+    groups = result.problem.groups
+    against = "; ".join(f"{share(plan)} {name}" for name, plan in plans_beside(result).items())
+    return Headline(
+        f"Within reach: {shorten(groups.names[group], 28)}",
+        share(result),
+        against or f"of {people_text(groups.sizes[group])}",
+        f"The share of the group that is within reach. {why}",
+    )
 
 
 def _violation(result: Result) -> Headline:
@@ -102,8 +153,8 @@ def _sizes(result: Result) -> Headline:
 def _cost(result: Result, goal: Goal, unit: str) -> Headline:
     own_goal, after = result.problem.goal, goal.value(result)
     others = {TODAY: result.today}
-    if result.problem.has_bounds and not own_goal.redraws:
-        others[WITHOUT_FAIRNESS] = result.baseline
+    if result.problem.asks_fairness and not own_goal.redraws:
+        others[blind_name(result.problem)] = result.baseline
     elif not result.today and result.moved.any():
         others[NEAREST] = result.unconstrained
     known = {name: goal.value(one) for name, one in others.items() if one}
@@ -119,8 +170,8 @@ def _cost(result: Result, goal: Goal, unit: str) -> Headline:
 def _moved(result: Result) -> Headline:
     problem = result.problem
     against = f"{percent(result.share_moved)} of {figure(problem.groups.population)}"
-    if problem.has_bounds and (anyway := result.baseline.people_moved):
-        against += f"; {figure(anyway)} {WITHOUT_FAIRNESS}"
+    if problem.asks_fairness and (anyway := result.baseline.people_moved):
+        against += f"; {figure(anyway)} {blind_name(problem)}"
     meaning = "People who are not at their nearest center."
     return Headline("People moved", figure(result.people_moved), against, meaning)
 
@@ -132,10 +183,10 @@ def _switched(result: Result) -> Headline:
     against = f"{percent(people / groups.population)} of {figure(groups.population)}"
     if (
         result.problem.goal.redraws
-        and result.problem.has_bounds
+        and result.problem.asks_fairness
         and (anyway := CHANGES.value(result.baseline))
     ):
-        against += f"; {figure(anyway)} {WITHOUT_FAIRNESS}"
+        against += f"; {figure(anyway)} {blind_name(result.problem)}"
     return Headline(CHANGES.measure, figure(people), against, CHANGES.meaning)
 
 

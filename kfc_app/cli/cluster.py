@@ -104,6 +104,9 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
     if "max_changes" in given:
         most = _amount("--max-changes", given["max_changes"], "300 or 5%, up to 100%", 100)
         changes["max_changes"] = None if most == 1 and "%" in given["max_changes"] else most
+    if "min_coverage" in given:
+        example = "0.355 or 35.5%, up to 100%"
+        changes["min_coverage"] = _amount("--min-coverage", given["min_coverage"], example, 100)
     if "missing" in given:
         changes["missing"] = (*settings.preparing.missing, *given["missing"])
     files = {"use_sites": study.sites, "use_travel": study.travel, "use_shapes": study.shapes}

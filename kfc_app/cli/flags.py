@@ -37,10 +37,15 @@ def build_parser() -> argparse.ArgumentParser:
     add = cluster.add_argument_group("goal and limits (limits hold exactly)").add_argument
     about = (
         "make small: the longest distance (default), the mean, the sum of squares, the people who "
-        "change site, or the dissimilarity (with no share bounds unless they are given)"
+        "change site, the dissimilarity, or with coverage the people beyond --within (the last two "
+        "have no share bounds unless they are given)"
     )
     add("--goal", choices=options.GOAL_NAMES, help=about)
     add("--focus", metavar="GROUP", help="whose dissimilarity counts (default: the first group)")
+    about = "the longest trip that is within reach; any goal then reports reach by group"
+    add("--within", type=float, metavar="D", help=about)
+    about = "a floor: at least this share of every group is within reach, such as 0.355 or 35.5%%"
+    add("--min-coverage", metavar="S", help=about)
     add("--min-size", type=int, metavar="N", help="fewest people in a cluster")
     add("--max-size", type=int, metavar="N", help="most people in a cluster")
     add("--equal-sizes", action="store_true", default=None, help="sizes differ by at most one")

@@ -8,6 +8,7 @@ from kfc_app.cli.terminal import say, with_flag
 from kfc_core.audit import segregation, verdict
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
+from kfc_core.audit.reach import reach_sentences
 from kfc_core.audit.shapes import shape_sentences
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
@@ -71,6 +72,7 @@ def print_sentences(analysis: Analysis) -> None:
         verdict.headline(result),
         *verdict.chosen_sites(dataset, result),
         *verdict.verdict(result, unit, analysis.cluster_names),
+        *reach_sentences(result, unit),
         *([burden_sentence(result, unit)] if dataset.groups.are_protected else []),
         *_against_today(analysis),
         *shape_sentences(analysis),
@@ -103,8 +105,12 @@ def _against_today(analysis: Analysis) -> list[str]:
     return said
 
 
-def _plan_figures(result: Result) -> dict[str, float]:
-    found, groups = {}, result.problem.groups
+def _plan_figures(result: Result) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    groups = result.problem.groups
+    if result.coverage is not None:
+        shares = (None if math.isnan(share) else share for share in result.coverage.tolist())
+        found["coverage"] = dict(zip(groups.names, shares, strict=True))
     if result.switched is not None:
         found["switched"] = _people(groups.people_in(result.switched))
     for key, plan in (("dissimilarity", result), ("current_dissimilarity", result.today)):

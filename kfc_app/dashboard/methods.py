@@ -9,14 +9,16 @@ from kfc_core import progress
 from kfc_core.audit.composition import evenness
 from kfc_core.baselines import BASELINES, TITLES
 from kfc_core.errors import KFCError
-from kfc_core.model.goals import SQUARED
+from kfc_core.model.goals import COVERAGE, SQUARED
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
+from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.notices import listing
 from kfc_core.solve.pipeline import solve
 from kfc_core.study.analysis import Analysis
 
 CHANGING = "Share who change site"
+REACH = "Reach"
 
 
 def figures_of(result: Result) -> dict[str, Any]:
@@ -32,7 +34,7 @@ def figures_of(result: Result) -> dict[str, Any]:
         "Largest violation": result.max_violation,
     }
     groups, moved = result.problem.groups, {"Share moved": result.share_moved}
-    first: dict[str, float] = {}
+    first: dict[str, Any] = {}
     if result.switched is not None:
         first = {CHANGING: groups.people_in(result.switched) / groups.population}
         first |= (
@@ -41,6 +43,10 @@ def figures_of(result: Result) -> dict[str, Any]:
             else {}
         )
         moved = {}
+    if result.coverage is not None:
+        first |= {REACH: result.problem.limits.within, COVERAGE.measure: COVERAGE.value(result)}
+        if groups.are_protected:
+            first["Share of the least reached group"] = LEAST_COVERAGE.needed(result)
     return first | distances | (fairness if groups.are_protected else {}) | moved
 
 

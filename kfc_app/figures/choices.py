@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from kfc_app.figures.chart import BLUE, GREY, ORANGE, Chart, Panels, draw, label, named_axis
+from kfc_core.audit.before import blind_name
 from kfc_core.model.problem import Problem
 from kfc_core.notices import percent
 from kfc_core.study.choosing_k import CostAtK
@@ -17,11 +18,13 @@ def cost_by_k_chart(costs: list[CostAtK], problem: Problem, unit: str) -> Chart:
     table = pd.DataFrame(
         [(c.k, c.fair, c.blind, c.smallest, c.largest, c.max_violation) for c in solved],
         columns=[
-            *("Clusters", goal.measure, f"{goal.measure} without fairness"),
+            *("Clusters", goal.measure, f"{goal.measure} {blind_name(problem)}"),
             *("Smallest cluster", "Largest cluster", "Largest violation"),
         ],
     )
     ks, fair, blind = (table.iloc[:, column].tolist() for column in range(3))
+    name = "With the floor" if problem.asks_fairness else "Clusters"
+    name = "Fair clusters" if problem.has_bounds else name
     line = {
         "type": "scatter",
         "mode": "lines+markers",
@@ -32,7 +35,7 @@ def cost_by_k_chart(costs: list[CostAtK], problem: Problem, unit: str) -> Chart:
         line
         | {
             "y": blind,
-            "name": "Without fairness",
+            "name": blind_name(problem).capitalize(),
             "line": {"color": GREY, "dash": "dash"},
             "marker": {"symbol": "circle-open", "size": 9},
             "hovertemplate": "k = %{x}: %{y:,.4~r}",
@@ -49,7 +52,7 @@ def cost_by_k_chart(costs: list[CostAtK], problem: Problem, unit: str) -> Chart:
         line
         | {
             "y": fair,
-            "name": "Fair clusters" if problem.has_bounds else "Clusters",
+            "name": name,
             "line": {"color": BLUE},
             "marker": {"size": 10},
             "hovertemplate": "k = %{x}: %{y:,.4~r}<br>Clusters of %{customdata[0]:,.0f} to "
@@ -57,11 +60,11 @@ def cost_by_k_chart(costs: list[CostAtK], problem: Problem, unit: str) -> Chart:
         },
     ]
     how = "Click a point to use its k. Where the line flattens, more clusters buy little."
-    if problem.has_bounds:
+    if problem.asks_fairness:
         how += " The gap between the lines is the price of fairness."
     across = {"title": {"text": "Number of clusters (k)"}, "tickvals": ks, "showgrid": False}
     up = {"title": {"text": label(f"{goal.measure} ({goal.unit(unit)})")}, "rangemode": "tozero"}
-    drawn = draw(traces[not problem.has_bounds :], 400, xaxis=across, yaxis=up)
+    drawn = draw(traces[not problem.asks_fairness :], 400, xaxis=across, yaxis=up)
     return Chart("What each number of clusters gives", how, drawn, table)
 
 

@@ -218,7 +218,7 @@ def size_chart(analysis: Analysis) -> Chart:
     how = f"Hatched bars are before ({then.name}) and solid bars after. " + (
         "Orange lines are the limits, which always hold."
         if limits
-        else "Fairness limits shares, not sizes: those are set under “Sizes and longest trip”."
+        else "Sizes are not limited. Limits are set under “Sizes and longest trip”."
     )
     table = pd.DataFrame({"Cluster": analysis.cluster_names, **sizes, **limits})
     return Chart("How many people are in each cluster", how, figure, table)

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kfc_app.figures.chart import Chart, colour, draw, faint, label
+from kfc_app.figures.chart import INK, Chart, colour, draw, faint, label
 from kfc_app.figures.projection import Projection, project
+from kfc_app.figures.reach_maps import PALE, is_about_reach
 from kfc_core.model.arrays import Floats, classify
 from kfc_core.model.result import Result
 from kfc_core.model.today import zone_means
@@ -47,6 +48,12 @@ def density_map(analysis: Analysis) -> Chart | None:
         f"cluster's number stands at {marked}. Squares with under {FEW_ROWS} rows are left blank; "
         f"they hold {percent(people[~shown].sum() / people.sum())} of people."
     )
+    if is_about_reach(result.problem) and result.reached is not None:
+        beyond = np.bincount(square, result.people * ~result.reached) > people.sum(axis=1) / 2
+        hatch = {"shape": "/", "size": 5, "solidity": 0.25, "fgcolor": INK, "bgcolor": PALE}
+        squares = _squares(grid[example[shown & beyond]], side, "Mostly beyond reach", PALE)
+        traces.append(squares | {"fillpattern": hatch})
+        how += " Hatching marks squares where most people are beyond reach."
     if len(view.axes) > 2:
         how += " The features are blended into two, so clusters can overlap here and yet be apart."
     x, y = view.axis_styles()

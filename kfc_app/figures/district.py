@@ -23,6 +23,7 @@ WIDTH = 450  # the narrowest that a map is expected to be, in pixels
 DETAIL = 1 / 3000  # of the map's width: finer bends cannot be seen
 MOST_BORDERS = 4_000  # more outlines than this are a grey haze
 MOST_SPOKES = 400
+MANY_CROSSES = 200
 MOST_NAMED_SITES = 12
 TAG_LETTERS = 22
 Trace = dict[str, Any]
@@ -195,7 +196,10 @@ def _dots(
     traces = [trace(district.shaped, {"opacity": 0, "color": GREY})]
     ring = {} if tiles else {"line": {"color": faint(GREY, 0.6), "width": 0.5}}
     cross = {} if tiles else {"symbol": "x", "line": {"color": INK, "width": 1}}
-    for picked, look, grow in ((bare & ~changed, ring, 0), (bare & changed, cross, 3)):
+    larger = 3
+    if changed.sum() > MANY_CROSSES and not tiles:  # bold ones would run together
+        cross, larger = {"symbol": "x"}, -2
+    for picked, look, grow in ((bare & ~changed, ring, 0), (bare & changed, cross, larger)):
         for one in np.unique(classes.labels[picked]):
             marker = {"color": classes.colours[one], "opacity": 1 if grow else 0.85} | look
             traces.append(trace(picked & (classes.labels == one), marker, grow))

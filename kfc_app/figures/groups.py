@@ -28,7 +28,7 @@ def group_size_table(groups: Groups) -> pd.DataFrame:
 def group_size_chart(groups: Groups) -> Chart:
     table = group_size_table(groups)
     tints = [group_colour(groups, group) for group in range(len(table))]
-    how = "A fair cluster has roughly these shares. Each attribute adds up to everyone."
+    how = "A well-mixed cluster has these shares. Each attribute adds up to everyone."
     return Chart("How large each group is", how, _people_bars(table, tints), table)
 
 

@@ -71,7 +71,7 @@ def before_and_after(
     key = "Colours are clusters" + (", and × marks who was moved." if then.moved.any() else ".")
     if attribute is not None:
         key = "Colours and shapes are groups; a line joins a sample of people to their center."
-    if analysis.dataset.sites and 0 < len(_unused_sites(result)) <= DRAWN_SITES:
+    if analysis.dataset.sites and 0 < len(unused_sites(result)) <= DRAWN_SITES:
         key += " Squares are sites not chosen."
     table = pd.DataFrame(
         {
@@ -101,7 +101,7 @@ def before_and_after(
     return Chart(f"The clusters before and after {rule}", how, after, table, before)
 
 
-def _unused_sites(result: Result) -> Ints:
+def unused_sites(result: Result) -> Ints:
     return np.setdiff1d(np.arange(len(result.problem.space.candidates)), result.center_indices)
 
 
@@ -128,7 +128,7 @@ def _map(
         few = len(result.problem.groups.by_attribute[attribute]) <= 12
         traces = [spokes(view, view.centers(result.layout)[labels])]
         traces += group_dots(view, attribute, showlegend=few)
-    if view.dataset.sites and len(unused := _unused_sites(result)) <= DRAWN_SITES:
+    if view.dataset.sites and len(unused := unused_sites(result)) <= DRAWN_SITES:
         traces.append(view.site_trace(unused) | {"showlegend": False})
     panels, (x, y) = Panels([title], 1), view.axis_styles()
     panels.x(0).update(x)

@@ -32,7 +32,7 @@ def plan_maps(analysis: Analysis, group: int | None = None, tiles: bool = False)
     """Coloured by zone, or shaded by one group's share of each row."""
     result = analysis.result
     then = overall_before(result) if result.today else same_clusters_before(result)
-    scene = _Scene(analysis, then)
+    scene = Scene(analysis, then)
     district, before, after = scene.district, scene.before, scene.after
     shading, changed = None if group is None else scene.shading(group), then.moved[scene.rows]
     alone = not (result.today or result.problem.has_bounds or then.moved.any())
@@ -69,9 +69,10 @@ def _has_degrees(dataset: Dataset) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class _Scene:
+class Scene:
     analysis: Analysis
     then: Before
+    most_unused: int = MOST_UNUSED_SITES
 
     @cached_property
     def points(self) -> Floats:
@@ -117,10 +118,11 @@ class _Scene:
     @cached_property
     def before(self) -> Zones:
         earlier, after = self.then.result, self.after
-        if not self.analysis.result.today:
+        if self._has_same_centers:
             return replace(after, labels=earlier.labels[self.rows])
         dataset, k = self.analysis.dataset, len(after.names)
-        names = list(dataset.zone_names)
+        is_today = self.then.name == TODAY
+        names = list(dataset.zone_names) if is_today else ["A center"] * earlier.problem.k
         if dataset.sites:
             names = [dataset.sites.names[site] for site in earlier.center_indices]
         closed = iter(range(k, k + len(names)))
@@ -130,19 +132,25 @@ class _Scene:
             [colour(heir if heir >= 0 else next(closed)) for heir in self.heirs],
             self._places(earlier),
             [str(heir + 1) if heir >= 0 else "" for heir in self.heirs],
-            names,
+            names if is_today or dataset.sites else [""] * len(names),
         )
+
+    @property
+    def _has_same_centers(self) -> bool:
+        earlier = self.then.result.layout
+        return self.then.name != TODAY and earlier.is_like(self.analysis.result.layout)
 
     @cached_property
     def heirs(self) -> Ints:
         """The cluster that carries on each earlier zone, or -1."""
-        result, earlier, stays = self.analysis.result, self.then.result, ~self.then.moved
-        if not result.today:
+        result, earlier = self.analysis.result, self.then.result
+        if self._has_same_centers:
             return np.arange(result.problem.k)
-        if self.analysis.dataset.sites:
-            same = earlier.center_indices[:, None] == result.center_indices
+        if self.analysis.dataset.sites or self.then.name != TODAY:
+            same = earlier.layout.centers[:, None] == result.layout.centers
             return np.where(same.any(axis=1), same.argmax(axis=1), -1)
-        heirs = np.full(earlier.problem.k, -1)
+        assert result.switched is not None
+        heirs, stays = np.full(earlier.problem.k, -1), ~result.switched
         heirs[earlier.labels[stays]] = result.labels[stays]
         return heirs
 
@@ -159,7 +167,7 @@ class _Scene:
         if not (dataset.sites and _has_degrees(dataset)):
             return []
         spare = np.setdiff1d(np.arange(len(dataset.sites.names)), result.center_indices)
-        spare = spare if len(spare) <= MOST_UNUSED_SITES else spare[:0]
+        spare = spare if len(spare) <= self.most_unused else spare[:0]
         return [(dataset.sites.names[site], dataset.sites.values[site]) for site in spare]
 
     @cached_property
@@ -195,7 +203,7 @@ class _Scene:
         return Classes(np.where(people > 0, bins, SHADES), [*names, "nobody"], [*shades, GREY])
 
 
-def _how_to_read(scene: _Scene, group: int | None, tiles: bool) -> str:
+def _how_to_read(scene: Scene, group: int | None, tiles: bool) -> str:
     dataset, then = scene.analysis.dataset, scene.then
     groups, shaped = dataset.groups, scene.district.shaped.any()
     row = "area" if shaped or groups.are_areas else "person"
@@ -217,6 +225,11 @@ def _how_to_read(scene: _Scene, group: int | None, tiles: bool) -> str:
             what = f"has another {center} than {then.name}"
             who += ". “People moved” counts something else: all who are not at their nearest one"
         said.append(f"{mark} marks who {what}: {who}.")
+    return " ".join(said + map_notes(scene, tiles))
+
+
+def map_notes(scene: Scene, tiles: bool) -> list[str]:
+    dataset, said = scene.analysis.dataset, []
     if scene.unused(scene.analysis.result):
         said.append(f"Grey {'dots' if tiles else 'squares'} are sites that are not used.")
     if tiles:
@@ -227,7 +240,7 @@ def _how_to_read(scene: _Scene, group: int | None, tiles: bool) -> str:
         said.append(
             f"{len(scene.rows):,} of {len(dataset.rows):,} rows are drawn; all are counted."
         )
-    return " ".join(said)
+    return said
 
 
 def _sites_are_placeless(dataset: Dataset) -> bool:
@@ -236,7 +249,7 @@ def _sites_are_placeless(dataset: Dataset) -> bool:
     return not (dataset.sites.table and find_coordinates(dataset.sites.table.columns.values()))
 
 
-def _sizes(scene: _Scene) -> pd.DataFrame:
+def _sizes(scene: Scene) -> pd.DataFrame:
     """A line for each cluster, then for each earlier zone that is gone."""
     result, then, gone = scene.analysis.result, scene.then, scene.heirs < 0
     names = [*scene.after.names, *np.array(scene.before.names)[gone]]

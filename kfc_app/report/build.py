@@ -12,15 +12,19 @@ from kfc_app.figures.bars import burden_chart
 from kfc_app.figures.density import FEW_ROWS
 from kfc_app.figures.groups import group_size_table
 from kfc_app.figures.plan_changes import changes_chart, segregation_chart
+from kfc_app.figures.reach import reach_chart
 from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, headlines
 from kfc_app.report import charts, question, tables
 from kfc_core import __version__
 from kfc_core.audit import segregation, verdict
+from kfc_core.audit.before import overall_before
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
 from kfc_core.audit.changes import changed_rows
 from kfc_core.audit.profiles import for_scale
+from kfc_core.audit.reach import reach_sentences
 from kfc_core.audit.shapes import shape_sentences
+from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import first_rows, without_flags
 from kfc_core.saving.export import assignments
 from kfc_core.saving.settings_file import Saved, dump_saved
@@ -82,16 +86,20 @@ def _fairness(analysis: Analysis, study: Study | None) -> dict[str, Any]:
     groups, bounds = group_size_table(analysis.dataset.groups), result.problem.bounds
     if result.problem.has_bounds:
         groups["Share allowed from"], groups["Share allowed to"] = bounds.beta, bounds.alpha
+    is_mixed = result.problem.goal is not COVERAGE or result.problem.has_bounds
+    is_moved = overall_before(result).moved.any()
     return {
         "curve": charts.curve(analysis, study),
-        "burden": burden_chart(result, unit),
+        "reach": None if result.coverage is None else reach_chart(result, unit),
+        "reach_sentences": reach_sentences(result, unit),
+        "burden": burden_chart(result, unit) if is_mixed or is_moved else None,
         "burden_sentence": burden_sentence(result, unit),
         "segregation": segregation_chart(result) if result.today else None,
         "drivers": segregation.drivers_sentence(analysis.dataset, result) if result.today else "",
         "zones": segregation.zone_table(analysis.dataset, result)
         if result.problem.goal.redraws
         else None,
-        "evenness": evenness_headlines(result),
+        "evenness": evenness_headlines(result) if is_mixed else [],
         "groups": groups,
     }
 

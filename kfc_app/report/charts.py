@@ -6,12 +6,15 @@ from dataclasses import replace
 
 import plotly.io as pio
 
-from kfc_app.figures import composition, maps, plan_maps
+from kfc_app.figures import composition, maps, plan_maps, reach_maps
 from kfc_app.figures.chart import CONFIG, Chart
 from kfc_app.figures.density import density_map
 from kfc_app.figures.plan_curve import plan_curve_chart
+from kfc_app.figures.reach import floor_chart, floor_sentence
 from kfc_app.figures.tradeoff import curve_chart
+from kfc_core.model.goals import COVERAGE
 from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.floor_curve import FloorCurve, points_of
 from kfc_core.study.plan_curve import PlanCurve, PlanPoint
 from kfc_core.study.sweep import Sweep
 
@@ -31,9 +34,12 @@ def rows_are_places(analysis: Analysis) -> bool:
 def map_chart(analysis: Analysis, with_rows: bool) -> Chart | None:
     if not (with_rows or rows_are_places(analysis)):
         return density_map(analysis)
+    is_reach = reach_maps.is_about_reach(analysis.result.problem)
     if plan_maps.can_be_drawn(analysis.dataset):
-        return plan_maps.plan_maps(analysis)
-    return maps.before_and_after(analysis) if analysis.dataset.features else None
+        return reach_maps.reach_maps(analysis) if is_reach else plan_maps.plan_maps(analysis)
+    if not analysis.dataset.features:
+        return None
+    return reach_maps.flat_reach_maps(analysis) if is_reach else maps.before_and_after(analysis)
 
 
 def curve(analysis: Analysis, study: Study | None) -> Chart | None:
@@ -44,6 +50,10 @@ def curve(analysis: Analysis, study: Study | None) -> Chart | None:
     if problem.goal.redraws:
         plans = PlanCurve(analysis.dataset, analysis.settings, study)
         return plan_curve_chart(plans, list(plans.solve()), PlanPoint.of(analysis.result))
+    if problem.goal is COVERAGE:
+        floors, own = FloorCurve(analysis.dataset, analysis.settings), points_of(analysis.result)
+        chart = floor_chart(floors, points := [*floors.solve(), *own], own[0])
+        return replace(chart, how_to_read=f"{floor_sentence(points)} {chart.how_to_read}")
     parameter = "delta" if rules.use_delta else "alpha" if rules.alpha < 1 else "beta"
     sweep = Sweep(analysis, parameter, study, min(math.ceil(work / CURVE_WORK), COARSEST))
     return curve_chart(sweep, list(sweep.solve(sweep.values)))

@@ -5,7 +5,9 @@ from dataclasses import fields
 import pandas as pd
 
 from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
-from kfc_core.model.rules import MOST_CHANGES
+from kfc_core.audit.reach import reach_text
+from kfc_core.model.goals import COVERAGE
+from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES
 from kfc_core.notices import counted, listing, people_text, percent
 from kfc_core.study.analysis import Analysis
 
@@ -30,7 +32,10 @@ def question(analysis: Analysis) -> str:
 def rules(analysis: Analysis) -> list[str]:
     limits = analysis.settings.limits_in_force().items()
     said = [rule.sentence(value, analysis.dataset.unit) for rule, value in limits]
-    return [_fairness(analysis), *said] if analysis.result.problem.has_bounds else said
+    if (problem := analysis.result.problem).limits.within is not None:
+        reach = reach_text(problem, analysis.dataset.unit)
+        said.insert(0, f"Within reach means a trip of at most {reach} to one's own site.")
+    return [_fairness(analysis), *said] if problem.has_bounds else said
 
 
 def _fairness(analysis: Analysis) -> str:
@@ -54,10 +59,15 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
     data, chosen, method = settings.preparing, settings.rules, settings.method
     by_features = not dataset.travel_unit
     reading = ((f.name, getattr(settings.reading, f.name)) for f in fields(settings.reading))
+    problem, floor, centers = analysis.result.problem, chosen.min_coverage or 0, INITS[method.init]
+    if goal is COVERAGE:
+        centers = "A longer covering search" if method.searches else "The covering search"
     values = {
         "Goal": goal.title,
-        "Clusters (k)": analysis.result.problem.k,
+        "Clusters (k)": problem.k,
         "Fairness bounds": dataset.groups.are_protected and chosen.bounds_text,
+        "Within reach": chosen.within is not None and reach_text(problem, dataset.unit),
+        "Floor on each group's reach": bool(floor) and LEAST_COVERAGE.shown(floor),
         "Protected attributes": ", ".join(data.protected),
         "Counts of groups": "; ".join(map(", ".join, data.counts)),
         "People in a row": data.weight,
@@ -92,10 +102,10 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
         "Groups merged if under": data.merge_under or None,
         "Combinations of attributes bounded too": data.combine,
         "Far-off rows left out": data.drop_far_rows,
-        "How centers are chosen": not goal.redraws and INITS[method.init],
+        "How centers are chosen": not goal.redraws and centers,
         "Who goes where": goal.minimax and ASSIGNMENTS[method.assignment],
-        "Rounding": not dataset.groups.are_areas and ROUNDINGS[method.rounding],
-        "Rounds of the search": not analysis.result.problem.splits_rows and method.search_rounds,
+        "Rounding": problem.splits_rows and ROUNDINGS[method.rounding],
+        "Rounds of the search": not problem.splits_rows and method.search_rounds,
         "Random start": f"seed {method.seed}",
         "Reading the file": ", ".join(
             f"{n.replace('_', ' ')} {v}" for n, v in reading if v is not None

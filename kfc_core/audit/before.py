@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kfc_core.model.arrays import Bools
+from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules.shape import carries_on_today
 
 TODAY = "today"
 WITHOUT_FAIRNESS = "without fairness"
+WITHOUT_FLOOR = "without the floor"
 NEAREST = "at the nearest center"
 
 
@@ -20,13 +22,19 @@ class Before:
     moved: Bools  # rows that count as moved, seen from here
 
 
+def blind_name(problem: Problem) -> str:
+    """What `Result.baseline` is called."""
+    is_floor_alone = problem.asks_fairness and not problem.has_bounds
+    return WITHOUT_FLOOR if is_floor_alone else WITHOUT_FAIRNESS
+
+
 def overall_before(result: Result) -> Before:
-    """For whole figures, whose clusters need not be these: today, else the bounds turned off."""
+    """For whole figures, whose clusters need not be these: today, else without fairness."""
     if result.today and result.switched is not None:
         return Before(result.today, TODAY, result.switched)
-    if not result.problem.has_bounds and result.moved.any():
+    if not result.problem.asks_fairness and result.moved.any():
         return Before(result.unconstrained, NEAREST, result.moved)
-    return Before(result.baseline, WITHOUT_FAIRNESS, result.moved)
+    return Before(result.baseline, blind_name(result.problem), result.moved)
 
 
 def same_clusters_before(result: Result) -> Before:
@@ -43,6 +51,7 @@ def same_clusters_before(result: Result) -> Before:
                 sizes=is_same @ result.today.sizes, counts=is_same @ result.today.counts
             )
         return Before(then, TODAY, home != result.labels)
-    if result.problem.has_bounds and result.baseline.layout.is_like(result.layout):
-        return Before(result.baseline, WITHOUT_FAIRNESS, result.labels != result.baseline.labels)
+    if result.problem.asks_fairness and result.baseline.layout.is_like(result.layout):
+        moved = result.labels != result.baseline.labels
+        return Before(result.baseline, blind_name(result.problem), moved)
     return Before(result.unconstrained, NEAREST, result.moved)

@@ -23,6 +23,8 @@ def assignments(dataset: Dataset, result: Result) -> pd.DataFrame:
         },
         index=dataset.rows,
     )
+    if result.reached is not None:
+        added["within_reach"] = pd.array(result.reached, "boolean")
     if sites := dataset.sites:  # by the travel table's ids, so that the two files can be joined
         site_of_row = result.center_indices[result.labels]
         added["site"] = np.array(sites.ids or sites.names)[site_of_row]

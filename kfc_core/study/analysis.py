@@ -127,8 +127,11 @@ class Study:
         return solve(problem, settings.method, self.remember(settings))
 
     def remember(self, settings: Settings) -> Remember:
-        """Keeps starts, which serve every bound, and the rounds of a search, so it can go on."""
-        unbounded = settings.reading, settings.preparing, settings.rules.without_fairness()
+        """Keeps starts, which serve every bound, and the rounds of a search, so it can go on.
+
+        A round's own key tells bounds apart, but not floors.
+        """
+        unbounded = settings.reading, settings.preparing, settings.rules.without_bounds()
 
         return lambda which, make: self.memo(
             self.key("start", *unbounded, settings.method.seed, which),
@@ -137,9 +140,10 @@ class Study:
         )
 
     def _blind(self, problem: Problem, settings: Settings) -> Result:
+        blind = settings.changed(rules=settings.rules.without_fairness())
         return self.memo(
-            self.key("blind", settings.changed(rules=settings.rules.without_fairness())),
-            lambda: self.solve(problem.without_fairness(), settings),
+            self.key("blind", blind),
+            lambda: self.solve(problem.without_fairness(), blind),
             lambda result: 8 * problem.n * (problem.k + 3),
         )
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from kfc_core.errors import check_choice
-from kfc_core.model.goals import goal_named
+from kfc_core.model.goals import COVERAGE, goal_named
 from kfc_core.model.method import Method
 from kfc_core.model.options import INITS
 from kfc_core.model.rules import RULES, SHARES, Rule
@@ -50,6 +50,8 @@ class Settings:
 
     def quick(self) -> Self:
         """Without the options that take seconds, for charts that solve many times."""
+        if self.rules.goal == COVERAGE.name:
+            return self.changed(method=self.method.quick())
         init, rounding = self.method.init, self.method.rounding
         return self.changed(
             init="refined" if self.method.searches else init,

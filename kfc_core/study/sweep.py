@@ -12,6 +12,7 @@ import numpy as np
 from kfc_core import progress
 from kfc_core.errors import InputError
 from kfc_core.model.result import Result
+from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.notices import increase
 from kfc_core.solve.memory import Remember
 from kfc_core.solve.no_plan import NoPlanError
@@ -110,7 +111,7 @@ class Sweep:
         for value in values:
             rules = settings.with_bound(self.parameter, value).rules
             last = replace(last, problem=problem_of(self.analysis.dataset, rules))
-            if last.max_violation > 0:
+            if last.max_violation > 0 or LEAST_COVERAGE in last.broken_rules:
                 found = self._best(last, settings)
                 if found is None or (found.problem.groups.are_areas and found.max_violation):
                     return
@@ -144,9 +145,16 @@ class Sweep:
         starts: dict[Hashable, Any] = {}
         return lambda key, make: starts[key] if key in starts else starts.setdefault(key, make())
 
+    @property
+    def cost_measure(self) -> str:
+        """Rounding can lower a radius by chance, while lambda only rises. But it knows no floor."""
+        problem = self.analysis.result.problem
+        by_lambda = problem.goal.minimax and not problem.limits.min_coverage
+        return "lp_radius" if by_lambda else "objective"
+
     def free_until(self, points: list[Point]) -> float | None:
         """The tightest of these values that leaves the goal's figure unchanged."""
-        measure = "lp_radius" if self.analysis.result.problem.goal.minimax else "objective"
+        measure = self.cost_measure
         plain = self.plain.objective * (1 + 1e-12)
         free = [point.value for point in points if getattr(point, measure) <= plain]
         return free[-1] if free else None

@@ -18,8 +18,8 @@ from kfc_core.reading.reader import File
 Enter = Callable[[Session], None]
 # What a new file, or none, makes void.
 DEPENDENT: dict[str, dict[str, object]] = {
-    "sites": {"capacity": None, "keep_sites": ()},
-    "travel": {"travel_cost": None, "max_distance": None},
+    "sites": {"capacity": None, "keep_sites": (), "close_sites": ()},
+    "travel": {"travel_cost": None, "max_distance": None, "within": None, "min_coverage": None},
     "shapes": {},
 }
 # Each is guessed as a whole, and no more once the visitor has changed a part of it.

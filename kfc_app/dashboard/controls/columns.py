@@ -30,7 +30,7 @@ def protected(table: Table) -> None:
     chosen = session().settings.preparing
     if chosen.counts and not chosen.protected:  # the counts are the groups
         return
-    about = "Columns whose groups every cluster must hold in fair shares."
+    about = "Columns whose groups the share bounds, or the floor on reach, protect."
     options = list(table.columns)
     several(
         "Protected attributes", "protected", options, about, _store_protected, placeholder="None"

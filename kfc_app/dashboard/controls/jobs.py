@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import columns, fairness, plan, rules, sites
+from kfc_app.dashboard.controls import columns, fairness, plan, reach, rules, sites
 from kfc_app.dashboard.shell.state import FIRST_JOB, Session, session
 from kfc_app.dashboard.shell.widgets import mirror
 from kfc_core.preparing.dataset import Dataset
@@ -25,6 +25,7 @@ class Job:
     enter: Callable[[Session], None] = lambda _: None  # also after each upload
     leave: Mapping[str, Any] = field(default_factory=dict)  # turns its own settings off
     question: Callable[[Dataset | None], None] = fairness.render  # its first control
+    open_example: Callable[[Session], None] = lambda _: None  # in place of one that does not suit
 
 
 # The last one that applies is the current one.
@@ -38,12 +39,14 @@ JOBS = {
     ),
     "sites": Job(
         "Choose sites",
-        "pick the best of your candidate places, with seats and sites to keep.",
+        "pick the places that bring most people within reach, and leave no group out.",
         sites.render,
         files=sites.files,
         applies=sites.are_being_chosen,
         enter=sites.enter,
-        leave={"capacity": None, "keep_sites": (), "close_sites": ()},
+        leave=sites.LEAVE,
+        question=reach.question,
+        open_example=sites.open_example,
     ),
     "plan": Job(
         "Improve today's plan",
@@ -55,6 +58,7 @@ JOBS = {
         plan.enter,
         plan.LEAVE,
         plan.question,
+        plan.open_example,
     ),
 }
 
@@ -67,11 +71,11 @@ def current() -> Job:
 
 def switch(key: str) -> None:
     state = session()
+    JOBS[key].open_example(state)  # first, so that the example on screen stays as it is
     if key != state.work.job:
         state.update(**JOBS[state.work.job].leave)
-    state.work.job = key
     JOBS[key].enter(state)
-    state.work.job = key  # entering may have opened other data
+    state.work.job = key
 
 
 def render() -> Job:

@@ -35,9 +35,12 @@ def is_being_improved(state: Session) -> bool:
     return GOALS[state.settings.rules.goal].redraws
 
 
-def enter(state: Session) -> None:
+def open_example(state: Session) -> None:
     if state.example and not state.settings.preparing.current:
         state.source = EXAMPLE
+
+
+def enter(state: Session) -> None:
     is_new = not is_being_improved(state)
     if is_new:
         state.update(goal=CHANGES.name)

@@ -5,8 +5,8 @@ import streamlit as st
 from kfc_app.dashboard.controls import areas, today
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.widgets import choice, setting
-from kfc_core.model.goals import GOALS
+from kfc_app.dashboard.shell.widgets import mirror, setting
+from kfc_core.model.goals import GOALS, Goal
 from kfc_core.model.limits import MAX_PEOPLE
 from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.notices import figure
@@ -45,11 +45,25 @@ def clusters(label: str, most: int = USUAL_CLUSTERS) -> None:
         )
 
 
-def goal() -> None:
-    now = session().settings.rules.goal
-    goals = [one for one in GOALS.values() if not one.redraws or one.name == now]
+def goal(*first: Goal) -> None:
+    """Those about distance, after the job's own."""
+    state = session()
+    goals = [*first, *(one for one in GOALS.values() if one.follows_distance and not one.redraws)]
+
+    def store(name: str) -> None:
+        state.update(goal=name, min_coverage=None)  # each goal has its own fairness slider
+
     about = "\n\n".join(f"**{one.title}**: {one.meaning}" for one in goals)
-    choice("Goal", "goal", {one.name: one.title for one in goals}, help=about)
+    mirror(
+        st.selectbox,
+        "Goal",
+        "goal",
+        state.settings.rules.goal,
+        store,
+        options=[one.name for one in goals],
+        format_func=lambda name: GOALS[name].title,
+        help=about,
+    )
 
 
 def limits(dataset: Dataset | None) -> None:

@@ -1,31 +1,54 @@
-"""The job of choosing sites: their file, their seats, and those to keep."""
+"""The job of choosing sites: their file, their seats, and those to keep or close."""
 
 from contextlib import suppress
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import areas_files, rules
+from kfc_app.dashboard.controls import areas_files, reach, rules
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import Session, session
 from kfc_app.dashboard.shell.widgets import column_choice, several
 from kfc_core.errors import KFCError
+from kfc_core.model.goals import COVERAGE, RADIUS
 from kfc_core.notices import counted, shorten
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.reader import Table
 
+EXAMPLE = "clinics"
+LEAVE = reach.OFF | {
+    "goal": RADIUS.name,
+    "also_bounds": False,
+    "capacity": None,
+    "keep_sites": (),
+    "close_sites": (),
+}
+
 
 def are_being_chosen(state: Session) -> bool:
     """An example may group people around sites of its own, with nothing to choose about them."""
-    preparing, work = state.settings.preparing, state.work
-    asked = (
-        work.job == "sites" or work.sites or preparing.capacity or work.settings.rules.keep_sites
-    )
+    preparing, chosen, work = state.settings.preparing, state.settings.rules, state.work
+    if chosen.goal == COVERAGE.name or chosen.within is not None:
+        return True
+    asked = work.job == "sites" or work.sites or preparing.capacity
+    asked = asked or chosen.keep_sites or chosen.close_sites
     by_sites = preparing.use_sites and bool(asked or not _come_with_the_example(state))
     return by_sites or preparing.use_travel
 
 
+def open_example(state: Session) -> None:
+    if state.example and not state.work.sites:
+        state.source = EXAMPLE
+
+
 def enter(state: Session) -> None:
-    """On coming to the job, and with a new table of people or of sites."""
+    """On coming to the job, and with a new table of people."""
+    if state.work.job != "sites" or not are_being_chosen(state):
+        first = state.first_settings.rules
+        state.update(goal=COVERAGE.name, within=first.within, min_coverage=first.min_coverage)
+    _with_new_sites(state)
+
+
+def _with_new_sites(state: Session) -> None:
     _use_files(state)
     if state.work.sites:  # an example's seats are left for the visitor to try
         areas_files.guess_seats(state)
@@ -77,12 +100,12 @@ def files() -> None:
         "A table with a row for each place where a center may stand: its name, the same "
         "coordinates or features as the people, and its seats if they are limited."
     )
-    areas_files.file_input("sites", "Candidate sites", about, enter)
+    areas_files.file_input("sites", "Candidate sites", about, _with_new_sites)
     if table := _table(state):
         st.caption(plain(f"{counted(len(table), 'site')} from {shorten(table.name, 40)}."))
     with st.container():
-        if state.work.sites:  # beside their file, and not below all the columns of an upload
-            _seats_and_kept(state)
+        if table and state.work.sites:  # beside their file, not below all the columns of an upload
+            seats(table)
     areas_files.travel_and_shapes(_use_files)
 
 
@@ -91,21 +114,23 @@ def render(dataset: Dataset | None) -> None:
     table = _table(state)
     count = len(dataset.sites.names) if dataset and dataset.sites else len(table or ())
     rules.clusters("Sites to open (k)", min(count or 999, rules.USUAL_CLUSTERS))
-    rules.goal()
+    rules.goal(COVERAGE)
     with st.container():
-        if not state.work.sites:
-            _seats_and_kept(state)
+        reach.optional(dataset)
+    with st.container():
+        if table and not state.work.sites:
+            seats(table)
+        _kept_and_closed(dataset)
         areas_files.travel_switch()
     rules.limits(dataset)
 
 
-def _seats_and_kept(state: Session) -> None:
-    if table := _table(state):
-        seats(table)
-    with suppress(KFCError):  # the page reports it
-        if found := state.study.dataset(state.settings).sites:
-            about = "These stay open, and count toward k. The rest are chosen around them."
-            several("Sites to keep", "keep_sites", found.names, about, placeholder="None")
+def _kept_and_closed(dataset: Dataset | None) -> None:
+    if dataset and dataset.sites:
+        names = dataset.sites.names
+        about = "These stay open, and count toward k. The rest are chosen around them."
+        several("Sites to keep", "keep_sites", names, about, placeholder="None")
+        several("Sites to close", "close_sites", names, "These are not used.", placeholder="None")
 
 
 def seats(table: Table) -> None:

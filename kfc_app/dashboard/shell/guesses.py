@@ -4,6 +4,7 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
+from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import quoted
 from kfc_core.preparing.choices import Preparation
 
@@ -12,7 +13,11 @@ HOW = {"none": ", as they are", "percentile": ", as percentiles"}
 
 def show_guesses() -> None:
     work = session().work
-    if not (said := work.guessed and _guesses(work.guessed, work.settings.preparing)):
+    now, are_mixed = work.settings.preparing, work.settings.rules.goal != COVERAGE.name
+    said = _guesses(work.guessed, now, are_mixed) if work.guessed else []
+    if (reach := work.guessed_reach) and reach[0] == work.settings.rules.within:
+        said.append(f"within reach means {reach[0]:,.10g} {reach[1]}")
+    if not said:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.info(
@@ -22,14 +27,14 @@ def show_guesses() -> None:
         st.button("These are right", "confirm_guesses", on_click=_confirm)
 
 
-def _guesses(guessed: Preparation, now: Preparation) -> list[str]:
+def _guesses(guessed: Preparation, now: Preparation, are_mixed: bool) -> list[str]:
     said = []
     if now.features and now.features == guessed.features:
         how = ", in km" if now.metric == "haversine" else HOW.get(now.scale, "")
         near = f"nearness is measured on {quoted(now.features, 6)}{how}"
         said.append(f"the map is drawn from {quoted(now.features)}" if now.use_travel else near)
     if now.protected and now.protected == guessed.protected:
-        said.append(f"the groups to mix are those of {quoted(now.protected)}")
+        said.append(f"the groups{' to mix' * are_mixed} are those of {quoted(now.protected)}")
     if now.counts and now.counts == guessed.counts:
         said.append(f"each row is an area, with counts of {quoted(now.counts[0], 6)}")
     singles = {
@@ -44,4 +49,4 @@ def _guesses(guessed: Preparation, now: Preparation) -> list[str]:
 
 
 def _confirm() -> None:
-    session().work.guessed = None
+    session().work.guessed = session().work.guessed_reach = None

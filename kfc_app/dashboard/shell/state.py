@@ -42,6 +42,7 @@ class Work:
     shapes: File | None = None
     job: str = FIRST_JOB
     guessed: Preparation | None = None  # columns that nobody chose or confirmed
+    guessed_reach: tuple[float, str] | None = None  # with its unit
     # The job's defaults that were applied. None for settings from a link or file, which get none.
     defaulted: set[str] | None = field(default_factory=set)
 

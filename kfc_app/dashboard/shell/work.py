@@ -25,7 +25,12 @@ REDRAW_SECONDS = 0.5
 NEEDS_SITES = (
     "Now upload your **candidate sites** in the sidebar: a table with a row for each place, with "
     "its name and the same coordinates or features as the people. A **travel table** will do "
-    "in its place. Or open the example *School places*, which has sites."
+    "in its place. Or open the example *A city's clinics*, which has sites."
+)
+WITHOUT_SITES = Remedy(
+    "Group people without sites",
+    {"use_sites": False, "goal": "radius", "within": None, "min_coverage": None},
+    "",
 )
 
 
@@ -105,7 +110,7 @@ def reporting_errors() -> Iterator[None]:
             and state.work.job == "sites"
         ):
             st.info(NEEDS_SITES, icon=":material/upload:")
-            remedy_button(Remedy("Group people without sites", {"use_sites": False}, ""), "error")
+            remedy_button(WITHOUT_SITES, "error")
             return
         if state.work.job == "plan" and (needed := what_a_plan_needs(state)):
             st.info(needed, icon=":material/arrow_back:")
@@ -115,6 +120,10 @@ def reporting_errors() -> Iterator[None]:
         if isinstance(error, ImpossibleBoundsError):
             st.caption(f"Such bounds would force the group away from its share. {MISUSE}")
             remedies = [TIE_BOUNDS]
+        lacks_seats = any(one and "k" in one.changes for one in remedies)
+        guessed = state.work.guessed and state.work.guessed.capacity
+        if guessed and guessed == state.settings.preparing.capacity and lacks_seats:
+            remedies.append(Remedy("Ignore the seats", {"capacity": None}, ""))
         with st.container(horizontal=True):
             for position, remedy in enumerate(filter(None, remedies)):
                 remedy_button(with_unit(remedy, state), f"error_{position}")

@@ -12,6 +12,7 @@ from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import remembered, with_partial_charts
 from kfc_app.figures.choices import cost_by_k_chart, stability_chart
 from kfc_app.headline import change
+from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import counted, figure, listing, percent, without_flags
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.choosing_k import CostAtK, bend, costs_by_k, numbers_to_try
@@ -39,12 +40,13 @@ def number_of_clusters(analysis: Analysis) -> None:
         st.markdown(f"The line bends most at **k = {k}**: beyond it, each cluster buys less.")
     else:
         st.markdown("The line has no clear bend, so choose k by the sizes that you can use.")
-    if any(b.fair > a.fair for a, b in pairwise(costs)):
+    if problem.has_bounds and any(b.fair > a.fair for a, b in pairwise(costs)):
         st.caption(
             "More clusters can cost more: each must hold a fair mix, and each k has other centers."
         )
     if settings != analysis.settings:
-        st.caption("To be quick, this chart leaves out the search and exact rounding.")
+        slow = "full search" if problem.goal is COVERAGE else "search and exact rounding"
+        st.caption(f"To be quick, this chart leaves out the {slow}.")
     if refused := [cost for cost in costs if cost.why_not]:
         nearest = min(refused, key=lambda cost: abs(cost.k - problem.k))
         ks = listing((cost.k for cost in refused), 12)
@@ -88,9 +90,11 @@ def _summary(found: Stability, analysis: Analysis) -> None:
     goal, sites = analysis.result.problem.goal, analysis.dataset.sites
     low, high = figure(found.costs.min()), figure(found.costs.max())
     span = f"is always {low}" if low == high else f"runs from {low} to {high}"
+    what = f"{goal.measure.lower()} {span} {goal.unit(analysis.dataset.unit)}"
+    what = f"number of {goal.measure.lower()} {span}" if goal is COVERAGE else what
     said = [
         f"Centers are searched from a random start. Over {counted(len(found.seeds), 'start')}, "
-        f"the {goal.measure.lower()} {span} {goal.unit(analysis.dataset.unit)}."
+        f"the {what}."
     ]
     if np.isfinite(found.together):
         said.append(

@@ -47,13 +47,14 @@ def _composition(analysis: Analysis) -> None:
     result, names = analysis.result, analysis.dataset.groups.names
     shown = composition.telling_groups(result)
     if len(shown) < len(names):
+        which = " that were furthest out of bounds" * result.problem.has_bounds
         picked = st.multiselect(
             "Groups to draw",
             names,
             max_selections=12,
             key=f"drawn_{hash(tuple(names))}",
             select_all=False,
-            placeholder=f"The {len(shown)} of {len(names)} that were furthest out of bounds",
+            placeholder=f"The {len(shown)} of {len(names)}{which}",
         )
         shown = [names.index(name) for name in picked] or shown
     if analysis.dataset.sites:

@@ -10,7 +10,7 @@ from pandas.api.types import is_numeric_dtype
 
 from kfc_app.dashboard.controls.advanced import settings_download
 from kfc_app.dashboard.controls.rules import limits_text
-from kfc_app.dashboard.methods import CHANGING, figures_of, run_methods, why_not_comparable
+from kfc_app.dashboard.methods import CHANGING, REACH, figures_of, run_methods, why_not_comparable
 from kfc_app.dashboard.shell.display import (
     heading,
     open_tab,
@@ -25,9 +25,9 @@ from kfc_app.figures.bars import comparison_chart
 from kfc_app.figures.flows import scenario_flow
 from kfc_core.audit.verdict import headline, price_sentence
 from kfc_core.errors import KFCError
-from kfc_core.model.goals import GOALS, RADIUS, Goal
+from kfc_core.model.goals import COVERAGE, GOALS, RADIUS, SEGREGATION, Goal
 from kfc_core.model.result import Result
-from kfc_core.model.rules import SHARES
+from kfc_core.model.rules import LEAST_COVERAGE, SHARES
 from kfc_core.study.analysis import Analysis
 
 CURRENT = "Current settings"
@@ -47,6 +47,8 @@ def render() -> None:
 
 
 def _costs(unit: str, table: pd.DataFrame) -> dict[str, str]:
+    if REACH in table and table[REACH].nunique(dropna=False) == 1:
+        return {COVERAGE.measure: "people", "Radius": unit, "Mean distance": unit}
     gap = {"Share gap": "from the population's mix"}
     if "Dissimilarity" in table and table["Dissimilarity"].notna().all():
         return {"Dissimilarity": "0 is even", "Radius": unit, "Mean distance": unit}
@@ -75,8 +77,9 @@ def _goals() -> None:
     unit, k = dataset.unit, state.settings.rules.k
     k = len(dataset.zone_names) if GOALS[now].redraws and dataset.today else k
     goals = [goal for goal in GOALS.values() if not goal.redraws or dataset.today]
-    goals = [goal for goal in goals if goal.needs_bounds or dataset.groups.are_protected]
     rules = state.settings.rules
+    lacking = {SEGREGATION: not dataset.groups.are_protected, COVERAGE: rules.within is None}
+    goals = [goal for goal in goals if not lacking.get(goal)]
 
     def changes_for(goal: Goal) -> dict[str, Any]:
         """Goals differ in whether they have bounds unasked, so that is made the same."""
@@ -128,7 +131,10 @@ def _default_name() -> str:
     if GOALS[settings.rules.goal].redraws:
         return ", ".join(filter(None, [settings.rules.bounds_text, limits_text(settings)]))
     goal = "" if settings.rules.goal == RADIUS.name else f", {settings.rules.goal}"
-    return f"k = {settings.rules.k}, {settings.rules.bounds_text}{goal}"
+    fairness = settings.rules.bounds_text
+    if floor := settings.rules.min_coverage:
+        fairness = f"{fairness}, " * settings.rules.uses_bounds + LEAST_COVERAGE.brief(floor)
+    return f"k = {settings.rules.k}, {fairness}{goal}"
 
 
 def _pin() -> None:

@@ -11,8 +11,9 @@ from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.state import FIRST_JOB, session
 from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.dashboard.views import plan, plan_map
-from kfc_app.figures.maps import before_and_after
 from kfc_app.figures.plan_maps import can_be_drawn
+from kfc_app.figures.reach import reach_chart
+from kfc_app.figures.reach_maps import is_about_reach
 from kfc_app.headline import UNIT_MEANINGS, change, headlines
 from kfc_core.audit import verdict
 from kfc_core.audit.before import WITHOUT_FAIRNESS
@@ -20,7 +21,7 @@ from kfc_core.audit.cautions import all_notices
 from kfc_core.audit.plan_cautions import upheavals
 from kfc_core.audit.profiles import for_scale
 from kfc_core.errors import InputError
-from kfc_core.model.goals import MEAN, RADIUS
+from kfc_core.model.goals import COVERAGE, MEAN, RADIUS
 from kfc_core.model.goals.trips import SOLVER_GAP
 from kfc_core.model.options import MAX_SEARCH_ROUNDS, SEARCH_ROUNDS
 from kfc_core.notices import counted, figure, listing
@@ -30,12 +31,17 @@ WHAT_THIS_IS = (
     "This tool puts people who are near or alike into the same cluster, while every cluster holds "
     "a fair share of each group."
 )
+REACH_QUESTION = "Who is within reach, and which group is left out?"
+WHAT_REACH_IS = (
+    "This job opens the sites that bring most people within reach. A floor makes it reach at least "
+    "that share of every group."
+)
 ALIKE = (
     "These clusters are not evenly matched: people who are alike in the features end up together. "
     "To spread a score or skill evenly, make it a protected attribute instead."
 )
 WORTH_SEARCHING = 0.01  # a gap to the bound
-BLIND_MEANING = "“Without fairness” is the same settings, solved with the bounds turned off."
+BLIND_MEANING = "“Without fairness” is the same settings, solved with no bounds and no floor."
 CHECK_FILE = "Check on the Data page that your file was read right, then move the sidebar's slider."
 NEXT_STEP = "See who pays on the Clusters page, and what other settings cost on Trade-offs."
 
@@ -45,6 +51,8 @@ def render() -> None:
     question, about = "Are the clusters fair, and what did that cost?", WHAT_THIS_IS
     if session().work.job == "plan":
         question, about = plan.QUESTION, plan.WHAT_THIS_IS[session().settings.rules.goal]
+    elif session().settings.rules.goal == COVERAGE.name:
+        question, about = REACH_QUESTION, WHAT_REACH_IS
     heading(question, about + (f" Here: {example.about}" if example else ""))
     analysis = current_analysis()
     left, right = st.columns(2, border=True)
@@ -70,6 +78,8 @@ def render() -> None:
     if analysis.dataset.sites and session().work.job == "sites":  # they are the answer
         _sites(analysis)
     _map(analysis)
+    if analysis.result.coverage is not None and analysis.dataset.groups.are_protected:
+        show_chart(reach_chart(analysis.result, analysis.dataset.unit), "reach")
     plan.shapes(analysis)
     if analysis.dataset.today:
         plan.summary(analysis)
@@ -186,14 +196,10 @@ def _map(analysis: Analysis) -> None:
     if not dataset.features:
         st.info(plan_map.NO_PLACES, icon=":material/map:")
         return
-    names = ["cluster", *(f"groups of {name}" for name in dataset.attributes)]
+    names = ["reach" if is_about_reach(analysis.result.problem) else "cluster"]
+    names += [f"groups of {name}" for name in dataset.attributes]
     picked = st.session_state.get("map_colour")
-    show_chart(
-        before_and_after(
-            analysis, names.index(picked) - 1 if picked in names[1:] else None, session().study
-        ),
-        "map",
-    )
+    plan_map.flat(analysis, names.index(picked) - 1 if picked in names[1:] else None)
     if dataset.attributes:
         st.selectbox(
             "Colour the map by", names, key="map_colour", width=260, persist_state="session"

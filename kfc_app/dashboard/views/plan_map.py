@@ -3,15 +3,24 @@
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import show_chart
+from kfc_app.dashboard.shell.state import session
 from kfc_app.figures.district import TILES_REVEAL
 from kfc_app.figures.maps import before_and_after
 from kfc_app.figures.plan_maps import plan_maps
+from kfc_app.figures.reach_maps import flat_reach_maps, is_about_reach, reach_maps
 from kfc_core.study.analysis import Analysis
 
 NO_PLACES = (
     "There is no map, as the travel table gives trips but no places. For one, add the areas' "
     "shapes, or their latitude and longitude."
 )
+
+
+def flat(analysis: Analysis, attribute: int | None) -> None:
+    if is_about_reach(analysis.result.problem):
+        show_chart(flat_reach_maps(analysis, attribute), "map")
+    else:
+        show_chart(before_and_after(analysis, attribute, session().study), "map")
 
 
 def render(analysis: Analysis) -> None:
@@ -22,10 +31,11 @@ def render(analysis: Analysis) -> None:
     picked = st.session_state.get("real_map_colour")
     way = ways.index(picked) if picked in ways else None
     if way is not None and dataset.attributes:
-        show_chart(before_and_after(analysis, way), "map")
+        flat(analysis, way)
     else:
         tiles = st.session_state.get("street_tiles", False)
-        show_chart(plan_maps(analysis, way, tiles), "streets" if tiles else "real_map")
+        maps = reach_maps if is_about_reach(analysis.result.problem) else plan_maps
+        show_chart(maps(analysis, way, tiles), "streets" if tiles else "real_map")
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         if ways:
             options = ["site" if dataset.sites else "cluster", *ways]

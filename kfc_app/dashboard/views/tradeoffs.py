@@ -7,12 +7,14 @@ from typing import Any
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import heading, open_tab, plain, show_chart
+from kfc_app.dashboard.shell.guesses import show_guesses
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.work import current_analysis, remembered, with_partial_charts
-from kfc_app.dashboard.views import choices, plan_curve
+from kfc_app.dashboard.shell.work import remembered, solved_analysis, with_partial_charts
+from kfc_app.dashboard.views import choices, floor_curve, plan_curve
 from kfc_app.figures.tradeoff import AXIS, SYMBOL, curve_chart, grid_chart, measures_of
 from kfc_app.headline import change
 from kfc_core import progress
+from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import percent
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.sweep import Point, Sweep, sweep_grid
@@ -24,9 +26,10 @@ def render() -> None:
         return
     heading(
         "What does each choice cost?",
-        "The price of fairness is always set against the same settings with the bounds turned off.",
+        "The price of fairness is always set against the same settings with no bounds or floor.",
     )
-    analysis = current_analysis()
+    with st.container():
+        show_guesses()
     sections = {
         "Fairness": _fairness,
         "How many clusters?": choices.number_of_clusters,
@@ -34,7 +37,10 @@ def render() -> None:
     }
     name, tab = open_tab(list(sections), "tradeoffs_tab")
     with tab:
-        sections[name](analysis)
+        if name == "Fairness" and session().settings.rules.goal == COVERAGE.name:
+            floor_curve.render()
+        else:
+            sections[name](solved_analysis())
 
 
 def _fairness(analysis: Analysis) -> None:
@@ -105,8 +111,7 @@ def _reverse_question(sweep: Sweep, points: list[Point]) -> None:
             measure = st.selectbox(
                 "in", list(costs), format_func=costs.__getitem__, key=f"in_{goal.name}", width=200
             )
-        # Rounding can lower a radius by chance; lambda only rises, so it can be bisected.
-        measure = "lp_radius" if goal.minimax and measure == "objective" else measure
+        measure = sweep.cost_measure if measure == "objective" else measure
         best = remembered(
             ("fairest", measure, budget, sweep.key),
             lambda: sweep.fairest(points, measure, budget / 100),

@@ -10,6 +10,7 @@ from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.figures.joiners import joiner_flow_chart, joiner_map, upset_chart
 from kfc_app.figures.projection import project
 from kfc_app.figures.venn import merging_chart, venn_chart
+from kfc_core.audit.reach import reach_text
 from kfc_core.audit.regions import MOST_CENTERS, Regions, telling_centers
 from kfc_core.audit.shortage import find_shortage, shortage_sentence
 from kfc_core.model.result import Result
@@ -31,6 +32,11 @@ def render() -> None:
         radius = radius_slider(result, "venn_radius")
         joiners = find_joiners(result.layout.distances, result.problem.groups.signature, radius)
         show_feasibility(analysis, joiners, radius)
+        if result.coverage is not None:
+            reach = reach_text(result.problem, unit)
+            st.caption(
+                plain(f"λ limits every trip. Your reach of {reach} and its floor play no part.")
+            )
         centers, attribute = _what_to_draw(analysis)
         regions = Regions(result, centers, radius)
         picked = _region(analysis, regions, attribute)

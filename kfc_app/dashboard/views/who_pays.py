@@ -10,11 +10,14 @@ from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.dashboard.views.plan_rows import ask_for_row
 from kfc_app.figures.bars import burden_chart
 from kfc_app.figures.groups import audit_chart
+from kfc_app.figures.reach import reach_chart
 from kfc_app.headline import evenness_headlines
 from kfc_core.audit import composition
 from kfc_core.audit.before import TODAY, overall_before, same_clusters_before
 from kfc_core.audit.burden import burden_sentence, explain_person
 from kfc_core.audit.changes import change_story, why_no_rule_binds
+from kfc_core.audit.reach import reach_sentences
+from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import figure
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.people.attributes import combinations
@@ -24,8 +27,15 @@ from kfc_core.study.analysis import Analysis
 def burden(analysis: Analysis) -> None:
     result, unit = analysis.result, analysis.dataset.unit
     st.markdown(plain(burden_sentence(result, unit)))
-    if overall_before(result).moved.any() or result.objective != result.baseline.objective:
+    if result.coverage is not None:
+        st.markdown("\n".join(f"- {plain(line)}" for line in reach_sentences(result, unit)))
+        show_chart(reach_chart(result, unit), "reach")
+    is_mixed = result.problem.goal is not COVERAGE or result.problem.has_bounds
+    has_price = is_mixed and result.objective != result.baseline.objective
+    if overall_before(result).moved.any() or has_price:
         show_chart(burden_chart(result, unit), "burden")
+    if not is_mixed:
+        return
     for cell, item in zip(st.columns(2, border=True), evenness_headlines(result), strict=True):
         show_metric(item, cell)
 
@@ -53,10 +63,13 @@ def lookup(analysis: Analysis) -> None:
             f"Row {row + 1} is nearest to {names[place.nearest]}, but was moved to "
             f"{names[place.assigned]}, {figure(extra[person])} {dataset.unit} farther."
         )
-    st.markdown(plain(change_story(analysis, person) if result.today else story))
+    story = change_story(analysis, person) if result.today else story
+    if result.reached is not None:
+        story += f" It is {'within' if result.reached[person] else 'beyond'} reach."
+    st.markdown(plain(story))
     left, right = st.columns(2)
     with left:
-        st.subheader("Centers within reach", anchor=False)
+        st.subheader("Centers that it could go to", anchor=False)
         reach = place.within_reach[np.argsort(distances[place.within_reach], kind="stable")]
         roles = {"nearest": place.nearest, "assigned": place.assigned}
         if (then := same_clusters_before(result)).name == TODAY:
@@ -91,6 +104,8 @@ def audit(analysis: Analysis) -> None:
     st.markdown(
         "Bounds hold for each protected attribute **separately**. A cluster can be fair by sex and "
         "by race, and still lack women of one race. Other columns have no bounds at all."
+        if settings.rules.uses_bounds
+        else "No share bounds are in force. This shows how evenly the clusters hold other groups."
     )
     both = " × ".join(dataset.attributes)
     # Clusters differ in their features by design, so those come last.

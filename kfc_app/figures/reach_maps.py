@@ -1,0 +1,155 @@
+"""Who is beyond reach, on the real map or a flat one, beside today or the plan without a floor."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from kfc_app.figures.chart import BLUE, GREY, Chart, Panels, draw, faint, with_margins
+from kfc_app.figures.district import Zones, zone_map
+from kfc_app.figures.maps import dots, group_dots, unused_sites
+from kfc_app.figures.plan_maps import Scene, map_notes
+from kfc_app.figures.projection import Projection, project
+from kfc_core.audit.before import Before
+from kfc_core.audit.reach import THIS_PLAN, plans_beside, reach_text
+from kfc_core.model.arrays import Bools
+from kfc_core.model.goals import COVERAGE
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import Result
+from kfc_core.notices import percent
+from kfc_core.study.analysis import Analysis
+
+TITLE = "Who is beyond reach"
+BEYOND = "Beyond reach"
+PALE = "#dfe2e6"  # dark hatching shows on it in either theme
+MOST_UNUSED = 40  # more squares than this hide the people
+
+
+def is_about_reach(problem: Problem) -> bool:
+    """Whether its map marks who is beyond reach, in place of who was moved."""
+    has_floor = bool(problem.limits.min_coverage)
+    return problem.goal is COVERAGE or (has_floor and not problem.goal.redraws)
+
+
+def reach_maps(analysis: Analysis, group: int | None = None, tiles: bool = False) -> Chart:
+    """Coloured by site, or shaded by one group's share of each row."""
+    result, plans = analysis.result, _plans(analysis.result)
+    name, first = next(iter(plans.items()))
+    then = Before(first, name, np.zeros(result.problem.n, dtype=bool))
+    scene = Scene(analysis, then, MOST_UNUSED)
+    is_shaped = scene.district.shaped.any()
+    shading = None if group is None else scene.shading(group)
+
+    def drawn(name: str, plan: Result) -> go.Figure:
+        zones, beyond = scene.after if plan is result else scene.before, _beyond(plan)[scene.rows]
+        ends = np.where(beyond, ", beyond reach", "").tolist()
+        hovers = [row + end for row, end in zip(scene.hovers(zones, zones), ends, strict=True)]
+        return zone_map(
+            scene.district,
+            _apart(zones, beyond, PALE if is_shaped else GREY),
+            _title(name, plan),
+            hovers,
+            changed=beyond,
+            shading=shading,
+            unused=scene.unused(plan),
+            tiles=tiles,
+        )
+
+    *before, after = (drawn(*one) for one in plans.items())
+    west, south, east, north = scene.district.bounds
+    if not before or north - south > (east - west) * scene.district.narrowing:
+        for one in (*before, after):  # its height limits its scale
+            one.update_layout(height=one.layout.height + 170)
+    mark = "A black dot" if tiles else "Hatching" if is_shaped else "A ×"
+    said = [f"{mark} marks who is {_too_far(analysis)}.", "The others have their site's colour."]
+    if group is not None:
+        said[1] = f"Deeper colour is a larger share of “{result.problem.groups.names[group]}”."
+    if result.problem.groups.are_areas:
+        said.append("An area is within reach or beyond it as a whole.")
+    return Chart(TITLE, " ".join(said + map_notes(scene, tiles)), after, _table(analysis), *before)
+
+
+def flat_reach_maps(analysis: Analysis, attribute: int | None = None) -> Chart:
+    """In one colour, or coloured by the groups of one attribute."""
+    view, result = project(analysis.dataset), analysis.result
+    *before, after = (
+        _flat(view, plan, _title(name, plan), attribute, plan is result)
+        for name, plan in _plans(result).items()
+    )
+    row = "a row of the table" if result.problem.groups.are_areas else "a person"
+    how = f"Each mark is {row}, and a × is {_too_far(analysis)}. Dark discs are the sites in use."
+    how += " Open squares are the others." * (len(_spare(view, result)) > 0)
+    return Chart(TITLE, how + view.note, after, _table(analysis), *before)
+
+
+def _plans(result: Result) -> dict[str, Result]:
+    """This one last, after the first of those beside it in which others are reached."""
+    beside = plans_beside(result).items()
+    others = [(name, plan) for name, plan in beside if (_beyond(plan) != _beyond(result)).any()]
+    return dict(others[:1]) | {THIS_PLAN: result}
+
+
+def _beyond(plan: Result) -> Bools:
+    assert plan.reached is not None
+    return ~plan.reached
+
+
+def _too_far(analysis: Analysis) -> str:
+    return f"over {reach_text(analysis.result.problem, analysis.dataset.unit)} from their site"
+
+
+def _title(name: str, plan: Result) -> str:
+    share = percent(plan.problem.groups.people_in(_beyond(plan)) / plan.problem.groups.population)
+    return f"{name.capitalize()}: {share} beyond reach"
+
+
+def _apart(zones: Zones, beyond: Bools, shade: str) -> Zones:
+    """With those beyond reach as one more zone, which has no site."""
+    return replace(
+        zones,
+        labels=np.where(beyond, len(zones.names), zones.labels),
+        names=[*zones.names, BEYOND],
+        colours=[*zones.colours, shade],
+        sites=np.vstack([zones.sites, [np.nan, np.nan]]),
+        numbers=[*zones.numbers, ""],
+    )
+
+
+def _spare(view: Projection, plan: Result) -> np.ndarray:
+    unused = unused_sites(plan)
+    return unused if view.dataset.sites and len(unused) <= MOST_UNUSED else unused[:0]
+
+
+def _flat(
+    view: Projection, plan: Result, title: str, attribute: int | None, is_numbered: bool
+) -> go.Figure:
+    beyond = _beyond(plan)[view.shown]
+    if attribute is None:
+        traces = [
+            dots(view, ~beyond, "Within reach", {"color": BLUE}),
+            dots(view, beyond, BEYOND, {"color": faint(GREY, 0.9), "symbol": "x", "size": 7}),
+        ]
+    else:
+        traces, groups = group_dots(view, attribute), plan.problem.groups
+        member = groups.members[groups.signature[view.shown], attribute]
+        for trace, group in zip(traces, groups.by_attribute[attribute], strict=True):
+            is_beyond = beyond[member == group]
+            symbols = np.where(is_beyond, "x", "circle").tolist()
+            trace["marker"] |= {"symbol": symbols, "size": trace["marker"]["size"] + 2 * is_beyond}
+    if len(spare := _spare(view, plan)):
+        traces.append(view.site_trace(spare) | {"showlegend": False})
+    centers = view.center_trace(plan.layout)
+    if not is_numbered:  # the numbers are those of this plan's clusters
+        centers |= {"mode": "markers", "hovertemplate": "%{hovertext}<extra></extra>"}
+    panels, (x, y) = Panels([title], 1), view.axis_styles()
+    panels.x(0).update(x)
+    panels.y(0).update(y)
+    return with_margins(draw([*traces, centers], 400, **panels.layout), 55, 95)
+
+
+def _table(analysis: Analysis) -> pd.DataFrame:
+    result = analysis.result
+    beyond = np.bincount(result.labels, result.people * _beyond(result), result.problem.k)
+    sizes = {"People": result.sizes, "Within reach": result.sizes - beyond, BEYOND: beyond}
+    return pd.DataFrame({"Cluster": analysis.cluster_names, **sizes})

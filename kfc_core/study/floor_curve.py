@@ -1,0 +1,123 @@
+"""How many people can be within reach, for each floor on every group's share."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from kfc_core import progress
+from kfc_core.model.method import Method
+from kfc_core.model.result import Result
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.solve.by_coverage import highest_floor
+from kfc_core.solve.memory import forget
+from kfc_core.solve.pipeline import solve_or_none
+from kfc_core.study.rules import problem_of
+from kfc_core.study.settings import Settings
+
+NOTCHES = 1000  # floors move by 0.1%
+STRIDES = 10  # over the whole curve, where plans lie close together
+FULL_PAIRS = 30_000  # rows x sites, up to which a full solve is about as quick, and proves more
+
+
+@dataclass(frozen=True)
+class FloorPoint:
+    asked: float  # the floor that it was solved for
+    floor: float  # the highest that it meets
+    reached: float  # people
+    coverage: tuple[float, ...]  # each group's share within reach
+    bound: float | None  # no plan that meets `asked` and the other rules reaches more
+
+    @classmethod
+    def of(cls, plan: Result) -> Self:
+        assert plan.coverage is not None
+        everyone, beyond = plan.problem.groups.population, plan.objective_lower_bound
+        asked = plan.problem.limits.min_coverage or 0.0
+        return cls(
+            asked,
+            max(asked, math.floor(NOTCHES * np.nanmin(plan.coverage) + 1e-9) / NOTCHES),
+            everyone - plan.objective,
+            tuple(plan.coverage.tolist()),
+            everyone - beyond if beyond else None,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class FloorCurve:
+    """Keeps the other rules."""
+
+    dataset: Dataset
+    settings: Settings  # with the coverage goal
+
+    @property
+    def key(self) -> Hashable:
+        """The same for every setting along the curve."""
+        return self.settings.changed(min_coverage=None)
+
+    @cached_property
+    def method(self) -> Method:
+        problem = problem_of(self.dataset, self.settings.rules)
+        is_small = problem.n * len(problem.space.sites) <= FULL_PAIRS
+        limits, method = problem.limits, self.settings.method
+        is_plain = not (problem.has_bounds or limits.on_sizes or limits.on_shape)
+        return method if is_small and is_plain and not limits.against_today else method.quick()
+
+    @cached_property
+    def first(self) -> FloorPoint | None:
+        """With no floor. None if the other rules leave no plan."""
+        return self._point(None)
+
+    @cached_property
+    def highest(self) -> float:
+        """The highest floor that sites were found for. Seats and bounds may allow only less."""
+        problem = problem_of(self.dataset, self.settings.rules)
+        found = highest_floor(problem, self.method)
+        return max(found, self.first.floor if self.first else 0.0)
+
+    def solve(self) -> Iterator[FloorPoint]:
+        """Each floor is above all that the last plan met, until one gives no plan."""
+        if (point := self.first) is None:
+            return
+        yield point
+        low, high = round(NOTCHES * point.floor), round(NOTCHES * self.highest)
+        stride = math.ceil((high - low) / STRIDES)
+        while (met := round(NOTCHES * point.floor)) < high:
+            # After a plan that went far beyond its floor, the very next one is worth a solve.
+            step = 1 if met - NOTCHES * point.asked >= stride else stride
+            with progress.part("Solving the curve", (met - low) / (high - low), 0.0):
+                point = self._point(min(met + step, high) / NOTCHES)
+            if point is None:
+                return
+            yield point
+
+    def _point(self, floor: float | None) -> FloorPoint | None:
+        problem = problem_of(self.dataset, self.settings.changed(min_coverage=floor).rules)
+        plan = solve_or_none(problem, self.method, forget)
+        return FloorPoint.of(plan) if plan else None
+
+
+def points_of(result: Result) -> list[FloorPoint]:
+    """What a full solve adds to its curve: itself first, then its plan without the floor."""
+    points = [FloorPoint.of(result)]
+    if result.problem.asks_fairness and not result.problem.has_bounds:
+        blind = replace(result.baseline, problem=result.problem.without_fairness())
+        # It may be this very result, whose bound holds only under the floor.
+        points.append(replace(FloorPoint.of(blind), bound=None))
+    return points
+
+
+def best_plans(points: Iterable[FloorPoint]) -> list[FloorPoint]:
+    """By floor, without those that another beats: a plan also serves every lower floor."""
+    best: list[FloorPoint] = []
+    for point in sorted(points, key=lambda point: (point.floor, point.reached), reverse=True):
+        if not best or point.reached > best[-1].reached:
+            best.append(point)
+    return best[::-1]
+
+
+def proven_most(points: Iterable[FloorPoint], floor: float) -> float | None:
+    """No plan that meets this floor reaches more people: a lower floor's bound holds here too."""
+    return min((p.bound for p in points if p.bound is not None and p.asked <= floor), default=None)
