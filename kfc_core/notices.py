@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -67,9 +67,16 @@ def counted(number: int, one: str, many: str = "") -> str:
     return f"1 {one}" if number == 1 else f"{number:,} {many or one + 's'}"
 
 
-def people_text(number: float) -> str:
-    """People can be fractions where rows carry weights."""
-    shown = round(float(number), 1)
+def to_decimals(value: float, decimals: int, way: Callable[[float], int]) -> float:
+    """Rounded that way, unless it is there already but for noise."""
+    scale = 10.0 ** min(decimals, 300)
+    return round(way(round(float(value) * scale, 9)) / scale, decimals)
+
+
+def people_text(number: float, way: Callable[[float], int] = round) -> str:
+    """People can be fractions where rows carry weights. A bound is rounded so that it holds."""
+    decimals = 1 - math.floor(math.log10(abs(number))) if 0 < abs(number) < 1 else 1
+    shown = to_decimals(number, decimals, way)
     return counted(int(shown), "person", "people") if shown == int(shown) else f"{shown:,} people"
 
 
@@ -95,13 +102,30 @@ def percent(share: float) -> str:
     return "over 99.9%" if shown == "100%" and share < 1 - 1e-14 else shown
 
 
-def percents(first: float, second: float) -> tuple[str, str]:
-    """Two shares, with as many decimals as it takes to see the difference."""
-    shown = percent(first), percent(second)
-    for decimals in range(2, 11):
+def rounded_down(bound: float) -> float:
+    """To the digits that `figure` shows, so that a lower bound above 0 stays true as printed."""
+    decimals = 2 - math.floor(math.log10(bound))
+    return to_decimals(bound, max(decimals, 0) if bound < 1e12 else decimals, math.floor)
+
+
+def told_apart(
+    first: float, second: float, show: Callable[[float], str] = figure, kind: str = "f"
+) -> tuple[str, str]:
+    """Two numbers, with as many decimals as it takes to see a difference that is not noise."""
+    shown = show(first), show(second)
+    for decimals in range(2 if kind == "%" else 4, 13):
         if shown[0] == shown[1] and abs(first - second) > 1e-12:
-            shown = f"{first:.{decimals}%}", f"{second:.{decimals}%}"
+            shown = f"{first:,.{decimals}{kind}}", f"{second:,.{decimals}{kind}}"
     return shown
+
+
+def percents(first: float, second: float) -> tuple[str, str]:
+    return told_apart(first, second, percent, "%")
+
+
+def head_counts(first: float, second: float) -> tuple[str, str]:
+    """Two numbers of people, without the word. They are rounded down, so "at least" holds."""
+    return told_apart(first, second, lambda people: people_text(people, math.floor).split()[0])
 
 
 def increase(after: float, before: float) -> float:

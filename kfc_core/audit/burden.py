@@ -6,71 +6,93 @@ import numpy as np
 import pandas as pd
 
 from kfc_core.audit.before import TODAY, WITHOUT_FAIRNESS, Before, overall_before
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, people_text, percent, percents
 
 EVEN = 1.1  # of everyone's figure: a smaller lead singles no group out
+SAME_TRIP = 1e-12  # of a trip: a smaller difference is noise
 
 
 def burden_table(result: Result) -> pd.DataFrame:
     """Extra distance is against `overall_before`, and is negative for a group that gains."""
     groups, before = result.problem.groups, overall_before(result)
-    extra = _extra_distances(result, before)
+    extra, known = extra_distances(result, before.result)
     worst = np.zeros(groups.signature_count)
     np.maximum.at(worst, groups.signature, extra)
-    moved = np.bincount(groups.signature, before.moved) @ groups.membership
+    moved = np.bincount(groups.signature, _moved(result, before)) @ groups.membership
     sizes = np.where(groups.sizes > 0, groups.sizes, np.nan)
+    total, measured = (np.bincount(groups.signature, v) @ groups.membership for v in (extra, known))
     return pd.DataFrame(
         {
             "Group": groups.names,
             "People": groups.sizes,
             "Moved": moved if groups.are_areas else moved.astype(int),
             "Share moved": moved / sizes,
-            "Mean extra distance": np.bincount(groups.signature, extra) @ groups.membership / sizes,
+            "Mean extra distance": total / np.where(measured > 0, measured, np.nan),
             "Worst extra distance": (worst[:, None] * (groups.membership > 0)).max(axis=0),
         }
     )
 
 
-def _extra_distances(result: Result, before: Before) -> Floats:
-    """0 where nobody lives, or where the earlier trip has no known cost."""
-    known = (result.people > 0) & np.isfinite(before.result.distances)
-    return np.subtract(
-        result.distances, before.result.distances, out=np.zeros(len(known)), where=known
-    )
+def extra_distances(result: Result, then: Result) -> tuple[Floats, Bools]:
+    """And the rows where they are known: somebody lives there, and both trips have a cost."""
+    now, before = result.distances, then.distances
+    known = (result.people > 0) & np.isfinite(before) & np.isfinite(now)
+    extra = np.subtract(now, before, out=np.zeros(len(known)), where=known)
+    return np.where(np.abs(extra) > SAME_TRIP * now, extra, 0.0), known
+
+
+def sent_farther(result: Result) -> Bools:
+    """Who is not at a nearest center: of two that are as near, either is one."""
+    return result.moved & (extra_distances(result, result.unconstrained)[0] > 0)
+
+
+def _moved(result: Result, before: Before) -> Bools:
+    return before.moved if before.name == TODAY else sent_farther(result)
 
 
 def burden_sentence(result: Result, unit: str) -> str:
     if result.problem.goal is COVERAGE:
         return _who_loses_reach(result)
     groups, before = result.problem.groups, overall_before(result)
-    extra, moved = _extra_distances(result, before), groups.people_in(before.moved)
+    extra, known = extra_distances(result, before.result)
+    moved = groups.people_in(_moved(result, before)) / groups.population
     if not moved and not extra.any():
         return "Nobody is moved, so no group pays anything."
-    overall = float(extra @ result.people / groups.population)
+    if not known.any():
+        return f"No trip's length is known {before.name}, so none can be compared."
+    overall = float(extra @ result.people / groups.people_in(known))
     if not groups.are_protected:
         return f"The mean trip is {_longer(overall, unit)} than {before.name}."
     first = ["Mean extra distance", "Share moved"][:: -1 if result.problem.goal.redraws else 1]
-    most = burden_table(result).sort_values(first, ascending=False).iloc[0]
-    what = "change site" if before.name == TODAY else "are moved from their nearest center"
-    is_even = most["Share moved"] <= EVEN * moved / groups.population and most[
-        "Mean extra distance"
-    ] <= overall + (EVEN - 1) * abs(overall)
-    lead = "The groups bear about the same. For “{}”," if is_even else "“{}” bears most:"
-    return (
-        f"{lead.format(most['Group'])} {percent(most['Share moved'])} of its "
-        f"{people_text(most['People'])} {what}, against {percent(moved / groups.population)} of "
-        f"everyone. Its mean trip is {_longer(most['Mean extra distance'], unit)} than "
-        f"{before.name}; everyone's is {_longer(overall, unit)}."
+    table = burden_table(result).sort_values(first, ascending=False)
+    most, trips = table.iloc[0], table["Mean extra distance"]
+    if not moved and not trips.max() > 0:
+        return f"Nobody is moved, and no group's mean trip is longer than {before.name}."
+    is_uneven = any(
+        (table[column] - everyone).abs().max() > (EVEN - 1) * abs(everyone)
+        for column, everyone in (("Share moved", moved), ("Mean extra distance", overall))
     )
+    lead = "“{}” bears most:" if is_uneven else "The groups bear about the same. For “{}”,"
+    what = "change site" if before.name == TODAY else "are moved from their nearest center"
+    said = [
+        f"{percent(most['Share moved'])} of its {people_text(most['People'])} {what}, against "
+        f"{percent(moved)} of everyone."
+    ] * bool(moved)
+    if not np.isnan(own := most["Mean extra distance"]):
+        said.append(
+            f"{'Its' if moved else 'its'} mean trip is {_longer(own, unit)} than {before.name}; "
+            f"everyone's is {_longer(overall, unit)}."
+        )
+    return " ".join([lead.format(most["Group"]), *said])
 
 
 def _who_loses_reach(result: Result) -> str:
     problem, then = result.problem, result.today or result.baseline
     if not (result.today or problem.asks_fairness):
-        return "No floor or bound is set, so nobody loses reach to one."
+        return "No floor or bound limits this plan, so nobody loses reach to one."
     assert result.coverage is not None and then.coverage is not None
     groups, before = problem.groups, TODAY if result.today else WITHOUT_FAIRNESS
     group = np.nanargmax(then.coverage - result.coverage)
@@ -108,13 +130,18 @@ def explain_person(result: Result, person: int) -> Placement:
     if problem.goal.redraws and result.home is not None:
         home = int(result.home[person]) if result.home[person] >= 0 else assigned
     trials = [(assigned, -own)] + ([(home, own)] if home != assigned else [])
-    binding = []
+    binding, noise = [], problem.groups.tolerance
     for cluster, change in reversed(trials):
-        broken = excess[cluster] + change > problem.groups.tolerance
+        broken = excess[cluster] + change > noise
         for rule in np.flatnonzero((change > 0) & (broken | (excess[cluster] > -2))):
-            at = "at" if excess[cluster, rule] > -2 else "too near"
+            at = "within two people of"
+            if excess[cluster, rule] > noise:
+                at = "past"
+            elif broken[rule]:  # an area may be too large for room that is left
+                is_loose = problem.groups.are_areas and excess[cluster, rule] < -noise
+                at = "too near" if is_loose else "at"
             binding.append(
-                f"Cluster {cluster + 1} is {at if broken[rule] else 'within two people of'} its "
+                f"Cluster {cluster + 1} is {at} its "
                 f"{'largest' if rules.sign[rule] > 0 else 'smallest'} allowed share of "
                 f"“{problem.groups.names[rules.group[rule]]}” ({percent(rules.share[rule])})."
             )
@@ -125,9 +152,10 @@ def explain_person(result: Result, person: int) -> Placement:
 
 def _size_reasons(result: Result, person: int, nearest: int, assigned: int) -> list[str]:
     fewest, most = result.problem.size_limits(result.layout.centers)
-    people, reasons = result.people[person], []
-    if result.sizes[nearest] + people > most[nearest]:
-        reasons.append(f"Cluster {nearest + 1} is full: it may hold {people_text(most[nearest])}.")
+    people, reasons = result.people[person] - result.problem.groups.tolerance, []
+    if people > (room := most[nearest] - result.sizes[nearest]):
+        state = "is full" if room <= 0 else "has too little room"
+        reasons.append(f"Cluster {nearest + 1} {state}: it may hold {people_text(most[nearest])}.")
     if result.sizes[assigned] - people < fewest[assigned]:
         reasons.append(f"Cluster {assigned + 1} needs at least {people_text(fewest[assigned])}.")
     return reasons

@@ -3,9 +3,10 @@
 import numpy as np
 
 from kfc_core.audit.plan_cautions import plan_cautions
-from kfc_core.audit.verdict import is_lumped, leaves_behind
+from kfc_core.audit.verdict import GIANT_SHARE, is_lumped, leaves_behind
 from kfc_core.model.arrays import Ints
-from kfc_core.model.goals import COVERAGE
+from kfc_core.model.bounds import Bounds
+from kfc_core.model.groups import Groups
 from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.result import Result
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent, percents
@@ -59,7 +60,8 @@ def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | 
         beyond = np.maximum(scaled - usual.max(0)[features], usual.min(0)[features] - scaled)
         decisive = np.isin(people, result.radius_rows) | (result.distances[people] == 0)
         sets_radius = decisive.any() or beyond.max() >= result.radius / 2
-        suspect, effect = np.full(len(people), sets_radius), "set the radius or take up a cluster"
+        suspect = sets_radius & (result.people[people] > 0)
+        effect = "may " * (not decisive[suspect].all()) + "set the radius or take up a cluster"
     if not suspect.any():
         return None
     order = np.flatnonzero(suspect)[np.argsort(-np.abs(values[suspect]), kind="stable")]
@@ -67,37 +69,38 @@ def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | 
         f"row {dataset.rows[people[i]] + 1} has {dataset.features[features[i]]} {figure(values[i])}"
         for i in order[:3]
     )
-    rows = counted(len(np.unique(people)), "row")
+    rows = counted(len(np.unique(people[suspect])), "row")
     said = f"Far-off values in {rows} {effect}. Check for a lost decimal point or a code."
     return Notice(said, f"For example, {listing(examples)}.", DROP_FAR)
 
 
 def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Notice | None:
-    share = result.sizes.max() / result.problem.groups.population
-    if not is_lumped(result) or result.problem.k == 1:
+    problem, rules = result.problem, settings.rules
+    if not is_lumped(result) or problem.k == 1:
         return None
-    remedy: Remedy | None
-    if result.problem.goal is COVERAGE and not result.problem.has_bounds:
-        cause, remedy = "", None
-    elif not is_lumped(result.baseline):
-        cause = "The bounds leave little other choice."
-        looser = round(min(settings.rules.delta + 0.2, 0.95), 2)
-        remedy = Remedy(
-            f"Loosen to δ = {looser}", {"use_delta": True, "delta": looser}, f"--delta {looser}"
-        )
-        if settings.method.rounding == "exact":
+    share, before = (r.sizes.max() / problem.groups.population for r in (result, result.baseline))
+    said, remedy = (
+        f"Cluster {result.sizes.argmax() + 1} holds {percent(share)} of all people.",
+        None,
+    )
+    if not is_lumped(result.baseline):
+        said += f" Without fairness, the largest would hold {percent(before)}."
+        looser = round(min(rules.delta + 0.2, 0.95), 2)
+        if problem.has_bounds and settings.method.rounding == "exact" and problem.splits_rows:
             remedy = Remedy(
                 "Allow misses under one person", {"rounding": "auto"}, "--rounding auto"
             )
-    elif dataset.scale not in RANK_SPANS and settings.preparing.metric != "haversine":
-        cause, remedy = "A few unusual rows take the other centers.", USE_RANKS
-    else:
-        cause, remedy = "Most people are alike in these features.", None
-        places = len(np.unique(dataset.space.candidates, axis=0))
-        if (more := min(2 * settings.rules.k, MAX_CLUSTERS, places)) > settings.rules.k:
+        elif problem.has_bounds and rules.use_delta and looser > rules.delta:
+            remedy = Remedy(f"Loosen to δ = {looser}", {"delta": looser}, f"--delta {looser}")
+    elif dataset.scale in RANK_SPANS or settings.preparing.metric == "haversine" or dataset.sites:
+        places = len(np.unique(dataset.space.candidates, axis=0)) - len(problem.limits.closed)
+        if (more := min(2 * rules.k, MAX_CLUSTERS, places)) > rules.k and not problem.goal.redraws:
             remedy = Remedy(f"Try {more} clusters", {"k": more}, f"-k {more}")
-    said = f"Cluster {result.sizes.argmax() + 1} holds {percent(share)} of all people. {cause}"
-    return Notice(said.strip(), "", remedy)
+        if not (dataset.sites or problem.groups.are_areas):
+            said += " Most people may be alike in these features."
+    elif np.bincount(result.baseline.labels).max() > GIANT_SHARE * problem.n:  # not one large area
+        said, remedy = f"{said} A few unusual rows may have taken the other centers.", USE_RANKS
+    return Notice(said, "", remedy)
 
 
 def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
@@ -110,10 +113,10 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
     if settings.rules.use_delta and not settings.rules.group_bounds:
         return None
     groups, bounds = result.problem.groups, result.problem.bounds
-    if not result.problem.has_bounds and len(groups.keys) > len(groups.by_attribute):
+    if not len(result.problem.share_rows.group) and len(groups.keys) > len(groups.by_attribute):
         said = "Each group may be 0% to 100% of a cluster, so no clustering could break the bounds."
-        return Notice(said, "", TIE_BOUNDS)
-    shares = groups.shares
+        return None if result.problem.limits.min_coverage else Notice(said, "", TIE_BOUNDS)
+    shares, bounds = groups.shares, _in_effect(groups, bounds)
     own_alpha, own_beta = (settings.rules.has_own(side, groups.keys) for side in ("alpha", "beta"))
     high, low = bounds.alpha > np.minimum(2 * shares, shares + 0.25), bounds.beta < shares / 2
     singled_out = (high & own_alpha) | (low & own_beta)
@@ -132,6 +135,16 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
         f"all people. {MISUSE}"
     )
     return Notice(said, "", TIE_BOUNDS)
+
+
+def _in_effect(groups: Groups, bounds: Bounds) -> Bounds:
+    """A group is what the other groups of its attribute leave, so their bounds bind it too."""
+    most, least = bounds.alpha.copy(), bounds.beta.copy()
+    for own in groups.by_attribute:
+        alpha, beta = bounds.alpha[own] * (groups.sizes[own] > 0), bounds.beta[own]
+        most[own] = np.minimum(alpha, 1 - (beta.sum() - beta))
+        least[own] = np.maximum(beta, 1 - (alpha.sum() - alpha))
+    return Bounds(most.round(12), least.round(12))
 
 
 def _left_behind(result: Result) -> Notice | None:
@@ -154,7 +167,8 @@ def _empty_clusters(result: Result) -> Notice | None:
     if result.problem.space.facilities is None and not result.layout.free:
         away = result.labels[result.center_indices] != np.arange(result.problem.k)
         if len(away := np.flatnonzero(away & (result.sizes > 0))):
-            said.append(f"In {_clusters(away)}, the person at the center is assigned elsewhere.")
+            who = "area" if result.problem.groups.are_areas else "person"
+            said.append(f"In {_clusters(away)}, the {who} at the center is assigned elsewhere.")
     return Notice(" ".join(said)) if said else None
 
 

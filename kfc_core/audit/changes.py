@@ -70,15 +70,22 @@ def change_story(analysis: Analysis, row: int) -> str:
 def why_no_rule_binds(result: Result, row: int) -> str:
     """For a row that could go back, or elsewhere, without breaking a bound or a size."""
     if not result.problem.goal.redraws or result.switched is None:
-        return "No bound or limit is tight for this row."
+        return "No share bound is tight for this row."
     if not result.switched[row]:
-        return "It is at today's site, and no rule needs it to move."
+        needs = "" if result.max_violation else ", and no rule needs it to move"
+        return f"It is at today's site{needs}."
     limits = result.problem.limits
-    assert result.today
+    assert result.today and result.home is not None
+    if result.home[row] < 0:
+        return "Today's site closes."
+    if not result.people[row]:
+        return "Nobody lives here, so this change moves nobody."
     if result.today.distances[row] > result.problem.reach:
         return "Today's trip is over the longest trip allowed, or is not in the travel table."
     if result.problem.goal is SEGREGATION:
         return "No bound or seat limit needs this move. It may lower segregation, or shape a zone."
     if limits.contiguous:
         return "No bound or seat limit needs this move by itself. It may keep a zone in one piece."
+    if limits.on_whole_plan:
+        return "No bound or seat limit needs this move by itself. Another rule may."
     return "No bound or seat limit needs this move by itself, so a plan with fewer may exist."

@@ -17,7 +17,7 @@ from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.suggest import looks_like_id
 from kfc_core.preparing.guessing.suggest_areas import could_count
 from kfc_core.preparing.people.attributes import combinations
-from kfc_core.preparing.people.grouping import default_bands, group_column
+from kfc_core.preparing.people.grouping import default_bands, group_column, group_sizes
 
 THIN = 5  # expected people in an average cluster, under which a share means little
 
@@ -68,7 +68,8 @@ def profile_table(dataset: Dataset, result: Result, names: list[str]) -> pd.Data
     table = {"Cluster": names, "People": result.sizes, "Radius": radius}
     for feature, values in zip(dataset.features, dataset.values.T, strict=True):
         if kinds := dataset.categories.get(feature):
-            commonest = pd.crosstab(labels, values.astype(int)).idxmax(axis=1)
+            mix = pd.crosstab(labels, values.astype(int), result.people, aggfunc="sum")
+            commonest = mix[mix.sum(axis=1) > 0].idxmax(axis=1)
             table[f"Commonest {feature}"] = commonest.map(kinds.__getitem__).reindex(range(k))
         else:
             table[f"Mean {feature}"] = np.bincount(labels, values * result.people, k) / people
@@ -76,9 +77,10 @@ def profile_table(dataset: Dataset, result: Result, names: list[str]) -> pd.Data
 
 
 def intersection_sizes(dataset: Dataset) -> pd.DataFrame:
-    sizes = combinations(list(dataset.attributes.values())).value_counts()
+    sizes = group_sizes(combinations(list(dataset.attributes.values())), dataset.groups.area_people)
+    sizes = sizes.sort_values(ascending=False, kind="stable")
     table = pd.DataFrame({"Group": sizes.index.astype(str), "People": sizes.to_numpy()})
-    return table.assign(**{"Share of all people": table["People"] / len(dataset.rows)})
+    return table.assign(**{"Share of all people": table["People"] / dataset.groups.population})
 
 
 def auditable_columns(dataset: Dataset) -> list[str]:

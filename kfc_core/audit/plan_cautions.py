@@ -1,5 +1,6 @@
 """What a planner would want to know of today's plan, and of a new one that meets every rule."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,17 @@ from kfc_core.model.result import Result
 from kfc_core.model.rules import LONGEST_BORDER, SIZE_CHANGE, Rule
 from kfc_core.model.rules.change import size_changes
 from kfc_core.model.rules.shape import carries_on_today
-from kfc_core.notices import Notice, Remedy, counted, figure, listing, people_text, percent, quoted
+from kfc_core.notices import (
+    Notice,
+    Remedy,
+    counted,
+    figure,
+    head_counts,
+    listing,
+    people_text,
+    percent,
+    quoted,
+)
 from kfc_core.preparing.dataset import QUICK_NEIGHBOURS
 from kfc_core.study.analysis import Analysis
 
@@ -50,11 +61,11 @@ def _changed_sizes(analysis: Analysis) -> Notice | None:
     if not (count := int((np.abs(changes) > USUAL_SIZE_CHANGE + 1e-9).sum())):
         return None
     zone = int(np.abs(changes).argmax())
-    today = result.people[result.home == zone].sum()
+    today = people_text(result.people[result.home == zone].sum()).split()[0]
     said = (
         f"{counted(count, 'zone changes', 'zones change')} in size by over "
         f"{USUAL_SIZE_CHANGE:.0%}. "
-        f"{quoted([site_names(analysis.dataset, result)[zone]])} goes from {figure(today)} to "
+        f"{quoted([site_names(analysis.dataset, result)[zone]])} goes from {today} to "
         f"{people_text(result.sizes[zone])}"
     )
     return _with_limit(
@@ -131,13 +142,15 @@ def _over_seats_today(analysis: Analysis) -> Notice | None:
     if not len(over := np.flatnonzero(excess > dataset.groups.tolerance)):
         return None
     sites = (
-        f"{quoted([dataset.sites.names[today.center_indices[zone]]])} has "
-        f"{people_text(today.sizes[zone])} for {figure(seats[zone])} seats"
+        "{} has {} people for {} seats".format(
+            quoted([dataset.sites.names[today.center_indices[zone]]]),
+            *head_counts(today.sizes[zone], seats[zone]),
+        ).replace("has 1 people", "has 1 person")
         for zone in over[np.argsort(-excess[over], kind="stable")]
     )
     said = (
-        f"Today, {listing(sites, 3)}. So at least {people_text(excess[over].sum())} must change "
-        "site for the seats alone."
+        f"Today, {listing(sites, 3)}. So at least {people_text(excess[over].sum(), math.floor)} "
+        "must change site for the seats alone."
     )
     if analysis.result.problem.has_bounds:
         said += " The largest violation is of the fairness bounds, and does not count seats."
@@ -160,11 +173,11 @@ def _long_detours(analysis: Analysis) -> Notice | None:
     worst = rows[[(before[rows] / after[rows]).argmin()]]
     then, now = before[worst[0]], after[worst[0]]
     # A limit on detours would hold for a closed site's people too.
-    advice = " A longest trip (--max-distance) can limit that." * bool(result.problem.limits.closed)
+    advice = " A longest trip (--max-distance) may limit that." * bool(result.problem.limits.closed)
     times = f", {now / then:.1f} times as far" if then else ""
     return Notice(
         f"This plan sends {people_text(result.people[rows].sum())} over {LONG_DETOUR} times as "
-        f"far as today.{advice}",
+        f"far as today, and farther than today's mean trip.{advice}",
         f"At worst, {quoted(row_names(analysis, worst))} goes from {figure(then)} to "
         f"{figure(now)} {unit}{times}.",
         None if advice else LIMIT_DETOURS,

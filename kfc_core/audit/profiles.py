@@ -44,7 +44,7 @@ def _traits(dataset: Dataset, everyone: Floats, inside: Floats) -> str:
             side = "high" if lean > 0 else "low"
             traits.append((abs(lean), f"{side} {name} ({_span(low, high)})"))
     telling = [text for lean, text in sorted(traits, reverse=True) if lean >= TELLING]
-    return "; ".join(telling[:MOST_TRAITS]) or "close to the middle on every feature"
+    return "; ".join(telling[:MOST_TRAITS]) or "no clear lean on any feature"
 
 
 def typical_table(dataset: Dataset, result: Result, names: list[str]) -> pd.DataFrame:

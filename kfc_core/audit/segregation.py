@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from kfc_core.audit.burden import extra_distances
 from kfc_core.model.arrays import Floats
 from kfc_core.model.goals.segregation import dissimilarity, index_parts
 from kfc_core.model.result import Result
@@ -19,10 +20,7 @@ def segregation_table(result: Result) -> pd.DataFrame:
     if result.today is None or result.switched is None:
         return table.assign(Dissimilarity=dissimilarity(result))
     members = groups.membership[groups.signature]
-    # A trip of today's that the travel table lacks has no length to compare with.
-    known = (result.people > 0) & np.isfinite(result.today.distances)
-    longer = np.zeros(len(known))
-    longer[known] = result.distances[known] - result.today.distances[known]
+    longer, known = extra_distances(result, result.today)
     moved = result.switched.astype(float) @ members
     return table.assign(
         **{
@@ -50,6 +48,9 @@ def drivers_sentence(dataset: Dataset, result: Result) -> str:
     focus, groups, names = result.problem.focus, result.problem.groups, site_names(dataset, result)
     parts = index_parts(result)[:, focus]
     if parts.sum() < 5e-4:
+        gaps = np.abs(result.counts[:, focus] - groups.shares[focus] * result.sizes)
+        if (gaps > 0.01 * result.sizes).any():  # a small zone adds little to the index
+            return f"No zone adds much to the dissimilarity of “{groups.names[focus]}”."
         return f"Every zone has about the same share of “{groups.names[focus]}”."
     most = np.argsort(-parts, kind="stable")[: min(DRIVERS, max(len(parts) // 2, 1))]
     zones = listing(
@@ -67,9 +68,10 @@ def longer_trips_sentence(result: Result, unit: str) -> str:
     """Whose trips grow. One of today's that the travel table lacks has no length to compare."""
     assert result.today
     groups, focus = result.problem.groups, result.problem.focus
-    known = np.flatnonzero((result.people > 0) & np.isfinite(result.today.distances))
-    extra, people = result.distances[known] - result.today.distances[known], result.people[known]
+    (extra, known), people = extra_distances(result, result.today), result.people
     if not (longer := people[extra > 0].sum()):
+        if people[~known].any():
+            return "No trip grows, of those whose length today is known."
         return "Nobody's trip grows."
     said = (
         f"The trip grows for {people_text(longer)}, by {figure(people @ extra.clip(0) / longer)} "
@@ -78,7 +80,7 @@ def longer_trips_sentence(result: Result, unit: str) -> str:
     )
     if not groups.are_protected:
         return said
-    members = groups.membership[groups.signature[known[extra > 0]], focus].sum()
+    members = groups.membership[groups.signature[extra > 0], focus].sum()
     return (
         f"{said} “{groups.names[focus]}” is {percent(members / longer)} of those with a longer "
         f"trip, and {percent(groups.shares[focus])} of everyone."

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from kfc_core.model.arrays import Ints
+from kfc_core.notices import counted
 from kfc_core.preparing.places.neighbours import flattened
 from kfc_core.preparing.places.shapes import united
 from kfc_core.reading.geojson import Geometries
@@ -24,7 +25,9 @@ def shape_sentences(analysis: Analysis) -> list[str]:
     if result.border is None:
         return []
     today, rows = result.today, "areas" if analysis.dataset.groups.are_areas else "rows"
-    said = [f"The zones' border runs between {result.border:,} pairs of neighbouring {rows}"]
+    said = [
+        f"The zones' border runs between {counted(result.border, 'pair')} of neighbouring {rows}"
+    ]
     said[0] += f" ({today.border:,} today)." if today else "."
     if polygons is not None:
         score = f"{polsby_popper(polygons, result.labels):.2f}"

@@ -13,11 +13,11 @@ import numpy as np
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.notices import counted, figure, listing, people_text
+from kfc_core.notices import figure, head_counts, listing, people_text
 
 ALL_SETS_UP_TO = 10  # centers
 MAX_CELLS = 4_000_000  # sets x joiners: a slider waits for this
-TOLERANCE = 1e-6  # people
+NO_COUNT = "No simple count shows why."
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,9 @@ class Shortage:
     centers: tuple[int, ...]
     group: int
     others: bool  # it is the people outside the group who are too few
-    captives: int  # people who reach no other center
+    captives: float  # people who reach no other center
     needed: float
-    in_reach: int
+    in_reach: float
 
 
 def find_shortage(problem: Problem, joiner: Ints, reach: Bools) -> Shortage | None:
@@ -41,7 +41,7 @@ def find_shortage(problem: Problem, joiner: Ints, reach: Bools) -> Shortage | No
     near, captive = _near_and_captive(sets, reach)
     least_size = (captive @ counts / np.maximum(most, 1e-12)).max(axis=1)
     needed, in_reach = np.outer(least_size, least), near @ counts
-    rows, columns = np.nonzero(needed > in_reach + TOLERANCE)
+    rows, columns = np.nonzero(needed > in_reach + _noise(problem))
     if not len(rows):
         return None
     lack = (needed - in_reach)[rows, columns]
@@ -51,10 +51,14 @@ def find_shortage(problem: Problem, joiner: Ints, reach: Bools) -> Shortage | No
         tuple(np.flatnonzero(sets[row]).tolist()),
         int(column % len(alpha)),
         bool(column >= len(alpha)),
-        round(captive[row] @ sizes[:, 0]),
+        float(captive[row] @ sizes[:, 0]),
         float(needed[row, column]),
-        round(in_reach[row, column]),
+        float(in_reach[row, column]),
     )
+
+
+def _noise(problem: Problem) -> float:
+    return 10 * problem.groups.tolerance
 
 
 def _near_and_captive(sets: Bools, reach: Bools) -> tuple[Bools, Bools]:
@@ -72,13 +76,14 @@ def _size_shortage(result: Result, joiner: Ints, reach: Bools) -> str:
     near, captive = (who @ sizes for who in _near_and_captive(sets, reach))
     fewest, most = problem.size_limits(result.layout.centers)
     needed, room = sets @ fewest, sets @ np.minimum(most, problem.groups.population)
-    for at in np.flatnonzero((captive > room + TOLERANCE) | (near < needed - TOLERANCE))[:1]:
+    is_over, is_under = captive > room + _noise(problem), near < needed - _noise(problem)
+    for at in np.flatnonzero(is_over | is_under)[:1]:
         where = _centers(np.flatnonzero(sets[at]).tolist())
-        if captive[at] > room[at]:
-            return (
-                f"{people_text(captive[at])} reach only {where}, with room for {figure(room[at])}."
-            )
-        return f"Only {people_text(near[at])} can reach {where}; sizes need {figure(needed[at])}."
+        if is_over[at]:
+            people, seats = head_counts(captive[at], room[at])
+            return f"{people} people reach only {where}, with room for {seats}."
+        people = people_text(near[at], math.ceil)
+        return f"Only {people} can reach {where}; sizes need {needed[at]:,.0f}."
     return ""
 
 
@@ -104,10 +109,14 @@ def shortage_sentence(result: Result, joiner: Ints, reach: Bools, radius: float)
     several = len(found.centers) > 1
     where = _centers(found.centers)
     who = f"{'outside' if found.others else 'of'} “{groups.names[found.group]}”"
+    needed = found.needed
+    if not (groups.membership % 1).any() and not (groups.people % 1).any():
+        needed = math.ceil(needed - _noise(result.problem))
+    least, in_reach = head_counts(needed, found.in_reach)
     return (
-        f"Too few people {who} reach {where}. {counted(found.captives, 'person', 'people')} can go "
+        f"Too few people {who} reach {where}. {people_text(found.captives)} can go "
         f"nowhere else, so {'those clusters need' if several else 'that cluster needs'} at least "
-        f"{math.ceil(found.needed - TOLERANCE):,} {who}; in reach: {found.in_reach:,}."
+        f"{least} {who}; in reach: {in_reach}."
     )
 
 
@@ -115,10 +124,10 @@ def _who_goes_farther(result: Result, radius: float) -> str:
     groups, k = result.problem.groups, result.problem.k
     counts = groups.counts(np.where(result.distances > radius, result.labels, k), k + 1)[:k]
     if not counts.any():
-        return "The clusters compete for the same people."
+        return NO_COUNT
     cluster, group = np.unravel_index(counts.argmax(), counts.shape)
     return (
-        f"The clusters compete for the same people. The result sends "
+        f"{NO_COUNT} The result sends "
         f"{figure(counts[cluster, group])} of “{groups.names[group]}” to center {cluster + 1}, "
         "which they cannot reach at this λ."
     )

@@ -1,10 +1,12 @@
 """A result in plain sentences."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from kfc_core.audit.before import TODAY, overall_before
+from kfc_core.audit.burden import sent_farther
 from kfc_core.audit.composition import shares
 from kfc_core.model.goals import COVERAGE, SEGREGATION
 from kfc_core.model.result import Result
@@ -18,6 +20,7 @@ from kfc_core.notices import (
     percents,
     quoted,
     shorten,
+    told_apart,
 )
 from kfc_core.preparing.dataset import Dataset
 
@@ -78,7 +81,7 @@ def _reach(result: Result) -> str:
     said = f"{who} ({overall}) {'is' if who == '1 person' else 'are'} within reach"
     if not groups.are_protected:
         return f"{said}."
-    if least == overall:
+    if np.nanmax(reach) - np.nanmin(reach) < 1e-12:
         return f"{said}, the same share of every group."
     name = shorten(groups.names[np.nanargmin(reach)], 40)
     return f"{said}; “{name}” is least reached, at {least}."
@@ -106,16 +109,18 @@ def _fairness(result: Result) -> str:
         return "Every cluster meets every bound."
     missing = int(result.violations.any(axis=1).sum())
     who = f"{missing} of {result.problem.k} clusters {'misses' if missing == 1 else 'miss'} a bound"
-    return f"{who}, by {'less than one person' if miss < 1 else f'up to {miss:.1f} people'}."
+    most = "less than one person" if miss < 1 else f"up to {people_text(miss, math.ceil)}"
+    return f"{who}, by {most}."
 
 
 def _segregation(result: Result) -> str:
     assert result.today
-    then, now = f"{result.today.objective:.3f}", f"{result.objective:.3f}"
+    then, now = told_apart(result.today.objective, result.objective, "{:.3f}".format)
     whose = f"Segregation of “{shorten(result.problem.groups.names[result.problem.focus], 40)}”"
     if then == now:
         return f"{whose} stays at {now}: no lower was found within these rules."
-    return f"{whose} {'falls' if now < then else 'rises'} from {then} to {now}."
+    verb = "falls" if result.objective < result.today.objective else "rises"
+    return f"{whose} {verb} from {then} to {now}."
 
 
 def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> list[str]:
@@ -160,8 +165,9 @@ def _unfairness_before(result: Result, names: Sequence[str]) -> str:
         return f"{even} out of bounds."
     broken = int(then.violations.any(axis=1).sum())
     verb = ("is" if broken == 1 else "are") if is_today else "would be"
+    k = len(np.unique(then.labels)) if is_today else then.problem.k  # new sites are not today's
     return (
-        f"{before.name.capitalize()}, {broken} of {counted(then.problem.k, 'cluster')} {verb} out "
+        f"{before.name.capitalize()}, {broken} of {counted(k, 'cluster')} {verb} out "
         f"of bounds; at worst, {_worst(then, names if then.layout.is_like(result.layout) else ())}."
     )
 
@@ -169,9 +175,10 @@ def _unfairness_before(result: Result, names: Sequence[str]) -> str:
 def _limits_kept(result: Result, unit: str) -> list[str]:
     limits, sizes, said = result.problem.limits, result.sizes, []
     if limits.on_sizes:
-        span = "" if sizes.min() == sizes.max() else f"{people_text(sizes.min()).split()[0]} to "
+        least, most = (people_text(size) for size in (sizes.min(), sizes.max()))
+        span = "" if least == most else f"{least.split()[0]} to "
         within = "the size limits" if limits.seats is None else "their seats"
-        said.append(f"Clusters hold {span}{people_text(sizes.max())}, within {within}.")
+        said.append(f"Clusters hold {span}{most}, within {within}.")
     in_force = [
         rule
         for rule in (LONGEST_DISTANCE, LONGEST_DETOUR, SIZE_CHANGE)
@@ -187,15 +194,21 @@ def _who_moves(result: Result, unit: str) -> str:
             return "Nobody changes site."
         share = percent(changed / groups.population)
         return f"The plan changes the site of {people_text(changed)} ({share})."
-    if not (moved := result.people_moved):
+    rows = sent_farther(result)
+    if not (moved := groups.people_in(rows)):
+        if result.max_violation:
+            return "Everyone is at their nearest center."
         return "Nobody has to leave their nearest center."
-    rows = result.moved & (result.people > 0)
     extra = result.distances[rows] - result.layout.nearest_distance[rows]
-    other_rules = problem.limits.on_sizes or problem.limits.on_whole_plan
+    cause = "Fairness moves"
+    if not result.unconstrained.broken_rules:  # the nearest centers would do
+        cause = "The plan moves"
+    elif problem.limits.on_sizes or problem.limits.on_whole_plan or not problem.has_bounds:
+        cause = "The rules move"
     return (
-        f"{'The rules move' if other_rules else 'Fairness moves'} {people_text(moved)} "
-        f"({percent(result.share_moved)}) away from their nearest center, "
-        f"{figure(float(extra @ result.people[rows]) / moved)} {unit} farther on average."
+        f"{cause} {people_text(moved)} ({percent(moved / groups.population)}) away from their "
+        f"nearest center, {figure(float(extra @ result.people[rows]) / moved)} {unit} farther on "
+        "average."
     )
 
 
@@ -253,7 +266,8 @@ def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
         opened = [
             site for site in problem.limits.keep if sites.names[site] not in dataset.zone_names
         ]
-        fates = {"closes": problem.limits.closed, "opens": opened}
+        closed = [s for s in problem.limits.closed if sites.names[s] in dataset.zone_names]
+        fates = {"closes": closed, "opens": opened}
         return [
             f"The plan {verb} {quoted([sites.names[s] for s in some], MOST_NAMED)}."
             for verb, some in fates.items()
@@ -262,6 +276,7 @@ def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
     if not sites or len(sites.names) == problem.k:
         return []
     new = [sites.names[site] for site in result.center_indices if site not in problem.limits.keep]
+    does = f"plan {'uses' if dataset.today else 'opens'} {quoted(new, MOST_NAMED)}."
     if kept := len(problem.limits.keep):
-        return [f"Beside the {kept} kept, the plan opens {quoted(new, MOST_NAMED)}."] if new else []
-    return [f"The plan {'uses' if dataset.today else 'opens'} {quoted(new, MOST_NAMED)}."]
+        return [f"Beside the {kept} kept, the {does}"] if new else []
+    return [f"The {does}"]

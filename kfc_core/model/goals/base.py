@@ -1,14 +1,18 @@
 """What every goal supplies: its objective, its figure on a plan, its route and its words."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from kfc_core.model.arrays import Floats
 from kfc_core.model.layout import Layout
+from kfc_core.notices import people_text
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
     from kfc_core.model.result import Result
+
+SOLVER_GAP = 2e-6  # an integer program stops this close to its bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +86,27 @@ class Goal:
         """What is proven about the figure, and no more."""
         raise NotImplementedError
 
+    def _people_claim(self, plan: "Result", none: str, verb: str) -> str:
+        """Where the figure is people. `none` has a place for the bound."""
+        bound, value = plan.objective_lower_bound or 0.0, plan.objective
+        if (plan.people % 1).any():
+            is_least = value <= bound * (1 + SOLVER_GAP)
+        else:
+            bound = math.ceil(bound - max(1e-6, plan.problem.groups.tolerance))
+            is_least = value <= bound
+        none = "No plan that meets these rules " + none.format(people_text(bound, math.floor))
+        if is_least:
+            best = "misses the bounds" if plan.max_violation else "is the best possible"
+            return f"{none}: this one {best}."
+        return f"{none}; this one {verb} {people_text(value - bound, math.ceil)} more."
+
     def proof(self, plan: "Result") -> str:
-        said = "The proof is the bound of a linear or integer program that covers every such plan."
+        if not (plan.objective_lower_bound or plan.bound_here):
+            return "No lower bound above 0 is proven."
+        said = (
+            "The proof covers every such plan. It is the bound of a linear or integer program, or "
+            "in a small problem a trial of them all."
+        )
         if plan.problem.limits.on_shape:
-            said += " It leaves out the rules on the zones' shapes, so the true gap may be smaller."
+            said += " A bound leaves out the zones' shapes, so the true gap may be smaller."
         return said

@@ -1,6 +1,5 @@
 """The fewest people moved from today's site; then the shortest border, and the least distance."""
 
-import math
 from typing import TYPE_CHECKING
 
 from kfc_core.errors import InputError
@@ -53,17 +52,11 @@ class Changes(Goal):
         return "Could fewer people change site?"
 
     def claim(self, plan: "Result", distance_unit: str) -> str:
-        bound, moved = plan.objective_lower_bound or 0.0, plan.objective
-        if not moved:
-            return "Nobody has to change site."
-        if (plan.people % 1 == 0).all():
-            bound = math.ceil(bound - 1e-6)
-        none = "No plan that meets these rules moves under"
-        if moved <= bound + 1e-6:
-            best = "misses the bounds" if plan.max_violation else "is the best possible"
-            return f"{none} {people_text(bound)}: this one {best}."
-        bound = math.floor(bound)
-        return f"{none} {people_text(bound)}; this one moves {people_text(moved - bound)} more."
+        if plan.objective or (plan.max_violation and plan.objective_lower_bound):
+            return self._people_claim(plan, "moves under {}", "moves")
+        if plan.max_violation:
+            return "Nobody changes site, but this plan misses the bounds."
+        return "Nobody has to change site."
 
 
 CHANGES = Changes(

@@ -1,6 +1,5 @@
 """The fewest people beyond reach of their site; then the least distance."""
 
-import math
 from typing import TYPE_CHECKING
 
 from kfc_core.model.arrays import Floats
@@ -48,17 +47,11 @@ class Coverage(Goal):
         return "Could more people be within reach?"
 
     def claim(self, plan: "Result", distance_unit: str) -> str:
-        bound, beyond = plan.objective_lower_bound, plan.objective
-        if not beyond:
+        if not plan.objective:
             return "Everyone is within reach."
-        if not bound:
+        if not plan.objective_lower_bound:
             return "No lower bound above 0 is proven on the people beyond reach."
-        none = "No plan that meets these rules leaves fewer than"
-        if beyond <= bound * (1 + 1e-9):
-            return f"{none} {people_text(beyond)} beyond reach: this one is the best possible."
-        bound = math.floor(bound * 10) / 10
-        more = people_text(math.ceil((beyond - bound) * 10 - 1e-6) / 10)
-        return f"{none} {people_text(bound)} beyond reach; this one leaves {more} more."
+        return self._people_claim(plan, "leaves fewer than {} beyond reach", "leaves")
 
 
 COVERAGE = Coverage(

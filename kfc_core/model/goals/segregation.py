@@ -88,7 +88,8 @@ class Segregation(Changes):
     def claim(self, plan: "Result", distance_unit: str) -> str:
         bound = math.floor((plan.objective_lower_bound or 0.0) * 1000) / 1000
         if not bound:
-            return "No lower bound above 0 is proven on the dissimilarity."
+            least = 0.001 if plan.objective_lower_bound else 0
+            return f"No lower bound above {least} is proven on the dissimilarity."
         return (
             f"No plan that meets these rules has a dissimilarity under {bound:.3f}; this one has "
             f"{plan.objective:.3f}."

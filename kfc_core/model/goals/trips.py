@@ -3,14 +3,12 @@
 import math
 from typing import TYPE_CHECKING
 
-from kfc_core.model.goals.base import Goal
-from kfc_core.notices import figure, increase, percent
+from kfc_core.model.goals.base import SOLVER_GAP, Goal
+from kfc_core.notices import figure, increase, percent, rounded_down
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
     from kfc_core.model.result import Result
-
-SOLVER_GAP = 2e-6  # an integer program stops this close to its bound
 
 
 class Total(Goal):
@@ -27,24 +25,29 @@ class Total(Goal):
         kind += " within these rules" * problem.limits.bind_anything
         if bound is None and plan.bound_here:
             nothing = f"On these centers, no {kind}"
-            claim = self._claim(nothing, plan.objective, plan.bound_here, distance_unit)
+            claim = self._claim(nothing, plan, plan.bound_here, distance_unit)
             return f"{claim} Other centers may do better: nothing is proven about them."
         if not bound and plan.objective > 0:
             measure = self.measure.lower()
             return f"No lower bound above 0 was found, so this {measure} comes with no guarantee."
-        return self._claim(f"No {kind}", plan.objective, bound or 0.0, distance_unit)
+        return self._claim(f"No {kind}", plan, bound or 0.0, distance_unit)
 
-    def _claim(self, nothing: str, value: float, bound: float, unit: str) -> str:
-        gap, has = increase(value, bound), f"{nothing} has a {self.measure.lower()} under"
-        if abs(gap) < (1e-9 if self.minimax else SOLVER_GAP):
-            there = "" if nothing.startswith("No") else " there"
-            return f"{has} this one's {self.text(bound, unit)}: it is the best possible{there}."
-        # Rounded down, so that the sentence stays true as printed.
-        step = 10.0 ** min(math.floor(math.log10(bound)) - 2, 0)
-        claim = f"{has} {self.text(math.floor(bound / step * (1 + 1e-12)) * step, unit)}"
+    def _claim(self, nothing: str, plan: "Result", bound: float, unit: str) -> str:
+        gap, has = increase(plan.objective, bound), f"{nothing} has a {self.measure.lower()} under"
+        own, there = self.text(plan.objective, unit), "" if nothing.startswith("No") else " there"
+        # In a large total, the solver's gap can be wide enough to see.
+        is_unseen = not self.minimax and own == self.text(bound, unit)
+        if abs(gap) < (SOLVER_GAP if is_unseen else 1e-9):
+            if plan.max_violation:
+                return f"{has} this one's {own}, but this one misses the bounds."
+            return f"{has} this one's {own}: it is the best possible{there}."
+        if gap < 0 and not plan.max_violation:  # the plan itself refutes the bound
+            return f"This {self.measure.lower()} comes with no guarantee{there}."
+        claim = f"{has} {self.text(rounded_down(bound), unit)}"
         if gap < 0:
             return f"{claim}; this one is smaller only because it misses the bounds."
-        return f"{claim}; this one is up to {percent(math.ceil(gap * 1000) / 1000)} above that."
+        above = percent(math.ceil(gap * 1000) / 1000)
+        return f"{claim}; this one is up to {above} above the best{there}."
 
 
 class Mean(Total):

@@ -46,11 +46,13 @@ def _group_notices(
     notices = []
     if merged:
         notices.append(Notice(f"In “{name}”, “Other” now holds {quoted(merged, 8)}."))
-    if len(sizes) == 1:
+    if (sizes > 0).sum() == 1:
         notices.append(Notice(f"Everyone is in one group of “{name}”, so its bounds do nothing."))
     elif len(tiny := sizes[sizes < SMALL_GROUP]):
         who = listing(f"“{group}” ({people_text(size)})" for group, size in tiny.items())
         remedy = Remedy("Merge into “Other”", {"merge_under": SMALL_GROUP}, "--merge-under 5")
-        said = f"Very small groups in “{name}” are kept, but cannot be in every cluster: {who}."
-        notices.append(Notice(said, "", remedy if choices.merge_under < SMALL_GROUP else None))
+        said = f"Very small groups in “{name}” are kept as they are: {who}."
+        # Merging them all would leave one group, and so no bounds.
+        helps = choices.merge_under < SMALL_GROUP and len(tiny) < len(sizes)
+        notices.append(Notice(said, "", remedy if helps else None))
     return notices

@@ -1,5 +1,6 @@
 """Rows that stand for many people: a weight, a count for each group, or both."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -71,7 +72,8 @@ class HeadCounts:
         if self.columns and len(rows) < len(self.columns[0].text):
             parts = [[self.weight]] if self.weight else self.counts
             known = max(sum(np.nansum(np.delete(_numbers(c), rows)) for c in cs) for cs in parts)
-            notices.append(Notice(f"The rows left out hold at least {people_text(known)}."))
+            least = people_text(known, math.floor)
+            notices.append(Notice(f"The rows left out hold at least {least}."))
         for columns in self.counts:
             if nobody := [c.name for c in columns if not _numbers(c)[rows].any()]:
                 notices.append(Notice(f"Nobody is counted in {quoted(nobody)}."))

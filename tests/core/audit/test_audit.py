@@ -112,7 +112,7 @@ def test_the_fairest_affordable_setting():
 
 def test_slanted_bounds_are_flagged():
     slanted = SETTINGS.changed(group_bounds=(GroupBound("race", "C", alpha=1.0, beta=0.0),))
-    assert "“race: C” be 0% to 100%" in said(STUDY.analyse(slanted))
+    assert "“race: C” be 3.3% to 38.1%" in said(STUDY.analyse(slanted))
     assert "misused" not in said(ANALYSIS)
     tightened = SETTINGS.changed(delta=0.7, group_bounds=(GroupBound("race", "C", None, 0.15),))
     assert "misused" not in said(STUDY.analyse(tightened))
