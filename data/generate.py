@@ -170,7 +170,7 @@ def city(blocks: int = 260, seed: int = 1) -> tuple[str, pd.DataFrame]:
     table = pd.DataFrame(counts, columns=["in poverty", "not in poverty"]).join(places)
     table.insert(0, "block", [f"{number + 1:05}" for number in range(blocks)])
     clinics = pd.DataFrame({"clinic": CLINICS}).join(places.iloc[homes].reset_index(drop=True))
-    clinics["seats"] = 1000 * rng.integers(20, 32, len(CLINICS))
+    clinics["seats"] = 1000 * rng.integers(30, 42, len(CLINICS))
     polygons = shapely.orient_polygons(shapely.normalize(shapely.transform(cells, _degrees)))
     return _geojson(table, polygons, "city"), clinics
 

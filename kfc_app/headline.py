@@ -61,7 +61,7 @@ def _of_coverage(result: Result, unit: str) -> list[Headline]:
     """Everyone's reach, that of two telling groups, and what else the plan costs."""
     last = _cost(result, MEAN, unit) if result.switched is None else _switched(result)
     if np.count_nonzero(result.problem.groups.sizes) < 2:
-        return [_reached(result, unit), _sizes(result), _cost(result, RADIUS, unit), last]
+        return [_reached(result, unit), *(_cost(result, g, unit) for g in (COVERAGE, RADIUS)), last]
     name, then = next(reversed(plans_beside(result).items()), ("in this plan", result))
     assert result.coverage is not None and then.coverage is not None
     left_out = int(np.nanargmin(then.coverage))
@@ -164,7 +164,8 @@ def _cost(result: Result, goal: Goal, unit: str) -> Headline:
         if math.isfinite(value)
     )
     name = "Longest distance" if goal.minimax and not own_goal.minimax else goal.measure
-    return Headline(f"{name} ({goal.unit(unit)})", figure(after), against, goal.meaning)
+    name += f" ({goal.unit(unit)})" * (goal is not COVERAGE)
+    return Headline(name, figure(after), against, goal.meaning)
 
 
 def _moved(result: Result) -> Headline:

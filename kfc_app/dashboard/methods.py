@@ -46,7 +46,7 @@ def figures_of(result: Result) -> dict[str, Any]:
     if result.coverage is not None:
         first |= {REACH: result.problem.limits.within, COVERAGE.measure: COVERAGE.value(result)}
         if groups.are_protected:
-            first["Share of the least reached group"] = LEAST_COVERAGE.needed(result)
+            first["Share reached, lowest of any group"] = LEAST_COVERAGE.needed(result)
     return first | distances | (fairness if groups.are_protected else {}) | moved
 
 

@@ -69,7 +69,7 @@ def test_choosing_sites_from_two_files():
 
 def test_sites_may_come_before_the_people():
     app = ran(start().selectbox(key="job").set_value("sites"))
-    upload(upload(app, SITES, "sites_file_town", "sites.csv"), homes())
+    upload(upload(app, SITES, "sites_file_clinics", "sites.csv"), homes())
     assert analysis(app).dataset.sites.names == ["Mill", "Ford", "Hill", "Pond"]
 
 

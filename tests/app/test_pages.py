@@ -86,8 +86,9 @@ def walk(app, skip=()):
 @pytest.mark.parametrize("example", catalogue())
 def test_every_page_with_every_example(example):
     app = start(example=example)
-    assert "Every cluster meets every bound" in text(app)
-    assert walk(app, skip=() if example == "sixteen" else SLOW_TABS) == []
+    has_floor = example == "clinics"
+    assert ("of every group" if has_floor else "Every cluster meets every bound") in text(app)
+    assert walk(app, skip=() if has_floor or example == "sixteen" else SLOW_TABS) == []
 
 
 @pytest.mark.parametrize(
@@ -224,8 +225,8 @@ def test_loading_settings():
 
 
 def test_candidate_sites_are_named_and_kept_out_of_the_address():
-    app = ran(start(example="sixteen").selectbox(key="job").set_value("sites"))
-    upload(app, "place,x,y\nMill,0,0\nFord,8,0\nHill,4,6\n", "sites_file_sixteen")
+    app = start(example="town", job="sites", k="3")
+    upload(app, "place,km east,km north\nMill,2,3\nFord,8,3\nHill,5,4\n", "sites_file_town")
     assert all(name in text(app) for name in ("Mill", "Ford", "Hill"))
     assert dict(app.query_params) == {"own_file": "1"}
 

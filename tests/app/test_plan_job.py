@@ -204,5 +204,7 @@ def test_published_optima_are_reached_on_the_guessed_columns():
     assert (app.metric[1].value, app.metric[0].delta[:11]) == ("57", "0.199 today")
     app = add(add(job("sites"), "people_file", "sf_tracts.csv"), SITES, "sf_sites.csv")
     add(app, TRAVEL, "sf_road_metres.csv")
-    assert ran(app.slider(key="k").set_value(4)).metric[1].value == "7,403"
+    ran(app.slider(key="k").set_value(4))
+    assert ran(app.number_input(key="within").set_value(5000)).metric[1].value == "79,866"
+    assert ran(app.selectbox(key="goal").set_value("radius")).metric[1].value == "7,403"
     assert ran(app.selectbox(key="goal").set_value("mean")).metric[1].value == "2,982"

@@ -36,6 +36,7 @@ JOBS = {
         rules.render,
         files=sites.shapes_of_areas,
         enter=sites.as_at_first,
+        open_example=sites.close_example,
     ),
     "sites": Job(
         "Choose sites",

@@ -8,6 +8,7 @@ from kfc_app.dashboard.controls import areas_files, reach, rules
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import Session, session
 from kfc_app.dashboard.shell.widgets import column_choice, several
+from kfc_app.examples import catalogue
 from kfc_core.errors import KFCError
 from kfc_core.model.goals import COVERAGE, RADIUS
 from kfc_core.notices import counted, shorten
@@ -29,8 +30,8 @@ def are_being_chosen(state: Session) -> bool:
     preparing, chosen, work = state.settings.preparing, state.settings.rules, state.work
     if chosen.goal == COVERAGE.name or chosen.within is not None:
         return True
-    asked = work.job == "sites" or work.sites or preparing.capacity
-    asked = asked or chosen.keep_sites or chosen.close_sites
+    named = chosen.keep_sites or chosen.close_sites
+    asked = work.job == "sites" or work.sites or preparing.capacity or named
     by_sites = preparing.use_sites and bool(asked or not _come_with_the_example(state))
     return by_sites or preparing.use_travel
 
@@ -40,11 +41,16 @@ def open_example(state: Session) -> None:
         state.source = EXAMPLE
 
 
+def close_example(state: Session) -> None:
+    """Its groups mix with no help, so it shows nothing of grouping people."""
+    if state.source == EXAMPLE:
+        state.source = next(iter(catalogue()))
+
+
 def enter(state: Session) -> None:
     """On coming to the job, and with a new table of people."""
     if state.work.job != "sites" or not are_being_chosen(state):
-        first = state.first_settings.rules
-        state.update(goal=COVERAGE.name, within=first.within, min_coverage=first.min_coverage)
+        state.update(goal=COVERAGE.name)
     _with_new_sites(state)
 
 

@@ -51,7 +51,9 @@ def number_of_clusters(analysis: Analysis) -> None:
         nearest = min(refused, key=lambda cost: abs(cost.k - problem.k))
         ks = listing((cost.k for cost in refused), 12)
         why = without_flags(nearest.why_not)
-        st.caption(plain(f"Your rules leave no plan for k = {ks}. For {nearest.k}: {why}"))
+        st.caption(
+            plain(f"No plan within your rules was found for k = {ks}. For {nearest.k}: {why}")
+        )
 
 
 def _adopt_k(key: str) -> None:

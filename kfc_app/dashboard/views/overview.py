@@ -59,7 +59,11 @@ def render() -> None:
     with left:
         _verdict(analysis)
         checked = st.session_state.get("data_checked") == analysis.dataset.table.digest
-        step = example.lesson if example else NEXT_STEP if checked else CHECK_FILE
+        step = NEXT_STEP if checked or example else CHECK_FILE
+        # A lesson names the fairness slider, which under the coverage goal is another.
+        is_coverage = analysis.result.problem.goal is COVERAGE
+        if example and is_coverage == (example.preset.rules.goal == COVERAGE.name):
+            step = example.lesson
         st.markdown(f":blue[**Try next:**] {plain(step)}")
         if session().work.job == "plan" and analysis.dataset.groups.are_protected:
             budget_link()

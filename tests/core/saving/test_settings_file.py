@@ -50,6 +50,7 @@ def test_version_2_is_migrated_with_no_rule_against_today():
     for settings in (saved.settings, *saved.scenarios.values()):
         assert not (settings.rules.limits().against_today or settings.rules.close_sites)
         assert settings.rules.uses_bounds
+        assert (settings.rules.within, settings.rules.min_coverage) == (None, None)
 
 
 def test_a_version_3_file_opens_whole():
@@ -59,6 +60,7 @@ def test_a_version_3_file_opens_whole():
     assert (rules.max_changes, rules.max_size_change, rules.max_border) == (0.05, 0.15, 1.1)
     assert (closing.rules.close_sites, closing.rules.max_changes) == (("North",), 300)
     assert (closing.rules.uses_bounds, closing.method.search_rounds) == (True, 16)
+    assert (closing.rules.within, closing.rules.min_coverage) == (3, 0.355)
     assert json.loads(dump_saved(saved))["settings"].items() >= original["settings"].items()
 
 

@@ -1,0 +1,151 @@
+"""The coverage goal in the job "Choose sites", and in the report."""
+
+import json
+
+import numpy as np
+import pytest
+
+from kfc_app.examples import catalogue
+from kfc_app.figures.density import density_map
+from kfc_app.figures.reach_maps import flat_reach_maps, reach_maps
+from kfc_app.report.build import build_report
+from tests.app.test_jobs import SITES, analysis, homes, several
+from tests.app.test_pages import SLOW_TABS, click, ran, settings, start, text, upload, visit, walk
+from tests.app.test_plan_job import BLOCKS, MINUTES, TRAVEL, job
+from tests.app.test_report import body, places
+from tests.helpers import HOSTILE, analyse, hostile_people
+
+CLINICS = catalogue()["clinics"]
+
+
+def recount(plan, within):
+    """The people of each group who are within reach, and all of them."""
+    counts = plan.problem.groups.membership[plan.problem.groups.signature].astype(int)
+    trips = plan.layout.distances[plan.labels, np.arange(len(counts))]
+    return (trips <= within) @ counts, counts.sum(axis=0)
+
+
+def floor(app):
+    return app.select_slider(key="min_coverage")
+
+
+def test_the_job_opens_on_a_floor_that_changes_the_sites():
+    app = job("sites")
+    assert app.title[0].value == "Who is within reach, and which group is left out?"
+    assert settings(app).rules == CLINICS.preset.rules
+    assert "delta" not in [slider.key for slider in app.slider]
+    result = analysis(app).result
+    (now, everyone), (then, _) = recount(result, 1), recount(result.baseline, 1)
+    assert set(result.center_indices) != set(result.baseline.center_indices)
+    assert now[0] > 1.1 * then[0]
+    assert app.metric[0].value == f"{now.sum():,}"
+    assert app.metric[0].delta.startswith(f"{then.sum():,} without the floor")
+    for tile, share, before in zip(app.metric[2:], now / everyone, then / everyone, strict=True):
+        assert (tile.value, tile.delta) == (f"{share:.1%}", f"{before:.1%} without the floor")
+    assert ran(floor(app).set_value(0.0)).metric[0].value == f"{then.sum():,}"
+
+
+def test_each_job_keeps_its_example_and_an_upload_loses_its_reach():
+    app = ran(job("sites").selectbox(key="job").set_value("groups"))
+    assert settings(app) == catalogue()["town"].preset
+    assert not (app.error or app.select_slider)
+    assert "Reach the most people" not in app.selectbox(key="goal").options
+    assert settings(ran(app.selectbox(key="job").set_value("sites"))).rules == CLINICS.preset.rules
+    upload(upload(app, homes()), SITES, "sites_file_upload", "sites.csv")
+    ran(app.selectbox(key="job").set_value("groups"))
+    assert (settings(app).rules.goal, settings(app).rules.within) == ("radius", None)
+
+
+def test_a_floor_that_is_too_high_is_refused_with_the_highest_found():
+    app = job("sites")
+    assert "The highest floor found is 63.4%." in [one.value for one in app.sidebar.caption]
+    assert ran(floor(app).set_value(0.635)).error
+    assert "People reached against the floor" in text(visit(app, "tradeoffs"))
+    assert not click(app, "Lower the floor").error
+    assert settings(app).rules.min_coverage == 0.634
+
+
+def test_sites_to_close_and_share_bounds():
+    app = job("sites")
+    ran(several(app, "close_sites").set_value(["Ferry"]))
+    assert "Ferry" not in " ".join(analysis(app).cluster_names)
+    app.session_state.session.update(min_coverage=0.5, delta=0.6)
+    ran(ran(app).toggle(key="also_bounds").set_value(True))
+    assert app.slider(key="delta")
+    assert analysis(app).result.max_violation == 0
+    assert "without fairness" in app.metric[0].delta
+
+
+def test_another_goal_keeps_the_reach_until_it_is_cleared():
+    app = ran(job("sites").selectbox(key="goal").set_value("mean"))
+    assert (settings(app).rules.within, settings(app).rules.min_coverage) == (1, None)
+    reached, everyone = recount(analysis(app).result, 1)
+    assert f"{reached.sum():,} of {everyone.sum():,}" in text(visit(app, "clusters", "Who pays"))
+    ran(floor(app).set_value(0.1))
+    assert "Reach and trips" not in text(ran(app.number_input(key="within").set_value(None)))
+    assert not app.error
+
+
+def test_an_upload_gets_a_reach_in_its_own_unit_and_is_told():
+    app = upload(upload(job("sites"), homes()), SITES, "sites_file_upload", "sites.csv")
+    assert f"within reach means {settings(app).rules.within:g} original units" in text(app)
+    assert "within reach means" not in text(ran(app.number_input(key="within").set_value(2.25)))
+    assert walk(app) == []
+    app = upload(upload(job("sites"), BLOCKS), MINUTES, TRAVEL, "minutes.csv")
+    assert f"within reach means {settings(app).rules.within:g} minutes" in text(app)
+
+
+def test_guessed_seats_that_are_too_few_can_be_ignored():
+    app = upload(upload(job("sites"), homes()), SITES, "sites_file_upload", "sites.csv")
+    assert ran(app.slider(key="k").set_value(1)).error
+    assert not click(app, "Ignore the seats").error
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        {"example": "clinics", "counts": "[]", "weight": '"in poverty"', "min_coverage": "null"},
+        {"example": "district", "goal": "coverage", "within": "6", "min_coverage": "0.3"},
+        {"example": "district", "within": "6"},
+        {"example": "town", "goal": "mean", "within": "1", "min_coverage": "0.3"},
+        {"example": "sixteen", "goal": "coverage", "protected": json.dumps([])},
+    ],
+    ids=["no groups", "today", "rezoning", "another goal", "no sites"],
+)
+def test_every_page(link):
+    assert walk(start(**link), skip=() if link["example"] == "sixteen" else SLOW_TABS) == []
+
+
+def test_the_maps_mark_exactly_those_beyond_reach():
+    asked = {"goal": "coverage", "metric": "haversine", "within": 0.8}
+    found = analyse(places(), ("lat", "lon"), ("sex",), **asked)
+    reached, everyone = recount(found.result, 0.8)
+    for chart in (reach_maps(found), flat_reach_maps(found)):
+        crosses = sum(len(trace.x) for trace in chart.figure.data if trace.marker.symbol == "x")
+        assert crosses == chart.table["Beyond reach"].sum() == (everyone - reached).sum()
+    assert "Hatching marks" in density_map(found).how_to_read
+    shaped = reach_maps(CLINICS.study().analyse(CLINICS.preset))
+    for figure in (shaped.before, shaped.figure):
+        assert sum(trace.fillpattern.shape == "/" for trace in figure.data) == 1
+
+
+def test_the_report():
+    found = CLINICS.study().analyse(CLINICS.preset)
+    page, (reached, everyone) = body(found), recount(found.result, 1)
+    for part in (
+        "a trip of at most 1 km",
+        "At least 60% of every group is within reach.",
+        f"{reached.sum():,} of {everyone.sum():,} people",
+        "Who is beyond reach",
+        "Reach and trips by group",
+        "People reached against the floor",
+        "<td>Floor on each group's reach</td><td>60%</td>",
+    ):
+        assert part in page
+    assert not any(part in page for part in ("Click", "spread evenly", "Balance"))
+
+
+def test_names_of_groups_stay_text():
+    asked = {"goal": "coverage", "within": 0.2, "min_coverage": 0.1}
+    found = analyse(hostile_people(), (HOSTILE[0], "savings"), (HOSTILE[1],), **asked)
+    assert HOSTILE[0] not in build_report(found, with_rows=True).split("<body>")[1]
