@@ -77,5 +77,5 @@ def test_only_one_folder_knows_highs():
 def test_the_public_names():
     assert {getattr(kfc_core, name).__name__ for name in kfc_core.__all__} == {
         "FairKCenter", "run_baseline", "Result", "KFCError", "InputError", "ImpossibleBoundsError",
-        "SolverError", "FairKMedian", "FairKMeans", "FairRezoning",
+        "SolverError", "FairKMedian", "FairKMeans", "FairRezoning", "FairCoverage",
     }  # fmt: skip

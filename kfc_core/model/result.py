@@ -150,7 +150,7 @@ class Result:
         layout = today.layout(problem.space, problem.groups.people)
         if today.sites is None:
             limits = Limits(neighbors=problem.limits.neighbors, within=problem.limits.within)
-            problem = replace(problem, space=layout.space, limits=limits)
+            problem = replace(problem, space=layout.space, limits=limits, k=today.zones)
         return Result(
             replace(problem, k=today.zones), layout, today.labels.copy(), math.nan, UNPROVEN
         )

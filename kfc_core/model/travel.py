@@ -68,7 +68,10 @@ class TravelSpace(Space):
         """Between two people it is how far their costs differ: a guide, never a proof."""
         rows, columns = (np.ravel(places).astype(np.intp) for places in (first, second))
         if (rows < 0).any():
-            return self.table[-1 - rows].take(columns, axis=1)
+            if len(columns) < len(self.points) // 8:
+                return self.table[-1 - rows[:, None], columns]
+            some, everyone = self.table[-1 - rows], np.arange(len(self.points))
+            return some if np.array_equal(columns, everyone) else some.take(columns, axis=1)
         if (columns < 0).any():
             return self.between(second, first).T
         costs = (np.minimum(self.table.T[some], MAX_MAGNITUDE) for some in (rows, columns))

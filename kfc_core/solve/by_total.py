@@ -19,6 +19,7 @@ from kfc_core.solve.centers.improve import (
 )
 from kfc_core.solve.centers.moves import move_centers
 from kfc_core.solve.centers.search_totals import is_proven_later, least_total, search_totals
+from kfc_core.solve.centers.seeds import is_searched_whole
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.assignment.flow import Flow
@@ -35,10 +36,11 @@ def solve(problem: Problem, method: Method, start: Start) -> Result:
     if first is None and (stays or not method.searches):
         raise NoPlanError(proven=stays)
     found, bound = [first] if first else [], start.least_total
-    if first and not stays:
+    is_done = is_searched_whole(problem) and (method.searches or method.init_is("refined"))
+    if first and not (stays or is_done):
         part = SLIDER_EFFORT if method.init_is("refined") or method.searches else 1
         found = [improve(problem, first, *effort(problem, part))]
-    if method.searches and not stays:
+    if method.searches and not (stays or (first and is_done and is_proven_later(problem))):
         best, bound = search_totals(problem, found, method.seed)
         found += [one for one in best if one not in found]
     result = _best_rounded(problem, found, method, to_means=not stays)

@@ -88,13 +88,13 @@ class SizeChange(AgainstToday):
         return 0.01
 
     def label(self, value: float) -> str:
-        return f"Let sizes change by {100 * value:g}%"
+        return f"Let sizes change by {100 * value:.10g}%"
 
     def sentence(self, value: float, unit: str) -> str:
-        return f"No zone that stays open grows or shrinks by over {100 * value:g}%."
+        return f"No zone that has people today and stays open grows or shrinks by over {100 * value:.10g}%."
 
     def brief(self, value: float) -> str:
-        return f"sizes within {100 * value:g}%"
+        return f"sizes within {100 * value:.10g}%"
 
 
 def sizes_today(problem: "Problem", layout: Layout, home: Ints) -> tuple[Floats, Bools]:

@@ -41,13 +41,13 @@ class LongestBorder(AgainstToday):
         return 0.01
 
     def label(self, value: float) -> str:
-        return f"Allow a border {value:g} times today's"
+        return f"Allow a border {value:.10g} times today's"
 
     def sentence(self, value: float, unit: str) -> str:
-        return f"The border between zones is at most {value:g} times today's."
+        return f"The border between zones is at most {value:.10g} times today's."
 
     def brief(self, value: float) -> str:
-        return f"border up to {value:g}"
+        return f"border up to {value:.10g}"
 
 
 class OnePiece(Rule):

@@ -35,13 +35,13 @@ class LongestDistance(Dial):
         return 10.0 ** (math.floor(math.log10(needed or 1)) - 3)
 
     def label(self, value: float) -> str:
-        return f"Allow trips up to {value:g}"
+        return f"Allow trips up to {value:.10g}"
 
     def sentence(self, value: float, unit: str) -> str:
-        return f"No trip is over {value:g} {unit}."
+        return f"No trip is over {value:.10g} {unit}."
 
     def brief(self, value: float) -> str:
-        return f"trips up to {value:g}"
+        return f"trips up to {value:.10g}"
 
 
 class LongestDetour(Dial):
@@ -72,13 +72,13 @@ class LongestDetour(Dial):
         return 0.05
 
     def label(self, value: float) -> str:
-        return f"Allow {value:g} times today's trip"
+        return f"Allow {value:.10g} times today's trip"
 
     def sentence(self, value: float, unit: str) -> str:
-        return f"No trip is over {value:g} times today's."
+        return f"No trip is over {value:.10g} times today's."
 
     def brief(self, value: float) -> str:
-        return f"detours up to {value:g}"
+        return f"detours up to {value:.10g}"
 
 
 def _trips_today(problem: "Problem") -> Floats:

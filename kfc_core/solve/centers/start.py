@@ -27,7 +27,7 @@ from kfc_core.solve.centers.improve import (
 )
 from kfc_core.solve.centers.search import search_centers, seated_centers
 from kfc_core.solve.centers.search_totals import search_totals
-from kfc_core.solve.centers.seeds import seed_layouts
+from kfc_core.solve.centers.seeds import is_searched_whole, seed_layouts
 from kfc_core.solve.people.assignment.fractional import assign
 from kfc_core.solve.proof.certificate import spread_bound
 
@@ -100,6 +100,8 @@ def _best_without_bounds(problem: Problem, greedy: Layout, seed: int) -> Layout:
         )
     else:
         layouts = seed_layouts(problem, rng, SIZED_STARTS if sized else 1)
+        if is_searched_whole(problem):
+            return layouts[0]
     layouts = [with_enough_seats(problem, layout) for layout in layouts]
     assigned = filter(None, (assign(problem, layout) for layout in layouts))
     improved = [improve(problem, one, *effort(problem)) for one in assigned]

@@ -20,7 +20,7 @@ T = TypeVar("T")
 Attempt = Callable[[Problem, Method, Remember], Result]
 LOOKING = "No plan yet: looking for the rule in the way"
 FEW_CELLS = 5_000  # rows x k
-SEARCHED_CELLS = 2_000  # rows x candidates, up to which every trial searches for centers
+SEARCHED_CELLS = 2_000  # rows x candidates, up to which a rule is dropped with a search for centers
 
 
 def centers_are_fixed(problem: Problem, method: Method) -> bool:
@@ -76,14 +76,17 @@ class Trials:
 
     def works(self, problem: Problem, thorough: bool = False) -> Result | None:
         """Likewise, but on a larger problem by a quick search, on the first centers."""
-        if problem.n * len(problem.space.sites) <= SEARCHED_CELLS and (
-            is_small(problem) or not problem.limits.on_shape
-        ):
+        if is_small(problem):
             return self.as_asked(problem)
         method = replace(self.method, rounding="exact") if thorough else self.method.quick()
         if method.searches and problem.groups.are_areas:  # a search tries these centers too
             method = replace(method, init="refined")
         return _exact(self.solved(problem, method))
+
+    def works_anywhere(self, problem: Problem) -> Result | None:
+        """With a second look where that is cheap, so that no rule is blamed for the centers."""
+        is_cheap = problem.n * len(problem.space.sites) <= SEARCHED_CELLS and not is_small(problem)
+        return self.works(problem) or (_exact(self.on_other_centers(problem)) if is_cheap else None)
 
     def shortest(self, problem: Problem) -> Result | None:
         """The smallest radius that the other rules allow."""

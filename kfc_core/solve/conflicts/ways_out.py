@@ -35,6 +35,7 @@ from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 ALLOW_MISSES = Remedy("Allow misses of about one person", {"rounding": "auto"}, "--rounding auto")
 THOROUGH_STEPS = 5
 SEARCHED_PROBES = 4  # for one value, where each is a search of a large map
+FINEST = 100_000  # a value is found to this part of itself
 WIDE = 100  # notches
 MARGINS = (1.0, 1.2, 2.0)  # times the notches that a plan is known to need
 
@@ -142,7 +143,7 @@ class WaysOut:
             return plan.problem.limits.min_coverage, plan
         elif isinstance(rule, Dial) and rule.goal is CHANGES and problem.goal.redraws:
             free = self.works(replace(off, goal=CHANGES))
-        if (free := free or self.works(off)) is None:
+        if (free := free or self.trials.works_anywhere(off)) is None:
             return None
         if not isinstance(rule, Dial):
             return rule.off, free
@@ -183,7 +184,7 @@ class WaysOut:
             return (value(most + (value(most) < needed)), free) if needed > problem.reach else None
         is_dear = problem.limits.on_shape and not self._is_small
         fails, works, plan, probes = 0, most, None, SEARCHED_PROBES if is_dear else math.inf
-        while works - fails > 1 and probes and not (dial.goal and is_dear):
+        while works - fails > 1 + abs(now) // FINEST and probes and not (dial.goal and is_dear):
             middle = (fails + works) // 2
             if works > max(WIDE, 4 * fails):  # the value is then more likely near than far
                 middle = round(math.sqrt(works * (fails + 1)))

@@ -19,7 +19,7 @@ from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 
-WORK = 400_000_000  # sites x rows x steps: about two seconds
+WORK = 600_000_000  # sites x rows x steps: about three seconds
 MOST_STEPS, FEWEST_STEPS = 2_000, 700  # with fewer, the bound is too weak to tell anything
 MOMENTUM = 0.99
 PENALTY_STEP = 10  # against a reward's; anything from 5 to 40 does about as well

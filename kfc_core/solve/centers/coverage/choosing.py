@@ -5,30 +5,30 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Ints
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
-from kfc_core.solve.centers.coverage.program import CoveringProgram
+from kfc_core.solve.centers.coverage.program import CoveringProgram, Relaxed
 from kfc_core.solve.centers.coverage.reach import Reach
-from kfc_core.solve.centers.coverage.swaps import CoverSwaps, drawn_sites
 
 SAMPLED_DISTANCES, MOST_SAMPLED = 100_000_000, 3_000  # candidates, where they are the rows
-MOST_STARTS, START_WORK = 40, 300_000_000  # k x entries, over all starts
+SWAPS, SWAP_WORK = 100, 200_000_000  # a round: for each site and center; the most, times classes
 FAIREST_GAP = 2e-4  # the floor moves in steps of 0.001
 
 
 @dataclass(frozen=True)
 class Effort:
-    starts: float  # a share of the most
+    rounds: int  # of annealing
+    length: float  # of each, and of the LP's solve, as a share of the usual
     entries: int  # of the integer program
     work: int  # its nodes x entries
     gap: float
 
 
 QUICK, USUAL, SEARCHED = (
-    Effort(0.15, 0, 0, 0.0),
-    Effort(0.25, 12_000, 3_000_000, 1e-4),
-    Effort(1.0, 40_000, 20_000_000, 0.0),
+    Effort(1, 0.3, 0, 0, 0.0),
+    Effort(2, 1.0, 12_000, 3_000_000, 1e-4),
+    Effort(4, 3.0, 30_000, 10_000_000, 0.0),
 )
 
 
@@ -45,19 +45,21 @@ def covering_sites(problem: Problem, method: Method, fairest: bool = False) -> C
     effort, rng = _effort(method), np.random.default_rng([method.seed, 5])
     progress.report("Finding who reaches which sites")
     reach = Reach.of(problem, _candidates(problem, method.seed))
-    relaxed, swaps = CoveringProgram(reach, fairest).relax(), CoverSwaps(reach, fairest)
+    relaxed = CoveringProgram(reach, fairest).relax(effort.length)
+    order = np.argsort(-relaxed.openness, kind="stable")
+    likeliest = np.append(reach.kept, order[~np.isin(order, reach.kept)])[: problem.k]
     best = Choice(None, np.inf, _whole(problem, relaxed.bound, fairest))
-    starts = min(MOST_STARTS, START_WORK // (problem.k * reach.covers.nnz + 1)) * effort.starts
-    liked = relaxed.openness.copy()
-    for number in range(max(round(starts), 1)):
-        if _is_settled(best, effort.gap):
-            break
-        progress.report("Trying other sites", number / (starts + 1))
-        columns = swaps.descend(drawn_sites(reach, relaxed.openness, rng if number else None))
-        best = _better(reach, best, columns, fairest)
-        liked[columns] += 0.3
+    best = _better(reach, best, likeliest, fairest)
+    reached = reach.covers.nnz / len(reach.sites) + problem.k
+    swaps = min(SWAPS * len(reach.sites) * problem.k, SWAP_WORK / reached) * effort.length
+    for _ in range(effort.rounds * (len(reach.kept) < problem.k)):
+        if not _is_settled(best, effort.gap):
+            from kfc_core.solve.centers.coverage.annealing import annealed  # it loads numba
+
+            columns = annealed(reach, likeliest, relaxed.openness, fairest, int(swaps) + 1000, rng)
+            best = _better(reach, best, columns, fairest)
     if not _is_settled(best, effort.gap):
-        best = _branch(reach, best, relaxed.with_site, liked, effort, fairest, seated=False)
+        best = _branch(reach, best, relaxed, effort, fairest, seated=False)
     return _of_all(reach, best)
 
 
@@ -65,28 +67,28 @@ def seated_sites(problem: Problem, method: Method, known: Choice) -> Choice:
     """Other sites than the `known` ones, at which seats leave fewer people beyond reach."""
     sites = _candidates(problem, method.seed)
     reach = Reach.of(problem, sites, keep_groups_apart=bool(problem.limits.min_coverage))
-    relaxed = CoveringProgram(reach, seated=True).relax()
+    relaxed = CoveringProgram(reach, seated=True).relax(_effort(method).length)
     best = replace(known, bound=max(known.bound, _whole(problem, relaxed.bound)))
     if not _is_settled(best, _effort(method).gap):
-        with_site, liked = relaxed.with_site, relaxed.openness
-        best = _branch(reach, best, with_site, liked, _effort(method), fairest=False, seated=True)
+        best = _branch(reach, best, relaxed, _effort(method), fairest=False, seated=True)
     return _of_all(reach, best)
 
 
 def _branch(
     reach: Reach,
     best: Choice,
-    with_site: Floats,
-    liked: Floats,
+    relaxed: Relaxed,
     effort: Effort,
     fairest: bool,
     seated: bool,
 ) -> Choice:
-    """On the sites that may be in a better choice, or on the likeliest of them."""
+    """On the sites that may be in a better choice. If they are too many, the likeliest of them
+    are worth a program only where annealing could not help."""
     progress.report("Proving the best sites")
+    with_site = relaxed.with_site
     known = None if best.sites is None else np.searchsorted(reach.sites, best.sites)
     held = reach.kept if known is None else known
-    order = np.lexsort((with_site, -liked.round(2)))
+    order = np.lexsort((with_site, -relaxed.openness.round(2)))
     order = np.append(held, order[~np.isin(order, held) & (with_site[order] < best.total)])
     # A quick search leaves branching out, unless it has found nothing.
     effort, count = USUAL if known is None and not effort.entries else effort, len(order)
@@ -94,6 +96,8 @@ def _branch(
         columns = np.sort(order[:count])
         program = CoveringProgram(reach.only(columns, merge=not seated), fairest, seated)
         if (entries := program.matrix.nnz) > effort.entries:
+            if known is not None and not seated:
+                return best
             count = int(count * np.clip((effort.entries / entries) ** 0.5, 0.5, 0.95))
             continue
         there = None if known is None else np.searchsorted(columns, known)

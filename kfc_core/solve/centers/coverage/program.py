@@ -48,9 +48,10 @@ class CoveringProgram:
         blocks = [
             [reach.covers, each, None],
             [None, limited, sparse.csr_array(1.0 * classes * is_floor[:, None])],
-            [sparse.csr_array(reach.seats[None] / everyone), None, None],
+            [sparse.csr_array(reach.seats[None] / everyone - 1), None, None],
         ]
-        needs = [np.ones(classes), -reach.limits[1:] * ~is_floor / sizes, [1 - 1e-12]]
+        spare = 1 - 1e-12 - reach.problem.k  # that row is less sum y = k, and empty without seats
+        needs = [np.ones(classes), -reach.limits[1:] * ~is_floor / sizes, [spare]]
         if seated:
             rows, sites = (reach.covers * (people > 0)[:, None]).nonzero()
             pairs, typical = np.arange(len(rows)), everyone / classes
@@ -65,11 +66,13 @@ class CoveringProgram:
         self.costs = np.zeros(self.matrix.shape[1])
         self.costs[self.sites :][: classes + 1] = np.append(people * (not fairest), fairest)
 
-    def relax(self) -> Relaxed:
+    def relax(self, length: float) -> Relaxed:
         """The bound is the Lagrangian one, so it holds however rough the multipliers are."""
-        steps = int(np.clip(FIRST_ORDER_WORK // self.matrix.nnz, 200, FIRST_ORDER_STEPS))
+        steps = int(length * np.clip(FIRST_ORDER_WORK // self.matrix.nnz, 200, FIRST_ORDER_STEPS))
         unit = self.costs.sum() / len(self.reach.tallies)
-        model = self._model(self.costs / unit, solver="pdlp", pdlp_iteration_limit=steps)
+        model = self._model(
+            self.costs / unit, solver="pdlp", presolve="off", pdlp_iteration_limit=steps
+        )
         values, duals = model.estimate()
         multipliers = unit * np.maximum(duals[:-1], 0)
         reduced = self.costs - self.matrix.T @ multipliers

@@ -112,6 +112,11 @@ class GrowingLP:
 
     def solve(self) -> Floats:
         """Solve, and return the price of a person at each center (centers x signatures)."""
+        if self.nearest_will_do and self.starts_nearest and self._cost_sums is None:
+            amounts = self.classes.allowed * self.classes.size[:, None]
+            free = np.zeros((self.problem.k, self.problem.groups.signature_count))
+            self._solution = Solution(amounts, 0.0, free)
+            return free
         unit = 1.0 if self._cost_sums is None else self.trips.unit
         costs = None if self._cost_sums is None else self._mean_costs() / unit
         solution = solve_interior(self._quotas, self.classes, costs) if self._by_interior else None
