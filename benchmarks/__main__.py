@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchmarks import (
     centers,
+    differential,
     districts,
     goals,
     growth,
@@ -15,6 +16,7 @@ from benchmarks import (
     paper,
     redraw,
     scale,
+    sites,
     sizes,
     uploads,
     zones,
@@ -46,6 +48,9 @@ def main() -> None:
         "blind": centers.blind,
         "districts": lambda: districts.districts(arguments.places, limit),
         "zones": lambda: zones.zones(arguments.places),
+        "coverage": lambda: sites.coverage(arguments.places),
+        "medians": sites.medians,
+        "differential": differential.differential,
         "swelling": limits.swelling,
         "many-rows": limits.many_rows,
         "uploads": uploads.uploads,

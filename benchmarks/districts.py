@@ -87,6 +87,12 @@ def yardstick(data: Fit, delta: float, detour: float | None, seconds: float) -> 
     return best_plan(costs, counts, delta, np.asarray(data["capacity"]), nearer, seconds)
 
 
+def san_francisco(folder: Path) -> Fit:
+    roads = pd.read_csv(folder / "sf_road_metres.csv")
+    travel = roads.pivot(index="DestinationName", columns="name", values="distance")
+    return {"X": None, "travel": travel, "people": roads.groupby("DestinationName").demand.first()}
+
+
 def shaker(folder: Path) -> Fit:
     blocks = pd.read_csv(folder / "shaker_blocks.csv")
     schools = pd.read_csv(folder / "shaker_schools.csv", index_col="school")
@@ -111,9 +117,7 @@ def _shaker(folder: Path, limit: float) -> Iterator[Row]:
 
 
 def _san_francisco(folder: Path) -> Iterator[Row]:
-    roads = pd.read_csv(folder / "sf_road_metres.csv")
-    travel = roads.pivot(index="DestinationName", columns="name", values="distance")
-    data = {"X": None, "travel": travel, "people": roads.groupby("DestinationName").demand.first()}
+    data = san_francisco(folder)
     for kind, goal, best in ((FairKCenter, "radius", 7403.0638), (FairKMedian, "mean", 2982.1269)):
         model = kind(4, init="searched", random_state=0)
         yield f"San Francisco by road, {goal}", *_fitted(model, data), f"{short(best)} (spopt)"

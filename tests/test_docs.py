@@ -10,7 +10,7 @@ import pytest
 
 from kfc_app.cli import main
 from kfc_app.cli.flags import build_parser
-from kfc_core.estimators import k_center, rezoning, totals
+from kfc_core.estimators import coverage, k_center, rezoning, totals
 from kfc_core.reading.options import ReadOptions
 from kfc_core.saving.settings_file import load_saved
 from kfc_core.study.settings import NAMES
@@ -36,7 +36,7 @@ def beside_the_examples(tmp_path, monkeypatch):
 def test_python_sessions():
     session = doctest.DocTestParser().get_doctest("\n".join(blocks("pycon")), {}, "docs", "", 0)
     assert doctest.DocTestRunner().run(session).failed == 0
-    for estimators in (k_center, totals, rezoning):
+    for estimators in (k_center, totals, rezoning, coverage):
         outcome = doctest.testmod(estimators)
         assert outcome.failed == 0 < outcome.attempted
 

@@ -21,7 +21,8 @@ class Truth:
         self.options = {name: value for name, value in case.options.items() if value is not None}
         self.n = len(data["X"] if data["X"] is not None else data["travel"])
         self.people = data.get("people", np.ones(self.n))
-        self.noise, self.today = slack * self.people.sum(), data.get("current")
+        self.noise = slack * self.people.sum()
+        self.today: Array = data.get("current")
         self.counts = data.get("group_counts", self.people[:, None])
         if "sensitive_features" in data:
             columns = data["sensitive_features"].T
@@ -34,7 +35,7 @@ class Truth:
         elif "facilities" in data or not case.redraws:
             self.trips = self.to(data.get("facilities", data["X"]))
         else:
-            self.today = np.unique(self.today, return_inverse=True)[1]
+            self.today = np.unique(data["current"], return_inverse=True)[1]
             zones = self.today == np.unique(self.today)[:, None]
             self.trips = self.to([self._mean(rows) for rows in zones])
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kfc_core.audit.before import TODAY, WITHOUT_FAIRNESS, Before, overall_before
+from kfc_core.audit.before import TODAY, WITHOUT_FAIRNESS, overall_before
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.result import Result
@@ -21,7 +21,7 @@ def burden_table(result: Result) -> pd.DataFrame:
     extra, known = extra_distances(result, before.result)
     worst = np.zeros(groups.signature_count)
     np.maximum.at(worst, groups.signature, extra)
-    moved = np.bincount(groups.signature, _moved(result, before)) @ groups.membership
+    moved = np.bincount(groups.signature, before.moved) @ groups.membership
     sizes = np.where(groups.sizes > 0, groups.sizes, np.nan)
     total, measured = (np.bincount(groups.signature, v) @ groups.membership for v in (extra, known))
     return pd.DataFrame(
@@ -44,21 +44,12 @@ def extra_distances(result: Result, then: Result) -> tuple[Floats, Bools]:
     return np.where(np.abs(extra) > SAME_TRIP * now, extra, 0.0), known
 
 
-def sent_farther(result: Result) -> Bools:
-    """Who is not at a nearest center: of two that are as near, either is one."""
-    return result.moved & (extra_distances(result, result.unconstrained)[0] > 0)
-
-
-def _moved(result: Result, before: Before) -> Bools:
-    return before.moved if before.name == TODAY else sent_farther(result)
-
-
 def burden_sentence(result: Result, unit: str) -> str:
     if result.problem.goal is COVERAGE:
         return _who_loses_reach(result)
     groups, before = result.problem.groups, overall_before(result)
     extra, known = extra_distances(result, before.result)
-    moved = groups.people_in(_moved(result, before)) / groups.population
+    moved = groups.people_in(before.moved) / groups.population
     if not moved and not extra.any():
         return "Nobody is moved, so no group pays anything."
     if not known.any():

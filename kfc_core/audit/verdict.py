@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from kfc_core.audit.before import TODAY, overall_before
-from kfc_core.audit.burden import sent_farther
 from kfc_core.audit.composition import shares
 from kfc_core.model.goals import COVERAGE, SEGREGATION
 from kfc_core.model.result import Result
@@ -194,7 +193,7 @@ def _who_moves(result: Result, unit: str) -> str:
             return "Nobody changes site."
         share = percent(changed / groups.population)
         return f"The plan changes the site of {people_text(changed)} ({share})."
-    rows = sent_farther(result)
+    rows = result.moved & (result.people > 0)
     if not (moved := groups.people_in(rows)):
         if result.max_violation:
             return "Everyone is at their nearest center."

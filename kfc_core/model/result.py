@@ -176,8 +176,9 @@ class Result:
 
     @cached_property
     def moved(self) -> Bools:
-        """Who is not at their nearest center."""
-        return self.labels != self.layout.nearest
+        """Who is not at their nearest center. Of two that are as near, either is."""
+        is_farther = self.distances > self.layout.nearest_distance
+        return (self.labels != self.layout.nearest) & is_farther
 
     @property
     def people_moved(self) -> float:

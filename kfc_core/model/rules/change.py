@@ -91,7 +91,7 @@ class SizeChange(AgainstToday):
         return f"Let sizes change by {100 * value:.10g}%"
 
     def sentence(self, value: float, unit: str) -> str:
-        return f"No zone that has people today and stays open grows or shrinks by over {100 * value:.10g}%."
+        return f"No zone in use today that stays open changes in size by over {100 * value:.10g}%."
 
     def brief(self, value: float) -> str:
         return f"sizes within {100 * value:.10g}%"

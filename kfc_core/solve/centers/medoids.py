@@ -30,8 +30,8 @@ def swapped(costs: Floats, kept: Ints, k: int, kicks: int, rng: np.random.Genera
     (count, n), free = costs.shape, k - len(kept)
     if k == 1 and free:
         return costs.sum(axis=1).argmin(keepdims=True)
-    near = _Nearest(
-        np.zeros(n, np.intp), *np.zeros((2, n)), *np.zeros((2, k)), np.zeros(count, bool)
+    near = _Nearest._make(
+        [np.zeros(n, np.intp), *np.zeros((2, n)), *np.zeros((2, k)), np.zeros(count, bool)]
     )
     order, least = rng.permutation(count), np.inf
     best = centers = np.append(kept, order[~np.isin(order, kept)])[:k]

@@ -40,7 +40,8 @@ def _swapped_candidates(problem: Problem, rng: np.random.Generator, count: int) 
     from kfc_core.solve.centers.medoids import swapped  # numba is slow to import
 
     space, keep = problem.space, np.array(problem.limits.keep, dtype=np.intp)
-    candidates, rows = np.arange(len(space.sites)), np.arange(problem.n)
+    candidates: Ints = np.arange(len(space.sites))
+    rows: Ints = np.arange(problem.n)
     if len(candidates) * problem.n > WHOLE_CELLS:
         most = max(MOST_CANDIDATES, 5 * problem.k) * (1 if space.facilities is None else 4)
         candidates = np.union1d(_sample(len(space.sites), most, rng), keep)

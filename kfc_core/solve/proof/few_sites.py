@@ -217,7 +217,8 @@ class FewSites:
         return float(self.distances.min(where=self.distances > radius, initial=np.inf))
 
     def _certificate(self, bound: float) -> Certificate:
-        reason = f"under it, no {self.problem.k} of the {len(self.problem.space.sites)} candidates meet the rules"
+        k, count = self.problem.k, len(self.problem.space.sites)
+        reason = f"under it, no {k} of the {count} candidates meet the rules"
         return Certificate(bound, reason) if bound else UNPROVEN
 
 

@@ -141,7 +141,7 @@ def test_equal_sizes_with_two_attributes(goal, seed):
         ({"max_size": 11}, {}, "Raise it to 12"),
         ({"max_size": 0}, {}, "max_size is 0"),
         ({"max_size": 20, "rounding": "random"}, {}, "dice"),
-        ({}, {"capacity": [10] * 6}, "Add 6 seats, or raise k to 4"),
+        ({}, {"capacity": [10] * 6}, "Add at least 6 seats, or raise k to 4"),
         ({}, {"capacity": [10] * 5}, "each of the 6 sites"),
         ({}, {"capacity": [-1] * 6}, "capacity is -1"),
         ({}, {"keep": [0, 1, 2, 3]}, "Raise k to 4"),
