@@ -43,6 +43,7 @@ ALIKE = (
 WORTH_SEARCHING = 0.01  # a gap to the bound
 BLIND_MEANING = "“Without fairness” is the same settings, solved with no bounds and no floor."
 CHECK_FILE = "Check on the Data page that your file was read right, then move the sidebar's slider."
+CHOOSE_GROUPS = "Choose a protected attribute, or counts of each group, to see who is left out."
 NEXT_STEP = "See who pays on the Clusters page, and what other settings cost on Trade-offs."
 
 
@@ -64,6 +65,8 @@ def render() -> None:
         is_coverage = analysis.result.problem.goal is COVERAGE
         if example and is_coverage == (example.preset.rules.goal == COVERAGE.name):
             step = example.lesson
+        if is_coverage and not analysis.dataset.groups.are_protected:
+            step = CHOOSE_GROUPS
         st.markdown(f":blue[**Try next:**] {plain(step)}")
         if session().work.job == "plan" and analysis.dataset.groups.are_protected:
             budget_link()
