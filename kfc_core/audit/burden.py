@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kfc_core.audit.before import TODAY, WITHOUT_FAIRNESS, overall_before
+from kfc_core.audit.before import TODAY, blind_name, overall_before
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.result import Result
@@ -85,7 +85,7 @@ def _who_loses_reach(result: Result) -> str:
     if not (result.today or problem.asks_fairness):
         return "No floor or bound limits this plan, so nobody loses reach to one."
     assert result.coverage is not None and then.coverage is not None
-    groups, before = problem.groups, TODAY if result.today else WITHOUT_FAIRNESS
+    groups, before = problem.groups, TODAY if result.today else blind_name(problem)
     group = np.nanargmax(then.coverage - result.coverage)
     now, was = percents(result.coverage[group], then.coverage[group])
     if not groups.are_protected:

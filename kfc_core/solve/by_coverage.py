@@ -17,8 +17,10 @@ from kfc_core.solve.centers.coverage.choosing import Choice, covering_sites, sea
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.radius.search import lambda_on
-from kfc_core.solve.proof.totals import best_sites
+from kfc_core.solve.proof.totals import WHOLE_PAIRS, best_sites
 from kfc_core.solve.reduction import Reduction
+
+SLIDER_PAIRS = 1_000  # sites x rows, up to which a program with every rule is quick
 
 
 def solve(problem: Problem, method: Method, start: Start) -> Result:
@@ -67,13 +69,16 @@ def _on_best_sites(problem: Problem, method: Method) -> Result:
     bound = covering.bound
     best = best_with(covering.sites)
     if bound < np.inf and (not found or best.total > covering.total * (1 + 1e-9)):
-        everywhere = np.arange(len(problem.space.sites))
-        sites, proven = best_sites(problem, everywhere, best.sites, best.total, is_whole=True)
-        if proven is None and problem.limits.on_sizes:
+        if problem.limits.on_sizes:
             seated = seated_sites(problem, method, best)
-            sites, proven = seated.sites, seated.bound
-        bound = max(bound, proven or 0.0)
-        best = best_with(sites)
+            bound = seated.bound
+            best = best_with(seated.sites)
+        count = len(problem.space.sites)
+        is_dear = count * problem.n > (WHOLE_PAIRS if method.searches else SLIDER_PAIRS)
+        if bound < best.total and not (is_dear and (found or method.is_quick)):
+            sites, proven = best_sites(problem, np.arange(count), best.sites, best.total, True)
+            bound = max(bound, proven or 0.0)
+            best = best_with(sites)
     if not found:
         raise NoPlanError(proven=bound == np.inf, anywhere=bound == np.inf)
     return replace(found[0], bound_anywhere=min(bound, best.total))

@@ -118,9 +118,8 @@ def _guide(part: Problem, method: Method, start: Start) -> Result:
     """Centers, lambda and lower bounds for a whole plan. Its labels need meet no rule."""
     if part.splits_rows or not part.goal.redraws:
         try:
-            guide = _route(part).solve(part, method.quick(), start)
-            is_known = method.is_quick or not np.isnan(guide.lp_radius)
-            return guide if is_known else replace(guide, lp_radius=lambda_on(part, guide.layout))
+            effort = method if part.goal is COVERAGE else method.quick()  # its sites hang on that
+            return _route(part).solve(part, effort, start)
         except NoPlanError as failure:
             if failure.proven:
                 raise

@@ -127,11 +127,8 @@ class Study:
         return solve(problem, settings.method, self.remember(settings))
 
     def remember(self, settings: Settings) -> Remember:
-        """Keeps starts, which serve every bound, and the rounds of a search, so it can go on.
-
-        A round's own key tells bounds apart, but not floors.
-        """
-        unbounded = settings.reading, settings.preparing, settings.rules.without_bounds()
+        """Keeps starts, which serve every bound, and the rounds of a search, so it can go on."""
+        unbounded = settings.reading, settings.preparing, settings.rules.without_fairness()
 
         return lambda which, make: self.memo(
             self.key("start", *unbounded, settings.method.seed, which),

@@ -10,17 +10,7 @@ from kfc_core import progress
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.solve.areas.program import NOISE, Found, at
 from kfc_core.solve.areas.relaxation import Moves, Relaxation
-from kfc_core.solve.lp.highs import WorkLimitError
-
-# Restarts, strong branching and a large pool of cuts cost more than they save on these programs.
-OPTIONS = {
-    "mip_rel_gap": 0.0,
-    "mip_feasibility_tolerance": 1e-8,
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 0,
-    "mip_pool_soft_limit": 30,
-    "mip_detect_symmetry": False,
-}
+from kfc_core.solve.lp.highs import BRANCHING, WorkLimitError
 
 
 def branch(relaxed: Relaxation, found: Found, pairs: int, work: int, gap: float) -> Found:
@@ -29,7 +19,8 @@ def branch(relaxed: Relaxation, found: Found, pairs: int, work: int, gap: float)
     program, objective = relaxed.program, relaxed.program.objective
     chosen = useful(relaxed, found.labels, pairs)
     base = np.where(chosen, objective.costs, np.inf).argmin(axis=0)
-    unit = 1.0 if objective.step else program.unit  # whole numbers let the solver prune
+    # Whole numbers let the solver prune, unless they are huge.
+    unit = 1.0 if objective.step and program.people.sum() < 1e9 else program.unit
     room = gap * abs(max(relaxed.bound, 0) - objective.reference) / unit + 1e-9
     moves = _moves(relaxed, base, chosen, work, mip_abs_gap=room)
     moves.add_variables(moves.change(objective.costs) / unit, 1 / unit)
@@ -48,9 +39,11 @@ def shorten_trips(relaxed: Relaxation, labels: Ints, pairs: int, work: int) -> I
     moves = _moves(relaxed, labels, useful(relaxed, labels, pairs, or_equal=True), work)
     moves.add_variables(moves.change(program.ties) * 1e3, 0.0)
     soft = program.excess(labels)[:, : program.soft].clip(0)
-    totals = np.append(moves.change(objective.costs), np.ones(soft.size))
+    totals = np.append(moves.change(objective.costs), np.full(soft.size, moves.unit))
     if moves.count:
-        moves.model.add_rows(-np.inf, np.array([soft.sum() + 1e-9]), totals[None])
+        moves.model.add_rows(
+            -np.inf, np.array([soft.sum() / moves.unit + 1e-9]), totals[None] / moves.unit
+        )
     shorter = program.better(Found(labels, 0), _solve(moves, labels)[0]).labels
     return labels if shorter is None else shorter
 
@@ -67,7 +60,7 @@ def useful(relaxed: Relaxation, labels: Ints | None, pairs: int, or_equal: bool 
 
 def _moves(relaxed: Relaxation, base: Ints, chosen: Bools, work: int, **options: float) -> Moves:
     nodes = work // max(int(chosen.sum()) - len(base), 20) + 1
-    return Moves(relaxed.program, base, chosen, mip_max_nodes=nodes, **OPTIONS, **options)
+    return Moves(relaxed.program, base, chosen, mip_max_nodes=nodes, **BRANCHING, **options)
 
 
 def _solve(moves: Moves, known: Ints | None) -> tuple[Ints | None, float]:

@@ -236,9 +236,10 @@ def _branch_further(relaxed: Relaxation, found: Found, gap: float) -> Found:
 
 
 def _key(relaxed: Relaxation, gap: float) -> Hashable:
-    """What tells this search from others under the same settings but for the bounds."""
+    """What tells this search from others under the same settings but for the bounds and floor."""
     program = relaxed.program
-    arrays = program.loads, program.limits, program.layout.centers, program.layout.positions
+    layout, on_plan = program.layout, np.array([row.limit for row in program.rules.plan_rows])
+    arrays = program.loads, program.limits, on_plan, layout.centers, layout.positions
     return gap, program.soft, relaxed.pairs, hash(tuple(array.tobytes() for array in arrays))
 
 

@@ -203,7 +203,9 @@ class Program:
         )
 
     def tightened(self, bound: float) -> float:
-        return max(0.0, float(np.ceil(bound - NOISE)) if self.objective.step else bound)
+        return max(
+            0.0, float(np.ceil(bound * (1 - 1e-13) - NOISE)) if self.objective.step else bound
+        )
 
     def settles(self, found: Found, gap: float) -> bool:
         """Whether there is no plan, or this one is proven within `gap` of the best."""

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from kfc_core import progress
 from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.options import PEOPLE_TOLERANCE
 from kfc_core.solve.areas.program import TYPICAL_TRIP, Program, at
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model
@@ -99,9 +100,12 @@ class Moves:
             self.change(one.marked) * one.weights[self.rows] for one in program.rules.plan_rows
         ]
         on_plan_rows = sparse.csr_array(np.reshape(on_plan, (len(on_plan), self.count)))
-        self.matrix = sparse.vstack([into - out_of, on_plan_rows, at_most_one], "csc")
+        # The solver's tolerance, in this unit of people, is the one that a recount has.
+        noise = program.problem.groups.tolerance
+        self.unit, limited = noise / PEOPLE_TOLERANCE, sparse.vstack([into - out_of, on_plan_rows])
+        self.matrix = sparse.vstack([limited / self.unit, at_most_one], "csc")
         self.model = Model(**options)
-        self.model.add_rows(-np.inf, np.append(-excess, np.ones(at_most_one.shape[0])))
+        self.model.add_rows(-np.inf, np.append(-excess / self.unit, np.ones(at_most_one.shape[0])))
 
     def change(self, table: Floats | Bools) -> Floats:
         """What each move adds to the sum of a table of zones x rows."""
@@ -112,7 +116,7 @@ class Moves:
         self.model.add_columns(costs, upper=1, matrix=self.matrix)
         over = np.flatnonzero(self.is_soft | (penalty is not None))
         penalties = np.where(self.is_soft[over], soft_cost, penalty or 0.0)
-        self.model.add_columns(penalties, matrix=-indicator(over, self.matrix.shape[0]))
+        self.model.add_columns(penalties * self.unit, matrix=-indicator(over, self.matrix.shape[0]))
 
     def shares(self) -> Floats:
         shares = np.zeros(self.program.choices.shape)
@@ -137,11 +141,13 @@ def relax(program: Program) -> Relaxation:
         moves = Moves(program, base, chosen, presolve="off")
         moves.add_variables(moves.change(costs) / unit, 1 / unit, penalties[0] / typical)
         moves.model.solve_known_feasible()
-        shares, over = moves.shares(), moves.model.values[moves.count :]
+        shares, over = moves.shares(), moves.model.values[moves.count :] * moves.unit
         prices = np.clip(
-            -unit * moves.model.duals[: moves.limited], 0, np.where(moves.is_soft, 1, np.inf)
+            -unit / moves.unit * moves.model.duals[: moves.limited],
+            0,
+            np.where(moves.is_soft, 1, np.inf),
         )
-        is_penalised = over[~moves.is_soft].max(initial=0) > 1e-7
+        is_penalised = over[~moves.is_soft].max(initial=0) > program.problem.groups.tolerance
         if is_penalised and _rules_out(program, prices * ~moves.is_soft):
             return Relaxation(program, np.inf, costs, costs)
         charges, credit = _charges(program, prices)
@@ -181,7 +187,8 @@ def _rules_out(program: Program, prices: Floats) -> bool:
     """Farkas's lemma: even the cheapest charges exceed what the limits give back."""
     charges, credit = _charges(program, prices)
     least = charges.min(axis=0, where=program.choices, initial=np.inf)
-    return bool(least.sum() - credit > 1e-9 * np.abs(least).sum() + 1e-6 * prices.sum())
+    noise = 1e-9 * np.abs(least).sum() + 10 * program.problem.groups.tolerance * prices.sum()
+    return bool(least.sum() - credit > noise)
 
 
 def _tie_break(program: Program) -> Floats | float:

@@ -14,6 +14,15 @@ from kfc_core.model.options import MAX_LP_VARIABLES
 
 Status = highspy.HighsModelStatus
 CANCELLABLE_VARIABLES = 10_000  # smaller LPs end sooner than a callback per pivot pays off
+# Restarts, strong branching and a large pool of cuts cost more than they save on our programs.
+BRANCHING = {
+    "mip_rel_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-8,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 30,
+    "mip_detect_symmetry": False,
+}
 
 
 class WorkLimitError(SolverError):

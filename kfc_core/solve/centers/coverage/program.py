@@ -20,11 +20,13 @@ from scipy import sparse
 
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.solve.centers.coverage.reach import Reach
-from kfc_core.solve.lp.highs import Model, WorkLimitError, integer_unit
+from kfc_core.solve.lp.highs import BRANCHING, Model, WorkLimitError, integer_unit
 
 FIRST_ORDER_STEPS = 6_000
 FIRST_ORDER_WORK = 2_000_000_000  # steps x entries: about ten seconds
-OPTIONS = {"mip_feasibility_tolerance": 1e-8, "mip_pscost_minreliable": 0}
+# Annealing has found the plan, so the solver's own heuristics only delay the proof.
+HEURISTICS = "rins", "rens", "root_reduced_cost", "feasibility_jump"
+NO_HEURISTICS = {f"mip_heuristic_run_{name}": False for name in HEURISTICS}
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,10 +92,12 @@ class CoveringProgram:
     ) -> tuple[Ints | None, float]:
         """The best choice found, and a bound. `total` is that of the `known` one."""
         unit, columns = integer_unit(self.costs, total), np.arange(self.sites)
-        model = self._model(self.costs / unit, mip_max_nodes=nodes, mip_rel_gap=gap, **OPTIONS)
+        model = self._model(self.costs / unit, **BRANCHING, mip_max_nodes=nodes)
+        model.set_options(mip_rel_gap=gap)
         model.make_integer(columns)
         if known is not None:
             model.suggest(columns, 1.0 * np.isin(columns, known))
+            model.set_options(**NO_HEURISTICS)
         try:
             if not model.solve():
                 return None, np.inf if known is None else 0.0
