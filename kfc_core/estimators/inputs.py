@@ -11,7 +11,7 @@ from scipy import sparse
 from sklearn.utils import check_array, check_random_state
 
 from kfc_core.errors import InputError, check_whole
-from kfc_core.estimators.labels import find, is_default, places, warn
+from kfc_core.estimators.labels import find, is_default, listed, places, warn
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.groups import Groups
 from kfc_core.model.options import MAX_HELD_ROWS, MAX_SEED
@@ -128,7 +128,7 @@ def zone_labels(current: Any) -> pd.Index:
 
 def closed_zones(close: Any, zones: pd.Index) -> tuple[int, ...]:
     """Without sites, `close` names zones by their labels in `current`."""
-    found = find(pd.Index(np.ravel(np.asarray(close, dtype=object)).tolist()), zones)
+    found = find(listed(close), zones)
     if (found < 0).any():
         found = places("close", close, [zones], len(zones), "site")
     return tuple(found.tolist())

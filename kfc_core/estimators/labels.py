@@ -74,6 +74,13 @@ class Axis:
         is_moved = order is not None and bool((np.diff(order) < 0).any())
         thing, _, side = name.rpartition(".")
         if known is None or (is_default(known) and not is_moved):
+            is_numbered = thing == "capacity" and pd.api.types.is_integer_dtype(labels)
+            if is_numbered and not labels.is_monotonic_increasing:
+                warn(
+                    f"{name} has numbers out of order, but {source} has no labels, so they are "
+                    "paired by position. Give the sites the same labels; or to keep them as they "
+                    f"stand, pass {thing}.to_numpy()."
+                )
             self.labels, self.lender = labels, name
         elif is_default(known) or is_default(labels):
             # One was sorted after the other was taken from it, or before: only the user knows.
@@ -130,12 +137,18 @@ def _difference(name: str, labels: pd.Index, source: str, known: pd.Index) -> st
     return "; ".join(faults) or f"{name} and {source} have labels that differ only in type"
 
 
+def listed(given: Any) -> pd.Index:
+    """One value, or any collection of them."""
+    given = sorted(given, key=str) if isinstance(given, set | frozenset) else given
+    return pd.Index(np.ravel(np.asarray(given, dtype=object)).tolist())
+
+
 def places(name: str, given: Any, labellings: Sequence[pd.Index], count: int, kind: str) -> Ints:
     """The positions of the sites or rows that `given` names, all by label or all by position.
 
     Where both would do, a site goes by a label of the same type, and a row by position.
     """
-    values = pd.Index(np.ravel(np.asarray(given, dtype=object)).tolist())
+    values = listed(given)
     by_position = find(values, pd.RangeIndex(count))
     if not labellings:
         labels, by_label = pd.RangeIndex(count), by_position

@@ -2,6 +2,7 @@
 rules then leave more people beyond reach than the covering counted."""
 
 import math
+from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,8 +13,9 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import UNPROVEN, Result
+from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.solve.areas.placing import place_whole_rows, with_shorter_trips
-from kfc_core.solve.centers.coverage.choosing import Choice, covering_sites, seated_sites
+from kfc_core.solve.centers.coverage.choosing import covering_sites, seated_sites
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.radius.search import lambda_on
@@ -47,38 +49,62 @@ def solve_on(problem: Problem, layout: Layout, method: Method) -> Result:
 
 
 def highest_floor(problem: Problem, method: Method) -> float:
-    """The highest that was found for k sites, to 0.1%. Seats and shares may allow only less."""
+    """To 0.1%: the highest that a quick search meets, with seats and bounds. 0 if there is none."""
     part = Reduction.of(problem.with_limits(min_coverage=None)).problem
-    fairest = covering_sites(part, method, fairest=True)
-    return 0.0 if fairest.sites is None else math.floor(1000 * (1 - fairest.total) + 1e-9) / 1000
+    if (fairest := _fairest_sites(part, method.quick())) is None:
+        return 0.0
+    layout = Layout(part.space, fairest)
+    nearest = Result(part, layout, layout.nearest, np.nan, UNPROVEN)
+
+    def is_out_of_reach(notches: int) -> bool:
+        with suppress(NoPlanError):
+            return not solve_on(
+                part.with_limits(min_coverage=notches / 1000), layout, method.quick()
+            )
+        return True
+
+    top = math.floor(1000 * LEAST_COVERAGE.needed(nearest) + 1e-9)
+    if top and is_out_of_reach(top):
+        top = bisect_left(range(1, top), True, key=is_out_of_reach)
+    return top / 1000
+
+
+def _fairest_sites(problem: Problem, method: Method) -> Ints | None:
+    """Those at which the least reached group does best."""
+    sites = covering_sites(problem, method, fairest=True).sites
+    if sites is None or problem.sizes_fit(sites, Layout(problem.space, sites).nearest):
+        return sites
+    return [sites, *seated_sites(problem, method, fairest=True)[0]][-1]
 
 
 def _on_best_sites(problem: Problem, method: Method) -> Result:
-    found: list[Result] = []
+    best: Result | None = None
+    tried: list[set[int]] = []
 
-    def best_with(sites: Ints | None) -> Choice:
-        if sites is not None and all(set(sites) != set(one.center_indices) for one in found):
-            with suppress(NoPlanError):
-                found.append(solve_on(problem, Layout(problem.space, sites), method))
-        found.sort(key=lambda one: one.objective)
-        if not found:
-            return Choice(None, np.inf, bound)
-        return Choice(found[0].center_indices, found[0].objective, bound)
+    def total_with(*choices: Ints | None) -> float:
+        nonlocal best
+        for sites in choices:
+            if sites is not None and set(sites) not in tried:
+                tried.append(set(sites))
+                with suppress(NoPlanError):
+                    plan = solve_on(problem, Layout(problem.space, sites), method)
+                    best = best if best and best.objective <= plan.objective else plan
+        return best.objective if best else np.inf
 
     covering = covering_sites(problem, method)
-    bound = covering.bound
-    best = best_with(covering.sites)
-    if bound < np.inf and (not found or best.total > covering.total * (1 + 1e-9)):
-        if problem.limits.on_sizes:
-            seated = seated_sites(problem, method, best)
-            bound = seated.bound
-            best = best_with(seated.sites)
-        count = len(problem.space.sites)
-        is_dear = count * problem.n > (WHOLE_PAIRS if method.searches else SLIDER_PAIRS)
-        if bound < best.total and not (is_dear and (found or method.is_quick)):
-            sites, proven = best_sites(problem, np.arange(count), best.sites, best.total, True)
-            bound = max(bound, proven or 0.0)
-            best = best_with(sites)
-    if not found:
+    bound, total = covering.bound, total_with(covering.sites)
+    is_held_back = bound < np.inf and (not best or total > covering.total * (1 + 1e-9))
+    if is_held_back and problem.limits.on_sizes:
+        choices, seated = seated_sites(problem, method, total)
+        bound, total = max(bound, seated), total_with(*choices)
+    if not best and bound < np.inf and problem.limits.min_coverage:
+        total = total_with(_fairest_sites(problem.with_limits(min_coverage=None), method.quick()))
+    count = len(problem.space.sites)
+    is_dear = count * problem.n > (WHOLE_PAIRS if method.searches else SLIDER_PAIRS)
+    if is_held_back and bound < total and not is_dear:
+        known = best.center_indices if best else None
+        sites, proven = best_sites(problem, np.arange(count), known, total, is_whole=True)
+        bound, total = max(bound, proven or 0.0), total_with(sites)
+    if not best:
         raise NoPlanError(proven=bound == np.inf, anywhere=bound == np.inf)
-    return replace(found[0], bound_anywhere=min(bound, best.total))
+    return replace(best, bound_anywhere=min(bound, total))

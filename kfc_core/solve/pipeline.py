@@ -98,7 +98,7 @@ def _attempt(problem: Problem, method: Method, remember: Remember = forget) -> R
         guide = reduced.whole_result(_guide(part, on_part, start))
         return whole_plan.solve(reduced, guide, method, remember)
     result = reduced.whole_result(_route(part).solve(part, on_part, start))
-    if problem.limits.neighbors is None or method.is_quick:
+    if problem.limits.neighbors is None or method.is_quick or problem.goal is COVERAGE:
         return result
     return replace(result, labels=tidied(result.problem, result.layout, result.labels, method))
 

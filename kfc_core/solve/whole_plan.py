@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from kfc_core.model.arrays import Ints
-from kfc_core.model.goals import RADIUS
+from kfc_core.model.goals import COVERAGE, RADIUS
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.pieces import count_pieces
@@ -33,7 +33,8 @@ def solve(reduced: Reduction, guide: Result, method: Method, remember: Remember)
     # Single people who are in one piece already may miss a bound, as the paper's rounding allows.
     may_miss = reduced.problem.splits_rows and method.rounding != "exact"
     may_miss &= not problem.limits.against_today and guide.max_violation < 1
-    if may_miss and set(guide.broken_rules) <= {SHARES}:
+    is_final = problem.goal is COVERAGE and not guide.broken_rules
+    if is_final or (may_miss and set(guide.broken_rules) <= {SHARES}):
         return with_notes(guide)
     is_chosen = isinstance(method.init, str) and not problem.goal.redraws
     may_move = problem.space.facilities is None and (method.init_is("refined") or method.searches)

@@ -34,10 +34,10 @@ class Best:
 
 def is_small(problem: Problem, layouts: int = 1) -> bool:
     n, k = problem.n, problem.k
-    if n > MOST_ROWS or k**n > MOST_PLANS:
+    if n > MOST_ROWS or (plans := k**n * max(k / 4, 1)) > MOST_PLANS:  # each holds k sets
         return False
     pairings = math.perm(max(k, _zones_to_pair(problem)), min(k, _zones_to_pair(problem)))
-    return layouts * pairings * (k**n + n * 2**n + LAYOUT_WORK) <= WORK
+    return layouts * pairings * (plans + n * 2**n + LAYOUT_WORK) <= WORK
 
 
 def choices_of(problem: Problem, candidates: Ints) -> list[Layout]:
@@ -93,9 +93,8 @@ class _Plans:
         self.soft = excess[:, :, : program.soft].clip(0).sum(axis=2)
         fits = (excess[:, :, program.soft :] <= noise).all(axis=2) & ~(~rules.allowed @ self.sets.T)
         if rules.pieces:
-            has_zone = np.tile(rules.pieces.has_zone, len(self.sets))
-            pieces = counted_pieces(*self._side_by_side(), has_zone, 2 * len(self.sets))
-            fits &= pieces[1::2] <= rules.pieces.most[:, None]
+            pairs = tuple(rules.pieces.neighbours.flat)
+            fits &= _pieces(pairs, tuple(rules.pieces.has_zone)) <= rules.pieces.most[:, None]
         self.zones = _all_plans(problem.n, problem.k)  # zones x plans: sets
         for zone, allowed in enumerate(fits):
             self.zones = self.zones[:, allowed[self.zones[zone]]]
@@ -153,18 +152,12 @@ class _Plans:
     def _islands(self) -> Floats:
         program, islands = self.program, np.zeros((len(self.zones), len(self.sets)))
         if program.rules.pieces and program.redraws_today:
-            (neighbours, labels), n = self._side_by_side(), program.problem.n
+            n = program.problem.n
+            neighbours, labels = _side_by_side(program.rules.pieces.neighbours, n)
             for zone, counts in enumerate(islands):
                 home = np.where(np.tile(program.home == zone, len(counts)), labels | 1, -1)
                 counts += np.bincount(new_islands(neighbours, labels, home) // n, None, len(counts))
         return self.added(islands)
-
-    def _side_by_side(self) -> tuple[Ints, Ints]:
-        """A copy of the map for each set s, whose rows have the label 2 s + 1 and the rest 2 s."""
-        assert self.program.neighbours is not None
-        copies = np.arange(len(self.sets))[:, None]
-        neighbours = self.program.neighbours + self.sets.shape[1] * copies[:, None]
-        return neighbours.reshape(-1, 2), (2 * copies + self.sets).ravel()
 
     def _result(self, problem: Problem, plan: int) -> Result:
         labels = self.sets[self.zones[:, plan]].argmax(axis=0)
@@ -185,6 +178,20 @@ def _pairings(problem: Problem) -> Iterator[Problem]:
         heirs = [rows.index(zone) if zone in rows else -1 for zone in range(zones)]
         pairing = rows if zones <= problem.k else tuple(heirs)
         yield replace(problem, today=replace(problem.today, pairing=pairing))
+
+
+def _side_by_side(neighbours: Ints, rows: int) -> tuple[Ints, Ints]:
+    """A copy of the map for each set s, whose rows have the label 2 s + 1 and the rest 2 s."""
+    copies = np.arange(2**rows)[:, None]
+    return (neighbours + rows * copies[:, None]).reshape(-1, 2), (2 * copies + _sets(rows)).ravel()
+
+
+@lru_cache(maxsize=16)
+def _pieces(pairs: tuple[int, ...], has_zone: tuple[bool, ...]) -> Ints:
+    """Of each set. Most choices of centers, and most trials of a refusal, share them."""
+    neighbours, sets = np.array(pairs, np.intp).reshape(-1, 2), 2 ** len(has_zone)
+    maps = _side_by_side(neighbours, len(has_zone))
+    return counted_pieces(*maps, np.tile(has_zone, sets), 2 * sets)[1::2]
 
 
 @lru_cache(maxsize=4)

@@ -3,11 +3,10 @@
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.model.arrays import Ints
+from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.centers.moves import move_centers
-from kfc_core.solve.centers.seeds import swap_totals
 from kfc_core.solve.people.assignment.fractional import Fractional, assign, has_room
 
 WORTH_A_ROUND = 3e-4  # a smaller gain in the total ends the alternation
@@ -117,8 +116,18 @@ def _promising_swaps(problem: Problem, best: Fractional) -> list[Ints]:
         nearest = np.delete(layout.distances, old, axis=0).min(axis=0, initial=np.inf)
         guess[np.minimum(others.distances, nearest).max(axis=1) > best.radius, old] = np.inf
     if not problem.goal.minimax:
-        guess[swap_totals(offered, held) >= best.priced.total] = np.inf
+        guess[_swap_totals(offered, held) >= best.priced.total] = np.inf
     order = np.argsort(guess, axis=None, kind="stable")[: int(np.isfinite(guess).sum())]
     slots = np.arange(problem.k)
     pairs = zip(*np.unravel_index(order, guess.shape), strict=True)
     return [np.where(slots == old, sites[new], layout.centers) for new, old in pairs]
+
+
+def _swap_totals(offered: Floats, held: Floats) -> Floats:
+    """Offered x held: the total, everyone at their cheapest, if that one replaces this one."""
+    nearest = held.argmin(axis=0)
+    first = held.min(axis=0)
+    second = np.partition(held, 1, axis=0)[1] if len(held) > 1 else np.full(len(first), np.inf)
+    added = np.minimum(offered, first)
+    lost = np.minimum(offered, second) - added
+    return added.sum(axis=1)[:, None] + lost @ np.eye(len(held))[nearest]

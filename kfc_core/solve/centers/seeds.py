@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.centers.means import k_means_layouts
@@ -58,16 +58,6 @@ def _swapped_candidates(problem: Problem, rng: np.random.Generator, count: int) 
         Layout(space, candidates[swapped(costs, kept, problem.k, kicks * (not start), rng)])
         for start in range(count)
     ]
-
-
-def swap_totals(offered: Floats, held: Floats) -> Floats:
-    """Offered x held: the total, everyone at their cheapest, if that one replaces this one."""
-    nearest = held.argmin(axis=0)
-    first = held.min(axis=0)
-    second = np.partition(held, 1, axis=0)[1] if len(held) > 1 else np.full(len(first), np.inf)
-    added = np.minimum(offered, first)
-    lost = np.minimum(offered, second) - added
-    return added.sum(axis=1)[:, None] + lost @ np.eye(len(held))[nearest]
 
 
 def _sample(size: int, most: int, rng: np.random.Generator) -> Ints:

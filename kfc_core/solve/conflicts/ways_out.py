@@ -50,7 +50,7 @@ class WayOut:
 class WaysOut:
     def __init__(self, problem: Problem, trials: Trials) -> None:
         self.problem, self.trials, self.works = problem, trials, trials.works
-        self._is_small = has_few_cells(problem)
+        self._has_few_cells = has_few_cells(problem)
         self._is_fairest = False  # whether the notch under the last delta is proven impossible
 
     def is_enough(self, remedy: Remedy) -> bool:
@@ -182,8 +182,10 @@ class WaysOut:
         if dial is LONGEST_DISTANCE and not (problem.goal.redraws or problem.limits.on_whole_plan):
             # A solve with this value falls back on the same plan.
             return (value(most + (value(most) < needed)), free) if needed > problem.reach else None
-        is_dear = problem.limits.on_shape and not self._is_small
+        is_dear = problem.limits.on_shape and not self._has_few_cells
         fails, works, plan, probes = 0, most, None, SEARCHED_PROBES if is_dear else math.inf
+        if dial is LONGEST_DISTANCE and free.lower_bound > value(most - 1):
+            fails = most - 1  # no shorter trip will do
         while works - fails > 1 + abs(now) // FINEST and probes and not (dial.goal and is_dear):
             middle = (fails + works) // 2
             if works > max(WIDE, 4 * fails):  # the value is then more likely near than far
@@ -198,7 +200,7 @@ class WaysOut:
             plan = self.works(dial.at(problem, None)) if dial.goal else free
             return (None, plan) if plan else None
         # A quick search misses the last few notches, where plans of whole areas are rare.
-        is_cheap = problem.groups.are_areas and self._is_small and not problem.limits.on_shape
+        is_cheap = problem.groups.are_areas and self._has_few_cells and not problem.limits.on_shape
         for _ in range(THOROUGH_STEPS * is_cheap):
             if works == 1 or not (found := solved(works - 1, thorough=True)):
                 break

@@ -14,6 +14,7 @@ from kfc_core.model.options import MAX_LP_VARIABLES
 
 Status = highspy.HighsModelStatus
 CANCELLABLE_VARIABLES = 10_000  # smaller LPs end sooner than a callback per pivot pays off
+WIDEST_RANGE = 1e7  # of entries; beyond it, presolve can call a feasible program infeasible
 # Restarts, strong branching and a large pool of cuts cost more than they save on our programs.
 BRANCHING = {
     "mip_rel_gap": 0.0,
@@ -35,6 +36,7 @@ class Model:
     def __init__(self, **options: Any) -> None:
         self._highs: Any = highspy.Highs()
         self._integer = False
+        self._sizes = [np.inf, 0.0]  # the least and the largest entry
         self.set_options(output_flag=False, **options)
 
     def set_options(self, **options: Any) -> None:
@@ -44,7 +46,7 @@ class Model:
     def add_rows(self, lower: ArrayLike, upper: Floats, matrix: Any = None) -> None:
         count = len(upper)
         rows = sparse.csr_array((count, 1) if matrix is None else matrix)
-        _check(self._highs.addRows(count, _fill(lower, count), upper, *_entries(rows)))
+        _check(self._highs.addRows(count, _fill(lower, count), upper, *self._entries(rows)))
 
     def add_columns(self, cost: Floats, upper: ArrayLike = np.inf, matrix: Any = None) -> None:
         """Add variables that run from 0 to `upper`."""
@@ -56,7 +58,7 @@ class Model:
             )
         columns = sparse.csc_array((1, count) if matrix is None else matrix)
         bounds = np.zeros(count), _fill(upper, count)
-        _check(self._highs.addCols(count, cost, *bounds, *_entries(columns)))
+        _check(self._highs.addCols(count, cost, *bounds, *self._entries(columns)))
 
     def set_costs(self, columns: Ints, cost: ArrayLike) -> None:
         _check(self._highs.changeColsCost(*_at(columns, cost)))
@@ -78,6 +80,8 @@ class Model:
 
     def solve(self) -> bool:
         """True if solved, False if proven infeasible. Anything else is an error."""
+        if self._integer and self._sizes[1] > WIDEST_RANGE * self._sizes[0]:
+            self.set_options(presolve="off")
         status = self._run()
         if status in (Status.kUnknown, Status.kSolveError, Status.kNotset):
             self._highs.clearSolver()  # a stale basis can stall the simplex method
@@ -115,6 +119,12 @@ class Model:
     @property
     def duals(self) -> Floats:
         return np.array(self._highs.getSolution().row_dual)
+
+    def _entries(self, matrix: Any) -> tuple[Any, ...]:
+        sizes, (least, most) = np.abs(matrix.data[matrix.data != 0], dtype=float), self._sizes
+        self._sizes = [sizes.min(initial=least), sizes.max(initial=most)]
+        starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        return matrix.nnz, starts, indices, matrix.data.astype(float)
 
     def _run(self) -> Any:
         highs, watcher = self._highs, progress.current_watcher()
@@ -169,8 +179,3 @@ def _fill(values: ArrayLike, count: int) -> Floats:
 
 def _at(indices: Ints, *values: ArrayLike) -> tuple[Any, ...]:
     return len(indices), indices.astype(np.int32), *(_fill(v, len(indices)) for v in values)
-
-
-def _entries(matrix: Any) -> tuple[Any, ...]:
-    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-    return matrix.nnz, starts, indices, matrix.data.astype(float)

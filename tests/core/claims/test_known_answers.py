@@ -4,6 +4,7 @@ import pickle
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist
 
@@ -136,3 +137,18 @@ def test_swaps_find_the_best_medoids_and_the_bound_waits_to_be_asked_for(seed):
     assert callable(model.result_.bound_anywhere)
     assert model.objective_ == pytest.approx(best)
     assert best * 0.99 <= model.objective_lower_bound_ <= best * (1 + 1e-9)
+
+
+def test_many_centers_on_few_rows_are_not_enumerated():
+    rng = np.random.default_rng(0)
+    model = fit(
+        FairKMedian(100), rng.random((3, 2)), people=[3, 1, 2], facilities=rng.random((100, 2))
+    )
+    assert not enumeration.is_small(model.result_.problem)
+
+
+def test_sites_may_be_a_set_and_seats_out_of_order_are_named():
+    sites = pd.DataFrame({"x": [0, 9]})
+    assert fit(FairKMedian(1), [[0], [1]], facilities=sites, keep={1}).center_indices_ == [1]
+    with pytest.warns(UserWarning, match="numbers out of order"):
+        fit(FairKMedian(2), [[0], [1]], facilities=sites, capacity=pd.Series([2, 1], [2, 1]))

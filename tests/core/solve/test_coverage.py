@@ -12,9 +12,12 @@ from scipy.spatial.distance import cdist
 from benchmarks.districts import san_francisco
 from benchmarks.sites import chicago
 from kfc_core import FairCoverage, FairKCenter, FairKMedian, InputError
+from kfc_core.model.method import Method
 from kfc_core.solve import by_coverage
 from kfc_core.solve.centers.coverage import choosing
+from kfc_core.solve.pipeline import solve
 from tests.helpers import OUTSIDE_DATA
+from tests.zoning import grid_neighbours
 
 WITHIN = 0.25
 needs_data = pytest.mark.skipif(
@@ -174,3 +177,22 @@ def test_chicagos_fifteen_clinics_are_chosen_for_their_seats():
     model = FairKCenter(15, alpha=1, metric="haversine", random_state=0).fit(**data, capacity=seats)
     assert model.radius_ == pytest.approx(11.968, rel=0.02)
     assert (np.bincount(model.labels_, data["people"]) <= seats[model.center_indices_]).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_quick_search_sees_seats_and_its_highest_floor_can_be_had(seed):
+    data, trips = town(seed)
+    near = (trips <= WITHIN).T @ data["group_counts"].sum(axis=1)
+    seats = np.where(near > np.median(near), near // 3, data["group_counts"].sum())
+    model = FairCoverage(4, within=WITHIN, random_state=0).fit(**data, capacity=seats)
+    problem = model.result_.problem
+    assert solve(problem, Method().quick()).objective <= 1.01 * model.objective_lower_bound_
+    top = by_coverage.highest_floor(problem, Method())
+    model.set_params(min_coverage=top).fit(**data, capacity=seats)
+    assert recount(model, data, trips)[1].min() >= top > 0.3
+
+
+def test_zones_already_in_one_piece_keep_the_nearest_site():
+    X = np.argwhere(np.ones((8, 8))) * 1.0
+    model = FairCoverage(3, within=2, random_state=0).fit(X, neighbors=grid_neighbours(8, 8))
+    assert model.result_.distances == pytest.approx(cdist(model.cluster_centers_, X).min(axis=0))

@@ -8,11 +8,15 @@ from kfc_core import progress
 from kfc_core.model.arrays import Ints
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
+from kfc_core.solve.centers.coverage.diving import dived_sites
 from kfc_core.solve.centers.coverage.program import CoveringProgram, Relaxed
 from kfc_core.solve.centers.coverage.reach import Reach
 
 SAMPLED_DISTANCES, MOST_SAMPLED = 100_000_000, 3_000  # candidates, where they are the rows
 SWAPS, SWAP_WORK = 100, 200_000_000  # a round: for each site and center; the most, times classes
+DIVING_ENTRIES = 60_000
+BRANCHED_SITES = 60  # with seats, up to which branching takes about a second
+ANY_FLOOR = 1e-300  # so that each group is tallied
 FAIREST_GAP = 2e-4  # the floor moves in steps of 0.001
 
 
@@ -41,13 +45,12 @@ class Choice:
 
 def covering_sites(problem: Problem, method: Method, fairest: bool = False) -> Choice:
     """With `fairest`, a total is the largest share of any group that is beyond reach."""
-    problem = problem.with_limits(min_coverage=1e-300) if fairest else problem
+    problem = problem.with_limits(min_coverage=ANY_FLOOR) if fairest else problem
     effort, rng = _effort(method), np.random.default_rng([method.seed, 5])
     progress.report("Finding who reaches which sites")
     reach = Reach.of(problem, _candidates(problem, method.seed))
     relaxed = CoveringProgram(reach, fairest).relax(effort.length)
-    order = np.argsort(-relaxed.openness, kind="stable")
-    likeliest = np.append(reach.kept, order[~np.isin(order, reach.kept)])[: problem.k]
+    likeliest = _likeliest_first(relaxed, reach.kept, np.inf)[: problem.k]
     best = Choice(None, np.inf, _whole(problem, relaxed.bound, fairest))
     best = _better(reach, best, likeliest, fairest)
     reached = reach.covers.nnz / len(reach.sites) + problem.k
@@ -59,60 +62,79 @@ def covering_sites(problem: Problem, method: Method, fairest: bool = False) -> C
             columns = annealed(reach, likeliest, relaxed.openness, fairest, int(swaps) + 1000, rng)
             best = _better(reach, best, columns, fairest)
     if not _is_settled(best, effort.gap):
-        best = _branch(reach, best, relaxed, effort, fairest, seated=False)
+        best = _branch(reach, best, relaxed, effort, fairest)
     return _of_all(reach, best)
 
 
-def seated_sites(problem: Problem, method: Method, known: Choice) -> Choice:
-    """Other sites than the `known` ones, at which seats leave fewer people beyond reach."""
-    sites = _candidates(problem, method.seed)
+def seated_sites(
+    problem: Problem, method: Method, total: float = np.inf, fairest: bool = False
+) -> tuple[list[Ints], float]:
+    """Choices with seats in view, the best last, and a bound. `total` is that of a known plan."""
+    problem = problem.with_limits(min_coverage=ANY_FLOOR) if fairest else problem
+    sites, effort = _candidates(problem, method.seed), _effort(method)
     reach = Reach.of(problem, sites, keep_groups_apart=bool(problem.limits.min_coverage))
-    relaxed = CoveringProgram(reach, seated=True).relax(_effort(method).length)
-    best = replace(known, bound=max(known.bound, _whole(problem, relaxed.bound)))
-    if not _is_settled(best, _effort(method).gap):
-        best = _branch(reach, best, relaxed, _effort(method), fairest=False, seated=True)
-    return _of_all(reach, best)
+    # The same LP at any effort, so that a full search tries the sites of a quick one.
+    relaxed = CoveringProgram(reach, fairest, seated=True).relax(QUICK.length)
+    best, found = Choice(None, total, _whole(problem, relaxed.bound, fairest)), []
+    order = _likeliest_first(relaxed, reach.kept, np.inf)
+    if not _is_settled(best, effort.gap) and (
+        program := _fitting(reach, order, DIVING_ENTRIES, fairest, seated=True)
+    ):
+        known = dived_sites(program)
+        found.append(program.reach.sites[known])
+        is_quick = program.sites <= BRANCHED_SITES
+        if program.matrix.nnz <= SEARCHED.entries and (is_quick or method.searches):
+            nodes = max(effort.work, USUAL.work) // program.matrix.nnz
+            chosen, bound = program.branch(known, total, nodes, FAIREST_GAP if fairest else 1e-4)
+            left_out = relaxed.with_site[~np.isin(sites, program.reach.sites)]
+            bound = _whole(problem, min(bound, left_out.min(initial=np.inf)), fairest)
+            best = replace(best, bound=max(best.bound, bound))
+            found += [] if chosen is None else [program.reach.sites[chosen]]
+    keep = np.array(problem.limits.keep, np.intp)
+    return [np.append(keep, np.setdiff1d(one, keep)) for one in found], _of_all(reach, best).bound
 
 
-def _branch(
-    reach: Reach,
-    best: Choice,
-    relaxed: Relaxed,
-    effort: Effort,
-    fairest: bool,
-    seated: bool,
-) -> Choice:
+def _branch(reach: Reach, best: Choice, relaxed: Relaxed, effort: Effort, fairest: bool) -> Choice:
     """On the sites that may be in a better choice. If they are too many, the likeliest of them
-    are worth a program only where annealing could not help."""
+    are worth a program only where annealing has found nothing."""
     progress.report("Proving the best sites")
-    with_site = relaxed.with_site
     known = None if best.sites is None else np.searchsorted(reach.sites, best.sites)
-    held = reach.kept if known is None else known
-    order = np.lexsort((with_site, -relaxed.openness.round(2)))
-    order = np.append(held, order[~np.isin(order, held) & (with_site[order] < best.total)])
-    # A quick search leaves branching out, unless it has found nothing.
-    effort, count = USUAL if known is None and not effort.entries else effort, len(order)
-    while count > reach.problem.k and effort.entries:
-        columns = np.sort(order[:count])
-        program = CoveringProgram(reach.only(columns, merge=not seated), fairest, seated)
-        if (entries := program.matrix.nnz) > effort.entries:
-            if known is not None and not seated:
-                return best
-            count = int(count * np.clip((effort.entries / entries) ** 0.5, 0.5, 0.95))
-            continue
-        there = None if known is None else np.searchsorted(columns, known)
-        gap = FAIREST_GAP if fairest else effort.gap
-        chosen, bound = program.branch(there, best.total, effort.work // entries, gap)
-        bound = min(bound, np.delete(with_site, columns).min(initial=np.inf))
-        best = replace(best, bound=max(best.bound, _whole(reach.problem, bound, fairest)))
-        if chosen is None:
-            return best
-        return _better(
-            reach, replace(best, total=np.inf) if seated else best, columns[chosen], fairest
-        )
-    if count == len(order) and known is not None and effort.entries:  # no other site is hopeful
-        return best if seated else replace(best, bound=best.total)
-    return best
+    order = _likeliest_first(relaxed, reach.kept if known is None else known, best.total)
+    effort = USUAL if known is None and not effort.entries else effort
+    program = _fitting(reach, order, effort.entries, fairest, may_cut=known is None)
+    if program is None:
+        return best
+    columns = np.searchsorted(reach.sites, program.reach.sites)
+    there = None if known is None else np.searchsorted(columns, known)
+    nodes, gap = effort.work // program.matrix.nnz, FAIREST_GAP if fairest else effort.gap
+    chosen, bound = program.branch(there, best.total, nodes, gap)
+    bound = min(bound, np.delete(relaxed.with_site, columns).min(initial=np.inf))
+    best = replace(best, bound=max(best.bound, _whole(reach.problem, bound, fairest)))
+    return best if chosen is None else _better(reach, best, columns[chosen], fairest)
+
+
+def _likeliest_first(relaxed: Relaxed, first: Ints, total: float) -> Ints:
+    """Without the sites that are in no choice under this total."""
+    order = np.lexsort((relaxed.with_site, -relaxed.openness.round(2)))
+    return np.append(first, order[~np.isin(order, first) & (relaxed.with_site[order] < total)])
+
+
+def _fitting(
+    reach: Reach,
+    order: Ints,
+    entries: int,
+    fairest: bool,
+    seated: bool = False,
+    may_cut: bool = True,
+) -> CoveringProgram | None:
+    """The program on as many of the first sites as so many entries allow."""
+    count = len(order)
+    while entries and count >= reach.problem.k:
+        program = CoveringProgram(reach.only(np.sort(order[:count]), not seated), fairest, seated)
+        if program.matrix.nnz <= entries:
+            return program
+        count = int(count * np.clip((entries / program.matrix.nnz) ** 0.5, 0.5, 0.95)) * may_cut
+    return None
 
 
 def _better(reach: Reach, best: Choice, columns: Ints, fairest: bool) -> Choice:

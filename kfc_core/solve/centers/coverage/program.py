@@ -42,7 +42,7 @@ class CoveringProgram:
     def __init__(self, reach: Reach, fairest: bool = False, seated: bool = False) -> None:
         self.reach, (classes, self.sites) = reach, reach.covers.shape
         people, everyone = reach.tallies[:, 0], reach.problem.groups.population
-        # Each row is divided by its largest possible value.
+        # Each limit is counted in typical classes.
         sizes = reach.tallies[:, 1:].sum(axis=0)
         is_floor = fairest & (np.arange(len(sizes)) < len(sizes) - 1)
         sizes = np.where(sizes > 0, sizes, 1) / classes
@@ -50,18 +50,19 @@ class CoveringProgram:
         blocks = [
             [reach.covers, each, None],
             [None, limited, sparse.csr_array(1.0 * classes * is_floor[:, None])],
-            [sparse.csr_array(reach.seats[None] / everyone - 1), None, None],
+            [sparse.csr_array(reach.seats[None] / everyone - 1) * classes, None, None],
         ]
         spare = 1 - 1e-12 - reach.problem.k  # that row is less sum y = k, and empty without seats
-        needs = [np.ones(classes), -reach.limits[1:] * ~is_floor / sizes, [spare]]
+        needs = [np.ones(classes), -reach.limits[1:] * ~is_floor / sizes, [spare * classes]]
         if seated:
             rows, sites = (reach.covers * (people > 0)[:, None]).nonzero()
             pairs, typical = np.arange(len(rows)), everyone / classes
             placed = sparse.csr_array((np.ones(len(rows)), (rows, pairs)), (classes, len(rows)))
             taken = sparse.csr_array((-people[rows], (sites, pairs)), (self.sites, len(rows)))
+            filled = np.minimum(reach.seats, people @ reach.covers)
             blocks = [[*row, None] for row in blocks] + [
                 [None, each, None, placed],
-                [sparse.diags_array(reach.seats / typical), None, None, taken / typical],
+                [sparse.diags_array(filled / typical), None, None, taken / typical],
             ]
             needs += [1.0 * (people > 0), np.zeros(self.sites)]
         self.matrix, self.needs = sparse.block_array(blocks, format="csr"), np.hstack(needs)
@@ -72,7 +73,7 @@ class CoveringProgram:
         """The bound is the Lagrangian one, so it holds however rough the multipliers are."""
         steps = int(length * np.clip(FIRST_ORDER_WORK // self.matrix.nnz, 200, FIRST_ORDER_STEPS))
         unit = self.costs.sum() / len(self.reach.tallies)
-        model = self._model(
+        model = self.model(
             self.costs / unit, solver="pdlp", presolve="off", pdlp_iteration_limit=steps
         )
         values, duals = model.estimate()
@@ -92,7 +93,7 @@ class CoveringProgram:
     ) -> tuple[Ints | None, float]:
         """The best choice found, and a bound. `total` is that of the `known` one."""
         unit, columns = integer_unit(self.costs, total), np.arange(self.sites)
-        model = self._model(self.costs / unit, **BRANCHING, mip_max_nodes=nodes)
+        model = self.model(self.costs / unit, **BRANCHING, mip_max_nodes=nodes)
         model.set_options(mip_rel_gap=gap)
         model.make_integer(columns)
         if known is not None:
@@ -105,7 +106,7 @@ class CoveringProgram:
             return None, 0.0
         return np.flatnonzero(model.values[columns] > 0.5), model.integer_bound * unit
 
-    def _model(self, costs: Floats, **options: object) -> Model:
+    def model(self, costs: Floats, **options: object) -> Model:
         model, k = Model(**options), float(self.reach.problem.k)
         model.add_columns(costs, upper=1)
         model.set_column_bounds(self.reach.kept, 1, 1)
