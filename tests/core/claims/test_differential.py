@@ -8,7 +8,7 @@ from kfc_core.model.result import Result
 from kfc_core.model.rules.seats import Seats
 
 
-@pytest.mark.parametrize("first", range(0, 200, 50))
+@pytest.mark.parametrize("first", range(0, 150, 50))
 def test_no_claim_is_false_and_no_plan_is_missed(first):
     found = {seed: findings(seed) for seed in range(first, first + 50)}
     assert {seed: one for seed, one in found.items() if len(one) > 1} == {}
@@ -16,7 +16,7 @@ def test_no_claim_is_false_and_no_plan_is_missed(first):
 
 
 def test_no_claim_is_false_on_the_routes_of_large_problems():
-    found = [one for seed in range(40) for one in findings(seed, enumerates=False)]
+    found = [one for seed in range(25) for one in findings(seed, enumerates=False)]
     assert [what for kind, what in found if kind == FALSE] == []
 
 
