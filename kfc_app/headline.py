@@ -40,6 +40,15 @@ def change(after: float, before: float) -> str:
     return size if size.startswith("under") else ("+" if rise > 0 else "−") + size
 
 
+def beside(after: float, before: float, name: str, shown: str = "") -> str:
+    """It reads on from the figure above it: "down 8.3% from 84,631 without the floor"."""
+    rise = increase(after, before)
+    if abs(rise) < 1e-9:
+        return f"same as {name}"
+    size = "" if math.isinf(rise) else f" {percent(abs(rise))}"
+    return f"{'up' if rise > 0 else 'down'}{size} from {shown or figure(before)} {name}"
+
+
 def headlines(result: Result, unit: str) -> list[Headline]:
     """Fairness, the goal's own figure, the next most telling distance, and who is moved."""
     goal = result.problem.goal
@@ -78,8 +87,7 @@ def _of_coverage(result: Result, unit: str) -> list[Headline]:
 
 def _reached(result: Result, unit: str) -> Headline:
     people, everyone = people_reached(result), result.problem.groups.population
-    beside = {name: people_reached(plan) for name, plan in plans_beside(result).items()}
-    against = (f"{figure(then)} {name} ({change(people, then)})" for name, then in beside.items())
+    against = (beside(people, people_reached(p), name) for name, p in plans_beside(result).items())
     return Headline(
         f"People within {reach_text(result.problem, unit)}",
         figure(people),
@@ -96,7 +104,7 @@ def _group_reach(result: Result, group: int, why: str) -> Headline:
     groups = result.problem.groups
     against = "; ".join(f"{share(plan)} {name}" for name, plan in plans_beside(result).items())
     return Headline(
-        f"Within reach: {shorten(groups.names[group], 28)}",
+        f"“{shorten(groups.names[group], 28)}” within reach",
         share(result),
         against or f"of {people_text(groups.sizes[group])}",
         f"The share of the group that is within reach. {why}",
@@ -125,7 +133,7 @@ def _segregation(result: Result) -> Headline:
     return Headline(
         f"Segregation{whose or ' (0 to 1)'}",
         f"{now:.3f}",
-        f"{then:.3f} {before.name} ({change(now, then)})",
+        beside(now, then, before.name, f"{then:.3f}"),
         "The dissimilarity index, from 0 (even) to 1 (apart): the share of the group who would "
         "have to change site for it to be spread like the people outside the group.",
     )
@@ -136,7 +144,7 @@ def _border(result: Result) -> Headline:
     return Headline(
         "Border (pairs of areas)",
         figure(result.border),
-        f"{figure(result.today.border)} {TODAY} ({change(result.border, result.today.border)})",
+        beside(result.border, result.today.border, TODAY),
         "Pairs of neighbouring areas that are in different zones. More is more ragged.",
     )
 
@@ -159,9 +167,7 @@ def _cost(result: Result, goal: Goal, unit: str) -> Headline:
         others[NEAREST] = result.unconstrained
     known = {name: goal.value(one) for name, one in others.items() if one}
     against = "; ".join(
-        f"{figure(value)} {name} ({change(after, value)})"
-        for name, value in known.items()
-        if math.isfinite(value)
+        beside(after, value, name) for name, value in known.items() if math.isfinite(value)
     )
     name = "Longest distance" if goal.minimax and not own_goal.minimax else goal.measure
     name += f" ({goal.unit(unit)})" * (goal is not COVERAGE)

@@ -102,13 +102,14 @@ def zone_map(
     shading: Classes | None = None,
     unused: Sequence[tuple[str, Floats]] = (),
     tiles: bool = False,
+    faded: bool = False,  # crosses are small and pale, so that the dots show through
 ) -> go.Figure:
     """Coloured by zone, or by `shading`. Nothing is fetched from outside unless `tiles`."""
     changed = np.zeros(len(hovers), dtype=bool) if changed is None else changed
     traces = _areas(district, zones, shading, changed, tiles) if district.shaped.any() else []
     if shading and not district.shaped.any():
         traces.append(_spokes(district, zones))
-    traces += _dots(district, shading or zones, hovers, changed, tiles)
+    traces += _dots(district, shading or zones, hovers, changed, tiles, faded and not tiles)
     traces += _unused_sites(unused, tiles) + _sites(zones, tiles)
     traces = [trace | {"showlegend": False} for trace in traces]
     key = shading or (zones if tiles and len(zones.names) <= MOST_NAMED_SITES else None)
@@ -179,7 +180,12 @@ def _markers(places: Floats, hovers: Sequence[str], marker: Trace) -> Trace:
 
 
 def _dots(
-    district: District, classes: Classes, hovers: Sequence[str], changed: Bools, tiles: bool
+    district: District,
+    classes: Classes,
+    hovers: Sequence[str],
+    changed: Bools,
+    tiles: bool,
+    faded: bool,
 ) -> list[Trace]:
     """Rows without a shape; and unseen dots in the shapes, which answer the pointer."""
     people, bare = district.people, ~district.shaped
@@ -195,10 +201,12 @@ def _dots(
 
     traces = [trace(district.shaped, {"opacity": 0, "color": GREY})]
     ring = {} if tiles else {"line": {"color": faint(GREY, 0.6), "width": 0.5}}
-    cross = {} if tiles else {"symbol": "x", "line": {"color": INK, "width": 1}}
+    cross: Trace = {} if tiles else {"symbol": "x", "line": {"color": INK, "width": 1}}
     larger = 3
     if changed.sum() > MANY_CROSSES and not tiles:  # bold ones would run together
         cross, larger = {"symbol": "x"}, -2
+    if faded:
+        cross = {"symbol": "x", "size": min(0.4 * largest + 2, 9), "opacity": 0.75}
     for picked, look, grow in ((bare & ~changed, ring, 0), (bare & changed, cross, larger)):
         for one in np.unique(classes.labels[picked]):
             marker = {"color": classes.colours[one], "opacity": 1 if grow else 0.85} | look

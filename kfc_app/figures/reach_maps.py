@@ -54,6 +54,7 @@ def reach_maps(analysis: Analysis, group: int | None = None, tiles: bool = False
             shading=shading,
             unused=scene.unused(plan),
             tiles=tiles,
+            faded=shading is None,
         )
 
     *before, after = (drawn(*one) for one in plans.items())

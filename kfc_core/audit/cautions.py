@@ -9,7 +9,7 @@ from kfc_core.model.bounds import Bounds
 from kfc_core.model.groups import Groups
 from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.result import Result
-from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent, percents
+from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent, percents, quoted
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.places.neighbours import TRIANGULATED
 from kfc_core.preparing.scaling import RANK_SPANS, scale_like
@@ -38,7 +38,7 @@ def cautions(analysis: Analysis) -> list[Notice]:
         _giant_cluster(dataset, result, settings),
         _slanted_bounds(result, settings),
         _left_behind(result),
-        _empty_clusters(result),
+        _empty_clusters(dataset, result),
         TRIANGULATED if result.problem.limits.on_shape and dataset.geometries is None else None,
     ]
     return [*map(Notice, result.notes), *filter(None, found)]
@@ -148,22 +148,25 @@ def _in_effect(groups: Groups, bounds: Bounds) -> Bounds:
 
 
 def _left_behind(result: Result) -> Notice | None:
-    """No value is offered, as none was solved."""
+    """Nothing is promised of a higher floor, as none was solved."""
     if (reach := result.coverage) is None or not leaves_behind(result):
         return None
     names, least, most = result.problem.groups.names, np.nanargmin(reach), np.nanargmax(reach)
     low, high = percents(reach[least], reach[most])
-    floor = "A higher floor" if result.problem.limits.min_coverage else "A floor"
+    hint = " A floor (--min-coverage) asks for a least share of each group."
     return Notice(
         f"“{names[least]}” is left behind: {low} of it is within reach, against {high} of "
-        f"“{names[most]}”. {floor} on each group's reach (--min-coverage) may narrow the gap."
+        f"“{names[most]}”.{hint * (not result.problem.limits.min_coverage)}"
     )
 
 
-def _empty_clusters(result: Result) -> Notice | None:
+def _empty_clusters(dataset: Dataset, result: Result) -> Notice | None:
     said, empty = [], np.flatnonzero(result.sizes == 0)
     if len(empty):
-        said.append(f"Nobody is assigned to {_clusters(empty)}.")
+        where = _clusters(empty)
+        if sites := dataset.sites:
+            where = quoted((sites.names[site] for site in result.center_indices[empty]), 8)
+        said.append(f"Nobody is assigned to {where}.")
     if result.problem.space.facilities is None and not result.layout.free:
         away = result.labels[result.center_indices] != np.arange(result.problem.k)
         if len(away := np.flatnonzero(away & (result.sizes > 0))):

@@ -129,7 +129,19 @@ def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> lis
         sentences.append(_unfairness_before(result, names))
     if LEAST_COVERAGE in result.problem.rules:
         sentences += _what_the_floor_did(result)
-    return [*sentences, *_limits_kept(result, unit), _who_moves(result, unit)]
+    return [*sentences, *_limits_kept(result, unit), _who_moves(result, unit), *_sent_past(result)]
+
+
+def _sent_past(result: Result) -> list[str]:
+    if result.reached is None:
+        return []
+    nearest = result.unconstrained
+    assert nearest.reached is not None
+    if not (sent := result.problem.groups.people_in(nearest.reached & ~result.reached)):
+        return []
+    who, cause = people_text(sent), "rules send" if nearest.broken_rules else "plan sends"
+    has = "has" if who == "1 person" else "have"
+    return [f"{who} beyond reach {has} an open site within reach, but the {cause} them elsewhere."]
 
 
 def _what_the_floor_did(result: Result) -> list[str]:
@@ -146,10 +158,11 @@ def _what_the_floor_did(result: Result) -> list[str]:
     lost = _reached(then) - _reached(result)
     cost = f"{people_text(abs(lost))}".replace(" ", " fewer " if lost > 0 else " more ")
     cost = cost if abs(lost) > problem.groups.tolerance else "as many people"
-    # The baseline has no bounds either, so their cost cannot be told from the floor's.
-    cause = "With the bounds, the floor" if problem.has_bounds else "The floor"
     whom = f"“{problem.groups.names[group]}”" if problem.groups.are_protected else "that share"
-    return [*said, f"{cause} lifts {whom} from {low} to {high}, and reaches {cost} in all."]
+    if problem.has_bounds:  # the baseline has none, so their cost cannot be told from the floor's
+        lift = f"With neither bounds nor floor, {whom} is at {low}; with both, at {high}"
+        return [*said, f"{lift}, and the plan reaches {cost} in all."]
+    return [*said, f"The floor lifts {whom} from {low} to {high}, and reaches {cost} in all."]
 
 
 def _without(result: Result) -> str:

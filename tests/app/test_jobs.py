@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from kfc_app.dashboard.shell.display import plain
 from kfc_app.figures.composition import size_chart
 from kfc_core.notices import without_flags
 from kfc_core.saving.settings_file import Saved, dump_saved
@@ -107,12 +108,12 @@ def test_guesses_are_said_until_changed_or_confirmed():
 def test_features_decide_the_distance():
     table = people(60).assign(lon=np.linspace(-122.5, -122, 60), lat=np.linspace(37, 37.3, 60))
     app = upload(start(), table)
-    assert (app.metric[1].label, settings(app).method.init) == ("Radius (km)", "blind")
+    assert (app.metric[1].label, settings(app).method.init) == (plain("Radius (km)"), "blind")
     ran(several(app, "features").set_value(["age", "region"]))
-    assert app.metric[1].label == "Radius (percentile points)"
+    assert app.metric[1].label == plain("Radius (percentile points)")
     assert analysis(app).dataset.categories == {"region": ["north", "south"]}
     ran(several(app, "features").set_value(["lon", "lat"]))
-    assert app.metric[1].label == "Radius (km)"
+    assert app.metric[1].label == plain("Radius (km)")
 
 
 def test_no_green_tick_for_bounds_that_bind_nothing_or_for_one_cluster():

@@ -155,7 +155,7 @@ def test_an_unreadable_upload_can_be_mended_on_the_data_page():
 
 def test_exact_and_searched_are_one_click_each():
     app = start(example="town", delta="0.1")
-    assert "Exact rounding took the radius" in text(click(app, "Make it exactly fair"))
+    assert "Exact rounding left the radius at" in text(click(app, "Make it exactly fair"))
     assert app.metric[0].value == "0"
     assert "The search took the radius" in text(click(app, "Search for better centers"))
 

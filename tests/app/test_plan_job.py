@@ -201,7 +201,7 @@ def test_published_optima_are_reached_on_the_guessed_columns():
 
     app = add(add(job("plan"), "people_file", "shaker_blocks.csv"), SITES, "shaker_schools.csv")
     fewest_moves(app)
-    assert (app.metric[1].value, app.metric[0].delta[:11]) == ("57", "0.199 today")
+    assert (app.metric[1].value, app.metric[0].delta[-11:]) == ("57", "0.199 today")
     app = add(add(job("sites"), "people_file", "sf_tracts.csv"), SITES, "sf_sites.csv")
     add(app, TRAVEL, "sf_road_metres.csv")
     ran(app.slider(key="k").set_value(4))

@@ -8,6 +8,7 @@ import pytest
 from kfc_app.examples import catalogue
 from kfc_app.figures.density import density_map
 from kfc_app.figures.reach_maps import flat_reach_maps, reach_maps
+from kfc_app.headline import beside
 from kfc_app.report.build import build_report
 from tests.app.test_jobs import SITES, analysis, homes, several
 from tests.app.test_pages import SLOW_TABS, click, ran, settings, start, text, upload, visit, walk
@@ -39,7 +40,9 @@ def test_the_job_opens_on_a_floor_that_changes_the_sites():
     assert set(result.center_indices) != set(result.baseline.center_indices)
     assert now[0] > 1.1 * then[0]
     assert app.metric[0].value == f"{now.sum():,}"
-    assert app.metric[0].delta.startswith(f"{then.sum():,} without the floor")
+    lost = 1 - now.sum() / then.sum()
+    assert app.metric[0].delta == f"down {lost:.1%} from {then.sum():,} without the floor"
+    assert app.metric[2].label == "“in poverty” within reach"
     for tile, share, before in zip(app.metric[2:], now / everyone, then / everyone, strict=True):
         assert (tile.value, tile.delta) == (f"{share:.1%}", f"{before:.1%} without the floor")
     assert ran(floor(app).set_value(0.0)).metric[0].value == f"{then.sum():,}"
@@ -123,6 +126,8 @@ def test_the_maps_mark_exactly_those_beyond_reach():
     for chart in (reach_maps(found), flat_reach_maps(found)):
         crosses = sum(len(trace.x) for trace in chart.figure.data if trace.marker.symbol == "x")
         assert crosses == chart.table["Beyond reach"].sum() == (everyone - reached).sum()
+    cross = next(t.marker for t in reach_maps(found).figure.data if t.marker.symbol == "x")
+    assert cross.size <= 9 and cross.opacity < 1 and not cross.line.width
     assert "Hatching marks" in density_map(found).how_to_read
     shaped = reach_maps(CLINICS.study().analyse(CLINICS.preset))
     for figure in (shaped.before, shaped.figure):
@@ -149,3 +154,44 @@ def test_names_of_groups_stay_text():
     asked = {"goal": "coverage", "within": 0.2, "min_coverage": 0.1}
     found = analyse(hostile_people(), (HOSTILE[0], "savings"), (HOSTILE[1],), **asked)
     assert HOSTILE[0] not in build_report(found, with_rows=True).split("<body>")[1]
+
+
+def test_a_new_goal_says_once_what_it_changed():
+    app = ran(job("sites").selectbox(key="goal").set_value("mean"))
+    assert "dropped the floor of 60% and turned share bounds on (δ = 0.5)" in text(app)
+    assert "Changing the goal" not in text(ran(app))
+    assert "Changing the goal" not in text(ran(app.selectbox(key="goal").set_value("radius")))
+    assert "turned share bounds off" in text(ran(app.selectbox(key="goal").set_value("coverage")))
+
+
+def test_figures_are_worded_one_way():
+    told = [beside(now, then, "today") for now, then in ((3, 2), (2, 2), (2, 0))]
+    assert told == ["up 50% from 2 today", "same as today", "up from 0 today"]
+    app = job("sites")
+    app.session_state.session.update(init="searched")
+    assert "left the people beyond reach at 32,608" in text(ran(app))
+    charts = visit(job("sites"), "tradeoffs", "How many clusters?").get("plotly_chart")
+    assert '"People beyond reach"' in charts[0].proto.spec
+
+
+def test_goals_are_compared_without_the_floor_and_beside_the_plan_with_it():
+    app = visit(job("sites"), "compare", "Goals")
+    said = text(app)
+    assert "with no share bounds. Only the last row, your plan, keeps the floor." in said
+    assert "People beyond reach: 25,573 people." in said
+    assert said.count("without the floor") == 1
+    app.session_state["compare_tab"] = "Goals"
+    rules = settings(ran(app.button(key="use_mean").click())).rules
+    assert (rules.goal, rules.min_coverage, rules.has_void_bounds) == ("mean", None, True)
+
+
+def test_an_upload_has_its_reach_and_floor_above_its_columns():
+    app = upload(upload(job("sites"), homes()), SITES, "sites_file_upload", "sites.csv")
+    keys = [str(getattr(one, "key", "")).split("_")[0] for one in app.sidebar]
+    assert keys.index("within") < keys.index("min") < keys.index("features")
+
+
+def test_goals_with_seats_are_compared_without_the_slow_search():
+    app = upload(upload(job("sites"), homes()), SITES, "sites_file_upload", "sites.csv")
+    visit(app, "compare", "Goals").session_state["compare_tab"] = "Goals"
+    assert settings(ran(app.button(key="use_squared").click())).method.init == "refined"

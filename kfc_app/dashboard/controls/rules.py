@@ -9,6 +9,7 @@ from kfc_app.dashboard.shell.widgets import mirror, setting
 from kfc_core.model.goals import GOALS, Goal
 from kfc_core.model.limits import MAX_PEOPLE
 from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.notices import figure
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.settings import Settings
@@ -51,7 +52,16 @@ def goal(*first: Goal) -> None:
     goals = [*first, *(one for one in GOALS.values() if one.follows_distance and not one.redraws)]
 
     def store(name: str) -> None:
+        old = state.settings.rules
         state.update(goal=name, min_coverage=None)  # each goal has its own fairness slider
+        new, said = state.settings.rules, []
+        if old.min_coverage:
+            said.append(f"dropped the floor of {LEAST_COVERAGE.shown(old.min_coverage)}")
+        if new.uses_bounds != old.uses_bounds and not new.has_void_bounds:
+            way = f"on ({new.bounds_text})" if new.uses_bounds else "off"
+            said.append(f"turned share bounds {way}")
+        if said:
+            state.news = f"Changing the goal {' and '.join(said)}."
 
     about = "\n\n".join(f"**{one.title}**: {one.meaning}" for one in goals)
     mirror(

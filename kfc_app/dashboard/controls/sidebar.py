@@ -29,12 +29,13 @@ def render() -> None:
         # Each part has a box of its own: if one shrinks on an error, the next stays open.
         with st.container():
             job.files()
-        first, bounds, rules, last = (st.container() for _ in range(4))
+        first, bounds, middle, rules, last = (st.container() for _ in range(5))
         with bounds:
             job.question(dataset)
         with rules:
             job.rules(dataset)
-        with last if state.example else first:  # an example's columns are right already
+        early = middle if state.work.job == "sites" else first  # the reach and floor stay in view
+        with last if state.example else early:  # an example's columns are right already
             if table:
                 job.columns(table)
         advanced.render(table)

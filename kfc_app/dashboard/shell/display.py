@@ -39,9 +39,8 @@ def heading(title: str, explanation: str) -> None:
 
 
 def show_metric(item: Headline, place: Any) -> None:
-    measure, colon, subject = item.name.partition(": ")  # a subject is the user's text
     place.metric(
-        measure + colon + plain(subject),
+        plain(item.name),
         item.value,
         item.against or None,
         delta_color="off",

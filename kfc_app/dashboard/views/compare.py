@@ -85,24 +85,28 @@ def _goals() -> None:
         """Goals differ in whether they have bounds unasked, so that is made the same."""
         is_bounded = rules.uses_bounds and not (rules.has_void_bounds or goal.needs_bounds)
         bounds = {} if rules.uses_bounds or not goal.needs_bounds else SHARES.remedy(None).changes
-        return {"goal": goal.name, "k": k, "also_bounds": is_bounded, **bounds}
+        changes = {"goal": goal.name, "k": k, "also_bounds": is_bounded, **bounds}
+        # With seats, the proof that comes with searched sites can take a total half a minute.
+        is_slow = now == COVERAGE.name and state.settings.preparing.capacity and not goal.minimax
+        return changes | ({"init": "refined"} if is_slow else {})
 
-    st.markdown("The same people, bounds and limits, solved for each goal.")
+    rows = {goal.title: {} if goal.name == now else changes_for(goal) for goal in goals}
+    said = f"Every goal is solved for the same people and limits, with {rules.bounds_text}."
+    if floor := rules.min_coverage:  # under it, the distance goals find poor plans
+        rows = {title: changes | {"min_coverage": None} for title, changes in rows.items()}
+        rows[f"Yours, with {LEAST_COVERAGE.brief(floor)}"] = {}
+        said += " Only the last row, your plan, keeps the floor."
+    st.markdown(plain(said))
     results = {}
-    for goal in goals:
+    for title, changes in rows.items():
         try:
             with working():
-                settings = (
-                    state.settings
-                    if goal.name == now
-                    else state.settings.changed(**changes_for(goal))
-                )
-                results[goal] = state.study.analyse(settings).result
+                results[title] = state.study.analyse(state.settings.changed(**changes)).result
         except KFCError as error:
-            st.error(plain(f"{goal.title}: {without_flags(str(error))}"))
+            st.error(plain(f"{title}: {without_flags(str(error))}"))
     if not results:
         return
-    table = pd.DataFrame({"Goal": goal.title, **figures_of(one)} for goal, one in results.items())
+    table = pd.DataFrame({"Goal": title, **figures_of(one)} for title, one in results.items())
     table = _with_today(table, next(iter(results.values())))
     measures = {g.measure: g.unit(unit) for g in goals if g.measure in table}
     measures |= _moved(table)
@@ -112,17 +116,19 @@ def _goals() -> None:
             "K-means may put a center anywhere, while the other goals put it on a person. So it "
             "can beat them at their own measure."
         )
-    for cell, (goal, result) in zip(
+    for cell, (title, result) in zip(
         st.columns(len(results), border=True), results.items(), strict=True
     ):
-        cell.markdown(f"**{goal.title}**")
-        cell.markdown(plain(f"{price_sentence(result, unit)} {headline(result)}"))
+        goal, changes = result.problem.goal, rows[title]
+        is_telling = rules.uses_bounds or not goal.needs_bounds  # else it is of bounds never set
+        cell.markdown(f"**{title}**")
+        cell.markdown(plain(price_sentence(result, unit) + f" {headline(result)}" * is_telling))
         cell.button(
-            "In use" if goal.name == now else "Use this goal",
-            f"use_{goal.name}",
+            "Use this goal" if changes else "In use",
+            f"use_{goal.name}" if changes else "goal_in_use",
             on_click=state.update,
-            kwargs=changes_for(goal),
-            disabled=goal.name == now,
+            kwargs=changes,
+            disabled=not changes,
         )
 
 

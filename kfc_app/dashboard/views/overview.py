@@ -187,11 +187,11 @@ def _what_it_changed(analysis: Analysis, step: str, **undo: str) -> None:
     own = result.problem.goal
     for goal in (own, RADIUS if own is MEAN else MEAN):
         then, now = (goal.value(r) for r in (without, result))
-        changes.append(
-            f"the {goal.measure.lower()} from {figure(then)} to {figure(now)} ({change(now, then)})"
-        )
+        what, old, new = f"the {goal.measure.lower()}", figure(then), figure(now)
+        moved = f"took {what} from {old} to {new} ({change(now, then)})"
+        changes.append(f"left {what} at {new}" if old == new else moved)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(plain(f"{step} took {', and '.join(changes)}."))
+        st.caption(plain(f"{step} {', and '.join(changes)}."))
         st.button("Undo", f"undo_{step}", on_click=session().update, kwargs=undo)
 
 

@@ -9,6 +9,7 @@ import pytest
 
 from kfc_core.audit import composition, profiles, segregation, verdict
 from kfc_core.audit.burden import burden_sentence, burden_table, explain_person
+from kfc_core.audit.cautions import cautions
 from kfc_core.audit.changes import why_no_rule_binds
 from kfc_core.audit.shortage import shortage_sentence
 from kfc_core.model.result import Certificate
@@ -196,3 +197,35 @@ def test_reach_with_and_without_a_floor():
     plain = run(columns, protected=(), **asked).result
     assert verdict.headline(plain) == "10 people (62.5%) are within reach."
     assert verdict.is_reassuring(run(columns, **asked | {"k": 2}).result)
+
+
+def covered(xs, groups, sites, **asked):
+    people = as_file(pd.DataFrame({"x": xs, "g": list(groups)}))
+    sites = as_file(pd.DataFrame(sites, columns=["name", "x", "seats"]), "sites.csv")
+    asked = {"goal": "coverage", "within": 1, "scale": "none", "use_sites": True} | asked
+    return Study(people, sites).analyse(settings_with(("x",), ("g",), **asked))
+
+
+def warned(analysis):
+    return " ".join(notice.text for notice in cautions(analysis))
+
+
+def test_those_sent_past_a_site_within_reach_are_counted():
+    case = [0, 0, 0, 5, 9], "ababa", [("P", 0, 1), ("Q", 9, 9)]
+    sent = "2 people beyond reach have an open site within reach, but the rules send them elsewhere"
+    assert sent in told(covered(*case, k=2, capacity="seats").result)
+    assert "open site" not in told(covered(*case, k=2).result)
+
+
+def test_a_floor_is_not_credited_with_what_bounds_did_nor_a_higher_one_offered():
+    case = [0, 0, 0, 0, 9, 9, 20], "aaaaabb", [("P", 0, 9), ("Q", 9, 9)]
+    assert "A floor" in warned(covered(*case, k=1))
+    highest = covered(*case, k=1, min_coverage=0.2)
+    assert "left behind" in warned(highest) and "floor" not in warned(highest)
+    both = covered(*case, k=1, min_coverage=0.2, also_bounds=True).result
+    assert "With neither bounds nor floor, “g: b” is at 0%; with both, at 50%" in told(both)
+
+
+def test_sites_that_serve_nobody_are_named():
+    found = covered([0, 0, 1, 1], "abab", [("P", 0, 9), ("Q", 50, 9), ("R", 90, 9)], k=3)
+    assert "Nobody is assigned to “Q” and “R”." in warned(found)

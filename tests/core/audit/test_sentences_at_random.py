@@ -75,6 +75,7 @@ def recount(table, settings, labels, centers):
         counts=counts, sizes=sizes, misses=misses, miss=misses.max(axis=None), index=index / 2,
         broken=misses.any(axis=1).sum(), extra=trips - matrix.min(axis=1),
         farther=(trips > matrix.min(axis=1) * (1 + 1e-9)) & (people > 0),
+        sent_past=people @ (~reached & (matrix.min(axis=1) <= (rules.within or -1))),
         reached=people @ reached, reach=reached @ members / members.sum(),
     )  # fmt: skip
 
@@ -154,8 +155,15 @@ def worst(plan, group, share, size, side, limit):
     return told and any(shows(share, some / all_) and shows(size, all_) for some, all_ in pairs)
 
 
+def lifts(p, group, low, high, count, way):
+    then, now = (plan.reach[group or "everyone"] for plan in (p.blind, p))
+    costs = signed(count or "0", way == "fewer" and "shorter", p.reached - p.blind.reached)
+    return shows(low, then) and shows(high, now) and number(low) < number(high) and costs
+
+
+REACHES = "reaches (?:as many people|# (fewer|more) (?:people|person)) in all"
 WORST = r"& is # of the @ in [^(]*(?:\(\w\) )?\(allowed: at (most|least) #\)"
-BEFORE = "(?:today|without fairness|at the nearest center)"
+BEFORE = "(?:today|without fairness|without the floor|at the nearest center)"
 # fmt: off
 CHECKS = {
     # The headline
@@ -195,17 +203,18 @@ CHECKS = {
         lambda p, floor: under(number(floor), p.reach.min()),
     "That holds even without (?:fairness|the floor)":
         lambda p: under(p.rules.min_coverage, p.blind.reach.min()),
-    "(?:With the bounds, the|The) floor lifts (?:&|that share) from # to #, and reaches "
-    "(?:as many people|# (fewer|more) (?:people|person)) in all":
-        lambda p, group, low, high, count, way: shows(low, p.blind.reach[group or "everyone"])
-        and shows(high, p.reach[group or "everyone"]) and number(low) < number(high)
-        and signed(count or "0", way == "fewer" and "shorter", p.reached - p.blind.reached),
+    f"The floor lifts (?:&|that share) from # to #, and {REACHES}":
+        lambda p, *said: lifts(p, *said) and not p.result.problem.has_bounds,
+    f"With neither bounds nor floor, (?:&|that share) is at #; with both, at #, and the plan "
+    f"{REACHES}": lambda p, *said: lifts(p, *said) and p.rules.uses_bounds,
+    "@ beyond reach ha(?:s|ve) an open site within reach, but the (?:rules send|plan sends) them "
+    "elsewhere": lambda p, count: shows(count, p.sent_past),
     "Clusters hold (?:# to )?@, within (?:the size limits|(their seats))":
         lambda p, least, most, seats: shows(least or most, p.sizes.min())
         and shows(most, p.sizes.max()) and under(p.rules.min_size or 0, p.sizes.min())
         and (not seats or all(under(p.sizes, p.sites["seats"][p.result.center_indices]))),
     "No trip is over # ~": lambda p, most: under(p.trips[p.people > 0].max(), number(most)),
-    "No zone that stays open grows or shrinks by over #": lambda p, most: all(
+    "No zone in use today that stays open changes in size by over #": lambda p, most: all(
         under(abs(size - then), number(most) * then) for zone, size in enumerate(p.sizes)
         if (then := p.people @ (p.result.home == zone))),
     "Nobody changes site": lambda p: not p.people @ p.moved,
@@ -284,6 +293,8 @@ WARNINGS = {
     "Without fairness, the largest would hold #":
         lambda p, share: shows(share, p.blind.sizes.max() / p.everyone),
     "Nobody is assigned to cluster #": lambda p, cluster: not p.sizes[int(cluster) - 1],
+    "Nobody is assigned to &": lambda p, site:
+        not p.sizes[list(p.result.center_indices).index(SITES.index(site))],
     "Everyone is in one group": lambda p: len(p.reach) == 1,
     "These bounds let & be # to # of a cluster": lambda p, group, low, high:
         len(p.reach) != 2 or np.isclose(number(low) + number(high), 1) or p.rules.use_delta,
@@ -329,6 +340,7 @@ def test_every_sentence_is_true_of_its_result():
         try:
             for text in (*said, *(say(result, unit) for say in sayers)):
                 assert not check(text, CHECKS, p, end="."), f"not checked: {text}"
+            assert ("an open site within reach" in " ".join(said)) == bool(p.sent_past)
             for notice in all_notices(analysis):
                 check(notice.text, WARNINGS, p)
             if verdict.is_reassuring(result):
