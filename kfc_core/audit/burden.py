@@ -62,11 +62,15 @@ def burden_sentence(result: Result, unit: str) -> str:
     most, trips = table.iloc[0], table["Mean extra distance"]
     if not moved and not trips.max() > 0:
         return f"Nobody is moved, and no group's mean trip is longer than {before.name}."
-    is_uneven = any(
-        (table[column] - everyone).abs().max() > (EVEN - 1) * abs(everyone)
-        for column, everyone in (("Share moved", moved), ("Mean extra distance", overall))
-    )
-    lead = "“{}” bears most:" if is_uneven else "The groups bear about the same. For “{}”,"
+    everyone = {"Share moved": moved, "Mean extra distance": overall}
+    uneven = [
+        column
+        for column in first
+        if (table[column] - everyone[column]).abs().max() > (EVEN - 1) * abs(everyone[column])
+    ]
+    lead = "The groups differ. For “{}”," if uneven else "The groups bear about the same. For “{}”,"
+    if first[0] in uneven and most[first[0]] > 0:
+        lead = "“{}” bears most:"
     what = "change site" if before.name == TODAY else "are moved from their nearest center"
     said = [
         f"{percent(most['Share moved'])} of its {people_text(most['People'])} {what}, against "

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kfc_core.audit.before import TODAY, overall_before
+from kfc_core.audit.before import TODAY, blind_name, overall_before
 from kfc_core.audit.composition import shares
+from kfc_core.audit.reach import people_reached
 from kfc_core.model.goals import COVERAGE, SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE, LONGEST_DETOUR, LONGEST_DISTANCE, SIZE_CHANGE
@@ -51,7 +52,9 @@ def is_reassuring(result: Result) -> bool:
         return False
     met = result.problem.has_bounds and result.max_violation == 0
     if _is_about_reach(result) and not result.problem.has_bounds:
-        return bool(result.problem.groups.are_protected and result.sizes.all() and _reached(result))
+        return bool(
+            result.problem.groups.are_protected and result.sizes.all() and people_reached(result)
+        )
     if result.problem.goal is SEGREGATION and result.today:
         met = not result.max_violation and round(result.objective, 3) < round(
             result.today.objective, 3
@@ -65,14 +68,9 @@ def headline(result: Result) -> str:
     return _reach(result) + (f" {_fairness(result)}" if result.problem.has_bounds else "")
 
 
-def _reached(result: Result) -> float:
-    assert result.reached is not None
-    return result.problem.groups.people_in(result.reached)
-
-
 def _reach(result: Result) -> str:
     assert result.reached is not None and result.coverage is not None
-    groups, reach, reached = result.problem.groups, result.coverage, _reached(result)
+    groups, reach, reached = result.problem.groups, result.coverage, people_reached(result)
     if not (reached and groups.people_in(~result.reached)):
         return f"{'Everyone' if reached else 'Nobody'} is within reach."
     least, overall = percents(np.nanmin(reach), reached / groups.population)
@@ -152,10 +150,10 @@ def _what_the_floor_did(result: Result) -> list[str]:
     if not problem.groups.are_protected:
         said = [f"At least {LEAST_COVERAGE.shown(floor)} of people are within reach."]
     if LEAST_COVERAGE.holds(then):
-        return [*said, f"That holds even {_without(result)}."]
+        return [*said, f"That holds even {blind_name(result.problem)}."]
     group = np.nanargmin(then.coverage)
     low, high = percents(then.coverage[group], result.coverage[group])
-    lost = _reached(then) - _reached(result)
+    lost = people_reached(then) - people_reached(result)
     cost = f"{people_text(abs(lost))}".replace(" ", " fewer " if lost > 0 else " more ")
     cost = cost if abs(lost) > problem.groups.tolerance else "as many people"
     whom = f"“{problem.groups.names[group]}”" if problem.groups.are_protected else "that share"
@@ -163,10 +161,6 @@ def _what_the_floor_did(result: Result) -> list[str]:
         lift = f"With neither bounds nor floor, {whom} is at {low}; with both, at {high}"
         return [*said, f"{lift}, and the plan reaches {cost} in all."]
     return [*said, f"The floor lifts {whom} from {low} to {high}, and reaches {cost} in all."]
-
-
-def _without(result: Result) -> str:
-    return "without fairness" if result.problem.has_bounds else "without the floor"
 
 
 def _unfairness_before(result: Result, names: Sequence[str]) -> str:
@@ -228,7 +222,7 @@ def price_sentence(result: Result, unit: str) -> str:
     goal = result.problem.goal
     said = f"{goal.measure}: {goal.text(result.objective, unit)}"
     if result.problem.asks_fairness:
-        return f"{said}; {goal.text(result.baseline.objective, unit)} {_without(result)}."
+        return f"{said}; {goal.text(result.baseline.objective, unit)} {blind_name(result.problem)}."
     return f"{said}."
 
 

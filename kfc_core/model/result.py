@@ -177,7 +177,7 @@ class Result:
     @cached_property
     def moved(self) -> Bools:
         """Who is not at their nearest center. Of two that are as near, either is."""
-        is_farther = self.distances > self.layout.nearest_distance
+        is_farther = self.distances > self.layout.nearest_distance * (1 + 1e-9)
         return (self.labels != self.layout.nearest) & is_farther
 
     @property

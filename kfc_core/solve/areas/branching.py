@@ -12,6 +12,8 @@ from kfc_core.solve.areas.program import NOISE, Found, at
 from kfc_core.solve.areas.relaxation import Moves, Relaxation
 from kfc_core.solve.lp.highs import BRANCHING, WorkLimitError
 
+SOLVER_NOISE = 1e-7  # of a typical move: the solver's tolerance on costs
+
 
 def branch(relaxed: Relaxation, found: Found, pairs: int, work: int, gap: float) -> Found:
     """A better plan or a better bound. `work` is nodes times pairs."""
@@ -26,7 +28,7 @@ def branch(relaxed: Relaxation, found: Found, pairs: int, work: int, gap: float)
     moves.add_variables(moves.change(objective.costs) / unit, 1 / unit)
     labels, bound = _solve(moves, found.labels)
     beyond = relaxed.bound + relaxed.reduced.min(where=~chosen, initial=np.inf)
-    bound = min(at(objective.costs, base).sum() + bound * unit, beyond)
+    bound = min(at(objective.costs, base).sum() + (bound - SOLVER_NOISE) * unit, beyond)
     return program.better(Found(found.labels, max(found.bound, float(bound))), labels)
 
 

@@ -153,6 +153,7 @@ def relax(program: Program) -> Relaxation:
         charges, credit = _charges(program, prices)
         priced = costs + charges
         least = priced.min(axis=0)
+        credit += 1e-14 * (np.abs(least).sum() + abs(credit))  # what rounding can add
         if least.sum() - credit > bound:
             bound, proof = float(least.sum() - credit), priced
         gains = priced.min(axis=0, where=chosen, initial=np.inf) - least

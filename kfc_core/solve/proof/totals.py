@@ -9,13 +9,13 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.areas.program import Program
 from kfc_core.solve.lp.fairness_rows import indicator
-from kfc_core.solve.lp.highs import BRANCHING, Model, WorkLimitError, integer_unit
+from kfc_core.solve.lp.highs import Model, WorkLimitError, integer_unit
 from kfc_core.solve.people.assignment.trips import Trips
 
 SITE_PAIRS = 16_000  # sites x rows; the program has a variable and a row for each
 WHOLE_PAIRS = 4_000  # the same, with whole rows
 NODES, NODE_WORK = 60, 300_000  # the fewest; and nodes x pairs
-OPTIONS = BRANCHING | {"mip_rel_gap": 1e-6}
+OPTIONS = {"mip_rel_gap": 1e-6, "mip_feasibility_tolerance": 1e-8}
 RESCALE = 1e-3  # a total this far under the known one is solved again, in its own scale
 
 

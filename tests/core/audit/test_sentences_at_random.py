@@ -258,17 +258,17 @@ CHECKS = {
         lambda p: not p.people @ p.moved and p.by_group.max() < 1e-12 * p.trips.max(),
     f"The mean trip is # ~ (longer|shorter) than {BEFORE}":
         lambda p, extra, way: signed(extra, way, p.people @ p.change / p.everyone),
-    r"(?:& bears most:|The groups bear about the same\. For &,) (?:# of its @ (?:change site|are "
-    r"moved from their nearest center), against # of everyone\. I|i)ts mean trip is # ~ (\w+) than "
+    r"(?:& bears most:|The groups (differ|bear about the same)\. For &,) "
+    r"(?:# of its @ (?:change site|are moved from their nearest center), against # of everyone\. I|i)ts mean trip is # ~ (\w+) than "
     rf"{BEFORE}; everyone's is # ~ (\w+)":
-        lambda p, most, even, share, size, overall, extra, way, mean, mean_way:
+        lambda p, most, how, even, share, size, overall, extra, way, mean, mean_way:
         signed(extra, way, p.by_group[group := most or even])
         and signed(mean, mean_way, p.people @ p.change / p.everyone)
         and shows(share or "0", p.moved_by_group[group])
         and shows(overall or "0", p.people @ p.moved / p.everyone)
         and (np.isclose((by := p.moved_by_group if GOALS[p.rules.goal].redraws else p.by_group)
                         [group], by.max(), 1e-9, 0) if most
-             else is_even(p.by_group, p.people @ p.change / p.everyone)),
+             else how == "differ" or is_even(p.by_group, p.people @ p.change / p.everyone)),
     "No floor or bound limits this plan, so nobody loses reach to one":
         lambda p: not (p.rules.min_coverage or p.nearest.miss),
     f"# of people are within reach, against # {BEFORE}":
