@@ -6,11 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-import numpy as np
-
 from kfc_core import progress
-from kfc_core.model.method import Method
 from kfc_core.model.result import Result
+from kfc_core.model.rules.floor import LEAST_COVERAGE, NOTCHES
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.solve.by_coverage import highest_floor
 from kfc_core.solve.memory import forget
@@ -18,9 +16,7 @@ from kfc_core.solve.pipeline import solve_or_none
 from kfc_core.study.rules import problem_of
 from kfc_core.study.settings import Settings
 
-NOTCHES = 1000  # floors move by 0.1%
 STRIDES = 10  # over the whole curve, where plans lie close together
-FULL_PAIRS = 30_000  # rows x sites, up to which a full solve is about as quick, and proves more
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,7 @@ class FloorPoint:
         asked = plan.problem.limits.min_coverage or 0.0
         return cls(
             asked,
-            max(asked, math.floor(NOTCHES * np.nanmin(plan.coverage) + 1e-9) / NOTCHES),
+            max(asked, LEAST_COVERAGE.highest_met(plan)),
             everyone - plan.objective,
             tuple(plan.coverage.tolist()),
             everyone - beyond if beyond else None,
@@ -58,23 +54,15 @@ class FloorCurve:
         return self.settings.changed(min_coverage=None)
 
     @cached_property
-    def method(self) -> Method:
-        problem = problem_of(self.dataset, self.settings.rules)
-        is_small = problem.n * len(problem.space.sites) <= FULL_PAIRS
-        limits, method = problem.limits, self.settings.method
-        is_plain = not (problem.has_bounds or limits.on_sizes or limits.on_shape)
-        return method if is_small and is_plain and not limits.against_today else method.quick()
-
-    @cached_property
     def first(self) -> FloorPoint | None:
         """With no floor. None if the other rules leave no plan."""
         return self._point(None)
 
     @cached_property
     def highest(self) -> float:
-        """The highest floor that sites were found for. Seats and bounds may allow only less."""
+        """The highest floor found. Rules on shape or moves may allow only less."""
         problem = problem_of(self.dataset, self.settings.rules)
-        found = highest_floor(problem, self.method)
+        found = highest_floor(problem, self.settings.method.quick())
         return max(found, self.first.floor if self.first else 0.0)
 
     def solve(self) -> Iterator[FloorPoint]:
@@ -95,7 +83,7 @@ class FloorCurve:
 
     def _point(self, floor: float | None) -> FloorPoint | None:
         problem = problem_of(self.dataset, self.settings.changed(min_coverage=floor).rules)
-        plan = solve_or_none(problem, self.method, forget)
+        plan = solve_or_none(problem, self.settings.method.quick(), forget)
         return FloorPoint.of(plan) if plan else None
 
 

@@ -183,6 +183,7 @@ def test_goals_are_compared_without_the_floor_and_beside_the_plan_with_it():
     app.session_state["compare_tab"] = "Goals"
     rules = settings(ran(app.button(key="use_mean").click())).rules
     assert (rules.goal, rules.min_coverage, rules.has_void_bounds) == ("mean", None, True)
+    assert "dropped the floor of 60%" in text(app)
 
 
 def test_an_upload_has_its_reach_and_floor_above_its_columns():
@@ -195,3 +196,13 @@ def test_goals_with_seats_are_compared_without_the_slow_search():
     app = upload(upload(job("sites"), homes()), SITES, "sites_file_upload", "sites.csv")
     visit(app, "compare", "Goals").session_state["compare_tab"] = "Goals"
     assert settings(ran(app.button(key="use_squared").click())).method.init == "refined"
+
+
+def test_a_floor_is_never_in_force_without_its_slider():
+    assert floor(start(example="clinics", counts="[]", weight='"in poverty"')).value == 0.6
+    assert floor(start(example="district", within="6", min_coverage="0.3")).value == 0.3
+
+
+def test_clearing_the_reach_keeps_the_floor():
+    app = job("sites")
+    assert settings(ran(app.number_input(key="within").set_value(None))).rules.min_coverage == 0.6

@@ -9,7 +9,7 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import Session, session
 from kfc_app.dashboard.shell.uploads import uploader
-from kfc_app.dashboard.shell.widgets import column_choice, setting
+from kfc_app.dashboard.shell.widgets import column_choice, mirror
 from kfc_core.errors import KFCError
 from kfc_core.notices import shorten
 from kfc_core.preparing.guessing.suggest_areas import suggest_seats, suggest_with_files
@@ -119,4 +119,9 @@ def travel_switch() -> None:
     state = session()
     if state.example and state.study.travel:
         about = "Off, trips are straight lines."
-        setting(st.toggle, "Trips by road", "use_travel", help=about)
+
+        def store(is_on: bool) -> None:  # distances that were typed are in the other unit
+            state.update(use_travel=is_on, **DEPENDENT["travel"])
+
+        is_on = state.settings.preparing.use_travel
+        mirror(st.toggle, "Trips by road", "use_travel", is_on, store, help=about)

@@ -4,7 +4,16 @@ from contextlib import suppress
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import areas, areas_files, columns, fairness, rules, sites, today
+from kfc_app.dashboard.controls import (
+    areas,
+    areas_files,
+    columns,
+    fairness,
+    reach,
+    rules,
+    sites,
+    today,
+)
 from kfc_app.dashboard.shell.state import Session, session
 from kfc_app.dashboard.shell.widgets import mirror, setting, several
 from kfc_core.errors import KFCError
@@ -19,6 +28,7 @@ BUDGET = {"goal": SEGREGATION.name, "max_changes": 0.05}
 NEAR_TODAY = {"max_size_change": USUAL_SIZE_CHANGE, "max_detour": 1.5}
 SHAPE = {"contiguous": True, "max_border": USUAL_BORDER}
 LEAVE = dict.fromkeys([*NEAR_TODAY, "max_changes", "max_border", "capacity", "focus"]) | {
+    **reach.OFF,
     "goal": RADIUS.name,
     "contiguous": False,
     "keep_sites": (),
@@ -148,6 +158,9 @@ def render(dataset: Dataset | None) -> None:
                 "Sites to close", "close_sites", list(dataset.zone_names), about, placeholder="None"
             )
         areas_files.travel_switch()
+    with st.container():
+        if state.settings.rules.within is not None:  # from a link, a file or another goal
+            reach.optional(dataset)
     rules.limits(dataset)
 
 

@@ -12,9 +12,9 @@ from kfc_app.dashboard.shell.widgets import mirror, setting
 from kfc_app.dashboard.shell.work import remembered
 from kfc_core.errors import KFCError
 from kfc_core.model.goals import COVERAGE
-from kfc_core.model.rules import LEAST_COVERAGE
+from kfc_core.model.rules.floor import LEAST_COVERAGE, NOTCHES
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.study.floor_curve import NOTCHES, FloorCurve
+from kfc_core.study.floor_curve import FloorCurve
 from kfc_core.study.usual_reach import usual_reach
 
 OFF = {"within": None, "min_coverage": None}
@@ -59,7 +59,7 @@ def _controls(dataset: Dataset | None) -> None:
     is_needed = rules.goal == COVERAGE.name
 
     def store(within: float | None) -> None:
-        state.update(**OFF if within is None else {"within": within})
+        state.update(**OFF if within is None and not is_needed else {"within": within})
 
     mirror(
         st.number_input,
@@ -78,7 +78,11 @@ def _controls(dataset: Dataset | None) -> None:
         if guess and guess[0] == rules.within:
             st.caption("A guess from your data. Type your own standard.")
     with st.container():
-        if dataset and dataset.groups.are_protected and rules.within is not None:
+        if (
+            dataset
+            and (dataset.groups.are_protected or rules.min_coverage)
+            and rules.within is not None
+        ):
             _floor(*_floors_that_matter(dataset) if is_needed else (WHOLE_PERCENTS, ""))
         elif dataset and is_needed:
             st.caption("No floor: choose the groups to set one.")
@@ -112,11 +116,9 @@ def _floors_that_matter(dataset: Dataset) -> tuple[list[float], str]:
             step = next(s for s in (1, 2, 5) if high - low <= s * MOST_STEPS)
             margin = max(MARGIN, (high - low) // 20)
             notches = {high, *(n for n in range(low - margin, high + margin + 1) if n % step == 0)}
-            rules = curve.settings.rules
-            has_more = rules.also_bounds or rules.limits().on_sizes
+            limits = curve.settings.rules.limits()
             return [n / NOTCHES for n in notches if 0 < n <= NOTCHES], (
                 f"The highest floor found is {LEAST_COVERAGE.shown(span[1])}."
-                + " Your other rules may allow less."
-                * bool(has_more or curve.settings.preparing.capacity)
+                + " Your other rules may allow less." * (limits.on_shape or limits.against_today)
             )
     return WHOLE_PERCENTS, ""

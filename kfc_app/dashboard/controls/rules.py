@@ -46,22 +46,26 @@ def clusters(label: str, most: int = USUAL_CLUSTERS) -> None:
         )
 
 
+def change_goal(**changes: object) -> None:
+    """With a word on whatever else changes."""
+    state = session()
+    old = state.settings.rules
+    state.update(**changes)
+    new, said = state.settings.rules, []
+    if old.min_coverage and not new.min_coverage:
+        said.append(f"dropped the floor of {LEAST_COVERAGE.shown(old.min_coverage)}")
+    if new.uses_bounds != old.uses_bounds and not new.has_void_bounds:
+        said.append(
+            f"turned share bounds {f'on ({new.bounds_text})' if new.uses_bounds else 'off'}"
+        )
+    if said:
+        state.news = f"Changing the goal {' and '.join(said)}."
+
+
 def goal(*first: Goal) -> None:
     """Those about distance, after the job's own."""
     state = session()
     goals = [*first, *(one for one in GOALS.values() if one.follows_distance and not one.redraws)]
-
-    def store(name: str) -> None:
-        old = state.settings.rules
-        state.update(goal=name, min_coverage=None)  # each goal has its own fairness slider
-        new, said = state.settings.rules, []
-        if old.min_coverage:
-            said.append(f"dropped the floor of {LEAST_COVERAGE.shown(old.min_coverage)}")
-        if new.uses_bounds != old.uses_bounds and not new.has_void_bounds:
-            way = f"on ({new.bounds_text})" if new.uses_bounds else "off"
-            said.append(f"turned share bounds {way}")
-        if said:
-            state.news = f"Changing the goal {' and '.join(said)}."
 
     about = "\n\n".join(f"**{one.title}**: {one.meaning}" for one in goals)
     mirror(
@@ -69,7 +73,7 @@ def goal(*first: Goal) -> None:
         "Goal",
         "goal",
         state.settings.rules.goal,
-        store,
+        lambda name: change_goal(goal=name, min_coverage=None),  # each has its own fairness slider
         options=[one.name for one in goals],
         format_func=lambda name: GOALS[name].title,
         help=about,

@@ -9,7 +9,7 @@ import streamlit as st
 from pandas.api.types import is_numeric_dtype
 
 from kfc_app.dashboard.controls.advanced import settings_download
-from kfc_app.dashboard.controls.rules import limits_text
+from kfc_app.dashboard.controls.rules import change_goal, limits_text
 from kfc_app.dashboard.methods import CHANGING, REACH, figures_of, run_methods, why_not_comparable
 from kfc_app.dashboard.shell.display import (
     heading,
@@ -96,6 +96,8 @@ def _goals() -> None:
         rows = {title: changes | {"min_coverage": None} for title, changes in rows.items()}
         rows[f"Yours, with {LEAST_COVERAGE.brief(floor)}"] = {}
         said += " Only the last row, your plan, keeps the floor."
+    if state.settings.method.init != "refined" and any("init" in one for one in rows.values()):
+        said += " With seats, the other totals use the quick choice of centers."
     st.markdown(plain(said))
     results = {}
     for title, changes in rows.items():
@@ -126,7 +128,7 @@ def _goals() -> None:
         cell.button(
             "Use this goal" if changes else "In use",
             f"use_{goal.name}" if changes else "goal_in_use",
-            on_click=state.update,
+            on_click=change_goal,
             kwargs=changes,
             disabled=not changes,
         )

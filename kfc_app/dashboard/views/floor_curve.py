@@ -36,8 +36,7 @@ def render() -> None:
         key = f"floor_curve_{state.settings.rules.min_coverage}"
         show(points, key, on_select=lambda: _adopt_clicked(key), selection_mode="points")
         st.markdown(plain(floor_sentence(points)))
-        if curve.method.is_quick:
-            st.caption("The curve is a quick search. Using a floor runs the full one.")
+        st.caption("Using a floor runs a fuller search, which may reach more people.")
 
 
 def _adopt_clicked(key: str) -> None:

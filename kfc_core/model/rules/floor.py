@@ -1,5 +1,6 @@
 """At least a given share of every group is within reach of its site."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,8 @@ from kfc_core.model.rules.base import Constraints, Dial, PlanRow
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
     from kfc_core.model.result import Result
+
+NOTCHES = 1000  # floors move by 0.1%
 
 
 class LeastCoverage(Dial):
@@ -46,8 +49,11 @@ class LeastCoverage(Dial):
         assert plan.coverage is not None
         return float(np.nanmin(plan.coverage))
 
+    def highest_met(self, plan: "Result") -> float:
+        return math.floor(NOTCHES * self.needed(plan) + 1e-9) / NOTCHES
+
     def notch(self, problem: "Problem", needed: float) -> float:
-        return -0.001
+        return -1 / NOTCHES
 
     def shown(self, value: float) -> str:
         return f"{100 * value:.10g}%"

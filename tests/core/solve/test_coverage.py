@@ -196,3 +196,14 @@ def test_zones_already_in_one_piece_keep_the_nearest_site():
     X = np.argwhere(np.ones((8, 8))) * 1.0
     model = FairCoverage(3, within=2, random_state=0).fit(X, neighbors=grid_neighbours(8, 8))
     assert model.result_.distances == pytest.approx(cdist(model.cluster_centers_, X).min(axis=0))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_floor_that_is_met_anyway_costs_nothing_with_seats(seed):
+    data, trips = town(seed, 200, 24)
+    near = (trips <= WITHIN).T @ data["group_counts"].sum(axis=1)
+    data["capacity"] = np.where(near > np.median(near), near // 3, data["group_counts"].sum())
+    free = FairCoverage(5, within=WITHIN, random_state=0).fit(**data)
+    floor = recount(free, data, trips)[1].min() - 0.01
+    floored = FairCoverage(5, within=WITHIN, min_coverage=floor, random_state=0).fit(**data)
+    assert floored.objective_ <= 1.005 * free.objective_

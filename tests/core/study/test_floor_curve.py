@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from kfc_core.audit.reach import reach_sentences, reach_table
-from kfc_core.study import floor_curve
+from kfc_core.solve import by_coverage
 from kfc_core.study.analysis import Study
 from kfc_core.study.floor_curve import FloorCurve, best_plans, points_of, proven_most
 from kfc_core.study.settings import Settings
@@ -33,10 +33,10 @@ def town(seed, scale=1):
     return Study(as_file(people), as_file(places, "sites.csv")), counts, trips
 
 
-@pytest.mark.parametrize("full_pairs", [0, floor_curve.FULL_PAIRS], ids=["quick", "full"])
+@pytest.mark.parametrize("full_pairs", [0, by_coverage.FULL_PAIRS], ids=["quick", "full"])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_curve_against_every_choice_of_sites(seed, full_pairs, monkeypatch):
-    monkeypatch.setattr(floor_curve, "FULL_PAIRS", full_pairs)
+    monkeypatch.setattr(by_coverage, "FULL_PAIRS", full_pairs)
     study, counts, trips = town(seed)
     choices = np.array(list(combinations(range(12), 3)))
     reached = (trips[choices].min(axis=1) <= 2.5) @ counts

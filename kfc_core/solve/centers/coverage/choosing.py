@@ -15,6 +15,7 @@ from kfc_core.solve.centers.coverage.reach import Reach
 SAMPLED_DISTANCES, MOST_SAMPLED = 100_000_000, 3_000  # candidates, where they are the rows
 SWAPS, SWAP_WORK = 100, 200_000_000  # a round: for each site and center; the most, times classes
 DIVING_ENTRIES = 60_000
+SEATED_WORK = 30_000_000  # nodes x entries
 BRANCHED_SITES = 60  # with seats, up to which branching takes about a second
 ANY_FLOOR = 1e-300  # so that each group is tallied
 FAIREST_GAP = 2e-4  # the floor moves in steps of 0.001
@@ -84,7 +85,7 @@ def seated_sites(
         found.append(program.reach.sites[known])
         is_quick = program.sites <= BRANCHED_SITES
         if program.matrix.nnz <= SEARCHED.entries and (is_quick or method.searches):
-            nodes = max(effort.work, USUAL.work) // program.matrix.nnz
+            nodes = SEATED_WORK // program.matrix.nnz
             chosen, bound = program.branch(known, total, nodes, FAIREST_GAP if fairest else 1e-4)
             left_out = relaxed.with_site[~np.isin(sites, program.reach.sites)]
             bound = _whole(problem, min(bound, left_out.min(initial=np.inf)), fairest)
