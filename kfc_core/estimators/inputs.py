@@ -79,10 +79,12 @@ def site_points(facilities: Any, X: Any) -> Floats:
 
 def travel_table(travel: Any) -> Floats:
     """Sites x rows, infinite where a cost is missing."""
-    table = check_array(travel, ensure_all_finite=False, input_name="travel", **ARRAY_RULES)
-    if gaps := int(np.isnan(table).sum()):
-        warn(f"travel has no cost for {counted(gaps, 'pair')}, so those trips are forbidden.")
-    return np.ascontiguousarray(np.where(np.isnan(table), np.inf, table).T)
+    rules = ARRAY_RULES | {"order": "F"}  # so that the one copy is in order once it is turned
+    table = check_array(travel, ensure_all_finite=False, input_name="travel", **rules).T
+    if gaps := np.count_nonzero(is_missing := np.isnan(table)):
+        table[is_missing] = np.inf
+        warn(f"travel has no cost for {counted(int(gaps), 'pair')}, so those trips are forbidden.")
+    return table
 
 
 def groups_of(rows: int, sensitive_features: Any, people: Any, group_counts: Any) -> Groups:

@@ -43,7 +43,7 @@ class TravelSpace(Space):
                 f"travel has shape {self.table.shape[::-1]}, but needs a row for each of the "
                 f"{wanted[1]} rows and a column for each of the {wanted[0]} sites."
             )
-        valid = (self.table >= 0) & ((self.table <= MAX_MAGNITUDE) | np.isposinf(self.table))
+        valid = (self.table >= 0) & ((self.table <= MAX_MAGNITUDE) | (self.table == np.inf))
         if not valid.all():
             site, row = np.argwhere(~valid)[0]
             raise InputError(
@@ -66,13 +66,13 @@ class TravelSpace(Space):
 
     def between(self, first: Floats, second: Floats) -> Floats:
         """Between two people it is how far their costs differ: a guide, never a proof."""
-        rows, columns = (np.ravel(places).astype(np.intp) for places in (first, second))
-        if (rows < 0).any():
+        rows, columns = first.ravel().astype(np.intp), second.ravel().astype(np.intp)
+        if len(rows) and rows[0] < 0:
             if len(columns) < len(self.points) // 8:
                 return self.table[-1 - rows[:, None], columns]
             some, everyone = self.table[-1 - rows], np.arange(len(self.points))
             return some if np.array_equal(columns, everyone) else some.take(columns, axis=1)
-        if (columns < 0).any():
+        if len(columns) and columns[0] < 0:
             return self.between(second, first).T
         costs = (np.minimum(self.table.T[some], MAX_MAGNITUDE) for some in (rows, columns))
         return cdist(*costs, "chebyshev")

@@ -32,8 +32,8 @@ class Effort:
 
 QUICK, USUAL, SEARCHED = (
     Effort(1, 0.3, 0, 0, 0.0),
-    Effort(2, 1.0, 12_000, 3_000_000, 1e-4),
-    Effort(4, 3.0, 30_000, 10_000_000, 0.0),
+    Effort(3, 1.0, 12_000, 3_000_000, 1e-4),
+    Effort(5, 3.0, 30_000, 10_000_000, 0.0),
 )
 
 
@@ -55,15 +55,18 @@ def covering_sites(problem: Problem, method: Method, fairest: bool = False) -> C
     best = Choice(None, np.inf, _whole(problem, relaxed.bound, fairest))
     best = _better(reach, best, likeliest, fairest)
     reached = reach.covers.nnz / len(reach.sites) + problem.k
-    swaps = min(SWAPS * len(reach.sites) * problem.k, SWAP_WORK / reached) * effort.length
-    for _ in range(effort.rounds * (len(reach.kept) < problem.k)):
-        if not _is_settled(best, effort.gap):
+    swaps = min(SWAPS * len(reach.sites) * problem.k, SWAP_WORK / reached)
+    for number in range(effort.rounds):
+        if len(reach.kept) < problem.k and not _is_settled(best, effort.gap):
             from kfc_core.solve.centers.coverage.annealing import annealed  # it loads numba
 
-            columns = annealed(reach, likeliest, relaxed.openness, fairest, int(swaps) + 1000, rng)
+            length = int(swaps * (effort.length if number else QUICK.length)) + 1000
+            columns = annealed(reach, likeliest, relaxed.openness, fairest, length, rng)
             best = _better(reach, best, columns, fairest)
-    if not _is_settled(best, effort.gap):
-        best = _branch(reach, best, relaxed, effort, fairest)
+        # A short first round is mostly enough for a proof, which spares the others.
+        is_due = number == effort.rounds - 1 or (number == 0 and best.sites is not None)
+        if is_due and not _is_settled(best, effort.gap):
+            best = _branch(reach, best, relaxed, effort, fairest)
     return _of_all(reach, best)
 
 
