@@ -259,7 +259,8 @@ CHECKS = {
     f"The mean trip is # ~ (longer|shorter) than {BEFORE}":
         lambda p, extra, way: signed(extra, way, p.people @ p.change / p.everyone),
     r"(?:& bears most:|The groups (differ|bear about the same)\. For &,) "
-    r"(?:# of its @ (?:change site|are moved from their nearest center), against # of everyone\. I|i)ts mean trip is # ~ (\w+) than "
+    r"(?:# of its @ (?:change site|are moved from their nearest center), against # of everyone\. "
+    r"I|i)ts mean trip is # ~ (\w+) than "
     rf"{BEFORE}; everyone's is # ~ (\w+)":
         lambda p, most, how, even, share, size, overall, extra, way, mean, mean_way:
         signed(extra, way, p.by_group[group := most or even])
