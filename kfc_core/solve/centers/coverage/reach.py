@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints, chunks, classify
@@ -52,7 +53,7 @@ class Reach:
             problem,
             sites,
             sparse.vstack([_unpacked(bits[example], len(sites)), must], "csr"),
-            sparse.block_diag([tallies.astype(float), np.ones((must.shape[0], 1))]).toarray(),
+            block_diag(tallies.astype(float), np.ones((must.shape[0], 1))),
             np.r_[np.inf, most, 0],
         )
 
