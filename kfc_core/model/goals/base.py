@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from kfc_core.model.arrays import Floats
 from kfc_core.model.layout import Layout
@@ -41,6 +41,12 @@ class Goal:
     splits_rows: ClassVar[bool] = True  # the paper's LP can state it
     needs_bounds: ClassVar[bool] = True  # else there are none unless they are given
     follows_distance: ClassVar[bool] = True  # a trip's cost is `costs` of its length
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Goals are told apart by identity, which a pickle must keep."""
+        from kfc_core.model.goals import goal_named
+
+        return goal_named, (self.name,)
 
     def check(self, problem: "Problem") -> None:
         """Refuse a problem that lacks what this goal needs."""
