@@ -40,6 +40,11 @@ def short(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
 
 
+def peak_megabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def timed(job: Callable[[], Any], repeat_under: float = 3.0) -> tuple[float, Any]:
     """Seconds and the value: the median of three runs if a run is short."""
     times: list[float] = []
@@ -90,11 +95,8 @@ def _work(
     except InputError:
         sender.send(Run(0, failure="refused"))
         return
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
     figures = result.radius, result.lp_radius, result.max_violation, result.lower_bound
-    sender.send(Run(seconds, *figures, peak, bool(result.notes)))
+    sender.send(Run(seconds, *figures, peak_megabytes(), bool(result.notes)))
 
 
 def print_table(title: str, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:

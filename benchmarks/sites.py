@@ -1,8 +1,6 @@
 """Choosing sites: coverage, tight seats and the p-median, beside spopt and FasterPAM."""
 
 import multiprocessing
-import resource
-import sys
 from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
@@ -16,7 +14,7 @@ import pulp
 from scipy.spatial.distance import cdist
 
 from benchmarks.districts import Fit, san_francisco
-from benchmarks.measuring import print_table, short, timed
+from benchmarks.measuring import peak_megabytes, print_table, short, timed
 from kfc_core import FairCoverage, FairKCenter, FairKMedian
 from kfc_core.model.arrays import Floats
 
@@ -95,13 +93,12 @@ def _region(case: tuple[int, float]) -> Row:
     }
     model = FairCoverage(case[0], within=case[1], random_state=0)
     seconds, _ = timed(partial(model.fit, **data), 0)
-    unit = 2**20 if sys.platform == "darwin" else 2**10
     return [
         *map(str, case),
         f"{model.objective_ / data['people'].sum():.1%}",
         f"{model.objective_ / (model.objective_lower_bound_ or np.nan) - 1:.2%}",
         f"{seconds:.1f} s",
-        f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit:.0f} MB",
+        f"{peak_megabytes():.0f} MB",
     ]
 
 

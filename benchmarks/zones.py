@@ -2,8 +2,6 @@
 
 import json
 import multiprocessing
-import resource
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -14,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.districts import Fit, Row, shaker
-from benchmarks.measuring import print_table, short
+from benchmarks.measuring import peak_megabytes, print_table, short
 from kfc_core import FairKMedian, FairRezoning, InputError, progress
 
 SPLIT: dict[str, Any] = {"goal": "segregation", "max_detour": 1.5}
@@ -108,8 +106,7 @@ def _row(name: str, data: Fit, **rules: Any) -> Row:
 def _city(side: int) -> Row:
     FairRezoning(**BOARD).fit(**grid_city(20, 4))
     row = _row(f"{side**2:,} blocks, 24 schools", grid_city(side), **BOARD)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return *row, f"{peak / (2**20 if sys.platform == 'darwin' else 2**10):,.0f} MB"
+    return *row, f"{peak_megabytes():,.0f} MB"
 
 
 def _refusals(high: Fit) -> Iterator[Row]:

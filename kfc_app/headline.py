@@ -170,7 +170,7 @@ def _cost(result: Result, goal: Goal, unit: str) -> Headline:
         beside(after, value, name) for name, value in known.items() if math.isfinite(value)
     )
     name = "Longest distance" if goal.minimax and not own_goal.minimax else goal.measure
-    name += f" ({goal.unit(unit)})" * (goal is not COVERAGE)
+    name += goal.unit_suffix(unit)
     return Headline(name, figure(after), against, goal.meaning)
 
 

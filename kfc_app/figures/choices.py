@@ -63,7 +63,7 @@ def cost_by_k_chart(costs: list[CostAtK], problem: Problem, unit: str) -> Chart:
     if problem.asks_fairness:
         how += " The gap between the lines is the price of fairness."
     across = {"title": {"text": "Number of clusters (k)"}, "tickvals": ks, "showgrid": False}
-    title = goal.measure + f" ({goal.unit(unit)})" * (goal.unit(unit) != "people")
+    title = goal.measure + goal.unit_suffix(unit)
     up = {"title": {"text": label(title)}, "rangemode": "tozero"}
     drawn = draw(traces[not problem.asks_fairness :], 400, xaxis=across, yaxis=up)
     return Chart("What each number of clusters gives", how, drawn, table)

@@ -71,7 +71,7 @@ def before_and_after(
     key = "Colours are clusters" + (", and × marks who was moved." if then.moved.any() else ".")
     if attribute is not None:
         key = "Colours and shapes are groups; a line joins a sample of people to their center."
-    if analysis.dataset.sites and 0 < len(unused_sites(result)) <= DRAWN_SITES:
+    if len(unused_sites(view, result)):
         key += " Squares are sites not chosen."
     table = pd.DataFrame(
         {
@@ -101,8 +101,10 @@ def before_and_after(
     return Chart(f"The clusters before and after {rule}", how, after, table, before)
 
 
-def unused_sites(result: Result) -> Ints:
-    return np.setdiff1d(np.arange(len(result.problem.space.candidates)), result.center_indices)
+def unused_sites(view: Projection, result: Result, most: int = DRAWN_SITES) -> Ints:
+    """None, if they are too many to draw."""
+    unused = np.setdiff1d(np.arange(len(result.problem.space.candidates)), result.center_indices)
+    return unused if view.dataset.sites and len(unused) <= most else unused[:0]
 
 
 def _map(
@@ -128,7 +130,7 @@ def _map(
         few = len(result.problem.groups.by_attribute[attribute]) <= 12
         traces = [spokes(view, view.centers(result.layout)[labels])]
         traces += group_dots(view, attribute, showlegend=few)
-    if view.dataset.sites and len(unused := unused_sites(result)) <= DRAWN_SITES:
+    if len(unused := unused_sites(view, result)):
         traces.append(view.site_trace(unused) | {"showlegend": False})
     panels, (x, y) = Panels([title], 1), view.axis_styles()
     panels.x(0).update(x)

@@ -80,7 +80,7 @@ def flat_reach_maps(analysis: Analysis, attribute: int | None = None) -> Chart:
     )
     row = "a row of the table" if result.problem.groups.are_areas else "a person"
     how = f"Each mark is {row}, and a × is {_too_far(analysis)}. Dark discs are the sites in use."
-    how += " Open squares are the others." * (len(_spare(view, result)) > 0)
+    how += " Open squares are the others." * (len(unused_sites(view, result, MOST_UNUSED)) > 0)
     return Chart(TITLE, how + view.note, after, _table(analysis), *before)
 
 
@@ -117,11 +117,6 @@ def _apart(zones: Zones, beyond: Bools, shade: str) -> Zones:
     )
 
 
-def _spare(view: Projection, plan: Result) -> np.ndarray:
-    unused = unused_sites(plan)
-    return unused if view.dataset.sites and len(unused) <= MOST_UNUSED else unused[:0]
-
-
 def _flat(
     view: Projection, plan: Result, title: str, attribute: int | None, is_numbered: bool
 ) -> go.Figure:
@@ -138,7 +133,7 @@ def _flat(
             is_beyond = beyond[member == group]
             symbols = np.where(is_beyond, "x", "circle").tolist()
             trace["marker"] |= {"symbol": symbols, "size": trace["marker"]["size"] + 2 * is_beyond}
-    if len(spare := _spare(view, plan)):
+    if len(spare := unused_sites(view, plan, MOST_UNUSED)):
         traces.append(view.site_trace(spare) | {"showlegend": False})
     centers = view.center_trace(plan.layout)
     if not is_numbered:  # the numbers are those of this plan's clusters

@@ -22,9 +22,8 @@ from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
 from kfc_core.audit.changes import changed_rows
 from kfc_core.audit.profiles import for_scale
-from kfc_core.audit.reach import reach_sentences
+from kfc_core.audit.reach import is_about_mixing, reach_sentences
 from kfc_core.audit.shapes import shape_sentences
-from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import first_rows, without_flags
 from kfc_core.saving.export import assignments
 from kfc_core.saving.settings_file import Saved, dump_saved
@@ -86,7 +85,7 @@ def _fairness(analysis: Analysis, study: Study | None) -> dict[str, Any]:
     groups, bounds = group_size_table(analysis.dataset.groups), result.problem.bounds
     if result.problem.has_bounds:
         groups["Share allowed from"], groups["Share allowed to"] = bounds.beta, bounds.alpha
-    is_mixed = result.problem.goal is not COVERAGE or result.problem.has_bounds
+    is_mixed = is_about_mixing(result.problem)
     is_moved = overall_before(result).moved.any()
     return {
         "curve": charts.curve(analysis, study),

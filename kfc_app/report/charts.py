@@ -51,7 +51,8 @@ def curve(analysis: Analysis, study: Study | None) -> Chart | None:
         plans = PlanCurve(analysis.dataset, analysis.settings, study)
         return plan_curve_chart(plans, list(plans.solve()), PlanPoint.of(analysis.result))
     if problem.goal is COVERAGE:
-        floors, own = FloorCurve(analysis.dataset, analysis.settings), points_of(analysis.result)
+        floors = FloorCurve(analysis.dataset, analysis.settings, study)
+        own = points_of(analysis.result)
         chart = floor_chart(floors, points := [*floors.solve(), *own], own[0])
         return replace(chart, how_to_read=f"{floor_sentence(points)} {chart.how_to_read}")
     parameter = "delta" if rules.use_delta else "alpha" if rules.alpha < 1 else "beta"

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kfc_core.audit.before import TODAY, blind_name, overall_before
+from kfc_core.audit.before import TODAY, overall_before
+from kfc_core.audit.reach import plans_beside
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.result import Result
@@ -85,11 +86,10 @@ def burden_sentence(result: Result, unit: str) -> str:
 
 
 def _who_loses_reach(result: Result) -> str:
-    problem, then = result.problem, result.today or result.baseline
-    if not (result.today or problem.asks_fairness):
+    if not (beside := plans_beside(result)):
         return "No floor or bound limits this plan, so nobody loses reach to one."
+    groups, (before, then) = result.problem.groups, next(iter(beside.items()))
     assert result.coverage is not None and then.coverage is not None
-    groups, before = problem.groups, TODAY if result.today else blind_name(problem)
     group = np.nanargmax(then.coverage - result.coverage)
     now, was = percents(result.coverage[group], then.coverage[group])
     if not groups.are_protected:

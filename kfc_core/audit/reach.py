@@ -5,6 +5,7 @@ import pandas as pd
 
 from kfc_core.audit.before import TODAY, blind_name
 from kfc_core.model.arrays import Floats
+from kfc_core.model.goals import COVERAGE
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, listing, percent, shorten
@@ -15,6 +16,11 @@ MOST_LISTED = 6  # groups in a sentence
 
 def reach_text(problem: Problem, unit: str) -> str:
     return f"{problem.limits.within:,.10g} {unit}"
+
+
+def is_about_mixing(problem: Problem) -> bool:
+    """Coverage alone asks nothing of a site's mix of groups."""
+    return problem.goal is not COVERAGE or problem.has_bounds
 
 
 def people_reached(plan: Result) -> float:

@@ -81,7 +81,8 @@ def _size_shortage(result: Result, joiner: Ints, reach: Bools) -> str:
         where = _centers(np.flatnonzero(sets[at]).tolist())
         if is_over[at]:
             people, seats = head_counts(captive[at], room[at])
-            return f"{people} people reach only {where}, with room for {seats}."
+            who = "person reaches" if people == "1" else "people reach"
+            return f"{people} {who} only {where}, with room for {seats}."
         people = people_text(near[at], math.ceil)
         return f"Only {people} can reach {where}; sizes need {needed[at]:,.0f}."
     return ""

@@ -201,7 +201,7 @@ def _who_moves(result: Result, unit: str) -> str:
         share = percent(changed / groups.population)
         return f"The plan changes the site of {people_text(changed)} ({share})."
     rows = result.moved & (result.people > 0)
-    if not (moved := groups.people_in(rows)):
+    if not (moved := result.people_moved):
         if result.max_violation:
             return "Everyone is at their nearest center."
         return "Nobody has to leave their nearest center."
@@ -212,7 +212,7 @@ def _who_moves(result: Result, unit: str) -> str:
     elif problem.limits.on_sizes or problem.limits.on_whole_plan or not problem.has_bounds:
         cause = "The rules move"
     return (
-        f"{cause} {people_text(moved)} ({percent(moved / groups.population)}) away from their "
+        f"{cause} {people_text(moved)} ({percent(result.share_moved)}) away from their "
         f"nearest center, {figure(float(extra @ result.people[rows]) / moved)} {unit} farther on "
         "average."
     )

@@ -35,6 +35,11 @@ def classify(*keys: Ints) -> tuple[Ints, Ints]:
     return codes, example
 
 
+def kept_first(kept: Ints, order: Ints) -> Ints:
+    """The kept ones, then the others in this order."""
+    return np.append(kept, order[~np.isin(order, kept)])
+
+
 def rule_out(values: Floats, mask: Bools) -> None:
     """Make the masked values too large to be a minimum. Adding is branch-free, unlike putmask."""
     values += mask * 1e300

@@ -180,6 +180,16 @@ class Groups:
     def population(self) -> float:
         return float(self.weight.sum()) if self.are_areas else len(self.signature)
 
+    @property
+    def typical(self) -> float:
+        """The people in a mean row: the unit of the linear programs."""
+        return self.population / len(self.signature)
+
+    @cached_property
+    def are_whole(self) -> bool:
+        """Whether every row has a whole number of people."""
+        return not (self.weight % 1).any()
+
     @cached_property
     def tolerance(self) -> float:
         return tolerance_of(self.population)

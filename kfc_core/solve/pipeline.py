@@ -104,9 +104,8 @@ def _attempt(problem: Problem, method: Method, remember: Remember = forget) -> R
 
 
 def _needs_whole_plan(reduced: Reduction) -> bool:
-    whole, part = reduced.whole, reduced.problem
-    has_more = whole.limits.contiguous or whole.limits.against_today
-    has_more |= bool(whole.limits.min_coverage and not part.limits.min_coverage)
+    whole = reduced.whole
+    has_more = whole.limits.contiguous or whole.limits.against_today or reduced.drops_floor
     return has_more or (whole.goal.redraws and not whole.splits_rows)
 
 

@@ -49,6 +49,10 @@ class Reduction:
         part = replace(whole, space=space, groups=groups, limits=limits, today=today)
         return cls(whole, part, rows, candidates)
 
+    @property
+    def drops_floor(self) -> bool:
+        return bool(self.whole.limits.min_coverage and not self.problem.limits.min_coverage)
+
     def init(self, init: Any) -> Any:
         if self.candidates is None or isinstance(init, str):
             return init

@@ -42,7 +42,7 @@ def solve(reduced: Reduction, guide: Result, method: Method, remember: Remember)
     guides, results, failure = [guide], [], NoPlanError()
     if is_chosen and problem.limits.against_today:
         guides += _on_todays_centers(reduced, guide)
-    if is_chosen and problem.limits.min_coverage != reduced.problem.limits.min_coverage:
+    if is_chosen and reduced.drops_floor:
         guides[:0] = _on_covering_sites(reduced, guide, method)
     for one in guides:
         try:

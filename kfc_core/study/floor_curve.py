@@ -1,10 +1,10 @@
 """How many people can be within reach, for each floor on every group's share."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 from kfc_core import progress
 from kfc_core.model.result import Result
@@ -13,9 +13,11 @@ from kfc_core.preparing.dataset import Dataset
 from kfc_core.solve.by_coverage import highest_floor
 from kfc_core.solve.memory import forget
 from kfc_core.solve.pipeline import solve_or_none
+from kfc_core.study.analysis import Study
 from kfc_core.study.rules import problem_of
 from kfc_core.study.settings import Settings
 
+T = TypeVar("T")
 STRIDES = 10  # over the whole curve, where plans lie close together
 
 
@@ -47,6 +49,7 @@ class FloorCurve:
 
     dataset: Dataset
     settings: Settings  # with the coverage goal
+    study: Study | None = None  # keeps the two ends, which the slider needs too
 
     @property
     def key(self) -> Hashable:
@@ -56,13 +59,14 @@ class FloorCurve:
     @cached_property
     def first(self) -> FloorPoint | None:
         """With no floor. None if the other rules leave no plan."""
-        return self._point(None)
+        return self._kept("first floor", lambda: self._point(None))
 
     @cached_property
     def highest(self) -> float:
         """The highest floor found. Rules on shape or moves may allow only less."""
         problem = problem_of(self.dataset, self.settings.rules)
-        found = highest_floor(problem, self.settings.method.quick())
+        method = self.settings.method.quick()
+        found = self._kept("highest floor", lambda: highest_floor(problem, method))
         return max(found, self.first.floor if self.first else 0.0)
 
     def solve(self) -> Iterator[FloorPoint]:
@@ -80,6 +84,11 @@ class FloorCurve:
             if point is None:
                 return
             yield point
+
+    def _kept(self, what: str, make: Callable[[], T]) -> T:
+        if self.study is None:
+            return make()
+        return self.study.memo(self.study.key(what, self.key), make, lambda _: 1_000)
 
     def _point(self, floor: float | None) -> FloorPoint | None:
         problem = problem_of(self.dataset, self.settings.changed(min_coverage=floor).rules)

@@ -12,7 +12,6 @@ import numpy as np
 from kfc_core import progress
 from kfc_core.errors import InputError
 from kfc_core.model.result import Result
-from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.notices import increase
 from kfc_core.solve.memory import Remember
 from kfc_core.solve.no_plan import NoPlanError
@@ -111,7 +110,7 @@ class Sweep:
         for value in values:
             rules = settings.with_bound(self.parameter, value).rules
             last = replace(last, problem=problem_of(self.analysis.dataset, rules))
-            if last.max_violation > 0 or LEAST_COVERAGE in last.broken_rules:
+            if last.max_violation > 0 or last.broken_rules:
                 found = self._best(last, settings)
                 if found is None or (found.problem.groups.are_areas and found.max_violation):
                     return

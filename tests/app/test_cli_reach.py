@@ -84,3 +84,8 @@ def test_chicago_with_and_without_a_floor(kfc):
         found = kfc(*flags, "--min-coverage", case.get("min_coverage", 0))
         assert found["objective"] == case["people"]
         assert found["coverage"] == pytest.approx(case["reached"], abs=1e-4)
+
+
+def test_a_floor_of_0_is_no_floor(kfc):
+    flags = *CITY, "--goal", "mean", "--delta", "0.9", "--contiguous", "--json"
+    assert kfc(*flags, "--min-coverage", 0) == kfc(*flags)

@@ -14,16 +14,21 @@ from kfc_core.study.rules import GroupBound
 from tests.helpers import as_file, people, settings_with
 
 
-@pytest.mark.parametrize("key", [key for key in catalogue() if key != "clinics"])  # has a floor
+@pytest.mark.parametrize("key", catalogue())
 def test_each_preset_is_fair_balanced_and_has_something_to_show(key):
     example = catalogue()[key]
     analysis = example.study().analyse(example.preset)
     result = analysis.result
-    assert result.max_violation == 0 < result.unconstrained.max_violation
+    if floor := example.preset.rules.min_coverage:
+        assert result.baseline.coverage.min() < floor <= result.coverage.min()
+    else:
+        assert result.max_violation == 0 < result.unconstrained.max_violation
     assert result.sizes.max() < 0.5 * result.problem.groups.population
     # The fewest moves leave islands and long trips, which a board's rules mend.
     expected = ["--max-detour 3", "--contiguous", "--max-border 1.1"] if key == "district" else []
-    assert [notice.remedy.flag for notice in all_notices(analysis)] == expected
+    expected = ["“in poverty” is left behind"] if key == "clinics" else expected
+    said = [n.remedy.flag if n.remedy else n.text.split(":")[0] for n in all_notices(analysis)]
+    assert said == expected
     assert f"{len(analysis.dataset.table):,}" in example.about
 
 

@@ -189,7 +189,9 @@ def test_a_longer_trip_is_offered_in_its_unit():
 
 @pytest.mark.parametrize("limit", [{"max_size": 20}, {"min_size": 60}])
 def test_k_is_no_remedy_where_todays_sites_set_it(limit):
-    with pytest.raises(InputError, match=r"This works: \w+ the \w+ size to \d+[^;]*$"):
+    with pytest.raises(
+        InputError, match=r"^(?!.*\bk\b).*This works: \w+ the \w+ size to \d+[^;]*$"
+    ):
         solved(**limit)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
-from kfc_app.dashboard.shell.state import Session, session
+from kfc_app.dashboard.shell.state import NO_REACH, Session, session
 from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import column_choice, mirror
 from kfc_core.errors import KFCError
@@ -19,7 +19,7 @@ Enter = Callable[[Session], None]
 # What a new file, or none, makes void.
 DEPENDENT: dict[str, dict[str, object]] = {
     "sites": {"capacity": None, "keep_sites": (), "close_sites": ()},
-    "travel": {"travel_cost": None, "max_distance": None, "within": None, "min_coverage": None},
+    "travel": {"travel_cost": None, "max_distance": None, **NO_REACH},
     "shapes": {},
 }
 # Each is guessed as a whole, and no more once the visitor has changed a part of it.

@@ -14,7 +14,7 @@ from kfc_app.dashboard.controls import (
     sites,
     today,
 )
-from kfc_app.dashboard.shell.state import Session, session
+from kfc_app.dashboard.shell.state import NO_REACH, Session, session
 from kfc_app.dashboard.shell.widgets import mirror, setting, several
 from kfc_core.errors import KFCError
 from kfc_core.model.goals import CHANGES, GOALS, RADIUS, SEGREGATION
@@ -28,7 +28,7 @@ BUDGET = {"goal": SEGREGATION.name, "max_changes": 0.05}
 NEAR_TODAY = {"max_size_change": USUAL_SIZE_CHANGE, "max_detour": 1.5}
 SHAPE = {"contiguous": True, "max_border": USUAL_BORDER}
 LEAVE = dict.fromkeys([*NEAR_TODAY, "max_changes", "max_border", "capacity", "focus"]) | {
-    **reach.OFF,
+    **NO_REACH,
     "goal": RADIUS.name,
     "contiguous": False,
     "keep_sites": (),

@@ -7,9 +7,9 @@ import streamlit as st
 
 from kfc_app.dashboard.controls import fairness
 from kfc_app.dashboard.shell.display import plain
-from kfc_app.dashboard.shell.state import Session, session
+from kfc_app.dashboard.shell.state import NO_REACH, Session, session
 from kfc_app.dashboard.shell.widgets import mirror, setting
-from kfc_app.dashboard.shell.work import remembered
+from kfc_app.dashboard.shell.work import working
 from kfc_core.errors import KFCError
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.rules.floor import LEAST_COVERAGE, NOTCHES
@@ -17,7 +17,6 @@ from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.floor_curve import FloorCurve
 from kfc_core.study.usual_reach import usual_reach
 
-OFF = {"within": None, "min_coverage": None}
 WHOLE_PERCENTS = [share / 100 for share in range(1, 101)]
 MARGIN = 5  # notches on either side of the floors that matter
 MOST_STEPS = 250  # about one a pixel
@@ -59,7 +58,7 @@ def _controls(dataset: Dataset | None) -> None:
     is_needed = rules.goal == COVERAGE.name
 
     def store(within: float | None) -> None:
-        state.update(**OFF if within is None and not is_needed else {"within": within})
+        state.update(**NO_REACH if within is None and not is_needed else {"within": within})
 
     mirror(
         st.number_input,
@@ -107,11 +106,9 @@ def _floor(floors: list[float], note: str) -> None:
 
 def _floors_that_matter(dataset: Dataset) -> tuple[list[float], str]:
     """From just under what the least reached group gets anyway to just over the highest found."""
-    curve = FloorCurve(dataset, session().settings)
-    with suppress(KFCError):  # the page reports it
-        if span := remembered(
-            ("floors", curve.key), lambda: curve.first and (curve.first.floor, curve.highest)
-        ):
+    curve = FloorCurve(dataset, session().settings, session().study)
+    with suppress(KFCError), working():  # the page reports it
+        if span := curve.first and (curve.first.floor, curve.highest):
             low, high = (round(NOTCHES * end) for end in span)
             step = next(s for s in (1, 2, 5) if high - low <= s * MOST_STEPS)
             margin = max(MARGIN, (high - low) // 20)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from kfc_app.dashboard.controls import areas_files, reach, rules
 from kfc_app.dashboard.shell.display import plain
-from kfc_app.dashboard.shell.state import Session, session
+from kfc_app.dashboard.shell.state import NO_REACH, Session, session
 from kfc_app.dashboard.shell.widgets import column_choice, several
 from kfc_app.examples import catalogue
 from kfc_core.errors import KFCError
@@ -16,7 +16,7 @@ from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.reader import Table
 
 EXAMPLE = "clinics"
-LEAVE = reach.OFF | {
+LEAVE = NO_REACH | {
     "goal": RADIUS.name,
     "also_bounds": False,
     "capacity": None,

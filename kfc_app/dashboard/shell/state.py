@@ -22,6 +22,7 @@ from kfc_core.study.settings import Settings, suggest_settings
 
 UPLOAD = "upload"
 FIRST_JOB = "groups"
+NO_REACH = {"within": None, "min_coverage": None}
 OWN_FILE = "own_file"  # in the address, so that a reload can say what it lost
 LOST = (
     "Uploaded files are not kept after a reload, or in a link, so this is an example. Upload the "

@@ -12,7 +12,7 @@ from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
 from kfc_app.dashboard.shell.drafts import showing_drafts
 from kfc_app.dashboard.shell.guesses import show_guesses
 from kfc_app.dashboard.shell.next_step import budget_link, what_a_plan_needs, with_unit
-from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.shell.state import NO_REACH, session
 from kfc_core import progress
 from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
 from kfc_core.errors import ImpossibleBoundsError, InputError, KFCError
@@ -29,7 +29,7 @@ NEEDS_SITES = (
 )
 WITHOUT_SITES = Remedy(
     "Group people without sites",
-    {"use_sites": False, "goal": "radius", "within": None, "min_coverage": None},
+    {"use_sites": False, "goal": "radius", **NO_REACH},
     "",
 )
 

@@ -19,7 +19,7 @@ from kfc_core.study.floor_curve import FloorCurve, FloorPoint, points_of
 def render() -> None:
     """Also where the floor in force is refused: the curve shows which ones are not."""
     state, top, slot = session(), st.container(), st.empty()
-    curve = FloorCurve(state.study.dataset(state.settings), state.settings)
+    curve = FloorCurve(state.study.dataset(state.settings), state.settings, state.study)
     if not curve.dataset.groups.are_protected:
         st.info("Choose the groups in the sidebar to see what a floor on their reach costs.")
         return

@@ -16,8 +16,7 @@ from kfc_core.audit import composition
 from kfc_core.audit.before import TODAY, overall_before, same_clusters_before
 from kfc_core.audit.burden import burden_sentence, explain_person
 from kfc_core.audit.changes import change_story, why_no_rule_binds
-from kfc_core.audit.reach import reach_sentences
-from kfc_core.model.goals import COVERAGE
+from kfc_core.audit.reach import is_about_mixing, reach_sentences
 from kfc_core.notices import figure
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.people.attributes import combinations
@@ -30,7 +29,7 @@ def burden(analysis: Analysis) -> None:
     if result.coverage is not None:
         st.markdown("\n".join(f"- {plain(line)}" for line in reach_sentences(result, unit)))
         show_chart(reach_chart(result, unit), "reach")
-    is_mixed = result.problem.goal is not COVERAGE or result.problem.has_bounds
+    is_mixed = is_about_mixing(result.problem)
     has_price = is_mixed and result.objective != result.baseline.objective
     if overall_before(result).moved.any() or has_price:
         show_chart(burden_chart(result, unit), "burden")

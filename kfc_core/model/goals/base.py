@@ -73,6 +73,10 @@ class Goal:
         """The same, from one on the total of `person_costs`."""
         return self.bound(problem, total)
 
+    def unit_suffix(self, distance_unit: str) -> str:
+        """After the figure's name, which already says so if it counts people."""
+        return "" if self.unit_form == "people" else f" ({self.unit(distance_unit)})"
+
     def unit(self, distance_unit: str) -> str:
         return self.unit_form.format(distance_unit)
 
@@ -95,7 +99,7 @@ class Goal:
     def _people_claim(self, plan: "Result", none: str, verb: str) -> str:
         """Where the figure is people. `none` has a place for the bound."""
         bound, value = plan.objective_lower_bound or 0.0, plan.objective
-        if (plan.people % 1).any():
+        if not plan.problem.groups.are_whole:
             is_least = value <= bound * (1 + SOLVER_GAP)
         else:
             bound = math.ceil(bound - max(1e-6, plan.problem.groups.tolerance))

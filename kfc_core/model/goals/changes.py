@@ -33,7 +33,7 @@ class Changes(Goal):
     def objective(self, problem: "Problem", layout: Layout) -> Objective:
         people = problem.groups.people
         costs, trips = problem.changes(layout) * people, layout.finite_distances * people
-        return Objective(costs, ties=trips, step=float(not (people % 1).any()))
+        return Objective(costs, ties=trips, step=float(problem.groups.are_whole))
 
     def value(self, plan: "Result") -> float:
         return 0.0 if plan.switched is None else float(plan.people @ plan.switched)

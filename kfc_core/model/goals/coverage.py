@@ -31,10 +31,10 @@ class Coverage(Goal):
     def objective(self, problem: "Problem", layout: Layout) -> Objective:
         people = problem.groups.people
         trips = layout.finite_distances * people
-        return Objective(problem.costs(layout), ties=trips, step=float(not (people % 1).any()))
+        return Objective(problem.costs(layout), ties=trips, step=float(problem.groups.are_whole))
 
     def value(self, plan: "Result") -> float:
-        return 0.0 if plan.reached is None else float(plan.people @ ~plan.reached)
+        return 0.0 if plan.reached is None else float(plan.problem.groups.people_in(~plan.reached))
 
     def text(self, value: float, distance_unit: str) -> str:
         return people_text(value)

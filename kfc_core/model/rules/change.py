@@ -31,7 +31,7 @@ class MostChanges(AgainstToday):
     def constrain(self, problem: "Problem", layout: Layout, constraints: Constraints) -> None:
         most = problem.limits.most_moved(problem.groups.population) * (1 + NOISE / 2)
         people = np.asarray(problem.groups.people)
-        most = most if (people % 1).any() else np.floor(most)
+        most = np.floor(most) if problem.groups.are_whole else most
         constraints.plan_rows.append(PlanRow(problem.changes(layout), people, most))
 
     def holds(self, plan: "Result") -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.arrays import Bools, Floats, Ints, kept_first
 from kfc_core.solve.compiled import compiled, inlined
 
 FEW = 16  # centers, under which so many rows gain that testing for it is slower than not
@@ -34,7 +34,7 @@ def swapped(costs: Floats, kept: Ints, k: int, kicks: int, rng: np.random.Genera
         [np.zeros(n, np.intp), *np.zeros((2, n)), *np.zeros((2, k)), np.zeros(count, bool)]
     )
     order, least = rng.permutation(count), np.inf
-    best = centers = np.append(kept, order[~np.isin(order, kept)])[:k]
+    best = centers = kept_first(kept, order)[:k]
     for kick in range(kicks + 1 if free > 0 and k < count else 0):
         progress.report("Choosing centers")
         total = _descend(costs, centers, len(kept), np.roll(order, kick * count // 7), near)

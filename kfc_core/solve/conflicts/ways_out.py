@@ -153,11 +153,8 @@ class WaysOut:
     def _at_highest_floor(self, problem: Problem) -> Result | None:
         with suppress(InputError):
             check_rules(problem, self.trials.method)
-            if (
-                0
-                < (top := highest_floor(problem, self.trials.method))
-                < LEAST_COVERAGE.value(problem)
-            ):
+            top = highest_floor(problem, self.trials.method)
+            if 0 < top < LEAST_COVERAGE.value(problem):
                 return self.works(LEAST_COVERAGE.at(problem, top))
         return None
 

@@ -25,8 +25,8 @@ from kfc_core.model.problem import CenterRules, Problem
 class FairnessRows:
     def __init__(self, problem: Problem, centers: Ints) -> None:
         shares, groups = problem.share_rows, problem.groups
-        rules, self.typical = problem.rules_at(centers), groups.population / problem.n
-        self.rules = CenterRules(rules.weights / self.typical, rules.limits / self.typical)
+        rules = problem.rules_at(centers)
+        self.rules = CenterRules(rules.weights / groups.typical, rules.limits / groups.typical)
         self.centers = len(centers)
         self.height = self.rules.limits.shape[1] + 1  # rows a center
         self.count = self.centers * self.height
@@ -36,7 +36,7 @@ class FairnessRows:
         signed = groups.membership[:, shares.group] * shares.sign
         nothing = np.zeros((len(signed), len(in_sizes)))
         self._pattern = sparse.csr_array(
-            np.column_stack([signed, nothing, groups.weight]) / self.typical
+            np.column_stack([signed, nothing, groups.weight]) / groups.typical
         )
 
     def people(self, signatures: Ints, centers: Ints) -> Any:

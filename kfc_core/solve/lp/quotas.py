@@ -27,7 +27,7 @@ class Quotas:
         # No row is in two of the first `apart` tallies.
         self.apart = 0 if groups.are_areas else len(by_attribute[0])
         self.attributes = sum(len(some) > 0 for some in by_attribute)
-        typical = groups.population / problem.n
+        typical = groups.typical
         self.weight = groups.weight / typical
         # Signatures x tallies: what one row adds.
         self.adds = sparse.hstack(

@@ -163,7 +163,7 @@ class FewSites:
         cells, model = len(example), lp.model
         reachable = np.bincount(cell, table.sizes[lp.classes], cells)
         fewest, most = problem.size_limits(self.layout.centers)
-        typical, each = problem.groups.population / problem.n, sparse.eye_array(count)
+        typical, each = problem.groups.typical, sparse.eye_array(count)
         fewest, most = fewest / typical, np.minimum(most / typical, problem.n)
         model.add_columns(np.zeros(cells), reachable)
         self._add_choice(model, table, lp.width + cells)

@@ -69,7 +69,7 @@ class SitesAtRadius:
         merged, example = classify(*_as_numbers(self.reach[:, sites]), self.signature)
         sizes, signature = np.bincount(merged, self.sizes), self.signature[example]
         classes, slots = np.nonzero(self.reach[example][:, sites])
-        worth = self.problem.groups.weight[signature] / self.problem.groups.weight.mean()
+        worth = self.problem.groups.weight[signature] / self.problem.groups.typical
         rows, model = FairnessRows(self.problem, self.candidates[sites]), Model(presolve="off")
         model.add_rows(*rows.limits())
         model.add_rows(sizes, sizes.astype(float))

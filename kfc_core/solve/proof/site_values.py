@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Floats, Ints, kept_first
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 
@@ -90,7 +90,7 @@ class _Relaxation:
         gains -= rewards
         values = np.minimum(gains, 0, out=gains).sum(axis=1) - (penalties * self.limits).sum(axis=1)
         order = np.argsort(values, kind="stable")
-        chosen = np.append(self.keep, order[~np.isin(order, self.keep)])[: self.k]
+        chosen = kept_first(self.keep, order)[: self.k]
         bound, taken = float(rewards.sum() + values[chosen].sum()), gains[chosen] < 0
         excess = np.zeros_like(penalties)
         excess[chosen] = taken @ self.weights - self.limits[chosen]

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from kfc_core import progress
-from kfc_core.model.arrays import Floats, Ints, chunks
+from kfc_core.model.arrays import Floats, Ints, chunks, kept_first
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.areas.program import Program
@@ -55,7 +55,7 @@ def best_sites(
     except WorkLimitError:
         return None, None
     keep, values = np.array(problem.limits.keep, dtype=np.intp), model.values
-    chosen = np.append(keep, np.setdiff1d(among[values[opened] > 0.5], keep))
+    chosen = kept_first(keep, np.sort(among[values[opened] > 0.5]))
     if (found := float(costs @ values[:pairs].round(7))) < RESCALE * costs.max(initial=0):
         return best_sites(problem, among, chosen, 2 * found, is_whole)
     return chosen, float(np.clip(model.integer_bound * unit, 0, total))
@@ -64,7 +64,7 @@ def best_sites(
 def _site_model(program: Program, sites: Ints, rows: Ints, k: int) -> Model:
     """Columns: x for each of these pairs, then y."""
     problem, count = program.problem, program.problem.k
-    person, at_site = problem.groups.population / problem.n, indicator(sites, count)
+    person, at_site = problem.groups.typical, indicator(sites, count)
     loads = program.loads[problem.groups.signature[rows]] / person
     at_most = [[sparse.eye_array(len(rows)), -at_site.T]]
     for load, limits in zip(loads.T, program.limits.T / person, strict=True):

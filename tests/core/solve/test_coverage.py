@@ -1,6 +1,5 @@
 """Sites that reach people, against every choice of sites and against a plain integer program."""
 
-import json
 from itertools import combinations
 
 import numpy as np
@@ -16,13 +15,10 @@ from kfc_core.model.method import Method
 from kfc_core.solve import by_coverage
 from kfc_core.solve.centers.coverage import choosing
 from kfc_core.solve.pipeline import solve
-from tests.helpers import OUTSIDE_DATA
+from tests.helpers import outside
 from tests.zoning import grid_neighbours
 
 WITHIN = 0.25
-needs_data = pytest.mark.skipif(
-    not (OUTSIDE_DATA / "districts").exists(), reason="the real districts are not here"
-)
 
 
 def town(seed, n=120, sites=16):
@@ -157,13 +153,11 @@ def test_bad_values_are_named(options, message):
         FairCoverage(2, **options).fit(**town(0)[0])
 
 
-@needs_data
 def test_the_optima_of_chicago_and_san_francisco_are_proven():
-    folder = OUTSIDE_DATA / "districts"
-    known = json.loads((folder / "expected.json").read_text())
+    folder, known = outside("districts")
     for data, cases in (
         (chicago(folder)[0], known["chicago"]["people_beyond_reach"]),
-        (san_francisco(OUTSIDE_DATA / "places"), known["san_francisco_people_beyond_reach"]),
+        (san_francisco(outside("places")[0]), known["san_francisco_people_beyond_reach"]),
     ):
         for case in cases:
             model = FairCoverage(case["k"], within=case["within"], metric="haversine")
@@ -171,9 +165,8 @@ def test_the_optima_of_chicago_and_san_francisco_are_proven():
             assert model.objective_ == model.objective_lower_bound_ == case["people"]
 
 
-@needs_data
 def test_chicagos_fifteen_clinics_are_chosen_for_their_seats():
-    data, seats = chicago(OUTSIDE_DATA / "districts")
+    data, seats = chicago(outside("districts")[0])
     model = FairKCenter(15, alpha=1, metric="haversine", random_state=0).fit(**data, capacity=seats)
     assert model.radius_ == pytest.approx(11.968, rel=0.02)
     assert (np.bincount(model.labels_, data["people"]) <= seats[model.center_indices_]).all()

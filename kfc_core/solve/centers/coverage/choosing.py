@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.model.arrays import Ints
+from kfc_core.model.arrays import Ints, kept_first
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.solve.centers.coverage.diving import dived_sites
@@ -95,7 +95,7 @@ def seated_sites(
             best = replace(best, bound=max(best.bound, bound))
             found += [] if chosen is None else [program.reach.sites[chosen]]
     keep = np.array(problem.limits.keep, np.intp)
-    return [np.append(keep, np.setdiff1d(one, keep)) for one in found], _of_all(reach, best).bound
+    return [kept_first(keep, np.sort(one)) for one in found], _of_all(reach, best).bound
 
 
 def _branch(reach: Reach, best: Choice, relaxed: Relaxed, effort: Effort, fairest: bool) -> Choice:
@@ -120,7 +120,7 @@ def _branch(reach: Reach, best: Choice, relaxed: Relaxed, effort: Effort, faires
 def _likeliest_first(relaxed: Relaxed, first: Ints, total: float) -> Ints:
     """Without the sites that are in no choice under this total."""
     order = np.lexsort((relaxed.with_site, -relaxed.openness.round(2)))
-    return np.append(first, order[~np.isin(order, first) & (relaxed.with_site[order] < total)])
+    return kept_first(first, order[relaxed.with_site[order] < total])
 
 
 def _fitting(
@@ -147,7 +147,7 @@ def _better(reach: Reach, best: Choice, columns: Ints, fairest: bool) -> Choice:
     total = float((beyond[1:-1][sizes > 0] / sizes[sizes > 0]).max() if fairest else beyond[0])
     if total >= best.total or not reach.allows(columns):
         return best
-    ordered = np.append(reach.kept, np.setdiff1d(columns, reach.kept))
+    ordered = kept_first(reach.kept, np.sort(columns))
     return Choice(reach.sites[ordered], total, best.bound)
 
 
@@ -155,8 +155,8 @@ def _is_settled(best: Choice, gap: float) -> bool:
     return best.total <= best.bound * (1 + gap + 1e-9)
 
 
-def _whole(problem: Problem, bound: float, fairest: bool = False) -> float:
-    is_whole = not (fairest or (problem.groups.weight % 1).any())
+def _whole(problem: Problem, bound: float, fairest: bool) -> float:
+    is_whole = problem.groups.are_whole and not fairest
     return float(np.ceil(bound * (1 - 1e-12) - 1e-6)) + 0.0 if is_whole else bound
 
 

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Floats, Ints, kept_first
 from kfc_core.solve.centers.coverage.reach import Reach
 from kfc_core.solve.lp.highs import BRANCHING, Model, WorkLimitError, integer_unit
 
@@ -81,7 +81,7 @@ class CoveringProgram:
         reduced = self.costs - self.matrix.T @ multipliers
         of_sites, kept = reduced[: self.sites], self.reach.kept
         order = np.argsort(of_sites, kind="stable")
-        best = np.append(kept, order[~np.isin(order, kept)])[: self.reach.problem.k]
+        best = kept_first(kept, order)[: self.reach.problem.k]
         terms = np.r_[multipliers * self.needs, reduced[self.sites :].clip(max=0), of_sites[best]]
         bound = float(terms.sum() - 1e-13 * np.abs(terms).sum())
         with_site = bound + np.maximum(of_sites - of_sites[best[-1]], 0)
