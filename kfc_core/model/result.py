@@ -138,6 +138,11 @@ class Result:
     def broken_rules(self) -> list[Rule]:
         return [rule for rule in self.problem.rules if not rule.holds(self)]
 
+    @property
+    def is_valid(self) -> bool:
+        """Whether it meets every rule, and has no trip that is forbidden."""
+        return self.radius < math.inf and not self.broken_rules
+
     @cached_property
     def today(self) -> "Result | None":
         return Result.of_today(self.problem)

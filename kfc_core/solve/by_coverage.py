@@ -46,7 +46,7 @@ def solve(problem: Problem, method: Method, start: Start) -> Result:
 def solve_on(problem: Problem, layout: Layout, method: Method) -> Result:
     """On fixed centers, and without lambda."""
     nearest = Result(problem, layout, layout.nearest, np.nan, UNPROVEN)
-    if layout.radius < np.inf and not nearest.broken_rules:
+    if nearest.is_valid:
         return replace(nearest, bound_here=nearest.objective)
     placed = place_whole_rows(problem, layout, method)
     return replace(nearest, labels=placed.labels, bound_here=placed.bound)

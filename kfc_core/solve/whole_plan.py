@@ -33,7 +33,8 @@ def solve(reduced: Reduction, guide: Result, method: Method, remember: Remember)
     # Single people who are in one piece already may miss a bound, as the paper's rounding allows.
     may_miss = reduced.problem.splits_rows and method.rounding != "exact"
     may_miss &= not problem.limits.against_today and guide.max_violation < 1
-    is_final = problem.goal is COVERAGE and not guide.broken_rules
+    may_miss &= guide.radius < np.inf
+    is_final = problem.goal is COVERAGE and guide.is_valid
     if is_final or (may_miss and set(guide.broken_rules) <= {SHARES}):
         return with_notes(guide)
     is_chosen = isinstance(method.init, str) and not problem.goal.redraws
@@ -53,7 +54,7 @@ def solve(reduced: Reduction, guide: Result, method: Method, remember: Remember)
             results.append(_recentered(reduced, found) if may_move else found)
         except NoPlanError as error:
             failure = error
-    if not (results := results or [one for one in guides if not one.broken_rules]):
+    if not (results := results or [one for one in guides if one.is_valid]):
         raise failure
     return with_notes(min(results, key=lambda result: result.objective))
 
@@ -82,7 +83,7 @@ def solve_on(guide: Result, method: Method, remember: Remember = forget) -> Resu
 
 def _recentered(reduced: Reduction, result: Result) -> Result:
     moved = _moved_to(reduced, result, _amid(reduced, result.layout, result.labels))
-    return moved if moved.objective < result.objective and not moved.broken_rules else result
+    return moved if moved.objective < result.objective and moved.is_valid else result
 
 
 def _on_todays_centers(reduced: Reduction, guide: Result) -> list[Result]:

@@ -216,7 +216,8 @@ def test_a_rule_against_today_never_lets_a_broken_plan_through():
         )
     travel = np.array([[7, 3, 0], [0, 3, 1], [5, 0, 2], [0, 3, 0], [0, 4, 0]], dtype=float)
     travel[travel == 0] = np.inf
-    with pytest.raises(InputError, match="No plan"):
-        FairKMedian(2, max_size_change=0.5).fit(
-            None, travel=travel, current=[0, 1, 0, 0, 1], people=[5, 4, 1, 5, 2]
-        )
+    for seed in range(10):
+        with pytest.raises(InputError, match="No plan"):
+            FairKMedian(2, max_size_change=0.5, random_state=seed).fit(
+                None, travel=travel, current=[0, 1, 0, 0, 1], people=[5, 4, 1, 5, 2]
+            )
