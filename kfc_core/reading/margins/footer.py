@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kfc_core.model.arrays import Bools
+from kfc_core.reading.margins.gradebook import describes_assignments
 from kfc_core.reading.margins.totals import SUMMARY, sums_the_rest, values_of
 from kfc_core.reading.marks import SUPPRESSED, is_suppressed
 from kfc_core.reading.numbers import MISSING, is_missing, read_numbers, trim
@@ -24,7 +25,9 @@ def count_footer_rows(columns: list[pa.Array]) -> int:
     for _ in range(MAX_TOTAL_ROWS):
         end -= _count_notes([column[:end] for column in columns], most - (length - end))
         row = [column[end - 1].as_py().strip() for column in columns] if end > 1 else []
-        if not row or not _is_footer(row, columns, end - 1):
+        if not row or not (
+            _is_footer(row, columns, end - 1) or describes_assignments(columns, end - 1)
+        ):
             break
         end -= 1
     if end > 1 and sums_the_rest([column[:end] for column in columns], end - 1):

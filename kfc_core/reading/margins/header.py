@@ -84,6 +84,8 @@ def find_header(head: Head) -> Header:
         for row in np.flatnonzero(head.wide).tolist()
         if not (head.rows[row][0].startswith("# ") and head.filled[row] < head.filled.max())
     ][:MAX_TITLE_ROWS] or [0]
+    if (series := _series_header(head, rows[0])) is not None:
+        return Header(series, series + 1)
     if not head.numeric.any():
         first = max(rows[:5], key=lambda row: head.filled[row])
         return Header(first, first + 1)
@@ -109,6 +111,19 @@ def find_header(head: Head) -> Header:
         names += 1
     data += _numbers_the_columns(head, data)
     return Header(names, data, tuple(row for row in reversed(block) if row < names))
+
+
+def _series_header(head: Head, first_wide: int) -> int | None:
+    """Such as ",pupils": pandas and R leave the ids unnamed, so it is as narrow as a title."""
+    above = [row for row in range(first_wide) if not head.rows[row][0] and head.rows[row][1]]
+    if head.filled.max() != 2 or not above:
+        return None
+    row, name = above[-1], head.rows[above[-1]][1]
+    if head.number[row, 1] and name != "0" and not _are_years(head.values[row, 1:2]):
+        return None  # pandas calls a series without a name 0
+    if head.numeric.any():
+        return None if head.is_names(first_wide) else row
+    return row if " " not in name or head.seen[1][head.rows[first_wide][1]] > 1 else None
 
 
 def _holds_group_names(head: Head, row: int) -> bool:

@@ -7,8 +7,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.reading.margins.aggregates import MOST_IN_BLOCK, aggregate_rows
+from kfc_core.reading.margins.evidence import in_last_digits
+from kfc_core.reading.margins.gradebook import describes_assignments
 from kfc_core.reading.marks import is_census_code
-from kfc_core.reading.numbers import read_numbers, trim
+from kfc_core.reading.numbers import is_missing, read_numbers, read_plain_numbers, trim
 
 SUMMARY = re.compile(
     r"((grand|sub|column)[ -]?)?(totals?|totale|totaal|totaux|sum|summe|suma|gesamt|insgesamt|mean|"
@@ -32,12 +35,16 @@ SUMMED_COLUMNS = 8
 LEVELS = (1, 2, 3)  # a nation's total is half the sum of its states and their counties
 ROUNDING = 1e-4
 NEARLY = 0.03  # a total can leave out a territory, or hold rows that are suppressed
+SEARCHED_WHOLE, SEARCHED_FIRST = 4_000, 1_000  # rows; a longer table is sampled first
+SEARCHED_COLUMNS, SEARCHED_NUMBERS = 40, 12
+HELD_BY_AN_END = 0.2  # of what the other rows hold
 
 
 def count_totals_on_top(columns: list[pa.Array]) -> int:
     count = 0
     while count < min(MAX_TOTALS_ON_TOP, len(columns[0]) - 3):
-        if not _is_total([column[count:] for column in columns]):
+        rest = [column[count:] for column in columns]
+        if not (_is_total(rest) or describes_assignments(rest, 0)):
             break
         count += 1
     return count
@@ -79,10 +86,45 @@ def sums_the_rest(columns: list[pa.Array], row: int, within: float = ROUNDING) -
 
 def may_be_total_on_top(columns: list[pa.Array]) -> bool:
     """Too unsure to skip the row: the largest of a sorted list can be as large as the rest."""
-    return len(columns[0]) > 10 and sums_the_rest(columns, 0, NEARLY)
+    is_near = len(columns[0]) > 10 and sums_the_rest(columns, 0, NEARLY)
+    return is_near and 0 not in subtotal_rows(columns)
 
 
 def subtotal_rows(columns: list[pa.Array]) -> Ints:
+    labelled = _labelled_subtotals(columns)
+    others, columns = np.delete(np.arange(len(columns[0])), labelled), columns[:SEARCHED_COLUMNS]
+    if len(others) > SEARCHED_WHOLE and not _shows_aggregates(columns, others):
+        return labelled
+    found = aggregate_rows(*_numbers_and_keys([column.take(others) for column in columns]))
+    return np.union1d(labelled, others[found])
+
+
+def _shows_aggregates(columns: list[pa.Array], rows: Ints) -> bool:
+    """From a sample: some among the first rows, or a few rows at either end that hold much."""
+    first, last = rows[:SEARCHED_FIRST], rows[-MOST_IN_BLOCK:]
+    middle = rows[MOST_IN_BLOCK : -MOST_IN_BLOCK : len(rows) // SAMPLE]
+    sample = np.concatenate([first, middle, last])
+    table, keys = _numbers_and_keys([column.take(sample) for column in columns])
+    top, between, bottom = np.split(table, [len(first), -len(last)])
+    ends = np.maximum(top[:MOST_IN_BLOCK].sum(axis=0), bottom.sum(axis=0))
+    is_even = (between > 0).mean(axis=0) > 0.5  # a sample says little of a column of rare amounts
+    if (is_even & (ends > HELD_BY_AN_END * len(rows) * np.abs(between).mean(axis=0))).any():
+        return True
+    return len(aggregate_rows(top, [key[: len(first)] for key in keys])) > 0
+
+
+def _numbers_and_keys(columns: list[pa.Array]) -> tuple[Floats, list[Ints]]:
+    length = len(columns[0])
+    spaced = np.linspace(0, length - 1, 9, dtype=int)
+    cells = trim(pa.concat_arrays([column.take(spaced) for column in columns]))
+    numeric = read_numbers(cells).readable.reshape(len(columns), -1).mean(axis=1) > 0.5
+    numbers = [values_of(columns[p]) for p in np.flatnonzero(numeric)[:SEARCHED_NUMBERS]]
+    table = np.array([in_last_digits(values) for values in numbers]).reshape(-1, length).T
+    coded = [trim(column).dictionary_encode() for column in columns]
+    return table, [c.indices.to_numpy() for c in coded if 1 < len(c.dictionary) < 0.8 * length]
+
+
+def _labelled_subtotals(columns: list[pa.Array]) -> Ints:
     """Rows labelled as totals that do sum the rows since the last one, or up to the next."""
     length = len(columns[0])
     labelled = np.zeros(length, dtype=bool)
@@ -106,9 +148,17 @@ def subtotal_rows(columns: list[pa.Array]) -> Ints:
 
 def values_of(column: pa.Array) -> Floats:
     """Under the decimal mark that its cells show; with none shown, 1.234 and 1,234 are whole."""
-    readings = read_numbers(trim(column))
-    if not any(readings.votes.values()):
-        values = np.where(abs(readings.comma) > abs(readings.point), readings.comma, readings.point)
-    else:
-        values = readings.comma if readings.votes["comma"] else readings.point
+    values = _under_its_mark(trim(column))
     return np.where((np.abs(values) < 1e100) & ~is_census_code(values), values, np.nan)
+
+
+def _under_its_mark(text: pa.Array) -> Floats:
+    plain = read_plain_numbers(text, is_missing(text))
+    if plain is not None:
+        dots = pc.find_substring(text, ".").to_numpy()
+        if not (dots > 0).any() or (pc.binary_length(text).to_numpy() - dots != 4)[dots > 0].any():
+            return plain  # its points, if any, do not all stand before three digits
+    readings = read_numbers(text)
+    if not any(readings.votes.values()):
+        return np.where(abs(readings.comma) > abs(readings.point), readings.comma, readings.point)
+    return readings.comma if readings.votes["comma"] else readings.point
