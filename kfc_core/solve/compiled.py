@@ -6,6 +6,7 @@ would take most of their time.
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -14,6 +15,7 @@ import numpy as np
 from numba import njit
 
 from kfc_core.model.arrays import Ints
+from kfc_core.solve.code_cache import ForgivingCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {
@@ -29,10 +31,10 @@ def compiled(function: F) -> F:
     """On first use, and then kept on disk for later runs if any folder can be written."""
     # Numba notices changes only in a function's own file, not in those of the ones that it calls.
     function.__qualname__ += _digest(Path(function.__code__.co_filename).parent)
-    try:
-        return cast(F, njit(cache=True, **OPTIONS)(function))
-    except RuntimeError:
-        return cast(F, njit(**OPTIONS)(function))
+    dispatcher = njit(**OPTIONS)(function)
+    with suppress(RuntimeError, OSError):
+        dispatcher._cache = ForgivingCache(function)  # where `cache=True` puts Numba's own
+    return cast(F, dispatcher)
 
 
 def inlined(function: F) -> F:

@@ -11,17 +11,16 @@ many there are.
 """
 
 from contextlib import suppress
-from functools import cache
 
 import numpy as np
 from scipy import sparse
-from threadpoolctl import ThreadpoolController
 
 from kfc_core import progress
 from kfc_core.model.arrays import Floats
 from kfc_core.solve.lp.classes import Classes, Solution
 from kfc_core.solve.lp.newton import Links, Newton
 from kfc_core.solve.lp.quotas import Quotas
+from kfc_core.solve.threads import one_blas_thread
 
 MOST_STEPS = 150
 FINE = 1e7  # typical costs, for a person over a limit: more than any rule is worth
@@ -44,7 +43,7 @@ def solve_interior(quotas: Quotas, classes: Classes, costs: Floats | None) -> So
     path = _Path(quotas, classes, costs)
     least, idle, best = np.inf, 0, (path.primal, path.dual)
     # BLAS's own threads gain nothing on such small blocks, and results would depend on them.
-    with _libraries().limit(limits=1, user_api="blas"), suppress(np.linalg.LinAlgError):
+    with one_blas_thread(), suppress(np.linalg.LinAlgError):
         for _ in range(MOST_STEPS):
             progress.report()
             error, idle = path.error(), idle + 1
@@ -54,11 +53,6 @@ def solve_interior(quotas: Quotas, classes: Classes, costs: Floats | None) -> So
                 break
             path.step()
     return path.solution(*best) if least < TOLERABLE else None
-
-
-@cache
-def _libraries() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 class _Path:

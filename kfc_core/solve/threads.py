@@ -1,0 +1,46 @@
+"""One limit on BLAS's threads, shared by every solve in the process."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from threading import Lock
+
+from threadpoolctl import ThreadpoolController
+
+_lock, _shared, _inside = Lock(), ExitStack(), 0
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The limit holds for the whole process, so the first in sets it and the last out lifts it."""
+    global _inside
+    with _lock:
+        if not _inside:
+            _shared.enter_context(_limit_by_a_keeper())
+        _inside += 1
+    try:
+        with _blas().limit(limits=1):  # for builds on OpenMP, where each thread has its own limit
+            yield
+    finally:
+        with _lock:
+            _inside -= 1
+            if not _inside:
+                _shared.close()
+
+
+@contextmanager
+def _limit_by_a_keeper() -> Iterator[None]:
+    """In threadpoolctl 3.8, only the thread that set a limit can lift it."""
+    with ThreadPoolExecutor(1) as keeper:
+        limit = ExitStack()
+        try:
+            keeper.submit(lambda: limit.enter_context(_blas().limit(limits=1))).result()
+            yield
+        finally:
+            keeper.submit(limit.close).result()
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
