@@ -12,7 +12,7 @@ from benchmarks.measuring import print_table, short
 from benchmarks.zoning_programs import Solved, best_plan, nearer_neighbours
 from data.generate import district
 from kfc_core import FairKCenter, FairKMedian, FairRezoning, InputError
-from kfc_core.preparing.places.neighbours import sharing_an_edge
+from kfc_core.preparing.neighbours.borders import find_borders
 
 Row = tuple[str, ...]
 Fit = dict[str, Any]
@@ -70,7 +70,7 @@ def synthetic(
         "capacity": seats,
         "current": today,
         "group_counts": pd.DataFrame(counts),
-        "neighbors": sharing_an_edge(made.polygons) if contiguous else None,
+        "neighbors": find_borders(made.polygons).touching if contiguous else None,
     }
 
 

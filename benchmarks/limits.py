@@ -2,14 +2,9 @@
 
 import gzip
 import io
-import multiprocessing
-import resource
-import sys
-import tempfile
-import time
 import zipfile
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +12,7 @@ import pyarrow as pa
 import xlsxwriter
 from pyarrow import csv, parquet
 
-from benchmarks.measuring import print_table
-from kfc_core import InputError
+from benchmarks.measuring import afresh, print_table
 from kfc_core.reading.limits import LARGE, MB, STANDARD, Limits
 from kfc_core.reading.reader import File, read_table
 
@@ -104,24 +98,9 @@ def many_rows(rows: int = 20_000_000) -> None:
 
 
 def _measure(data: bytes, limits: Limits) -> str:
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as fresh,
-    ):
-        (path := Path(folder) / "synthetic").write_bytes(data)
-        return fresh.submit(_read, path, limits).result()
+    return afresh(partial(_read, limits), {"synthetic": data})
 
 
-def _read(path: Path, limits: Limits) -> str:
-    """The memory is this process's peak plus that of the workbook process."""
-    began = time.perf_counter()
-    try:
-        read_table(File(path.name, path.read_bytes(), limits=limits))
-        outcome = "read"
-    except InputError as error:
-        outcome = "refused" if "limit" in str(error) else f"refused without a limit: {error}"
-    seconds = time.perf_counter() - began
-    used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
-    peak = sum(one.ru_maxrss for one in used) / (2**30 if sys.platform == "darwin" else 2**20)
-    processor = sum(one.ru_utime + one.ru_stime for one in used)
-    return f"{outcome}: {seconds:.1f} s ({processor:.1f} s CPU), {peak:.1f} GB"
+def _read(limits: Limits, folder: Path) -> str:
+    read_table(File("synthetic", (folder / "synthetic").read_bytes(), limits=limits))
+    return "read"

@@ -4,10 +4,13 @@ import multiprocessing
 import resource
 import statistics
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 from kfc_core import FairKCenter, InputError, Result, run_baseline
@@ -97,6 +100,31 @@ def _work(
         return
     figures = result.radius, result.lp_radius, result.max_violation, result.lower_bound
     sender.send(Run(seconds, *figures, peak_megabytes(), bool(result.notes)))
+
+
+def afresh(job: Callable[[Path], str], files: dict[str, bytes]) -> str:
+    """The outcome, time and memory of a new process that is given a folder with these files."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as fresh,
+    ):
+        for name, data in files.items():
+            Path(folder, name).write_bytes(data)
+        return fresh.submit(_outcome, job, Path(folder)).result()
+
+
+def _outcome(job: Callable[[Path], str], folder: Path) -> str:
+    """The memory is this process's peak plus that of its reader's worker."""
+    began = time.perf_counter()
+    try:
+        outcome = job(folder)
+    except InputError as error:
+        outcome = "refused" if "limit" in str(error) else f"refused without a limit: {error}"
+    seconds = time.perf_counter() - began
+    used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    peak = sum(one.ru_maxrss for one in used) / (2**30 if sys.platform == "darwin" else 2**20)
+    processor = sum(one.ru_utime + one.ru_stime for one in used)
+    return f"{outcome}: {seconds:.1f} s ({processor:.1f} s CPU), {peak:.1f} GB"
 
 
 def print_table(title: str, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:

@@ -6,7 +6,7 @@ from threading import Lock
 from typing import Any, TypeVar
 
 T = TypeVar("T")
-ALWAYS_KEPT = 6  # the tables, points, centers and result in use, however large
+ALWAYS_KEPT = 9  # the tables, points, centers and result in use, however large
 
 
 class Cache:
@@ -31,6 +31,16 @@ class Cache:
         with self._lock:
             self._entries.clear()
 
+    def forget(self, part: Hashable) -> None:
+        """Every entry whose key holds `part`, however deep."""
+        with self._lock:
+            for key in [key for key in self._entries if _holds(key, part)]:
+                del self._entries[key]
+
     def _is_over(self) -> bool:
         held = sum(size for _, size in self._entries.values())
         return held > self._max_bytes or len(self._entries) > self._max_entries
+
+
+def _holds(key: Hashable, part: Hashable) -> bool:
+    return any(_holds(item, part) for item in key) if isinstance(key, tuple) else key == part

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from kfc_core.errors import ImpossibleBoundsError, InputError, KFCError
+from kfc_core.errors import InputError, KFCError
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,6 @@ def kept_with_errors(notices: Iterable[Notice]) -> Iterator[None]:
     """An error raised inside carries these notices, as they stand at that moment."""
     try:
         yield
-    except ImpossibleBoundsError:
-        raise  # its cause is in the bounds, and it says so
     except KFCError as error:
         error.notices = tuple({str(n): n for n in (*notices, *error.notices)}.values())
         raise

@@ -18,12 +18,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return streamlit_cli.main(["run", str(SITE / "app.py"), *argv[1:]], prog_name="streamlit")
     arguments = build_parser().parse_args(argv)
     from kfc_app.cli.cluster import run
+    from kfc_app.cli.summary import notice_lines
 
     try:
         run(arguments)
     except KFCError as error:
-        warnings = [f"kfc: warning: {with_flag(notice)}" for notice in error.notices]
-        say([f"kfc: error: {with_flag(error)}", *warnings], sys.stderr)
+        say([f"kfc: error: {with_flag(error)}", *notice_lines(error.notices)], sys.stderr)
         return 2
     except BrokenPipeError:  # as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

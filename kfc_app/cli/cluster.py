@@ -3,49 +3,44 @@
 import csv
 import json
 import math
-import os
 from argparse import Namespace
 from dataclasses import fields, replace
-from pathlib import Path
 from typing import Any
 
 from kfc_app.cache import Cache
+from kfc_app.cli.files import check_outputs, load, save, writers
 from kfc_app.cli.summary import print_sentences, summary
 from kfc_core.errors import InputError
 from kfc_core.model.goals import goal_named
 from kfc_core.notices import kept_with_errors, quoted
-from kfc_core.preparing.choices import parse_cuts
-from kfc_core.reading.limits import LARGE
+from kfc_core.preparing.choices import parse_cuts, parse_match
+from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.options import ReadOptions
-from kfc_core.reading.reader import File, Table
-from kfc_core.saving import export, geojson
+from kfc_core.reading.reader import Table
 from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import NAMES, Settings, suggest_settings
 
-WRITERS = {".xlsx": export.to_xlsx, ".geojson": geojson.to_geojson}
-
 
 def run(arguments: Namespace) -> None:
-    _check_outputs(arguments)
-    sites, travel, shapes = (
-        _load(name) if name else None
-        for name in (arguments.facilities, arguments.travel, arguments.shapes)
+    check_outputs(arguments)
+    sites, travel, shapes, neighbors = (
+        load(name) if name else None
+        for name in (arguments.facilities, arguments.travel, arguments.shapes, arguments.neighbors)
     )
-    study = Study(_load(arguments.file), sites, Cache(max_bytes=0, max_entries=0), travel, shapes)
+    joined, memo = tuple(map(load, arguments.join or ())), Cache(max_bytes=0, max_entries=0)
+    study = Study(load(arguments.file), sites, memo, travel, shapes, neighbors, joined)
     settings = _settings(arguments, study)
-    write = WRITERS.get(Path(arguments.out or "").suffix.lower(), export.to_csv)
-    if write is geojson.to_geojson:
-        geojson.outlines(study.dataset(settings))  # refuses before the work, not after it
+    outputs = writers(arguments, study.dataset(settings))
     analysis = study.analyse(settings)
-    if arguments.out:
-        _save(arguments.out, write(analysis.dataset, analysis.result))
+    for name, write in outputs.items():
+        save(name, write(analysis.dataset, analysis.result))
     if arguments.report:
         from kfc_app.report.build import build_report  # Plotly takes a while to import
 
-        _save(arguments.report, build_report(analysis, arguments.report_rows, study).encode())
+        save(arguments.report, build_report(analysis, arguments.report_rows, study).encode())
     if arguments.save_settings:
-        _save(arguments.save_settings, dump_saved(Saved(analysis.settings)).encode())
+        save(arguments.save_settings, dump_saved(Saved(analysis.settings)).encode())
     if arguments.json:
         print(json.dumps(summary(analysis), indent=2))
     else:
@@ -57,6 +52,9 @@ def _settings(arguments: Namespace, study: Study) -> Settings:
     settings = _saved_settings(arguments)
     reading = {f.name: given[f.name] for f in fields(ReadOptions) if f.name in given}
     settings = settings.changed(reading=replace(settings.reading, **reading))
+    settings = settings.changed(id=given.get("id", settings.preparing.id))
+    for match in map(parse_match, arguments.match or ()):
+        settings = settings.changed(matches=settings.preparing.with_match(match))
     table = study.table(settings)
     with kept_with_errors(table.notices):
         return _with_flags(settings, given, table, study)
@@ -71,7 +69,9 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
         changes["protected"] = ()
     elif "protected" in given:
         changes["counts"] = ()
-    has_places = study.travel or study.shapes or table.geometries is not None
+    is_a_map = table.geometries is not None or table.unplaced
+    are_listed = study.neighbors and find_coordinates(table.columns.values())
+    has_places = study.travel or study.shapes or is_a_map or are_listed
     for name in ("features", "protected"):
         if name in given:
             changes[name] = _column_names(given[name], table)
@@ -110,12 +110,13 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
     if "missing" in given:
         changes["missing"] = (*settings.preparing.missing, *given["missing"])
     files = {"use_sites": study.sites, "use_travel": study.travel, "use_shapes": study.shapes}
+    files["use_neighbors"] = study.neighbors
     changes |= {name: True for name, file in files.items() if file}
     return settings.changed(**changes)
 
 
 def _saved_settings(arguments: Namespace) -> Settings:
-    saved = load_saved(_load(arguments.settings).data) if arguments.settings else Saved(Settings())
+    saved = load_saved(load(arguments.settings).data) if arguments.settings else Saved(Settings())
     if arguments.scenario is None:
         return saved.settings
     if arguments.scenario not in saved.scenarios:
@@ -150,43 +151,3 @@ def _amount(flag: str, text: str, example: str, most_percent: float = math.inf) 
             f"as {example}."
         )
     return round(number / 100, 12) if is_percent else number
-
-
-def _load(name: str) -> File:
-    path = Path(name)
-    try:
-        LARGE.check_file(path.name, path.stat().st_size)
-        return File(path.name.encode(errors="replace").decode(), path.read_bytes(), limits=LARGE)
-    except OSError as error:
-        raise InputError(f"Cannot read {name}: {error.strerror}. Check the path.") from error
-
-
-def _check_outputs(arguments: Namespace) -> None:
-    inputs: tuple[str | None, ...] = (arguments.file, arguments.facilities, arguments.settings)
-    inputs += (arguments.travel, arguments.shapes)
-    taken = {_identity(name) for name in inputs if name}
-    for name in filter(None, (arguments.out, arguments.report, arguments.save_settings)):
-        path = Path(os.path.realpath(name))
-        if _identity(name) in taken:
-            raise InputError(
-                f"{name} is used twice, and would be overwritten. Choose another name."
-            )
-        if not path.parent.is_dir():
-            raise InputError(f"Cannot write {name}: its folder does not exist. Create it first.")
-        taken.add(_identity(name))
-
-
-def _identity(name: str) -> object:
-    """The same for every name of one file, hard links and other spellings included."""
-    try:
-        found = Path(name).stat()
-    except OSError:
-        return os.path.realpath(name)
-    return (found.st_dev, found.st_ino) if found.st_ino else os.path.realpath(name)
-
-
-def _save(name: str, data: bytes) -> None:
-    try:
-        Path(name).write_bytes(data)
-    except OSError as error:
-        raise InputError(f"Cannot write {name}: {error.strerror}. Choose another path.") from error

@@ -68,8 +68,17 @@ def build_parser() -> argparse.ArgumentParser:
     add("--current", metavar="COLUMN", help="each row's site today")
     add("--travel", metavar="FILE", help="costs from rows to sites, long or wide")
     add("--travel-cost", metavar="COLUMN", help="the cost in a long travel table")
-    add("--shapes", metavar="GEOJSON", help="each row's polygon")
-    add("--id", metavar="COLUMN", help="the ids that --travel and --shapes use (default: found)")
+    add("--shapes", metavar="FILE", help="each row's polygon")
+    about = "two columns of ids that touch; added to those that the shapes give"
+    add("--neighbors", metavar="FILE", help=about)
+    about = "more columns, matched by id, such as counts or a plan; repeat for another file"
+    add("--join", action="append", metavar="FILE", help=about)
+    add("--id", metavar="COLUMN", help="the ids that the other files use (default: found)")
+    about = (
+        "the columns of one join, such as shapes:tract=GEOID; WHAT is shapes, travel, sites, "
+        "current, neighbors, join or join2"
+    )
+    add("--match", action="append", metavar="WHAT:OWN=OTHER", help=about)
 
     add = cluster.add_argument_group("method (the first choice is the default)").add_argument
     add("--scale", choices=options.SCALES)
@@ -95,12 +104,22 @@ def build_parser() -> argparse.ArgumentParser:
     add("--separator", choices=SEPARATORS)
     add("--decimal", choices=DECIMALS)
     add("--sheet", metavar="NAME")
+    add("--layer", metavar="NAME", help="of the table; if that has only one, of the other files")
+    add("--shapes-layer", metavar="NAME")
+    add("--sites-layer", metavar="NAME")
+    add("--crs", metavar="CODE", help="such as EPSG:2263, where a file states no projection")
     add("--header-row", type=int, metavar="N", help="counted from 1; 0 for no header")
     add("--skip-after-header", type=int, metavar="N", help="rows of units and the like")
     add("--footer-rows", type=int, metavar="N", help="rows to skip at the end")
 
     add = cluster.add_argument_group("output").add_argument
-    add("--out", metavar="FILE", help="every row with its cluster, as .csv, .xlsx or .geojson")
+    add(
+        "--out",
+        metavar="FILE",
+        help="every row with its cluster, as .csv, .xlsx, .geojson or .gpkg",
+    )
+    add("--out-zones", metavar="FILE", help="one shape for each zone, as .geojson or .gpkg")
+    add("--out-plan", metavar="CSV", help="two columns: each row's id and its zone")
     add("--report", metavar="HTML", help="a self-contained report")
     add("--report-rows", action="store_true", help="let the report show individual rows")
     add("--save-settings", metavar="FILE", help="the settings used, as JSON")

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 from kfc_app.cli.terminal import say, with_flag
@@ -13,7 +14,8 @@ from kfc_core.audit.shapes import shape_sentences
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
 from kfc_core.model.today import zone_means
-from kfc_core.notices import counted, people_text
+from kfc_core.notices import Notice, counted, people_text
+from kfc_core.preparing.joining.record import Joined, joins_among, warnings_among
 from kfc_core.study.analysis import Analysis
 
 LISTED_CHANGES = 10
@@ -60,7 +62,8 @@ def summary(analysis: Analysis) -> dict[str, Any]:
             if name not in dataset.categories
         },
         "group_counts": counts,
-        "warnings": _warnings(analysis),
+        **({"joins": list(map(_join, dataset.joins))} if dataset.joins else {}),
+        "warnings": [with_flag(notice) for notice in all_notices(analysis)],
     }
 
 
@@ -81,7 +84,12 @@ def print_sentences(analysis: Analysis) -> None:
         *(f"{name}: {people_text(size)}" for name, size in clusters),
     ]
     say(lines, sys.stdout)
-    say([f"kfc: warning: {warning}" for warning in _warnings(analysis)], sys.stderr)
+    say(notice_lines([*dataset.joins, *all_notices(analysis)]), sys.stderr)
+
+
+def notice_lines(notices: Sequence[Notice]) -> list[str]:
+    joins = [f"kfc: join: {joined}" for joined in joins_among(notices) if joined.columns]
+    return joins + [f"kfc: warning: {with_flag(notice)}" for notice in warnings_among(notices)]
 
 
 def _against_today(analysis: Analysis) -> list[str]:
@@ -139,5 +147,14 @@ def _people(number: float) -> float:
     return int(number) if number == int(number) else number
 
 
-def _warnings(analysis: Analysis) -> list[str]:
-    return [with_flag(notice) for notice in all_notices(analysis)]
+def _join(joined: Joined) -> dict[str, Any]:
+    names = "file", "column", "matched", "of", "unmatched"
+    parts = (
+        joined.files,
+        joined.columns or ("", ""),
+        joined.matched,
+        joined.totals,
+        joined.unmatched,
+    )
+    own, other = (dict(zip(names, side, strict=True)) for side in zip(*parts, strict=True))
+    return {"what": joined.what, "own": own if own["file"] else None, "other": other}

@@ -16,5 +16,6 @@ def say(lines: Iterable[str], stream: TextIO) -> None:
 
 def with_flag(message: object) -> str:
     """A notice or an error, followed by the flag that mends it."""
-    flag = getattr(getattr(message, "remedy", None), "flag", "")
-    return f"{message} Try {flag}" if flag else str(message)
+    remedies = getattr(message, "remedy", None), *getattr(message, "other_remedies", ())
+    flags = [remedy.flag for remedy in remedies if remedy and remedy.flag]
+    return f"{message} Try {' or '.join(flags)}" if flags else str(message)

@@ -12,7 +12,8 @@ import shapely
 from kfc_app.figures.chart import GREY, INK, draw, faint, label
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.preparing.places.shapes import united
-from kfc_core.reading.geojson import Geometries
+from kfc_core.reading.geo.outlines import polygons_in
+from kfc_core.reading.grid import Geometries
 
 TILES_REVEAL = (
     "Street tiles come from OpenStreetMap. Your browser then tells its servers your internet "
@@ -65,13 +66,13 @@ class District:
 
     def outline(self, rows: Bools, merged: bool = True) -> Geometries:
         picked = self.polygons[rows & self.shaped]
-        parts = shapely.get_parts(united(picked) if merged else picked)
+        parts = polygons_in(united(picked) if merged else picked)
         detail = DETAIL * (self.bounds[2] - self.bounds[0])
         for part in np.flatnonzero(shapely.get_num_interior_rings(parts)):
             # Neighbours that do not quite meet leave hairline holes, which would show as specks.
             holes = [r for r in parts[part].interiors if shapely.Polygon(r).area > detail**2 / 100]
             parts[part] = shapely.Polygon(parts[part].exterior, holes)
-        return shapely.orient_polygons(shapely.simplify(parts, detail))
+        return shapely.orient_polygons(polygons_in(shapely.simplify(parts, detail)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +117,7 @@ def zone_map(
     traces += _legend(key) if key else []
     heading = {"text": f"<b>{label(title)}</b>", "x": 0, "y": 1, "yanchor": "bottom"}
     heading |= {"xref": "paper", "yref": "paper", "xanchor": "left", "showarrow": False}
-    layout = _street_layout(district) if tiles else _plain_layout(district, zones)
+    layout = _street_layout(district) if tiles else map_axes(district, _tags(district, zones))
     layout["annotations"] = [heading, *layout.get("annotations", [])]
     return draw(
         [_on_streets(trace) for trace in traces] if tiles else traces,
@@ -139,26 +140,26 @@ def _areas(
         fills.append(
             _street_fill(outline, inside)
             if tiles
-            else _path(outline, line={"width": 0}, fill="toself", fillcolor=inside)
+            else outline_path(outline, line={"width": 0}, fill="toself", fillcolor=inside)
         )
         if not shading:
-            borders.append(_path(outline, line={"color": shade, "width": 1.6}))
+            borders.append(outline_path(outline, line={"color": shade, "width": 1.6}))
     if district.shaped.sum() <= MOST_BORDERS:
         every = district.outline(district.shaped, merged=False)
-        fills.append(_path(every, line={"color": faint(GREY, 0.45), "width": 0.5}))
+        fills.append(outline_path(every, line={"color": faint(GREY, 0.45), "width": 0.5}))
     for zone in np.unique(zones.labels[district.shaped]) if shading else ():
         line = {"color": INK, "width": 2.5}
-        borders.append(_path(district.outline(zones.labels == zone), line=line))
+        borders.append(outline_path(district.outline(zones.labels == zone), line=line))
     for one in np.unique(classes.labels[changed & district.shaped]):
         look: Trace = {"line": {"color": INK, "width": 1.2}}
         if not tiles:
             hatch = {"shape": "/", "size": 5, "solidity": 0.25, "fgcolor": INK, "fgopacity": 1}
             look |= {"fill": "toself", "fillpattern": hatch | {"bgcolor": classes.colours[one]}}
-        borders.append(_path(district.outline(changed & (classes.labels == one)), **look))
+        borders.append(outline_path(district.outline(changed & (classes.labels == one)), **look))
     return fills + borders
 
 
-def _path(polygons: Geometries, **look: Any) -> Trace:
+def outline_path(polygons: Geometries, **look: Any) -> Trace:
     """Every ring, with a gap between them. Holes wind the other way, so they stay unfilled."""
     points, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
     x, y = np.insert(points, np.flatnonzero(np.diff(ring)) + 1, np.nan, axis=0).T
@@ -173,7 +174,7 @@ def _spokes(district: District, zones: Zones) -> Trace:
     return {"type": "scatter", "mode": "lines", "x": x, "y": y} | look
 
 
-def _markers(places: Floats, hovers: Sequence[str], marker: Trace) -> Trace:
+def markers(places: Floats, hovers: Sequence[str], marker: Trace) -> Trace:
     y, x = places.T
     look = {"marker": marker, "hovertext": hovers, "hoverinfo": "text"}
     return {"type": "scatter", "mode": "markers", "x": x, "y": y} | look
@@ -197,7 +198,7 @@ def _dots(
     def trace(picked: Bools, marker: Trace, grow: float = 0) -> Trace:
         rows = np.flatnonzero(picked)
         marker = {"size": sizes[rows] + grow} | marker
-        return _markers(district.points[rows], [hovers[row] for row in rows.tolist()], marker)
+        return markers(district.points[rows], [hovers[row] for row in rows.tolist()], marker)
 
     traces = [trace(district.shaped, {"opacity": 0, "color": GREY})]
     ring = {} if tiles else {"line": {"color": faint(GREY, 0.6), "width": 0.5}}
@@ -221,11 +222,11 @@ def _sites(zones: Zones, tiles: bool) -> list[Trace]:
     size = 20 if len(names) <= MOST_NAMED_SITES else 16
     rim = {} if tiles else {"line": {"color": "white", "width": 1}}
     outer = {"color": list(zones.colours), "size": size + 6, "opacity": 1} | rim
-    inner = _markers(zones.sites, names, {"color": INK, "size": size - 8 * tiles, "opacity": 1})
+    inner = markers(zones.sites, names, {"color": INK, "size": size - 8 * tiles, "opacity": 1})
     if not tiles:  # on tiles, text would be fetched from yet another server
         font = {"color": "white", "size": int(size * 0.6)}
         inner |= {"mode": "markers+text", "text": list(zones.numbers), "textfont": font}
-    return [_markers(zones.sites, names, outer), inner]
+    return [markers(zones.sites, names, outer), inner]
 
 
 def _unused_sites(unused: Sequence[tuple[str, Floats]], tiles: bool) -> list[Trace]:
@@ -234,18 +235,18 @@ def _unused_sites(unused: Sequence[tuple[str, Floats]], tiles: bool) -> list[Tra
     square = {} if tiles else {"symbol": "square-open", "line": {"width": 2.5}}
     places = np.array([place for _, place in unused])
     names = [f"{label(name, 60)}: not used" for name, _ in unused]
-    return [_markers(places, names, {"color": GREY, "size": 11} | square)]
+    return [markers(places, names, {"color": GREY, "size": 11} | square)]
 
 
 def _legend(classes: Classes) -> list[Trace]:
     nowhere = np.full((1, 2), np.nan)
     return [
-        _markers(nowhere, [""], {"color": shade, "size": 13}) | {"name": label(name, 30)}
+        markers(nowhere, [""], {"color": shade, "size": 13}) | {"name": label(name, 30)}
         for name, shade in zip(classes.names, classes.colours, strict=True)
     ]
 
 
-def _plain_layout(district: District, zones: Zones) -> dict[str, Any]:
+def map_axes(district: District, tags: Sequence[dict[str, Any]] = ()) -> dict[str, Any]:
     """Plain axes draw text and hatching, which Plotly's maps cannot do without a network."""
     west, south, east, north = district.bounds
     hidden = {"visible": False, "automargin": False}
@@ -256,7 +257,7 @@ def _plain_layout(district: District, zones: Zones) -> dict[str, Any]:
         "dragmode": "pan",
         "plot_bgcolor": "rgba(0,0,0,0)",
     }
-    return layout | _scale_bar(district, _tags(district, zones))
+    return layout | _scale_bar(district, list(tags))
 
 
 def _tags(district: District, zones: Zones) -> list[dict[str, Any]]:

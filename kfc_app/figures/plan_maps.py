@@ -10,13 +10,11 @@ from kfc_app.figures.chart import GREY, Chart, colour, group_colour, label
 from kfc_app.figures.district import Classes, District, Zones, zone_map
 from kfc_app.figures.projection import drawn_people
 from kfc_core.audit.before import TODAY, Before, overall_before, same_clusters_before
-from kfc_core.audit.changes import row_names
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.result import Result
 from kfc_core.notices import counted, people_text
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.places.coordinates import find_coordinates
-from kfc_core.reading.geojson import inner_points
+from kfc_core.reading.geo.outlines import inner_points
 from kfc_core.study.analysis import Analysis
 
 MOST_DOTS = 10_000  # of areas; a browser draws no more at the pace of a slider
@@ -173,7 +171,7 @@ class Scene:
     @cached_property
     def _about_rows(self) -> list[str]:
         dataset = self.analysis.dataset
-        names = [label(name, 40) for name in row_names(self.analysis, self.rows)]
+        names = [label(name, 40) for name in dataset.row_names(self.rows)]
         if not dataset.groups.are_areas:
             return names
         people = dataset.groups.people[self.rows].tolist()
@@ -246,7 +244,7 @@ def map_notes(scene: Scene, tiles: bool) -> list[str]:
 def _sites_are_placeless(dataset: Dataset) -> bool:
     if not (dataset.sites and dataset.travel_unit and _has_degrees(dataset)):
         return False
-    return not (dataset.sites.table and find_coordinates(dataset.sites.table.columns.values()))
+    return not dataset.sites.are_placed
 
 
 def _sizes(scene: Scene) -> pd.DataFrame:

@@ -69,6 +69,7 @@ def build_report(analysis: Analysis, with_rows: bool = False, study: Study | Non
         clusters=tables.cluster_table(analysis, private),
         means=tables.mean_tables(analysis, private),
         files=_files(analysis, study),
+        joins=[joined.text for joined in analysis.dataset.joins],
         warnings=list(map(without_flags, notices)),
         rows=assignments(dataset, result).head(LISTED_ROWS) if with_rows else None,
         private=private,
@@ -124,4 +125,5 @@ def _files(analysis: Analysis, study: Study | None) -> list[tuple[str, str]]:
     used: list[Any] = [dataset.table, dataset.sites and dataset.sites.table]
     if study:
         used += [chosen.use_travel and study.travel, chosen.use_shapes and study.shapes]
+        used += [chosen.use_neighbors and study.neighbors, *study.joined]
     return list(dict.fromkeys((file.name, file.digest) for file in used if file))

@@ -11,7 +11,6 @@ from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.result import Result
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent, percents, quoted
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.places.neighbours import TRIANGULATED
 from kfc_core.preparing.scaling import RANK_SPANS, scale_like
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.settings import Settings
@@ -39,7 +38,7 @@ def cautions(analysis: Analysis) -> list[Notice]:
         _slanted_bounds(result, settings),
         _left_behind(result),
         _empty_clusters(dataset, result),
-        TRIANGULATED if result.problem.limits.on_shape and dataset.geometries is None else None,
+        *(dataset.graph.notices(dataset.row_names) if result.problem.limits.on_shape else ()),
     ]
     return [*map(Notice, result.notes), *filter(None, found)]
 

@@ -4,29 +4,10 @@ import numpy as np
 import pandas as pd
 
 from kfc_core.audit.segregation import site_names
-from kfc_core.model.arrays import Ints
 from kfc_core.model.goals import SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.notices import figure
-from kfc_core.preparing.guessing.suggest_areas import naming_column
-from kfc_core.reading.columns import Column
 from kfc_core.study.analysis import Analysis
-
-
-def id_column(analysis: Analysis) -> Column | None:
-    """Areas go by their ids; people only by their row numbers."""
-    dataset, named = analysis.dataset, analysis.settings.preparing.id
-    if named:
-        return dataset.table.column(named)
-    return naming_column(dataset.table) if dataset.groups.are_areas else None
-
-
-def row_names(analysis: Analysis, rows: Ints) -> list[str]:
-    dataset, column = analysis.dataset, id_column(analysis)
-    cells = column.cells(dataset.rows[rows]) if column else [""] * len(rows)
-    return [
-        cell or f"Row {row}" for cell, row in zip(cells, dataset.row_numbers(rows), strict=True)
-    ]
 
 
 def changed_rows(analysis: Analysis) -> pd.DataFrame:
@@ -39,7 +20,7 @@ def changed_rows(analysis: Analysis) -> pd.DataFrame:
     rows, old, new = rows[order], old[order], new[order]
     table = pd.DataFrame({"Row": dataset.row_numbers(rows)})
     if groups.are_areas or analysis.settings.preparing.id:
-        table["Area" if groups.are_areas else "Id"] = row_names(analysis, rows)
+        table["Area" if groups.are_areas else "Id"] = analysis.dataset.row_names(rows)
     table["From"] = np.array(dataset.zone_names)[old]
     table["To"] = np.array(site_names(dataset, result))[new]
     if groups.are_areas:
@@ -56,7 +37,7 @@ def change_story(analysis: Analysis, row: int) -> str:
     """What the plan does to one row in use."""
     dataset, result = analysis.dataset, analysis.result
     assert dataset.today and result.today and result.switched is not None
-    who, unit = row_names(analysis, np.array([row]))[0], dataset.unit
+    who, unit = analysis.dataset.row_names(np.array([row]))[0], dataset.unit
     new, trip = site_names(dataset, result)[result.labels[row]], result.distances[row]
     if not result.switched[row]:
         return f"{who} stays at {new}" + f", {figure(trip)} {unit} away" * bool(trip < np.inf) + "."

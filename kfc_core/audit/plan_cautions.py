@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from kfc_core.audit.changes import row_names
 from kfc_core.audit.segregation import site_names
 from kfc_core.model.goals import CHANGES, SEGREGATION
 from kfc_core.model.options import USUAL_BORDER, USUAL_SIZE_CHANGE
@@ -25,7 +24,6 @@ from kfc_core.notices import (
     percent,
     quoted,
 )
-from kfc_core.preparing.dataset import QUICK_NEIGHBOURS
 from kfc_core.study.analysis import Analysis
 
 LONG_DETOUR = 3
@@ -129,7 +127,7 @@ def _islands(analysis: Analysis) -> Notice | None:
     return Notice(
         f"This plan has {counted(len(rows), 'new island')}, in {quoted(zones)}: a piece with no "
         "area that is in that zone today. No plan without one was found.",
-        f"Look at {quoted(row_names(analysis, rows))}.",
+        f"Look at {quoted(analysis.dataset.row_names(rows))}.",
     )
 
 
@@ -178,7 +176,7 @@ def _long_detours(analysis: Analysis) -> Notice | None:
     return Notice(
         f"This plan sends {people_text(result.people[rows].sum())} over {LONG_DETOUR} times as "
         f"far as today, and farther than today's mean trip.{advice}",
-        f"At worst, {quoted(row_names(analysis, worst))} goes from {figure(then)} to "
+        f"At worst, {quoted(analysis.dataset.row_names(worst))} goes from {figure(then)} to "
         f"{figure(now)} {unit}{times}.",
         None if advice else LIMIT_DETOURS,
     )
@@ -187,13 +185,9 @@ def _long_detours(analysis: Analysis) -> Notice | None:
 def _split_zones(analysis: Analysis) -> Notice | None:
     dataset, result = analysis.dataset, analysis.result
     assert result.today and dataset.sites
-    has_shapes = dataset.geometries is not None
-    is_mapped = (
-        dataset.can_find_neighbours
-        and dataset.groups.are_areas
-        and len(dataset.rows) <= QUICK_NEIGHBOURS
-    )
-    if analysis.settings.rules.contiguous or not (is_mapped and CHANGES.value(result)):
+    if analysis.settings.rules.contiguous or not (
+        CHANGES.value(result) and dataset.has_quick_neighbours
+    ):
         return None
     names = dataset.sites.names
     before, after = (
@@ -209,5 +203,9 @@ def _split_zones(analysis: Analysis) -> Notice | None:
     )
     if split > 1:
         said += f", and {split - 1} more {'is' if split == 2 else 'are'} split further than today"
-    how = "" if has_shapes else " Without shapes, neighbours are estimated from the points."
+    how = (
+        ""
+        if dataset.has_true_neighbours
+        else " Without shapes, neighbours are estimated from the points."
+    )
     return Notice(f"{said}.{how}", "", ONE_PIECE)

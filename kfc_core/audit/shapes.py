@@ -5,9 +5,9 @@ import shapely
 
 from kfc_core.model.arrays import Ints
 from kfc_core.notices import counted
-from kfc_core.preparing.places.neighbours import flattened
+from kfc_core.preparing.neighbours.borders import metres_a_degree
 from kfc_core.preparing.places.shapes import united
-from kfc_core.reading.geojson import Geometries
+from kfc_core.reading.grid import Geometries
 from kfc_core.study.analysis import Analysis
 
 
@@ -15,7 +15,8 @@ def polsby_popper(polygons: Geometries, labels: Ints) -> float:
     """The mean over zones of 4 pi area / perimeter squared: 1 for a circle, near 0 for a thread."""
     drawn = ~shapely.is_missing(polygons)
     zones = [united(polygons[drawn & (labels == zone)]) for zone in np.unique(labels[drawn])]
-    flat = flattened(np.array(zones))
+    scale = metres_a_degree(polygons)
+    flat = shapely.transform(np.array(zones), lambda points: points * scale)
     return float(np.mean(4 * np.pi * shapely.area(flat) / shapely.length(flat) ** 2))
 
 

@@ -1,11 +1,14 @@
 """The choices that decide which rows, points and groups a table gives."""
 
 import math
+import re
 from dataclasses import dataclass, fields
 from itertools import pairwise
 
 from kfc_core.errors import InputError, check_choice, check_type, check_whole
 from kfc_core.model.options import MAX_ROWS, METRICS, SCALES
+
+JOINS = re.compile(r"shapes|travel|sites|current|neighbors|join([2-9]|[1-9]\d)?")
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,24 @@ class Bands:
 
 
 @dataclass(frozen=True)
+class Match:
+    """The columns of one join. None is found by its values."""
+
+    what: str
+    own: str | None = None  # of the table; for "sites" and "current", of the sites' file
+    other: str | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.what, str) and JOINS.fullmatch(self.what)):
+            raise InputError(
+                f"A match is for {self.what!r}, but must be for shapes, travel, sites, current, "
+                "neighbors, or join (join2 for a second joined file, and so on)."
+            )
+        for name in (self.own, self.other):
+            check_type("A matched column", name, (str, type(None)), "a column name")
+
+
+@dataclass(frozen=True)
 class Preparation:
     features: tuple[str, ...] = ()
     protected: tuple[str, ...] = ()
@@ -43,10 +64,12 @@ class Preparation:
     weight: str | None = None  # the column of people in each row
     counts: tuple[tuple[str, ...], ...] = ()  # for each attribute, a column of people a group
     current: str | None = None  # the column of today's sites
-    id: str | None = None  # the column that a travel table and shapes refer to
+    id: str | None = None  # the column that other files refer to
     use_travel: bool = False
     travel_cost: str | None = None  # the travel table's column
     use_shapes: bool = False
+    use_neighbors: bool = False
+    matches: tuple[Match, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("features", "protected", "categorical"):
@@ -66,6 +89,13 @@ class Preparation:
         check_choice("scale", self.scale, SCALES)
         check_choice("metric", self.metric, METRICS)
 
+    def match(self, what: str) -> Match:
+        return next((match for match in self.matches if match.what == what), Match(what))
+
+    def with_match(self, match: Match) -> tuple[Match, ...]:
+        others = tuple(other for other in self.matches if other.what != match.what)
+        return (*others, match) if match.own or match.other else others
+
     @property
     def columns(self) -> set[str]:
         """Those of the table that are in use."""
@@ -80,6 +110,22 @@ class Preparation:
 def check_names(name: str, value: object, described: str) -> None:
     if not isinstance(value, tuple) or not all(isinstance(one, str) for one in value):
         raise InputError(f"{name} is {value!r}, but must be a list of {described}.")
+
+
+def join_name(position: int) -> str:
+    """What a match calls a joined file."""
+    return f"join{position + 1}" if position else "join"
+
+
+def parse_match(text: str) -> Match:
+    what, colon, columns = text.partition(":")
+    own, equals, other = columns.partition("=")
+    if not (colon and equals):
+        raise InputError(
+            f"--match is “{text}”, but must be a join and its two columns, such as "
+            "shapes:tract=GEOID. Either column may be left blank."
+        )
+    return Match(what.strip(), own.strip() or None, other.strip() or None)
 
 
 def parse_cuts(column: str, text: str) -> Bands:

@@ -8,19 +8,26 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.groups import Groups
 from kfc_core.model.space import Space
 from kfc_core.model.today import Today, sites_in_zones, zone_means
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
+from kfc_core.preparing.guessing.suggest_areas import naming_column
+from kfc_core.preparing.joining.record import Joined
+from kfc_core.preparing.neighbours.borders import find_borders, tidied
+from kfc_core.preparing.neighbours.graph import BRIDGED, ESTIMATED, LISTED, TOUCHING, Graph
+from kfc_core.preparing.neighbours.triangulation import by_triangulation
 from kfc_core.preparing.omissions import Omissions
-from kfc_core.preparing.places.neighbours import by_triangulation, sharing_an_edge
 from kfc_core.preparing.places.sites import Sites
 from kfc_core.preparing.scaling import SCALE_UNITS, far_cells
-from kfc_core.reading.geojson import Geometries
+from kfc_core.reading.columns import Column
+from kfc_core.reading.grid import Geometries
 from kfc_core.reading.reader import Table
 
 QUICK_NEIGHBOURS = 20_000  # rows
+SPLIT_ZONES = Remedy("Allow split zones", {"contiguous": False, "max_border": None}, "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +48,9 @@ class Dataset:
     zone_names: tuple[str, ...] = ()  # of today's plan
     shapes: Geometries | None = None  # for each row of the table; None where it has none
     travel_unit: str = ""  # empty without a travel table
+    listed_neighbours: Ints | None = None  # pairs of rows of the table, from a file
+    joins: tuple[Joined, ...] = ()
+    id_name: str | None = None  # of the column that the user named
 
     @property
     def unit(self) -> str:
@@ -61,6 +71,18 @@ class Dataset:
         return self.rows[people] + 1
 
     @cached_property
+    def id_column(self) -> Column | None:
+        """Areas go by their ids; people only by their row numbers."""
+        if self.id_name:
+            return self.table.column(self.id_name)
+        return naming_column(self.table) if self.groups.are_areas else None
+
+    def row_names(self, rows: Ints) -> list[str]:
+        cells = self.id_column.cells(self.rows[rows]) if self.id_column else [""] * len(rows)
+        numbered = zip(cells, self.row_numbers(rows), strict=True)
+        return [cell or f"Row {row}" for cell, row in numbered]
+
+    @cached_property
     def geometries(self) -> Geometries | None:
         """The polygon of each row in use, or None for it. None if no row has one."""
         if self.shapes is None:
@@ -70,31 +92,54 @@ class Dataset:
         return np.where(are_polygons, shapes, np.array(None)) if are_polygons.any() else None
 
     @property
-    def has_borders(self) -> bool:
-        """Whether true neighbours can be found without holding up the answer."""
-        return (
-            len(self.rows) <= QUICK_NEIGHBOURS
-            and self.groups.are_areas
-            and self.geometries is not None
-        )
+    def has_true_neighbours(self) -> bool:
+        return self.geometries is not None or self.listed_neighbours is not None
 
     @property
     def can_find_neighbours(self) -> bool:
-        return self.geometries is not None or (len(self.features) == 2 and not self.categories)
+        return self.has_true_neighbours or (len(self.features) == 2 and not self.categories)
 
     @cached_property
-    def neighbours(self) -> Ints:
-        """Pairs of rows in use: by their shapes, or else by a triangulation of their points."""
-        if self.geometries is not None:
-            return sharing_an_edge(self.geometries)
+    def has_quick_neighbours(self) -> bool:
+        """Whether they can be had without holding up the answer, or standing in its way."""
+        is_mapped = self.can_find_neighbours and self.groups.are_areas
+        try:
+            return is_mapped and len(self.rows) <= QUICK_NEIGHBOURS and len(self.neighbours) > 0
+        except InputError:
+            return False
+
+    @cached_property
+    def graph(self) -> Graph:
+        """Of the rows in use: by their shapes and the list, or else by their points."""
         if not self.can_find_neighbours:
             raise FixableError(
                 "Zones in one piece (--contiguous) and a longest border (--max-border) need to "
-                "know which rows touch. Add the areas' shapes (--shapes), or choose two "
-                "features that place the rows on a map.",
-                Remedy("Allow split zones", {"contiguous": False, "max_border": None}, ""),
+                "know which rows touch. Add the areas' shapes (--shapes) or a list of neighbours "
+                "(--neighbors), or choose two features that place the rows on a map.",
+                SPLIT_ZONES,
             )
-        return by_triangulation(self.values, degrees=self.space.metric == "haversine")
+        if not self.has_true_neighbours:
+            pairs = by_triangulation(self.values, degrees=self.space.metric == "haversine")
+            return Graph(len(self.rows), {ESTIMATED: pairs})
+        kinds, gap = {}, 0.0
+        if self.geometries is not None:
+            found = find_borders(self.geometries)
+            kinds, gap = {TOUCHING: found.touching, BRIDGED: found.bridged}, found.widest_gap
+        if (listed := self.listed_neighbours) is not None:
+            in_use = listed[np.isin(listed, self.rows).all(axis=1)]
+            kinds[LISTED] = tidied(*np.searchsorted(self.rows, in_use).T)
+        return Graph(len(self.rows), kinds, gap)
+
+    @property
+    def neighbours(self) -> Ints:
+        if len(self.rows) > 1 and not len(self.graph.pairs):
+            raise FixableError(
+                "No two areas touch, or lie close enough to count as neighbours, so zones cannot "
+                "be kept in one piece (--contiguous) or their border short (--max-border). Use "
+                "shapes without wide gaps, or add a list of neighbours (--neighbors).",
+                SPLIT_ZONES,
+            )
+        return self.graph.pairs
 
     def for_rezoning(self) -> Self:
         """With today's sites as the sites; zones that have none get one amid their people."""

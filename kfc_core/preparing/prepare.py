@@ -5,12 +5,16 @@ import numpy as np
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats
 from kfc_core.model.space import check_magnitude
-from kfc_core.notices import Notice, Remedy, kept_with_errors, quoted
+from kfc_core.notices import Notice, Remedy, counted, kept_with_errors, quoted
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import with_gaps
 from kfc_core.preparing.guessing.likely_codes import likely_code_notices
+from kfc_core.preparing.guessing.suggest_areas import naming_column
+from kfc_core.preparing.joining.ids import MOSTLY, Ids
+from kfc_core.preparing.joining.matching import repeats
+from kfc_core.preparing.joining.record import joins_among, warnings_among
 from kfc_core.preparing.omissions import Omissions
 from kfc_core.preparing.people.attributes import attributes_in_use, groups_of
 from kfc_core.preparing.people.grouping import group_column
@@ -23,11 +27,21 @@ from kfc_core.reading.reader import Table
 
 def prepare(table: Table, choices: Preparation, extras: Extras) -> Dataset:
     table = with_gaps(table, choices)
-    places = Places.read(table, choices, extras)
+    notices = list(table.notices)
+    with kept_with_errors(notices):
+        return _dataset(table, choices, extras, notices)
+
+
+def _dataset(table: Table, choices: Preparation, extras: Extras, notices: list[Notice]) -> Dataset:
+    """Each step adds to `notices` as it goes, so that a refusal keeps what led to it."""
+    places = Places.read(table, choices, extras, notices)
     features, heads = places.features, HeadCounts.of(table, choices)
+    notices += features.notices
+    if places.shapes is not None or places.neighbours is not None:
+        heads = heads.with_blanks_as_empty(table, notices)
     protected = list(dict.fromkeys(table.column(name) for name in choices.protected))
     current = None if choices.current is None else table.column(choices.current)
-    values = features.values(len(table))
+    values = places.values(len(table))
     groupings = {column.name: group_column(column, choices) for column in protected}
     everyone = {name: grouping.values for name, grouping in groupings.items()}
     omissions = Omissions.find(
@@ -35,28 +49,28 @@ def prepare(table: Table, choices: Preparation, extras: Extras) -> Dataset:
     )
     rows = np.flatnonzero(~omissions.left_out)
     if not len(rows):
-        with kept_with_errors(features.notices):
-            raise InputError(
-                f"No row is complete: {omissions.summary()}. Choose columns with fewer gaps."
-            )
+        raise InputError(
+            f"No row is complete: {omissions.summary()}. Choose columns with fewer gaps."
+        )
     values = values[rows]
     if features.columns:
         check_magnitude("The table", values)
 
-    notices = [*table.notices, *features.notices, *places.notices]
     notices += [notice for grouping in groupings.values() for notice in grouping.notices]
     quantities = [c for c in features.columns if c.name not in features.categories]
     for column in dict.fromkeys(quantities + protected + heads.columns):
         notices += likely_code_notices(column, choices)
     notices += omissions.notices() + heads.notices(rows)
+    notices += _repeated_areas(table, choices, heads)
     if not places.travel:
         notices += _feature_notices(features, protected, values)
 
     attributes, about_groups = attributes_in_use(everyone, rows, heads.people(rows), choices)
+    notices += about_groups
     groups = heads.groups(groups_of(attributes, len(rows), choices.combine), rows)
     space, sites = places.space(table, rows, values, groups.people)
-    notices += [*about_groups, *(sites.notices if sites else ())]
-    today, zone_names, about_today = read_today(current, rows, sites) if current else (None, [], [])
+    notices += sites.notices if sites else ()
+    today, zone_names = read_today(table, rows, sites, choices, notices) if current else (None, [])
     return Dataset(
         table,
         rows,
@@ -68,13 +82,30 @@ def prepare(table: Table, choices: Preparation, extras: Extras) -> Dataset:
         features.choices.scale_used,
         sites,
         omissions,
-        (*notices, *about_today),
+        warnings_among(notices),
         features.categories,
         today,
         tuple(zone_names),
         places.shapes,
         places.travel_unit,
+        places.neighbours,
+        joins_among(notices),
+        choices.id,
     )
+
+
+def _repeated_areas(table: Table, choices: Preparation, heads: HeadCounts) -> list[Notice]:
+    """With attributes, an area may well have a row for each of its groups."""
+    if not (choices.id or heads.columns) or (heads.columns and choices.protected):
+        return []
+    column = table.column(choices.id) if choices.id else naming_column(table, MOSTLY)
+    if column is None or not (ids := Ids.of(column)).repeated:
+        return []
+    said = (
+        f"{counted(len(ids.repeated), 'id is', 'ids are')} in several rows, and every row is "
+        "counted. If they are copies, or parts of one area, keep one."
+    )
+    return [Notice(said, f"{repeats(ids, ids.repeated, table.name)}.")]
 
 
 def _feature_notices(features: Features, protected: list[Column], values: Floats) -> list[Notice]:

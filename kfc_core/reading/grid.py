@@ -28,6 +28,7 @@ class Grid:
     sheets: tuple[str, ...] = ()
     merged: Sequence[Sequence[int]] = ()  # first row, first column, last row, last column
     geometries: Geometries | None = None
+    layers: tuple[str, ...] = ()  # if the file has several
 
     def rows(self, positions: Sequence[int]) -> list[list[str]]:
         picked = pa.array(positions, pa.int64())

@@ -12,7 +12,15 @@ MAX_LINE_BYTES = 16 * MB  # of a text file; also of a quoted cell that runs over
 MAX_SPACED_BYTES = 64 * MB  # of spaced or aligned text, which Python must split
 MAX_MERGED = 500_000
 MAX_NESTED_VALUES = 5_000_000  # in Parquet's lists and records, which Python must spell out
-MAX_WORKBOOK_MEMORY = 2_304 * MB
+MAX_WORKER_MEMORY = 2_304 * MB  # of the process that reads a workbook, shapefile or GeoPackage
+MAX_WORKER_SECONDS = 600
+MAX_SHAPES = 200_000
+MAX_CORNERS = 6_000_000
+MAX_LAYER_CELLS = 15_000_000
+MAX_GEOJSON_BYTES = 100 * MB  # parsed JSON takes about ten times its size
+# Pairs of an outline's sides whose boxes overlap: in all long outlines, and in those to mend.
+MAX_CLOSE_SIDES, MAX_MENDED_CROSSINGS = 100_000_000, 100_000
+LONG_TABLE_COLUMNS = 50
 SPARE_ROWS = 1_000  # titles and footnotes do not count toward the limit
 # Real tables pack up to about this well; a file made to exhaust memory packs far better.
 BYTES_PER_BYTE, CELLS_PER_BYTE, ROWS_PER_BYTE = 30, 10, 2
@@ -25,6 +33,7 @@ class Limits:
     rows: int
     cells: int
     way_out: str = ""  # said with a refusal
+    matrix_cells: int | None = None  # of a wide travel table, whose every cell is a trip
 
     def for_file(self, size: int) -> Self:
         """A file may swell past the standard limits only in proportion to its own size."""
@@ -59,6 +68,15 @@ class Limits:
                 f"The table has {columns:,} columns; the limit is {MAX_COLUMNS:,}. Keep those you "
                 "need."
             )
+        if (
+            self.matrix_cells
+            and columns > LONG_TABLE_COLUMNS
+            and rows * columns > self.matrix_cells
+        ):
+            raise InputError(
+                f"The travel table has {many} rows of {columns:,} columns; the limit is "
+                f"{self.matrix_cells:,} cells. Use fewer sites, or larger areas."
+            )
         if rows * columns > self.cells:
             raise InputError(
                 f"The table has {many} rows of {columns:,} columns; the limit is {self.cells:,} "
@@ -78,3 +96,4 @@ LARGE = Limits(3_072 * MB, 4_096 * MB, 25_000_000, 250_000_000)  # the command l
 STANDARD = Limits(
     300 * MB, 1_024 * MB, 3_000_000, 100_000_000, " The command `kfc cluster` takes larger tables."
 )
+LAYERS = replace(STANDARD, way_out="")  # of shapefiles and GeoPackages, in every front end

@@ -3,7 +3,8 @@
 import hashlib
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
 
@@ -11,12 +12,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import shapely
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.notices import Notice, counted, kept_with_errors, listing, quoted
 from kfc_core.reading.columns import Column, type_columns
 from kfc_core.reading.formats import read_grid
+from kfc_core.reading.geo.in_columns import layer_in
+from kfc_core.reading.geo.layers import POLYGONS
 from kfc_core.reading.grid import Geometries, Grid
 from kfc_core.reading.limits import STANDARD, Limits
 from kfc_core.reading.margins.footer import count_footer_rows
@@ -49,14 +53,18 @@ class Table:
     detected: dict[str, str]
     notices: tuple[Notice, ...]
     sheets: tuple[str, ...]
-    geometries: Geometries | None = None  # of each row, if the file is GeoJSON
+    geometries: Geometries | None = None  # of each row, in degrees, if the file has shapes
+    layers: tuple[str, ...] = ()  # if it has several
+    unplaced: InputError | None = None  # why the shapes in one of its columns cannot be used
 
     def __len__(self) -> int:
         return len(self.overfull)
 
     @property
     def nbytes(self) -> int:
-        return sum(column.text.nbytes + 9 * len(self) for column in self.columns.values())
+        corners = 0 if self.geometries is None else shapely.get_num_coordinates(self.geometries)
+        cells = sum(column.text.nbytes + 9 * len(self) for column in self.columns.values())
+        return cells + 24 * int(np.sum(corners))
 
     def column(self, name: str) -> Column:
         """By name, forgiving case and padding."""
@@ -74,6 +82,39 @@ class Table:
             f"{hint}"
         )
 
+    @property
+    def notices_with_name(self) -> list[Notice]:
+        """For a file beside the main one."""
+        return [
+            notice
+            if self.name in notice.text
+            else replace(notice, text=f"{self.name}: {notice.text}")
+            for notice in self.notices
+        ]
+
+    def check_not_overfull(self) -> None:
+        if self.overfull.any():
+            raise InputError(
+                f"Row {listing(np.flatnonzero(self.overfull) + 1)} of {self.name} has more fields "
+                "than there are columns. Put quotes around cells that hold the separator."
+            )
+
+    def with_first_row_as_header(self) -> "Table":
+        """If no header was found, and that row could be one."""
+        names = [column.cells(np.array([0]))[0] for column in self.columns.values()]
+        if self.detected.get("Header row") != "none" or len(self) < 2 or len({*names}) < len(names):
+            return self
+        cells = {name: c.text[1:] for name, c in zip(names, self.columns.values(), strict=True)}
+        return replace(self, columns=type_columns(cells, None, ","), overfull=self.overfull[1:])
+
+    def with_header_as_row(self) -> "Table":
+        cells = {
+            f"column_{place}": pa.concat_arrays([pa.array([name], pa.string()), column.text])
+            for place, (name, column) in enumerate(self.columns.items(), start=1)
+        }
+        columns, overfull = type_columns(cells, None, ","), np.r_[False, self.overfull]
+        return replace(self, columns=columns, overfull=overfull, geometries=None)
+
     def frame(self, rows: Ints) -> pd.DataFrame:
         """These rows, as text."""
         return pd.DataFrame({name: column.cells(rows) for name, column in self.columns.items()})
@@ -87,15 +128,16 @@ def fold(text: str) -> str:
     return tidy(text).casefold()
 
 
-def read_table(file: File, options: ReadOptions | None = None) -> Table:
+def read_table(file: File, options: ReadOptions | None = None, wanted: str = POLYGONS) -> Table:
+    """`wanted` is the kind of layer to read from a file with several."""
     name, data, options = file.name, file.data, options or ReadOptions()
     file.limits.check_file(name, len(data))
     limits = file.limits.for_file(len(data))
     try:
-        grid = read_grid(name, data, options, limits)
+        grid = read_grid(name, data, options, limits, wanted)
         pa.default_memory_pool().release_unused()  # the pieces that columns were joined from
         with kept_with_errors(grid.notices):
-            return _table(file, grid, options, limits)
+            return _with_shapes(_table(file, grid, options, limits), options.crs)
     except MemoryError:
         raise InputError(
             f"The computer ran out of memory while reading {name}. Keep only the columns you "
@@ -120,8 +162,28 @@ def _table(file: File, grid: Grid, options: ReadOptions, limits: Limits) -> Tabl
     fill_merged(grid, rows, limits)
     columns = type_columns(_named_cells(grid, names, rows), options.decimal, grid.separator)
     overfull = _uneven_rows(grid, rows)
-    found = grid.detected, tuple(grid.notices), grid.sheets, grid.geometries
+    found = grid.detected, tuple(grid.notices), grid.sheets, grid.geometries, grid.layers
     return Table(file.name, file.digest, file.unit, columns, overfull, *found)
+
+
+def _with_shapes(table: Table, crs: str | None) -> Table:
+    """Those in its columns. If they cannot be used, the rest of the table still can."""
+    try:
+        layer = layer_in(table.columns, table.name, bool(crs)) if table.geometries is None else None
+        if layer is None:
+            return table
+        grid = layer.placed(table.name, crs)
+    except InputError as error:
+        return replace(table, unplaced=copy(error))  # without its traceback
+    named = zip(grid.names or (), grid.columns, strict=True)
+    added = {name: cells for name, cells in named if name not in table.columns}
+    return replace(
+        table,
+        columns=table.columns | type_columns(added, None, None),
+        detected=grid.detected | table.detected | {"Shapes": layer.format},
+        notices=(*table.notices, *grid.notices),
+        geometries=grid.geometries,
+    )
 
 
 def _rows_with_content(grid: Grid) -> Ints:

@@ -3,45 +3,32 @@
 A sheet holds about a million rows, so the standard limits serve every front end.
 """
 
-import json
-import subprocess
-import sys
-from contextlib import suppress
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kfc_core import progress
 from kfc_core.errors import InputError
 from kfc_core.notices import Notice, counted, listing, quoted
 from kfc_core.reading.grid import Grid
-from kfc_core.reading.limits import MAX_MERGED, MAX_WORKBOOK_MEMORY, STANDARD
+from kfc_core.reading.limits import MAX_MERGED, MAX_WORKER_MEMORY, STANDARD
 from kfc_core.reading.options import ReadOptions
+from kfc_core.reading.workers.parent import Ended, cells_in, run_worker
 
 WORKER = "kfc_core.reading.sheets.worker"
 MAX_ATTEMPTS = 3  # each sheet that exhausts memory costs one
 STORED = "\x01"  # the worker's mark on a stored number such as 1.234
 
 
-class _Ended(Exception):
-    """The worker stopped without a word, as it does when memory runs out."""
-
-
 def read_workbook(data: bytes, options: ReadOptions) -> Grid:
     too_large: list[str] = []
     while True:
         request = {"sheet": options.sheet, "skip": too_large}
-        limits = {
-            "memory": MAX_WORKBOOK_MEMORY,
-            "cells": STANDARD.cells,
-            "bytes": STANDARD.text_bytes,
-        }
+        limits = {"cells": STANDARD.cells, "bytes": STANDARD.text_bytes}
         facts: dict[str, Any] = {}
         try:
-            return _grid(_run_worker(request | limits, data, facts), facts, options)
-        except _Ended:
+            return _grid(_columns(request | limits, data, facts), facts, options)
+        except Ended:
             sheet = facts.get("loading")
         if sheet is None or options.sheet or len(too_large) + 1 == MAX_ATTEMPTS:
             raise _too_much_memory(sheet)
@@ -51,46 +38,20 @@ def read_workbook(data: bytes, options: ReadOptions) -> Grid:
 def _too_much_memory(sheet: str | None) -> InputError:
     return InputError(
         f"{f'The sheet “{sheet}”' if sheet else 'The workbook'} could not be read within the limit "
-        f"of {MAX_WORKBOOK_MEMORY // 2**20:,} MB of memory. Delete long notes that repeat and "
+        f"of {MAX_WORKER_MEMORY // 2**20:,} MB of memory. Delete long notes that repeat and "
         "stray cells far from the table, or save the columns you need as CSV."
     )
 
 
-def _run_worker(request: dict[str, Any], data: bytes, facts: dict[str, Any]) -> list[pa.Array]:
-    # -P: a script in the working folder, such as the user's own json.py, must not be imported.
-    start = f"import sys; sys.path.insert(0, sys.argv[1]); import {WORKER} as w; w.main()"
-    command = [sys.executable, "-P", "-c", start, str(Path(__file__).parents[2])]
-    pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as worker:
-        assert worker.stdin and worker.stdout
-        try:
-            with suppress(OSError), worker.stdin:  # if it has ended, its silence tells
-                worker.stdin.write(json.dumps(request).encode() + b"\n")
-                worker.stdin.write(data)
-            return _receive(worker.stdout, facts)
-        finally:
-            worker.kill()
-
-
-def _receive(stream: IO[bytes], facts: dict[str, Any]) -> list[pa.Array]:
-    """Lines of JSON. One that gives `lengths` is followed by that many bytes for each column."""
-    batches: list[list[pa.Array]] = []
-    size = 0
-    while (line := stream.readline()).endswith(b"\n"):
-        progress.report()
-        facts |= (message := json.loads(line))
+def _columns(request: dict[str, Any], data: bytes, facts: dict[str, Any]) -> list[pa.Array]:
+    def hear(message: dict[str, Any]) -> None:
+        facts.update(message)
         _refuse_if_told(message)
-        if "done" in message:
-            return [pa.concat_arrays(parts) for parts in zip(*batches, strict=True)]
-        if lengths := message.get("lengths"):
-            STANDARD.check_text(size := size + sum(lengths))
-            joined = [stream.read(length) for length in lengths]
-            if list(map(len, joined)) != lengths:
-                break
-            batches.append(
-                [pc.split_pattern(pa.array([c], pa.string()), "\0").values for c in joined]
-            )
-    raise _Ended
+
+    batches = run_worker(WORKER, request, data, hear)
+    columns = [list(blocks) for blocks in zip(*batches, strict=True)]
+    del batches  # so that each column's bytes are freed in turn
+    return [cells_in(b"\0".join(columns.pop(0))) for _ in range(len(columns))]
 
 
 def _refuse_if_told(message: dict[str, Any]) -> None:

@@ -7,6 +7,8 @@ import pyarrow as pa
 from kfc_core.model.arrays import Bools
 from kfc_core.model.result import Result
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.guessing.suggest_areas import naming_column
+from kfc_core.preparing.joining.ids import MOSTLY
 from kfc_core.reading.numbers import read_numbers, trim
 from kfc_core.saving.xlsx import cells_of, workbook
 
@@ -25,11 +27,9 @@ def assignments(dataset: Dataset, result: Result) -> pd.DataFrame:
     )
     if result.reached is not None:
         added["within_reach"] = pd.array(result.reached, "boolean")
-    if sites := dataset.sites:  # by the travel table's ids, so that the two files can be joined
-        site_of_row = result.center_indices[result.labels]
-        added["site"] = np.array(sites.ids or sites.names)[site_of_row]
-        if sites.ids:
-            added["site_name"] = np.array(sites.names)[site_of_row]
+    for name, names in zone_names(dataset, result).items():
+        added[name] = names[result.labels]
+    sites = dataset.sites
     if today := dataset.today:
         zones = np.array(sites.ids)[today.sites] if sites and sites.ids else dataset.zone_names
         added["site_today"] = np.array(zones)[today.labels]
@@ -45,6 +45,26 @@ def assignments(dataset: Dataset, result: Result) -> pd.DataFrame:
             name += " (original)"
         original[name] = column.text.to_pandas()
     return pd.concat([pd.DataFrame(original), added], axis=1)
+
+
+def zone_names(dataset: Dataset, result: Result) -> dict[str, np.ndarray]:
+    """Of each cluster's site: by the travel table's ids, so that the two files can be joined."""
+    if not (sites := dataset.sites):
+        return {}
+    found = {"site": sites.ids, "site_name": sites.names} if sites.ids else {"site": sites.names}
+    return {name: np.array(names)[result.center_indices] for name, names in found.items()}
+
+
+def to_two_columns(dataset: Dataset, result: Result) -> bytes:
+    """Each row's id and its zone, as districting programs exchange plans."""
+    column = dataset.id_column or naming_column(dataset.table, MOSTLY)
+    rows = pd.RangeIndex(len(dataset.table))
+    ids = column.text.to_pandas().rename(column.name) if column else pd.Series(rows + 1, name="row")
+    zones = zone_names(dataset, result).get("site", np.arange(result.problem.k) + 1)
+    zone = pd.Series(zones[result.labels].astype(str), dataset.rows).reindex(rows)
+    return frame_to_csv(
+        pd.concat([ids, zone.rename("new zone" if ids.name == "zone" else "zone")], axis=1)
+    )
 
 
 def to_csv(dataset: Dataset, result: Result) -> bytes:

@@ -7,7 +7,7 @@ from typing import Any
 
 from kfc_core.errors import InputError
 from kfc_core.notices import quoted
-from kfc_core.preparing.choices import Bands
+from kfc_core.preparing.choices import Bands, Match
 from kfc_core.reading.options import ReadOptions
 from kfc_core.study.rules import GroupBound
 from kfc_core.study.settings import NAMES, Settings
@@ -22,7 +22,7 @@ def _from_version_1(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_version_2(values: dict[str, Any]) -> dict[str, Any]:
-    """Version 2 had no rules against today's plan, and no reach. They stay off."""
+    """Version 2 had no rules against today's plan, no reach and no list of neighbours."""
     new = "max_changes", "max_size_change", "max_border", "within", "min_coverage"
     return dict.fromkeys(new) | values
 
@@ -85,12 +85,12 @@ def settings_from(values: Any) -> Settings:
     values = _named(NAMES, values)
     try:
         values["reading"] = ReadOptions(**_fields_of(ReadOptions, values.get("reading", {})))
-        for name, kind in (("group_bounds", GroupBound), ("bands", Bands)):
+        for name, kind in (("group_bounds", GroupBound), ("bands", Bands), ("matches", Match)):
             values[name] = tuple(kind(**_fields_of(kind, one)) for one in values.get(name, ()))
     except TypeError as error:
         raise InputError(
-            "The settings have an incomplete entry: group_bounds need a column and a value, and "
-            "bands need a column and a list of cuts."
+            "The settings have an incomplete entry: group_bounds need a column and a value, "
+            "bands a column and a list of cuts, and matches what they are for."
         ) from error
     return Settings().changed(**values)
 

@@ -1,6 +1,8 @@
 """The one path from a table and settings to a result."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
@@ -8,16 +10,20 @@ from typing import Any, Protocol, TypeVar
 import shapely
 
 from kfc_core import progress
+from kfc_core.errors import InputError
 from kfc_core.model.goals import goal_named
 from kfc_core.model.layout import check_can_hold
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.notices import kept_with_errors
-from kfc_core.preparing.choices import Preparation
+from kfc_core.notices import FixableError, Remedy, kept_with_errors
+from kfc_core.preparing.choices import join_name
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.joining.more_columns import with_columns_of
 from kfc_core.preparing.places.locate import Extras
 from kfc_core.preparing.prepare import prepare
-from kfc_core.reading.limits import STANDARD
+from kfc_core.preparing.travel.matrix import MAX_WIDE_CELLS
+from kfc_core.reading.geo.layers import POINTS, POLYGONS, WhichLayerError
+from kfc_core.reading.limits import STANDARD, Limits
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table, read_table
 from kfc_core.solve.memory import Remember
@@ -26,6 +32,8 @@ from kfc_core.study.rules import problem_of
 from kfc_core.study.settings import Settings
 
 T = TypeVar("T")
+OF_OTHER_FILES: dict[str, Any] = {"shapes_layer": None, "sites_layer": None}
+MOST_LAYERS_OFFERED = 30
 
 
 class Memo(Protocol):
@@ -60,40 +68,88 @@ class Study:
     memo: Memo = no_memo
     travel: File | None = None
     shapes: File | None = None
+    neighbors: File | None = None
+    joined: tuple[File, ...] = ()  # each brings more columns
 
     def key(self, *parts: Any) -> Hashable:
         """A cache key that changes with the files' contents."""
-        files = self.people, self.sites, self.travel, self.shapes
+        files = self.people, self.sites, self.travel, self.shapes, self.neighbors, *self.joined
         return tuple(file and (file.name, file.digest) for file in files), *parts
 
-    def table(self, settings: Settings) -> Table:
-        return self._read(self.people, settings.reading)
+    def own_table(self, settings: Settings) -> Table:
+        """Before any columns are joined to it."""
+        with _asking_for("layer", settings.reading):
+            return self._read(self.people, replace(settings.reading, **OF_OTHER_FILES))
 
-    def site_table(self) -> Table | None:
-        return self._read(self.sites, ReadOptions()) if self.sites else None
+    def table(self, settings: Settings) -> Table:
+        table, choices = self.own_table(settings), settings.preparing
+
+        def joined(table: Table = table) -> Table:
+            for position, file in enumerate(self.joined):
+                other = self._read(file, ReadOptions(crs=settings.reading.crs))
+                table = with_columns_of(other, table, join_name(position), choices)
+            return table
+
+        key = self.key("joined", settings.reading, choices.id, choices.matches)
+        return self.memo(key, joined, lambda table: table.nbytes) if self.joined else table
+
+    def site_table(self, settings: Settings) -> Table | None:
+        return self._layer(self.sites, "sites_layer", POINTS, settings)
+
+    def shapes_table(self, settings: Settings) -> Table | None:
+        return self._layer(self.shapes, "shapes_layer", POLYGONS, settings)
 
     def travel_table(self) -> Table | None:
-        return self._read(self.travel, ReadOptions()) if self.travel else None
+        if self.travel is None:
+            return None
+        limits = replace(self.travel.limits, matrix_cells=MAX_WIDE_CELLS)
+        return self._read(self.travel, ReadOptions(), limits=limits)
 
     def dataset(self, settings: Settings) -> Dataset:
         table, choices = self.table(settings), settings.preparing
         key = self.key("dataset", settings.reading, choices)
         with kept_with_errors(table.notices):
-            dataset = self.memo(key, lambda: prepare(table, choices, self._extras(choices)), _size)
+            dataset = self.memo(key, lambda: prepare(table, choices, self._extras(settings)), _size)
         if goal_named(settings.rules.goal).redraws:
             return self.memo((key, "rezoning"), dataset.for_rezoning, _size)
         return dataset
 
-    def _extras(self, choices: Preparation) -> Extras:
-        sites, travel = (
-            self._read(file, ReadOptions()) if file and used else None
-            for file, used in ((self.sites, choices.use_sites), (self.travel, choices.use_travel))
+    def _extras(self, settings: Settings) -> Extras:
+        choices, listed = settings.preparing, self.neighbors
+        return Extras(
+            self.site_table(settings) if choices.use_sites else None,
+            self.travel_table() if choices.use_travel else None,
+            self.shapes_table(settings) if choices.use_shapes else None,
+            self._read(listed, ReadOptions()) if listed and choices.use_neighbors else None,
         )
-        return Extras(sites, travel, self.shapes)
 
-    def _read(self, file: File, options: ReadOptions) -> Table:
-        key = "table", file.name, file.digest, options
-        return self.memo(key, lambda: read_table(file, options), lambda table: table.nbytes)
+    def _layer(
+        self, file: File | None, option: str, wanted: str, settings: Settings
+    ) -> Table | None:
+        if file is None:
+            return None
+        reading = settings.reading
+        layer = getattr(reading, option)
+        if layer is None and reading.layer and not self.own_table(settings).layers:
+            layer = reading.layer
+        with _asking_for(option, reading):
+            return self._read(file, ReadOptions(layer=layer, crs=reading.crs), wanted)
+
+    def _read(
+        self, file: File, options: ReadOptions, wanted: str = POLYGONS, limits: Limits | None = None
+    ) -> Table:
+        def read() -> Table | InputError:
+            try:
+                return read_table(replace(file, limits=limits) if limits else file, options, wanted)
+            except InputError as error:
+                return copy(error)  # without its traceback, which holds the data
+
+        # A refusal is kept too: each page asks for a table several times.
+        key = "table", (file.name, file.digest), options, wanted, limits
+        found = self.memo(key, read, lambda table: getattr(table, "nbytes", 0))
+        if isinstance(found, InputError):
+            raise copy(found)
+        return found
 
     def analyse(self, settings: Settings) -> Analysis:
         dataset = self.dataset(settings)
@@ -109,13 +165,16 @@ class Study:
         )
 
     def _analyse(self, dataset: Dataset, settings: Settings) -> Analysis:
-        with kept_with_errors(dataset.notices):
+        notices = [*dataset.joins, *dataset.notices]
+        with kept_with_errors(notices):
             if not (dataset.sites or goal_named(settings.rules.goal).redraws):
                 dataset.omissions.check_enough_rows(settings.rules.k)
             problem = problem_of(dataset, settings.rules)
             if self.people.limits == STANDARD:  # the dashboard's pages read every distance
                 check_can_hold(problem.n, problem.k)
-        result = self.solve(problem, settings)
+            if problem.limits.on_shape:
+                notices += dataset.graph.notices(dataset.row_names)
+            result = self.solve(problem, settings)
         with progress.viewing(None):  # its drafts ignore the bounds
             blind = without_fairness(
                 result, settings.method, lambda: self._blind(problem, settings)
@@ -143,6 +202,20 @@ class Study:
             lambda: self.solve(problem.without_fairness(), blind),
             lambda result: 8 * problem.n * (problem.k + 3),
         )
+
+
+@contextmanager
+def _asking_for(option: str, reading: ReadOptions) -> Iterator[None]:
+    """The reader knows a file's layers, but not which setting chooses among them."""
+    try:
+        yield
+    except WhichLayerError as error:
+        asked = FixableError(f"{error} (--{option.replace('_', '-')}).")
+        asked.other_remedies = tuple(
+            Remedy(f"Read “{layer}”", {"reading": reading.changed(option, layer)}, "")
+            for layer in error.layers[:MOST_LAYERS_OFFERED]
+        )
+        raise asked from None
 
 
 def _size(dataset: Dataset) -> int:

@@ -1,4 +1,4 @@
-"""The files beside the table (sites, trips and shapes), and the guesses that follow from them."""
+"""The files beside the table, and the guesses that follow from them."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,7 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
-from kfc_app.dashboard.shell.state import NO_REACH, Session, session
+from kfc_app.dashboard.shell.state import JOINED, NO_REACH, Session, session
 from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import column_choice, mirror
 from kfc_core.errors import KFCError
@@ -20,8 +20,8 @@ Enter = Callable[[Session], None]
 DEPENDENT: dict[str, dict[str, object]] = {
     "sites": {"capacity": None, "keep_sites": (), "close_sites": ()},
     "travel": {"travel_cost": None, "max_distance": None, **NO_REACH},
-    "shapes": {},
 }
+MATCHES = {"sites": ("sites", "current"), "travel": ("travel", "sites", "current")}
 # Each is guessed as a whole, and no more once the visitor has changed a part of it.
 GUESSES = (
     ("protected", "bands", "counts", "weight"),
@@ -32,13 +32,19 @@ TRAVEL = (
     "Minutes or distances by road, in place of straight lines: a line for each pair of a row's id "
     "and a site, or a line for each id and a column for each site. A missing pair is forbidden."
 )
-SHAPES = "The areas' outlines, in latitude and longitude, with their ids among the properties."
+SHAPES = "The areas' outlines with their ids: a zipped shapefile, a GeoPackage, GeoJSON or WKT."
+NEIGHBOURS = (
+    "Two columns of ids, with a line for each pair of areas that touch. With shapes, list only "
+    "what they lack, such as a bridge or a ferry."
+)
+MORE_COLUMNS = "A second table with the same ids: counts, or a plan as two columns of id and zone."
 
 
 def use_files(state: Session, is_a_plan: bool = False) -> None:
     """Turn on the travel table and shapes that are there, and guess what nobody has chosen."""
     study = state.study
     state.update(use_travel=study.travel is not None, use_shapes=study.shapes is not None)
+    state.update(use_neighbors=study.neighbors is not None)
     guess(state, is_a_plan)
 
 
@@ -46,8 +52,8 @@ def guess(state: Session, is_a_plan: bool = False) -> None:
     work, study, now = state.work, state.study, state.settings.preparing
     if not (guessed := work.guessed):
         return
-    with suppress(KFCError):  # the page reports it
-        sites = study.site_table() if now.use_sites else None
+    with suppress(KFCError):  # the page reports it, and the sidebar tries again
+        sites = study.site_table(state.settings) if now.use_sites else None
         fresh = suggest_with_files(now, study.table(state.settings), sites, is_a_plan)
         changes = {
             name: getattr(fresh, name)
@@ -61,7 +67,7 @@ def guess(state: Session, is_a_plan: bool = False) -> None:
 
 def guess_seats(state: Session) -> None:
     with suppress(KFCError):  # the page reports it
-        table = state.study.site_table()
+        table = state.study.site_table(state.settings)
         if table and not state.settings.preparing.capacity:
             state.update(capacity=(column := suggest_seats(table)))
             if state.work.guessed:
@@ -73,8 +79,14 @@ def file_input(kind: str, label: str, about: str, enter: Enter) -> None:
     key = f"{kind}_file_{state.source}"
 
     def store(file: File | None) -> None:
-        setattr(state.work, kind, file)
-        state.update(**DEPENDENT[kind])
+        state.set_file(kind, file)
+        void = JOINED if kind in JOINED else MATCHES.get(kind, (kind,))
+        kept = tuple(match for match in state.settings.preparing.matches if match.what not in void)
+        state.update(**DEPENDENT.get(kind, {}), matches=kept)
+        state.update(use_neighbors=state.work.neighbors is not None)
+        if kind in ("sites", "shapes"):
+            state.update(reading=state.settings.reading.changed(f"{kind}_layer", None))
+        state.work.is_unsettled |= kind in JOINED
         enter(state)
         if state.waiting:
             state.adopt(state.waiting)
@@ -90,23 +102,30 @@ def travel_and_shapes(enter: Enter, is_open: bool = False) -> None:
     state = session()
     if state.example:
         return
-    with st.expander("Travel table and shapes", expanded=is_open):
+    with st.expander("More files: trips, shapes…", expanded=is_open):
         file_input("travel", "Travel table", TRAVEL, enter)
-        shapes(enter)
-        _how_they_join(state)
+        _cost_of_a_trip(state)
+        about_areas(enter)
 
 
-def shapes(enter: Enter) -> None:
-    file_input("shapes", "Shapes (GeoJSON)", SHAPES, enter)
+def about_areas(enter: Enter) -> None:
+    state = session()
+    file_input("shapes", "Shapes", SHAPES, enter)
+    file_input("neighbors", "Neighbours", NEIGHBOURS, enter)
+    held = [place + 1 for place, kind in enumerate(JOINED) if getattr(state.work, kind)]
+    for place, kind in enumerate(JOINED[: max(held, default=0) + 1]):
+        file_input(kind, "Yet more columns" if place else "More columns", MORE_COLUMNS, enter)
+    with suppress(KFCError):  # the page reports it
+        columns = list(state.study.own_table(state.settings).columns)
+        if state.study.travel or state.study.shapes or state.study.neighbors or held:
+            about = "The column of your table that the other files refer to."
+            column_choice("Id of each row", "id", columns, about, "Found by its values")
 
 
-def _how_they_join(state: Session) -> None:
+def _cost_of_a_trip(state: Session) -> None:
     study, chosen = state.study, state.settings.preparing
     with suppress(KFCError):  # the page reports it
         table = study.table(state.settings)
-        if study.travel or study.shapes:
-            about = "The column of your table that the travel table and the shapes refer to."
-            column_choice("Id of each row", "id", list(table.columns), about, "Found by its values")
         travel = study.travel_table() if chosen.use_travel else None
         if travel and (len(travel) != len(table) or chosen.travel_cost):
             numeric = [name for name, c in travel.columns.items() if c.numbers is not None]

@@ -132,7 +132,7 @@ def _apply_defaults(state: Session, dataset: Dataset | None) -> None:
 def render(dataset: Dataset | None) -> None:
     state = session()
     with st.container(), suppress(KFCError):  # the page reports it
-        if table := state.study.site_table():
+        if table := state.study.site_table(state.settings):
             sites.seats(table)
     setting(
         st.number_input,

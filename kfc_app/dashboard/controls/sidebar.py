@@ -6,11 +6,12 @@ import streamlit as st
 
 from kfc_app.dashboard.controls import advanced, jobs
 from kfc_app.dashboard.shell.display import plain
-from kfc_app.dashboard.shell.state import UPLOAD, session
+from kfc_app.dashboard.shell.state import FIRST_JOB, UPLOAD, Session, session
 from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.examples import catalogue
 from kfc_core.errors import KFCError
+from kfc_core.preparing.guessing.suggest_areas import zones_on_the_map
 from kfc_core.reading.limits import MB, STANDARD
 from kfc_core.reading.options import FORMATS
 from kfc_core.reading.reader import File
@@ -18,6 +19,8 @@ from kfc_core.reading.reader import File
 
 def render() -> None:
     state = session()
+    if state.work.is_unsettled and not state.example:
+        _settle(state)
     with st.sidebar:
         st.markdown("**KFC Fair Clustering Explorer**")
         job = jobs.render()
@@ -79,4 +82,25 @@ def _store_people(file: File | None) -> None:
     job, waiting = state.work.job, state.waiting
     state.set_upload(file)
     if state.waiting is waiting:  # also with no file, as replacing one first removes it
-        jobs.switch(job)
+        jobs.switch(_job_for_upload(state, job) if file else job)
+
+
+def _settle(state: Session) -> None:
+    job, is_first = (
+        state.work.job,
+        state.work.guessed is None and not state.settings.preparing.columns,
+    )
+    if state.settle_columns():
+        jobs.switch(_job_for_upload(state, job) if is_first else job)
+
+
+def _job_for_upload(state: Session, job: str) -> str:
+    """Whoever brings a map with zones on it has hardly come to group people afresh."""
+    with suppress(KFCError):  # the page reports it
+        if job == FIRST_JOB and (zones := zones_on_the_map(state.study.table(state.settings))):
+            state.news = (
+                f"This map has a plan in force, in “{zones.name}”, so the job is now “Improve "
+                "today's plan”. The sidebar has the other jobs."
+            )
+            return "plan"
+    return job

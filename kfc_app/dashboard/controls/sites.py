@@ -77,6 +77,7 @@ def as_at_first(state: Session) -> None:
         use_travel=False,
         travel_cost=None,
         use_shapes=state.study.shapes is not None,
+        use_neighbors=state.study.neighbors is not None,
     )
     areas_files.guess(state)
 
@@ -84,8 +85,13 @@ def as_at_first(state: Session) -> None:
 def shapes_of_areas() -> None:
     state = session()
     chosen = state.settings.preparing
-    if not state.example and (chosen.counts or chosen.weight or chosen.use_shapes):
-        areas_files.shapes(as_at_first)
+    study, is_a_map = state.study, False
+    with suppress(KFCError):  # the page reports it
+        is_a_map = study.own_table(state.settings).geometries is not None
+    are_areas = chosen.counts or chosen.weight or is_a_map
+    if not state.example and (are_areas or study.shapes or study.neighbors or study.joined):
+        with st.expander("More files: shapes, counts…"):
+            areas_files.about_areas(as_at_first)
 
 
 def _come_with_the_example(state: Session) -> bool:
@@ -96,7 +102,7 @@ def _come_with_the_example(state: Session) -> bool:
 
 def _table(state: Session) -> Table | None:
     with suppress(KFCError):  # the page reports it
-        return state.study.site_table()
+        return state.study.site_table(state.settings)
     return None
 
 

@@ -1,18 +1,21 @@
 """Buttons for the files that a visitor takes away. Each is built only when clicked."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 from kfc_app.dashboard.shell.state import session
 from kfc_app.report.build import build_report
-from kfc_core.saving.export import to_csv, to_xlsx
-from kfc_core.saving.geojson import can_be_mapped, to_geojson
+from kfc_core.saving.export import to_csv, to_two_columns, to_xlsx
+from kfc_core.saving.layers import can_be_mapped
+from kfc_core.saving.map_files import to_geojson, to_geopackage, zones_to_geojson
 from kfc_core.study.analysis import Analysis
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MAX_XLSX_CELLS = 3_000_000  # about half a minute; Streamlit gives up on a download at 180 s
-MAX_GEOJSON_ROWS = 500_000
+MAX_MAP_ROWS = 500_000
+GEOJSON = "application/geo+json"
 ADDED_COLUMNS = 3
 _button = partial(st.download_button, on_click="ignore", icon=":material/download:")
 
@@ -33,10 +36,29 @@ def assignment_downloads(analysis: Analysis) -> None:
             continue
         data = partial(write, analysis.dataset, analysis.result)
         _button(f"Assignments ({kind})", data, f"kfc-assignments.{kind}", mime, help=about)
-    if can_be_mapped(analysis.dataset) and len(table) <= MAX_GEOJSON_ROWS:
-        data = partial(to_geojson, analysis.dataset, analysis.result)
-        about = "The same, with each row's shape or point, for QGIS or a web map."
-        _button("Map (GeoJSON)", data, "kfc-plan.geojson", "application/geo+json", help=about)
+    dataset = analysis.dataset
+    if can_be_mapped(dataset) or dataset.groups.are_areas:
+        with st.popover("For a GIS", icon=":material/map:"):
+            _for_a_gis(analysis)
+
+
+def _for_a_gis(analysis: Analysis) -> None:
+    dataset = analysis.dataset
+
+    def offer(label: str, write: Callable[..., bytes], name: str, mime: str, about: str) -> None:
+        _button(label, partial(write, dataset, analysis.result), name, mime)
+        st.caption(about)
+
+    if can_be_mapped(dataset) and len(dataset.table) <= MAX_MAP_ROWS:
+        about = "Layers of the rows, the zones and the sites, for QGIS or ArcGIS."
+        offer("Map (GeoPackage)", to_geopackage, "kfc-plan.gpkg", "application/x-sqlite3", about)
+        about = "Every row with its shape or point, for a web map."
+        offer("Map (GeoJSON)", to_geojson, "kfc-plan.geojson", GEOJSON, about)
+    if dataset.geometries is not None:
+        about = "One shape for each zone, with its people."
+        offer("Zones (GeoJSON)", zones_to_geojson, "kfc-zones.geojson", GEOJSON, about)
+    about = "Two columns, as districting programs exchange plans."
+    offer("Id and zone (csv)", to_two_columns, "kfc-plan.csv", "text/csv", about)
 
 
 def report_download(analysis: Analysis) -> None:

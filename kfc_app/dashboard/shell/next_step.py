@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.state import Session
+from kfc_app.dashboard.shell.state import Session, session
+from kfc_app.dashboard.shell.widgets import mirror
 from kfc_core.errors import KFCError
 from kfc_core.notices import Remedy
 
@@ -27,7 +28,27 @@ def what_a_plan_needs(state: Session) -> str:
     if chosen.current is None:
         return NEEDS_TODAY
     is_placed = chosen.features or chosen.use_travel or chosen.use_shapes
-    return "" if is_placed or table.geometries is not None else NEEDS_PLACES
+    return "" if is_placed or table.geometries is not None or table.unplaced else NEEDS_PLACES
+
+
+def joins_link() -> None:
+    label = "See the joins, and choose their columns"
+    st.page_link("pages/data.py", label=f":blue[{label}]", icon=":material/arrow_forward:")
+
+
+def projection_input(key: str) -> None:
+    state = session()
+
+    def store(code: str) -> None:
+        state.update(reading=state.settings.reading.changed("crs", code.strip() or None))
+
+    about = (
+        "For a file in metres or feet that does not say which projection it has. Its publisher, or "
+        "the layer's properties in QGIS, has the code."
+    )
+    code = state.settings.reading.crs or ""
+    options = {"placeholder": "such as EPSG:2263", "width": 190, "help": about}
+    mirror(st.text_input, "Projection", key, code, store, **options)
 
 
 def budget_link() -> None:

@@ -22,6 +22,7 @@ from kfc_core.study.settings import Settings, suggest_settings
 
 UPLOAD = "upload"
 FIRST_JOB = "groups"
+JOINED = "join", "join2", "join3"
 NO_REACH = {"within": None, "min_coverage": None}
 OWN_FILE = "own_file"  # in the address, so that a reload can say what it lost
 LOST = (
@@ -41,6 +42,11 @@ class Work:
     sites: File | None = None
     travel: File | None = None
     shapes: File | None = None
+    neighbors: File | None = None
+    join: File | None = None
+    join2: File | None = None
+    join3: File | None = None
+    is_unsettled: bool = False  # the table is read or joined anew, and its columns may differ
     job: str = FIRST_JOB
     guessed: Preparation | None = None  # columns that nobody chose or confirmed
     guessed_reach: tuple[float, str] | None = None  # with its unit
@@ -94,7 +100,8 @@ class Session:
         assert people is not None
         sites = self.work.sites or (self.example.sites if self.example else None)
         owner, cache = self.example or self.work, self.cache if self.is_private else EXAMPLE_CACHE
-        return Study(people, sites, cache, owner.travel, owner.shapes)
+        joined = tuple(filter(None, (getattr(self.work, kind) for kind in JOINED)))
+        return Study(people, sites, cache, owner.travel, owner.shapes, self.work.neighbors, joined)
 
     def update(self, **changes: Any) -> None:
         try:
@@ -112,17 +119,27 @@ class Session:
             )
             settings = settings.changed(group_bounds=kept)
         self.work.settings = settings
+        self.work.is_unsettled |= not is_same and bool(changes.keys() & {"reading", "matches"})
+
+    def set_file(self, kind: str, file: File | None) -> None:
+        """One of those beside the table."""
+        old = getattr(self.work, kind)
+        setattr(self.work, kind, file)
+        if old:
+            self.cache.forget(old.digest)
+            del old
+            _free_memory()
 
     def set_upload(self, file: File | None) -> None:
         self.upload = file
         self.cache.clear()
-        gc.collect()  # the old table may sit in a cycle, and collection after each run is off
-        pa.default_memory_pool().release_unused()
+        _free_memory()
         sites = self.work.sites
         self.source = UPLOAD if file else next(iter(catalogue()))
         if file:
             self.work.sites = sites or self.work.sites  # they may have come first
-            self.read_again(ReadOptions())
+            self.update(reading=ReadOptions(), matches=())
+            self.settle_columns()
             if self.waiting:
                 self.adopt(self.waiting)
 
@@ -138,25 +155,29 @@ class Session:
             )
             return
         self.work.settings, self.work.guessed, self.waiting = saved.settings, None, None
+        self.work.is_unsettled = False
         self.work.defaulted, self.news = None, "The loaded settings are in use."
         for name, settings in saved.scenarios.items():
             while self.work.scenarios.get(name, settings) != settings:
                 name += " (loaded)"
             self.work.scenarios[name] = settings
 
-    def read_again(self, reading: ReadOptions) -> None:
-        """Keep the chosen columns if the table still has them; else suggest others."""
-        self.update(reading=reading)
-        settings = self.settings
+    def settle_columns(self) -> bool:
+        """Keep the chosen ones if the table still has them, else suggest others; if it is read."""
+        settings, self.work.is_unsettled = self.settings, True
         try:
             table = self.study.table(settings)
         except KFCError:
-            return  # each page reports it
+            return False  # each page reports it
         chosen = settings.preparing.columns
         if not (chosen and chosen <= table.columns.keys()):
-            method = self.first_settings.method
-            self.work.settings = suggest_settings(table).changed(reading=reading, method=method)
+            kept = {"reading": settings.reading, "matches": settings.preparing.matches}
+            self.work.settings = suggest_settings(table).changed(
+                **kept, method=self.first_settings.method
+            )
             self.work.guessed = self.settings.preparing
+        self.work.is_unsettled = False
+        return True
 
     def write_address(self) -> None:
         query = {OWN_FILE: "1"} if self.is_private else to_query(self.source, self.settings)
@@ -164,6 +185,11 @@ class Session:
             query["job"] = self.work.job
         if st.query_params.to_dict() != query:
             st.query_params.from_dict(query)
+
+
+def _free_memory() -> None:
+    gc.collect()  # an old table may sit in a cycle, and collection after each run is off
+    pa.default_memory_pool().release_unused()
 
 
 def session() -> Session:

@@ -11,12 +11,20 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
 from kfc_app.dashboard.shell.drafts import showing_drafts
 from kfc_app.dashboard.shell.guesses import show_guesses
-from kfc_app.dashboard.shell.next_step import budget_link, what_a_plan_needs, with_unit
+from kfc_app.dashboard.shell.next_step import (
+    budget_link,
+    joins_link,
+    projection_input,
+    what_a_plan_needs,
+    with_unit,
+)
 from kfc_app.dashboard.shell.state import NO_REACH, session
 from kfc_core import progress
 from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
 from kfc_core.errors import ImpossibleBoundsError, InputError, KFCError
 from kfc_core.notices import FixableError, Remedy, without_flags
+from kfc_core.preparing.joining.record import joins_among, warnings_among
+from kfc_core.reading.geo.projection import WhichProjectionError
 from kfc_core.study.analysis import Analysis
 
 T = TypeVar("T")
@@ -99,7 +107,7 @@ def with_partial_charts(steps: Iterable[T], show: Callable[[list[T], str], None]
 
 
 @contextmanager
-def reporting_errors() -> Iterator[None]:
+def reporting_errors(links_to_joins: bool = True) -> Iterator[None]:
     try:
         yield
     except KFCError as error:
@@ -132,6 +140,10 @@ def reporting_errors() -> Iterator[None]:
             for one in remedies
         ):
             budget_link()
-        show_notices(error.notices, "before_error")
+        if isinstance(error, WhichProjectionError):
+            projection_input("crs_beside_error")
+        if links_to_joins and any(one.columns is None for one in joins_among(error.notices)):
+            joins_link()
+        show_notices(warnings_among(error.notices), "before_error")
     except MemoryError:
         st.error("The computer ran out of memory. Use fewer rows or a smaller k.")

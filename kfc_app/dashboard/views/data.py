@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,15 +17,18 @@ from kfc_app.dashboard.shell.display import (
     show_notices,
     show_table,
 )
+from kfc_app.dashboard.shell.next_step import projection_input
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.dashboard.shell.work import reporting_errors
+from kfc_app.dashboard.views import joins
 from kfc_app.figures.groups import group_size_chart, intersection_chart
 from kfc_core.audit.composition import intersection_sizes
 from kfc_core.errors import KFCError
 from kfc_core.notices import figure, first_rows
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.suggest import looks_like_id
+from kfc_core.preparing.joining.record import Joined, joins_among
 from kfc_core.reading.options import DECIMALS, MAX_ROWS, SEPARATORS
 from kfc_core.reading.reader import Table
 
@@ -48,9 +50,16 @@ def render() -> None:
     )
     heading("Was the file read correctly, and who is in it?", about)
     table = dataset = None
-    with st.container(), reporting_errors():
-        table = state.study.table(state.settings)
-        dataset = state.study.dataset(state.settings)
+    made: tuple[Joined, ...] = ()
+    with st.container(), reporting_errors(links_to_joins=False):
+        try:
+            table = state.study.own_table(state.settings)
+            table = state.study.table(state.settings)
+            dataset = state.study.dataset(state.settings)
+        except KFCError as error:
+            made = joins_among(error.notices)
+            raise
+        made = dataset.joins
         show_notices(dataset.notices)
     if table:
         used = f"; {len(dataset.rows):,} are used" if dataset else ""
@@ -64,14 +73,21 @@ def render() -> None:
     if not table:
         return
     st.session_state.data_checked = table.digest
-    name, tab = open_tab(["Preview and columns", "Groups", "Rows left out"], "data_tab")
+    names = ["Preview and columns", "Groups", "Rows left out"]
+    if made:
+        names.insert(len(names) if example else 0, "Joins")
+    if dataset and dataset.groups.are_areas and dataset.can_find_neighbours:
+        names.append("Neighbours")
+    name, tab = open_tab(names, "data_tab")
     with tab:
         if name == "Preview and columns":
             _preview(table)
+        elif name == "Joins":
+            joins.joins(made)
         elif dataset is None:
             st.info("Fix the error above to see this.")
         else:
-            (_groups if name == "Groups" else _left_out)(dataset)
+            {"Groups": _groups, "Neighbours": joins.neighbours}.get(name, _left_out)(dataset)
 
 
 def _overrides(table: Table | None) -> None:
@@ -81,7 +97,7 @@ def _overrides(table: Table | None) -> None:
     def override(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
         def store(value: Any) -> None:
             with suppress(KFCError):
-                state.read_again(replace(state.settings.reading, **{name: value}))
+                state.update(reading=state.settings.reading.changed(name, value))
 
         value = getattr(reading, name)
         if "options" in options:
@@ -115,6 +131,16 @@ def _overrides(table: Table | None) -> None:
         override(st.number_input, "Header row (0 for none)", "header_row")
         override(st.number_input, "Rows to skip after it", "skip_after_header")
         override(st.number_input, "Rows to skip at the end", "footer_rows")
+        study = state.study
+        for label, name, read in (
+            ("Layer", "layer", study.own_table),
+            ("Layer of the shapes", "shapes_layer", study.shapes_table),
+            ("Layer of the sites", "sites_layer", study.site_table),
+        ):
+            with suppress(KFCError):  # its message offers the layers
+                if (file := read(state.settings)) and file.layers:
+                    override(st.selectbox, label, name, options=file.layers)
+        projection_input("read_crs")
 
 
 def _preview(table: Table) -> None:

@@ -4,15 +4,15 @@ import numpy as np
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
-from kfc_core.audit.changes import id_column
 from kfc_core.notices import quoted, shorten
-from kfc_core.preparing.places.ids import Ids, join
+from kfc_core.preparing.joining.ids import Ids
+from kfc_core.preparing.joining.joins import join
 from kfc_core.study.analysis import Analysis
 
 
 def ask_for_row(analysis: Analysis, usual: int, why: str) -> int | None:
     """A row of the table, from 0; `usual` until one is typed. None if there is no such row."""
-    table, column = analysis.dataset.table, id_column(analysis)
+    table, column = analysis.dataset.table, analysis.dataset.id_column
     key = f"row_{table.digest[:12]}_{len(table)}"
     if column is None:
         label, hint = "Row number, counted from the first row of data", f"{usual + 1}{why}"

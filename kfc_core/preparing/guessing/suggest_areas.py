@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+import shapely
 
 from kfc_core.model.arrays import Floats
 from kfc_core.model.options import MAX_CLUSTERS
@@ -16,9 +17,12 @@ from kfc_core.preparing.guessing.suggest import (
     suggest,
     suggest_for_sites,
 )
+from kfc_core.preparing.joining.evidence import OWN_NUMBERING
+from kfc_core.preparing.joining.ids import Ids, id_columns
+from kfc_core.preparing.joining.joins import joins
 from kfc_core.preparing.places.coordinates import find_coordinates
-from kfc_core.preparing.places.ids import Ids, id_columns, joins
 from kfc_core.reading.columns import Column
+from kfc_core.reading.geo.in_columns import is_wkt
 from kfc_core.reading.reader import Table
 
 MOST_COUNTS = 12
@@ -55,8 +59,10 @@ MEASURE = {
 }
 NOW = {"current", "today", "existing", "now", "present", "actual", "assigned", "zoned", "old"}
 SITE = {"school", "site", "zone", "catchment", "facility", "clinic", "centre", "center", "station"}
+DIVISION = {"ward", "wards", "district", "council", "beat", "territory"}
 NOT_NOW = {"proposed", "new", "reference", "future", "option", "scenario", "alternative", "nearest"}
 SEATS = {"seats", "capacity", "cap", "places", "spaces", "beds", "slots", "plätze", "capacité"}
+FILES = "use_sites", "use_travel", "use_shapes", "use_neighbors", "matches"
 PLANE = (("x", "y"), ("east", "north"), ("easting", "northing"))
 
 
@@ -64,7 +70,7 @@ def suggest_with_files(
     now: Preparation, table: Table, sites: Table | None = None, is_a_plan: bool = False
 ) -> Preparation:
     """Fresh columns, for the files that are in use `now`. In a plan, weaker signs will do."""
-    files = {name: getattr(now, name) for name in ("use_sites", "use_travel", "use_shapes")}
+    files = {name: getattr(now, name) for name in FILES}
     choices = _with_people(replace(suggest(table)[0], **files), table, sites, is_a_plan)
     has_other_places = choices.use_travel or choices.use_shapes
     if is_a_plan or has_other_places:
@@ -140,16 +146,29 @@ def suggest_seats(sites: Table) -> str | None:
     return next((column.name for column in numeric if _says(column, SEATS)), None)
 
 
-def naming_column(table: Table) -> Column | None:
-    """The one that a reader would know a row by."""
+def naming_column(table: Table, distinct: float = 1) -> Column | None:
+    """The one that a reader would know a row by. `distinct` is a share of the rows."""
     pair = find_coordinates(table.columns.values()) or ()
-    unique = [c for c in table.columns.values() if c.distinct == len(table) and c not in pair]
+    unique = [c for c in table.columns.values() if c.distinct >= distinct * len(table)]
+    unique = [c for c in unique if c not in pair and not is_wkt(c)]
     named = [c for c in unique if _says(c, AREA | IDENTIFIER) or looks_like_id(c)]
-    return min(named, key=lambda column: column.numbers is not None, default=None)
+    return min(
+        named,
+        key=lambda c: (bool(OWN_NUMBERING.fullmatch(c.name)), -c.distinct, c.numbers is not None),
+        default=None,
+    )
 
 
 def could_be_sites(column: Column) -> bool:
     return 0 < column.distinct <= MAX_CLUSTERS
+
+
+def zones_on_the_map(table: Table) -> Column | None:
+    """The column of a plan in force, if the rows are shapes and its name leaves little doubt."""
+    if table.geometries is None or (shapely.get_dimensions(table.geometries) < 2).all():
+        return None
+    column = _today(table, None, is_a_plan=True)
+    return column if column and _says(column, SITE | DIVISION) else None
 
 
 def _today(table: Table, sites: Table | None, is_a_plan: bool) -> Column | None:
@@ -164,7 +183,9 @@ def _today(table: Table, sites: Table | None, is_a_plan: bool) -> Column | None:
             len(join.unknown) < join.found for join in joins(known, [Ids.of(column)])
         )
         is_text = column.numbers is None and not _is_personal(column)
-        return matches, not _says(column, NOT_NOW), _says(column, NOW), is_named, is_text
+        is_division = _says(column, DIVISION) and 5 * column.distinct <= len(table)
+        now = not _says(column, NOT_NOW), _says(column, NOW)
+        return matches, *now, is_named, is_division, is_text
 
     if not is_a_plan:
         return next((c for c in few if _says(c, NOW) and _says(c, SITE)), None)

@@ -1,17 +1,17 @@
 """Rows that stand for many people: a weight, a count for each group, or both."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from kfc_core.errors import InputError
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.groups import COUNT_NOISE, Groups
 from kfc_core.model.limits import MAX_PEOPLE
-from kfc_core.notices import FixableError, Notice, Remedy, listing, people_text, quoted
+from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, people_text, quoted
 from kfc_core.preparing.choices import Preparation
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
@@ -45,6 +45,31 @@ class HeadCounts:
         counts = [column for columns in self.counts for column in columns]
         return list(dict.fromkeys([*filter(None, [self.weight]), *counts]))
 
+    def with_blanks_as_empty(self, table: Table, notices: list[Notice]) -> "HeadCounts":
+        """On a map, leaving such an area out would cut zones apart."""
+        blank = np.any([column.missing for column in self.columns], axis=0)
+        if not blank.any() or blank.all():
+            return self
+        known = self._least_people(blank)
+        said = (
+            f"{blank.sum():,} of {counted(len(table), 'row')} have a blank count in "
+            f"{quoted(c.name for c in self.columns if c.missing.any())}. They stay on the map, as "
+            "areas where nobody lives."
+        )
+        if known:
+            said += f" That leaves out the {people_text(known)} in their other counts."
+        notices.append(Notice(said, f"See row {listing(np.flatnonzero(blank) + 1)}."))
+        emptied = {
+            c: replace(c, missing=c.missing & ~blank, numbers=np.where(blank, 0, _numbers(c)))
+            for c in self.columns
+        }
+        counts = [[emptied[column] for column in columns] for columns in self.counts]
+        return HeadCounts(self.weight and emptied[self.weight], counts)
+
+    def _least_people(self, rows: Bools) -> float:
+        parts = [[self.weight], *self.counts] if self.weight else self.counts
+        return max(sum(np.nansum(_numbers(c)[rows]) for c in columns) for columns in parts)
+
     def people(self, rows: Ints) -> Floats | None:
         """None where each row is one person."""
         if self.weight:
@@ -70,8 +95,7 @@ class HeadCounts:
     def notices(self, rows: Ints) -> list[Notice]:
         notices = [doubt for column in self.columns for doubt in column.doubts]
         if self.columns and len(rows) < len(self.columns[0].text):
-            parts = [[self.weight]] if self.weight else self.counts
-            known = max(sum(np.nansum(np.delete(_numbers(c), rows)) for c in cs) for cs in parts)
+            known = self._least_people(~np.isin(np.arange(len(self.columns[0].text)), rows))
             least = people_text(known, math.floor)
             notices.append(Notice(f"The rows left out hold at least {least}."))
         for columns in self.counts:

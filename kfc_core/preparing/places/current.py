@@ -8,17 +8,20 @@ from kfc_core.model.arrays import Ints
 from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.model.today import Today
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
-from kfc_core.preparing.places.ids import Ids, joins
+from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.joining.ids import Ids
+from kfc_core.preparing.joining.matching import Matching, Side
 from kfc_core.preparing.places.sites import Sites
-from kfc_core.reading.columns import Column
+from kfc_core.reading.reader import Table
 
 NO_PLAN = Remedy("Compare with no plan", {"current": None}, "")
 
 
 def read_today(
-    column: Column, rows: Ints, sites: Sites | None
-) -> tuple[Today, list[str], list[Notice]]:
+    table: Table, rows: Ints, sites: Sites | None, choices: Preparation, notices: list[Notice]
+) -> tuple[Today, list[str]]:
     """The plan, and the names of its zones."""
+    column = table.column(choices.current or "")
     zones = Ids.from_texts(column.name, column.cells(rows))
     if len(zones.values) > MAX_CLUSTERS:
         raise FixableError(
@@ -31,12 +34,13 @@ def read_today(
         order = np.argsort(
             zones.values if numbers.isna().any() else numbers.to_numpy(), kind="stable"
         )
-        return Today(np.argsort(order)[zones.codes]), [zones.values[z] for z in order], []
-    found = joins([ids for ids in _labels(sites) if not ids.repeated], [zones])
-    best = min(found, key=lambda one: len(one.unknown), default=None)
+        return Today(np.argsort(order)[zones.codes]), [zones.values[z] for z in order]
+    matching = Matching("current", _labels(sites), Side(table.name, [zones]), choices, True)
+    fits = matching.readings and matching.readings[0].known >= 0.5
+    best = matching.choose(notices) if fits else None
     if best is None or best.unknown:
-        unknown = best.unknown if best else zones.values
-        row = rows[np.argmax(zones.codes == zones.values.index(unknown[0]))] + 1
+        unknown = matching.readings[0].unknown if matching.readings else zones.values
+        row = rows[zones.rows_of(unknown[0])[0]] + 1
         raise InputError(
             f"“{column.name}” (--current) has {quoted(unknown)}, first in row {row}, but today's "
             f"site must be one of {quoted(sites.names, 8)}. Mend the name, or add that site, and "
@@ -44,10 +48,13 @@ def read_today(
         )
     today = Today.at_sites(best.rows)
     assert today.sites is not None
-    return today, [sites.names[site] for site in today.sites], best.notices(f"“{column.name}”")
+    return today, [sites.names[site] for site in today.sites]
 
 
-def _labels(sites: Sites) -> list[Ids]:
-    columns = sites.table.columns.values() if sites.table and sites.rows is not None else ()
-    own = [Ids.from_texts(c.name, c.cells(np.asarray(sites.rows))) for c in columns]
-    return [Ids.from_texts("name", sites.names), *own]
+def _labels(sites: Sites) -> Side:
+    if sites.table is None or sites.rows is None:
+        return Side("the travel table", [Ids.from_texts("site", sites.names)])
+    own = [Ids.from_texts(c.name, c.cells(sites.rows)) for c in sites.table.columns.values()]
+    if all(ids.values != sites.names for ids in own):
+        own.append(Ids.from_texts("name", sites.names))
+    return Side(sites.table.name, [ids for ids in own if not ids.repeated], sites.table)

@@ -1,11 +1,13 @@
 """Where rows and sites are: from features, shapes, a travel table, or several of these."""
 
 import re
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pyarrow as pa
+import shapely
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
@@ -15,14 +17,16 @@ from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quo
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import without_failed_geocodes
+from kfc_core.preparing.neighbours.listed import read_neighbours
 from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.preparing.places.shapes import read_shapes
 from kfc_core.preparing.places.sites import Sites, read_sites, sites_of_travel
-from kfc_core.preparing.places.travel import Travel, read_travel
 from kfc_core.preparing.scaling import scale_like
+from kfc_core.preparing.travel.matrix import Travel, read_travel
 from kfc_core.reading.columns import Column
-from kfc_core.reading.geojson import Geometries, inner_points
-from kfc_core.reading.reader import File, Table
+from kfc_core.reading.geo.outlines import beside, inner_points, unbroken
+from kfc_core.reading.grid import Geometries
+from kfc_core.reading.reader import Table
 
 UNITS = {
     "minutes": r"minute|(?<![a-z])mins?(?![a-z])",
@@ -40,7 +44,8 @@ class Extras:
 
     sites: Table | None = None
     travel: Table | None = None
-    shapes: File | None = None
+    shapes: Table | None = None
+    neighbours: Table | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,30 +55,42 @@ class Places:
     travel: Travel | None
     travel_unit: str
     shapes: Geometries | None  # for each row of the table
-    notices: tuple[Notice, ...]
+    neighbours: Ints | None  # pairs of rows of the table, from a file
 
     @classmethod
-    def read(cls, table: Table, choices: Preparation, extras: Extras) -> Self:
+    def read(
+        cls, table: Table, choices: Preparation, extras: Extras, notices: list[Notice]
+    ) -> Self:
         _check_files(choices, extras)
-        site_table = extras.sites if choices.use_sites else None
-        shapes, travel, unit = table.geometries, None, ""
-        notices: list[Notice] = []
+        shapes, travel, unit, neighbours = table.geometries, None, "", None
         if choices.id is not None:
             table.column(choices.id)
-        if choices.use_shapes and extras.shapes:
-            matched = read_shapes(extras.shapes, table, choices.id)
-            shapes = matched.polygons
-            notices += matched.notices
-        if choices.use_travel and extras.travel:
-            named = {"id_column": choices.id, "cost_column": choices.travel_cost}
-            travel = read_travel(extras.travel, table, site_table, **named)
+        if extras.shapes:
+            shapes = read_shapes(extras.shapes, table, choices, notices)
+        if extras.travel:
+            travel = read_travel(extras.travel, table, extras.sites, choices, notices)
             unit = _unit(extras.travel, travel.cost_name)
-            notices += travel.notices
-        if choices.features or choices.categorical or (shapes is None and travel is None):
+        if extras.neighbours:
+            neighbours = read_neighbours(extras.neighbours, table, choices, notices)
+        is_placed = shapes is not None or travel or find_coordinates(table.columns.values())
+        if table.unplaced and not (choices.features or choices.categorical or is_placed):
+            raise copy(table.unplaced)
+        if table.unplaced and shapes is None:
+            notices.append(Notice("The table's shapes are not used.", str(table.unplaced)))
+        if choices.features or choices.categorical or not is_placed:
             features = Features.read(table, choices)
         else:
             features = _on_the_map(table, shapes, choices)
-        return cls(features, site_table, travel, unit, shapes, tuple(notices))
+        return cls(features, extras.sites, travel, unit, shapes, neighbours)
+
+    def values(self, rows: int) -> Floats:
+        """The features of every row. Across the 180th meridian, longitudes run on past it."""
+        values = self.features.values(rows)
+        if self.features.choices.metric == "haversine":
+            west = np.nan if self.shapes is None else shapely.total_bounds(self.shapes)[0]
+            east = values[:, 1]
+            values[:, 1] = beside(east, west) if 90 < west < 360 else unbroken(east)
+        return values
 
     def space(
         self, table: Table, rows: Ints, values: Floats, people: Floats
@@ -92,6 +109,8 @@ class Places:
             sites = read_sites(self.site_table, features.names, on_globe, choices.capacity)
         if sites is None:
             return Space(points, None, choices.metric), None
+        if on_globe and np.ptp(values[:, 1]) < 180:
+            sites.values[:, 1] = beside(sites.values[:, 1], values[:, 1].mean())
         facilities = None
         if features.columns and not features.categories:
             facilities = scale_like(values, sites.values, choices.scale_used)
@@ -101,7 +120,7 @@ class Places:
 
     def _check_reachable(self, table: Table, stranded: Ints) -> None:
         if len(stranded) and self.travel:
-            ids = table.column(self.travel.id_column).cells(stranded[:5])
+            ids = self.travel.ids.at(stranded[:5])
             raise InputError(
                 f"The travel table (--travel) has no trip to any site from "
                 f"{counted(len(stranded), 'row')} of {table.name}: row {listing(stranded + 1)} "
@@ -136,9 +155,15 @@ def _check_files(choices: Preparation, extras: Extras) -> None:
         )
     if choices.use_shapes and extras.shapes is None:
         raise FixableError(
-            "These settings use the areas' shapes, but none were given. Add the GeoJSON file (in "
-            "the sidebar, or --shapes).",
+            "These settings use the areas' shapes, but none were given. Add their file (in the "
+            "sidebar, or --shapes).",
             Remedy("Do without shapes", {"use_shapes": False}, ""),
+        )
+    if choices.use_neighbors and extras.neighbours is None:
+        raise FixableError(
+            "These settings use a list of neighbours, but none was given. Add it (in the sidebar, "
+            "or --neighbors).",
+            Remedy("Do without the list", {"use_neighbors": False}, ""),
         )
 
 

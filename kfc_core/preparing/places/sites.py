@@ -2,6 +2,7 @@
 
 from collections import Counter
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +14,8 @@ from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quo
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import without_failed_geocodes
 from kfc_core.preparing.places.coordinates import find_coordinates
-from kfc_core.preparing.places.travel import Travel
 from kfc_core.preparing.site_labels import readable_names
+from kfc_core.preparing.travel.matrix import Travel
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
@@ -28,6 +29,11 @@ class Sites:
     seats: Floats | None = None
     rows: Ints | None = None  # of the table
     ids: list[str] | None = None  # in the travel table, where those are not the names
+
+    @property
+    def are_placed(self) -> bool:
+        """Whether their own file says where on the globe they are."""
+        return bool(self.table and find_coordinates(self.table.columns.values()))
 
     def numbers_of(self, wanted: tuple[str, ...], rule: SiteList = KEPT_SITES) -> tuple[int, ...]:
         """Sites by their names or ids. Case counts only where it tells two sites apart."""
@@ -53,6 +59,8 @@ def read_sites(
         columns = [table.column(name) for name in features]
     except InputError as error:
         columns = list(find_coordinates(table.columns.values()) or ()) if on_globe else []
+        if not columns and table.unplaced:
+            raise copy(table.unplaced) from error
         if not columns:
             raise InputError(f"Candidate sites need every feature. {error}") from error
     columns = without_failed_geocodes(columns, on_globe)

@@ -1,9 +1,6 @@
 """A request and a workbook come in on standard input; one sheet goes out as text."""
 
 import io
-import json
-import sys
-from contextlib import suppress
 from datetime import datetime, time
 from itertools import islice
 from typing import Any
@@ -12,49 +9,30 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from kfc_core.reading.sheets.choosing import Merit, merit
 from kfc_core.reading.sheets.markup import Markup
+from kfc_core.reading.workers.child import send, serve
 
 BATCH_CELLS = 100_000
 
 
 def main() -> None:
-    request = json.loads(sys.stdin.buffer.readline())
-    _limit_memory(request["memory"])
-    try:
-        _read(sys.stdin.buffer.read(), request)
-    except MemoryError:
-        raise  # silence stands for this, as it does when the library aborts
-    except BaseException as error:  # the library's panics are not Exceptions
-        _send(error=str(error)[:200] or type(error).__name__)
-
-
-def _limit_memory(most: int) -> None:
-    with suppress(ImportError, ValueError, OSError):  # not on Windows, or lower already
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # an abort must not put data on disk
-        resource.setrlimit(resource.RLIMIT_AS, (most, most))
-
-
-def _send(*blocks: bytes, **message: Any) -> None:
-    sys.stdout.buffer.writelines([json.dumps(message).encode(), b"\n", *blocks])
-    sys.stdout.buffer.flush()
+    serve(_read)
 
 
 def _read(data: bytes, request: dict[str, Any]) -> None:
     markup = Markup(data)
-    _send(unpacked=markup.unpacked_bytes)
+    send(unpacked=markup.unpacked_bytes)
     if markup.unpacked_bytes > request["bytes"]:
         return
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     if request["sheet"] not in (None, *book.sheet_names):
-        _send(no_sheet=request["sheet"], sheets=book.sheet_names)
+        send(no_sheet=request["sheet"], sheets=book.sheet_names)
     elif sheet := _choose(book, markup, request):
-        _send(sheets=book.sheet_names, chosen=sheet.name, loading=sheet.name)
+        send(sheets=book.sheet_names, chosen=sheet.name, loading=sheet.name)
         _send_cells(sheet)
         hidden, spans = markup.hidden_and_merged(sheet.name)
         merged = spans or [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
-        _send(merges=len(merged))
-        _send(done=True, hidden=hidden, merged=merged)
+        send(merges=len(merged))
+        send(done=True, hidden=hidden, merged=merged)
 
 
 def _choose(
@@ -67,23 +45,23 @@ def _choose(
     too_large = dict.fromkeys(request["skip"], 0)
     merits: dict[str, Merit] = {}
     for name in (name for name in names if name not in too_large):
-        _send(loading=name)
+        send(loading=name)
         if (cells := markup.span(name, request["cells"])) > request["cells"]:
             too_large[name] = cells
             continue
         sheet = book.get_sheet_by_name(name)
         merits[name] = merit(sheet)
         if merits[name].plainly_data or len(names) == 1:
-            _send(passed_over=list(too_large))
+            send(passed_over=list(too_large))
             return sheet
         del sheet
     best = max(merits, key=lambda name: merits[name], default=None)
     if too_large and (best is None or not merits[best].has_numbers):
-        _send(too_large=next(iter(too_large.items())))
+        send(too_large=next(iter(too_large.items())))
         return None
     if best is None:
         raise ValueError("it has no sheet of cells")
-    _send(passed_over=list(too_large), loading=best)
+    send(passed_over=list(too_large), loading=best)
     return book.get_sheet_by_name(best)
 
 
@@ -91,12 +69,12 @@ def _send_cells(sheet: CalamineSheet) -> None:
     if sheet.start is None or sheet.end is None:
         return
     width = sheet.end[1] + 1
-    _send(shape=(sheet.end[0] + 1, width))
+    send(shape=(sheet.end[0] + 1, width))
     rows = sheet.iter_rows()  # from the sheet's first row, but from its first filled column
     while batch := list(islice(rows, max(1, BATCH_CELLS // width))):
         columns = ["\0".join(map(_as_text, cells)).encode() for cells in zip(*batch, strict=True)]
         columns[:0] = [b"\0" * (len(batch) - 1)] * (width - len(columns))
-        _send(*columns, lengths=list(map(len, columns)))
+        send(*columns)
 
 
 def _as_text(cell: object) -> str:

@@ -13,6 +13,7 @@ from kfc_core.model.arrays import Floats
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.today import zone_means
+from kfc_core.solve.threads import one_blas_thread
 
 SAMPLE = 8_000  # rows on which starts and jumps are tried
 STARTS = 6
@@ -54,6 +55,7 @@ def _lloyd(
     progress.report("Choosing centers")
     model = KMeans(k, init=init, n_init=1, tol=tolerance, random_state=rng.integers(2**31))
     with (
+        one_blas_thread(),  # scikit-learn sets its own limit, and restores what it found
         warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
         _thread_pools().limit(limits=1 if len(points) < THREADED else None, user_api="openmp"),
     ):

@@ -7,9 +7,10 @@ import pytest
 from benchmarks.limits import NAMES, parquet_with_note, workbook_with_note
 from kfc_app.cli import main
 from kfc_core import InputError
-from kfc_core.reading import limits, workbook
+from kfc_core.reading import limits
 from kfc_core.reading.limits import LARGE, MB, STANDARD
 from kfc_core.reading.reader import File, read_table
+from kfc_core.reading.workers import parent
 from tests.core.reading.forms import assert_reads_as, residents, rows_of, stata, xlsx, zipped
 from tests.helpers import read, said
 
@@ -74,7 +75,7 @@ def test_the_command_line_reads_more_rows_than_the_dashboard(tmp_path, capsys):
 
 def test_a_workbook_that_exhausts_memory_ends_only_its_own_process(monkeypatch):
     pytest.importorskip("resource")
-    monkeypatch.setattr(workbook, "MAX_WORKBOOK_MEMORY", 200 * MB)
+    monkeypatch.setattr(parent, "MAX_WORKER_MEMORY", 200 * MB)
     with pytest.raises(InputError, match="within the limit of 200 MB"):
         read(workbook_with_note(8_000))
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from kfc_core import InputError
-from kfc_core.preparing.choices import Bands
+from kfc_core.preparing.choices import Bands, Match
 from kfc_core.saving.settings_file import dump_saved, load_saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.rules import GroupBound
@@ -14,6 +14,13 @@ VERSION_2 = (ROOT / "tests" / "fixtures" / "settings_v2.json").read_bytes()
 VERSION_3 = (ROOT / "tests" / "fixtures" / "settings_v3.json").read_bytes()
 
 
+def holds_all_of(written, original):
+    return all(
+        holds_all_of(written[name], value) if isinstance(value, dict) else written[name] == value
+        for name, value in original.items()
+    )
+
+
 def test_a_version_1_file_opens_whole():
     saved = load_saved(VERSION_1)
     assert saved.settings.preparing.bands == (Bands("age", (35.0, 50.0)),)
@@ -21,7 +28,7 @@ def test_a_version_1_file_opens_whole():
     assert saved.settings.reading.decimal == "point"
     assert saved.scenarios["strict"].rules.delta == 0.05
     written, original = json.loads(dump_saved(saved)), json.loads(VERSION_1)
-    assert written["settings"].items() >= original["settings"].items()
+    assert holds_all_of(written["settings"], original["settings"])
     assert load_saved(dump_saved(saved).encode()) == saved
 
 
@@ -39,10 +46,8 @@ def test_a_version_2_file_opens_whole():
     assert saved.scenarios["teams"].rules.equal_sizes
     assert saved.scenarios["plan"].preparing.counts == (("white", "other"),)
     written = json.loads(dump_saved(saved))
-    assert written["settings"].items() >= original["settings"].items()
-    assert (
-        written["scenarios"][0]["settings"].items() >= original["scenarios"][0]["settings"].items()
-    )
+    assert holds_all_of(written["settings"], original["settings"])
+    assert holds_all_of(written["scenarios"][0]["settings"], original["scenarios"][0]["settings"])
 
 
 def test_version_2_is_migrated_with_no_rule_against_today():
@@ -61,7 +66,9 @@ def test_a_version_3_file_opens_whole():
     assert (closing.rules.close_sites, closing.rules.max_changes) == (("North",), 300)
     assert (closing.rules.uses_bounds, closing.method.search_rounds) == (True, 16)
     assert (closing.rules.within, closing.rules.min_coverage) == (3, 0.355)
-    assert json.loads(dump_saved(saved))["settings"].items() >= original["settings"].items()
+    assert closing.preparing.matches == (Match("shapes", "block", "GEOID"),)
+    assert (closing.reading.layer, closing.reading.crs) == ("blocks", "EPSG:2263")
+    assert holds_all_of(json.loads(dump_saved(saved))["settings"], original["settings"])
 
 
 def test_saved_settings_give_identical_labels():

@@ -1,0 +1,1 @@
+"""Which areas are next to each other: pairs x 2 of rows, the smaller first."""

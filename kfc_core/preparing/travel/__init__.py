@@ -1,0 +1,1 @@
+"""A travel table, long or wide, as a matrix of costs from each site to each row."""

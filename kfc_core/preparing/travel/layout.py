@@ -1,0 +1,168 @@
+"""Whether a travel table is long or wide, and the pairs of a wide one."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from kfc_core.errors import InputError
+from kfc_core.notices import FixableError, Notice, quoted
+from kfc_core.preparing.choices import Match, Preparation
+from kfc_core.preparing.guessing.names import words
+from kfc_core.preparing.joining import evidence
+from kfc_core.preparing.joining.evidence import HEADER
+from kfc_core.preparing.joining.ids import Ids, census_ids, id_columns
+from kfc_core.preparing.joining.joins import Join, join, joins
+from kfc_core.preparing.joining.matching import Matching, Side, remedy_for
+from kfc_core.preparing.travel.long import ends_of_routes, is_rank_by_name, read_long
+from kfc_core.preparing.travel.pairs import Pairs, costs_in
+from kfc_core.reading.columns import Column
+from kfc_core.reading.reader import Table, fold
+
+FIRST_COLUMNS = 12  # further right, an id is only looked for under a name that says so
+# A whole name made of these is a long table's heading, and no site's name.
+ENDS = evidence.DESTINATION | evidence.KEY | evidence.PLACE | {"name", "nearest", "closest"}
+COSTS = {"travel", "total", "time", "distance", "dist", "cost", "duration", "minutes", "seconds"}
+COSTS |= {"min", "mins", "km", "miles", "meters", "metres", "length", "drive", "walk", "p"}
+
+
+def read_pairs(
+    table: Table, people: Table, sites: Table | None, choices: Preparation, notices: list[Notice]
+) -> tuple[Pairs, Join]:
+    headed = table.with_first_row_as_header()  # a wide table has one, even if it is all numbers
+    cost = None if choices.travel_cost is None else table.column(choices.travel_cost)
+    starts = [
+        Ids.of(column)
+        for place, column in enumerate(table.columns.values())
+        if place < FIRST_COLUMNS or column.numbers is None or evidence.is_named_as_id(column.name)
+        if column is not cost and column.distinct <= max(50_000, 20 * len(people))
+    ]
+    starts += [*ends_of_routes(table)[:1], *census_ids(table)]
+    matching = Matching("travel", Side.of_rows(people), Side(table.name, starts, table), choices)
+    header = Ids.from_texts(HEADER, headed.columns)
+    if cost is None and _has_rows_across(matching, header):
+        found = replace(matching, other=Side(table.name, [header], table)).choose(notices)
+        return _sites_down(headed, found, sites, choices, notices), found
+    found = matching.choose(notices)
+    if cost is None and _is_wide(table, headed, found, sites, choices):
+        if headed is not table:  # the corner cell is no id
+            key = list(headed.columns.values())[list(table.columns).index(found.other.name)]
+            found = join(found.own, Ids.of(key))
+            notices.append(matching.record(found))
+        return _sites_across(headed, found, people, notices), found
+    return read_long(table, found, sites, choices, notices), found
+
+
+def _has_rows_across(matching: Matching, header: Ids) -> bool:
+    if matching.asked.other is not None:
+        return matching.asked.other == HEADER
+    down = matching.readings[:1]
+    across = joins(matching.own.named(matching.asked.own), [header])
+    most = max(across, key=lambda one: one.found, default=None)
+    if most is None or not down:
+        return most is not None
+    # Costs can hold every small id by chance, but then they hold much else too.
+    merits = [(evidence.strength(one, False) == evidence.CODES, one.found) for one in (most, *down)]
+    return merits[0] > merits[1] or (merits[0] == merits[1] and down[0].known < 0.5 < most.known)
+
+
+def _is_wide(
+    table: Table, headed: Table, people: Join, sites: Table | None, choices: Preparation
+) -> bool:
+    """A long table that gives only each row's nearest site has one line a row too."""
+    if named := choices.match("sites").other:
+        return named == HEADER
+    if len(table) >= 1.5 * len(people.other.texts) or people.other.name not in table.columns:
+        return False
+    others = [column for column in table.columns.values() if column.name != people.other.name]
+    numeric = [column for column in others if column.numbers is not None]
+    if len(others) < 2:
+        return True
+    if len(numeric) == 1 or any(_is_heading(column.name) for column in others):
+        return False
+    if sites:
+        own, header = id_columns(sites), Ids.from_texts(HEADER, headed.columns)
+        if any(one.found >= len(numeric) / 2 for one in joins(own, [header])):
+            return True
+        if any(one.known == 1 for one in joins(own, [Ids.of(c) for c in others[:FIRST_COLUMNS]])):
+            return False
+    few, many = (way(numeric or others, key=lambda c: c.distinct) for way in (min, max))
+    if len(others) == 2 and 3 * few.distinct <= len(table) and 1.5 * few.distinct < many.distinct:
+        error = FixableError(
+            f"{table.name} has one line for each row. “{few.name}” may name a site and "
+            f"“{many.name}” give the trip to it, or each may give the trips to a site. Say which.",
+            remedy_for(choices, Match("sites", None, few.name), f"“{few.name}” names the site"),
+        )
+        both = remedy_for(choices, Match("sites", None, HEADER), "Each column is a site")
+        error.other_remedies = (both,)
+        raise error
+    return True
+
+
+def _is_heading(name: str) -> bool:
+    """Such as "to_id" or "travel_time_p50", but not "School 3" or "Walk-in Center"."""
+    said = set(words(name))
+    is_end = said <= ENDS and evidence.direction(name) < 0 and not any(map(str.isdigit, name))
+    is_cost = (said <= COSTS and not name[-1].isdigit()) or {"travel", "time", "p"} == said
+    return bool(said) and ((is_end and name[-2:-1] not in " _") or is_cost or is_rank_by_name(name))
+
+
+def _sites_across(table: Table, people: Join, people_table: Table, notices: list[Notice]) -> Pairs:
+    """A line for each row, and a column for each site."""
+    others = [column for column in table.columns.values() if column.name != people.other.name]
+    describing = {fold(name) for name in people_table.columns}
+    columns = [
+        column
+        for column in others
+        if (column.numbers is not None or column.missing.all())
+        and fold(column.name) not in describing
+        and not _numbers_the_lines(column)
+    ]
+    if not columns:
+        raise InputError(
+            f"{table.name} has no column of costs beside “{people.other.name}”. Give it a column "
+            "of numbers for each site, or a line for each pair of a row and a site."
+        )
+    names = pa.array([column.name for column in columns])
+    sites = Ids(HEADER, names, np.repeat(np.arange(len(columns)), len(table)))
+    costs = _costs(table, columns, [c.name for c in others if c not in columns], notices)
+    return Pairs(np.tile(people.rows, len(columns)), [sites], costs, len(table))
+
+
+def _numbers_the_lines(column: Column) -> bool:
+    is_nameless = column.name == "column_1" or evidence.OWN_NUMBERING.fullmatch(column.name)
+    return bool(is_nameless) and Ids.of(column).is_numbering
+
+
+def _sites_down(
+    table: Table, people: Join, sites: Table | None, choices: Preparation, notices: list[Notice]
+) -> Pairs:
+    """A line for each site, and a column for each row."""
+    everything = list(table.columns.values())
+    rest = [column for column, row in zip(everything, people.rows, strict=True) if row < 0]
+    if named := choices.match("sites").other:
+        rest = [table.column(named)]
+    if not rest:
+        raise InputError(
+            f"{table.name} has a column for each row but none that names the sites. Add one."
+        )
+    labels = [Ids.of(column) for column in rest[:FIRST_COLUMNS]]
+    label = min(labels, key=lambda ids: table.columns[ids.name].numbers is not None)
+    labels = [label, *(ids for ids in labels if sites and ids is not label and not ids.repeated)]
+    kept = np.flatnonzero(people.rows >= 0)
+    unused = [column.name for column in rest if column.name != label.name]
+    return Pairs(
+        np.repeat(people.rows[kept], len(table)),
+        [replace(ids, codes=np.tile(ids.codes, len(kept))) for ids in labels],
+        _costs(table, [everything[place] for place in kept], unused, notices),
+        len(table),
+    )
+
+
+def _costs(
+    table: Table, columns: list[Column], unused: list[str], notices: list[Notice]
+) -> np.ndarray:
+    notices += [doubt for column in columns for doubt in column.doubts][:2]
+    if unused:
+        notices.append(Notice(f"In {table.name}, no costs were read from {quoted(unused)}."))
+    return np.concatenate([costs_in(column, table.name) for column in columns])

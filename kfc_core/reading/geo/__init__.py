@@ -1,0 +1,1 @@
+"""Files with shapes: each becomes a table, with a shape in degrees for each row."""
