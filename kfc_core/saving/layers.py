@@ -15,7 +15,7 @@ from shapely.affinity import translate
 from kfc_core.errors import InputError
 from kfc_core.model.result import Result
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.joining.evidence import is_named_as_id
+from kfc_core.preparing.joining.headings import is_named_as_id
 from kfc_core.preparing.joining.ids import id_columns
 from kfc_core.preparing.places.shapes import united
 from kfc_core.reading.geo.outlines import polygons_in

@@ -124,7 +124,9 @@ def test_bad_input_is_one_message_and_status_2(flags, message, capsys):
     assert main(["cluster", *flags]) == 2
     printed = capsys.readouterr()
     assert message in printed.err
-    assert (printed.out, printed.err.count("\n")) == ("", 1)
+    error, *others = printed.err.splitlines()
+    assert (printed.out, error[:11]) == ("", "kfc: error:")
+    assert all(line.startswith("kfc: warning: ") for line in others)
 
 
 @pytest.mark.parametrize("flag", ["--help", "--version"])

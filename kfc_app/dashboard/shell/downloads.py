@@ -46,8 +46,9 @@ def _for_a_gis(analysis: Analysis) -> None:
     dataset = analysis.dataset
 
     def offer(label: str, write: Callable[..., bytes], name: str, mime: str, about: str) -> None:
-        _button(label, partial(write, dataset, analysis.result), name, mime)
-        st.caption(about)
+        with st.container(gap="xxsmall"):
+            _button(label, partial(write, dataset, analysis.result), name, mime)
+            st.caption(about)
 
     if can_be_mapped(dataset) and len(dataset.table) <= MAX_MAP_ROWS:
         about = "Layers of the rows, the zones and the sites, for QGIS or ArcGIS."

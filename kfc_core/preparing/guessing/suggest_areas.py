@@ -17,8 +17,8 @@ from kfc_core.preparing.guessing.suggest import (
     suggest,
     suggest_for_sites,
 )
-from kfc_core.preparing.joining.evidence import OWN_NUMBERING
-from kfc_core.preparing.joining.ids import Ids, id_columns
+from kfc_core.preparing.joining.headings import OWN_NUMBERING
+from kfc_core.preparing.joining.ids import Ids, id_columns, searched_columns
 from kfc_core.preparing.joining.joins import joins
 from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.columns import Column
@@ -149,7 +149,7 @@ def suggest_seats(sites: Table) -> str | None:
 def naming_column(table: Table, distinct: float = 1) -> Column | None:
     """The one that a reader would know a row by. `distinct` is a share of the rows."""
     pair = find_coordinates(table.columns.values()) or ()
-    unique = [c for c in table.columns.values() if c.distinct >= distinct * len(table)]
+    unique = [c for c in searched_columns(table) if c.distinct >= distinct * len(table)]
     unique = [c for c in unique if c not in pair and not is_wkt(c)]
     named = [c for c in unique if _says(c, AREA | IDENTIFIER) or looks_like_id(c)]
     return min(

@@ -1,24 +1,19 @@
-"""Whether two columns that match could do so by chance, and what their names say."""
-
-import re
+"""Whether two columns that match could do so by chance."""
 
 from kfc_core.preparing.guessing.names import words
+from kfc_core.preparing.joining.headings import (
+    DESTINATION,
+    KEY,
+    ORIGIN,
+    OWN_NUMBERING,
+    PLACE,
+    UNNAMED,
+    is_named_as_id,
+)
 from kfc_core.preparing.joining.ids import MOSTLY, Ids
 from kfc_core.preparing.joining.joins import Join
 from kfc_core.reading.reader import fold
 
-HEADER = "the header"  # of a wide travel table, as if it were a column
-ORIGIN = {"origin", "orig", "from", "source", "src", "start", "home", "input", "o"}
-SITE = {"site", "school", "facility", "clinic", "store", "station", "center", "centre", "hospital"}
-DESTINATION = SITE | {"destination", "dest", "dst", "to", "target", "end", "d"}
-KEY = {"id", "oid", "no", "nr", "num", "number", "code", "key", "geoid", "fips"}
-PLACE = {"zone", "taz", "area", "tract", "block", "district", "ward", "precinct", "county", "zip"}
-# What a program numbers for itself, afresh in each file that it writes.
-OWN_NUMBERING = re.compile(
-    r"(Origin|Destination|Facility|Incident)O?ID|(?i:(\w+_)?(fid|oid|object_?id)(_?\d*)|gid"
-    r"|feature id|row.?(id|no|num|number|names?)?|index|unnamed.*|.*rank)"
-)
-UNNAMED = re.compile(r"column_\d+")
 SPARSE = 0.3  # of the whole numbers in their range: fewer are not hit by chance
 CODES, NAMED, CHANCE = 2, 1, 0  # the strength of a join's evidence
 
@@ -55,16 +50,5 @@ def are_named_alike(join: Join) -> bool:
     return fold(own) == fold(other) or is_directed
 
 
-def is_named_as_id(name: str) -> bool:
-    last = words(name)[-1:]
-    return name == HEADER or not (KEY | PLACE | ORIGIN | DESTINATION).isdisjoint(last)
-
-
 def is_true_id(ids: Ids) -> bool:
     return ids.is_code and not (KEY | PLACE).isdisjoint(words(ids.name))
-
-
-def direction(name: str) -> int:
-    """1 if it speaks of where trips start, -1 if of where they end."""
-    said = set(words(name))
-    return bool(said & ORIGIN) - bool(said & DESTINATION)

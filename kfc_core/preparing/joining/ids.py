@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.preparing.joining.headings import is_named_as_id
 from kfc_core.reading.columns import Column
 from kfc_core.reading.numbers import trim
 from kfc_core.reading.reader import Table
@@ -18,6 +19,7 @@ from kfc_core.reading.reader import Table
 QUANTITY = re.compile(r"-?(0|[1-9]\d{0,5})(\.\d+)?")
 MOSTLY = 0.9  # a column this distinct was meant as ids, so its repeats are worth a word
 SAMPLE = 100
+MOST_SEARCHED_CELLS, FIRST_COLUMNS = 3_000_000, 12
 # The parts of a US census id, with their digits. A block's number starts with its group's.
 CENSUS_PARTS = {
     "state(fp|a|fips)?": 2,
@@ -102,9 +104,22 @@ class Ids:
         return len(pd.unique(self.codes * len(other.texts) + other.codes))
 
 
+def searched_columns(table: Table, most_cells: int = MOST_SEARCHED_CELLS) -> list[Column]:
+    """In a large table, ids are looked for only in the first columns, in text, and by name."""
+    is_small = len(table) * len(table.columns) <= most_cells
+    return [
+        column
+        for place, column in enumerate(table.columns.values())
+        if is_small
+        or place < FIRST_COLUMNS
+        or column.numbers is None
+        or is_named_as_id(column.name)
+    ]
+
+
 def id_columns(table: Table) -> list[Ids]:
     """All that could tell the rows apart."""
-    distinct = (c for c in table.columns.values() if c.distinct >= MOSTLY * len(table))
+    distinct = (c for c in searched_columns(table) if c.distinct >= MOSTLY * len(table))
     return [*map(Ids.of, distinct), *census_ids(table)]
 
 
@@ -132,6 +147,9 @@ def census_ids(table: Table) -> list[Ids]:
 
 def _loosened(texts: pa.Array) -> pa.Array:
     """Without capitals, a census prefix, or the zeros that a spreadsheet drops."""
+    if pc.all(pc.ascii_is_decimal(texts)).as_py():
+        has_zeros = pc.any(pc.and_(pc.starts_with(texts, "0"), pc.not_equal(texts, "0"))).as_py()
+        return pc.utf8_lpad(pc.ascii_ltrim(texts, "0"), 1, "0") if has_zeros else texts
     if not pc.all(pc.string_is_ascii(texts)).as_py():
         texts = pc.replace_substring_regex(pc.utf8_normalize(texts, "NFC"), r"\pZ", " ")
     texts = _replaced(pc.utf8_lower(texts), "  ", " +", " ")

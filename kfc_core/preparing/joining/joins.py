@@ -91,7 +91,7 @@ def _shares_found(sampled: Sequence[Ids], searched: Sequence[Ids]) -> np.ndarray
     shares = np.empty((len(sampled), len(searched)))
     for place, ids in enumerate(searched):
         progress.report()
-        is_found = _places(keys, ids.loose) >= 0
+        is_found = _places(keys, ids.loose.filter(pc.is_in(ids.loose, keys))) >= 0
         shares[:, place] = np.bincount(owners, is_found) / np.bincount(owners)
     return shares
 

@@ -11,9 +11,9 @@ from typing import NoReturn
 from kfc_core.errors import InputError
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
 from kfc_core.preparing.choices import Match, Preparation
-from kfc_core.preparing.joining import evidence
+from kfc_core.preparing.joining import evidence, headings
 from kfc_core.preparing.joining.evidence import CHANCE, NAMED
-from kfc_core.preparing.joining.ids import MOSTLY, Ids, census_ids, id_columns
+from kfc_core.preparing.joining.ids import MOSTLY, Ids, census_ids, id_columns, searched_columns
 from kfc_core.preparing.joining.joins import Join, join, joins
 from kfc_core.preparing.joining.record import Joined, column_of
 from kfc_core.reading.reader import Table, fold
@@ -38,7 +38,7 @@ class Side:
 
     @classmethod
     def of_any(cls, table: Table) -> "Side":
-        return cls(table.name, [*map(Ids.of, table.columns.values()), *census_ids(table)], table)
+        return cls(table.name, [*map(Ids.of, searched_columns(table)), *census_ids(table)], table)
 
     @property
     def options(self) -> tuple[str, ...]:
@@ -89,8 +89,8 @@ class Matching:
             self.refuse(
                 f"{self._words(best)} match, but only as small whole numbers, which row numbers, "
                 "ranks and counts do by chance. If they are the same ids, say so. If not, give "
-                "both files the areas' own ids.",
-                [one for one in self.readings if self._fit(one) >= MOSTLY * self._fit(best)],
+                "both files a column of true ids, or of names.",
+                [one for one in self.readings if _fits_as_well(one, best)],
             )
         if rivals := [one for one in self.readings[1:] if self._contests(one, best)]:
             self.refuse(
@@ -137,8 +137,8 @@ class Matching:
         return max(evidence.strength(found, has_codes), NAMED if is_vouched else CHANCE)
 
     def _naming(self, found: Join) -> tuple[int, ...]:
-        way = evidence.direction(found.other.name) * (self.what == "travel")
-        is_key = evidence.is_named_as_id(found.own.name) or found.own.is_code
+        way = headings.direction(found.other.name) * (self.what == "travel")
+        is_key = headings.is_named_as_id(found.own.name) or found.own.is_code
         is_given = not any(map(evidence.is_own_numbering, (found.own, found.other)))
         return way, is_given, is_key, evidence.are_named_alike(found)
 
@@ -154,7 +154,7 @@ class Matching:
         is_equal = (
             self._strength(rival) == self._strength(best)
             and self._naming(rival) >= self._naming(best)
-            and min(rival.covered / best.covered, rival.known / best.known) >= MOSTLY
+            and _fits_as_well(rival, best)
         )
         return is_equal and ((rival.rows != best.rows) & (rival.rows >= 0) & (best.rows >= 0)).any()
 
@@ -240,7 +240,11 @@ def lost_its_first_row(table: Table, own: Side) -> bool:
     return is_guessed and any(join(ids, header).found for ids in own.candidates if ids.is_code)
 
 
+def _fits_as_well(rival: Join, best: Join) -> bool:
+    return min(rival.covered / best.covered, rival.known / best.known) >= MOSTLY
+
+
 def _likeness(ids: Ids) -> tuple[float, ...]:
     """To a column of ids."""
-    is_named = evidence.is_named_as_id(ids.name) or "id" in fold(ids.name)
-    return evidence.direction(ids.name) > 0, is_named and ids.is_code, is_named, len(ids.texts)
+    is_named = headings.is_named_as_id(ids.name) or "id" in fold(ids.name)
+    return headings.direction(ids.name) > 0, is_named and ids.is_code, is_named, len(ids.texts)

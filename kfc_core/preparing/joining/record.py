@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from kfc_core.notices import Notice, counted, quoted
-from kfc_core.preparing.joining.evidence import HEADER
+from kfc_core.preparing.joining.headings import HEADER
 from kfc_core.preparing.joining.ids import Ids
 from kfc_core.preparing.joining.joins import Join
 

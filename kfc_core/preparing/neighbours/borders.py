@@ -46,12 +46,10 @@ class _Sides:
     ends: np.ndarray
     areas: Ints
 
-    def boxes(self, margin: float) -> Geometries:
-        ends = np.array([self.starts, self.ends])
-        x, y = ends.real, ends.imag
-        return shapely.box(
-            x.min(0) - margin, y.min(0) - margin, x.max(0) + margin, y.max(0) + margin
-        )
+    def diagonals(self, margin: float) -> Geometries:
+        """Of their boxes. A tree looks only at a shape's box, and lines are quicker to make."""
+        ends = np.column_stack([self.starts, self.ends]).view(float).reshape(-1, 2, 2)
+        return shapely.linestrings(np.sort(ends, axis=1) + np.array([[-margin], [margin]]))
 
     def only(self, which: Bools) -> "_Sides":
         return _Sides(self.starts[which], self.ends[which], self.areas[which])
@@ -81,9 +79,10 @@ def find_borders(polygons: Geometries) -> Borders:
     found = long_enough(exact + on_the_line, SHORTEST_BORDER), long_enough(exact + near, inexact)
     touching = tidied(*np.vstack(found).T)
     land = land_of(touching, count)
-    outside = land[loose.areas] != np.bincount(land).argmax()
-    if road <= sliver or not outside.any():
+    if road <= sliver or len(np.unique(land[loose.areas])) < 2:
         return Borders(touching, touching[:0], road)
+    loose = _straightened(loose, road / 10)
+    outside = land[loose.areas] != np.bincount(land).argmax()
     across = long_enough(_facing(loose.only(outside), loose, road, count)[1], inexact)
     return Borders(touching, tidied(*across[land[across[:, 0]] != land[across[:, 1]]].T), road)
 
@@ -167,7 +166,8 @@ def _facing(
 ) -> tuple[sparse.csr_array, sparse.csr_array]:
     """Areas x areas of the metres that lie on one line, and that face each other within `gap`."""
     found = [np.empty((4, 0))]
-    for mine, theirs in _close(some.boxes(gap), every.boxes(0)):
+    lines = every.diagonals(gap / 2)
+    for mine, theirs in _close(lines if some is every else some.diagonals(gap / 2), lines):
         apart = some.areas[mine] != every.areas[theirs]
         mine, theirs = mine[apart], theirs[apart]
         # Turned so that the own side runs from 0 to `length` along the real axis.

@@ -9,9 +9,15 @@ from kfc_core.errors import InputError
 from kfc_core.notices import FixableError, Notice, quoted
 from kfc_core.preparing.choices import Match, Preparation
 from kfc_core.preparing.guessing.names import words
-from kfc_core.preparing.joining import evidence
-from kfc_core.preparing.joining.evidence import HEADER
-from kfc_core.preparing.joining.ids import Ids, census_ids, id_columns
+from kfc_core.preparing.joining import evidence, headings
+from kfc_core.preparing.joining.headings import HEADER
+from kfc_core.preparing.joining.ids import (
+    FIRST_COLUMNS,
+    Ids,
+    census_ids,
+    id_columns,
+    searched_columns,
+)
 from kfc_core.preparing.joining.joins import Join, join, joins
 from kfc_core.preparing.joining.matching import Matching, Side, remedy_for
 from kfc_core.preparing.travel.long import ends_of_routes, is_rank_by_name, read_long
@@ -19,9 +25,8 @@ from kfc_core.preparing.travel.pairs import Pairs, costs_in
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table, fold
 
-FIRST_COLUMNS = 12  # further right, an id is only looked for under a name that says so
 # A whole name made of these is a long table's heading, and no site's name.
-ENDS = evidence.DESTINATION | evidence.KEY | evidence.PLACE | {"name", "nearest", "closest"}
+ENDS = headings.DESTINATION | headings.KEY | headings.PLACE | {"name", "nearest", "closest"}
 COSTS = {"travel", "total", "time", "distance", "dist", "cost", "duration", "minutes", "seconds"}
 COSTS |= {"min", "mins", "km", "miles", "meters", "metres", "length", "drive", "walk", "p"}
 
@@ -33,8 +38,7 @@ def read_pairs(
     cost = None if choices.travel_cost is None else table.column(choices.travel_cost)
     starts = [
         Ids.of(column)
-        for place, column in enumerate(table.columns.values())
-        if place < FIRST_COLUMNS or column.numbers is None or evidence.is_named_as_id(column.name)
+        for column in searched_columns(table, most_cells=0)
         if column is not cost and column.distinct <= max(50_000, 20 * len(people))
     ]
     starts += [*ends_of_routes(table)[:1], *census_ids(table)]
@@ -102,7 +106,7 @@ def _is_wide(
 def _is_heading(name: str) -> bool:
     """Such as "to_id" or "travel_time_p50", but not "School 3" or "Walk-in Center"."""
     said = set(words(name))
-    is_end = said <= ENDS and evidence.direction(name) < 0 and not any(map(str.isdigit, name))
+    is_end = said <= ENDS and headings.direction(name) < 0 and not any(map(str.isdigit, name))
     is_cost = (said <= COSTS and not name[-1].isdigit()) or {"travel", "time", "p"} == said
     return bool(said) and ((is_end and name[-2:-1] not in " _") or is_cost or is_rank_by_name(name))
 
@@ -130,7 +134,7 @@ def _sites_across(table: Table, people: Join, people_table: Table, notices: list
 
 
 def _numbers_the_lines(column: Column) -> bool:
-    is_nameless = column.name == "column_1" or evidence.OWN_NUMBERING.fullmatch(column.name)
+    is_nameless = column.name == "column_1" or headings.OWN_NUMBERING.fullmatch(column.name)
     return bool(is_nameless) and Ids.of(column).is_numbering
 
 

@@ -9,7 +9,8 @@ from kfc_core.errors import InputError
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
 from kfc_core.preparing.choices import Match, Preparation
 from kfc_core.preparing.guessing.names import words
-from kfc_core.preparing.joining.evidence import CODES, direction, strength
+from kfc_core.preparing.joining.evidence import CODES, strength
+from kfc_core.preparing.joining.headings import direction
 from kfc_core.preparing.joining.ids import MOSTLY, Ids, id_columns
 from kfc_core.preparing.joining.joins import Join, joins
 from kfc_core.preparing.joining.matching import remedy_for

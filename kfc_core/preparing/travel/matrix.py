@@ -8,7 +8,7 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.notices import Notice, counted, figure, listing, quoted
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.joining.evidence import HEADER
+from kfc_core.preparing.joining.headings import HEADER
 from kfc_core.preparing.joining.ids import Ids
 from kfc_core.preparing.joining.matching import Matching, Side
 from kfc_core.preparing.joining.record import Joined

@@ -1,8 +1,10 @@
 """A GeoJSON file: its shapes, and its properties as a table."""
 
+import gc
 import json
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -36,6 +38,19 @@ def is_geojson(data: bytes) -> bool:
     )
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Looking for cycles among millions of new lists would take most of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collecting()
 def read_geojson(data: bytes, name: str) -> Layer:
     if len(data) > MAX_GEOJSON_BYTES:
         raise InputError(

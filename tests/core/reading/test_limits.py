@@ -7,7 +7,7 @@ import pytest
 from benchmarks.limits import NAMES, parquet_with_note, workbook_with_note
 from kfc_app.cli import main
 from kfc_core import InputError
-from kfc_core.reading import limits
+from kfc_core.reading import limits, workbook
 from kfc_core.reading.limits import LARGE, MB, STANDARD
 from kfc_core.reading.reader import File, read_table
 from kfc_core.reading.workers import parent
@@ -75,7 +75,8 @@ def test_the_command_line_reads_more_rows_than_the_dashboard(tmp_path, capsys):
 
 def test_a_workbook_that_exhausts_memory_ends_only_its_own_process(monkeypatch):
     pytest.importorskip("resource")
-    monkeypatch.setattr(parent, "MAX_WORKER_MEMORY", 200 * MB)
+    for module in (parent, workbook):
+        monkeypatch.setattr(module, "MAX_WORKER_MEMORY", 200 * MB)
     with pytest.raises(InputError, match="within the limit of 200 MB"):
         read(workbook_with_note(8_000))
 
