@@ -58,6 +58,13 @@ def said(thing):
     return " ".join(map(str, notices))
 
 
+def holds_all_of(written, original):
+    return all(
+        holds_all_of(written[name], value) if isinstance(value, dict) else written[name] == value
+        for name, value in original.items()
+    )
+
+
 def people(n=300, seed=0):
     """A synthetic table in which income follows sex and age follows race."""
     rng = np.random.default_rng(seed)

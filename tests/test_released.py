@@ -11,7 +11,7 @@ from kfc_app.dashboard.shell.navigation import PAGES
 from kfc_app.examples import catalogue
 from kfc_core.study.analysis import Study
 from tests import released, released_2
-from tests.helpers import ROOT, fit
+from tests.helpers import ROOT, fit, holds_all_of
 from tests.truth import random_case
 
 THEN, SECOND = (
@@ -113,15 +113,15 @@ def test_commands_for_every_goal():
 @pytest.mark.parametrize("link", SECOND["links"])
 def test_links_with_limits_and_areas(link):
     now, then = released_2.follow_link(link), SECOND["links"][link]
-    assert now["settings"].items() >= then["settings"].items()
+    assert holds_all_of(now["settings"], then["settings"])
     assert now["objective"] <= then["objective"] * NO_WORSE
 
 
 def test_presets_and_version_2_settings_keep_their_meaning():
     for key, then in SECOND["presets"].items():
-        assert released_2.as_json(catalogue()[key].preset).items() >= then.items()
+        assert holds_all_of(released_2.as_json(catalogue()[key].preset), then)
     for name, now in released_2.saved_settings().items():
-        assert now.items() >= SECOND["settings"][name].items()
+        assert holds_all_of(now, SECOND["settings"][name])
 
 
 def test_page_addresses():

@@ -24,7 +24,7 @@ def test_from_own_files_to_the_report(page, server, tmp_path):
     expect(page.get_by_text("The zones today and after")).to_be_visible()
     add(page, "people_file", "synthetic_district.geojson")
     add(page, "sites_file", "synthetic_district_schools.csv")
-    page.get_by_text("Travel table and shapes", exact=True).click()
+    page.get_by_text("More files").click()
     add(page, "travel_file", "synthetic_district_minutes.csv")
     expect(page.get_by_text("Mean distance (minutes)")).to_be_visible()
 
@@ -32,6 +32,7 @@ def test_from_own_files_to_the_report(page, server, tmp_path):
     expect(page.get_by_text("Proven least").first).to_be_visible()
     user.go_to(page, "Overview")
     promise = page.get_by_text("falls from").inner_text()
+    page.get_by_role("button", name="For a GIS").click()
     features = json.loads(user.download(page, "Map (GeoJSON)", tmp_path).read_text())["features"]
     plan = pd.DataFrame(feature["properties"] for feature in features)
     assert {feature["geometry"]["type"] for feature in features} == {"Polygon"}

@@ -7,18 +7,11 @@ from kfc_core.preparing.choices import Bands, Match
 from kfc_core.saving.settings_file import dump_saved, load_saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.rules import GroupBound
-from tests.helpers import ROOT, as_file, people
+from tests.helpers import ROOT, as_file, holds_all_of, people
 
 VERSION_1 = (ROOT / "tests" / "fixtures" / "settings_v1.json").read_bytes()
 VERSION_2 = (ROOT / "tests" / "fixtures" / "settings_v2.json").read_bytes()
 VERSION_3 = (ROOT / "tests" / "fixtures" / "settings_v3.json").read_bytes()
-
-
-def holds_all_of(written, original):
-    return all(
-        holds_all_of(written[name], value) if isinstance(value, dict) else written[name] == value
-        for name, value in original.items()
-    )
 
 
 def test_a_version_1_file_opens_whole():
