@@ -1,6 +1,7 @@
 """What all charts share: a title, a line on how to read them, their numbers and the palette."""
 
 import html
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,6 +48,11 @@ def label(text: object, width: int = 200) -> str:
     return html.escape(shorten(str(text), width), quote=False).replace("%{", "%\u2060{")
 
 
+def number_of(name: str) -> str:
+    """The 3 of "Cluster 3"; empty for a cluster with a name of its own."""
+    return found[1] if (found := re.fullmatch(r"Cluster (\d{1,4})", name)) else ""
+
+
 def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
 
@@ -60,6 +66,12 @@ def group_colour(groups: Groups, group: int) -> str:
 def faint(hex_colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(hex_colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def tinted(hex_colour: str, depth: float) -> str:
+    """White at 0, the colour itself at 1, and darker beyond."""
+    parts = (max(0, int(255 + depth * (part - 255))) for part in bytes.fromhex(hex_colour[1:]))
+    return f"#{bytes(parts).hex()}"
 
 
 def draw(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:

@@ -5,7 +5,8 @@ import pandas as pd
 import shapely
 
 from kfc_app.figures.chart import GREY, Chart, colour, draw, faint, label
-from kfc_app.figures.district import District, Trace, map_axes, markers, outline_path
+from kfc_app.figures.district import Trace, markers, outline_path
+from kfc_app.figures.map_frame import Frame, map_axes
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.notices import counted, listing
 from kfc_core.preparing.dataset import Dataset
@@ -27,11 +28,11 @@ def neighbours_map(dataset: Dataset) -> Chart:
     points = dataset.values if polygons is None else inner_points(polygons)[:, ::-1]
     if dataset.space.metric == "haversine":
         points = np.where(np.isnan(points), dataset.values, points)
-    polygons = np.full(count, None) if polygons is None else polygons
-    district = District(points, dataset.groups.people, polygons, points[:0])
+    places = points
     traces: list[Trace] = []
-    if district.shaped.any():
-        outlines = shapely.get_parts(polygons[district.shaped])
+    if polygons is not None:
+        outlines = shapely.get_parts(polygons)
+        places = np.vstack([points, shapely.total_bounds(polygons).reshape(2, 2)[:, ::-1]])
         line = {"color": faint(GREY, 0.6), "width": 0.6}
         traces.append(outline_path(outlines, line=line, showlegend=False))
     traces += [_links(kind, points[pairs]) for kind, pairs in graph.kinds.items() if len(pairs)]
@@ -51,7 +52,7 @@ def neighbours_map(dataset: Dataset) -> Chart:
         columns=["Neighbours that", "Pairs"],
     )
     how = "A line joins each pair. A zone is in one piece if its lines connect it. Drag to zoom in."
-    figure = draw(traces, HEIGHT, margin=margin, **map_axes(district) | {"dragmode": "zoom"})
+    figure = draw(traces, HEIGHT, margin=margin, **map_axes(Frame(places)) | {"dragmode": "zoom"})
     return Chart("Which areas count as neighbours", how, figure, table)
 
 

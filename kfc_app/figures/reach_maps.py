@@ -1,16 +1,16 @@
 """Who is beyond reach, on the real map or a flat one, beside today or the plan without a floor."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from kfc_app.figures.chart import BLUE, GREY, Chart, Panels, draw, faint, with_margins
-from kfc_app.figures.district import Zones, zone_map
+from kfc_app.figures.map_frame import HALF_PAGE, PRINTED
 from kfc_app.figures.maps import dots, group_dots, unused_sites
-from kfc_app.figures.plan_maps import Scene, map_notes
+from kfc_app.figures.plan_maps import TODAYS_BORDERS, map_notes
 from kfc_app.figures.projection import Projection, project
+from kfc_app.figures.scene import Scene
+from kfc_app.figures.zone_map import Classes, Zones, zone_map
 from kfc_core.audit.before import Before
 from kfc_core.audit.reach import THIS_PLAN, plans_beside, reach_text
 from kfc_core.model.arrays import Bools
@@ -32,7 +32,13 @@ def is_about_reach(problem: Problem) -> bool:
     return problem.goal is COVERAGE or (has_floor and not problem.goal.redraws)
 
 
-def reach_maps(analysis: Analysis, group: int | None = None, tiles: bool = False) -> Chart:
+def reach_maps(
+    analysis: Analysis,
+    group: int | None = None,
+    tiles: bool = False,
+    compact: bool = False,
+    today_borders: bool = False,
+) -> Chart:
     """Coloured by site, or shaded by one group's share of each row."""
     result, plans = analysis.result, _plans(analysis.result)
     name, first = next(iter(plans.items()))
@@ -40,34 +46,41 @@ def reach_maps(analysis: Analysis, group: int | None = None, tiles: bool = False
     scene = Scene(analysis, then, MOST_UNUSED)
     is_shaped = scene.district.shaped.any()
     shading = None if group is None else scene.shading(group)
+    frame, today = (
+        scene.frame(PRINTED if compact else HALF_PAGE),
+        scene.today if today_borders else None,
+    )
+    west, south, east, north = frame.bounds
+    if not compact and (len(plans) == 1 or north - south > (east - west) * frame.narrowing):
+        frame = scene.frame((HALF_PAGE[0], 600))  # its height limits its scale
 
     def drawn(name: str, plan: Result) -> go.Figure:
         zones, beyond = scene.after if plan is result else scene.before, _beyond(plan)[scene.rows]
         ends = np.where(beyond, ", beyond reach", "").tolist()
-        hovers = [row + end for row, end in zip(scene.hovers(zones, zones), ends, strict=True)]
+        hovers = [row + end for row, end in zip(scene.hovers(zones), ends, strict=True)]
         return zone_map(
             scene.district,
-            _apart(zones, beyond, PALE if is_shaped else GREY),
+            frame,
+            zones,
             _title(name, plan),
             hovers,
             changed=beyond,
             shading=shading,
+            colouring=_apart(zones, beyond, PALE if is_shaped else GREY),
+            today=today if plan is result else None,
             unused=scene.unused(plan),
             tiles=tiles,
             faded=shading is None,
         )
 
     *before, after = (drawn(*one) for one in plans.items())
-    west, south, east, north = scene.district.bounds
-    if not before or north - south > (east - west) * scene.district.narrowing:
-        for one in (*before, after):  # its height limits its scale
-            one.update_layout(height=one.layout.height + 170)
     mark = "A black dot" if tiles else "Hatching" if is_shaped else "A ×"
     said = [f"{mark} marks who is {_too_far(analysis)}.", "The others have their site's colour."]
     if group is not None:
         said[1] = f"Deeper colour is a larger share of “{result.problem.groups.names[group]}”."
     if result.problem.groups.are_areas:
         said.append("An area is within reach or beyond it as a whole.")
+    said += [TODAYS_BORDERS] * (today is not None)
     return Chart(TITLE, " ".join(said + map_notes(scene, tiles)), after, _table(analysis), *before)
 
 
@@ -105,16 +118,10 @@ def _title(name: str, plan: Result) -> str:
     return f"{name.capitalize()}: {share} beyond reach"
 
 
-def _apart(zones: Zones, beyond: Bools, shade: str) -> Zones:
-    """With those beyond reach as one more zone, which has no site."""
-    return replace(
-        zones,
-        labels=np.where(beyond, len(zones.names), zones.labels),
-        names=[*zones.names, BEYOND],
-        colours=[*zones.colours, shade],
-        sites=np.vstack([zones.sites, [np.nan, np.nan]]),
-        numbers=[*zones.numbers, ""],
-    )
+def _apart(zones: Zones, beyond: Bools, shade: str) -> Classes:
+    """With those beyond reach in a colour of their own."""
+    labels = np.where(beyond, len(zones.names), zones.labels)
+    return Classes(labels, [*zones.names, BEYOND], [*zones.colours, shade])
 
 
 def _flat(

@@ -4,10 +4,10 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import show_chart
 from kfc_app.dashboard.shell.state import session
-from kfc_app.figures.district import TILES_REVEAL
 from kfc_app.figures.maps import before_and_after
 from kfc_app.figures.plan_maps import plan_maps
 from kfc_app.figures.reach_maps import flat_reach_maps, is_about_reach, reach_maps
+from kfc_app.figures.streets import TILES_REVEAL
 from kfc_core.study.analysis import Analysis
 
 NO_PLACES = (
@@ -30,12 +30,16 @@ def render(analysis: Analysis) -> None:
         ways = [f"share of {name}" for name in groups.names]
     picked = st.session_state.get("real_map_colour")
     way = ways.index(picked) if picked in ways else None
-    if way is not None and dataset.attributes:
+    is_flat = way is not None and bool(dataset.attributes)
+    if is_flat:
         flat(analysis, way)
     else:
         tiles = st.session_state.get("street_tiles", False)
         maps = reach_maps if is_about_reach(analysis.result.problem) else plan_maps
-        show_chart(maps(analysis, way, tiles), "streets" if tiles else "real_map")
+        borders = st.session_state.get("today_borders", False)
+        show_chart(
+            maps(analysis, way, tiles, today_borders=borders), "streets" if tiles else "real_map"
+        )
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         if ways:
             options = ["site" if dataset.sites else "cluster", *ways]
@@ -47,6 +51,12 @@ def render(analysis: Analysis) -> None:
                 persist_state="session",
             )
         with st.container(gap=None):
-            is_flat = way is not None and bool(dataset.attributes)
+            if dataset.today and dataset.geometries is not None:
+                st.toggle(
+                    "Show today's borders",
+                    key="today_borders",
+                    disabled=is_flat,
+                    persist_state="session",
+                )
             st.toggle("Show streets", key="street_tiles", disabled=is_flat, persist_state="session")
             st.caption(TILES_REVEAL)
