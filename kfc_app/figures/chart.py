@@ -1,7 +1,6 @@
 """What all charts share: a title, a line on how to read them, their numbers and the palette."""
 
 import html
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,11 +45,6 @@ class Chart:
 def label(text: object, width: int = 200) -> str:
     """The user's text, made inert for Plotly, which reads tags, %{fields} and $maths$."""
     return html.escape(shorten(str(text), width), quote=False).replace("%{", "%\u2060{")
-
-
-def number_of(name: str) -> str:
-    """The 3 of "Cluster 3"; empty for a cluster with a name of its own."""
-    return found[1] if (found := re.fullmatch(r"Cluster (\d{1,4})", name)) else ""
 
 
 def colour(index: int) -> str:

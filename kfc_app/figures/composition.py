@@ -1,5 +1,6 @@
 """Charts of who is in each cluster."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,15 @@ from kfc_app.figures.chart import (
     named_axis,
     with_margins,
 )
+from kfc_app.figures.naming import or_numbered, short_names
 from kfc_core.audit.before import same_clusters_before
 from kfc_core.audit.composition import composition_table, shares
 from kfc_core.model.result import Result
 from kfc_core.study.analysis import Analysis
 
 PANELS = 6
-HOVER = "Cluster %{x}, %{text}: %{y:.1%} of %{customdata:,.0f} people<extra></extra>"
+HOVER = "%{text}: %{y:.1%} of %{customdata:,.0f} people<extra></extra>"
+MOST_TICKS = 30  # names; a hover tells any more apart
 
 
 def telling_groups(result: Result) -> list[int]:
@@ -34,23 +37,48 @@ def telling_groups(result: Result) -> list[int]:
     return sorted(np.argsort(-worst, kind="stable")[:count].tolist())
 
 
-def _cluster_axis(k: int, titled: bool = True) -> dict[str, Any]:
-    ticks = {"tick0": 1, "dtick": 1 + (k - 1) // 25, "tickangle": 0, "range": [0.4, k + 0.6]}
+def _ticks(names: Sequence[str]) -> list[str]:
+    """Empty where clusters go by their numbers, or are too many to name."""
+    is_plain = list(names) == or_numbered((), len(names))
+    return [] if is_plain or len(names) > MOST_TICKS else short_names(names, 14)
+
+
+def _tick_room(names: Sequence[str]) -> int:
+    """The pixels that slanted names take, beyond those of a line of numbers."""
+    return 5 * max(map(len, _ticks(names)), default=0)
+
+
+def _cluster_axis(names: Sequence[str], titled: bool = True) -> dict[str, Any]:
+    k, title = len(names), "Cluster"
+    axis = {"tick0": 1, "dtick": 1 + (k - 1) // 25, "tickangle": 0, "range": [0.4, k + 0.6]}
+    if ticks := _ticks(names):
+        axis |= {"tickmode": "array", "tickvals": np.arange(k) + 1, "ticklabeloverflow": "allow"}
+        axis |= {"ticktext": list(map(label, ticks)), "tickangle": -45 if k <= 12 else -90}
+        title = ""
+    elif list(names) != or_numbered((), k):
+        axis["showticklabels"], title = False, "Clusters: point at one for its name"
     size = {"tickfont": {"size": 10}} if k > 15 else {}
-    return (
-        ticks
-        | size
-        | {"title": {"text": "Cluster" if titled else "", "standoff": 4}, "zeroline": False}
-    )
+    return axis | size | {"title": {"text": title * titled, "standoff": 4}, "zeroline": False}
 
 
-def composition_chart(result: Result, shown: list[int]) -> Chart:
+def _table(result: Result, names: Sequence[str]) -> pd.DataFrame:
+    table = composition_table(result)
+    if list(names) != or_numbered((), len(names)):
+        table["Cluster"] = np.repeat(names, len(result.problem.groups.keys))
+    return table
+
+
+def composition_chart(result: Result, shown: list[int], names: Sequence[str] = ()) -> Chart:
     groups, bounds, k = result.problem.groups, result.problem.bounds, result.problem.k
+    names = or_numbered(names, k)
+    room = _tick_room(names)
     columns = min(len(shown), 2 if k > 10 else 4 if len(shown) in (4, 7, 8) else 3)
     rows = -(-len(shown) // columns)
-    height = 110 + 190 * rows
+    height = 110 + (190 + room) * rows
     panels = Panels(
-        [label(groups.names[g], 120 // columns) for g in shown], columns, (0.06, 62 / height)
+        [label(groups.names[g], 120 // columns) for g in shown],
+        columns,
+        (0.06, (62 + 1.3 * room) / height),
     )
     clusters, traces = np.arange(k) + 1, []
     then = same_clusters_before(result)
@@ -66,7 +94,9 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
                 "x": np.repeat(clusters, 3),
                 "y": np.column_stack([before, after, before * np.nan]).ravel(),
                 "customdata": sizes,
-                "text": [then.name, "now", ""] * k,
+                "text": [
+                    f"{label(name)}, {when}" for name in names for when in (then.name, "now", "")
+                ],
                 "hovertemplate": HOVER,
                 "line": {"color": GREY, "width": 1},
                 "marker": {
@@ -87,7 +117,7 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
         share = groups.shares[group]
         panels.band(panel, "y", share, share, line={"color": GREY, "dash": "dash", "width": 1.5})
         top = max(np.nanmax(before), np.nanmax(after), bounds.alpha[group] % 1)
-        panels.x(panel).update(_cluster_axis(k, panel >= len(shown) - columns))
+        panels.x(panel).update(_cluster_axis(names, panel >= len(shown) - columns))
         panels.y(panel).update(tickformat=".1~%", range=[0, min(1.04, top * 1.12)], showgrid=False)
         if panel % columns == 0:
             panels.y(panel).update(title={"text": "Share of cluster"})
@@ -97,12 +127,14 @@ def composition_chart(result: Result, shown: list[int]) -> Chart:
         + ", and the shaded band what the bounds allow" * result.problem.has_bounds
         + "."
     )
-    figure = with_margins(draw(traces, height, **panels.layout), left=65, bottom=45)
-    return Chart("Each group's share of each cluster", how, figure, composition_table(result))
+    figure = with_margins(draw(traces, height, **panels.layout), left=65, bottom=45 + room)
+    return Chart("Each group's share of each cluster", how, figure, _table(result, names))
 
 
-def violation_chart(result: Result) -> Chart:
+def violation_chart(result: Result, names: Sequence[str] = ()) -> Chart:
     groups, k = result.problem.groups, result.problem.k
+    names = or_numbered(names, k)
+    room, cells = _tick_room(names), [[label(f"{a}, {b}") for a in names] for b in groups.names]
     after = "After" if result.max_violation else "After: all within bounds"
     then = same_clusters_before(result)
     panels, traces = Panels([f"Before: {then.name}", after], 2, (0.03, 0)), []
@@ -122,12 +154,12 @@ def violation_chart(result: Result) -> Chart:
                 "textfont": {"size": 12, "color": "#111"},
                 "xgap": 1,
                 "ygap": 1,
-                "customdata": [[label(name)] * k for name in groups.names],
-                "hovertemplate": "Cluster %{x}, %{customdata}: %{z:+,.2f} people<extra></extra>",
+                "customdata": cells,
+                "hovertemplate": "%{customdata}: %{z:+,.2f} people<extra></extra>",
                 **panels.on(panel),
             }
         )
-        panels.x(panel).update(_cluster_axis(k), showgrid=False, dtick=1 + (k - 1) // 13)
+        panels.x(panel).update(_cluster_axis(names), showgrid=False, dtick=1 + (k - 1) // 13)
         panels.y(panel).update(named_axis(groups.names), showticklabels=panel == 0)
     scale = [
         [0, "#3f9bd6"],
@@ -147,17 +179,19 @@ def violation_chart(result: Result) -> Chart:
     row_height = 34 if len(groups.keys) < 10 else 18
     figure = draw(
         traces,
-        max(220, 95 + row_height * len(groups.keys)),
+        room + max(220, 95 + row_height * len(groups.keys)),
         coloraxis=colours,
         plot_bgcolor=faint(GREY, 0.12),
         **panels.layout,
     )
-    with_margins(figure, left=20 + 7 * min(34, max(map(len, groups.names))), bottom=45, right=90)
+    with_margins(
+        figure, left=20 + 7 * min(34, max(map(len, groups.names))), bottom=45 + room, right=90
+    )
     how = (
         "Orange with + is too many of that group, blue with − is too few. A blank cell is within "
         "bounds."
     )
-    table = composition_table(result).filter(regex="^(Cluster|Group|Violation|People)")
+    table = _table(result, names).filter(regex="^(Cluster|Group|Violation|People)")
     return Chart("By how many people each bound is missed", how, figure, table)
 
 
@@ -171,7 +205,7 @@ def _signed(value: float, k: int) -> str:
 
 
 def size_chart(analysis: Analysis) -> Chart:
-    result, k = analysis.result, analysis.result.problem.k
+    result, k, names = analysis.result, analysis.result.problem.k, analysis.cluster_names
     then, clusters = same_clusters_before(result), np.arange(k) + 1
     sizes = {f"Before: {then.name}": then.result.sizes, "After": result.sizes}
     looks = (
@@ -183,12 +217,13 @@ def size_chart(analysis: Analysis) -> Chart:
             "type": "bar",
             "x": clusters,
             "y": values,
+            "customdata": list(map(label, names)),
             "name": name,
             "marker": marker,
             "texttemplate": "%{y:,.0f}" if k <= 10 else "",
             "textposition": "outside",
             "cliponaxis": False,
-            "hovertemplate": "Cluster %{x}: %{y:,.0f} people",
+            "hovertemplate": "%{customdata}: %{y:,.0f} people",
         }
         for (name, values), marker in zip(sizes.items(), looks, strict=True)
     ]
@@ -209,12 +244,10 @@ def size_chart(analysis: Analysis) -> Chart:
                     "hovertemplate": "%{y:,.0f} people",
                 }
             )
-    axis = _cluster_axis(k)
-    if analysis.dataset.sites and k <= 8:
-        ticks = [label(name.removeprefix("Cluster "), 20) for name in analysis.cluster_names]
-        axis |= {"tickmode": "array", "tickvals": clusters, "ticktext": ticks, "tickangle": None}
-        axis["ticklabeloverflow"] = "allow"
-    figure = draw(traces, 320, xaxis=axis, yaxis={"title": {"text": "People"}})
+    axis = _cluster_axis(names) | ({"tickangle": None} if k <= 8 else {})
+    figure = draw(
+        traces, 320 + _tick_room(names) * (k > 8), xaxis=axis, yaxis={"title": {"text": "People"}}
+    )
     how = f"Hatched bars are before ({then.name}) and solid bars after. " + (
         "Orange lines are the limits, which always hold."
         if limits

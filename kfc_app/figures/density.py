@@ -77,7 +77,7 @@ def _squares(cells: np.ndarray, side: float, name: str, fill: str) -> dict[str, 
 
 def _numbers(view: Projection, result: Result, places: Floats) -> dict[str, Any]:
     """A center that is a row would give that person away, so its cluster's mean stands in."""
-    trace = view.center_trace(result.layout)
+    trace = view.center_trace(result.layout, names=view.dataset.cluster_names(result))
     if not view.dataset.sites:
         middles = np.full((result.problem.k, 2), np.nan)
         means = zone_means(places, result.labels, result.people)

@@ -35,7 +35,7 @@ def difference_map(first: Analysis, second: Analysis, names: tuple[str, str]) ->
             frame,
             zones,
             name,
-            hovers(district, zones, plan),
+            hovers(district, zones, plan.dataset),
             changed=differ[district.rows],
         )
         for plan, zones, name in zip(plans, both, names, strict=True)
@@ -61,8 +61,9 @@ def _heirs(first: Analysis, second: Analysis) -> Ints:
 
 
 def _site_names(plan: Analysis) -> list[str]:
+    """As the files give them, so that a renamed site is still the same."""
     sites = plan.dataset.sites
-    return [sites.names[site] for site in plan.result.center_indices] if sites else []
+    return [sites.keys[site] for site in plan.result.center_indices] if sites else []
 
 
 def _ways(first: Analysis, second: Analysis, differ: Bools) -> pd.DataFrame:

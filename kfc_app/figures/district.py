@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from kfc_app.figures.chart import label
 from kfc_app.figures.projection import drawn_people
 from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.groups import Groups
 from kfc_core.notices import people_text
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.places.shapes import united
@@ -89,7 +90,8 @@ class District:
         return shapely.orient_polygons(polygons_in(shapely.simplify(parts, self.detail)))
 
 
-_DISTRICTS: WeakKeyDictionary[Dataset, District] = WeakKeyDictionary()  # each dies with its data
+# By the groups, which a dataset keeps through new names and sites. Each dies with its data.
+_DISTRICTS: WeakKeyDictionary[Groups, District] = WeakKeyDictionary()
 
 
 def has_degrees(dataset: Dataset) -> bool:
@@ -97,9 +99,9 @@ def has_degrees(dataset: Dataset) -> bool:
 
 
 def district_of(dataset: Dataset) -> District:
-    if dataset not in _DISTRICTS:
-        _DISTRICTS[dataset] = _district(dataset)
-    return _DISTRICTS[dataset]
+    if dataset.groups not in _DISTRICTS:
+        _DISTRICTS[dataset.groups] = _district(dataset)
+    return _DISTRICTS[dataset.groups]
 
 
 def _district(dataset: Dataset) -> District:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from kfc_app.figures.chart import INK, draw, faint, number_of
+from kfc_app.figures.chart import INK, draw, faint
 from kfc_app.figures.district import District, Trace, markers, outline_path
 from kfc_app.figures.map_frame import WHOLE_PAGE, Frame, map_axes
 from kfc_app.figures.scene import Scene
@@ -60,7 +60,7 @@ def edit_map(
 def _look(district: District, frame: Frame, zones: Zones, picked: Bools, locked: Bools) -> Trace:
     """A speck in each shape, for the lasso to catch. A row without one shows its state itself."""
     bare = ~district.shaped
-    speck = {"size": 2 if len(bare) > MOST_IN_SVG else 4, "color": faint(INK, 0.4)}
+    speck = {"size": 2 if len(bare) > MOST_IN_SVG else 4, "color": faint(INK, 0.3)}
     if not bare.any():
         return speck | {"opacity": 1}
     shades, marked = [*zones.colours, YELLOW, speck["color"]], bare & (picked | locked)
@@ -78,8 +78,7 @@ def _look(district: District, frame: Frame, zones: Zones, picked: Bools, locked:
 
 def _names(district: District, frame: Frame, zones: Zones) -> list[dict[str, Any]]:
     """Sites are drawn as the heads of arrows from their names: a lasso would catch markers."""
-    names = [number_of(name) or name for name in zones.names]
-    found = tags(frame, zones.places(district), names, np.full(len(names), 4), boxed=True)
+    found = tags(frame, zones.places(district), zones.names, np.full(len(zones.names), 3))
     head = {"showarrow": True, "arrowhead": 6, "arrowwidth": 1.5, "arrowcolor": INK}
     for tag in found:
         tag |= head | {"ax": tag.pop("xshift"), "ay": -tag.pop("yshift")}

@@ -1,5 +1,7 @@
 """The joiners of all centers: on a map, as counts and as flows."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +22,7 @@ from kfc_app.figures.chart import (
 )
 from kfc_app.figures.flows import flow_chart
 from kfc_app.figures.maps import dots
+from kfc_app.figures.naming import number_of, or_numbered, short_names
 from kfc_app.figures.projection import Projection
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.groups import Groups
@@ -36,24 +39,31 @@ PATTERNS = ("", "/", ".", "\\", "x", "-", "|", "+")
 HATCH = {"fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.8, "size": 5}
 
 
-def joiner_name(reach: Bools, most: int = 200) -> str:
-    centers = [str(center + 1) for center in np.flatnonzero(reach)]
+def joiner_name(reach: Bools, most: int = 200, names: Sequence[str] = ()) -> str:
+    centers = [names[center] if names else str(center + 1) for center in np.flatnonzero(reach)]
     if len(centers) > most:
         centers = [*centers[: most - 1], f"+{len(centers) - most + 1} more"]
     return "{" + ", ".join(centers) + "}" if centers else "out of reach"
+
+
+def _brief(names: Sequence[str]) -> Callable[[Bools], str]:
+    """Names joiners for a legend, where fewer names fit than numbers."""
+    most = 6 if all(map(number_of, names)) else 3
+    return partial(joiner_name, most=most, names=short_names(names, 9))
 
 
 def _by_size(joiners: Joiners) -> Ints:
     return np.argsort(-joiners.sizes, kind="stable")
 
 
-def frequency_table(joiners: Joiners, groups: Groups) -> pd.DataFrame:
+def frequency_table(joiners: Joiners, groups: Groups, names: Sequence[str] = ()) -> pd.DataFrame:
     """The paper's table, simplest joiners first. If it is very long, its largest rows."""
     rows = np.argsort(-joiners.class_sizes, kind="stable")[:LISTED]
     reach = joiners.reach[joiners.class_joiner[rows]]
+    names = short_names(names)
     table = pd.DataFrame(
         {
-            "Joiner (centers in reach)": [joiner_name(row) for row in reach],
+            "Joiner (centers in reach)": [joiner_name(row, names=names) for row in reach],
             "Signature": np.array(groups.signature_names)[joiners.class_signature[rows]],
             "People": joiners.class_sizes[rows],
             "Variables": reach.sum(axis=1),
@@ -85,7 +95,12 @@ def ball_traces(
 
 
 def joiner_map(
-    view: Projection, layout: Layout, joiners: Joiners, radius: float, balls: list[int]
+    view: Projection,
+    layout: Layout,
+    joiners: Joiners,
+    radius: float,
+    balls: list[int],
+    names: Sequence[str] = (),
 ) -> Chart:
     """For one or two features only: the shadow of a ball holds people who are outside it."""
     joiner, order, sizes = joiners.joiner[view.shown], _by_size(joiners), joiners.sizes
@@ -95,9 +110,11 @@ def joiner_map(
     rest = np.isin(joiner, order[NAMED:])
     if rest.any():
         tints = [f"hsl({code * 47 % 360},35%,60%)" for code in joiner[rest]]
-        names = [joiner_name(reach, 12) for reach in joiners.reach[joiner[rest]]]
+        short = short_names(names, 16)
         hover = {
-            "hovertext": names,
+            "hovertext": [
+                label(joiner_name(row, 12, short)) for row in joiners.reach[joiner[rest]]
+            ],
             "hovertemplate": "Row %{customdata}: %{hovertext}<extra></extra>",
         }
         name = f"{counted(len(order) - NAMED, 'smaller joiner')} (pale)"
@@ -108,14 +125,14 @@ def joiner_map(
             dots(
                 view,
                 joiner == code,
-                f"{joiner_name(joiners.reach[code], 6)}: {sizes[code]:,}",
+                f"{_brief(names)(joiners.reach[code])}: {sizes[code]:,}",
                 marker,
             )
         )
     if joiners.uncovered:
         name, marker = f"out of reach: {joiners.uncovered:,}", {"color": ORANGE, "symbol": "x-open"}
         traces.append(dots(view, ~covered[joiner], name, marker))
-    traces.append(view.center_trace(layout, 20 if len(layout.centers) < 13 else 16))
+    traces.append(view.center_trace(layout, 20 if len(layout.centers) < 13 else 16, names))
     x, y = view.axis_styles()
     if len(layout.centers) > 8:  # so many balls would shrink the people to a speck
         low, high = view.people.min(axis=0), view.people.max(axis=0)
@@ -127,11 +144,11 @@ def joiner_map(
     )
     figure_ = draw(traces, 470, xaxis=x, yaxis=y, legend=legend)
     return Chart(
-        "The balls on the map", how, figure_, frequency_table(joiners, view.dataset.groups)
+        "The balls on the map", how, figure_, frequency_table(joiners, view.dataset.groups, names)
     )
 
 
-def upset_chart(joiners: Joiners, groups: Groups) -> Chart:
+def upset_chart(joiners: Joiners, groups: Groups, names: Sequence[str] = ()) -> Chart:
     top, k = _by_size(joiners)[:BARS], joiners.reach.shape[1]
     cells = joiners.class_sizes, (joiners.class_joiner, joiners.class_signature)
     counts = sparse.csr_array(cells)[top].toarray()
@@ -205,8 +222,8 @@ def upset_chart(joiners: Joiners, groups: Groups) -> Chart:
         "yaxis2": {
             "domain": [0, split],
             "range": [k + 0.5, 0.5],
-            "tick0": 1,
-            "dtick": 1,
+            "tickvals": np.arange(k) + 1,
+            "ticktext": list(map(label, short_names(or_numbered(names, k), 18))),
             "title": {"text": "Center"},
             "showgrid": False,
             "tickfont": {"size": 11},
@@ -222,7 +239,7 @@ def upset_chart(joiners: Joiners, groups: Groups) -> Chart:
         "How many people are in each joiner",
         how,
         draw(traces, height, **layout),
-        frequency_table(joiners, groups),
+        frequency_table(joiners, groups, names),
     )
 
 
@@ -233,7 +250,7 @@ def joiner_flow_chart(joiners: Joiners, flow: Flow, cluster_names: list[str]) ->
     # The small joiners are pooled by how many centers they reach: 1, 2 to 3, 4 to 7, and so on.
     box = len(top) + np.log2(joiners.reach.sum(axis=1)).astype(int)
     box[top] = np.arange(len(top))
-    sources = [f"Joiner {joiner_name(joiners.reach[code], 6)}" for code in top]
+    sources = [f"Joiner {_brief(cluster_names)(joiners.reach[code])}" for code in top]
     for pool, count in enumerate(np.bincount(box)[len(top) :].tolist()):
         most = min(2 ** (pool + 1) - 1, len(cluster_names))
         reach = f"{2**pool} to {most}" if most > 2**pool else most

@@ -84,7 +84,7 @@ def before_and_after(
         }
     )
     row = "a row of the table" if result.problem.groups.are_areas else "a person"
-    how = f"Each dot is {row} and each number a center. {key}{view.note}"
+    how = f"Each dot is {row} and each dark disc a center. {key}{view.note}"
     if not (result.problem.has_bounds or then.moved.any()):
         return Chart(
             "The clusters", how, _map(view, result, then.moved, names, attribute, ""), table
@@ -116,7 +116,7 @@ def _map(
     title: str,
 ) -> go.Figure:
     labels, moved, k = result.labels[view.shown], marked[view.shown], len(names)
-    centers = view.center_trace(result.layout, 20 if k < 13 else 16)
+    centers = view.center_trace(result.layout, 20 if k < 13 else 16, names)
     if attribute is None:
         centers["marker"]["line"] = {"color": list(map(colour, range(k))), "width": 3}
         cross = {"symbol": "x", "size": 15 if len(moved) < 60 else 7}

@@ -1,5 +1,6 @@
 """A flat picture of the people: two features as they are, or more projected onto two axes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from kfc_app.figures.chart import GREY, INK, label
+from kfc_app.figures.naming import disc_text, number_of, or_numbered
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.space import EARTH_RADIUS_KM
@@ -15,6 +17,7 @@ from kfc_core.preparing.dataset import Dataset
 
 ALL_DRAWN = 1_200  # a larger table is sampled, so that the browser keeps up with a slider
 DRAWN = 900
+MOST_NAMED = 12  # more names would lie on one another, and are left to the hover
 TURN = np.linspace(0, 2 * np.pi, 73)
 
 
@@ -61,22 +64,33 @@ class Projection:
             "hoverinfo": "text",
         }
 
-    def center_trace(self, layout: Layout, size: int = 20) -> dict[str, Any]:
+    def center_trace(
+        self, layout: Layout, size: int = 20, names: Sequence[str] = ()
+    ) -> dict[str, Any]:
         x, y = self.centers(layout).T
-        sites, centers = self.dataset.sites, layout.centers
-        names = [label(sites.names[c]) if sites else "center" for c in centers]
+        sites, names = self.dataset.sites, or_numbered(names, len(x))
+        numbers = [number_of(name) for name in names]
+        what = [sites.names[center] if sites else "center" for center in layout.centers]
+        sizes = [size if number else size / 2 for number in numbers]
         return {
             "type": "scatter",
             "x": x,
             "y": y,
             "mode": "markers+text",
             "showlegend": False,
-            "text": [str(number + 1) for number in range(len(centers))],
             "textfont": {"color": "white", "size": int(size * 0.6)},
-            "marker": {"size": size, "color": INK, "line": {"color": "white", "width": 1.5}},
-            "hovertext": names,
-            "hovertemplate": "Cluster %{text}: %{hovertext}<extra></extra>",
-        }
+            "marker": {
+                "size": sizes,
+                "opacity": 1,
+                "color": INK,
+                "line": {"color": "white", "width": 1.5},
+            },
+            "hovertext": [
+                label(f"{name}: {one}" if number_of(name) else name)
+                for name, one in zip(names, what, strict=True)
+            ],
+            "hoverinfo": "text",
+        } | (disc_text(names, 16) if len(names) <= MOST_NAMED else {"text": numbers})
 
     def outline(self, middle: Floats, radius: float) -> Floats:
         """The edge of the ball around a center, or of its shadow if this is a projection."""

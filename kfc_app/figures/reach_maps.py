@@ -142,9 +142,9 @@ def _flat(
             trace["marker"] |= {"symbol": symbols, "size": trace["marker"]["size"] + 2 * is_beyond}
     if len(spare := unused_sites(view, plan, MOST_UNUSED)):
         traces.append(view.site_trace(spare) | {"showlegend": False})
-    centers = view.center_trace(plan.layout)
-    if not is_numbered:  # the numbers are those of this plan's clusters
-        centers |= {"mode": "markers", "hovertemplate": "%{hovertext}<extra></extra>"}
+    centers = view.center_trace(plan.layout, names=view.dataset.cluster_names(plan))
+    if not (is_numbered or view.dataset.sites):  # the numbers are those of this plan's clusters
+        centers |= {"mode": "markers", "hovertext": "center"}
     panels, (x, y) = Panels([title], 1), view.axis_styles()
     panels.x(0).update(x)
     panels.y(0).update(y)

@@ -15,6 +15,7 @@ from kfc_app.figures.zone_map import Classes, Zones
 from kfc_core.audit.before import TODAY, Before, overall_before, same_clusters_before
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.result import Result
+from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.geo.outlines import inner_points
 from kfc_core.study.analysis import Analysis
 
@@ -73,13 +74,13 @@ class Scene:
 
     def _earlier_names(self) -> list[str]:
         dataset, earlier = self.analysis.dataset, self.then.result
-        if self.then.name == TODAY:
-            return todays_names(self.analysis)
-        own = ["A center"] * earlier.problem.k
         if dataset.sites:
-            own = [dataset.sites.names[site] for site in earlier.center_indices]
-        names = self.analysis.cluster_names
-        return [names[heir] if heir >= 0 else own[zone] for zone, heir in enumerate(self.heirs)]
+            return dataset.cluster_names(earlier)
+        if self.then.name == TODAY:
+            return list(dataset.zone_names)
+        return [
+            self.analysis.cluster_names[heir] if heir >= 0 else "A center" for heir in self.heirs
+        ]
 
     @property
     def _has_same_centers(self) -> bool:
@@ -110,7 +111,7 @@ class Scene:
 
     def hovers(self, zones: Zones) -> list[str]:
         is_today = zones is self.before and self.then.name == TODAY
-        return hovers(self.district, zones, None if is_today else self.analysis)
+        return hovers(self.district, zones, None if is_today else self.analysis.dataset)
 
     def shading(self, group: int) -> Classes:
         groups = self.analysis.dataset.groups
@@ -144,21 +145,11 @@ def site_places(analysis: Analysis, plan: Result) -> Floats:
     return inner_points(dataset.geometries[plan.center_indices])[:, ::-1]
 
 
-def todays_names(analysis: Analysis) -> list[str]:
-    """A site that is still open goes by the name that it has now."""
-    dataset, result = analysis.dataset, analysis.result
-    today = result.problem.today
-    if not (today and dataset.sites and today.sites is not None):
-        return list(dataset.zone_names)
-    now = dict(zip(result.center_indices.tolist(), analysis.cluster_names, strict=False))
-    return [now.get(site, dataset.sites.names[site]) for site in today.sites.tolist()]
-
-
-def hovers(district: District, zones: Zones, beside: Analysis | None) -> list[str]:
-    """Each row, its people and its zone; and its zone today, if `beside` has a plan in force."""
+def hovers(district: District, zones: Zones, dataset: Dataset | None) -> list[str]:
+    """Each row, its people and its zone; and its zone today, if `dataset` has a plan in force."""
     lines = np.array([f"<br><b>{label(name, 50)}</b>" for name in zones.names], object)
     said = np.array(district.about, object) + lines[zones.labels]
-    if beside and (today := beside.result.problem.today):
-        lines = np.array([f"<br>Today: {label(name, 50)}" for name in todays_names(beside)], object)
+    if dataset and (today := dataset.today):
+        lines = np.array([f"<br>Today: {label(name, 50)}" for name in dataset.zone_names], object)
         said += lines[today.labels[district.rows]]
     return said.tolist()

@@ -1,5 +1,8 @@
 """Lambda-Venn diagrams that are true in any dimension, with each region's count and group mix."""
 
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,10 +24,11 @@ from kfc_app.figures.chart import (
     with_margins,
 )
 from kfc_app.figures.joiners import HATCH, PATTERNS
+from kfc_app.figures.naming import disc_text, number_of, or_numbered, short_names
 from kfc_app.figures.projection import drawn_people
 from kfc_core.audit.regions import Regions
 from kfc_core.model.arrays import Floats
-from kfc_core.notices import figure, percent
+from kfc_core.notices import figure, listing, percent
 
 HEIGHT = 490
 TURN = np.linspace(0, 2 * np.pi, 361)
@@ -40,8 +44,30 @@ HIDDEN_AXIS = {"visible": False, "fixedrange": True}
 STEADY = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
 
 
+@dataclass(frozen=True, eq=False)
+class NamedRegions(Regions):
+    names: Sequence[str] = ()  # of all the clusters
+
+    @property
+    def center_names(self) -> list[str]:
+        names = or_numbered(self.names, self.result.problem.k)
+        return [names[center] for center in self.centers]
+
+    def name(self, code: int, width: int = 200) -> str:
+        names = short_names(self.center_names, width)
+        if not (reached := [name for bit, name in enumerate(names) if code >> bit & 1]):
+            return super().name(code)
+        return listing(reached) + " only" * (len(reached) < len(names))
+
+    def card(self, code: int) -> str:
+        """Narrow enough to stand in its region."""
+        return "<br>".join(map(label, textwrap.wrap(self.name(code, 12), 18)))
+
+
 def venn_chart(regions: Regions, attribute: int | None, picked: int | None, unit: str) -> Chart:
     """Every point that can be clicked has its region's code as `customdata`."""
+    if not isinstance(regions, NamedRegions):
+        regions = NamedRegions(regions.result, regions.centers, regions.radius)
     ball = f"within {figure(regions.radius)} {unit} of its center"
     if len(regions.centers) == 3:
         traces, layout = _schematic(regions, attribute, picked)
@@ -67,7 +93,7 @@ def venn_chart(regions: Regions, attribute: int | None, picked: int | None, unit
 
 
 def _schematic(
-    regions: Regions, attribute: int | None, picked: int | None
+    regions: NamedRegions, attribute: int | None, picked: int | None
 ) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     shapes = []
     for code in range(1, regions.count):
@@ -134,7 +160,7 @@ def _strips(regions: Regions) -> tuple[Floats, Floats, list[Floats]]:
 
 
 def _to_scale(
-    regions: Regions, attribute: int | None, picked: int | None
+    regions: NamedRegions, attribute: int | None, picked: int | None
 ) -> tuple[list[dict[str, Any]], dict[str, Any]]:
     groups, shown = regions.result.problem.groups, drawn_people(len(regions.code))[0]
     if regions.result.layout.space.is_metric:
@@ -174,17 +200,17 @@ def _shape(edge: Floats, fill: str, line: str = GREY, width: float = 1.5) -> dic
     return {"type": "path", "path": path, "fillcolor": fill, "line": stroke, "layer": "below"}
 
 
-def _story(regions: Regions, code: int) -> str:
+def _story(regions: NamedRegions, code: int) -> str:
     names, size = regions.result.problem.groups.names, regions.sizes[code]
     lines = [
         f"{label(names[group], 40)}: {figure(count)} ({percent(count / size)})"
         for group, count in enumerate(regions.counts[code])
         if count and size
     ]
-    return "<br>".join([f"<b>{regions.name(code)}: {figure(size)}</b>", *lines[:10]])
+    return "<br>".join([f"<b>{label(regions.name(code, 40))}: {figure(size)}</b>", *lines[:10]])
 
 
-def _targets(regions: Regions, spots: Floats, codes: Any) -> dict[str, Any]:
+def _targets(regions: NamedRegions, spots: Floats, codes: Any) -> dict[str, Any]:
     stories = [_story(regions, code) for code in range(regions.count)]
     return STEADY | {
         "type": "scatter",
@@ -198,24 +224,30 @@ def _targets(regions: Regions, spots: Floats, codes: Any) -> dict[str, Any]:
     }
 
 
-def _badges(regions: Regions, spots: Floats) -> dict[str, Any]:
+def _badges(regions: NamedRegions, spots: Floats) -> dict[str, Any]:
     ring = {"color": [colour(center) for center in regions.centers], "width": 3}
     return STEADY | {
         "type": "scatter",
         "mode": "markers+text",
+        "cliponaxis": False,
         "x": spots[:, 0],
         "y": spots[:, 1],
-        "text": [str(center + 1) for center in regions.centers],
+        **disc_text(regions.center_names, 20),
         "textfont": {"color": "white", "size": 16},
         "unselected": {"marker": {"opacity": 1}, "textfont": {"color": "white"}},
-        "marker": {"size": 30, "color": INK, "line": ring},
+        "marker": {
+            "size": [30 if number_of(name) else 14 for name in regions.center_names],
+            "opacity": 1,
+            "color": INK,
+            "line": ring,
+        },
         "hoverinfo": "skip",
         "showlegend": False,
     }
 
 
 def _cards(
-    regions: Regions,
+    regions: NamedRegions,
     spots: Floats,
     bar: tuple[float, float],
     attribute: int | None,
@@ -229,7 +261,7 @@ def _cards(
             "y": y - height * 0.4,
             "yanchor": "bottom",
             "showarrow": False,
-            "text": f"{regions.name(code)}<br><b style='font-size:1.5em'>{figure(size)}</b>",
+            "text": f"{regions.card(code)}<br><b style='font-size:1.5em'>{figure(size)}</b>",
             "opacity": 1 if size else 0.55,
             "bordercolor": faint(ORANGE, float(code == picked)),
             "borderwidth": 2 * (code == picked),
@@ -262,7 +294,7 @@ def _cards(
     return bars, notes
 
 
-def merging_chart(regions: Regions, needed: float, largest: float, unit: str) -> Chart:
+def merging_chart(regions: NamedRegions, needed: float, largest: float, unit: str) -> Chart:
     """`needed` is the smallest radius at which the rules can be met."""
     radii = np.linspace(0, largest, 101)
     sizes = regions.sizes_at(radii)
@@ -274,7 +306,7 @@ def merging_chart(regions: Regions, needed: float, largest: float, unit: str) ->
                 "type": "scatter",
                 "x": radii,
                 "y": sizes[code],
-                "name": regions.name(code),
+                "name": label(regions.name(code, 20)),
                 "stackgroup": "people",
                 "line": {"width": 0.7, "color": GREY},
                 "fillcolor": faint(BLUE, 0.85 * depth**2) if code else faint(GREY, 0.1),
@@ -286,7 +318,7 @@ def merging_chart(regions: Regions, needed: float, largest: float, unit: str) ->
         if sizes[code, widest] > 0.13 * regions.sizes.sum():
             below = sum(trace["y"][widest] for trace in traces) - sizes[code, widest] / 2
             panels.layout["annotations"].append(
-                {"x": radii[widest], "y": below, "text": regions.name(code), "showarrow": False}
+                {"x": radii[widest], "y": below, "text": regions.card(code), "showarrow": False}
             )
     for at, text, height, line in (
         (needed, "rules can be met →", 1.0, {"color": GREY, "dash": "dash"}),

@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from kfc_app.figures.chart import INK, label
 from kfc_app.figures.map_frame import Frame
+from kfc_app.figures.naming import haloed, short_names
 from kfc_core.model.arrays import Bools, Floats
 
 LETTERS = 18
 FEW = 12  # more names than this are set smaller
-MOST_TAGS = 40  # more would hide the zones
+CROWD = 40  # with more zones than this, a name over another's mark would be taken for its name
 SIDES = np.array([[0, 1], [0, -1], [1, 0], [-1, 0], [0.7, 1], [-0.7, 1], [0.7, -1], [-0.7, -1]])
-HALO = ", ".join(f"{x}px {y}px 1px white" for x in (-1, 1) for y in (-1, 1))
 
 
 def apart(frame: Frame, places: Floats, room: float) -> Bools:
@@ -24,18 +23,14 @@ def apart(frame: Frame, places: Floats, room: float) -> Bools:
     return kept
 
 
-def tags(
-    frame: Frame, places: Floats, names: Sequence[str], radii: Floats, boxed: bool
-) -> list[dict[str, Any]]:
+def tags(frame: Frame, places: Floats, names: Sequence[str], radii: Floats) -> list[dict[str, Any]]:
     """Each name goes on a side of its mark where it covers no other name, and fewest marks."""
     pixels, (width, height) = frame.pixels(places), frame.size
     size = (12 if len(names) <= FEW else 10) - (height < 400)
-    marks = np.column_stack([pixels, radii, radii])
-    taken, found = marks[radii > size / 2], []
-    for zone in np.flatnonzero(np.isfinite(pixels).all(axis=1)):
-        if not names[zone] or len(found) == MOST_TAGS:
-            continue
-        half = np.array([0.28 * size * min(len(names[zone]), LETTERS) + 2, 0.6 * size + 1])
+    marks, names = np.column_stack([pixels, radii, radii]), short_names(names, LETTERS)
+    taken, found = marks[(radii > size / 2) | (len(names) > CROWD)], []
+    for zone in np.flatnonzero(np.isfinite(pixels).all(axis=1) & (np.array(names) != "")):
+        half = np.array([0.27 * size * len(names[zone]) + 2, 0.55 * size + 1])
         shifts = SIDES * (half + radii[zone] + 0.5)
         middles = pixels[zone] + shifts
         fits = (abs(middles) + half <= [width / 2 - 4, height / 2 - 16]).all(axis=1)
@@ -44,12 +39,9 @@ def tags(
             continue
         side = np.where(fits, _covered(middles, half, marks), np.inf).argmin()
         taken = np.vstack([taken, [*middles[side], *half]])
-        # The dashboard's style sheet recolours annotations, but not a span inside one.
-        text = f'<span style="color:{INK}">{label(names[zone], LETTERS)}</span>'
-        look = {"showarrow": False, "borderpad": 0, "font": {"size": size, "shadow": HALO}}
         (y, x), (right, up) = places[zone].tolist(), shifts[side].tolist()
-        where = {"x": x, "y": y, "xshift": right, "yshift": up}
-        found.append({"text": text} | where | look | ({"bgcolor": "white"} if boxed else {}))
+        look = {"text": haloed(names[zone]), "showarrow": False, "font": {"size": size}}
+        found.append(look | {"x": x, "y": y, "xshift": right, "yshift": up, "borderpad": 0})
     return found
 
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from kfc_app.figures.chart import GREY, INK, draw, faint, label, number_of, tinted
+from kfc_app.figures.chart import GREY, INK, draw, faint, label, tinted
 from kfc_app.figures.district import District, Trace, markers, outline_path
 from kfc_app.figures.map_frame import Frame, map_axes
+from kfc_app.figures.naming import number_of
 from kfc_app.figures.streets import on_streets, street_fill, street_layout
 from kfc_app.figures.zone_labels import FEW, apart, tags
 from kfc_core.model.arrays import Bools, Floats, Ints
@@ -211,7 +212,7 @@ def _sites(
         traces[-1] |= {"mode": "markers+text", "text": text[discs].tolist(), "textfont": font}
     names = ["" if number else name for name, number in zip(zones.names, text, strict=True)]
     radii = np.where(discs, size / 2 + 3, small / 2)
-    return traces, tags(frame, places, names, radii, few or not district.shaped.any())
+    return traces, tags(frame, places, names, radii)
 
 
 def _unused_sites(unused: Sequence[tuple[str, Floats]], tiles: bool) -> list[Trace]:

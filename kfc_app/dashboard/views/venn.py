@@ -8,8 +8,9 @@ from kfc_app.dashboard.shell.display import open_tab, plain, show_cells, show_ch
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.figures.joiners import joiner_flow_chart, joiner_map, upset_chart
+from kfc_app.figures.naming import short_names
 from kfc_app.figures.projection import project
-from kfc_app.figures.venn import merging_chart, venn_chart
+from kfc_app.figures.venn import NamedRegions, merging_chart, venn_chart
 from kfc_core.audit.reach import reach_text
 from kfc_core.audit.regions import MOST_CENTERS, Regions, telling_centers
 from kfc_core.audit.shortage import find_shortage, shortage_sentence
@@ -38,7 +39,7 @@ def render() -> None:
                 plain(f"λ limits every trip. Your reach of {reach} and its floor play no part.")
             )
         centers, attribute = _what_to_draw(analysis)
-        regions = Regions(result, centers, radius)
+        regions = NamedRegions(result, centers, radius, analysis.cluster_names)
         picked = _region(analysis, regions, attribute)
     with picture:
         _diagram(regions, attribute, picked, unit)
@@ -58,7 +59,7 @@ def render() -> None:
         elif name == "Map":
             _map(analysis, joiners, radius)
         elif name == "Joiner counts":
-            show_chart(upset_chart(joiners, result.problem.groups), "upset")
+            show_chart(upset_chart(joiners, result.problem.groups, analysis.cluster_names), "upset")
         else:
             _flow(analysis, joiners, radius)
 
@@ -78,7 +79,7 @@ def _usual_centers(analysis: Analysis) -> tuple[int, ...]:
 
 def _what_to_draw(analysis: Analysis) -> tuple[tuple[int, ...], int | None]:
     k, attributes = analysis.result.problem.k, list(analysis.dataset.attributes)
-    usual, names = _usual_centers(analysis), _short_names(analysis)
+    usual, names = _usual_centers(analysis), short_names(analysis.cluster_names)
     with st.container(horizontal=True):
         centers = st.multiselect(
             "Centers to draw",
@@ -97,10 +98,6 @@ def _what_to_draw(analysis: Analysis) -> tuple[tuple[int, ...], int | None]:
     return tuple(sorted(centers)) or usual, attribute
 
 
-def _short_names(analysis: Analysis) -> list[str]:
-    return [name.removeprefix("Cluster ") for name in analysis.cluster_names]
-
-
 def _region_key(regions: Regions) -> str:
     return f"venn_region_{'_'.join(map(str, regions.centers))}_of_{regions.result.problem.k}"
 
@@ -113,7 +110,7 @@ def _region(analysis: Analysis, regions: Regions, attribute: int | None) -> int:
         "Where the result sends this region", regions.order, format_func=regions.name, key=key
     )
     if regions.sizes[code]:
-        table = regions.destinations(code, _short_names(analysis), attribute)
+        table = regions.destinations(code, short_names(analysis.cluster_names), attribute)
         show_table(table, height=38 + 35 * min(len(table), 5))
     else:
         st.caption("Nobody is in this region at this λ.")
@@ -133,7 +130,8 @@ def _diagram(regions: Regions, attribute: int | None, picked: int, unit: str) ->
 def _people(analysis: Analysis, regions: Regions, code: int) -> None:
     dataset, everyone = analysis.dataset, np.flatnonzero(regions.code == code)
     shown = everyone[:LISTED_ROWS]
-    st.caption(f"{first_rows(len(shown), len(everyone))} in the region “{regions.name(code)}”.")
+    said = f"{first_rows(len(shown), len(everyone))} in the region “{regions.name(code)}”."
+    st.caption(plain(said))
     sent = np.array(analysis.cluster_names)[analysis.result.labels[shown]]
     index = pd.MultiIndex.from_arrays([dataset.row_numbers(shown), sent], names=["Row", "Sent to"])
     show_cells(dataset.table.frame(dataset.rows[shown]).set_axis(index))
@@ -218,7 +216,7 @@ def _map(analysis: Analysis, joiners: Joiners, radius: float) -> None:
         )
         balls = [names.index(name) for name in picked] or balls
     view = project(analysis.dataset)
-    show_chart(joiner_map(view, analysis.result.layout, joiners, radius, balls), "balls")
+    show_chart(joiner_map(view, analysis.result.layout, joiners, radius, balls, names), "balls")
 
 
 def _flow(analysis: Analysis, joiners: Joiners, radius: float) -> None:
