@@ -1,38 +1,43 @@
-"""`kfc cluster`: flags to settings, and the result to files and text."""
+"""`kfc cluster` and `kfc audit`: flags to settings, and the result to files and text."""
 
 import csv
 import json
 import math
 from argparse import Namespace
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 from kfc_app.cache import Cache
-from kfc_app.cli.files import check_outputs, load, save, writers
+from kfc_app.cli.files import check_outputs, load, save, save_whole, writers
 from kfc_app.cli.summary import print_sentences, summary
 from kfc_core.errors import InputError
 from kfc_core.model.goals import goal_named
-from kfc_core.notices import kept_with_errors, quoted
-from kfc_core.preparing.choices import parse_cuts, parse_match
+from kfc_core.notices import Notice, kept_with_errors, quoted
+from kfc_core.preparing.choices import join_name, parse_cuts, parse_match
 from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import Table
+from kfc_core.saving.project import BESIDE, Project, dump_project, is_project, load_project
 from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
 from kfc_core.study.analysis import Study
+from kfc_core.study.bringing import plan_in_file
+from kfc_core.study.plans import Plan
 from kfc_core.study.settings import NAMES, Settings, suggest_settings
+
+FLAGS = {part: part for part in BESIDE} | {"sites": "facilities"}
 
 
 def run(arguments: Namespace) -> None:
     check_outputs(arguments)
-    sites, travel, shapes, neighbors = (
-        load(name) if name else None
-        for name in (arguments.facilities, arguments.travel, arguments.shapes, arguments.neighbors)
-    )
-    joined, memo = tuple(map(load, arguments.join or ())), Cache(max_bytes=0, max_entries=0)
-    study = Study(load(arguments.file), sites, memo, travel, shapes, neighbors, joined)
-    settings = _settings(arguments, study)
+    project = _project(arguments)
+    study = project.study(Cache(max_bytes=0, max_entries=0))
+    settings = _settings(arguments, study, project.saved)
     outputs = writers(arguments, study.dataset(settings))
-    analysis = study.analyse(settings)
+    plan, notices = _plan(arguments, project, study, settings)
+    with kept_with_errors(notices):
+        analysis = study.analyse(settings, plan)
+    analysis = replace(analysis, dataset=analysis.dataset.with_notices(notices))
     for name, write in outputs.items():
         save(name, write(analysis.dataset, analysis.result))
     if arguments.report:
@@ -41,15 +46,56 @@ def run(arguments: Namespace) -> None:
         save(arguments.report, build_report(analysis, arguments.report_rows, study).encode())
     if arguments.save_settings:
         save(arguments.save_settings, dump_saved(Saved(analysis.settings)).encode())
+    if arguments.save_project:
+        plan = Plan.of(analysis.dataset, analysis.result, settings)
+        kept = replace(project, saved=replace(project.saved, settings=settings), plan=plan)
+        save_whole(arguments.save_project, dump_project(kept))
     if arguments.json:
-        print(json.dumps(summary(analysis), indent=2))
+        print(json.dumps(summary(analysis, arguments.command == "audit"), indent=2))
     else:
         print_sentences(analysis)
 
 
-def _settings(arguments: Namespace, study: Study) -> Settings:
+def _project(arguments: Namespace) -> Project:
+    """A table is a project with nothing saved. Flags add files to a project, or replace its own."""
+    first = load(arguments.file)
+    project = (
+        load_project(first) if is_project(first) else Project({"people": first}, Saved(Settings()))
+    )
+    named = {part: getattr(arguments, flag) for part, flag in FLAGS.items()}
+    held = sum(part.startswith("join") for part in project.files)
+    named |= {join_name(place): name for place, name in enumerate(arguments.join or (), held)}
+    if added := {part: load(name) for part, name in named.items() if name}:
+        plans = {name: plan for name, plan in project.scenario_plans.items() if plan.origin}
+        plan = project.plan and replace(project.plan, settings=None)  # it was made for other files
+        project = Project({**project.files, **added}, project.saved, plan, plans)
+    saved = load_saved(load(arguments.settings).data) if arguments.settings else project.saved
+    return replace(project, saved=saved)
+
+
+def _plan(
+    arguments: Namespace, project: Project, study: Study, settings: Settings
+) -> tuple[Plan | None, list[Notice]]:
+    """The one to measure, or None to solve."""
+    plan = project.scenario_plans.get(arguments.scenario) if arguments.scenario else project.plan
+    if arguments.command == "cluster":
+        return plan if plan and plan.answers(settings) else None, []
+    table, name = study.table(settings), arguments.plan
+    if name is None and plan is None:
+        raise InputError(
+            "kfc audit needs a plan. Name its column, or a file of ids and zones (--plan). The "
+            f"columns are {quoted(table.columns, 12)}."
+        )
+    if name is None:
+        return plan, []
+    if name not in table.columns and Path(name).is_file():
+        return plan_in_file(load(name), table, settings.preparing)
+    return Plan.in_column(table.column(name)), []
+
+
+def _settings(arguments: Namespace, study: Study, saved: Saved) -> Settings:
     given = {name: value for name, value in vars(arguments).items() if value is not None}
-    settings = _saved_settings(arguments)
+    settings = _scenario(saved, arguments.scenario)
     reading = {f.name: given[f.name] for f in fields(ReadOptions) if f.name in given}
     settings = settings.changed(reading=replace(settings.reading, **reading))
     settings = settings.changed(id=given.get("id", settings.preparing.id))
@@ -109,22 +155,17 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
         changes["min_coverage"] = _amount("--min-coverage", given["min_coverage"], example, 100)
     if "missing" in given:
         changes["missing"] = (*settings.preparing.missing, *given["missing"])
-    files = {"use_sites": study.sites, "use_travel": study.travel, "use_shapes": study.shapes}
-    files["use_neighbors"] = study.neighbors
-    changes |= {name: True for name, file in files.items() if file}
+    changes |= {f"use_{part}": True for part, flag in FLAGS.items() if flag in given}
     return settings.changed(**changes)
 
 
-def _saved_settings(arguments: Namespace) -> Settings:
-    saved = load_saved(load(arguments.settings).data) if arguments.settings else Saved(Settings())
-    if arguments.scenario is None:
-        return saved.settings
-    if arguments.scenario not in saved.scenarios:
+def _scenario(saved: Saved, name: str | None) -> Settings:
+    if name is not None and name not in saved.scenarios:
         raise InputError(
-            f"There is no scenario “{arguments.scenario}”. Give a --settings file that has it; "
+            f"There is no scenario “{name}”. Give a project or a --settings file that has it; "
             f"this one has {quoted(saved.scenarios, 10) or 'none'}."
         )
-    return saved.scenarios[arguments.scenario]
+    return saved.settings if name is None else saved.scenarios[name]
 
 
 def _column_names(text: str, table: Table) -> tuple[str, ...]:

@@ -1,6 +1,8 @@
 """Reading and writing the files that the flags name."""
 
 import os
+import shutil
+import tempfile
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
@@ -62,11 +64,14 @@ def writers(arguments: Namespace, dataset: Dataset) -> dict[str, Writer]:
 
 def check_outputs(arguments: Namespace) -> None:
     named = partial(getattr, arguments)
-    inputs = map(named, ("file", "facilities", "settings", "travel", "shapes", "neighbors"))
-    paths = (Path(name) for name in (*inputs, *(arguments.join or ())) if name)
+    flags = "file", "facilities", "settings", "travel", "shapes", "neighbors"
+    inputs = (*map(named, flags), *(arguments.join or ()), getattr(arguments, "plan", None))
+    paths = (Path(name) for name in inputs if name and Path(name).is_file())
     taken = {_identity(part) for path in paths for part in _parts(path)}
     outputs = map(named, ("out", "out_zones", "out_plan", "report", "save_settings"))
-    for name in filter(None, outputs):
+    project = arguments.save_project
+    is_resaved = project == arguments.file and project.lower().endswith(".kfc")
+    for name in filter(None, [*outputs, None if is_resaved else project]):
         if _identity(Path(name)) in taken:
             raise InputError(
                 f"{name} is used twice, and would be overwritten. Choose another name."
@@ -83,6 +88,22 @@ def _identity(path: Path) -> object:
     except OSError:
         return os.path.realpath(path)
     return (found.st_dev, found.st_ino) if found.st_ino else os.path.realpath(path)
+
+
+def save_whole(name: str, data: bytes) -> None:
+    """All or nothing, so that a failure leaves an earlier file as it was."""
+    path = Path(os.path.realpath(name))
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".kfc-") as folder:
+            with (draft := Path(folder, path.name)).open("wb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if path.exists():
+                shutil.copymode(path, draft)
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(f"Cannot write {name}: {error.strerror}. Choose another path.") from error
 
 
 def save(name: str, data: bytes) -> None:

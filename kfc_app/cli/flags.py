@@ -20,7 +20,17 @@ def build_parser() -> argparse.ArgumentParser:
     commands.add_parser("dashboard", help="start the dashboard; further flags go to Streamlit")
     about = f"cluster a table: {FORMATS}"
     cluster = commands.add_parser("cluster", help=about, description=about, allow_abbrev=False)
-    cluster.add_argument("file", metavar="FILE")
+    _add_flags(cluster)
+    about = "measure a plan that you have by the same rules, and solve nothing"
+    audit = commands.add_parser("audit", help=about, description=about, allow_abbrev=False)
+    about = "each row's zone: a column, or a file of ids and zones (default: a project's own plan)"
+    audit.add_argument("--plan", metavar="COLUMN", help=about)
+    _add_flags(audit)
+    return parser
+
+
+def _add_flags(cluster: argparse.ArgumentParser) -> None:
+    cluster.add_argument("file", metavar="FILE", help="a table, or a project")
 
     add = cluster.add_argument_group("what to cluster").add_argument
     add("--features", metavar="A,B", help="numeric columns to measure nearness by")
@@ -52,6 +62,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--capacity", metavar="COLUMN", help="seats, a column of the --facilities file")
     add("--keep-sites", metavar="A,B", help="sites that must be among the k")
     add("--close-sites", metavar="A,B", help="sites that may not be used")
+    add("--lock", metavar="COLUMN", help="a row with a site's name here goes to that site")
     add("--max-distance", type=float, metavar="D", help="no trip is longer")
     add("--max-detour", type=float, metavar="F", help="no trip is over F times today's")
     add("--max-changes", metavar="N", help="most people who change site, such as 300 or 5%%")
@@ -123,5 +134,6 @@ def build_parser() -> argparse.ArgumentParser:
     add("--report", metavar="HTML", help="a self-contained report")
     add("--report-rows", action="store_true", help="let the report show individual rows")
     add("--save-settings", metavar="FILE", help="the settings used, as JSON")
+    about = "one file with the data, the settings and the plan, for kfc and the dashboard to open"
+    add("--save-project", metavar="X.kfc", help=about)
     add("--json", action="store_true", help="print one JSON object in place of sentences")
-    return parser

@@ -7,12 +7,14 @@ from typing import Any
 
 from kfc_app.cli.terminal import say, with_flag
 from kfc_core.audit import segregation, verdict
+from kfc_core.audit.breaches import broken_flags
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
 from kfc_core.audit.reach import reach_sentences
 from kfc_core.audit.shapes import shape_sentences
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
+from kfc_core.model.rules import SHARES
 from kfc_core.model.today import zone_means
 from kfc_core.notices import Notice, counted, people_text
 from kfc_core.preparing.joining.record import Joined, joins_among, warnings_among
@@ -21,7 +23,7 @@ from kfc_core.study.analysis import Analysis
 LISTED_CHANGES = 10
 
 
-def summary(analysis: Analysis) -> dict[str, Any]:
+def summary(analysis: Analysis, is_audit: bool = False) -> dict[str, Any]:
     dataset, result, groups = analysis.dataset, analysis.result, analysis.dataset.groups
     means = (
         result.people @ dataset.values / groups.population
@@ -33,16 +35,20 @@ def summary(analysis: Analysis) -> dict[str, Any]:
         is_combination = analysis.settings.preparing.combine and attribute not in dataset.attributes
         if groups.are_protected and not (is_combination and dataset.attributes):
             counts.setdefault(attribute, {})[group] = _people(size)
-    return {
+    audit = {"origin": result.origin or "solved", "broken_rules": broken_flags(result)}
+    if not analysis.settings.rules.use_delta:
+        audit["broken_rules"] = _with_bound_flags(result)
+    found = {
         "rows_read": len(dataset.table),
         "rows_used": len(dataset.rows),
+        **(audit if is_audit or result.origin else {}),
         "people": _people(groups.population),
         "goal": result.problem.goal.name,
         "objective": result.objective,
         "objective_lower_bound": result.objective_lower_bound,
         "blind_objective": result.baseline.objective,
         "radius": result.radius,
-        "lp_radius": result.lp_radius if math.isfinite(result.lp_radius) else None,
+        "lp_radius": result.lp_radius,
         "lower_bound": result.lower_bound,
         "max_violation": result.max_violation,
         "mean_distance": result.mean_distance,
@@ -51,11 +57,7 @@ def summary(analysis: Analysis) -> dict[str, Any]:
         **_plan_figures(result),
         "cluster_sizes": list(map(_people, result.sizes.tolist())),
         "centers": _centers(analysis),
-        **(
-            {"center_names": segregation.site_names(dataset, result)}
-            if dataset.sites and dataset.sites.ids
-            else {}
-        ),
+        **({"center_names": analysis.cluster_names} if dataset.sites and dataset.sites.ids else {}),
         "feature_means": {
             name: mean
             for name, mean in zip(dataset.features, means.tolist(), strict=True)
@@ -65,13 +67,23 @@ def summary(analysis: Analysis) -> dict[str, Any]:
         **({"joins": list(map(_join, dataset.joins))} if dataset.joins else {}),
         "warnings": [with_flag(notice) for notice in all_notices(analysis)],
     }
+    return {
+        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in found.items()
+    }
+
+
+def _with_bound_flags(result: Result) -> list[str]:
+    sides = {"alpha": result.violations.max() > 0, "beta": result.violations.min() < 0}
+    others = [flag for flag in broken_flags(result) if flag != SHARES.name]
+    return [side for side, is_broken in sides.items() if is_broken] + others
 
 
 def print_sentences(analysis: Analysis) -> None:
     dataset, result, unit = analysis.dataset, analysis.result, analysis.dataset.unit
     clusters = zip(analysis.cluster_names, result.sizes, strict=True)
+    verb = "Measured" if result.origin else "Clustered"
     lines = [
-        f"Clustered {len(dataset.rows):,} of {len(dataset.table):,} rows.",
+        f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows.",
         verdict.headline(result),
         *verdict.chosen_sites(dataset, result),
         *verdict.verdict(result, unit, analysis.cluster_names),

@@ -79,7 +79,8 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
         return None
     share, before = (r.sizes.max() / problem.groups.population for r in (result, result.baseline))
     said, remedy = (
-        f"Cluster {result.sizes.argmax() + 1} holds {percent(share)} of all people.",
+        f"{dataset.cluster_names(result)[result.sizes.argmax()]} holds {percent(share)} of all "
+        "people.",
         None,
     )
     if not is_lumped(result.baseline):

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from kfc_core.audit.segregation import site_names
 from kfc_core.model.goals import SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.notices import figure
@@ -22,7 +21,7 @@ def changed_rows(analysis: Analysis) -> pd.DataFrame:
     if groups.are_areas or analysis.settings.preparing.id:
         table["Area" if groups.are_areas else "Id"] = analysis.dataset.row_names(rows)
     table["From"] = np.array(dataset.zone_names)[old]
-    table["To"] = np.array(site_names(dataset, result))[new]
+    table["To"] = np.array(analysis.cluster_names)[new]
     if groups.are_areas:
         table["People"] = result.people[rows]
     for when, plan in (("today", result.today), ("after", result)):
@@ -38,7 +37,7 @@ def change_story(analysis: Analysis, row: int) -> str:
     dataset, result = analysis.dataset, analysis.result
     assert dataset.today and result.today and result.switched is not None
     who, unit = analysis.dataset.row_names(np.array([row]))[0], dataset.unit
-    new, trip = site_names(dataset, result)[result.labels[row]], result.distances[row]
+    new, trip = analysis.cluster_names[result.labels[row]], result.distances[row]
     if not result.switched[row]:
         return f"{who} stays at {new}" + f", {figure(trip)} {unit} away" * bool(trip < np.inf) + "."
     old, before = dataset.zone_names[dataset.today.labels[row]], result.today.distances[row]

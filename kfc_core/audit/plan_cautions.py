@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from kfc_core.audit.segregation import site_names
 from kfc_core.model.goals import CHANGES, SEGREGATION
 from kfc_core.model.options import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.pieces import count_pieces, new_islands
@@ -63,7 +62,7 @@ def _changed_sizes(analysis: Analysis) -> Notice | None:
     said = (
         f"{counted(count, 'zone changes', 'zones change')} in size by over "
         f"{USUAL_SIZE_CHANGE:.0%}. "
-        f"{quoted([site_names(analysis.dataset, result)[zone]])} goes from {today} to "
+        f"{quoted([analysis.cluster_names[zone]])} goes from {today} to "
         f"{people_text(result.sizes[zone])}"
     )
     return _with_limit(
@@ -98,7 +97,7 @@ def _nearly_empty(analysis: Analysis) -> Notice | None:
     if not len(zones := np.flatnonzero(is_new & (result.sizes < result.sizes.mean() / 4))):
         return None
     return Notice(
-        f"{quoted([site_names(analysis.dataset, result)[zones[0]]])} opens with only "
+        f"{quoted([analysis.cluster_names[zones[0]]])} opens with only "
         f"{people_text(result.sizes[zones[0]])}. To fill it, set the fewest people that a zone may "
         "have (--min-size)."
     )
@@ -121,12 +120,12 @@ def _islands(analysis: Analysis) -> Notice | None:
         return None
     if not len(rows := new_islands(limits.neighbors, result.labels, result.home)):
         return None
-    zones = dict.fromkeys(
-        np.array(site_names(analysis.dataset, result))[result.labels[rows]].tolist()
-    )
+    zones = dict.fromkeys(np.array(analysis.cluster_names)[result.labels[rows]].tolist())
     return Notice(
         f"This plan has {counted(len(rows), 'new island')}, in {quoted(zones)}: a piece with no "
-        "area that is in that zone today. No plan without one was found.",
+        "area that is in that zone today."
+        + " No plan without one was found."
+        * (not result.origin),
         f"Look at {quoted(analysis.dataset.row_names(rows))}.",
     )
 

@@ -1,11 +1,13 @@
 """A result in plain sentences."""
 
 import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from kfc_core.audit.before import TODAY, blind_name, overall_before
+from kfc_core.audit.breaches import CAME, breaches, origin_headline
 from kfc_core.audit.composition import shares
 from kfc_core.audit.reach import people_reached
 from kfc_core.model.goals import COVERAGE, SEGREGATION
@@ -27,6 +29,7 @@ from kfc_core.preparing.dataset import Dataset
 GIANT_SHARE = 0.9
 FAR_BEHIND = 0.9  # of the share within reach of the group that is best reached
 MOST_NAMED = 8
+NO_LOWER = ": no lower was found within these rules."
 
 
 def is_lumped(result: Result) -> bool:
@@ -48,7 +51,7 @@ def _is_about_reach(result: Result) -> bool:
 
 def is_reassuring(result: Result) -> bool:
     """Whether real clusters meet real bounds, lower segregation, or reach the groups alike."""
-    if leaves_behind(result):
+    if leaves_behind(result) or (result.origin and not result.is_valid):
         return False
     met = result.problem.has_bounds and result.max_violation == 0
     if _is_about_reach(result) and not result.problem.has_bounds:
@@ -63,6 +66,10 @@ def is_reassuring(result: Result) -> bool:
 
 
 def headline(result: Result) -> str:
+    return origin_headline(result) if result.origin else _finding(result)
+
+
+def _finding(result: Result) -> str:
     if not _is_about_reach(result):
         return _fairness(result)
     return _reach(result) + (f" {_fairness(result)}" if result.problem.has_bounds else "")
@@ -115,7 +122,7 @@ def _segregation(result: Result) -> str:
     then, now = told_apart(result.today.objective, result.objective, "{:.3f}".format)
     whose = f"Segregation of “{shorten(result.problem.groups.names[result.problem.focus], 40)}”"
     if then == now:
-        return f"{whose} stays at {now}: no lower was found within these rules."
+        return f"{whose} stays at {now}" + ("." if result.origin else NO_LOWER)
     verb = "falls" if result.objective < result.today.objective else "rises"
     return f"{whose} {verb} from {then} to {now}."
 
@@ -123,6 +130,11 @@ def _segregation(result: Result) -> str:
 def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> list[str]:
     names = cluster_names or [f"Cluster {number + 1}" for number in range(result.problem.k)]
     sentences = [f"The largest miss: {_worst(result, names)}."] if result.max_violation else []
+    if result.origin:
+        finding = [_finding(result)] * (
+            result.problem.groups.are_protected or _is_about_reach(result)
+        )
+        return [*breaches(result, names), *finding, *sentences, _who_moves(result, unit)]
     if result.problem.has_bounds:
         sentences.append(_unfairness_before(result, names))
     if LEAST_COVERAGE in result.problem.rules:
@@ -202,14 +214,19 @@ def _who_moves(result: Result, unit: str) -> str:
         return f"The plan changes the site of {people_text(changed)} ({share})."
     rows = result.moved & (result.people > 0)
     if not (moved := result.people_moved):
-        if result.max_violation:
+        if result.max_violation or result.origin:
             return "Everyone is at their nearest center."
         return "Nobody has to leave their nearest center."
     extra = result.distances[rows] - result.layout.nearest_distance[rows]
     cause = "Fairness moves"
-    if not result.unconstrained.broken_rules:  # the nearest centers would do
+    if result.origin or not result.unconstrained.broken_rules:  # the nearest centers would do
         cause = "The plan moves"
-    elif problem.limits.on_sizes or problem.limits.on_whole_plan or not problem.has_bounds:
+    elif (
+        problem.limits.on_sizes
+        or problem.limits.on_whole_plan
+        or not problem.has_bounds
+        or problem.limits.locked
+    ):
         cause = "The rules move"
     return (
         f"{cause} {people_text(moved)} ({percent(result.share_moved)}) away from their "
@@ -227,32 +244,36 @@ def price_sentence(result: Result, unit: str) -> str:
 
 
 def certificate_sentence(result: Result, unit: str) -> str:
+    if result.origin:
+        return f"This plan {CAME[result.origin]}, so nothing is proven about how good it is."
     return result.problem.goal.claim(result, unit)
 
 
 def proof_sentence(result: Result) -> str:
-    return result.problem.goal.proof(result)
+    return "" if result.origin else result.problem.goal.proof(result)
 
 
 def radius_sentence(dataset: Dataset, result: Result) -> str:
     people = result.radius_rows
     what = "radius" if result.problem.goal.minimax else "longest distance"
     rows = listing(dataset.row_numbers(people))
-    cluster = result.labels[people[0]]
-    center = f"the center of cluster {cluster + 1}"
-    if dataset.sites:
-        center = dataset.sites.names[result.center_indices[cluster]]
+    center = dataset.cluster_names(result)[result.labels[people[0]]]
+    center = center if dataset.sites else f"the center of {_in_a_sentence(center)}"
     return (
         f"The {what} is set by row{'s' * (len(people) > 1)} {rows}, at {figure(result.radius)} "
         f"{dataset.unit} from {center if len(people) == 1 else 'their centers'}."
     )
 
 
+def _in_a_sentence(name: str) -> str:
+    return name.lower() if re.fullmatch(r"Cluster \d+", name) else quoted([name])
+
+
 def _worst(result: Result, names: Sequence[str]) -> str:
     """Clusters on other centers than the result's have no number that a reader could look up."""
     violations, bounds = result.violations, result.problem.bounds
     cluster, group = np.unravel_index(np.abs(violations).argmax(), violations.shape)
-    where = names[int(cluster)].replace("Cluster", "cluster", 1) if names else "one of them"
+    where = _in_a_sentence(names[int(cluster)]) if names else "one of them"
     over = violations[cluster, group] > 0
     share, limit = percents(
         shares(result.counts, result.sizes)[cluster, group],

@@ -13,6 +13,7 @@ from kfc_core.estimators import inputs
 from kfc_core.estimators.alignment import adjacency, aligned, along, site_labels
 from kfc_core.estimators.inputs import Data
 from kfc_core.estimators.labels import Axis, places
+from kfc_core.estimators.locking import locks_of
 from kfc_core.model.bounds import Bound, Bounds, make_bounds
 from kfc_core.model.goals import Goal
 from kfc_core.model.groups import Groups
@@ -97,6 +98,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
         current: Any = None,
         neighbors: Any = None,
         close: Any = None,
+        locked: Any = None,
     ) -> Self:
         """Cluster the rows of X.
 
@@ -130,10 +132,13 @@ class FairClustering(ClusterMixin, BaseEstimator):
             Rows that touch, by position or label. If given, every zone must be in one piece.
         close : sequence, optional
             Sites that may not be used, named as in `keep`.
+        locked : array-like of shape (n_samples,) or dict, optional
+            The site that each row must go to, named as in `current`; None, NaN or "" for a row
+            that is free. Without sites, the centers are then the middles of today's zones.
         """
         data = Data(
             X, sensitive_features, facilities, capacity, keep,
-            people, group_counts, travel, current, neighbors, close,
+            people, group_counts, travel, current, neighbors, close, locked,
         )  # fmt: skip
         method = self._method(inputs.seed_of(self.random_state))
         self.result_ = result = solve(self._problem(data), method)
@@ -181,7 +186,8 @@ class FairClustering(ClusterMixin, BaseEstimator):
         labels, kind = site_labels(data, sites), "site"
         if space.facilities is None:  # the rows are the candidates
             labels, kind = row_axis.labellings, "row"
-        are_zones = goal.redraws and space.facilities is None and data.current is not None
+        are_zones = space.facilities is None and data.current is not None
+        are_zones &= goal.redraws or data.locked is not None
         keep, closed = (
             () if given is None else tuple(places(name, given, labels, sites, kind).tolist())
             for name, given in (("keep", data.keep), ("close", None if are_zones else data.close))
@@ -190,13 +196,17 @@ class FairClustering(ClusterMixin, BaseEstimator):
         if today and space.facilities is not None:
             site_of_row = places("current", data.current, labels, sites, kind)
             today = Today.at_sites(site_of_row, keep if goal.redraws else ())
-        elif today and goal.redraws:
+        elif today and are_zones:
             space, today = sites_in_zones(space, today, groups.people)
             zones = inputs.zone_labels(data.current)
-            site_axis = Axis("sorted(set(current))", zones)
+            site_axis, labels = Axis("sorted(set(current))", zones), [zones]
             if data.close is not None:
                 closed = inputs.closed_zones(data.close, zones)
-        seats = pairs = None
+        seats = pairs = locks = None
+        if data.locked is not None:
+            if space.facilities is None:
+                raise InputError("locked names sites. Give facilities, travel or current too.")
+            locks = locks_of(data.locked, row_axis, rows, labels, len(space.candidates))
         if data.capacity is not None:
             if space.facilities is None:
                 raise InputError("capacity is the seats of sites. Give facilities or travel too.")
@@ -218,6 +228,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
             keep=keep,
             closed=tuple(dict.fromkeys(closed)),
             neighbors=pairs,
+            locked=locks,
             **self._own_limits(),
         )
         k = 1 if goal.redraws else self.n_clusters

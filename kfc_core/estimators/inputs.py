@@ -35,6 +35,7 @@ class Data:
     current: Any = None
     neighbors: Any = None
     close: Any = None
+    locked: Any = None
 
 
 def with_names(given: Any) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 
 from kfc_core.errors import InputError, check_share, check_type, check_whole
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.locks import Locks
 
 MAX_PEOPLE = 10**12
 
@@ -30,6 +31,7 @@ class Limits:
     keep: tuple[int, ...] = ()  # candidates that must be centers
     closed: tuple[int, ...] = ()  # candidates that may not be
     neighbors: Ints | None = None  # pairs of rows that touch
+    locked: Locks | None = None
 
     def __post_init__(self) -> None:
         for name, least in (("min_size", 0), ("max_size", 1)):
@@ -72,7 +74,8 @@ class Limits:
     @property
     def bind_anything(self) -> bool:
         on_trips = (self.max_distance, self.max_detour) != (None, None)
-        return self.on_sizes or self.on_whole_plan or on_trips or bool(self.keep or self.closed)
+        on_sites = bool(self.keep or self.closed or self.locked)
+        return self.on_sizes or self.on_whole_plan or on_trips or on_sites
 
     def of_each_center(self) -> Self:
         """Without the rules on the whole plan, but for the floor."""

@@ -12,6 +12,8 @@ from kfc_core.model.options import (
     SEARCH_ROUNDS,
 )
 
+RESUMED_ROUNDS = 2
+
 
 class FromCenters(list[int]):
     """As an `init`: centers to start from, which may then move. A plain list of rows stays."""
@@ -25,6 +27,7 @@ class Method:
     seed: int = 0
     search_rounds: int = SEARCH_ROUNDS  # the most, for whole areas
     is_quick: ClassVar[bool] = False
+    resumes: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         check_choice("assignment", self.assignment, ASSIGNMENTS)
@@ -42,6 +45,15 @@ class Method:
 
     def quick(self) -> "Quick":
         return Quick(self.init, self.assignment, self.rounding, self.seed, 1)
+
+    def resuming(self) -> "Resuming":
+        return Resuming(self.init, self.assignment, self.rounding, self.seed, RESUMED_ROUNDS)
+
+
+class Resuming(Method):
+    """The search for whole areas starts from the plan that it is given, and stays near it."""
+
+    resumes = True
 
 
 class Quick(Method):

@@ -24,6 +24,7 @@ class Certificate:
     reason: str
 
 
+EDITED, BROUGHT = "edited", "brought"
 UNPROVEN = Certificate(0.0, "no radius is under 0")
 
 
@@ -68,6 +69,7 @@ class Result:
     bound_anywhere: float | Callable[[], float | None] | None = None
 
     blind: "Result | None" = None  # the same settings with no bounds or floor, once that is solved
+    origin: str = ""  # empty if it was solved; else it may break rules, and nothing is proven
 
     def __post_init__(self) -> None:
         self.labels.flags.writeable = False

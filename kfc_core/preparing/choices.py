@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from kfc_core.errors import InputError, check_choice, check_type, check_whole
 from kfc_core.model.options import MAX_ROWS, METRICS, SCALES
+from kfc_core.notices import shorten
 
-JOINS = re.compile(r"shapes|travel|sites|current|neighbors|join([2-9]|[1-9]\d)?")
+JOINS = re.compile(r"shapes|travel|sites|current|neighbors|plan|join([2-9]|[1-9]\d)?")
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Match:
         if not (isinstance(self.what, str) and JOINS.fullmatch(self.what)):
             raise InputError(
                 f"A match is for {self.what!r}, but must be for shapes, travel, sites, current, "
-                "neighbors, or join (join2 for a second joined file, and so on)."
+                "neighbors, plan, or join (join2 for a second joined file, and so on)."
             )
         for name in (self.own, self.other):
             check_type("A matched column", name, (str, type(None)), "a column name")
@@ -64,6 +65,7 @@ class Preparation:
     weight: str | None = None  # the column of people in each row
     counts: tuple[tuple[str, ...], ...] = ()  # for each attribute, a column of people a group
     current: str | None = None  # the column of today's sites
+    lock: str | None = None  # the column of sites that rows must go to
     id: str | None = None  # the column that other files refer to
     use_travel: bool = False
     travel_cost: str | None = None  # the travel table's column
@@ -99,7 +101,7 @@ class Preparation:
     @property
     def columns(self) -> set[str]:
         """Those of the table that are in use."""
-        single = filter(None, (self.weight, self.current, self.id))
+        single = filter(None, (self.weight, self.current, self.lock, self.id))
         return {*self.features, *self.protected, *single}.union(*self.counts)
 
     @property
@@ -110,6 +112,15 @@ class Preparation:
 def check_names(name: str, value: object, described: str) -> None:
     if not isinstance(value, tuple) or not all(isinstance(one, str) for one in value):
         raise InputError(f"{name} is {value!r}, but must be a list of {described}.")
+
+
+def check_pairs(name: str, value: object, first: type, described: str) -> None:
+    """Each of something of the type `first`, and a text."""
+    if not isinstance(value, tuple) or not all(
+        isinstance(pair, tuple) and list(map(type, pair)) == [first, str] for pair in value
+    ):
+        shown = shorten(repr(value), 80)
+        raise InputError(f"{name} is {shown}, but must be a list of pairs of {described}.")
 
 
 def join_name(position: int) -> str:

@@ -1,8 +1,9 @@
 """The rows, points and groups that a table and its settings give. Everything else uses these."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,12 @@ import shapely
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.groups import Groups
+from kfc_core.model.result import Result
 from kfc_core.model.space import Space
 from kfc_core.model.today import Today, sites_in_zones, zone_means
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
 from kfc_core.preparing.guessing.suggest_areas import naming_column
-from kfc_core.preparing.joining.record import Joined
+from kfc_core.preparing.joining.record import Joined, joins_among, warnings_among
 from kfc_core.preparing.neighbours.borders import find_borders, tidied
 from kfc_core.preparing.neighbours.graph import BRIDGED, ESTIMATED, LISTED, TOUCHING, Graph
 from kfc_core.preparing.neighbours.triangulation import by_triangulation
@@ -51,6 +53,9 @@ class Dataset:
     listed_neighbours: Ints | None = None  # pairs of rows of the table, from a file
     joins: tuple[Joined, ...] = ()
     id_name: str | None = None  # of the column that the user named
+    locks: Mapping[int, str] = field(default_factory=dict)  # a column's sites, by row number
+    cluster_labels: tuple[str, ...] = ()  # of a plan that has no sites, if not 1, 2, 3…
+    given_names: Mapping[str, str] = field(default_factory=dict)  # the user's, by `cluster_keys`
 
     @property
     def unit(self) -> str:
@@ -108,8 +113,13 @@ class Dataset:
         except InputError:
             return False
 
-    @cached_property
+    @property
     def graph(self) -> Graph:
+        if "graph" not in self._worked_out:
+            self._worked_out["graph"] = self._graph()
+        return self._worked_out["graph"]
+
+    def _graph(self) -> Graph:
         """Of the rows in use: by their shapes and the list, or else by their points."""
         if not self.can_find_neighbours:
             raise FixableError(
@@ -141,7 +151,64 @@ class Dataset:
             )
         return self.graph.pairs
 
-    def for_rezoning(self) -> Self:
+    def cluster_keys(self, result: Result) -> list[str]:
+        """What settings and saved plans know each cluster by."""
+        if self.sites:
+            return [self.sites.keys[center] for center in result.center_indices]
+        if len(self.cluster_labels) == result.problem.k:
+            return list(self.cluster_labels)
+        return [str(number + 1) for number in range(result.problem.k)]
+
+    def cluster_names(self, result: Result) -> list[str]:
+        """What every chart, table and report calls them."""
+        if self.sites:
+            return [self.sites.names[center] for center in result.center_indices]
+        return [
+            self.given_names.get(key) or (f"Cluster {key}" if key.isdecimal() else key)
+            for key in self.cluster_keys(result)
+        ]
+
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        sites, today, zones = self.sites, self.today, self.zone_names
+        if sites:
+            sites = sites.renamed(names, "Site" if not today or today.has_real_sites else "Zone")
+            if today and today.sites is not None:
+                zones = tuple(sites.names[site] for site in today.sites)
+        return self._with(sites=sites, zone_names=zones, given_names=names)
+
+    def with_notices(self, notices: Sequence[Notice]) -> Self:
+        joins, warnings = joins_among(notices), warnings_among(notices)
+        return self._with(joins=(*self.joins, *joins), notices=(*self.notices, *warnings))
+
+    def with_clusters(self, labels: Sequence[str]) -> Self:
+        return self._with(cluster_labels=tuple(labels))
+
+    def with_new_zones(self, names: list[str], members: Bools) -> Self:
+        """Beside today's, each with a site amid its people. `members` is rows x new zones."""
+        if not (names and (sites := self.sites)):
+            return self
+        labels, people = (
+            np.where(members.any(axis=1), members.argmax(axis=1) + 1, 0),
+            self.groups.people,
+        )
+        points, values = (
+            zone_means(x, labels, people)[1:] for x in (self.space.points, self.values)
+        )
+        more = Sites(None, np.vstack([sites.values, values]), [*sites.keys, *names], ())
+        space = self.space.with_facilities(np.vstack([self.space.candidates, points]))
+        return self._with(sites=more, space=space).renamed(self.given_names)
+
+    def _with(self, **changes: Any) -> Self:
+        """The same rows, so what was worked out for them is kept."""
+        changed = replace(self, **changes)
+        vars(changed)["_worked_out"] = self._worked_out
+        return changed
+
+    @cached_property
+    def _worked_out(self) -> dict[str, Graph]:
+        return {}
+
+    def for_rezoning(self, redraws: bool = True) -> Self:
         """With today's sites as the sites; zones that have none get one amid their people."""
         today, people = self.today, self.groups.people
         if today is None:
@@ -153,7 +220,8 @@ class Dataset:
             said = "There are no sites, so trips are measured to the middle of each zone's people."
             notices = (*self.notices, Notice(said))
             return replace(self, space=space, today=at_sites, sites=sites, notices=notices)
-        if not (unused := [name for name in self.sites.names if name not in self.zone_names]):
+        unused = [name for name in self.sites.names if name not in self.zone_names]
+        if not (unused and redraws):
             return self
         said = (
             f"Nobody goes to {quoted(unused)} today. Such a site takes people only if you open it"

@@ -91,7 +91,16 @@ def _dataset(table: Table, choices: Preparation, extras: Extras, notices: list[N
         places.neighbours,
         joins_among(notices),
         choices.id,
+        _locks(table, choices),
     )
+
+
+def _locks(table: Table, choices: Preparation) -> dict[int, str]:
+    if choices.lock is None:
+        return {}
+    column = table.column(choices.lock)
+    rows = np.flatnonzero(~column.missing)
+    return dict(zip((rows + 1).tolist(), column.cells(rows), strict=True))
 
 
 def _repeated_areas(table: Table, choices: Preparation, heads: HeadCounts) -> list[Notice]:

@@ -50,7 +50,9 @@ def assignments(dataset: Dataset, result: Result) -> pd.DataFrame:
 def zone_names(dataset: Dataset, result: Result) -> dict[str, np.ndarray]:
     """Of each cluster's site: by the travel table's ids, so that the two files can be joined."""
     if not (sites := dataset.sites):
-        return {}
+        names = dataset.cluster_names(result)
+        is_plain = names == [f"Cluster {number + 1}" for number in range(len(names))]
+        return {} if is_plain else {"cluster_name": np.array(names)}
     found = {"site": sites.ids, "site_name": sites.names} if sites.ids else {"site": sites.names}
     return {name: np.array(names)[result.center_indices] for name, names in found.items()}
 

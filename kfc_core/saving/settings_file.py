@@ -77,7 +77,12 @@ def _migrated(values: Any, version: int) -> Settings:
 def plain_values(settings: Settings) -> dict[str, Any]:
     """Each setting by its name, as JSON can hold it."""
     parts = asdict(settings)
-    return parts["preparing"] | parts["rules"] | parts["method"] | {"reading": parts["reading"]}
+    return (
+        parts["preparing"]
+        | parts["rules"]
+        | parts["method"]
+        | {name: parts[name] for name in ("reading", "names")}
+    )
 
 
 def settings_from(values: Any) -> Settings:

@@ -66,7 +66,7 @@ def without_fairness(result: Result, method: Method, solve_blind: Callable[[], R
         return result
     blind = problem.without_fairness()
     limits, goal, found = blind.limits, problem.goal, []
-    nearest_will_do = not (limits.on_sizes or goal.redraws or limits.on_whole_plan)
+    nearest_will_do = not (limits.on_sizes or goal.redraws or limits.on_whole_plan or limits.locked)
     centers_ignore_bounds = not (limits.max_distance or problem.limits.min_coverage) and (
         method.init_is("blind") or (goal.minimax and not method.searches)
     )

@@ -1,5 +1,6 @@
 """What centers are chosen for: the problem without empty areas, closed sites and the rules on the
-whole plan. It is a relaxation, so its lower bounds hold for the whole."""
+whole plan. Locks become forbidden trips. It is a relaxation,
+ so its lower bounds hold for the whole."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -13,7 +14,7 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.method import FromCenters
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.model.rules.trips import LONGEST_DETOUR
+from kfc_core.model.rules import LOCKS, LONGEST_DETOUR
 from kfc_core.solve.areas.program import resting_places
 
 
@@ -27,8 +28,9 @@ class Reduction:
     @classmethod
     def of(cls, given: Problem) -> Self:
         whole = LONGEST_DETOUR.forbid_trips(given)
-        space, groups, today = whole.space, whole.groups, whole.today
-        limits = replace(whole.limits.of_each_center(), max_detour=None, closed=())
+        locked = LOCKS.forbid_trips(whole)
+        space, groups, today = locked.space, whole.groups, whole.today
+        limits = replace(locked.limits.of_each_center(), max_detour=None, closed=())
         limits = limits if whole.goal is COVERAGE else replace(limits, min_coverage=None)
         rows = candidates = None
         if groups.are_areas and not groups.people.all():
@@ -68,7 +70,7 @@ class Reduction:
         return Layout(space, self._numbers(layout.centers))
 
     def whole_layout(self, layout: Layout) -> Layout:
-        if self.rows is None and self.candidates is None:
+        if self.problem.space is self.whole.space:
             return layout
         if layout.free:
             return Layout.at(self.whole.space, layout.positions)

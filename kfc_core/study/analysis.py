@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Protocol, TypeVar
 
 import shapely
@@ -28,6 +28,9 @@ from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table, read_table
 from kfc_core.solve.memory import Remember
 from kfc_core.solve.pipeline import solve, without_fairness
+from kfc_core.solve.resuming import resume
+from kfc_core.study.measuring import measured
+from kfc_core.study.plans import Plan
 from kfc_core.study.rules import problem_of
 from kfc_core.study.settings import Settings
 
@@ -52,11 +55,7 @@ class Analysis:
 
     @cached_property
     def cluster_names(self) -> list[str]:
-        names = [f"Cluster {number + 1}" for number in range(self.result.problem.k)]
-        if sites := self.dataset.sites:
-            centers = self.result.center_indices
-            return [f"{name} ({sites.names[c]})" for name, c in zip(names, centers, strict=True)]
-        return names
+        return self.dataset.cluster_names(self.result)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,9 +109,11 @@ class Study:
         key = self.key("dataset", settings.reading, choices)
         with kept_with_errors(table.notices):
             dataset = self.memo(key, lambda: prepare(table, choices, self._extras(settings)), _size)
-        if goal_named(settings.rules.goal).redraws:
-            return self.memo((key, "rezoning"), dataset.for_rezoning, _size)
-        return dataset
+        redraws = goal_named(settings.rules.goal).redraws
+        if are_zones := bool(redraws or choices.lock or settings.rules.locks):  # locks need sites
+            dataset = self.memo((key, redraws), partial(dataset.for_rezoning, redraws), _size)
+        named = key, redraws, are_zones, settings.names
+        return self.memo(named, partial(dataset.renamed, dict(settings.names)), _size)
 
     def _extras(self, settings: Settings) -> Extras:
         choices, listed = settings.preparing, self.neighbors
@@ -151,20 +152,28 @@ class Study:
             raise copy(found)
         return found
 
-    def analyse(self, settings: Settings) -> Analysis:
+    def analyse(self, settings: Settings, plan: Plan | None = None) -> Analysis:
+        """With a `plan`, that is measured, and nothing is solved."""
         dataset = self.dataset(settings)
-        return self.memo(
-            self.key("analysis", settings),
-            lambda: self._analyse(dataset, settings),
-            # It keeps its distances and points alive, even once their own entries are gone.
-            lambda a: (
-                8
-                * a.result.problem.n
-                * (a.result.problem.k + 3 * len(settings.preparing.features) + 6)
-            ),
-        )
+        if plan:
+            with kept_with_errors([*dataset.joins, *dataset.notices]):
+                return self.memo(
+                    self.key("measured", settings, plan),
+                    lambda: Analysis(settings, *measured(dataset, settings, plan)),
+                    _held,
+                )
+        key = self.key("analysis", settings.changed(names=()))
+        solved = self.memo(key, lambda: self._analyse(dataset, settings), _held)
+        return solved if solved.settings == settings else Analysis(settings, dataset, solved.result)
 
-    def _analyse(self, dataset: Dataset, settings: Settings) -> Analysis:
+    def improve(self, settings: Settings, plan: Plan) -> Plan:
+        """Solved again from this plan, within the rules and the locks."""
+        dataset, start = self.dataset(settings), self.analyse(settings, plan).result
+        return Plan.of(dataset, self._analyse(dataset, settings, start).result, settings)
+
+    def _analyse(
+        self, dataset: Dataset, settings: Settings, start: Result | None = None
+    ) -> Analysis:
         notices = [*dataset.joins, *dataset.notices]
         with kept_with_errors(notices):
             if not (dataset.sites or goal_named(settings.rules.goal).redraws):
@@ -174,7 +183,9 @@ class Study:
                 check_can_hold(problem.n, problem.k)
             if problem.limits.on_shape:
                 notices += dataset.graph.notices(dataset.row_names)
-            result = self.solve(problem, settings)
+            result = (
+                resume(problem, start, settings.method) if start else self.solve(problem, settings)
+            )
         with progress.viewing(None):  # its drafts ignore the bounds
             blind = without_fairness(
                 result, settings.method, lambda: self._blind(problem, settings)
@@ -196,7 +207,7 @@ class Study:
         )
 
     def _blind(self, problem: Problem, settings: Settings) -> Result:
-        blind = settings.changed(rules=settings.rules.without_fairness())
+        blind = settings.changed(rules=settings.rules.without_fairness(), names=())
         return self.memo(
             self.key("blind", blind),
             lambda: self.solve(problem.without_fairness(), blind),
@@ -216,6 +227,12 @@ def _asking_for(option: str, reading: ReadOptions) -> Iterator[None]:
             for layer in error.layers[:MOST_LAYERS_OFFERED]
         )
         raise asked from None
+
+
+def _held(analysis: Analysis) -> int:
+    """It keeps its distances and points alive, even once their own entries are gone."""
+    problem = analysis.result.problem
+    return 8 * problem.n * (problem.k + 3 * len(analysis.dataset.features) + 6)
 
 
 def _size(dataset: Dataset) -> int:

@@ -11,13 +11,15 @@ from kfc_core.model.bounds import Bounds, check_delta, delta_bounds, make_bounds
 from kfc_core.model.goals import goal_named
 from kfc_core.model.groups import Groups, group_name
 from kfc_core.model.limits import Limits
+from kfc_core.model.locks import Setting
 from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules import CLOSED_SITES, KEPT_SITES
 from kfc_core.model.today import Today
 from kfc_core.notices import FixableError, Remedy, quoted
-from kfc_core.preparing.choices import check_names
+from kfc_core.preparing.choices import check_names, check_pairs
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.study.locking import locks_of
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class Rules:
     also_bounds: bool = False  # whether they apply under a goal that needs none
     within: float | None = None
     min_coverage: float | None = None
+    locks: Setting = ()  # set by hand
 
     def __post_init__(self) -> None:
         check_whole("k", self.k, 1, MAX_CLUSTERS)
@@ -73,6 +76,7 @@ class Rules:
         goal_named(self.goal)
         check_names("keep_sites", self.keep_sites, "site names")
         check_names("close_sites", self.close_sites, "site names")
+        check_pairs("locks", self.locks, int, "a row's number and its site")
         self.limits()
 
     def limits(self, **from_data: Any) -> Limits:
@@ -138,6 +142,7 @@ def problem_of(dataset: Dataset, rules: Rules) -> Problem:
         seats=sites.seats if sites else None,
         keep=sites.numbers_of(rules.keep_sites) if sites else (),
         closed=sites.numbers_of(rules.close_sites, CLOSED_SITES) if sites else (),
+        locked=locks_of(dataset, rules.locks),
         neighbors=dataset.neighbours if on_shape or are_cheap else None,
     )
     if goal.redraws and today and today.sites is not None:

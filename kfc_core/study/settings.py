@@ -7,8 +7,8 @@ from kfc_core.errors import check_choice
 from kfc_core.model.goals import COVERAGE, goal_named
 from kfc_core.model.method import Method
 from kfc_core.model.options import INITS
-from kfc_core.model.rules import RULES, SHARES, Rule
-from kfc_core.preparing.choices import Preparation
+from kfc_core.model.rules import LOCKS, RULES, SHARES, Rule
+from kfc_core.preparing.choices import Preparation, check_pairs
 from kfc_core.preparing.guessing.suggest import suggest
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import Table
@@ -20,7 +20,7 @@ PART_OF = {
     for part, kind in (("preparing", Preparation), ("rules", Rules), ("method", Method))
     for entry in fields(kind)
 }
-NAMES = (*PART_OF, "reading")
+NAMES = (*PART_OF, "reading", "names")
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,11 @@ class Settings:
     preparing: Preparation = field(default_factory=Preparation)
     rules: Rules = field(default_factory=Rules)
     method: Method = field(default_factory=Method)
+    names: tuple[tuple[str, str], ...] = ()  # a site's or cluster's own, and the user's for it
 
     def __post_init__(self) -> None:
         check_choice("init", self.method.init, INITS)
+        check_pairs("names", self.names, str, "a zone and its new name")
 
     def get(self, name: str) -> Any:
         return getattr(getattr(self, PART_OF[name]) if name in PART_OF else self, name)
@@ -46,6 +48,8 @@ class Settings:
     def limits_in_force(self) -> dict[Rule, Any]:
         """Each rule but the share bounds that is on, with its value."""
         values = {rule: self.get(rule.name) for rule in RULES if rule is not SHARES}
+        locks = self.preparing.lock, sum(bool(site) for _, site in self.rules.locks)
+        values[LOCKS] = any(locks) and locks
         return {rule: value for rule, value in values.items() if rule.is_on(value)}
 
     def quick(self) -> Self:

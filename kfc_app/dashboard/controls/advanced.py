@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from kfc_app.dashboard.shell.projects import HOLDS_THE_DATA, project_download
 from kfc_app.dashboard.shell.state import FIRST_JOB, session
 from kfc_app.dashboard.shell.uploads import load_settings, uploader
 from kfc_app.dashboard.shell.widgets import choice, setting, several
@@ -40,7 +41,9 @@ def render(table: Table | None) -> None:
         setting(st.toggle, "Leave far-off rows out", "drop_far_rows")
         if state.study.sites and state.work.job == FIRST_JOB:
             setting(st.toggle, "Put centers on the candidate sites", "use_sites")
-    with st.expander("Save or load settings"):
+    with st.expander("Save or load"):
+        project_download("sidebar")
+        st.caption(HOLDS_THE_DATA)
         settings_download("sidebar")
         uploader("Load settings", "settings_file", load_settings, "A file that was saved here.")
 
@@ -73,5 +76,6 @@ def settings_download(place: str) -> None:
         f"settings_{place}",
         on_click="ignore",
         icon=":material/download:",
-        help="With the pinned scenarios. On the same data they give the same clusters.",
+        help="With the pinned scenarios. On the same data they give the same solved plan, "
+        "but they hold no edits by hand.",
     )

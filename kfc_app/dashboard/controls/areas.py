@@ -62,6 +62,12 @@ def today(table: Table, blank: str) -> None:
     column_choice("Site today", "current", few, about, blank)
 
 
+def locks(table: Table) -> None:
+    few = [name for name, column in table.columns.items() if could_be_sites(column)]
+    about = "A row with a site's name in this column goes to that site. A blank is free."
+    column_choice("Locked to", "lock", few, about, "No column")
+
+
 def one_piece(dataset: Dataset | None) -> None:
     is_mapped = dataset and dataset.can_find_neighbours and dataset.groups.are_areas
     if session().settings.rules.contiguous or is_mapped:

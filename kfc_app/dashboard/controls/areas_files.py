@@ -18,7 +18,7 @@ from kfc_core.reading.reader import File
 Enter = Callable[[Session], None]
 # What a new file, or none, makes void.
 DEPENDENT: dict[str, dict[str, object]] = {
-    "sites": {"capacity": None, "keep_sites": (), "close_sites": ()},
+    "sites": {"capacity": None, "locks": (), "keep_sites": (), "close_sites": ()},
     "travel": {"travel_cost": None, "max_distance": None, **NO_REACH},
 }
 MATCHES = {"sites": ("sites", "current"), "travel": ("travel", "sites", "current")}
@@ -37,6 +37,7 @@ NEIGHBOURS = (
     "Two columns of ids, with a line for each pair of areas that touch. With shapes, list only "
     "what they lack, such as a bridge or a ferry."
 )
+LABELS = {"sites": "Sites", "travel": "Travel table", "shapes": "Shapes", "neighbors": "Neighbours"}
 MORE_COLUMNS = "A second table with the same ids: counts, or a plan as two columns of id and zone."
 
 
@@ -74,9 +75,9 @@ def guess_seats(state: Session) -> None:
                 state.work.guessed = replace(state.work.guessed, capacity=column)
 
 
-def file_input(kind: str, label: str, about: str, enter: Enter) -> None:
+def file_input(kind: str, label: str, about: str, enter: Enter, place: str = "file") -> None:
     state = session()
-    key = f"{kind}_file_{state.source}"
+    key = f"{kind}_{place}_{state.source}"
 
     def store(file: File | None) -> None:
         state.set_file(kind, file)
@@ -95,7 +96,30 @@ def file_input(kind: str, label: str, about: str, enter: Enter) -> None:
     # An upload box forgets its file while another job or example is shown.
     if (file := getattr(state.work, kind)) and not st.session_state.get(key):
         name = plain(f"Remove {shorten(file.name, 28)}")
-        st.button(name, f"remove_{kind}", icon=":material/close:", on_click=store, args=(None,))
+        st.button(
+            name,
+            f"remove_{kind}" + f"_{place}" * (place != "file"),
+            icon=":material/close:",
+            on_click=store,
+            args=(None,),
+        )
+
+
+def for_waiting_settings() -> None:
+    """The job on screen may have no box for a file that loaded settings need."""
+    state = session()
+    if not state.waiting or state.example:
+        return
+    wanted = state.waiting.settings.preparing
+    lacking = [kind for kind in LABELS if getattr(wanted, f"use_{kind}", False)]
+    with suppress(KFCError):  # the page reports it
+        lacks_columns = wanted.columns - state.study.table(state.settings).columns.keys()
+        lacking += [kind for kind in JOINED if lacks_columns and not getattr(state.work, kind)][:1]
+    if lacking := [kind for kind in lacking if not getattr(state.work, kind)]:
+        with st.container(border=True):
+            st.caption("The loaded settings still need:")
+            for kind in lacking:
+                file_input(kind, LABELS.get(kind, "More columns"), "", lambda _: None, "awaited")
 
 
 def travel_and_shapes(enter: Enter, is_open: bool = False) -> None:

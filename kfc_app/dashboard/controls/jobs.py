@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from kfc_app.dashboard.controls import columns, fairness, plan, reach, rules, sites
+from kfc_app.dashboard.shell import editing
 from kfc_app.dashboard.shell.state import FIRST_JOB, Session, session
 from kfc_app.dashboard.shell.widgets import mirror
 from kfc_core.preparing.dataset import Dataset
@@ -74,6 +75,9 @@ def switch(key: str) -> None:
     state = session()
     JOBS[key].open_example(state)  # first, so that the example on screen stays as it is
     if key != state.work.job:
+        if state.plan or state.settings.rules.locks:
+            editing.discard()
+            state.news = "Your edits and locks were for the other job. Undo, under Edit, has them."
         state.update(**JOBS[state.work.job].leave)
     JOBS[key].enter(state)
     state.work.job = key

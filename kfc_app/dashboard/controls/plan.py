@@ -15,7 +15,7 @@ from kfc_app.dashboard.controls import (
     today,
 )
 from kfc_app.dashboard.shell.state import NO_REACH, Session, session
-from kfc_app.dashboard.shell.widgets import mirror, setting, several
+from kfc_app.dashboard.shell.widgets import mirror, setting, sites_choice
 from kfc_core.errors import KFCError
 from kfc_core.model.goals import CHANGES, GOALS, RADIUS, SEGREGATION
 from kfc_core.model.options import USUAL_BORDER, USUAL_SIZE_CHANGE
@@ -33,6 +33,7 @@ LEAVE = dict.fromkeys([*NEAR_TODAY, "max_changes", "max_border", "capacity", "fo
     "contiguous": False,
     "keep_sites": (),
     "close_sites": (),
+    "lock": None,
 }
 AIMS = {SEGREGATION.name: "Least segregation", CHANGES.name: "Fewest moves"}
 SITES = (
@@ -148,15 +149,13 @@ def render(dataset: Dataset | None) -> None:
     with st.container():
         today.size_and_border(dataset)
     with st.container():
-        names = dataset.sites.names if dataset and dataset.sites and dataset.today else []
-        if dataset and (new := [name for name in names if name not in dataset.zone_names]):
-            about = "Nobody goes to these today. They may take people if you choose them."
-            several("New sites to open", "keep_sites", new, about, placeholder="None")
-        if dataset and names:
+        if dataset and dataset.sites and dataset.today and dataset.today.sites is not None:
+            used = dataset.today.sites.tolist()
+            if new := [site for site in range(len(dataset.sites.names)) if site not in used]:
+                about = "Nobody goes to these today. They may take people if you choose them."
+                sites_choice("New sites to open", "keep_sites", dataset.sites, new, about)
             about = "Their people must go elsewhere, and count as moved."
-            several(
-                "Sites to close", "close_sites", list(dataset.zone_names), about, placeholder="None"
-            )
+            sites_choice("Sites to close", "close_sites", dataset.sites, used, about)
         areas_files.travel_switch()
     with st.container():
         if state.settings.rules.within is not None:  # from a link, a file or another goal
@@ -170,5 +169,6 @@ def render_columns(table: Table) -> None:
     with st.expander("Columns: site today, counts…", expanded=not is_whole):
         areas.today(table, "Choose a column")
         areas.head_counts(table)
+        areas.locks(table)
         columns.protected(table)
         columns.features(table, "Coordinates")

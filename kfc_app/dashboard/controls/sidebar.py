@@ -4,8 +4,9 @@ from contextlib import suppress
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import advanced, jobs
+from kfc_app.dashboard.controls import advanced, areas_files, jobs
 from kfc_app.dashboard.shell.display import plain
+from kfc_app.dashboard.shell.projects import unsaved_mark
 from kfc_app.dashboard.shell.state import FIRST_JOB, UPLOAD, Session, session
 from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import mirror
@@ -15,6 +16,7 @@ from kfc_core.preparing.guessing.suggest_areas import zones_on_the_map
 from kfc_core.reading.limits import MB, STANDARD
 from kfc_core.reading.options import FORMATS
 from kfc_core.reading.reader import File
+from kfc_core.saving.project import is_project, load_project
 
 
 def render() -> None:
@@ -32,6 +34,7 @@ def render() -> None:
         # Each part has a box of its own: if one shrinks on an error, the next stays open.
         with st.container():
             job.files()
+            areas_files.for_waiting_settings()
         first, bounds, middle, rules, last = (st.container() for _ in range(5))
         with bounds:
             job.question(dataset)
@@ -42,6 +45,8 @@ def render() -> None:
             if table:
                 job.columns(table)
         advanced.render(table)
+        with st.container(key="unsaved"):
+            unsaved_mark()
     state.write_address()
     with st.container():  # always there, so that the page below keeps its place
         if state.message:
@@ -71,7 +76,7 @@ def _source() -> None:
     )
     about = (
         f"{FORMATS}, up to {STANDARD.file_bytes // MB} MB, with a row for each person or area. It "
-        "stays in this server's memory."
+        "stays in this server's memory. A saved project (.kfc) opens here too."
     )
     uploader("Or upload your own table", "people_file", _store_people, about)
 
@@ -80,6 +85,15 @@ def _store_people(file: File | None) -> None:
     """The visitor's job carries over to their own file, unless loaded settings decide it."""
     state = session()
     job, waiting = state.work.job, state.waiting
+    if file and is_project(file):
+        try:
+            project = load_project(file)
+        except KFCError as error:
+            state.message = str(error)
+            return
+        state.set_upload(None)
+        state.open_project(project)
+        return
     state.set_upload(file)
     if state.waiting is waiting:  # also with no file, as replacing one first removes it
         jobs.switch(_job_for_upload(state, job) if file else job)

@@ -7,7 +7,7 @@ import streamlit as st
 from kfc_app.dashboard.controls import areas_files, reach, rules
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import NO_REACH, Session, session
-from kfc_app.dashboard.shell.widgets import column_choice, several
+from kfc_app.dashboard.shell.widgets import column_choice, sites_choice
 from kfc_app.examples import catalogue
 from kfc_core.errors import KFCError
 from kfc_core.model.goals import COVERAGE, RADIUS
@@ -22,6 +22,7 @@ LEAVE = NO_REACH | {
     "capacity": None,
     "keep_sites": (),
     "close_sites": (),
+    "lock": None,
 }
 
 
@@ -139,10 +140,10 @@ def render(dataset: Dataset | None) -> None:
 
 def _kept_and_closed(dataset: Dataset | None) -> None:
     if dataset and dataset.sites:
-        names = dataset.sites.names
+        sites, every = dataset.sites, list(range(len(dataset.sites.names)))
         about = "These stay open, and count toward k. The rest are chosen around them."
-        several("Sites to keep", "keep_sites", names, about, placeholder="None")
-        several("Sites to close", "close_sites", names, "These are not used.", placeholder="None")
+        sites_choice("Sites to keep", "keep_sites", sites, every, about)
+        sites_choice("Sites to close", "close_sites", sites, every, "These are not used.")
 
 
 def seats(table: Table) -> None:

@@ -1,10 +1,12 @@
 """One visitor's data and choices. Widgets only mirror this, so it outlives pages and errors."""
 
 import gc
-from dataclasses import dataclass, field
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from threading import Lock
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import streamlit as st
 
@@ -12,22 +14,28 @@ from kfc_app.cache import Cache
 from kfc_app.dashboard.links import from_query, to_query
 from kfc_app.examples import Example, catalogue
 from kfc_core.errors import KFCError
+from kfc_core.model.arrays import Ints
+from kfc_core.model.locks import Setting
 from kfc_core.model.options import SEARCH_ROUNDS
 from kfc_core.preparing.choices import Preparation
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File
+from kfc_core.saving.project import BESIDE, Project
 from kfc_core.saving.settings_file import Saved
 from kfc_core.study.analysis import Study
+from kfc_core.study.plans import Plan
 from kfc_core.study.settings import Settings, suggest_settings
 
 UPLOAD = "upload"
 FIRST_JOB = "groups"
 JOINED = "join", "join2", "join3"
+ON_SCREEN, TODAY = "Current settings", "Today's plan"  # beside the pinned scenarios
+MAX_SCENARIOS = 20
 NO_REACH = {"within": None, "min_coverage": None}
 OWN_FILE = "own_file"  # in the address, so that a reload can say what it lost
 LOST = (
-    "Uploaded files are not kept after a reload, or in a link, so this is an example. Upload the "
-    "file again, and load your settings if you saved them."
+    "Uploaded files are not kept after a reload, or in a link, so this is an example. Upload your "
+    "project if you saved one, or else the file again."
 )
 # Only examples go here. Whatever touches an upload stays in its own session's cache.
 EXAMPLE_CACHE = Cache(max_bytes=600 * 2**20, max_entries=600)
@@ -48,6 +56,13 @@ class Work:
     join3: File | None = None
     is_unsettled: bool = False  # the table is read or joined anew, and its columns may differ
     job: str = FIRST_JOB
+    plan: Plan | None = None  # shown in place of the solver's: see `Session.plan`
+    scenario_plans: dict[str, Plan] = field(default_factory=dict)  # else a scenario is solved
+    plan_files: dict[str, File] = field(default_factory=dict)  # that plans were brought in
+    undo: list[tuple[Plan | None, Setting]] = field(default_factory=list)  # each with its locks
+    picked: Ints = field(default_factory=lambda: np.empty(0, dtype=int))  # rows of the table
+    refused: int = 0  # edits; each one resets the table that it was typed in
+    saved_as: Hashable = None  # the fingerprint at the last save
     guessed: Preparation | None = None  # columns that nobody chose or confirmed
     guessed_reach: tuple[float, str] | None = None  # with its unit
     # The job's defaults that were applied. None for settings from a link or file, which get none.
@@ -91,6 +106,48 @@ class Session:
         return self.work.settings
 
     @property
+    def plan(self) -> Plan | None:
+        """One that somebody made stays until they let it go; a solved one, while it answers."""
+        plan = self.work.plan
+        return plan if plan and (plan.origin or plan.answers(self.settings)) else None
+
+    @property
+    def fingerprint(self) -> Hashable:
+        """Of all that a project would hold."""
+        return self.study.key(self.settings, self.plan, *self.work.scenarios.items())
+
+    def mark_saved(self) -> None:
+        self.work.saved_as = self.fingerprint
+
+    def pin(self, wanted: str, plan: Plan | None) -> bool:
+        scenarios = self.work.scenarios
+        if len(scenarios) >= MAX_SCENARIOS:
+            self.message = f"At most {MAX_SCENARIOS} scenarios can be pinned. Remove one first."
+            return False
+        name, copy = wanted, 1
+        while name in (*scenarios, ON_SCREEN, TODAY):
+            name = f"{wanted} ({(copy := copy + 1)})"
+        scenarios[name] = self.settings
+        if plan:
+            self.work.scenario_plans[name] = plan
+        return True
+
+    def open_project(self, project: Project) -> None:
+        self.works[UPLOAD] = work = Work(project.saved.settings, dict(project.saved.scenarios))
+        for part, file in project.files.items():
+            if part in (*BESIDE, *JOINED):
+                setattr(work, part, file)
+            elif part != "people":
+                work.plan_files[part] = file
+        work.plan, work.scenario_plans, work.defaulted = (
+            project.plan,
+            {**project.scenario_plans},
+            None,
+        )
+        self.source, self.upload, self.waiting = UPLOAD, project.files["people"], None
+        self.mark_saved()
+
+    @property
     def is_private(self) -> bool:
         return self.example is None or self.work.sites is not None
 
@@ -125,10 +182,18 @@ class Session:
         """One of those beside the table."""
         old = getattr(self.work, kind)
         setattr(self.work, kind, file)
+        self._drop_solved_plans()
         if old:
             self.cache.forget(old.digest)
             del old
             _free_memory()
+
+    def _drop_solved_plans(self) -> None:
+        """They were solved for other files."""
+        work = self.work
+        kept = {name: plan for name, plan in work.scenario_plans.items() if plan.origin}
+        work.plan = replace(work.plan, blind=None) if work.plan and work.plan.origin else None
+        work.scenario_plans, work.undo = kept, []
 
     def set_upload(self, file: File | None) -> None:
         self.upload = file
@@ -138,7 +203,12 @@ class Session:
         self.source = UPLOAD if file else next(iter(catalogue()))
         if file:
             self.work.sites = sites or self.work.sites  # they may have come first
-            self.update(reading=ReadOptions(), matches=())
+            work = self.work  # plans and locks go by row, so they do not carry over
+            for name in [name for name, plan in work.scenario_plans.items() if plan.origin]:
+                del work.scenarios[name]
+            work.plan, work.scenario_plans, work.plan_files, work.undo = None, {}, {}, []
+            work.scenarios = {name: one.changed(locks=()) for name, one in work.scenarios.items()}
+            self.update(reading=ReadOptions(), matches=(), locks=())
             self.settle_columns()
             if self.waiting:
                 self.adopt(self.waiting)
@@ -156,6 +226,8 @@ class Session:
             return
         self.work.settings, self.work.guessed, self.waiting = saved.settings, None, None
         self.work.is_unsettled = False
+        if self.work.plan and not self.work.plan.origin:
+            self.work.plan = None
         self.work.defaulted, self.news = None, "The loaded settings are in use."
         for name, settings in saved.scenarios.items():
             while self.work.scenarios.get(name, settings) != settings:

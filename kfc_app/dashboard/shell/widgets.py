@@ -7,6 +7,7 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.uploads import file_has_just_arrived
+from kfc_core.preparing.places.sites import Sites
 
 
 def mirror(
@@ -71,6 +72,13 @@ def column_choice(label: str, name: str, options: list[str], about: str, blank: 
     """One column or none, for one field of the settings."""
     options = list(dict.fromkeys([*options, *filter(None, [session().settings.get(name)])]))
     setting(st.selectbox, label, name, options=options, index=None, placeholder=blank, help=about)
+
+
+def sites_choice(label: str, name: str, sites: Sites, which: list[int], about: str) -> None:
+    """Some of these sites. Settings keep their own names, and the widget shows the user's."""
+    shown = dict(zip(sites.keys, sites.names, strict=True))
+    keys = [sites.keys[site] for site in which]
+    several(label, name, keys, about, placeholder="None", format_func=lambda k: shown.get(k, k))
 
 
 def choice(label: str, name: str, wording: dict[str, str], **options: Any) -> None:

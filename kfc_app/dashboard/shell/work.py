@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import streamlit as st
 
+from kfc_app.dashboard.shell import editing
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
 from kfc_app.dashboard.shell.drafts import showing_drafts
 from kfc_app.dashboard.shell.guesses import show_guesses
@@ -20,12 +21,15 @@ from kfc_app.dashboard.shell.next_step import (
 )
 from kfc_app.dashboard.shell.state import NO_REACH, session
 from kfc_core import progress
+from kfc_core.audit.breaches import CAME
 from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
 from kfc_core.errors import ImpossibleBoundsError, InputError, KFCError
 from kfc_core.notices import FixableError, Remedy, without_flags
 from kfc_core.preparing.joining.record import joins_among, warnings_among
 from kfc_core.reading.geo.projection import WhichProjectionError
 from kfc_core.study.analysis import Analysis
+from kfc_core.study.measuring import MisfitPlanError
+from kfc_core.study.plans import Plan
 
 T = TypeVar("T")
 QUIET_SECONDS = 0.3
@@ -64,14 +68,46 @@ def working() -> Iterator[None]:
     bar.empty()
 
 
-def current_analysis() -> Analysis:
+def current_analysis(is_editing: bool = False) -> Analysis:
     with st.container():
         show_guesses()
+    with st.container():
+        if st.session_state.pop("improve", False):
+            with reporting_errors(), working():
+                editing.improve()
+        if (plan := session().plan) and plan.origin and not is_editing:
+            _held_plan(plan)
     return solved_analysis()
+
+
+def _held_plan(plan: Plan) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        said = f"This plan {CAME[plan.origin]}. The sidebar changes its rules, but not the plan."
+        st.info(said, icon=":material/edit:")
+        improve_button("held", has_sites=bool(session().study.dataset(session().settings).sites))
+
+
+def improve_button(place: str, has_sites: bool = True) -> None:
+    state = session()
+    with st.container(horizontal=True, gap="xsmall", width="content"):
+        if has_sites:
+            st.button(
+                "Improve around my edits",
+                f"improve_{place}",
+                "Solves again from the plan on screen, within the rules. Locked areas stay.",
+                lambda: st.session_state.update(improve=True),
+                type="primary",
+            )
+        if state.plan or state.settings.rules.locks:
+            about = "Back to the solver's own plan, with no locks. Undo brings yours back."
+            st.button("Start over", f"discard_{place}", about, editing.discard)
 
 
 def solved_analysis() -> Analysis:
     study, settings = session().study, session().settings
+    if plan := session().plan:
+        with working():
+            return study.analyse(settings, plan)
 
     def refusal() -> InputError | None:
         try:
@@ -82,7 +118,9 @@ def solved_analysis() -> Analysis:
 
     # Finding the rule in the way takes many solves, too many to repeat on every page.
     with working(), showing_drafts():
-        if refused := study.memo(study.key("refusal", settings), refusal, lambda _: 10_000):
+        if refused := study.memo(
+            study.key("refusal", settings.changed(names=())), refusal, lambda _: 10_000
+        ):
             raise copy(refused)
         return study.analyse(settings)
 
@@ -140,6 +178,8 @@ def reporting_errors(links_to_joins: bool = True) -> Iterator[None]:
             for one in remedies
         ):
             budget_link()
+        if isinstance(error, MisfitPlanError):
+            st.button("Put that plan aside", "discard_error", on_click=editing.discard)
         if isinstance(error, WhichProjectionError):
             projection_input("crs_beside_error")
         if links_to_joins and any(one.columns is None for one in joins_among(error.notices)):

@@ -11,21 +11,25 @@ from kfc_app.dashboard.shell.display import (
 )
 from kfc_app.dashboard.shell.downloads import assignment_downloads
 from kfc_app.dashboard.shell.work import current_analysis
-from kfc_app.dashboard.views import plan, who_pays
+from kfc_app.dashboard.views import edit, plan, who_pays
 from kfc_app.figures import composition
 from kfc_core.audit.cautions import cautions
 from kfc_core.audit.composition import profile_table
 from kfc_core.audit.profiles import descriptions, typical_table
 from kfc_core.audit.segregation import site_names
-from kfc_core.notices import listing, people_text
+from kfc_core.notices import Notice, listing, people_text
 from kfc_core.study.analysis import Analysis
+
+EDIT = "Edit"
 
 
 def render() -> None:
-    st.title("Who is in each cluster, and who was moved?", anchor=False)
-    analysis = current_analysis()
+    is_editing = st.session_state.get("clusters_tab") == EDIT
+    title = "Edit the plan" if is_editing else "Who is in each cluster, and who was moved?"
+    st.title(title, anchor=False)
+    analysis = current_analysis(is_editing)
     with st.container():
-        show_notices(cautions(analysis))
+        show_notices(map(Notice, analysis.result.notes) if is_editing else cautions(analysis))
     sections = {
         "Composition": _composition,
         "Sizes and profiles": _profiles,
@@ -33,6 +37,7 @@ def render() -> None:
         "Who pays": who_pays.burden,
         "Look up a row": who_pays.lookup,
         "Audit": who_pays.audit,
+        EDIT: edit.render,
     }
     if not analysis.dataset.groups.are_protected:
         del sections["Composition"], sections["Who pays"]

@@ -1,9 +1,12 @@
 """How do my scenarios, and the published algorithms, differ?"""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 from pandas.api.types import is_numeric_dtype
@@ -11,6 +14,7 @@ from pandas.api.types import is_numeric_dtype
 from kfc_app.dashboard.controls.advanced import settings_download
 from kfc_app.dashboard.controls.rules import change_goal, limits_text
 from kfc_app.dashboard.methods import CHANGING, REACH, figures_of, run_methods, why_not_comparable
+from kfc_app.dashboard.shell import editing
 from kfc_app.dashboard.shell.display import (
     heading,
     open_tab,
@@ -19,20 +23,22 @@ from kfc_app.dashboard.shell.display import (
     show_table,
     without_flags,
 )
-from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.shell.state import ON_SCREEN, TODAY, session
 from kfc_app.dashboard.shell.work import current_analysis, working
+from kfc_app.dashboard.views import bring
 from kfc_app.figures.bars import comparison_chart
+from kfc_app.figures.difference import difference_map
 from kfc_app.figures.flows import scenario_flow
+from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_core.audit.verdict import headline, price_sentence
 from kfc_core.errors import KFCError
 from kfc_core.model.goals import COVERAGE, GOALS, RADIUS, SEGREGATION, Goal
-from kfc_core.model.result import Result
+from kfc_core.model.result import BROUGHT, Result
 from kfc_core.model.rules import LEAST_COVERAGE, SHARES
 from kfc_core.study.analysis import Analysis
+from kfc_core.study.settings import Settings
 
-CURRENT = "Current settings"
-TODAY = "Today's plan"
-MAX_SCENARIOS = 20
+MOST_FLOWS = 12  # zones; with more, a map says it better
 
 
 def render() -> None:
@@ -61,12 +67,19 @@ def _moved(table: pd.DataFrame) -> dict[str, str]:
     return {name: "of all people" for name in names if table[name].notna().all()}
 
 
+def _broken(result: Result) -> str:
+    return ", ".join(rule.title.removeprefix("the ") for rule in result.broken_rules) or "none"
+
+
 def _with_today(table: pd.DataFrame, result: Result) -> pd.DataFrame:
     """Today's plan as the first line, if there is one whose trips are all known."""
     if not result.today or not math.isfinite(result.today.radius):
         return table
     today = {table.columns[0]: TODAY, "Clusters": result.today.problem.k} | figures_of(result.today)
-    today[CHANGING] = 0.0
+    today |= {
+        CHANGING: 0.0,
+        "Rules broken": _broken(result.today) if result.problem.goal.redraws else "",
+    }
     lines = pd.DataFrame([today, *table.to_dict("records")], columns=table.columns)
     return lines.fillna({name: "" for name in table if not is_numeric_dtype(table[name])})
 
@@ -147,27 +160,31 @@ def _default_name() -> str:
 
 def _pin() -> None:
     state = session()
-    wanted = st.session_state.scenario_name.strip() or _default_name()
-    if len(state.work.scenarios) >= MAX_SCENARIOS:
-        state.message = f"At most {MAX_SCENARIOS} scenarios can be pinned. Remove one first."
-        return
-    name, copy = wanted, 1
-    while name in state.work.scenarios or name == CURRENT:
-        copy += 1
-        name = f"{wanted} ({copy})"
-    state.work.scenarios[name] = state.settings
-    st.session_state.scenario_name = ""
+    plan = None
+    with suppress(KFCError):  # settings that have no plan yet can be pinned too
+        plan = editing.plan_on_screen()
+    if state.pin(st.session_state.scenario_name.strip() or _default_name(), plan):
+        st.session_state.scenario_name = ""
 
 
 def _scenarios() -> None:
     state = session()
-    pinned = state.work.scenarios
+    pinned, plans = state.work.scenarios, state.work.scenario_plans
+
+    def settings_of(name: str) -> Settings:
+        """A brought plan has none of its own. Names are the same in every scenario."""
+        if name in plans and plans[name].origin == BROUGHT:
+            return state.settings.changed(locks=())
+        return pinned[name].changed(names=state.settings.names)
 
     def restore(name: str) -> None:
-        state.work.settings = pinned[name]
+        editing.remember_for_undo()
+        state.work.settings, state.work.plan = settings_of(name), plans.get(name)
 
     def remove(name: str) -> None:
         pinned.pop(name, None)
+        plans.pop(name, None)
+        state.work.plan_files.pop(f"plan {name}", None)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input(
@@ -179,10 +196,12 @@ def _scenarios() -> None:
             st.button("Open", on_click=restore, args=(chosen,))
             st.button("Remove", on_click=remove, args=(chosen,))
     analyses = {}
-    for name, settings in (*pinned.items(), (CURRENT, state.settings)):
+    bring.render()
+    asked = {name: (settings_of(name), plans.get(name)) for name in pinned}
+    for name, (settings, plan) in (asked | {ON_SCREEN: (state.settings, state.plan)}).items():
         try:
             with working():
-                analyses[name] = state.study.analyse(settings)
+                analyses[name] = state.study.analyse(settings, plan)
         except KFCError as error:
             why = without_flags(str(error))
             st.warning(plain(f"“{name}” is left out, as it does not work on this data. {why}"))
@@ -191,6 +210,8 @@ def _scenarios() -> None:
     table = pd.DataFrame(
         {
             "Scenario": name,
+            "Plan": a.result.origin or "solved",
+            "Rules broken": _broken(a.result),
             "Goal": a.result.problem.goal.name,
             "Clusters": a.result.problem.k,
             "Bounds": a.settings.rules.bounds_text,
@@ -224,26 +245,37 @@ def _scenarios() -> None:
         )
     measures = _costs(unit, table) | _moved(table)
     show_chart(comparison_chart("The scenarios side by side", table, measures), "scenarios")
-    if len(analyses) > 1:
-        _flow(analyses)
+    _differences(analyses)
     settings_download("compare")
 
 
-def _flow(analyses: dict[str, Analysis]) -> None:
-    names = list(analyses)
+def _differences(analyses: dict[str, Analysis]) -> None:
+    last = list(analyses.values())[-1]
+    if last.result.today and can_be_drawn(last.dataset):
+        today = replace(last, result=last.result.today)
+        analyses = {TODAY: today, **analyses}
+    if len(names := list(analyses)) < 2:
+        return
     with st.container(horizontal=True):
-        first = st.selectbox("Follow people from", names, width=260)
-        second = st.selectbox("to", names, index=len(names) - 1, width=260)
-    if analyses[first].settings.reading != analyses[second].settings.reading:
-        st.info("These two read the file differently, so their rows cannot be matched.")
-    else:
-        show_chart(
-            scenario_flow(analyses[first], analyses[second], (first, second)), "scenario_flow"
+        chosen = (
+            st.selectbox("Compare", names, index=len(names) - 2, width=260),
+            st.selectbox("with", names, index=len(names) - 1, width=260),
         )
+    first, second = (analyses[name] for name in chosen)
+    if first.settings.reading != second.settings.reading:
+        st.info("These two read the file differently, so their rows cannot be matched.")
+        return
+    are_mapped = can_be_drawn(first.dataset) and can_be_drawn(second.dataset)
+    if are_mapped and np.array_equal(first.dataset.rows, second.dataset.rows):
+        show_chart(difference_map(first, second, chosen), "difference")
+    if not are_mapped or max(first.result.problem.k, second.result.problem.k) <= MOST_FLOWS:
+        show_chart(scenario_flow(first, second, chosen), "scenario_flow")
 
 
 def _methods() -> None:
     analysis = current_analysis()
+    if analysis.result.origin:
+        st.caption("The methods solve your settings afresh, and take no notice of that plan.")
     if reason := why_not_comparable(analysis):
         st.info(reason)
         return

@@ -8,9 +8,11 @@ from kfc_app.dashboard.controls.advanced import settings_download
 from kfc_app.dashboard.shell.display import heading, plain, show_chart, show_metric, show_notices
 from kfc_app.dashboard.shell.downloads import assignment_downloads, report_download
 from kfc_app.dashboard.shell.next_step import budget_link
+from kfc_app.dashboard.shell.projects import HOLDS_THE_DATA, project_download
 from kfc_app.dashboard.shell.state import FIRST_JOB, session
 from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.dashboard.views import plan, plan_map
+from kfc_app.dashboard.views.clusters import EDIT
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.figures.reach import reach_chart
 from kfc_app.figures.reach_maps import is_about_reach
@@ -44,6 +46,7 @@ WORTH_SEARCHING = 0.01  # a gap to the bound
 BLIND_MEANING = "“Without fairness” is the same settings, solved with no bounds and no floor."
 CHECK_FILE = "Check on the Data page that your file was read right, then move the sidebar's slider."
 CHOOSE_GROUPS = "Choose a protected attribute, or counts of each group, to see who is left out."
+EDIT_NEXT = "Edit it on the Clusters page, or set it beside other plans on Compare."
 NEXT_STEP = "See who pays on the Clusters page, and what other settings cost on Trade-offs."
 
 
@@ -67,6 +70,7 @@ def render() -> None:
             step = example.lesson
         if is_coverage and not analysis.dataset.groups.are_protected:
             step = CHOOSE_GROUPS
+        step = EDIT_NEXT if analysis.result.origin else step
         st.markdown(f":blue[**Try next:**] {plain(step)}")
         if session().work.job == "plan" and analysis.dataset.groups.are_protected:
             budget_link()
@@ -85,6 +89,10 @@ def render() -> None:
     if analysis.dataset.sites and session().work.job == "sites":  # they are the answer
         _sites(analysis)
     _map(analysis)
+    is_own_work = session().is_private or session().work.job != FIRST_JOB or session().plan
+    if is_own_work and st.button("Edit this plan", icon=":material/edit:"):
+        st.session_state.clusters_tab = EDIT
+        st.switch_page("pages/clusters.py")
     if analysis.result.coverage is not None and analysis.dataset.groups.are_protected:
         show_chart(reach_chart(analysis.result, analysis.dataset.unit), "reach")
     plan.shapes(analysis)
@@ -100,7 +108,11 @@ def render() -> None:
         report_download(analysis)
         assignment_downloads(analysis)
         settings_download("overview")
-    if not session().is_private:
+        if is_own_work:
+            project_download("overview")
+    if is_own_work:
+        st.caption(HOLDS_THE_DATA)
+    if not (session().is_private or session().plan):
         st.caption("The address bar holds these settings: copy it to share this view.")
 
 
@@ -120,6 +132,8 @@ def _verdict(analysis: Analysis) -> None:
     dataset = analysis.dataset
     if result.problem.limits.on_sizes and not (dataset.sites or dataset.unit == "km"):
         st.caption(ALIKE)  # with sizes, clusters are easily taken for balanced teams
+    if session().plan:
+        return
     if analysis.settings.method.rounding == "exact":
         _what_it_changed(analysis, "Exact rounding", rounding="auto")
     elif result.max_violation > 0:
@@ -144,12 +158,14 @@ def _headlines(analysis: Analysis) -> None:
 def _certificate(analysis: Analysis) -> None:
     dataset, result = analysis.dataset, analysis.result
     goal, bound = result.problem.goal, result.objective_lower_bound
-    st.subheader(goal.doubt, anchor=False, help=plain(verdict.proof_sentence(result)))
+    st.subheader(goal.doubt, anchor=False, help=plain(verdict.proof_sentence(result)) or None)
     sentences = (
         verdict.certificate_sentence(result, dataset.unit),
         verdict.radius_sentence(dataset, result),
     )
     st.markdown(plain(" ".join(sentences)))
+    if session().plan:  # what follows would solve afresh
+        return
     reached = result.lp_radius if goal.minimax else result.objective
     if analysis.settings.method.searches:
         _what_it_changed(analysis, "The search", init=session().first_settings.method.init)
@@ -162,7 +178,8 @@ def _certificate(analysis: Analysis) -> None:
 def _search_on(analysis: Analysis) -> None:
     result, rounds = analysis.result, analysis.settings.method.search_rounds
     problem, bound = result.problem, result.bound_here
-    if not (problem.limits.on_shape or (problem.goal.redraws and not problem.splits_rows)):
+    is_searched = problem.limits.on_shape or (problem.goal.redraws and not problem.splits_rows)
+    if session().plan or not is_searched:
         return
     if (
         bound is None

@@ -3,6 +3,7 @@
 from kfc_core.model.rules.base import Rule
 from kfc_core.model.rules.change import MOST_CHANGES, SIZE_CHANGE
 from kfc_core.model.rules.floor import LEAST_COVERAGE
+from kfc_core.model.rules.locks import LOCKS
 from kfc_core.model.rules.seats import SEATS
 from kfc_core.model.rules.shape import LONGEST_BORDER, ONE_PIECE
 from kfc_core.model.rules.shares import SHARES
@@ -12,6 +13,7 @@ from kfc_core.model.rules.trips import LONGEST_DETOUR, LONGEST_DISTANCE
 
 # In the order in which a refusal offers to loosen them.
 RULES: tuple[Rule, ...] = (
+    LOCKS,
     LEAST_COVERAGE,
     SHARES,
     MOST_CHANGES,

@@ -1,6 +1,7 @@
 """What every rule supplies: its rows in a program, its recount on a plan, and its words."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -89,6 +90,10 @@ class Rule:
     def holds(self, plan: "Result") -> bool:
         raise NotImplementedError
 
+    def breach(self, plan: "Result", names: Sequence[str]) -> str:
+        """How a plan breaks it, after a colon. `names` are its clusters'."""
+        raise NotImplementedError
+
     def sentence(self, value: Any, unit: str) -> str:
         """`value` is the setting's, as are those below."""
         raise NotImplementedError
@@ -133,6 +138,18 @@ class Dial(Rule):
 
     def holds(self, plan: "Result") -> bool:
         return self.needed(plan) <= self.value(plan.problem) * (1 + NOISE) + NOISE**2
+
+    def breach(self, plan: "Result", names: Sequence[str]) -> str:
+        needed, limit = self.needed(plan), self.value(plan.problem)
+        if math.isinf(needed):
+            return f"no limit would cover it, and yours is {self.amount(limit)}"
+        notch = self.notch(plan.problem, needed)
+        covered = self.rounded(math.ceil(needed / notch - 1e-9) * notch)
+        return f"it needs {self.amount(covered)}, and the limit is {self.amount(limit)}"
+
+    def amount(self, value: float) -> str:
+        """In a sentence."""
+        return self.shown(value)
 
     def described(self, problem: "Problem") -> str:
         return f"{self.title} of {self.shown(self.value(problem))} ({self.name}, {self.flag})"

@@ -1,5 +1,7 @@
 """The rules that keep a plan near today's: how many move, and how much a zone's size changes."""
 
+import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +11,7 @@ from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.goals import CHANGES
 from kfc_core.model.layout import Layout
 from kfc_core.model.rules.base import NOISE, Constraints, Dial, PlanRow
-from kfc_core.notices import people_text
+from kfc_core.notices import head_counts, listing, people_text, percent, percents
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -59,6 +61,12 @@ class MostChanges(AgainstToday):
     def sentence(self, value: float, unit: str) -> str:
         return f"No more than {self._who(value)} may change site."
 
+    def breach(self, plan: "Result", names: Sequence[str]) -> str:
+        most = plan.problem.limits.most_moved(plan.problem.groups.population)
+        most = math.floor(most * (1 + NOISE)) if plan.problem.groups.are_whole else most
+        moved, allowed = head_counts(CHANGES.value(plan), most)
+        return f"it changes the site of {moved}, and {allowed} may move"
+
     def brief(self, value: float) -> str:
         return f"up to {self.shown(value)} moved"
 
@@ -92,6 +100,15 @@ class SizeChange(AgainstToday):
 
     def sentence(self, value: float, unit: str) -> str:
         return f"No zone in use today that stays open changes in size by over {100 * value:.10g}%."
+
+    def breach(self, plan: "Result", names: Sequence[str]) -> str:
+        changes, limit = size_changes(plan), self.value(plan.problem)
+        zones = (
+            f"“{names[zone]}” {'grows' if changes[zone] > 0 else 'shrinks'} by "
+            + percents(abs(changes[zone]), limit)[0]
+            for zone in np.flatnonzero(np.abs(changes) > limit + NOISE).tolist()
+        )
+        return f"{listing(zones)}, and the limit is {percent(limit)}"
 
     def brief(self, value: float) -> str:
         return f"sizes within {100 * value:.10g}%"

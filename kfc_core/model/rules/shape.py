@@ -1,6 +1,7 @@
 """The rules on the zones' shapes: a border not much longer than today's, and one piece each."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,10 +10,10 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.options import MAX_ZONED_ROWS
-from kfc_core.model.pieces import border, count_pieces
+from kfc_core.model.pieces import border, count_pieces, counted_pieces
 from kfc_core.model.rules.base import NOISE, Constraints, PieceLimit, Rule
 from kfc_core.model.rules.change import AgainstToday
-from kfc_core.notices import FixableError
+from kfc_core.notices import FixableError, listing
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -39,6 +40,10 @@ class LongestBorder(AgainstToday):
 
     def notch(self, problem: "Problem", needed: float) -> float:
         return 0.01
+
+    def breach(self, plan: "Result", names: Sequence[str]) -> str:
+        most = math.floor(self.value(plan.problem) * _today(plan.problem) * (1 + NOISE))
+        return f"it runs between {plan.border:,} pairs of neighbours, and the limit is {most:,}"
 
     def label(self, value: float) -> str:
         return f"Allow a border {value:.10g} times today's"
@@ -68,8 +73,16 @@ class OnePiece(Rule):
         constraints.pieces = _piece_limit(problem, problem.home(layout))
 
     def holds(self, plan: "Result") -> bool:
-        home = np.full(plan.problem.n, -1) if plan.home is None else plan.home
-        return _piece_limit(plan.problem, home).holds(plan.labels)
+        return _piece_limit(plan.problem, plan.home).holds(plan.labels)
+
+    def breach(self, plan: "Result", names: Sequence[str]) -> str:
+        limit = _piece_limit(plan.problem, plan.home)
+        pieces = counted_pieces(limit.neighbours, plan.labels, limit.has_zone, plan.problem.k)
+        return listing(
+            f"“{names[zone]}” is in {pieces[zone]} pieces"
+            + f" ({limit.most[zone]} today)" * bool(limit.most[zone] > 1)
+            for zone in np.flatnonzero(pieces > limit.most).tolist()
+        )
 
     def described(self, problem: "Problem") -> str:
         return f"{self.title} (neighbors, --contiguous)"
@@ -91,11 +104,12 @@ def carries_on_today(problem: "Problem", home: Ints) -> bool:
     return bool(np.isin(today.sites[today.labels[home < 0]], limits.closed).all())
 
 
-def _piece_limit(problem: "Problem", home: Ints) -> PieceLimit:
+def _piece_limit(problem: "Problem", home: Ints | None) -> PieceLimit:
     """Land that touches no other, and has no zone to keep, may go whole to any zone."""
     neighbours, k = problem.limits.neighbors, problem.k
     assert neighbours is not None
-    home = home if carries_on_today(problem, home) else np.full(problem.n, -1)
+    if home is None or not carries_on_today(problem, home):
+        home = np.full(problem.n, -1)
     most = np.maximum(count_pieces(neighbours, home + 1, k + 1)[1:], 1)
     return PieceLimit(neighbours, home >= 0, most)
 

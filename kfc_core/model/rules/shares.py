@@ -1,5 +1,6 @@
 """Each group's share of each cluster is within its bounds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.bounds import Bounds, delta_bounds
 from kfc_core.model.groups import Groups
 from kfc_core.model.rules.base import Dial
-from kfc_core.notices import Remedy
+from kfc_core.notices import Remedy, quoted
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -62,6 +63,10 @@ class Shares(Dial):
 
     def holds(self, plan: "Result") -> bool:
         return plan.max_violation == 0
+
+    def breach(self, plan: "Result", names: Sequence[str]) -> str:
+        zones = np.flatnonzero(plan.violations.any(axis=1)).tolist()
+        return f"a group's share is out of bounds in {quoted(names[zone] for zone in zones)}"
 
     def needed(self, plan: "Result") -> float:
         filled = plan.sizes > 0

@@ -1,5 +1,6 @@
 """The rules on which sites are used: those to keep, and those to close."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.rules.base import CountError, Rule
-from kfc_core.notices import Remedy, quoted
+from kfc_core.notices import Remedy, counted, quoted
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -51,6 +52,10 @@ class KeptSites(SiteList):
     def holds(self, plan: "Result") -> bool:
         return bool(np.isin(self.value(plan.problem), plan.center_indices).all())
 
+    def breach(self, plan: "Result", names: Sequence[str]) -> str:
+        lacking = np.setdiff1d(self.value(plan.problem), plan.center_indices)
+        return f"it leaves out {counted(len(lacking), 'site')} of those"
+
     def sentence(self, value: tuple[str, ...], unit: str) -> str:
         return f"The sites include {quoted(value, 20)}."
 
@@ -92,6 +97,11 @@ class ClosedSites(SiteList):
 
     def holds(self, plan: "Result") -> bool:
         return not np.isin(plan.center_indices[plan.labels], self.value(plan.problem)).any()
+
+    def breach(self, plan: "Result", names: Sequence[str]) -> str:
+        is_closed = np.isin(plan.center_indices, self.value(plan.problem))
+        used = (names[zone] for zone in np.unique(plan.labels) if is_closed[zone])
+        return f"it still sends rows to {quoted(used)}"
 
     def described(self, problem: "Problem") -> str:
         return f"{self.title} (close, --close-sites)"

@@ -1,11 +1,14 @@
 """The rules on a cluster's people: the fewest, the most, and equal sizes."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from kfc_core.model.arrays import Ints
 from kfc_core.model.rules.base import CountError, Dial, Rule
-from kfc_core.notices import counted, people_text
+from kfc_core.notices import counted, head_counts, listing, people_text
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -14,9 +17,23 @@ if TYPE_CHECKING:
 
 class OnSizes(Rule):
     def holds(self, plan: "Result") -> bool:
-        fewest, most = self.size_range(plan.problem, plan.layout.centers)
-        noise = plan.problem.groups.tolerance
-        return not ((plan.sizes < fewest - noise) | (plan.sizes > most + noise)).any()
+        return not self._misfits(plan)
+
+    def breach(self, plan: "Result", names: Sequence[str]) -> str:
+        misfits = self._misfits(plan).items()
+        return listing(
+            "“{}” holds {} where it may hold at {} {}".format(
+                names[zone], size, "most" if plan.sizes[zone] > limit else "least", allowed
+            )
+            for zone, limit in misfits
+            for size, allowed in [head_counts(plan.sizes[zone], limit)]
+        )
+
+    def _misfits(self, plan: "Result") -> dict[int, float]:
+        """Each cluster that is too small or too large, with the limit that it passes."""
+        limits = np.clip(plan.sizes, *self.size_range(plan.problem, plan.layout.centers))
+        zones = np.flatnonzero(np.abs(plan.sizes - limits) > plan.problem.groups.tolerance)
+        return dict(zip(zones.tolist(), limits[zones].tolist(), strict=True))
 
 
 class SizeDial(OnSizes, Dial):

@@ -58,9 +58,14 @@ class LongestDetour(Dial):
         """With longer trips made infinite, which every program then leaves out."""
         if not self.is_in_force(problem):
             return problem
+        return replace(problem, space=capped(problem.space, self.longest_trips(problem)))
+
+    def longest_trips(self, problem: "Problem") -> Floats:
         longest = _trips_today(problem) * self.value(problem)
-        longest = np.where(problem.groups.people > 0, longest, np.inf)
-        return replace(problem, space=capped(problem.space, longest))
+        return np.where(problem.groups.people > 0, longest, np.inf)
+
+    def amount(self, value: float) -> str:
+        return f"{value:.10g} times today's trip"
 
     def needed(self, plan: "Result") -> float:
         before = _trips_today(plan.problem)

@@ -14,6 +14,7 @@ TITLES = {
     "sites": "Where trips end",
     "current": "Today's sites",
     "neighbors": "Neighbours",
+    "plan": "The plan",
 }
 MOST_LISTED = 5
 Names = tuple[str, ...]

@@ -1,9 +1,11 @@
 """Candidate facilities, matched to the people's features by column name."""
 
+import re
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,11 +15,15 @@ from kfc_core.model.rules.sites import KEPT_SITES, SiteList
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import without_failed_geocodes
+from kfc_core.preparing.joining.ids import Ids
+from kfc_core.preparing.joining.joins import join
 from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.preparing.site_labels import readable_names
 from kfc_core.preparing.travel.matrix import Travel
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
+
+BARE_NUMBER = re.compile(r"(\d+)(\.0+)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,26 +35,53 @@ class Sites:
     seats: Floats | None = None
     rows: Ints | None = None  # of the table
     ids: list[str] | None = None  # in the travel table, where those are not the names
+    given_names: list[str] | None = None  # where they are renamed
 
     @property
     def are_placed(self) -> bool:
         """Whether their own file says where on the globe they are."""
         return bool(self.table and find_coordinates(self.table.columns.values()))
 
+    @property
+    def keys(self) -> list[str]:
+        """The names that settings know them by, whatever they are called on screen."""
+        return self.given_names or self.names
+
+    def find(self, wanted: Sequence[str]) -> Ints:
+        """By names or ids; -1 for none. Case and zeros count only where they tell sites apart."""
+        asked, found = Ids.from_texts("", wanted), np.full(len(wanted), -1)
+        ways = [
+            join(Ids.from_texts("", names), asked)
+            for names in (self.keys, self.ids, self.names)
+            if names
+        ]
+        for is_exact in (True, False):
+            for way in ways:
+                rows = np.where(is_exact & np.isin(asked.codes, way.respelled), -1, way.rows)
+                found = np.where(found < 0, rows, found)
+        return found
+
+    def renamed(self, names: Mapping[str, str], kind: str) -> "Sites":
+        """A bare number, such as a ward's, reads badly as a name, so it gets `kind` before it."""
+        numbers = (BARE_NUMBER.fullmatch(key) for key in self.keys)
+        shown = [
+            names.get(key) or (f"{kind} {number[1]}" if number else key)
+            for key, number in zip(self.keys, numbers, strict=True)
+        ]
+        if shown == self.names:
+            return self
+        return replace(self, names=shown, given_names=self.keys, ids=self.ids or self.keys)
+
     def numbers_of(self, wanted: tuple[str, ...], rule: SiteList = KEPT_SITES) -> tuple[int, ...]:
-        """Sites by their names or ids. Case counts only where it tells two sites apart."""
-        known = [*enumerate(self.ids or ()), *enumerate(self.names)]
-        loose = {name.strip().casefold(): site for site, name in known}
-        exact = {name: site for site, name in known}
-        found = {name: exact.get(name, loose.get(name.strip().casefold())) for name in wanted}
-        if unknown := [name for name, site in found.items() if site is None]:
+        found = self.find(wanted).tolist()
+        if unknown := [name for name, site in zip(wanted, found, strict=True) if site < 0]:
             rest = tuple(name for name in wanted if name not in unknown)
             raise FixableError(
                 f"{quoted(unknown)} is to be {rule.fate} ({rule.flag}), but is not a site. "
                 f"The sites are {quoted(self.names, 8)}.",
                 Remedy(f"Drop it from {rule.title}", {rule.name: rest}, ""),
             )
-        return tuple(dict.fromkeys(site for site in found.values() if site is not None))
+        return tuple(dict.fromkeys(found))
 
 
 def read_sites(

@@ -57,7 +57,8 @@ def place_whole_rows(
     remember: Remember = forget,
 ) -> Rounded:
     """The radius is known to reach `floor`. `known` is a plan to start from."""
-    program, placer = Program.of(problem, layout), Placer(method, remember)
+    program = Program.of(problem, layout)
+    placer = Placer(method, remember, known if method.resumes else None)
     if problem.goal.minimax:
         return placer.shortest(program, floor, known)
     relaxed = relax(program)
@@ -92,6 +93,7 @@ def with_shorter_trips(problem: Problem, layout: Layout, labels: Ints, method: M
 class Placer:
     method: Method
     remember: Remember = forget
+    start: Ints | None = None  # of the search, in place of today's plan or the LP's
 
     def cheapest(self, relaxed: Relaxation, known: Ints | None = None, gap: float = GAP) -> Found:
         program, is_quick = relaxed.program, self.method.is_quick
@@ -210,9 +212,10 @@ class Placer:
         program, best = relaxed.program, found.labels
         is_lost, goes_on = best is None and number > 0, number % 2 == 0 < number
         if best is None or not goes_on or program.flaws(best):
-            best = first_plan(relaxed)
+            best = first_plan(relaxed, self.start)
         search = _search_of(relaxed, best, not (is_lost and goes_on), is_lost)
-        return program.better(found, search.cool(self.method.seed, number))
+        is_near = self.start is not None and not is_lost
+        return program.better(found, search.cool(self.method.seed, number, is_near))
 
 
 def _branch_further(relaxed: Relaxation, found: Found, gap: float) -> Found:

@@ -60,7 +60,12 @@ class Program:
         rules = Constraints(np.isfinite(layout.distances), *problem.size_limits(layout.centers))
         for rule in problem.rules:
             rule.constrain(problem, layout, rules)
-        rules.allowed |= groups.people == 0  # nobody makes those trips
+        is_free = groups.people == 0  # nobody makes those trips
+        if locks := problem.limits.locked:
+            is_locked = layout.centers[:, None] == locks.sites
+            rules.allowed[:, locks.rows] |= is_locked & is_free[locks.rows]
+            is_free[locks.rows] = False
+        rules.allowed |= is_free
         at_most_0 = [] if objective.surplus is None else [objective.surplus]
         soft = len(at_most_0)
         columns = [
@@ -161,8 +166,11 @@ class Program:
             and (self.excess(labels)[:, self.soft :] <= self.problem.groups.tolerance).all()
             and (self.plan_excess(labels) <= self.problem.groups.tolerance).all()
             and self.border(labels) <= rules.most_border
-            and (rules.pieces is None or rules.pieces.holds(labels))
+            and self.is_in_shape(labels)
         )
+
+    def is_in_shape(self, labels: Ints) -> bool:
+        return self.rules.pieces is None or self.rules.pieces.holds(labels)
 
     @cached_property
     def site_areas(self) -> Ints:
@@ -222,7 +230,12 @@ def at(table: NDArray[Any], labels: Ints) -> NDArray[Any]:
 
 
 def resting_places(problem: Problem, layout: Layout) -> Ints:
-    """Today's zone where a center carries it on, and else the nearest center."""
+    """A lock's zone, or today's where a center carries it on, or else the nearest center."""
     home = problem.home(layout)
     is_known = problem.today is not None and problem.today.sites is not None
-    return np.where((home >= 0) & (is_known or problem.limits.against_today), home, layout.nearest)
+    is_home = (home >= 0) & (is_known or problem.limits.against_today)
+    places = np.where(is_home, home, layout.nearest)
+    if locks := problem.limits.locked:
+        zones = locks.zones(layout.centers)
+        places[locks.rows[zones >= 0]] = zones[zones >= 0]
+    return places

@@ -32,6 +32,7 @@ class Schedule:
 SPLIT = Schedule(0.01, 0.002, 10.0, 1.1, 0.0, 0.0, (4, 8))
 SHAPED = Schedule(0.15, 0.03, 100.0, 1.03, 1.5, 0.5, (10, 24))
 HEATS = (1.0, 1.0, 2.0, 4.0)  # of the rounds in turn, times the schedule's
+NEAR_HEAT = 0.4  # times the schedule's: a plan keeps its outlines
 STAGES, MENDING_STAGES = 32, 6
 SHARP_FROM = 0.7  # the part of a round after which corners are sharp
 BROKEN_SHARE = 0.6  # of the sweeps, at the start: penalties fall so as to keep it there
@@ -59,10 +60,12 @@ class Search:
         self._more_sweeps = max(1.0, FEWEST_OFFERS / max(offered, 20))
         self._is_on_plan = np.arange(len(self.code.scale)) >= program.limits.size
 
-    def cool(self, seed: int, number: int) -> Ints | None:
+    def cool(self, seed: int, number: int, stays_near: bool = False) -> Ints | None:
         """The best valid plan that the round of this number sees, tidied."""
         plan = self.schedule
         sweeps, hot = plan.sweeps[number > 0], plan.hot * HEATS[number % len(HEATS)]
+        if stays_near:
+            sweeps, hot = plan.sweeps[0], max(plan.cold, plan.hot * NEAR_HEAT)
         self._begin(self.code.start, [seed, number], LEAST_PENALTY)
         for part in np.linspace(0, 1, STAGES):
             progress.report(fraction=part)

@@ -5,6 +5,7 @@ import numpy as np
 from kfc_core.model.arrays import Floats, Ints, chunks
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
+from kfc_core.model.today import zone_means
 from kfc_core.solve.centers.greedy import recenter
 from kfc_core.solve.people.assignment.flow import Flow, sum_by_class
 
@@ -27,6 +28,17 @@ def move_centers(problem: Problem, layout: Layout, flow: Flow, stride: float = 1
         if len(members := np.flatnonzero(weights > 1e-9)):
             centers[cluster] = _best_candidate(problem, centers, cluster, members, weights[members])
     return Layout(layout.space, centers)
+
+
+def centers_amid(problem: Problem, labels: Ints) -> Layout:
+    """For clusters that have no centers: their means, or under other goals their best rows."""
+    space, people, clusters = problem.space, problem.groups.people, np.arange(problem.k)
+    means = Layout.at(space, space.coordinates(zone_means(space.people, labels, people)))
+    if problem.centers_are_means:
+        return means
+    members = Flow(labels, np.zeros(problem.k, np.intp), np.eye(problem.k))
+    rows = np.where(labels == clusters[:, None], means.distances, np.inf).argmin(axis=1)
+    return move_centers(problem.with_limits(max_distance=None), Layout(space, rows), members)
 
 
 def _toward_means(problem: Problem, layout: Layout, flow: Flow, stride: float) -> Layout:

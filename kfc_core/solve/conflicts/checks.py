@@ -7,6 +7,7 @@ from kfc_core.model.arrays import Ints
 from kfc_core.model.method import Method
 from kfc_core.model.options import MAX_HELD_DISTANCES, MAX_HELD_ROWS, PEOPLE_TOLERANCE
 from kfc_core.model.problem import Problem
+from kfc_core.model.rules import LOCKS
 from kfc_core.model.rules.sites import SiteList
 from kfc_core.notices import FixableError, Remedy, counted, listing, people_text
 from kfc_core.solve.no_plan import NoPlanError
@@ -14,8 +15,8 @@ from kfc_core.solve.no_plan import NoPlanError
 
 def check_rules(problem: Problem, method: Method) -> None:
     problem.goal.check(problem)
-    # The others count on the lists of sites being sound.
-    for rule in sorted(problem.rules, key=lambda rule: not isinstance(rule, SiteList)):
+    # The others count on the lists of sites being sound, and the locks on all of them.
+    for rule in sorted(problem.rules, key=lambda r: (not isinstance(r, SiteList), r is LOCKS)):
         rule.check(problem)
     _check_length(problem, method)
     if not problem.space.is_metric:
@@ -40,6 +41,7 @@ def _check_length(problem: Problem, method: Method) -> None:
         "Exact rounding": method.rounding == "exact",
         "A limit on sizes or seats": limits.on_sizes,
         "A travel table or a longest detour": not problem.space.is_metric or limits.max_detour,
+        "A lock": limits.locked,
     }
     if (n > MAX_HELD_ROWS or n * k > MAX_HELD_DISTANCES) and any(needs.values()):
         raise InputError(

@@ -11,14 +11,18 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
+import numpy as np
+
 from kfc_core.errors import InputError
 from kfc_core.model.goals import CHANGES
+from kfc_core.model.locks import Locks
 from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import (
     CLOSED_SITES,
     LEAST_COVERAGE,
+    LOCKS,
     LONGEST_DISTANCE,
     MOST_CHANGES,
     RULES,
@@ -35,6 +39,7 @@ from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 ALLOW_MISSES = Remedy("Allow misses of about one person", {"rounding": "auto"}, "--rounding auto")
 THOROUGH_STEPS = 5
 SEARCHED_PROBES = 4  # for one value, where each is a search of a large map
+LOCK_PROBES = 12
 FINEST = 100_000  # a value is found to this part of itself
 WIDE = 100  # notches
 MARGINS = (1.0, 1.2, 2.0)  # times the notches that a plan is known to need
@@ -145,10 +150,29 @@ class WaysOut:
             free = self.works(replace(off, goal=CHANGES))
         if (free := free or self.trials.works_anywhere(off)) is None:
             return None
+        if rule is LOCKS:
+            return self._fewest_unlocked(problem, free)
         if not isinstance(rule, Dial):
             return rule.off, free
         needed = rule.needed(free if rule is LONGEST_DISTANCE else replace(free, problem=problem))
         return self._nearest(problem, rule, needed, free) if needed < math.inf else (None, free)
+
+    def _fewest_unlocked(self, problem: Problem, free: Result) -> tuple[Locks, Result]:
+        """Of the locks that a plan without any breaks, take back ever smaller batches."""
+        locks = LOCKS.value(problem)
+        freed = np.ones(len(locks), dtype=bool)
+        unmet = LOCKS.unmet(locks, free)
+        batches = [np.flatnonzero(~unmet), *np.array_split(np.flatnonzero(unmet), 2)]
+        for _ in range(LOCK_PROBES):
+            if not (batches := [batch for batch in batches if len(batch)]):
+                break
+            batch, trial = batches.pop(0), freed.copy()
+            trial[batch] = False
+            if trial.any() and (plan := self.works(LOCKS.at(problem, locks.without(trial)))):
+                freed, free = trial, plan
+            elif len(batch) > 1:
+                batches += np.array_split(batch, 2)
+        return locks.without(freed), free
 
     def _at_highest_floor(self, problem: Problem) -> Result | None:
         with suppress(InputError):

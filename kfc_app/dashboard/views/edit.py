@@ -1,0 +1,186 @@
+"""Editing the plan: pick areas on the map or in a table, and give them to a zone or lock them."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from kfc_app.dashboard.shell import editing
+from kfc_app.dashboard.shell.display import inert, plain, show_metric
+from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.shell.work import improve_button
+from kfc_app.dashboard.views import zones
+from kfc_app.figures.chart import CONFIG
+from kfc_app.figures.edit_map import edit_map
+from kfc_app.figures.plan_maps import can_be_drawn
+from kfc_app.headline import headlines
+from kfc_core.audit import verdict
+from kfc_core.audit.breaches import breaches
+from kfc_core.model.arrays import Bools, Ints
+from kfc_core.notices import counted, people_text, quoted
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.joining.ids import Ids
+from kfc_core.preparing.joining.joins import join
+from kfc_core.study.analysis import Analysis
+
+LISTED_ROWS = 200
+
+
+def render(analysis: Analysis) -> None:
+    picked, locked = _picked(analysis.dataset), editing.locked_rows(analysis)
+    if can_be_drawn(analysis.dataset):
+        left, right = st.columns([5, 3])
+        with left:
+            _map(analysis, picked, locked)
+        with right:
+            _actions(analysis, picked, locked)
+            _figures(analysis, 2)
+    else:
+        _figures(analysis, 4)
+        _actions(analysis, picked, locked)
+    _table(analysis, picked, locked)
+    zones.render(analysis)
+
+
+def _picked(dataset: Dataset) -> Bools:
+    return np.isin(dataset.rows, session().work.picked)
+
+
+def _pick(rows: Ints | Bools) -> None:
+    state = session()
+    state.work.picked = state.study.dataset(state.settings).rows[rows]
+
+
+def _map(analysis: Analysis, picked: Bools, locked: Bools) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        tool = st.segmented_control(
+            "Pick areas by",
+            ["click", "lasso"],
+            default="lasso",
+            format_func=str.capitalize,
+            key="edit_tool",
+            required=True,
+            label_visibility="collapsed",
+            persist_state="session",
+        )
+        has_today = analysis.dataset.today is not None
+        borders = has_today and st.toggle("Today's borders", key="edit_borders")
+
+    def selected() -> None:
+        selection = st.session_state.edit_map.selection
+        rows = [int(np.ravel(p["customdata"])[0]) for p in selection.points if "customdata" in p]
+        now = _picked(editing.on_screen().dataset)
+        now[rows] = True if selection.lasso or selection.box else ~now[rows]
+        _pick(now)
+
+    st.plotly_chart(
+        edit_map(analysis, picked, locked, tool == "lasso", borders),
+        config=CONFIG | {"scrollZoom": True},
+        key="edit_map",
+        on_select=selected,
+        selection_mode=("points", "lasso"),
+        alt="The plan, with the areas that are picked and locked",
+    )
+
+
+def _actions(analysis: Analysis, picked: Bools, locked: Bools) -> None:
+    dataset, rows = analysis.dataset, np.flatnonzero(picked)
+    what = "area" if dataset.groups.are_areas else "row"
+    said = f"Pick {what}s{' on the map, or' * can_be_drawn(dataset)} in the table below."
+    if len(rows):
+        who = f", with {people_text(dataset.groups.people_in(picked))}" * dataset.groups.are_areas
+        said = f"**{counted(len(rows), what)} picked**{who}."
+    st.markdown(said + f" {locked.sum():,} locked." * bool(locked.any()))
+
+    def button(label: str, act: Callable[[Ints], None], is_on: object, about: str) -> None:
+        def clicked() -> None:
+            act(np.flatnonzero(_picked(editing.on_screen().dataset)))
+            if not session().message:
+                _pick(np.empty(0, dtype=int))
+
+        st.button(label, f"edit_{label}", about or None, clicked, disabled=not is_on)
+
+    names = dict(zip(dataset.cluster_keys(analysis.result), analysis.cluster_names, strict=True))
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        st.selectbox("Give them to", list(names), format_func=names.__getitem__, key="edit_zone")
+        about = "They are locked there too." * bool(dataset.sites)
+        button(
+            "Move", lambda some: editing.give(some, st.session_state.edit_zone), len(rows), about
+        )
+    with st.container(horizontal=True, gap="xsmall"):
+        if dataset.sites:
+            button("Lock", editing.lock, (picked & ~locked).any(), "They stay where they are now.")
+            button("Unlock", editing.unlock, (picked & locked).any(), "")
+        button("Clear", lambda _: None, len(rows), "Pick nothing.")
+        st.button("Undo", "edit_undo", on_click=editing.undo, disabled=not session().work.undo)
+    improve_button("edit", bool(dataset.sites))
+    if not dataset.sites:
+        st.caption("Locks, and improving around them, need sites or a plan in force.")
+
+
+def _figures(analysis: Analysis, across: int) -> None:
+    result = analysis.result
+    icon = ":green[:material/check_circle:]" if result.is_valid else ":orange[:material/warning:]"
+    said = [
+        verdict.headline(result),
+        *breaches(result, analysis.cluster_names) * bool(result.origin),
+    ]
+    st.markdown(f"{icon} **{plain(said[0])}** {plain(' '.join(said[1:]))}")
+    cells = [cell for _ in range(4 // across) for cell in st.columns(across)]
+    for cell, item in zip(cells, headlines(result, analysis.dataset.unit), strict=True):
+        show_metric(item, cell)
+
+
+def _table(analysis: Analysis, picked: Bools, locked: Bools) -> None:
+    dataset, result, names = analysis.dataset, analysis.result, analysis.cluster_names
+    st.subheader("The same, in a table", anchor=False)
+    label = "Pick by id or row number; put commas between several"
+    st.text_input(label, key="edit_find", on_change=_find, width=420)
+    rows = np.flatnonzero(picked if picked.any() else locked if locked.any() else ~picked)
+    kind = "picked" if picked.any() else "locked" if locked.any() else "first"
+    st.caption(f"The {kind} rows{f', up to {LISTED_ROWS}' * (len(rows) > LISTED_ROWS)}.")
+    rows = rows[:LISTED_ROWS]
+    table = pd.DataFrame({"Id": dataset.row_names(rows), "People": result.people[rows]})
+    if dataset.today:
+        table["Today"] = np.array(dataset.zone_names)[dataset.today.labels[rows]]
+    options = inert(pd.DataFrame({"Zone": names}))["Zone"].tolist()
+    table = inert(table).assign(Zone=np.array(options)[result.labels[rows]])
+    table = table.assign(Locked=locked[rows]) if dataset.sites else table
+    keys = dict(zip(options, dataset.cluster_keys(result), strict=True))
+    key = f"edit_rows_{hash((rows.tobytes(), result.labels[rows].tobytes(), locked.tobytes()))}"
+
+    def edited() -> None:
+        for place, cells in st.session_state[key]["edited_rows"].items():
+            if "Zone" in cells:
+                editing.give(rows[[place]], keys[cells["Zone"]])
+            elif "Locked" in cells:
+                (editing.lock if cells["Locked"] else editing.unlock)(rows[[place]])
+
+    st.data_editor(
+        table,
+        hide_index=True,
+        disabled=["Id", "People", "Today"],
+        column_config={"Zone": st.column_config.SelectboxColumn(options=options, required=True)},
+        key=key,
+        on_change=edited,
+        height=min(280, 38 + 35 * len(rows)),
+    )
+
+
+def _find() -> None:
+    state, dataset = session(), editing.on_screen().dataset
+    whole = st.session_state.edit_find.strip()
+    ids = dataset.id_column and Ids.of(dataset.id_column)
+    is_one = bool(ids) and whole in (ids.values if ids else ())
+    typed = [whole] if is_one else [one for one in re.split(r"\s*[,;]\s*", whole) if one]
+    if not typed:
+        return
+    rows = join(ids, Ids.from_texts("", typed)).rows if ids else np.full(len(typed), -1)
+    numbers = np.array([int(one) - 1 if one.isdecimal() and len(one) < 10 else -1 for one in typed])
+    rows = np.where(rows >= 0, rows, numbers)
+    is_used = np.isin(rows, dataset.rows)
+    if not is_used.all():
+        state.message = f"No row in use has the id or number {quoted(np.array(typed)[~is_used])}."
+    state.work.picked, st.session_state.edit_find = rows[is_used], ""

@@ -1,0 +1,135 @@
+"""Any plan as a result, to be recounted by the same rules as one that was solved."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Ints
+from kfc_core.model.goals import goal_named
+from kfc_core.model.layout import Layout
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import BROUGHT, EDITED, UNPROVEN, Result
+from kfc_core.model.rules import LONGEST_DETOUR
+from kfc_core.notices import FixableError, Notice, counted, listing, quoted
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.solve.areas.program import resting_places
+from kfc_core.solve.centers.moves import centers_amid
+from kfc_core.study.plans import Plan
+from kfc_core.study.rules import problem_of
+from kfc_core.study.settings import Settings
+
+NO_CENTERS = "The plan names no centers, so distances are measured to the middle of each cluster."
+
+
+class MisfitPlanError(InputError):
+    pass
+
+
+def measured(dataset: Dataset, settings: Settings, plan: Plan) -> tuple[Dataset, Result]:
+    """The dataset comes back with any zones that only this plan has."""
+    zones = (
+        plan.zones[dataset.rows].astype(np.intp) if len(plan.zones) == len(dataset.table) else None
+    )
+    _check_complete(dataset, zones)
+    assert zones is not None
+    rules, redraws = settings.rules, goal_named(settings.rules.goal).redraws
+    if dataset.sites:
+        dataset, sites = _sites_of(dataset, plan, zones)
+        problem = problem_of(dataset, replace(rules, k=len(np.unique(sites))))
+        centers = _open_sites(problem, sites[zones[zones >= 0]]) if redraws else sites
+        centers = np.array(list(dict.fromkeys(centers.tolist())))
+        problem, layout = replace(problem, k=len(centers)), Layout(problem.space, centers)
+        labels = (sites[:, None] == centers).argmax(axis=1)[zones]
+    else:
+        dataset, labels = dataset.with_clusters(plan.names), zones
+        problem = problem_of(dataset, replace(rules, k=len(plan.names)))
+        problem = replace(problem, k=len(plan.names))
+        if (kept := _kept_centers(dataset, problem, plan, settings)) is None:
+            dataset = dataset.with_notices([Notice(NO_CENTERS)])
+        layout = kept or centers_amid(problem, labels.clip(0))
+    problem.goal.check(problem)
+    for rule in problem.rules:
+        with suppress(FixableError):  # a rule must have its data, but that it cannot be met is news
+            rule.check(problem)
+    labels = np.where(zones < 0, resting_places(problem, layout), labels)
+    result = Result(problem, layout, labels, math.nan, UNPROVEN, origin=plan.origin or EDITED)
+    if not plan.answers(settings):
+        return dataset, result
+    if plan.blind:
+        result = replace(result, blind=measured(dataset, settings, plan.blind)[1])
+    return dataset, _as_solved(result, plan, settings) if plan.solved else result
+
+
+def _as_solved(result: Result, plan: Plan, settings: Settings) -> Result:
+    """A bound that was proven with a lock does not hold without it."""
+    said, problem = plan.solved, LONGEST_DETOUR.forbid_trips(result.problem)
+    assert said and plan.settings
+    layout = result.layout if result.layout.free else replace(result.layout, space=problem.space)
+    lp_radius = math.nan if said.lp_radius is None else said.lp_radius
+    result = replace(result, problem=problem, layout=layout, origin="", notes=said.notes)
+    if not set(plan.settings.rules.locks) <= set(settings.rules.locks):
+        return result
+    result = replace(result, bound_here=said.bound_here, bound_anywhere=said.bound_anywhere)
+    return replace(result, lp_radius=lp_radius, certificate=said.certificate)
+
+
+def _check_complete(dataset: Dataset, zones: Ints | None) -> None:
+    if zones is None:
+        raise MisfitPlanError(
+            "The plan is for a table with other rows. Read the file as it was read then."
+        )
+    if len(lacking := np.flatnonzero((zones < 0) & (dataset.groups.people > 0))):
+        raise MisfitPlanError(
+            f"The plan (--plan) gives no zone to {counted(len(lacking), 'row')} with people: "
+            f"{quoted(dataset.row_names(lacking))}. Give each a zone, or take those rows out."
+        )
+
+
+def _open_sites(problem: Problem, used: Ints) -> Ints:
+    """Today's, also where the plan leaves one empty; and any others that it uses."""
+    problem.goal.check(problem)
+    assert problem.today is not None
+    return np.union1d(problem.today.open_sites(problem.limits.closed), used)
+
+
+def _sites_of(dataset: Dataset, plan: Plan, zones: Ints) -> tuple[Dataset, Ints]:
+    """The site of each of the plan's zones."""
+    sites, today = dataset.sites, dataset.today
+    assert sites
+    found = sites.find(plan.names)
+    if not len(unknown := np.flatnonzero(found < 0)):
+        return dataset, found
+    if today is None or today.has_real_sites:
+        raise MisfitPlanError(
+            f"The plan (--plan) has {quoted(plan.names[zone] for zone in unknown)}, but a zone "
+            f"must be one of the sites, {quoted(sites.names, 8)}. Mend the name, or add that site."
+        )
+    # Today's zones are only labels, so the plan may well have its own names for them.
+    placed, spare = zones >= 0, np.setdiff1d(np.arange(today.zones), found)
+    shared = np.zeros((len(found), today.zones))
+    np.add.at(shared, (zones[placed], today.labels[placed]), dataset.groups.people[placed])
+    mine, theirs = linear_sum_assignment(shared[np.ix_(unknown, spare)], maximize=True)
+    found[unknown[mine]] = spare[theirs]
+    pairs = (f"“{plan.names[z]}” for “{sites.names[found[z]]}”" for z in unknown[mine])
+    said = "The plan has its own names for zones. So that most people stay, we take"
+    notices = [Notice(f"{said} {listing(pairs, 6)}.")] * bool(len(mine) and plan.origin == BROUGHT)
+    new = np.flatnonzero(found < 0)
+    found[new] = len(sites.names) + np.arange(len(new))
+    dataset = dataset.with_new_zones([plan.names[zone] for zone in new], zones[:, None] == new)
+    return dataset.with_notices(notices), found
+
+
+def _kept_centers(dataset: Dataset, problem: Problem, plan: Plan, now: Settings) -> Layout | None:
+    """The plan's own, if the rows lie where they did."""
+    then = plan.settings
+    if then is None or (then.reading, then.preparing) != (now.reading, now.preparing):
+        return None
+    if plan.means and np.shape(plan.means) == (problem.k, problem.space.points.shape[1]):
+        return Layout.at(problem.space, np.array(plan.means))
+    if len(plan.center_rows) == problem.k and np.isin(plan.center_rows, dataset.rows).all():
+        return Layout(problem.space, np.searchsorted(dataset.rows, plan.center_rows))
+    return None

@@ -1,0 +1,98 @@
+"""A plan as a value of its own: to edit, to pin, to save, and to measure again without solving."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from kfc_core.errors import InputError
+from kfc_core.model.arrays import Ints
+from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.model.result import BROUGHT, EDITED, UNPROVEN, Certificate, Result
+from kfc_core.notices import quoted
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.joining.ids import Ids
+from kfc_core.reading.columns import Column
+from kfc_core.study.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """What the solver said of a plan. It holds only under the plan's own settings."""
+
+    lp_radius: float | None = None
+    certificate: Certificate = UNPROVEN
+    bound_here: float | None = None
+    bound_anywhere: float | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    zones: Ints  # for each row of the table, a place in `names`; -1 for none
+    names: tuple[str, ...]  # of sites as their files have them, or else any labels
+    origin: str = BROUGHT  # as in `Result`
+    settings: Settings | None = None  # under which it was made
+    center_rows: tuple[int, ...] = ()  # of the table, where centers are rows
+    means: tuple[tuple[float, ...], ...] = ()  # where they are means
+    solved: Solved | None = None
+    blind: "Plan | None" = None  # what fairness was priced against
+
+    @classmethod
+    def of(cls, dataset: Dataset, result: Result, settings: Settings) -> Self:
+        zones = np.full(len(dataset.table), -1, dtype=np.int16)
+        zones[dataset.rows] = result.labels
+        layout, is_on_rows = result.layout, not (dataset.sites or result.layout.free)
+        solved = Solved(
+            result.lp_radius if np.isfinite(result.lp_radius) else None,
+            result.certificate,
+            result.bound_here,
+            None if result.problem.goal.minimax else result.objective_lower_bound,
+            result.notes,
+        )
+        blind = result.blind if result.problem.asks_fairness else None
+        return cls(
+            zones,
+            tuple(dataset.cluster_keys(result)),
+            result.origin,
+            settings,
+            tuple(dataset.rows[layout.centers].tolist()) if is_on_rows else (),
+            tuple(map(tuple, layout.positions.tolist())) if layout.free else (),
+            None if result.origin else solved,
+            cls.of(dataset, replace(blind, blind=None, bound_anywhere=None), settings)
+            if blind
+            else None,
+        )
+
+    @classmethod
+    def in_column(cls, column: Column) -> Self:
+        ids = Ids.of(column)
+        used = np.unique(ids.codes[~column.missing])
+        if not 0 < len(used) <= MAX_CLUSTERS:
+            raise InputError(
+                f"{quoted([column.name])} (--plan) has {len(used):,} different values, but a plan "
+                f"has 1 to {MAX_CLUSTERS} zones. Choose the column that names each row's zone."
+            )
+        names = pd.Series(ids.texts.take(used).to_pylist())
+        numbers = pd.to_numeric(names, errors="coerce")
+        order = np.argsort((names if numbers.isna().any() else numbers).to_numpy(), kind="stable")
+        place = np.full(len(ids.texts), -1, dtype=np.int16)
+        place[used[order]] = np.arange(len(used))
+        return cls(np.where(column.missing, -1, place[ids.codes]), tuple(names[order]))
+
+    def with_rows_in(self, rows: Ints, name: str) -> Self:
+        """`rows` are the table's. Nothing that was proven holds any more."""
+        names = tuple(dict.fromkeys([*self.names, name]))
+        zones = self.zones.copy()
+        zones[rows] = names.index(name)
+        if np.array_equal(zones, self.zones):
+            return self
+        return replace(self, zones=zones, names=names, origin=EDITED, solved=None)
+
+    def answers(self, settings: Settings) -> bool:
+        """Whether these settings ask what it was made for. Names and locks may differ."""
+        aside = {"names": (), "locks": ()}
+        return self.settings is not None and self.settings.changed(**aside) == settings.changed(
+            **aside
+        )
