@@ -107,6 +107,7 @@ def district_of(dataset: Dataset) -> District:
 def _district(dataset: Dataset) -> District:
     shapes, groups, count = dataset.geometries, dataset.groups, len(dataset.rows)
     points = dataset.values
+    rows: Ints
     if shapes is not None:
         points = points if has_degrees(dataset) else inner_points(shapes)[:, ::-1]
         rows = np.flatnonzero(np.isfinite(points[:, 0]))

@@ -1,7 +1,5 @@
 """The map on which areas are picked, to be moved or locked."""
 
-from typing import Any
-
 import numpy as np
 import plotly.graph_objects as go
 
@@ -9,7 +7,7 @@ from kfc_app.figures.chart import INK, draw, faint
 from kfc_app.figures.district import District, Trace, markers, outline_path
 from kfc_app.figures.map_frame import WHOLE_PAGE, Frame, map_axes
 from kfc_app.figures.scene import Scene
-from kfc_app.figures.zone_labels import tags
+from kfc_app.figures.zone_labels import CROWD, tags
 from kfc_app.figures.zone_map import Zones, borders, dot_sizes, fills
 from kfc_core.model.arrays import Bools
 from kfc_core.study.analysis import Analysis
@@ -19,7 +17,9 @@ PICKED = {"fill": "toself", "fillcolor": faint(YELLOW, 0.9), "line": {"color": "
 MESH = {"shape": "x", "size": 6, "solidity": 0.3, "fgcolor": INK, "bgcolor": "rgba(0,0,0,0)"}
 LOCKED = {"fill": "toself", "fillpattern": MESH, "line": {"color": INK, "width": 1.2}}
 CIRCLE, SQUARE, DIAMOND = 0, 1, 2  # Plotly checks numbers much faster than names
-MOST_IN_SVG = 1_000
+AROUND = np.array([[0, 1], [1, 0], [0, -1], [-1, 0], [0, 1], [1, 0], [np.nan, np.nan]])
+MOST_IN_SVG = 2_500  # dots; WebGL takes most of a second to start where there is no graphics card
+MOST_SPECKS = 400  # drawn at once. The others still answer the pointer, and show on zooming in.
 
 
 def edit_map(
@@ -43,24 +43,27 @@ def edit_map(
     handles = markers(district.points, hovers, _look(district, frame, zones, picked, locked))
     undimmed = {"marker": {"opacity": 1}}
     handles |= {"customdata": scene.rows.tolist(), "selected": undimmed, "unselected": undimmed}
-    if len(hovers) > MOST_IN_SVG:
+    if district.shaped.all():
+        handles["marker"]["maxdisplayed"] = MOST_SPECKS
+    elif len(hovers) > MOST_IN_SVG:
         handles["type"] = "scattergl"
+    radii = np.full(len(zones.names), 4)
+    names = tags(district, frame, zones.labels, zones.places(district), zones.names, radii)
     return draw(
-        [*traces, handles],
+        [*traces, _sites(district, zones), handles],
         frame.size[1],
         margin={"l": 4, "r": 4, "t": 4, "b": 10},
         showlegend=False,
         hoverdistance=60,  # a click anywhere in an area should find its dot
         uirevision=str(district.corners),
-        **map_axes(frame, _names(district, frame, zones))
-        | {"dragmode": "lasso" if lasso else "pan"},
+        **map_axes(frame, names) | {"dragmode": "lasso" if lasso else "pan"},
     )
 
 
 def _look(district: District, frame: Frame, zones: Zones, picked: Bools, locked: Bools) -> Trace:
     """A speck in each shape, for the lasso to catch. A row without one shows its state itself."""
     bare = ~district.shaped
-    speck = {"size": 2 if len(bare) > MOST_IN_SVG else 4, "color": faint(INK, 0.3)}
+    speck: Trace = {"size": 3, "color": faint(INK, 0.3)}
     if not bare.any():
         return speck | {"opacity": 1}
     shades, marked = [*zones.colours, YELLOW, speck["color"]], bare & (picked | locked)
@@ -76,10 +79,8 @@ def _look(district: District, frame: Frame, zones: Zones, picked: Bools, locked:
     }
 
 
-def _names(district: District, frame: Frame, zones: Zones) -> list[dict[str, Any]]:
-    """Sites are drawn as the heads of arrows from their names: a lasso would catch markers."""
-    found = tags(frame, zones.places(district), zones.names, np.full(len(zones.names), 3))
-    head = {"showarrow": True, "arrowhead": 6, "arrowwidth": 1.5, "arrowcolor": INK}
-    for tag in found:
-        tag |= head | {"ax": tag.pop("xshift"), "ay": -tag.pop("yshift")}
-    return found
+def _sites(district: District, zones: Zones) -> Trace:
+    """A thick line round a tiny diamond: a lasso would catch markers."""
+    y, x = (zones.sites[:, None] + district.detail * AROUND).reshape(-1, 2).T
+    line = {"color": INK, "width": 7 if len(zones.names) <= CROWD else 4, "simplify": False}
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, "hoverinfo": "skip"}

@@ -40,7 +40,7 @@ HATCH = {"fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.8, "size": 5}
 
 
 def joiner_name(reach: Bools, most: int = 200, names: Sequence[str] = ()) -> str:
-    centers = [names[center] if names else str(center + 1) for center in np.flatnonzero(reach)]
+    centers = [names[at] if names else str(at + 1) for at in np.flatnonzero(reach).tolist()]
     if len(centers) > most:
         centers = [*centers[: most - 1], f"+{len(centers) - most + 1} more"]
     return "{" + ", ".join(centers) + "}" if centers else "out of reach"

@@ -41,7 +41,7 @@ def dots(
         "y": y,
         "name": label(name, 40),
         "marker": {"size": size} | marker,
-        "legendgroup": name,
+        "legendgroup": label(name),
         "customdata": view.dataset.row_numbers(view.shown[who]),
         "hovertemplate": f"Row %{{customdata}}<br>{label(name)}<extra></extra>",
     } | more

@@ -167,7 +167,8 @@ def _dots(
         marker = {"size": sizes[rows] + grow} | marker
         return markers(district.points[rows], [hovers[row] for row in rows.tolist()], marker)
 
-    traces = [trace(district.shaped, {"opacity": 0, "color": GREY})]
+    unseen = {} if tiles else {"maxdisplayed": 1}  # the browser then makes no marks for them
+    traces = [trace(district.shaped, {"opacity": 0, "color": GREY} | unseen)]
     ring = {} if tiles else {"line": {"color": faint(GREY, 0.6), "width": 0.5}}
     cross: Trace = {} if tiles else {"symbol": "x", "line": {"color": INK, "width": 1}}
     larger = 3
@@ -212,7 +213,7 @@ def _sites(
         traces[-1] |= {"mode": "markers+text", "text": text[discs].tolist(), "textfont": font}
     names = ["" if number else name for name, number in zip(zones.names, text, strict=True)]
     radii = np.where(discs, size / 2 + 3, small / 2)
-    return traces, tags(frame, places, names, radii)
+    return traces, tags(district, frame, zones.labels, places, names, radii)
 
 
 def _unused_sites(unused: Sequence[tuple[str, Floats]], tiles: bool) -> list[Trace]:
