@@ -5,13 +5,13 @@ import plotly.graph_objects as go
 
 from kfc_app.figures.chart import BLUE, Chart, Panels, draw, group_colour, label, named_axis
 from kfc_core.audit.before import TODAY, overall_before
-from kfc_core.audit.burden import burden_table
+from kfc_core.audit.burden import group_table
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, percent
 
 
 def burden_chart(result: Result, unit: str) -> Chart:
-    groups, table = result.problem.groups, burden_table(result)
+    groups, table = result.problem.groups, group_table(result)
     measures = {
         "Share moved": "of the group",
         "Mean extra distance": unit,
@@ -24,7 +24,8 @@ def burden_chart(result: Result, unit: str) -> Chart:
         f"Moved means {moved}. Extra distance is how much longer the trip is than {before}; the "
         "mean is over everyone in the group, moved or not."
     )
-    return Chart("What fairness costs each group", how, _bars(table, measures, tints), table)
+    title = f"What {'this plan' if result.origin else 'fairness'} costs each group"
+    return Chart(title, how, _bars(table, measures, tints), table)
 
 
 def comparison_chart(title: str, table: pd.DataFrame, measures: dict[str, str]) -> Chart:

@@ -3,7 +3,8 @@
 from typing import Any
 
 from kfc_app.figures.chart import GREY, Chart, colour, draw, faint, group_colour, label, named_axis
-from kfc_core.audit.segregation import changes_table, segregation_table
+from kfc_core.audit.burden import group_table
+from kfc_core.audit.segregation import changes_table
 from kfc_core.model.result import Result
 from kfc_core.notices import figure
 from kfc_core.study.analysis import Analysis
@@ -59,7 +60,7 @@ def _pattern(shape: str) -> dict[str, Any]:
 
 
 def segregation_chart(result: Result) -> Chart:
-    groups, table = result.problem.groups, segregation_table(result)
+    groups, table = result.problem.groups, group_table(result)
     tints = [group_colour(groups, group) for group in range(len(table))]
     hatched = {"color": faint(GREY, 0.55), "pattern": _pattern("/")}
     series = {"Dissimilarity today": hatched, "Dissimilarity": {"color": tints}}

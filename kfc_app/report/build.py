@@ -1,122 +1,159 @@
-"""One self-contained HTML page for a reader who will never open the app."""
+"""One self-contained HTML page: two printed pages for a board, then an appendix."""
 
 from base64 import b64encode
 from datetime import date
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+import numpy as np
+import pandas as pd
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from kfc_app.figures.bars import burden_chart
 from kfc_app.figures.density import FEW_ROWS
 from kfc_app.figures.groups import group_size_table
-from kfc_app.figures.plan_changes import changes_chart, segregation_chart
-from kfc_app.figures.reach import reach_chart
 from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, headlines
 from kfc_app.report import charts, question, tables
+from kfc_app.report.curve import curve
 from kfc_core import __version__
 from kfc_core.audit import segregation, verdict
-from kfc_core.audit.before import overall_before
+from kfc_core.audit.before import blind_name, overall_before
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
 from kfc_core.audit.changes import changed_rows
 from kfc_core.audit.profiles import for_scale
-from kfc_core.audit.reach import is_about_mixing, reach_sentences
+from kfc_core.audit.reach import is_about_mixing
 from kfc_core.audit.shapes import shape_sentences
-from kfc_core.notices import first_rows, without_flags
+from kfc_core.model.rules import LOCKS
+from kfc_core.notices import first_rows, percent, without_flags
 from kfc_core.saving.export import assignments
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study.analysis import Analysis, Study
 
 LISTED_ROWS = 2_000
+PRINTED_ROWS = 30
+FRONT_WARNINGS = 500  # characters
 
 
 def build_report(analysis: Analysis, with_rows: bool = False, study: Study | None = None) -> str:
-    """`study` lends the curve what it has solved already, and names the other files."""
-    dataset, result, unit = analysis.dataset, analysis.result, analysis.dataset.unit
+    """`study` lends the curve if it has solved it already, and names the other files."""
+    dataset, result = analysis.dataset, analysis.result
     private = not (with_rows or charts.rows_are_places(analysis))
-    environment = Environment(autoescape=True, undefined=StrictUndefined)
-    environment.filters |= {
-        "plot": charts.as_html,
-        "for_paper": charts.for_paper,
-        "cells": tables.cells,
-        "first_rows": first_rows,
-    }
-    template = files("kfc_app.report").joinpath("report.html.j2").read_text(encoding="utf-8")
-    notices = (str(notice) if with_rows else notice.text for notice in all_notices(analysis))
-    scale = "" if dataset.travel_unit else UNIT_MEANINGS.get(dataset.scale, "")
-    return environment.from_string(template).render(
-        dataset=dataset,
-        problem=result.problem,
-        settings=analysis.settings,
-        date=f"{date.today().day} {date.today():%B %Y}",
-        question=question.question(analysis),
-        rules=question.rules(analysis),
-        headline=verdict.headline(result),
-        verdict=verdict.chosen_sites(dataset, result)
-        + verdict.verdict(result, unit, analysis.cluster_names),
-        headlines=headlines(result, unit),
-        unit_meaning=scale and f"{scale} {for_scale(dataset, result.mean_distance)}",
-        map=charts.map_chart(analysis, with_rows),
-        shapes=shape_sentences(analysis),
-        fairness=_fairness(analysis, study) if dataset.groups.are_protected else None,
-        changes=_changes(analysis, private, with_rows) if result.switched is not None else None,
-        certificate=verdict.certificate_sentence(result, unit),
-        proof=verdict.proof_sentence(result),
-        radius_rows=verdict.radius_sentence(dataset, result) if with_rows else "",
-        cluster_charts=charts.cluster_charts(analysis),
-        clusters=tables.cluster_table(analysis, private),
-        means=tables.mean_tables(analysis, private),
-        files=_files(analysis, study),
-        joins=[joined.text for joined in analysis.dataset.joins],
-        warnings=list(map(without_flags, notices)),
-        rows=assignments(dataset, result).head(LISTED_ROWS) if with_rows else None,
-        private=private,
-        few_rows=FEW_ROWS,
-        settings_table=question.settings_table(analysis),
-        saved=b64encode(dump_saved(Saved(analysis.settings)).encode()).decode(),
-        version=__version__,
-        plotly=get_plotlyjs(),
+    zones = tables.zones(analysis, private)
+    groups = tables.groups(analysis) if dataset.groups.are_protected else None
+    # Those about the plan come before those about the data.
+    notices = sorted(all_notices(analysis), key=dataset.notices.__contains__)
+    warnings = [without_flags(str(notice) if with_rows else notice.text) for notice in notices]
+    fitting = int((np.cumsum([len(one) for one in warnings]) <= FRONT_WARNINGS).sum())
+    return (
+        _environment()
+        .get_template("report.html.j2")
+        .render(
+            **_front(analysis, with_rows, private),
+            **_appendix(analysis, with_rows, private, study),
+            dataset=dataset,
+            result=result,
+            problem=result.problem,
+            settings=analysis.settings,
+            private=private,
+            zones=zones,
+            groups=groups,
+            front_zones=tables.front_zones(zones),
+            front_groups=None if groups is None else tables.front_groups(groups, len(zones)),
+            warnings=warnings[: max(fitting, 1)],
+            more_warnings=warnings[max(fitting, 1) :],
+            plotly=get_plotlyjs(),
+        )
     )
 
 
-def _fairness(analysis: Analysis, study: Study | None) -> dict[str, Any]:
-    result, unit = analysis.result, analysis.dataset.unit
-    groups, bounds = group_size_table(analysis.dataset.groups), result.problem.bounds
-    if result.problem.has_bounds:
-        groups["Share allowed from"], groups["Share allowed to"] = bounds.beta, bounds.alpha
-    is_mixed = is_about_mixing(result.problem)
-    is_moved = overall_before(result).moved.any()
+@cache
+def _environment() -> Environment:
+    loader = FunctionLoader(lambda name: (files("kfc_app.report") / name).read_text("utf-8"))
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+    environment.filters |= {
+        "plot": charts.as_html,
+        "for_paper": charts.for_paper,
+        "header": tables.header,
+        "cells": tables.cells,
+        "first_rows": first_rows,
+        "percent": percent,
+    }
+    environment.globals |= {
+        "few_rows": FEW_ROWS,
+        "printed_rows": PRINTED_ROWS,
+        "map_height": charts.MAP_HEIGHT,
+        "version": __version__,
+    }
+    return environment
+
+
+def _front(analysis: Analysis, with_rows: bool, private: bool) -> dict[str, Any]:
+    dataset, result, unit = analysis.dataset, analysis.result, analysis.dataset.unit
+    scale = "" if dataset.travel_unit else UNIT_MEANINGS.get(dataset.scale, "")
+    rules = question.rules(analysis)
+    said = verdict.chosen_sites(dataset, result)
+    said += verdict.verdict(result, unit, analysis.cluster_names)
+    if private and LOCKS in result.broken_rules:  # its sentence names rows and their sites
+        said = [one for one in said if LOCKS.breach(result, analysis.cluster_names) not in one]
+    plans = filter(None, (result, result.today))
     return {
-        "curve": charts.curve(analysis, study),
-        "reach": None if result.coverage is None else reach_chart(result, unit),
-        "reach_sentences": reach_sentences(result, unit),
-        "burden": burden_chart(result, unit) if is_mixed or is_moved else None,
-        "burden_sentence": burden_sentence(result, unit),
-        "segregation": segregation_chart(result) if result.today else None,
-        "drivers": segregation.drivers_sentence(analysis.dataset, result) if result.today else "",
-        "zones": segregation.zone_table(analysis.dataset, result)
-        if result.problem.goal.redraws
-        else None,
-        "evenness": evenness_headlines(result) if is_mixed else [],
-        "groups": groups,
+        "title": question.title(analysis),
+        "date": f"{date.today().day} {date.today():%B %Y}",
+        "origin": result.origin,
+        "question": question.question(analysis),
+        "rules": rules,
+        "headline": verdict.headline(result),
+        "verdict": [one for one in said if all(one != rule for _, rule in rules)],
+        "headlines": headlines(result, unit),
+        "unit_meaning": scale and f"{scale} {for_scale(dataset, result.mean_distance)}",
+        "map": charts.map_chart(analysis, with_rows),
+        "certificate": verdict.certificate_sentence(result, unit),
+        "proof": verdict.proof_sentence(result),
+        "lacks_trips": any(np.isinf(plan.distances[plan.people > 0]).any() for plan in plans),
+        "blind": blind_name(result.problem),
+        "before": overall_before(result).name,
+        "trips": segregation.longer_trips_sentence(result, unit) if result.today else "",
+        "burden": burden_sentence(result, unit),
     }
 
 
-def _changes(analysis: Analysis, private: bool, with_rows: bool) -> dict[str, Any] | None:
-    assert analysis.result.switched is not None
-    if not (count := int(analysis.result.switched.sum())):
+def _appendix(
+    analysis: Analysis, with_rows: bool, private: bool, study: Study | None
+) -> dict[str, Any]:
+    dataset, result, problem = analysis.dataset, analysis.result, analysis.result.problem
+    has_groups, shares = dataset.groups.are_protected, group_size_table(dataset.groups)
+    if problem.has_bounds:
+        shares["Share allowed from"] = problem.bounds.beta
+        shares["Share allowed to"] = problem.bounds.alpha
+    return {
+        "drivers": has_groups and result.today and segregation.drivers_sentence(dataset, result),
+        "shapes": shape_sentences(analysis),
+        "radius_rows": verdict.radius_sentence(dataset, result) if with_rows else "",
+        "evenness": evenness_headlines(result) if has_groups and is_about_mixing(problem) else [],
+        "charts": charts.appendix_charts(analysis),
+        "curve": curve(analysis, study) if has_groups else None,
+        "means": [] if problem.goal.redraws else tables.mean_tables(analysis, private),
+        "shares": shares,
+        "files": _files(analysis, study),
+        "settings_table": question.settings_table(analysis),
+        "saved": b64encode(dump_saved(Saved(analysis.settings)).encode()).decode(),
+        "changes": None if private else _changes(analysis, with_rows),
+        "rows": assignments(dataset, result).head(LISTED_ROWS) if with_rows else None,
+    }
+
+
+def _changes(analysis: Analysis, with_rows: bool) -> pd.DataFrame | None:
+    """The most people first, as a long list is cut short."""
+    if analysis.result.switched is None or not analysis.result.switched.any():
         return None
-    rows = None if private else changed_rows(analysis).head(LISTED_ROWS)
-    if rows is not None and not with_rows:  # a block of two pupils would give both away
+    rows = changed_rows(analysis)
+    if "People" in rows:
+        rows = rows.sort_values("People", ascending=False, kind="stable")
+    if not with_rows:  # a block of two pupils would give both away
         rows = rows.drop(columns=analysis.dataset.groups.names, errors="ignore")
-    return {
-        "ways": changes_chart(analysis),
-        "rows": rows,
-        "count": count,
-        "trips": segregation.longer_trips_sentence(analysis.result, analysis.dataset.unit),
-    }
+    return rows.head(LISTED_ROWS)
 
 
 def _files(analysis: Analysis, study: Study | None) -> list[tuple[str, str]]:

@@ -1,27 +1,23 @@
 """Which charts a report has, and their form on paper."""
 
-import math
 import re
 from dataclasses import replace
+from functools import cache
+from typing import Any
 
 import plotly.io as pio
 
 from kfc_app.figures import composition, maps, plan_maps, reach_maps
+from kfc_app.figures.bars import burden_chart
 from kfc_app.figures.chart import CONFIG, Chart
 from kfc_app.figures.density import density_map
-from kfc_app.figures.plan_curve import plan_curve_chart
-from kfc_app.figures.reach import floor_chart, floor_sentence
-from kfc_app.figures.tradeoff import curve_chart
-from kfc_core.model.goals import COVERAGE
-from kfc_core.study.analysis import Analysis, Study
-from kfc_core.study.floor_curve import FloorCurve, points_of
-from kfc_core.study.plan_curve import PlanCurve, PlanPoint
-from kfc_core.study.sweep import Sweep
+from kfc_app.figures.plan_changes import changes_chart
+from kfc_app.figures.reach import reach_chart
+from kfc_core.audit.before import overall_before
+from kfc_core.study.analysis import Analysis
 
 WIDTH = 700  # fits A4 and Letter, so that the screen and the print agree
-CURVE_WORK = 2_000_000  # rows x k x groups at which a full curve takes about ten seconds
-COARSEST = 6  # a stride that leaves four points
-MOST_CURVE_WORK = 100_000_000
+MAP_HEIGHT = 380  # the most that leaves room for the rest of the first page
 
 
 def rows_are_places(analysis: Analysis) -> bool:
@@ -36,51 +32,60 @@ def map_chart(analysis: Analysis, with_rows: bool) -> Chart | None:
         return density_map(analysis)
     is_reach = reach_maps.is_about_reach(analysis.result.problem)
     if plan_maps.can_be_drawn(analysis.dataset):
-        return reach_maps.reach_maps(analysis) if is_reach else plan_maps.plan_maps(analysis)
+        return (
+            reach_maps.reach_maps(analysis, compact=True)
+            if is_reach
+            else plan_maps.plan_maps(analysis, compact=True)
+        )
     if not analysis.dataset.features:
         return None
     return reach_maps.flat_reach_maps(analysis) if is_reach else maps.before_and_after(analysis)
 
 
-def curve(analysis: Analysis, study: Study | None) -> Chart | None:
-    """None where it would take minutes."""
-    problem, rules = analysis.result.problem, analysis.settings.rules
-    if (work := problem.n * problem.k * len(problem.groups.keys)) > MOST_CURVE_WORK:
-        return None
-    if problem.goal.redraws:
-        plans = PlanCurve(analysis.dataset, analysis.settings, study)
-        return plan_curve_chart(plans, list(plans.solve()), PlanPoint.of(analysis.result))
-    if problem.goal is COVERAGE:
-        floors = FloorCurve(analysis.dataset, analysis.settings, study)
-        own = points_of(analysis.result)
-        chart = floor_chart(floors, points := [*floors.solve(), *own], own[0])
-        return replace(chart, how_to_read=f"{floor_sentence(points)} {chart.how_to_read}")
-    parameter = "delta" if rules.use_delta else "alpha" if rules.alpha < 1 else "beta"
-    sweep = Sweep(analysis, parameter, study, min(math.ceil(work / CURVE_WORK), COARSEST))
-    return curve_chart(sweep, list(sweep.solve(sweep.values)))
-
-
-def cluster_charts(analysis: Analysis) -> list[Chart]:
-    result, sizes = analysis.result, composition.size_chart(analysis)
+def appendix_charts(analysis: Analysis) -> list[Chart]:
+    result, unit = analysis.result, analysis.dataset.unit
+    found = (
+        [changes_chart(analysis)] if result.switched is not None and result.switched.any() else []
+    )
     if not result.problem.groups.are_protected:
-        return [sizes]
-    return [composition.composition_chart(result, composition.telling_groups(result)), sizes]
+        return found
+    if result.coverage is not None:
+        found.append(reach_chart(result, unit))
+    if overall_before(result).moved.any():
+        found.append(burden_chart(result, unit))
+    mixes = composition.composition_chart(result, composition.telling_groups(result))
+    how = f"{mixes.how_to_read} Clusters come in the order of their table."
+    return [*found, replace(mixes, how_to_read=how)]
 
 
 def for_paper(chart: Chart) -> Chart:
     return replace(chart, how_to_read=re.sub(r"Click [^.]*\. ?", "", chart.how_to_read))
 
 
-def as_html(chart: Chart) -> str:
+def as_html(chart: Chart, most_height: int | None = None) -> str:
     figures = [chart.figure] if chart.before is None else [chart.before, chart.figure]
-    name = "-".join(re.findall(r"[a-z]+", chart.title.lower()))
-    return "".join(
-        pio.to_html(
-            one.update_layout(template="plotly_white", width=WIDTH // len(figures), font_size=11),
-            CONFIG | {"displayModeBar": False},
-            include_plotlyjs=False,
-            full_html=False,
-            div_id=f"{name}-{position}",
+    name, parts = "-".join(re.findall(r"[a-z]+", chart.title.lower())), []
+    for position, figure in enumerate(figures):
+        # As a dictionary: Plotly takes longer to check a template than to draw the chart.
+        plain = figure.to_dict()
+        layout = plain["layout"]
+        layout |= {"template": _template(), "width": WIDTH // len(figures)}
+        layout["height"] = min(layout["height"], most_height or layout["height"])
+        parts.append(
+            pio.to_html(
+                plain,
+                CONFIG | {"displayModeBar": False},
+                include_plotlyjs=False,
+                full_html=False,
+                validate=False,
+                div_id=f"{name}-{position}",
+            )
         )
-        for position, one in enumerate(figures)
-    )
+    return "".join(parts)
+
+
+@cache
+def _template() -> dict[str, Any]:
+    white: dict[str, Any] = pio.templates["plotly_white"].to_plotly_json()
+    white["layout"]["font"]["size"] = 11
+    return white

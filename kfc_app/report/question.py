@@ -7,11 +7,25 @@ import pandas as pd
 from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
 from kfc_core.audit.reach import reach_text
 from kfc_core.model.goals import COVERAGE
-from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES
+from kfc_core.model.result import EDITED
+from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES, SHARES
 from kfc_core.notices import counted, listing, people_text, percent
 from kfc_core.study.analysis import Analysis
 
 MOST_BOUNDS = 4  # more groups than this are left to their table
+
+
+def title(analysis: Analysis) -> str:
+    problem, what = analysis.result.problem, "Clusters of"
+    if analysis.result.origin:
+        what = f"{'An edited' if analysis.result.origin == EDITED else 'An outside'} plan for"
+    elif problem.goal is COVERAGE:
+        what = "Sites within reach for"
+    elif problem.goal.redraws:
+        what = "A new plan for"
+    elif problem.has_bounds:
+        what = "Fair clusters of"
+    return f"{what} {analysis.dataset.table.name}"
 
 
 def question(analysis: Analysis) -> str:
@@ -19,6 +33,9 @@ def question(analysis: Analysis) -> str:
     who, goal = people_text(problem.groups.population), problem.goal
     if problem.groups.are_areas:
         who += f" in {counted(problem.n, 'row')} that are never split"
+    if analysis.result.origin:
+        beside = ", beside today's" * bool(dataset.today)
+        return f"How does this plan for {who} measure up{beside}?"
     aim = goal.aim(problem)
     if goal.redraws:
         return f"How can today's plan for {who} be redrawn within these rules, {aim}?"
@@ -29,13 +46,20 @@ def question(analysis: Analysis) -> str:
     return f"Which {problem.k} of {len(dataset.sites.names):,} sites should serve {who}, {aim}?"
 
 
-def rules(analysis: Analysis) -> list[str]:
-    limits = analysis.settings.limits_in_force().items()
-    said = [rule.sentence(value, analysis.dataset.unit) for rule, value in limits]
-    if (problem := analysis.result.problem).limits.within is not None:
-        reach = reach_text(problem, analysis.dataset.unit)
-        said.insert(0, f"Within reach means a trip of at most {reach} to one's own site.")
-    return [_fairness(analysis), *said] if problem.has_bounds else said
+def rules(analysis: Analysis) -> list[tuple[str, str]]:
+    """Each as asked. Before it: that it is broken, or, for a plan that was not solved, met."""
+    result, unit = analysis.result, analysis.dataset.unit
+    problem, limits = result.problem, analysis.settings.limits_in_force().items()
+    states = dict.fromkeys(problem.rules, "Met" * bool(result.origin))
+    # A solved plan's bounds are missed only by rounding, which the verdict gives in people.
+    states |= {r: "Broken" for r in result.broken_rules if result.origin or r is not SHARES}
+    said = [(states.get(rule, ""), rule.sentence(value, unit)) for rule, value in limits]
+    if problem.limits.within is not None:
+        reach = reach_text(problem, unit)
+        said.insert(0, ("", f"Within reach means a trip of at most {reach} to one's own site."))
+    if problem.has_bounds:
+        said.insert(0, (states.get(SHARES, ""), _fairness(analysis)))
+    return said
 
 
 def _fairness(analysis: Analysis) -> str:
@@ -43,7 +67,7 @@ def _fairness(analysis: Analysis) -> str:
     said = f"In every cluster ({analysis.settings.rules.bounds_text}), "
     if len(groups.keys) > MOST_BOUNDS:
         return (
-            f"{said}each of {len(groups.keys)} groups is within the shares listed under The data."
+            f"{said}each of {len(groups.keys)} groups is within the shares listed in the appendix."
         )
     ranges = zip(groups.names, bounds.beta, bounds.alpha, strict=True)
     return (
@@ -62,8 +86,9 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
     problem, floor, centers = analysis.result.problem, chosen.min_coverage or 0, INITS[method.init]
     if goal is COVERAGE:
         centers = "A longer covering search" if method.searches else "The covering search"
+    is_solved = not analysis.result.origin
     values = {
-        "Goal": goal.title,
+        "Goal" if is_solved else "Measured by": goal.title if is_solved else goal.measure,
         "Clusters (k)": problem.k,
         "Fairness bounds": dataset.groups.are_protected and chosen.bounds_text,
         "Within reach": chosen.within is not None and reach_text(problem, dataset.unit),
@@ -102,11 +127,11 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
         "Groups merged if under": data.merge_under or None,
         "Combinations of attributes bounded too": data.combine,
         "Far-off rows left out": data.drop_far_rows,
-        "How centers are chosen": not goal.redraws and centers,
-        "Who goes where": goal.minimax and ASSIGNMENTS[method.assignment],
-        "Rounding": problem.splits_rows and ROUNDINGS[method.rounding],
-        "Rounds of the search": not problem.splits_rows and method.search_rounds,
-        "Random start": f"seed {method.seed}",
+        "How centers are chosen": is_solved and not goal.redraws and centers,
+        "Who goes where": is_solved and goal.minimax and ASSIGNMENTS[method.assignment],
+        "Rounding": is_solved and problem.splits_rows and ROUNDINGS[method.rounding],
+        "Rounds of the search": is_solved and not problem.splits_rows and method.search_rounds,
+        "Random start": is_solved and f"seed {method.seed}",
         "Reading the file": ", ".join(
             f"{n.replace('_', ' ')} {v}" for n, v in reading if v is not None
         ),

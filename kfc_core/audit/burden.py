@@ -1,5 +1,6 @@
 """Who pays for fairness: by group, and for one person."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.reach import plans_beside
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.goals import COVERAGE
+from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, people_text, percent, percents
 
@@ -16,8 +18,8 @@ EVEN = 1.1  # of everyone's figure: a smaller lead singles no group out
 SAME_TRIP = 1e-12  # of a trip: a smaller difference is noise
 
 
-def burden_table(result: Result) -> pd.DataFrame:
-    """Extra distance is against `overall_before`, and is negative for a group that gains."""
+def group_table(result: Result) -> pd.DataFrame:
+    """Segregation and burden, against `overall_before`. A group that gains has a negative extra."""
     groups, before = result.problem.groups, overall_before(result)
     extra, known = extra_distances(result, before.result)
     worst = np.zeros(groups.signature_count)
@@ -29,6 +31,8 @@ def burden_table(result: Result) -> pd.DataFrame:
         {
             "Group": groups.names,
             "People": groups.sizes,
+            f"Dissimilarity {before.name}": dissimilarity(before.result),
+            "Dissimilarity": dissimilarity(result),
             "Moved": moved if groups.are_areas else moved.astype(int),
             "Share moved": moved / sizes,
             "Mean extra distance": total / np.where(measured > 0, measured, np.nan),
@@ -59,9 +63,8 @@ def burden_sentence(result: Result, unit: str) -> str:
     if not groups.are_protected:
         return f"The mean trip is {_longer(overall, unit)} than {before.name}."
     first = ["Mean extra distance", "Share moved"][:: -1 if result.problem.goal.redraws else 1]
-    table = burden_table(result).sort_values(first, ascending=False)
-    most, trips = table.iloc[0], table["Mean extra distance"]
-    if not moved and not trips.max() > 0:
+    table = group_table(result)
+    if not moved and not table["Mean extra distance"].max() > 0:
         return f"Nobody is moved, and no group's mean trip is longer than {before.name}."
     everyone = {"Share moved": moved, "Mean extra distance": overall}
     uneven = [
@@ -69,6 +72,7 @@ def burden_sentence(result: Result, unit: str) -> str:
         for column in first
         if (table[column] - everyone[column]).abs().max() > (EVEN - 1) * abs(everyone[column])
     ]
+    most = table.sort_values(uneven or first, ascending=False).iloc[0]
     lead = "The groups differ. For “{}”," if uneven else "The groups bear about the same. For “{}”,"
     if first[0] in uneven and most[first[0]] > 0:
         lead = "“{}” bears most:"
@@ -114,10 +118,11 @@ class Placement:
     binding: list[str]  # why the person is not at the nearest center, or what is tight there
 
 
-def explain_person(result: Result, person: int) -> Placement:
+def explain_person(result: Result, person: int, names: Sequence[str]) -> Placement:
     problem, rules = result.problem, result.problem.share_rows
     nearest, assigned = int(result.layout.nearest[person]), int(result.labels[person])
-    reach = result.layout.block(np.array([person]))[:, 0] <= max(result.lp_radius, result.radius)
+    trips = result.layout.block(np.array([person]))[:, 0]
+    reach = np.isfinite(trips) & (trips <= np.fmax(result.lp_radius, result.radius))
     own = rules.weights[problem.groups.signature[person]]
     excess = rules.sign * (result.counts[:, rules.group] - np.outer(result.sizes, rules.share))
     # A bound binds if this one person joining the nearest, or leaving their own, would break it.
@@ -136,21 +141,23 @@ def explain_person(result: Result, person: int) -> Placement:
                 is_loose = problem.groups.are_areas and excess[cluster, rule] < -noise
                 at = "too near" if is_loose else "at"
             binding.append(
-                f"Cluster {cluster + 1} is {at} its "
+                f"{names[cluster]} is {at} its "
                 f"{'largest' if rules.sign[rule] > 0 else 'smallest'} allowed share of "
                 f"“{problem.groups.names[rules.group[rule]]}” ({percent(rules.share[rule])})."
             )
     if home != assigned:
-        binding += _size_reasons(result, person, home, assigned)
+        binding += _size_reasons(result, person, home, assigned, names)
     return Placement(nearest, assigned, np.flatnonzero(reach), binding)
 
 
-def _size_reasons(result: Result, person: int, nearest: int, assigned: int) -> list[str]:
+def _size_reasons(
+    result: Result, person: int, nearest: int, assigned: int, names: Sequence[str]
+) -> list[str]:
     fewest, most = result.problem.size_limits(result.layout.centers)
     people, reasons = result.people[person] - result.problem.groups.tolerance, []
     if people > (room := most[nearest] - result.sizes[nearest]):
         state = "is full" if room <= 0 else "has too little room"
-        reasons.append(f"Cluster {nearest + 1} {state}: it may hold {people_text(most[nearest])}.")
+        reasons.append(f"{names[nearest]} {state}: it may hold {people_text(most[nearest])}.")
     if result.sizes[assigned] - people < fewest[assigned]:
-        reasons.append(f"Cluster {assigned + 1} needs at least {people_text(fewest[assigned])}.")
+        reasons.append(f"{names[assigned]} needs at least {people_text(fewest[assigned])}.")
     return reasons

@@ -3,34 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from kfc_core.audit.before import Before, overall_before, same_clusters_before
 from kfc_core.audit.burden import extra_distances
-from kfc_core.model.arrays import Floats
+from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.goals.segregation import dissimilarity, index_parts
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, listing, people_text, percent, quoted
 from kfc_core.preparing.dataset import Dataset
 
 DRIVERS = 3
-
-
-def segregation_table(result: Result) -> pd.DataFrame:
-    """A row for each group. Without a plan in force it has only "People" and "Dissimilarity"."""
-    groups = result.problem.groups
-    table = pd.DataFrame({"Group": groups.names, "People": groups.sizes})
-    if result.today is None or result.switched is None:
-        return table.assign(Dissimilarity=dissimilarity(result))
-    members = groups.membership[groups.signature]
-    longer, known = extra_distances(result, result.today)
-    moved = result.switched.astype(float) @ members
-    return table.assign(
-        **{
-            "Dissimilarity today": dissimilarity(result.today),
-            "Dissimilarity": dissimilarity(result),
-            "People who change": moved,
-            "Share who change": _ratio(moved, groups.sizes),
-            "Mean change of trip": _ratio(longer @ members, known.astype(float) @ members),
-        }
-    )
 
 
 def segregation_sentence(result: Result) -> str:
@@ -45,7 +26,8 @@ def segregation_sentence(result: Result) -> str:
 
 def drivers_sentence(dataset: Dataset, result: Result) -> str:
     """The zones that add most to the index."""
-    focus, groups, names = result.problem.focus, result.problem.groups, site_names(dataset, result)
+    focus, groups = result.problem.focus, result.problem.groups
+    names = dataset.cluster_names(result)
     parts = index_parts(result)[:, focus]
     if parts.sum() < 5e-4:
         gaps = np.abs(result.counts[:, focus] - groups.shares[focus] * result.sizes)
@@ -65,13 +47,14 @@ def drivers_sentence(dataset: Dataset, result: Result) -> str:
 
 
 def longer_trips_sentence(result: Result, unit: str) -> str:
-    """Whose trips grow. One of today's that the travel table lacks has no length to compare."""
+    """Whose trips grow. One that the travel table lacks has no length to compare."""
     assert result.today
     groups, focus = result.problem.groups, result.problem.focus
     (extra, known), people = extra_distances(result, result.today), result.people
     if not (longer := people[extra > 0].sum()):
         if people[~known].any():
-            return "No trip grows, of those whose length today is known."
+            when = "today " * bool(np.isfinite(result.radius))
+            return f"No trip grows, of those whose length {when}is known."
         return "Nobody's trip grows."
     said = (
         f"The trip grows for {people_text(longer)}, by {figure(people @ extra.clip(0) / longer)} "
@@ -87,34 +70,62 @@ def longer_trips_sentence(result: Result, unit: str) -> str:
     )
 
 
-def zone_table(dataset: Dataset, result: Result) -> pd.DataFrame:
-    """Today's zones and the plan's, the largest part of the index first."""
-    assert result.today
-    focus, columns = result.problem.focus, {}
-    for when, plan, names in (
-        (" today", result.today, site_names(dataset, result.today)),
-        ("", result, site_names(dataset, result)),
-    ):
-        share = np.where(plan.sizes > 0, _ratio(plan.counts[:, focus], plan.sizes), np.nan)
-        figures = {
-            "People": plan.sizes,
-            "Share in the group": share,
-            "Part of the index": index_parts(plan)[:, focus].round(4),
-        }
-        for name, values in figures.items():
-            columns[name + when] = pd.Series(values, plan.center_indices, dtype=float)
-        columns["Zone" + when] = pd.Series(names, plan.center_indices)
-    table = pd.DataFrame(columns)
-    table["Zone"] = table["Zone today"].combine_first(table["Zone"])
-    order = ["Zone", *(name + when for name in figures for when in (" today", ""))]
-    return table[order].sort_values("Part of the index", ascending=False, ignore_index=True)
+def zones_before(result: Result) -> Before | None:
+    """What each zone is set beside. None if that would be the plan itself."""
+    then = overall_before(result) if result.today else same_clusters_before(result)
+    return then if result.today or then.moved.any() else None
+
+
+def zone_table(dataset: Dataset, result: Result, fewest_rows: int = 0) -> pd.DataFrame:
+    """A line for each cluster, then for each of today's zones that is gone.
+
+    A zone with under `fewest_rows` rows shows only its head counts.
+    """
+    names, then, today = dataset.cluster_names(result), zones_before(result), result.problem.today
+    lines: Ints = np.arange(len(names))  # of each earlier zone
+    if today:
+        lines = today.heirs(result.layout, result.labels, result.people)
+        gone = np.flatnonzero(lines < 0)
+        lines[gone] = len(names) + np.arange(len(gone))
+        names = [*names, *(dataset.zone_names[zone] for zone in gone)]
+    table = pd.DataFrame({"Zone": names})
+    if (seats := result.problem.limits.seats) is not None:
+        table["Seats"] = pd.Series(seats[result.center_indices]).replace(np.inf, np.nan)
+    after = _zone_figures(result, np.arange(result.problem.k), len(names), fewest_rows)
+    if then is None:
+        return table.join(after)
+    before = _zone_figures(then.result, lines, len(names), fewest_rows)
+    for name in after:
+        table[f"{name} {then.name}"], table[name] = before[name], after[name]
+    earlier = lines[then.result.labels]
+    moved = result.people * (earlier != result.labels)
+    for way, labels in (("in", result.labels), ("out", earlier)):
+        table[f"Moved {way}"] = np.bincount(labels, moved, len(names))
+    return table
+
+
+def _zone_figures(plan: Result, lines: Ints, count: int, fewest_rows: int) -> pd.DataFrame:
+    """`lines` has each zone's. Trips that the travel table lacks are left out of the mean."""
+    groups, people, known = plan.problem.groups, plan.people, np.isfinite(plan.distances)
+    focus, labels = plan.problem.focus, lines[plan.labels]
+
+    def per_head(totals: Floats, heads: Floats = people) -> Floats:
+        wholes = np.bincount(labels, heads, count)
+        return np.bincount(labels, totals, count) / np.where(wholes > 0, wholes, np.nan)
+
+    table = pd.DataFrame({"People": np.bincount(labels, people, count)})
+    if groups.are_protected:
+        table["Share in the group"] = per_head(groups.membership[groups.signature, focus])
+        table["Part of the index"] = np.bincount(lines, index_parts(plan)[:, focus], count).round(4)
+    if plan.reached is not None:
+        table["Share within reach"] = per_head(people * plan.reached)
+    table["Mean trip"] = per_head(people * np.where(known, plan.distances, 0), people * known)
+    table.iloc[np.flatnonzero(np.bincount(labels, people > 0, count) < fewest_rows), 1:] = np.nan
+    return table
 
 
 def site_names(dataset: Dataset, result: Result) -> list[str]:
-    """Of each cluster: its site's, or else its number."""
-    if dataset.sites:
-        return [dataset.sites.names[center] for center in result.center_indices]
-    return [f"Cluster {number + 1}" for number in range(result.problem.k)]
+    return dataset.cluster_names(result)
 
 
 def changes_table(dataset: Dataset, result: Result) -> pd.DataFrame:
@@ -123,14 +134,10 @@ def changes_table(dataset: Dataset, result: Result) -> pd.DataFrame:
     rows, groups = np.flatnonzero(result.switched), dataset.groups
     ways = {
         "From": np.array(dataset.zone_names)[dataset.today.labels[rows]],
-        "To": np.array(site_names(dataset, result))[result.labels[rows]],
+        "To": np.array(dataset.cluster_names(result))[result.labels[rows]],
     }
     table = pd.DataFrame(ways | {"Rows": 1, "People": result.people[rows]})
     if groups.are_protected:
         table[groups.names] = groups.membership[groups.signature[rows]].astype(float)
     totals = table.groupby(["From", "To"], as_index=False).sum()
     return totals.sort_values("People", ascending=False, kind="stable", ignore_index=True)
-
-
-def _ratio(parts: Floats, wholes: Floats) -> Floats:
-    return np.divide(parts, wholes, out=np.zeros(len(parts)), where=wholes > 0)

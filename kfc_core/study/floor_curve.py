@@ -54,7 +54,7 @@ class FloorCurve:
     @property
     def key(self) -> Hashable:
         """The same for every setting along the curve."""
-        return self.settings.changed(min_coverage=None)
+        return "floor curve", self.settings.changed(min_coverage=None, names=())
 
     @cached_property
     def first(self) -> FloorPoint | None:
@@ -98,6 +98,8 @@ class FloorCurve:
 
 def points_of(result: Result) -> list[FloorPoint]:
     """What a full solve adds to its curve: itself first, then its plan without the floor."""
+    if result.origin:  # it may break the rules that the curve keeps
+        return []
     points = [FloorPoint.of(result)]
     if result.problem.asks_fairness and not result.problem.has_bounds:
         blind = replace(result.baseline, problem=result.problem.without_fairness())

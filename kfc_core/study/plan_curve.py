@@ -50,7 +50,7 @@ class PlanCurve:
     @property
     def key(self) -> Hashable:
         """The same for every setting along the curve."""
-        return self._at(0.0)
+        return "plan curve", self._at(0.0)
 
     @cached_property
     def today(self) -> PlanPoint:
@@ -76,7 +76,7 @@ class PlanCurve:
             else rules.without_bounds()
         )
         return self.settings.changed(rules=rules).changed(
-            goal=SEGREGATION.name, max_changes=budget, search_rounds=1
+            goal=SEGREGATION.name, max_changes=budget, search_rounds=1, names=()
         )
 
     def _point(self, budget: float) -> PlanPoint | None:

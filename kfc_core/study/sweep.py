@@ -54,9 +54,11 @@ class Sweep:
     @property
     def key(self) -> Hashable:
         """The same for every setting along the curve."""
-        settings = self.analysis.settings.with_bound(self.parameter, 0.0)
-        searched = tuple(self.analysis.result.center_indices) if settings.method.searches else ()
-        return settings, self.parameter, searched
+        settings = self.analysis.settings.with_bound(self.parameter, 0.0).changed(names=())
+        result = self.analysis.result
+        searched = tuple(result.center_indices) if settings.method.searches else ()
+        given = result.cluster_centers.tobytes() if result.origin else b""
+        return "curve", settings, self.parameter, searched, given
 
     @property
     def plain(self) -> Point:
@@ -64,8 +66,9 @@ class Sweep:
 
     @property
     def current(self) -> Point | None:
+        """None for a plan that no setting gave."""
         settings = self.analysis.settings
-        if settings.rules.use_delta != (self.parameter == "delta"):
+        if self.analysis.result.origin or settings.rules.use_delta != (self.parameter == "delta"):
             return None
         return Point.of(settings.get(self.parameter), self.analysis.result)
 

@@ -172,9 +172,9 @@ def test_dissimilarity_compares_with_those_outside_the_group():
 
 def test_an_area_is_looked_up_by_its_id_and_told_why_it_moves():
     app = fewest_moves(upload(upload(job("plan"), BLOCKS), MINUTES, TRAVEL, "minutes.csv"))
-    result = analysis(app).result
+    result, names = analysis(app).result, analysis(app).cluster_names
     for row in np.flatnonzero(result.switched):
-        assert "allowed share" in explain_person(result, row).binding[0]
+        assert "allowed share" in explain_person(result, row, names).binding[0]
     visit(app, "clusters", "Look up a row")
     for typed, said in ((f"0{row}", f"0{row} changes from"), ("10", "09 "), ("x", "No row has")):
         app.session_state["clusters_tab"] = "Look up a row"

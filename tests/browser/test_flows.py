@@ -91,7 +91,7 @@ def test_downloads_agree_with_the_command_line_and_the_report_opens_offline(page
         == pd.read_csv(csv)["cluster"].tolist()
     )
     page.goto(report.as_uri())
-    expect(page.locator(".js-plotly-plot")).to_have_count(5)
+    expect(page.locator(".js-plotly-plot")).to_have_count(4)
     expect(page.locator(".ytick").filter(has_text=HOSTILE[0]).first).to_be_visible()
 
 

@@ -15,6 +15,10 @@ from kfc_app.dashboard.shell.work import (
 from kfc_app.figures.reach import floor_chart, floor_sentence
 from kfc_core.study.floor_curve import FloorCurve, FloorPoint, points_of
 
+NOT_DRAWN = (
+    "The curve has only plans from the solver, so the one that you edited or brought is not on it."
+)
+
 
 def render() -> None:
     """Also where the floor in force is refused: the curve shows which ones are not."""
@@ -29,9 +33,11 @@ def render() -> None:
         with slot.container():
             show_chart(floor_chart(curve, points, *own[:1]), key, **options)
 
-    found = remembered(("floor curve", curve.key), lambda: with_partial_charts(curve.solve(), show))
+    found = remembered(curve.key, lambda: with_partial_charts(curve.solve(), show))
     with top, reporting_errors():
-        own += points_of(solved_analysis().result)
+        own += points_of(result := solved_analysis().result)
+        if result.origin:
+            st.caption(NOT_DRAWN)
     if points := found + own:
         key = f"floor_curve_{state.settings.rules.min_coverage}"
         show(points, key, on_select=lambda: _adopt_clicked(key), selection_mode="points")

@@ -87,7 +87,8 @@ def drivers(analysis: Analysis) -> None:
         )
         if zones.open:
             with zones:
-                show_table(segregation.zone_table(dataset, result))
+                table = segregation.zone_table(dataset, result)
+                show_table(table.sort_values("Part of the index", ascending=False))
 
 
 def who_changes(analysis: Analysis) -> None:

@@ -36,15 +36,17 @@ def render() -> None:
         with slot.container():
             show_chart(plan_curve_chart(curve, points, current), key, **options)
 
-    points = remembered(("plan curve", curve.key), lambda: with_partial_charts(curve.solve(), show))
+    points = remembered(curve.key, lambda: with_partial_charts(curve.solve(), show))
+    is_solved = True
     with suppress(InputError):  # Overview says why
-        current = PlanPoint.of(solved_analysis().result)
+        result = solved_analysis().result
+        current, is_solved = PlanPoint.of(result), not result.origin
     key = f"plan_curve_{state.settings.rules.max_changes}"
     show(points, key, on_select=lambda: _adopt_clicked(key), selection_mode="points")
-    st.caption(plain(_ends(points, state.settings.rules.goal)))
+    st.caption(plain(_ends(points, state.settings.rules.goal, is_solved)))
 
 
-def _ends(points: list[PlanPoint], goal: str) -> str:
+def _ends(points: list[PlanPoint], goal: str, is_solved: bool) -> str:
     if not points:
         return "No budget gave a plan within your other rules. Overview names what is in the way."
     first, last, said = points[0], points[-1], []
@@ -56,7 +58,11 @@ def _ends(points: list[PlanPoint], goal: str) -> str:
             f"The search leaves much of a {percent(last.budget or 0)} budget unspent, so no larger "
             "one is tried."
         )
-    if goal != SEGREGATION.name:
+    if not is_solved:
+        said.append(
+            "Your plan was not solved; if it breaks a rule, the limits need not hold for it."
+        )
+    elif goal != SEGREGATION.name:
         said.append("Your plan has another goal and keeps the share bounds; the curve does not.")
     return " ".join([*said, "Using a budget runs the full search, which can do a little better."])
 

@@ -64,7 +64,7 @@ def _fairness(analysis: Analysis) -> None:
         with slot.container():
             show_chart(curve_chart(sweep, points, finished), key, **options)
 
-    points = remembered(("curve", sweep.key), lambda: with_partial_charts(_solve(sweep), show))
+    points = remembered(sweep.key, lambda: with_partial_charts(_solve(sweep), show))
     key = f"curve_{parameter}_{settings.get(parameter)}"
 
     def adopt_clicked() -> None:
@@ -72,6 +72,8 @@ def _fairness(analysis: Analysis) -> None:
             _adopt(parameter, point["x"])
 
     show(points, key, True, on_select=adopt_clicked, selection_mode="points")
+    if analysis.result.origin:
+        st.caption(floor_curve.NOT_DRAWN)
     if settings != settings.quick():
         st.caption(
             "To be quick, the curve does not repeat the search or exact rounding, so an adopted "

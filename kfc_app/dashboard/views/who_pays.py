@@ -55,12 +55,15 @@ def lookup(analysis: Analysis) -> None:
         st.info(plain(f"Row {row + 1} was left out: {dataset.omissions.by_row()[row]}."))
         return
     person = int(np.searchsorted(dataset.rows, row))
-    place, distances = explain_person(result, person), result.layout.distances[:, person]
+    place, distances = explain_person(result, person, names), result.layout.distances[:, person]
     story = f"Row {row + 1} is in {names[place.assigned]}, its nearest center."
     if place.nearest != place.assigned:
+        farther = f"{figure(extra[person])} {dataset.unit} farther"
+        if np.isinf(distances[place.assigned]):
+            farther = "a trip that the travel table lacks"
         story = (
             f"Row {row + 1} is nearest to {names[place.nearest]}, but was moved to "
-            f"{names[place.assigned]}, {figure(extra[person])} {dataset.unit} farther."
+            f"{names[place.assigned]}, {farther}."
         )
     story = change_story(analysis, person) if result.today else story
     if result.reached is not None:
@@ -86,8 +89,15 @@ def lookup(analysis: Analysis) -> None:
             )
         )
     with right:
-        st.subheader("What keeps this row here", anchor=False)
+        st.subheader(
+            "Rules near their limit" if result.origin else "What keeps this row here", anchor=False
+        )
         lines = place.binding[:8] or [why_no_rule_binds(result, person)]
+        if result.origin:
+            lines = [
+                "This plan was not solved, so no rule need be why it is here.",
+                *place.binding[:8],
+            ]
         st.markdown("\n".join(f"- {plain(line)}" for line in lines))
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from kfc_core.audit import composition, verdict
-from kfc_core.audit.burden import burden_sentence, burden_table, explain_person
+from kfc_core.audit.burden import burden_sentence, explain_person, group_table
 from kfc_core.preparing.people.attributes import combinations
 from kfc_core.study.analysis import Study
 from kfc_core.study.rules import GroupBound
@@ -23,7 +23,7 @@ def test_burden_against_a_recount():
     points = ANALYSIS.dataset.space.points
     distances = np.linalg.norm(points[:, None] - points[RESULT.center_indices], axis=2)
     extra = pd.Series(distances[np.arange(300), RESULT.labels] - distances.min(axis=1))
-    table = burden_table(RESULT).set_index("Group")
+    table = group_table(RESULT).set_index("Group")
     for column in SETTINGS.preparing.protected:
         for value, own in extra.groupby(TABLE[column]):
             row = table.loc[f"{column}: {value}"]
@@ -67,7 +67,7 @@ def test_bounding_combinations_holds_each_one():
 def test_a_moved_person_is_told_the_binding_bound():
     analysis = analyse("x,g\n0,a\n1,a\n2,b\n3,b\n", use_delta=False, alpha=0.5, scale="none")
     person = int(analysis.result.moved.argmax())
-    place = explain_person(analysis.result, person)
+    place = explain_person(analysis.result, person, analysis.cluster_names)
     assert place.nearest != place.assigned
     assert place.within_reach.tolist() == [0, 1]
     assert place.binding[0] == (

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from kfc_core.audit import composition, profiles, segregation, verdict
-from kfc_core.audit.burden import burden_sentence, burden_table, explain_person
+from kfc_core.audit.burden import burden_sentence, explain_person, group_table
 from kfc_core.audit.cautions import cautions
 from kfc_core.audit.changes import why_no_rule_binds
 from kfc_core.audit.shortage import shortage_sentence
@@ -93,7 +93,7 @@ def test_fairness_is_blamed_only_for_its_own_moves():
     tied = run({"x": [0, 0, 4.5, 9], "g": list("abab")}, sites="name,x\nP,0\nQ,9\n").result
     tied = with_labels(tied, *np.where([0, 0, 1, 0], 1 - tied.layout.nearest, tied.layout.nearest))
     assert "farther" not in told(tied)
-    assert not burden_table(tied)["Moved"].any()
+    assert not group_table(tied)["Moved"].any()
 
 
 def test_a_spared_minority_does_not_bear_the_same():
@@ -141,13 +141,16 @@ def test_seats_and_fractions_of_people():
     asked = {"sites": SITES, "current": "now", "use_delta": False, "capacity": "seats"}
     analysis = run(PLAN | {"w": [1.2, 1.31, 1, 1]}, weight="w", goal="changes", **asked)
     assert "at least 1.2 people must change" in said(analysis)
-    assert "has too little room" in explain_person(analysis.result, 1).binding[0]
+    assert (
+        "has too little room"
+        in explain_person(analysis.result, 1, analysis.cluster_names).binding[0]
+    )
 
 
 def test_a_cluster_over_its_bound_is_not_at_it():
     nearest = run(LINE | {"g": list("aabb")}).result.unconstrained
     crossed = with_labels(nearest, *nearest.labels[[2, 1, 2, 3]])
-    assert "is past its largest" in " ".join(explain_person(crossed, 0).binding)
+    assert "is past its largest" in " ".join(explain_person(crossed, 0, ["A", "B"]).binding)
 
 
 def test_bounds_are_told_as_they_bind():
