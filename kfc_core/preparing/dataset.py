@@ -15,11 +15,14 @@ from kfc_core.model.space import Space
 from kfc_core.model.today import Today, sites_in_zones, zone_means
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
 from kfc_core.preparing.guessing.suggest_areas import naming_column
+from kfc_core.preparing.joining.evidence import is_true_id
+from kfc_core.preparing.joining.ids import MOSTLY, id_columns
 from kfc_core.preparing.joining.record import Joined
-from kfc_core.preparing.neighbours.borders import find_borders, tidied
+from kfc_core.preparing.neighbours.borders import find_borders, metres_a_degree, tidied
 from kfc_core.preparing.neighbours.graph import BRIDGED, ESTIMATED, LISTED, TOUCHING, Graph
 from kfc_core.preparing.neighbours.triangulation import by_triangulation
 from kfc_core.preparing.omissions import Omissions
+from kfc_core.preparing.places.shapes import united
 from kfc_core.preparing.places.sites import Sites
 from kfc_core.preparing.scaling import SCALE_UNITS, far_cells
 from kfc_core.reading.columns import Column
@@ -76,6 +79,30 @@ class Dataset:
         if self.id_name:
             return self.table.column(self.id_name)
         return naming_column(self.table) if self.groups.are_areas else None
+
+    @cached_property
+    def key_column(self) -> Column | None:
+        """What other files know a row by: an id before a name."""
+        table = self.table
+        joined = (j.columns[0] for j in self.joins if j.columns and j.files[0] == table.name)
+        named = [name for name in (self.id_name, *joined) if name in table.columns]
+        codes = (ids.name for ids in id_columns(table) if is_true_id(ids) and not ids.repeated)
+        name = named[0] if named else next((name for name in codes if name in table.columns), None)
+        return table.column(name) if name else naming_column(table, MOSTLY)
+
+    def outlines(self, labels: Ints, zones: int = 0) -> Geometries:
+        """Of each zone, or None for it. Gaps that count as bridged are closed."""
+        polygons, found = self.geometries, np.full(max(zones, labels.max() + 1), None, dtype=object)
+        assert polygons is not None
+        for zone in np.unique(labels[drawn := ~shapely.is_missing(polygons)]):
+            found[zone] = united(polygons[drawn & (labels == zone)])
+        if not (self.has_quick_neighbours and (gap := self.graph.bridged_gap)):
+            return found
+        scale = metres_a_degree(polygons)
+        flat = shapely.transform(found, lambda points: points * scale)
+        for margin in (gap / 2, -gap / 2):
+            flat = shapely.buffer(flat, margin, join_style="mitre")
+        return shapely.transform(flat, lambda points: points / scale)
 
     def row_names(self, rows: Ints) -> list[str]:
         cells = self.id_column.cells(self.rows[rows]) if self.id_column else [""] * len(rows)

@@ -1,9 +1,11 @@
 """From a table, the files beside it and the user's choices to a dataset, step by step."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from kfc_core.errors import InputError
-from kfc_core.model.arrays import Floats
+from kfc_core.model.arrays import Bools, Floats
 from kfc_core.model.space import check_magnitude
 from kfc_core.notices import Notice, Remedy, counted, kept_with_errors, quoted
 from kfc_core.preparing.choices import Preparation
@@ -37,10 +39,13 @@ def _dataset(table: Table, choices: Preparation, extras: Extras, notices: list[N
     places = Places.read(table, choices, extras, notices)
     features, heads = places.features, HeadCounts.of(table, choices)
     notices += features.notices
+    is_blank = np.zeros(len(table), dtype=bool)
     if places.shapes is not None or places.neighbours is not None:
-        heads = heads.with_blanks_as_empty(table, notices)
+        heads, is_blank = heads.with_blanks_as_empty(table, notices)
     protected = list(dict.fromkeys(table.column(name) for name in choices.protected))
     current = None if choices.current is None else table.column(choices.current)
+    is_zoneless = is_blank & (current.missing if current else False)
+    current = current and replace(current, missing=current.missing & ~is_zoneless)
     values = places.values(len(table))
     groupings = {column.name: group_column(column, choices) for column in protected}
     everyone = {name: grouping.values for name, grouping in groupings.items()}
@@ -70,8 +75,9 @@ def _dataset(table: Table, choices: Preparation, extras: Extras, notices: list[N
     groups = heads.groups(groups_of(attributes, len(rows), choices.combine), rows)
     space, sites = places.space(table, rows, values, groups.people)
     notices += sites.notices if sites else ()
-    today, zone_names = read_today(table, rows, sites, choices, notices) if current else (None, [])
-    return Dataset(
+    zoned = rows[~is_zoneless[rows]]
+    today, zone_names = read_today(table, zoned, sites, choices, notices) if current else (None, [])
+    dataset = Dataset(
         table,
         rows,
         features.names,
@@ -92,6 +98,20 @@ def _dataset(table: Table, choices: Preparation, extras: Extras, notices: list[N
         joins_among(notices),
         choices.id,
     )
+    return dataset if len(zoned) == len(rows) else _with_zones_for(is_zoneless[rows], dataset)
+
+
+def _with_zones_for(is_zoneless: Bools, dataset: Dataset) -> Dataset:
+    """Today's plan is so far that of the other rows."""
+    assert dataset.today
+    zoned = np.flatnonzero(~is_zoneless)
+    labels = dataset.today.labels[np.searchsorted(zoned, dataset.graph.nearest_of(zoned))]
+    said = (
+        f"{counted(int(is_zoneless.sum()), 'area')} with blank counts had no zone today either, "
+        "and took that of the nearest neighbour."
+    )
+    notices = (*dataset.notices, Notice(said))
+    return replace(dataset, today=replace(dataset.today, labels=labels), notices=notices)
 
 
 def _repeated_areas(table: Table, choices: Preparation, heads: HeadCounts) -> list[Notice]:

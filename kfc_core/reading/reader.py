@@ -3,6 +3,7 @@
 import hashlib
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -84,12 +85,15 @@ class Table:
 
     @property
     def notices_with_name(self) -> list[Notice]:
+        return self.named(self.notices)
+
+    def named(self, notices: Iterable[Notice]) -> list[Notice]:
         """For a file beside the main one."""
         return [
             notice
             if self.name in notice.text
             else replace(notice, text=f"{self.name}: {notice.text}")
-            for notice in self.notices
+            for notice in notices
         ]
 
     def check_not_overfull(self) -> None:

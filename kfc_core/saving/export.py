@@ -7,8 +7,6 @@ import pyarrow as pa
 from kfc_core.model.arrays import Bools
 from kfc_core.model.result import Result
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.guessing.suggest_areas import naming_column
-from kfc_core.preparing.joining.ids import MOSTLY
 from kfc_core.reading.numbers import read_numbers, trim
 from kfc_core.saving.xlsx import cells_of, workbook
 
@@ -57,10 +55,11 @@ def zone_names(dataset: Dataset, result: Result) -> dict[str, np.ndarray]:
 
 def to_two_columns(dataset: Dataset, result: Result) -> bytes:
     """Each row's id and its zone, as districting programs exchange plans."""
-    column = dataset.id_column or naming_column(dataset.table, MOSTLY)
+    column = dataset.key_column
     rows = pd.RangeIndex(len(dataset.table))
     ids = column.text.to_pandas().rename(column.name) if column else pd.Series(rows + 1, name="row")
-    zones = zone_names(dataset, result).get("site", np.arange(result.problem.k) + 1)
+    zones = np.arange(result.problem.k) + 1
+    zones = np.array(dataset.sites.names)[result.center_indices] if dataset.sites else zones
     zone = pd.Series(zones[result.labels].astype(str), dataset.rows).reindex(rows)
     return frame_to_csv(
         pd.concat([ids, zone.rename("new zone" if ids.name == "zone" else "zone")], axis=1)

@@ -17,14 +17,13 @@ from kfc_core.model.result import Result
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.joining.headings import is_named_as_id
 from kfc_core.preparing.joining.ids import id_columns
-from kfc_core.preparing.places.shapes import united
 from kfc_core.reading.geo.outlines import polygons_in
 from kfc_core.reading.grid import Geometries
 from kfc_core.saving.export import assignments, zone_names
 
 # Codes such as 007 and long ids would lose digits as numbers.
 PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,13})(\.\d+)?")
-DEGREES = {"latitude", "longitude"}
+COORDINATES = {"latitude", "longitude"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,11 +77,8 @@ def areas_layer(dataset: Dataset, result: Result) -> MapLayer:
 def zones_layer(dataset: Dataset, result: Result) -> MapLayer:
     """Each zone's areas, dissolved into one shape."""
     check_has_outlines(dataset)
-    polygons, groups, k = dataset.geometries, dataset.groups, result.problem.k
-    assert polygons is not None
-    shapes = np.full(k, None, dtype=object)
-    for zone in np.unique(result.labels[drawn := ~shapely.is_missing(polygons)]):
-        shapes[zone] = united(polygons[drawn & (result.labels == zone)])
+    groups, k = dataset.groups, result.problem.k
+    shapes = dataset.outlines(result.labels, k)
     frame = _about_zones(dataset, result).assign(areas=np.bincount(result.labels, minlength=k))
     members = groups.membership if groups.are_areas else groups.membership[groups.signature]
     for name, counts in zip(groups.names, members.T, strict=True) if groups.are_protected else ():
@@ -110,13 +106,14 @@ def _id_names(dataset: Dataset) -> set[str]:
     found = {
         ids.name for ids in id_columns(table) if ids.is_code and ids.texts[0].as_py().isdigit()
     }
+    found |= {column.name for column in (dataset.key_column, dataset.id_column) if column}
     for name, column in table.columns.items():
-        is_id = name == dataset.id_name or is_named_as_id(name)
+        is_id = is_named_as_id(name)
         if pc.any(
             pc.match_substring_regex(column.text, r"\d\.\d" if is_id else r"\.\d+0$")
         ).as_py():
             found.add(name)
-    return found.difference(dataset.features, counts) - DEGREES
+    return found.difference(dataset.features, counts) - COORDINATES
 
 
 def _cells(cells: pd.Series, keep_text: bool) -> list[Any]:

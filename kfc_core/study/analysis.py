@@ -120,7 +120,7 @@ class Study:
             self.site_table(settings) if choices.use_sites else None,
             self.travel_table() if choices.use_travel else None,
             self.shapes_table(settings) if choices.use_shapes else None,
-            self._read(listed, ReadOptions()) if listed and choices.use_neighbors else None,
+            self._read(listed, _for_a_list(listed)) if listed and choices.use_neighbors else None,
         )
 
     def _layer(
@@ -202,6 +202,12 @@ class Study:
             lambda: self.solve(problem.without_fairness(), blind),
             lambda result: 8 * problem.n * (problem.k + 3),
         )
+
+
+def _for_a_list(file: File) -> ReadOptions:
+    """One bridge is a file of one line, which is then no header."""
+    is_one_line = len(file.data) < 1_000 and len(file.data.strip().splitlines()) == 1
+    return ReadOptions(header_row=0 if is_one_line else None)
 
 
 @contextmanager

@@ -90,8 +90,17 @@ def test_one_geopackage_in_and_every_export_out(kfc, tmp_path):
     sites, points = layer("out.gpkg", "sites")
     assert sites["site"].tolist() == ["W", "E"]
     assert (shapely.distance(points, SCHOOLS[0]) < 1e-7).all()
-    again = "out.gpkg", "--layer", "areas", "--join", "plan.csv", "--counts", "low,other"
+    again = "out.gpkg", "--join", "plan.csv", "--counts", "low,other"
     assert kfc(*again, *REDRAW, "--current", "zone (plan)", "--json")["switched"] == 0
+
+
+def test_the_two_columns_have_ids_and_not_names(kfc, tmp_path):
+    areas = {"name": [f"Tract {n}" for n in range(9)], "GEOID": [f"0605{n}" for n in range(9)]}
+    (tmp_path / "in.geojson").write_bytes(collection(CELLS, **areas, low=LOW))
+    pd.DataFrame({"site": [*"AB"], "lat": [40, 41], "lon": 0.5}).to_csv("far.csv", index=False)
+    flags = "--weight", "low", "-k", 2, "--facilities", "far.csv", "--out-plan", "plan.csv"
+    assert "Every site is over 1,003 km" in kfc("in.geojson", *flags)
+    assert pd.read_csv("plan.csv", dtype=str)["GEOID"].tolist() == areas["GEOID"]
 
 
 def test_gaps_and_names_that_a_database_confuses_survive_a_geopackage(kfc):

@@ -110,8 +110,8 @@ def test_a_changed_size_and_a_longer_border_are_warned_of_with_their_flags():
 
 def test_polsby_popper_of_a_square_and_a_strip():
     cells = np.array([shapely.box(x, y, x + 1e-3, y + 1e-3) for x in (0, 1e-3) for y in (0, 1e-3)])
-    assert polsby_popper(cells, np.zeros(4, int)) == pytest.approx(np.pi / 4)
-    assert polsby_popper(cells, np.array([0, 0, 1, 1])) == pytest.approx(4 * np.pi * 2 / 36)
+    assert polsby_popper(np.array([shapely.union_all(cells), None])) == pytest.approx(np.pi / 4)
+    assert polsby_popper(cells[::2] | cells[1::2]) == pytest.approx(4 * np.pi * 2 / 36)
 
 
 def test_the_map_does_not_give_moved_a_second_meaning():

@@ -86,18 +86,18 @@ def _store_people(file: File | None) -> None:
 
 
 def _settle(state: Session) -> None:
-    job, is_first = (
-        state.work.job,
-        state.work.guessed is None and not state.settings.preparing.columns,
-    )
+    job = state.work.job
     if state.settle_columns():
-        jobs.switch(_job_for_upload(state, job) if is_first else job)
+        jobs.switch(_job_for_upload(state, job))
 
 
 def _job_for_upload(state: Session, job: str) -> str:
     """Whoever brings a map with zones on it has hardly come to group people afresh."""
     with suppress(KFCError):  # the page reports it
-        if job == FIRST_JOB and (zones := zones_on_the_map(state.study.table(state.settings))):
+        table = state.study.table(state.settings)
+        is_new = job == FIRST_JOB and state.work.guessed and state.work.led_to_plan != table.digest
+        if is_new and (zones := zones_on_the_map(table)):
+            state.work.led_to_plan = table.digest
             state.news = (
                 f"This map has a plan in force, in “{zones.name}”, so the job is now “Improve "
                 "today's plan”. The sidebar has the other jobs."

@@ -46,6 +46,7 @@ class Work:
     join: File | None = None
     join2: File | None = None
     join3: File | None = None
+    led_to_plan: str = ""  # the digest of a table that changed the job, which it does only once
     is_unsettled: bool = False  # the table is read or joined anew, and its columns may differ
     job: str = FIRST_JOB
     guessed: Preparation | None = None  # columns that nobody chose or confirmed

@@ -63,9 +63,10 @@ def render() -> None:
         show_notices(dataset.notices)
     if table:
         used = f"; {len(dataset.rows):,} are used" if dataset else ""
+        name = table.name + ", with what is joined to it," * bool(state.study.joined)
         found = " · ".join(f"{what}: {value}" for what, value in table.detected.items())
         st.markdown(
-            plain(f"{table.name} has {len(table.columns)} columns and {len(table):,} rows{used}.")
+            plain(f"{name} has {len(table.columns)} columns and {len(table):,} rows{used}.")
         )
         st.caption(plain(found))
     if not example:
@@ -92,7 +93,7 @@ def render() -> None:
 
 def _overrides(table: Table | None) -> None:
     state = session()
-    reading = state.settings.reading
+    reading, has_margins = state.settings.reading, table is None or "Header row" in table.detected
 
     def override(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
         def store(value: Any) -> None:
@@ -126,11 +127,13 @@ def _overrides(table: Table | None) -> None:
             override(st.selectbox, "Sheet", "sheet", options=table.sheets if table else [])
         else:
             override(st.selectbox, "Encoding", "encoding", options=ENCODINGS)
-            override(st.selectbox, "Separator", "separator", options=SEPARATORS)
+            if has_margins:
+                override(st.selectbox, "Separator", "separator", options=SEPARATORS)
         override(st.selectbox, "Decimal mark", "decimal", options=DECIMALS)
-        override(st.number_input, "Header row (0 for none)", "header_row")
-        override(st.number_input, "Rows to skip after it", "skip_after_header")
-        override(st.number_input, "Rows to skip at the end", "footer_rows")
+        if has_margins:
+            override(st.number_input, "Header row (0 for none)", "header_row")
+            override(st.number_input, "Rows to skip after it", "skip_after_header")
+            override(st.number_input, "Rows to skip at the end", "footer_rows")
         study = state.study
         for label, name, read in (
             ("Layer", "layer", study.own_table),

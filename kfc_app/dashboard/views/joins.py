@@ -11,7 +11,7 @@ from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.dashboard.shell.work import reporting_errors, working
 from kfc_app.figures.neighbours import can_draw_neighbours, islands_table, neighbours_map
-from kfc_core.notices import counted, first_rows, shorten
+from kfc_core.notices import counted, shorten
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.joining.record import Joined
 
@@ -59,12 +59,12 @@ def neighbours(dataset: Dataset) -> None:
         islands = graph.islands
         st.markdown(
             f"{counted(len(graph.pairs), 'pair')} of areas count as neighbours. "
-            + ("" if islands else "Every area is connected to every other.")
+            + ("" if islands else "There are no islands.")
         )
         show_notices(graph.notices(dataset.row_names), "neighbours")
         if islands:
             shown = islands[:MOST_ISLANDS]
-            title = first_rows(len(shown), len(islands)).replace("row", "island")
+            title = "Islands" + f", the {MOST_ISLANDS} largest" * (len(shown) < len(islands))
             st.subheader(title, anchor=False)
             show_table(islands_table(dataset, shown))
         if can_draw_neighbours(dataset):

@@ -21,21 +21,35 @@ CODES, NAMED, CHANCE = 2, 1, 0  # the strength of a join's evidence
 def strength(join: Join, has_codes: bool) -> int:
     """`has_codes`: the own table has another column that looks like its true ids."""
     own, other = join.own, join.other
-    is_sparse = max(own.density, other.density) < SPARSE and join.found > 3
-    if (own.is_code and other.is_code) or is_sparse or not (own.density or other.density):
+    if own.is_code and other.is_code:
         return CODES
-    # With strays on both sides, one file may count from 0 and the other from 1.
-    if own.is_numbering and join.covered < 1 and join.known < 1:
+    are_keys = is_named_as_id(own.name), is_named_as_id(other.name)
+    is_whole = min(join.covered, join.known) >= MOSTLY
+    # Two measures share some values, but hardly all.
+    if max(own.density, other.density) < SPARSE and (
+        any(are_keys) or (is_whole and join.found > 3)
+    ):
+        return CODES
+    if is_shifted(join):
         return CHANCE
     if is_own_numbering(own) or is_own_numbering(other):
         return CHANCE
     if are_named_alike(join) and not (has_codes and UNNAMED.fullmatch(own.name)):
         return NAMED
-    are_keys = is_named_as_id(own.name), is_named_as_id(other.name)
     if own.is_numbering or other.is_numbering:
         return NAMED if all(are_keys) and not has_codes else CHANCE
-    is_whole = min(join.covered, join.known) >= MOSTLY
     return NAMED if all(are_keys) or (any(are_keys) and is_whole) else CHANCE
+
+
+def is_shifted(join: Join) -> bool:
+    """Whether one file counts from 0 and the other from 1, to judge by the strays of both."""
+    are_numberings = join.own.is_numbering and join.other.is_numbering
+    return (
+        are_numberings
+        and join.covered < 1
+        and join.known < 1
+        and join.own.first != join.other.first
+    )
 
 
 def is_own_numbering(ids: Ids) -> bool:
@@ -43,11 +57,11 @@ def is_own_numbering(ids: Ids) -> bool:
 
 
 def are_named_alike(join: Join) -> bool:
-    """The same, or the same but for a direction, as "id" and "from_id" are."""
+    """As "zone" and "zone" are, or "id" and "from_id", or "school_id" and "school"."""
     own, other = join.own.name, join.other.name
     mine, theirs = set(words(own)), set(words(other))
     is_directed = bool(mine) and mine < theirs and theirs - mine <= ORIGIN | DESTINATION
-    return fold(own) == fold(other) or is_directed
+    return fold(own) == fold(other) or is_directed or (bool(theirs) and mine - KEY == theirs)
 
 
 def is_true_id(ids: Ids) -> bool:

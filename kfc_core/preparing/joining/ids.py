@@ -84,9 +84,13 @@ class Ids:
         return 0 if 2 * len(numbers) < len(self.texts) else len(numbers) / (np.ptp(numbers) + 1)
 
     @property
+    def first(self) -> float:
+        return self._whole_numbers.min()
+
+    @property
     def is_numbering(self) -> bool:
         """1, 2, 3 and so on. Two files may each number their rows, in different orders."""
-        return self.density > 0.8 and self._whole_numbers.min() <= 1
+        return self.density > 0.8 and self.first <= 1
 
     @cached_property
     def repeated(self) -> list[str]:

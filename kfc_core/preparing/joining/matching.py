@@ -19,6 +19,7 @@ from kfc_core.preparing.joining.record import Joined, column_of
 from kfc_core.reading.reader import Table, fold
 
 MOST_OFFERED = 3
+ROW_NUMBERS = {"row number": 1, "row number from 0": 0}  # only ever used if they are named
 ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 LARGER_AREA = re.compile(r"county|cnty|state|province|municip|geo_?id|fips", re.IGNORECASE)
 
@@ -30,11 +31,11 @@ class Side:
     file: str
     candidates: Sequence[Ids]  # the columns that are tried, unless one is named
     table: Table | None = None
+    has_an_id_a_row: bool = False
 
     @classmethod
     def of_rows(cls, table: Table) -> "Side":
-        """One that needs an id for each row."""
-        return cls(table.name, id_columns(table), table)
+        return cls(table.name, id_columns(table), table, True)
 
     @classmethod
     def of_any(cls, table: Table) -> "Side":
@@ -43,13 +44,17 @@ class Side:
     @property
     def options(self) -> tuple[str, ...]:
         columns = self.table.columns if self.table else ()
-        return tuple(dict.fromkeys([*(ids.name for ids in self.candidates), *columns]))
+        numberings = ROW_NUMBERS if self.has_an_id_a_row else ()
+        return tuple(dict.fromkeys([*(ids.name for ids in self.candidates), *columns, *numberings]))
 
     def named(self, name: str | None) -> Sequence[Ids]:
         if name is None:
             return self.candidates
         if found := [ids for ids in self.candidates if ids.name == name]:
             return found
+        if self.table and self.has_an_id_a_row and name in ROW_NUMBERS:
+            numbers = range(ROW_NUMBERS[name], ROW_NUMBERS[name] + len(self.table))
+            return [Ids.from_texts(name, map(str, numbers))]
         if self.table:
             return [Ids.of(self.table.column(name))]
         close = get_close_matches(name, self.options, 4, 0)
@@ -81,10 +86,15 @@ class Matching:
 
     def choose(self, notices: list[Notice]) -> Join:
         """Its record and its warnings are added to `notices`."""
-        is_named = self.asked.own is not None or self.asked.other is not None
         best = self.readings[0] if self.readings else None
-        if best is None or (max(best.covered, best.known) < 0.5 and not is_named):
+        if best is None or (max(best.covered, best.known) < 0.5 and not self._names_given):
             self.refuse(self._no_match())
+        if evidence.is_shifted(best) and self._names_given < 2:
+            self.refuse(
+                f"{self._words(best)} both count upward, but one from 0 and the other from 1, so "
+                "every row could be given the next one's values. Give both files true ids; or if "
+                "the rows are in the same order, match by the row number (Data page, or --match)."
+            )
         if self._strength(best) == CHANCE:
             self.refuse(
                 f"{self._words(best)} match, but only as small whole numbers, which row numbers, "
@@ -92,7 +102,7 @@ class Matching:
                 "both files a column of true ids, or of names.",
                 [one for one in self.readings if _fits_as_well(one, best)],
             )
-        if rivals := [one for one in self.readings[1:] if self._contests(one, best)]:
+        if rivals := self._rivals(best):
             self.refuse(
                 f"{self._words(best)} match, but so do “{rivals[0].own.name}” and "
                 f"“{rivals[0].other.name}”, which pair the rows differently. Say which is meant.",
@@ -100,12 +110,12 @@ class Matching:
             )
         notices.append(self.record(best))
         check_unique(best.own, self.own)
-        notices += self._doubts(best, is_named)
+        notices += self._doubts(best)
         return best
 
     def record(self, found: Join | None) -> Joined:
         files, options = (self.own.file, self.other.file), (self.own.options, self.other.options)
-        return Joined.of(self.what, files, options, found)
+        return Joined.of(self.what, files, options, found, self.is_partial)
 
     def refuse(self, said: str, readings: Sequence[Join] = ()) -> NoReturn:
         """With a button for each reading, and the columns to choose from."""
@@ -121,6 +131,19 @@ class Matching:
         error.other_remedies, error.notices = tuple(remedies[1:]), (self.record(None),)
         raise error
 
+    @property
+    def _names_given(self) -> int:
+        return bool(self.asked.own) + bool(self.asked.other)
+
+    def _rivals(self, best: Join) -> list[Join]:
+        """Codes in other columns count even against a column of numbers that was named."""
+        rivals = [one for one in self.readings[1:] if self._contests(one, best)]
+        if self._names_given == 1 and self._strength(best) == NAMED:
+            codes = [ids for ids in self.own.candidates if ids.is_code and not ids.repeated]
+            found = joins(codes, [ids for ids in self.other.candidates if ids.is_code])
+            rivals += [one for one in found if _fits_as_well(one, best) and _differ(one, best)]
+        return rivals
+
     def _fit(self, found: Join) -> float:
         return found.known if self.is_partial else found.covered
 
@@ -128,10 +151,12 @@ class Matching:
         has_codes = any(
             evidence.is_true_id(ids) for ids in self.own.candidates if ids is not found.own
         )
-        is_told = self.asked.own is not None or self.asked.other is not None
+        # To name one column is not to vouch for whatever a program numbered in the other.
+        named, unnamed = (found.own, found.other) if self.asked.own else (found.other, found.own)
+        may_be_meant = evidence.is_own_numbering(named) or not evidence.is_own_numbering(unnamed)
         is_vouched = (
-            (is_told and self._fit(found) >= 0.5)
-            or None not in (self.asked.own, self.asked.other)
+            (self._names_given == 1 and self._fit(found) >= 0.5 and may_be_meant)
+            or self._names_given == 2
             or self.own.table is None  # it has nothing else to go by
         )
         return max(evidence.strength(found, has_codes), NAMED if is_vouched else CHANCE)
@@ -144,19 +169,18 @@ class Matching:
 
     def _merit(self, found: Join) -> tuple[float, ...]:
         fit = self._fit(found)
-        sound = fit >= 0.5, self._strength(found), min(fit, MOSTLY), not found.own.repeated
-        return *sound, *self._naming(found), fit, found.known, evidence.is_true_id(found.own)
+        sound = fit >= 0.5, self._strength(found), min(fit, MOSTLY), found.known >= 0.5
+        ties = fit, found.known, evidence.is_true_id(found.own)
+        return *sound, not found.own.repeated, *self._naming(found), *ties
 
     def _contests(self, rival: Join, best: Join) -> bool:
         """Whether it fits as well, and gives another answer."""
-        if rival.own.repeated or len(rival.rows) != len(best.rows):
-            return False
         is_equal = (
             self._strength(rival) == self._strength(best)
             and self._naming(rival) >= self._naming(best)
             and _fits_as_well(rival, best)
         )
-        return is_equal and ((rival.rows != best.rows) & (rival.rows >= 0) & (best.rows >= 0)).any()
+        return is_equal and not rival.own.repeated and _differ(rival, best)
 
     def _words(self, found: Join) -> str:
         other = column_of(found.other.name, self.other.file)
@@ -181,11 +205,17 @@ class Matching:
             f"{quoted(mine.texts[:2].to_pylist())} in “{mine.name}”. It has "
             f"{quoted(theirs.texts[:2].to_pylist())} in “{theirs.name}”.{''.join(rounded[:1])} "
             "Give both files the same ids, or name their columns (Data page, or --match)."
+            + " If it counts the rows in their order, match by the row number."
+            * theirs.is_numbering
         )
 
-    def _doubts(self, found: Join, is_named: bool) -> list[Notice]:
+    def _doubts(self, found: Join) -> list[Notice]:
         doubts = []
-        if found.own.is_numbering and not found.own.is_code and not is_named and self.own.table:
+        is_counted = found.own.is_numbering and not (found.own.is_code and found.other.is_code)
+        if evidence.is_shifted(found):
+            said = f"{self._words(found)} were matched as you asked, but one counts from 0 and the"
+            doubts.append(Notice(f"{said} other from 1. Each row may have the next one's values."))
+        elif is_counted and self._names_given < 2 and self.own.table:
             said = f"{self._words(found)} were matched, and both only count upward. Check that"
             doubts.append(Notice(f"{said} they are the same ids (Data page, or --match)."))
         if len(found.respelled):
@@ -223,9 +253,9 @@ def within_larger_areas(ids: Ids, repeated: list[str], table: Table | None) -> s
     """The start of a remedy, if the same code stands for different places."""
     if table is None or len(table) != len(ids.codes):
         return ""
-    rows = ids.rows_of(repeated[0])
+    rows, is_a_code = ids.rows_of(repeated[0]), ids.is_code or headings.is_named_as_id(ids.name)
     for name, column in table.columns.items():
-        if LARGER_AREA.search(name) and len(set(cells := column.cells(rows))) > 1:
+        if is_a_code and LARGER_AREA.search(name) and len(set(cells := column.cells(rows))) > 1:
             return (
                 f"Those rows differ in “{name}” ({quoted(dict.fromkeys(cells))}), so the code is "
                 "unique only within a county or the like. Give both files the full id, or name"
@@ -238,6 +268,12 @@ def lost_its_first_row(table: Table, own: Side) -> bool:
     header = Ids.from_texts("", list(table.columns)[:2])
     is_guessed = table.detected.get("Header row") == "1"
     return is_guessed and any(join(ids, header).found for ids in own.candidates if ids.is_code)
+
+
+def _differ(first: Join, second: Join) -> bool:
+    if len(first.rows) != len(second.rows):
+        return False
+    return bool(((first.rows != second.rows) & (first.rows >= 0) & (second.rows >= 0)).any())
 
 
 def _fits_as_well(rival: Join, best: Join) -> bool:

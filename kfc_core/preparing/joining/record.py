@@ -33,8 +33,14 @@ class Joined(Notice):
 
     @classmethod
     def of(
-        cls, what: str, files: tuple[str, str], options: tuple[Names, Names], join: Join | None
+        cls,
+        what: str,
+        files: tuple[str, str],
+        options: tuple[Names, Names],
+        join: Join | None,
+        is_partial: bool,
     ) -> "Joined":
+        """`is_partial`: the other file need not speak of every row."""
         title, (mine, theirs) = TITLES.get(what, "More columns"), files
         if join is None:
             return cls(
@@ -44,11 +50,11 @@ class Joined(Notice):
         matched = join.found, totals[1] - len(join.unknown)
         said = (
             f"{title}: “{join.own.name}” of {mine} is matched to "
-            f"{column_of(join.other.name, theirs)}. "
-            f"That matches {matched[0]:,} of {counted(totals[0], 'row')} of the first, and "
-            f"{matched[1]:,} of {counted(totals[1], 'id')} of the second."
+            f"{column_of(join.other.name, theirs)}. That matches "
+            + f"{matched[0]:,} of {counted(totals[0], 'row')} of the first, and " * (not is_partial)
+            + f"{matched[1]:,} of {counted(totals[1], 'id')} of the second."
         )
-        lacking, unknown = join.own.at(join.lacking), join.unknown
+        lacking, unknown = [] if is_partial else join.own.at(join.lacking), join.unknown
         strays = [
             f"Only in {file}: {quoted(ids, MOST_LISTED)}."
             for file, ids in ((mine, lacking), (theirs, unknown))

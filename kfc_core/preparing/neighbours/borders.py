@@ -46,10 +46,12 @@ class _Sides:
     ends: np.ndarray
     areas: Ints
 
-    def diagonals(self, margin: float) -> Geometries:
+    def diagonals(self, margins: Floats) -> Geometries:
         """Of their boxes. A tree looks only at a shape's box, and lines are quicker to make."""
         ends = np.column_stack([self.starts, self.ends]).view(float).reshape(-1, 2, 2)
-        return shapely.linestrings(np.sort(ends, axis=1) + np.array([[-margin], [margin]]))
+        return shapely.linestrings(
+            np.sort(ends, axis=1) + margins[self.areas, None, None] * [[-1], [1]]
+        )
 
     def only(self, which: Bools) -> "_Sides":
         return _Sides(self.starts[which], self.ends[which], self.areas[which])
@@ -60,13 +62,15 @@ def find_borders(polygons: Geometries) -> Borders:
     if shapely.is_missing(polygons).all():
         return Borders(np.empty((0, 2), dtype=int), np.empty((0, 2), dtype=int), 0)
     count, scale = len(polygons), metres_a_degree(polygons)
-    width = np.sqrt(np.nanmedian(shapely.area(polygons)) * scale.prod())
+    widths = np.sqrt(shapely.area(polygons) * scale.prod())
+    width = np.nanmedian(widths)
+    slivers = SLIVER * np.fmin(width, 4 * widths)  # a town's blocks may lie among counties
     sliver, road = SLIVER * width, min(WIDEST_ROAD, ROAD_SHARE * width)
     sides = _sides(polygons, scale)
     outlines = np.bincount(sides.areas, np.abs(sides.ends - sides.starts), count)
     exact, is_loose = _shared_sides(sides, count)
-    loose = _straightened(sides.only(is_loose), sliver / 4)
-    on_the_line, near = _facing(loose, loose, sliver, count)
+    loose = _straightened(sides.only(is_loose), slivers / 4)
+    on_the_line, near = _facing(loose, loose, slivers)
 
     def long_enough(lengths: sparse.csr_array, metres: float) -> Ints:
         pairs = sparse.triu(lengths.maximum(lengths.T), 1).tocoo()
@@ -75,15 +79,15 @@ def find_borders(polygons: Geometries) -> Borders:
         return np.column_stack([pairs.row, pairs.col])[is_long]
 
     inexact = max(SHORTEST_BORDER, SLIVERS_IN_A_BORDER * sliver)
-    near = near.maximum(_inside_others(loose, polygons, scale, sliver))
+    near = near.maximum(_inside_others(loose, polygons, scale, slivers))
     found = long_enough(exact + on_the_line, SHORTEST_BORDER), long_enough(exact + near, inexact)
     touching = tidied(*np.vstack(found).T)
     land = land_of(touching, count)
-    if road <= sliver or len(np.unique(land[loose.areas])) < 2:
+    if len(np.unique(land[loose.areas])) < 2:
         return Borders(touching, touching[:0], road)
-    loose = _straightened(loose, road / 10)
+    loose = _straightened(loose, np.fmin(road / 10, widths / 10))
     outside = land[loose.areas] != np.bincount(land).argmax()
-    across = long_enough(_facing(loose.only(outside), loose, road, count)[1], inexact)
+    across = long_enough(_facing(loose.only(outside), loose, np.full(count, road))[1], inexact)
     return Borders(touching, tidied(*across[land[across[:, 0]] != land[across[:, 1]]].T), road)
 
 
@@ -139,7 +143,7 @@ def _hashed(corners: np.ndarray) -> np.ndarray:
     return mixed ^ mixed >> np.uint64(32)
 
 
-def _straightened(sides: _Sides, tolerance: float) -> _Sides:
+def _straightened(sides: _Sides, tolerances: Floats) -> _Sides:
     """Without bends too fine to matter, which would multiply the pairs of sides that lie close."""
     is_joined = (sides.starts[1:] == sides.ends[:-1]) | (sides.ends[1:] == sides.starts[:-1])
     is_first = np.r_[True, ~is_joined | (np.diff(sides.areas) != 0)][: len(sides.areas)]
@@ -154,22 +158,21 @@ def _straightened(sides: _Sides, tolerance: float) -> _Sides:
     order = np.lexsort((np.where(is_turned[run] > 0, -1, 1) * np.arange(len(run)), run))
     points = pieces.reshape(-1, 2, 2)[order].reshape(-1, 2)
     lines = shapely.linestrings(points, indices=np.repeat(run, 2))
-    simple = shapely.simplify(lines, tolerance, preserve_topology=False)
+    simple = shapely.simplify(lines, tolerances[sides.areas[is_first]], preserve_topology=False)
     points, run = shapely.get_coordinates(simple, return_index=True)
     corners = points.view(np.complex128).ravel()
     is_side = (run[1:] == run[:-1]) & (corners[1:] != corners[:-1])
     return _Sides(corners[:-1], corners[1:], sides.areas[is_first][run[1:]]).only(is_side)
 
 
-def _facing(
-    some: _Sides, every: _Sides, gap: float, count: int
-) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """Areas x areas of the metres that lie on one line, and that face each other within `gap`."""
-    found = [np.empty((4, 0))]
-    lines = every.diagonals(gap / 2)
-    for mine, theirs in _close(lines if some is every else some.diagonals(gap / 2), lines):
+def _facing(some: _Sides, every: _Sides, gaps: Floats) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """Areas x areas of the metres that lie on one line, and that face each other across a gap."""
+    found, count = [np.empty((4, 0))], len(gaps)
+    lines = every.diagonals(gaps / 2)
+    for mine, theirs in _close(lines if some is every else some.diagonals(gaps / 2), lines):
         apart = some.areas[mine] != every.areas[theirs]
         mine, theirs = mine[apart], theirs[apart]
+        gap = np.minimum(gaps[some.areas[mine]], gaps[every.areas[theirs]])
         # Turned so that the own side runs from 0 to `length` along the real axis.
         way = some.ends[mine] - some.starts[mine]
         length = np.abs(way)
@@ -180,7 +183,7 @@ def _facing(
         with np.errstate(divide="ignore", invalid="ignore"):
             slope = step.imag / step.real
             # Where the other side enters and leaves the strip beside this one.
-            edges = start.real + (np.array([[-gap], [gap]]) - start.imag) / slope
+            edges = start.real + (np.array([-gap, gap]) - start.imag) / slope
         is_level = np.abs(step.imag) < 1e-9
         low = np.maximum(np.where(is_level, 0, np.maximum(edges.min(0), 0)), end.real)
         high = np.minimum(np.where(is_level, length, np.minimum(edges.max(0), length)), start.real)
@@ -195,7 +198,7 @@ def _facing(
 
 
 def _inside_others(
-    sides: _Sides, polygons: Geometries, scale: Floats, sliver: float
+    sides: _Sides, polygons: Geometries, scale: Floats, slivers: Floats
 ) -> sparse.csr_array:
     """Areas x areas of the metres of one's outline that lie inside the other."""
     way, found = sides.ends - sides.starts, [np.empty((3, 0))]
@@ -205,7 +208,8 @@ def _inside_others(
         side, area = side[apart], area[apart]
         shapely.prepare(polygons[area[shapely.get_num_coordinates(polygons[area]) > 200]])
         # A side that lies along the other's outline was measured already, and better.
-        inward = (sliver * 1j * way[side] / np.abs(way[side])).view(float).reshape(-1, 2) / scale
+        step = slivers[sides.areas[side]] * 1j * way[side] / np.abs(way[side])
+        inward = step.view(float).reshape(-1, 2) / scale
         inside = shapely.contains_xy(polygons[area], *(middles[side] + inward).T)
         found.append(np.array([sides.areas[side], area, np.abs(way[side])])[:, inside])
     first, second, metres = np.hstack(found)

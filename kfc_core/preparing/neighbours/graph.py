@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 from kfc_core.model.arrays import Ints
 from kfc_core.notices import Notice, counted, quoted
@@ -38,6 +40,17 @@ class Graph:
         )
         return sorted(pieces, key=len, reverse=True)[1:]
 
+    @property
+    def bridged_gap(self) -> float:
+        """In metres; 0 if no gap was bridged."""
+        return self.widest_gap * bool(len(self.kinds.get(BRIDGED, ())))
+
+    def nearest_of(self, some: Ints) -> Ints:
+        """For each row, which of these is fewest steps away; on an island with none, the first."""
+        steps = sparse.csr_array((np.ones(len(self.pairs)), self.pairs.T), (self.rows, self.rows))
+        found = dijkstra(steps, False, some, return_predecessors=True, min_only=True)[2]
+        return np.where(found < 0, some[0], found)
+
     def notices(self, names: Callable[[Ints], list[str]]) -> list[Notice]:
         if ESTIMATED in self.kinds:
             return [TRIANGULATED]
@@ -47,14 +60,14 @@ class Graph:
                 f"{counted(bridged, 'pair')} of areas that do not touch, but face each other "
                 f"across up to {self.widest_gap:.0f} m as along a road, count as neighbours."
             )
-            notices.append(Notice(f"{said} The Data page draws them."))
+            notices.append(Notice(said))
         if self.islands:
             rows = np.concatenate(self.islands)
             said = (
                 f"{counted(len(rows), 'area')}, in {counted(len(self.islands), 'island')}, "
                 f"{'does' if len(rows) == 1 else 'do'} not touch the rest. The rules on one piece "
-                "and on the border cannot see across the gaps. For a bridge or a ferry, list the "
-                "areas that it joins (--neighbors)."
+                "and on the border cannot see across the gaps. For a bridge or a ferry, add a "
+                "file of Neighbours (--neighbors) with a line of the two ids that it joins."
             )
             notices.append(Notice(said, f"See {quoted(names(rows), 6)}."))
         return notices

@@ -45,11 +45,14 @@ class HeadCounts:
         counts = [column for columns in self.counts for column in columns]
         return list(dict.fromkeys([*filter(None, [self.weight]), *counts]))
 
-    def with_blanks_as_empty(self, table: Table, notices: list[Notice]) -> "HeadCounts":
-        """On a map, leaving such an area out would cut zones apart."""
-        blank = np.any([column.missing for column in self.columns], axis=0)
+    def with_blanks_as_empty(
+        self, table: Table, notices: list[Notice]
+    ) -> tuple["HeadCounts", Bools]:
+        """And which rows those are. On a map, leaving them out would cut zones apart."""
+        none = np.zeros(len(table), dtype=bool)
+        blank = np.any([none, *(column.missing for column in self.columns)], axis=0)
         if not blank.any() or blank.all():
-            return self
+            return self, none
         known = self._least_people(blank)
         said = (
             f"{blank.sum():,} of {counted(len(table), 'row')} have a blank count in "
@@ -64,7 +67,7 @@ class HeadCounts:
             for c in self.columns
         }
         counts = [[emptied[column] for column in columns] for columns in self.counts]
-        return HeadCounts(self.weight and emptied[self.weight], counts)
+        return HeadCounts(self.weight and emptied[self.weight], counts), blank
 
     def _least_people(self, rows: Bools) -> float:
         parts = [[self.weight], *self.counts] if self.weight else self.counts

@@ -13,7 +13,7 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.space import Space
 from kfc_core.model.travel import TravelSpace
-from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
+from kfc_core.notices import FixableError, Notice, Remedy, counted, figure, listing, quoted
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import without_failed_geocodes
@@ -24,10 +24,11 @@ from kfc_core.preparing.places.sites import Sites, read_sites, sites_of_travel
 from kfc_core.preparing.scaling import scale_like
 from kfc_core.preparing.travel.matrix import Travel, read_travel
 from kfc_core.reading.columns import Column
-from kfc_core.reading.geo.outlines import beside, inner_points, unbroken
+from kfc_core.reading.geo.outlines import inner_points, near_meridian, unbroken
 from kfc_core.reading.grid import Geometries
 from kfc_core.reading.reader import Table
 
+FAR_KM = 50
 UNITS = {
     "minutes": r"minute|(?<![a-z])mins?(?![a-z])",
     "seconds": r"second|(?<![a-z])secs?(?![a-z])",
@@ -89,7 +90,7 @@ class Places:
         if self.features.choices.metric == "haversine":
             west = np.nan if self.shapes is None else shapely.total_bounds(self.shapes)[0]
             east = values[:, 1]
-            values[:, 1] = beside(east, west) if 90 < west < 360 else unbroken(east)
+            values[:, 1] = near_meridian(east, west) if 90 < west < 360 else unbroken(east)
         return values
 
     def space(
@@ -110,7 +111,9 @@ class Places:
         if sites is None:
             return Space(points, None, choices.metric), None
         if on_globe and np.ptp(values[:, 1]) < 180:
-            sites.values[:, 1] = beside(sites.values[:, 1], values[:, 1].mean())
+            sites.values[:, 1] = near_meridian(sites.values[:, 1], values[:, 1].mean())
+        if on_globe and not self.travel:
+            sites = replace(sites, notices=(*sites.notices, *_far_apart(values, sites.values)))
         facilities = None
         if features.columns and not features.categories:
             facilities = scale_like(values, sites.values, choices.scale_used)
@@ -126,6 +129,17 @@ class Places:
                 f"{counted(len(stranded), 'row')} of {table.name}: row {listing(stranded + 1)} "
                 f"({quoted(ids[:4])}). Add their trips, or take those rows out."
             )
+
+
+def _far_apart(rows: Floats, sites: Floats) -> list[Notice]:
+    """A wrong projection puts a file in another place, and nothing else would show it."""
+    space = Space(np.array([rows.mean(0), rows.min(0), rows.max(0)]), sites, "haversine")
+    nearest = space.between(space.sites, space.people[:1]).min()
+    across = space.between(space.people[1:2], space.people[2:]).item()
+    if nearest < max(FAR_KM, 2 * across):
+        return []
+    said = f"Every site is over {figure(nearest)} km from the middle of the rows. Check each file's"
+    return [Notice(f"{said} projection (--crs), and that latitude and longitude are not swapped.")]
 
 
 def _check_files(choices: Preparation, extras: Extras) -> None:

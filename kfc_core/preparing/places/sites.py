@@ -69,7 +69,7 @@ def read_sites(
     complete = np.isfinite(values).all(axis=1) & ~table.overfull
     if not complete.any():
         raise InputError(f"No site in {table.name} has a number for every feature. Fill them in.")
-    notices = [*table.notices, *(doubt for column in columns for doubt in column.doubts)]
+    notices = [doubt for column in columns for doubt in column.doubts]
     if len(gaps := np.flatnonzero(~complete)):
         said = f"Left out {counted(len(gaps), 'site')} without a number for every feature"
         notices.append(Notice(f"{said}: row {listing(gaps + 1)}."))
@@ -85,7 +85,7 @@ def read_sites(
         f"{n} (row {row + 1})" if times[n] > 1 else n for n, row in zip(names, rows, strict=True)
     ]
     notices += seats.doubts if seats else ()
-    named = tuple(Notice(f"{table.name}: {notice.text}", notice.detail) for notice in notices)
+    named = (*table.notices_with_name, *table.named(notices))
     capacities = None if seats is None else _seats(seats, rows, names)
     return Sites(table, values[rows], names, named, capacities, rows)
 
@@ -103,8 +103,8 @@ def sites_of_travel(
             assert placed.rows is not None
             values[np.isin(rows, placed.rows)] = placed.values[np.isin(placed.rows, rows)]
     seats = None if choices.capacity is None else _seat_column(table, choices.capacity)
-    notices = (*table.notices, *(seats.doubts if seats else ()))
-    named = tuple(Notice(f"{table.name}: {notice.text}", notice.detail) for notice in notices)
+    notices = seats.doubts if seats else ()
+    named = (*table.notices_with_name, *table.named(notices))
     names = readable_names(table, rows, travel.sites)
     capacity = None if seats is None else _seats(seats, rows, names)
     ids = None if names == travel.sites else travel.sites

@@ -20,15 +20,13 @@ from kfc_core.preparing.joining.ids import (
 )
 from kfc_core.preparing.joining.joins import Join, join, joins
 from kfc_core.preparing.joining.matching import Matching, Side, remedy_for
-from kfc_core.preparing.travel.long import ends_of_routes, is_rank_by_name, read_long
+from kfc_core.preparing.places.coordinates import find_coordinates
+from kfc_core.preparing.travel.long import COST_WORDS, ends_of_routes, read_long
 from kfc_core.preparing.travel.pairs import Pairs, costs_in
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table, fold
 
-# A whole name made of these is a long table's heading, and no site's name.
-ENDS = headings.DESTINATION | headings.KEY | headings.PLACE | {"name", "nearest", "closest"}
-COSTS = {"travel", "total", "time", "distance", "dist", "cost", "duration", "minutes", "seconds"}
-COSTS |= {"min", "mins", "km", "miles", "meters", "metres", "length", "drive", "walk", "p"}
+ENDS = headings.DESTINATION - {"d"} | {"near", "nearest", "closest", "hub"}
 
 
 def read_pairs(
@@ -48,12 +46,18 @@ def read_pairs(
         found = replace(matching, other=Side(table.name, [header], table)).choose(notices)
         return _sites_down(headed, found, sites, choices, notices), found
     found = matching.choose(notices)
-    if cost is None and _is_wide(table, headed, found, sites, choices):
+    named, others = choices.match("sites").other, _beside_the_id(table, found, people)
+    may_be_wide = len(table) < 1.5 * len(found.other.texts) and found.other.name in table.columns
+    may_be_wide &= cost is None and named in (None, HEADER)
+    if may_be_wide and (named or _is_wide(table, others, header, sites, choices)):
         if headed is not table:  # the corner cell is no id
             key = list(headed.columns.values())[list(table.columns).index(found.other.name)]
             found = join(found.own, Ids.of(key))
             notices.append(matching.record(found))
         return _sites_across(headed, found, people, notices), found
+    if may_be_wide:  # so the row's own columns cannot be told from costs by their repeats
+        kept = {c.name: c for c in (table.columns[found.other.name], *others)}
+        table = replace(table, columns=kept)
     return read_long(table, found, sites, choices, notices), found
 
 
@@ -71,31 +75,39 @@ def _has_rows_across(matching: Matching, header: Ids) -> bool:
 
 
 def _is_wide(
-    table: Table, headed: Table, people: Join, sites: Table | None, choices: Preparation
+    table: Table, others: list[Column], header: Ids, sites: Table | None, choices: Preparation
 ) -> bool:
-    """A long table that gives only each row's nearest site has one line a row too."""
-    if named := choices.match("sites").other:
-        return named == HEADER
-    if len(table) >= 1.5 * len(people.other.texts) or people.other.name not in table.columns:
-        return False
-    others = [column for column in table.columns.values() if column.name != people.other.name]
+    """Of a table with one line for each row, as a long one has that gives only the nearest site."""
     numeric = [column for column in others if column.numbers is not None]
     if len(others) < 2:
         return True
-    if len(numeric) == 1 or any(_is_heading(column.name) for column in others):
-        return False
     if sites:
-        own, header = id_columns(sites), Ids.from_texts(HEADER, headed.columns)
-        if any(one.found >= len(numeric) / 2 for one in joins(own, [header])):
+        own = id_columns(sites)
+        if any(one.found >= max(2, len(numeric) / 2) for one in joins(own, [header])):
             return True
         if any(one.known == 1 for one in joins(own, [Ids.of(c) for c in others[:FIRST_COLUMNS]])):
             return False
-    few, many = (way(numeric or others, key=lambda c: c.distinct) for way in (min, max))
-    if len(others) == 2 and 3 * few.distinct <= len(table) and 1.5 * few.distinct < many.distinct:
+    costly = [column for column in numeric if COST_WORDS.search(fold(column.name))]
+    # Each could name a site: text or whole numbers, of which some repeat.
+    naming = [
+        column
+        for column in others[:FIRST_COLUMNS]
+        if column not in costly and column.distinct < len(table)
+        if column.numbers is None or not np.nan_to_num(column.numbers % 1).any()
+    ]
+    ends = [column for column in naming if not ENDS.isdisjoint(words(column.name))]
+    if len(numeric) == 1 or (ends and 0 < len(costly) <= 3):
+        return False
+    if len(others) > 3:
+        return True
+    most = max(column.distinct for column in others)
+    few = [c for c in naming if 3 * c.distinct <= len(table) and 1.5 * c.distinct < most]
+    if doubtful := [c for c in few if (costly if c.numbers is None else len(others) == 2)]:
+        name = doubtful[0].name
         error = FixableError(
-            f"{table.name} has one line for each row. “{few.name}” may name a site and "
-            f"“{many.name}” give the trip to it, or each may give the trips to a site. Say which.",
-            remedy_for(choices, Match("sites", None, few.name), f"“{few.name}” names the site"),
+            f"{table.name} has one line for each row. “{name}” may name a site, beside the trip "
+            "to it; or each column may give the trips to a site. Say which.",
+            remedy_for(choices, Match("sites", None, name), f"“{name}” names the site"),
         )
         both = remedy_for(choices, Match("sites", None, HEADER), "Each column is a site")
         error.other_remedies = (both,)
@@ -103,25 +115,22 @@ def _is_wide(
     return True
 
 
-def _is_heading(name: str) -> bool:
-    """Such as "to_id" or "travel_time_p50", but not "School 3" or "Walk-in Center"."""
-    said = set(words(name))
-    is_end = said <= ENDS and headings.direction(name) < 0 and not any(map(str.isdigit, name))
-    is_cost = (said <= COSTS and not name[-1].isdigit()) or {"travel", "time", "p"} == said
-    return bool(said) and ((is_end and name[-2:-1] not in " _") or is_cost or is_rank_by_name(name))
+def _beside_the_id(table: Table, people: Join, people_table: Table) -> list[Column]:
+    """Without those that describe the row, or only number the lines."""
+    describing = {fold(name) for name in (*people_table.columns, people.other.name)}
+    place = find_coordinates(table.columns.values()) or ()
+    return [
+        column
+        for column in table.columns.values()
+        if not (fold(column.name) in describing or column in place or _numbers_the_lines(column))
+    ]
 
 
 def _sites_across(table: Table, people: Join, people_table: Table, notices: list[Notice]) -> Pairs:
     """A line for each row, and a column for each site."""
     others = [column for column in table.columns.values() if column.name != people.other.name]
-    describing = {fold(name) for name in people_table.columns}
-    columns = [
-        column
-        for column in others
-        if (column.numbers is not None or column.missing.all())
-        and fold(column.name) not in describing
-        and not _numbers_the_lines(column)
-    ]
+    beside = _beside_the_id(table, people, people_table)
+    columns = [column for column in beside if column.numbers is not None or column.missing.all()]
     if not columns:
         raise InputError(
             f"{table.name} has no column of costs beside “{people.other.name}”. Give it a column "
@@ -135,7 +144,7 @@ def _sites_across(table: Table, people: Join, people_table: Table, notices: list
 
 def _numbers_the_lines(column: Column) -> bool:
     is_nameless = column.name == "column_1" or headings.OWN_NUMBERING.fullmatch(column.name)
-    return bool(is_nameless) and Ids.of(column).is_numbering
+    return bool(is_nameless) and (ids := Ids.of(column)).is_numbering and not ids.repeated
 
 
 def _sites_down(

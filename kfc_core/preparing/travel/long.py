@@ -18,7 +18,9 @@ from kfc_core.preparing.travel.pairs import Pairs, costs_in
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table, fold
 
-COST_WORDS = re.compile(r"dist|time|cost|dur|minut|mins?\b|second|hour|km|mile|met(er|re)|length")
+COST_WORDS = re.compile(
+    r"dist|time|cost|dur|minut|mins?\b|second|hour|km|mile|met(er|re)|length|_secs?$|_m$"
+)
 RANK_WORDS = {"rank", "order", "seq", "sequence", "nth"}
 MOST_SITES = 100_000
 SAMPLE = 5_000

@@ -6,7 +6,7 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.notices import Notice, counted, figure, listing, quoted
+from kfc_core.notices import Notice, counted, figure, kept_with_errors, listing, quoted
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.joining.headings import HEADER
 from kfc_core.preparing.joining.ids import Ids
@@ -35,20 +35,20 @@ class Travel:
 def read_travel(
     table: Table, people: Table, sites: Table | None, choices: Preparation, notices: list[Notice]
 ) -> Travel:
-    notices += (about_reading := table.notices_with_name)
-    table.check_not_overfull()
-    pairs, found = read_pairs(table, people, sites, choices, notices)
-    if table.detected.get("Header row") == "none" and not pairs.cost_name:
-        for notice in about_reading:  # its first row served as the header after all
-            notices.remove(notice)
-    if unknown := [text for text in found.unknown if found.other.name != HEADER]:
+    with kept_with_errors(table.notices_with_name):
+        table.check_not_overfull()
+        pairs, found = read_pairs(table, people, sites, choices, notices)
+    if table.detected.get("Header row") != "none" or pairs.cost_name:  # else its first row is one
+        notices += table.notices_with_name
+    if (unknown := found.unknown) and found.other.name != HEADER:
         said = f"{table.name} has {counted(len(unknown), 'id')} that {people.name} lacks"
         notices.append(Notice(f"{said}; those trips are not used.", f"See {quoted(unknown)}."))
     names, site_of_pair, site_rows = _sites(pairs.sites, sites, table, choices, notices)
     given = without_codes(pairs.costs, pairs.lines, table.name, notices)
     costs = _matrix(replace(pairs, costs=given), found.own, names, site_of_pair, table.name)
     notices += zero_notices(costs, names, found.own, table.name)
-    notices += _missing_pairs(costs, names, found.own, table.name)
+    if np.isinf(costs).sum() > np.isnan(given).sum() - np.isnan(pairs.costs).sum():  # not all codes
+        notices += _missing_pairs(costs, names, found.own, table.name)
     return Travel(names, costs, site_rows, found.own, pairs.cost_name)
 
 

@@ -11,8 +11,9 @@ MAX_COST = 1e12
 NINES = 10.0 ** np.arange(3, 13) - 1
 # The largest whole numbers of a computer; also in tenths, minutes, hours and thousands.
 LARGEST = np.outer([2**31 - 1, 2**32 - 1], [1, 1 / 10, 1 / 60, 1 / 600, 1 / 1000, 1 / 3600]).ravel()
-CODES = np.r_[NINES, NINES + 0.9, NINES + 0.99, LARGEST, 2**15 - 1, 2**16 - 1]
-APART = 3  # times the longest other trip: a trip of 999 seconds can be real
+KNOWN_CODES = np.r_[NINES, NINES + 0.9, NINES + 0.99, LARGEST, 2**15 - 1, 2**16 - 1]
+# Times the longest other trip, since one of 999 seconds can be real: once, and for several.
+APART, NEAR = 3, 1.1
 FAR_APART = 50  # for a value that is no known code
 
 
@@ -22,9 +23,9 @@ def without_codes(costs: Floats, lines: int, file: str, notices: list[Notice]) -
     is_code = (values > MAX_COST) | np.isin(values, [-1, *-NINES])
     for place in np.flatnonzero(~is_code)[::-1][:3]:
         longest = values[place - 1] if place else 0
-        is_known = np.isclose(values[place], CODES, 1e-7, 0.01).any()
+        is_known = _is_known(values[place])
         is_often = (costs == values[place]).sum() > 1 and place > 4
-        times = APART if is_known else FAR_APART if is_often else np.inf
+        times = (NEAR if is_often else APART) if is_known else FAR_APART if is_often else np.inf
         is_code[place] = 0 < longest < values[place] / times or (is_known and values[place] > 1e8)
     if len(codes := values[is_code]):
         is_coded = np.isin(costs, codes)
@@ -42,10 +43,14 @@ def without_codes(costs: Floats, lines: int, file: str, notices: list[Notice]) -
             f"{file} has the cost {values[0]:.12g} in row {row}, but a cost cannot be negative. "
             "Correct it, or leave it empty to forbid that trip."
         )
-    if len(values) > 5 and values[-1] > FAR_APART * values[-2]:
+    if len(values) > 5 and values[-1] > (NEAR if _is_known(values[-1]) else FAR_APART) * values[-2]:
         said = f"The longest trip in {file} is {figure(values[-1])}, and the next longest only"
         notices.append(Notice(f"{said} {figure(values[-2])}. If it means “no route”, empty it."))
     return costs
+
+
+def _is_known(value: float) -> bool:
+    return bool(np.isclose(value, KNOWN_CODES, 1e-7, 0.01).any())
 
 
 def zero_notices(costs: Floats, sites: list[str], ids: Ids, file: str) -> list[Notice]:

@@ -28,5 +28,5 @@ def read_geopackage(data: bytes, name: str, options: ReadOptions, wanted: str) -
     crs = f"{authority}:{code}" if authority.upper() in ("EPSG", "ESRI") else wkt
     raw = read_layer(data, name, "GPKG", chosen)
     columns = {n.decode(): cells_in(c) for n, c in zip(raw.names, raw.columns, strict=True)}
-    stated = None if crs.lower() in ("undefined", "none") else crs
+    stated = None if crs == "None" or "undefined" in crs[:40].lower() else crs
     return Layer("GeoPackage", columns, raw.geometries, stated, notices, chosen, tuple(layers))

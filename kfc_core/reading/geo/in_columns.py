@@ -44,14 +44,15 @@ def _from_wkt(column: Column, file: str) -> tuple[np.ndarray, str | None]:
     check_layer(file, len(text), 0)
     check_corners(file, pc.sum(pc.count_substring(text, ",")).as_py())
     stated = re.match(SRID, text[int(column.missing.argmin())].as_py())
+    is_gap = column.missing | pc.ends_with(text, " EMPTY").to_numpy(zero_copy_only=False)
     text = pc.if_else(pc.match_substring_regex(text, WKT), text, None)
     cells = pc.replace_substring_regex(text, SRID, "").to_numpy(zero_copy_only=False)
     with np.errstate(invalid="ignore"):
         shapes = shapely.force_2d(shapely.from_wkt(cells, on_invalid="fix"))
-    if len(wrong := np.flatnonzero(shapely.is_missing(shapes) & ~column.missing)):
+    if len(wrong := np.flatnonzero(shapely.is_missing(shapes) & ~is_gap)):
         raise InputError(
             f"In {file}, “{column.name}” is no point or polygon in row {listing(wrong + 1)}, such "
-            f"as {quoted(column.cells(wrong[:1]))}. A spreadsheet cuts long outlines short: export "
-            "the layer again, as a GeoPackage."
+            f"as {quoted(column.cells(wrong[:1]))}. Mend it; or if a spreadsheet cut it short, "
+            "export the layer again as a GeoPackage."
         )
     return shapes, stated[1] if stated else None

@@ -17,6 +17,7 @@ from kfc_core.reading.limits import MAX_CORNERS, MAX_LAYER_CELLS, MAX_SHAPES, ST
 
 LATITUDE = re.compile(r"(intpt|centroid[ _]?)?lat(itude)?(\d\d)?", re.IGNORECASE)
 LONGITUDE = re.compile(r"(intpt|centroid[ _]?)?(lon|lng|long|longitude)(\d\d)?", re.IGNORECASE)
+OUR_LAYERS = {"areas", "zones", "sites"}
 POLYGONS, POINTS = "polygon|surface", "point"  # the kinds of layer that may be wanted
 
 
@@ -39,7 +40,7 @@ class Layer:
         check_layer(file, len(self.geometries), 0)
         check_corners(file, int(shapely.get_num_coordinates(self.geometries).sum()))
         shapes = np.where(shapely.is_empty(self.geometries), np.array(None), self.geometries)
-        shapes, projection = in_degrees(shapes, self.crs, crs, file)
+        shapes, projection, doubts = in_degrees(shapes, self.crs, crs, file)
         shapes, notices = mended(shapes, file)
         columns, layers = dict(self.columns), self.among if len(self.among) > 1 else ()
         detected = {"Format": self.format} | ({"Layer": self.name} if layers else {})
@@ -52,7 +53,9 @@ class Layer:
                 cells = [f"{value:.7f}" if value == value else "" for value in values.tolist()]
                 columns[name] = pa.array(cells, pa.string())
             detected["Latitude and longitude"] = "of a point inside each shape"
-        grid = Grid([*columns.values()], detected, self.notices + notices, names=[*columns])
+        grid = Grid(
+            [*columns.values()], detected, self.notices + doubts + notices, names=[*columns]
+        )
         grid.geometries, grid.layers = shapes, layers
         return grid
 
@@ -67,7 +70,9 @@ def choose_layer(
     """The only layer, the one named, or the only one of the wanted kind."""
     if len(kinds) == 1:
         return next(iter(kinds)), []
-    if named is None:
+    if named is None and wanted == POLYGONS and "areas" in kinds and kinds.keys() <= OUR_LAYERS:
+        fitting = ["areas"]
+    elif named is None:
         fitting = [layer for layer, kind in kinds.items() if re.search(wanted, kind)]
     else:
         fitting = [layer for layer in kinds if layer.casefold() == named.casefold()]
@@ -77,7 +82,9 @@ def choose_layer(
         error.layers = tuple(kinds)
         raise error
     said = f"{file} has the layers {quoted(kinds, 10)}, and {quoted(fitting)} was read."
-    return fitting[0], [] if named else [Notice(f"{said} The Data page, or --layer, sets another.")]
+    return fitting[0], [] if named else [
+        Notice(f"{said} To read another, set it (Data page, or --layer).")
+    ]
 
 
 def check_layer(file: str, shapes: int, columns: int) -> None:

@@ -22,7 +22,7 @@ def unbroken(longitudes: Floats) -> Floats:
     return longitudes % 360 if is_split else longitudes
 
 
-def beside(longitudes: Floats, middle: float) -> Floats:
+def near_meridian(longitudes: Floats, middle: float) -> Floats:
     """The same meridians, numbered to lie within half a turn of `middle`."""
     return longitudes + 360 * np.round((middle - longitudes) / 360)
 

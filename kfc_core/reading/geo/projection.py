@@ -8,7 +8,7 @@ import shapely
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats
-from kfc_core.notices import quoted
+from kfc_core.notices import Notice, quoted
 from kfc_core.reading.grid import Geometries
 
 CODE = re.compile(r"(?:(?:.*[:/#])?(EPSG|ESRI)(?:[:/][\d.]*)?(?:[:/]|\.xml#))?(\d{4,6})", re.I)
@@ -23,6 +23,7 @@ DEGREES = re.compile(
 NAMES_A_FILE = re.compile(
     r"(grids?|init|file|model)\s*=|PARAMETERFILE|GEOIDMODEL|PROJ4_GRIDS", re.I
 )
+MARGIN = 0.5  # degrees
 ASK = "Give its projection as a code, such as EPSG:2263 (--crs)."
 
 
@@ -32,7 +33,7 @@ class WhichProjectionError(InputError):
 
 def in_degrees(
     shapes: Geometries, stated: str | None, given: str | None, file: str
-) -> tuple[Geometries, str]:
+) -> tuple[Geometries, str, list[Notice]]:
     """With the projection's name. `given` serves where the file's own word does not."""
     points = shapely.get_coordinates(shapes)
     if not np.isfinite(points).all():
@@ -40,22 +41,40 @@ def in_degrees(
     stated = _as_code(stated) if stated else None
     crs = None if stated is None or DEGREES.fullmatch(stated) else _known(stated)
     are_degrees = (np.abs(points) <= (360, 90.000001)).all()
+    notices = []
     if crs is None or (crs.is_geographic and not are_degrees):
         if are_degrees:
-            return shapes, "degrees"
+            return shapes, "degrees", []
         if given is None:
             raise _not_degrees(points, stated, file)
         if not CODE.fullmatch(given.strip()) or (crs := _known(_as_code(given))) is None:
             raise WhichProjectionError(
                 f"The projection {quoted([given])} for {file} is not known. {ASK}"
             )
+    elif given and not crs.equals(_known(_as_code(given)), ignore_axis_order=True):
+        said = (
+            f"{file} states its own projection, {quoted([crs.name])}, so {quoted([given])} is not"
+        )
+        notices.append(Notice(f"{said} used for it. If its own is wrong, remove or mend that."))
     degrees = _transformed(points, crs)
     if not (np.abs(degrees) <= (360, 90)).all():
         raise WhichProjectionError(
             f"{file} has points that lie outside its projection, {quoted([crs.name])}. Check the "
-            "projection (--crs), or export it again in WGS 84."
+            "projection that it states or was given (--crs), or export it again in WGS 84."
         )
-    return shapely.set_coordinates(shapes.copy(), degrees), crs.name
+    if len(points) and _is_astray(degrees, crs):
+        said = f"In the projection {quoted([crs.name])}, {file} lies outside the region that it is"
+        notices.append(Notice(f"{said} meant for. Check the projection (--crs)."))
+    return shapely.set_coordinates(shapes.copy(), degrees), crs.name, notices
+
+
+def _is_astray(degrees: Floats, crs: Any) -> bool:
+    if crs.area_of_use is None or crs.is_geographic:
+        return False
+    longitude, latitude = np.median(degrees, axis=0)
+    west, south, east, north = crs.area_of_use.bounds + MARGIN * np.array([-1, -1, 1, 1])
+    is_across = (longitude - west) % 360 > (east - west if east > west else east - west + 360)
+    return bool(is_across or not south <= latitude <= north)
 
 
 def _as_code(text: str) -> str:

@@ -95,8 +95,22 @@ def subtotal_rows(columns: list[pa.Array]) -> Ints:
     others, columns = np.delete(np.arange(len(columns[0])), labelled), columns[:SEARCHED_COLUMNS]
     if len(others) > SEARCHED_WHOLE and not _shows_aggregates(columns, others):
         return labelled
-    found = aggregate_rows(*_numbers_and_keys([column.take(others) for column in columns]))
-    return np.union1d(labelled, others[found])
+    found = others[aggregate_rows(*_numbers_and_keys([c.take(others) for c in columns]))]
+    return np.union1d(labelled, found) if _are_named(columns, found) else labelled
+
+
+def _are_named(columns: list[pa.Array], rows: Ints) -> bool:
+    """A region has a name of its own, or a blank for one. The head of a household has neither."""
+    for column in columns if len(rows) else ():
+        own, others = (
+            trim(column.take(rows)),
+            trim(column.take(np.delete(np.arange(len(column)), rows))),
+        )
+        is_text = not read_numbers(others[:SAMPLE]).readable.any()
+        is_new = not pc.any(pc.is_in(own, others)).as_py()
+        if is_text and (is_new or len(own.unique()) == len(rows) > 2):
+            return True
+    return False
 
 
 def _shows_aggregates(columns: list[pa.Array], rows: Ints) -> bool:

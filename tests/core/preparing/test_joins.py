@@ -73,11 +73,24 @@ def test_small_numbers_alone_are_asked_about_and_the_answer_is_taken(table, prop
     assert "by chance" in str(error)
     assert all(f"“{list(side)[-1]}”" in str(error) for side in (table, properties))
     assert is_reversed(with_shapes(table, properties, **error.remedy.changes))
-    assert is_reversed(with_shapes(table, properties, id=list(table)[-1]))
+
+
+def test_naming_one_column_does_not_vouch_for_a_programs_numbering():
+    table = {"ward": [1, 2, 3, 4]}
+    assert "by chance" in str(refusal(table, {"OBJECTID": [4, 3, 2, 1]}, id="ward"))
+    assert "only count upward" in said(with_shapes(table, {"w": [4, 3, 2, 1]}, id="ward"))
+
+
+def test_measures_that_share_some_values_are_no_ids():
+    assert "by chance" in str(
+        refusal({"acres": [1.5, 2.5, 3.5, 9.1]}, {"rate": [1.5, 2.5, 3.5, 7.7]})
+    )
 
 
 def test_a_count_from_0_is_not_joined_to_one_from_1():
-    assert "by chance" in str(refusal({"id": [1, 2, 3, 4]}, {"id": [0, 1, 2, 3]}))
+    sides = {"id": [1, 2, 3, 4]}, {"id": [3, 2, 1, 0]}
+    assert "one from 0 and the other from 1" in str(refusal(*sides, id="id"))
+    assert is_reversed(with_shapes(*sides, matches=(Match("shapes", "row number from 0", "id"),)))
 
 
 def test_numbers_under_the_same_name_are_joined_with_a_warning():

@@ -69,6 +69,13 @@ def test_gaps_along_roads_are_bridged_but_not_across_corners(road, is_bridged):
     assert found.bridged.tolist() == rook_pairs(4) * is_bridged
 
 
+def test_a_towns_blocks_among_counties_have_their_own_slivers():
+    corners = np.array(list(np.ndindex(3, 3))) * 100
+    counties = [(x, 10_000, x + 30_000, 40_000) for x in range(0, 300_000, 30_000)]
+    found = touching(in_metres(*np.c_[corners, corners + 100 - 1e-3], *counties))
+    assert [pair for pair in found if pair[0] < 9] == rook_pairs(3)
+
+
 def test_a_river_is_not_bridged_where_the_land_goes_round_it():
     found = find_borders(in_metres((0, 0, 300, 300), (330, 0, 630, 300), (0, 300, 630, 600)))
     assert (found.touching.tolist(), found.bridged.tolist()) == ([[0, 2], [1, 2]], [])
@@ -119,9 +126,15 @@ def study(shapes=ROW, listed=None, **columns):
 def test_islands_are_named_and_a_ferry_joins_them():
     assert "1 area, in 1 island, does not touch" in said(analysis := study().analyse(IN_ONE_PIECE))
     assert "“B4”" in said(analysis)
-    joined = study(listed="a,b\nB4,B3\n").analyse(IN_ONE_PIECE.changed(use_neighbors=True))
+    joined = study(listed="B4,B3\n").analyse(IN_ONE_PIECE.changed(use_neighbors=True))
     assert joined.dataset.neighbours.tolist() == [[0, 1], [1, 2], [2, 3]]
     assert "island" not in said(joined)
+
+
+def test_a_zone_is_dissolved_across_the_roads_within_it():
+    dataset = study([(x, 0, x + 300, 300) for x in range(0, 1280, 320)]).dataset(IN_ONE_PIECE)
+    zone = dataset.outlines(np.array([0, 0, 0, 1]))[0]
+    assert (zone.geom_type, zone.area / METRE**2) == ("Polygon", pytest.approx(940 * 300, 1e-4))
 
 
 def test_shapes_that_never_touch_cannot_be_kept_in_one_piece():
@@ -136,6 +149,13 @@ def test_an_area_with_blank_counts_stays_on_the_map():
     assert dataset.groups.people.tolist() == [5, 0, 7, 8]
     assert dataset.neighbours.tolist() == [[0, 1], [1, 2]]
     assert "1 of 4 rows have a blank count" in said(dataset)
+    zoneless = study(people=[5, None, 7, 8], zone=["W", None, "W", "E"])
+    assert zoneless.dataset(IN_ONE_PIECE.changed(current="zone")).today.labels.tolist() == [
+        1,
+        1,
+        1,
+        0,
+    ]
     partly = study(low=[1, 2, None, 4]).dataset(IN_ONE_PIECE.changed(counts=(("low",),)))
     assert "leaves out the 7 people" in said(partly)
 
@@ -145,6 +165,7 @@ def test_an_area_with_blank_counts_stays_on_the_map():
     [
         "block,neighbour\nB1,B3\nB3,B1\nB2,B4\nB2,B9\n",
         "B1,B3\nB2,B4\n",
+        "focal,neighbor,weight\nB1,B3,1.0\nB3,B1,1.0\nB2,B4,1.0\n",
         "OBJECTID,src_block,nbr_block,LENGTH\n1,B1,B3,2\n2,B4,B2,1\n",
     ],
 )

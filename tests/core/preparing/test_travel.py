@@ -192,10 +192,12 @@ def test_a_solvers_own_numbering_is_never_taken_for_ids():
     assert (in_order(trips(ranked(names | {"name": "Name"}), people, sites)) == COSTS).all()
 
 
-@pytest.mark.parametrize("names", [("from_id", "to_id", "travel_time_p50"), ("a", "school", "t")])
+@pytest.mark.parametrize(
+    "names", [("from_id", "to_id", "travel_time_p50"), ("a", "HubName", "HubDist")]
+)
 def test_a_long_table_with_one_line_a_row_is_not_wide(names):
     nearest = zip(names, (IDS, 301 + COSTS.argmin(axis=0), COSTS.min(axis=0)), strict=True)
-    found = trips(pd.DataFrame(dict(nearest)))
+    found = trips(pd.DataFrame(dict(nearest)).assign(pupils=PEOPLE.pupils))
     assert set(found.sites) <= {"301", "302", "303"}
     assert (found.costs.min(axis=0) == COSTS.min(axis=0)).all()
 
@@ -209,7 +211,15 @@ def test_where_it_could_be_either_it_is_asked():
 
 
 @pytest.mark.parametrize(
-    "names", [["School 1", "School 2"], ["Site A", "Site B"], ["Durham", "Milestone"], ["A", "D"]]
+    "names",
+    [
+        ["School 1", "School 2"],
+        ["Site A", "Site B"],
+        ["Durham", "Milestone"],
+        ["A", "D"],
+        ["North", "Center"],
+        ["Target", "Miles"],
+    ],
 )
 def test_sites_whose_names_sound_like_headings(names):
     assert trips(WIDE.iloc[:, :2].set_axis(names, axis=1).reset_index()).sites == names
@@ -222,9 +232,28 @@ def test_codes_for_no_route_are_named_and_forbidden(code):
     assert f"travel.csv has {code:.12g} for 2 trips" in said(found)
 
 
+def test_a_code_that_repeats_need_not_be_far_above_the_trips():
+    metres = (LONG.minutes * 2_000).mask(LONG.index.isin([0, 4]), 99999)
+    assert np.isinf(trips(LONG.assign(minutes=metres)).costs).sum() == 2
+    once = trips(LONG.assign(minutes=metres.mask(LONG.index == 4, 5)))
+    assert once.costs[0, 0] == 99999 and "If it means “no route”" in said(once)
+
+
+def test_coordinates_are_no_sites():
+    assert trips(WIDE.reset_index().assign(lat=1.5, lon=2.5)).sites == SITES
+
+
+def test_naming_a_numbering_does_not_overrule_the_ids():
+    people = PEOPLE.rename(columns={"n": "OBJECTID"})
+    names = {"line": "ObjectID", "origin": "OriginID", "school": "to", "minutes": "Time"}
+    assert "only count upward" in said(trips(ranked(names), people, id="OBJECTID"))
+    with pytest.raises(InputError, match="pair the rows differently"):
+        trips(ranked(names | {"name": "Name"}), people, id="OBJECTID")
+
+
 def test_a_real_trip_of_999_seconds_is_kept():
     found = trips(LONG.assign(minutes=(LONG.minutes * 30).mask(LONG.index == 0, 999)))
-    assert (found.costs[0, 0], found.notices) == (999, ())
+    assert found.costs[0, 0] == 999 and "forbidden" not in said(found)
 
 
 def test_zeros_are_named():

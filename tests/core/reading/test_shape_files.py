@@ -102,6 +102,14 @@ def test_an_unstated_projection_is_asked_for():
     assert same(read(collection(CELLS, id=IDS), crs=DUTCH).geometries, CELLS)
 
 
+def test_a_projection_that_is_doubtful_or_not_used_is_said():
+    metres = projected(CELLS, DUTCH)
+    assert "outside the region" in said(read(collection(metres, DUTCH, id=IDS)))
+    table = read(collection(projected(CELLS, 32631), "EPSG:32631", id=IDS), crs=DUTCH)
+    assert same(table.geometries, CELLS)
+    assert len(table.notices) == 1 and "is not used" in said(table)
+
+
 def test_a_table_stays_usable_without_its_shapes():
     table = read(as_wkt(projected(CELLS, DUTCH)))
     assert (table.geometries, cells(table, "id")) == (None, IDS)

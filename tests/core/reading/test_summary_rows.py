@@ -185,3 +185,13 @@ def test_a_title_above_two_names_is_no_header(title):
     table = read(f"{title}\narea,pupils\nA,20\nB,27\nC,21\nD,28\n")
     assert list(table.columns) == ["area", "pupils"]
     assert cells(table, "pupils") == ["20", "27", "21", "28"]
+
+
+def test_the_head_of_a_household_is_no_subtotal():
+    incomes = np.random.default_rng(0).integers(9_000, 60_000, (20, 2))
+    lines = [
+        f"{house},{30 + house + place},{'FM'[(house + place) % 2]},{income}"
+        for house, pair in enumerate(incomes)
+        for place, income in enumerate([pair.sum(), *pair])
+    ]
+    assert len(read("\n".join(["hh,age,sex,income", *lines]))) == 60
