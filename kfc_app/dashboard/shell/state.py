@@ -54,6 +54,7 @@ class Work:
     join: File | None = None
     join2: File | None = None
     join3: File | None = None
+    led_to_plan: str = ""  # the digest of a table that changed the job, which it does only once
     is_unsettled: bool = False  # the table is read or joined anew, and its columns may differ
     job: str = FIRST_JOB
     plan: Plan | None = None  # shown in place of the solver's: see `Session.plan`
