@@ -79,6 +79,8 @@ def zone_map(
     heading = {"text": f"<b>{label(title)}</b>", "x": 0, "y": 1, "yanchor": "bottom"}
     heading |= {"xref": "paper", "yref": "paper", "xanchor": "left", "showarrow": False}
     layout = street_layout(frame) if tiles else map_axes(frame, names)
+    if not tiles:  # else each resize widens the ranges, and a pair of maps ends at two scales
+        layout["xaxis"]["constrain"] = layout["yaxis"]["constrain"] = "domain"
     layout["annotations"] = [heading, *layout.get("annotations", [])]
     return draw(
         [on_streets(trace) for trace in traces] if tiles else traces,
