@@ -1,0 +1,23 @@
+"""What Trade-offs and Look up a row say of a plan that was edited by hand."""
+
+import numpy as np
+import pytest
+
+from kfc_core.study.plans import Plan
+from tests.app.test_jobs import analysis
+from tests.app.test_pages import start, text, visit
+
+
+@pytest.mark.parametrize(
+    ("example", "said"),
+    [("town", "is not on it"), ("clinics", "is not on it"), ("district", "was not solved")],
+)
+def test_they_do_not_take_it_for_the_solvers(example, said):
+    app = start(example=example)
+    found = analysis(app)
+    plan = Plan.of(found.dataset, found.result, found.settings)
+    app.session_state["session"].work.plan = plan.with_rows_in(np.arange(40), plan.names[0])
+    assert said in text(visit(app, "tradeoffs"))
+    looked_up = text(visit(app, "clusters", "Look up a row"))
+    assert "was not solved" in looked_up
+    assert "What keeps this row here" not in looked_up
