@@ -193,4 +193,4 @@ def _prepare(folder: Path) -> str:
     joined = (files["join"],) if "join" in files else ()
     study = Study(files["people"], travel=files.get("travel"), joined=joined)
     dataset = study.dataset(Settings().changed(weight="people", use_travel="travel" in files))
-    return f"read, {len(dataset.graph.pairs):,} pairs"
+    return f"read, {len(dataset.terrain.graph.pairs):,} pairs"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kfc_core.audit.before import NEAREST, TODAY, blind_name, overall_before
+from kfc_core.audit.before import NEAREST, TODAY, baseline_name, overall_before
 from kfc_core.audit.composition import evenness
 from kfc_core.audit.reach import people_reached, plans_beside, reach_text
 from kfc_core.model.goals import CHANGES, COVERAGE, MEAN, RADIUS, SEGREGATION, Goal
@@ -162,7 +162,7 @@ def _cost(result: Result, goal: Goal, unit: str) -> Headline:
     own_goal, after = result.problem.goal, goal.value(result)
     others = {TODAY: result.today}
     if result.problem.asks_fairness and not own_goal.redraws:
-        others[blind_name(result.problem)] = result.baseline
+        others[baseline_name(result)] = result.baseline
     elif not result.today and result.moved.any():
         others[NEAREST] = result.unconstrained
     known = {name: goal.value(one) for name, one in others.items() if one}
@@ -171,6 +171,8 @@ def _cost(result: Result, goal: Goal, unit: str) -> Headline:
     )
     name = "Longest distance" if goal.minimax and not own_goal.minimax else goal.measure
     name += goal.unit_suffix(unit)
+    if math.isinf(after):
+        return Headline(name, "unknown", "some trips have no route", goal.meaning)
     return Headline(name, figure(after), against, goal.meaning)
 
 
@@ -178,7 +180,7 @@ def _moved(result: Result) -> Headline:
     problem = result.problem
     against = f"{percent(result.share_moved)} of {figure(problem.groups.population)}"
     if problem.asks_fairness and (anyway := result.baseline.people_moved):
-        against += f"; {figure(anyway)} {blind_name(problem)}"
+        against += f"; {figure(anyway)} {baseline_name(result)}"
     meaning = "People who are not at their nearest center."
     return Headline("People moved", figure(result.people_moved), against, meaning)
 
@@ -193,7 +195,7 @@ def _switched(result: Result) -> Headline:
         and result.problem.asks_fairness
         and (anyway := CHANGES.value(result.baseline))
     ):
-        against += f"; {figure(anyway)} {blind_name(result.problem)}"
+        against += f"; {figure(anyway)} {baseline_name(result)}"
     return Headline(CHANGES.measure, figure(people), against, CHANGES.meaning)
 
 

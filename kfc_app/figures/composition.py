@@ -249,7 +249,7 @@ def size_chart(analysis: Analysis) -> Chart:
         traces, 320 + _tick_room(names) * (k > 8), xaxis=axis, yaxis={"title": {"text": "People"}}
     )
     how = f"Hatched bars are before ({then.name}) and solid bars after. " + (
-        "Orange lines are the limits, which always hold."
+        "Orange lines are the limits."
         if limits
         else "Sizes are not limited. Limits are set under “Sizes and longest trip”."
     )

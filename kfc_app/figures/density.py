@@ -45,7 +45,7 @@ def density_map(analysis: Analysis) -> Chart | None:
     marked = "its site" if analysis.dataset.sites else "the middle of its people"
     how = (
         "A square has the colour of its largest cluster, and is pale where clusters mix. A "
-        f"cluster's number stands at {marked}. Squares with under {FEW_ROWS} rows are left blank; "
+        f"cluster's name stands at {marked}. Squares with under {FEW_ROWS} rows are left blank; "
         f"they hold {percent(people[~shown].sum() / people.sum())} of people."
     )
     if is_about_reach(result.problem) and result.reached is not None:

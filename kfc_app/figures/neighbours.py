@@ -24,7 +24,7 @@ def can_draw_neighbours(dataset: Dataset) -> bool:
 
 
 def neighbours_map(dataset: Dataset) -> Chart:
-    graph, polygons, count = dataset.graph, dataset.geometries, len(dataset.rows)
+    graph, polygons, count = dataset.terrain.graph, dataset.geometries, len(dataset.rows)
     points = dataset.values if polygons is None else inner_points(polygons)[:, ::-1]
     if dataset.space.metric == "haversine":
         points = np.where(np.isnan(points), dataset.values, points)

@@ -18,7 +18,7 @@ from kfc_app.report import charts, question, tables
 from kfc_app.report.curve import curve
 from kfc_core import __version__
 from kfc_core.audit import segregation, verdict
-from kfc_core.audit.before import blind_name, overall_before
+from kfc_core.audit.before import baseline_name, overall_before
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
 from kfc_core.audit.changes import changed_rows
@@ -112,7 +112,7 @@ def _front(analysis: Analysis, with_rows: bool, private: bool) -> dict[str, Any]
         "certificate": verdict.certificate_sentence(result, unit),
         "proof": verdict.proof_sentence(result),
         "lacks_trips": any(np.isinf(plan.distances[plan.people > 0]).any() for plan in plans),
-        "blind": blind_name(result.problem),
+        "blind": baseline_name(result),
         "before": overall_before(result).name,
         "trips": segregation.longer_trips_sentence(result, unit) if result.today else "",
         "burden": burden_sentence(result, unit),

@@ -53,7 +53,9 @@ def appendix_charts(analysis: Analysis) -> list[Chart]:
         found.append(reach_chart(result, unit))
     if overall_before(result).moved.any():
         found.append(burden_chart(result, unit))
-    mixes = composition.composition_chart(result, composition.telling_groups(result))
+    mixes = composition.composition_chart(
+        result, composition.telling_groups(result), analysis.cluster_names
+    )
     how = f"{mixes.how_to_read} Clusters come in the order of their table."
     return [*found, replace(mixes, how_to_read=how)]
 

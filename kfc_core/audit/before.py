@@ -23,9 +23,14 @@ class Before:
 
 
 def blind_name(problem: Problem) -> str:
-    """What `Result.baseline` is called."""
+    """What the answer with no bounds or floor is called."""
     is_floor_alone = problem.asks_fairness and not problem.has_bounds
     return WITHOUT_FLOOR if is_floor_alone else WITHOUT_FAIRNESS
+
+
+def baseline_name(result: Result) -> str:
+    """A plan that was not solved here may have no twin that was solved without fairness."""
+    return NEAREST if result.origin and not result.blind else blind_name(result.problem)
 
 
 def overall_before(result: Result) -> Before:
@@ -34,7 +39,7 @@ def overall_before(result: Result) -> Before:
         return Before(result.today, TODAY, result.switched)
     if not result.problem.asks_fairness and result.moved.any():
         return Before(result.unconstrained, NEAREST, result.moved)
-    return Before(result.baseline, blind_name(result.problem), result.moved)
+    return Before(result.baseline, baseline_name(result), result.moved)
 
 
 def same_clusters_before(result: Result) -> Before:
@@ -53,5 +58,5 @@ def same_clusters_before(result: Result) -> Before:
         return Before(then, TODAY, home != result.labels)
     if result.problem.asks_fairness and result.baseline.layout.is_like(result.layout):
         moved = result.labels != result.baseline.labels
-        return Before(result.baseline, blind_name(result.problem), moved)
+        return Before(result.baseline, baseline_name(result), moved)
     return Before(result.unconstrained, NEAREST, result.moved)

@@ -26,7 +26,7 @@ def origin_headline(result: Result) -> str:
 def breaches(result: Result, names: Sequence[str]) -> list[str]:
     """A sentence for each."""
     said = [
-        f"It breaks {rule.title}: {rule.breach(result, names)}." for rule in result.broken_rules
+        f"{rule.title.capitalize()}: {rule.breach(result, names)}." for rule in result.broken_rules
     ]
     if (lost := np.isinf(result.distances) & (result.people > 0)).any():
         zones = listing(f"“{names[zone]}”" for zone in np.unique(result.labels[lost]))

@@ -38,7 +38,11 @@ def cautions(analysis: Analysis) -> list[Notice]:
         _slanted_bounds(result, settings),
         _left_behind(result),
         _empty_clusters(dataset, result),
-        *(dataset.graph.notices(dataset.row_names) if result.problem.limits.on_shape else ()),
+        *(
+            dataset.terrain.graph.notices(dataset.row_names)
+            if result.problem.limits.on_shape
+            else ()
+        ),
     ]
     return [*map(Notice, result.notes), *filter(None, found)]
 

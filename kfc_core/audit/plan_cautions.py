@@ -185,12 +185,12 @@ def _split_zones(analysis: Analysis) -> Notice | None:
     dataset, result = analysis.dataset, analysis.result
     assert result.today and dataset.sites
     if analysis.settings.rules.contiguous or not (
-        CHANGES.value(result) and dataset.has_quick_neighbours
+        CHANGES.value(result) and dataset.terrain.has_quick_neighbours
     ):
         return None
     names = dataset.sites.names
     before, after = (
-        count_pieces(dataset.neighbours, plan.center_indices[plan.labels], len(names))
+        count_pieces(dataset.terrain.neighbours, plan.center_indices[plan.labels], len(names))
         for plan in (result.today, result)
     )
     gained = after - np.maximum(before, 1)
@@ -204,7 +204,7 @@ def _split_zones(analysis: Analysis) -> Notice | None:
         said += f", and {split - 1} more {'is' if split == 2 else 'are'} split further than today"
     how = (
         ""
-        if dataset.has_true_neighbours
+        if dataset.terrain.has_true_neighbours
         else " Without shapes, neighbours are estimated from the points."
     )
     return Notice(f"{said}.{how}", "", ONE_PIECE)

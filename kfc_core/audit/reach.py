@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from kfc_core.audit.before import TODAY, blind_name
+from kfc_core.audit.before import TODAY, baseline_name
 from kfc_core.model.arrays import Floats
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.problem import Problem
@@ -32,7 +32,7 @@ def plans_beside(result: Result) -> dict[str, Result]:
     """What its reach is set against, by names that read after a figure."""
     problem, plans = result.problem, {TODAY: result.today} if result.today else {}
     if problem.asks_fairness:
-        plans[blind_name(problem)] = result.baseline
+        plans[baseline_name(result)] = result.baseline
     return plans
 
 

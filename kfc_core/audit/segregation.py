@@ -124,10 +124,6 @@ def _zone_figures(plan: Result, lines: Ints, count: int, fewest_rows: int) -> pd
     return table
 
 
-def site_names(dataset: Dataset, result: Result) -> list[str]:
-    return dataset.cluster_names(result)
-
-
 def changes_table(dataset: Dataset, result: Result) -> pd.DataFrame:
     """Who changes, from where to where: "From", "To", "Rows", "People", then each group."""
     assert dataset.today is not None and result.switched is not None

@@ -28,8 +28,10 @@ def shape_sentences(analysis: Analysis) -> list[str]:
     ]
     said[0] += f" ({today.border:,} today)." if today else "."
     if dataset.geometries is not None:
-        score = f"{polsby_popper(dataset.outlines(result.labels)):.2f}"
-        score += f" ({polsby_popper(dataset.outlines(today.labels)):.2f} today)" if today else ""
+        score = f"{polsby_popper(dataset.terrain.outlines(result.labels)):.2f}"
+        score += (
+            f" ({polsby_popper(dataset.terrain.outlines(today.labels)):.2f} today)" if today else ""
+        )
         said.append(
             f"The zones' mean compactness is {score} by Polsby-Popper, where a circle is 1."
         )

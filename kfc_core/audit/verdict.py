@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kfc_core.audit.before import TODAY, blind_name, overall_before
+from kfc_core.audit.before import TODAY, baseline_name, overall_before
 from kfc_core.audit.breaches import CAME, breaches, origin_headline
 from kfc_core.audit.composition import shares
 from kfc_core.audit.reach import people_reached
@@ -162,7 +162,7 @@ def _what_the_floor_did(result: Result) -> list[str]:
     if not problem.groups.are_protected:
         said = [f"At least {LEAST_COVERAGE.shown(floor)} of people are within reach."]
     if LEAST_COVERAGE.holds(then):
-        return [*said, f"That holds even {blind_name(result.problem)}."]
+        return [*said, f"That holds even {baseline_name(result)}."]
     group = np.nanargmin(then.coverage)
     low, high = percents(then.coverage[group], result.coverage[group])
     lost = people_reached(then) - people_reached(result)
@@ -239,7 +239,7 @@ def price_sentence(result: Result, unit: str) -> str:
     goal = result.problem.goal
     said = f"{goal.measure}: {goal.text(result.objective, unit)}"
     if result.problem.asks_fairness:
-        return f"{said}; {goal.text(result.baseline.objective, unit)} {blind_name(result.problem)}."
+        return f"{said}; {goal.text(result.baseline.objective, unit)} {baseline_name(result)}."
     return f"{said}."
 
 

@@ -25,8 +25,10 @@ class Locks:
         return len(self.rows)
 
     def words(self, which: Bools) -> str:
-        pairs = zip(self.row_names[which], self.site_names[which], strict=True)
-        return listing((f"{quoted([row])} to {quoted([site])}" for row, site in pairs), 6)
+        rows, sites = self.row_names[which], self.site_names[which]
+        return listing(
+            f"{quoted(rows[sites == one])} to {quoted([one])}" for one in dict.fromkeys(sites)
+        )
 
     def without(self, which: Bools) -> Self:
         freed, setting = set(self.numbers[which].tolist()), dict(self.setting)

@@ -17,6 +17,7 @@ from kfc_core.preparing.guessing.suggest_areas import naming_column
 from kfc_core.preparing.joining.ids import MOSTLY, Ids
 from kfc_core.preparing.joining.matching import repeats
 from kfc_core.preparing.joining.record import joins_among, warnings_among
+from kfc_core.preparing.neighbours.terrain import Terrain
 from kfc_core.preparing.omissions import Omissions
 from kfc_core.preparing.people.attributes import attributes_in_use, groups_of
 from kfc_core.preparing.people.grouping import group_column
@@ -77,6 +78,8 @@ def _dataset(table: Table, choices: Preparation, extras: Extras, notices: list[N
     notices += sites.notices if sites else ()
     zoned = rows[~is_zoneless[rows]]
     today, zone_names = read_today(table, zoned, sites, choices, notices) if current else (None, [])
+    points = values if len(features.columns) == 2 and not features.categories else None
+    on_globe = space.metric == "haversine"
     dataset = Dataset(
         table,
         rows,
@@ -89,12 +92,11 @@ def _dataset(table: Table, choices: Preparation, extras: Extras, notices: list[N
         sites,
         omissions,
         warnings_among(notices),
+        Terrain(rows, places.shapes, places.neighbours, points, on_globe, groups.are_areas),
         features.categories,
         today,
         tuple(zone_names),
-        places.shapes,
         places.travel_unit,
-        places.neighbours,
         joins_among(notices),
         choices.id,
         _locks(table, choices),
@@ -106,7 +108,7 @@ def _with_zones_for(is_zoneless: Bools, dataset: Dataset) -> Dataset:
     """Today's plan is so far that of the other rows."""
     assert dataset.today
     zoned = np.flatnonzero(~is_zoneless)
-    labels = dataset.today.labels[np.searchsorted(zoned, dataset.graph.nearest_of(zoned))]
+    labels = dataset.today.labels[np.searchsorted(zoned, dataset.terrain.graph.nearest_of(zoned))]
     said = (
         f"{counted(int(is_zoneless.sum()), 'area')} with blank counts had no zone today either, "
         "and took that of the nearest neighbour."

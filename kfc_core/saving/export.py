@@ -60,8 +60,7 @@ def to_two_columns(dataset: Dataset, result: Result) -> bytes:
     column = dataset.key_column
     rows = pd.RangeIndex(len(dataset.table))
     ids = column.text.to_pandas().rename(column.name) if column else pd.Series(rows + 1, name="row")
-    zones = np.arange(result.problem.k) + 1
-    zones = np.array(dataset.sites.names)[result.center_indices] if dataset.sites else zones
+    zones = np.array([dataset.given_names.get(key, key) for key in dataset.cluster_keys(result)])
     zone = pd.Series(zones[result.labels].astype(str), dataset.rows).reindex(rows)
     return frame_to_csv(
         pd.concat([ids, zone.rename("new zone" if ids.name == "zone" else "zone")], axis=1)

@@ -41,7 +41,7 @@ class MapLayer:
 
 
 def can_be_mapped(dataset: Dataset) -> bool:
-    return dataset.shapes is not None or dataset.space.metric == "haversine"
+    return dataset.terrain.shapes is not None or dataset.space.metric == "haversine"
 
 
 def check_can_be_mapped(dataset: Dataset) -> None:
@@ -66,8 +66,8 @@ def areas_layer(dataset: Dataset, result: Result) -> MapLayer:
     found = np.full(len(dataset.table), None, dtype=object)
     if dataset.space.metric == "haversine":
         found[dataset.rows] = shapely.points(dataset.values[:, ::-1])
-    if dataset.shapes is not None:
-        found = np.where(shapely.is_missing(dataset.shapes), found, dataset.shapes)
+    if dataset.terrain.shapes is not None:
+        found = np.where(shapely.is_missing(dataset.terrain.shapes), found, dataset.terrain.shapes)
     frame, columns = assignments(dataset, result), dataset.table.columns.values()
     ids = _id_names(dataset)
     texts = [name for name, c in zip(frame, columns, strict=False) if c.name in ids]
@@ -78,7 +78,7 @@ def zones_layer(dataset: Dataset, result: Result) -> MapLayer:
     """Each zone's areas, dissolved into one shape."""
     check_has_outlines(dataset)
     groups, k = dataset.groups, result.problem.k
-    shapes = dataset.outlines(result.labels, k)
+    shapes = dataset.terrain.outlines(result.labels, k)
     frame = _about_zones(dataset, result).assign(areas=np.bincount(result.labels, minlength=k))
     members = groups.membership if groups.are_areas else groups.membership[groups.signature]
     for name, counts in zip(groups.names, members.T, strict=True) if groups.are_protected else ():

@@ -56,6 +56,14 @@ def solve_on(problem: Problem, layout: Layout, method: Method, floor: float = 0.
     return reduced.whole_result(_route(part).solve_on(part, there, method))
 
 
+def lambda_of(result: Result) -> float:
+    """On its centers; where no fractions meet the rules, the longest trip that there is."""
+    reduced = Reduction.of(result.problem.with_limits(locked=None, closed=(), keep=()))
+    layout = reduced.layout(result.layout)
+    found = lambda_on(reduced.problem, layout)
+    return found if found < np.inf else float(layout.finite_distances.max())
+
+
 def without_fairness(result: Result, method: Method, solve_blind: Callable[[], Result]) -> Result:
     """What fairness is priced against: the same settings with the bounds off.
 

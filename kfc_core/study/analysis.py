@@ -1,5 +1,6 @@
 """The one path from a table and settings to a result."""
 
+import math
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from copy import copy
@@ -27,7 +28,7 @@ from kfc_core.reading.limits import STANDARD, Limits
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table, read_table
 from kfc_core.solve.memory import Remember
-from kfc_core.solve.pipeline import solve, without_fairness
+from kfc_core.solve.pipeline import lambda_of, solve, without_fairness
 from kfc_core.solve.resuming import resume
 from kfc_core.study.measuring import measured
 from kfc_core.study.plans import Plan
@@ -166,6 +167,17 @@ class Study:
         solved = self.memo(key, lambda: self._analyse(dataset, settings), _held)
         return solved if solved.settings == settings else Analysis(settings, dataset, solved.result)
 
+    def with_lambda(self, analysis: Analysis) -> Analysis:
+        """Only a full solve finds it unasked."""
+        result = analysis.result
+        if not math.isnan(result.lp_radius):
+            return analysis
+        key = self.key(
+            "lambda", analysis.settings, result.layout.positions.tobytes(), *result.layout.centers
+        )
+        found = self.memo(key, lambda: lambda_of(result), lambda _: 8)
+        return replace(analysis, result=replace(result, lp_radius=found))
+
     def improve(self, settings: Settings, plan: Plan) -> Plan:
         """Solved again from this plan, within the rules and the locks."""
         dataset, start = self.dataset(settings), self.analyse(settings, plan).result
@@ -182,7 +194,7 @@ class Study:
             if self.people.limits == STANDARD:  # the dashboard's pages read every distance
                 check_can_hold(problem.n, problem.k)
             if problem.limits.on_shape:
-                notices += dataset.graph.notices(dataset.row_names)
+                notices += dataset.terrain.graph.notices(dataset.row_names)
             result = (
                 resume(problem, start, settings.method) if start else self.solve(problem, settings)
             )
@@ -243,5 +255,9 @@ def _held(analysis: Analysis) -> int:
 
 def _size(dataset: Dataset) -> int:
     trips = len(dataset.rows) * len(dataset.space.candidates) if dataset.travel_unit else 0
-    corners = 0 if dataset.shapes is None else shapely.get_num_coordinates(dataset.shapes).sum()
+    corners = (
+        0
+        if dataset.terrain.shapes is None
+        else shapely.get_num_coordinates(dataset.terrain.shapes).sum()
+    )
     return 3 * dataset.values.nbytes + 8 * trips + 24 * int(corners)

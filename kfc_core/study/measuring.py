@@ -13,7 +13,7 @@ from kfc_core.model.goals import goal_named
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import BROUGHT, EDITED, UNPROVEN, Result
-from kfc_core.model.rules import LONGEST_DETOUR
+from kfc_core.model.rules import LOCKS, LONGEST_DETOUR
 from kfc_core.notices import FixableError, Notice, counted, listing, quoted
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.solve.areas.program import resting_places
@@ -61,7 +61,13 @@ def measured(dataset: Dataset, settings: Settings, plan: Plan) -> tuple[Dataset,
         return dataset, result
     if plan.blind:
         result = replace(result, blind=measured(dataset, settings, plan.blind)[1])
-    return dataset, _as_solved(result, plan, settings) if plan.solved else result
+    return dataset, _as_solved(result, plan, settings) if plan.solved and _keeps_locks(
+        result
+    ) else result
+
+
+def _keeps_locks(result: Result) -> bool:
+    return LOCKS not in result.problem.rules or LOCKS.holds(result)
 
 
 def _as_solved(result: Result, plan: Plan, settings: Settings) -> Result:

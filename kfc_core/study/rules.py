@@ -137,13 +137,15 @@ def problem_of(dataset: Dataset, rules: Rules) -> Problem:
     goal, today = goal_named(rules.goal), dataset.today
     # Known borders also break ties, so a plan that is redrawn has them wherever they are cheap.
     on_shape = rules.contiguous or rules.max_border is not None
-    are_cheap = today and dataset.has_true_neighbours and dataset.has_quick_neighbours
+    are_cheap = (
+        today and dataset.terrain.has_true_neighbours and dataset.terrain.has_quick_neighbours
+    )
     limits = rules.limits(
         seats=sites.seats if sites else None,
         keep=sites.numbers_of(rules.keep_sites) if sites else (),
         closed=sites.numbers_of(rules.close_sites, CLOSED_SITES) if sites else (),
         locked=locks_of(dataset, rules.locks),
-        neighbors=dataset.neighbours if on_shape or are_cheap else None,
+        neighbors=dataset.terrain.neighbours if on_shape or are_cheap else None,
     )
     if goal.redraws and today and today.sites is not None:
         today = replace(

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from kfc_app.dashboard.shell.projects import HOLDS_THE_DATA, project_download
-from kfc_app.dashboard.shell.state import FIRST_JOB, session
+from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.uploads import load_settings, uploader
 from kfc_app.dashboard.shell.widgets import choice, setting, several
+from kfc_app.dashboard.shell.workspace import FIRST_JOB
 from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
 from kfc_core.model.options import MAX_ROWS, MAX_SEED
 from kfc_core.preparing.features import could_be_categories

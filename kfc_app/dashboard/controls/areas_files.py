@@ -7,9 +7,10 @@ from dataclasses import replace
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
-from kfc_app.dashboard.shell.state import JOINED, NO_REACH, Session, session
+from kfc_app.dashboard.shell.state import NO_REACH, Session, session
 from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import column_choice, mirror
+from kfc_app.dashboard.shell.workspace import JOINED
 from kfc_core.errors import KFCError
 from kfc_core.notices import shorten
 from kfc_core.preparing.guessing.suggest_areas import suggest_seats, suggest_with_files

@@ -8,8 +8,9 @@ import streamlit as st
 
 from kfc_app.dashboard.controls import columns, fairness, plan, reach, rules, sites
 from kfc_app.dashboard.shell import editing
-from kfc_app.dashboard.shell.state import FIRST_JOB, Session, session
+from kfc_app.dashboard.shell.state import Session, session
 from kfc_app.dashboard.shell.widgets import mirror
+from kfc_app.dashboard.shell.workspace import FIRST_JOB
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.reader import Table
 

@@ -121,7 +121,7 @@ def question(dataset: Dataset | None) -> None:
 def _apply_defaults(state: Session, dataset: Dataset | None) -> None:
     if (applied := state.work.defaulted) is None or not (dataset and dataset.today):
         return
-    is_mapped = dataset.groups.are_areas and dataset.can_find_neighbours
+    is_mapped = dataset.groups.are_areas and dataset.terrain.can_find_neighbours
     defaults = (
         NEAR_TODAY | (BUDGET if dataset.groups.are_protected else {}) | (SHAPE if is_mapped else {})
     )

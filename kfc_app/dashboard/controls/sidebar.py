@@ -7,9 +7,10 @@ import streamlit as st
 from kfc_app.dashboard.controls import advanced, areas_files, jobs
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.projects import unsaved_mark
-from kfc_app.dashboard.shell.state import FIRST_JOB, UPLOAD, Session, session
+from kfc_app.dashboard.shell.state import UPLOAD, Session, session
 from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import mirror
+from kfc_app.dashboard.shell.workspace import FIRST_JOB
 from kfc_app.examples import catalogue
 from kfc_core.errors import KFCError
 from kfc_core.preparing.guessing.suggest_areas import zones_on_the_map
@@ -91,7 +92,6 @@ def _store_people(file: File | None) -> None:
         except KFCError as error:
             state.message = str(error)
             return
-        state.set_upload(None)
         state.open_project(project)
         return
     state.set_upload(file)

@@ -43,7 +43,7 @@ def size_and_border(dataset: Dataset | None) -> None:
         placeholder="any, or such as 15",
         help="Up or down from today. A site that opens or closes is exempt.",
     )
-    if rules.max_border is not None or (dataset and dataset.can_find_neighbours):
+    if rules.max_border is not None or (dataset and dataset.terrain.can_find_neighbours):
         setting(
             st.number_input,
             "Longest border (× today's)",

@@ -10,8 +10,10 @@ import streamlit as st
 from kfc_app.dashboard.shell.state import session
 from kfc_app.figures.chart import CONFIG, Chart
 from kfc_app.headline import Headline
+from kfc_core.audit.breaches import breaches
 from kfc_core.notices import Notice, Remedy, figure, percent, without_flags
 from kfc_core.saving.export import defused
+from kfc_core.study.analysis import Analysis
 
 STYLED_CELLS = 20_000
 JOINER = "\u2060"  # invisible; it breaks up what Markdown would link or turn into an icon
@@ -109,6 +111,14 @@ def show_notices(notices: Iterable[Notice], key: str = "notice") -> None:
             st.warning(plain(without_flags(str(notice))), icon=":material/warning:")
             if notice.remedy:
                 remedy_button(notice.remedy, f"{key}_{position}")
+
+
+def show_breaches(analysis: Analysis) -> list[str]:
+    """Of a plan that was not solved here. Returns the sentences."""
+    said = breaches(analysis.result, analysis.cluster_names) if analysis.result.origin else []
+    if said:
+        st.markdown("\n".join(f"- {plain(one)}" for one in said))
+    return said
 
 
 def remedy_button(remedy: Remedy, key: str) -> None:

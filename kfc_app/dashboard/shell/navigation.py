@@ -20,7 +20,7 @@ PAGES = {
     "learn": "Learn",
 }
 STYLE = Path(__file__).with_name("site.css")
-HISTORY = Path(__file__).with_name("history.html")
+SCRIPTS = [Path(__file__).with_name(name) for name in ("history.html", "keep_zoom.html")]
 _through_app: ContextVar[bool] = ContextVar("through_app", default=False)
 
 
@@ -39,7 +39,8 @@ def open_site() -> Any:
         st.rerun()
     st.html(STYLE)
     with st.sidebar.container(key="unseen"):
-        st.html(HISTORY, unsafe_allow_javascript=True)
+        for script in SCRIPTS:
+            st.html(script, unsafe_allow_javascript=True)
     return page
 
 

@@ -1,7 +1,5 @@
 """Saving the visitor's work as a project, and warning before it would be lost."""
 
-from collections.abc import Hashable
-
 import streamlit as st
 
 from kfc_app.dashboard.shell.state import session
@@ -20,7 +18,7 @@ def project_download(place: str) -> None:
     state = session()
     work, study, settings, held = state.work, state.study, state.settings, state.plan
     saved, plans = Saved(settings, dict(work.scenarios)), dict(work.scenario_plans)
-    files = files_of(study) | work.plan_files
+    files, fingerprint = files_of(study) | work.plan_files, state.fingerprint
 
     def as_bytes() -> bytes:
         plan = held
@@ -29,6 +27,7 @@ def project_download(place: str) -> None:
             plan = held or Plan.of(found.dataset, found.result, settings)
         except KFCError:
             pass  # the files and settings are worth keeping even with no plan
+        work.saved_as = fingerprint
         return dump_project(Project(files, saved, plan, plans))
 
     st.download_button(
@@ -37,14 +36,14 @@ def project_download(place: str) -> None:
         "kfc-project.kfc",
         "application/zip",
         f"project_{place}",
-        on_click=state.mark_saved,
+        on_click="ignore",  # a rerun would withdraw the file before it is built
         icon=":material/save:",
     )
 
 
 def unsaved_mark() -> None:
-    """`history.html` asks before a reload while this is on the page."""
+    """`history.html` asks before a reload, unless the project was saved under this very mark."""
     state = session()
-    at_stake: list[Hashable] = [*(w.plan or bool(w.scenarios) for w in state.works.values())]
-    if (state.is_private or any(at_stake)) and state.fingerprint != state.work.saved_as:
-        st.html('<span class="kfc-unsaved"></span>')
+    is_at_stake = state.is_private or state.plan or state.work.scenarios  # the rest is in the link
+    if is_at_stake and state.fingerprint != state.work.saved_as:
+        st.html(f'<span class="kfc-unsaved" title="{hash(state.fingerprint)}"></span>')

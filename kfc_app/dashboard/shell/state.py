@@ -2,33 +2,30 @@
 
 import gc
 from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from threading import Lock
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import streamlit as st
 
 from kfc_app.cache import Cache
 from kfc_app.dashboard.links import from_query, to_query
+from kfc_app.dashboard.shell.workspace import FIRST_JOB, JOINED, Work
 from kfc_app.examples import Example, catalogue
 from kfc_core.errors import KFCError
-from kfc_core.model.arrays import Ints
-from kfc_core.model.locks import Setting
 from kfc_core.model.options import SEARCH_ROUNDS
-from kfc_core.preparing.choices import Preparation
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File
-from kfc_core.saving.project import BESIDE, Project
+from kfc_core.saving.project import Project
 from kfc_core.saving.settings_file import Saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.plans import Plan
 from kfc_core.study.settings import Settings, suggest_settings
 
 UPLOAD = "upload"
-FIRST_JOB = "groups"
-JOINED = "join", "join2", "join3"
+
+
 ON_SCREEN, TODAY = "Current settings", "Today's plan"  # beside the pinned scenarios
 MAX_SCENARIOS = 20
 NO_REACH = {"within": None, "min_coverage": None}
@@ -39,35 +36,6 @@ LOST = (
 )
 # Only examples go here. Whatever touches an upload stays in its own session's cache.
 EXAMPLE_CACHE = Cache(max_bytes=600 * 2**20, max_entries=600)
-
-
-@dataclass
-class Work:
-    """What the visitor has set up for one data source."""
-
-    settings: Settings
-    scenarios: dict[str, Settings] = field(default_factory=dict)
-    sites: File | None = None
-    travel: File | None = None
-    shapes: File | None = None
-    neighbors: File | None = None
-    join: File | None = None
-    join2: File | None = None
-    join3: File | None = None
-    led_to_plan: str = ""  # the digest of a table that changed the job, which it does only once
-    is_unsettled: bool = False  # the table is read or joined anew, and its columns may differ
-    job: str = FIRST_JOB
-    plan: Plan | None = None  # shown in place of the solver's: see `Session.plan`
-    scenario_plans: dict[str, Plan] = field(default_factory=dict)  # else a scenario is solved
-    plan_files: dict[str, File] = field(default_factory=dict)  # that plans were brought in
-    undo: list[tuple[Plan | None, Setting]] = field(default_factory=list)  # each with its locks
-    picked: Ints = field(default_factory=lambda: np.empty(0, dtype=int))  # rows of the table
-    refused: int = 0  # edits; each one resets the table that it was typed in
-    saved_as: Hashable = None  # the fingerprint at the last save
-    guessed: Preparation | None = None  # columns that nobody chose or confirmed
-    guessed_reach: tuple[float, str] | None = None  # with its unit
-    # The job's defaults that were applied. None for settings from a link or file, which get none.
-    defaulted: set[str] | None = field(default_factory=set)
 
 
 @dataclass
@@ -117,9 +85,6 @@ class Session:
         """Of all that a project would hold."""
         return self.study.key(self.settings, self.plan, *self.work.scenarios.items())
 
-    def mark_saved(self) -> None:
-        self.work.saved_as = self.fingerprint
-
     def pin(self, wanted: str, plan: Plan | None) -> bool:
         scenarios = self.work.scenarios
         if len(scenarios) >= MAX_SCENARIOS:
@@ -134,19 +99,10 @@ class Session:
         return True
 
     def open_project(self, project: Project) -> None:
-        self.works[UPLOAD] = work = Work(project.saved.settings, dict(project.saved.scenarios))
-        for part, file in project.files.items():
-            if part in (*BESIDE, *JOINED):
-                setattr(work, part, file)
-            elif part != "people":
-                work.plan_files[part] = file
-        work.plan, work.scenario_plans, work.defaulted = (
-            project.plan,
-            {**project.scenario_plans},
-            None,
-        )
+        self.set_upload(None)
+        self.works[UPLOAD] = Work.of(project)
         self.source, self.upload, self.waiting = UPLOAD, project.files["people"], None
-        self.mark_saved()
+        self.work.saved_as = self.fingerprint
 
     @property
     def is_private(self) -> bool:
@@ -183,18 +139,11 @@ class Session:
         """One of those beside the table."""
         old = getattr(self.work, kind)
         setattr(self.work, kind, file)
-        self._drop_solved_plans()
+        self.work.drop_solved_plans()
         if old:
             self.cache.forget(old.digest)
             del old
             _free_memory()
-
-    def _drop_solved_plans(self) -> None:
-        """They were solved for other files."""
-        work = self.work
-        kept = {name: plan for name, plan in work.scenario_plans.items() if plan.origin}
-        work.plan = replace(work.plan, blind=None) if work.plan and work.plan.origin else None
-        work.scenario_plans, work.undo = kept, []
 
     def set_upload(self, file: File | None) -> None:
         self.upload = file
@@ -204,11 +153,7 @@ class Session:
         self.source = UPLOAD if file else next(iter(catalogue()))
         if file:
             self.work.sites = sites or self.work.sites  # they may have come first
-            work = self.work  # plans and locks go by row, so they do not carry over
-            for name in [name for name, plan in work.scenario_plans.items() if plan.origin]:
-                del work.scenarios[name]
-            work.plan, work.scenario_plans, work.plan_files, work.undo = None, {}, {}, []
-            work.scenarios = {name: one.changed(locks=()) for name, one in work.scenarios.items()}
+            self.work.drop_plans()
             self.update(reading=ReadOptions(), matches=(), locks=())
             self.settle_columns()
             if self.waiting:

@@ -16,8 +16,8 @@ from kfc_app.figures import composition
 from kfc_core.audit.cautions import cautions
 from kfc_core.audit.composition import profile_table
 from kfc_core.audit.profiles import descriptions, typical_table
-from kfc_core.audit.segregation import site_names
-from kfc_core.notices import Notice, listing, people_text
+from kfc_core.notices import Notice, people_text
+from kfc_core.solve.resuming import AFRESH
 from kfc_core.study.analysis import Analysis
 
 EDIT = "Edit"
@@ -29,7 +29,11 @@ def render() -> None:
     st.title(title, anchor=False)
     analysis = current_analysis(is_editing)
     with st.container():
-        show_notices(map(Notice, analysis.result.notes) if is_editing else cautions(analysis))
+        show_notices(
+            [Notice(AFRESH)] * (AFRESH in analysis.result.notes)
+            if is_editing
+            else cautions(analysis)
+        )
     sections = {
         "Composition": _composition,
         "Sizes and profiles": _profiles,
@@ -62,12 +66,9 @@ def _composition(analysis: Analysis) -> None:
             placeholder=f"The {len(shown)} of {len(names)}{which}",
         )
         shown = [names.index(name) for name in picked] or shown
-    if analysis.dataset.sites:
-        sites = enumerate(site_names(analysis.dataset, result), start=1)
-        st.caption(plain(f"Clusters: {listing((f'{n} is {name}' for n, name in sites), 30)}."))
-    show_chart(composition.composition_chart(result, shown), "composition")
+    show_chart(composition.composition_chart(result, shown, analysis.cluster_names), "composition")
     if result.problem.has_bounds:
-        show_chart(composition.violation_chart(result), "violations")
+        show_chart(composition.violation_chart(result, analysis.cluster_names), "violations")
 
 
 def _profiles(analysis: Analysis) -> None:

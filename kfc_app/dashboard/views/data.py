@@ -77,7 +77,7 @@ def render() -> None:
     names = ["Preview and columns", "Groups", "Rows left out"]
     if made:
         names.insert(len(names) if example else 0, "Joins")
-    if dataset and dataset.groups.are_areas and dataset.can_find_neighbours:
+    if dataset and dataset.groups.are_areas and dataset.terrain.can_find_neighbours:
         names.append("Neighbours")
     name, tab = open_tab(names, "data_tab")
     with tab:

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from kfc_app.dashboard.shell import editing
-from kfc_app.dashboard.shell.display import inert, plain, show_metric
+from kfc_app.dashboard.shell.display import inert, plain, show_breaches, show_metric
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import improve_button
 from kfc_app.dashboard.views import zones
@@ -17,7 +17,6 @@ from kfc_app.figures.edit_map import edit_map
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.headline import headlines
 from kfc_core.audit import verdict
-from kfc_core.audit.breaches import breaches
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.notices import counted, people_text, quoted
 from kfc_core.preparing.dataset import Dataset
@@ -123,14 +122,11 @@ def _actions(analysis: Analysis, picked: Bools, locked: Bools) -> None:
 def _figures(analysis: Analysis, across: int) -> None:
     result = analysis.result
     icon = ":green[:material/check_circle:]" if result.is_valid else ":orange[:material/warning:]"
-    said = [
-        verdict.headline(result),
-        *breaches(result, analysis.cluster_names) * bool(result.origin),
-    ]
-    st.markdown(f"{icon} **{plain(said[0])}** {plain(' '.join(said[1:]))}")
+    st.markdown(f"{icon} **{plain(verdict.headline(result))}**")
     cells = [cell for _ in range(4 // across) for cell in st.columns(across)]
     for cell, item in zip(cells, headlines(result, analysis.dataset.unit), strict=True):
         show_metric(item, cell)
+    show_breaches(analysis)
 
 
 def _table(analysis: Analysis, picked: Bools, locked: Bools) -> None:

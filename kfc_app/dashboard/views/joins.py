@@ -55,7 +55,7 @@ def _column(joined: Joined, side: int) -> None:
 def neighbours(dataset: Dataset) -> None:
     with reporting_errors():
         with working():
-            graph = dataset.graph
+            graph = dataset.terrain.graph
         islands = graph.islands
         st.markdown(
             f"{counted(len(graph.pairs), 'pair')} of areas count as neighbours. "

@@ -5,12 +5,20 @@ from dataclasses import replace
 import streamlit as st
 
 from kfc_app.dashboard.controls.advanced import settings_download
-from kfc_app.dashboard.shell.display import heading, plain, show_chart, show_metric, show_notices
+from kfc_app.dashboard.shell.display import (
+    heading,
+    plain,
+    show_breaches,
+    show_chart,
+    show_metric,
+    show_notices,
+)
 from kfc_app.dashboard.shell.downloads import assignment_downloads, report_download
 from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.projects import HOLDS_THE_DATA, project_download
-from kfc_app.dashboard.shell.state import FIRST_JOB, session
+from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import current_analysis, working
+from kfc_app.dashboard.shell.workspace import FIRST_JOB
 from kfc_app.dashboard.views import plan, plan_map
 from kfc_app.dashboard.views.clusters import EDIT
 from kfc_app.figures.plan_maps import can_be_drawn
@@ -128,7 +136,8 @@ def _verdict(analysis: Analysis) -> None:
     is_asked = result.problem.limits.keep or result.problem.limits.closed or not session().example
     sentences = verdict.chosen_sites(analysis.dataset, result) if is_asked else []
     sentences += verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
-    st.markdown(plain(" ".join(sentences)))
+    listed = show_breaches(analysis)
+    st.markdown(plain(" ".join(one for one in sentences if one not in listed)))
     dataset = analysis.dataset
     if result.problem.limits.on_sizes and not (dataset.sites or dataset.unit == "km"):
         st.caption(ALIKE)  # with sizes, clusters are easily taken for balanced teams

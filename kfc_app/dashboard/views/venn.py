@@ -27,6 +27,10 @@ LISTED_ROWS = 200
 def render() -> None:
     st.title("Who could go where at radius λ?", anchor=False)
     analysis = current_analysis()
+    with working():
+        analysis = session().study.with_lambda(analysis)
+    if analysis.result.origin:
+        st.caption("This shows what is possible on this plan's centers. The plan may not do it.")
     result, unit = analysis.result, analysis.dataset.unit
     picture, side = st.columns([3, 2], gap="medium")
     with side:

@@ -145,7 +145,7 @@ class Dial(Rule):
             return f"no limit would cover it, and yours is {self.amount(limit)}"
         notch = self.notch(plan.problem, needed)
         covered = self.rounded(math.ceil(needed / notch - 1e-9) * notch)
-        return f"it needs {self.amount(covered)}, and the limit is {self.amount(limit)}"
+        return f"it needs {self.amount(covered)}, and the limit is {self.shown(limit)}"
 
     def amount(self, value: float) -> str:
         """In a sentence."""

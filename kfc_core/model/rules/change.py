@@ -65,7 +65,7 @@ class MostChanges(AgainstToday):
         most = plan.problem.limits.most_moved(plan.problem.groups.population)
         most = math.floor(most * (1 + NOISE)) if plan.problem.groups.are_whole else most
         moved, allowed = head_counts(CHANGES.value(plan), most)
-        return f"it changes the site of {moved}, and {allowed} may move"
+        return f"it moves {moved}, and the limit is {allowed}"
 
     def brief(self, value: float) -> str:
         return f"up to {self.shown(value)} moved"

@@ -32,9 +32,9 @@ class Locked(Rule):
         for which, why in _at_odds(problem, locks):
             if which.any():
                 raise FixableError(
-                    f"{counted(int(which.sum()), 'lock')} (locked, --lock) cannot be met, since "
-                    f"{why}: {locks.words(which)}. Unlock or change those, or loosen that rule.",
-                    self.remedy(locks.without(which)),
+                    f"{counted(int(which.sum()), 'lock')} (locked, --lock) cannot be met. "
+                    f"Sending {locks.words(which)} {why}. Unlock or change that, or loosen the rule.",
+                    replace(self.remedy(locks.without(which)), label="Unlock what cannot be met"),
                 )
 
     def sites_to_keep(self, problem: "Problem") -> tuple[int, ...]:
@@ -89,27 +89,27 @@ class Locked(Rule):
 def _at_odds(problem: "Problem", locks: Locks) -> Iterator[tuple[Bools, str]]:
     """The locks that one other rule forbids outright."""
     limits, today, people = problem.limits, problem.today, problem.groups.people[locks.rows]
-    yield np.isin(locks.sites, limits.closed), f"of {CLOSED_SITES.described(problem)}"
+    yield np.isin(locks.sites, limits.closed), f"breaks {CLOSED_SITES.described(problem)}"
     if problem.goal.redraws and today and today.sites is not None:
-        why = f"nobody goes there today, and it is not among {KEPT_SITES.described(problem)}"
+        why = f"needs a site that is not in use today, nor among {KEPT_SITES.described(problem)}"
         yield ~np.isin(locks.sites, today.sites), why
     used, zones = np.unique(locks.sites, return_inverse=True)
     if (needed := len(LOCKS.sites_to_keep(problem))) > problem.k:
-        yield ~np.isin(locks.sites, limits.keep), f"{needed} sites would open, and k is {problem.k}"
+        yield ~np.isin(locks.sites, limits.keep), f"opens {needed} sites, but k is {problem.k}"
     trips = np.where(people > 0, Layout(problem.space, used).distance_to(zones, locks.rows), 0)
-    yield np.isinf(trips), "the travel table has no such trip"
+    yield np.isinf(trips), "needs a trip that the travel table lacks"
     if limits.max_distance is not None:
-        yield trips > limits.max_distance, f"of {LONGEST_DISTANCE.described(problem)}"
+        yield trips > limits.max_distance, f"breaks {LONGEST_DISTANCE.described(problem)}"
     if limits.max_detour is not None:
         longest = LONGEST_DETOUR.longest_trips(problem)[locks.rows] * (1 + 1e-12)
-        yield trips > longest, f"of {LONGEST_DETOUR.described(problem)}"
+        yield trips > longest, f"breaks {LONGEST_DETOUR.described(problem)}"
     room = problem.size_limits(used)[1] + problem.groups.tolerance
     is_over = np.bincount(zones, people) > room
-    yield is_over[zones] & (people > 0), "their people exceed the site's seats or largest size"
+    yield is_over[zones] & (people > 0), "exceeds the site's seats or largest size"
     if limits.max_changes is not None and today and today.sites is not None:
         moving = (today.sites[today.labels[locks.rows]] != locks.sites) & (people > 0)
         is_spent = people[moving].sum() > limits.most_moved(problem.groups.population) * (1 + NOISE)
-        yield moving & is_spent, f"they exceed {MOST_CHANGES.described(problem)}"
+        yield moving & is_spent, f"exceeds {MOST_CHANGES.described(problem)}"
 
 
 LOCKS = Locked()

@@ -23,7 +23,7 @@ from kfc_core.preparing.travel.matrix import Travel
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
-BARE_NUMBER = re.compile(r"(\d+)(\.0+)?")
+BARE_NUMBER = re.compile(r"(0|[1-9]\d*)(\.0+)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +49,13 @@ class Sites:
 
     def find(self, wanted: Sequence[str]) -> Ints:
         """By names or ids; -1 for none. Case and zeros count only where they tell sites apart."""
-        asked, found = Ids.from_texts("", wanted), np.full(len(wanted), -1)
-        ways = [
-            join(Ids.from_texts("", names), asked)
-            for names in (self.keys, self.ids, self.names)
-            if names
-        ]
-        for is_exact in (True, False):
-            for way in ways:
-                rows = np.where(is_exact & np.isin(asked.codes, way.respelled), -1, way.rows)
-                found = np.where(found < 0, rows, found)
+        spellings = [names for names in (self.keys, self.ids, self.names) if names]
+        exact = {name: site for names in spellings[::-1] for site, name in enumerate(names)}
+        found = np.array([exact.get(name, -1) for name in wanted], dtype=int)
+        for names in spellings:
+            rest = np.flatnonzero(found < 0)
+            asked = Ids.from_texts("", (wanted[place] for place in rest.tolist()))
+            found[rest] = join(Ids.from_texts("", names), asked).rows if len(rest) else -1
         return found
 
     def renamed(self, names: Mapping[str, str], kind: str) -> "Sites":

@@ -31,7 +31,7 @@ def refusal(*arguments, **settings):
 
 
 def is_reversed(dataset):
-    return shapely.equals(dataset.shapes, CELLS[::-1]).all()
+    return shapely.equals(dataset.terrain.shapes, CELLS[::-1]).all()
 
 
 @pytest.mark.parametrize(
@@ -114,7 +114,7 @@ def test_a_join_is_recorded_with_the_strays_of_both_sides():
     (joined,) = dataset.joins
     assert (joined.columns, joined.matched, joined.totals) == (("area", "name"), (2, 2), (4, 3))
     assert joined.unmatched == (("c", "q"), ("z",))
-    assert dataset.shapes[2].equals(CELLS[0] | CELLS[1])
+    assert dataset.terrain.shapes[2].equals(CELLS[0] | CELLS[1])
     for words in (
         "several shapes for 1 id",
         "“a” in rows 1 and 2",

@@ -127,13 +127,13 @@ def test_islands_are_named_and_a_ferry_joins_them():
     assert "1 area, in 1 island, does not touch" in said(analysis := study().analyse(IN_ONE_PIECE))
     assert "“B4”" in said(analysis)
     joined = study(listed="B4,B3\n").analyse(IN_ONE_PIECE.changed(use_neighbors=True))
-    assert joined.dataset.neighbours.tolist() == [[0, 1], [1, 2], [2, 3]]
+    assert joined.dataset.terrain.neighbours.tolist() == [[0, 1], [1, 2], [2, 3]]
     assert "island" not in said(joined)
 
 
 def test_a_zone_is_dissolved_across_the_roads_within_it():
     dataset = study([(x, 0, x + 300, 300) for x in range(0, 1280, 320)]).dataset(IN_ONE_PIECE)
-    zone = dataset.outlines(np.array([0, 0, 0, 1]))[0]
+    zone = dataset.terrain.outlines(np.array([0, 0, 0, 1]))[0]
     assert (zone.geom_type, zone.area / METRE**2) == ("Polygon", pytest.approx(940 * 300, 1e-4))
 
 
@@ -147,7 +147,7 @@ def test_shapes_that_never_touch_cannot_be_kept_in_one_piece():
 def test_an_area_with_blank_counts_stays_on_the_map():
     dataset = study(people=[5, None, 7, 8]).dataset(IN_ONE_PIECE)
     assert dataset.groups.people.tolist() == [5, 0, 7, 8]
-    assert dataset.neighbours.tolist() == [[0, 1], [1, 2]]
+    assert dataset.terrain.neighbours.tolist() == [[0, 1], [1, 2]]
     assert "1 of 4 rows have a blank count" in said(dataset)
     zoneless = study(people=[5, None, 7, 8], zone=["W", None, "W", "E"])
     assert zoneless.dataset(IN_ONE_PIECE.changed(current="zone")).today.labels.tolist() == [
@@ -174,6 +174,6 @@ def test_a_list_serves_without_shapes(listed):
     settings = IN_ONE_PIECE.changed(features=("x",), use_neighbors=True, min_size=9)
     analysis = Study(people, neighbors=as_file(listed, "pairs.csv")).analyse(settings)
     labels = analysis.result.labels
-    assert analysis.dataset.neighbours.tolist() == [[0, 2], [1, 3]]
+    assert analysis.dataset.terrain.neighbours.tolist() == [[0, 2], [1, 3]]
     assert labels[0] == labels[2] != labels[1] == labels[3]
     assert ("Left out 1 pair" in said(analysis)) == ("B9" in listed)
