@@ -11,9 +11,10 @@ from typing import Any
 from kfc_app.cache import Cache
 from kfc_app.cli.files import check_outputs, load, save, save_whole, writers
 from kfc_app.cli.summary import print_sentences, summary
+from kfc_core.audit.breaches import CAME
 from kfc_core.errors import InputError
 from kfc_core.model.goals import goal_named
-from kfc_core.notices import Notice, kept_with_errors, quoted
+from kfc_core.notices import Notice, counted, kept_with_errors, quoted
 from kfc_core.preparing.choices import join_name, parse_cuts, parse_match
 from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.options import ReadOptions
@@ -37,6 +38,12 @@ def run(arguments: Namespace) -> None:
     plan, notices = _plan(arguments, project, study, settings)
     with kept_with_errors(notices):
         analysis = study.analyse(settings, plan)
+    if arguments.k not in (None, k := analysis.settings.rules.k):
+        notices.append(Notice(f"-k is {arguments.k}, but the plan has {counted(k, 'cluster')}."))
+    if (own := project.plan) and own.origin and own is not plan:
+        said = f"The project's own plan {CAME[own.origin]}, but these flags ask for another."
+        notices.append(Notice(f"{said} A project that is saved now keeps it, as a scenario."))
+        project = project.with_plan_pinned("Set aside")
     analysis = replace(analysis, dataset=analysis.dataset.with_notices(notices))
     for name, write in outputs.items():
         save(name, write(analysis.dataset, analysis.result))
@@ -47,8 +54,8 @@ def run(arguments: Namespace) -> None:
     if arguments.save_settings:
         save(arguments.save_settings, dump_saved(Saved(analysis.settings)).encode())
     if arguments.save_project:
-        plan = Plan.of(analysis.dataset, analysis.result, settings)
-        kept = replace(project, saved=replace(project.saved, settings=settings), plan=plan)
+        plan = Plan.of(analysis.dataset, analysis.result, analysis.settings)
+        kept = replace(project, saved=replace(project.saved, settings=analysis.settings), plan=plan)
         save_whole(arguments.save_project, dump_project(kept))
     if arguments.json:
         print(json.dumps(summary(analysis, arguments.command == "audit"), indent=2))
@@ -69,8 +76,12 @@ def _project(arguments: Namespace) -> Project:
         plans = {name: plan for name, plan in project.scenario_plans.items() if plan.origin}
         plan = project.plan and replace(project.plan, settings=None)  # it was made for other files
         project = Project({**project.files, **added}, project.saved, plan, plans)
-    saved = load_saved(load(arguments.settings).data) if arguments.settings else project.saved
-    return replace(project, saved=saved)
+    if arguments.settings:
+        saved = load_saved(load(arguments.settings).data)
+        plans = {n: plan for n, plan in project.scenario_plans.items() if n not in saved.scenarios}
+        saved = replace(saved, scenarios={**project.saved.scenarios, **saved.scenarios})
+        project = replace(project, saved=saved, scenario_plans=plans)
+    return project
 
 
 def _plan(

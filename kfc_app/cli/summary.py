@@ -35,13 +35,10 @@ def summary(analysis: Analysis, is_audit: bool = False) -> dict[str, Any]:
         is_combination = analysis.settings.preparing.combine and attribute not in dataset.attributes
         if groups.are_protected and not (is_combination and dataset.attributes):
             counts.setdefault(attribute, {})[group] = _people(size)
-    audit = {"origin": result.origin or "solved", "broken_rules": broken_flags(result)}
-    if not analysis.settings.rules.use_delta:
-        audit["broken_rules"] = _with_bound_flags(result)
     found = {
         "rows_read": len(dataset.table),
         "rows_used": len(dataset.rows),
-        **(audit if is_audit or result.origin else {}),
+        **(_audit(analysis) if is_audit or result.origin else {}),
         "people": _people(groups.population),
         "goal": result.problem.goal.name,
         "objective": result.objective,
@@ -72,10 +69,12 @@ def summary(analysis: Analysis, is_audit: bool = False) -> dict[str, Any]:
     }
 
 
-def _with_bound_flags(result: Result) -> list[str]:
-    sides = {"alpha": result.violations.max() > 0, "beta": result.violations.min() < 0}
-    others = [flag for flag in broken_flags(result) if flag != SHARES.name]
-    return [side for side, is_broken in sides.items() if is_broken] + others
+def _audit(analysis: Analysis) -> dict[str, Any]:
+    result, flags = analysis.result, broken_flags(analysis.result)
+    if not analysis.settings.rules.use_delta:
+        sides = {"alpha": result.violations.max() > 0, "beta": result.violations.min() < 0}
+        flags = [side for side in sides if sides[side]] + [f for f in flags if f != SHARES.name]
+    return {"origin": result.origin or "solved", "broken_rules": flags}
 
 
 def print_sentences(analysis: Analysis) -> None:
@@ -146,7 +145,7 @@ def _centers(analysis: Analysis) -> list[Any]:
     """Site names or row numbers; for means, each cluster's mean in the original units."""
     dataset, result = analysis.dataset, analysis.result
     if dataset.sites:
-        names = dataset.sites.ids or dataset.sites.names
+        names = dataset.sites.ids or dataset.sites.keys
         return [names[center] for center in result.center_indices]
     if not result.layout.free:
         return dataset.row_numbers(result.center_indices).tolist()

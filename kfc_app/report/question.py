@@ -7,18 +7,19 @@ import pandas as pd
 from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
 from kfc_core.audit.reach import reach_text
 from kfc_core.model.goals import COVERAGE
-from kfc_core.model.result import EDITED
+from kfc_core.model.result import BROUGHT, EARLIER, EDITED
 from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES, SHARES
 from kfc_core.notices import counted, listing, people_text, percent
 from kfc_core.study.analysis import Analysis
 
+KINDS = {EDITED: "edited", BROUGHT: "outside", EARLIER: "earlier"}
 MOST_BOUNDS = 4  # more groups than this are left to their table
 
 
 def title(analysis: Analysis) -> str:
     problem, what = analysis.result.problem, "Clusters of"
     if analysis.result.origin:
-        what = f"{'An edited' if analysis.result.origin == EDITED else 'An outside'} plan for"
+        what = f"An {KINDS[analysis.result.origin]} plan for"
     elif problem.goal is COVERAGE:
         what = "Sites within reach for"
     elif problem.goal.redraws:

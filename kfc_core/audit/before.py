@@ -29,8 +29,9 @@ def blind_name(problem: Problem) -> str:
 
 
 def baseline_name(result: Result) -> str:
-    """A plan that was not solved here may have no twin that was solved without fairness."""
-    return NEAREST if result.origin and not result.blind else blind_name(result.problem)
+    """A plan that somebody worked on may have no twin that was solved without fairness."""
+    is_worked_on = result.origin or result.problem.limits.locked
+    return NEAREST if is_worked_on and not result.blind else blind_name(result.problem)
 
 
 def overall_before(result: Result) -> Before:

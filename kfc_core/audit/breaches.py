@@ -4,10 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kfc_core.model.result import BROUGHT, EDITED, Result
+from kfc_core.model.result import BROUGHT, EARLIER, EDITED, Result
 from kfc_core.notices import counted, listing, people_text
 
-CAME = {EDITED: "was edited by hand", BROUGHT: "was brought from outside"}
+CAME = {
+    EDITED: "was edited by hand",
+    BROUGHT: "was brought from outside",
+    EARLIER: "was solved for other settings or files",
+}
 NO_ROUTE = "travel"  # the flag whose table lacks a trip
 
 

@@ -160,7 +160,7 @@ def _long_detours(analysis: Analysis) -> Notice | None:
     if (analysis.settings.rules.max_detour or np.inf) <= LONG_DETOUR:
         return None
     before, after = result.today.distances, result.distances
-    known = np.isfinite(before) & (result.people > 0)
+    known = np.isfinite(before + after) & (result.people > 0)
     if not known.any():
         return None
     # Next door to today's site, even a short trip is many times as long.

@@ -237,6 +237,8 @@ def _who_moves(result: Result, unit: str) -> str:
 
 def price_sentence(result: Result, unit: str) -> str:
     goal = result.problem.goal
+    if math.isinf(result.objective):
+        return f"{goal.measure}: unknown, since some trips have no route."
     said = f"{goal.measure}: {goal.text(result.objective, unit)}"
     if result.problem.asks_fairness:
         return f"{said}; {goal.text(result.baseline.objective, unit)} {baseline_name(result)}."
@@ -255,6 +257,8 @@ def proof_sentence(result: Result) -> str:
 
 def radius_sentence(dataset: Dataset, result: Result) -> str:
     people = result.radius_rows
+    if math.isinf(result.radius):
+        return ""
     what = "radius" if result.problem.goal.minimax else "longest distance"
     rows = listing(dataset.row_numbers(people))
     center = dataset.cluster_names(result)[result.labels[people[0]]]
@@ -289,6 +293,8 @@ def _worst(result: Result, names: Sequence[str]) -> str:
 def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
     """A sentence that names the sites, where there was a choice of them."""
     sites, problem = dataset.sites, result.problem
+    if result.origin:  # what follows is read from the rules, which such a plan may break
+        return []
     if sites and problem.goal.redraws:
         opened = [
             site for site in problem.limits.keep if sites.names[site] not in dataset.zone_names

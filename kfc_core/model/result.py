@@ -24,7 +24,7 @@ class Certificate:
     reason: str
 
 
-EDITED, BROUGHT = "edited", "brought"
+EDITED, BROUGHT, EARLIER = ORIGINS = "edited", "brought", "earlier"
 UNPROVEN = Certificate(0.0, "no radius is under 0")
 
 

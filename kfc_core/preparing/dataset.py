@@ -13,7 +13,7 @@ from kfc_core.model.groups import Groups
 from kfc_core.model.result import Result
 from kfc_core.model.space import Space
 from kfc_core.model.today import Today, sites_in_zones, zone_means
-from kfc_core.notices import Notice, quoted
+from kfc_core.notices import FixableError, Notice, Remedy, quoted
 from kfc_core.preparing.guessing.suggest_areas import naming_column
 from kfc_core.preparing.joining.evidence import is_true_id
 from kfc_core.preparing.joining.ids import MOSTLY, id_columns
@@ -114,6 +114,7 @@ class Dataset:
 
     def renamed(self, names: Mapping[str, str]) -> Self:
         sites, today, zones = self.sites, self.today, self.zone_names
+        _check_names(names, sites.keys if sites else list(names))
         if sites:
             sites = sites.renamed(names, "Site" if not today or today.has_real_sites else "Zone")
             if today and today.sites is not None:
@@ -161,3 +162,17 @@ class Dataset:
             f"Nobody goes to {quoted(unused)} today. Such a site takes people only if you open it"
         )
         return replace(self, notices=(*self.notices, Notice(f"{said} (--keep-sites).")))
+
+
+def _check_names(names: Mapping[str, str], keys: list[str]) -> None:
+    """A plan that is exported under these names must read back as the same plan."""
+    taken = {key.casefold(): key for key in keys}
+    for key, name in names.items():
+        if key in keys and (not name.strip() or taken.setdefault(name.casefold(), key) != key):
+            raise FixableError(
+                f"“{key}” is to be called {quoted([name])}, but a name must not be blank, nor one "
+                "that another zone has or had. Choose another.",
+                Remedy(
+                    "Drop that name", {"names": tuple(p for p in names.items() if p[0] != key)}, ""
+                ),
+            )

@@ -29,7 +29,7 @@ def assignments(dataset: Dataset, result: Result) -> pd.DataFrame:
         added[name] = names[result.labels]
     sites = dataset.sites
     if today := dataset.today:
-        zones = np.array(sites.ids)[today.sites] if sites and sites.ids else dataset.zone_names
+        zones = np.array(sites.ids or sites.keys)[today.sites] if sites else dataset.zone_names
         added["site_today"] = np.array(zones)[today.labels]
         # Beside today's plan, "moved" would be taken for a change of site.
         added["at_nearest"] = ~added.pop("moved")
@@ -51,7 +51,7 @@ def zone_names(dataset: Dataset, result: Result) -> dict[str, np.ndarray]:
         names = dataset.cluster_names(result)
         is_plain = names == [f"Cluster {number + 1}" for number in range(len(names))]
         return {} if is_plain else {"cluster_name": np.array(names)}
-    found = {"site": sites.ids, "site_name": sites.names} if sites.ids else {"site": sites.names}
+    found = {"site": sites.ids, "site_name": sites.names} if sites.ids else {"site": sites.keys}
     return {name: np.array(names)[result.center_indices] for name, names in found.items()}
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.options import MAX_CLUSTERS
-from kfc_core.model.result import BROUGHT, EDITED, Certificate
+from kfc_core.model.result import ORIGINS, Certificate
 from kfc_core.preparing.choices import join_name
 from kfc_core.reading.archives import Unpacker
 from kfc_core.reading.formats import BROKEN, ZIP
@@ -44,6 +44,17 @@ class Project:
         beside: dict[str, Any] = {part: self.files.get(part) for part in BESIDE}
         joined = tuple(file for part, file in self.files.items() if part.startswith("join"))
         return Study(self.files["people"], memo=memo, joined=joined, **beside)
+
+    def with_plan_pinned(self, name: str) -> "Project":
+        assert self.plan
+        while name in self.saved.scenarios:
+            name += " again"
+        scenarios = {**self.saved.scenarios, name: self.plan.settings or self.saved.settings}
+        saved, plans = (
+            Saved(self.saved.settings, scenarios),
+            {**self.scenario_plans, name: self.plan},
+        )
+        return Project(self.files, saved, None, plans)
 
 
 def files_of(study: Study) -> dict[str, File]:
@@ -145,7 +156,7 @@ class _Opened:
             tuple(map(str, plan["names"])),
         )
         is_sound = -1 <= zones.min() <= zones.max() < len(names) <= MAX_CLUSTERS
-        if not is_sound or plan["origin"] not in ("", EDITED, BROUGHT):
+        if not is_sound or plan["origin"] not in ("", *ORIGINS):
             raise ValueError
         return Plan(
             zones,

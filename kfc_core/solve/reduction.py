@@ -1,6 +1,5 @@
 """What centers are chosen for: the problem without empty areas, closed sites and the rules on the
-whole plan. Locks become forbidden trips. It is a relaxation,
- so its lower bounds hold for the whole."""
+whole plan, and with locks as forbidden trips. Its lower bounds hold for the whole."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self

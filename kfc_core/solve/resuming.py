@@ -15,7 +15,7 @@ from kfc_core.solve.conflicts.checks import check_rules
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.pipeline import solve
 
-AFRESH = "No plan was found near the one that was on screen, so this one was solved afresh."
+AFRESH = "This plan was solved afresh: the one on screen had other zones, or no plan lay near it."
 
 
 def resume(problem: Problem, start: Result, method: Method) -> Result:

@@ -160,7 +160,7 @@ class Study:
             with kept_with_errors([*dataset.joins, *dataset.notices]):
                 return self.memo(
                     self.key("measured", settings, plan),
-                    lambda: Analysis(settings, *measured(dataset, settings, plan)),
+                    lambda: _measured(dataset, settings, plan),
                     _held,
                 )
         key = self.key("analysis", settings.changed(names=()))
@@ -245,6 +245,13 @@ def _asking_for(option: str, reading: ReadOptions) -> Iterator[None]:
             for layer in error.layers[:MOST_LAYERS_OFFERED]
         )
         raise asked from None
+
+
+def _measured(dataset: Dataset, settings: Settings, plan: Plan) -> Analysis:
+    """A plan has its own number of clusters."""
+    dataset, result = measured(dataset, settings, plan)
+    k = settings.rules.k if result.problem.goal.redraws else result.problem.k
+    return Analysis(settings.changed(k=k), dataset, result)
 
 
 def _held(analysis: Analysis) -> int:

@@ -3,16 +3,33 @@
 import numpy as np
 
 from kfc_core.model.locks import Locks, Setting
+from kfc_core.model.rules import LOCKS
 from kfc_core.notices import FixableError, Remedy, quoted
 from kfc_core.preparing.dataset import Dataset
 
-UNLOCK = Remedy("Unlock every row", {"locks": (), "lock": None}, "")
+UNLOCK = LOCKS.remedy(None)
+DIGITS = 12  # of a table's digest
 
 
-def locks_of(dataset: Dataset, by_hand: Setting) -> Locks | None:
+def wanted_locks(dataset: Dataset, by_hand: Setting) -> dict[int, str]:
+    """Each locked row's number, and its site."""
+    return {number: site for number, site in {**dataset.locks, **dict(by_hand)}.items() if site}
+
+
+def table_mark(dataset: Dataset) -> str:
+    return dataset.table.digest[:DIGITS]
+
+
+def locks_of(dataset: Dataset, by_hand: Setting, made_on: str | None) -> Locks | None:
     """A lock on a row that is left out waits for it to come back."""
-    wanted = {**dataset.locks, **dict(by_hand)}
-    numbers = np.array(sorted(number for number, site in wanted.items() if site), dtype=int)
+    if by_hand and made_on not in (None, table_mark(dataset)):
+        raise FixableError(
+            f"The settings lock rows by their numbers in another table than {dataset.table.name}, "
+            "where those may be other areas. Use that table, or drop the locks.",
+            Remedy("Drop those locks", {"locks": ()}, ""),
+        )
+    wanted = wanted_locks(dataset, by_hand)
+    numbers = np.array(sorted(wanted), dtype=int)
     numbers = numbers[np.isin(numbers - 1, dataset.rows)]
     if not len(numbers):
         return None

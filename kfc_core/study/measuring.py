@@ -9,16 +9,16 @@ from scipy.optimize import linear_sum_assignment
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
-from kfc_core.model.goals import goal_named
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import BROUGHT, EDITED, UNPROVEN, Result
+from kfc_core.model.result import BROUGHT, EARLIER, UNPROVEN, Result
 from kfc_core.model.rules import LOCKS, LONGEST_DETOUR
 from kfc_core.notices import FixableError, Notice, counted, listing, quoted
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.solve.areas.program import resting_places
 from kfc_core.solve.centers.moves import centers_amid
-from kfc_core.study.plans import Plan
+from kfc_core.study.locking import wanted_locks
+from kfc_core.study.plans import Plan, Solved
 from kfc_core.study.rules import problem_of
 from kfc_core.study.settings import Settings
 
@@ -31,75 +31,64 @@ class MisfitPlanError(InputError):
 
 def measured(dataset: Dataset, settings: Settings, plan: Plan) -> tuple[Dataset, Result]:
     """The dataset comes back with any zones that only this plan has."""
-    zones = (
-        plan.zones[dataset.rows].astype(np.intp) if len(plan.zones) == len(dataset.table) else None
-    )
-    _check_complete(dataset, zones)
-    assert zones is not None
-    rules, redraws = settings.rules, goal_named(settings.rules.goal).redraws
+    zones, rules = _zones_in_use(dataset, plan), settings.rules
     if dataset.sites:
         dataset, sites = _sites_of(dataset, plan, zones)
-        problem = problem_of(dataset, replace(rules, k=len(np.unique(sites))))
-        centers = _open_sites(problem, sites[zones[zones >= 0]]) if redraws else sites
-        centers = np.array(list(dict.fromkeys(centers.tolist())))
+        centers = np.array(list(dict.fromkeys(sites.tolist())))
+        problem = problem_of(dataset, replace(rules, k=len(centers)))
+        if problem.goal.redraws and problem.today:  # today's sites stay, even if they are emptied
+            today = problem.today.open_sites(problem.limits.closed)
+            centers = np.union1d(today, sites[zones[zones >= 0]])
         problem, layout = replace(problem, k=len(centers)), Layout(problem.space, centers)
         labels = (sites[:, None] == centers).argmax(axis=1)[zones]
     else:
-        dataset, labels = dataset.with_clusters(plan.names), zones
+        dataset, labels = replace(dataset, cluster_labels=plan.names), zones
         problem = problem_of(dataset, replace(rules, k=len(plan.names)))
-        problem = replace(problem, k=len(plan.names))
+        problem = replace(problem, k=len(plan.names))  # a goal that lacks its data is refused below
         if (kept := _kept_centers(dataset, problem, plan, settings)) is None:
             dataset = dataset.with_notices([Notice(NO_CENTERS)])
         layout = kept or centers_amid(problem, labels.clip(0))
     problem.goal.check(problem)
     for rule in problem.rules:
-        with suppress(FixableError):  # a rule must have its data, but that it cannot be met is news
+        with suppress(FixableError):  # each must have its data; that it cannot be met is a finding
             rule.check(problem)
     labels = np.where(zones < 0, resting_places(problem, layout), labels)
-    result = Result(problem, layout, labels, math.nan, UNPROVEN, origin=plan.origin or EDITED)
-    if not plan.answers(settings):
+    result = Result(problem, layout, labels, math.nan, UNPROVEN, origin=plan.origin or EARLIER)
+    # What was proven with a lock does not hold without it.
+    if not (plan.settings and plan.answers(settings)) or not (
+        wanted_locks(dataset, plan.settings.rules.locks).items()
+        <= wanted_locks(dataset, rules.locks).items()
+    ):
         return dataset, result
-    if plan.blind:
-        result = replace(result, blind=measured(dataset, settings, plan.blind)[1])
-    return dataset, _as_solved(result, plan, settings) if plan.solved and _keeps_locks(
-        result
-    ) else result
+    if plan.blind and _keeps_locks(blind := measured(dataset, settings, plan.blind)[1]):
+        result = replace(result, blind=blind)
+    if plan.solved and _keeps_locks(result):
+        result = _as_solved(result, plan.solved)
+    return dataset, result
 
 
 def _keeps_locks(result: Result) -> bool:
     return LOCKS not in result.problem.rules or LOCKS.holds(result)
 
 
-def _as_solved(result: Result, plan: Plan, settings: Settings) -> Result:
-    """A bound that was proven with a lock does not hold without it."""
-    said, problem = plan.solved, LONGEST_DETOUR.forbid_trips(result.problem)
-    assert said and plan.settings
+def _as_solved(result: Result, said: Solved) -> Result:
+    problem = LONGEST_DETOUR.forbid_trips(result.problem)
     layout = result.layout if result.layout.free else replace(result.layout, space=problem.space)
     lp_radius = math.nan if said.lp_radius is None else said.lp_radius
-    result = replace(result, problem=problem, layout=layout, origin="", notes=said.notes)
-    if not set(plan.settings.rules.locks) <= set(settings.rules.locks):
-        return result
-    result = replace(result, bound_here=said.bound_here, bound_anywhere=said.bound_anywhere)
-    return replace(result, lp_radius=lp_radius, certificate=said.certificate)
+    proofs = said.certificate, said.notes, (), said.bound_here, said.bound_anywhere
+    return Result(problem, layout, result.labels, lp_radius, *proofs, result.blind)
 
 
-def _check_complete(dataset: Dataset, zones: Ints | None) -> None:
-    if zones is None:
-        raise MisfitPlanError(
-            "The plan is for a table with other rows. Read the file as it was read then."
-        )
+def _zones_in_use(dataset: Dataset, plan: Plan) -> Ints:
+    if len(plan.zones) != len(dataset.table):
+        raise MisfitPlanError("The plan is for a table with other rows. Read the file as before.")
+    zones = plan.zones[dataset.rows].astype(np.intp)
     if len(lacking := np.flatnonzero((zones < 0) & (dataset.groups.people > 0))):
         raise MisfitPlanError(
             f"The plan (--plan) gives no zone to {counted(len(lacking), 'row')} with people: "
             f"{quoted(dataset.row_names(lacking))}. Give each a zone, or take those rows out."
         )
-
-
-def _open_sites(problem: Problem, used: Ints) -> Ints:
-    """Today's, also where the plan leaves one empty; and any others that it uses."""
-    problem.goal.check(problem)
-    assert problem.today is not None
-    return np.union1d(problem.today.open_sites(problem.limits.closed), used)
+    return zones
 
 
 def _sites_of(dataset: Dataset, plan: Plan, zones: Ints) -> tuple[Dataset, Ints]:

@@ -92,7 +92,7 @@ class Plan:
 
     def answers(self, settings: Settings) -> bool:
         """Whether these settings ask what it was made for. Names and locks may differ."""
-        aside = {"names": (), "locks": ()}
+        aside = {"names": (), "locks": (), "locks_table": None}
         return self.settings is not None and self.settings.changed(**aside) == settings.changed(
             **aside
         )

@@ -64,6 +64,7 @@ class Rules:
     within: float | None = None
     min_coverage: float | None = None
     locks: Setting = ()  # set by hand
+    locks_table: str | None = None  # the mark of the table whose rows those count
 
     def __post_init__(self) -> None:
         check_whole("k", self.k, 1, MAX_CLUSTERS)
@@ -76,6 +77,7 @@ class Rules:
         goal_named(self.goal)
         check_names("keep_sites", self.keep_sites, "site names")
         check_names("close_sites", self.close_sites, "site names")
+        check_type("locks_table", self.locks_table, (str, type(None)), "text")
         check_pairs("locks", self.locks, int, "a row's number and its site")
         self.limits()
 
@@ -144,7 +146,7 @@ def problem_of(dataset: Dataset, rules: Rules) -> Problem:
         seats=sites.seats if sites else None,
         keep=sites.numbers_of(rules.keep_sites) if sites else (),
         closed=sites.numbers_of(rules.close_sites, CLOSED_SITES) if sites else (),
-        locked=locks_of(dataset, rules.locks),
+        locked=locks_of(dataset, rules.locks, rules.locks_table),
         neighbors=dataset.terrain.neighbours if on_shape or are_cheap else None,
     )
     if goal.redraws and today and today.sites is not None:

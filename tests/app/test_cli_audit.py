@@ -175,6 +175,7 @@ def test_a_project_shows_the_same_plan_without_solving(kfc, monkeypatch, tmp_pat
     assert kfc("cluster", "work.kfc", "--json", "--save-project", "work.kfc") == first
     assert kfc("audit", "work.kfc", "--json") == first | {"origin": "solved", "broken_rules": []}
     stricter = kfc("audit", "work.kfc", "--max-changes", 1, "--json")
+    assert stricter["origin"] == "earlier"
     assert (stricter["broken_rules"], stricter["objective_lower_bound"]) == (["max-changes"], None)
 
 
@@ -185,6 +186,51 @@ def test_so_does_one_of_single_people(kfc, monkeypatch, goal):
     first = kfc("cluster", *asked, "--save-project", "work.kfc", "--json")
     monkeypatch.setattr(analysis, "solve", no_solving)
     assert kfc("cluster", "work.kfc", "--json") == first
+
+
+def test_a_plan_that_somebody_made_is_not_lost_to_a_new_one(kfc):
+    district(theirs=SITES[np.roll(TODAY, 1)])
+    first = kfc("audit", *ASKED, "--plan", "theirs", "--save-project", "work.kfc", "--json")
+    assert "keeps it, as a scenario" in kfc(
+        "cluster", "work.kfc", "--seed", 1, "--save-project", "work.kfc"
+    )
+    assert kfc("cluster", "work.kfc", "--scenario", "Set aside", "--json") == first
+
+
+def test_locks_and_names_of_a_settings_file_must_fit(kfc):
+    district()
+    misfits = {
+        "another table": {"locks": [[1, "Oak"]], "locks_table": "0" * 12},
+        "another zone has or had": {"names": [["Elm", "Oak"], ["Oak", "Elm"]]},
+    }
+    for message, values in misfits.items():
+        Path("s.json").write_text(
+            json.dumps({"format": "kfc-settings", "version": 3, "settings": values})
+        )
+        assert message in kfc("cluster", *ASKED, "--settings", "s.json", status=2)
+
+
+def test_todays_plan_audited_against_itself_changes_nothing(kfc):
+    district()
+    said = kfc(
+        "audit",
+        "blocks.geojson",
+        "--counts",
+        "low,other",
+        "--current",
+        "school",
+        "--plan",
+        "school",
+    )
+    assert "Nobody changes site" in said and "Nobody's trip grows" in said
+
+
+def test_numbered_sites_keep_their_exports(kfc):
+    district(ward=(TODAY + 1).tolist())
+    asked = "blocks.geojson", "--counts", "low,other", "--current", "ward", "--goal", "changes"
+    assert "Zone 1: " in kfc("cluster", *asked, "--out", "out.csv")
+    assert "site_name" not in (rows := pd.read_csv("out.csv"))
+    assert set(rows["site"]) == set(rows["site_today"]) == {1, 2, 3}
 
 
 def repacked(data, change):

@@ -1,13 +1,12 @@
 """Changes by hand to the plan on screen. Each can be undone."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from kfc_app.dashboard.shell.state import session
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.notices import quoted
 from kfc_core.study.analysis import Analysis
+from kfc_core.study.locking import table_mark
 from kfc_core.study.plans import Plan
 
 MOST_UNDOS = 100
@@ -64,12 +63,18 @@ def _change(plan: Plan, rows: Ints, sites: list[str]) -> None:
     locks = dict(rules.locks)
     if dataset.sites:
         locks |= dict(zip(dataset.row_numbers(rows).tolist(), sites, strict=True))
-    # A zone that only a brought plan has is no site that the solver could keep.
     known = dataset.sites.keys if dataset.sites else []
+    if dataset.sites and (own := set(sites).difference(known, [""])):
+        state.news = (
+            f"Only this plan has {quoted(own)}, so nothing is locked there, and improving would "
+            "give that zone up. To keep it, add it to a file of sites."
+        )
     kept = ((n, site) for n, site in locks.items() if site in known or n in dataset.locks)
     remember_for_undo()
     state.work.plan = plan
-    state.work.settings = replace(state.settings, rules=replace(rules, locks=tuple(sorted(kept))))
+    state.work.settings = state.settings.changed(
+        locks=tuple(sorted(kept)), locks_table=table_mark(dataset)
+    )
 
 
 def remember_for_undo() -> None:

@@ -63,7 +63,10 @@ def render() -> None:
     def settings_of(name: str) -> Settings:
         """A brought plan has none of its own. Names are the same in every scenario."""
         if name in plans and plans[name].origin == BROUGHT:
-            return state.settings.changed(locks=())
+            settings = state.settings.changed(locks=())
+            with suppress(KFCError):  # the table's line says why
+                return state.study.analyse(settings, plans[name]).settings
+            return settings
         return pinned[name].changed(names=state.settings.names)
 
     def restore(name: str) -> None:

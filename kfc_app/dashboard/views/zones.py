@@ -32,7 +32,7 @@ def render(analysis: Analysis) -> None:
 
     def edited() -> None:
         for place, cells in st.session_state[key]["edited_rows"].items():
-            _change(keys[place], cells, [*names[:place], *names[place + 1 :]])
+            _change(keys[place], cells, [*np.delete([keys, names], place, axis=1).flat])
 
     st.data_editor(
         table,
@@ -50,12 +50,13 @@ def _change(key: str, cells: dict[str, Any], others: list[str]) -> None:
     state = session()
     if "Name" in cells:
         name = " ".join((cells["Name"] or "").replace(JOINER, "").split())
-        if name.casefold() in map(str.casefold, others):
-            state.message = f"Another zone is called {quoted([name])} already. Choose another name."
-            state.work.refused += 1
-            return
         names = dict(state.settings.names) | {key: name}
-        state.work.settings = state.settings.changed(names=tuple(p for p in names.items() if p[1]))
+        settings = state.settings.changed(names=tuple(pair for pair in names.items() if pair[1]))
+        if name.casefold() in map(str.casefold, others):
+            state.message = f"Another zone is or was called {quoted([name])}. Choose another name."
+            state.work.refused += 1
+        else:
+            state.work.settings = settings
     for column in cells.keys() & LISTS.keys():
         lists = {name: [k for k in state.settings.get(name) if k != key] for name in LISTS.values()}
         lists[LISTS[column]] += [key] * cells[column]

@@ -1,6 +1,7 @@
 """At least a given share of every group is within reach of its site."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +10,7 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats
 from kfc_core.model.layout import Layout
 from kfc_core.model.rules.base import Constraints, Dial, PlanRow
+from kfc_core.notices import percents
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -57,6 +59,12 @@ class LeastCoverage(Dial):
 
     def shown(self, value: float) -> str:
         return f"{100 * value:.10g}%"
+
+    def breach(self, plan: "Result", names: Sequence[str]) -> str:
+        assert plan.coverage is not None
+        least, floor = percents(self.needed(plan), self.value(plan.problem))
+        group = plan.problem.groups.names[np.nanargmin(plan.coverage)]
+        return f"it reaches {least} of “{group}”, and the floor is {floor}"
 
     def label(self, value: float) -> str:
         return f"Lower the floor to {self.shown(value)}"

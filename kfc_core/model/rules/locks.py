@@ -33,7 +33,7 @@ class Locked(Rule):
             if which.any():
                 raise FixableError(
                     f"{counted(int(which.sum()), 'lock')} (locked, --lock) cannot be met. "
-                    f"Sending {locks.words(which)} {why}. Unlock or change that, or loosen the rule.",
+                    f"Sending {locks.words(which)} {why}. Unlock that, or loosen the rule.",
                     replace(self.remedy(locks.without(which)), label="Unlock what cannot be met"),
                 )
 

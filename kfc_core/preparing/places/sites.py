@@ -35,7 +35,7 @@ class Sites:
     seats: Floats | None = None
     rows: Ints | None = None  # of the table
     ids: list[str] | None = None  # in the travel table, where those are not the names
-    given_names: list[str] | None = None  # where they are renamed
+    own_names: list[str] | None = None  # where they are renamed
 
     @property
     def are_placed(self) -> bool:
@@ -45,7 +45,7 @@ class Sites:
     @property
     def keys(self) -> list[str]:
         """The names that settings know them by, whatever they are called on screen."""
-        return self.given_names or self.names
+        return self.own_names or self.names
 
     def find(self, wanted: Sequence[str]) -> Ints:
         """By names or ids; -1 for none. Case and zeros count only where they tell sites apart."""
@@ -67,7 +67,8 @@ class Sites:
         ]
         if shown == self.names:
             return self
-        return replace(self, names=shown, given_names=self.keys, ids=self.ids or self.keys)
+        ids = self.ids or (self.keys if names.keys() & set(self.keys) else None)
+        return replace(self, names=shown, own_names=self.keys, ids=ids)
 
     def numbers_of(self, wanted: tuple[str, ...], rule: SiteList = KEPT_SITES) -> tuple[int, ...]:
         found = self.find(wanted).tolist()

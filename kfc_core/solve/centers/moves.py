@@ -34,7 +34,7 @@ def centers_amid(problem: Problem, labels: Ints) -> Layout:
     """For clusters that have no centers: their means, or under other goals their best rows."""
     space, people, clusters = problem.space, problem.groups.people, np.arange(problem.k)
     means = Layout.at(space, space.coordinates(zone_means(space.people, labels, people)))
-    if problem.centers_are_means:
+    if problem.centers_are_means or problem.today:  # today's zones are measured to their means
         return means
     members = Flow(labels, np.zeros(problem.k, np.intp), np.eye(problem.k))
     rows = np.where(labels == clusters[:, None], means.distances, np.inf).argmin(axis=1)
