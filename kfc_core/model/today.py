@@ -59,11 +59,11 @@ class Today:
         return self.sites[~np.isin(self.sites, closed)]
 
 
-def zone_means(points: Floats, labels: Ints, people: Floats) -> Floats:
+def zone_means(points: Floats, labels: Ints, people: Floats, zones: int = 0) -> Floats:
     """The middle of each zone's people, or of its rows if nobody lives in it."""
     weights = np.where(np.bincount(labels, people)[labels] > 0, people, 1)
-    sizes = np.maximum(np.bincount(labels, weights), 1e-300)
-    means = [np.bincount(labels, weights * column) / sizes for column in points.T]
+    sizes = np.maximum(np.bincount(labels, weights, zones), 1e-300)
+    means = [np.bincount(labels, weights * column, zones) / sizes for column in points.T]
     return np.reshape(means, (-1, len(sizes))).T.copy()
 
 

@@ -31,6 +31,8 @@ def assignments(dataset: Dataset, result: Result) -> pd.DataFrame:
     if today := dataset.today:
         zones = np.array(sites.ids or sites.keys)[today.sites] if sites else dataset.zone_names
         added["site_today"] = np.array(zones)[today.labels]
+        if sites and dataset.given_names:
+            added["site_name_today"] = np.array(dataset.zone_names)[today.labels]
         # Beside today's plan, "moved" would be taken for a change of site.
         added["at_nearest"] = ~added.pop("moved")
         added["changed"] = pd.array(result.switched, "boolean")

@@ -39,7 +39,7 @@ def solve_or_none(problem: Problem, method: Method, remember: Remember) -> Resul
     """Without the search for a way out, which can take many solves."""
     try:
         return _attempt(problem, method, remember)
-    except NoPlanError:
+    except (NoPlanError, CountError):
         return None
 
 

@@ -16,13 +16,13 @@ def wanted_locks(dataset: Dataset, by_hand: Setting) -> dict[int, str]:
     return {number: site for number, site in {**dataset.locks, **dict(by_hand)}.items() if site}
 
 
-def table_mark(dataset: Dataset) -> str:
-    return dataset.table.digest[:DIGITS]
+def table_mark(digest: str) -> str:
+    return digest[:DIGITS]
 
 
 def locks_of(dataset: Dataset, by_hand: Setting, made_on: str | None) -> Locks | None:
     """A lock on a row that is left out waits for it to come back."""
-    if by_hand and made_on not in (None, table_mark(dataset)):
+    if by_hand and made_on not in (None, table_mark(dataset.table.digest)):
         raise FixableError(
             f"The settings lock rows by their numbers in another table than {dataset.table.name}, "
             "where those may be other areas. Use that table, or drop the locks.",

@@ -49,9 +49,10 @@ def measured(dataset: Dataset, settings: Settings, plan: Plan) -> tuple[Dataset,
             dataset = dataset.with_notices([Notice(NO_CENTERS)])
         layout = kept or centers_amid(problem, labels.clip(0))
     problem.goal.check(problem)
-    for rule in problem.rules:
+    on_any_sites = problem.with_limits(keep=(), closed=(), locked=None)
+    for rule in on_any_sites.rules:
         with suppress(FixableError):  # each must have its data; that it cannot be met is a finding
-            rule.check(problem)
+            rule.check(on_any_sites)
     labels = np.where(zones < 0, resting_places(problem, layout), labels)
     result = Result(problem, layout, labels, math.nan, UNPROVEN, origin=plan.origin or EARLIER)
     # What was proven with a lock does not hold without it.

@@ -125,7 +125,7 @@ def test_a_missing_column_is_asked_for_and_a_choice_outlasts_later_guesses():
     assert "Now choose **Site today**" in text(app)
     ran(app.selectbox(key="current").set_value("q"))
     upload(app, shapes(), "shapes_file_upload", "blocks.geojson")
-    assert analysis(app).dataset.zone_names == ("1", "2")
+    assert analysis(app).dataset.zone_names == ("Zone 1", "Zone 2")
     assert "today's site is" not in text(app)
 
 

@@ -114,6 +114,7 @@ def test_a_plan_is_brought_by_its_column_or_its_file():
     lines = app.dataframe[0].value.set_index("Scenario")
     assert lines["Plan"].tolist() == ["brought", "brought", "solved"]
     assert lines["Clusters"].tolist()[:2] == [2, 3]
+    ran(next(box for box in app.selectbox if box.label == "Pinned").set_value("team"))
     click(app, "Open")
     assert sites_of(shown(app)).tolist() == table.team.tolist()
     assert settings(app).rules.k == 2 and not visit(app, "tradeoffs").error
@@ -129,6 +130,23 @@ def test_a_project_opens_as_it_was_saved(monkeypatch):
     assert (sites_of(shown(again)) == sites_of(before)).all()
     assert settings(again) == state.settings and "edited by hand" in text(again)
     assert "cut off" in text(send(again, data[:500], name="other.kfc"))
+
+
+def test_unsaved_work_outlives_a_damaged_project():
+    app = act(upload(upload(job("plan"), BLOCKS), MINUTES, TRAVEL), "00", "Move", "East")
+    before = sites_of(shown(app))
+    ran(app.file_uploader(key="people_file").set_value(None))
+    click(send(app, b"PK", name="cut.kfc"), "Bring it back")
+    assert (sites_of(shown(app)) == before).all() and before[0] == "East"
+
+
+@pytest.mark.parametrize("name", ["sites", "plan"])
+def test_closing_a_site_under_an_edited_plan_is_a_broken_rule(name):
+    app = job(name)
+    app.session_state.session.update(capacity="seats" if name == "plan" else None)
+    keys = shown(app).dataset.cluster_keys(shown(app).result)
+    act(app, "1,50,100", "Move", keys[0]).session_state.session.update(close_sites=(keys[1],))
+    assert f"still sends rows to “{keys[1]}”" in text(visit(app, "clusters", "Edit"))
 
 
 def test_loaded_settings_offer_the_boxes_that_they_need():

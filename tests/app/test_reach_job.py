@@ -140,7 +140,7 @@ def test_the_report():
     for part in (
         "a trip of at most 1 km",
         "At least 60% of every group is within reach.",
-        f"{reached.sum():,} of {everyone.sum():,} people",
+        f"{reached.sum():,} people ({reached.sum() / everyone.sum():.1%}) are within reach",
         "Who is beyond reach",
         "Reach and trips by group",
         "People reached against the floor",

@@ -110,7 +110,8 @@ def test_the_editor_marks_its_rows_and_only_they_can_be_selected(today):
 
 def test_rows_without_shapes_show_their_state_by_symbol():
     found = plan_in_force(EXAMPLE.study(), EXAMPLE.preset)
-    found, rows = replace(found, dataset=replace(found.dataset, shapes=None)), np.arange(220)
+    bare = replace(found.dataset, terrain=replace(found.dataset.terrain, shapes=None))
+    found, rows = replace(found, dataset=bare), np.arange(220)
     symbols = edit_map(found, rows == 0, rows == 1, lasso=False).data[-1].marker.symbol
     assert len(set(symbols[:3])) == 3 and len(set(symbols[2:])) == 1
 

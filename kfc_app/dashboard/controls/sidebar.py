@@ -6,7 +6,7 @@ import streamlit as st
 
 from kfc_app.dashboard.controls import advanced, areas_files, jobs
 from kfc_app.dashboard.shell.display import plain
-from kfc_app.dashboard.shell.projects import unsaved_mark
+from kfc_app.dashboard.shell.projects import offer_replaced_work, unsaved_mark
 from kfc_app.dashboard.shell.state import UPLOAD, Session, session
 from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import mirror
@@ -55,6 +55,7 @@ def render() -> None:
         if state.news:
             st.info(plain(state.news), icon=":material/info:")
         state.message = state.news = ""
+        offer_replaced_work()
 
 
 def _source() -> None:
@@ -86,6 +87,7 @@ def _store_people(file: File | None) -> None:
     """The visitor's job carries over to their own file, unless loaded settings decide it."""
     state = session()
     job, waiting = state.work.job, state.waiting
+    state.keep_unsaved_work()
     if file and is_project(file):
         try:
             project = load_project(file)

@@ -4,6 +4,7 @@ import numpy as np
 
 from kfc_app.dashboard.shell.state import session
 from kfc_core.model.arrays import Bools, Ints
+from kfc_core.model.locks import Setting
 from kfc_core.notices import quoted
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.locking import table_mark
@@ -72,9 +73,13 @@ def _change(plan: Plan, rows: Ints, sites: list[str]) -> None:
     kept = ((n, site) for n, site in locks.items() if site in known or n in dataset.locks)
     remember_for_undo()
     state.work.plan = plan
-    state.work.settings = state.settings.changed(
-        locks=tuple(sorted(kept)), locks_table=table_mark(dataset)
-    )
+    _set_locks(tuple(sorted(kept)))
+
+
+def _set_locks(locks: Setting) -> None:
+    state = session()
+    mark = table_mark(state.study.people.digest) if locks else None
+    state.work.settings = state.settings.changed(locks=locks, locks_table=mark)
 
 
 def remember_for_undo() -> None:
@@ -86,14 +91,14 @@ def undo() -> None:
     work = session().work
     if work.undo:
         work.plan, locks = work.undo.pop()
-        work.settings = work.settings.changed(locks=locks)
+        _set_locks(locks)
 
 
 def discard() -> None:
     """Back to what the solver gives, with no locks set by hand."""
     remember_for_undo()
-    work = session().work
-    work.plan, work.settings = None, work.settings.changed(locks=())
+    session().work.plan = None
+    _set_locks(())
 
 
 def improve() -> None:

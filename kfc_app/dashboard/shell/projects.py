@@ -1,11 +1,14 @@
 """Saving the visitor's work as a project, and warning before it would be lost."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import streamlit as st
 
+from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_core.errors import KFCError
-from kfc_core.saving.project import Project, dump_project, files_of
-from kfc_core.saving.settings_file import Saved
+from kfc_core.saving.project import dump_project
 from kfc_core.study.plans import Plan
 
 HOLDS_THE_DATA = (
@@ -16,19 +19,15 @@ HOLDS_THE_DATA = (
 
 def project_download(place: str) -> None:
     state = session()
-    work, study, settings, held = state.work, state.study, state.settings, state.plan
-    saved, plans = Saved(settings, dict(work.scenarios)), dict(work.scenario_plans)
-    files, fingerprint = files_of(study) | work.plan_files, state.fingerprint
+    work, study, project, fingerprint = state.work, state.study, state.project, state.fingerprint
 
     def as_bytes() -> bytes:
-        plan = held
-        try:
-            found = study.analyse(settings, held)
-            plan = held or Plan.of(found.dataset, found.result, settings)
-        except KFCError:
-            pass  # the files and settings are worth keeping even with no plan
+        plan, settings = project.plan, project.saved.settings
+        with suppress(KFCError):  # the files and settings are worth keeping even with no plan
+            found = study.analyse(settings, plan)
+            plan = plan or Plan.of(found.dataset, found.result, settings)
         work.saved_as = fingerprint
-        return dump_project(Project(files, saved, plan, plans))
+        return dump_project(replace(project, plan=plan))
 
     st.download_button(
         "Save project",
@@ -41,9 +40,30 @@ def project_download(place: str) -> None:
     )
 
 
+def offer_replaced_work() -> None:
+    state = session()
+    if not (project := state.replaced):
+        return
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = plain(project.files["people"].name)
+        st.warning(f"Your work on {name} was not saved.", icon=":material/warning:")
+        st.button("Bring it back", on_click=_settle, args=(True,))
+        st.button("Let it go", on_click=_settle, args=(False,))
+
+
+def _settle(brings_back: bool) -> None:
+    state = session()
+    project, state.replaced = state.replaced, None
+    if brings_back and project:
+        state.keep_unsaved_work()
+        state.open_project(project)
+        state.work.saved_as = None
+
+
 def unsaved_mark() -> None:
     """`history.html` asks before a reload, unless the project was saved under this very mark."""
     state = session()
     is_at_stake = state.is_private or state.plan or state.work.scenarios  # the rest is in the link
-    if is_at_stake and state.fingerprint != state.work.saved_as:
+    if state.replaced or (is_at_stake and state.fingerprint != state.work.saved_as):
         st.html(f'<span class="kfc-unsaved" title="{hash(state.fingerprint)}"></span>')

@@ -15,9 +15,10 @@ from kfc_app.dashboard.shell.workspace import FIRST_JOB, JOINED, Work
 from kfc_app.examples import Example, catalogue
 from kfc_core.errors import KFCError
 from kfc_core.model.options import SEARCH_ROUNDS
+from kfc_core.notices import without_flags
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File
-from kfc_core.saving.project import Project
+from kfc_core.saving.project import Project, files_of
 from kfc_core.saving.settings_file import Saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.plans import Plan
@@ -47,6 +48,7 @@ class Session:
     message: str = ""  # an error from a callback, shown once
     news: str = ""  # the same, for what is no error
     waiting: Saved | None = None  # settings that were loaded before their data
+    replaced: Project | None = None  # unsaved work that an upload took the place of
     upload_lock: Lock = field(default_factory=Lock)
 
     @property
@@ -97,6 +99,20 @@ class Session:
         if plan:
             self.work.scenario_plans[name] = plan
         return True
+
+    @property
+    def project(self) -> Project:
+        """With no plan, unless one is held in place of the solver's."""
+        work, saved = self.work, Saved(self.settings, dict(self.work.scenarios))
+        return Project(
+            files_of(self.study) | work.plan_files, saved, self.plan, {**work.scenario_plans}
+        )
+
+    def keep_unsaved_work(self) -> None:
+        """Before an upload replaces it."""
+        is_worked_on = self.plan or self.settings.names or self.settings.rules.locks
+        if self.source == UPLOAD and is_worked_on and self.fingerprint != self.work.saved_as:
+            self.replaced = self.project
 
     def open_project(self, project: Project) -> None:
         self.set_upload(None)
@@ -167,7 +183,7 @@ class Session:
             self.waiting = saved
             self.news = (
                 "The loaded settings are waiting for their data: upload it, and they will be "
-                f"applied. They do not fit this table. {error}"
+                f"applied. They do not fit this table. {without_flags(str(error))}"
             )
             return
         self.work.settings, self.work.guessed, self.waiting = saved.settings, None, None

@@ -77,7 +77,11 @@ def current_analysis(is_editing: bool = False) -> Analysis:
                 editing.improve()
         if (plan := session().plan) and plan.origin and not is_editing:
             _held_plan(plan)
-    return solved_analysis()
+    analysis = solved_analysis()
+    with st.container():
+        if (k := analysis.settings.rules.k) != (asked := session().settings.rules.k):
+            st.warning(f"This plan has {k} clusters, but k is {asked}.", icon=":material/warning:")
+    return analysis
 
 
 def _held_plan(plan: Plan) -> None:

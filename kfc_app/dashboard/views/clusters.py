@@ -21,12 +21,13 @@ from kfc_core.solve.resuming import AFRESH
 from kfc_core.study.analysis import Analysis
 
 EDIT = "Edit"
+QUESTION = "Who is in each cluster, and who was moved?"
 
 
 def render() -> None:
     is_editing = st.session_state.get("clusters_tab") == EDIT
-    title = "Edit the plan" if is_editing else "Who is in each cluster, and who was moved?"
-    st.title(title, anchor=False)
+    title = st.empty()
+    title.title("Edit the plan" if is_editing else QUESTION, anchor=False)
     analysis = current_analysis(is_editing)
     with st.container():
         show_notices(
@@ -46,6 +47,8 @@ def render() -> None:
     if not analysis.dataset.groups.are_protected:
         del sections["Composition"], sections["Who pays"]
     name, tab = open_tab(list(sections), "clusters_tab")
+    if is_editing and name != EDIT:  # the tabs changed, and went back to the first
+        title.title(QUESTION, anchor=False)
     with tab:
         sections[name](analysis)
     with st.container(horizontal=True):

@@ -82,6 +82,7 @@ def _map(analysis: Analysis, picked: Bools, locked: Bools) -> None:
         selection_mode=("points", "lasso"),
         alt="The plan, with the areas that are picked and locked",
     )
+    st.caption("Picked areas are yellow. Locked ones, and those that you moved, are cross-hatched.")
 
 
 def _actions(analysis: Analysis, picked: Bools, locked: Bools) -> None:
@@ -103,11 +104,10 @@ def _actions(analysis: Analysis, picked: Bools, locked: Bools) -> None:
 
     names = dict(zip(dataset.cluster_keys(analysis.result), analysis.cluster_names, strict=True))
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        st.selectbox("Give them to", list(names), format_func=names.__getitem__, key="edit_zone")
+        key = "edit_zone" + str(hash(analysis.settings.names)) * bool(analysis.settings.names)
+        st.selectbox("Give them to", list(names), format_func=names.__getitem__, key=key)
         about = "They are locked there too." * bool(dataset.sites)
-        button(
-            "Move", lambda some: editing.give(some, st.session_state.edit_zone), len(rows), about
-        )
+        button("Move", lambda some: editing.give(some, st.session_state[key]), len(rows), about)
     with st.container(horizontal=True, gap="xsmall"):
         if dataset.sites:
             button("Lock", editing.lock, (picked & ~locked).any(), "They stay where they are now.")
@@ -134,11 +134,15 @@ def _table(analysis: Analysis, picked: Bools, locked: Bools) -> None:
     st.subheader("The same, in a table", anchor=False)
     label = "Pick by id or row number; put commas between several"
     st.text_input(label, key="edit_find", on_change=_find, width=420)
+    if unknown := st.session_state.pop("edit_unknown", ""):
+        st.error(plain(f"No row in use has the id or number {unknown}."), icon=":material/error:")
     rows = np.flatnonzero(picked if picked.any() else locked if locked.any() else ~picked)
     kind = "picked" if picked.any() else "locked" if locked.any() else "first"
     st.caption(f"The {kind} rows{f', up to {LISTED_ROWS}' * (len(rows) > LISTED_ROWS)}.")
     rows = rows[:LISTED_ROWS]
-    table = pd.DataFrame({"Id": dataset.row_names(rows), "People": result.people[rows]})
+    column = dataset.id_column or dataset.key_column
+    ids = column.cells(dataset.rows[rows]) if column else dataset.row_names(rows)
+    table = pd.DataFrame({"Id": ids, "People": result.people[rows]})
     if dataset.today:
         table["Today"] = np.array(dataset.zone_names)[dataset.today.labels[rows]]
     options = inert(pd.DataFrame({"Zone": names}))["Zone"].tolist()
@@ -168,7 +172,7 @@ def _table(analysis: Analysis, picked: Bools, locked: Bools) -> None:
 def _find() -> None:
     state, dataset = session(), editing.on_screen().dataset
     whole = st.session_state.edit_find.strip()
-    ids = dataset.id_column and Ids.of(dataset.id_column)
+    ids = Ids.of(column) if (column := dataset.id_column or dataset.key_column) else None
     is_one = bool(ids) and whole in (ids.values if ids else ())
     typed = [whole] if is_one else [one for one in re.split(r"\s*[,;]\s*", whole) if one]
     if not typed:
@@ -178,5 +182,5 @@ def _find() -> None:
     rows = np.where(rows >= 0, rows, numbers)
     is_used = np.isin(rows, dataset.rows)
     if not is_used.all():
-        state.message = f"No row in use has the id or number {quoted(np.array(typed)[~is_used])}."
+        st.session_state.edit_unknown = quoted(np.array(typed)[~is_used])
     state.work.picked, st.session_state.edit_find = rows[is_used], ""

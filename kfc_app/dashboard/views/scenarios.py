@@ -84,7 +84,7 @@ def render() -> None:
         )
         st.button("Pin current settings", on_click=_pin, type="primary", icon=":material/push_pin:")
         if pinned:
-            chosen = st.selectbox("Pinned", list(pinned), width=220)
+            chosen = st.selectbox("Pinned", list(pinned), index=len(pinned) - 1, width=220)
             st.button("Open", on_click=restore, args=(chosen,))
             st.button("Remove", on_click=remove, args=(chosen,))
     analyses = {}

@@ -9,12 +9,12 @@ import numpy as np
 from kfc_core.model.arrays import Bools
 from kfc_core.model.layout import Layout
 from kfc_core.model.locks import Locks
-from kfc_core.model.rules.base import NOISE, Constraints, Rule
+from kfc_core.model.rules.base import NOISE, Constraints, CountError, Rule
 from kfc_core.model.rules.change import MOST_CHANGES
 from kfc_core.model.rules.sites import CLOSED_SITES, KEPT_SITES
 from kfc_core.model.rules.trips import LONGEST_DETOUR, LONGEST_DISTANCE
 from kfc_core.model.travel import TravelSpace
-from kfc_core.notices import FixableError, Remedy, counted
+from kfc_core.notices import Remedy, counted
 
 if TYPE_CHECKING:
     from kfc_core.model.problem import Problem
@@ -31,10 +31,9 @@ class Locked(Rule):
         locks = self.value(problem)
         for which, why in _at_odds(problem, locks):
             if which.any():
-                raise FixableError(
-                    f"{counted(int(which.sum()), 'lock')} (locked, --lock) cannot be met. "
-                    f"Sending {locks.words(which)} {why}. Unlock that, or loosen the rule.",
-                    replace(self.remedy(locks.without(which)), label="Unlock what cannot be met"),
+                raise CountError(
+                    f"{counted(int(which.sum()), 'lock')} (locked, --lock) cannot be met: sending "
+                    f"{locks.words(which)} {why}."
                 )
 
     def sites_to_keep(self, problem: "Problem") -> tuple[int, ...]:

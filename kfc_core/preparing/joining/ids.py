@@ -90,7 +90,7 @@ class Ids:
     @property
     def is_numbering(self) -> bool:
         """1, 2, 3 and so on. Two files may each number their rows, in different orders."""
-        return self.density > 0.8 and self.first <= 1
+        return bool(self.density > 0.8 and self.first <= 1)
 
     @cached_property
     def repeated(self) -> list[str]:

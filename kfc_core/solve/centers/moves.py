@@ -33,8 +33,10 @@ def move_centers(problem: Problem, layout: Layout, flow: Flow, stride: float = 1
 def centers_amid(problem: Problem, labels: Ints) -> Layout:
     """For clusters that have no centers: their means, or under other goals their best rows."""
     space, people, clusters = problem.space, problem.groups.people, np.arange(problem.k)
-    means = Layout.at(space, space.coordinates(zone_means(space.people, labels, people)))
-    if problem.centers_are_means or problem.today:  # today's zones are measured to their means
+    if problem.today:  # measured as today's zones are, so that their trips can be compared
+        return Layout.at(space, zone_means(space.points, labels, people, problem.k))
+    means = Layout.at(space, space.coordinates(zone_means(space.people, labels, people, problem.k)))
+    if problem.centers_are_means:
         return means
     members = Flow(labels, np.zeros(problem.k, np.intp), np.eye(problem.k))
     rows = np.where(labels == clusters[:, None], means.distances, np.inf).argmin(axis=1)

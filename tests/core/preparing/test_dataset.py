@@ -168,7 +168,7 @@ def test_sites_are_matched_by_name_scaled_and_named():
     text = "x,y,g\n0,0,a\n0,10,b\n100,0,a\n100,10,b\n"
     sites = "Y;name;X\n5;West;0\n5;East;100\n5;Far;900\n;Gap;3\n"
     analysis = analyse(text, ("x", "y"), sites=sites, scale="minmax")
-    assert sorted(name[11:-1] for name in analysis.cluster_names) == ["East", "West"]
+    assert sorted(analysis.cluster_names) == ["East", "West"]
     assert analysis.result.radius == 0.5
     assert "Left out 1 site" in said(analysis)
     with pytest.raises(InputError, match="sites need every feature"):

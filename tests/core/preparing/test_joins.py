@@ -134,6 +134,12 @@ def test_no_match_shows_the_ids_of_both_sides_and_offers_the_columns():
     )
 
 
+def test_row_numbers_are_offered_but_never_guessed():
+    sides = {"block": list("ABCD")}, {"n": [4, 3, 2, 1]}
+    assert "match by the row number" in str(refusal(*sides))
+    assert is_reversed(with_shapes(*sides, matches=(Match("shapes", "row number", "n"),)))
+
+
 def test_a_code_that_is_unique_only_within_a_county_is_named():
     properties = {
         "COUNTY_NAME": ["Kern", "Kern", "Napa", "Napa"],
