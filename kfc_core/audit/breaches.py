@@ -24,6 +24,8 @@ def origin_headline(result: Result) -> str:
     broken, came = len(broken_flags(result)), f"This plan {CAME[result.origin]}"
     if broken:
         return f"{came}, and breaks {counted(broken, 'rule')}."
+    if result.problem.rules and not result.problem.goal.redraws:  # k is its own, not one asked for
+        return f"{came}, and meets every rule with its {counted(result.problem.k, 'cluster')}."
     return f"{came}, and meets every rule." if result.problem.rules else f"{came}. No rule is set."
 
 

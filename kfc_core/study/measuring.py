@@ -15,6 +15,7 @@ from kfc_core.model.result import BROUGHT, EARLIER, UNPROVEN, Result
 from kfc_core.model.rules import LOCKS, LONGEST_DETOUR
 from kfc_core.notices import FixableError, Notice, counted, listing, quoted
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.places.current import zones_spelled_alike
 from kfc_core.solve.areas.program import resting_places
 from kfc_core.solve.centers.moves import centers_amid
 from kfc_core.study.locking import wanted_locks
@@ -42,7 +43,8 @@ def measured(dataset: Dataset, settings: Settings, plan: Plan) -> tuple[Dataset,
         problem, layout = replace(problem, k=len(centers)), Layout(problem.space, centers)
         labels = (sites[:, None] == centers).argmax(axis=1)[zones]
     else:
-        dataset, labels = replace(dataset, cluster_labels=plan.names), zones
+        dataset, labels = dataset.with_clusters(plan.names), zones
+        dataset = dataset.with_notices(zones_spelled_alike(plan.names, "The plan"))
         problem = problem_of(dataset, replace(rules, k=len(plan.names)))
         problem = replace(problem, k=len(plan.names))  # a goal that lacks its data is refused below
         if (kept := _kept_centers(dataset, problem, plan, settings)) is None:

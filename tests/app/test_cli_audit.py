@@ -132,6 +132,13 @@ def test_a_plan_may_have_its_own_names_and_more_zones(kfc):
     assert "“x” for “Elm”" in " ".join(got["warnings"])
 
 
+@pytest.mark.parametrize("today", [(), ("--current", "theirs")])
+def test_a_slip_in_a_zones_name_is_named(kfc, today):
+    district(theirs=["elm.", *SITES[TODAY][1:]])
+    said = kfc("audit", "blocks.geojson", "--counts", "low,other", "--plan", "theirs", *today)
+    assert "look alike" in said and "“Elm”" in said and "“elm.”" in said
+
+
 def test_plans_that_do_not_fit_or_have_no_route(kfc):
     district(blank=["", *SITES[TODAY[1:]]], unknown=["Ash", *SITES[TODAY[1:]]])
     assert "no zone to 1 row with people: “B0”" in kfc("audit", *ASKED, "--plan", "blank", status=2)

@@ -114,6 +114,7 @@ def test_a_plan_is_brought_by_its_column_or_its_file():
     lines = app.dataframe[0].value.set_index("Scenario")
     assert lines["Plan"].tolist() == ["brought", "brought", "solved"]
     assert lines["Clusters"].tolist()[:2] == [2, 3]
+    assert "has 2 clusters, but the plan on screen has" in text(app)
     ran(next(box for box in app.selectbox if box.label == "Pinned").set_value("team"))
     click(app, "Open")
     assert sites_of(shown(app)).tolist() == table.team.tolist()

@@ -30,6 +30,7 @@ from kfc_core.errors import KFCError
 from kfc_core.model.goals import GOALS, RADIUS
 from kfc_core.model.result import BROUGHT
 from kfc_core.model.rules import LEAST_COVERAGE
+from kfc_core.notices import counted
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.settings import Settings
 
@@ -122,6 +123,7 @@ def render() -> None:
         "Balance is 1 when every cluster mirrors the population, and 0 when one lacks a group. "
         "Violation is against each scenario's own bounds, so it does not say which is fairer."
     )
+    _warn_of_other_counts(analyses)
     if len(analyses) < 2:
         st.info("Pin a scenario to compare it with what you try next.")
     if len(table) < 2:
@@ -139,6 +141,17 @@ def render() -> None:
     show_chart(comparison_chart("The scenarios side by side", table, measures), "scenarios")
     _differences(analyses)
     settings_download("compare")
+
+
+def _warn_of_other_counts(analyses: dict[str, Analysis]) -> None:
+    """More clusters shorten trips, so a brought plan can win by its count alone."""
+    if ON_SCREEN not in analyses:
+        return
+    ours = analyses[ON_SCREEN].result.problem.k
+    for name, analysis in analyses.items():
+        if analysis.result.origin == BROUGHT and (k := analysis.result.problem.k) != ours:
+            said = f"“{name}” has {counted(k, 'cluster')}, but the plan on screen has {ours}."
+            st.warning(plain(f"{said} More clusters make trips shorter. Opening it changes k."))
 
 
 def _differences(analyses: dict[str, Analysis]) -> None:

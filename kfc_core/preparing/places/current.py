@@ -1,5 +1,9 @@
 """The column of today's sites, matched to the sites by whichever of their columns it quotes."""
 
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -30,6 +34,7 @@ def read_today(
             NO_PLAN,
         )
     if sites is None:
+        notices += zones_spelled_alike(zones.values, f"“{column.name}”")
         numbers = pd.to_numeric(pd.Series(zones.values), errors="coerce")
         order = np.argsort(
             zones.values if numbers.isna().any() else numbers.to_numpy(), kind="stable"
@@ -49,6 +54,16 @@ def read_today(
     today = Today.at_sites(best.rows)
     assert today.sites is not None
     return today, [sites.names[site] for site in today.sites]
+
+
+def zones_spelled_alike(names: Iterable[str], source: str) -> list[Notice]:
+    """With no sites to check the names by, a slip of the pen would make a zone unseen."""
+    spellings = defaultdict(list)
+    for name in names:
+        spellings[unicodedata.normalize("NFKC", name).casefold().strip(" .")].append(name)
+    alike = "; ".join([quoted(same, 3) for same in spellings.values() if len(same) > 1][:4])
+    said = f"{source} has names that look alike, and each is a zone of its own: {alike}."
+    return [Notice(f"{said} If they are one zone, spell them the same.")] if alike else []
 
 
 def _labels(sites: Sites) -> Side:
