@@ -1,9 +1,7 @@
 """Small synthetic maps, in each format."""
 
-import io
 import json
 import tempfile
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -69,10 +67,3 @@ def geopackage(crs="EPSG:4326", **layers):
         for name, (shapes, columns) in layers.items():
             write_layer(path, shapes, columns, crs, layer=name)
         return path.read_bytes()
-
-
-def zipped(parts):
-    with zipfile.ZipFile(held := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in parts.items():
-            archive.writestr(name, data)
-    return held.getvalue()

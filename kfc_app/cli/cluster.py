@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from kfc_app.cache import Cache
-from kfc_app.cli.files import check_outputs, load, save, save_whole, writers
+from kfc_app.cli.files import FLAGS, check_outputs, load, save, save_whole, writers
 from kfc_app.cli.summary import print_sentences, summary
 from kfc_core.audit.breaches import CAME
 from kfc_core.errors import InputError
@@ -19,14 +19,12 @@ from kfc_core.preparing.choices import join_name, parse_cuts, parse_match
 from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import Table
-from kfc_core.saving.project import BESIDE, Project, dump_project, is_project, load_project
+from kfc_core.saving.project import Project, dump_project, is_project, load_project
 from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.bringing import plan_in_file
 from kfc_core.study.plans import Plan
 from kfc_core.study.settings import NAMES, Settings, suggest_settings
-
-FLAGS = {part: part for part in BESIDE} | {"sites": "facilities"}
 
 
 def run(arguments: Namespace) -> None:

@@ -15,7 +15,9 @@ from kfc_core.reading.geo.shapefile import beside, packed
 from kfc_core.reading.limits import LARGE, LAYERS
 from kfc_core.reading.reader import File
 from kfc_core.saving import export, layers, map_files
+from kfc_core.saving.project import BESIDE
 
+FLAGS = {part: part for part in BESIDE} | {"sites": "facilities"}
 Writer = Callable[[Dataset, Result], bytes]
 MAPS = {".geojson": map_files.to_geojson, ".gpkg": map_files.to_geopackage}
 ZONES = {".geojson": map_files.zones_to_geojson, ".gpkg": map_files.zones_to_geopackage}
@@ -64,7 +66,7 @@ def writers(arguments: Namespace, dataset: Dataset) -> dict[str, Writer]:
 
 def check_outputs(arguments: Namespace) -> None:
     named = partial(getattr, arguments)
-    flags = "file", "facilities", "settings", "travel", "shapes", "neighbors"
+    flags = "file", "settings", *FLAGS.values()
     inputs = (*map(named, flags), *(arguments.join or ()), getattr(arguments, "plan", None))
     paths = (Path(name) for name in inputs if name and Path(name).is_file())
     taken = {_identity(part) for path in paths for part in _parts(path)}

@@ -5,8 +5,9 @@ import pandas as pd
 import shapely
 
 from kfc_app.figures.chart import GREY, Chart, colour, draw, faint, label
-from kfc_app.figures.district import Trace, markers, outline_path
+from kfc_app.figures.district import Trace, has_degrees, markers, outline_path
 from kfc_app.figures.map_frame import Frame, map_axes
+from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.notices import counted, listing
 from kfc_core.preparing.dataset import Dataset
@@ -19,14 +20,13 @@ LOOKS = {BRIDGED: (1, "dot", 2), LISTED: (2, "dash", 2)}  # colour, dashes and w
 
 
 def can_draw_neighbours(dataset: Dataset) -> bool:
-    is_placed = dataset.geometries is not None or dataset.space.metric == "haversine"
-    return is_placed and len(dataset.rows) <= MOST_DRAWN
+    return can_be_drawn(dataset) and len(dataset.rows) <= MOST_DRAWN
 
 
 def neighbours_map(dataset: Dataset) -> Chart:
     graph, polygons, count = dataset.terrain.graph, dataset.geometries, len(dataset.rows)
     points = dataset.values if polygons is None else inner_points(polygons)[:, ::-1]
-    if dataset.space.metric == "haversine":
+    if has_degrees(dataset):
         points = np.where(np.isnan(points), dataset.values, points)
     places = points
     traces: list[Trace] = []

@@ -81,9 +81,10 @@ class Dataset:
         """What other files know a row by: an id before a name."""
         table = self.table
         joined = (j.columns[0] for j in self.joins if j.columns and j.files[0] == table.name)
-        named = [name for name in (self.id_name, *joined) if name in table.columns]
+        if named := [name for name in (self.id_name, *joined) if name in table.columns]:
+            return table.column(named[0])
         codes = (ids.name for ids in id_columns(table) if is_true_id(ids) and not ids.repeated)
-        name = named[0] if named else next((name for name in codes if name in table.columns), None)
+        name = next((name for name in codes if name in table.columns), None)
         return table.column(name) if name else naming_column(table, MOSTLY)
 
     def row_names(self, rows: Ints) -> list[str]:

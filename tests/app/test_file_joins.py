@@ -12,8 +12,9 @@ from tests.app.test_cli_files import AREAS, CELLS, SCHOOLS, TRACTS
 from tests.app.test_jobs import analysis
 from tests.app.test_pages import click, ran, settings, start, text, upload, visit
 from tests.app.test_plan_job import job
+from tests.core.reading.forms import zipped
 from tests.helpers import outside
-from tests.maps import collection, geopackage, projected, shapefile, zipped
+from tests.maps import collection, geopackage, projected, shapefile
 
 
 def send(app, data, key="people_file", name="map.zip"):

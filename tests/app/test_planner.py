@@ -121,6 +121,17 @@ def test_a_plan_is_brought_by_its_column_or_its_file():
     assert settings(app).rules.k == 2 and not visit(app, "tradeoffs").error
 
 
+def test_two_plans_of_one_name_each_keep_their_file():
+    table = people(90)
+    app = visit(upload(start(), table), "compare")
+    for zones in (2, 3):
+        upload(app, pd.DataFrame({"id": table.id, "zone": table.id % zones}), "plan_file", "a.csv")
+    files = app.session_state.session.work.plan_files
+    assert set(files) == {"plan a.csv", "plan a.csv (2)"}
+    click(app, "Remove")
+    assert set(files) == {"plan a.csv"}
+
+
 def test_a_project_opens_as_it_was_saved(monkeypatch):
     app = act(job("plan"), "1", "Move", "Alder")
     state, before = app.session_state.session, shown(app)

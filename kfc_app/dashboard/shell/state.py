@@ -87,18 +87,19 @@ class Session:
         """Of all that a project would hold."""
         return self.study.key(self.settings, self.plan, *self.work.scenarios.items())
 
-    def pin(self, wanted: str, plan: Plan | None) -> bool:
+    def pin(self, wanted: str, plan: Plan | None) -> str | None:
+        """The name that it got, or None if there is no room."""
         scenarios = self.work.scenarios
         if len(scenarios) >= MAX_SCENARIOS:
             self.message = f"At most {MAX_SCENARIOS} scenarios can be pinned. Remove one first."
-            return False
+            return None
         name, copy = wanted, 1
         while name in (*scenarios, ON_SCREEN, TODAY):
             name = f"{wanted} ({(copy := copy + 1)})"
         scenarios[name] = self.settings
         if plan:
             self.work.scenario_plans[name] = plan
-        return True
+        return name
 
     @property
     def project(self) -> Project:

@@ -50,8 +50,8 @@ def _from_file(file: File | None) -> None:
     try:
         table = state.study.table(state.settings)
         plan, notices = plan_in_file(file, table, state.settings.preparing)
-        if _add(file.name, plan):
-            state.work.plan_files[f"plan {file.name}"] = file
+        if name := _add(file.name, plan):
+            state.work.plan_files[f"plan {name}"] = file
             state.news = without_flags(" ".join(map(str, notices)))
     except KFCError as error:
         other_way = " To choose its columns, add it under More columns, and bring that column."
@@ -59,7 +59,7 @@ def _from_file(file: File | None) -> None:
         state.message = without_flags(said)
 
 
-def _add(name: str, plan: Plan) -> bool:
+def _add(name: str, plan: Plan) -> str | None:
     state = session()
     state.study.analyse(state.settings, plan)  # so that one that does not fit is refused now
     return state.pin(name, plan)

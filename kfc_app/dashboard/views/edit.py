@@ -12,6 +12,7 @@ from kfc_app.dashboard.shell.display import inert, plain, show_breaches, show_me
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import improve_button
 from kfc_app.dashboard.views import zones
+from kfc_app.dashboard.views.plan_rows import rows_typed
 from kfc_app.figures.chart import CONFIG
 from kfc_app.figures.edit_map import edit_map
 from kfc_app.figures.plan_maps import can_be_drawn
@@ -21,7 +22,6 @@ from kfc_core.model.arrays import Bools, Ints
 from kfc_core.notices import counted, people_text, quoted
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.joining.ids import Ids
-from kfc_core.preparing.joining.joins import join
 from kfc_core.study.analysis import Analysis
 
 LISTED_ROWS = 200
@@ -173,13 +173,11 @@ def _find() -> None:
     state, dataset = session(), editing.on_screen().dataset
     whole = st.session_state.edit_find.strip()
     ids = Ids.of(column) if (column := dataset.id_column or dataset.key_column) else None
-    is_one = bool(ids) and whole in (ids.values if ids else ())
+    is_one = ids and whole in ids.values
     typed = [whole] if is_one else [one for one in re.split(r"\s*[,;]\s*", whole) if one]
     if not typed:
         return
-    rows = join(ids, Ids.from_texts("", typed)).rows if ids else np.full(len(typed), -1)
-    numbers = np.array([int(one) - 1 if one.isdecimal() and len(one) < 10 else -1 for one in typed])
-    rows = np.where(rows >= 0, rows, numbers)
+    rows = rows_typed(ids, typed)
     is_used = np.isin(rows, dataset.rows)
     if not is_used.all():
         st.session_state.edit_unknown = quoted(np.array(typed)[~is_used])

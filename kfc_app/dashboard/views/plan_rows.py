@@ -4,10 +4,18 @@ import numpy as np
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
+from kfc_core.model.arrays import Ints
 from kfc_core.notices import quoted, shorten
 from kfc_core.preparing.joining.ids import Ids
 from kfc_core.preparing.joining.joins import join
 from kfc_core.study.analysis import Analysis
+
+
+def rows_typed(ids: Ids | None, typed: list[str]) -> Ints:
+    """By id, or else by number, which may be past the table's end. -1 for neither."""
+    rows = join(ids, Ids.from_texts("", typed)).rows if ids else np.full(len(typed), -1)
+    numbers = [int(one) - 1 if one.isdecimal() and len(one) < 10 else -1 for one in typed]
+    return np.where(rows >= 0, rows, numbers)
 
 
 def ask_for_row(analysis: Analysis, usual: int, why: str) -> int | None:
@@ -23,10 +31,8 @@ def ask_for_row(analysis: Analysis, usual: int, why: str) -> int | None:
     typed = st.text_input(label, width=420, placeholder=example + why, key=f"id_{key}").strip()
     if not typed:
         return usual
-    if (row := int(join(Ids.of(column), Ids.from_texts("", [typed])).rows[0])) >= 0:
+    if 0 <= (row := int(rows_typed(Ids.of(column), [typed])[0])) < len(table):
         return row
-    if typed.isdecimal() and len(typed) < 10 and 1 <= int(typed) <= len(table):
-        return int(typed) - 1
     said = (
         f"No row has the id {quoted([typed])}. Type one such as {quoted([example])}, or a row "
         f"number from 1 to {len(table):,}."

@@ -25,9 +25,9 @@ def render(analysis: Analysis) -> None:
     st.subheader("Names and sites" if sites else "Names", anchor=False)
     st.caption(about)
     table = inert(pd.DataFrame({"Name": names, "People": people}))
-    for column, setting in LISTS.items() if sites else ():
-        assert sites
-        table[column] = np.isin(np.arange(len(keys)), sites.find(getattr(rules, setting)))
+    if sites:
+        for column, setting in LISTS.items():
+            table[column] = np.isin(np.arange(len(keys)), sites.find(getattr(rules, setting)))
     key = f"zones_{hash((*names, rules.keep_sites, rules.close_sites, session().work.refused))}"
 
     def edited() -> None:

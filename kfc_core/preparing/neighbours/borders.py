@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from kfc_core import progress
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.pieces import piece_of_row
 from kfc_core.reading.grid import Geometries
 
 METRES_A_DEGREE = 111_195
@@ -99,8 +99,7 @@ def metres_a_degree(polygons: Geometries) -> Floats:
 
 def land_of(pairs: Ints, count: int) -> Ints:
     """The same number for all the areas that are connected."""
-    graph = sparse.coo_array((np.ones(len(pairs)), pairs.T), (count, count))
-    return connected_components(graph, directed=False)[1]
+    return piece_of_row(pairs, np.zeros(count, int))
 
 
 def tidied(first: Ints, second: Ints) -> Ints:

@@ -14,8 +14,9 @@ from kfc_core.reading.geo import geojson, layers
 from kfc_core.reading.geo.layers import POINTS
 from kfc_core.reading.limits import Limits
 from kfc_core.reading.reader import read_table
+from tests.core.reading.forms import zipped
 from tests.helpers import ROOT, as_file, read, said
-from tests.maps import collection, geopackage, projected, shapefile, squares, zipped
+from tests.maps import collection, geopackage, projected, shapefile, squares
 
 CELLS = squares(2)
 IDS = ["007", "010", "4001.10", "Zürich"]
