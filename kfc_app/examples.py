@@ -30,6 +30,13 @@ class Example:
     recipe: dict[str, Any]
 
     @cached_property
+    def opening(self) -> Settings:
+        """What the menu opens. The preset never changes, as a link holds only what differs."""
+        opening = self.preset.changed(**self.recipe.get("opening", {}))
+        is_ranked = opening.preparing.scale_used == "rank"  # the same ranks, but readable
+        return opening.changed(scale="percentile") if is_ranked else opening
+
+    @cached_property
     def people(self) -> File:
         if "file" in self.recipe:
             return _shipped(self.recipe["file"], self.recipe["unit"])

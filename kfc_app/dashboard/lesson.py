@@ -7,13 +7,15 @@ import numpy as np
 
 from kfc_app.examples import catalogue
 from kfc_app.figures.joiners import joiner_name
+from kfc_app.figures.naming import or_numbered
+from kfc_core.audit.regions import Regions, telling_centers
 from kfc_core.baselines.literal import build_literal_lp, literal_search, usual_epsilon
 from kfc_core.model.arrays import Floats
 from kfc_core.model.result import Probe
 from kfc_core.solve.people.assignment.fractional import assign
 from kfc_core.solve.people.radius.joiners import Joiners, find_joiners
 from kfc_core.solve.people.rounding.iterative import round_randomly
-from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.analysis import Analysis
 
 DRAWS = 1_000
 
@@ -25,6 +27,10 @@ class Lesson:
     def joiners_at(self, radius: float) -> Joiners:
         result = self.analysis.result
         return find_joiners(result.layout.distances, result.problem.groups.signature, radius)
+
+    def regions_at(self, radius: float) -> Regions:
+        result = self.analysis.result
+        return Regions(result, telling_centers(result), radius, self.analysis.cluster_names)
 
     @cached_property
     def joiners(self) -> Joiners:
@@ -87,6 +93,7 @@ class Lesson:
 @cache
 def lesson_on(key: str) -> Lesson:
     example = catalogue()[key]
-    return Lesson(
-        Study(example.people, example.sites).analyse(example.preset.changed(init="greedy"))
-    )
+    analysis = example.study().analyse(example.opening.changed(init="greedy"))
+    # The equations number the clusters, so the pictures do too.
+    vars(analysis)["cluster_names"] = or_numbered((), analysis.result.problem.k)
+    return Lesson(analysis)

@@ -15,6 +15,8 @@ PALETTE = ("#0a7fc2", "#e69f00", "#009e73", "#cc79a7", "#7d5fd0", "#d55e00", "#9
            "#44aa99", "#aa4499")  # fmt: skip
 NAMED_COLOURS = {"red": "#d55e00", "green": "#009e73", "blue": "#0a7fc2"}
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "triangle-down", "star")
+PATTERNS = ("", "/", ".", "\\", "x", "-", "|", "+")
+HATCH = {"fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.5, "size": 7, "solidity": 0.15}
 BLUE, ORANGE, GREEN = PALETTE[0], PALETTE[5], PALETTE[2]
 GREY = "#8a8f98"
 INK = "#2b3440"
@@ -55,6 +57,11 @@ def group_colour(groups: Groups, group: int) -> str:
     """A group called Red had better be red."""
     values = [str(value).lower() for _, value in groups.keys]
     return NAMED_COLOURS[values[group]] if set(values) <= set(NAMED_COLOURS) else colour(group)
+
+
+def group_fill(tint: str, place: int) -> dict[str, Any]:
+    """A bar's marker. The pattern tells groups apart where colour cannot."""
+    return {"color": tint, "pattern": {"shape": PATTERNS[place % len(PATTERNS)], **HATCH}}
 
 
 def faint(hex_colour: str, opacity: float) -> str:

@@ -18,6 +18,7 @@ from kfc_app.figures.chart import (
     draw,
     faint,
     group_colour,
+    group_fill,
     label,
 )
 from kfc_app.figures.flows import flow_chart
@@ -35,8 +36,6 @@ NAMED = 9
 BARS = 20
 STACKS = 10
 LISTED = 5_000
-PATTERNS = ("", "/", ".", "\\", "x", "-", "|", "+")
-HATCH = {"fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.8, "size": 5}
 
 
 def joiner_name(reach: Bools, most: int = 200, names: Sequence[str] = ()) -> str:
@@ -139,12 +138,12 @@ def joiner_map(
         x["range"], y["range"] = np.column_stack([low, high]) + np.outer(high - low, [-0.1, 0.1])
     legend = {"title": {"text": "Joiner: people"}, "itemsizing": "constant"}
     how = (
-        f"Each ball has radius {figure(radius)} {view.dataset.unit}. A dot's colour and shape show "
-        f"its true joiner: the set of centers that it can reach.{view.note}"
+        f"Each circle has radius {figure(radius)} {view.dataset.unit}. A dot's colour and shape "
+        f"show its true joiner: the set of centers that it can reach.{view.note}"
     )
     figure_ = draw(traces, 470, xaxis=x, yaxis=y, legend=legend)
     return Chart(
-        "The balls on the map", how, figure_, frequency_table(joiners, view.dataset.groups, names)
+        "The joiners on the map", how, figure_, frequency_table(joiners, view.dataset.groups, names)
     )
 
 
@@ -184,10 +183,7 @@ def upset_chart(joiners: Joiners, groups: Groups, names: Sequence[str] = ()) -> 
             "y": people,
             "name": label(name, 36),
             "hovertemplate": "%{y:,} people",
-            "marker": {
-                "color": tint,
-                "pattern": {"shape": PATTERNS[pattern % len(PATTERNS)], **HATCH},
-            },
+            "marker": group_fill(tint, pattern),
         }
         for name, people, tint, pattern in stacks
     ]

@@ -1,5 +1,6 @@
 """The pictures of the Learn page."""
 
+from collections.abc import Sequence
 from dataclasses import astuple
 from typing import Any
 
@@ -15,16 +16,18 @@ from kfc_app.figures.chart import (
     Chart,
     Panels,
     draw,
+    faint,
+    group_colour,
     label,
 )
-from kfc_app.figures.joiners import ball_traces
-from kfc_app.figures.maps import group_dots, spokes
+from kfc_app.figures.maps import group_dots
+from kfc_app.figures.naming import haloed
 from kfc_app.figures.projection import Projection
-from kfc_core.audit.composition import composition_table
+from kfc_core.audit.composition import shares
 from kfc_core.model.arrays import Floats
 from kfc_core.model.layout import Layout
 from kfc_core.model.result import Probe, Result
-from kfc_core.notices import figure
+from kfc_core.notices import figure, percent
 
 LEGEND = LEGEND_BELOW | {"itemsizing": "constant"}
 OUTCOMES = {
@@ -34,37 +37,55 @@ OUTCOMES = {
 }
 
 
-def balls_chart(view: Projection, layout: Layout, radius: float | None) -> Chart:
-    """The centers with balls of this radius; with none, the farthest person instead."""
+def bounds_chart(result: Result, group: int, names: Sequence[str]) -> Chart:
+    """One group's share of each cluster, with everyone at the nearest center."""
+    then, bounds, groups = result.unconstrained, result.problem.bounds, result.problem.groups
+    share, misses = shares(then.counts, then.sizes)[:, group], then.violations[:, group]
+    words = np.select([misses > 0, misses < 0], [": too many", ": too few"], "")
+    bars = {
+        "type": "bar",
+        "x": list(names),
+        "y": share,
+        "width": 0.5,
+        "marker": {"color": group_colour(groups, group)},
+        "hovertemplate": "%{y:.1%}<extra></extra>",
+    }
+    panels = Panels([""], 1)
+    panels.band(0, "y", bounds.beta[group], bounds.alpha[group], fillcolor=faint(GREY, 0.25))
+    panels.layout["annotations"] += [
+        {"x": at, "y": top, "text": percent(top) + word, "yanchor": "bottom", "showarrow": False}
+        for at, (top, word) in enumerate(zip(np.nan_to_num(share), words.tolist(), strict=True))
+    ]
+    top = 1.15 * max(np.nanmax(share), bounds.alpha[group])
+    panels.y(0).update(tickformat=".0%", range=[0, top], showgrid=False)
+    title = f"“{groups.names[group]}” in each cluster, with everyone at the nearest center"
+    table = pd.DataFrame({"Cluster": names, "Share": share})
+    return Chart(title, "The grey band is allowed.", draw([bars], 430, **panels.layout), table)
+
+
+def greedy_chart(view: Projection, layout: Layout) -> Chart:
+    """The centers so far, and the person farthest from them."""
     centers, unit = layout.centers, view.dataset.unit
     traces = group_dots(view)
     if sites := view.dataset.sites:
         traces.append(view.site_trace(np.arange(len(sites.names)), 16))
-    if radius is None:
-        far = int(layout.nearest_distance.argmax())
-        ends = np.vstack(
-            [view.centers(layout)[layout.nearest[far]], view.place(layout.space.points[far])]
-        )
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "lines+markers",
-                "x": ends[:, 0],
-                "y": ends[:, 1],
-                "name": "longest trip",
-                "line": {"color": GREY, "dash": "dot", "width": 3},
-                "marker": {"symbol": "circle-open", "size": [0, 26], "line": {"width": 3}},
-            }
-        )
-        title = "Centers so far, and the person farthest from them"
-        how = f"The ringed person is {figure(layout.radius)} {unit} from the nearest center."
-    else:
-        traces = ball_traces(view, layout, radius, list(range(len(centers)))) + traces
-        title = "A ball around each center"
-        how = (
-            f"Each ball has radius {figure(radius)} {unit}. A person may join any center whose "
-            "ball they are in."
-        )
+    far = int(layout.nearest_distance.argmax())
+    ends = np.vstack(
+        [view.centers(layout)[layout.nearest[far]], view.place(layout.space.points[far])]
+    )
+    traces.append(
+        {
+            "type": "scatter",
+            "mode": "lines+markers",
+            "x": ends[:, 0],
+            "y": ends[:, 1],
+            "name": "longest trip",
+            "line": {"color": GREY, "dash": "dot", "width": 3},
+            "marker": {"symbol": "circle-open", "size": [0, 26], "line": {"width": 3}},
+        }
+    )
+    title = "Centers so far, and the person farthest from them"
+    how = f"The ringed person is {figure(layout.radius)} {unit} from the nearest center."
     x_axis, y_axis = view.axis_styles()
     table = pd.DataFrame(view.centers(layout), columns=list(view.titles))
     table.insert(0, "Center", np.arange(len(centers)) + 1)
@@ -83,27 +104,18 @@ def _centers(view: Projection, layout: Layout) -> dict[str, Any]:
     if len(view.shown) < 60:  # a center is one of few points, so its colour must show
         trace |= {
             "textposition": "top center",
-            "textfont": {"size": 20, "color": GREY},
+            "text": list(map(haloed, trace["text"])),
+            "textfont": {"size": 20},
             "marker": {"symbol": "circle-open", "size": 24, "color": GREY, "line": {"width": 3}},
         }
     return trace
-
-
-def clusters_chart(view: Projection, result: Result) -> Chart:
-    lines = spokes(view, view.centers(result.layout)[result.labels[view.shown]])
-    lines["line"]["width"] = 2 if len(view.shown) < 60 else 0.8
-    x, y = view.axis_styles()
-    traces = [lines, *group_dots(view), _centers(view, result.layout)]
-    figure_ = draw(traces, 430, xaxis=x, yaxis=y, legend=LEGEND)
-    how = "A line joins a person to their center. Colours and shapes are groups."
-    return Chart("Who ends up where", how, figure_, composition_table(result))
 
 
 def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str) -> Chart:
     table = pd.DataFrame(
         map(astuple, probes), columns=["From", "To", "Guess", "Outcome", "Variables"]
     )
-    table.insert(0, "Probe", table.index + 1)
+    table.insert(0, "Try", table.index + 1)
     traces = [
         {
             "type": "scatter",
@@ -111,7 +123,7 @@ def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str)
             "name": "still possible",
             "hoverinfo": "skip",
             "x": np.column_stack([table["From"], table["To"], table["To"] * np.nan]).ravel(),
-            "y": np.repeat(table["Probe"], 3),
+            "y": np.repeat(table["Try"], 3),
             "line": {"color": BLUE, "width": 3},
         }
     ]
@@ -122,7 +134,7 @@ def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str)
                 "type": "scatter",
                 "mode": "markers",
                 "x": rows["Guess"],
-                "y": rows["Probe"],
+                "y": rows["Try"],
                 "name": name,
                 "marker": {"color": tint, "symbol": symbol, "size": 14},
             }
@@ -130,7 +142,7 @@ def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str)
     panels = Panels([""], 1)
     panels.band(0, "x", exact, exact, line={"color": GREY, "dash": "dash", "width": 1.5})
     panels.x(0).update(title={"text": f"Radius λ ({label(unit)})"}, zeroline=False)
-    panels.y(0).update(title={"text": "Probe"}, range=[total + 0.5, 0.5], dtick=1, showgrid=False)
+    panels.y(0).update(title={"text": "Try"}, range=[total + 0.5, 0.5], dtick=1, showgrid=False)
     how = (
         "Each row guesses the middle of the range that is left. The dashed line is the exact "
         "answer."

@@ -47,13 +47,15 @@ def dots(
     } | more
 
 
-def group_dots(view: Projection, attribute: int = 0, **more: Any) -> list[dict[str, Any]]:
+def group_dots(
+    view: Projection, attribute: int = 0, among: Bools | bool = True, **more: Any
+) -> list[dict[str, Any]]:
     groups = view.dataset.groups
     member = groups.members[groups.signature[view.shown], attribute]
     return [
         dots(
             view,
-            member == group,
+            (member == group) & among,
             groups.names[group],
             {"color": group_colour(groups, group), "symbol": SYMBOLS[position % len(SYMBOLS)]},
             **more,

@@ -28,10 +28,16 @@ def short_names(names: Sequence[str], width: int = 200) -> list[str]:
     ]
 
 
+def fitted_names(names: Sequence[str], width: int) -> list[str]:
+    """The same, but "Cluster 3" stays whole."""
+    pairs = zip(names, short_names(names, width), strict=True)
+    return [name if number_of(name) else short for name, short in pairs]
+
+
 def haloed(name: str) -> str:
     """Legible over anything. The dashboard's style sheet recolours text, but not a span in it."""
-    halo = "fill-opacity:1;stroke:white;stroke-width:3px;stroke-linejoin:round;paint-order:stroke"
-    return f'<span style="color:{INK};{halo}">{label(name)}</span>'
+    halo = "fill-opacity:1;stroke:white;stroke-width:4px;stroke-linejoin:round;paint-order:stroke"
+    return f'<span style="color:{INK};font-weight:600;{halo}">{label(name)}</span>'
 
 
 def disc_text(names: Sequence[str], width: int) -> dict[str, Any]:

@@ -29,12 +29,15 @@ class Projection:
     axes: Floats  # features x 2
     titles: tuple[str, str]
     note: str
+    places: Floats | None = None  # of every row, if the axes do not say where they are drawn
 
     def place(self, points: Floats) -> Floats:
         return (points - self.origin) @ self.axes
 
     @cached_property
     def people(self) -> Floats:
+        if self.places is not None:
+            return self.places[self.shown]
         places = self.place(self.dataset.space.points[self.shown])
         if len(self.axes) == 1:
             spread = np.ptp(places[:, 0]) or 1

@@ -1,5 +1,10 @@
-"""The regions of a lambda-Venn diagram of a few centers: who is in each, and where they went."""
+"""The regions of a lambda-Venn diagram: who is in each, and where they went.
 
+Centers that have no circle of their own share one. So "only" in a region's name is true of all the
+centers, however many there are.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,32 +13,48 @@ import pandas as pd
 
 from kfc_core.model.arrays import Floats, Ints, Numbers
 from kfc_core.model.result import Result
-from kfc_core.notices import listing
+from kfc_core.notices import figure, listing, people_text
 
-MOST_CENTERS = 3  # more circles cannot show every region
+MOST_CIRCLES = 3  # more cannot show every region
+TOO_FAR = "Farther than λ"
 
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    """A region's code has bit i set if its people reach `centers[i]`. Code 0 reaches none."""
+    """A region's code has bit i set if its people reach circle i. Code 0 reaches no center."""
 
     result: Result
-    centers: tuple[int, ...]
+    centers: tuple[int, ...]  # with a circle of their own
     radius: float
+    cluster_names: Sequence[str]
+
+    @cached_property
+    def circles(self) -> list[list[int]]:
+        """The centers of each."""
+        rest = [center for center in range(self.result.problem.k) if center not in self.centers]
+        return [[center] for center in self.centers] + [rest] * bool(rest)
+
+    @property
+    def circle_names(self) -> list[str]:
+        return [
+            self.cluster_names[own[0]] if len(own) == 1 else f"Any of {len(own)} others"
+            for own in self.circles
+        ]
 
     @property
     def count(self) -> int:
-        return 2 ** len(self.centers)
+        return 2 ** len(self.circles)
 
     @cached_property
     def distances(self) -> Floats:
-        """These centers x people."""
-        return self.result.layout.distances[list(self.centers)]
+        """Circles x people: to its nearest center."""
+        distances = self.result.layout.distances
+        return np.array([distances[own].min(axis=0) for own in self.circles])
 
     @cached_property
     def code(self) -> Ints:
         """Of each person."""
-        return 2 ** np.arange(len(self.centers)) @ (self.distances <= self.radius)
+        return 2 ** np.arange(len(self.circles)) @ (self.distances <= self.radius)
 
     @cached_property
     def sizes(self) -> Numbers:
@@ -50,10 +71,14 @@ class Regions:
         return sorted(range(self.count), key=int.bit_count)
 
     def name(self, code: int) -> str:
-        reached = [c + 1 for bit, c in enumerate(self.centers) if code >> bit & 1]
-        if not reached:
-            return "None of these" if len(self.centers) < self.result.problem.k else "No center"
-        return listing(reached) + " only" * (len(reached) < len(self.centers))
+        names = [
+            name if len(own) == 1 else "others"
+            for name, own in zip(self.circle_names, self.circles, strict=True)
+        ]
+        if not (reached := [name for bit, name in enumerate(names) if code >> bit & 1]):
+            return "Out of reach"
+        said = listing(reached) + " only" * (len(reached) < len(names))
+        return "Others only" if said == "others only" else said
 
     def table(self) -> pd.DataFrame:
         names = self.result.problem.groups.names
@@ -62,17 +87,19 @@ class Regions:
         table.insert(0, "Centers in reach", [self.name(code) for code in self.order])
         return table
 
-    def destinations(
-        self, code: int, cluster_names: list[str], attribute: int | None
-    ) -> pd.DataFrame:
-        """The clusters that a region's people are in, the commonest first."""
-        problem = self.result.problem
-        elsewhere = np.where(self.code == code, self.result.labels, problem.k)
-        counts = problem.groups.counts(elsewhere, problem.k + 1)[:-1]
-        shown = [] if attribute is None else problem.groups.by_attribute[attribute].tolist()
-        table = pd.DataFrame({f"“{problem.groups.keys[g][1]}”": counts[:, g] for g in shown})
-        table.insert(0, "People", problem.groups.cluster_sizes(elsewhere, problem.k + 1)[:-1])
-        table.insert(0, "Sent to", cluster_names)
+    def destinations(self, code: int, attribute: int | None) -> pd.DataFrame:
+        """Where the result sends a region's people, the commonest first.
+
+        Under the result's own radius, some go to a center that is out of this region's reach.
+        """
+        result, groups, k = self.result, self.result.problem.groups, self.result.problem.k
+        sent = np.where(result.distances <= self.radius, result.labels, k)
+        sent = np.where(self.code == code, sent, k + 1)
+        counts = groups.counts(sent, k + 2)[:-1]
+        shown = [] if attribute is None else groups.by_attribute[attribute].tolist()
+        table = pd.DataFrame({f"“{groups.keys[g][1]}”": counts[:, g] for g in shown})
+        table.insert(0, "People", groups.cluster_sizes(sent, k + 2)[:-1])
+        table.insert(0, "Sent to", [*self.cluster_names, TOO_FAR])
         return table[table["People"] > 0].sort_values("People", ascending=False, kind="stable")
 
     def sizes_at(self, radii: Floats) -> Floats:
@@ -88,13 +115,33 @@ class Regions:
         return changes.cumsum(axis=1)[:, :-1]
 
 
-def telling_centers(result: Result, first: int | None = None) -> tuple[int, ...]:
-    """One center, or else that of the longest trip, and those that trade most people with it."""
+def region_sentence(regions: Regions, code: int) -> str:
+    """Its name, its count and where its people went."""
+    table = regions.destinations(code, None)
+    places = [
+        f"{figure(people)} {'farther than λ' if at == len(regions.cluster_names) else f'to {name}'}"
+        for at, name, people in table.itertuples()
+    ]
+    if len(places) > 3:
+        places[2:] = [f"{figure(table['People'].iloc[2:].sum())} elsewhere"]
+    sent = f" The result sends {listing(places)}." if places else ""
+    return (
+        f"{regions.name(code)}: {people_text(regions.sizes[code])}{' in reach' * bool(code)}.{sent}"
+    )
+
+
+def most_named(k: int) -> int:
+    """How many centers can have a circle of their own."""
+    return k if k <= MOST_CIRCLES else MOST_CIRCLES - 1
+
+
+def telling_centers(result: Result, in_the_way: Sequence[int] = ()) -> tuple[int, ...]:
+    """Those in the way, or else that of the longest trip; then those that trade most with it."""
     k, labels, nearest = result.problem.k, result.labels, result.layout.nearest
-    first = int(labels[result.radius_rows[0]]) if first is None else first
+    first = in_the_way[0] if in_the_way else int(labels[result.radius_rows[0]])
     exchanged = np.bincount(nearest[labels == first], minlength=k)
     exchanged += np.bincount(labels[nearest == first], minlength=k)
     within = result.layout.distances <= result.radius
     shared = within[:, within[first]].sum(axis=1)
-    others = [c for c in np.lexsort([-shared, -exchanged]).tolist() if c != first]
-    return tuple(sorted([first, *others[: MOST_CENTERS - 1]]))
+    ranked = dict.fromkeys([first, *in_the_way, *np.lexsort([-shared, -exchanged]).tolist()])
+    return tuple(sorted(list(ranked)[: most_named(k)]))

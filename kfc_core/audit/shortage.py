@@ -11,12 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.groups import Groups
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.notices import figure, head_counts, listing, people_text
+from kfc_core.notices import figure, head_counts, people_text, shorten
+from kfc_core.solve.people.radius.joiners import Joiners, find_joiners
 
 ALL_SETS_UP_TO = 10  # centers
 MAX_CELLS = 4_000_000  # sets x joiners: a slider waits for this
+MOST_NAMED = 5
 NO_COUNT = "No simple count shows why."
 
 
@@ -28,6 +31,12 @@ class Shortage:
     captives: float  # people who reach no other center
     needed: float
     in_reach: float
+
+    def who(self, groups: Groups) -> str:
+        return f"{'outside' if self.others else 'of'} “{groups.names[self.group]}”"
+
+    def in_brief(self, groups: Groups, names: Sequence[str]) -> str:
+        return f"too few people {self.who(groups)} reach {_any_of(self.centers, names)}"
 
 
 def find_shortage(problem: Problem, joiner: Ints, reach: Bools) -> Shortage | None:
@@ -57,6 +66,14 @@ def find_shortage(problem: Problem, joiner: Ints, reach: Bools) -> Shortage | No
     )
 
 
+def joiners_just_under(result: Result) -> Joiners | None:
+    """At the largest radius that fails the rules; None if somebody reaches no center there."""
+    under = np.nextafter(result.lp_radius, 0)
+    if not under >= result.layout.radius:
+        return None
+    return find_joiners(result.layout.distances, result.problem.groups.signature, under)
+
+
 def _noise(problem: Problem) -> float:
     return 10 * problem.groups.tolerance
 
@@ -67,7 +84,7 @@ def _near_and_captive(sets: Bools, reach: Bools) -> tuple[Bools, Bools]:
     return inside > 0, (inside > 0) & (inside == reach.sum(axis=1))
 
 
-def _size_shortage(result: Result, joiner: Ints, reach: Bools) -> str:
+def _size_shortage(result: Result, joiner: Ints, reach: Bools, names: Sequence[str]) -> str:
     """Too many people for the seats in reach, or too few for the smallest size."""
     problem = result.problem
     sizes = problem.groups.cluster_sizes(joiner, len(reach))
@@ -78,7 +95,7 @@ def _size_shortage(result: Result, joiner: Ints, reach: Bools) -> str:
     needed, room = sets @ fewest, sets @ np.minimum(most, problem.groups.population)
     is_over, is_under = captive > room + _noise(problem), near < needed - _noise(problem)
     for at in np.flatnonzero(is_over | is_under)[:1]:
-        where = _centers(np.flatnonzero(sets[at]).tolist())
+        where = _any_of(np.flatnonzero(sets[at]).tolist(), names)
         if is_over[at]:
             people, seats = head_counts(captive[at], room[at])
             who = "person reaches" if people == "1" else "people reach"
@@ -88,8 +105,11 @@ def _size_shortage(result: Result, joiner: Ints, reach: Bools) -> str:
     return ""
 
 
-def _centers(centers: Sequence[int]) -> str:
-    return f"center{'s' * (len(centers) > 1)} {listing((c + 1 for c in centers), 8)}"
+def _any_of(centers: Sequence[int], names: Sequence[str]) -> str:
+    named = [shorten(names[center], 30) for center in centers]
+    if len(named) > MOST_NAMED:
+        named[MOST_NAMED - 1 :] = [f"{len(named) - MOST_NAMED + 1} more"]
+    return " or ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
 
 
 def _sets_of_centers(reach: Bools, sizes: Floats) -> Bools:
@@ -100,28 +120,28 @@ def _sets_of_centers(reach: Bools, sizes: Floats) -> Bools:
     return np.vstack([np.eye(k, dtype=bool), ~np.eye(k, dtype=bool), reach[largest]])
 
 
-def shortage_sentence(result: Result, joiner: Ints, reach: Bools, radius: float) -> str:
+def shortage_sentence(
+    result: Result, joiner: Ints, reach: Bools, radius: float, names: Sequence[str]
+) -> str:
     """For a radius at which everyone reaches a center, but no assignment meets the rules."""
-    if result.problem.limits.on_sizes and (said := _size_shortage(result, joiner, reach)):
+    if result.problem.limits.on_sizes and (said := _size_shortage(result, joiner, reach, names)):
         return said
     groups, found = result.problem.groups, find_shortage(result.problem, joiner, reach)
     if found is None:
-        return _who_goes_farther(result, radius)
+        return _who_goes_farther(result, radius, names)
     several = len(found.centers) > 1
-    where = _centers(found.centers)
-    who = f"{'outside' if found.others else 'of'} “{groups.names[found.group]}”"
     needed = found.needed
     if not (groups.membership % 1).any() and not (groups.people % 1).any():
         needed = math.ceil(needed - _noise(result.problem))
     least, in_reach = head_counts(needed, found.in_reach)
     return (
-        f"Too few people {who} reach {where}. {people_text(found.captives)} can go "
+        f"T{found.in_brief(groups, names)[1:]}. {people_text(found.captives)} can go "
         f"nowhere else, so {'those clusters need' if several else 'that cluster needs'} at least "
-        f"{least} {who}; in reach: {in_reach}."
+        f"{least} {found.who(groups)}, but {in_reach} can get there."
     )
 
 
-def _who_goes_farther(result: Result, radius: float) -> str:
+def _who_goes_farther(result: Result, radius: float, names: Sequence[str]) -> str:
     groups, k = result.problem.groups, result.problem.k
     counts = groups.counts(np.where(result.distances > radius, result.labels, k), k + 1)[:k]
     if not counts.any():
@@ -129,6 +149,6 @@ def _who_goes_farther(result: Result, radius: float) -> str:
     cluster, group = np.unravel_index(counts.argmax(), counts.shape)
     return (
         f"{NO_COUNT} The result sends "
-        f"{figure(counts[cluster, group])} of “{groups.names[group]}” to center {cluster + 1}, "
+        f"{figure(counts[cluster, group])} of “{groups.names[group]}” to {names[int(cluster)]}, "
         "which they cannot reach at this λ."
     )

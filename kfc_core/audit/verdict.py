@@ -28,6 +28,7 @@ from kfc_core.preparing.dataset import Dataset
 
 GIANT_SHARE = 0.9
 FAR_BEHIND = 0.9  # of the share within reach of the group that is best reached
+NEAR_MISS = 0.01  # of a cluster
 MOST_NAMED = 8
 NO_LOWER = ": no lower was found within these rules."
 
@@ -63,6 +64,13 @@ def is_reassuring(result: Result) -> bool:
             result.today.objective, 3
         )
     return bool(met and result.sizes.all() and not is_lumped(result))
+
+
+def is_near_miss(result: Result) -> bool:
+    """Whether nothing is wrong but that people are whole: no share is off by a point."""
+    off = np.abs(result.violations).max(axis=1)
+    is_slight = 0 < result.max_violation < 1 and (off < NEAR_MISS * result.sizes).all()
+    return bool(is_slight and not (result.origin or is_lumped(result) or leaves_behind(result)))
 
 
 def headline(result: Result) -> str:
@@ -110,7 +118,7 @@ def _fairness(result: Result) -> str:
     if miss == 0 and (used := np.count_nonzero(result.sizes)) < result.problem.k:
         return f"The bounds are met, but only {used} of {result.problem.k} clusters have anyone."
     if miss == 0:
-        return "Every cluster meets every bound."
+        return "Every cluster's mix is within bounds."
     missing = int(result.violations.any(axis=1).sum())
     who = f"{missing} of {result.problem.k} clusters {'misses' if missing == 1 else 'miss'} a bound"
     most = "less than one person" if miss < 1 else f"up to {people_text(miss, math.ceil)}"

@@ -215,6 +215,9 @@ class Groups:
     def shares(self) -> Floats:
         return self.sizes / self.population
 
+    def attribute_of(self, group: int) -> int:
+        return next(at for at, own in enumerate(self.by_attribute) if group in own)
+
     def people_in(self, rows: Bools) -> float:
         return float(self.weight @ rows) if self.are_areas else int(np.count_nonzero(rows))
 

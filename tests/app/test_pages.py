@@ -87,7 +87,7 @@ def walk(app, skip=()):
 def test_every_page_with_every_example(example):
     app = start(example=example)
     has_floor = example == "clinics"
-    assert ("of every group" if has_floor else "Every cluster meets every bound") in text(app)
+    assert ("of every group" if has_floor else "Every cluster's mix is within bounds") in text(app)
     assert walk(app, skip=() if has_floor or example == "sixteen" else SLOW_TABS) == []
 
 

@@ -54,7 +54,7 @@ def test_the_dashboard_serves_every_page_and_example_with_its_theme(page, tmp_pa
     with serving([KFC, "dashboard"], tmp_path) as server:
         for example in catalogue():
             user.open_app(page, f"{server.url}/?example={example}")
-            verdict = "is least reached" if example == "clinics" else "meets every bound"
+            verdict = "is least reached" if example == "clinics" else "is within bounds"
             expect(page.get_by_role("heading", name=verdict)).to_be_visible()
         expect(page.get_by_test_id("stBaseButton-primary").first).to_have_css(
             "background-color", "rgb(0, 103, 165)"

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import inert, plain
+from kfc_app.dashboard.shell.bounds_note import leave_room_for_bounds
+from kfc_app.dashboard.shell.display import inert
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, setting
 from kfc_core.errors import InputError, KFCError
 from kfc_core.model.groups import GroupKey, Groups, group_name
-from kfc_core.notices import percent, shorten
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.rules import GroupBound, general_bounds
 
@@ -22,43 +22,27 @@ COLUMNS = {"beta": "From %", "alpha": "To %"}
 
 
 def render(dataset: Dataset | None) -> None:
-    state, groups = session(), dataset.groups if dataset else None
-    settings = state.settings
-    if groups and not groups.are_protected:
+    sliders(dataset)
+    options(dataset)
+
+
+def sliders(dataset: Dataset | None) -> None:
+    rules = session().settings.rules
+    if dataset and not dataset.groups.are_protected:
         st.caption("No fairness bounds: choose a protected attribute to set them.")
         return
-    in_force = general_bounds(groups, settings.rules) if groups else None
-
-    def switch(use_delta: bool) -> None:
-        if in_force and not use_delta and (settings.rules.alpha, settings.rules.beta) == (1, 0):
-            state.update(  # start from bounds like those in force
-                alpha=math.ceil(in_force.alpha.max() * 100) / 100,
-                beta=math.floor(in_force.beta.min() * 100) / 100,
-            )
-        state.update(use_delta=use_delta)
-
-    mirror(
-        st.segmented_control,
-        "Fairness",
-        "use_delta",
-        settings.rules.use_delta,
-        switch,
-        options=list(MODES),
-        format_func=MODES.get,
-        required=True,
-        width="stretch",
-    )
-    if settings.rules.use_delta:
+    if rules.use_delta:
         setting(
             st.slider,
-            "Allowed departure (δ): 0 is strictest",
+            "Imbalance allowed (δ)",
             "delta",
             min_value=0.0,
-            max_value=max(0.99, settings.rules.delta),
+            max_value=max(0.99, rules.delta),
             step=0.01,
             help=(
-                "A group that is r of all people must be between r × (1 − δ) and r ÷ (1 − δ) of "
-                "each cluster."
+                "At 0, every cluster has the same mix as everyone. A group that is r of all people "
+                "must be between r × (1 − δ) and r ÷ (1 − δ) of each cluster. The line below "
+                "names the group whose bounds are hardest to meet."
             ),
         )
     else:
@@ -67,15 +51,39 @@ def render(dataset: Dataset | None) -> None:
             ("beta", "Smallest share allowed (β)"),
         ):
             setting(st.slider, label, name, min_value=0.0, max_value=1.0, step=0.01, format="%g")
-    if groups:
-        bounds, largest = general_bounds(groups, settings.rules), int(groups.shares.argmax())
-        if not settings.rules.group_bounds:
-            low, high = percent(bounds.beta[largest]), percent(bounds.alpha[largest])
-            allowed = f"must be {low}" if low == high else f"may be {low} to {high}"
-            who = (
-                f"“{shorten(groups.names[largest], 40)}”, {percent(groups.shares[largest])} of all"
+    leave_room_for_bounds()
+    if rules.own_bounds:
+        st.caption(f"Groups with bounds of their own: {len(rules.own_bounds)}.")
+
+
+def options(dataset: Dataset | None) -> None:
+    """Other ways to set the bounds."""
+    state, groups = session(), dataset.groups if dataset else None
+    rules = state.settings.rules
+    if groups and not groups.are_protected:
+        return
+    in_force = general_bounds(groups, rules) if groups else None
+
+    def switch(use_delta: bool) -> None:
+        if in_force and not use_delta and (rules.alpha, rules.beta) == (1, 0):
+            state.update(  # start from bounds like those in force
+                alpha=math.ceil(in_force.alpha.max() * 100) / 100,
+                beta=math.floor(in_force.beta.min() * 100) / 100,
             )
-            st.caption(plain(f"So {who}, {allowed} of a cluster."))
+        state.update(use_delta=use_delta)
+
+    mirror(
+        st.segmented_control,
+        "Set the bounds by",
+        "use_delta",
+        rules.use_delta,
+        switch,
+        options=list(MODES),
+        format_func=MODES.get,
+        required=True,
+        width="stretch",
+    )
+    if groups:
         _per_group(groups)
 
 
@@ -83,8 +91,6 @@ def _per_group(groups: Groups) -> None:
     state = session()
     own = state.settings.rules.own_bounds
     box = st.expander("Bounds for single groups", key="per_group_open", on_change="rerun")
-    if own:
-        st.caption(f"Groups with bounds of their own: {len(own)}.")
     if not box.open:
         return
     table = pd.DataFrame({"Group": groups.names})

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import columns, fairness, plan, reach, rules, sites
+from kfc_app.dashboard.controls import columns, plan, reach, rules, sites
 from kfc_app.dashboard.shell import editing
 from kfc_app.dashboard.shell.state import Session, session
 from kfc_app.dashboard.shell.widgets import mirror
@@ -19,14 +19,14 @@ from kfc_core.reading.reader import Table
 class Job:
     title: str
     about: str
-    rules: Callable[[Dataset | None], None]  # the controls under the fairness slider
+    question: Callable[[Dataset | None], None]  # its first controls
+    rules: Callable[[Dataset | None], None]  # those under them
     columns: Callable[[Table], None] = columns.render
     files: Callable[[], None] = lambda: None  # the controls under the table's upload
     # Whether the data and settings are this job's, as those of a link or a loaded file can be.
     applies: Callable[[Session], bool] = lambda _: True
     enter: Callable[[Session], None] = lambda _: None  # also after each upload
     leave: Mapping[str, Any] = field(default_factory=dict)  # turns its own settings off
-    question: Callable[[Dataset | None], None] = fairness.render  # its first control
     open_example: Callable[[Session], None] = lambda _: None  # in place of one that does not suit
 
 
@@ -34,7 +34,9 @@ class Job:
 JOBS = {
     FIRST_JOB: Job(
         "Group people",
-        "make teams, classes or segments from one table.",
+        "put people who are near or alike together, with a fair mix of groups in each cluster. "
+        "These are not balanced teams.",
+        rules.question,
         rules.render,
         files=sites.shapes_of_areas,
         enter=sites.as_at_first,
@@ -43,24 +45,24 @@ JOBS = {
     "sites": Job(
         "Choose sites",
         "pick the places that bring most people within reach, and leave no group out.",
+        reach.question,
         sites.render,
         files=sites.files,
         applies=sites.are_being_chosen,
         enter=sites.enter,
         leave=sites.LEAVE,
-        question=reach.question,
         open_example=sites.open_example,
     ),
     "plan": Job(
         "Improve today's plan",
         "make the zones in force less segregated, within a budget of moves.",
+        plan.question,
         plan.render,
         plan.render_columns,
         plan.files,
         plan.is_being_improved,
         plan.enter,
         plan.LEAVE,
-        plan.question,
         plan.open_example,
     ),
 }

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import areas, today
+from kfc_app.dashboard.controls import areas, fairness, today
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, setting
-from kfc_core.model.goals import GOALS, Goal
+from kfc_core.model.goals import GOALS, RADIUS, Goal
 from kfc_core.model.limits import MAX_PEOPLE
 from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.model.rules import LEAST_COVERAGE
@@ -17,13 +17,31 @@ from kfc_core.study.settings import Settings
 USUAL_CLUSTERS = 30
 
 
+def question(dataset: Dataset | None) -> None:
+    """All that the first screen asks, and a word on whatever is set in the fold below."""
+    fairness.sliders(dataset)
+    clusters("Clusters (k)")
+    settings = session().settings
+    other_goal = [GOALS[settings.rules.goal].title.lower()] * (settings.rules.goal != RADIUS.name)
+    with st.container():
+        if said := ", ".join(filter(None, [*other_goal, limits_text(settings)])):
+            st.caption(f"In force: {said}.")
+
+
 def render(dataset: Dataset | None) -> None:
-    clusters("Number of clusters (k)")
     goal()
-    limits(dataset)
+    typed_clusters()
+    fairness.options(dataset)
+    sizes_and_trips(dataset)
 
 
 def clusters(label: str, most: int = USUAL_CLUSTERS) -> None:
+    most = max(most, 2) if session().settings.rules.k <= most else MAX_CLUSTERS
+    about = "Unsure? Trade-offs has a chart of the cost of each k."
+    setting(st.slider, label, "k", min_value=1, step=1, max_value=most, help=about)
+
+
+def typed_clusters() -> None:
     state = session()
 
     def typed() -> None:
@@ -32,18 +50,8 @@ def clusters(label: str, most: int = USUAL_CLUSTERS) -> None:
         if text:
             state.update(k=int(text) if text.isdecimal() else text)
 
-    most = max(most, 2) if state.settings.rules.k <= most else MAX_CLUSTERS
-    about = "Unsure? Trade-offs has a chart of the cost of each k."
-    with st.container(horizontal=True, vertical_alignment="center"):
-        setting(st.slider, label, "k", min_value=1, step=1, max_value=most, help=about)
-        st.text_input(
-            f"Type k, up to {MAX_CLUSTERS}",
-            key="k_typed",
-            on_change=typed,
-            placeholder="type k",
-            label_visibility="collapsed",
-            width=66,
-        )
+    label = f"Type k, up to {MAX_CLUSTERS}"
+    st.text_input(label, key="k_typed", on_change=typed, placeholder="type k")
 
 
 def change_goal(**changes: object) -> None:
@@ -81,6 +89,13 @@ def goal(*first: Goal) -> None:
 
 
 def limits(dataset: Dataset | None) -> None:
+    sizes_and_trips(dataset)
+    with st.container():
+        if said := limits_text(session().settings):
+            st.caption(f"In force: {said}.")
+
+
+def sizes_and_trips(dataset: Dataset | None) -> None:
     rules, unit = session().settings.rules, dataset.unit if dataset else "distance"
     with st.container():
         areas.one_piece(dataset)
@@ -107,9 +122,6 @@ def limits(dataset: Dataset | None) -> None:
         ):
             today.budget()
             today.size_and_border(dataset)
-    with st.container():
-        if said := limits_text(session().settings):
-            st.caption(f"In force: {said}.")
 
 
 def limits_text(settings: Settings) -> str:

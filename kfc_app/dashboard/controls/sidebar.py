@@ -36,16 +36,19 @@ def render() -> None:
         with st.container():
             job.files()
             areas_files.for_waiting_settings()
-        first, bounds, middle, rules, last = (st.container() for _ in range(5))
-        with bounds:
+        first, question, middle = (st.container() for _ in range(3))
+        with question:
             job.question(dataset)
-        with rules:
-            job.rules(dataset)
-        early = middle if state.work.job == "sites" else first  # the reach and floor stay in view
+        is_folded = state.work.job == FIRST_JOB  # the first screen asks for δ and k alone
+        with st.expander("More settings", type="compact") if is_folded else st.container():
+            rules, last = st.container(), st.container()
+            with rules:
+                job.rules(dataset)
+            advanced.render(table)
+        early = first if state.work.job == "plan" else middle  # only a plan's columns are folded
         with last if state.example else early:  # an example's columns are right already
             if table:
                 job.columns(table)
-        advanced.render(table)
         with st.container(key="unsaved"):
             unsaved_mark()
     state.write_address()
@@ -80,7 +83,7 @@ def _source() -> None:
         f"{FORMATS}, up to {STANDARD.file_bytes // MB} MB, with a row for each person or area. It "
         "stays in this server's memory. A saved project (.kfc) opens here too."
     )
-    uploader("Or upload your own table", "people_file", _store_people, about)
+    uploader("Or your own", "people_file", _store_people, about)
 
 
 def _store_people(file: File | None) -> None:

@@ -127,6 +127,9 @@ def render(dataset: Dataset | None) -> None:
     table = _table(state)
     count = len(dataset.sites.names) if dataset and dataset.sites else len(table or ())
     rules.clusters("Sites to open (k)", min(count or 999, rules.USUAL_CLUSTERS))
+    with st.container():
+        if not 0 < count <= rules.USUAL_CLUSTERS:  # the slider stops short of the sites
+            rules.typed_clusters()
     rules.goal(COVERAGE)
     with st.container():
         reach.optional(dataset)

@@ -90,19 +90,31 @@ def show_chart(
             left.plotly_chart(chart.before, config=CONFIG, key=f"{key}_before", alt=chart.title)
             plot = right.plotly_chart
         elif tall:
-            plot = st.container(key="tall_chart", height=490, border=False).plotly_chart
+            plot = st.container(key=f"tall_{key}", height=490, border=False).plotly_chart
             options["height"] = "stretch"
         elif chart.is_wide:
             plot = st.container(
                 key=f"wide_{key}", height="stretch" if large else "content"
             ).plotly_chart
         plot(chart.figure, config=CONFIG, key=key, alt=chart.title, **options)
-        numbers = st.expander(
-            "Show the numbers", key=f"{key}_numbers", on_change="rerun", type="compact"
-        )
-        if numbers.open:
-            with numbers:
-                show_table(chart.table)
+        _numbers(chart, key)
+
+
+def show_picture(chart: Chart, key: str) -> None:
+    """A chart whose panels have their own titles. It fills the screen, with its key below."""
+    with st.container(key="picture", height=520, border=False):
+        st.plotly_chart(chart.figure, height="stretch", config=CONFIG, key=key, alt=chart.title)
+    st.caption(plain(chart.how_to_read))
+    _numbers(chart, key)
+
+
+def _numbers(chart: Chart, key: str) -> None:
+    numbers = st.expander(
+        "Show the numbers", key=f"{key}_numbers", on_change="rerun", type="compact"
+    )
+    if numbers.open:
+        with numbers:
+            show_table(chart.table)
 
 
 def show_notices(notices: Iterable[Notice], key: str = "notice") -> None:

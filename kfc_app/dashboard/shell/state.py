@@ -60,11 +60,7 @@ class Session:
         """What this source starts on. For an upload, its columns are still to be guessed."""
         if self.example is None:
             return Settings().changed(init="blind")  # good centers, which stay put under a slider
-        # Presets never change, for the sake of links. Percentiles are the same ranks, but readable.
-        preset = self.example.preset
-        return (
-            preset.changed(scale="percentile") if preset.preparing.scale_used == "rank" else preset
-        )
+        return self.example.opening
 
     @property
     def work(self) -> Work:
@@ -233,7 +229,8 @@ def session() -> Session:
             source, settings = from_query(st.query_params.to_dict())
             work = Work(settings, job=st.query_params.get("job", FIRST_JOB), defaulted=None)
             news = LOST if OWN_FILE in st.query_params else ""
-            st.session_state.session = Session(source, {source: work}, news=news)
+            is_link = bool(st.query_params.keys() - {OWN_FILE})
+            st.session_state.session = Session(source, {source: work} if is_link else {}, news=news)
         except KFCError as error:
             message = f"The link could not be used, so this is the first example. {error}"
             st.session_state.session = Session(next(iter(catalogue())), {}, message=message)

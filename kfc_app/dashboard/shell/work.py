@@ -9,6 +9,7 @@ from typing import TypeVar
 import streamlit as st
 
 from kfc_app.dashboard.shell import editing
+from kfc_app.dashboard.shell.bounds_note import explain_bounds
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
 from kfc_app.dashboard.shell.drafts import showing_drafts
 from kfc_app.dashboard.shell.guesses import show_guesses
@@ -78,6 +79,7 @@ def current_analysis(is_editing: bool = False) -> Analysis:
         if (plan := session().plan) and plan.origin and not is_editing:
             _held_plan(plan)
     analysis = solved_analysis()
+    explain_bounds(analysis.result)
     with st.container():
         if (k := analysis.settings.rules.k) != (asked := session().settings.rules.k):
             st.warning(f"This plan has {k} clusters, but k is {asked}.", icon=":material/warning:")

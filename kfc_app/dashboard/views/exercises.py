@@ -11,7 +11,7 @@ GLOSSARY = {
     "Radius": "The longest distance from anyone to their center.",
     "α and β (alpha, beta)": "The largest and smallest share that a group may have in a cluster.",
     "δ (delta)": "One number that sets α and β around each group's share of all people.",
-    "λ (lambda)": "The radius of the balls: how far anyone may be sent.",
+    "λ (lambda)": "The radius of the circles (the paper's “balls”): how far anyone may be sent.",
     "Joiner": "The people who reach exactly the same centers.",
     "Signature": "The combination of groups that a person is in.",
     "Linear program": "Sums that must hold, which a solver satisfies or proves impossible.",
@@ -25,28 +25,26 @@ def render(lesson: Lesson) -> None:
     groups, joiners = result.problem.groups, lesson.joiners
     largest, everywhere = int(groups.shares.argmax()), lesson.joiners_at(float("inf"))
     questions = {
-        "However large the balls, how low can one α for all groups go before no fair clustering "
+        "However large the circles, how low can one α for all groups go before no fair clustering "
         "exists?": (
             f"To {percent(groups.shares[largest])}, the share of the largest group, "
             f"“{groups.names[largest]}”. The clusters together are everyone, so they cannot all "
             "hold less of a group than the whole does."
         ),
-        "Use step 2. At what radius is everyone first inside a ball, and why may that not be "
+        "Use step 4. At what radius is everyone first inside a circle, and why may that not be "
         "enough?": (
             f"At {figure(result.layout.radius)} {unit}. Fairness needs {figure(result.lp_radius)}, "
             "because some cluster cannot reach enough of the groups that it lacks until then."
         ),
         "If every person had a twin at the same spot, how many variables would the program have? "
-        "And if every ball covered everyone?": (
-            f"With twins, still {joiners.variables}: only the counts double. With balls that cover "
-            f"everyone there is one joiner, so {groups.signature_count} signatures × "
+        "And if every circle covered everyone?": (
+            f"With twins, still {joiners.variables}: only the counts double. With circles that "
+            f"cover everyone there is one joiner, so {groups.signature_count} signatures × "
             f"{result.problem.k} centers = {everywhere.variables}."
         ),
     }
+    left, right = st.columns(2, gap="large")
     for number, (question, answer) in enumerate(questions.items(), start=1):
-        st.markdown(f"**Exercise {number}.** {question}")
-        st.expander("Show the answer").markdown(plain(answer))
-
-
-def glossary(_: Lesson) -> None:
-    st.markdown("\n".join(f"- **{term}**: {meaning}" for term, meaning in GLOSSARY.items()))
+        left.markdown(f"**Exercise {number}.** {question}")
+        left.expander("Show the answer").markdown(plain(answer))
+    right.markdown("\n".join(f"- **{term}**: {meaning}" for term, meaning in GLOSSARY.items()))

@@ -3,23 +3,27 @@
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from kfc_app.dashboard.lesson import Lesson, lesson_on
 from kfc_app.dashboard.shell.display import plain, show_chart
 from kfc_app.dashboard.views import exercises
-from kfc_app.dashboard.views.venn import radius_slider, show_feasibility
+from kfc_app.dashboard.views.radius import radius_slider, show_feasibility
 from kfc_app.figures import lesson as pictures
-from kfc_app.figures.joiners import frequency_table, joiner_map
+from kfc_app.figures.circles import circles_chart
+from kfc_app.figures.joiners import frequency_table
+from kfc_app.figures.mixing import mixing_chart
 from kfc_app.figures.projection import project
 from kfc_app.figures.venn import venn_chart
 from kfc_core.audit import verdict
-from kfc_core.audit.regions import Regions, telling_centers
+from kfc_core.audit.composition import shares
+from kfc_core.audit.gist import binding_group, bounds_sentence
+from kfc_core.audit.regions import MOST_CIRCLES
 from kfc_core.model.layout import Layout
 from kfc_core.notices import counted, figure, percent
 
-EXAMPLES = {"sixteen": "16 points", "town": "The town"}
+EXAMPLES = {"town": "The town", "sixteen": "16 points"}
 LARGE_TEXT = Path(__file__).with_name("learn.css")
 
 
@@ -31,17 +35,17 @@ def render() -> None:
         key = st.segmented_control(
             "Example",
             list(EXAMPLES),
-            default="sixteen",
+            default="town",
             format_func=EXAMPLES.__getitem__,
             required=True,
             key="lesson_example",
             label_visibility="collapsed",
             persist_state="session",
         )
-    step = st.segmented_control(
+    st.session_state.setdefault("lesson_step", next(iter(STEPS)))
+    st.segmented_control(
         "Step",
         list(STEPS),
-        default="1 Centers",
         required=True,
         key="lesson_step",
         label_visibility="collapsed",
@@ -49,11 +53,57 @@ def render() -> None:
         persist_state="session",
     )
     with st.container(key="lesson"):
-        STEPS[step](lesson_on(key))
+        STEPS[st.session_state.lesson_step](lesson_on(key))
 
 
-def _halves() -> list[st.delta_generator.DeltaGenerator]:
-    return list(st.columns([1, 2], gap="medium"))
+def _halves() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Room for the step's words, above the way on, and for its picture."""
+    left, right = st.columns([1, 2], gap="medium")
+    words, steps = left.container(), list(STEPS)
+    following = steps[steps.index(st.session_state.lesson_step) + 1]
+    left.button(
+        f"Next: {following.split()[-1].lower()}",
+        "lesson_next",
+        on_click=lambda: st.session_state.update(lesson_step=following),
+        type="primary",
+    )
+    return words, right
+
+
+def _problem(lesson: Lesson) -> None:
+    result, (words, picture) = lesson.analysis.result, _halves()
+    then, groups = result.unconstrained, result.problem.groups
+    gaps = np.nan_to_num(shares(then.counts, then.sizes) - groups.shares)
+    cluster, group = np.unravel_index(gaps.argmax(), gaps.shape)
+    with words:
+        st.header("Nearest is not fair", anchor=False)
+        st.markdown("Send everyone to the **nearest center**, and trips are short.")
+        st.markdown(
+            plain(
+                f"But the groups are not spread evenly. “{groups.names[group]}” is "
+                f"{percent(groups.shares[group])} of everyone, and "
+                f"{percent(groups.shares[group] + gaps[cluster, group])} of "
+                f"{lesson.analysis.cluster_names[cluster]}."
+            )
+        )
+    with picture:
+        show_chart(mixing_chart(lesson.analysis, 0, is_solved=False), "problem", large=True)
+
+
+def _bounds(lesson: Lesson) -> None:
+    result, (words, picture) = lesson.analysis.result, _halves()
+    with words:
+        st.header("Say what fair means", anchor=False)
+        st.markdown("Each group's share of each cluster must lie between two **bounds**.")
+        st.markdown(plain(bounds_sentence(result)))
+        st.markdown(
+            "So some people must go farther. KFC keeps the **longest trip** as short as it can."
+        )
+    with picture:
+        names = lesson.analysis.cluster_names
+        show_chart(
+            pictures.bounds_chart(result, binding_group(result), names), "bounds", large=True
+        )
 
 
 def _centers(lesson: Lesson) -> None:
@@ -70,55 +120,36 @@ def _centers(lesson: Lesson) -> None:
         count = st.slider("Centers so far", 1, k, 1, key=f"lesson_centers_{k}")
     with picture:
         layout = Layout(result.layout.space, result.center_indices[:count])
-        show_chart(
-            pictures.balls_chart(project(lesson.analysis.dataset), layout, None),
-            "greedy",
-            large=True,
-        )
+        chart = pictures.greedy_chart(project(lesson.analysis.dataset), layout)
+        show_chart(chart, "greedy", large=True)
 
 
-def _balls(lesson: Lesson) -> None:
-    result, (words, picture) = lesson.analysis.result, _halves()
-    bounds = result.problem.bounds
+def _circles(lesson: Lesson) -> None:
+    analysis, (words, picture) = lesson.analysis, _halves()
     with words:
-        st.header("Grow a ball around each", anchor=False)
-        low, high = percent(bounds.beta[0]), percent(bounds.alpha[0])
-        st.markdown(
-            plain(
-                f"Fair means, for instance, that “{result.problem.groups.names[0]}” is {low} to "
-                f"{high} of each cluster. Where balls overlap, people have a choice, and choice "
-                "makes fairness possible."
-            )
-        )
-        radius = radius_slider(result, "lesson_radius", 40)
-        show_feasibility(lesson.analysis, lesson.joiners_at(radius), radius)
+        st.header("Grow a circle around each", anchor=False)
+        st.markdown("People may join any center whose circle they are in. Overlap gives a choice.")
+        radius = radius_slider(analysis, "lesson_radius", 30)
+        short = show_feasibility(analysis, lesson.joiners_at(radius), radius)
     with picture:
-        show_chart(
-            pictures.balls_chart(project(lesson.analysis.dataset), result.layout, radius),
-            "balls",
-            large=True,
-        )
+        chart = circles_chart(analysis.dataset, lesson.regions_at(radius), 0, short)
+        show_chart(chart, "circles", large=True)
 
 
 def _joiners(lesson: Lesson) -> None:
-    result, (words, picture) = lesson.analysis.result, _halves()
+    words, picture = _halves()
     with words:
         st.header("Sort people into joiners", anchor=False)
         st.markdown(
-            "A **joiner** is everyone inside exactly the same balls: joiner {1, 3} can reach "
-            "centers 1 and 3 only.\n\n"
-            "A **signature** is the groups that a person is in.\n\n"
-            "Two people with the same joiner and signature can swap places, and no bound notices."
+            "A **joiner** is everyone inside exactly the same circles. They all have the same "
+            "centers to choose from."
         )
-        as_venn = st.toggle("Draw it as a Venn diagram", key="lesson_venn")
+        shared = " With one circle for several centers, a region can hold several joiners."
+        is_shared = lesson.analysis.result.problem.k > MOST_CIRCLES
+        st.markdown(f"They are the regions of a Venn diagram.{shared * is_shared}")
+        radius = radius_slider(lesson.analysis, "lesson_venn_radius")
     with picture:
-        if as_venn:
-            regions = Regions(result, telling_centers(result), result.lp_radius)
-            chart = venn_chart(regions, 0, None, lesson.analysis.dataset.unit)
-        else:
-            view, balls = project(lesson.analysis.dataset), list(range(result.problem.k))
-            chart = joiner_map(view, result.layout, lesson.joiners, result.lp_radius, balls)
-        show_chart(chart, "joiners", large=True)
+        show_chart(venn_chart(lesson.regions_at(radius), 0, None), "joiners", large=True)
 
 
 def _counts(lesson: Lesson) -> None:
@@ -127,10 +158,11 @@ def _counts(lesson: Lesson) -> None:
     with words:
         st.header("Count them", anchor=False)
         st.markdown(
-            f"Only the counts matter. The {table['People'].sum():,} people fit in **{len(table)} "
-            "filled cells**.\n\n"
-            f"Each cell needs an unknown for each center that it reaches: **{joiners.variables} "
-            f"variables**, against {joiners.per_person_variables:,} with one set per person."
+            "Two people of one joiner and one group can swap places, and no bound notices. So "
+            "only the counts matter. Joiner {1, 3} reaches clusters 1 and 3.\n\n"
+            f"The {table['People'].sum():,} people fit in **{len(table)} filled cells**. To say "
+            f"where they go takes **{joiners.variables} variables**, against "
+            f"{joiners.per_person_variables:,} person by person."
         )
     with picture:
         joiner = table.columns[0]
@@ -148,7 +180,7 @@ def _program(lesson: Lesson) -> None:
         st.markdown(
             "A **linear program** is a list of sums that must hold. A solver finds numbers that "
             f"fit, or proves that there are none.\n\n`{example}` is how many people of that "
-            "signature and joiner go to the center after the arrow."
+            "group and joiner go to the center after the arrow."
         )
         cluster = st.segmented_control(
             "Show cluster", range(1, k + 1), default=1, required=True, key=f"lesson_lp_{k}"
@@ -175,7 +207,7 @@ def _search(lesson: Lesson) -> None:
         st.markdown(
             "Guess a radius and solve. If a fair sharing exists, try lower; if not, higher."
         )
-        count = st.slider("Probes so far", 1, len(probes), 1, key=f"lesson_probe_{len(probes)}")
+        count = st.slider("Guesses so far", 1, len(probes), 1, key=f"lesson_probe_{len(probes)}")
         probe = probes[count - 1]
         st.markdown(f"At λ = {probe.radius:.4g}: **{pictures.OUTCOMES[probe.outcome][0]}**.")
         if count == len(probes):
@@ -225,23 +257,20 @@ def _clusters(lesson: Lesson) -> None:
                 f"{figure(result.layout.radius)} with everyone at the nearest of these centers."
             )
         )
-        mix = pd.DataFrame(result.counts, columns=[str(v) for _, v in result.problem.groups.keys])
-        mix.insert(0, "Cluster", mix.index + 1)
-        st.table(mix, hide_index=True)
     with picture:
-        chart = pictures.clusters_chart(project(lesson.analysis.dataset), result)
-        show_chart(chart, "final", large=True)
+        show_chart(mixing_chart(lesson.analysis, 0, dots=None), "final", large=True)
 
 
 STEPS = {
-    "1 Centers": _centers,
-    "2 Balls": _balls,
-    "3 Joiners": _joiners,
-    "4 Counts": _counts,
-    "5 Program": _program,
-    "6 Search": _search,
-    "7 Rounding": _rounding,
-    "8 Clusters": _clusters,
+    "1 Problem": _problem,
+    "2 Bounds": _bounds,
+    "3 Centers": _centers,
+    "4 Circles": _circles,
+    "5 Joiners": _joiners,
+    "6 Counts": _counts,
+    "7 Program": _program,
+    "8 Search": _search,
+    "9 Rounding": _rounding,
+    "10 Result": _clusters,
     "Exercises": exercises.render,
-    "Glossary": exercises.glossary,
 }

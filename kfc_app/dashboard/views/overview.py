@@ -19,7 +19,7 @@ from kfc_app.dashboard.shell.projects import HOLDS_THE_DATA, project_download
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.dashboard.shell.workspace import FIRST_JOB
-from kfc_app.dashboard.views import plan, plan_map
+from kfc_app.dashboard.views import first_screen, plan, plan_map
 from kfc_app.dashboard.views.clusters import EDIT
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.figures.reach import reach_chart
@@ -46,58 +46,53 @@ WHAT_REACH_IS = (
     "This job opens the sites that bring most people within reach. A floor makes it reach at least "
     "that share of every group."
 )
-ALIKE = (
-    "These clusters are not evenly matched: people who are alike in the features end up together. "
-    "To spread a score or skill evenly, make it a protected attribute instead."
-)
 WORTH_SEARCHING = 0.01  # a gap to the bound
 BLIND_MEANING = "“Without fairness” is the same settings, solved with no bounds and no floor."
-CHECK_FILE = "Check on the Data page that your file was read right, then move the sidebar's slider."
-CHOOSE_GROUPS = "Choose a protected attribute, or counts of each group, to see who is left out."
-EDIT_NEXT = "Edit it on the Clusters page, or set it beside other plans on Compare."
-NEXT_STEP = "See who pays on the Clusters page, and what other settings cost on Trade-offs."
+CHECK_FILE = "check on the Data page how your file was read."
+CHOOSE_GROUPS = "choose a protected attribute, or counts of each group, to see who is left out."
+EDIT_NEXT = "edit it on the Clusters page, or set it beside other plans on Compare."
+NEXT_STEP = "see who pays, on the Clusters page."
 
 
 def render() -> None:
-    example = session().example
-    question, about = "Are the clusters fair, and what did that cost?", WHAT_THIS_IS
-    if session().work.job == "plan":
-        question, about = plan.QUESTION, plan.WHAT_THIS_IS[session().settings.rules.goal]
-    elif session().settings.rules.goal == COVERAGE.name:
-        question, about = REACH_QUESTION, WHAT_REACH_IS
-    heading(question, about + (f" Here: {example.about}" if example else ""))
+    is_grouping = session().work.job == FIRST_JOB
+    if is_grouping:
+        st.title(first_screen.TITLE, anchor=False)
+    else:
+        heading(*_question())
     analysis = current_analysis()
+    has_picture = is_grouping and analysis.dataset.groups.are_protected
+    with st.container(gap="xsmall"):
+        if has_picture:
+            _lead(analysis)
+            _notices(analysis)
+            first_screen.picture(analysis)
     left, right = st.columns(2, border=True)
     with left:
+        if has_picture:
+            st.subheader("In detail", anchor=False)
+        else:
+            _headline(analysis)
         _verdict(analysis)
-        checked = st.session_state.get("data_checked") == analysis.dataset.table.digest
-        step = NEXT_STEP if checked or example else CHECK_FILE
-        # A lesson names the fairness slider, which under the coverage goal is another.
-        is_coverage = analysis.result.problem.goal is COVERAGE
-        if example and is_coverage == (example.preset.rules.goal == COVERAGE.name):
-            step = example.lesson
-        if is_coverage and not analysis.dataset.groups.are_protected:
-            step = CHOOSE_GROUPS
-        step = EDIT_NEXT if analysis.result.origin else step
-        st.markdown(f":blue[**Try next:**] {plain(step)}")
-        if session().work.job == "plan" and analysis.dataset.groups.are_protected:
-            budget_link()
+        if not has_picture:
+            _next_step(analysis)
+            first_screen.not_teams(analysis)
         _search_on(analysis)  # here, so that its progress is in view
     with right:
         _headlines(analysis)
     with st.container():
-        if session().work.job == "plan":
-            st.caption(plan.VOTES)
-        plan.the_law(analysis)
-        urgent = [*analysis.dataset.omissions.notices(), *upheavals(analysis)]
-        show_notices(sorted(all_notices(analysis), key=lambda one: one not in urgent))
-        is_afresh = session().work.job != "plan" and analysis.settings.rules.max_changes is None
-        if analysis.dataset.today and is_afresh:
-            plan.offer()
+        if not has_picture:
+            _notices(analysis)
     if analysis.dataset.sites and session().work.job == "sites":  # they are the answer
         _sites(analysis)
-    _map(analysis)
-    is_own_work = session().is_private or session().work.job != FIRST_JOB or session().plan
+    if has_picture and not can_be_drawn(analysis.dataset):
+        box = st.expander("Map of the clusters", key="cluster_map", on_change="rerun")
+        if box.open:
+            with box:
+                _map(analysis)
+    else:
+        _map(analysis)
+    is_own_work = session().is_private or not is_grouping or session().plan
     if is_own_work and st.button("Edit this plan", icon=":material/edit:"):
         st.session_state.clusters_tab = EDIT
         st.switch_page("pages/clusters.py")
@@ -107,7 +102,7 @@ def render() -> None:
     if analysis.dataset.today:
         plan.summary(analysis)
         plan.drivers(analysis)
-    if analysis.dataset.sites and session().work.job == FIRST_JOB:
+    if analysis.dataset.sites and is_grouping:
         _sites(analysis)
     with st.container(border=True):
         _certificate(analysis)
@@ -124,34 +119,83 @@ def render() -> None:
         st.caption("The address bar holds these settings: copy it to share this view.")
 
 
-def _verdict(analysis: Analysis) -> None:
+def _question() -> tuple[str, str]:
+    example, goal = session().example, session().settings.rules.goal
+    question, about = "Are the clusters fair, and what did that cost?", WHAT_THIS_IS
+    if session().work.job == "plan":
+        question, about = plan.QUESTION, plan.WHAT_THIS_IS[goal]
+    elif goal == COVERAGE.name:
+        question, about = REACH_QUESTION, WHAT_REACH_IS
+    return question, about + (f" Here: {example.about}" if example else "")
+
+
+def _lead(analysis: Analysis) -> None:
+    with st.container(key="lead", gap=None):
+        _headline(analysis)
+        with st.container(horizontal=True, gap="xsmall"):
+            first_screen.cost(analysis)
+            _next_step(analysis)
+    first_screen.not_teams(analysis)
+
+
+def _headline(analysis: Analysis) -> None:
     result = analysis.result
     icon = ":orange[:material/warning:]"
     if not result.problem.groups.are_protected:
         icon = ":blue[:material/info:]"
     elif verdict.is_reassuring(result) and not upheavals(analysis):
         icon = ":green[:material/check_circle:]"
-    st.subheader(f"{icon} {plain(verdict.headline(result))}", anchor=False)
+    elif verdict.is_near_miss(result) and not upheavals(analysis):
+        icon = ":blue[:material/info:]"
+    is_exact = analysis.settings.method.rounding == "exact"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(f"{icon} {plain(verdict.headline(result))}", anchor=False, width="content")
+        if result.max_violation > 0 and not (is_exact or session().plan):
+            st.button(
+                "Make it exactly fair",
+                on_click=session().update,
+                kwargs={"rounding": "exact"},
+                type="primary",
+            )
+
+
+def _next_step(analysis: Analysis) -> None:
+    example, groups = session().example, analysis.dataset.groups
+    checked = st.session_state.get("data_checked") == analysis.dataset.table.digest
+    step = NEXT_STEP if checked or example else CHECK_FILE
+    # A lesson names the fairness slider, which under the coverage goal is another.
+    is_coverage = analysis.result.problem.goal is COVERAGE
+    if example and is_coverage == (example.preset.rules.goal == COVERAGE.name):
+        step = example.lesson
+    if is_coverage and not groups.are_protected:
+        step = CHOOSE_GROUPS
+    step = EDIT_NEXT if analysis.result.origin else step
+    st.markdown(f":blue[**Next:**] {plain(step)}")
+    if session().work.job == "plan" and groups.are_protected:
+        budget_link()
+
+
+def _notices(analysis: Analysis) -> None:
+    if session().work.job == "plan":
+        st.caption(plan.VOTES)
+    plan.the_law(analysis)
+    urgent = [*analysis.dataset.omissions.notices(), *upheavals(analysis)]
+    show_notices(sorted(all_notices(analysis), key=lambda one: one not in urgent))
+    is_afresh = session().work.job != "plan" and analysis.settings.rules.max_changes is None
+    if analysis.dataset.today and is_afresh:
+        plan.offer()
+
+
+def _verdict(analysis: Analysis) -> None:
+    result = analysis.result
     # An example's sites are listed under its map, which keeps the first screen short.
     is_asked = result.problem.limits.keep or result.problem.limits.closed or not session().example
     sentences = verdict.chosen_sites(analysis.dataset, result) if is_asked else []
     sentences += verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
     listed = show_breaches(analysis)
     st.markdown(plain(" ".join(one for one in sentences if one not in listed)))
-    dataset = analysis.dataset
-    if result.problem.limits.on_sizes and not (dataset.sites or dataset.unit == "km"):
-        st.caption(ALIKE)  # with sizes, clusters are easily taken for balanced teams
-    if session().plan:
-        return
-    if analysis.settings.method.rounding == "exact":
+    if analysis.settings.method.rounding == "exact" and not session().plan:
         _what_it_changed(analysis, "Exact rounding", rounding="auto")
-    elif result.max_violation > 0:
-        st.button(
-            "Make it exactly fair",
-            on_click=session().update,
-            kwargs={"rounding": "exact"},
-            type="primary",
-        )
 
 
 def _headlines(analysis: Analysis) -> None:

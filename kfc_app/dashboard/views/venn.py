@@ -7,15 +7,21 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import open_tab, plain, show_cells, show_chart, show_table
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import current_analysis, working
+from kfc_app.dashboard.views.radius import radius_slider, show_feasibility, usual_radius
+from kfc_app.figures.circles import circles_chart
 from kfc_app.figures.joiners import joiner_flow_chart, joiner_map, upset_chart
-from kfc_app.figures.naming import short_names
 from kfc_app.figures.projection import project
-from kfc_app.figures.venn import NamedRegions, merging_chart, venn_chart
+from kfc_app.figures.venn import merging_chart, venn_chart
 from kfc_core.audit.reach import reach_text
-from kfc_core.audit.regions import MOST_CENTERS, Regions, telling_centers
-from kfc_core.audit.shortage import find_shortage, shortage_sentence
-from kfc_core.model.result import Result
-from kfc_core.notices import figure, first_rows, listing, people_text
+from kfc_core.audit.regions import (
+    MOST_CIRCLES,
+    TOO_FAR,
+    Regions,
+    most_named,
+    telling_centers,
+)
+from kfc_core.audit.shortage import Shortage, find_shortage, joiners_just_under
+from kfc_core.notices import first_rows, listing
 from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.fractional import assign
 from kfc_core.solve.people.radius.joiners import Joiners, find_joiners
@@ -32,21 +38,26 @@ def render() -> None:
     if analysis.result.origin:
         st.caption("This shows what is possible on this plan's centers. The plan may not do it.")
     result, unit = analysis.result, analysis.dataset.unit
-    picture, side = st.columns([3, 2], gap="medium")
-    with side:
-        radius = radius_slider(result, "venn_radius")
-        joiners = find_joiners(result.layout.distances, result.problem.groups.signature, radius)
-        show_feasibility(analysis, joiners, radius)
-        if result.coverage is not None:
-            reach = reach_text(result.problem, unit)
-            st.caption(
-                plain(f"λ limits every trip. Your reach of {reach} and its floor play no part.")
-            )
-        centers, attribute = _what_to_draw(analysis)
-        regions = NamedRegions(result, centers, radius, analysis.cluster_names)
-        picked = _region(analysis, regions, attribute)
-    with picture:
-        _diagram(regions, attribute, picked, unit)
+    left, right = st.columns([1, 2], gap="medium", vertical_alignment="center")
+    with left:
+        radius = radius_slider(analysis, "venn_radius")
+    joiners = find_joiners(result.layout.distances, result.problem.groups.signature, radius)
+    with right, st.container(key="feasibility"):
+        short = show_feasibility(analysis, joiners, radius)
+    pictures, (choices, table) = st.columns(2), st.columns(2)
+    with choices:
+        centers, attribute = _what_to_draw(analysis, short)
+        regions = Regions(result, centers, radius, analysis.cluster_names)
+        picked = _region(regions)
+    with pictures[0]:
+        show_chart(circles_chart(analysis.dataset, regions, attribute, short), "circles", tall=True)
+    with pictures[1]:
+        _diagram(regions, attribute, picked)
+    with table:
+        _destinations(regions, picked, attribute)
+    if result.coverage is not None:
+        reach = reach_text(result.problem, unit)
+        st.caption(plain(f"λ limits every trip. Your reach of {reach} and its floor play no part."))
     tabs = ["Merging", "Who is in the region"]
     if not result.problem.groups.are_areas:  # no two areas are interchangeable
         flat = analysis.dataset.space.points.shape[1] <= 2 and result.layout.space.is_metric
@@ -56,7 +67,7 @@ def render() -> None:
     name, tab = open_tab(tabs, "venn_tab")
     with tab:
         if name == "Merging":
-            chart = merging_chart(regions, result.lp_radius, 2 * _usual_radius(result), unit)
+            chart = merging_chart(regions, result.lp_radius, 2 * usual_radius(result), unit)
             show_chart(chart, "merging")
         elif name == "Who is in the region":
             _people(analysis, regions, picked)
@@ -73,32 +84,33 @@ def _usual_centers(analysis: Analysis) -> tuple[int, ...]:
     result, study = analysis.result, session().study
 
     def choose() -> tuple[int, ...]:
-        signature, under = result.problem.groups.signature, 0.99 * result.lp_radius
-        joiners = find_joiners(result.layout.distances, signature, under)
-        short = find_shortage(result.problem, joiners.joiner, joiners.reach)
-        return telling_centers(result, short.centers[0] if short else None)
+        under = joiners_just_under(result)
+        short = under and find_shortage(result.problem, under.joiner, under.reach)
+        return telling_centers(result, short.centers if short else ())
 
-    return study.memo(study.key("venn", analysis.settings), choose, lambda _: 100)
+    key = study.key("venn", analysis.settings, session().plan)
+    return study.memo(key, choose, lambda _: 100)
 
 
-def _what_to_draw(analysis: Analysis) -> tuple[tuple[int, ...], int | None]:
-    k, attributes = analysis.result.problem.k, list(analysis.dataset.attributes)
-    usual, names = _usual_centers(analysis), short_names(analysis.cluster_names)
-    with st.container(horizontal=True):
+def _what_to_draw(analysis: Analysis, short: Shortage | None) -> tuple[tuple[int, ...], int | None]:
+    k, groups, names = analysis.result.problem.k, analysis.dataset.groups, analysis.cluster_names
+    usual, centers = _usual_centers(analysis), []
+    if k > MOST_CIRCLES:
         centers = st.multiselect(
-            "Centers to draw",
+            "Centers with a circle of their own",
             range(k),
             format_func=names.__getitem__,
-            max_selections=MOST_CENTERS,
+            max_selections=most_named(k),
             placeholder=listing(names[center] for center in usual),
             key=f"venn_centers_{k}",
             select_all=False,
-            help="At first: the hardest center to serve, and those that it trades most with. "
-            "Choose just two to see everyone at their true distances.",
+            help="The other centers share the last circle. At first: the hardest centers to serve.",
         )
-        attribute = 0 if analysis.dataset.groups.are_protected else None
-        if len(attributes) > 1:
-            attribute = attributes.index(st.selectbox("Mix by", attributes, width=130))
+    attribute = 0 if groups.are_protected else None
+    if len(attributes := list(analysis.dataset.attributes)) > 1:
+        attribute = groups.attribute_of(short.group) if short else 0
+        chosen = st.selectbox("Mix by", attributes, None, placeholder=attributes[attribute])
+        attribute = attribute if chosen is None else attributes.index(chosen)
     return tuple(sorted(centers)) or usual, attribute
 
 
@@ -106,28 +118,33 @@ def _region_key(regions: Regions) -> str:
     return f"venn_region_{'_'.join(map(str, regions.centers))}_of_{regions.result.problem.k}"
 
 
-def _region(analysis: Analysis, regions: Regions, attribute: int | None) -> int:
-    """The region that was clicked or chosen, and where its people were sent."""
+def _region(regions: Regions) -> int:
+    """The one that was clicked or chosen. At first it is the largest in the first circle."""
     key = _region_key(regions)
-    st.session_state.setdefault(key, int(regions.sizes[1:].argmax()) + 1)
-    code = st.selectbox(
-        "Where the result sends this region", regions.order, format_func=regions.name, key=key
-    )
-    if regions.sizes[code]:
-        table = regions.destinations(code, short_names(analysis.cluster_names), attribute)
-        show_table(table, height=38 + 35 * min(len(table), 5))
-    else:
+    st.session_state.setdefault(key, 2 * int(regions.sizes[1::2].argmax()) + 1)
+    return st.selectbox("Region (or click one)", regions.order, format_func=regions.name, key=key)
+
+
+def _destinations(regions: Regions, code: int, attribute: int | None) -> None:
+    st.markdown(f"**{plain(regions.name(code))}**: where the result sends them")
+    if not regions.sizes[code]:
         st.caption("Nobody is in this region at this λ.")
-    return code
+        return
+    table = regions.destinations(code, attribute)
+    show_table(table, height=38 + 35 * min(len(table), 5))
+    if TOO_FAR in table["Sent to"].tolist():
+        st.caption(f"“{TOO_FAR}”: the result sends them to a center that is out of reach here.")
 
 
-def _diagram(regions: Regions, attribute: int | None, picked: int, unit: str) -> None:
+def _diagram(regions: Regions, attribute: int | None, picked: int) -> None:
+    key, codes = _region_key(regions), regions.order  # the callback must not hold the data
+
     def pick() -> None:
         for point in st.session_state.venn.selection.points[:1]:
-            if point.get("customdata") in regions.order:
-                st.session_state[_region_key(regions)] = point["customdata"]
+            if point.get("customdata") in codes:
+                st.session_state[key] = point["customdata"]
 
-    chart = venn_chart(regions, attribute, picked, unit)
+    chart = venn_chart(regions, attribute, picked)
     show_chart(chart, "venn", tall=True, on_select=pick, selection_mode="points")
 
 
@@ -164,59 +181,12 @@ def _program_size(joiners: Joiners) -> None:
         )
 
 
-def _usual_radius(result: Result) -> float:
-    """KFC's lambda, or for another goal the longest distance that it came to."""
-    return result.lp_radius if result.problem.goal.minimax else max(result.radius, result.lp_radius)
-
-
-def radius_slider(result: Result, key: str, start: int = 100) -> float:
-    usual = (
-        "the least that the rules allow" if result.problem.goal.minimax else "the longest trip now"
-    )
-    share = st.slider(
-        f"Radius λ, against {usual}",
-        0,
-        200,
-        start,
-        1,
-        "%d%%",
-        key=key,
-        persist_state="session",
-    )
-    return _usual_radius(result) * (share / 100)
-
-
-def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> None:
-    at = f"At λ = {figure(radius)} {analysis.dataset.unit}"
-    result, problem = analysis.result, analysis.result.problem
-    plan = "fair assignment" if problem.has_bounds else "assignment"
-    plan += " within the limits" * problem.limits.on_sizes
-    if outside := problem.groups.people_in(result.layout.nearest_distance > radius):
-        who = f"{people_text(outside)} {'is' if outside == 1 else 'are'}"
-        st.error(
-            plain(f"{at}, {who} outside every ball: too far from every center."),
-            icon=":material/block:",
-        )
-    elif radius < result.lp_radius:
-        why = shortage_sentence(result, joiners.joiner, joiners.reach, radius)
-        st.warning(
-            plain(f"{at} everyone reaches a center, but no {plan} exists. {why}"),
-            icon=":material/warning:",
-        )
-    else:
-        whole = result.max_violation == 0 and radius >= result.radius
-        rows = "areas" if problem.groups.are_areas else "people"
-        split = "" if whole else f", if {rows} could be split between centers"
-        one = "a" if problem.has_bounds else "an"
-        st.success(plain(f"{at} {one} {plan} exists{split}."), icon=":material/check_circle:")
-
-
 def _map(analysis: Analysis, joiners: Joiners, radius: float) -> None:
     names = analysis.cluster_names
     balls = list(range(len(names)))
     if len(names) > 8:
         picked = st.multiselect(
-            "Balls to draw", names, placeholder="All", key=f"balls_{hash(tuple(names))}"
+            "Circles to draw", names, placeholder="All", key=f"balls_{hash(tuple(names))}"
         )
         balls = [names.index(name) for name in picked] or balls
     view = project(analysis.dataset)

@@ -176,7 +176,7 @@ CHECKS = {
         lambda p, share: shows(share, p.sizes.max() / p.everyone),
     "The bounds are met, but only # of # clusters have anyone":
         lambda p, used, k: not p.miss and (int(used), int(k)) == (sum(p.sizes > 0), len(p.sizes)),
-    "Every cluster meets every bound": lambda p: not p.miss,
+    "Every cluster's mix is within bounds": lambda p: not p.miss,
     "# of # clusters miss(?:es)? a bound, by (?:less than one person|up to @)":
         lambda p, count, k, most: int(count) == p.broken and under(p.miss, number(most or "1")),
     "Segregation of & stays at #: no lower was found within these rules":

@@ -1,0 +1,49 @@
+"""The slider for lambda, and whether the linear program has a solution there."""
+
+import streamlit as st
+
+from kfc_app.dashboard.shell.display import plain
+from kfc_core.audit.shortage import Shortage, find_shortage, joiners_just_under, shortage_sentence
+from kfc_core.model.result import Result
+from kfc_core.notices import people_text, told_apart
+from kfc_core.solve.people.radius.joiners import Joiners
+from kfc_core.study.analysis import Analysis
+
+
+def usual_radius(result: Result) -> float:
+    """KFC's lambda, or for another goal the longest distance that it came to."""
+    return result.lp_radius if result.problem.goal.minimax else max(result.radius, result.lp_radius)
+
+
+def radius_slider(analysis: Analysis, key: str, start: int = 100) -> float:
+    result = analysis.result
+    usual = "the least that works" if result.problem.goal.minimax else "the longest trip now"
+    label = f"Drag the radius λ (100% is {usual})"
+    share = st.slider(label, 0, 200, start, 1, "%d%%", key=key, persist_state="session")
+    return usual_radius(result) * (share / 100)
+
+
+def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> Shortage | None:
+    """Returns what is in the way, if counting shows it."""
+    result, problem, names = analysis.result, analysis.result.problem, analysis.cluster_names
+    shown, least = told_apart(radius, result.lp_radius)
+    at = plain(f"at λ = {shown} {analysis.dataset.unit}.")
+    if outside := problem.groups.people_in(result.layout.nearest_distance > radius):
+        who = f"{people_text(outside)} {'is' if outside == 1 else 'are'}"
+        st.error(f"**Impossible** {at} {who} outside every circle.", icon=":material/block:")
+        return None
+    if radius < result.lp_radius:
+        why = shortage_sentence(result, joiners.joiner, joiners.reach, radius, names)
+        st.warning(f"**Impossible** {at} {plain(why)}", icon=":material/warning:")
+        return find_shortage(problem, joiners.joiner, joiners.reach)
+    plan = "A fair assignment" if problem.has_bounds else "An assignment"
+    plan += " within the limits" * problem.limits.on_sizes
+    is_whole = result.max_violation == 0 and radius >= result.radius
+    rows = "areas" if problem.groups.are_areas else "people"
+    said = f"{plan} exists" + ("." if is_whole else f", if {rows} could be split between centers.")
+    if (under := joiners_just_under(result)) is None:
+        said += f" Under {least}, somebody is outside every circle."
+    elif short := find_shortage(problem, under.joiner, under.reach):
+        said += f" Under {least}, {short.in_brief(problem.groups, names)}."
+    st.success(f"**Possible** {at} {plain(said)}", icon=":material/check_circle:")
+    return None

@@ -1,0 +1,138 @@
+"""The circles of radius lambda around the centers, to scale, with the people in them."""
+
+from typing import Any
+
+import numpy as np
+
+from kfc_app.figures.chart import BLUE, GREY, INK, ORANGE, Chart, draw, faint
+from kfc_app.figures.maps import dots, group_dots
+from kfc_app.figures.naming import fitted_names, haloed
+from kfc_app.figures.projection import TURN, Projection, drawn_people, project
+from kfc_core.audit.regions import Regions
+from kfc_core.audit.shortage import Shortage
+from kfc_core.model.arrays import Floats
+from kfc_core.notices import figure
+from kfc_core.preparing.dataset import Dataset
+
+MOST_CIRCLES = 8  # more would hide the people
+CIRCLE = np.column_stack([np.cos(TURN), np.sin(TURN)])
+
+
+def circles_chart(
+    dataset: Dataset, regions: Regions, attribute: int | None, short: Shortage | None = None
+) -> Chart:
+    """The centers of a shortage stand out, and so does the group that they lack."""
+    result, space, radius = regions.result, regions.result.layout.space, regions.radius
+    within = f"within {figure(radius)} {dataset.unit}"
+    drawn = list(regions.centers[:2])
+    if is_flat := space.is_metric and space.points.shape[1] <= 2:
+        view, k = project(dataset), result.problem.k
+        drawn = list(range(k)) if k <= MOST_CIRCLES else drawn
+        middles = view.centers(result.layout)[drawn]
+        outlines = [view.outline(middle, radius) for middle in middles]
+        how = f"A circle holds everyone {within} of its center."
+        spots, room = np.vstack([view.people, middles]), 0.0
+    else:
+        if space.is_metric:
+            middles, places = true_places(regions)
+            outlines = [middle + radius * CIRCLE for middle in middles]
+            how = f"A circle holds everyone {within}."
+            spots, room = middles, 1.2 * result.radius
+        else:
+            middles, places, outlines = _strips(regions)
+            how = f"Across and up are the trips to two centers. A strip holds everyone {within}."
+            spots, room = np.vstack([places, middles]), 0.0
+        shown = drawn_people(len(places))[0]
+        view = Projection(dataset, shown, np.zeros(2), np.eye(2), ("", ""), "", places)
+    lacking = short.centers if short else ()
+    traces = _people(view, regions, attribute, short)
+    traces += [_ring(edge, center in lacking) for center, edge in zip(drawn, outlines, strict=True)]
+    names = fitted_names([regions.cluster_names[center] for center in drawn], 18)
+    sides = ["top left", "top right"] if room and len(drawn) == 2 else "top center"
+    traces.append(_centers(middles, names) | {"textposition": sides})
+    # The frame stays put, so that the circles are seen to grow.
+    low, high = spots.min(axis=0) - room, spots.max(axis=0) + room
+    ends = np.column_stack([low, high]) + 0.1 * ((high - low).max() or 1) * np.array([-1, 1])
+    ratio = view.axis_styles()[1]["scaleratio"] if is_flat else 1
+    layout = {
+        "xaxis": {"visible": False, "range": ends[0]},
+        "yaxis": {"visible": False, "range": ends[1], "scaleanchor": "x", "scaleratio": ratio},
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
+        "showlegend": False,
+    }
+    how += " Other centers are not drawn." * (len(drawn) < result.problem.k)
+    how += " × is out of reach." * bool(regions.sizes[0])
+    how += " Orange is in the way." * bool(set(lacking) & set(drawn))
+    title = "The circles, to scale"
+    return Chart(
+        title,
+        how + " Dots are a sample." * (len(view.shown) < len(regions.code)),
+        draw(traces, 490, **layout),
+        regions.table(),
+    )
+
+
+def _ring(edge: Floats, is_lacking: bool) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": edge[:, 0],
+        "y": edge[:, 1],
+        "fill": "toself",
+        "fillcolor": faint(ORANGE, 0.12) if is_lacking else faint(BLUE, 0.04),
+        "line": {"color": ORANGE if is_lacking else GREY, "width": 4 if is_lacking else 2.5},
+        "hoverinfo": "skip",
+    }
+
+
+def _people(
+    view: Projection, regions: Regions, attribute: int | None, short: Shortage | None
+) -> list[dict[str, Any]]:
+    is_out = regions.code[view.shown] == 0
+    outside = dots(view, is_out, regions.name(0), {"color": GREY, "symbol": "x", "size": 9})
+    if attribute is None or not view.dataset.attributes:
+        return [dots(view, ~is_out, "in reach", {"color": GREY}), outside]
+    traces, own = group_dots(view, attribute, ~is_out), view.dataset.groups.by_attribute[attribute]
+    for group, trace in zip(own, traces, strict=True):
+        if short and short.group in own and (group == short.group) == short.others:
+            trace["opacity"] = 0.25
+    return [*traces, outside]
+
+
+def _centers(middles: Floats, names: list[str]) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": middles[:, 0],
+        "y": middles[:, 1],
+        "text": list(map(haloed, names)),
+        "textfont": {"size": 17},
+        "marker": {"size": 14, "color": INK, "line": {"color": "white", "width": 2}},
+        "hoverinfo": "skip",
+    }
+
+
+def true_places(regions: Regions) -> tuple[Floats, Floats]:
+    """The first two centers and everyone, in a plane that keeps each distance to those centers."""
+    own, layout = regions.distances[: len(regions.centers)][:2], regions.result.layout
+    first = own[0]
+    ends = layout.space.sites[layout.centers[list(regions.centers[:2])]]
+    apart = float(layout.space.between(ends[0], ends[-1:])[0, 0])
+    random = np.random.default_rng(0).random(len(first))
+    if apart == 0:
+        across = first * np.cos(2 * np.pi * random)
+    else:  # the triangle inequality guarantees the spot
+        across = (first**2 - own[-1] ** 2 + apart**2) / (2 * apart)
+    up = np.sqrt(np.maximum(first**2 - across**2, 0)) * np.where(random < 0.5, 1, -1)
+    return np.array([[0, 0], [apart, 0]])[: len(ends)], np.column_stack([across, up])
+
+
+def _strips(regions: Regions) -> tuple[Floats, Floats, list[Floats]]:
+    """Travel costs need not fit a plane, so each is an axis. A forbidden trip is at the edge."""
+    trips, reach = regions.distances[: len(regions.centers)][:2], regions.radius
+    edge = 1.1 * trips.max(where=np.isfinite(trips), initial=reach)
+    spread = np.random.default_rng(0).random((1, trips.shape[1])) * edge
+    places = np.minimum(np.vstack([trips, spread])[:2], edge).T
+    strip, badge = np.array([[0, 0], [reach, 0], [reach, edge], [0, edge]]), [reach / 2, edge]
+    count = len(trips)
+    return np.array([badge, badge[::-1]])[:count], places, [strip, strip[:, ::-1]][:count]
