@@ -10,6 +10,7 @@ from benchmarks import (
     centers,
     differential,
     districts,
+    first_move,
     goals,
     growth,
     limits,
@@ -58,6 +59,7 @@ def main() -> None:
         "shapes": shapes.shapes,
         "many-rows": limits.many_rows,
         "uploads": uploads.uploads,
+        "first-move": first_move.first_move,
         "curve": lambda: growth.curve(folder),
         "redraw": lambda: redraw.redraw(folder),
     }

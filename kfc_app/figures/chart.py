@@ -76,7 +76,7 @@ def tinted(hex_colour: str, depth: float) -> str:
 
 
 def draw(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:
-    """Traces and layout are plain dictionaries: one validation pass is all a redraw can afford."""
+    """From dictionaries in plotly.js's own form. Validating them is slow, so only tests do it."""
     base = {
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 34, "b": 10},
@@ -84,7 +84,7 @@ def draw(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:
         "hoverlabel": {"namelength": -1},
         "hovermode": "closest",
     }
-    return go.Figure(traces, base | layout)
+    return go.Figure(traces, base | layout, _validate=False)
 
 
 def with_margins(figure: go.Figure, left: int, bottom: int, right: int = 10) -> go.Figure:

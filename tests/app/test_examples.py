@@ -26,7 +26,6 @@ def test_each_preset_is_fair_balanced_and_has_something_to_show(key):
     assert result.sizes.max() < 0.5 * result.problem.groups.population
     # The fewest moves leave islands and long trips, which a board's rules mend.
     expected = ["--max-detour 3", "--contiguous", "--max-border 1.1"] if key == "district" else []
-    expected = ["“in poverty” is left behind"] if key == "clinics" else expected
     said = [n.remedy.flag if n.remedy else n.text.split(":")[0] for n in all_notices(analysis)]
     assert said == expected
     assert f"{len(analysis.dataset.table):,}" in example.about

@@ -139,11 +139,11 @@ def test_goals_side_by_side():
 
 def test_the_venn_diagram_opens_at_the_longest_trip_and_names_full_sites():
     app = visit(start(example="town", goal="mean"), "venn")
-    assert f"At λ = {analysis(app).result.radius:.3g} km a fair assignment exists" in text(app)
+    assert f"at λ = {analysis(app).result.radius:.3g} km. A fair assignment exists" in text(app)
     app = upload(start(), pd.DataFrame({"x": [0.5, 1.5, 2.5, 3.5, 4.5, 30.5]}))
     app.session_state.session.update(
         k=2, protected=(), scale="none", equal_sizes=True, init="greedy"
     )
     ran(visit(app, "venn").slider(key="venn_radius").set_value(50))
-    assert "no assignment within the limits exists" in text(app)
+    assert "**Impossible**" in text(app)
     assert "with room for 3" in text(app) or "sizes need 3" in text(app)

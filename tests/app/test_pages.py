@@ -17,7 +17,14 @@ from tests.helpers import ROOT, hostile_people, people, settings_with
 
 TABS = {
     "data": ["Groups", "Rows left out"],
-    "clusters": ["Sizes and profiles", "Who changes", "Who pays", "Look up a row", "Audit"],
+    "clusters": [
+        "Sizes and profiles",
+        "Who changes",
+        "Who pays",
+        "Look up a row",
+        "Audit",
+        "Roster",
+    ],
     "venn": ["Who is in the region", "Map", "Joiner counts", "Flow to clusters"],
     "tradeoffs": ["How many clusters?", "How stable is it?"],
     "compare": ["Goals", "Published methods"],
@@ -84,7 +91,7 @@ def walk(app, skip=()):
 
 
 @pytest.mark.parametrize("example", catalogue())
-def test_every_page_with_every_example(example):
+def test_every_page_with_every_example(example, validated_figures):
     app = start(example=example)
     has_floor = example == "clinics"
     assert ("of every group" if has_floor else "Every cluster's mix is within bounds") in text(app)
@@ -172,18 +179,18 @@ def test_a_continuous_attribute_gets_bands():
 
 
 def test_the_lambda_slider_changes_feasibility():
-    app = visit(start(), "venn")
+    app = visit(start(example="town"), "venn")
     for share, outcome in (
-        (100, "a fair assignment exists"),
-        (99, "but no fair"),
-        (95, "Too few people of “income: lower” reach center 1"),
-        (20, "outside every ball"),
+        (100, "**Possible** at λ = 2.9 km. A fair assignment exists. Under 2.9, too few people"),
+        (99, "**Impossible**"),
+        (95, "Too few people of “income: lower” reach Hilltop"),
+        (20, "people are outside every circle"),
     ):
         assert outcome in text(ran(app.slider(key="venn_radius").set_value(share)))
 
 
 def test_the_reverse_question_and_the_grid():
-    app = visit(start(), "tradeoffs")
+    app = visit(start(example="town"), "tradeoffs")
     ran(app.number_input(key="budget").set_value(80.0))
     click(app, "Use δ")
     result = app.session_state.session.study.analyse(settings(app)).result
@@ -238,7 +245,7 @@ def test_links():
 
 
 @pytest.mark.parametrize("example", ["sixteen", "town"])
-def test_every_step_of_the_lesson(example):
+def test_every_step_of_the_lesson(example, validated_figures):
     app = visit(start(), "learn")
     ran(app.segmented_control(key="lesson_example").set_value(example))
     for step in STEPS:

@@ -50,7 +50,7 @@ def test_the_job_opens_on_a_floor_that_changes_the_sites():
 
 def test_each_job_keeps_its_example_and_an_upload_loses_its_reach():
     app = ran(job("sites").selectbox(key="job").set_value("groups"))
-    assert settings(app) == catalogue()["town"].preset
+    assert settings(app) == catalogue()["town"].opening
     assert not (app.error or app.select_slider)
     assert "Reach the most people" not in app.selectbox(key="goal").options
     assert settings(ran(app.selectbox(key="job").set_value("sites"))).rules == CLINICS.preset.rules
@@ -139,12 +139,12 @@ def test_the_report():
     page, (reached, everyone) = body(found), recount(found.result, 1)
     for part in (
         "a trip of at most 1 km",
-        "At least 60% of every group is within reach.",
+        "At least 63% of every group is within reach.",
         f"{reached.sum():,} people ({reached.sum() / everyone.sum():.1%}) are within reach",
         "Who is beyond reach",
         "Reach and trips by group",
         "People reached against the floor",
-        "<td>Floor on each group's reach</td><td>60%</td>",
+        "<td>Floor on each group's reach</td><td>63%</td>",
     ):
         assert part in page
     assert not any(part in page for part in ("Click", "spread evenly", "Balance"))
@@ -158,7 +158,7 @@ def test_names_of_groups_stay_text():
 
 def test_a_new_goal_says_once_what_it_changed():
     app = ran(job("sites").selectbox(key="goal").set_value("mean"))
-    assert "dropped the floor of 60% and turned share bounds on (δ = 0.5)" in text(app)
+    assert "dropped the floor of 63% and turned share bounds on (δ = 0.5)" in text(app)
     assert "Changing the goal" not in text(ran(app))
     assert "Changing the goal" not in text(ran(app.selectbox(key="goal").set_value("radius")))
     assert "turned share bounds off" in text(ran(app.selectbox(key="goal").set_value("coverage")))
@@ -169,7 +169,7 @@ def test_figures_are_worded_one_way():
     assert told == ["up 50% from 2 today", "same as today", "up from 0 today"]
     app = job("sites")
     app.session_state.session.update(init="searched")
-    assert "left the people beyond reach at 32,608" in text(ran(app))
+    assert "left the people beyond reach at 38,779" in text(ran(app))
     charts = visit(job("sites"), "tradeoffs", "How many clusters?").get("plotly_chart")
     assert '"People beyond reach"' in charts[0].proto.spec
 
@@ -183,7 +183,7 @@ def test_goals_are_compared_without_the_floor_and_beside_the_plan_with_it():
     app.session_state["compare_tab"] = "Goals"
     rules = settings(ran(app.button(key="use_mean").click())).rules
     assert (rules.goal, rules.min_coverage, rules.has_void_bounds) == ("mean", None, True)
-    assert "dropped the floor of 60%" in text(app)
+    assert "dropped the floor of 63%" in text(app)
 
 
 def test_an_upload_has_its_reach_and_floor_above_its_columns():
@@ -199,10 +199,10 @@ def test_goals_with_seats_are_compared_without_the_slow_search():
 
 
 def test_a_floor_is_never_in_force_without_its_slider():
-    assert floor(start(example="clinics", counts="[]", weight='"in poverty"')).value == 0.6
+    assert floor(start(example="clinics", counts="[]", weight='"in poverty"')).value == 0.63
     assert floor(start(example="district", within="6", min_coverage="0.3")).value == 0.3
 
 
 def test_clearing_the_reach_keeps_the_floor():
     app = job("sites")
-    assert settings(ran(app.number_input(key="within").set_value(None))).rules.min_coverage == 0.6
+    assert settings(ran(app.number_input(key="within").set_value(None))).rules.min_coverage == 0.63

@@ -10,6 +10,7 @@ import shapely
 from kfc_app.examples import catalogue
 from kfc_app.figures import composition, joiners, maps, venn
 from kfc_app.figures.chart import PALETTE
+from kfc_app.figures.circles import circles_chart
 from kfc_app.figures.difference import difference_map, rows_that_differ
 from kfc_app.figures.district import District, district_of
 from kfc_app.figures.edit_map import edit_map
@@ -17,6 +18,7 @@ from kfc_app.figures.naming import short_names
 from kfc_app.figures.plan_maps import plan_maps
 from kfc_app.figures.scene import Scene
 from kfc_app.figures.zone_colours import zone_colours
+from kfc_core.audit.regions import Regions
 from kfc_core.model.layout import Layout
 from kfc_core.model.result import Result
 from kfc_core.reading.reader import File
@@ -164,12 +166,13 @@ def test_charts_show_names_and_keep_them_as_text(today):
     result, names = found.result, found.cluster_names
     groups = result.problem.groups
     reach = find_joiners(result.layout.distances, groups.signature, result.radius)
-    regions = venn.NamedRegions(result, (0, 1, 2), result.radius, names)
+    regions = Regions(result, (0, 1), result.radius, names)
     for chart in (
         composition.composition_chart(result, [0], names),
         composition.violation_chart(result, names),
         composition.size_chart(found),
-        venn.venn_chart(regions, None, None, "km"),
+        venn.venn_chart(regions, None, None),
+        circles_chart(found.dataset, regions, None),
         venn.merging_chart(regions, 1, result.radius, "km"),
         joiners.upset_chart(reach, groups, names),
         maps.before_and_after(found),

@@ -242,7 +242,7 @@ def _search_on(analysis: Analysis) -> None:
         return
     more = min((rounds // SEARCH_ROUNDS + 1) * SEARCH_ROUNDS, MAX_SEARCH_ROUNDS)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(f"The best of {counted(rounds, 'round')} of search.")
+        st.caption(f"The best of at most {counted(rounds, 'round')} of search.")
         st.button("Go on searching", on_click=session().update, kwargs={"search_rounds": more})
 
 

@@ -4,6 +4,7 @@ The paper's limits on violation do not cover rows of many people, so the bounds 
 or the answer says that they are not.
 """
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cache
@@ -16,6 +17,7 @@ from kfc_core.model.arrays import Ints
 from kfc_core.model.goals.base import Objective
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
+from kfc_core.model.options import SEARCH_ROUNDS
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules.base import PlanRow
 from kfc_core.solve.areas.branching import branch, shorten_trips, useful
@@ -37,6 +39,7 @@ LARGER_PAIRS, LARGER_WORK = (2_000, 8_000, 24_000), 60_000
 MOST_ENTRIES = 1_000_000  # pairs x centers x groups
 TINY_PAIRS, TINY_WORK = 60, 3_000
 LOST_ROUNDS = 3  # without a plan on a large map, after which the time goes to finding out why
+REPEATS = 2  # fresh starts that end on the best total so far, after which a search has converged
 PROBES, QUICK_PROBES, PROOFS = 16, 6, 6  # of the radius
 MISSED_NOTE = (
     "No plan of whole areas that meets every bound was found within the work limit, though one may "
@@ -191,17 +194,25 @@ class Placer:
         stage = "Drawing zones" if on_shape else "Placing whole areas"
         is_dear = on_shape and relaxed.pairs > SMALL_PAIRS
         patience = max(LOST_ROUNDS, rounds // 3) if is_dear else rounds
+        repeats = 0
         for number in range(rounds):
             # Where zones may split, later rounds gain little, so ever less is asked of them.
             enough = gap if on_shape else max(gap, GAP * min(number + 1, 4))
             if program.settles(found, enough) or (found.labels is None and number >= patience):
+                break
+            if repeats >= REPEATS and rounds == SEARCH_ROUNDS:  # any other number is run in full
                 break
 
             def run(number: int = number, found: Found = found) -> Found:
                 with progress.part(stage, number / rounds, 1 / rounds):
                     return self._round(relaxed, found, number)
 
-            found = self.remember((key, number), run)
+            best, own = found.labels, self.remember((key, number), run).labels
+            found = program.better(found, own)
+            if best is None or found.labels is not best:
+                repeats = 0
+            elif own is not None and not _goes_on(number):
+                repeats += math.isclose(program.total(own), program.total(best))
             if found.labels is not None and gap == GAP:
                 progress.offer(progress.Draft(problem, program.layout, found.labels, number + 1))
         return found
@@ -210,12 +221,17 @@ class Placer:
         """Rounds start from the first plan and from the best by turns. While there is no plan,
         every other one drops what no rule asks for."""
         program, best = relaxed.program, found.labels
-        is_lost, goes_on = best is None and number > 0, number % 2 == 0 < number
+        is_lost, goes_on = best is None and number > 0, _goes_on(number)
         if best is None or not goes_on or program.flaws(best):
             best = first_plan(relaxed, self.start)
         search = _search_of(relaxed, best, not (is_lost and goes_on), is_lost)
         is_near = self.start is not None and not is_lost
-        return program.better(found, search.cool(self.method.seed, number, is_near))
+        return Found(search.cool(self.method.seed, number, is_near), found.bound)
+
+
+def _goes_on(number: int) -> bool:
+    """Whether this round starts from the best plan so far, and not afresh."""
+    return number % 2 == 0 < number
 
 
 def _branch_further(relaxed: Relaxation, found: Found, gap: float) -> Found:

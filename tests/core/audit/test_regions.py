@@ -1,14 +1,18 @@
+import re
+from collections import Counter
+from itertools import combinations, product
+
 import numpy as np
-import pandas as pd
 import pytest
 
-from kfc_app.figures.venn import true_places
-from kfc_core.audit.regions import Regions, telling_centers
-from kfc_core.audit.shortage import find_shortage, shortage_sentence
+from kfc_app.figures.circles import true_places
+from kfc_core.audit.regions import TOO_FAR, Regions, region_sentence, telling_centers
+from kfc_core.audit.shortage import find_shortage, joiners_just_under, shortage_sentence
 from kfc_core.solve.people.radius.joiners import find_joiners
 from tests.helpers import analyse, people
 
 TABLE = people()
+NAMES = "Ash", "Beech", "Cedar", "Elm", "Fir"
 FEATURES = ("age", "income", "savings")
 
 
@@ -17,27 +21,49 @@ def joiners_at(result, radius):
     return found.joiner, found.reach
 
 
-def test_regions_against_a_recount():
-    analysis = analyse(TABLE, FEATURES, ("sex",), k=5)
-    result, points = analysis.result, analysis.dataset.space.points
-    centers = telling_centers(result)
-    away = np.linalg.norm(points[:, None] - points[result.center_indices[list(centers)]], axis=2)
-    regions, radii = Regions(result, centers, 0.6), np.array([0.1, 0.45, 0.8, 3])
-    code = (away <= 0.6) @ [1, 2, 4]
-    for region in range(8):
-        sexes = TABLE["sex"][code == region]
-        assert regions.counts[region].tolist() == [(sexes == s).sum() for s in "FM"]
-        sent = regions.destinations(region, list(range(5)), 0).set_index("Sent to")["People"]
-        assert sent.to_dict() == pd.Series(result.labels[code == region]).value_counts().to_dict()
-    for radius, sizes in zip(radii, regions.sizes_at(radii).T, strict=True):
-        assert sizes.tolist() == np.bincount((away <= radius) @ [1, 2, 4], minlength=8).tolist()
+@pytest.mark.parametrize("k", [1, 2, 3, 5])
+def test_each_regions_name_count_and_destinations_agree_with_a_recount(k):
+    analysis = analyse(TABLE, FEATURES, ("sex",), k=k, delta=0.05)
+    result, points, names = analysis.result, analysis.dataset.space.points, NAMES[:k]
+    away = np.linalg.norm(points[:, None] - points[result.center_indices], axis=2)
+    drawn = {*combinations(range(k), 1), *combinations(range(k), 2), telling_centers(result)}
+    for centers, share in product(drawn, (0.4, 0.9, 1.001, 1.5)):
+        regions = Regions(result, centers, share * result.radius, names)
+        reach = [{names[c] for c in np.flatnonzero(row)} for row in away <= regions.radius]
+        unnamed = set(names) - set(regions.circle_names)
+        counted = 0
+        for code in regions.order:
+            # Who is in the region is read from its name alone.
+            words = set(regions.name(code).lower().replace(",", "").split())
+            named = {name for name in names if name.lower() in words}
+            inside = np.array(
+                [
+                    own - unnamed == named and bool(own & unnamed) == ("others" in words)
+                    for own in reach
+                ]
+            )
+            counted += inside.sum()
+            assert regions.sizes[code] == inside.sum()
+            assert regions.counts[code].tolist() == [sum(TABLE["sex"][inside] == s) for s in "FM"]
+            sent = Counter(
+                names[to] if names[to] in reach[row] else TOO_FAR
+                for row, to in zip(np.flatnonzero(inside), result.labels[inside], strict=True)
+            )
+            assert dict(regions.destinations(code, 0).iloc[:, :2].to_numpy()) == sent
+            assert set(sent) <= named | (unnamed if "others" in words else set()) | {TOO_FAR}
+            assert share < 1 or TOO_FAR not in sent
+            total, *parts = map(int, re.findall(r"\d+", region_sentence(regions, code)))
+            assert total == sum(parts) == inside.sum()
+        assert counted == len(TABLE)
+        radii = np.array([0.01, regions.radius, 9])
+        assert regions.sizes_at(radii)[:, 1].tolist() == regions.sizes.tolist()
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "manhattan"])
 @pytest.mark.parametrize("centers", [(2,), (0, 3)])
 def test_the_picture_to_scale_keeps_every_distance_to_its_centers(metric, centers):
     result = analyse(TABLE, FEATURES, ("sex",), k=4, metric=metric).result
-    middles, places = true_places(Regions(result, centers, 0.5))
+    middles, places = true_places(Regions(result, centers, 0.5, NAMES))
     drawn = np.linalg.norm(middles[:, None] - places, axis=2)
     assert drawn == pytest.approx(result.layout.distances[list(centers)], abs=1e-7)
 
@@ -45,10 +71,12 @@ def test_the_picture_to_scale_keeps_every_distance_to_its_centers(metric, center
 def test_a_shortage_names_the_group_and_the_center():
     table = "x,g\n0,a\n0,a\n0,a\n1,b\n9,b\n9,b\n9,a\n9,a\n9,b\n"
     result = analyse(table, sites="x\n0\n9\n", delta=0.2, scale="none").result
-    home = int(result.layout.nearest[0]) + 1
-    said = shortage_sentence(result, *joiners_at(result, 2), 2)
-    assert f"“g: b” reach center {home}. 4 people can go nowhere else" in said
-    assert "at least 2 of “g: b”; in reach: 1." in said
+    home = NAMES[result.layout.nearest[0]]
+    said = shortage_sentence(result, *joiners_at(result, 2), 2, NAMES)
+    assert f"“g: b” reach {home}. 4 people can go nowhere else" in said
+    assert "at least 2 of “g: b”, but 1 can get there." in said
+    last = joiners_just_under(result)
+    assert last.reach.sum(axis=1)[last.joiner].tolist() == [1, 1, 1, 2, 1, 1, 1, 1, 1]  # under 9
 
 
 @pytest.mark.parametrize("k", [3, 6, 12])

@@ -173,7 +173,7 @@ def test_only_the_suspect_rows_are_counted():
 
 def test_a_shortage_of_fractions_is_not_rounded_to_people():
     result = run(LINE | {"g": list("aabb"), "w": 0.1}, weight="w", delta=0.5).result
-    text = shortage_sentence(result, np.array([0, 0, 1, 1]), np.eye(2, dtype=bool), 1)
+    text = shortage_sentence(result, np.array([0, 0, 1, 1]), np.eye(2, dtype=bool), 1, "AB")
     assert "0.2 people can go nowhere else, so that cluster needs at least 0.066 of" in text
 
 
