@@ -123,10 +123,12 @@ def test_the_report_keeps_text_as_text_and_rows_to_itself(cluster, folder):
 def test_bad_input_is_one_message_and_status_2(flags, message, capsys):
     assert main(["cluster", *flags]) == 2
     printed = capsys.readouterr()
-    assert message in printed.err
     error, *others = printed.err.splitlines()
     assert (printed.out, error[:11]) == ("", "kfc: error:")
-    assert all(line.startswith("kfc: warning: ") for line in others)
+    assert message in error
+    # Only bounds are refused after the rows are prepared, and so with the row that was left out.
+    expected = ["kfc: warning: Left out 1 of 300 rows: 1 with no value in “income”."]
+    assert others == (expected if "Raise alpha" in message else [])
 
 
 @pytest.mark.parametrize("flag", ["--help", "--version"])

@@ -8,7 +8,7 @@ import pytest
 from kfc_core import InputError
 from kfc_core.notices import kept_with_errors
 from kfc_core.preparing.choices import Match, Preparation
-from kfc_core.preparing.joining.record import warnings_among
+from kfc_core.preparing.joining.record import joins_among, warnings_among
 from kfc_core.preparing.travel import matrix
 from kfc_core.reading.reader import read_table
 from kfc_core.study import analysis
@@ -31,7 +31,8 @@ def trips(frame, people=PEOPLE, sites=None, **names):
 def read_travel(table, people, sites=None, **names):
     with kept_with_errors(notices := []):
         found = matrix.read_travel(table, people, sites, Preparation(**names), notices)
-    return SimpleNamespace(**vars(found), id_column=found.ids.name, notices=warnings_among(notices))
+    told = {"notices": warnings_among(notices), "joins": list(map(str, joins_among(notices)))}
+    return SimpleNamespace(**vars(found), id_column=found.ids.name, **told)
 
 
 def in_order(found, sites=SITES):
@@ -66,6 +67,9 @@ def test_sites_that_are_the_rows_themselves():
     square = pd.DataFrame(costs, pd.Index(IDS, name="to"), pd.Index(IDS, name="from"))
     found = trips(square.stack().rename("km").reset_index())
     assert (found.costs == costs).all()
+    start, end = found.joins
+    assert start.startswith("Where trips start: “tract” of people.csv is matched to “from” of")
+    assert end.startswith("Where trips end: “to” of travel.csv")
     with pytest.raises(InputError, match="pair the rows differently"):
         trips(square.rename_axis(index="p", columns="q").stack().rename("km").reset_index())
     assert (trips(square.T.reset_index()).costs == costs).all()
