@@ -1,10 +1,11 @@
-"""What the workbook library does not tell: a sheet's extent before loading, and hidden rows."""
+"""What the workbook library does not tell: a sheet's extent, hidden rows and leading zeros."""
 
 import io
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 from xml.etree import ElementTree
 
 Span = tuple[int, int, int, int]  # first row, first column, last row, last column; from 0
@@ -14,6 +15,8 @@ FILLED = re.compile(rb'[<:]c r="([A-Z]+)(\d+)"[^>/]*>')
 ROW = re.compile(rb"<(?:\w+:)?row\b[^>]*>")
 HIDDEN = re.compile(rb"""\bhidden=["'](?:1|true)""")
 ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+STYLED = rb'[<:]c (?=[^>]*\bs="(%b)")[^>]*?\br="([A-Z]+)(\d+)"'
+PADDED = re.compile(r"0[0 -]{0,28}0")  # 00000, 00000-0000 and the like
 SHEET_ROWS = 2**20
 
 
@@ -53,6 +56,34 @@ class Markup:
                     hidden.append(row - 1)
         return hidden, []
 
+    def zero_formats(self, sheet: str) -> dict[int, list[str]]:
+        """By column, each row's format such as 00000, or nothing. An ods file gives none."""
+        if self._zip is None:
+            return _zero_formats_in_xls(self._data, sheet)
+        styles, found = self._padded_styles(self._zip), dict[int, list[str]]()
+        styled = re.compile(STYLED % b"|".join(styles))
+        for block in self._blocks(self._part(sheet)) if styles else ():
+            for style, letters, number in styled.findall(block):
+                if 0 < (row := int(number)) <= SHEET_ROWS:
+                    column = found.setdefault(_area([(letters, b"1")]) - 1, [])
+                    column += [""] * (row - len(column))
+                    column[row - 1] = styles[style]
+        return found
+
+    def _padded_styles(self, archive: zipfile.ZipFile) -> dict[bytes, str]:
+        with suppress(KeyError, ElementTree.ParseError):
+            root = ElementTree.fromstring(archive.read("xl/styles.xml"))
+            codes = {
+                entry.get("numFmtId"): _zeros(entry.get("formatCode", ""))
+                for entry in root.iterfind("{*}numFmts/{*}numFmt")
+            }
+            return {
+                b"%d" % number: code
+                for number, style in enumerate(root.iterfind("{*}cellXfs/{*}xf"))
+                if (code := codes.get(style.get("numFmtId")))
+            }
+        return {}
+
     def _part(self, sheet: str) -> str | None:
         """Where an xlsx file keeps this sheet."""
         if self._zip is None:
@@ -90,14 +121,37 @@ def _area(corner: list[tuple[bytes, bytes]]) -> int:
     return 0
 
 
-def _hidden_in_xls(data: bytes, sheet: str) -> list[int]:
+def _zeros(number_format: str) -> str:
+    code = re.sub(r'[\\"]|;@$', "", number_format)
+    return code if PADDED.fullmatch(code) else ""
+
+
+def _xls(data: bytes) -> Any:
     import xlrd
 
+    return xlrd.open_workbook(
+        file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO()
+    )
+
+
+def _zero_formats_in_xls(data: bytes, sheet: str) -> dict[int, list[str]]:
+    with suppress(Exception):  # as below
+        book = _xls(data)
+        codes = [
+            _zeros(book.format_map[style.format_key].format_str or "") for style in book.xf_list
+        ]
+        if any(codes):
+            found = book.sheet_by_name(sheet)
+            return {
+                column: [codes[found.cell_xf_index(row, column)] for row in range(found.nrows)]
+                for column in range(found.ncols)
+            }
+    return {}
+
+
+def _hidden_in_xls(data: bytes, sheet: str) -> list[int]:
     with suppress(Exception):  # the cells are read already, and xlrd is the stricter library
-        book = xlrd.open_workbook(
-            file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO()
-        )
-        found = book.sheet_by_name(sheet)
+        found = _xls(data).sheet_by_name(sheet)
         return sorted(r for r, info in found.rowinfo_map.items() if info.hidden and r < found.nrows)
     return []
 

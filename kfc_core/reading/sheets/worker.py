@@ -28,7 +28,7 @@ def _read(data: bytes, request: dict[str, Any]) -> None:
         send(no_sheet=request["sheet"], sheets=book.sheet_names)
     elif sheet := _choose(book, markup, request):
         send(sheets=book.sheet_names, chosen=sheet.name, loading=sheet.name)
-        _send_cells(sheet)
+        _send_cells(sheet, markup.zero_formats(sheet.name))
         hidden, spans = markup.hidden_and_merged(sheet.name)
         merged = spans or [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
         send(merges=len(merged))
@@ -65,16 +65,30 @@ def _choose(
     return book.get_sheet_by_name(best)
 
 
-def _send_cells(sheet: CalamineSheet) -> None:
+def _send_cells(sheet: CalamineSheet, formats: dict[int, list[str]]) -> None:
     if sheet.start is None or sheet.end is None:
         return
     width = sheet.end[1] + 1
     send(shape=(sheet.end[0] + 1, width))
     rows = sheet.iter_rows()  # from the sheet's first row, but from its first filled column
+    if formats:
+        rows = (_padded(cells, row, sheet.start[1], formats) for row, cells in enumerate(rows))
     while batch := list(islice(rows, max(1, BATCH_CELLS // width))):
         columns = ["\0".join(map(_as_text, cells)).encode() for cells in zip(*batch, strict=True)]
         columns[:0] = [b"\0" * (len(batch) - 1)] * (width - len(columns))
         send(*columns)
+
+
+def _padded(cells: list[Any], row: int, first: int, formats: dict[int, list[str]]) -> list[Any]:
+    """A zip code or an id is stored as a number, and only its format has the leading zeros."""
+    for column, codes in formats.items():
+        if 0 <= (at := column - first) < len(cells) and row < len(codes) and codes[row]:
+            cell, parts = cells[at], codes[row].split("0")[1:]  # what follows each digit
+            if type(cell) in (int, float) and 0 <= cell < 1e15 and cell % 1 == 0:
+                digits = f"{int(cell):0{len(parts)}}"
+                spare = len(digits) - len(parts)
+                cells[at] = digits[:spare] + "".join(map(str.__add__, digits[spare:], parts))
+    return cells
 
 
 def _as_text(cell: object) -> str:
