@@ -13,6 +13,7 @@ from kfc_core.model.goals import COVERAGE
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, people_text, percent, percents
+from kfc_core.preparing.people.grouping import HANDFUL
 
 EVEN = 1.1  # of everyone's figure: a smaller lead singles no group out
 SAME_TRIP = 1e-12  # of a trip: a smaller difference is noise
@@ -86,7 +87,12 @@ def burden_sentence(result: Result, unit: str) -> str:
             f"{'Its' if moved else 'its'} mean trip is {_longer(own, unit)} than {before.name}; "
             f"everyone's is {_longer(overall, unit)}."
         )
-    return " ".join([lead.format(most["Group"]), *said])
+    return " ".join([lead.format(most["Group"]), *said]) + _if_few(most["People"])
+
+
+def _if_few(people: float) -> str:
+    said = f" The group has only {people_text(people)}, too few to show a pattern."
+    return said if people < HANDFUL else ""
 
 
 def _who_loses_reach(result: Result) -> str:
@@ -102,7 +108,7 @@ def _who_loses_reach(result: Result) -> str:
         return f"No group has fewer people within reach than {before}."
     return (
         f"“{groups.names[group]}” bears most: {now} of its {people_text(groups.sizes[group])} are "
-        f"within reach, against {was} {before}."
+        f"within reach, against {was} {before}.{_if_few(groups.sizes[group])}"
     )
 
 

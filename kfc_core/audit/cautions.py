@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from kfc_core.audit import verdict
+from kfc_core.audit.breaches import breaches
 from kfc_core.audit.plan_cautions import plan_cautions
+from kfc_core.audit.spreading import spread_evenly
 from kfc_core.audit.verdict import GIANT_SHARE, is_lumped, leaves_behind
 from kfc_core.model.arrays import Ints
 from kfc_core.model.bounds import Bounds
@@ -11,6 +14,7 @@ from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.result import Result
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent, percents, quoted
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.guessing.likely_codes import likely_codes
 from kfc_core.preparing.scaling import RANK_SPANS, scale_like
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.settings import Settings
@@ -19,6 +23,7 @@ MISUSE = (
     "Bounds can be misused to keep a group out of clusters or pack it into a few, as the paper's "
     "Broader Impact section warns."
 )
+NOT_MEASURED = "This does not show whether people are fairly mixed: a count was taken for a label."
 USE_RANKS = Remedy("Scale by percentile", {"scale": "percentile"}, "--scale percentile")
 TIE_BOUNDS = Remedy(
     "Tie bounds to population shares", {"use_delta": True, "group_bounds": ()}, "--delta 0.2"
@@ -36,6 +41,7 @@ def cautions(analysis: Analysis) -> list[Notice]:
         _far_rows(dataset, result, settings),
         _giant_cluster(dataset, result, settings),
         _slanted_bounds(result, settings),
+        _sorted_within_bands(analysis),
         _left_behind(result),
         _empty_clusters(dataset, result),
         *(
@@ -44,12 +50,33 @@ def cautions(analysis: Analysis) -> list[Notice]:
             else ()
         ),
     ]
-    return [*map(Notice, result.notes), *filter(None, found)]
+    return list(filter(None, [wrong_question(analysis), *map(Notice, result.notes), *found]))
+
+
+def wrong_question(analysis: Analysis) -> Notice | None:
+    """Why meeting the bounds would be no good news: a protected attribute seems to count people."""
+    return analysis.dataset.wrong_question
+
+
+def findings(analysis: Analysis) -> tuple[str, list[str]]:
+    """The headline and the sentences under it, with no all-clear for the wrong question."""
+    dataset, result, names = analysis.dataset, analysis.result, analysis.cluster_names
+    sites = verdict.chosen_sites(dataset, result)
+    if wrong_question(analysis):
+        return NOT_MEASURED, breaches(result, names) if result.origin else sites
+    return verdict.headline(result), [*sites, *verdict.verdict(result, dataset.unit, names)]
 
 
 def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | None:
-    far = dataset.far
-    if settings.preparing.drop_far_rows or not far.any():
+    if settings.preparing.drop_far_rows or not dataset.far.any():
+        return None
+    far = dataset.far.copy()
+    for feature in np.flatnonzero(far.any(axis=0)):  # a likely code has a warning of its own
+        column = dataset.table.columns.get(dataset.features[feature])
+        if column and column.numbers is not None:
+            codes = list(map(float, likely_codes(column.numbers)))
+            far[:, feature] &= ~np.isin(dataset.values[:, feature], codes)
+    if not far.any():
         return None
     people, features = np.nonzero(far)
     values = dataset.values[people, features]
@@ -151,6 +178,20 @@ def _in_effect(groups: Groups, bounds: Bounds) -> Bounds:
     return Bounds(most.round(12), least.round(12))
 
 
+def _sorted_within_bands(analysis: Analysis) -> Notice | None:
+    features, bands = analysis.dataset.features, analysis.settings.preparing.bands
+    is_banded = any(
+        (one.column,) == features and one.column in analysis.dataset.attributes for one in bands
+    )
+    if not (is_banded and analysis.result.problem.goal.minimax):
+        return None
+    said = (
+        f"{quoted(features)} is both protected and the only feature, so a cluster may get the top "
+        "of every band, and another the bottom."
+    )
+    return Notice(said, "", next(iter(spread_evenly(analysis)), None))
+
+
 def _left_behind(result: Result) -> Notice | None:
     """Nothing is promised of a higher floor, as none was solved."""
     if (reach := result.coverage) is None or not leaves_behind(result):
@@ -171,7 +212,8 @@ def _empty_clusters(dataset: Dataset, result: Result) -> Notice | None:
         if sites := dataset.sites:
             where = quoted((sites.names[site] for site in result.center_indices[empty]), 8)
         said.append(f"Nobody is assigned to {where}.")
-    if result.problem.space.facilities is None and not result.layout.free:
+    are_teams = result.problem.limits.equal_sizes  # nobody looks for a team's center
+    if result.problem.space.facilities is None and not (result.layout.free or are_teams):
         away = result.labels[result.center_indices] != np.arange(result.problem.k)
         if len(away := np.flatnonzero(away & (result.sizes > 0))):
             who = "area" if result.problem.groups.are_areas else "person"

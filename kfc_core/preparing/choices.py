@@ -2,6 +2,8 @@
 
 import math
 import re
+import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from itertools import pairwise
 
@@ -27,6 +29,14 @@ class Bands:
                 f"The cuts for “{self.column}” are {list(self.cuts)}, but must be rising numbers, "
                 "such as 30, 45, 60."
             )
+
+    @property
+    def text(self) -> str:
+        return ", ".join(f"{cut:.15g}" for cut in self.cuts)
+
+    @property
+    def flag(self) -> str:
+        return as_flag("bands", f"{self.column}={self.text.replace(' ', '')}")
 
 
 @dataclass(frozen=True)
@@ -72,6 +82,7 @@ class Preparation:
     use_shapes: bool = False
     use_neighbors: bool = False
     matches: tuple[Match, ...] = ()
+    merge_leftover: bool = False  # an "Other" that is itself under `merge_under` joins a group
 
     def __post_init__(self) -> None:
         for name in ("features", "protected", "categorical"):
@@ -107,6 +118,14 @@ class Preparation:
     @property
     def scale_used(self) -> str:
         return "none" if self.metric == "haversine" else self.scale
+
+
+def as_flag(name: str, value: str | Sequence[str]) -> str:
+    """One text or a list of columns, as a shell and then the command line would read it back."""
+    if not isinstance(value, str):
+        escaped = ('"' + one.replace('"', '""') + '"' if "," in one else one for one in value)
+        value = ",".join(escaped)
+    return f"--{name} {shlex.quote(value)}"
 
 
 def check_names(name: str, value: object, described: str) -> None:

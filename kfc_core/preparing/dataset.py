@@ -48,6 +48,7 @@ class Dataset:
     joins: tuple[Joined, ...] = ()
     id_name: str | None = None  # of the column that the user named
     locks: Mapping[int, str] = field(default_factory=dict)  # a column's sites, by row number
+    wrong_question: Notice | None = None  # a protected attribute seems to count people
     cluster_labels: tuple[str, ...] = ()  # of a plan that has no sites, if not 1, 2, 3…
     given_names: Mapping[str, str] = field(default_factory=dict)  # the user's, by `cluster_keys`
 

@@ -7,12 +7,13 @@ import numpy as np
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats
 from kfc_core.model.space import check_magnitude
-from kfc_core.notices import Notice, Remedy, counted, kept_with_errors, quoted
-from kfc_core.preparing.choices import Preparation
+from kfc_core.notices import FixableError, Notice, Remedy, counted, kept_with_errors, quoted
+from kfc_core.preparing.choices import Preparation, as_flag
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import with_gaps
 from kfc_core.preparing.guessing.likely_codes import likely_code_notices
+from kfc_core.preparing.guessing.likely_counts import likely_counts_notice
 from kfc_core.preparing.guessing.suggest_areas import naming_column
 from kfc_core.preparing.joining.ids import MOSTLY, Ids
 from kfc_core.preparing.joining.matching import repeats
@@ -20,7 +21,7 @@ from kfc_core.preparing.joining.record import joins_among, warnings_among
 from kfc_core.preparing.neighbours.terrain import Terrain
 from kfc_core.preparing.omissions import Omissions
 from kfc_core.preparing.people.attributes import attributes_in_use, groups_of
-from kfc_core.preparing.people.grouping import group_column
+from kfc_core.preparing.people.grouping import Grouping, group_column
 from kfc_core.preparing.people.head_counts import HeadCounts
 from kfc_core.preparing.places.current import read_today
 from kfc_core.preparing.places.locate import Extras, Places
@@ -48,7 +49,8 @@ def _dataset(table: Table, choices: Preparation, extras: Extras, notices: list[N
     is_zoneless = is_blank & (current.missing if current else False)
     current = current and replace(current, missing=current.missing & ~is_zoneless)
     values = places.values(len(table))
-    groupings = {column.name: group_column(column, choices) for column in protected}
+    doubts = {column.name: likely_counts_notice(column, table, choices) for column in protected}
+    groupings = {c.name: _grouping(c, choices, doubts[c.name]) for c in protected}
     everyone = {name: grouping.values for name, grouping in groupings.items()}
     omissions = Omissions.find(
         table, features, values, everyone, choices.drop_far_rows, heads.columns, current
@@ -72,7 +74,8 @@ def _dataset(table: Table, choices: Preparation, extras: Extras, notices: list[N
         notices += _feature_notices(features, protected, values)
 
     attributes, about_groups = attributes_in_use(everyone, rows, heads.people(rows), choices)
-    notices += about_groups
+    wrong_question = next(filter(None, doubts.values()), None)
+    notices += [notice for notice in about_groups if not (wrong_question and notice.remedy)]
     groups = heads.groups(groups_of(attributes, len(rows), choices.combine), rows)
     space, sites = places.space(table, rows, values, groups.people)
     notices += sites.notices if sites else ()
@@ -100,8 +103,22 @@ def _dataset(table: Table, choices: Preparation, extras: Extras, notices: list[N
         joins_among(notices),
         choices.id,
         _locks(table, choices),
+        wrong_question,
     )
     return dataset if len(zoned) == len(rows) else _with_zones_for(is_zoneless[rows], dataset)
+
+
+def _grouping(column: Column, choices: Preparation, as_counts: Notice | None) -> Grouping:
+    """Head counts are not offered bands, which would only hide that the question is wrong."""
+    if as_counts is None:
+        return group_column(column, choices)
+    try:
+        return replace(group_column(column, choices), notices=column.gaps)
+    except FixableError as error:
+        said = f"{as_counts} If it is no count, cut it into bands (--bands)."
+        refusal = FixableError(said, as_counts.remedy)
+        refusal.other_remedies = tuple(filter(None, [error.remedy]))
+        raise refusal from None
 
 
 def _with_zones_for(is_zoneless: Bools, dataset: Dataset) -> Dataset:
@@ -148,8 +165,11 @@ def _feature_notices(features: Features, protected: list[Column], values: Floats
             "categorical": tuple(n for n in features.categories if n in rest),
         }
         said = f"{quoted(both)} is both protected and a feature, so nearness separates the very"
-        remedy = Remedy("Remove it from the features", changes, "") if rest else None
-        notices.append(Notice(f"{said} groups that the bounds must mix.", "", remedy))
+        remedy = Remedy("Remove it from the features", changes, as_flag("features", rest))
+        # The bands of a lone feature can be mixed well, and `cautions` says when they are not.
+        if rest or all(bands.column not in both for bands in features.choices.bands):
+            said += " groups that the bounds must mix."
+            notices.append(Notice(said, "", remedy if rest else None))
     if constant := [
         name for name, span in zip(features.names, np.ptp(values, 0), strict=True) if not span
     ]:

@@ -1,13 +1,12 @@
 """Numbers such as 999 and -9 that probably stand for "no answer". They are named, never dropped."""
 
 import re
-import shlex
 
 import numpy as np
 
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.notices import Notice, Remedy, counted, listing
-from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.choices import Preparation, as_flag
 from kfc_core.reading.columns import Column
 
 # 99, 998, 9997, 999.9, 888, 77 and their negatives; -1 to -9; and 7 to 9 on a short scale.
@@ -26,7 +25,7 @@ def likely_code_notices(column: Column, choices: Preparation) -> list[Notice]:
     remedy = Remedy(
         f"Treat {listing(codes)} as no value",
         {"missing": (*choices.missing, *entries)},
-        " ".join(f"--missing {shlex.quote(entry)}" for entry in entries),
+        " ".join(as_flag("missing", entry) for entry in entries),
     )
     said = f"“{column.name}” has {held}, apart from its other values. That may be a code, as for"
     return [Notice(f"{said} “no answer”, but it was used like any other value.", "", remedy)]

@@ -2,7 +2,13 @@
 
 import re
 
+from kfc_core.reading.columns import Column
+
 
 def words(name: str) -> list[str]:
     """In lower case: "homeLat_2020" gives "home" and "lat"."""
     return re.findall(r"[^\W\d_]+", re.sub(r"([a-z])([A-Z])", r"\1 \2", name).lower())
+
+
+def says(column: Column, vocabulary: set[str]) -> bool:
+    return not vocabulary.isdisjoint(words(column.name))

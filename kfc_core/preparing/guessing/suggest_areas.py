@@ -9,7 +9,7 @@ import shapely
 from kfc_core.model.arrays import Floats
 from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.guessing.names import words
+from kfc_core.preparing.guessing.names import says, words
 from kfc_core.preparing.guessing.suggest import (
     IDENTIFIER,
     PROTECTED,
@@ -62,6 +62,9 @@ SITE = {"school", "site", "zone", "catchment", "facility", "clinic", "centre", "
 DIVISION = {"ward", "wards", "district", "council", "beat", "territory"}
 NOT_NOW = {"proposed", "new", "reference", "future", "option", "scenario", "alternative", "nearest"}
 SEATS = {"seats", "capacity", "cap", "places", "spaces", "beds", "slots", "plätze", "capacité"}
+NAME = {"name", "names", "fullname", "nom", "nombre", "nome", "naam", "pupil", "student", "player"}
+FIRST_NAME = {"first", "firstname", "given", "forename", "prénom", "prenom", "vorname"}
+LAST_NAME = {"last", "lastname", "surname", "nachname", "apellido"}
 FILES = "use_sites", "use_travel", "use_shapes", "use_neighbors", "matches"
 PLANE = (("x", "y"), ("east", "north"), ("easting", "northing"))
 
@@ -90,13 +93,13 @@ def _with_people(
         choices = replace(choices, current=current.name)
     is_placed = choices.use_travel or choices.use_shapes or choices.metric == "haversine"
     label = naming_column(table)
-    if not (is_a_plan or sites or is_placed or (label and _says(label, AREA - {"name"}))):
+    if not (is_a_plan or sites or is_placed or (label and says(label, AREA - {"name"}))):
         return choices
     candidates = [c for c in table.columns.values() if c is not current and could_count(c, table)]
     candidates = _of_the_same_kind(candidates, current) if current else candidates
     personal = [name for name in choices.protected if _is_personal(table.columns[name])]
     counts: list[Column] = []
-    total = _total(candidates, is_a_plan and not personal)
+    total = total_among(candidates, is_a_plan and not personal)
     if not personal:
         counts, total = _counts(candidates[:MOST_CANDIDATES], total, is_a_plan)
     if not (counts or total):
@@ -135,7 +138,7 @@ def _with_place(choices: Preparation, table: Table) -> Preparation:
         return placed
     numeric = [column for column in table.columns.values() if column.numbers is not None]
     for axes in PLANE:
-        found = [next((c.name for c in numeric if _says(c, {axis})), "") for axis in axes]
+        found = [next((c.name for c in numeric if says(c, {axis})), "") for axis in axes]
         if all(found) and found[0] != found[1]:
             return replace(placed, features=tuple(found), scale="none")
     return placed
@@ -143,7 +146,7 @@ def _with_place(choices: Preparation, table: Table) -> Preparation:
 
 def suggest_seats(sites: Table) -> str | None:
     numeric = (column for column in sites.columns.values() if column.numbers is not None)
-    return next((column.name for column in numeric if _says(column, SEATS)), None)
+    return next((column.name for column in numeric if says(column, SEATS)), None)
 
 
 def naming_column(table: Table, distinct: float = 1) -> Column | None:
@@ -151,12 +154,27 @@ def naming_column(table: Table, distinct: float = 1) -> Column | None:
     pair = find_coordinates(table.columns.values()) or ()
     unique = [c for c in searched_columns(table) if c.distinct >= distinct * len(table)]
     unique = [c for c in unique if c not in pair and not is_wkt(c)]
-    named = [c for c in unique if _says(c, AREA | IDENTIFIER) or looks_like_id(c)]
+    named = [c for c in unique if says(c, AREA | IDENTIFIER) or looks_like_id(c)]
     return min(
         named,
         key=lambda c: (bool(OWN_NUMBERING.fullmatch(c.name)), -c.distinct, c.numbers is not None),
         default=None,
     )
+
+
+def name_columns(table: Table) -> list[Column]:
+    """What a roster calls people by: one column, or a first and a last name."""
+    texts = [column for column in table.columns.values() if column.numbers is None]
+    named = [column for column in texts if says(column, NAME)]
+    first, last = (
+        [c for c in texts if says(c, part) and set(words(c.name)) <= part | NAME]
+        for part in (FIRST_NAME, LAST_NAME)
+    )
+    last += [c for c in named if words(c.name) in (["name"], ["nom"]) and first]
+    if first and last:
+        return [first[0], last[0]]
+    varied = [c for c in (*named, *first, *last) if 2 * c.distinct > len(table)]
+    return sorted(varied, key=lambda c: (says(c, IDENTIFIER), not says(c, {"name"})))[:1]
 
 
 def could_be_sites(column: Column) -> bool:
@@ -168,50 +186,50 @@ def zones_on_the_map(table: Table) -> Column | None:
     if table.geometries is None or (shapely.get_dimensions(table.geometries) < 2).all():
         return None
     column = _today(table, None, is_a_plan=True)
-    return column if column and _says(column, SITE | DIVISION) else None
+    return column if column and says(column, SITE | DIVISION) else None
 
 
 def _today(table: Table, sites: Table | None, is_a_plan: bool) -> Column | None:
     few = [c for c in table.columns.values() if could_be_sites(c) and c.distinct < len(table)]
-    few = [c for c in few if c.distinct > 1 and not _says(c, POPULATION | MEASURE - {"area"})]
+    few = [c for c in few if c.distinct > 1 and not says(c, POPULATION | MEASURE - {"area"})]
     known = id_columns(sites) if sites else []
 
     def signs(column: Column) -> tuple[bool, ...]:
-        is_named = _says(column, NOW | SITE)
+        is_named = says(column, NOW | SITE)
         # Small counts match a column that numbers the sites, by chance.
         matches = (is_named or column.numbers is None) and any(
             len(join.unknown) < join.found for join in joins(known, [Ids.of(column)])
         )
         is_text = column.numbers is None and not _is_personal(column)
-        is_division = _says(column, DIVISION) and 5 * column.distinct <= len(table)
-        now = not _says(column, NOT_NOW), _says(column, NOW)
+        is_division = says(column, DIVISION) and 5 * column.distinct <= len(table)
+        now = not says(column, NOT_NOW), says(column, NOW)
         return matches, *now, is_named, is_division, is_text
 
     if not is_a_plan:
-        return next((c for c in few if _says(c, NOW) and _says(c, SITE)), None)
+        return next((c for c in few if says(c, NOW) and says(c, SITE)), None)
     found = {column: signs(column) for column in few}
     likely = [column for column, (matches, _, *rest) in found.items() if matches or any(rest)]
     return max(likely, key=found.__getitem__, default=None)
 
 
 def could_count(column: Column, table: Table) -> bool:
-    if column.numbers is None or _says(column, MEASURE) or "%" in column.name + column.how:
+    if column.numbers is None or says(column, MEASURE) or "%" in column.name + column.how:
         return False
     values = column.numbers[np.isfinite(column.numbers)]
     if not len(values) or values.min() < 0 or values.max() <= 1:
         return False
-    if _says(column, POPULATION):
+    if says(column, POPULATION):
         return True
     is_placing = column in (find_coordinates(table.columns.values()) or ())
-    is_money = _says(column, {"income"}) and np.median(values) > 5_000
-    is_code = _says(column, IDENTIFIER | AREA | SITE) or looks_like_id(column)
-    return not (is_placing or is_money or (is_code and not _says(column, set().union(*GROUPS))))
+    is_money = says(column, {"income"}) and np.median(values) > 5_000
+    is_code = says(column, IDENTIFIER | AREA | SITE) or looks_like_id(column)
+    return not (is_placing or is_money or (is_code and not says(column, set().union(*GROUPS))))
 
 
-def _total(candidates: list[Column], eagerly: bool) -> Column | None:
-    plain = [column for column in candidates if not _says(column, OTHER.union(*GROUPS))]
-    named = [c for c in plain if _says(c, POPULATION | TOTAL if eagerly else POPULATION)]
-    return max(named, key=lambda column: _people([column]).sum(), default=None)
+def total_among(candidates: list[Column], eagerly: bool) -> Column | None:
+    plain = [column for column in candidates if not says(column, OTHER.union(*GROUPS))]
+    named = [c for c in plain if says(c, POPULATION | TOTAL if eagerly else POPULATION)]
+    return max(named, key=lambda column: people_in([column]).sum(), default=None)
 
 
 def _counts(
@@ -219,31 +237,31 @@ def _counts(
 ) -> tuple[list[Column], Column | None]:
     """One attribute's groups, and the total if they fit in it."""
     parts = [column for column in candidates if column is not total]
-    splits = [(run, whole) for whole in candidates for run in _runs_adding_up(candidates, whole)]
+    splits = [(run, whole) for whole in candidates for run in runs_adding_up(candidates, whole)]
     for kind in GROUPS:
-        named = [column for column in parts if _says(column, kind)]
+        named = [column for column in parts if says(column, kind)]
         for run, whole in splits:
             if set(named) & set(run):
                 return run, whole
-        named += [c for c in parts if named and _says(c, OTHER) and c not in named][:1]
-        if total and (fitting := _fitting(named, total)):
+        named += [c for c in parts if named and says(c, OTHER) and c not in named][:1]
+        if total and (fitting := fitting_in(named, total)):
             return fitting, total
         if len(named) > 1:
             return named[:MOST_COUNTS], None
     if splits:
         return next((split for split in splits if split[1] is total), splits[0])
-    whole_numbers = [column for column in parts if not (_people([column]) % 1).any()]
+    whole_numbers = [column for column in parts if not (people_in([column]) % 1).any()]
     if eagerly and total:
-        return _fitting(whole_numbers, total), total
+        return fitting_in(whole_numbers, total), total
     return (whole_numbers if eagerly and 1 < len(whole_numbers) <= MOST_COUNTS else []), total
 
 
-def _runs_adding_up(candidates: list[Column], whole: Column) -> list[list[Column]]:
+def runs_adding_up(candidates: list[Column], whole: Column) -> list[list[Column]]:
     """Neighbouring columns whose sum is `whole`."""
-    others, target = [c for c in candidates if c is not whole], _people([whole])[:SAMPLE]
+    others, target = [c for c in candidates if c is not whole], people_in([whole])[:SAMPLE]
     if len(others) < 2:
         return []
-    sums = np.cumsum([0 * target, *(_people([c])[:SAMPLE] for c in others)], axis=0)
+    sums = np.cumsum([0 * target, *(people_in([c])[:SAMPLE] for c in others)], axis=0)
     totals, wanted = sums.sum(axis=1), target.sum()
     return [
         others[start:end]
@@ -253,25 +271,25 @@ def _runs_adding_up(candidates: list[Column], whole: Column) -> list[list[Column
     ]
 
 
-def _fitting(columns: list[Column], total: Column) -> list[Column]:
+def fitting_in(columns: list[Column], total: Column) -> list[Column]:
     """In order, leaving out any that overlaps those before it, as “Hispanic” does the races."""
     kept: list[Column] = []
-    room = np.where(total.missing | total.unreadable, np.inf, _people([total]) * (1 + 1e-9))
+    room = np.where(total.missing | total.unreadable, np.inf, people_in([total]) * (1 + 1e-9))
     for column in columns:
-        if len(kept) < MOST_COUNTS and (_people([*kept, column]) <= room).all():
+        if len(kept) < MOST_COUNTS and (people_in([*kept, column]) <= room).all():
             kept.append(column)
     return kept
 
 
-def _people(columns: list[Column]) -> Floats:
+def people_in(columns: list[Column]) -> Floats:
     return np.nansum([column.numbers for column in columns if column.numbers is not None], axis=0)
 
 
 def _is_personal(column: Column) -> bool:
     """Whether it names a row's group, and does not count its members."""
-    if not _says(column, set().union(*PROTECTED)) or _says(column, AREA):
+    if not says(column, set().union(*PROTECTED)) or says(column, AREA):
         return False
-    return column.numbers is None or column.distinct <= 2 or not _says(column, set().union(*GROUPS))
+    return column.numbers is None or column.distinct <= 2 or not says(column, set().union(*GROUPS))
 
 
 def _without(choices: Preparation, name: str) -> Preparation:
@@ -281,7 +299,3 @@ def _without(choices: Preparation, name: str) -> Preparation:
         protected=tuple(other for other in choices.protected if other != name),
         bands=tuple(bands for bands in choices.bands if bands.column != name),
     )
-
-
-def _says(column: Column, vocabulary: set[str]) -> bool:
-    return not vocabulary.isdisjoint(words(column.name))

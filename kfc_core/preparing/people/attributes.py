@@ -1,25 +1,28 @@
 """The protected attributes of the rows in use, and the groups that the bounds apply to."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.groups import Groups
 from kfc_core.notices import Notice, Remedy, listing, people_text, quoted
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.people.grouping import group_sizes, merge_small
+from kfc_core.preparing.people.grouping import HANDFUL, SMALL_GROUP, group_sizes, merge_small
 
-SMALL_GROUP = 5
 Attributes = dict[str, pd.Categorical]
 
 
 def attributes_in_use(
     everyone: Attributes, rows: Ints, people: Floats | None, choices: Preparation
 ) -> tuple[Attributes, list[Notice]]:
+    used = {name: values[rows].remove_unused_categories() for name, values in everyone.items()}
     attributes, notices = {}, []
-    for name, all_rows in everyone.items():
-        used = all_rows[rows].remove_unused_categories()
-        attributes[name], merged = merge_small(used, choices.merge_under, people)
-        notices += _group_notices(name, group_sizes(attributes[name], people), merged, choices)
+    for name, values in used.items():
+        attributes[name], into, merged = merge_small(values, choices, people)
+        if merged:
+            notices.append(Notice(f"In “{name}”, “{into}” now holds {quoted(merged, 8)}."))
+        notices += _size_notices(name, group_sizes(attributes[name], people), used, people, choices)
     return attributes, notices
 
 
@@ -40,19 +43,44 @@ def combinations(attributes: list[pd.Categorical]) -> pd.Categorical:
     return pd.Categorical.from_codes(grouped.ngroup().to_numpy(), names)
 
 
-def _group_notices(
-    name: str, sizes: pd.Series, merged: list[str], choices: Preparation
+def _size_notices(
+    name: str, sizes: pd.Series, unmerged: Attributes, people: Floats | None, choices: Preparation
 ) -> list[Notice]:
-    notices = []
-    if merged:
-        notices.append(Notice(f"In “{name}”, “Other” now holds {quoted(merged, 8)}."))
     if (sizes > 0).sum() == 1:
-        notices.append(Notice(f"Everyone is in one group of “{name}”, so its bounds do nothing."))
-    elif len(tiny := sizes[sizes < SMALL_GROUP]):
-        who = listing(f"“{group}” ({people_text(size)})" for group, size in tiny.items())
-        remedy = Remedy("Merge into “Other”", {"merge_under": SMALL_GROUP}, "--merge-under 5")
-        said = f"Very small groups in “{name}” are kept as they are: {who}."
-        # Merging them all would leave one group, and so no bounds.
-        helps = choices.merge_under < SMALL_GROUP and len(tiny) < len(sizes)
-        notices.append(Notice(said, "", remedy if helps else None))
-    return notices
+        return [Notice(f"Everyone is in one group of “{name}”, so its bounds do nothing.")]
+    if not len(tiny := sizes[sizes < (least := least_group(sizes.sum()))]):
+        return []
+    # Where every group is small, or they are the bands of a quantity, "Other" would mean nothing.
+    helps = sizes.max() >= HANDFUL and all(bands.column != name for bands in choices.bands)
+    remedy = _merging(name, unmerged, people, choices, least) if helps else None
+    return [Notice(too_small(f"in “{name}”", tiny), "", remedy)]
+
+
+def least_group(population: float) -> int:
+    """In a class, a group of six is a fair part of everyone."""
+    return HANDFUL if population >= 20 * HANDFUL else SMALL_GROUP
+
+
+def too_small(where: str, tiny: pd.Series) -> str:
+    who = listing(f"“{group}” ({people_text(size)})" for group, size in tiny.items())
+    return f"Very small groups {where} are treated like the rest: {who}."
+
+
+def _merging(
+    name: str, attributes: Attributes, people: Floats | None, choices: Preparation, least: int
+) -> Remedy | None:
+    """One that leaves this attribute no tiny group, and no attribute with a single group."""
+    under = max(least, choices.merge_under)
+    for leftover in (False, True):
+        trial = replace(choices, merge_under=under, merge_leftover=leftover)
+        after = {n: merge_small(values, trial, people) for n, values in attributes.items()}
+        values, into, merged = after[name]
+        if group_sizes(values, people).min() >= least and all(
+            len(after[n][0].categories) > 1 for n in attributes if len(attributes[n].categories) > 1
+        ):
+            return Remedy(
+                f"Merge {quoted(merged, 3)}" if leftover else f"Merge into “{into}”",
+                {"merge_under": under, "merge_leftover": leftover},
+                f"--merge-under {under}" + " --merge-leftover" * leftover,
+            )
+    return None

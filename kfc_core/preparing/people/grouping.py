@@ -20,6 +20,9 @@ from kfc_core.reading.reader import tidy
 MISSING_GROUP = "(missing)"
 OTHER = "Other"
 FEW_VALUES = 12  # a numeric column with more is probably a quantity, not a code
+SMALL_GROUP = 5  # people; a group is very small under this in any table
+HANDFUL = 10  # people; the same in a long table, and too few to take a mean of
+MOST_EVEN_BANDS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,16 +47,50 @@ def group_sizes(values: pd.Categorical, people: Floats | None) -> pd.Series:
 
 
 def merge_small(
-    values: pd.Categorical, under: int, people: Floats | None = None
-) -> tuple[pd.Categorical, list[str]]:
-    """The groups with those of fewer than `under` people in "Other", and which those were."""
-    sizes = group_sizes(values, people)
-    small = [name for name, size in sizes.items() if size < under and name != OTHER]
-    if not small:
-        return values, []
-    if OTHER not in values.categories:
-        values = values.add_categories(OTHER)
-    return values.remove_categories(small).fillna(OTHER), small
+    values: pd.Categorical, choices: Preparation, people: Floats | None
+) -> tuple[pd.Categorical, str, list[str]]:
+    """The groups with the small ones merged, the name of that group, and which it took in."""
+    sizes, into = group_sizes(values, people), OTHER
+    joins = (sizes < choices.merge_under) | (sizes.index == OTHER)
+    small = [name for name in sizes.index[joins] if name != OTHER]
+    is_still_small = joins.any() and sizes[joins].sum() < choices.merge_under
+    if choices.merge_leftover and is_still_small and (~joins).sum() > 1:
+        host = sizes[~joins].idxmin()
+        into = f"{host} or other"
+        small = [name for name in (host, *sizes.index[joins]) if name != into]
+    if small and into not in values.categories:
+        values = values.add_categories(into)
+    return (values.remove_categories(small).fillna(into) if small else values), into, small
+
+
+def even_cuts(values: Floats, k: int) -> tuple[float, ...]:
+    """Bands that `k` clusters can share out: as near a multiple of `k` people as ties allow."""
+    distinct, counts = np.unique(values, return_counts=True)
+    below, each, least = np.cumsum(counts) - counts, len(values) // k, max(k - k // 4, SMALL_GROUP)
+    bands = min(MOST_EVEN_BANDS, each // -(-least // k))
+    targets = (len(values) * round(each * band / bands) / each for band in range(1, bands))
+    places = sorted({int(np.abs(below - target).argmin()) for target in targets})
+    # A cut may lie anywhere above the value before it, so it need not show all its digits.
+    cuts = [
+        next(
+            cut
+            for cut in (float(f"{distinct[at]:.{digits}g}") for digits in range(2, 18))
+            if distinct[at - 1] < cut <= distinct[at]
+        )
+        for at in places
+        if at
+    ]
+    return _without_tiny_bands(values, cuts, least)
+
+
+def _without_tiny_bands(values: Floats, cuts: list[float], least: int) -> tuple[float, ...]:
+    """Ties can leave a band nearly empty; it then joins its neighbour."""
+    kept, start = [], 0
+    for cut in cuts:
+        if min((below := int((values < cut).sum())) - start, len(values) - below) >= least:
+            kept.append(cut)
+            start = below
+    return tuple(kept)
 
 
 def suggested_bands(column: Column) -> Bands | None:
@@ -67,14 +104,14 @@ def suggested_bands(column: Column) -> Bands | None:
     for digits in (2, 4, 15):
         cuts = sorted({float(f"{q:.{digits}g}") for q in quartiles})
         if cuts := [cut for cut in cuts if values.min() < cut <= values.max()]:
-            return Bands(column.name, tuple(cuts))
+            return Bands(column.name, _without_tiny_bands(values, cuts, SMALL_GROUP) or tuple(cuts))
     return Bands(column.name, (float(values[values > values.min()].min()),))
 
 
-def default_bands(column: Column) -> Bands | None:
+def default_bands(column: Column, is_quantity: bool = False) -> Bands | None:
     """Bands to start with: none for whole numbers from 0 or 1 up, which are usually codes."""
     bands = suggested_bands(column)
-    if bands and column.numbers is not None and _could_be_codes(column):
+    if bands and column.numbers is not None and _could_be_codes(column) and not is_quantity:
         return bands if np.nanmin(column.numbers) > 1 else None
     return bands
 
@@ -140,11 +177,7 @@ def _offer_bands(column: Column, choices: Preparation) -> list[Notice]:
     bands = suggested_bands(column)
     if bands is None:
         return []
-    cuts = ",".join(f"{cut:.15g}" for cut in bands.cuts)
-    flag = f"--bands {column.name}={cuts}"
-    remedy = Remedy(
-        f"Cut it at {cuts.replace(',', ', ')}", {"bands": (*choices.bands, bands)}, flag
-    )
+    remedy = Remedy(f"Cut it at {bands.text}", {"bands": (*choices.bands, bands)}, bands.flag)
     said = f"“{column.name}” has {column.distinct:,} different numbers"
     if not _could_be_codes(column):
         raise FixableError(f"{said}, too many to be groups. Cut it into bands.", remedy)

@@ -9,10 +9,11 @@ import pandas as pd
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints
-from kfc_core.model.groups import COUNT_NOISE, Groups
+from kfc_core.model.groups import COUNT_NOISE, OTHERS, Groups
 from kfc_core.model.limits import MAX_PEOPLE
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, people_text, quoted
-from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.choices import Preparation, as_flag
+from kfc_core.preparing.people.attributes import least_group, too_small
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
@@ -104,10 +105,32 @@ class HeadCounts:
         for columns in self.counts:
             if nobody := [c.name for c in columns if not _numbers(c)[rows].any()]:
                 notices.append(Notice(f"Nobody is counted in {quoted(nobody)}."))
+            notices += self._tiny_groups(columns, rows)
         if not self.weight and [len(columns) for columns in self.counts] == [1]:
             said = f"Only {quoted([self.counts[0][0].name])} is counted, so there is nobody to mix"
             notices.append(Notice(f"{said} with. Add the other groups, or the total (--weight)."))
         return notices
+
+    def _tiny_groups(self, columns: list[Column], rows: Ints) -> list[Notice]:
+        sizes = pd.Series({c.name: _numbers(c)[rows].sum() for c in columns}).sort_values()
+        total = _numbers(self.weight)[rows].sum() if self.weight else sizes.sum()
+        tiny = sizes[(sizes > 0) & (sizes < (least := least_group(total)))]
+        if tiny.empty or sizes.max() < 10 * least:
+            return []
+        said = too_small("among the counts", tiny)
+        if not self.weight:
+            return [Notice(f"{said} To merge them, add their columns to another in the file.")]
+        # Those who are not counted are one group, which must not be tiny in its turn.
+        rest = total - sizes.sum() + sizes.cumsum()
+        merged = sizes.index[: max((sizes < least).sum(), (rest < least).sum() + 1)]
+        if not (kept := tuple(c.name for c in columns if c.name not in merged)):
+            return [Notice(said)]
+        counts = tuple(
+            kept if one is columns else tuple(c.name for c in one) for one in self.counts
+        )
+        label = f"Merge {quoted(merged, 3)} into “{OTHERS}”"
+        flags = " ".join(as_flag("counts", names) for names in counts)
+        return [Notice(said, "", Remedy(label, {"counts": counts}, flags))]
 
     def _attribute(self, number: int) -> str:
         return "group" if number == 0 else f"group {number + 1}"

@@ -270,6 +270,8 @@ CHECKS = {
         and (np.isclose((by := p.moved_by_group if GOALS[p.rules.goal].redraws else p.by_group)
                         [group], by.max(), 1e-9, 0) if most
              else how == "differ" or is_even(p.by_group, p.people @ p.change / p.everyone)),
+    "The group has only @, too few to show a pattern":
+        lambda p, count: number(count) < 10 and any(shows(count, n) for n in p.members.sum()),
     "No floor or bound limits this plan, so nobody loses reach to one":
         lambda p: not (p.rules.min_coverage or p.nearest.miss),
     f"# of people are within reach, against # {BEFORE}":

@@ -80,7 +80,8 @@ def test_a_group_of_one_is_kept_flagged_and_can_be_merged():
     analysis = with_groups(*values)
     assert counts(analysis)["c"] == 1
     merged = with_groups(*values, **remedy_for(analysis, "“c” (1 person)"))
-    assert counts(merged) == {"a": 10, "b": 10, "Other": 2}
+    assert counts(merged) == {"a or other": 12, "b": 10}
+    assert counts(with_groups(*values, merge_under=5)) == {"a": 10, "b": 10, "Other": 2}
 
 
 def test_a_protected_feature_is_flagged():

@@ -1,0 +1,66 @@
+"""For someone who wants a mix of scores in each cluster, where clusters gather like with like."""
+
+from typing import Any
+
+import numpy as np
+
+from kfc_core.model.goals import COVERAGE, MEAN
+from kfc_core.notices import Remedy, quoted
+from kfc_core.preparing.choices import Bands, as_flag
+from kfc_core.preparing.people.grouping import even_cuts
+from kfc_core.study.analysis import Analysis
+
+MOST_OFFERED = 3
+LOOSEST = 0.1  # delta: looser bounds let the top band gather in some clusters again
+TEAM = 40  # people; in smaller clusters, any slack is a whole member of a band
+
+
+def spread_evenly(analysis: Analysis) -> list[Remedy]:
+    """For each of the first numeric features, a remedy that gives each cluster a mix of it."""
+    dataset, result, settings = analysis.dataset, analysis.result, analysis.settings
+    problem, rules = result.problem, settings.rules
+    are_places = dataset.sites or dataset.groups.are_areas or dataset.space.metric == "haversine"
+    has_other_aim = problem.goal.redraws or problem.goal is COVERAGE or result.origin
+    # A limit on trips or moves could leave no answer.
+    is_limited = any(
+        rule.name not in ("min_size", "max_size", "equal_sizes")
+        for rule in settings.limits_in_force()
+    )
+    if are_places or has_other_aim or is_limited or rules.k == 1:
+        return []
+    remedies: list[Remedy] = []
+    for name, values in zip(dataset.features, dataset.values.T, strict=True):
+        is_wanted = name not in dataset.categories and len(remedies) < MOST_OFFERED
+        if is_wanted and (cuts := even_cuts(values, rules.k)):
+            remedy = _spreading(analysis, Bands(name, cuts))
+            remedies += [remedy] * (settings.changed(**remedy.changes) != settings)
+    return remedies
+
+
+def _spreading(analysis: Analysis, bands: Bands) -> Remedy:
+    dataset, chosen, rules = analysis.dataset, analysis.settings.preparing, analysis.settings.rules
+    name, protected = bands.column, tuple(dict.fromkeys((*chosen.protected, bands.column)))
+    delta = min(rules.delta, LOOSEST) if len(dataset.rows) > TEAM * rules.k else 0.0
+    changes: dict[str, Any] = {
+        "protected": protected,
+        "bands": (*(other for other in chosen.bands if other.column != name), bands),
+        "group_bounds": tuple(own for own in rules.group_bounds if own.column != name),
+        "use_delta": True,
+        "delta": delta,
+    }
+    flags = [as_flag("protected", protected), bands.flag, f"--delta {delta:g}"]
+    # As a feature it would still sort people within each band, but the rest must give k centers.
+    others = np.array(dataset.features) != name
+    if others.any() and len(np.unique(dataset.values[:5_000, others], axis=0)) >= rules.k:
+        changes["features"] = tuple(other for other in dataset.features if other != name)
+        flags.append(as_flag("features", changes["features"]))
+    else:  # the longest trip would give one cluster the top of every band; the mean does not
+        changes["goal"] = MEAN.name
+        flags.append(f"--goal {MEAN.name}")
+    if not (rules.min_size or rules.max_size):  # one large cluster would meet any bounds
+        changes["equal_sizes"] = True
+        flags.append("--equal-sizes")
+    if analysis.settings.method.rounding == "exact":  # a small team cannot hold exact shares
+        changes["rounding"] = "auto"
+        flags.append("--rounding auto")
+    return Remedy(f"Spread {quoted([name])} evenly", changes, " ".join(flags))
