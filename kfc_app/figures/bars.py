@@ -3,11 +3,12 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from kfc_app.figures.chart import BLUE, Chart, Panels, draw, group_colour, label, named_axis
+from kfc_app.figures.chart import BLUE, GREY, Chart, Panels, draw, group_colour, label, named_axis
 from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.burden import group_table
 from kfc_core.model.result import Result
-from kfc_core.notices import figure, percent
+from kfc_core.notices import figure, people_text, percent
+from kfc_core.preparing.people.grouping import HANDFUL
 
 
 def burden_chart(result: Result, unit: str) -> Chart:
@@ -25,7 +26,13 @@ def burden_chart(result: Result, unit: str) -> Chart:
         "mean is over everyone in the group, moved or not."
     )
     title = f"What {'this plan' if result.origin else 'fairness'} costs each group"
-    return Chart(title, how, _bars(table, measures, tints), table)
+    few = table["People"].between(0, HANDFUL, inclusive="neither")
+    if few.any():
+        how += f" Grey bars are of under {HANDFUL} people, too few to show a pattern."
+    tints = [GREY if is_few else tint for tint, is_few in zip(tints, few, strict=True)]
+    marked = table["People"].map(people_text) + " in " + table["Group"]  # long names are cut
+    named = table.assign(Group=table["Group"].mask(few, marked))
+    return Chart(title, how, _bars(named, measures, tints), table)
 
 
 def comparison_chart(title: str, table: pd.DataFrame, measures: dict[str, str]) -> Chart:

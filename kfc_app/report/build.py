@@ -20,13 +20,13 @@ from kfc_core import __version__
 from kfc_core.audit import segregation, verdict
 from kfc_core.audit.before import baseline_name, overall_before
 from kfc_core.audit.burden import burden_sentence
-from kfc_core.audit.cautions import all_notices
+from kfc_core.audit.cautions import all_notices, findings, wrong_question
 from kfc_core.audit.changes import changed_rows
 from kfc_core.audit.profiles import for_scale
 from kfc_core.audit.reach import is_about_mixing
 from kfc_core.audit.shapes import shape_sentences
 from kfc_core.model.rules import LOCKS
-from kfc_core.notices import first_rows, percent, without_flags
+from kfc_core.notices import counted, percent, without_flags
 from kfc_core.saving.export import assignments
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study.analysis import Analysis, Study
@@ -44,6 +44,7 @@ def build_report(analysis: Analysis, with_rows: bool = False, study: Study | Non
     groups = tables.groups(analysis) if dataset.groups.are_protected else None
     # Those about the plan come before those about the data.
     notices = sorted(all_notices(analysis), key=dataset.notices.__contains__)
+    notices = [one for one in notices if one is not wrong_question(analysis)]  # it is the verdict
     warnings = [without_flags(str(notice) if with_rows else notice.text) for notice in notices]
     fitting = int((np.cumsum([len(one) for one in warnings]) <= FRONT_WARNINGS).sum())
     return (
@@ -57,6 +58,7 @@ def build_report(analysis: Analysis, with_rows: bool = False, study: Study | Non
             problem=result.problem,
             settings=analysis.settings,
             private=private,
+            row=("area", "areas") if dataset.groups.are_areas else ("person", "people"),
             zones=zones,
             groups=groups,
             front_zones=tables.front_zones(zones),
@@ -77,7 +79,7 @@ def _environment() -> Environment:
         "for_paper": charts.for_paper,
         "header": tables.header,
         "cells": tables.cells,
-        "first_rows": first_rows,
+        "counted": counted,
         "percent": percent,
     }
     environment.globals |= {
@@ -93,8 +95,11 @@ def _front(analysis: Analysis, with_rows: bool, private: bool) -> dict[str, Any]
     dataset, result, unit = analysis.dataset, analysis.result, analysis.dataset.unit
     scale = "" if dataset.travel_unit else UNIT_MEANINGS.get(dataset.scale, "")
     rules = question.rules(analysis)
-    said = verdict.chosen_sites(dataset, result)
-    said += verdict.verdict(result, unit, analysis.cluster_names)
+    headline, said = findings(analysis)
+    tiles = headlines(result, unit)
+    if wrong := wrong_question(analysis):  # a violation of 0 would read as an all-clear
+        tiles = [tile for tile in tiles if not tile.name.startswith("Largest violation")]
+        said = [without_flags(wrong.text), *said]
     if private and LOCKS in result.broken_rules:  # its sentence names rows and their sites
         said = [one for one in said if LOCKS.breach(result, analysis.cluster_names) not in one]
     plans = filter(None, (result, result.today))
@@ -104,9 +109,9 @@ def _front(analysis: Analysis, with_rows: bool, private: bool) -> dict[str, Any]
         "origin": result.origin,
         "question": question.question(analysis),
         "rules": rules,
-        "headline": verdict.headline(result),
+        "headline": headline,
         "verdict": [one for one in said if all(one != rule for _, rule in rules)],
-        "headlines": headlines(result, unit),
+        "headlines": tiles,
         "unit_meaning": scale and f"{scale} {for_scale(dataset, result.mean_distance)}",
         "map": charts.map_chart(analysis, with_rows),
         "certificate": verdict.certificate_sentence(result, unit),

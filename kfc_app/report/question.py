@@ -5,10 +5,11 @@ from dataclasses import fields
 import pandas as pd
 
 from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
+from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.reach import reach_text
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.result import BROUGHT, EARLIER, EDITED
-from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES, SHARES
+from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES, SHARES, SIZE_CHANGE
 from kfc_core.notices import counted, listing, people_text, percent
 from kfc_core.study.analysis import Analysis
 
@@ -24,7 +25,7 @@ def title(analysis: Analysis) -> str:
         what = "Sites within reach for"
     elif problem.goal.redraws:
         what = "A new plan for"
-    elif problem.has_bounds:
+    elif problem.has_bounds and not wrong_question(analysis):
         what = "Fair clusters of"
     return f"{what} {analysis.dataset.table.name}"
 
@@ -33,7 +34,7 @@ def question(analysis: Analysis) -> str:
     dataset, problem = analysis.dataset, analysis.result.problem
     who, goal = people_text(problem.groups.population), problem.goal
     if problem.groups.are_areas:
-        who += f" in {counted(problem.n, 'row')} that are never split"
+        who += f" in {counted(problem.n, 'area')} that are never split"
     if analysis.result.origin:
         beside = ", beside today's" * bool(dataset.today)
         return f"How does this plan for {who} measure up{beside}?"
@@ -54,6 +55,8 @@ def rules(analysis: Analysis) -> list[tuple[str, str]]:
     states = dict.fromkeys(problem.rules, "Met" * bool(result.origin))
     # A solved plan's bounds are missed only by rounding, which the verdict gives in people.
     states |= {r: "Broken" for r in result.broken_rules if result.origin or r is not SHARES}
+    if wrong_question(analysis):
+        states.pop(SHARES, None)
     said = [(states.get(rule, ""), rule.sentence(value, unit)) for rule, value in limits]
     if problem.limits.within is not None:
         reach = reach_text(problem, unit)
@@ -96,7 +99,7 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
         "Floor on each group's reach": bool(floor) and LEAST_COVERAGE.shown(floor),
         "Protected attributes": ", ".join(data.protected),
         "Counts of groups": "; ".join(map(", ".join, data.counts)),
-        "People in a row": data.weight,
+        "People in an area": data.weight,
         "Today's site": data.current,
         "Smallest size": chosen.min_size,
         "Largest size": chosen.max_size,
@@ -108,7 +111,8 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
         "Sites to close": ", ".join(chosen.close_sites),
         "Most people moved": chosen.max_changes is not None
         and MOST_CHANGES.shown(chosen.max_changes),
-        "Largest size change (share of today's)": chosen.max_size_change,
+        "Largest size change": chosen.max_size_change is not None
+        and SIZE_CHANGE.amount(chosen.max_size_change),
         "Longest border (times today's)": chosen.max_border,
         "Group in focus": chosen.focus,
         "Zones in one piece": chosen.contiguous,
@@ -126,6 +130,7 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
         "Codes for no value": ", ".join(data.missing),
         "No value is a group": data.missing_as_group,
         "Groups merged if under": data.merge_under or None,
+        "A small “Other” joins the next group": bool(data.merge_under) and data.merge_leftover,
         "Combinations of attributes bounded too": data.combine,
         "Far-off rows left out": data.drop_far_rows,
         "How centers are chosen": is_solved and not goal.redraws and centers,

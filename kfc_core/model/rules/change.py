@@ -95,11 +95,17 @@ class SizeChange(AgainstToday):
     def notch(self, problem: "Problem", needed: float) -> float:
         return 0.01
 
+    def amount(self, value: float) -> str:
+        return f"{100 * value:.10g}%"
+
+    def described(self, problem: "Problem") -> str:
+        return f"{self.title} of {self.amount(self.value(problem))} ({self.name}, {self.flag})"
+
     def label(self, value: float) -> str:
-        return f"Let sizes change by {100 * value:.10g}%"
+        return f"Let sizes change by {self.amount(value)}"
 
     def sentence(self, value: float, unit: str) -> str:
-        return f"No zone in use today that stays open changes in size by over {100 * value:.10g}%."
+        return f"No zone in use today that stays open changes in size by over {self.amount(value)}."
 
     def breach(self, plan: "Result", names: Sequence[str]) -> str:
         changes, limit = size_changes(plan), self.value(plan.problem)
@@ -111,7 +117,7 @@ class SizeChange(AgainstToday):
         return f"{listing(zones)}, and the limit is {percent(limit)}"
 
     def brief(self, value: float) -> str:
-        return f"sizes within {100 * value:.10g}%"
+        return f"sizes within {self.amount(value)}"
 
 
 def sizes_today(problem: "Problem", layout: Layout, home: Ints) -> tuple[Floats, Bools]:

@@ -77,8 +77,8 @@ class Locked(Rule):
     def sentence(self, value: tuple[str | None, int], unit: str) -> str:
         """`value` is the column of locks, and how many are set by hand."""
         column, count = value
-        said = [f"Rows with a site in “{column}” go to that site."] * bool(column)
-        are = "row is locked to its site" if count == 1 else "rows are locked to their sites"
+        said = [f"Those with a site in “{column}” go to that site."] * bool(column)
+        are = "assignment is locked" if count == 1 else "assignments are locked"
         return " ".join(said + [f"{count:,} {are}."] * bool(count))
 
     def brief(self, value: tuple[str | None, int]) -> str:
