@@ -19,8 +19,10 @@ from kfc_core.preparing.choices import join_name, parse_cuts, parse_match
 from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import Table
+from kfc_core.saving.export import to_xlsx
 from kfc_core.saving.project import Project, dump_project, is_project, load_project
 from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
+from kfc_core.saving.xlsx import cut_cells
 from kfc_core.study.analysis import Study
 from kfc_core.study.bringing import plan_in_file
 from kfc_core.study.plans import Plan
@@ -42,6 +44,8 @@ def run(arguments: Namespace) -> None:
         said = f"The project's own plan {CAME[own.origin]}, but these flags ask for another."
         notices.append(Notice(f"{said} A project that is saved now keeps it, as a scenario."))
         project = project.with_plan_pinned("Set aside")
+    if to_xlsx in outputs.values():
+        notices += cut_cells(analysis.dataset.table)
     analysis = replace(analysis, dataset=analysis.dataset.with_notices(notices))
     for name, write in outputs.items():
         save(name, write(analysis.dataset, analysis.result))

@@ -66,7 +66,7 @@ def _add_flags(cluster: argparse.ArgumentParser) -> None:
     add("--max-distance", type=float, metavar="D", help="no trip is longer")
     add("--max-detour", type=float, metavar="F", help="no trip is over F times today's")
     add("--max-changes", metavar="N", help="most people who change site, such as 300 or 5%%")
-    about = "each zone's people stay within this share of today's, such as 0.15"
+    about = "each zone's people stay within this share of today's, such as 0.15 or 15%%"
     add("--max-size-change", metavar="F", help=about)
     about = "neighbouring pairs in different zones are at most F times today's"
     add("--max-border", type=float, metavar="F", help=about)
@@ -104,6 +104,7 @@ def _add_flags(cluster: argparse.ArgumentParser) -> None:
     add("--missing", action="append", metavar="COLUMN=CODE", help="a code that means no value")
     add("--merge-under", type=int, metavar="N", help="put groups of under N people in 'Other'")
     for flag, text in [
+        ("--merge-leftover", "if 'Other' is still under N, join it to the next smallest group"),
         ("--missing-as-group", "keep rows with no protected value, as a group"),
         ("--combine", "also bound the combinations of the protected attributes"),
         ("--drop-far-rows", "leave out the few rows with far-off values"),

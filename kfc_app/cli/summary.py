@@ -9,7 +9,7 @@ from kfc_app.cli.terminal import say, with_flag
 from kfc_core.audit import segregation, verdict
 from kfc_core.audit.breaches import broken_flags
 from kfc_core.audit.burden import burden_sentence
-from kfc_core.audit.cautions import all_notices
+from kfc_core.audit.cautions import all_notices, findings
 from kfc_core.audit.reach import reach_sentences
 from kfc_core.audit.shapes import shape_sentences
 from kfc_core.model.goals.segregation import dissimilarity
@@ -81,11 +81,11 @@ def print_sentences(analysis: Analysis) -> None:
     dataset, result, unit = analysis.dataset, analysis.result, analysis.dataset.unit
     clusters = zip(analysis.cluster_names, result.sizes, strict=True)
     verb = "Measured" if result.origin else "Clustered"
+    headline, said = findings(analysis)
     lines = [
         f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows.",
-        verdict.headline(result),
-        *verdict.chosen_sites(dataset, result),
-        *verdict.verdict(result, unit, analysis.cluster_names),
+        headline,
+        *said,
         *reach_sentences(result, unit),
         *([burden_sentence(result, unit)] if dataset.groups.are_protected else []),
         *_against_today(analysis),

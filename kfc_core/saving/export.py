@@ -1,5 +1,7 @@
 """Every input row with its cluster, as CSV or xlsx. Text never becomes a formula."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -11,6 +13,7 @@ from kfc_core.reading.numbers import read_numbers, trim
 from kfc_core.saving.xlsx import cells_of, workbook
 
 FORMULA = r"\s*[=+\-@].|[\t\r]"
+LEFT_OUT = "Left out"
 
 
 def assignments(dataset: Dataset, result: Result) -> pd.DataFrame:
@@ -67,6 +70,29 @@ def to_two_columns(dataset: Dataset, result: Result) -> bytes:
     return frame_to_csv(
         pd.concat([ids, zone.rename("new zone" if ids.name == "zone" else "zone")], axis=1)
     )
+
+
+def roster(
+    dataset: Dataset, result: Result, columns: Sequence[str], most: int | None = None
+) -> pd.DataFrame:
+    """A column of names for each cluster, and one for the rows left out, each with its reason."""
+    table = dataset.table
+    numbers = pd.Series(np.arange(len(table)) + 1).astype(str)
+    names = pd.Series("", numbers.index)
+    for column in map(table.column, columns):
+        names = (names + " " + trim(column.text).to_pandas()).str.strip()
+    # Namesakes, and people with no name, are told apart by their rows.
+    told_apart = names.mask(names.duplicated(keep=False), names + " (row " + numbers + ")")
+    names = told_apart.mask(names == "", "Row " + numbers)
+    titles = dataset.cluster_names(result)
+    lists = [names.iloc[dataset.rows[result.labels == number]] for number in range(len(titles))]
+    if (lost := dataset.omissions.left_out).any():
+        titles.append(LEFT_OUT + " (no cluster)" * (LEFT_OUT in titles))
+        lists.append(names[lost] + ": " + dataset.omissions.by_row()[lost])
+    frame = pd.concat(
+        [one.iloc[:most].reset_index(drop=True) for one in lists], axis=1, ignore_index=True
+    )
+    return frame.set_axis(titles, axis=1).fillna("")
 
 
 def to_csv(dataset: Dataset, result: Result) -> bytes:

@@ -9,7 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import xlsxwriter
 
+from kfc_core.notices import Notice, listing, quoted
 from kfc_core.reading.columns import Column
+from kfc_core.reading.reader import Table
 
 SHEET_ROWS = 1_048_575
 CELL_LETTERS = 32_767
@@ -42,6 +44,18 @@ def cells_of(column: Column, measures: Collection[str]) -> Iterator[str | float]
     if (values[read] != column.numbers[read]).any() or (padded and column.name not in measures):
         return iter(texts)
     return (_Written(text) if number else text for text, number in zip(texts, plain, strict=True))
+
+
+def cut_cells(table: Table) -> list[Notice]:
+    """What a workbook of this table would lose."""
+    places = [
+        f"row {listing(rows + 1)} of {quoted([name])}"
+        for name, column in table.columns.items()
+        if column.text.nbytes > CELL_LETTERS
+        if len(rows := np.flatnonzero(pc.greater(pc.utf8_length(column.text), CELL_LETTERS)))
+    ]
+    said = f"An xlsx cell holds at most {CELL_LETTERS:,} characters, so the xlsx cuts short"
+    return [Notice(f"{said} {listing(places)}. The CSV has every cell whole.")] if places else []
 
 
 def workbook(title: str, names: Sequence[str], columns: Iterable[Iterable[Any]]) -> bytes:

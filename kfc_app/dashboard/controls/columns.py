@@ -61,7 +61,9 @@ def _store_protected(names: tuple[str, ...]) -> None:
     columns, chosen = state.study.table(state.settings).columns, state.settings.preparing
     added = [columns[name] for name in names if name not in chosen.protected]
     kept = [bands for bands in chosen.bands if bands.column in names]
-    state.update(protected=names, bands=(*kept, *filter(None, map(default_bands, added))))
+    quantities = set(chosen.features) - set(chosen.categorical)
+    fresh = (default_bands(column, column.name in quantities) for column in added)
+    state.update(protected=names, bands=(*kept, *filter(None, fresh)))
 
 
 def _store_features(names: tuple[str, ...]) -> None:
@@ -81,8 +83,7 @@ def _store_features(names: tuple[str, ...]) -> None:
 
 
 def _cuts(name: str) -> str:
-    found = [bands.cuts for bands in session().settings.preparing.bands if bands.column == name]
-    return ", ".join(f"{cut:.15g}" for cut in found[0]) if found else ""
+    return next((b.text for b in session().settings.preparing.bands if b.column == name), "")
 
 
 def _bands_input(name: str) -> None:

@@ -5,11 +5,13 @@ from functools import partial
 
 import streamlit as st
 
+from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.report.build import build_report
 from kfc_core.saving.export import to_csv, to_two_columns, to_xlsx
 from kfc_core.saving.layers import can_be_mapped
 from kfc_core.saving.map_files import to_geojson, to_geopackage, zones_to_geojson
+from kfc_core.saving.xlsx import cut_cells
 from kfc_core.study.analysis import Analysis
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -17,7 +19,7 @@ MAX_XLSX_CELLS = 3_000_000  # about half a minute; Streamlit gives up on a downl
 MAX_MAP_ROWS = 500_000
 GEOJSON = "application/geo+json"
 ADDED_COLUMNS = 3
-_button = partial(st.download_button, on_click="ignore", icon=":material/download:")
+download_button = partial(st.download_button, on_click="ignore", icon=":material/download:")
 
 
 def assignment_downloads(analysis: Analysis) -> None:
@@ -35,7 +37,9 @@ def assignment_downloads(analysis: Analysis) -> None:
             )
             continue
         data = partial(write, analysis.dataset, analysis.result)
-        _button(f"Assignments ({kind})", data, f"kfc-assignments.{kind}", mime, help=about)
+        download_button(f"Assignments ({kind})", data, f"kfc-assignments.{kind}", mime, help=about)
+        for notice in cut_cells(table) if kind == "xlsx" else ():
+            st.caption(f":orange[:material/warning:] {plain(notice.text)}", width=380)
     dataset = analysis.dataset
     if can_be_mapped(dataset) or dataset.groups.are_areas:
         with st.popover("For a GIS", icon=":material/map:"):
@@ -47,7 +51,7 @@ def _for_a_gis(analysis: Analysis) -> None:
 
     def offer(label: str, write: Callable[..., bytes], name: str, mime: str, about: str) -> None:
         with st.container(gap="xxsmall"):
-            _button(label, partial(write, dataset, analysis.result), name, mime)
+            download_button(label, partial(write, dataset, analysis.result), name, mime)
             st.caption(about)
 
     if can_be_mapped(dataset) and len(dataset.table) <= MAX_MAP_ROWS:
@@ -67,7 +71,9 @@ def report_download(analysis: Analysis) -> None:
         build_report, analysis, st.session_state.get("report_rows", False), session().study
     )
     about = "One page that opens offline and prints cleanly."
-    _button("Report (HTML)", data, "kfc-report.html", "text/html", help=about, type="primary")
+    download_button(
+        "Report (HTML)", data, "kfc-report.html", "text/html", help=about, type="primary"
+    )
     st.checkbox(
         "with individual rows",
         key="report_rows",

@@ -11,7 +11,7 @@ from kfc_app.dashboard.shell.display import (
 )
 from kfc_app.dashboard.shell.downloads import assignment_downloads
 from kfc_app.dashboard.shell.work import current_analysis
-from kfc_app.dashboard.views import edit, plan, who_pays
+from kfc_app.dashboard.views import edit, plan, roster, who_pays
 from kfc_app.figures import composition
 from kfc_core.audit.cautions import cautions
 from kfc_core.audit.composition import profile_table
@@ -38,6 +38,7 @@ def render() -> None:
     sections = {
         "Composition": _composition,
         "Sizes and profiles": _profiles,
+        "Roster": roster.render,
         **({"Who changes": plan.who_changes} if analysis.dataset.today else {}),
         "Who pays": who_pays.burden,
         "Look up a row": who_pays.lookup,
