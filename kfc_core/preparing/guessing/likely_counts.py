@@ -33,7 +33,7 @@ OF_GROUPS = OTHER.union(*GROUPS, {"or", "and", "not", "non", "in", "above", "bel
 def likely_counts_notice(column: Column, table: Table, choices: Preparation) -> Notice | None:
     if not (found := _as_counts(column, table, choices)):
         return None
-    counts, total = tuple(c.name for c in found[0]), found[1] and found[1].name
+    counts, total = tuple(c.name for c in found[0]), found[1].name if found[1] else None
     said = (
         f"“{column.name}” looks like a count of people in each area, but it is protected as a "
         "label. That mixes areas with high and low counts, and not the people in them."
