@@ -1,8 +1,10 @@
 """KFC Fair Clustering Explorer. Start it with `streamlit run app.py`."""
 
+from kfc_app import warm_up
 from kfc_app.dashboard.controls import sidebar
 from kfc_app.dashboard.shell import navigation
 
 page = navigation.open_site()
 sidebar.render()
 navigation.run_page(page)
+warm_up.start()

@@ -18,6 +18,7 @@ from benchmarks import (
     planner,
     redraw,
     scale,
+    screens,
     shapes,
     sites,
     sizes,
@@ -60,6 +61,7 @@ def main() -> None:
         "many-rows": limits.many_rows,
         "uploads": uploads.uploads,
         "first-move": first_move.first_move,
+        "screens": screens.screens,
         "curve": lambda: growth.curve(folder),
         "redraw": lambda: redraw.redraw(folder),
     }

@@ -60,6 +60,7 @@ def _rows(browser: Browser, url: str, goal: Goal, folder: Path | None) -> Iterat
         page.get_by_role("link", name="Overview").click()
         page.locator(".st-key-people_file input").set_input_files(PAPER["census"].path(folder))
         page.get_by_text("Guessed from your file").wait_for()
+        page.get_by_text("More settings").click()
         page.get_by_placeholder("type k").fill("10")
         page.keyboard.press("Enter")
         settle(page)

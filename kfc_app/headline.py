@@ -22,6 +22,7 @@ class Headline:
     meaning: str
 
 
+VIOLATION = "Largest violation (people)"
 UNIT_MEANINGS = {
     "percentile": "On each feature, people are lined up evenly from percentile 0 to 100.",
     "rank": "On each feature, people are lined up evenly from 0 to 1: 0.1 is 10 percentile points.",
@@ -114,7 +115,7 @@ def _group_reach(result: Result, group: int, why: str) -> Headline:
 def _violation(result: Result) -> Headline:
     before = overall_before(result)
     return Headline(
-        "Largest violation (people)",
+        VIOLATION,
         figure(round(result.max_violation, 2) or result.max_violation),
         f"{figure(round(before.result.max_violation, 2))} {before.name}",
         "The most people by which any cluster has too many or too few of a group.",

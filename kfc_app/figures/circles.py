@@ -52,17 +52,19 @@ def circles_chart(
     traces.append(_centers(middles, names) | {"textposition": sides})
     # The frame stays put, so that the circles are seen to grow.
     low, high = spots.min(axis=0) - room, spots.max(axis=0) + room
-    ends = np.column_stack([low, high]) + 0.1 * ((high - low).max() or 1) * np.array([-1, 1])
     ratio = view.axis_styles()[1]["scaleratio"] if is_flat else 1
+    half = 0.57 * (((high - low) * (1, ratio)).max() or 1) / np.array([1, ratio])
+    across, up = np.column_stack([(low + high) / 2 - half, (low + high) / 2 + half])
+    hidden = {"visible": False, "constrain": "domain"}
     layout = {
-        "xaxis": {"visible": False, "range": ends[0]},
-        "yaxis": {"visible": False, "range": ends[1], "scaleanchor": "x", "scaleratio": ratio},
+        "xaxis": hidden | {"range": across.tolist()},
+        "yaxis": hidden | {"range": up.tolist(), "scaleanchor": "x", "scaleratio": ratio},
         "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
         "showlegend": False,
     }
     how += " Other centers are not drawn." * (len(drawn) < result.problem.k)
     how += " × is out of reach." * bool(regions.sizes[0])
-    how += " Orange is in the way." * bool(set(lacking) & set(drawn))
+    how += " A bold circle is in the way." * bool(set(lacking) & set(drawn))
     title = "The circles, to scale"
     return Chart(
         title,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kfc_app.figures.chart import GREY, LEGEND_BELOW, Chart, draw, group_colour, group_fill, label
+from kfc_app.figures.chart import GREY, Chart, draw, group_colour, group_fill, label
 from kfc_app.figures.maps import group_dots
 from kfc_app.figures.naming import fitted_names
 from kfc_app.figures.projection import MOST_NAMED, Projection, project
@@ -19,6 +19,8 @@ from kfc_core.study.analysis import Analysis
 MOST_GROUPS = 10  # as many as there are colours; the rest are pooled
 MAP_WIDTH, GAP = 0.52, 0.025  # of the figure
 BAR = 0.56  # of a row, which leaves room for a name above it
+UNDER_TITLES = [0, 0.94]
+LEGEND_ABOVE = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
 EVERYONE = "Everyone"
 
 
@@ -46,7 +48,7 @@ def mixing_chart(
         traces += _people(view, analysis, attribute, drawn)
         x, y = view.axis_styles()
         layout["xaxis"] = x | {"visible": False, "domain": [0, MAP_WIDTH]}
-        layout["yaxis"] = y | {"visible": False}
+        layout["yaxis"] = y | {"visible": False, "domain": UNDER_TITLES}
         layout["annotations"].append(_title(dots or _where(view), 0))
         row = "row" if groups.are_areas else "person"
         how = f"Each dot is a {row}, and each dark disc a center. {how}{view.note}"
@@ -58,18 +60,13 @@ def mixing_chart(
         across = {"domain": [start, min(start + width - GAP, 1)], "range": [0, 1]}
         layout[f"xaxis{axis}"] = hidden | across | {"anchor": f"y{axis}"}
         down = {"range": [result.problem.k + 0.4, -0.75], "anchor": f"x{axis}"}
-        layout[f"yaxis{axis}"] = hidden | down
+        layout[f"yaxis{axis}"] = hidden | down | {"domain": UNDER_TITLES}
         layout["annotations"].append(_title(title, start))
     layout["annotations"] += _row_names(analysis.cluster_names)
     column = groups.keys[drawn[0]][0]
     heading = "" if not dataset.attributes else label(column, 30)
-    layout["legend"] = LEGEND_BELOW | {
-        "y": 1,
-        "yanchor": "top",
-        "traceorder": "normal",
-        "font": {"size": 16},
-    }
-    layout["legend"]["title"] = {"text": heading, "side": "left", "font": {"size": 16}}
+    font = {"font": {"size": 16}}
+    layout["legend"] = LEGEND_ABOVE | font | {"title": font | {"text": heading, "side": "left"}}
     layout["margin"] = {"l": 0, "r": 0, "t": 34, "b": 0}
     title = "Where the groups are, and each cluster's mix" if left else "Each cluster's mix"
     return Chart(title, how, draw(traces, 520, **layout), composition_table(result))
@@ -152,5 +149,5 @@ def _row_names(names: Sequence[str]) -> list[dict[str, Any]]:
 
 
 def _title(text: str, x: float) -> dict[str, Any]:
-    place = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom", "y": 1}
+    place = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "top", "y": 0.995}
     return place | {"x": x, "text": f"<b>{text}</b>", "showarrow": False, "font": {"size": 16}}

@@ -35,7 +35,7 @@ def fitted_names(names: Sequence[str], width: int) -> list[str]:
 
 
 def haloed(name: str) -> str:
-    """Legible over anything. The dashboard's style sheet recolours text, but not a span in it."""
+    """Legible over anything. The dashboard's style sheet turns it round on a dark page."""
     halo = "fill-opacity:1;stroke:white;stroke-width:4px;stroke-linejoin:round;paint-order:stroke"
     return f'<span style="color:{INK};font-weight:600;{halo}">{label(name)}</span>'
 

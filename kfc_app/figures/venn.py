@@ -39,7 +39,7 @@ COUNTS = [
      (0, -0.06)],
 ]  # fmt: skip
 BAR = 0.42, 0.11  # width and height
-HIDDEN_AXIS = {"visible": False, "fixedrange": True}
+HIDDEN_AXIS = {"visible": False, "fixedrange": True, "constrain": "domain"}
 STEADY = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
 
 

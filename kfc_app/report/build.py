@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 
 from kfc_app.figures.density import FEW_ROWS
 from kfc_app.figures.groups import group_size_table
-from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, headlines
+from kfc_app.headline import UNIT_MEANINGS, VIOLATION, evenness_headlines, headlines
 from kfc_app.report import charts, question, tables
 from kfc_app.report.curve import curve
 from kfc_core import __version__
@@ -98,7 +98,7 @@ def _front(analysis: Analysis, with_rows: bool, private: bool) -> dict[str, Any]
     headline, said = findings(analysis)
     tiles = headlines(result, unit)
     if wrong := wrong_question(analysis):  # a violation of 0 would read as an all-clear
-        tiles = [tile for tile in tiles if not tile.name.startswith("Largest violation")]
+        tiles = [tile for tile in tiles if tile.name != VIOLATION]
         said = [without_flags(wrong.text), *said]
     if private and LOCKS in result.broken_rules:  # its sentence names rows and their sites
         said = [one for one in said if LOCKS.breach(result, analysis.cluster_names) not in one]

@@ -20,7 +20,7 @@ def cost_sentence(result: Result, unit: str) -> str:
     what = f"the {plain.get(goal.name, goal.measure.lower())}"
     if result.objective > (1 + NOTICEABLE) * then.objective:
         old, new = told_apart(then.objective, result.objective)
-        return f"The cost: {what} grows from {old} to {new} {goal.unit(unit)}."
+        return f"Cost: {what} grows from {old} to {new} {goal.unit(unit)}."
     if not then.max_violation:
         return "Fairness is free here: these bounds hold without it."
     stays = f"{what} stays near {figure(result.objective)} {goal.unit(unit)}"
@@ -28,7 +28,7 @@ def cost_sentence(result: Result, unit: str) -> str:
         return f"Fairness costs little: {stays}."
     moved = f"{people_text(result.people_moved)} sent past their nearest center"
     anyway = f" ({figure(then.people_moved)} without fairness)" * bool(then.people_moved)
-    return f"The cost: {moved}{anyway}; {stays}."
+    return f"Cost: {moved}{anyway}; {stays}."
 
 
 def binding_group(result: Result) -> int:

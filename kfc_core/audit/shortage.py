@@ -15,7 +15,6 @@ from kfc_core.model.groups import Groups
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, head_counts, people_text, shorten
-from kfc_core.solve.people.radius.joiners import Joiners, find_joiners
 
 ALL_SETS_UP_TO = 10  # centers
 MAX_CELLS = 4_000_000  # sets x joiners: a slider waits for this
@@ -64,14 +63,6 @@ def find_shortage(problem: Problem, joiner: Ints, reach: Bools) -> Shortage | No
         float(needed[row, column]),
         float(in_reach[row, column]),
     )
-
-
-def joiners_just_under(result: Result) -> Joiners | None:
-    """At the largest radius that fails the rules; None if somebody reaches no center there."""
-    under = np.nextafter(result.lp_radius, 0)
-    if not under >= result.layout.radius:
-        return None
-    return find_joiners(result.layout.distances, result.problem.groups.signature, under)
 
 
 def _noise(problem: Problem) -> float:

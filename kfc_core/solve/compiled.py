@@ -5,6 +5,7 @@ would take most of their time.
 """
 
 import hashlib
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -35,6 +36,15 @@ def compiled(function: F) -> F:
     with suppress(RuntimeError, OSError):
         dispatcher._cache = ForgivingCache(function)  # where `cache=True` puts Numba's own
     return cast(F, dispatcher)
+
+
+def awaits_compiling(function: Any) -> bool:
+    """Whether this compiled function's code can be kept on disk, and is not there yet."""
+    folder = function.stats.cache_path
+    pattern = (
+        f"*.{function.py_func.__qualname__}-*.py{''.join(map(str, sys.version_info[:2]))}*.nbi"
+    )
+    return bool(folder) and not any(Path(folder).glob(pattern))
 
 
 def inlined(function: F) -> F:

@@ -72,7 +72,7 @@ def test_every_square_holds_five_people_and_no_center_is_a_person():
 def test_a_plan_lists_its_changes_by_area_but_never_by_person():
     study, analysis = district()
     page = body(analysis, study=study)
-    assert f"{analysis.result.switched.sum()} rows with a new site" in page
+    assert f"{analysis.result.switched.sum()} areas with a new site" in page
     assert "lower income" not in page.split("Every change")[1]
     assert page.count("SHA-256") == 3
     personal = analyse(people(120), ("age",), ("sex",), current="sex", goal="changes")
@@ -121,7 +121,7 @@ def test_a_broken_lock_names_no_person():
     locks = ((7, plan.names[plan.zones[6]]),)
     plan = plan.with_rows_in(np.array([6]), plan.names[plan.zones[6] - 1])
     analysis = study.analyse(solved.settings.changed(locks=locks), plan)
-    assert "Broken:</b> 1 row is locked" in body(analysis)
+    assert "Broken:</b> 1 assignment is locked" in body(analysis)
     assert "Row 7" not in body(analysis)
     assert "“Row 7” to" in body(analysis, with_rows=True)
 

@@ -48,9 +48,18 @@ def choose(page, label, names):
     page.keyboard.press("Escape")
 
 
+def more_settings(page):
+    fold = page.locator("summary").filter(has_text="More settings")
+    if fold.count() and not fold.evaluate("summary => summary.parentElement.open"):
+        fold.click()
+        page.wait_for_timeout(600)
+
+
 def pick(page, key, words):
     """In a menu of the sidebar. Scrolling would close an open menu, so it comes first."""
     box = page.locator(f"[class*=st-key-{key}] input").first
+    if not box.is_visible():
+        more_settings(page)
     box.scroll_into_view_if_needed()
     page.wait_for_timeout(300)
     box.click()

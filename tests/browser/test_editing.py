@@ -83,7 +83,7 @@ def test_from_an_upload_through_edits_and_a_reload_to_the_report(page, server, t
     assert asked == ["beforeunload"]
     pupils = improved[["lower income", "middle income", "higher income"]].astype(int).sum(axis=1)
     page.goto(user.download(page, "Report (HTML)", tmp_path).as_uri())
-    expect(page.locator("body")).to_contain_text(f"{count} rows are locked")
+    expect(page.locator("body")).to_contain_text(f"{count} assignments are locked")
     expect(page.locator("body")).to_contain_text(
         f"{pupils[improved['changed'] == 'True'].sum()} people"
     )

@@ -3,6 +3,7 @@ import re
 import pandas as pd
 from playwright.sync_api import expect
 
+from benchmarks.screens import FAULTS, look
 from benchmarks.serving import serving, settle
 from kfc_app.cli import main
 from tests.browser import driving as user
@@ -41,6 +42,19 @@ def test_upload_choose_groups_move_delta_and_every_chart_follows(page, server):
     assert page.url.endswith("?own_file=1")
 
 
+def test_the_first_screen_is_short_and_legible_and_keeps_its_sliders_in_view(page, server):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    user.open_app(page, server.url)
+    expect(page.locator(".barlayer .point").first).to_be_visible()
+    seen = look(page)
+    assert 50 < len(seen["words"]) <= 100
+    assert seen["controls"] == 5
+    assert [text for fault in FAULTS for text in seen[fault]] == []
+    user.upload(page, people())
+    for key in ("delta", "k"):
+        expect(page.locator(f".st-key-{key}")).to_be_in_viewport(ratio=1)
+
+
 def test_a_held_arrow_key_loses_no_step(page, server):
     user.open_app(page, f"{server.url}/?example=mothers")
     slider = page.locator(".st-key-k").get_by_role("slider")
@@ -50,7 +64,7 @@ def test_a_held_arrow_key_loses_no_step(page, server):
 
 
 def test_a_click_on_the_curve_goes_into_a_link_that_others_can_open(page, server):
-    user.open_app(page, f"{server.url}/tradeoffs")
+    user.open_app(page, f"{server.url}/tradeoffs?example=town")
     point = page.locator(".subplot.xy .trace").last.locator(".point").nth(13).bounding_box()
     user.click_at(page, point["x"] + point["width"] / 2, point["y"] + point["height"] / 2)
     expect(user.delta_slider(page)).to_have_value("0.3")
@@ -126,8 +140,8 @@ def test_the_next_change_cancels_long_work(page, server):
 def test_a_click_on_a_region_shows_where_its_people_went(page, server):
     user.open_app(page, f"{server.url}/venn?example=sixteen")
     box = page.locator(".st-key-venn .js-plotly-plot").bounding_box()
-    user.click_at(page, box["x"] + 0.8 * box["width"], box["y"] + 0.3 * box["height"])
-    expect(page.locator("[class*=st-key-venn_region] input")).to_have_value("2 only")
+    user.click_at(page, box["x"] + 0.75 * box["width"], box["y"] + 0.3 * box["height"])
+    expect(page.locator("[class*=st-key-venn_region] input")).to_have_value("Cluster 2 only")
 
 
 def test_back_skips_slider_moves_and_an_error_leaves_advanced_open(page, server):
@@ -136,6 +150,7 @@ def test_back_skips_slider_moves_and_an_error_leaves_advanced_open(page, server)
     user.nudge_delta(page, 1)
     expect(page).to_have_url(re.compile("delta=0.21"))
     assert page.evaluate("history.length") == steps
+    user.more_settings(page)
     page.get_by_text("Advanced", exact=True).click()
     page.locator(".st-key-metric input").click()
     page.get_by_role("option", name="Latitude").click()

@@ -37,6 +37,7 @@ def render(table: Table | None) -> None:
             min_value=0,
             max_value=MAX_ROWS,
         )
+        setting(st.toggle, "Join a small “Other” to the next group", "merge_leftover")
         setting(st.toggle, "Make “missing” a group", "missing_as_group")
         setting(st.toggle, "Bound combinations of attributes", "combine")
         setting(st.toggle, "Leave far-off rows out", "drop_far_rows")

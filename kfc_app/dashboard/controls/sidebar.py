@@ -83,7 +83,7 @@ def _source() -> None:
         f"{FORMATS}, up to {STANDARD.file_bytes // MB} MB, with a row for each person or area. It "
         "stays in this server's memory. A saved project (.kfc) opens here too."
     )
-    uploader("Or your own", "people_file", _store_people, about)
+    uploader("Your table", "people_file", _store_people, about)
 
 
 def _store_people(file: File | None) -> None:

@@ -1,32 +1,129 @@
-"""The top of Overview for grouping people: a verdict, its cost, a next step and one picture."""
+"""The top of Overview: a verdict, a next step and, for grouping people, a cost and one picture."""
 
 from dataclasses import replace
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import plain, show_picture
+from kfc_app.dashboard.shell.display import plain, show_notices, show_picture
+from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.shell.workspace import FIRST_JOB
+from kfc_app.dashboard.views import plan
 from kfc_app.figures.mixing import mixing_chart
+from kfc_core.audit import verdict
+from kfc_core.audit.cautions import all_notices, findings, wrong_question
 from kfc_core.audit.gist import binding_group, cost_sentence
+from kfc_core.audit.plan_cautions import upheavals
+from kfc_core.audit.spreading import spread_evenly
+from kfc_core.model.goals import COVERAGE
+from kfc_core.notices import Remedy
 from kfc_core.study.analysis import Analysis
 
 TITLE = "Fair clusters, and their cost"
 ALIKE = "These are clusters of similar people, not balanced teams."
+TEAMS = (
+    "The nearest thing to balanced teams: cut a score into bands, and give clusters of equal size "
+    "their share of each band. Their averages come close, but are not made equal."
+)
+NO_TEAMS = "To spread a score, make it a feature first, with no limits in force but on sizes."
+SPREAD = (
+    "The score is now cut into bands, and every cluster must hold its share of each. On the "
+    "Clusters page, “Roster” lists the names."
+)
+CHECK_FILE = "check on the Data page how your file was read."
+CHOOSE_GROUPS = "choose a protected attribute, or counts of each group, to see who is left out."
+EDIT_NEXT = "edit it on the Clusters page, or set it beside other plans on Compare."
+NEXT_STEP = "see who pays, on the Clusters page."
 
 
-def cost(analysis: Analysis) -> None:
-    if said := cost_sentence(analysis.result, analysis.dataset.unit):
-        st.markdown(plain(said))
+def render(analysis: Analysis) -> None:
+    with st.container(key="lead", gap=None):
+        headline(analysis)
+        with st.container(horizontal=True, gap="xsmall"):
+            cost = cost_sentence(analysis.result, analysis.dataset.unit)
+            if cost and not wrong_question(analysis):
+                st.markdown(plain(cost))
+            next_step(analysis)
+    with st.container(gap="xsmall"):  # so that the picture keeps its place
+        not_teams(analysis)
+        notices(analysis)
+    _picture(analysis)
+
+
+def headline(analysis: Analysis) -> None:
+    result, is_sound = analysis.result, not (upheavals(analysis) or wrong_question(analysis))
+    icon = ":orange[:material/warning:]"
+    if not result.problem.groups.are_protected:
+        icon = ":blue[:material/info:]"
+    elif verdict.is_reassuring(result) and is_sound:
+        icon = ":green[:material/check_circle:]"
+    elif verdict.is_near_miss(result) and is_sound:
+        icon = ":blue[:material/info:]"
+    is_exact = analysis.settings.method.rounding == "exact"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(f"{icon} {plain(findings(analysis)[0])}", anchor=False, width="content")
+        if result.max_violation > 0 and not (
+            is_exact or session().plan or wrong_question(analysis)
+        ):
+            st.button(
+                "Make it exactly fair",
+                on_click=session().update,
+                kwargs={"rounding": "exact"},
+                type="primary",
+            )
+
+
+def next_step(analysis: Analysis) -> None:
+    example, groups = session().example, analysis.dataset.groups
+    checked = st.session_state.get("data_checked") == analysis.dataset.table.digest
+    step = NEXT_STEP if checked or example else CHECK_FILE
+    # A lesson names the fairness slider, which under the coverage goal is another.
+    is_coverage = analysis.result.problem.goal is COVERAGE
+    if example and is_coverage == (example.preset.rules.goal == COVERAGE.name):
+        step = example.lesson
+    if is_coverage and not groups.are_protected:
+        step = CHOOSE_GROUPS
+    step = EDIT_NEXT if analysis.result.origin else step
+    st.markdown(f":blue[**Next:**] {plain(step)}")
+    if session().work.job == "plan" and groups.are_protected:
+        budget_link()
+
+
+def notices(analysis: Analysis) -> None:
+    if session().work.job == "plan":
+        st.caption(plan.VOTES)
+    plan.the_law(analysis)
+    urgent = [wrong_question(analysis), *analysis.dataset.omissions.notices(), *upheavals(analysis)]
+    show_notices(sorted(all_notices(analysis), key=lambda one: one not in urgent))
+    is_afresh = session().work.job != "plan" and analysis.settings.rules.max_changes is None
+    if analysis.dataset.today and is_afresh:
+        plan.offer()
 
 
 def not_teams(analysis: Analysis) -> None:
     dataset = analysis.dataset
-    if session().example or dataset.sites or dataset.groups.are_areas or dataset.unit == "km":
+    are_places = dataset.sites or dataset.groups.are_areas or dataset.unit == "km"
+    if session().example or session().work.job != FIRST_JOB or are_places:
         return
-    st.caption(ALIKE)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(ALIKE, width="content")
+        with st.popover("I want teams", type="tertiary", key="teams", on_change="rerun"):
+            if st.session_state.teams:
+                _offer_teams(analysis)
 
 
-def picture(analysis: Analysis) -> None:
+def _offer_teams(analysis: Analysis) -> None:
+    def use(remedy: Remedy) -> None:
+        session().update(**remedy.changes)
+        session().news, st.session_state.teams = SPREAD, False
+
+    remedies = spread_evenly(analysis)
+    st.markdown(TEAMS if remedies else NO_TEAMS)
+    for position, remedy in enumerate(remedies):
+        st.button(plain(remedy.label), f"spread_{position}", on_click=use, args=(remedy,))
+
+
+def _picture(analysis: Analysis) -> None:
     groups = analysis.dataset.groups
     names = [str(groups.keys[own[0]][0]) for own in groups.by_attribute]
     usual = groups.attribute_of(binding_group(analysis.result))

@@ -11,10 +11,8 @@ from kfc_app.dashboard.shell.display import (
     show_breaches,
     show_chart,
     show_metric,
-    show_notices,
 )
 from kfc_app.dashboard.shell.downloads import assignment_downloads, report_download
-from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.projects import HOLDS_THE_DATA, project_download
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import current_analysis, working
@@ -24,11 +22,10 @@ from kfc_app.dashboard.views.clusters import EDIT
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.figures.reach import reach_chart
 from kfc_app.figures.reach_maps import is_about_reach
-from kfc_app.headline import UNIT_MEANINGS, change, headlines
+from kfc_app.headline import UNIT_MEANINGS, VIOLATION, change, headlines
 from kfc_core.audit import verdict
 from kfc_core.audit.before import WITHOUT_FAIRNESS
-from kfc_core.audit.cautions import all_notices
-from kfc_core.audit.plan_cautions import upheavals
+from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.profiles import for_scale
 from kfc_core.errors import InputError
 from kfc_core.model.goals import COVERAGE, MEAN, RADIUS
@@ -48,10 +45,6 @@ WHAT_REACH_IS = (
 )
 WORTH_SEARCHING = 0.01  # a gap to the bound
 BLIND_MEANING = "“Without fairness” is the same settings, solved with no bounds and no floor."
-CHECK_FILE = "check on the Data page how your file was read."
-CHOOSE_GROUPS = "choose a protected attribute, or counts of each group, to see who is left out."
-EDIT_NEXT = "edit it on the Clusters page, or set it beside other plans on Compare."
-NEXT_STEP = "see who pays, on the Clusters page."
 
 
 def render() -> None:
@@ -64,25 +57,23 @@ def render() -> None:
     has_picture = is_grouping and analysis.dataset.groups.are_protected
     with st.container(gap="xsmall"):
         if has_picture:
-            _lead(analysis)
-            _notices(analysis)
-            first_screen.picture(analysis)
+            first_screen.render(analysis)
     left, right = st.columns(2, border=True)
     with left:
         if has_picture:
             st.subheader("In detail", anchor=False)
         else:
-            _headline(analysis)
+            first_screen.headline(analysis)
         _verdict(analysis)
         if not has_picture:
-            _next_step(analysis)
+            first_screen.next_step(analysis)
             first_screen.not_teams(analysis)
         _search_on(analysis)  # here, so that its progress is in view
     with right:
         _headlines(analysis)
     with st.container():
         if not has_picture:
-            _notices(analysis)
+            first_screen.notices(analysis)
     if analysis.dataset.sites and session().work.job == "sites":  # they are the answer
         _sites(analysis)
     if has_picture and not can_be_drawn(analysis.dataset):
@@ -129,69 +120,13 @@ def _question() -> tuple[str, str]:
     return question, about + (f" Here: {example.about}" if example else "")
 
 
-def _lead(analysis: Analysis) -> None:
-    with st.container(key="lead", gap=None):
-        _headline(analysis)
-        with st.container(horizontal=True, gap="xsmall"):
-            first_screen.cost(analysis)
-            _next_step(analysis)
-    first_screen.not_teams(analysis)
-
-
-def _headline(analysis: Analysis) -> None:
-    result = analysis.result
-    icon = ":orange[:material/warning:]"
-    if not result.problem.groups.are_protected:
-        icon = ":blue[:material/info:]"
-    elif verdict.is_reassuring(result) and not upheavals(analysis):
-        icon = ":green[:material/check_circle:]"
-    elif verdict.is_near_miss(result) and not upheavals(analysis):
-        icon = ":blue[:material/info:]"
-    is_exact = analysis.settings.method.rounding == "exact"
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(f"{icon} {plain(verdict.headline(result))}", anchor=False, width="content")
-        if result.max_violation > 0 and not (is_exact or session().plan):
-            st.button(
-                "Make it exactly fair",
-                on_click=session().update,
-                kwargs={"rounding": "exact"},
-                type="primary",
-            )
-
-
-def _next_step(analysis: Analysis) -> None:
-    example, groups = session().example, analysis.dataset.groups
-    checked = st.session_state.get("data_checked") == analysis.dataset.table.digest
-    step = NEXT_STEP if checked or example else CHECK_FILE
-    # A lesson names the fairness slider, which under the coverage goal is another.
-    is_coverage = analysis.result.problem.goal is COVERAGE
-    if example and is_coverage == (example.preset.rules.goal == COVERAGE.name):
-        step = example.lesson
-    if is_coverage and not groups.are_protected:
-        step = CHOOSE_GROUPS
-    step = EDIT_NEXT if analysis.result.origin else step
-    st.markdown(f":blue[**Next:**] {plain(step)}")
-    if session().work.job == "plan" and groups.are_protected:
-        budget_link()
-
-
-def _notices(analysis: Analysis) -> None:
-    if session().work.job == "plan":
-        st.caption(plan.VOTES)
-    plan.the_law(analysis)
-    urgent = [*analysis.dataset.omissions.notices(), *upheavals(analysis)]
-    show_notices(sorted(all_notices(analysis), key=lambda one: one not in urgent))
-    is_afresh = session().work.job != "plan" and analysis.settings.rules.max_changes is None
-    if analysis.dataset.today and is_afresh:
-        plan.offer()
-
-
 def _verdict(analysis: Analysis) -> None:
     result = analysis.result
     # An example's sites are listed under its map, which keeps the first screen short.
     is_asked = result.problem.limits.keep or result.problem.limits.closed or not session().example
     sentences = verdict.chosen_sites(analysis.dataset, result) if is_asked else []
-    sentences += verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
+    if not wrong_question(analysis):
+        sentences += verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
     listed = show_breaches(analysis)
     st.markdown(plain(" ".join(one for one in sentences if one not in listed)))
     if analysis.settings.method.rounding == "exact" and not session().plan:
@@ -201,6 +136,8 @@ def _verdict(analysis: Analysis) -> None:
 def _headlines(analysis: Analysis) -> None:
     cells = [*st.columns(2), *st.columns(2)]
     for cell, item in zip(cells, headlines(analysis.result, analysis.dataset.unit), strict=True):
+        if item.name == VIOLATION and wrong_question(analysis):  # 0 would read as an all-clear
+            item = replace(item, value="not measured", against="")
         if WITHOUT_FAIRNESS in item.against:
             item = replace(item, meaning=f"{item.meaning} {BLIND_MEANING}")
         show_metric(item, cell)

@@ -1,18 +1,27 @@
 """The slider for lambda, and whether the linear program has a solution there."""
 
+import numpy as np
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
-from kfc_core.audit.shortage import Shortage, find_shortage, joiners_just_under, shortage_sentence
+from kfc_core.audit.shortage import Shortage, find_shortage, shortage_sentence
 from kfc_core.model.result import Result
 from kfc_core.notices import people_text, told_apart
-from kfc_core.solve.people.radius.joiners import Joiners
+from kfc_core.solve.people.radius.joiners import Joiners, find_joiners
 from kfc_core.study.analysis import Analysis
 
 
 def usual_radius(result: Result) -> float:
     """KFC's lambda, or for another goal the longest distance that it came to."""
     return result.lp_radius if result.problem.goal.minimax else max(result.radius, result.lp_radius)
+
+
+def last_shortage(result: Result) -> Shortage | None:
+    """What is in the way just under the least radius that works, if it is not mere distance."""
+    if (under := np.nextafter(result.lp_radius, 0)) < result.layout.radius:
+        return None
+    joiners = find_joiners(result.layout.distances, result.problem.groups.signature, under)
+    return find_shortage(result.problem, joiners.joiner, joiners.reach)
 
 
 def radius_slider(analysis: Analysis, key: str, start: int = 100) -> float:
@@ -41,9 +50,9 @@ def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> Sho
     is_whole = result.max_violation == 0 and radius >= result.radius
     rows = "areas" if problem.groups.are_areas else "people"
     said = f"{plan} exists" + ("." if is_whole else f", if {rows} could be split between centers.")
-    if (under := joiners_just_under(result)) is None:
+    if result.lp_radius <= result.layout.radius:
         said += f" Under {least}, somebody is outside every circle."
-    elif short := find_shortage(problem, under.joiner, under.reach):
+    elif short := last_shortage(result):
         said += f" Under {least}, {short.in_brief(problem.groups, names)}."
     st.success(f"**Possible** {at} {plain(said)}", icon=":material/check_circle:")
     return None

@@ -7,7 +7,12 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import open_tab, plain, show_cells, show_chart, show_table
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import current_analysis, working
-from kfc_app.dashboard.views.radius import radius_slider, show_feasibility, usual_radius
+from kfc_app.dashboard.views.radius import (
+    last_shortage,
+    radius_slider,
+    show_feasibility,
+    usual_radius,
+)
 from kfc_app.figures.circles import circles_chart
 from kfc_app.figures.joiners import joiner_flow_chart, joiner_map, upset_chart
 from kfc_app.figures.projection import project
@@ -20,7 +25,7 @@ from kfc_core.audit.regions import (
     most_named,
     telling_centers,
 )
-from kfc_core.audit.shortage import Shortage, find_shortage, joiners_just_under
+from kfc_core.audit.shortage import Shortage
 from kfc_core.notices import first_rows, listing
 from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.fractional import assign
@@ -84,8 +89,7 @@ def _usual_centers(analysis: Analysis) -> tuple[int, ...]:
     result, study = analysis.result, session().study
 
     def choose() -> tuple[int, ...]:
-        under = joiners_just_under(result)
-        short = under and find_shortage(result.problem, under.joiner, under.reach)
+        short = last_shortage(result)
         return telling_centers(result, short.centers if short else ())
 
     key = study.key("venn", analysis.settings, session().plan)

@@ -5,9 +5,10 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
+from kfc_app.dashboard.views.radius import last_shortage
 from kfc_app.figures.circles import true_places
 from kfc_core.audit.regions import TOO_FAR, Regions, region_sentence, telling_centers
-from kfc_core.audit.shortage import find_shortage, joiners_just_under, shortage_sentence
+from kfc_core.audit.shortage import find_shortage, shortage_sentence
 from kfc_core.solve.people.radius.joiners import find_joiners
 from tests.helpers import analyse, people
 
@@ -75,8 +76,7 @@ def test_a_shortage_names_the_group_and_the_center():
     said = shortage_sentence(result, *joiners_at(result, 2), 2, NAMES)
     assert f"“g: b” reach {home}. 4 people can go nowhere else" in said
     assert "at least 2 of “g: b”, but 1 can get there." in said
-    last = joiners_just_under(result)
-    assert last.reach.sum(axis=1)[last.joiner].tolist() == [1, 1, 1, 2, 1, 1, 1, 1, 1]  # under 9
+    assert last_shortage(result).centers == (result.layout.nearest[0],)
 
 
 @pytest.mark.parametrize("k", [3, 6, 12])

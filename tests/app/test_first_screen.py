@@ -1,0 +1,93 @@
+"""What Overview says first, against a recount from the labels."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from kfc_app.examples import catalogue
+from kfc_app.figures.mixing import mixing_chart
+from kfc_core.audit.gist import bounds_sentence, cost_sentence
+from tests.app.test_jobs import analysis
+from tests.app.test_pages import click, ran, settings, start, text, upload, visit
+from tests.helpers import analyse, people
+
+
+@pytest.mark.parametrize("key", catalogue())
+def test_no_example_opens_with_a_warning_or_unchanged_by_fairness(key):
+    app = ran(start().selectbox(key="source").set_value(key))
+    assert not (app.warning or app.error)
+    assert app.subheader[0].value.startswith(":green[")
+    result = analysis(app).result
+    then = result.today or result.baseline
+    was, now = (plan.center_indices[plan.labels] for plan in (then, result))
+    assert result.people[was != now].sum() > 0.03 * result.people.sum()
+
+
+def test_the_bars_and_the_cost_are_those_of_the_labels():
+    town = catalogue()["town"]
+    found = town.study().analyse(town.opening)
+    result, income = found.result, found.dataset.table.column("income").cells(found.dataset.rows)
+    away = np.linalg.norm(found.dataset.space.points[:, None] - result.cluster_centers, axis=2)
+    bars = [trace for trace in mixing_chart(found, 0).figure.data if trace.type == "bar"]
+    for axis, labels in (("x2", away.argmin(axis=1)), ("x3", result.labels)):
+        mix = pd.crosstab(labels, np.array(income), normalize="index")
+        drawn = {bar.name: list(bar.x)[1:] for bar in bars if bar.xaxis == axis}
+        assert drawn == {name: pytest.approx(mix[name].tolist()) for name in mix}
+    before, after = away.min(axis=1).max(), away[np.arange(len(away)), result.labels].max()
+    said = f"Cost: the longest trip grows from {before:.3g} to {after:.3g} km."
+    assert cost_sentence(result, "km") == said
+
+
+def test_a_large_table_of_groups_is_pooled_and_not_dropped():
+    table = people(600).assign(club=[f"club {number % 14}" for number in range(600)])
+    chart = mixing_chart(analyse(table, ("age", "income"), ("club",), k=2), 0)
+    bars = [bar for bar in chart.figure.data if bar.type == "bar" and bar.xaxis == "x3"]
+    assert bars[-1].name == "4 more"
+    assert np.sum([bar.x for bar in bars], axis=0) == pytest.approx(1)
+
+
+def test_the_slider_names_the_group_that_binds_and_not_the_largest():
+    # “a” is the largest, and the same in both places; only “c” is far from even.
+    west, east = "a" * 50 + "b" * 32 + "c" * 18, "a" * 50 + "b" * 48 + "c" * 2
+    table = pd.DataFrame({"x": [0] * 100 + [9] * 100, "g": list(west + east)})
+    result = analyse(table, ("x",), ("g",), k=2, delta=0.5, scale="none").result
+    assert bounds_sentence(result) == "Each cluster must be 5% to 20% “g: c”."
+    loose = analyse(table, ("x",), ("g",), k=2, delta=0.9, scale="none").result
+    assert cost_sentence(loose, "units").startswith("Fairness is free here")
+    app = start()
+    named = re.search(r"at worst, (“[^”]+”)", text(app))[1]
+    assert named in app.sidebar.caption[0].value.replace("\\", "")
+
+
+def test_head_counts_as_a_protected_attribute_get_no_tick():
+    rng = np.random.default_rng(0)
+    total = rng.integers(200, 900, 80)
+    table = pd.DataFrame({"tract": range(1000, 1080), "population": total})
+    table = table.assign(poverty=rng.binomial(total, rng.uniform(0.02, 0.5, 80)))
+    app = upload(
+        start(), table.assign(lat=rng.uniform(41, 41.2, 80), lon=rng.uniform(-88, -87.8, 80))
+    )
+    app.session_state.session.update(counts=(), weight=None)
+    ran(ran(app).sidebar.multiselect[0].set_value(["poverty"]))
+    assert app.subheader[0].value.startswith(":orange[")
+    assert app.metric[0].value == "not measured"
+    assert settings(ran(app.button(key="remedy_notice_0").click())).preparing.counts == (
+        ("poverty",),
+    )
+
+
+def test_teams_are_one_click_and_have_a_roster():
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"name": [f"Pupil {n}" for n in range(60)], "sex": list("FM" * 30)})
+    app = upload(start(), table.assign(score=(score := rng.normal(60, 15, 60).round(1))))
+    assert "not balanced teams" in text(app)
+    apart = np.ptp(pd.Series(score).groupby(analysis(app).result.labels).mean())
+    app.session_state.teams = True
+    ran(app).session_state.teams = True
+    labels = analysis(click(app, "Spread")).result.labels
+    assert np.ptp(pd.Series(score).groupby(labels).mean()) < apart / 4
+    assert set(visit(app, "clusters", "Roster").dataframe[0].value.to_numpy().ravel()) == {
+        *table["name"]
+    }
