@@ -2,11 +2,15 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from threading import Lock
+from threading import Lock, RLock
 from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+from kfc_core import progress
 
 T = TypeVar("T")
 ALWAYS_KEPT = 9  # the tables, points, centers and result in use, however large
+WAIT_SECONDS = 0.1
 
 
 class Cache:
@@ -14,18 +18,29 @@ class Cache:
         self._max_bytes, self._max_entries = max_bytes, max_entries
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = Lock()
+        self._turns: WeakValueDictionary[Hashable, RLock] = WeakValueDictionary()
 
     def __call__(self, key: Hashable, make: Callable[[], T], nbytes: Callable[[T], int]) -> T:
+        """Whoever asks for what is being made waits for it: a class opens an example at once."""
         with self._lock:
             if key in self._entries:
                 self._entries.move_to_end(key)
                 return self._entries[key][0]
-        value = make()  # outside the lock: one user's long solve must not hold up another's
-        with self._lock:
-            self._entries[key] = value, nbytes(value)
-            while len(self._entries) > ALWAYS_KEPT and self._is_over():
-                self._entries.popitem(last=False)
-        return value
+            turn = self._turns.setdefault(key, RLock())
+        while not turn.acquire(timeout=WAIT_SECONDS):
+            progress.report()  # so that the wait can be cancelled
+        try:
+            with self._lock:
+                if key in self._entries:
+                    return self._entries[key][0]
+            value = make()  # outside the lock: one user's long solve must not hold up another's
+            with self._lock:
+                self._entries[key] = value, nbytes(value)
+                while len(self._entries) > ALWAYS_KEPT and self._is_over():
+                    self._entries.popitem(last=False)
+            return value
+        finally:
+            turn.release()
 
     def clear(self) -> None:
         with self._lock:

@@ -1,3 +1,9 @@
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from threading import Barrier
+
 import pytest
 
 from data import generate
@@ -78,6 +84,25 @@ def test_the_cache_is_bounded_in_bytes_and_entries():
         assert ALWAYS_KEPT < 10
         assert cache(20, lambda: "new", lambda _: 10) == "old"
         assert cache(19, lambda: "new", lambda _: 10) == "new"
+
+
+def test_visitors_who_ask_at_once_share_one_solve_even_if_the_first_gives_up():
+    cache, calls, together = Cache(999, 10), [], Barrier(4)
+
+    def make():
+        calls.append(len(calls))
+        time.sleep(0.05)
+        if len(calls) == 1:
+            raise InputError("cancelled")
+        return calls[-1]
+
+    def ask(_):
+        together.wait()
+        with suppress(InputError):
+            return cache("key", make, lambda _: 1)
+
+    with ThreadPoolExecutor(4) as visitors:
+        assert Counter(visitors.map(ask, range(4))) == {None: 1, 1: 3}
 
 
 def test_a_new_delta_reuses_centers_and_a_changed_file_reuses_nothing():

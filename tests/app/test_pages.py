@@ -39,6 +39,8 @@ def start(**query):
 
 
 def ran(thing):
+    # AppTest forgets that a fold is open.
+    (thing if isinstance(thing, AppTest) else thing.root._runner).session_state["more"] = True
     app = thing.run()
     assert not app.exception
     return app

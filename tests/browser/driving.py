@@ -52,7 +52,7 @@ def more_settings(page):
     fold = page.locator("summary").filter(has_text="More settings")
     if fold.count() and not fold.evaluate("summary => summary.parentElement.open"):
         fold.click()
-        page.wait_for_timeout(600)
+        settle(page)
 
 
 def pick(page, key, words):

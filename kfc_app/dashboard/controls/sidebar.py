@@ -13,11 +13,14 @@ from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.dashboard.shell.workspace import FIRST_JOB
 from kfc_app.examples import catalogue
 from kfc_core.errors import KFCError
+from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.suggest_areas import zones_on_the_map
 from kfc_core.reading.limits import MB, STANDARD
 from kfc_core.reading.options import FORMATS
-from kfc_core.reading.reader import File
+from kfc_core.reading.reader import File, Table
 from kfc_core.saving.project import is_project, load_project
+
+MORE = "More settings"
 
 
 def render() -> None:
@@ -39,16 +42,14 @@ def render() -> None:
         first, question, middle = (st.container() for _ in range(3))
         with question:
             job.question(dataset)
-        is_folded = state.work.job == FIRST_JOB  # the first screen asks for δ and k alone
-        with st.expander("More settings", type="compact") if is_folded else st.container():
-            rules, last = st.container(), st.container()
-            with rules:
-                job.rules(dataset)
-            advanced.render(table)
-        early = first if state.work.job == "plan" else middle  # only a plan's columns are folded
-        with last if state.example else early:  # an example's columns are right already
-            if table:
+        if table and not state.example:
+            with first if state.work.job == "plan" else middle:  # only a plan's are folded
                 job.columns(table)
+        if state.work.job != FIRST_JOB:
+            _more(job, table, dataset)
+        elif (fold := st.expander(MORE, type="compact", key="more", on_change="rerun")).open:
+            with fold:  # the first screen asks for δ and k alone
+                _more(job, table, dataset)
         with st.container(key="unsaved"):
             unsaved_mark()
     state.write_address()
@@ -59,6 +60,15 @@ def render() -> None:
             st.info(plain(state.news), icon=":material/info:")
         state.message = state.news = ""
         offer_replaced_work()
+
+
+def _more(job: jobs.Job, table: Table | None, dataset: Dataset | None) -> None:
+    with st.container():
+        job.rules(dataset)
+    with st.container():
+        if table and session().example:  # its columns are right already
+            job.columns(table)
+    advanced.render(table)
 
 
 def _source() -> None:

@@ -40,6 +40,7 @@ MOST_ENTRIES = 1_000_000  # pairs x centers x groups
 TINY_PAIRS, TINY_WORK = 60, 3_000
 LOST_ROUNDS = 3  # without a plan on a large map, after which the time goes to finding out why
 REPEATS = 2  # fresh starts that end on the best total so far, after which a search has converged
+ALIKE = 0.005  # of that total: near enough, on a small map
 PROBES, QUICK_PROBES, PROOFS = 16, 6, 6  # of the radius
 MISSED_NOTE = (
     "No plan of whole areas that meets every bound was found within the work limit, though one may "
@@ -194,7 +195,7 @@ class Placer:
         stage = "Drawing zones" if on_shape else "Placing whole areas"
         is_dear = on_shape and relaxed.pairs > SMALL_PAIRS
         patience = max(LOST_ROUNDS, rounds // 3) if is_dear else rounds
-        repeats = 0
+        repeats, alike = 0, ALIKE if relaxed.pairs <= SMALL_PAIRS else 1e-9
         for number in range(rounds):
             # Where zones may split, later rounds gain little, so ever less is asked of them.
             enough = gap if on_shape else max(gap, GAP * min(number + 1, 4))
@@ -212,7 +213,7 @@ class Placer:
             if best is None or found.labels is not best:
                 repeats = 0
             elif own is not None and not _goes_on(number):
-                repeats += math.isclose(program.total(own), program.total(best))
+                repeats += math.isclose(program.total(own), program.total(best), rel_tol=alike)
             if found.labels is not None and gap == GAP:
                 progress.offer(progress.Draft(problem, program.layout, found.labels, number + 1))
         return found
