@@ -1,17 +1,19 @@
 """The headline figures, worded once for the dashboard and the report."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kfc_core.audit.before import NEAREST, TODAY, baseline_name, overall_before
+from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.composition import evenness
 from kfc_core.audit.reach import people_reached, plans_beside, reach_text
 from kfc_core.model.goals import CHANGES, COVERAGE, MEAN, RADIUS, SEGREGATION, Goal
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, increase, people_text, percent, shorten
+from kfc_core.study.analysis import Analysis
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,16 @@ def headlines(result: Result, unit: str) -> list[Headline]:
     second = _cost(result, RADIUS if goal is MEAN else MEAN, unit)
     last = _moved(result) if result.switched is None else _switched(result)
     return [first, _cost(result, goal, unit), second, last]
+
+
+def tiles(analysis: Analysis) -> list[Headline]:
+    """Where the wrong question was asked, a violation of 0 would read as an all-clear."""
+    return [
+        replace(item, value="not measured", against="")
+        if item.name == VIOLATION and wrong_question(analysis)
+        else item
+        for item in headlines(analysis.result, analysis.dataset.unit)
+    ]
 
 
 def _of_coverage(result: Result, unit: str) -> list[Headline]:

@@ -104,6 +104,7 @@ def _add_flags(cluster: argparse.ArgumentParser) -> None:
     add("--missing", action="append", metavar="COLUMN=CODE", help="a code that means no value")
     add("--merge-under", type=int, metavar="N", help="put groups of under N people in 'Other'")
     for flag, text in [
+        ("--as-labels", "the protected columns are no counts of people, though they look so"),
         ("--merge-leftover", "if 'Other' is still under N, join it to the next smallest group"),
         ("--missing-as-group", "keep rows with no protected value, as a group"),
         ("--combine", "also bound the combinations of the protected attributes"),

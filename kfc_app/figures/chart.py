@@ -1,6 +1,7 @@
 """What all charts share: a title, a line on how to read them, their numbers and the palette."""
 
 import html
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,7 +85,8 @@ def draw(traces: list[dict[str, Any]], height: int, **layout: Any) -> go.Figure:
         "hoverlabel": {"namelength": -1},
         "hovermode": "closest",
     }
-    return go.Figure(traces, base | layout, _validate=False)
+    # Unvalidated, Plotly writes `legend_x` and the like into the dictionary that it is given.
+    return go.Figure(traces, deepcopy(base | layout), _validate=False)
 
 
 def with_margins(figure: go.Figure, left: int, bottom: int, right: int = 10) -> go.Figure:

@@ -14,7 +14,7 @@ from kfc_core.model.arrays import Floats
 from kfc_core.notices import figure
 from kfc_core.preparing.dataset import Dataset
 
-MOST_CIRCLES = 8  # more would hide the people
+MOST_DRAWN = 8  # more would hide the people
 CIRCLE = np.column_stack([np.cos(TURN), np.sin(TURN)])
 
 
@@ -27,7 +27,7 @@ def circles_chart(
     drawn = list(regions.centers[:2])
     if is_flat := space.is_metric and space.points.shape[1] <= 2:
         view, k = project(dataset), result.problem.k
-        drawn = list(range(k)) if k <= MOST_CIRCLES else drawn
+        drawn = list(range(k)) if k <= MOST_DRAWN else drawn
         middles = view.centers(result.layout)[drawn]
         outlines = [view.outline(middle, radius) for middle in middles]
         how = f"A circle holds everyone {within} of its center."

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kfc_app.figures.chart import GREY, Chart, draw, group_colour, group_fill, label
+from kfc_app.figures.chart import GREY, Chart, colour, draw, group_colour, group_fill, label
 from kfc_app.figures.maps import group_dots
 from kfc_app.figures.naming import fitted_names
 from kfc_app.figures.projection import MOST_NAMED, Projection, project
@@ -77,10 +77,19 @@ def _largest(groups: Groups, attribute: int) -> Ints:
     return np.sort(own[np.argsort(-groups.sizes[own], kind="stable")[:MOST_GROUPS]])
 
 
+def _tints(groups: Groups, attribute: int, drawn: Ints) -> dict[int, str]:
+    """The usual ones, unless there are so many groups that two of these could share one."""
+    is_all = len(drawn) == len(groups.by_attribute[attribute])
+    return {
+        group: group_colour(groups, group) if is_all else colour(place)
+        for place, group in enumerate(drawn.tolist())
+    }
+
+
 def _where(view: Projection) -> str:
     """The axes have no room for titles, so the heading says what nearness is."""
     dataset = view.dataset
-    if dataset.unit == "km":
+    if dataset.unit == "km" and dataset.space.is_metric:
         return "Where people are"
     if len(dataset.features) > 2:
         return f"People, placed roughly by {len(dataset.features)} features"
@@ -94,8 +103,7 @@ def _people(
     traces = group_dots(view, attribute, showlegend=False, opacity=0.85)
     for group, trace in zip(groups.by_attribute[attribute], traces, strict=True):
         trace["marker"]["size"] += 1.5
-        if group not in drawn:
-            trace["marker"]["color"] = GREY
+        trace["marker"]["color"] = _tints(groups, attribute, drawn).get(group, GREY)
     traces.sort(key=lambda trace: -len(trace["x"]))  # so that no large group buries a small one
     names = analysis.cluster_names
     return [
@@ -111,10 +119,9 @@ def _bars(
     groups = plan.problem.groups
     counts = np.vstack([groups.sizes, plan.counts])
     sizes = np.append(groups.population, plan.sizes)
-    first = groups.by_attribute[attribute][0]
     parts = [
-        (groups.keys[g][1], counts[:, g], group_fill(group_colour(groups, g), g - first))
-        for g in drawn
+        (groups.keys[group][1], counts[:, group], group_fill(tint, place))
+        for place, (group, tint) in enumerate(_tints(groups, attribute, drawn).items())
     ]
     if len(rest := np.setdiff1d(groups.by_attribute[attribute], drawn)):
         parts.append((f"{len(rest)} more", counts[:, rest].sum(axis=1), {"color": GREY}))

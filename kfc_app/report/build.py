@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 
 from kfc_app.figures.density import FEW_ROWS
 from kfc_app.figures.groups import group_size_table
-from kfc_app.headline import UNIT_MEANINGS, VIOLATION, evenness_headlines, headlines
+from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, tiles
 from kfc_app.report import charts, question, tables
 from kfc_app.report.curve import curve
 from kfc_core import __version__
@@ -96,9 +96,7 @@ def _front(analysis: Analysis, with_rows: bool, private: bool) -> dict[str, Any]
     scale = "" if dataset.travel_unit else UNIT_MEANINGS.get(dataset.scale, "")
     rules = question.rules(analysis)
     headline, said = findings(analysis)
-    tiles = headlines(result, unit)
-    if wrong := wrong_question(analysis):  # a violation of 0 would read as an all-clear
-        tiles = [tile for tile in tiles if tile.name != VIOLATION]
+    if wrong := wrong_question(analysis):
         said = [without_flags(wrong.text), *said]
     if private and LOCKS in result.broken_rules:  # its sentence names rows and their sites
         said = [one for one in said if LOCKS.breach(result, analysis.cluster_names) not in one]
@@ -111,7 +109,7 @@ def _front(analysis: Analysis, with_rows: bool, private: bool) -> dict[str, Any]
         "rules": rules,
         "headline": headline,
         "verdict": [one for one in said if all(one != rule for _, rule in rules)],
-        "headlines": tiles,
+        "headlines": tiles(analysis),
         "unit_meaning": scale and f"{scale} {for_scale(dataset, result.mean_distance)}",
         "map": charts.map_chart(analysis, with_rows),
         "certificate": verdict.certificate_sentence(result, unit),

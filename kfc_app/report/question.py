@@ -136,7 +136,7 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
         "How centers are chosen": is_solved and not goal.redraws and centers,
         "Who goes where": is_solved and goal.minimax and ASSIGNMENTS[method.assignment],
         "Rounding": is_solved and problem.splits_rows and ROUNDINGS[method.rounding],
-        "Rounds of the search": is_solved and not problem.splits_rows and method.search_rounds,
+        "Most rounds of the search": is_solved and not problem.splits_rows and method.search_rounds,
         "Random start": is_solved and f"seed {method.seed}",
         "Reading the file": ", ".join(
             f"{n.replace('_', ' ')} {v}" for n, v in reading if v is not None

@@ -23,7 +23,7 @@ MISUSE = (
     "Bounds can be misused to keep a group out of clusters or pack it into a few, as the paper's "
     "Broader Impact section warns."
 )
-NOT_MEASURED = "This does not show whether people are fairly mixed: a count was taken for a label."
+NOT_MEASURED = "No verdict: a protected attribute seems to be a count of people."
 USE_RANKS = Remedy("Scale by percentile", {"scale": "percentile"}, "--scale percentile")
 TIE_BOUNDS = Remedy(
     "Tie bounds to population shares", {"use_delta": True, "group_bounds": ()}, "--delta 0.2"

@@ -25,7 +25,8 @@ def cost_sentence(result: Result, unit: str) -> str:
         return "Fairness is free here: these bounds hold without it."
     stays = f"{what} stays near {figure(result.objective)} {goal.unit(unit)}"
     if not result.people_moved:
-        return f"Fairness costs little: {stays}."
+        lead = "Nobody is moved" if result.max_violation else "Fairness costs little"
+        return f"{lead}: {stays}."
     moved = f"{people_text(result.people_moved)} sent past their nearest center"
     anyway = f" ({figure(then.people_moved)} without fairness)" * bool(then.people_moved)
     return f"Cost: {moved}{anyway}; {stays}."
@@ -38,6 +39,7 @@ def binding_group(result: Result) -> int:
     under_top = np.where(bounds.alpha < 1, bounds.alpha * sizes - counts, np.inf)
     over_bottom = np.where(bounds.beta > 0, counts - bounds.beta * sizes, np.inf)
     room = np.minimum(under_top, over_bottom).min(axis=0)
+    room[result.problem.groups.sizes == 0] = np.inf
     before = np.abs(overall_before(result).result.violations).max(axis=0)
     # A small group is always within a person of its bounds, which alone does not make them bind.
     return int(np.lexsort([room, -before, np.maximum(room, 1), before == 0])[0])

@@ -10,7 +10,7 @@ from kfc_core.preparing.choices import Bands, as_flag
 from kfc_core.preparing.people.grouping import even_cuts
 from kfc_core.study.analysis import Analysis
 
-MOST_OFFERED = 3
+MOST_OFFERED = 20
 LOOSEST = 0.1  # delta: looser bounds let the top band gather in some clusters again
 TEAM = 40  # people; in smaller clusters, any slack is a whole member of a band
 

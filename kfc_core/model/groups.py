@@ -215,6 +215,15 @@ class Groups:
     def shares(self) -> Floats:
         return self.sizes / self.population
 
+    @property
+    def attribute_names(self) -> list[str]:
+        """Each set of count columns is named by its first."""
+        firsts = (self.keys[own[0]] for own in self.by_attribute)
+        return [
+            f"{value}…" if str(name).startswith(COUNTED) and self.are_areas else str(name)
+            for name, value in firsts
+        ]
+
     def attribute_of(self, group: int) -> int:
         return next(at for at, own in enumerate(self.by_attribute) if group in own)
 

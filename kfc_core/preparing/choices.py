@@ -82,6 +82,7 @@ class Preparation:
     use_shapes: bool = False
     use_neighbors: bool = False
     matches: tuple[Match, ...] = ()
+    as_labels: bool = False  # no protected column is a count of people, whatever it looks like
     merge_leftover: bool = False  # an "Other" that is itself under `merge_under` joins a group
 
     def __post_init__(self) -> None:

@@ -35,7 +35,9 @@ def test_a_protected_count_gets_no_all_clear_and_its_flag_works(cluster, tmp_pat
     page = (tmp_path / "r.html").read_text(encoding="utf-8").split("<body>")[1]
     for words in (printed.out + printed.err, page):
         assert "looks like a count" in words
-        assert not re.findall(".{0,60}(?:meets every|Fair clusters of|Largest violation)", words)
+        assert not re.findall(".{0,60}(?:within bounds|Fair clusters of)", words)
+    assert "not measured" in page
+    assert "looks like a count" not in cluster(table, f"{flags} --as-labels").err
     advice = printed.err.splitlines()[0].split(" Try ")[1]
     found = json.loads(cluster(table, f"{flags} {advice} --json").out)
     assert found["group_counts"]["group"]["in poverty, 2020"] == PART.sum()

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from kfc_app.examples import catalogue
+from kfc_app.figures.chart import draw
 from kfc_app.figures.mixing import mixing_chart
 from kfc_core.audit.gist import bounds_sentence, cost_sentence
 from tests.app.test_jobs import analysis
@@ -91,3 +92,16 @@ def test_teams_are_one_click_and_have_a_roster():
     assert set(visit(app, "clusters", "Roster").dataframe[0].value.to_numpy().ravel()) == {
         *table["name"]
     }
+
+
+def test_a_miss_is_no_alarm_only_where_it_is_slight_beside_its_cluster():
+    assert start(example="town", delta="0.2").subheader[0].value.startswith(":blue[")
+    app = upload(start(), people(14))
+    app.session_state.session.update(delta=0.0, k=4, equal_sizes=True)
+    assert 0 < analysis(ran(app)).result.max_violation < 1
+    assert app.subheader[0].value.startswith(":orange[")
+
+
+def test_drawing_leaves_what_charts_share_as_it_was():
+    draw([], 100, legend_itemclick=False)
+    assert draw([], 100).layout.legend.itemclick is None

@@ -184,11 +184,16 @@ def test_the_lambda_slider_changes_feasibility():
     app = visit(start(example="town"), "venn")
     for share, outcome in (
         (100, "**Possible** at λ = 2.9 km. A fair assignment exists. Under 2.9, too few people"),
-        (99, "**Impossible**"),
+        (99, "**Impossible** at λ = 2.87 km. Too few people"),
         (95, "Too few people of “income: lower” reach Hilltop"),
         (20, "people are outside every circle"),
     ):
         assert outcome in text(ran(app.slider(key="venn_radius").set_value(share)))
+
+
+def test_the_venn_can_be_mixed_by_combined_attributes():
+    app = visit(start(example="pupils", combine="true"), "venn")
+    assert "**Impossible**" in text(ran(app.slider(key="venn_radius").set_value(99)))
 
 
 def test_the_reverse_question_and_the_grid():

@@ -57,7 +57,7 @@ def test_the_dashboard_serves_every_page_and_example_with_its_theme(page, tmp_pa
             verdict = "is least reached" if example == "clinics" else "is within bounds"
             expect(page.get_by_role("heading", name=verdict)).to_be_visible()
         expect(page.get_by_test_id("stBaseButton-primary").first).to_have_css(
-            "background-color", "rgb(0, 103, 165)"
+            "background-color", "rgb(0, 92, 148)"
         )
         titles = set()
         for title in PAGES.values():

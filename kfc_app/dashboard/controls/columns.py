@@ -63,7 +63,7 @@ def _store_protected(names: tuple[str, ...]) -> None:
     kept = [bands for bands in chosen.bands if bands.column in names]
     quantities = set(chosen.features) - set(chosen.categorical)
     fresh = (default_bands(column, column.name in quantities) for column in added)
-    state.update(protected=names, bands=(*kept, *filter(None, fresh)))
+    state.update(protected=names, as_labels=False, bands=(*kept, *filter(None, fresh)))
 
 
 def _store_features(names: tuple[str, ...]) -> None:

@@ -41,8 +41,8 @@ def sliders(dataset: Dataset | None) -> None:
             step=0.01,
             help=(
                 "At 0, every cluster has the same mix as everyone. A group that is r of all people "
-                "must be between r × (1 − δ) and r ÷ (1 − δ) of each cluster. The line below "
-                "names the group whose bounds are hardest to meet."
+                "must be between r × (1 − δ) and r ÷ (1 − δ) of each cluster. Beside a result, "
+                "the line below names the group whose bounds are hardest to meet."
             ),
         )
     else:

@@ -21,10 +21,13 @@ def question(dataset: Dataset | None) -> None:
     """All that the first screen asks, and a word on whatever is set in the fold below."""
     fairness.sliders(dataset)
     clusters("Clusters (k)")
-    settings = session().settings
-    other_goal = [GOALS[settings.rules.goal].title.lower()] * (settings.rules.goal != RADIUS.name)
+    chosen = GOALS[session().settings.rules.goal]
+    _in_force("" if chosen is RADIUS else chosen.title.lower())
+
+
+def _in_force(goal_text: str = "") -> None:
     with st.container():
-        if said := ", ".join(filter(None, [*other_goal, limits_text(settings)])):
+        if said := ", ".join(filter(None, [limits_text(session().settings), goal_text])):
             st.caption(f"In force: {said}.")
 
 
@@ -90,9 +93,7 @@ def goal(*first: Goal) -> None:
 
 def limits(dataset: Dataset | None) -> None:
     sizes_and_trips(dataset)
-    with st.container():
-        if said := limits_text(session().settings):
-            st.caption(f"In force: {said}.")
+    _in_force()
 
 
 def sizes_and_trips(dataset: Dataset | None) -> None:

@@ -79,7 +79,6 @@ def current_analysis(is_editing: bool = False) -> Analysis:
         if (plan := session().plan) and plan.origin and not is_editing:
             _held_plan(plan)
     analysis = solved_analysis()
-    explain_bounds(analysis.result)
     with st.container():
         if (k := analysis.settings.rules.k) != (asked := session().settings.rules.k):
             st.warning(f"This plan has {k} clusters, but k is {asked}.", icon=":material/warning:")
@@ -110,6 +109,12 @@ def improve_button(place: str, has_sites: bool = True) -> None:
 
 
 def solved_analysis() -> Analysis:
+    analysis = _solved()
+    explain_bounds(analysis.result)
+    return analysis
+
+
+def _solved() -> Analysis:
     study, settings = session().study, session().settings
     if plan := session().plan:
         with working():

@@ -89,6 +89,7 @@ def _goals() -> None:
     ):
         goal, changes = result.problem.goal, rows[title]
         is_telling = rules.uses_bounds or not goal.needs_bounds  # else it is of bounds never set
+        is_telling &= not state.study.dataset(state.settings).wrong_question
         cell.markdown(f"**{title}**")
         cell.markdown(plain(price_sentence(result, unit) + f" {headline(result)}" * is_telling))
         cell.button(

@@ -16,8 +16,8 @@ from kfc_app.dashboard.views.plan_rows import rows_typed
 from kfc_app.figures.chart import CONFIG
 from kfc_app.figures.edit_map import edit_map
 from kfc_app.figures.plan_maps import can_be_drawn
-from kfc_app.headline import headlines
-from kfc_core.audit import verdict
+from kfc_app.headline import tiles
+from kfc_core.audit.cautions import findings, wrong_question
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.notices import counted, people_text, quoted
 from kfc_core.preparing.dataset import Dataset
@@ -121,10 +121,11 @@ def _actions(analysis: Analysis, picked: Bools, locked: Bools) -> None:
 
 def _figures(analysis: Analysis, across: int) -> None:
     result = analysis.result
-    icon = ":green[:material/check_circle:]" if result.is_valid else ":orange[:material/warning:]"
-    st.markdown(f"{icon} **{plain(verdict.headline(result))}**")
+    is_good = result.is_valid and not wrong_question(analysis)
+    icon = ":green[:material/check_circle:]" if is_good else ":orange[:material/warning:]"
+    st.markdown(f"{icon} **{plain(findings(analysis)[0])}**")
     cells = [cell for _ in range(4 // across) for cell in st.columns(across)]
-    for cell, item in zip(cells, headlines(result, analysis.dataset.unit), strict=True):
+    for cell, item in zip(cells, tiles(analysis), strict=True):
         show_metric(item, cell)
     show_breaches(analysis)
 

@@ -25,10 +25,13 @@ TEAMS = (
     "The nearest thing to balanced teams: cut a score into bands, and give clusters of equal size "
     "their share of each band. Their averages come close, but are not made equal."
 )
-NO_TEAMS = "To spread a score, make it a feature first, with no limits in force but on sizes."
+NO_TEAMS = (
+    "No feature is left that can be spread. That takes a feature that is a number, clusters large "
+    "enough to hold several of its bands, and no limits but on sizes."
+)
 SPREAD = (
-    "The score is now cut into bands, and every cluster must hold its share of each. On the "
-    "Clusters page, “Roster” lists the names."
+    "The score is now cut into bands, and every cluster must hold its share of each. Small "
+    "teams miss that by a fraction of a person. On the Clusters page, “Roster” lists the names."
 )
 CHECK_FILE = "check on the Data page how your file was read."
 CHOOSE_GROUPS = "choose a protected attribute, or counts of each group, to see who is left out."
@@ -51,26 +54,32 @@ def render(analysis: Analysis) -> None:
 
 
 def headline(analysis: Analysis) -> None:
-    result, is_sound = analysis.result, not (upheavals(analysis) or wrong_question(analysis))
-    icon = ":orange[:material/warning:]"
-    if not result.problem.groups.are_protected:
-        icon = ":blue[:material/info:]"
-    elif verdict.is_reassuring(result) and is_sound:
-        icon = ":green[:material/check_circle:]"
-    elif verdict.is_near_miss(result) and is_sound:
-        icon = ":blue[:material/info:]"
-    is_exact = analysis.settings.method.rounding == "exact"
+    result, settings = analysis.result, analysis.settings
+    # Clusters of a fixed size can seldom hold exact shares.
+    is_hopeless = (
+        settings.rules.equal_sizes
+        and not (result.problem.bounds.alpha > result.problem.bounds.beta).any()
+    )
+    is_tried = settings.method.rounding == "exact" or session().plan
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(f"{icon} {plain(findings(analysis)[0])}", anchor=False, width="content")
-        if result.max_violation > 0 and not (
-            is_exact or session().plan or wrong_question(analysis)
-        ):
+        said = f"{_icon(analysis)} {plain(findings(analysis)[0])}"
+        st.subheader(said, anchor=False, width="content")
+        if result.max_violation and not (is_tried or is_hopeless or wrong_question(analysis)):
             st.button(
                 "Make it exactly fair",
                 on_click=session().update,
                 kwargs={"rounding": "exact"},
                 type="primary",
             )
+
+
+def _icon(analysis: Analysis) -> str:
+    result, is_sound = analysis.result, not (upheavals(analysis) or wrong_question(analysis))
+    if not result.problem.groups.are_protected or (is_sound and verdict.is_near_miss(result)):
+        return ":blue[:material/info:]"
+    if is_sound and verdict.is_reassuring(result):
+        return ":green[:material/check_circle:]"
+    return ":orange[:material/warning:]"
 
 
 def next_step(analysis: Analysis) -> None:
@@ -95,6 +104,12 @@ def notices(analysis: Analysis) -> None:
     plan.the_law(analysis)
     urgent = [wrong_question(analysis), *analysis.dataset.omissions.notices(), *upheavals(analysis)]
     show_notices(sorted(all_notices(analysis), key=lambda one: one not in urgent))
+    if wrong_question(analysis):
+        st.button(
+            "It is no count: keep it as it is",
+            on_click=session().update,
+            kwargs={"as_labels": True},
+        )
     is_afresh = session().work.job != "plan" and analysis.settings.rules.max_changes is None
     if analysis.dataset.today and is_afresh:
         plan.offer()
@@ -119,13 +134,14 @@ def _offer_teams(analysis: Analysis) -> None:
 
     remedies = spread_evenly(analysis)
     st.markdown(TEAMS if remedies else NO_TEAMS)
+    row = st.container(horizontal=True)
     for position, remedy in enumerate(remedies):
-        st.button(plain(remedy.label), f"spread_{position}", on_click=use, args=(remedy,))
+        row.button(plain(remedy.label), f"spread_{position}", on_click=use, args=(remedy,))
 
 
 def _picture(analysis: Analysis) -> None:
     groups = analysis.dataset.groups
-    names = [str(groups.keys[own[0]][0]) for own in groups.by_attribute]
+    names = groups.attribute_names
     usual = groups.attribute_of(binding_group(analysis.result))
     key = f"mix_by_{hash(tuple(names))}"
     picked = st.session_state.get(key)

@@ -22,7 +22,7 @@ from kfc_app.dashboard.views.clusters import EDIT
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.figures.reach import reach_chart
 from kfc_app.figures.reach_maps import is_about_reach
-from kfc_app.headline import UNIT_MEANINGS, VIOLATION, change, headlines
+from kfc_app.headline import UNIT_MEANINGS, change, tiles
 from kfc_core.audit import verdict
 from kfc_core.audit.before import WITHOUT_FAIRNESS
 from kfc_core.audit.cautions import wrong_question
@@ -135,9 +135,7 @@ def _verdict(analysis: Analysis) -> None:
 
 def _headlines(analysis: Analysis) -> None:
     cells = [*st.columns(2), *st.columns(2)]
-    for cell, item in zip(cells, headlines(analysis.result, analysis.dataset.unit), strict=True):
-        if item.name == VIOLATION and wrong_question(analysis):  # 0 would read as an all-clear
-            item = replace(item, value="not measured", against="")
+    for cell, item in zip(cells, tiles(analysis), strict=True):
         if WITHOUT_FAIRNESS in item.against:
             item = replace(item, meaning=f"{item.meaning} {BLIND_MEANING}")
         show_metric(item, cell)

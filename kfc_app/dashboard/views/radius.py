@@ -4,6 +4,7 @@ import numpy as np
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
+from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.shortage import Shortage, find_shortage, shortage_sentence
 from kfc_core.model.result import Result
 from kfc_core.notices import people_text, told_apart
@@ -18,7 +19,7 @@ def usual_radius(result: Result) -> float:
 
 def last_shortage(result: Result) -> Shortage | None:
     """What is in the way just under the least radius that works, if it is not mere distance."""
-    if (under := np.nextafter(result.lp_radius, 0)) < result.layout.radius:
+    if (under := np.nextafter(result.lp_radius, 0)) < result.unconstrained.radius:
         return None
     joiners = find_joiners(result.layout.distances, result.problem.groups.signature, under)
     return find_shortage(result.problem, joiners.joiner, joiners.reach)
@@ -46,11 +47,12 @@ def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> Sho
         st.warning(f"**Impossible** {at} {plain(why)}", icon=":material/warning:")
         return find_shortage(problem, joiners.joiner, joiners.reach)
     plan = "A fair assignment" if problem.has_bounds else "An assignment"
+    plan = "An assignment within these bounds" if wrong_question(analysis) else plan
     plan += " within the limits" * problem.limits.on_sizes
     is_whole = result.max_violation == 0 and radius >= result.radius
     rows = "areas" if problem.groups.are_areas else "people"
     said = f"{plan} exists" + ("." if is_whole else f", if {rows} could be split between centers.")
-    if result.lp_radius <= result.layout.radius:
+    if result.lp_radius <= result.unconstrained.radius:
         said += f" Under {least}, somebody is outside every circle."
     elif short := last_shortage(result):
         said += f" Under {least}, {short.in_brief(problem.groups, names)}."

@@ -111,7 +111,7 @@ def _what_to_draw(analysis: Analysis, short: Shortage | None) -> tuple[tuple[int
             help="The other centers share the last circle. At first: the hardest centers to serve.",
         )
     attribute = 0 if groups.are_protected else None
-    if len(attributes := list(analysis.dataset.attributes)) > 1:
+    if len(attributes := groups.attribute_names) > 1:
         attribute = groups.attribute_of(short.group) if short else 0
         chosen = st.selectbox("Mix by", attributes, None, placeholder=attributes[attribute])
         attribute = attribute if chosen is None else attributes.index(chosen)
@@ -126,7 +126,8 @@ def _region(regions: Regions) -> int:
     """The one that was clicked or chosen. At first it is the largest in the first circle."""
     key = _region_key(regions)
     st.session_state.setdefault(key, 2 * int(regions.sizes[1::2].argmax()) + 1)
-    return st.selectbox("Region (or click one)", regions.order, format_func=regions.name, key=key)
+    name = [regions.name(code) for code in range(regions.count)].__getitem__
+    return st.selectbox("Region (or click one)", regions.order, format_func=name, key=key)
 
 
 def _destinations(regions: Regions, code: int, attribute: int | None) -> None:

@@ -31,16 +31,18 @@ OF_GROUPS = OTHER.union(*GROUPS, {"or", "and", "not", "non", "in", "above", "bel
 
 
 def likely_counts_notice(column: Column, table: Table, choices: Preparation) -> Notice | None:
-    if not (found := _as_counts(column, table, choices)):
+    if choices.as_labels or not (found := _as_counts(column, table, choices)):
         return None
     counts, total = tuple(c.name for c in found[0]), found[1].name if found[1] else None
     said = (
         f"“{column.name}” looks like a count of people in each area, but it is protected as a "
-        "label. That mixes areas with high and low counts, and not the people in them."
+        "label. That mixes areas with high and low counts, and not the people in them. "
+        "If it is no count, say so (--as-labels)."
     )
     if len(counts) < 2 and not total:
         return Notice(f"{said} Give it as a count (--counts), with each area's total (--weight).")
-    if others := [name for name in choices.protected if name not in (column.name, total, *counts)]:
+    in_use = *choices.protected, *(name for names in choices.counts for name in names)
+    if others := [name for name in in_use if name not in (column.name, total, *counts)]:
         said += f" Counts would also take the place of {quoted(others)}."
     changes = {"protected": (), "bands": (), "group_bounds": (), "focus": None, "weight": total}
     flags = {"protected": "", "counts": counts or None, "weight": total}

@@ -16,7 +16,7 @@ ROW = re.compile(rb"<(?:\w+:)?row\b[^>]*>")
 HIDDEN = re.compile(rb"""\bhidden=["'](?:1|true)""")
 ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 STYLED = rb'[<:]c (?=[^>]*\bs="(%b)")[^>]*?\br="([A-Z]+)(\d+)"'
-PADDED = re.compile(r"0[0 -]{0,28}0")  # 00000, 00000-0000 and the like
+PADDED = re.compile(r"0[0-]{0,28}0")  # 00000, 00000-0000 and the like
 SHEET_ROWS = 2**20
 
 

@@ -201,7 +201,7 @@ class Placer:
             enough = gap if on_shape else max(gap, GAP * min(number + 1, 4))
             if program.settles(found, enough) or (found.labels is None and number >= patience):
                 break
-            if repeats >= REPEATS and rounds == SEARCH_ROUNDS:  # any other number is run in full
+            if repeats >= REPEATS and rounds <= SEARCH_ROUNDS:  # a longer search is run in full
                 break
 
             def run(number: int = number, found: Found = found) -> Found:

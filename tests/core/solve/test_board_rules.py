@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from kfc_app.examples import catalogue
 from kfc_core import FairKCenter, FairKMedian, FairRezoning, InputError
 from kfc_core.notices import FixableError
+from kfc_core.solve.areas.search import Search
 from tests.helpers import outside
 from tests.zoning import grid_neighbours, pieces_by_flooding
 
@@ -221,3 +223,14 @@ def test_a_rule_against_today_never_lets_a_broken_plan_through():
             FairKMedian(2, max_size_change=0.5, random_state=seed).fit(
                 None, travel=travel, current=[0, 1, 0, 0, 1], people=[5, 4, 1, 5, 2]
             )
+
+
+def test_a_search_that_has_converged_ends_early_on_what_a_longer_one_finds(monkeypatch):
+    example, rounds, cool = catalogue()["district"], [], Search.cool
+    monkeypatch.setattr(Search, "cool", lambda *given: rounds.append(given[2]) or cool(*given))
+    asked = example.preset.changed(goal="segregation", max_changes=0.075, contiguous=True)
+    asked = asked.changed(max_size_change=0.15, max_detour=1.5, max_border=1.1)
+    usual = example.study().analyse(asked).result.objective
+    assert max(rounds) < 7
+    assert example.study().analyse(asked.changed(search_rounds=9)).result.objective == usual
+    assert max(rounds) == 8

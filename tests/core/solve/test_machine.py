@@ -111,3 +111,12 @@ def test_blas_is_limited_until_the_last_visitor_leaves(blas_threads, leaving):
             assert isinstance(visits[number].exception(), InterruptedError) == (number == 2)
     assert seen == [{1}] * 3
     assert blas_threads() == original
+
+
+def test_code_awaits_compiling_only_until_it_is_on_disk(tmp_path):
+    (script := tmp_path / "script.py").write_text(
+        "from kfc_core.solve.compiled import awaits_compiling, compiled\n"
+        "@compiled\ndef triple(x): return 3 * x\n"
+        "assert awaits_compiling(triple) and triple(1) and not awaits_compiling(triple)\n"
+    )
+    subprocess.run([sys.executable, script], check=True)
