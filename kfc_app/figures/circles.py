@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import shapely
 
 from kfc_app.figures.chart import BLUE, GREY, INK, ORANGE, Chart, draw, faint
 from kfc_app.figures.maps import dots, group_dots
@@ -25,23 +26,37 @@ def circles_chart(
     result, space, radius = regions.result, regions.result.layout.space, regions.radius
     within = f"within {figure(radius)} {dataset.unit}"
     drawn = list(regions.centers[:2])
-    if is_flat := space.is_metric and space.points.shape[1] <= 2:
+    title, how, room = (
+        "The circles, to scale",
+        f"A circle holds everyone {within} of its center.",
+        0.0,
+    )
+    width = space.points.shape[1]
+    is_on_a_map = width == 2 and (space.metric == "haversine" or dataset.space.is_metric)
+    if is_flat := is_on_a_map or (space.is_metric and width == 1):
         view, k = project(dataset), result.problem.k
         drawn = list(range(k)) if k <= MOST_DRAWN else drawn
         middles = view.centers(result.layout)[drawn]
-        outlines = [view.outline(middle, radius) for middle in middles]
-        how = f"A circle holds everyone {within} of its center."
-        spots, room = np.vstack([view.people, middles]), 0.0
+        spots = np.vstack([view.people, middles])
+        if space.is_metric:
+            outlines = [view.outline(middle, radius) for middle in middles]
+        else:  # by road, or with some trips forbidden
+            may_go = result.layout.distances[drawn][:, view.shown] <= radius
+            outlines = [
+                _around(np.vstack([view.people[who], middle]))
+                for who, middle in zip(may_go, middles, strict=True)
+            ]
+            title = "Each center's reach"
+            how = f"An outline is drawn around those who may go to a center, {within}."
     else:
         if space.is_metric:
             middles, places = true_places(regions)
             outlines = [middle + radius * CIRCLE for middle in middles]
-            how = f"A circle holds everyone {within}."
             spots, room = middles, 1.2 * result.radius
         else:
             middles, places, outlines = _strips(regions)
-            how = f"Across and up are the trips to two centers. A strip holds everyone {within}."
-            spots, room = np.vstack([places, middles]), 0.0
+            spots, title = np.vstack([places, middles]), "The trips to two centers"
+            how = f"One is across, one up; a forbidden trip is at the edge. A strip is {within}."
         shown = drawn_people(len(places))[0]
         view = Projection(dataset, shown, np.zeros(2), np.eye(2), ("", ""), "", places)
     lacking = short.centers if short else ()
@@ -63,15 +78,14 @@ def circles_chart(
         "showlegend": False,
     }
     how += " Other centers are not drawn." * (len(drawn) < result.problem.k)
-    how += " × is out of reach." * bool(regions.sizes[0])
-    how += " A bold circle is in the way." * bool(set(lacking) & set(drawn))
-    title = "The circles, to scale"
-    return Chart(
-        title,
-        how + " Dots are a sample." * (len(view.shown) < len(regions.code)),
-        draw(traces, 490, **layout),
-        regions.table(),
-    )
+    how += " × can go nowhere." * bool(regions.sizes[0])
+    how += " A bold one is in the way." * bool(set(lacking) & set(drawn))
+    how += " Dots are a sample." * (len(view.shown) < len(regions.code))
+    return Chart(title, how, draw(traces, 490, **layout), regions.table())
+
+
+def _around(places: Floats) -> Floats:
+    return shapely.get_coordinates(shapely.concave_hull(shapely.multipoints(places), ratio=0.4))
 
 
 def _ring(edge: Floats, is_lacking: bool) -> dict[str, Any]:
@@ -107,6 +121,7 @@ def _centers(middles: Floats, names: list[str]) -> dict[str, Any]:
         "mode": "markers+text",
         "x": middles[:, 0],
         "y": middles[:, 1],
+        "cliponaxis": False,
         "text": list(map(haloed, names)),
         "textfont": {"size": 17},
         "marker": {"size": 14, "color": INK, "line": {"color": "white", "width": 2}},

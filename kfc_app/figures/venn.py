@@ -127,7 +127,7 @@ def _targets(circles: int, stories: np.ndarray) -> dict[str, Any]:
 
 def _counts(regions: Regions, picked: int | None) -> list[dict[str, Any]]:
     texts = [figure(size) for size in regions.sizes]
-    size = 26 if max(map(len, texts)) < 6 else 150 // max(map(len, texts))
+    size = min(26, 115 // max(map(len, texts)))
     notes = [
         {
             "x": x,

@@ -76,7 +76,8 @@ def burden_sentence(result: Result, unit: str) -> str:
     most = table.sort_values(uneven or first, ascending=False).iloc[0]
     lead = "The groups differ. For “{}”," if uneven else "The groups bear about the same. For “{}”,"
     if first[0] in uneven and most[first[0]] > 0:
-        lead = "“{}” bears most:"
+        by = "the share moved" if first[0] == "Share moved" else "extra distance"
+        lead = f"“{{}}” bears most, by {by}:"
     what = "change site" if before.name == TODAY else "are moved from their nearest center"
     said = [
         f"{percent(most['Share moved'])} of its {people_text(most['People'])} {what}, against "

@@ -76,7 +76,7 @@ class Regions:
             for name, own in zip(self.circle_names, self.circles, strict=True)
         ]
         if not (reached := [name for bit, name in enumerate(names) if code >> bit & 1]):
-            return "Out of reach"
+            return "In no circle"
         said = listing(reached) + " only" * (len(reached) < len(names))
         return "Others only" if said == "others only" else said
 
@@ -125,9 +125,7 @@ def region_sentence(regions: Regions, code: int) -> str:
     if len(places) > 3:
         places[2:] = [f"{figure(table['People'].iloc[2:].sum())} elsewhere"]
     sent = f" The result sends {listing(places)}." if places else ""
-    return (
-        f"{regions.name(code)}: {people_text(regions.sizes[code])}{' in reach' * bool(code)}.{sent}"
-    )
+    return f"{regions.name(code)}: {people_text(regions.sizes[code])}.{sent}"
 
 
 def most_named(k: int) -> int:

@@ -180,7 +180,12 @@ def _what_the_floor_did(result: Result) -> list[str]:
     if problem.has_bounds:  # the baseline has none, so their cost cannot be told from the floor's
         lift = f"With neither bounds nor floor, {whom} is at {low}; with both, at {high}"
         return [*said, f"{lift}, and the plan reaches {cost} in all."]
-    return [*said, f"The floor lifts {whom} from {low} to {high}, and reaches {cost} in all."]
+    said.append(f"The floor lifts {whom} from {low} to {high}, and reaches {cost} in all.")
+    loser = np.nanargmax(then.coverage - result.coverage)
+    if then.coverage[loser] > result.coverage[loser] + 1e-9:
+        was, now = percents(then.coverage[loser], result.coverage[loser])
+        said.append(f"“{problem.groups.names[loser]}” falls from {was} to {now}.")
+    return said
 
 
 def _unfairness_before(result: Result, names: Sequence[str]) -> str:

@@ -186,7 +186,7 @@ class Study:
     def _analyse(
         self, dataset: Dataset, settings: Settings, start: Result | None = None
     ) -> Analysis:
-        notices = [*dataset.joins, *dataset.notices]
+        notices = [*filter(None, [dataset.wrong_question]), *dataset.joins, *dataset.notices]
         with kept_with_errors(notices):
             if not (dataset.sites or goal_named(settings.rules.goal).redraws):
                 dataset.omissions.check_enough_rows(settings.rules.k)

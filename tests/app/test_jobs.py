@@ -139,7 +139,10 @@ def test_goals_side_by_side():
 
 def test_the_venn_diagram_opens_at_the_longest_trip_and_names_full_sites():
     app = visit(start(example="town", goal="mean"), "venn")
-    assert f"at λ = {analysis(app).result.radius:.3g} km. A fair assignment exists" in text(app)
+    assert (
+        f"at λ = {analysis(app).result.radius:.3g} km, with these centers. A fair assignment exists"
+        in text(app)
+    )
     app = upload(start(), pd.DataFrame({"x": [0.5, 1.5, 2.5, 3.5, 4.5, 30.5]}))
     app.session_state.session.update(
         k=2, protected=(), scale="none", equal_sizes=True, init="greedy"

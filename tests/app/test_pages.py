@@ -183,8 +183,11 @@ def test_a_continuous_attribute_gets_bands():
 def test_the_lambda_slider_changes_feasibility():
     app = visit(start(example="town"), "venn")
     for share, outcome in (
-        (100, "**Possible** at λ = 2.9 km. A fair assignment exists. Under 2.9, too few people"),
-        (99, "**Impossible** at λ = 2.87 km. Too few people"),
+        (
+            100,
+            "**Possible** at λ = 2.9 km, with these centers. A fair assignment exists. Under 2.9",
+        ),
+        (99, "**Impossible** at λ = 2.87 km, with these centers. Too few people"),
         (95, "Too few people of “income: lower” reach Hilltop"),
         (20, "people are outside every circle"),
     ):

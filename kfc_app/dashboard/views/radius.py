@@ -37,7 +37,7 @@ def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> Sho
     """Returns what is in the way, if counting shows it."""
     result, problem, names = analysis.result, analysis.result.problem, analysis.cluster_names
     shown, least = told_apart(radius, result.lp_radius)
-    at = plain(f"at λ = {shown} {analysis.dataset.unit}.")
+    at = plain(f"at λ = {shown} {analysis.dataset.unit}, with these centers.")
     if outside := problem.groups.people_in(result.layout.nearest_distance > radius):
         who = f"{people_text(outside)} {'is' if outside == 1 else 'are'}"
         st.error(f"**Impossible** {at} {who} outside every circle.", icon=":material/block:")
@@ -48,7 +48,7 @@ def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> Sho
         return find_shortage(problem, joiners.joiner, joiners.reach)
     plan = "A fair assignment" if problem.has_bounds else "An assignment"
     plan = "An assignment within these bounds" if wrong_question(analysis) else plan
-    plan += " within the limits" * problem.limits.on_sizes
+    plan += " within the size limits" * problem.limits.on_sizes
     is_whole = result.max_violation == 0 and radius >= result.radius
     rows = "areas" if problem.groups.are_areas else "people"
     said = f"{plan} exists" + ("." if is_whole else f", if {rows} could be split between centers.")

@@ -4,7 +4,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import open_tab, plain, show_cells, show_chart, show_table
+from kfc_app.dashboard.shell.display import (
+    open_tab,
+    plain,
+    show_cells,
+    show_chart,
+    show_notices,
+    show_table,
+)
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.dashboard.views.radius import (
@@ -17,6 +24,7 @@ from kfc_app.figures.circles import circles_chart
 from kfc_app.figures.joiners import joiner_flow_chart, joiner_map, upset_chart
 from kfc_app.figures.projection import project
 from kfc_app.figures.venn import merging_chart, venn_chart
+from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.reach import reach_text
 from kfc_core.audit.regions import (
     MOST_CIRCLES,
@@ -40,8 +48,10 @@ def render() -> None:
     analysis = current_analysis()
     with working():
         analysis = session().study.with_lambda(analysis)
-    if analysis.result.origin:
-        st.caption("This shows what is possible on this plan's centers. The plan may not do it.")
+    with st.container():
+        show_notices(filter(None, [wrong_question(analysis)]))
+        if said := _what_counts(analysis):
+            st.caption(plain(said))
     result, unit = analysis.result, analysis.dataset.unit
     left, right = st.columns([1, 2], gap="medium", vertical_alignment="center")
     with left:
@@ -60,9 +70,6 @@ def render() -> None:
         _diagram(regions, attribute, picked)
     with table:
         _destinations(regions, picked, attribute)
-    if result.coverage is not None:
-        reach = reach_text(result.problem, unit)
-        st.caption(plain(f"λ limits every trip. Your reach of {reach} and its floor play no part."))
     tabs = ["Merging", "Who is in the region"]
     if not result.problem.groups.are_areas:  # no two areas are interchangeable
         flat = analysis.dataset.space.points.shape[1] <= 2 and result.layout.space.is_metric
@@ -82,6 +89,24 @@ def render() -> None:
             show_chart(upset_chart(joiners, result.problem.groups, analysis.cluster_names), "upset")
         else:
             _flow(analysis, joiners, radius)
+
+
+def _what_counts(analysis: Analysis) -> str:
+    """Where this page's question is not quite the job's."""
+    result, limits, said = analysis.result, analysis.result.problem.limits, []
+    if result.origin:
+        said.append("This shows what is possible on this plan's centers. The plan may not do it.")
+    if result.coverage is not None:
+        reach = reach_text(result.problem, analysis.dataset.unit)
+        said.append(f"λ limits every trip. Your reach of {reach} and its floor play no part.")
+    if limits.max_detour:
+        said.append(
+            f"A trip over {limits.max_detour:g} times today's is not allowed, so it does not count "
+            "here even if it is within λ."
+        )
+    if limits.against_today or limits.on_shape or limits.locked:
+        said.append("Locks, and rules on moves and on the zones' shapes, play no part.")
+    return " ".join(said)
 
 
 def _usual_centers(analysis: Analysis) -> tuple[int, ...]:

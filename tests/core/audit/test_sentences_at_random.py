@@ -205,6 +205,9 @@ CHECKS = {
         lambda p: under(p.rules.min_coverage, p.blind.reach.min()),
     f"The floor lifts (?:&|that share) from # to #, and {REACHES}":
         lambda p, *said: lifts(p, *said) and not p.result.problem.has_bounds,
+    "& falls from # to #":
+        lambda p, group, was, now: shows(was, p.blind.reach[group]) and shows(now, p.reach[group])
+        and number(now) < number(was),
     f"With neither bounds nor floor, (?:&|that share) is at #; with both, at #, and the plan "
     f"{REACHES}": lambda p, *said: lifts(p, *said) and p.rules.uses_bounds,
     "@ beyond reach ha(?:s|ve) an open site within reach, but the (?:rules send|plan sends) them "
@@ -258,7 +261,8 @@ CHECKS = {
         lambda p: not p.people @ p.moved and p.by_group.max() < 1e-12 * p.trips.max(),
     f"The mean trip is # ~ (longer|shorter) than {BEFORE}":
         lambda p, extra, way: signed(extra, way, p.people @ p.change / p.everyone),
-    r"(?:& bears most:|The groups (differ|bear about the same)\. For &,) "
+    r"(?:& bears most, by (?:the share moved|extra distance):"
+    r"|The groups (differ|bear about the same)\. For &,) "
     r"(?:# of its @ (?:change site|are moved from their nearest center), against # of everyone\. "
     r"I|i)ts mean trip is # ~ (\w+) than "
     rf"{BEFORE}; everyone's is # ~ (\w+)":
