@@ -77,6 +77,9 @@ def circles_chart(
         "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
         "showlegend": False,
     }
+    if is_flat and width == 1:  # height only spreads the dots, so it has no scale
+        layout["yaxis"] = {"visible": False}
+        how = f"A band holds everyone {within} of its center. Height only spreads the dots."
     how += " Other centers are not drawn." * (len(drawn) < result.problem.k)
     how += " × can go nowhere." * bool(regions.sizes[0])
     how += " A bold one is in the way." * bool(set(lacking) & set(drawn))

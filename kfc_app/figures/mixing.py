@@ -5,7 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from kfc_app.figures.chart import GREY, Chart, colour, draw, group_colour, group_fill, label
+from kfc_app.figures.chart import (
+    GREY,
+    LEGEND_BELOW,
+    Chart,
+    colour,
+    draw,
+    group_colour,
+    group_fill,
+    label,
+)
 from kfc_app.figures.maps import group_dots
 from kfc_app.figures.naming import fitted_names
 from kfc_app.figures.projection import MOST_NAMED, Projection, project
@@ -18,9 +27,10 @@ from kfc_core.study.analysis import Analysis
 
 MOST_GROUPS = 10  # as many as there are colours; the rest are pooled
 MAP_WIDTH, GAP = 0.52, 0.025  # of the figure
-BAR = 0.56  # of a row, which leaves room for a name above it
+BAR = 0.62  # of a row, which leaves room for a name above it
+THINNEST = 0.15  # of that
 UNDER_TITLES = [0, 0.94]
-LEGEND_ABOVE = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
+LEGEND_ABOVE = LEGEND_BELOW | {"y": 1, "yanchor": "top", "traceorder": "normal"}
 EVERYONE = "Everyone"
 
 
@@ -40,7 +50,7 @@ def mixing_chart(
     drawn = _largest(groups, attribute)
     traces: list[dict[str, Any]] = []
     layout: dict[str, Any] = {"annotations": [], "barmode": "stack"}
-    how = "A bar shows each group's share of one cluster."
+    how = "A bar shows each group's share of one cluster, and is thicker for a larger one."
     left = 0.0
     # An area's counts are no dot of one colour.
     if dots is not None and dataset.features and dataset.attributes:
@@ -52,10 +62,11 @@ def mixing_chart(
         layout["annotations"].append(_title(dots or _where(view), 0))
         row = "row" if groups.are_areas else "person"
         how = f"Each dot is a {row}, and each dark disc a center. {how}{view.note}"
+    largest = max(float(plan.sizes.max()) for plan in plans.values())
     width = (1 + GAP - left) / len(plans)
     for position, (title, plan) in enumerate(plans.items()):
         axis, start = position + 2, left + position * width
-        traces += _bars(plan, analysis.cluster_names, attribute, drawn, axis)
+        traces += _bars(plan, analysis.cluster_names, attribute, drawn, axis, largest)
         hidden = {"visible": False, "fixedrange": True}
         across = {"domain": [start, min(start + width - GAP, 1)], "range": [0, 1]}
         layout[f"xaxis{axis}"] = hidden | across | {"anchor": f"y{axis}"}
@@ -113,7 +124,7 @@ def _people(
 
 
 def _bars(
-    plan: Result, names: Sequence[str], attribute: int, drawn: Ints, axis: int
+    plan: Result, names: Sequence[str], attribute: int, drawn: Ints, axis: int, largest: float
 ) -> list[dict[str, Any]]:
     """A row for everyone, then one for each cluster."""
     groups = plan.problem.groups
@@ -135,7 +146,8 @@ def _bars(
             "showlegend": axis == 2,
             "x": shares(people[:, None], sizes)[:, 0],
             "y": np.arange(len(sizes)),
-            "width": BAR if len(names) <= MOST_NAMED else 0.9,
+            "width": np.append(BAR, BAR * (plan.sizes / largest).clip(THINNEST)),
+            "offset": -BAR / 2,
             "marker": marker,
             "customdata": people,
             "hovertext": [label(one, 40) for one in (EVERYONE, *names)],

@@ -13,6 +13,7 @@ from kfc_app.figures.chart import (
     GREY,
     LEGEND_BELOW,
     ORANGE,
+    PALETTE,
     Chart,
     Panels,
     draw,
@@ -28,6 +29,7 @@ from kfc_core.model.arrays import Floats
 from kfc_core.notices import figure, percent
 
 HEIGHT = 490
+PICKED = PALETTE[4]
 # For one, two and three unit circles: their middles, their names, and each region's count.
 MIDDLES = [[(0, 0)], [(-0.55, 0), (0.55, 0)], [(-0.55, 0.32), (0.55, 0.32), (0, -0.63)]]
 NAMES = [[(0.0, 1.15)], [(-0.8, 1.15), (0.8, 1.15)], [(-0.82, 1.46), (0.82, 1.46), (0.0, -1.77)]]
@@ -52,7 +54,7 @@ def venn_chart(regions: Regions, attribute: int | None, picked: int | None) -> C
         for code, weight in list(enumerate(weights))[1:]
     ]
     if picked:
-        shapes.append(_shape(_outline(circles, picked), faint(BLUE, 0), ORANGE, 4))
+        shapes.append(_shape(_outline(circles, picked), faint(BLUE, 0), PICKED, 5))
     names = [
         {"x": x, "y": y, "text": f"<b>{label(name)}</b>", "font": {"size": 20}, "showarrow": False}
         for (x, y), name in zip(
@@ -142,7 +144,7 @@ def _counts(regions: Regions, picked: int | None) -> list[dict[str, Any]]:
         )
     ]
     outside = {"x": OUTSIDE[0], "y": OUTSIDE[1] - 0.3, "text": regions.name(0), "showarrow": False}
-    frame = {"bordercolor": ORANGE, "borderwidth": 3} if picked == 0 else {}
+    frame = {"bordercolor": PICKED, "borderwidth": 3} if picked == 0 else {}
     return [*notes, outside | frame | {"font": {"size": 16}}]
 
 
@@ -217,7 +219,7 @@ def merging_chart(regions: Regions, needed: float, largest: float, unit: str) ->
     panels.y(0).update(title={"text": "People"}, range=[0, regions.sizes.sum()], showgrid=False)
     table = pd.DataFrame({regions.name(code): sizes[code] for code in regions.order})
     table.insert(0, "Radius λ", radii)
-    how = "Each band is a region. Darker bands reach more centers, and swallow the others."
+    how = "Each band is a region. Bluer bands reach more centers, and swallow the others."
     drawn = draw(traces, 330, hovermode="x unified", **panels.layout)
     with_margins(drawn, 65, 45).update_layout(margin_t=44)
     return Chart("How the regions merge as λ grows", how, drawn, table)

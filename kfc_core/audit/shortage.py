@@ -28,6 +28,7 @@ class Shortage:
     group: int
     others: bool  # it is the people outside the group who are too few
     captives: float  # people who reach no other center
+    size: float  # the least that holds them within the bounds
     needed: float
     in_reach: float
 
@@ -60,6 +61,7 @@ def find_shortage(problem: Problem, joiner: Ints, reach: Bools) -> Shortage | No
         int(column % len(alpha)),
         bool(column >= len(alpha)),
         float(captive[row] @ sizes[:, 0]),
+        float(least_size[row]),
         float(needed[row, column]),
         float(in_reach[row, column]),
     )
@@ -125,10 +127,12 @@ def shortage_sentence(
     if not (groups.membership % 1).any() and not (groups.people % 1).any():
         needed = math.ceil(needed - _noise(result.problem))
     least, in_reach = head_counts(needed, found.in_reach)
+    need = "those clusters need" if several else "that cluster needs"
+    if found.size >= found.captives + 1:  # they are lopsided, so others must join them
+        need += f" {people_text(math.floor(found.size))} to balance them, with"
     return (
-        f"T{found.in_brief(groups, names)[1:]}. {people_text(found.captives)} can go "
-        f"nowhere else, so {'those clusters need' if several else 'that cluster needs'} at least "
-        f"{least} {found.who(groups)}, but {in_reach} can get there."
+        f"T{found.in_brief(groups, names)[1:]}. {people_text(found.captives)} can go nowhere else, "
+        f"so {need} at least {least} {found.who(groups)}, but {in_reach} can get there."
     )
 
 

@@ -10,13 +10,13 @@ from kfc_core.preparing.choices import Bands, as_flag
 from kfc_core.preparing.people.grouping import even_cuts
 from kfc_core.study.analysis import Analysis
 
-MOST_OFFERED = 20
+MOST_OFFERED, MOST_AT_ONCE = 20, 3
 LOOSEST = 0.1  # delta: looser bounds let the top band gather in some clusters again
 TEAM = 40  # people; in smaller clusters, any slack is a whole member of a band
 
 
 def spread_evenly(analysis: Analysis) -> list[Remedy]:
-    """For each of the first numeric features, a remedy that gives each cluster a mix of it."""
+    """Remedies that give each cluster a mix of one numeric feature, and then of them all."""
     dataset, result, settings = analysis.dataset, analysis.result, analysis.settings
     problem, rules = result.problem, settings.rules
     are_places = dataset.sites or dataset.groups.are_areas or dataset.space.metric == "haversine"
@@ -28,31 +28,38 @@ def spread_evenly(analysis: Analysis) -> list[Remedy]:
     )
     if are_places or has_other_aim or is_limited or rules.k == 1:
         return []
-    remedies: list[Remedy] = []
-    for name, values in zip(dataset.features, dataset.values.T, strict=True):
-        is_wanted = name not in dataset.categories and len(remedies) < MOST_OFFERED
-        if is_wanted and (cuts := even_cuts(values, rules.k)):
-            remedy = _spreading(analysis, Bands(name, cuts))
-            remedies += [remedy] * (settings.changed(**remedy.changes) != settings)
-    return remedies
+    numeric = [
+        (name, values)
+        for name, values in zip(dataset.features, dataset.values.T, strict=True)
+        if name not in dataset.categories
+    ]
+    each = [
+        Bands(n, cuts)
+        for n, values in numeric[:MOST_OFFERED]
+        if (cuts := even_cuts(values, rules.k))
+    ]
+    choices = [[bands] for bands in each] + [each] * (1 < len(each) <= MOST_AT_ONCE)
+    remedies = (_spreading(analysis, some) for some in choices)
+    return [remedy for remedy in remedies if settings.changed(**remedy.changes) != settings]
 
 
-def _spreading(analysis: Analysis, bands: Bands) -> Remedy:
+def _spreading(analysis: Analysis, bands: list[Bands]) -> Remedy:
     dataset, chosen, rules = analysis.dataset, analysis.settings.preparing, analysis.settings.rules
-    name, protected = bands.column, tuple(dict.fromkeys((*chosen.protected, bands.column)))
+    names = [one.column for one in bands]
+    protected = tuple(dict.fromkeys((*chosen.protected, *names)))
     delta = min(rules.delta, LOOSEST) if len(dataset.rows) > TEAM * rules.k else 0.0
     changes: dict[str, Any] = {
         "protected": protected,
-        "bands": (*(other for other in chosen.bands if other.column != name), bands),
-        "group_bounds": tuple(own for own in rules.group_bounds if own.column != name),
+        "bands": (*(other for other in chosen.bands if other.column not in names), *bands),
+        "group_bounds": tuple(own for own in rules.group_bounds if own.column not in names),
         "use_delta": True,
         "delta": delta,
     }
-    flags = [as_flag("protected", protected), bands.flag, f"--delta {delta:g}"]
+    flags = [as_flag("protected", protected), *(one.flag for one in bands), f"--delta {delta:g}"]
     # As a feature it would still sort people within each band, but the rest must give k centers.
-    others = np.array(dataset.features) != name
+    others = ~np.isin(dataset.features, names)
     if others.any() and len(np.unique(dataset.values[:5_000, others], axis=0)) >= rules.k:
-        changes["features"] = tuple(other for other in dataset.features if other != name)
+        changes["features"] = tuple(other for other in dataset.features if other not in names)
         flags.append(as_flag("features", changes["features"]))
     else:  # the longest trip would give one cluster the top of every band; the mean does not
         changes["goal"] = MEAN.name
@@ -63,4 +70,4 @@ def _spreading(analysis: Analysis, bands: Bands) -> Remedy:
     if analysis.settings.method.rounding == "exact":  # a small team cannot hold exact shares
         changes["rounding"] = "auto"
         flags.append("--rounding auto")
-    return Remedy(f"Spread {quoted([name])} evenly", changes, " ".join(flags))
+    return Remedy(f"Spread {quoted(names)} evenly", changes, " ".join(flags))

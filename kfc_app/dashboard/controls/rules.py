@@ -20,7 +20,8 @@ USUAL_CLUSTERS = 30
 def question(dataset: Dataset | None) -> None:
     """All that the first screen asks, and a word on whatever is set in the fold below."""
     fairness.sliders(dataset)
-    clusters("Clusters (k)")
+    sites = len(dataset.sites.names) if dataset and dataset.sites else USUAL_CLUSTERS
+    clusters("Clusters (k)", min(sites, USUAL_CLUSTERS))
     chosen = GOALS[session().settings.rules.goal]
     _in_force("" if chosen is RADIUS else chosen.title.lower())
 

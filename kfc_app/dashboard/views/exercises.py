@@ -25,8 +25,8 @@ def render(lesson: Lesson) -> None:
     groups, joiners = result.problem.groups, lesson.joiners
     largest, everywhere = int(groups.shares.argmax()), lesson.joiners_at(float("inf"))
     questions = {
-        "However large the circles, how low can one α for all groups go before no fair clustering "
-        "exists?": (
+        "However large the circles, how low can one upper bound (α) on all groups go before no "
+        "fair clustering exists?": (
             f"To {percent(groups.shares[largest])}, the share of the largest group, "
             f"“{groups.names[largest]}”. The clusters together are everyone, so they cannot all "
             "hold less of a group than the whole does."

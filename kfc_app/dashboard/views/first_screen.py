@@ -16,7 +16,7 @@ from kfc_core.audit.gist import binding_group, cost_sentence
 from kfc_core.audit.plan_cautions import upheavals
 from kfc_core.audit.spreading import spread_evenly
 from kfc_core.model.goals import COVERAGE
-from kfc_core.notices import Remedy
+from kfc_core.notices import Remedy, quoted
 from kfc_core.study.analysis import Analysis
 
 TITLE = "Fair clusters, and their cost"
@@ -30,8 +30,8 @@ NO_TEAMS = (
     "enough to hold several of its bands, and no limits but on sizes."
 )
 SPREAD = (
-    "The score is now cut into bands, and every cluster must hold its share of each. Small "
-    "teams miss that by a fraction of a person. On the Clusters page, “Roster” lists the names."
+    "Every cluster must now hold its share of each band. Small teams cannot hold exact shares, so "
+    "misses of under one person are to be expected. On the Clusters page, “Roster” lists the names."
 )
 CHECK_FILE = "check on the Data page how your file was read."
 CHOOSE_GROUPS = "choose a protected attribute, or counts of each group, to see who is left out."
@@ -121,10 +121,21 @@ def not_teams(analysis: Analysis) -> None:
     if session().example or session().work.job != FIRST_JOB or are_places:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(ALIKE, width="content")
+        st.caption(plain(_what_is_mixed(analysis)), width="content")
         with st.popover("I want teams", type="tertiary", key="teams", on_change="rerun"):
             if st.session_state.teams:
                 _offer_teams(analysis)
+
+
+def _what_is_mixed(analysis: Analysis) -> str:
+    chosen = analysis.settings.preparing
+    banded = [bands.column for bands in chosen.bands if bands.column in chosen.protected]
+    if not (banded and analysis.settings.rules.equal_sizes):
+        return ALIKE
+    said = f"Clusters mix the bands of {quoted(banded)}"
+    if alike := [name for name in chosen.features if name not in banded]:
+        return f"{said}, but still gather people who are alike in {quoted(alike)}."
+    return f"{said}. Their averages are not made equal."
 
 
 def _offer_teams(analysis: Analysis) -> None:

@@ -97,7 +97,8 @@ def _bounds(lesson: Lesson) -> None:
         st.markdown("Each group's share of each cluster must lie between two **bounds**.")
         st.markdown(plain(bounds_sentence(result)))
         st.markdown(
-            "So some people must go farther. KFC keeps the **longest trip** as short as it can."
+            "So some people must go farther. KFC, a method for *k-center fair clustering*, keeps "
+            "the **longest trip** as short as it can."
         )
     with picture:
         names = lesson.analysis.cluster_names
@@ -113,7 +114,8 @@ def _centers(lesson: Lesson) -> None:
         st.header("Pick centers greedily", anchor=False)
         place = "Open the site nearest to" if lesson.analysis.dataset.sites else "Put a center on"
         st.markdown(
-            f"{place} anyone. Then do the same for **the person farthest from every center**, "
+            f"Pick a person at random. {place} them. Then do the same for "
+            f"**the person farthest from every center**, "
             f"until there are {k}."
         )
         st.markdown("Groups play no part yet.")

@@ -127,6 +127,9 @@ def _verdict(analysis: Analysis) -> None:
     sentences = verdict.chosen_sites(analysis.dataset, result) if is_asked else []
     if not wrong_question(analysis):
         sentences += verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
+    if not result.problem.limits.on_sizes and session().work.job == FIRST_JOB:
+        least, most = figure(result.sizes.min()), figure(result.sizes.max())
+        sentences += [f"Clusters hold {least} to {most} people."] * (least != most)
     listed = show_breaches(analysis)
     st.markdown(plain(" ".join(one for one in sentences if one not in listed)))
     if analysis.settings.method.rounding == "exact" and not session().plan:

@@ -29,7 +29,10 @@ def radius_slider(analysis: Analysis, key: str, start: int = 100) -> float:
     result = analysis.result
     usual = "the least that works" if result.problem.goal.minimax else "the longest trip now"
     label = f"Drag the radius λ (100% is {usual})"
-    share = st.slider(label, 0, 200, start, 1, "%d%%", key=key, persist_state="session")
+    if st.session_state.setdefault(f"{key}_of", digest := analysis.dataset.table.digest) != digest:
+        st.session_state[f"{key}_of"], st.session_state[key] = digest, start  # other data
+    st.session_state.setdefault(key, start)
+    share = st.slider(label, 0, 200, step=1, format="%d%%", key=key, persist_state="session")
     return usual_radius(result) * (share / 100)
 
 

@@ -11,6 +11,7 @@ from kfc_core.saving.export import LEFT_OUT, frame_to_csv, roster
 from kfc_core.study.analysis import Analysis
 
 SHOWN = 200  # of each cluster
+UNSCROLLED = 50
 MAX_CELLS = 20_000_000  # the longest list times the clusters
 
 
@@ -45,4 +46,6 @@ def render(analysis: Analysis) -> None:
         whole = "“Assignments”, below," if is_too_long else "The download"
         st.caption(f"The first {SHOWN} of each cluster are shown. {whole} has everyone.")
     shown = roster(dataset, result, names, SHOWN)
-    show_cells(shown.set_axis(shown.index + 1), placeholder="")
+    height = "content" if len(shown) <= UNSCROLLED else "auto"
+    st.caption(f"The longest list has {counted(int(longest), 'name')}.")
+    show_cells(shown.set_axis(shown.index + 1), placeholder="", height=height)
