@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from kfc_core.errors import InputError, KFCError
@@ -22,6 +22,7 @@ class Notice:
     text: str
     detail: str = ""  # quotes single rows, so a report leaves it out unless asked
     remedy: Remedy | None = None
+    denial: Remedy | None = field(default=None, kw_only=True)  # for a guess that may be wrong
 
     def __str__(self) -> str:
         return f"{self.text} {self.detail}".strip()

@@ -47,7 +47,9 @@ def circles_chart(
                 for who, middle in zip(may_go, middles, strict=True)
             ]
             title = "Each center's reach"
-            how = f"An outline is drawn around those who may go to a center, {within}."
+            how = (
+                f"An outline surrounds those who may go to a center, {within}, and perhaps others."
+            )
     else:
         if space.is_metric:
             middles, places = true_places(regions)

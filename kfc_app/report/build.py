@@ -25,6 +25,7 @@ from kfc_core.audit.changes import changed_rows
 from kfc_core.audit.profiles import for_scale
 from kfc_core.audit.reach import is_about_mixing
 from kfc_core.audit.shapes import shape_sentences
+from kfc_core.audit.spreading import what_is_mixed
 from kfc_core.model.rules import LOCKS
 from kfc_core.notices import counted, percent, without_flags
 from kfc_core.saving.export import assignments
@@ -98,6 +99,7 @@ def _front(analysis: Analysis, with_rows: bool, private: bool) -> dict[str, Any]
     headline, said = findings(analysis)
     if wrong := wrong_question(analysis):
         said = [without_flags(wrong.text), *said]
+    said += filter(None, [what_is_mixed(analysis)])
     if private and LOCKS in result.broken_rules:  # its sentence names rows and their sites
         said = [one for one in said if LOCKS.breach(result, analysis.cluster_names) not in one]
     plans = filter(None, (result, result.today))

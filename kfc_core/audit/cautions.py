@@ -28,6 +28,7 @@ USE_RANKS = Remedy("Scale by percentile", {"scale": "percentile"}, "--scale perc
 TIE_BOUNDS = Remedy(
     "Tie bounds to population shares", {"use_delta": True, "group_bounds": ()}, "--delta 0.2"
 )
+ALLOW_MISSES = Remedy("Allow misses under one person", {"rounding": "auto"}, "--rounding auto")
 DROP_FAR = Remedy("Leave the far-off rows out", {"drop_far_rows": True}, "--drop-far-rows")
 
 
@@ -42,7 +43,7 @@ def cautions(analysis: Analysis) -> list[Notice]:
         _giant_cluster(dataset, result, settings),
         _slanted_bounds(result, settings),
         _sorted_within_bands(analysis),
-        _left_behind(result),
+        None if wrong_question(analysis) else _left_behind(result),
         _empty_clusters(dataset, result),
         *(
             dataset.terrain.graph.notices(dataset.row_names)
@@ -118,9 +119,7 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
         said += f" Without fairness, the largest would hold {percent(before)}."
         looser = round(min(rules.delta + 0.2, 0.95), 2)
         if problem.has_bounds and settings.method.rounding == "exact" and problem.splits_rows:
-            remedy = Remedy(
-                "Allow misses under one person", {"rounding": "auto"}, "--rounding auto"
-            )
+            remedy = ALLOW_MISSES
         elif problem.has_bounds and rules.use_delta and looser > rules.delta:
             remedy = Remedy(f"Loosen to δ = {looser}", {"delta": looser}, f"--delta {looser}")
     elif dataset.scale in RANK_SPANS or settings.preparing.metric == "haversine" or dataset.sites:

@@ -71,3 +71,15 @@ def _spreading(analysis: Analysis, bands: list[Bands]) -> Remedy:
         changes["rounding"] = "auto"
         flags.append("--rounding auto")
     return Remedy(f"Spread {quoted(names)} evenly", changes, " ".join(flags))
+
+
+def what_is_mixed(analysis: Analysis) -> str:
+    """Once a feature is spread: which are, and which still sort people."""
+    chosen = analysis.settings.preparing
+    banded = [bands.column for bands in chosen.bands if bands.column in chosen.protected]
+    if not (banded and analysis.settings.rules.equal_sizes):
+        return ""
+    said = f"Clusters mix the bands of {quoted(banded)}"
+    if alike := [name for name in chosen.features if name not in banded]:
+        return f"{said}, but still gather people who are alike in {quoted(alike)}."
+    return f"{said}. Their averages are not made equal."

@@ -9,6 +9,7 @@ import pytest
 from kfc_app.examples import catalogue
 from kfc_app.figures.chart import draw
 from kfc_app.figures.mixing import mixing_chart
+from kfc_app.report.build import build_report
 from kfc_core.audit.gist import bounds_sentence, cost_sentence
 from tests.app.test_jobs import analysis
 from tests.app.test_pages import click, ran, settings, start, text, upload, visit
@@ -74,6 +75,9 @@ def test_head_counts_as_a_protected_attribute_get_no_tick():
     ran(ran(app).sidebar.multiselect[0].set_value(["poverty"]))
     assert app.subheader[0].value.startswith(":orange[")
     assert app.metric[0].value == "not measured"
+    assert click(visit(app, "venn"), "It is no count").success
+    app.session_state.session.update(as_labels=False)
+    visit(app, "overview")
     assert settings(ran(app.button(key="remedy_notice_0").click())).preparing.counts == (
         ("poverty",),
     )
@@ -88,6 +92,7 @@ def test_teams_are_one_click_and_have_a_roster():
     app.session_state.teams = True
     ran(app).session_state.teams = True
     labels = analysis(click(app, "Spread")).result.labels
+    assert "Clusters mix the bands of “score”" in build_report(analysis(app))
     assert np.ptp(pd.Series(score).groupby(labels).mean()) < apart / 4
     assert set(visit(app, "clusters", "Roster").dataframe[0].value.to_numpy().ravel()) == {
         *table["name"]

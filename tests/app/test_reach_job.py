@@ -44,7 +44,10 @@ def test_the_job_opens_on_a_floor_that_changes_the_sites():
     assert app.metric[0].delta == f"down {lost:.1%} from {then.sum():,} without the floor"
     assert app.metric[2].label == "“in poverty” within reach"
     for tile, share, before in zip(app.metric[2:], now / everyone, then / everyone, strict=True):
-        assert (tile.value, tile.delta) == (f"{100 * share:.3g}%", f"{before:.1%} without the floor")
+        assert (tile.value, tile.delta) == (
+            f"{100 * share:.3g}%",
+            f"{before:.1%} without the floor",
+        )
     assert ran(floor(app).set_value(0.0)).metric[0].value == f"{then.sum():,}"
 
 

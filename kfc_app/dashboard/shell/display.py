@@ -123,6 +123,8 @@ def show_notices(notices: Iterable[Notice], key: str = "notice") -> None:
             st.warning(plain(without_flags(str(notice))), icon=":material/warning:")
             if notice.remedy:
                 remedy_button(notice.remedy, f"{key}_{position}")
+            if notice.denial:
+                remedy_button(notice.denial, f"{key}_{position}_denial")
 
 
 def show_breaches(analysis: Analysis) -> list[str]:

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import plain, show_notices, show_picture
+from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices, show_picture
 from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.workspace import FIRST_JOB
 from kfc_app.dashboard.views import plan
 from kfc_app.figures.mixing import mixing_chart
 from kfc_core.audit import verdict
-from kfc_core.audit.cautions import all_notices, findings, wrong_question
+from kfc_core.audit.cautions import ALLOW_MISSES, all_notices, findings, wrong_question
 from kfc_core.audit.gist import binding_group, cost_sentence
 from kfc_core.audit.plan_cautions import upheavals
-from kfc_core.audit.spreading import spread_evenly
+from kfc_core.audit.spreading import spread_evenly, what_is_mixed
 from kfc_core.model.goals import COVERAGE
-from kfc_core.notices import Remedy, quoted
+from kfc_core.notices import Remedy
 from kfc_core.study.analysis import Analysis
 
 TITLE = "Fair clusters, and their cost"
@@ -71,6 +71,8 @@ def headline(analysis: Analysis) -> None:
                 kwargs={"rounding": "exact"},
                 type="primary",
             )
+        elif settings.method.rounding == "exact" and not (result.sizes.all() or session().plan):
+            remedy_button(ALLOW_MISSES, "inexact")
 
 
 def _icon(analysis: Analysis) -> str:
@@ -104,12 +106,6 @@ def notices(analysis: Analysis) -> None:
     plan.the_law(analysis)
     urgent = [wrong_question(analysis), *analysis.dataset.omissions.notices(), *upheavals(analysis)]
     show_notices(sorted(all_notices(analysis), key=lambda one: one not in urgent))
-    if wrong_question(analysis):
-        st.button(
-            "It is no count: keep it as it is",
-            on_click=session().update,
-            kwargs={"as_labels": True},
-        )
     is_afresh = session().work.job != "plan" and analysis.settings.rules.max_changes is None
     if analysis.dataset.today and is_afresh:
         plan.offer()
@@ -121,21 +117,10 @@ def not_teams(analysis: Analysis) -> None:
     if session().example or session().work.job != FIRST_JOB or are_places:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(plain(_what_is_mixed(analysis)), width="content")
+        st.caption(plain(what_is_mixed(analysis) or ALIKE), width="content")
         with st.popover("I want teams", type="tertiary", key="teams", on_change="rerun"):
             if st.session_state.teams:
                 _offer_teams(analysis)
-
-
-def _what_is_mixed(analysis: Analysis) -> str:
-    chosen = analysis.settings.preparing
-    banded = [bands.column for bands in chosen.bands if bands.column in chosen.protected]
-    if not (banded and analysis.settings.rules.equal_sizes):
-        return ALIKE
-    said = f"Clusters mix the bands of {quoted(banded)}"
-    if alike := [name for name in chosen.features if name not in banded]:
-        return f"{said}, but still gather people who are alike in {quoted(alike)}."
-    return f"{said}. Their averages are not made equal."
 
 
 def _offer_teams(analysis: Analysis) -> None:

@@ -28,6 +28,7 @@ GROWS_WITH = 0.3  # the correlation with the total, of ranks, that marks a part 
 LEVELS = {"low", "lower", "middle", "high", "higher"}
 GRADED = {"income", "ses"}  # these name a group only with a level
 OF_GROUPS = OTHER.union(*GROUPS, {"or", "and", "not", "non", "in", "above", "below"})
+NO_COUNT = Remedy("It is no count", {"as_labels": True}, "--as-labels")
 
 
 def likely_counts_notice(column: Column, table: Table, choices: Preparation) -> Notice | None:
@@ -40,7 +41,10 @@ def likely_counts_notice(column: Column, table: Table, choices: Preparation) -> 
         "If it is no count, say so (--as-labels)."
     )
     if len(counts) < 2 and not total:
-        return Notice(f"{said} Give it as a count (--counts), with each area's total (--weight).")
+        return Notice(
+            f"{said} Give it as a count (--counts), with each area's total (--weight).",
+            denial=NO_COUNT,
+        )
     in_use = *choices.protected, *(name for names in choices.counts for name in names)
     if others := [name for name in in_use if name not in (column.name, total, *counts)]:
         said += f" Counts would also take the place of {quoted(others)}."
@@ -51,7 +55,7 @@ def likely_counts_notice(column: Column, table: Table, choices: Preparation) -> 
         changes | {"counts": (counts,) if counts else ()},
         " ".join(as_flag(name, value) for name, value in flags.items() if value is not None),
     )
-    return Notice(said, "", remedy)
+    return Notice(said, "", remedy, denial=NO_COUNT)
 
 
 def _as_counts(
