@@ -36,7 +36,8 @@
   const contrast = ({ element, box }) => {
     const [style, line] = [getComputedStyle(element), lineage(element).map((one) => getComputedStyle(one))];
     const isDrawn = element instanceof SVGElement;
-    const isBehind = (one) => one.getBoundingClientRect().top < (box.top + box.bottom) / 2;
+    // A slider's value stands above the thumb that holds it. A page's ground is behind all of it.
+    const isBehind = (one) => one.offsetHeight > 100 || one.getBoundingClientRect().top < (box.top + box.bottom) / 2;
     const grounds = lineage(element).filter(isBehind).map((one) => getComputedStyle(one).backgroundColor);
     let ground = grounds.reduce((below, one) => over(rgba(one), below), [255, 255, 255, 1]);
     if (isDrawn && style.stroke !== "none") ground = rgba(style.stroke); // a halo
