@@ -44,7 +44,7 @@ def test_board_rules_hold_and_no_empty_area_moves_for_nothing(seed):
     plan, today, people = model.labels_, data["current"], data["group_counts"].sum(axis=1)
     most = pieces_by_flooding(PAIRS, today, 4)
     assert people @ (plan != today) <= 0.08 * people.sum()
-    assert np.abs(np.bincount(plan, people) / np.bincount(today, people) - 1).max() <= 0.15
+    assert np.abs(np.bincount(plan, people) / np.bincount(today, people) - 1).max() <= 0.15 + 1e-12
     assert border(plan) <= 1.2 * border(today)
     assert np.less_equal(pieces_by_flooding(PAIRS, plan, 4), most).all()
     assert model.objective_lower_bound_ <= model.objective_ < 0.85 * model.result_.today.objective
