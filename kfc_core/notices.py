@@ -46,12 +46,12 @@ def kept_with_errors(notices: Iterable[Notice]) -> Iterator[None]:
         raise
 
 
-def listing(items: Iterable[object], most: int = 4) -> str:
+def listing(items: Iterable[object], most: int = 4, last: str = "and") -> str:
     """'a, b and c', or 'a, b, c, d and 7 more'."""
     words = [str(item) for item in items]
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def quoted(items: Iterable[object], most: int = 4) -> str:
@@ -79,11 +79,11 @@ def people_text(number: float, way: Callable[[float], int] = round) -> str:
     return counted(int(shown), "person", "people") if shown == int(shown) else f"{shown:,} people"
 
 
-def first_rows(shown: int, total: int) -> str:
+def first_rows(shown: int, total: int, one: str = "row", many: str = "rows") -> str:
     return (
-        f"The first {shown:,} of {total:,} rows"
+        f"The first {shown:,} of {total:,} {many}"
         if shown < total
-        else f"The {counted(total, 'row')}"
+        else f"The {counted(total, one, many)}"
     )
 
 

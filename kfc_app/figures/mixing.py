@@ -111,10 +111,11 @@ def _people(
     view: Projection, analysis: Analysis, attribute: int, drawn: Ints
 ) -> list[dict[str, Any]]:
     groups = analysis.dataset.groups
+    tints = _tints(groups, attribute, drawn)
     traces = group_dots(view, attribute, showlegend=False, opacity=0.85)
     for group, trace in zip(groups.by_attribute[attribute], traces, strict=True):
         trace["marker"]["size"] += 1.5
-        trace["marker"]["color"] = _tints(groups, attribute, drawn).get(group, GREY)
+        trace["marker"]["color"] = tints.get(group, GREY)
     traces.sort(key=lambda trace: -len(trace["x"]))  # so that no large group buries a small one
     names = analysis.cluster_names
     return [

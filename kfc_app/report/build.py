@@ -27,7 +27,7 @@ from kfc_core.audit.reach import is_about_mixing
 from kfc_core.audit.shapes import shape_sentences
 from kfc_core.audit.spreading import what_is_mixed
 from kfc_core.model.rules import LOCKS
-from kfc_core.notices import counted, percent, without_flags
+from kfc_core.notices import counted, first_rows, percent, without_flags
 from kfc_core.saving.export import assignments
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study.analysis import Analysis, Study
@@ -81,6 +81,7 @@ def _environment() -> Environment:
         "header": tables.header,
         "cells": tables.cells,
         "counted": counted,
+        "first_rows": first_rows,
         "percent": percent,
     }
     environment.globals |= {

@@ -14,11 +14,10 @@ from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.groups import Groups
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.notices import figure, head_counts, people_text, shorten
+from kfc_core.notices import figure, head_counts, listing, people_text, shorten
 
 ALL_SETS_UP_TO = 10  # centers
 MAX_CELLS = 4_000_000  # sets x joiners: a slider waits for this
-MOST_NAMED = 5
 NO_COUNT = "No simple count shows why."
 
 
@@ -99,10 +98,7 @@ def _size_shortage(result: Result, joiner: Ints, reach: Bools, names: Sequence[s
 
 
 def _any_of(centers: Sequence[int], names: Sequence[str]) -> str:
-    named = [shorten(names[center], 30) for center in centers]
-    if len(named) > MOST_NAMED:
-        named[MOST_NAMED - 1 :] = [f"{len(named) - MOST_NAMED + 1} more"]
-    return " or ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
+    return listing((shorten(names[center], 30) for center in centers), last="or")
 
 
 def _sets_of_centers(reach: Bools, sizes: Floats) -> Bools:
