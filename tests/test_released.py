@@ -10,13 +10,13 @@ from kfc_app.dashboard.links import from_query
 from kfc_app.dashboard.shell.navigation import PAGES
 from kfc_app.examples import catalogue
 from kfc_core.study.analysis import Study
-from tests import released, released_2
+from tests import released, released_2, released_3
 from tests.helpers import ROOT, fit, holds_all_of
 from tests.truth import random_case
 
-THEN, SECOND = (
+THEN, SECOND, THIRD = (
     json.loads((ROOT / "tests" / "fixtures" / f"released_{number}.json").read_text("utf-8"))
-    for number in (1, 2)
+    for number in (1, 2, 3)
 )
 NO_WORSE = 1.01  # a search may find another plan
 SAME = ("rows_read", "rows_used", "centers", "group_counts")
@@ -30,15 +30,26 @@ def follow_link(link):
     return [result.center_indices.tolist(), result.lp_radius]
 
 
+def within_rounding(figure):
+    if isinstance(figure, dict):
+        return {key: within_rounding(one) for key, one in figure.items()}
+    if isinstance(figure, list):
+        return [within_rounding(one) for one in figure]
+    return pytest.approx(figure)
+
+
 def test_names_and_errors():
-    assert all(getattr(kfc_core, name).__name__ == name for name in THEN["names"] + SECOND["names"])
+    for name in (*THEN["names"], *SECOND["names"], *THIRD["names"]):
+        assert getattr(kfc_core, name).__name__ == name
     assert issubclass(kfc_core.ImpossibleBoundsError, kfc_core.InputError)
     assert issubclass(kfc_core.InputError, ValueError)
     assert issubclass(kfc_core.InputError, kfc_core.KFCError)
     assert issubclass(kfc_core.SolverError, kfc_core.KFCError)
 
 
-@pytest.mark.parametrize(("release", "promised"), [(released, THEN), (released_2, SECOND)])
+@pytest.mark.parametrize(
+    ("release", "promised"), [(released, THEN), (released_2, SECOND), (released_3, THIRD)]
+)
 def test_arguments_keep_their_place_and_default(release, promised):
     for name, now in release.arguments().items():
         then = promised["arguments"][name]
@@ -66,9 +77,10 @@ def test_attributes():
 
 def test_flags_keep_their_values():
     now = released.flags()
-    for flag, then in (*THEN["flags"].items(), *SECOND["flags"].items()):
+    for flag, then in (*THEN["flags"].items(), *SECOND["flags"].items(), *THIRD["flags"].items()):
         assert now[flag]["takes_value"] == then["takes_value"]
         assert set(then["choices"]) <= set(now[flag]["choices"])
+    assert set(THIRD["audit_flags"]) <= set(released_3.audit_flags())
 
 
 def test_fits_keep_their_centers_and_lambda():
@@ -100,28 +112,50 @@ def test_every_estimator_keeps_its_attributes_and_figure():
         assert now["objective"] <= then["objective"] * NO_WORSE, name
 
 
-def test_commands_for_every_goal():
-    for name, now in released_2.commands().items():
-        then = SECOND["commands"][name]
+def test_the_coverage_estimator_keeps_its_attributes_and_figure():
+    now, then = released_3.coverage_fit(), THIRD["coverage_fit"]
+    assert set(now["attributes"]) >= set(then["attributes"])
+    assert now["objective"] <= then["objective"] * NO_WORSE
+
+
+@pytest.mark.parametrize(("release", "promised"), [(released_2, SECOND), (released_3, THIRD)])
+def test_commands_for_every_goal(release, promised):
+    for name, now in release.commands().items():
+        then = promised["commands"][name]
         assert {key: type(now[key]) for key in then} == {key: type(then[key]) for key in then}
         for key in ("rows_read", "rows_used", "people", "goal", "group_counts", "out"):
+            assert now[key] == then[key], name
+        for key in {"out_plan", "origin", "broken_rules"} & then.keys():
             assert now[key] == then[key], name
         assert now.get("current_dissimilarity") == pytest.approx(then.get("current_dissimilarity"))
         assert now["objective"] <= then["objective"] * NO_WORSE, name
 
 
-@pytest.mark.parametrize("link", SECOND["links"])
+@pytest.mark.parametrize("link", [*SECOND["links"], *THIRD["links"]])
 def test_links_with_limits_and_areas(link):
-    now, then = released_2.follow_link(link), SECOND["links"][link]
+    now, then = released_2.follow_link(link), (SECOND["links"] | THIRD["links"])[link]
     assert holds_all_of(now["settings"], then["settings"])
     assert now["objective"] <= then["objective"] * NO_WORSE
 
 
-def test_presets_and_version_2_settings_keep_their_meaning():
-    for key, then in SECOND["presets"].items():
+@pytest.mark.parametrize(("release", "promised"), [(released_2, SECOND), (released_3, THIRD)])
+def test_presets_and_settings_of_versions_2_and_3_keep_their_meaning(release, promised):
+    for key, then in promised["presets"].items():
         assert holds_all_of(released_2.as_json(catalogue()[key].preset), then)
-    for name, now in released_2.saved_settings().items():
-        assert holds_all_of(now, SECOND["settings"][name])
+    now = release.saved_settings()
+    for name, then in promised["settings"].items():
+        assert holds_all_of(now[name], then)
+
+
+def test_version_1_projects_keep_their_files_settings_plans_and_figures():
+    opened = released_3.projects()
+    for name, then in THIRD["projects"].items():
+        now = opened[name]
+        assert (now["files"], now["sizes"]) == (then["files"], then["sizes"]), name
+        assert holds_all_of(now["settings"], then["settings"]), name
+        for key, figure in then["figures"].items():
+            if key not in ("warnings", "joins"):  # their words may improve
+                assert now["figures"][key] == within_rounding(figure), (name, key)
 
 
 def test_page_addresses():
