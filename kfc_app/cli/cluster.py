@@ -9,81 +9,69 @@ from pathlib import Path
 from typing import Any
 
 from kfc_app.cache import Cache
-from kfc_app.cli.files import FLAGS, check_outputs, load, save, save_whole, writers
+from kfc_app.cli.files import FLAGS, load
+from kfc_app.cli.outputs import check_outputs, save_all, writers
+from kfc_app.cli.projects import plans_replaced, project_of
 from kfc_app.cli.summary import print_sentences, summary
 from kfc_core.audit.breaches import CAME
 from kfc_core.errors import InputError
 from kfc_core.model.goals import goal_named
 from kfc_core.notices import Notice, counted, kept_with_errors, quoted
-from kfc_core.preparing.choices import join_name, parse_cuts, parse_match
+from kfc_core.preparing.choices import parse_cuts, parse_match
+from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import Table
 from kfc_core.saving.export import to_xlsx
-from kfc_core.saving.project import Project, dump_project, is_project, load_project
-from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
+from kfc_core.saving.project import Project, dump_project, too_large_to_open
+from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.saving.xlsx import cut_cells
 from kfc_core.study.analysis import Study
-from kfc_core.study.bringing import plan_in_file
+from kfc_core.study.bringing import plan_in_column, plan_in_file
 from kfc_core.study.plans import Plan
+from kfc_core.study.renumbering import find_renumbering
 from kfc_core.study.settings import NAMES, Settings, suggest_settings
 
 
 def run(arguments: Namespace) -> None:
     check_outputs(arguments)
-    project = _project(arguments)
+    project = project_of(arguments)
     study = project.study(Cache(max_bytes=0, max_entries=0))
     settings = _settings(arguments, study, project.saved)
-    outputs = writers(arguments, study.dataset(settings))
+    exports = writers(arguments, study.dataset(settings))
     plan, notices = _plan(arguments, project, study, settings)
     with kept_with_errors(notices):
         analysis = study.analyse(settings, plan)
     if arguments.k not in (None, k := analysis.settings.rules.k):
         notices.append(Notice(f"-k is {arguments.k}, but the plan has {counted(k, 'cluster')}."))
-    if (own := project.plan) and own.origin and own is not plan:
-        said = f"The project's own plan {CAME[own.origin]}, but these flags ask for another."
+    own = project.plan
+    if own and own is not plan and (own.origin or project.saved.settings.rules.locks):
+        came = CAME[own.origin] if own.origin else "was made around locks"
+        said = f"The project's own plan {came}, but these flags ask for another."
         notices.append(Notice(f"{said} A project that is saved now keeps it, as a scenario."))
         project = project.with_plan_pinned("Set aside")
-    if to_xlsx in outputs.values():
+    if to_xlsx in exports.values():
         notices += cut_cells(analysis.dataset.table)
     analysis = replace(analysis, dataset=analysis.dataset.with_notices(notices))
-    for name, write in outputs.items():
-        save(name, write(analysis.dataset, analysis.result))
+
+    contents = {name: write(analysis.dataset, analysis.result) for name, write in exports.items()}
     if arguments.report:
         from kfc_app.report.build import build_report  # Plotly takes a while to import
 
-        save(arguments.report, build_report(analysis, arguments.report_rows, study).encode())
+        contents[arguments.report] = build_report(analysis, arguments.report_rows, study).encode()
     if arguments.save_settings:
-        save(arguments.save_settings, dump_saved(Saved(analysis.settings)).encode())
-    if arguments.save_project:
+        contents[arguments.save_settings] = dump_saved(Saved(analysis.settings)).encode()
+    if name := arguments.save_project:
         plan = Plan.of(analysis.dataset, analysis.result, analysis.settings)
         kept = replace(project, saved=replace(project.saved, settings=analysis.settings), plan=plan)
-        save_whole(arguments.save_project, dump_project(kept))
+        contents[name] = dump_project(kept)
+        notices = plans_replaced(name, kept) + too_large_to_open(kept, len(contents[name]))
+        analysis = replace(analysis, dataset=analysis.dataset.with_notices(notices))
+    save_all(contents)
     if arguments.json:
         print(json.dumps(summary(analysis, arguments.command == "audit"), indent=2))
     else:
         print_sentences(analysis)
-
-
-def _project(arguments: Namespace) -> Project:
-    """A table is a project with nothing saved. Flags add files to a project, or replace its own."""
-    first = load(arguments.file)
-    project = (
-        load_project(first) if is_project(first) else Project({"people": first}, Saved(Settings()))
-    )
-    named = {part: getattr(arguments, flag) for part, flag in FLAGS.items()}
-    held = sum(part.startswith("join") for part in project.files)
-    named |= {join_name(place): name for place, name in enumerate(arguments.join or (), held)}
-    if added := {part: load(name) for part, name in named.items() if name}:
-        plans = {name: plan for name, plan in project.scenario_plans.items() if plan.origin}
-        plan = project.plan and replace(project.plan, settings=None)  # it was made for other files
-        project = Project({**project.files, **added}, project.saved, plan, plans)
-    if arguments.settings:
-        saved = load_saved(load(arguments.settings).data)
-        plans = {n: plan for n, plan in project.scenario_plans.items() if n not in saved.scenarios}
-        saved = replace(saved, scenarios={**project.saved.scenarios, **saved.scenarios})
-        project = replace(project, saved=saved, scenario_plans=plans)
-    return project
 
 
 def _plan(
@@ -93,17 +81,28 @@ def _plan(
     plan = project.scenario_plans.get(arguments.scenario) if arguments.scenario else project.plan
     if arguments.command == "cluster":
         return plan if plan and plan.answers(settings) else None, []
-    table, name = study.table(settings), arguments.plan
-    if name is None and plan is None:
+    dataset, notices = study.dataset(settings), list[Notice]()
+    if arguments.plan is not None:
+        plan, notices = _brought(arguments.plan, dataset, settings)
+    if plan is None:
         raise InputError(
             "kfc audit needs a plan. Name its column, or a file of ids and zones (--plan). The "
-            f"columns are {quoted(table.columns, 12)}."
+            f"columns are {quoted(dataset.table.columns, 12)}."
         )
-    if name is None:
-        return plan, []
-    if name not in table.columns and Path(name).is_file():
-        return plan_in_file(load(name), table, settings.preparing)
-    return Plan.in_column(table.column(name)), []
+    if not arguments.pair_zones:
+        return plan, notices
+    with kept_with_errors(notices):
+        as_named = study.analyse(settings, plan)
+    if found := find_renumbering(as_named.dataset, as_named.result):
+        return found.paired, [*notices, Notice(f"As you asked, we take the plan's {found.pairs}.")]
+    said = "No zones were paired (--pair-zones): this is not today's plan under other numbers."
+    return plan, [*notices, Notice(said)]
+
+
+def _brought(name: str, dataset: Dataset, settings: Settings) -> tuple[Plan, list[Notice]]:
+    if name not in dataset.table.columns and Path(name).is_file():
+        return plan_in_file(load(name), dataset, settings.preparing)
+    return plan_in_column(dataset.table.column(name), dataset)
 
 
 def _settings(arguments: Namespace, study: Study, saved: Saved) -> Settings:

@@ -25,6 +25,8 @@ def build_parser() -> argparse.ArgumentParser:
     audit = commands.add_parser("audit", help=about, description=about, allow_abbrev=False)
     about = "each row's zone: a column, or a file of ids and zones (default: a project's own plan)"
     audit.add_argument("--plan", metavar="COLUMN", help=about)
+    about = "for a plan that is nearly today's under other zone numbers: use today's numbers"
+    audit.add_argument("--pair-zones", action="store_true", help=about)
     _add_flags(audit)
     return parser
 

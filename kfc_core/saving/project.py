@@ -8,7 +8,7 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,15 +16,18 @@ import numpy as np
 from kfc_core.errors import InputError
 from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.model.result import ORIGINS, Certificate
+from kfc_core.notices import Notice
 from kfc_core.preparing.choices import join_name
 from kfc_core.reading.archives import Unpacker
 from kfc_core.reading.formats import BROKEN, ZIP
+from kfc_core.reading.limits import LARGE, MB, STANDARD
 from kfc_core.reading.reader import File
 from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
 from kfc_core.study.analysis import Memo, Study
 from kfc_core.study.plans import Plan, Solved
+from kfc_core.study.settings import Settings
 
-FORMAT, VERSION = "kfc-project", 1
+FORMAT, VERSION = "kfc-project", 2
 CONTENTS = "kfc-project.json"
 MAX_CONTENTS = 50 * 2**20  # parsed JSON takes about ten times its size
 NAME_AT = 30  # where a zip has the name of its first entry
@@ -34,11 +37,45 @@ AGAIN = "Use an earlier copy, or save the project again."
 
 
 @dataclass(frozen=True, eq=False)
+class SavedJob:
+    """One of the dashboard's jobs that was not on screen."""
+
+    settings: Settings
+    plan: Plan | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Project:
     files: Mapping[str, File]  # "people", those of BESIDE, "join", "join2"…, and brought plans
     saved: Saved
     plan: Plan | None = None
     scenario_plans: Mapping[str, Plan] = field(default_factory=dict)
+    job: str = ""  # the dashboard's job that `saved` and `plan` belong to, if it is known
+    other_jobs: Mapping[str, SavedJob] = field(default_factory=dict)
+
+    @property
+    def plans(self) -> dict[str, Plan]:
+        """Every plan, by what a message calls it."""
+        named = {"its plan": self.plan}
+        named |= {f"the scenario “{name}”": plan for name, plan in self.scenario_plans.items()}
+        named |= {f"the plan of the job “{job}”": one.plan for job, one in self.other_jobs.items()}
+        return {words: plan for words, plan in named.items() if plan}
+
+    def with_files(self, files: Mapping[str, File]) -> "Project":
+        """With these added, or in place of its own. Its plans stay, but were not made for them."""
+        known = {part: file.digest for part, file in self.files.items()}
+        if all(known.get(part) == file.digest for part, file in files.items()):
+            return self
+        return replace(
+            self,
+            files={**self.files, **files},
+            plan=self.plan and replace(self.plan, settings=None),  # so that it answers nothing
+            scenario_plans={name: plan.outdated() for name, plan in self.scenario_plans.items()},
+            other_jobs={
+                job: replace(one, plan=one.plan and one.plan.outdated())
+                for job, one in self.other_jobs.items()
+            },
+        )
 
     def study(self, memo: Memo) -> Study:
         beside: dict[str, Any] = {part: self.files.get(part) for part in BESIDE}
@@ -50,11 +87,9 @@ class Project:
         while name in self.saved.scenarios:
             name += " again"
         scenarios = {**self.saved.scenarios, name: self.plan.settings or self.saved.settings}
-        saved, plans = (
-            Saved(self.saved.settings, scenarios),
-            {**self.scenario_plans, name: self.plan},
-        )
-        return Project(self.files, saved, None, plans)
+        saved = Saved(self.saved.settings, scenarios)
+        plans = {**self.scenario_plans, name: self.plan}
+        return replace(self, saved=saved, plan=None, scenario_plans=plans)
 
 
 def files_of(study: Study) -> dict[str, File]:
@@ -69,12 +104,43 @@ def is_project(file: File) -> bool:
     return is_marked or file.name.lower().endswith(".kfc")
 
 
+def too_large_to_open(project: Project, packed_bytes: int | None = None) -> list[Notice]:
+    """A warning, if it unpacks to more than a reader takes. Give its size once it is packed."""
+    size = sum(map(len, _entries(project).values()))
+    if max(size, packed_bytes or 0) <= STANDARD.file_bytes:
+        return []
+    said = (
+        f"The project holds {size / MB:,.0f} MB, but the dashboard opens at most "
+        f"{STANDARD.file_bytes // MB} MB"
+    )
+    if packed_bytes is None:
+        said += ", so at best the command `kfc` will open it."
+    elif size <= (most := LARGE.for_file(packed_bytes).file_bytes):
+        said += ", so only the command `kfc` will open it."
+    else:
+        said += f", and `kfc` {most / MB:,.0f} MB of it, so neither will open it."
+    return [Notice(f"{said} Keep the original files, with the settings and the assignments.")]
+
+
 def dump_project(project: Project) -> bytes:
-    entries: dict[str, bytes] = {}
+    entries = _entries(project)
+    with zipfile.ZipFile(held := io.BytesIO(), "w") as archive:
+        archive.comment = hashlib.sha256(entries[CONTENTS]).hexdigest().encode()
+        for name, data in entries.items():
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, compresslevel=1)
+    return held.getvalue()
+
+
+def _entries(project: Project) -> dict[str, bytes]:
+    """The zip's entries by name, the list of contents first."""
+    entries = {file.digest: file.data for file in project.files.values()}
 
     def kept(data: bytes) -> str:
         entries[digest := hashlib.sha256(data).hexdigest()] = data
         return digest
+
+    def kept_settings(settings: Settings) -> str:
+        return kept(dump_saved(Saved(settings)).encode())
 
     def described(plan: Plan | None) -> dict[str, Any] | None:
         return (
@@ -84,7 +150,7 @@ def dump_project(project: Project) -> bytes:
                 "zones": kept(plan.zones.astype(ZONE).tobytes()),
                 "names": plan.names,
                 "origin": plan.origin,
-                "settings": plan.settings and kept(dump_saved(Saved(plan.settings)).encode()),
+                "settings": plan.settings and kept_settings(plan.settings),
                 "center_rows": plan.center_rows,
                 "means": plan.means,
                 "solved": plan.solved and asdict(plan.solved),
@@ -96,19 +162,19 @@ def dump_project(project: Project) -> bytes:
         "format": FORMAT,
         "version": VERSION,
         "files": {
-            part: {"name": file.name, "unit": file.unit, "data": kept(file.data)}
+            part: {"name": file.name, "unit": file.unit, "data": file.digest}
             for part, file in project.files.items()
         },
         "settings": kept(dump_saved(project.saved).encode()),
         "plan": described(project.plan),
         "scenario_plans": {name: described(plan) for name, plan in project.scenario_plans.items()},
+        "job": project.job,
+        "other_jobs": {
+            job: {"settings": kept_settings(one.settings), "plan": described(one.plan)}
+            for job, one in project.other_jobs.items()
+        },
     }
-    text = json.dumps(contents, indent=1).encode()
-    with zipfile.ZipFile(held := io.BytesIO(), "w") as archive:
-        archive.comment = hashlib.sha256(text).hexdigest().encode()
-        for name, data in ({CONTENTS: text} | entries).items():
-            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, compresslevel=1)
-    return held.getvalue()
+    return {CONTENTS: json.dumps(contents, indent=1).encode()} | entries
 
 
 def load_project(file: File) -> Project:
@@ -133,10 +199,12 @@ class _Opened:
         text = self._unpacker.entry(self._archive, self._archive.getinfo(CONTENTS))
         if len(text) > MAX_CONTENTS or (contents := json.loads(text))["format"] != FORMAT:
             raise ValueError
-        if contents["version"] != VERSION:
+        if contents["version"] == 1:  # it held one job, and did not name it
+            contents |= {"job": "", "other_jobs": {}}
+        elif contents["version"] != VERSION:
             raise InputError(
                 f"{self._file.name} is a project of version {contents['version']!r}, but this "
-                f"release reads version {VERSION}. Upgrade the program to open it."
+                f"release reads versions 1 to {VERSION}. Upgrade the program to open it."
             )
         self._check(text, self._archive.comment.decode())
         limits = self._file.limits
@@ -148,7 +216,14 @@ class _Opened:
         saved, plan = load_saved(self._entry(contents["settings"])), contents["plan"]
         if "people" not in files:
             raise ValueError
-        return Project(files, saved, plan and self._plan(plan), plans)
+        others = {
+            job: SavedJob(self._settings(one["settings"]), one["plan"] and self._plan(one["plan"]))
+            for job, one in contents["other_jobs"].items()
+        }
+        return Project(files, saved, plan and self._plan(plan), plans, str(contents["job"]), others)
+
+    def _settings(self, digest: str) -> Settings:
+        return load_saved(self._entry(digest)).settings
 
     def _plan(self, plan: dict[str, Any]) -> Plan:
         zones, names = (
@@ -162,7 +237,7 @@ class _Opened:
             zones,
             names,
             plan["origin"],
-            plan["settings"] and load_saved(self._entry(plan["settings"])).settings,
+            plan["settings"] and self._settings(plan["settings"]),
             tuple(map(int, plan["center_rows"])),
             tuple(map(tuple, np.array(plan["means"], dtype=float).tolist())),
             plan["solved"] and _solved(plan["solved"]),

@@ -20,10 +20,12 @@ from kfc_core.solve.areas.program import resting_places
 from kfc_core.solve.centers.moves import centers_amid
 from kfc_core.study.locking import wanted_locks
 from kfc_core.study.plans import Plan, Solved
+from kfc_core.study.renumbering import find_renumbering
 from kfc_core.study.rules import problem_of
 from kfc_core.study.settings import Settings
 
 NO_CENTERS = "The plan names no centers, so distances are measured to the middle of each cluster."
+MOST_ROWS_ADDED = 0.5  # a share of the rows
 
 
 class MisfitPlanError(InputError):
@@ -33,6 +35,7 @@ class MisfitPlanError(InputError):
 def measured(dataset: Dataset, settings: Settings, plan: Plan) -> tuple[Dataset, Result]:
     """The dataset comes back with any zones that only this plan has."""
     zones, rules = _zones_in_use(dataset, plan), settings.rules
+    dataset = dataset.with_notices(_rows_added(dataset, zones))
     if dataset.sites:
         dataset, sites = _sites_of(dataset, plan, zones)
         centers = np.array(list(dict.fromkeys(sites.tolist())))
@@ -57,6 +60,8 @@ def measured(dataset: Dataset, settings: Settings, plan: Plan) -> tuple[Dataset,
             rule.check(on_any_sites)
     labels = np.where(zones < 0, resting_places(problem, layout), labels)
     result = Result(problem, layout, labels, math.nan, UNPROVEN, origin=plan.origin or EARLIER)
+    if renumbering := find_renumbering(dataset, result):
+        dataset = dataset.with_notices([renumbering.notice])
     # What was proven with a lock does not hold without it.
     if not (plan.settings and plan.answers(settings)) or not (
         wanted_locks(dataset, plan.settings.rules.locks).items()
@@ -67,6 +72,8 @@ def measured(dataset: Dataset, settings: Settings, plan: Plan) -> tuple[Dataset,
         result = replace(result, blind=blind)
     if plan.solved and _keeps_locks(result):
         result = _as_solved(result, plan.solved)
+        if not problem.asks_fairness:  # as when it was solved, it is its own price
+            result = replace(result, blind=result)
     return dataset, result
 
 
@@ -86,12 +93,27 @@ def _zones_in_use(dataset: Dataset, plan: Plan) -> Ints:
     if len(plan.zones) != len(dataset.table):
         raise MisfitPlanError("The plan is for a table with other rows. Read the file as before.")
     zones = plan.zones[dataset.rows].astype(np.intp)
-    if len(lacking := np.flatnonzero((zones < 0) & (dataset.groups.people > 0))):
+    has_people = dataset.groups.people > 0
+    lacking = np.flatnonzero((zones < 0) & has_people)
+    # A plan made here lacks only rows that came later. A brought one that lacks any is at fault.
+    may_lack = 0 if plan.origin == BROUGHT else MOST_ROWS_ADDED * has_people.sum()
+    if len(lacking) > may_lack:
         raise MisfitPlanError(
             f"The plan (--plan) gives no zone to {counted(len(lacking), 'row')} with people: "
             f"{quoted(dataset.row_names(lacking))}. Give each a zone, or take those rows out."
         )
     return zones
+
+
+def _rows_added(dataset: Dataset, zones: Ints) -> list[Notice]:
+    added = np.flatnonzero((zones < 0) & (dataset.groups.people > 0))
+    if not len(added):
+        return []
+    where = "at its nearest center"
+    if dataset.today and dataset.today.sites is not None:
+        where = "at its site of today, or at the nearest if the plan does not use that"
+    said = f"The plan was made without {counted(len(added), 'row')}. Each is counted {where}."
+    return [Notice(said, f"See {quoted(dataset.row_names(added))}.")]
 
 
 def _sites_of(dataset: Dataset, plan: Plan, zones: Ints) -> tuple[Dataset, Ints]:

@@ -1,19 +1,15 @@
 """A plan as a value of its own: to edit, to pin, to save, and to measure again without solving."""
 
+import hashlib
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
-from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
-from kfc_core.model.options import MAX_CLUSTERS
-from kfc_core.model.result import BROUGHT, EDITED, UNPROVEN, Certificate, Result
-from kfc_core.notices import quoted
+from kfc_core.model.result import BROUGHT, EARLIER, EDITED, UNPROVEN, Certificate, Result
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.joining.ids import Ids
-from kfc_core.reading.columns import Column
 from kfc_core.study.settings import Settings
 
 
@@ -65,21 +61,26 @@ class Plan:
             else None,
         )
 
-    @classmethod
-    def in_column(cls, column: Column) -> Self:
-        ids = Ids.of(column)
-        used = np.unique(ids.codes[~column.missing])
-        if not 0 < len(used) <= MAX_CLUSTERS:
-            raise InputError(
-                f"{quoted([column.name])} (--plan) has {len(used):,} different values, but a plan "
-                f"has 1 to {MAX_CLUSTERS} zones. Choose the column that names each row's zone."
-            )
-        names = pd.Series(ids.texts.take(used).to_pylist())
-        numbers = pd.to_numeric(names, errors="coerce")
-        order = np.argsort((names if numbers.isna().any() else numbers).to_numpy(), kind="stable")
-        place = np.full(len(ids.texts), -1, dtype=np.int16)
-        place[used[order]] = np.arange(len(used))
-        return cls(np.where(column.missing, -1, place[ids.codes]), tuple(names[order]))
+    @cached_property
+    def digest(self) -> str:
+        """The same for two plans that give every row the same zone, whatever else they hold."""
+        used = sorted({self.names[zone] for zone in np.unique(self.zones) if zone >= 0})
+        places = [used.index(name) if name in used else -1 for name in self.names]
+        zones = np.array([*places, -1], dtype=np.int16)[self.zones]
+        return hashlib.sha256(repr(used).encode() + zones.tobytes()).hexdigest()
+
+    def outdated(self) -> Self:
+        """For other files than it was made for. It can be measured, but nothing stays proven."""
+        return replace(self, origin=self.origin or EARLIER, solved=None, blind=None)
+
+    def carried(self, new_rows: Ints, count: int) -> Self:
+        """On a table of `count` rows, where each of its own is at `new_rows`, or -1 if gone."""
+        zones, is_there = np.full(count, -1, dtype=np.int16), new_rows >= 0
+        zones[new_rows[is_there]] = self.zones[is_there]
+        centers = tuple(new_rows[list(self.center_rows)].tolist())
+        if -1 in centers:
+            centers = ()
+        return replace(self.outdated(), zones=zones, center_rows=centers, means=())
 
     def with_rows_in(self, rows: Ints, name: str) -> Self:
         """`rows` are the table's. Nothing that was proven holds any more."""

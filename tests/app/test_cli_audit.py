@@ -262,9 +262,9 @@ def repacked(data, change):
         (
             lambda data: repacked(
                 data,
-                lambda n, d: d.replace(b'"version": 1', b'"version": 2') if n == CONTENTS else d,
+                lambda n, d: d.replace(b'"version": 2', b'"version": 3') if n == CONTENTS else d,
             ),
-            "version 2.*Upgrade",
+            "version 3.*Upgrade",
         ),
     ],
 )

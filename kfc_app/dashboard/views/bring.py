@@ -8,7 +8,7 @@ from kfc_core.errors import KFCError
 from kfc_core.notices import without_flags
 from kfc_core.preparing.guessing.suggest_areas import could_be_sites
 from kfc_core.reading.reader import File
-from kfc_core.study.bringing import plan_in_file
+from kfc_core.study.bringing import plan_in_column, plan_in_file
 from kfc_core.study.plans import Plan
 
 
@@ -38,7 +38,8 @@ def _from_column() -> None:
     st.session_state.plan_column = None
     if name is not None:
         try:
-            _add(name, Plan.in_column(state.study.table(state.settings).column(name)))
+            dataset = state.study.dataset(state.settings)
+            _add(name, plan_in_column(dataset.table.column(name), dataset)[0])
         except KFCError as error:
             state.message = without_flags(str(error))
 
@@ -48,8 +49,8 @@ def _from_file(file: File | None) -> None:
     if file is None:
         return
     try:
-        table = state.study.table(state.settings)
-        plan, notices = plan_in_file(file, table, state.settings.preparing)
+        dataset = state.study.dataset(state.settings)
+        plan, notices = plan_in_file(file, dataset, state.settings.preparing)
         if name := _add(file.name, plan):
             state.work.plan_files[f"plan {name}"] = file
             state.news = without_flags(" ".join(map(str, notices)))

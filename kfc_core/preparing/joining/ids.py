@@ -17,6 +17,7 @@ from kfc_core.reading.numbers import trim
 from kfc_core.reading.reader import Table
 
 QUANTITY = re.compile(r"-?(0|[1-9]\d{0,5})(\.\d+)?")
+TEXT_MARK = r"^'(\s*[=+\-@].)"  # our CSV files have it before what a spreadsheet would run
 MOSTLY = 0.9  # a column this distinct was meant as ids, so its repeats are worth a word
 SAMPLE = 100
 MOST_SEARCHED_CELLS, FIRST_COLUMNS = 3_000_000, 12
@@ -150,13 +151,14 @@ def census_ids(table: Table) -> list[Ids]:
 
 
 def _loosened(texts: pa.Array) -> pa.Array:
-    """Without capitals, a census prefix, or the zeros that a spreadsheet drops."""
+    """Without capitals, a text mark, a census prefix, or the zeros that a spreadsheet drops."""
     if pc.all(pc.ascii_is_decimal(texts)).as_py():
         has_zeros = pc.any(pc.and_(pc.starts_with(texts, "0"), pc.not_equal(texts, "0"))).as_py()
         return pc.utf8_lpad(pc.ascii_ltrim(texts, "0"), 1, "0") if has_zeros else texts
     if not pc.all(pc.string_is_ascii(texts)).as_py():
         texts = pc.replace_substring_regex(pc.utf8_normalize(texts, "NFC"), r"\pZ", " ")
     texts = _replaced(pc.utf8_lower(texts), "  ", " +", " ")
+    texts = _replaced(texts, "'", TEXT_MARK, r"\1")
     texts = _replaced(texts, "us", r"^\d{3}\w{2,4}us(\d+)$", r"\1")  # 1400000US06053010000
     texts = _replaced(texts, "g", r"^g(\d\d)0(\d{3})0(\d*)$", r"\1\2\3")  # NHGIS's GISJOIN
     is_number = pc.ascii_is_decimal(pc.replace_substring(texts, ".", "", max_replacements=1))

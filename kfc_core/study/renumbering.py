@@ -1,0 +1,64 @@
+"""Noticing a brought plan that is nearly today's, but gives the zones other numbers or names."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from kfc_core.model.result import BROUGHT, Result
+from kfc_core.notices import Notice, listing, percent
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.study.plans import Plan
+
+NEARLY_TODAY = 1 / 3  # at most this share of people move, once the zones are paired
+
+
+@dataclass(frozen=True, eq=False)
+class Renumbering:
+    paired: Plan  # the same zones, each under the name of today's that it carries on
+    pairs: str  # in words
+    moved_as_named: float  # a share of everyone
+    moved_if_paired: float
+
+    @property
+    def notice(self) -> Notice:
+        return Notice(
+            "The plan looks like today's with other numbers or names for the zones. As they "
+            f"stand, {percent(self.moved_as_named)} of people count as moved. Pair each zone with "
+            f"the one of today's that it resembles (--pair-zones), and "
+            f"{percent(self.moved_if_paired)} do."
+        )
+
+
+def find_renumbering(dataset: Dataset, result: Result) -> Renumbering | None:
+    """None unless pairing the zones with today's explains most of a brought plan's moves."""
+    sites, today = dataset.sites, dataset.today
+    if result.origin != BROUGHT or not (sites and today) or today.sites is None:
+        return None
+    centers, people = result.center_indices, result.people / result.people.sum()
+    shared = np.zeros((len(centers), today.zones))
+    np.add.at(shared, (result.labels, today.labels), people)
+    # A real site that opens in place of another is a change, though it takes the same people.
+    may_be_renamed = np.isin(centers, today.sites) | (not today.has_real_sites)
+    clusters, zones = linear_sum_assignment(shared[may_be_renamed], maximize=True)
+    clusters = np.flatnonzero(may_be_renamed)[clusters]
+    paired = np.full(len(centers), -1)
+    paired[clusters] = today.sites[zones]
+    is_kept = (paired < 0) & ~np.isin(centers, paired)
+    paired[is_kept] = centers[is_kept]
+    paired[paired < 0] = np.setdiff1d(centers, paired)[: (paired < 0).sum()]
+
+    site_today = today.sites[today.labels]
+    as_named = float(people[centers[result.labels] != site_today].sum())
+    if_paired = float(people[paired[result.labels] != site_today].sum())
+    if if_paired > NEARLY_TODAY or as_named <= 2 * if_paired:
+        return None
+    pairs = (
+        f"“{sites.names[old]}” for today's “{sites.names[new]}”"
+        for old, new in zip(centers, paired, strict=True)
+        if old != new
+    )
+    zones_of_rows = np.full(len(dataset.table), -1, dtype=np.int16)
+    zones_of_rows[dataset.rows] = result.labels
+    plan = Plan(zones_of_rows, tuple(sites.keys[site] for site in paired))
+    return Renumbering(plan, listing(pairs, 6), as_named, if_paired)
