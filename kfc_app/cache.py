@@ -42,9 +42,12 @@ class Cache:
         finally:
             turn.release()
 
-    def clear(self) -> None:
+    def clear(self) -> bool:
+        """Whether it held anything."""
         with self._lock:
+            had_entries = bool(self._entries)
             self._entries.clear()
+        return had_entries
 
     def forget(self, part: Hashable) -> None:
         """Every entry whose key holds `part`, however deep."""

@@ -6,7 +6,7 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from kfc_app.dashboard.methods import CHANGING, REACH, figures_of
-from kfc_app.dashboard.shell.state import TODAY
+from kfc_app.dashboard.work.pinning import TODAY
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LOCKS

@@ -3,6 +3,9 @@
 import json
 from collections.abc import Mapping
 
+from kfc_app.dashboard.work.jobs import GROUPS, job_of
+from kfc_app.dashboard.work.sources import open_link
+from kfc_app.dashboard.work.value import Action, Work
 from kfc_app.examples import catalogue
 from kfc_core.errors import InputError
 from kfc_core.notices import quoted
@@ -11,6 +14,33 @@ from kfc_core.study.settings import Settings
 
 # These are always text, and need no quotes.
 WORDS = {name for name, value in plain_values(Settings()).items() if isinstance(value, str)}
+
+# The choices on pages that a link holds too: the budget on Trade-offs, and what it is of.
+LINKED_VIEW: dict[str, type] = {"budget": float, "budget_of": str}
+
+
+def address_of(work: Work) -> dict[str, str]:
+    """For the example on screen."""
+    space = work.space
+    address = to_query(work.source, space.settings)
+    if (space.job, job_of(space.settings, space.example)) != (GROUPS, GROUPS):
+        address["job"] = space.job
+    for name in LINKED_VIEW:
+        if (value := work.view.get(name)) is not None:
+            address[name] = value if isinstance(value, str) else f"{value:.10g}"
+    return address
+
+
+def link_in(address: Mapping[str, str]) -> Action:
+    view = {}
+    for name in LINKED_VIEW.keys() & address.keys():
+        try:
+            view[name] = LINKED_VIEW[name](address[name])
+        except ValueError as error:
+            raise InputError(
+                f"{name} is {quoted([address[name]])}, but must be a number."
+            ) from error
+    return open_link(*from_query(address), address.get("job", ""), view)
 
 
 def to_query(example: str, settings: Settings) -> dict[str, str]:

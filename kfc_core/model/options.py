@@ -7,6 +7,7 @@ ROUNDINGS = ("auto", "exact", "iterative", "random")
 METRICS = ("euclidean", "manhattan", "haversine")
 SCALES = ("rank", "standard", "minmax", "none", "percentile")
 DEFAULT_DELTA = 0.2
+MIN_CELL = 10
 USUAL_SIZE_CHANGE, USUAL_BORDER = 0.15, 1.1  # what school boards allow
 SEARCH_ROUNDS, MAX_SEARCH_ROUNDS = 8, 1_000
 

@@ -106,6 +106,10 @@ def is_project(file: File) -> bool:
 
 def too_large_to_open(project: Project, packed_bytes: int | None = None) -> list[Notice]:
     """A warning, if it unpacks to more than a reader takes. Give its size once it is packed."""
+    rough = sum(len(file.data) for file in project.files.values())
+    rough += sum(2 * plan.zones.nbytes for plan in project.plans.values())
+    if rough < STANDARD.file_bytes / 2:  # as nearly always, and without the work of counting
+        return []
     size = sum(map(len, _entries(project).values()))
     if max(size, packed_bytes or 0) <= STANDARD.file_bytes:
         return []

@@ -86,7 +86,7 @@ class Study:
 
         def joined(table: Table = table) -> Table:
             for position, file in enumerate(self.joined):
-                other = self._read(file, ReadOptions(crs=settings.reading.crs))
+                other = self.joined_table(file, settings)
                 table = with_columns_of(other, table, join_name(position), choices)
             return table
 
@@ -105,6 +105,12 @@ class Study:
         limits = replace(self.travel.limits, matrix_cells=MAX_WIDE_CELLS)
         return self._read(self.travel, ReadOptions(), limits=limits)
 
+    def neighbors_table(self) -> Table | None:
+        return self._read(self.neighbors, _for_a_list(self.neighbors)) if self.neighbors else None
+
+    def joined_table(self, file: File, settings: Settings) -> Table:
+        return self._read(file, ReadOptions(crs=settings.reading.crs))
+
     def dataset(self, settings: Settings) -> Dataset:
         table, choices = self.table(settings), settings.preparing
         key = self.key("dataset", settings.reading, choices)
@@ -117,12 +123,12 @@ class Study:
         return self.memo(named, partial(dataset.renamed, dict(settings.names)), _size)
 
     def _extras(self, settings: Settings) -> Extras:
-        choices, listed = settings.preparing, self.neighbors
+        choices = settings.preparing
         return Extras(
             self.site_table(settings) if choices.use_sites else None,
             self.travel_table() if choices.use_travel else None,
             self.shapes_table(settings) if choices.use_shapes else None,
-            self._read(listed, _for_a_list(listed)) if listed and choices.use_neighbors else None,
+            self.neighbors_table() if choices.use_neighbors else None,
         )
 
     def _layer(

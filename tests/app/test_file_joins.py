@@ -10,15 +10,11 @@ import shapely
 from kfc_app.figures.plan_maps import plan_maps
 from tests.app.test_cli_files import AREAS, CELLS, SCHOOLS, TRACTS
 from tests.app.test_jobs import analysis
-from tests.app.test_pages import click, ran, settings, start, text, upload, visit
+from tests.app.test_pages import click, ran, send, settings, start, text, upload, visit
 from tests.app.test_plan_job import job
 from tests.core.reading.forms import zipped
 from tests.helpers import outside
 from tests.maps import collection, geopackage, projected, shapefile
-
-
-def send(app, data, key="people_file", name="map.zip"):
-    return ran(app.file_uploader(key=key).set_value((name, data, "application/zip")))
 
 
 def test_providence_as_it_is_gives_its_wards_and_a_new_plan():
@@ -38,12 +34,12 @@ def test_the_layer_and_the_projection_are_asked_for_in_turn():
     assert "projected" in text(app)
     ran(app.text_input(key="crs_beside_error").set_value("EPSG:28992"))
     assert not app.error
-    assert (settings(app).preparing.current, app.session_state.session.work.job) == ("zone", "plan")
+    assert (settings(app).preparing.current, app.session_state.session.job) == ("zone", "plan")
 
 
 def test_one_geopackage_serves_as_the_table_and_the_sites():
     data = geopackage(blocks=(CELLS, AREAS), schools=SCHOOLS)
-    app = send(send(job("plan"), data), data, "sites_file_upload")
+    app = send(send(job("plan"), data), data, "sites_file")
     assert analysis(app).dataset.sites.seats.tolist() == [60, 60]
 
 
@@ -51,7 +47,7 @@ def test_a_doubtful_join_is_asked_about_shown_and_changed():
     ids = {"FID": list(range(9)), "tract": TRACTS}
     app = send(job("plan"), collection(CELLS, **ids))
     more = pd.DataFrame(AREAS).drop(columns="tract").assign(FID=range(9), back=range(8, -1, -1))
-    assert "by chance" in text(upload(app, more, "join_file_upload", "more.csv"))
+    assert "by chance" in text(upload(app, more, "join_file", "more.csv"))
     click(app, "Match “FID” to “FID”")
     assert analysis(app).dataset.table.column("low").numbers.tolist() == AREAS["low"]
     assert "matches 9 of 9 rows" in text(visit(app, "data"))
@@ -64,12 +60,12 @@ def test_neighbours_are_drawn_and_islands_listed():
     app = visit(send(start(), collection(shapes, **AREAS)), "data", "Neighbours")
     assert "10 pairs of areas count as neighbours" in text(app)
     assert app.dataframe[0].value["Which"].tolist() == [TRACTS[8]]
-    upload(app, f"a,b\n{TRACTS[8]},{TRACTS[7]}\n", "neighbors_file_upload")
+    upload(app, f"a,b\n{TRACTS[8]},{TRACTS[7]}\n", "neighbors_file")
     assert "11 pairs" in text(visit(app, "data", "Neighbours")) and not app.dataframe
 
 
 @pytest.mark.parametrize("kind", ["sites", "travel", "shapes"])
-def test_a_replaced_file_is_freed(kind):
+def test_what_was_read_from_a_replaced_file_is_freed(kind):
     app, held = upload(job("plan"), pd.DataFrame(AREAS).assign(lat=50.01, lon=0.01)), []
     for number in range(3):
         data = {
@@ -77,14 +73,15 @@ def test_a_replaced_file_is_freed(kind):
             "travel": pd.DataFrame({"id": TRACTS, "W": number + 1, "E": 2}).to_csv().encode(),
             "shapes": collection(CELLS, id=TRACTS, n=[number] * 9),
         }
-        state = send(app, data[kind], f"{kind}_file_upload").session_state.session
+        state = send(app, data[kind], f"{kind}_file").session_state.session
         read = state.study.site_table if kind == "sites" else state.study.shapes_table
         table = state.study.travel_table() if kind == "travel" else read(state.settings)
-        held += [[weakref.ref(one) for one in (getattr(state.work, kind), table, analysis(app))]]
+        held += [[weakref.ref(one) for one in (state.space.files[kind], table, analysis(app))]]
     del table
     gc.collect()
+    # The file's bytes stay, for Undo. What was computed from them goes.
     assert [[ref() is not None for ref in refs] for refs in held] == [
-        [n == 2] * 3 for n in range(3)
+        [True, n == 2, n == 2] for n in range(3)
     ]
 
 

@@ -54,7 +54,7 @@ def test_choosing_sites_from_two_files():
     app = upload(ran(start().selectbox(key="job").set_value("sites")), homes())
     assert "Now upload your **candidate sites**" in text(app)
     assert not app.error
-    upload(app, SITES, "sites_file_upload", "sites.csv")
+    upload(app, SITES, "sites_file", "sites.csv")
     assert "measured on “east” and “north”, as they are" in text(app)
     ran(app.slider(key="k").set_value(3))
     assert "seats are “seats”" in text(app)
@@ -70,7 +70,7 @@ def test_choosing_sites_from_two_files():
 
 def test_sites_may_come_before_the_people():
     app = ran(start().selectbox(key="job").set_value("sites"))
-    upload(upload(app, SITES, "sites_file_clinics", "sites.csv"), homes())
+    upload(upload(app, SITES, "sites_file", "sites.csv"), homes())
     assert analysis(app).dataset.sites.names == ["Mill", "Ford", "Hill", "Pond"]
 
 
@@ -80,7 +80,7 @@ def test_a_link_or_loaded_settings_open_their_job():
     wanted = settings_with(("east", "north"), ("sex",), k=3, use_sites=True, capacity="seats")
     app = upload(upload(start(), dump_saved(Saved(wanted)), "settings_file", "s.json"), homes())
     ran(app.selectbox(key="job").set_value("sites"))
-    assert settings(upload(app, SITES, "sites_file_upload", "sites.csv")) == wanted
+    assert settings(upload(app, SITES, "sites_file", "sites.csv")) == wanted
 
 
 def test_each_way_out_of_a_conflict_is_a_button_that_works():

@@ -5,9 +5,9 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from kfc_app.dashboard.controls.fairness import edited
-from kfc_app.dashboard.shell import state
 from kfc_app.dashboard.shell.navigation import PAGES
 from kfc_app.dashboard.views.learn import STEPS
+from kfc_app.dashboard.work import value
 from kfc_app.examples import catalogue
 from kfc_core.errors import InputError
 from kfc_core.model.groups import Groups
@@ -54,7 +54,12 @@ def visit(app, page, tab=None):
 
 def upload(app, content, key="people_file", name="people.csv"):
     data = content if isinstance(content, str) else content.to_csv(index=False)
-    return ran(app.file_uploader(key=key).set_value((name, data.encode(), "text/csv")))
+    return send(app, data.encode(), key, name)
+
+
+def send(app, data, key="people_file", name="map.zip"):
+    box = next(box for box in app.file_uploader if box.key.rpartition("_")[0] == key)
+    return ran(box.set_value((name, data, "application/octet-stream")))
 
 
 def settings(app):
@@ -150,7 +155,7 @@ def test_a_solver_failure_loses_nothing(monkeypatch):
 
 def test_uploads_reach_no_shared_cache_and_a_changed_file_shows_anew(monkeypatch):
     app = upload(start(), people(300))
-    monkeypatch.setattr(state, "EXAMPLE_CACHE", None)
+    monkeypatch.setattr(value, "EXAMPLE_CACHE", None)
     assert "of 300" in ran(app).metric[3].delta
     assert "of 200" in upload(app, people(200)).metric[3].delta
 
@@ -235,7 +240,7 @@ def test_loading_settings():
     wanted = settings(app).changed(k=3, delta=0.33)
     upload(app, dump_saved(Saved(wanted, {"kept": wanted})), "settings_file", "s.json")
     assert (settings(app), app.slider(key="k").value) == (wanted, 3)
-    assert list(app.session_state.session.work.scenarios) == ["kept"]
+    assert list(app.session_state.session.space.pins) == ["kept"]
     upload(app, dump_saved(Saved(wanted.changed(features=("height",)))), "settings_file", "t.json")
     assert "no column “height”" in text(app)
     assert settings(app) == wanted
@@ -243,7 +248,7 @@ def test_loading_settings():
 
 def test_candidate_sites_are_named_and_kept_out_of_the_address():
     app = start(example="town", job="sites", k="3")
-    upload(app, "place,km east,km north\nMill,2,3\nFord,8,3\nHill,5,4\n", "sites_file_town")
+    upload(app, "place,km east,km north\nMill,2,3\nFord,8,3\nHill,5,4\n", "sites_file")
     assert all(name in text(app) for name in ("Mill", "Ford", "Hill"))
     assert dict(app.query_params) == {"own_file": "1"}
 
@@ -279,10 +284,6 @@ def test_settings_wait_for_their_data():
     app = upload(start(), dump_saved(Saved(wanted)), "settings_file", "s.json")
     assert "waiting for their data" in text(app)
     assert settings(upload(app, people())) == wanted
-
-
-def test_a_reload_says_that_the_upload_is_gone():
-    assert "not kept after a reload" in text(start(own_file="1"))
 
 
 def test_bounds_for_single_groups_are_typed_in_percent():

@@ -29,7 +29,7 @@ MINUTES = pd.DataFrame(
     {"block": BLOCKS.block, "West": np.arange(2, 12), "East": np.arange(11, 1, -1)}
 )
 SEATS = "school,seats\nWest,48\nEast,48\n"
-SITES, TRAVEL = "sites_file_upload", "travel_file_upload"
+SITES, TRAVEL = "sites_file", "travel_file"
 
 
 def job(name):
@@ -79,7 +79,7 @@ def test_the_job_opens_on_a_boards_rules_as_far_as_the_data_allows():
     upload(upload(app, BLOCKS), MINUTES, TRAVEL, "minutes.csv")
     assert (settings(app).rules.goal, limits(app)) == ("segregation", near)
     ran(app.select_slider(key="max_changes").set_value("30%"))
-    upload(app, shapes(), "shapes_file_upload", "blocks.geojson")
+    upload(app, shapes(), "shapes_file", "blocks.geojson")
     assert limits(app) == near | shape | {"max_changes": 0.3}
     assert limits(start(example="district")) == {"capacity": "seats"}  # a link keeps its meaning
 
@@ -100,7 +100,7 @@ def test_own_files_without_coordinates_through_every_page():
     assert "counts of “white” and “black”; today's site is “school”; seats are “seats”" in text(app)
     assert "There is no map" in text(app)
     assert walk(app) == []
-    upload(visit(app, "overview"), shapes(), "shapes_file_upload", "blocks.geojson")
+    upload(visit(app, "overview"), shapes(), "shapes_file", "blocks.geojson")
     assert "The zones today and after" in titles(app)
     ran(app.selectbox(key="real_map_colour").set_value("share of black"))
     assert "larger share of “black”" in text(app)
@@ -124,7 +124,7 @@ def test_a_missing_column_is_asked_for_and_a_choice_outlasts_later_guesses():
     )
     assert "Now choose **Site today**" in text(app)
     ran(app.selectbox(key="current").set_value("q"))
-    upload(app, shapes(), "shapes_file_upload", "blocks.geojson")
+    upload(app, shapes(), "shapes_file", "blocks.geojson")
     assert analysis(app).dataset.zone_names == ("Zone 1", "Zone 2")
     assert "today's site is" not in text(app)
 

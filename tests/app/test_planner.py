@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 from kfc_app.dashboard.views.zones import _change
+from kfc_app.dashboard.work.projects import project_of
 from kfc_app.report.build import build_report
 from kfc_core.saving.export import assignments
 from kfc_core.saving.project import Project, dump_project, files_of
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study import analysis as solving
-from tests.app.test_file_joins import send
-from tests.app.test_pages import click, ran, settings, start, text, upload, visit
+from tests.app.test_pages import click, ran, send, settings, start, text, upload, visit
 from tests.app.test_plan_job import BLOCKS, MINUTES, SITES, TRAVEL, job
 from tests.helpers import HOSTILE, people
 
@@ -126,10 +126,13 @@ def test_two_plans_of_one_name_each_keep_their_file():
     app = visit(upload(start(), table), "compare")
     for zones in (2, 3):
         upload(app, pd.DataFrame({"id": table.id, "zone": table.id % zones}), "plan_file", "a.csv")
-    files = app.session_state.session.work.plan_files
-    assert set(files) == {"plan a.csv", "plan a.csv (2)"}
+
+    def saved_files():
+        return set(project_of(app.session_state.session.space)[0].files)
+
+    assert saved_files() == {"people", "plan a.csv", "plan a.csv (2)"}
     click(app, "Remove")
-    assert set(files) == {"plan a.csv"}
+    assert saved_files() == {"people", "plan a.csv"}
 
 
 def test_a_project_opens_as_it_was_saved(monkeypatch):
@@ -147,8 +150,7 @@ def test_a_project_opens_as_it_was_saved(monkeypatch):
 def test_unsaved_work_outlives_a_damaged_project():
     app = act(upload(upload(job("plan"), BLOCKS), MINUTES, TRAVEL), "00", "Move", "East")
     before = sites_of(shown(app))
-    ran(app.file_uploader(key="people_file").set_value(None))
-    click(send(app, b"PK", name="cut.kfc"), "Bring it back")
+    assert "cut off or damaged" in text(send(app, b"PK", name="cut.kfc"))
     assert (sites_of(shown(app)) == before).all() and before[0] == "East"
 
 
@@ -165,6 +167,6 @@ def test_loaded_settings_offer_the_boxes_that_they_need():
     app = upload(upload(job("plan"), BLOCKS), MINUTES, TRAVEL, "minutes.csv")
     saved = dump_saved(Saved(settings(upload(app, "school,x\nWest,1\nEast,2\n", SITES))))
     again = upload(upload(start(), BLOCKS), saved, "settings_file", "settings.json")
-    upload(again, MINUTES, "travel_awaited_upload", "minutes.csv")
-    upload(again, "school,x\nWest,1\nEast,2\n", "sites_awaited_upload", "sites.csv")
+    upload(again, MINUTES, "travel_awaited", "minutes.csv")
+    upload(again, "school,x\nWest,1\nEast,2\n", "sites_awaited", "sites.csv")
     assert settings(again) == settings(app) and not again.error

@@ -57,7 +57,7 @@ def test_each_job_keeps_its_example_and_an_upload_loses_its_reach():
     assert not (app.error or app.select_slider)
     assert "Reach the most people" not in app.selectbox(key="goal").options
     assert settings(ran(app.selectbox(key="job").set_value("sites"))).rules == CLINICS.preset.rules
-    upload(upload(app, homes()), SITES, "sites_file_upload", "sites.csv")
+    upload(upload(app, homes()), SITES, "sites_file", "sites.csv")
     ran(app.selectbox(key="job").set_value("groups"))
     assert (settings(app).rules.goal, settings(app).rules.within) == ("radius", None)
 
@@ -93,7 +93,7 @@ def test_another_goal_keeps_the_reach_until_it_is_cleared():
 
 
 def test_an_upload_gets_a_reach_in_its_own_unit_and_is_told():
-    app = upload(upload(job("sites"), homes()), SITES, "sites_file_upload", "sites.csv")
+    app = upload(upload(job("sites"), homes()), SITES, "sites_file", "sites.csv")
     assert f"within reach means {settings(app).rules.within:g} original units" in text(app)
     assert "within reach means" not in text(ran(app.number_input(key="within").set_value(2.25)))
     assert walk(app) == []
@@ -102,7 +102,7 @@ def test_an_upload_gets_a_reach_in_its_own_unit_and_is_told():
 
 
 def test_guessed_seats_that_are_too_few_can_be_ignored():
-    app = upload(upload(job("sites"), homes()), SITES, "sites_file_upload", "sites.csv")
+    app = upload(upload(job("sites"), homes()), SITES, "sites_file", "sites.csv")
     assert ran(app.slider(key="k").set_value(1)).error
     assert not click(app, "Ignore the seats").error
 
@@ -190,13 +190,13 @@ def test_goals_are_compared_without_the_floor_and_beside_the_plan_with_it():
 
 
 def test_an_upload_has_its_reach_and_floor_above_its_columns():
-    app = upload(upload(job("sites"), homes()), SITES, "sites_file_upload", "sites.csv")
+    app = upload(upload(job("sites"), homes()), SITES, "sites_file", "sites.csv")
     keys = [str(getattr(one, "key", "")).split("_")[0] for one in app.sidebar]
     assert keys.index("within") < keys.index("min") < keys.index("features")
 
 
 def test_goals_with_seats_are_compared_without_the_slow_search():
-    app = upload(upload(job("sites"), homes()), SITES, "sites_file_upload", "sites.csv")
+    app = upload(upload(job("sites"), homes()), SITES, "sites_file", "sites.csv")
     visit(app, "compare", "Goals").session_state["compare_tab"] = "Goals"
     assert settings(ran(app.button(key="use_squared").click())).method.init == "refined"
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from kfc_core.study.plans import Plan
+from kfc_app.dashboard.work.editing import give
 from tests.app.test_jobs import analysis
 from tests.app.test_pages import start, text, visit
 
@@ -15,8 +15,8 @@ from tests.app.test_pages import start, text, visit
 def test_they_do_not_take_it_for_the_solvers(example, said):
     app = start(example=example)
     found = analysis(app)
-    plan = Plan.of(found.dataset, found.result, found.settings)
-    app.session_state["session"].work.plan = plan.with_rows_in(np.arange(40), plan.names[0])
+    app.session_state.session.do(give(np.arange(40), found.dataset.cluster_keys(found.result)[0]))
+    app.session_state.session.update(locks=())
     assert said in text(visit(app, "tradeoffs"))
     looked_up = text(visit(app, "clusters", "Look up a row"))
     assert "was not solved" in looked_up

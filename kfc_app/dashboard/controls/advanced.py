@@ -2,16 +2,18 @@
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.projects import HOLDS_THE_DATA, project_download
+from kfc_app.dashboard.shell.projects import about_the_project, project_download
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.uploads import load_settings, uploader
+from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import choice, setting, several
-from kfc_app.dashboard.shell.workspace import FIRST_JOB
+from kfc_app.dashboard.work.files import load_settings
+from kfc_app.dashboard.work.jobs import GROUPS
+from kfc_app.dashboard.work.projects import project_of
 from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
 from kfc_core.model.options import MAX_ROWS, MAX_SEED
 from kfc_core.preparing.features import could_be_categories
 from kfc_core.reading.reader import Table
-from kfc_core.saving.settings_file import Saved, dump_saved
+from kfc_core.saving.settings_file import dump_saved
 
 
 def render(table: Table | None) -> None:
@@ -41,11 +43,11 @@ def render(table: Table | None) -> None:
         setting(st.toggle, "Make “missing” a group", "missing_as_group")
         setting(st.toggle, "Bound combinations of attributes", "combine")
         setting(st.toggle, "Leave far-off rows out", "drop_far_rows")
-        if state.study.sites and state.work.job == FIRST_JOB:
+        if state.study.sites and state.job == GROUPS:
             setting(st.toggle, "Put centers on the candidate sites", "use_sites")
     with st.expander("Save or load"):
         project_download("sidebar")
-        st.caption(HOLDS_THE_DATA)
+        about_the_project()
         settings_download("sidebar")
         uploader("Load settings", "settings_file", load_settings, "A file that was saved here.")
 
@@ -69,10 +71,10 @@ def _nearness(table: Table | None) -> None:
 
 
 def settings_download(place: str) -> None:
-    work = session().work
+    project, _ = project_of(session().space)
     st.download_button(
         "Settings (JSON)",
-        dump_saved(Saved(work.settings, work.scenarios)),
+        dump_saved(project.saved),
         "kfc-settings.json",
         "application/json",
         f"settings_{place}",

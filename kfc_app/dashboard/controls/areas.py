@@ -4,6 +4,7 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import column_choice, mirror, setting
+from kfc_app.dashboard.work.choosing import choose
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.suggest_areas import could_be_sites, could_count
 from kfc_core.reading.reader import Table
@@ -35,9 +36,7 @@ def _counts(position: int, numeric: list[str]) -> None:
     def store(names: list[str]) -> None:
         others = state.settings.preparing.counts
         counts = tuple(filter(None, (*others[:position], tuple(names), *others[position + 1 :])))
-        state.update(counts=counts, protected=(), bands=())
-        kept = (b for b in state.settings.rules.group_bounds if any(b.value in c for c in counts))
-        state.update(group_bounds=tuple(kept))
+        state.do(choose({"counts": counts}, also={"protected": (), "bands": ()}))
 
     about = "For areas: a column for each group, with how many of it live there."
     if position:

@@ -94,7 +94,7 @@ def _bands_input(name: str) -> None:
         try:
             state.update(bands=(*others, parse_cuts(name, text)) if text.strip() else others)
         except KFCError as error:
-            state.message = str(error)
+            state.refuse(str(error))
 
     about = "Each number starts a new band. Leave it empty to make each value a group."
     mirror(

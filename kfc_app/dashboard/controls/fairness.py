@@ -65,12 +65,13 @@ def options(dataset: Dataset | None) -> None:
     in_force = general_bounds(groups, rules) if groups else None
 
     def switch(use_delta: bool) -> None:
+        shares = {}
         if in_force and not use_delta and (rules.alpha, rules.beta) == (1, 0):
-            state.update(  # start from bounds like those in force
-                alpha=math.ceil(in_force.alpha.max() * 100) / 100,
-                beta=math.floor(in_force.beta.min() * 100) / 100,
-            )
-        state.update(use_delta=use_delta)
+            shares = {  # start from bounds like those in force
+                "alpha": math.ceil(in_force.alpha.max() * 100) / 100,
+                "beta": math.floor(in_force.beta.min() * 100) / 100,
+            }
+        state.update(use_delta=use_delta, **shares)
 
     mirror(
         st.segmented_control,
@@ -98,15 +99,14 @@ def _per_group(groups: Groups) -> None:
         shares = [getattr(own.get(key), name, None) for key in groups.keys]
         table[title] = 100 * pd.Series(shares, dtype=float)
     table["% of all"] = 100 * groups.shares
-    refusals = st.session_state.get("per_group_refusals", 0)  # a new key wipes a refused cell
     keys = groups.keys  # the callback outlives the data, so it must not hold `groups`
-    key = f"per_group_{hash((state.settings.rules.group_bounds, keys, refusals))}"
+    key = f"per_group_{hash((state.settings.rules.group_bounds, keys, state.refusals))}"
 
     def store() -> None:
         try:
             state.update(group_bounds=edited(keys, own, st.session_state[key]["edited_rows"]))
         except KFCError as error:
-            state.message, st.session_state.per_group_refusals = str(error), refusals + 1
+            state.refuse(str(error))
 
     config = {
         "Group": st.column_config.TextColumn(width=100),

@@ -7,15 +7,17 @@ import streamlit as st
 
 from kfc_app.dashboard.controls import fairness
 from kfc_app.dashboard.shell.display import plain
-from kfc_app.dashboard.shell.state import NO_REACH, Session, session
+from kfc_app.dashboard.shell.guesses import guessed
+from kfc_app.dashboard.shell.running import working
+from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, setting
-from kfc_app.dashboard.shell.work import working
+from kfc_app.dashboard.work.choices import GUESS
+from kfc_app.dashboard.work.choosing import choose
 from kfc_core.errors import KFCError
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.rules.floor import LEAST_COVERAGE, NOTCHES
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.floor_curve import FloorCurve
-from kfc_core.study.usual_reach import usual_reach
 
 WHOLE_PERCENTS = [share / 100 for share in range(1, 101)]
 MARGIN = 5  # notches on either side of the floors that matter
@@ -30,7 +32,6 @@ def question(dataset: Dataset | None) -> None:
     """Under the coverage goal the floor is the fairness slider, and bounds are an extra."""
     state = session()
     if state.settings.rules.goal == COVERAGE.name:
-        _suggest(state, dataset)
         _controls(dataset)
         setting(st.toggle, "Also bound each site's shares", "also_bounds")
     if state.settings.rules.uses_bounds:
@@ -42,23 +43,16 @@ def optional(dataset: Dataset | None) -> None:
         _controls(dataset)
 
 
-def _suggest(state: Session, dataset: Dataset | None) -> None:
-    """Where there is no reach; and again if the unit changes under a guessed one."""
-    if dataset is None:
-        return
-    rules, (guessed, unit) = state.settings.rules, state.work.guessed_reach or (None, "")
-    if rules.within is None or (rules.within == guessed and unit != dataset.unit):
-        state.update(within=(within := usual_reach(dataset, rules.k)))
-        state.work.guessed_reach = within, dataset.unit
-
-
 def _controls(dataset: Dataset | None) -> None:
     state = session()
-    rules, guess = state.settings.rules, state.work.guessed_reach
+    rules = state.settings.rules
     is_needed = rules.goal == COVERAGE.name
 
     def store(within: float | None) -> None:
-        state.update(**NO_REACH if within is None and not is_needed else {"within": within})
+        if within is None and not is_needed:
+            state.do(choose({"within": None}, also={"min_coverage": None}))
+        else:
+            state.update(within=GUESS if within is None else within)
 
     mirror(
         st.number_input,
@@ -74,7 +68,7 @@ def _controls(dataset: Dataset | None) -> None:
         help="The longest trip that counts as served. People beyond it still get a site.",
     )
     with st.container():
-        if guess and guess[0] == rules.within:
+        if "within" in guessed(state.space):
             st.caption("A guess from your data. Type your own standard.")
     with st.container():
         if (

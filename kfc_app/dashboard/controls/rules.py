@@ -6,6 +6,7 @@ from kfc_app.dashboard.controls import areas, fairness, today
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, setting
+from kfc_app.dashboard.work.choosing import choose
 from kfc_core.model.goals import GOALS, RADIUS, Goal
 from kfc_core.model.limits import MAX_PEOPLE
 from kfc_core.model.options import MAX_CLUSTERS
@@ -58,20 +59,20 @@ def typed_clusters() -> None:
     st.text_input(label, key="k_typed", on_change=typed, placeholder="type k")
 
 
-def change_goal(**changes: object) -> None:
-    """With a word on whatever else changes."""
+def change_goal(goal: str, **also: object) -> None:
+    """With a word on whatever else changes. A floor that the visitor chose is named with Undo."""
     state = session()
-    old = state.settings.rules
-    state.update(**changes)
-    new, said = state.settings.rules, []
-    if old.min_coverage and not new.min_coverage:
+    old, new = state.settings.rules, state.settings.changed(goal=goal, **also).rules
+    said, is_floor_chosen = [], "min_coverage" in state.space.current.in_force.chosen
+    if old.min_coverage and not (new.min_coverage or is_floor_chosen):
         said.append(f"dropped the floor of {LEAST_COVERAGE.shown(old.min_coverage)}")
     if new.uses_bounds != old.uses_bounds and not new.has_void_bounds:
         said.append(
             f"turned share bounds {f'on ({new.bounds_text})' if new.uses_bounds else 'off'}"
         )
-    if said:
-        state.news = f"Changing the goal {' and '.join(said)}."
+    news = f"Changing the goal {' and '.join(said)}." if said else ""
+    differing = {name: value for name, value in also.items() if value != state.settings.get(name)}
+    state.do(choose({"goal": goal}, differing, news))
 
 
 def goal(*first: Goal) -> None:

@@ -7,7 +7,9 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.shell.widgets import page_choice
 from kfc_app.report.build import build_report
+from kfc_core.model.options import MAX_ROWS, MIN_CELL
 from kfc_core.saving.export import to_csv, to_two_columns, to_xlsx
 from kfc_core.saving.layers import can_be_mapped
 from kfc_core.saving.map_files import to_geojson, to_geopackage, zones_to_geojson
@@ -67,15 +69,28 @@ def _for_a_gis(analysis: Analysis) -> None:
 
 
 def report_download(analysis: Analysis) -> None:
-    data = partial(
-        build_report, analysis, st.session_state.get("report_rows", False), session().study
-    )
+    view = session().work.view
+    with_rows, min_cell = view.get("report_rows", False), view.get("min_cell", MIN_CELL)
+    data = partial(build_report, analysis, with_rows, session().study, min_cell)
     about = "One page that opens offline and prints cleanly."
     download_button(
         "Report (HTML)", data, "kfc-report.html", "text/html", help=about, type="primary"
     )
-    st.checkbox(
-        "with individual rows",
-        key="report_rows",
-        help="Adds a dot for each person on the map, and the first rows.",
-    )
+
+
+def report_options() -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        page_choice(
+            st.number_input,
+            "The report hides figures on fewer people than",
+            "min_cell",
+            MIN_CELL,
+            min_value=0,
+            max_value=MAX_ROWS,
+            disabled=session().work.view.get("report_rows", False),
+            help="So that a published report points to no one. 0 hides nothing. The dashboard and "
+            "the other downloads show everything.",
+            width=330,
+        )
+        about = "Adds a dot for each person on the map, and the first rows. Nothing is then hidden."
+        page_choice(st.checkbox, "Report with individual rows", "report_rows", False, help=about)

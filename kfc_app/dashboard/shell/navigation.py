@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.work import reporting_errors
+from kfc_app.dashboard.shell.running import reporting_errors
 from kfc_app.paths import SITE
 
 PAGES = {
@@ -41,6 +41,7 @@ def open_site() -> Any:
     with st.sidebar.container(key="unseen"):
         for script in SCRIPTS:
             st.html(script, unsafe_allow_javascript=True)
+        st.button("Draw the page again", "reconnected")  # `keep_work.html` presses it
     return page
 
 

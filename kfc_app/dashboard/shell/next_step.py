@@ -40,7 +40,7 @@ def projection_input(key: str) -> None:
     state = session()
 
     def store(code: str) -> None:
-        state.update(reading=state.settings.reading.changed("crs", code.strip() or None))
+        state.update(crs=code.strip() or None)
 
     about = (
         "For a file in metres or feet that does not say which projection it has. Its publisher, or "

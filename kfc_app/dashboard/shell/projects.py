@@ -1,4 +1,4 @@
-"""Saving the visitor's work as a project, and warning before it would be lost."""
+"""Saving the visitor's work as a project."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -7,26 +7,26 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.work.projects import project_of
 from kfc_core.errors import KFCError
-from kfc_core.saving.project import dump_project
+from kfc_core.notices import listing
+from kfc_core.saving.project import dump_project, too_large_to_open
 from kfc_core.study.plans import Plan
 
 HOLDS_THE_DATA = (
-    "A project holds **your data**, with the settings, names, locks, scenarios and the plan. Share "
-    "it only as you would the data. To open it, upload it as you would a table."
+    "A project holds **your data**, with every job's settings, names, locks and plan, and the "
+    "scenarios. Share it only as you would the data. To open it, upload it as you would a table."
 )
 
 
 def project_download(place: str) -> None:
-    state = session()
-    work, study, project, fingerprint = state.work, state.study, state.project, state.fingerprint
+    study, (project, _) = session().study, project_of(session().space)
 
     def as_bytes() -> bytes:
         plan, settings = project.plan, project.saved.settings
         with suppress(KFCError):  # the files and settings are worth keeping even with no plan
             found = study.analyse(settings, plan)
             plan = plan or Plan.of(found.dataset, found.result, settings)
-        work.saved_as = fingerprint
         return dump_project(replace(project, plan=plan))
 
     st.download_button(
@@ -40,30 +40,12 @@ def project_download(place: str) -> None:
     )
 
 
-def offer_replaced_work() -> None:
-    state = session()
-    if not (project := state.replaced):
-        return
-
-    with st.container(horizontal=True, vertical_alignment="center"):
-        name = plain(project.files["people"].name)
-        st.warning(f"Your work on {name} was not saved.", icon=":material/warning:")
-        st.button("Bring it back", on_click=_settle, args=(True,))
-        st.button("Let it go", on_click=_settle, args=(False,))
-
-
-def _settle(brings_back: bool) -> None:
-    state = session()
-    project, state.replaced = state.replaced, None
-    if brings_back and project:
-        state.keep_unsaved_work()
-        state.open_project(project)
-        state.work.saved_as = None
-
-
-def unsaved_mark() -> None:
-    """`history.html` asks before a reload, unless the project was saved under this very mark."""
-    state = session()
-    is_at_stake = state.is_private or state.plan or state.work.scenarios  # the rest is in the link
-    if state.replaced or (is_at_stake and state.fingerprint != state.work.saved_as):
-        st.html(f'<span class="kfc-unsaved" title="{hash(state.fingerprint)}"></span>')
+def about_the_project() -> None:
+    """What it holds, what it would lack, and whether it could be opened again."""
+    project, left_out = project_of(session().space)
+    st.caption(HOLDS_THE_DATA)
+    warnings = [str(notice) for notice in too_large_to_open(project)]
+    if left_out:
+        warnings.append(f"A project will not keep what is set aside: {listing(left_out, 6)}.")
+    for warning in warnings:
+        st.warning(plain(warning), icon=":material/warning:")

@@ -5,8 +5,9 @@ from typing import Any
 
 import streamlit as st
 
+from kfc_app.dashboard.shell.keeping import STEP_BUTTONS
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.uploads import file_has_just_arrived
+from kfc_app.dashboard.work.choosing import set_view
 from kfc_core.preparing.places.sites import Sites
 
 
@@ -15,7 +16,7 @@ def mirror(
     label: str,
     key: str,
     value: Any,
-    store: Callable[[Any], None],
+    store: Callable[[Any], object],
     /,
     **options: Any,
 ) -> None:
@@ -27,8 +28,7 @@ def mirror(
     moved.discard((key, span))
 
     def changed() -> None:
-        # A file that replaces another comes with what the widgets showed for the old one.
-        if not file_has_just_arrived():
+        if not any(st.session_state.get(button) for button in STEP_BUTTONS):
             moved.add((key, span))
             store(st.session_state[key])
 
@@ -41,6 +41,24 @@ def setting(widget: Callable[..., Any], label: str, name: str, **options: Any) -
     if value is not None and isinstance(options.get("step"), float):
         value = float(value)
     mirror(widget, label, name, value, lambda new: session().update(**{name: new}), **options)
+
+
+def page_choice(
+    widget: Callable[..., Any], label: str, name: str, usual: Any, **options: Any
+) -> Any:
+    """A choice that changes no plan, such as a chart's. `usual` stands in if it is not on offer."""
+    state = session()
+    value = state.work.view.get(name, usual)
+    if not _is_on_offer(value, options):
+        value = usual
+    mirror(widget, label, name, value, lambda new: state.do(set_view(name, new, label)), **options)
+    return value
+
+
+def _is_on_offer(value: Any, options: dict[str, Any]) -> bool:
+    if "options" in options:
+        return set(value if isinstance(value, list) else [value]) <= set(options["options"])
+    return options.get("min_value", value) <= value <= options.get("max_value", value)
 
 
 def several(

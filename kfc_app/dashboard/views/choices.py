@@ -8,8 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, show_chart, show_table
+from kfc_app.dashboard.shell.running import remembered, with_partial_charts
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.work import remembered, with_partial_charts
 from kfc_app.figures.choices import cost_by_k_chart, stability_chart
 from kfc_app.headline import change
 from kfc_core.model.goals import COVERAGE

@@ -10,7 +10,8 @@ from kfc_app.dashboard.shell.display import (
     show_table,
 )
 from kfc_app.dashboard.shell.downloads import assignment_downloads
-from kfc_app.dashboard.shell.work import current_analysis
+from kfc_app.dashboard.shell.running import current_analysis
+from kfc_app.dashboard.shell.widgets import page_choice
 from kfc_app.dashboard.views import edit, plan, roster, who_pays
 from kfc_app.figures import composition
 from kfc_core.audit.cautions import cautions
@@ -61,11 +62,13 @@ def _composition(analysis: Analysis) -> None:
     shown = composition.telling_groups(result)
     if len(shown) < len(names):
         which = " that were furthest out of bounds" * result.problem.has_bounds
-        picked = st.multiselect(
+        picked = page_choice(
+            st.multiselect,
             "Groups to draw",
-            names,
+            "drawn_groups",
+            [],
+            options=names,
             max_selections=12,
-            key=f"drawn_{hash(tuple(names))}",
             select_all=False,
             placeholder=f"The {len(shown)} of {len(names)}{which}",
         )

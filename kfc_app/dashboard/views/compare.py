@@ -16,8 +16,8 @@ from kfc_app.dashboard.shell.display import (
     show_table,
     without_flags,
 )
+from kfc_app.dashboard.shell.running import current_analysis, working
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.dashboard.views import scenarios
 from kfc_app.figures.bars import comparison_chart
 from kfc_core.audit.verdict import headline, price_sentence

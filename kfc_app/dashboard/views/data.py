@@ -18,9 +18,9 @@ from kfc_app.dashboard.shell.display import (
     show_table,
 )
 from kfc_app.dashboard.shell.next_step import projection_input
+from kfc_app.dashboard.shell.running import reporting_errors
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror
-from kfc_app.dashboard.shell.work import reporting_errors
 from kfc_app.dashboard.views import joins
 from kfc_app.figures.groups import group_size_chart, intersection_chart
 from kfc_core.audit.composition import intersection_sizes
@@ -46,7 +46,7 @@ def render() -> None:
     about = (
         f"{example.about} Source: {example.source}"
         if example
-        else "Your file stays in this server's memory."
+        else "Your file stays in this server's memory, and is never written to its disk."
     )
     heading("Was the file read correctly, and who is in it?", about)
     table = dataset = None
@@ -97,8 +97,7 @@ def _overrides(table: Table | None) -> None:
 
     def override(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
         def store(value: Any) -> None:
-            with suppress(KFCError):
-                state.update(reading=state.settings.reading.changed(name, value))
+            state.update(**{name: value})
 
         value = getattr(reading, name)
         if "options" in options:

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from kfc_app.dashboard.shell import editing
 from kfc_app.dashboard.shell.display import inert, plain, show_breaches, show_metric
+from kfc_app.dashboard.shell.keeping import undo_button
+from kfc_app.dashboard.shell.running import improve_button
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.work import improve_button
 from kfc_app.dashboard.views import zones
 from kfc_app.dashboard.views.plan_rows import rows_typed
+from kfc_app.dashboard.work import editing
+from kfc_app.dashboard.work.value import Action
 from kfc_app.figures.chart import CONFIG
 from kfc_app.figures.edit_map import edit_map
 from kfc_app.figures.plan_maps import can_be_drawn
@@ -28,7 +30,7 @@ LISTED_ROWS = 200
 
 
 def render(analysis: Analysis) -> None:
-    picked, locked = _picked(analysis.dataset), editing.locked_rows(analysis)
+    picked, locked = _picked(analysis.dataset), _locked(analysis)
     if can_be_drawn(analysis.dataset):
         left, right = st.columns([5, 3])
         with left:
@@ -44,12 +46,23 @@ def render(analysis: Analysis) -> None:
 
 
 def _picked(dataset: Dataset) -> Bools:
-    return np.isin(dataset.rows, session().work.picked)
+    return np.isin(dataset.rows, session().picked)
+
+
+def _locked(analysis: Analysis) -> Bools:
+    is_locked = np.zeros(len(analysis.dataset.rows), dtype=bool)
+    if locks := analysis.result.problem.limits.locked:
+        is_locked[locks.rows] = True
+    return is_locked
+
+
+def _dataset() -> Dataset:
+    """For callbacks, which outlive their run and so must not hold its data."""
+    return session().study.dataset(session().settings)
 
 
 def _pick(rows: Ints | Bools) -> None:
-    state = session()
-    state.work.picked = state.study.dataset(state.settings).rows[rows]
+    session().picked = _dataset().rows[rows]
 
 
 def _map(analysis: Analysis, picked: Bools, locked: Bools) -> None:
@@ -65,12 +78,14 @@ def _map(analysis: Analysis, picked: Bools, locked: Bools) -> None:
             persist_state="session",
         )
         has_today = analysis.dataset.today is not None
-        borders = has_today and st.toggle("Today's borders", key="edit_borders")
+        borders = has_today and st.toggle(
+            "Today's borders", key="edit_borders", persist_state="session"
+        )
 
     def selected() -> None:
         selection = st.session_state.edit_map.selection
         rows = [int(np.ravel(p["customdata"])[0]) for p in selection.points if "customdata" in p]
-        now = _picked(editing.on_screen().dataset)
+        now = _picked(_dataset())
         now[rows] = True if selection.lasso or selection.box else ~now[rows]
         _pick(now)
 
@@ -94,9 +109,10 @@ def _actions(analysis: Analysis, picked: Bools, locked: Bools) -> None:
         said = f"**{counted(len(rows), what)} picked**{who}."
     st.markdown(said + f" {locked.sum():,} locked." * bool(locked.any()))
 
-    def button(label: str, act: Callable[[Ints], None], is_on: object, about: str) -> None:
+    def button(label: str, act: Callable[[Ints], Action] | None, is_on: object, about: str) -> None:
         def clicked() -> None:
-            act(np.flatnonzero(_picked(editing.on_screen().dataset)))
+            if act and len(some := np.flatnonzero(_picked(_dataset()))):
+                session().do(act(some))
             if not session().message:
                 _pick(np.empty(0, dtype=int))
 
@@ -112,8 +128,8 @@ def _actions(analysis: Analysis, picked: Bools, locked: Bools) -> None:
         if dataset.sites:
             button("Lock", editing.lock, (picked & ~locked).any(), "They stay where they are now.")
             button("Unlock", editing.unlock, (picked & locked).any(), "")
-        button("Clear", lambda _: None, len(rows), "Pick nothing.")
-        st.button("Undo", "edit_undo", on_click=editing.undo, disabled=not session().work.undo)
+        button("Clear", None, len(rows), "Pick nothing.")
+        undo_button("edit_undo")
     improve_button("edit", bool(dataset.sites))
     if not dataset.sites:
         st.caption("Locks, and improving around them, need sites or a plan in force.")
@@ -150,14 +166,16 @@ def _table(analysis: Analysis, picked: Bools, locked: Bools) -> None:
     table = inert(table).assign(Zone=np.array(options)[result.labels[rows]])
     table = table.assign(Locked=locked[rows]) if dataset.sites else table
     keys = dict(zip(options, dataset.cluster_keys(result), strict=True))
-    key = f"edit_rows_{hash((rows.tobytes(), result.labels[rows].tobytes(), locked.tobytes()))}"
+    shown = rows.tobytes(), result.labels[rows].tobytes(), locked.tobytes()
+    key = f"edit_rows_{hash((shown, session().refusals))}"
 
     def edited() -> None:
         for place, cells in st.session_state[key]["edited_rows"].items():
             if "Zone" in cells:
-                editing.give(rows[[place]], keys[cells["Zone"]])
+                session().do(editing.give(rows[[place]], keys[cells["Zone"]]))
             elif "Locked" in cells:
-                (editing.lock if cells["Locked"] else editing.unlock)(rows[[place]])
+                act = editing.lock if cells["Locked"] else editing.unlock
+                session().do(act(rows[[place]]))
 
     st.data_editor(
         table,
@@ -171,7 +189,7 @@ def _table(analysis: Analysis, picked: Bools, locked: Bools) -> None:
 
 
 def _find() -> None:
-    state, dataset = session(), editing.on_screen().dataset
+    state, dataset = session(), _dataset()
     whole = st.session_state.edit_find.strip()
     ids = Ids.of(column) if (column := dataset.id_column or dataset.key_column) else None
     is_one = ids and whole in ids.values
@@ -182,4 +200,4 @@ def _find() -> None:
     is_used = np.isin(rows, dataset.rows)
     if not is_used.all():
         st.session_state.edit_unknown = quoted(np.array(typed)[~is_used])
-    state.work.picked, st.session_state.edit_find = rows[is_used], ""
+    state.picked, st.session_state.edit_find = rows[is_used], ""

@@ -7,8 +7,8 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices, show_picture
 from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.workspace import FIRST_JOB
 from kfc_app.dashboard.views import plan
+from kfc_app.dashboard.work.jobs import GROUPS, PLAN
 from kfc_app.figures.mixing import mixing_chart
 from kfc_core.audit import verdict
 from kfc_core.audit.cautions import ALLOW_MISSES, all_notices, findings, wrong_question
@@ -96,17 +96,17 @@ def next_step(analysis: Analysis) -> None:
         step = CHOOSE_GROUPS
     step = EDIT_NEXT if analysis.result.origin else step
     st.markdown(f":blue[**Next:**] {plain(step)}")
-    if session().work.job == "plan" and groups.are_protected:
+    if session().job == PLAN and groups.are_protected:
         budget_link()
 
 
 def notices(analysis: Analysis) -> None:
-    if session().work.job == "plan":
+    if session().job == PLAN:
         st.caption(plan.VOTES)
     plan.the_law(analysis)
     urgent = [wrong_question(analysis), *analysis.dataset.omissions.notices(), *upheavals(analysis)]
     show_notices(sorted(all_notices(analysis), key=lambda one: one not in urgent))
-    is_afresh = session().work.job != "plan" and analysis.settings.rules.max_changes is None
+    is_afresh = session().job != PLAN and analysis.settings.rules.max_changes is None
     if analysis.dataset.today and is_afresh:
         plan.offer()
 
@@ -114,7 +114,7 @@ def notices(analysis: Analysis) -> None:
 def not_teams(analysis: Analysis) -> None:
     dataset = analysis.dataset
     are_places = dataset.sites or dataset.groups.are_areas or dataset.unit == "km"
-    if session().example or session().work.job != FIRST_JOB or are_places:
+    if session().example or session().job != GROUPS or are_places:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(plain(what_is_mixed(analysis) or ALIKE), width="content")

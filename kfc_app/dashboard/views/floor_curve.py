@@ -5,13 +5,13 @@ from typing import Any
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, show_chart
-from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.work import (
+from kfc_app.dashboard.shell.running import (
     remembered,
     reporting_errors,
     solved_analysis,
     with_partial_charts,
 )
+from kfc_app.dashboard.shell.state import session
 from kfc_app.figures.reach import floor_chart, floor_sentence
 from kfc_core.study.floor_curve import FloorCurve, FloorPoint, points_of
 

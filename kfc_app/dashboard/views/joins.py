@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, show_chart, show_notices, show_table
+from kfc_app.dashboard.shell.running import reporting_errors, working
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror
-from kfc_app.dashboard.shell.work import reporting_errors, working
 from kfc_app.figures.neighbours import can_draw_neighbours, islands_table, neighbours_map
 from kfc_core.notices import counted, shorten
 from kfc_core.preparing.dataset import Dataset

@@ -12,13 +12,14 @@ from kfc_app.dashboard.shell.display import (
     show_chart,
     show_metric,
 )
-from kfc_app.dashboard.shell.downloads import assignment_downloads, report_download
-from kfc_app.dashboard.shell.projects import HOLDS_THE_DATA, project_download
+from kfc_app.dashboard.shell.downloads import assignment_downloads, report_download, report_options
+from kfc_app.dashboard.shell.projects import about_the_project, project_download
+from kfc_app.dashboard.shell.running import current_analysis, working
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.work import current_analysis, working
-from kfc_app.dashboard.shell.workspace import FIRST_JOB
 from kfc_app.dashboard.views import first_screen, plan, plan_map
 from kfc_app.dashboard.views.clusters import EDIT
+from kfc_app.dashboard.work.guessing import starting_settings
+from kfc_app.dashboard.work.jobs import GROUPS, PLAN, SITES
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.figures.reach import reach_chart
 from kfc_app.figures.reach_maps import is_about_reach
@@ -48,7 +49,7 @@ BLIND_MEANING = "“Without fairness” is the same settings, solved with no bou
 
 
 def render() -> None:
-    is_grouping = session().work.job == FIRST_JOB
+    is_grouping = session().job == GROUPS
     if is_grouping:
         st.title(first_screen.TITLE, anchor=False)
     else:
@@ -74,7 +75,7 @@ def render() -> None:
     with st.container():
         if not has_picture:
             first_screen.notices(analysis)
-    if analysis.dataset.sites and session().work.job == "sites":  # they are the answer
+    if analysis.dataset.sites and session().job == SITES:  # they are the answer
         _sites(analysis)
     if has_picture and not can_be_drawn(analysis.dataset):
         box = st.expander("Map of the clusters", key="cluster_map", on_change="rerun")
@@ -104,8 +105,9 @@ def render() -> None:
         settings_download("overview")
         if is_own_work:
             project_download("overview")
+    report_options()
     if is_own_work:
-        st.caption(HOLDS_THE_DATA)
+        about_the_project()
     if not (session().is_private or session().plan):
         st.caption("The address bar holds these settings: copy it to share this view.")
 
@@ -113,7 +115,7 @@ def render() -> None:
 def _question() -> tuple[str, str]:
     example, goal = session().example, session().settings.rules.goal
     question, about = "Are the clusters fair, and what did that cost?", WHAT_THIS_IS
-    if session().work.job == "plan":
+    if session().job == PLAN:
         question, about = plan.QUESTION, plan.WHAT_THIS_IS[goal]
     elif goal == COVERAGE.name:
         question, about = REACH_QUESTION, WHAT_REACH_IS
@@ -127,7 +129,7 @@ def _verdict(analysis: Analysis) -> None:
     sentences = verdict.chosen_sites(analysis.dataset, result) if is_asked else []
     if not wrong_question(analysis):
         sentences += verdict.verdict(result, analysis.dataset.unit, analysis.cluster_names)
-    if not result.problem.limits.on_sizes and session().work.job == FIRST_JOB:
+    if not result.problem.limits.on_sizes and session().job == GROUPS:
         least, most = figure(result.sizes.min()), figure(result.sizes.max())
         sentences += [f"Clusters hold {least} to {most} people."] * (least != most)
     listed = show_breaches(analysis)
@@ -159,7 +161,8 @@ def _certificate(analysis: Analysis) -> None:
         return
     reached = result.lp_radius if goal.minimax else result.objective
     if analysis.settings.method.searches:
-        _what_it_changed(analysis, "The search", init=session().first_settings.method.init)
+        usual = starting_settings(session().space, session().job).method.init
+        _what_it_changed(analysis, "The search", init=usual)
     elif not goal.redraws and reached > (bound or 0) * (1 + SOLVER_GAP):
         st.button(
             "Search for better centers", on_click=session().update, kwargs={"init": "searched"}
@@ -200,7 +203,7 @@ def _what_it_changed(analysis: Analysis, step: str, **undo: str) -> None:
         changes.append(f"left {what} at {new}" if old == new else moved)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(plain(f"{step} {', and '.join(changes)}."))
-        st.button("Undo", f"undo_{step}", on_click=session().update, kwargs=undo)
+        st.button("Turn it off", f"undo_{step}", on_click=session().update, kwargs=undo)
 
 
 def _map(analysis: Analysis) -> None:

@@ -7,8 +7,13 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import heading, plain, show_chart
 from kfc_app.dashboard.shell.guesses import show_guesses
+from kfc_app.dashboard.shell.running import (
+    remembered,
+    solved_analysis,
+    with_partial_charts,
+    working,
+)
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.work import remembered, solved_analysis, with_partial_charts, working
 from kfc_app.figures.plan_curve import plan_curve_chart
 from kfc_core.errors import InputError
 from kfc_core.model.goals import SEGREGATION

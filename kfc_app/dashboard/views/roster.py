@@ -5,6 +5,7 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, show_cells
 from kfc_app.dashboard.shell.downloads import download_button
+from kfc_app.dashboard.shell.widgets import page_choice
 from kfc_core.notices import counted
 from kfc_core.preparing.guessing.suggest_areas import name_columns
 from kfc_core.saving.export import LEFT_OUT, frame_to_csv, roster
@@ -23,11 +24,12 @@ def render(analysis: Analysis) -> None:
     if not guessed and dataset.key_column:
         guessed = [dataset.key_column.name]
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        names = st.multiselect(
+        names = page_choice(
+            st.multiselect,
             "Names from",
-            options,
+            "roster_names",
             guessed,
-            key=f"roster_{dataset.table.digest[:12]}_{hash(tuple(options))}",
+            options=options,
             placeholder="Row numbers",
             select_all=False,
             width=340,

@@ -1,6 +1,5 @@
 """Pinned scenarios and brought plans, beside today's and the one on screen."""
 
-from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 
@@ -12,16 +11,17 @@ from kfc_app.dashboard.comparing import broken_rules, cost_measures, move_measur
 from kfc_app.dashboard.controls.advanced import settings_download
 from kfc_app.dashboard.controls.rules import limits_text
 from kfc_app.dashboard.methods import figures_of
-from kfc_app.dashboard.shell import editing
 from kfc_app.dashboard.shell.display import (
     plain,
     show_chart,
     show_table,
     without_flags,
 )
-from kfc_app.dashboard.shell.state import ON_SCREEN, TODAY, session
-from kfc_app.dashboard.shell.work import working
+from kfc_app.dashboard.shell.running import offer_pairing, working
+from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.views import bring
+from kfc_app.dashboard.work.pinning import ON_SCREEN, TODAY, open_pin, pin_on_screen, remove_pin
+from kfc_app.dashboard.work.pins import PinnedNow, pinned_now
 from kfc_app.figures.bars import comparison_chart
 from kfc_app.figures.difference import difference_map
 from kfc_app.figures.flows import scenario_flow
@@ -32,7 +32,6 @@ from kfc_core.model.result import BROUGHT
 from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.notices import counted
 from kfc_core.study.analysis import Analysis
-from kfc_core.study.settings import Settings
 
 MOST_FLOWS = 12  # zones; with more, a map says it better
 
@@ -49,55 +48,66 @@ def _default_name() -> str:
 
 
 def _pin() -> None:
-    state = session()
-    plan = None
-    with suppress(KFCError):  # settings that have no plan yet can be pinned too
-        plan = editing.plan_on_screen()
-    if state.pin(st.session_state.scenario_name.strip() or _default_name(), plan):
+    session().do(pin_on_screen(st.session_state.scenario_name.strip() or _default_name()))
+    if not session().message:
         st.session_state.scenario_name = ""
 
 
-def render() -> None:
+def _controls() -> None:
     state = session()
-    pinned, plans = state.work.scenarios, state.work.scenario_plans
-
-    def settings_of(name: str) -> Settings:
-        """A brought plan has none of its own. Names are the same in every scenario."""
-        if name in plans and plans[name].origin == BROUGHT:
-            settings = state.settings.changed(locks=())
-            with suppress(KFCError):  # the table's line says why
-                return state.study.analyse(settings, plans[name]).settings
-            return settings
-        return pinned[name].changed(names=state.settings.names)
-
-    def restore(name: str) -> None:
-        editing.remember_for_undo()
-        state.work.settings, state.work.plan = settings_of(name), plans.get(name)
-
-    def remove(name: str) -> None:
-        pinned.pop(name, None)
-        plans.pop(name, None)
-        state.work.plan_files.pop(f"plan {name}", None)
-
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input(
             "Name", key="scenario_name", placeholder=_default_name(), max_chars=60, width=230
         )
         st.button("Pin current settings", on_click=_pin, type="primary", icon=":material/push_pin:")
-        if pinned:
-            chosen = st.selectbox("Pinned", list(pinned), index=len(pinned) - 1, width=220)
-            st.button("Open", on_click=restore, args=(chosen,))
-            st.button("Remove", on_click=remove, args=(chosen,))
-    analyses = {}
+        if names := list(state.space.pins):
+            chosen = st.selectbox("Pinned", names, index=len(names) - 1, width=220)
+            st.button("Open", on_click=state.do, args=(open_pin(chosen),))
+            st.button("Remove", on_click=state.do, args=(remove_pin(chosen),))
     bring.render()
-    asked = {name: (settings_of(name), plans.get(name)) for name in pinned}
-    for name, (settings, plan) in (asked | {ON_SCREEN: (state.settings, state.plan)}).items():
+
+
+def _measured() -> dict[str, Analysis]:
+    """Each scenario by its name, and last the plan on screen, with a word on any that need it."""
+    space, analyses, under_new_files = session().space, {}, []
+    for name, pin in space.pins.items():
         try:
             with working():
-                analyses[name] = state.study.analyse(settings, plan)
+                now = pinned_now(space, pin)
+                analyses[name] = space.study.analyse(now.settings, now.plan)
         except KFCError as error:
-            why = without_flags(str(error))
-            st.warning(plain(f"“{name}” is left out, as it does not work on this data. {why}"))
+            said = f"“{name}” stays pinned, but is left out here, as it does not fit this data."
+            st.warning(plain(f"{said} {without_flags(str(error))}"))
+            continue
+        if now.has_new_files:
+            under_new_files.append(_about_new_files(name, now, analyses[name]))
+        if f"{name}, paired" not in space.pins:
+            offer_pairing(analyses[name], name)
+    if under_new_files:
+        st.info(plain(" ".join(under_new_files)), icon=":material/push_pin:")
+    try:
+        with working():
+            analyses[ON_SCREEN] = space.on_screen()
+    except KFCError as error:
+        said = f"“{ON_SCREEN}” is left out, as it does not work on this data."
+        st.warning(plain(f"{said} {without_flags(str(error))}"))
+    return analyses
+
+
+def _about_new_files(name: str, now: PinnedNow, analysis: Analysis) -> str:
+    if now.plan is None:
+        return f"“{name}” has only settings, which were solved again on the new files."
+    said = f"“{name}” was pinned under other files. It is the same plan, measured again on these."
+    dataset = analysis.dataset
+    if added := int(((now.plan.zones[dataset.rows] < 0) & (dataset.groups.people > 0)).sum()):
+        said += f" It lacks {counted(added, 'new row')}, counted as today or at the nearest center."
+    return said
+
+
+def render() -> None:
+    _controls()
+    with st.container():
+        analyses = _measured()
     if not analyses:
         return
     table = pd.DataFrame(

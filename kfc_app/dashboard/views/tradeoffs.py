@@ -8,9 +8,11 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import heading, open_tab, plain, show_chart
 from kfc_app.dashboard.shell.guesses import show_guesses
+from kfc_app.dashboard.shell.running import remembered, solved_analysis, with_partial_charts
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.work import remembered, solved_analysis, with_partial_charts
+from kfc_app.dashboard.shell.widgets import page_choice
 from kfc_app.dashboard.views import choices, floor_curve, plan_curve
+from kfc_app.dashboard.work.jobs import PLAN
 from kfc_app.figures.tradeoff import AXIS, SYMBOL, curve_chart, grid_chart, measures_of
 from kfc_app.headline import change
 from kfc_core import progress
@@ -19,9 +21,11 @@ from kfc_core.notices import percent
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.sweep import Point, Sweep, sweep_grid
 
+USUAL_BUDGET = 5.0  # percent
+
 
 def render() -> None:
-    if session().work.job == "plan":
+    if session().job == PLAN:
         plan_curve.render()
         return
     heading(
@@ -48,13 +52,14 @@ def _fairness(analysis: Analysis) -> None:
     if not analysis.dataset.groups.are_protected:
         st.info("Choose a protected attribute in the sidebar to see what fairness costs.")
         return
-    parameter = st.segmented_control(
+    parameter = page_choice(
+        st.segmented_control,
         "Vary",
-        list(AXIS),
-        default="delta" if settings.rules.use_delta else "alpha",
+        f"vary_{settings.rules.use_delta}",
+        "delta" if settings.rules.use_delta else "alpha",
+        options=list(AXIS),
         format_func=AXIS.__getitem__,
         required=True,
-        key=f"vary_{settings.rules.use_delta}",
         label_visibility="collapsed",
     )
     sweep = Sweep(analysis, parameter, session().study)
@@ -96,8 +101,9 @@ def _solve(sweep: Sweep) -> Iterator[Point]:
 
 
 def _adopt(parameter: str, value: float) -> None:
-    work = session().work
-    work.settings = work.settings.with_bound(parameter, float(value))
+    state = session()
+    bounded = state.settings.with_bound(parameter, float(value))
+    state.update(**{name: bounded.get(name) for name in (parameter, "use_delta", "also_bounds")})
 
 
 def _reverse_question(sweep: Sweep, points: list[Point]) -> None:
@@ -107,11 +113,25 @@ def _reverse_question(sweep: Sweep, points: list[Point]) -> None:
     with st.container(border=True):
         st.subheader("What is the fairest setting that I can afford?", anchor=False)
         with st.container(horizontal=True):
-            budget = st.number_input(
-                "At most this much more (%)", 0.0, 1000.0, 5.0, 1.0, "%g", key="budget", width=200
+            budget = page_choice(
+                st.number_input,
+                "At most this much more (%)",
+                "budget",
+                USUAL_BUDGET,
+                min_value=0.0,
+                max_value=1000.0,
+                step=1.0,
+                format="%g",
+                width=200,
             )
-            measure = st.selectbox(
-                "in", list(costs), format_func=costs.__getitem__, key=f"in_{goal.name}", width=200
+            measure = page_choice(
+                st.selectbox,
+                "in",
+                "budget_of",
+                next(iter(costs)),
+                options=list(costs),
+                format_func=costs.__getitem__,
+                width=200,
             )
         measure = sweep.cost_measure if measure == "objective" else measure
         best = remembered(
@@ -145,9 +165,17 @@ def _reverse_question(sweep: Sweep, points: list[Point]) -> None:
 def _grid(sweep: Sweep) -> None:
     measures = {measure.title: measure for measure in measures_of(sweep.analysis)}
     with st.container(horizontal=True, vertical_alignment="center"):
-        if not st.toggle("Also vary the number of clusters", key="grid"):
+        if not page_choice(st.toggle, "Also vary the number of clusters", "grid", False):
             return
-        title = st.selectbox("Measure", list(measures), width=200, label_visibility="collapsed")
+        title = page_choice(
+            st.selectbox,
+            "Measure",
+            "grid_measure",
+            next(iter(measures)),
+            options=list(measures),
+            width=200,
+            label_visibility="collapsed",
+        )
     rows = remembered(("grid", sweep.key), lambda: sweep_grid(session().study, sweep))
     if any(rows.values()):
         show_chart(grid_chart(rows, sweep.parameter, measures[title]), "grid_chart")

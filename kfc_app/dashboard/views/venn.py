@@ -12,8 +12,8 @@ from kfc_app.dashboard.shell.display import (
     show_notices,
     show_table,
 )
+from kfc_app.dashboard.shell.running import current_analysis, working
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.work import current_analysis, working
 from kfc_app.dashboard.views.radius import (
     last_shortage,
     radius_slider,

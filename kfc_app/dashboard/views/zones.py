@@ -28,7 +28,7 @@ def render(analysis: Analysis) -> None:
     if sites:
         for column, setting in LISTS.items():
             table[column] = np.isin(np.arange(len(keys)), sites.find(getattr(rules, setting)))
-    key = f"zones_{hash((*names, rules.keep_sites, rules.close_sites, session().work.refused))}"
+    key = f"zones_{hash((*names, rules.keep_sites, rules.close_sites, session().refusals))}"
 
     def edited() -> None:
         for place, cells in st.session_state[key]["edited_rows"].items():
@@ -51,12 +51,10 @@ def _change(key: str, cells: dict[str, Any], others: list[str]) -> None:
     if "Name" in cells:
         name = " ".join((cells["Name"] or "").replace(JOINER, "").split())
         names = dict(state.settings.names) | {key: name}
-        settings = state.settings.changed(names=tuple(pair for pair in names.items() if pair[1]))
         if name.casefold() in map(str.casefold, others):
-            state.message = f"Another zone is or was called {quoted([name])}. Choose another name."
-            state.work.refused += 1
+            state.refuse(f"Another zone is or was called {quoted([name])}. Choose another name.")
         else:
-            state.work.settings = settings
+            state.update(names=tuple(pair for pair in names.items() if pair[1]))
     for column in cells.keys() & LISTS.keys():
         lists = {name: [k for k in state.settings.get(name) if k != key] for name in LISTS.values()}
         lists[LISTS[column]] += [key] * cells[column]

@@ -8,11 +8,10 @@ from typing import TypeVar
 
 import streamlit as st
 
-from kfc_app.dashboard.shell import editing
 from kfc_app.dashboard.shell.bounds_note import explain_bounds
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
 from kfc_app.dashboard.shell.drafts import showing_drafts
-from kfc_app.dashboard.shell.guesses import show_guesses
+from kfc_app.dashboard.shell.guesses import guessed, show_guesses
 from kfc_app.dashboard.shell.next_step import (
     budget_link,
     joins_link,
@@ -20,7 +19,11 @@ from kfc_app.dashboard.shell.next_step import (
     what_a_plan_needs,
     with_unit,
 )
-from kfc_app.dashboard.shell.state import NO_REACH, session
+from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.work.editing import plan_on_screen, start_over, use_improved
+from kfc_app.dashboard.work.jobs import GROUPS, PLAN, SITES
+from kfc_app.dashboard.work.pinning import pair_zones
+from kfc_app.dashboard.work.sources import switch_job
 from kfc_core import progress
 from kfc_core.audit.breaches import CAME
 from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
@@ -29,8 +32,8 @@ from kfc_core.notices import FixableError, Remedy, without_flags
 from kfc_core.preparing.joining.record import joins_among, warnings_among
 from kfc_core.reading.geo.projection import WhichProjectionError
 from kfc_core.study.analysis import Analysis
-from kfc_core.study.measuring import MisfitPlanError
 from kfc_core.study.plans import Plan
+from kfc_core.study.renumbering import find_renumbering
 
 T = TypeVar("T")
 QUIET_SECONDS = 0.3
@@ -39,11 +42,6 @@ NEEDS_SITES = (
     "Now upload your **candidate sites** in the sidebar: a table with a row for each place, with "
     "its name and the same coordinates or features as the people. A **travel table** will do "
     "in its place. Or open the example *A city's clinics*, which has sites."
-)
-WITHOUT_SITES = Remedy(
-    "Group people without sites",
-    {"use_sites": False, "goal": "radius", **NO_REACH},
-    "",
 )
 
 
@@ -75,14 +73,31 @@ def current_analysis(is_editing: bool = False) -> Analysis:
     with st.container():
         if st.session_state.pop("improve", False):
             with reporting_errors(), working():
-                editing.improve()
+                _improve()
         if (plan := session().plan) and plan.origin and not is_editing:
             _held_plan(plan)
     analysis = solved_analysis()
     with st.container():
         if (k := analysis.settings.rules.k) != (asked := session().settings.rules.k):
             st.warning(f"This plan has {k} clusters, but k is {asked}.", icon=":material/warning:")
+        offer_pairing(analysis)
     return analysis
+
+
+def _improve() -> None:
+    state = session()
+    better = state.study.improve(state.settings, plan_on_screen(state.space))
+    state.do(use_improved(better))
+
+
+def offer_pairing(analysis: Analysis, pin: str | None = None) -> None:
+    """For a brought plan that is nearly today's under other numbers, pinned or on screen."""
+    if not (found := find_renumbering(analysis.dataset, analysis.result)):
+        return
+    said = without_flags(found.notice.text)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(plain(f"“{pin}”: {said}" if pin else said), icon=":material/warning:")
+        st.button("Pair the zones", f"pair_{pin}", on_click=session().do, args=(pair_zones(pin),))
 
 
 def _held_plan(plan: Plan) -> None:
@@ -105,7 +120,7 @@ def improve_button(place: str, has_sites: bool = True) -> None:
             )
         if state.plan or state.settings.rules.locks:
             about = "Back to the solver's own plan, with no locks. Undo brings yours back."
-            st.button("Start over", f"discard_{place}", about, editing.discard)
+            st.button("Start over", f"discard_{place}", about, state.do, (start_over(),))
 
 
 def solved_analysis() -> Analysis:
@@ -161,15 +176,11 @@ def reporting_errors(links_to_joins: bool = True) -> Iterator[None]:
         yield
     except KFCError as error:
         state = session()
-        if (
-            state.settings.preparing.use_sites
-            and not state.study.sites
-            and state.work.job == "sites"
-        ):
+        if state.job == SITES and state.settings.preparing.use_sites and not state.study.sites:
             st.info(NEEDS_SITES, icon=":material/upload:")
-            remedy_button(WITHOUT_SITES, "error")
+            st.button("Group people without sites", on_click=state.do, args=(switch_job(GROUPS),))
             return
-        if state.work.job == "plan" and (needed := what_a_plan_needs(state)):
+        if state.job == PLAN and (needed := what_a_plan_needs(state)):
             st.info(needed, icon=":material/arrow_back:")
             return
         st.error(plain(without_flags(str(error))), icon=":material/error:")
@@ -178,19 +189,16 @@ def reporting_errors(links_to_joins: bool = True) -> Iterator[None]:
             st.caption(f"Such bounds would force the group away from its share. {MISUSE}")
             remedies = [TIE_BOUNDS]
         lacks_seats = any(one and "k" in one.changes for one in remedies)
-        guessed = state.work.guessed and state.work.guessed.capacity
-        if guessed and guessed == state.settings.preparing.capacity and lacks_seats:
+        if lacks_seats and "capacity" in guessed(state.space):
             remedies.append(Remedy("Ignore the seats", {"capacity": None}, ""))
         with st.container(horizontal=True):
             for position, remedy in enumerate(filter(None, remedies)):
                 remedy_button(with_unit(remedy, state), f"error_{position}")
-        if state.work.job == "plan" and any(
+        if state.job == PLAN and any(
             one and ("delta" in one.changes or [*one.changes] == ["max_changes"])
             for one in remedies
         ):
             budget_link()
-        if isinstance(error, MisfitPlanError):
-            st.button("Put that plan aside", "discard_error", on_click=editing.discard)
         if isinstance(error, WhichProjectionError):
             projection_input("crs_beside_error")
         if links_to_joins and any(one.columns is None for one in joins_among(error.notices)):

@@ -1,0 +1,100 @@
+"""What the page says about the visitor's work: Undo, what was lost, and how long it is kept."""
+
+from typing import Any
+
+import streamlit as st
+
+from kfc_app.dashboard.shell import visits
+from kfc_app.dashboard.shell.display import plain
+from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.work.keeping import FORGOTTEN, KEPT_HOURS
+from kfc_core.notices import without_flags
+
+# While one of these is pressed twice, the browser may still show the values from before the first.
+STEP_BUTTONS = "undo", "redo", "edit_undo"
+
+
+def begin_run() -> None:
+    state = session()
+    state.visit = visits.stay(state.visit)
+    if why := state.visit.why_gone:
+        state.visit.why_gone, state.news, state.message = "", "", ""
+        state.notice = (
+            "The server has forgotten your work." if why == FORGOTTEN else visits.gone(why)
+        )
+
+
+def undo_button(key: str, **options: Any) -> None:
+    past = session().history.past
+    about = plain(f"Undo {past[-1].label}.") if past else None
+    st.button("Undo", key, about, _undo, disabled=not past, **options)
+
+
+def undo_and_redo() -> None:
+    """Not before there is a step to take, so that the first screen stays as it is."""
+    history = session().history
+    with st.container(key="steps", horizontal=True, gap="small"):
+        if history.past or history.future:
+            undo_button("undo", type="tertiary", icon=":material/undo:")
+        if history.future:
+            about = plain(f"Redo {history.future[-1].label}.")
+            st.button(
+                "Redo", "redo", about, session().redo, type="tertiary", icon=":material/redo:"
+            )
+
+
+def show_messages() -> None:
+    state = session()
+    if state.message:
+        st.error(plain(without_flags(state.message)), icon=":material/error:")
+    if lost := state.history.lost:
+        with st.container(key="lost", horizontal=True, vertical_alignment="center"):
+            st.warning(plain(" ".join(lost)), icon=":material/warning:")
+            if state.history.past:
+                undo_button("undo_loss", type="primary")
+            st.button("OK", "accept_loss", on_click=state.dismiss)
+    if state.notice:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(state.notice, icon=":material/history:")
+            st.button("OK", "accept_notice", on_click=state.dismiss)
+    if state.offers_earlier_work:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info("Your earlier work in this browser is still kept.", icon=":material/history:")
+            st.button("Open it", on_click=_open_earlier_work)
+    if state.news:
+        st.info(plain(without_flags(state.news)), icon=":material/info:")
+    state.message = state.news = ""
+
+
+def how_it_is_kept() -> None:
+    if visits.keeper().latest_work(session().visit.browser):
+        st.caption(
+            f"The server keeps your work for {KEPT_HOURS} hours after you leave, for this browser "
+            "only. To keep it longer, save a project."
+        )
+        about = (
+            "Drops your files, plans and settings from the server, in every tab. It has no Undo."
+        )
+        st.button("Forget my work", "forget", about, _forget, icon=":material/delete:")
+
+
+def _undo() -> None:
+    state = session()
+    if state.history.past:
+        label = state.history.past[-1].label
+        state.undo()
+        st.toast(plain(f"Undone: {label}."), duration="short")
+
+
+def _open_earlier_work() -> None:
+    state = session()
+    if earlier := visits.keeper().latest_work(state.visit.browser):
+        state.visit = visits.stay(earlier)
+    state.dismiss()
+
+
+def _forget() -> None:
+    visits.keeper().forget(session().visit.browser)
+    for key in st.session_state.keys() - {"session", "started"}:  # some hold results, or typed ids
+        del st.session_state[key]
+    visits.free_memory()

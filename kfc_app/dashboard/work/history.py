@@ -1,0 +1,82 @@
+"""The one place that applies an action. It says what was lost, and keeps the past for Undo."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+from kfc_app.dashboard.work.losses import differences
+from kfc_app.dashboard.work.settling import settle_jobs
+from kfc_app.dashboard.work.sizes import holdings
+from kfc_app.dashboard.work.sources import with_suggested_job
+from kfc_app.dashboard.work.value import Action, Work
+
+MOST_STEPS = 100
+MOST_BYTES = 400 * 2**20  # of what only earlier steps hold; the last step is kept at any size
+STEP_BYTES = 20_000  # of a step's settings, generously
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    label: str  # of the action that led from this work, or to it if the step lies ahead
+    work: Work
+    holdings: dict[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    work: Work
+    past: tuple[Step, ...] = ()
+    future: tuple[Step, ...] = ()  # what was undone, the nearest last
+    lost: tuple[str, ...] = ()  # sentences on what the last action took away
+
+    def after(self, action: Action) -> Self:
+        """The same history if the action changes nothing. A refusal raises a `KFCError`."""
+        before = replace(self.work, news=())
+        after = action.run(before)
+        if after is before:
+            return self
+        after = with_suggested_job(after.with_space(settle_jobs(after.space)))
+        found = differences(before, after, action.subject)
+        past = (*self.past, _step(action.label, before))[-MOST_STEPS:]
+        history = type(self)(after.saying(*found.regained), past, (), found.lost)
+        while len(history.past) > 1 and history.nbytes - history.present_bytes > MOST_BYTES:
+            history = replace(history, past=history.past[1:])
+        return history
+
+    def undone(self) -> Self:
+        if not self.past:
+            return self
+        step = self.past[-1]
+        ahead = _step(step.label, replace(self.work, news=()))
+        return type(self)(step.work, self.past[:-1], (*self.future, ahead))
+
+    def redone(self) -> Self:
+        if not self.future:
+            return self
+        step = self.future[-1]
+        behind = _step(step.label, replace(self.work, news=()))
+        return type(self)(step.work, (*self.past, behind), self.future[:-1])
+
+    def without_steps(self) -> Self:
+        return replace(self, past=(), future=())
+
+    @property
+    def is_untouched(self) -> bool:
+        """Whether its address gives all of it again."""
+        return not (self.past or self.future or self.work.is_more_than_a_link)
+
+    @cached_property
+    def present_bytes(self) -> int:
+        return STEP_BYTES + sum(holdings(self.work).values())
+
+    @cached_property
+    def nbytes(self) -> int:
+        """What several steps share counts once."""
+        steps, held = (*self.past, *self.future), holdings(self.work)
+        for step in steps:
+            held |= step.holdings
+        return STEP_BYTES * (len(steps) + 1) + sum(held.values())
+
+
+def _step(label: str, work: Work) -> Step:
+    return Step(label, work, holdings(work))

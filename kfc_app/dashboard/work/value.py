@@ -1,0 +1,167 @@
+"""All that a visitor has done, as a value that never changes. An action makes a new one."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+from kfc_app.cache import Cache
+from kfc_app.dashboard.work.choices import SHARED, Choices, SetAside, only, without
+from kfc_app.examples import Example
+from kfc_core.reading.options import ReadOptions
+from kfc_core.reading.reader import File
+from kfc_core.saving.project import BESIDE
+from kfc_core.saving.settings_file import Saved
+from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.plans import Plan
+from kfc_core.study.settings import Settings
+
+UPLOAD = "upload"  # the source that is the visitor's own table; the others are examples
+JOINED = "join", "join2", "join3"
+# Only examples go here. Whatever touches an upload stays in its own visitor's cache.
+EXAMPLE_CACHE = Cache(max_bytes=600 * 2**20, max_entries=600)
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What a plan or locks were made on, so that their rows can be found in a later table."""
+
+    people: File
+    reading: ReadOptions
+    id_name: str | None
+    digests: Mapping[str, str]  # of every file, by its kind
+    unit: str  # of distances
+
+
+@dataclass(frozen=True, eq=False)
+class HeldPlan:
+    plan: Plan
+    basis: Basis
+
+
+@dataclass(frozen=True, eq=False)
+class InForce:
+    """What a job's choices come to on the files at hand. Only `settling.py` makes one."""
+
+    settings: Settings = field(default_factory=Settings)
+    chosen: Choices = field(default_factory=dict)  # the rest of the settings are guesses
+    set_aside: tuple[SetAside, ...] = ()
+    plan: Plan | None = None  # the held one, on today's rows; None shows the solver's
+    guessed_reach: tuple[float, str] | None = None  # with its unit
+
+
+@dataclass(frozen=True, eq=False)
+class JobWork:
+    choices: Choices = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)  # in which each distance was chosen
+    locks_basis: Basis | None = None  # whose rows the chosen locks count
+    held: HeldPlan | None = None  # edited, improved, or opened from a pin or a project
+    in_force: InForce = field(default_factory=InForce)
+    settled_on: Mapping[str, str] | None = None  # the files' digests; None if `in_force` is stale
+
+    def changed(self, **changes: Any) -> Self:
+        return replace(self, **changes, settled_on=None)
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    job: str
+    settings: Settings
+    basis: Basis
+    plan: Plan | None = None  # without one, the settings are solved when they are compared
+    file: File | None = None  # that the plan was brought in
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    """The work on one source: an example, or the visitor's own table."""
+
+    example: Example | None
+    cache: Cache
+    job: str  # on screen
+    files: Mapping[str, File] = field(default_factory=dict)  # the visitor's own, by their kind
+    jobs: Mapping[str, JobWork] = field(default_factory=dict)  # those that were visited
+    pins: Mapping[str, Pin] = field(default_factory=dict)
+    job_is_open: bool = False  # the table may still suggest another job, once it can be read
+
+    @cached_property
+    def all_files(self) -> dict[str, File]:
+        """With the example's."""
+        kinds = ("people", "sites", "travel", "shapes") if self.example else ()
+        shipped = {kind: file for kind in kinds if (file := getattr(self.example, kind))}
+        return shipped | dict(self.files)
+
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        return {kind: file.digest for kind, file in self.all_files.items()}
+
+    @cached_property
+    def study(self) -> Study:
+        files = self.all_files
+        beside: dict[str, Any] = {kind: files.get(kind) for kind in BESIDE}
+        joined = tuple(file for kind, file in files.items() if kind.startswith("join"))
+        memo = self.cache if self.files else EXAMPLE_CACHE
+        return Study(files["people"], memo=memo, joined=joined, **beside)
+
+    @property
+    def current(self) -> JobWork:
+        return self.jobs[self.job]
+
+    @property
+    def settings(self) -> Settings:
+        return self.current.in_force.settings
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.current.in_force.plan
+
+    def on_screen(self) -> Analysis:
+        return self.study.analyse(self.settings, self.plan)
+
+    def with_job(self, key: str, job: JobWork) -> Self:
+        """With that job on screen. Every other job takes over its choices about the files."""
+        shared, jobs = only(job.choices, SHARED), dict(self.jobs)
+        for other_key, other in self.jobs.items():
+            if only(other.choices, SHARED) != shared:
+                jobs[other_key] = other.changed(choices=without(other.choices, SHARED) | shared)
+        return replace(self, job=key, jobs=jobs | {key: job})
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    cache: Cache  # of what is computed from the visitor's own files
+    source: str  # on screen
+    workspaces: Mapping[str, Workspace]  # by their source
+    left_at: Mapping[str, str] = field(default_factory=dict)  # a job's example, to come back to
+    waiting: Saved | None = None  # settings that were loaded before their data
+    view: Mapping[str, Any] = field(default_factory=dict)  # choices on pages; they change no plan
+    news: tuple[str, ...] = ()  # what the last action has to say
+
+    @property
+    def space(self) -> Workspace:
+        """The workspace on screen."""
+        return self.workspaces[self.source]
+
+    @property
+    def is_more_than_a_link(self) -> bool:
+        """Whether it has files, plans or pins, which no address can hold."""
+        return any(
+            space.files or space.pins or any(job.held for job in space.jobs.values())
+            for space in self.workspaces.values()
+        )
+
+    def with_space(self, space: Workspace, source: str | None = None) -> Self:
+        """With this workspace on screen, as that of `source` or of the present one."""
+        source = source or self.source
+        return replace(self, source=source, workspaces={**self.workspaces, source: space})
+
+    def saying(self, *news: str) -> Self:
+        return replace(self, news=(*self.news, *news))
+
+
+@dataclass(frozen=True)
+class Action:
+    label: str  # as it follows "Undo"
+    run: Callable[[Work], Work]  # it returns the same work to do nothing, and raises to refuse
+    # What the visitor means to change: names of settings, kinds of files, "plan" or "pins".
+    subject: Collection[str] = ()
