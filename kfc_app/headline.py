@@ -1,23 +1,29 @@
 """The headline figures, worded once for the dashboard and the report."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kfc_core.audit.before import NEAREST, TODAY, baseline_name, overall_before
 from kfc_core.audit.cautions import wrong_question
-from kfc_core.audit.composition import evenness
-from kfc_core.audit.reach import people_reached, plans_beside, reach_text
+from kfc_core.audit.composition import evenness, in_extreme_cells, in_worst_cell
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.who import THIS_PLAN
+from kfc_core.audit.reach import group_reach, people_reached, plans_beside, reach_text
 from kfc_core.model.goals import CHANGES, COVERAGE, MEAN, RADIUS, SEGREGATION, Goal
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
+from kfc_core.model.statements import MARK, Who, about, public
 from kfc_core.notices import figure, increase, people_text, percent, shorten
 from kfc_core.study.analysis import Analysis
 
 
 @dataclass(frozen=True)
 class Headline:
+    """A tile. A report prints its value and comparison only if they say whom they rest on."""
+
     name: str
     value: str
     against: str
@@ -100,12 +106,20 @@ def _of_coverage(result: Result, unit: str) -> list[Headline]:
 
 def _reached(result: Result, unit: str) -> Headline:
     people, everyone = people_reached(result), result.problem.groups.population
-    against = (beside(people, people_reached(p), name) for name, p in plans_beside(result).items())
+    others = plans_beside(result)
+    against = (beside(people, people_reached(plan), name) for name, plan in others.items())
+    meaning = "whose trip to their own site is at most this long."
     return Headline(
         f"People within {reach_text(result.problem, unit)}",
-        figure(people),
-        "; ".join(against) or f"{percent(people / everyone)} of {figure(everyone)}",
-        f"Those of all {figure(everyone)} whose trip to their own site is at most this long.",
+        about(figure(people), who.within_reach()),
+        about(
+            "; ".join(against) or f"{percent(people / everyone)} of {figure(everyone)}",
+            who.within_reach(),
+            *map(who.within_reach, others),
+        ),
+        about(
+            f"Those of all {figure(everyone)} {meaning}", who.EVERYONE, instead=f"Those {meaning}"
+        ),
     )
 
 
@@ -114,30 +128,43 @@ def _group_reach(result: Result, group: int, why: str) -> Headline:
         assert plan.coverage is not None
         return percent(plan.coverage[group])
 
-    groups = result.problem.groups
-    against = "; ".join(f"{share(plan)} {name}" for name, plan in plans_beside(result).items())
+    groups, others, now = result.problem.groups, plans_beside(result), group_reach(group)
+    against = "; ".join(f"{share(plan)} {name}" for name, plan in others.items())
+    then = [some for name in others for some in group_reach(group, name)]
+    name = f"“{shorten(groups.names[group], 28)}” within reach"
     return Headline(
-        f"“{shorten(groups.names[group], 28)}” within reach",
-        share(result),
-        against or f"of {people_text(groups.sizes[group])}",
+        about(name, *now, instead="A group within reach"),  # its name says that it is least reached
+        about(share(result), *now),
+        about(against or f"of {people_text(groups.sizes[group])}", *now, *then),
         f"The share of the group that is within reach. {why}",
     )
 
 
 def _violation(result: Result) -> Headline:
     before = overall_before(result)
+    now = figure(round(result.max_violation, 2) or result.max_violation)
+    then = figure(round(before.result.max_violation, 2))
     return Headline(
         VIOLATION,
-        figure(round(result.max_violation, 2) or result.max_violation),
-        f"{figure(round(before.result.max_violation, 2))} {before.name}",
+        _miss(now, result, THIS_PLAN, ""),
+        _miss(then, before.result, before.name, f" {before.name}"),
         "The most people by which any cluster has too many or too few of a group.",
+    )
+
+
+def _miss(shown: str, plan: Result, name: str, end: str) -> str:
+    """A violation's decimals give its cluster's count away, but "under 1" gives nothing."""
+    if plan.max_violation < 1:
+        return about(shown + end, *in_worst_cell(plan, name), instead=f"under 1{end}")
+    return about(
+        shown + end, *in_worst_cell(plan, name), people=[plan.max_violation], instead=MARK + end
     )
 
 
 def _segregation(result: Result) -> Headline:
     before = overall_before(result)
     then, now = (float(dissimilarity(one)[result.problem.focus]) for one in (before.result, result))
-    groups = result.problem.groups
+    groups, group = result.problem.groups, who.in_group(result.problem.focus)
     whose = (
         ""
         if len(groups.keys) == 2
@@ -145,8 +172,10 @@ def _segregation(result: Result) -> Headline:
     )
     return Headline(
         f"Segregation{whose or ' (0 to 1)'}",
-        f"{now:.3f}",
-        beside(now, then, before.name, f"{then:.3f}"),
+        about(f"{now:.3f}", group),
+        about(
+            beside(now, then, before.name, f"{then:.3f}"), group, who.placed_otherwise(before.name)
+        ),
         "The dissimilarity index, from 0 (even) to 1 (apart): the share of the group who would "
         "have to change site for it to be spread like the people outside the group.",
     )
@@ -156,8 +185,8 @@ def _border(result: Result) -> Headline:
     assert result.today and result.border is not None and result.today.border is not None
     return Headline(
         "Border (pairs of areas)",
-        figure(result.border),
-        beside(result.border, result.today.border, TODAY),
+        public(figure(result.border)),
+        public(beside(result.border, result.today.border, TODAY)),
         "Pairs of neighbouring areas that are in different zones. More is more ragged.",
     )
 
@@ -165,8 +194,12 @@ def _border(result: Result) -> Headline:
 def _sizes(result: Result) -> Headline:
     return Headline(
         "Largest cluster (people)",
-        figure(result.sizes.max()),
-        f"{figure(result.sizes.min())} in the smallest",
+        about(figure(result.sizes.max()), who.in_zone(int(result.sizes.argmax()))),
+        about(
+            f"{figure(result.sizes.min())} in the smallest",
+            who.in_zone(int(result.sizes.argmin())),
+            instead=f"{MARK} in the smallest",
+        ),
         "The most people in any one cluster.",
     )
 
@@ -186,47 +219,63 @@ def _cost(result: Result, goal: Goal, unit: str) -> Headline:
     name += goal.unit_suffix(unit)
     if math.isinf(after):
         return Headline(name, "unknown", "some trips have no route", goal.meaning)
-    return Headline(name, figure(after), against, goal.meaning)
+    # Two plans' totals differ by the trips of those whose trips differ, who may be few.
+    now, compared = who.EVERYONE, [] if goal.minimax else list(map(who.other_trip, known))
+    if goal is COVERAGE:
+        now, compared = who.within_reach(), list(map(who.within_reach, known))
+    return Headline(name, about(figure(after), now), about(against, now, *compared), goal.meaning)
 
 
 def _moved(result: Result) -> Headline:
     problem = result.problem
-    against = f"{percent(result.share_moved)} of {figure(problem.groups.population)}"
-    if problem.asks_fairness and (anyway := result.baseline.people_moved):
-        against += f"; {figure(anyway)} {baseline_name(result)}"
-    meaning = "People who are not at their nearest center."
-    return Headline("People moved", figure(result.people_moved), against, meaning)
+    anyway = result.baseline.people_moved if problem.asks_fairness else 0
+    value, against = _count(result, result.people_moved, anyway, who.off_nearest)
+    return Headline("People moved", value, against, "People who are not at their nearest center.")
 
 
 def _switched(result: Result) -> Headline:
     assert result.switched is not None
-    groups = result.problem.groups
-    people = groups.people_in(result.switched)
-    against = f"{percent(people / groups.population)} of {figure(groups.population)}"
-    if (
-        result.problem.goal.redraws
-        and result.problem.asks_fairness
-        and (anyway := CHANGES.value(result.baseline))
-    ):
-        against += f"; {figure(anyway)} {baseline_name(result)}"
-    return Headline(CHANGES.measure, figure(people), against, CHANGES.meaning)
+    problem, anyway = result.problem, 0.0
+    if problem.goal.redraws and problem.asks_fairness:
+        anyway = CHANGES.value(result.baseline)
+    people = problem.groups.people_in(result.switched)
+    value, against = _count(result, people, anyway, who.switching)
+    return Headline(CHANGES.measure, value, against, CHANGES.meaning)
+
+
+def _count(
+    result: Result, people: float, anyway: float, counted: Callable[[str], Who]
+) -> tuple[str, str]:
+    """A tile's value and comparison, for people who are counted here and without fairness."""
+    everyone, now, blind = (
+        result.problem.groups.population,
+        counted(THIS_PLAN),
+        baseline_name(result),
+    )
+    against = about(f"{percent(people / everyone)} of {figure(everyone)}", now, who.EVERYONE)
+    if anyway:
+        text = f"{against}; {figure(anyway)} {blind}"
+        against = about(text, now, who.EVERYONE, counted(blind), instead=against)
+    return about(figure(people), now), against
 
 
 def evenness_headlines(result: Result) -> list[Headline]:
     then = overall_before(result)
     before, after = evenness(then.result), evenness(result)
+    lowest, farthest = in_extreme_cells(result)
+    lowest_then, farthest_then = in_extreme_cells(then.result, then.name)
     return [
         Headline(
             "Balance (1 mirrors the population)",
-            f"{after.balance:.2f}",
-            f"{before.balance:.2f} {then.name}",
+            about(f"{after.balance:.2f}", *lowest),
+            about(f"{before.balance:.2f} {then.name}", *lowest_then),
             "The lowest ratio between a group's share of a cluster and its share of all people, "
             "smaller over larger. It is 0 if a group is absent from a cluster.",
         ),
         Headline(
             "Largest departure from population share",
-            f"{100 * after.departure:.1f} points",
-            f"{100 * before.departure:.1f} {then.name}",
+            about(f"{100 * after.departure:.1f} points", *farthest),
+            about(f"{100 * before.departure:.1f} {then.name}", *farthest_then),
             "The largest gap between those two shares, in percentage points.",
         ),
     ]

@@ -19,6 +19,9 @@ class Remedy:
 
 @dataclass(frozen=True)
 class Notice:
+    """A warning. The report withholds one whose text has a number or a row's id, unless that text
+    says whom it rests on: see `kfc_core.model.statements`."""
+
     text: str
     detail: str = ""  # quotes single rows, so a report leaves it out unless asked
     remedy: Remedy | None = None

@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import sys
 from argparse import Namespace
 from dataclasses import fields, replace
 from pathlib import Path
@@ -13,9 +14,11 @@ from kfc_app.cli.files import FLAGS, load
 from kfc_app.cli.outputs import check_outputs, save_all, writers
 from kfc_app.cli.projects import plans_replaced, project_of
 from kfc_app.cli.summary import print_sentences, summary
+from kfc_app.cli.terminal import say
 from kfc_core.audit.breaches import CAME
 from kfc_core.errors import InputError
 from kfc_core.model.goals import goal_named
+from kfc_core.model.options import MIN_CELL
 from kfc_core.notices import Notice, counted, kept_with_errors, quoted
 from kfc_core.preparing.choices import parse_cuts, parse_match
 from kfc_core.preparing.dataset import Dataset
@@ -58,7 +61,12 @@ def run(arguments: Namespace) -> None:
     if arguments.report:
         from kfc_app.report.build import build_report  # Plotly takes a while to import
 
-        contents[arguments.report] = build_report(analysis, arguments.report_rows, study).encode()
+        least = MIN_CELL if arguments.min_cell is None else arguments.min_cell
+        report = build_report(analysis, arguments.report_rows, study, least)
+        contents[arguments.report] = report.encode()
+    if arguments.min_cell is not None and (arguments.report_rows or not arguments.report):
+        why = "--report-rows withholds nothing" if arguments.report else "there is no --report"
+        say([f"kfc: warning: --min-cell has no effect, as {why}."], sys.stderr)
     if arguments.save_settings:
         contents[arguments.save_settings] = dump_saved(Saved(analysis.settings)).encode()
     if name := arguments.save_project:

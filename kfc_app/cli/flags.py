@@ -13,6 +13,15 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"kfc: error: {message}. See `{self.prog} --help`.\n")
 
 
+def _people(text: str) -> int:
+    """A flag's value that is a whole number of people."""
+    if not (text.isascii() and text.isdecimal() and len(text) < 10):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} must be a whole number of people, such as {options.MIN_CELL}, or 0 for none"
+        )
+    return int(text)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="kfc", description="Fair clustering of a table of people.")
     parser.add_argument("--version", action="version", version=f"kfc {__version__}")
@@ -137,6 +146,11 @@ def _add_flags(cluster: argparse.ArgumentParser) -> None:
     add("--out-plan", metavar="CSV", help="two columns: each row's id and its zone")
     add("--report", metavar="HTML", help="a self-contained report")
     add("--report-rows", action="store_true", help="let the report show individual rows")
+    about = (
+        f"the report gives no figure that rests on 1 to N - 1 people (default {options.MIN_CELL}; "
+        "0 turns that off)"
+    )
+    add("--min-cell", type=_people, metavar="N", help=about)
     add("--save-settings", metavar="FILE", help="the settings used, as JSON")
     about = "one file with the data, the settings and the plan, for kfc and the dashboard to open"
     add("--save-project", metavar="X.kfc", help=about)

@@ -3,21 +3,39 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from kfc_app.figures.chart import BLUE, GREY, Chart, Panels, draw, group_colour, label, named_axis
+from kfc_app.figures.chart import (
+    BLUE,
+    GREY,
+    Chart,
+    Panels,
+    draw,
+    group_colour,
+    label,
+    marked,
+    named_axis,
+)
 from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.burden import group_table
+from kfc_core.audit.disclosure.cells import (
+    shown_of_groups,
+)
+from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, people_text, percent
 from kfc_core.preparing.people.grouping import HANDFUL
 
 
-def burden_chart(result: Result, unit: str) -> Chart:
+def burden_chart(result: Result, unit: str, gate: Gate = OPEN) -> Chart:
     groups, table = result.problem.groups, group_table(result)
     measures = {
         "Share moved": "of the group",
         "Mean extra distance": unit,
         "Worst extra distance": unit,
     }
+    shown = shown_of_groups(result, gate)
+    if gate.withholds:  # the worst is one person's
+        del measures["Worst extra distance"]
+        table = table[["Group"]].join(table[shown.columns].where(shown))
     tints = [group_colour(groups, group) for group in range(len(table))]
     before = overall_before(result).name
     moved = "sent to another site than today" if before == TODAY else "not at the nearest center"
@@ -30,9 +48,13 @@ def burden_chart(result: Result, unit: str) -> Chart:
     if few.any():
         how += f" Grey bars are of under {HANDFUL} people, too few to show a pattern."
     tints = [GREY if is_few else tint for tint, is_few in zip(tints, few, strict=True)]
-    marked = table["People"].map(people_text) + " in " + table["Group"]  # long names are cut
-    named = table.assign(Group=table["Group"].mask(few, marked))
-    return Chart(title, how, _bars(named, measures, tints), table)
+    names = [  # the people come first, as long names are cut
+        f"{people_text(people)} in {name}" if is_few else name
+        for name, people, is_few in zip(table["Group"], table["People"], few, strict=True)
+    ]
+    withheld = ~shown.reindex(columns=list(measures), fill_value=True)
+    drawn = _bars(table.assign(Group=names), measures, tints, withheld)
+    return Chart(title, how, drawn, table, withholds=withheld.any(axis=None))
 
 
 def comparison_chart(title: str, table: pd.DataFrame, measures: dict[str, str]) -> Chart:
@@ -45,7 +67,12 @@ def comparison_chart(title: str, table: pd.DataFrame, measures: dict[str, str]) 
     return Chart(title, how, _bars(table.dropna(subset=list(measures)), measures, BLUE), table)
 
 
-def _bars(table: pd.DataFrame, measures: dict[str, str], tints: str | list[str]) -> go.Figure:
+def _bars(
+    table: pd.DataFrame,
+    measures: dict[str, str],
+    tints: str | list[str],
+    withheld: pd.DataFrame | None = None,
+) -> go.Figure:
     """`measures` maps a column to its unit. The first column names the rows."""
     names, panels, traces = (
         list(table.iloc[:, 0]),
@@ -54,13 +81,16 @@ def _bars(table: pd.DataFrame, measures: dict[str, str], tints: str | list[str])
     )
     for panel, (measure, unit) in enumerate(measures.items()):
         values, is_share = table[measure], measure.startswith("Share")
+        texts = [percent(value) if is_share else figure(value) for value in values]
+        if withheld is not None:  # a bar of no length still carries its text
+            values, texts = values.mask(withheld[measure], 0), marked(texts, ~withheld[measure])
         traces.append(
             {
                 "type": "bar",
                 "orientation": "h",
                 "x": values,
                 "marker": {"color": tints},
-                "text": [percent(v) if is_share else figure(v) for v in values],
+                "text": texts,
                 "textposition": "outside",
                 "cliponaxis": False,
                 "showlegend": False,

@@ -1,6 +1,7 @@
 """What all charts share: a title, a line on how to read them, their numbers and the palette."""
 
 import html
+from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from kfc_core.model.groups import Groups
+from kfc_core.model.statements import MARK
 from kfc_core.notices import shorten
 
 # Okabe and Ito's colour-blind-safe colours, then Tol's: all legible on white and on black.
@@ -36,6 +38,7 @@ class Chart:
     figure: go.Figure
     table: pd.DataFrame
     before: go.Figure | None = None  # drawn to the left; apart, so a slider need not redraw it
+    withholds: bool = False  # a report's gate kept something out of it
 
     @property
     def is_wide(self) -> bool:
@@ -48,6 +51,11 @@ class Chart:
 def label(text: object, width: int = 200) -> str:
     """The user's text, made inert for Plotly, which reads tags, %{fields} and $maths$."""
     return html.escape(shorten(str(text), width), quote=False).replace("%{", "%\u2060{")
+
+
+def marked(texts: Iterable[str], shown: Iterable[bool]) -> list[str]:
+    """The texts, with the mark in place of each that is withheld."""
+    return [text if is_shown else MARK for text, is_shown in zip(texts, shown, strict=True)]
 
 
 def colour(index: int) -> str:

@@ -20,9 +20,17 @@ from kfc_app.figures.chart import (
     with_margins,
 )
 from kfc_app.figures.naming import or_numbered, short_names
-from kfc_core.audit.before import same_clusters_before
+from kfc_core.audit.before import earlier_zones, same_clusters_before
 from kfc_core.audit.composition import composition_table, shares
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.cells import (
+    asked,
+    largest_first,
+)
+from kfc_core.audit.disclosure.gate import OPEN, Gate
+from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.result import Result
+from kfc_core.model.statements import MARK, Who
 from kfc_core.study.analysis import Analysis
 
 PANELS = 6
@@ -68,7 +76,9 @@ def _table(result: Result, names: Sequence[str]) -> pd.DataFrame:
     return table
 
 
-def composition_chart(result: Result, shown: list[int], names: Sequence[str] = ()) -> Chart:
+def composition_chart(
+    result: Result, shown: list[int], names: Sequence[str] = (), gate: Gate = OPEN
+) -> Chart:
     groups, bounds, k = result.problem.groups, result.problem.bounds, result.problem.k
     names = or_numbered(names, k)
     room = _tick_room(names)
@@ -83,9 +93,15 @@ def composition_chart(result: Result, shown: list[int], names: Sequence[str] = (
     clusters, traces = np.arange(k) + 1, []
     then = same_clusters_before(result)
     sizes = np.column_stack([then.result.sizes, result.sizes, result.sizes]).ravel()
+    zones = [who.in_zone(zone) for zone in range(k)]
+    has_after = {group: _shown_shares(result, gate, zones, group) for group in shown}
+    zones = earlier_zones(result, then, k)
+    has_before = {group: _shown_shares(result, gate, zones, group) for group in shown}
     for panel, group in enumerate(shown):
         tint = group_colour(groups, group)
         before, after = (shares(r.counts, r.sizes)[:, group] for r in (then.result, result))
+        before[~has_before[group]], after[~has_after[group]] = np.nan, np.nan
+        is_shown = np.column_stack([has_before[group], has_after[group], has_after[group]])
         # One trace a panel keeps a redraw quick: before, after and a gap, for each cluster.
         traces.append(
             {
@@ -93,7 +109,9 @@ def composition_chart(result: Result, shown: list[int], names: Sequence[str] = (
                 "mode": "lines+markers",
                 "x": np.repeat(clusters, 3),
                 "y": np.column_stack([before, after, before * np.nan]).ravel(),
-                "customdata": sizes,
+                "customdata": sizes
+                if is_shown.all()
+                else np.where(is_shown.ravel(), sizes, np.nan),
                 "text": [
                     f"{label(name)}, {when}" for name in names for when in (then.name, "now", "")
                 ],
@@ -110,13 +128,18 @@ def composition_chart(result: Result, shown: list[int], names: Sequence[str] = (
                 **panels.on(panel),
             }
         )
-        if result.problem.has_bounds:
+        top = np.nanmax([*before, *after, 0])
+        if gate.shows(who.in_group(group)):  # bounds may follow from the group's share, too
+            low, high, share = bounds.beta[group], bounds.alpha[group], groups.shares[group]
+            if result.problem.has_bounds:
+                panels.band(panel, "y", low, high, fillcolor=faint(tint, 0.2))
             panels.band(
-                panel, "y", bounds.beta[group], bounds.alpha[group], fillcolor=faint(tint, 0.2)
+                panel, "y", share, share, line={"color": GREY, "dash": "dash", "width": 1.5}
             )
-        share = groups.shares[group]
-        panels.band(panel, "y", share, share, line={"color": GREY, "dash": "dash", "width": 1.5})
-        top = max(np.nanmax(before), np.nanmax(after), bounds.alpha[group] % 1)
+            top = max(top, high % 1)
+        if not is_shown.all():
+            top = top or 1
+            traces.append(_marks(clusters[~is_shown.all(axis=1)], 0.06 * top) | panels.on(panel))
         panels.x(panel).update(_cluster_axis(names, panel >= len(shown) - columns))
         panels.y(panel).update(tickformat=".1~%", range=[0, min(1.04, top * 1.12)], showgrid=False)
         if panel % columns == 0:
@@ -128,7 +151,19 @@ def composition_chart(result: Result, shown: list[int], names: Sequence[str] = (
         + "."
     )
     figure = with_margins(draw(traces, height, **panels.layout), left=65, bottom=45 + room)
-    return Chart("Each group's share of each cluster", how, figure, _table(result, names))
+    table, withholds = _table(result, names), len(traces) > len(shown)
+    return Chart("Each group's share of each cluster", how, figure, table, withholds=withholds)
+
+
+def _shown_shares(result: Result, gate: Gate, zones: list[Who], group: int) -> Bools:
+    counted = [(zone, zone.of(group), who.in_group(group)) for zone in zones]
+    return asked(gate, largest_first(result.sizes), counted)
+
+
+def _marks(clusters: Ints, height: float) -> dict[str, Any]:
+    """A trace with the mark under each cluster that lacks its ring, its dot or both."""
+    at = {"x": clusters.tolist(), "y": [height] * len(clusters), "text": MARK}
+    return {"type": "scatter", "mode": "text", "hoverinfo": "skip", "showlegend": False} | at
 
 
 def violation_chart(result: Result, names: Sequence[str] = ()) -> Chart:

@@ -1,7 +1,7 @@
 """What stays the same from map to map of one dataset, and is worked out once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -36,6 +36,11 @@ class District:
     people: Floats  # in each row
     polygons: Geometries  # for each row, or None
     about: Sequence[str]  # each row's name and people, safe for Plotly
+
+    @cached_property
+    def anonymous(self) -> "District":
+        """The same places, with no row's name or people."""
+        return replace(self, people=np.ones(len(self.rows)), about=[""] * len(self.rows))
 
     @cached_property
     def shaped(self) -> Bools:

@@ -2,27 +2,39 @@
 
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from kfc_app.figures.chart import GREY, Chart, colour, draw, faint, group_colour, label, named_axis
 from kfc_core.audit.burden import group_table
+from kfc_core.audit.disclosure.cells import (
+    flow_of,
+)
+from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.audit.segregation import changes_table
 from kfc_core.model.result import Result
-from kfc_core.notices import figure
+from kfc_core.model.statements import MARK, WITHHELD
+from kfc_core.notices import counted, figure
 from kfc_core.study.analysis import Analysis
 
 MOST_WAYS = 15
 PATTERNS = ("", ".", "\\", "x", "-", "|", "+")
 
 
-def changes_chart(analysis: Analysis) -> Chart:
+def changes_chart(analysis: Analysis, gate: Gate = OPEN) -> Chart:
     """Its table has every way from one site to another, with the people of each group."""
     dataset, groups = analysis.dataset, analysis.dataset.groups
     table = changes_table(dataset, analysis.result)
     count = int((table["People"] > 0).sum()) or len(table)  # empty areas make no bar
+    withheld = False
+    if gate.withholds:
+        table, withheld = _shown_ways(analysis, table[table["People"] > 0], gate)
     shown = table.head(min(MOST_WAYS, count))
     ways = [f"{a} → {b}" for a, b in zip(shown["From"], shown["To"], strict=True)]
     parts = {"People": colour(0)}
     if groups.are_protected:
         parts = {groups.names[g]: group_colour(groups, g) for g in groups.by_attribute[0]}
+    is_split = shown[list(parts)].notna().all(axis=1)
     bar = {"type": "bar", "orientation": "h", "hovertext": [label(way) for way in ways]}
     traces = [
         bar
@@ -34,16 +46,22 @@ def changes_chart(analysis: Analysis) -> Chart:
         }
         for place, (name, tint) in enumerate(parts.items())
     ]
+    if not is_split.all():
+        whole = {"x": shown["People"].mask(is_split), "name": f"Groups {WITHHELD}"}
+        hover = {"hovertemplate": "%{hovertext}: %{x:,.4~r} people"}
+        traces.append(bar | whole | hover | {"marker": {"color": faint(GREY, 0.6)}})
     totals = {"x": shown["People"], "text": [f" {figure(size)}" for size in shown["People"]]}
     look = {"mode": "text", "textposition": "middle right", "hoverinfo": "skip"}
     traces.append({"type": "scatter", "showlegend": False, "y0": 0} | totals | look)
     how = "Each bar is the people who go from one site to another"
     how += ", by group." if groups.are_protected else "."
-    if len(shown) < count:
+    if withheld:
+        how += f" Of {counted(count, 'such move')}, {len(shown) or 'none'} can be drawn{MARK}."
+    elif len(shown) < count:
         how += f" These are the largest {len(shown)} of {count:,} such moves."
     reach = [0, 1.12 * max(table["People"], default=1) or 1]
     picture = draw(
-        traces,
+        traces if len(shown) else [],
         150 + 28 * max(len(shown), 3),
         barmode="stack",
         showlegend=1 < len(parts) <= 12,
@@ -52,7 +70,36 @@ def changes_chart(analysis: Analysis) -> Chart:
         yaxis=named_axis(ways, 44),
         margin={"l": 10, "r": 10, "t": 10, "b": 90},
     )
-    return Chart("Who changes, from where to where", how, picture, table)
+    withholds = withheld or not is_split.all()
+    return Chart("Who changes, from where to where", how, picture, table, withholds=withholds)
+
+
+def _shown_ways(analysis: Analysis, ways: pd.DataFrame, gate: Gate) -> tuple[pd.DataFrame, bool]:
+    """The largest ways that the gate shows, with NaN for groups that it does not; and whether
+    it passed any way over."""
+    dataset, result, groups = analysis.dataset, analysis.result, analysis.dataset.groups
+    assert dataset.today and result.switched is not None
+    rows = np.flatnonzero(result.switched & (result.people > 0))
+    starts = np.array(dataset.zone_names)[dataset.today.labels[rows]]
+    ends = np.array(analysis.cluster_names)[result.labels[rows]]
+    lived_in = pd.Series(rows).groupby([starts, ends]).agg(["first", "size"])
+    drawn = groups.by_attribute[0].tolist() if groups.are_protected else []
+    names, lines, withheld = [groups.names[group] for group in drawn], [], False
+    for way in ways[["From", "To", "People", *names]].to_dict("records"):
+        if gate.is_few(way["People"]):  # so are all after it
+            withheld = True
+            break
+        row, areas = lived_in.loc[way["From"], way["To"]]
+        flow = flow_of(result, row)
+        if not gate.shows(flow):
+            withheld = True
+            continue
+        # The map shows which area a way of one area is, so its groups would be that area's.
+        is_split = areas > 1 and gate.shows(*map(flow.of, drawn))
+        lines.append(way if is_split else way | dict.fromkeys(names, np.nan))
+        if len(lines) == MOST_WAYS:
+            break
+    return pd.DataFrame(lines, columns=["From", "To", "People", *names]), withheld
 
 
 def _pattern(shape: str) -> dict[str, Any]:

@@ -9,6 +9,9 @@ from kfc_app.figures.map_frame import HALF_PAGE, PRINTED, WHOLE_PAGE
 from kfc_app.figures.scene import Scene
 from kfc_app.figures.zone_map import zone_map
 from kfc_core.audit.before import TODAY
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.gate import OPEN, Gate
+from kfc_core.model.statements import MARK, about
 from kfc_core.notices import counted, people_text
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.analysis import Analysis
@@ -26,9 +29,10 @@ def plan_maps(
     tiles: bool = False,
     compact: bool = False,
     today_borders: bool = False,
+    gate: Gate = OPEN,
 ) -> Chart:
     """Coloured by zone, or shaded by one group's share of each row. Compact maps are for print."""
-    result, scene = analysis.result, Scene.of(analysis)
+    result, scene = analysis.result, Scene.of(analysis, gate)
     district, before, after, then = scene.district, scene.before, scene.after, scene.then
     shading, changed = None if group is None else scene.shading(group), then.moved[scene.rows]
     alone = not (result.today or result.problem.has_bounds or then.moved.any())
@@ -74,20 +78,29 @@ def _how_to_read(scene: Scene, group: int | None, tiles: bool) -> str:
     if group is not None:
         zones = "dark lines are the zones' borders" if shaped else f"lines lead to the {center}s"
         said = [f"Deeper colour is a larger share of “{groups.names[group]}”, and {zones}."]
-    if groups.are_areas and not shaped:
+    if groups.are_areas and not (shaped or scene.gate.withholds):
         said.append("A larger dot holds more people.")
     if then.moved.any():
         mark = "A black dot" if tiles else "Hatching" if shaped else "A ×"
-        who = people_text(groups.people_in(then.moved))
+        people = _people_marked(scene)
         if groups.are_areas:
-            who = f"{counted(int(then.moved.sum()), row)}, with {who}"
+            people = f"{counted(int(then.moved.sum()), row)}, with {people}"
         what = "changes site" if then.name == TODAY else "was moved"
         # The headline counts as moved all who are not at their nearest center.
         if then.name != TODAY and (then.moved != scene.analysis.result.moved).any():
             what = f"has another {center} than {then.name}"
-            who += ". “People moved” counts something else: all who are not at their nearest one"
-        said.append(f"{mark} marks who {what}: {who}.")
+            people += ". “People moved” counts something else: all who are not at their nearest one"
+        said.append(f"{mark} marks who {what}: {people}.")
     return " ".join(said + map_notes(scene, tiles))
+
+
+def _people_marked(scene: Scene) -> str:
+    result, then = scene.analysis.result, scene.then
+    marked = who.placed_otherwise(then.name)
+    if then.name != TODAY and (then.moved == result.moved).all():
+        marked = who.off_nearest()
+    text = people_text(result.problem.groups.people_in(then.moved))
+    return scene.gate.say(about(text, marked, instead=f"{MARK} people"))
 
 
 def map_notes(scene: Scene, tiles: bool) -> list[str]:

@@ -16,9 +16,15 @@ from kfc_app.figures.chart import (
     faint,
     group_colour,
     label,
+    marked,
     named_axis,
 )
 from kfc_app.figures.choices import CURRENT_MARK
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.cells import (
+    shown_by_group,
+)
+from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.audit.reach import THIS_PLAN, mean_trips, plans_beside, reach_table, reach_text
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE
@@ -29,7 +35,7 @@ MOST_LINES = 7  # of groups
 EARLIER = (("/", "Hatched"), (".", "dotted"))
 
 
-def reach_chart(result: Result, unit: str) -> Chart:
+def reach_chart(result: Result, unit: str, gate: Gate = OPEN) -> Chart:
     groups, beside = result.problem.groups, plans_beside(result)
     plans, traces = beside | {THIS_PLAN: result}, []
     within = label(reach_text(result.problem, unit))
@@ -39,19 +45,26 @@ def reach_chart(result: Result, unit: str) -> Chart:
         {"color": faint(GREY, 0.7), "pattern": {"shape": shape, "solidity": 0.4}}
         for shape, _ in EARLIER[: len(beside)]
     ]
+    withholds = False
     for (name, plan), look in zip(plans.items(), [*looks, {"color": tints}], strict=True):
         assert plan.coverage is not None
-        for panel, (values, worded) in enumerate(
-            ((plan.coverage, percent), (mean_trips(plan), figure))
-        ):
+        compared = who.EVERYONE if name == THIS_PLAN else who.other_trip(name)
+        measures = (
+            (plan.coverage, percent, who.within_reach(name)),
+            (mean_trips(plan), figure, compared),
+        )
+        for panel, (values, worded, counted) in enumerate(measures):
+            shown = shown_by_group(result, gate, counted)
+            texts = ["" if np.isnan(value) else worded(value) for value in values]
+            withholds = withholds or not shown.all()
             traces.append(
                 {
                     "type": "bar",
                     "orientation": "h",
-                    "x": values,
+                    "x": np.where(shown, values, 0),  # a bar of no length still carries its text
                     "name": name,
                     "marker": look,
-                    "text": ["" if np.isnan(value) else worded(value) for value in values],
+                    "text": marked(texts, shown),
                     "textposition": "outside",
                     "constraintext": "none",
                     "cliponaxis": False,
@@ -73,7 +86,8 @@ def reach_chart(result: Result, unit: str) -> Chart:
         how += f" The dashed line is the floor of {LEAST_COVERAGE.shown(floor)}."
     height = 110 + (14 + 20 * len(plans)) * len(groups.keys)
     drawn = draw(traces, height, **panels.layout)
-    return Chart("Reach and trips by group", how, drawn, reach_table(result, unit))
+    table = reach_table(result, unit)
+    return Chart("Reach and trips by group", how, drawn, table, withholds=withholds)
 
 
 def floor_chart(

@@ -12,11 +12,14 @@ from kfc_app.figures.projection import Projection, project
 from kfc_app.figures.scene import Scene
 from kfc_app.figures.zone_map import Classes, Zones, zone_map
 from kfc_core.audit.before import Before
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.audit.reach import THIS_PLAN, plans_beside, reach_text
 from kfc_core.model.arrays import Bools
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
+from kfc_core.model.statements import MARK, about
 from kfc_core.notices import percent
 from kfc_core.study.analysis import Analysis
 
@@ -38,12 +41,13 @@ def reach_maps(
     tiles: bool = False,
     compact: bool = False,
     today_borders: bool = False,
+    gate: Gate = OPEN,
 ) -> Chart:
     """Coloured by site, or shaded by one group's share of each row."""
     result, plans = analysis.result, _plans(analysis.result)
     name, first = next(iter(plans.items()))
     then = Before(first, name, np.zeros(result.problem.n, dtype=bool))
-    scene = Scene(analysis, then, MOST_UNUSED)
+    scene = Scene(analysis, then, MOST_UNUSED, gate)
     is_shaped = scene.district.shaped.any()
     shading = None if group is None else scene.shading(group)
     frame, today = (
@@ -62,7 +66,7 @@ def reach_maps(
             scene.district,
             frame,
             zones,
-            _title(name, plan),
+            _title(name, plan, gate),
             hovers,
             changed=beyond,
             shading=shading,
@@ -113,8 +117,9 @@ def _too_far(analysis: Analysis) -> str:
     return f"over {reach_text(analysis.result.problem, analysis.dataset.unit)} from their site"
 
 
-def _title(name: str, plan: Result) -> str:
+def _title(name: str, plan: Result, gate: Gate = OPEN) -> str:
     share = percent(plan.problem.groups.people_in(_beyond(plan)) / plan.problem.groups.population)
+    share = gate.say(about(share, who.within_reach(name), who.EVERYONE, instead=MARK))
     return f"{name.capitalize()}: {share} beyond reach"
 
 

@@ -13,6 +13,7 @@ from kfc_app.figures.map_frame import Frame
 from kfc_app.figures.zone_colours import zone_colours
 from kfc_app.figures.zone_map import Classes, Zones
 from kfc_core.audit.before import TODAY, Before, overall_before, same_clusters_before
+from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.result import Result
 from kfc_core.preparing.dataset import Dataset
@@ -28,17 +29,20 @@ class Scene:
     analysis: Analysis
     then: Before
     most_unused: int = MOST_UNUSED_SITES
+    gate: Gate = OPEN
 
     @classmethod
-    def of(cls, analysis: Analysis) -> Self:
+    def of(cls, analysis: Analysis, gate: Gate = OPEN) -> Self:
         """Beside today's plan, or else these same clusters without the rules."""
         result = analysis.result
         before = overall_before if result.problem.today else same_clusters_before
-        return cls(analysis, before(result))
+        return cls(analysis, before(result), gate=gate)
 
-    @property
+    @cached_property
     def district(self) -> District:
-        return district_of(self.analysis.dataset)
+        district = district_of(self.analysis.dataset)
+        # Large areas lose their people too: their sum would leave the small ones' people.
+        return district.anonymous if self.gate.withholds else district
 
     @property
     def rows(self) -> Ints:
@@ -68,9 +72,17 @@ class Scene:
         labels = [plan.labels[self.rows] for plan in plans]
         colours = paired_colours(self.district, labels, self.heirs, analysis.result.problem.k)
         names = self._earlier_names(), analysis.cluster_names
-        places = (site_places(analysis, plan) for plan in plans)
+        places = map(self._site_places, plans)
         before, after = map(Zones, labels, names, colours, places)
         return before, after
+
+    def _site_places(self, plan: Result) -> Floats:
+        """A site that is only the middle of a few people is left out, as any mean of them is."""
+        places, sites = site_places(self.analysis, plan), self.analysis.dataset.sites
+        if sites and sites.table:
+            return places
+        has_enough = self.gate.can_describe(plan.labels, plan.problem.k)
+        return np.where(has_enough[:, None], places, np.nan)
 
     def _earlier_names(self) -> list[str]:
         dataset, earlier = self.analysis.dataset, self.then.result
@@ -152,4 +164,4 @@ def hovers(district: District, zones: Zones, dataset: Dataset | None) -> list[st
     if dataset and (today := dataset.today):
         lines = np.array([f"<br>Today: {label(name, 50)}" for name in dataset.zone_names], object)
         said += lines[today.labels[district.rows]]
-    return said.tolist()
+    return [hover.removeprefix("<br>") for hover in said]

@@ -1,6 +1,7 @@
 """Cost against fairness."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -38,10 +39,29 @@ def measures_of(analysis: Analysis) -> list[Measure]:
     return [Measure("objective", goal.measure, goal.unit(unit)), other, moved]
 
 
-def curve_chart(sweep: Sweep, points: list[Point], finished: bool = True) -> Chart:
+@dataclass(frozen=True)
+class Drawn:
+    """What a curve shows. A report may leave any of it out."""
+
+    points: list[Point]
+    plain: Point | None  # without fairness
+    today: Point | None
+    current: Point | None
+
+    @classmethod
+    def of(cls, sweep: Sweep, points: list[Point]) -> Self:
+        today = sweep.analysis.result.today
+        return cls(points, sweep.plain, Point.of(np.nan, today) if today else None, sweep.current)
+
+
+def curve_chart(
+    sweep: Sweep, points: list[Point], finished: bool = True, drawn: Drawn | None = None
+) -> Chart:
+    """`points` are all that were solved; all are drawn, unless `drawn` says otherwise."""
+    drawn = drawn or Drawn.of(sweep, points)
     measures, parameter, limit = measures_of(sweep.analysis), sweep.parameter, sweep.limit
     panels, traces = Panels([measure.title for measure in measures], 3, (0.09, 0)), []
-    values, symbol = [point.value for point in points], SYMBOL[parameter]
+    values, symbol = [point.value for point in drawn.points], SYMBOL[parameter]
     # Stricter is always to the right.
     loose, edge = {
         "delta": (0.99, -0.04),
@@ -51,8 +71,7 @@ def curve_chart(sweep: Sweep, points: list[Point], finished: bool = True) -> Cha
     how = "Click a point to adopt its setting."
     if sweep.analysis.result.problem.goal is RADIUS:
         how += " One far-off person can fix the radius while many others pay: watch all three."
-    in_force = sweep.analysis.result.today
-    barred, today = None, Point.of(np.nan, in_force) if in_force else None
+    barred, today = None, drawn.today
     if finished and len(points) < len(sweep.values):
         barred = sweep.values[len(points)], "no plan found"
         how += " In the orange range, no plan was found that also meets your other rules."
@@ -60,24 +79,26 @@ def curve_chart(sweep: Sweep, points: list[Point], finished: bool = True) -> Cha
         barred = limit, "impossible"
         how += " No clustering exists in the orange range."
     for panel, measure in enumerate(measures):
-        plain, number = getattr(sweep.plain, measure.field), ".1%" if measure.is_share else ",.4~r"
+        number = ".1%" if measure.is_share else ",.4~r"
         common = {"type": "scatter", "showlegend": panel == 0, **panels.on(panel)}
         hover = f"{symbol} = %{{x}}: %{{y:{number}}}<extra></extra>"
-        traces.append(
-            common
-            | {
-                "x": [loose, edge],
-                "y": [plain, plain],
-                "mode": "lines",
-                "name": "Without fairness",
-                "line": {"color": GREY, "dash": "dash"},
-                "hoverinfo": "skip",
-            }
-        )
+        if drawn.plain:
+            plain = getattr(drawn.plain, measure.field)
+            traces.append(
+                common
+                | {
+                    "x": [loose, edge],
+                    "y": [plain, plain],
+                    "mode": "lines",
+                    "name": "Without fairness",
+                    "line": {"color": GREY, "dash": "dash"},
+                    "hoverinfo": "skip",
+                }
+            )
         if today and not measure.is_share and np.isfinite(then := getattr(today, measure.field)):
             line = {"mode": "lines", "line": {"color": ORANGE, "dash": "dot"}, "hoverinfo": "skip"}
             traces.append(common | line | {"x": [loose, edge], "y": [then, then], "name": "Today"})
-        if current := sweep.current:
+        if current := drawn.current:
             traces.append(
                 common
                 | {
@@ -93,7 +114,7 @@ def curve_chart(sweep: Sweep, points: list[Point], finished: bool = True) -> Cha
             common
             | {
                 "x": values,
-                "y": [getattr(point, measure.field) for point in points],
+                "y": [getattr(point, measure.field) for point in drawn.points],
                 "mode": "lines+markers",
                 "name": "Fair clusters",
                 "line": {"color": BLUE},
@@ -119,7 +140,9 @@ def curve_chart(sweep: Sweep, points: list[Point], finished: bool = True) -> Cha
         panels.band(0, "x", loose, free, fillcolor=faint(GREEN, 0.15), label=note)
     columns = {"value": symbol} | {measure.field: measure.title for measure in measures}
     columns["max_violation"] = "Largest violation"
-    table = pd.DataFrame({title: [getattr(p, f) for p in points] for f, title in columns.items()})
+    table = pd.DataFrame(
+        {title: [getattr(p, f) for p in drawn.points] for f, title in columns.items()}
+    )
     return Chart("What each step of fairness costs", how, draw(traces, 370, **panels.layout), table)
 
 

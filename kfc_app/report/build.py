@@ -1,4 +1,8 @@
-"""One self-contained HTML page: two printed pages for a board, then an appendix."""
+"""One self-contained HTML page: two printed pages for a board, then an appendix.
+
+The templates get text, tables and charts that have passed the gate, and never the data or the
+result. The gate withholds later figures to protect earlier ones, so the order here matters.
+"""
 
 from base64 import b64encode
 from datetime import date
@@ -7,68 +11,57 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from kfc_app.figures.density import FEW_ROWS
-from kfc_app.figures.groups import group_size_table
+from kfc_app.figures.chart import Chart
 from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, tiles
-from kfc_app.report import charts, question, tables
+from kfc_app.report import charts, lists, question, tables, words
 from kfc_app.report.curve import curve
 from kfc_core import __version__
 from kfc_core.audit import segregation, verdict
 from kfc_core.audit.before import baseline_name, overall_before
 from kfc_core.audit.burden import burden_sentence
-from kfc_core.audit.cautions import all_notices, findings, wrong_question
-from kfc_core.audit.changes import changed_rows
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.cells import shown_by_group
+from kfc_core.audit.disclosure.gate import OPEN, Gate, Guard, rows_are_places
 from kfc_core.audit.profiles import for_scale
 from kfc_core.audit.reach import is_about_mixing
 from kfc_core.audit.shapes import shape_sentences
-from kfc_core.audit.spreading import what_is_mixed
-from kfc_core.model.rules import LOCKS
-from kfc_core.notices import counted, first_rows, percent, without_flags
-from kfc_core.saving.export import assignments
+from kfc_core.errors import check_whole
+from kfc_core.model.options import MAX_MIN_CELL, MIN_CELL
+from kfc_core.model.statements import MARK, about
+from kfc_core.notices import percent
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study.analysis import Analysis, Study
 
-LISTED_ROWS = 2_000
 PRINTED_ROWS = 30
 FRONT_WARNINGS = 500  # characters
 
 
-def build_report(analysis: Analysis, with_rows: bool = False, study: Study | None = None) -> str:
-    """`study` lends the curve if it has solved it already, and names the other files."""
-    dataset, result = analysis.dataset, analysis.result
-    private = not (with_rows or charts.rows_are_places(analysis))
-    zones = tables.zones(analysis, private)
-    groups = tables.groups(analysis) if dataset.groups.are_protected else None
-    # Those about the plan come before those about the data.
-    notices = sorted(all_notices(analysis), key=dataset.notices.__contains__)
-    notices = [one for one in notices if one is not wrong_question(analysis)]  # it is the verdict
-    warnings = [without_flags(str(notice) if with_rows else notice.text) for notice in notices]
-    fitting = int((np.cumsum([len(one) for one in warnings]) <= FRONT_WARNINGS).sum())
-    return (
-        _environment()
-        .get_template("report.html.j2")
-        .render(
-            **_front(analysis, with_rows, private),
-            **_appendix(analysis, with_rows, private, study),
-            dataset=dataset,
-            result=result,
-            problem=result.problem,
-            settings=analysis.settings,
-            private=private,
-            row=("area", "areas") if dataset.groups.are_areas else ("person", "people"),
-            zones=zones,
-            groups=groups,
-            front_zones=tables.front_zones(zones),
-            front_groups=None if groups is None else tables.front_groups(groups, len(zones)),
-            warnings=warnings[: max(fitting, 1)],
-            more_warnings=warnings[max(fitting, 1) :],
-            plotly=get_plotlyjs(),
-        )
+def build_report(
+    analysis: Analysis,
+    with_rows: bool = False,
+    study: Study | None = None,
+    min_cell: int = MIN_CELL,
+) -> str:
+    """A report that gives no figure that rests on 1 to `min_cell` - 1 people.
+
+    `with_rows` lists individuals on purpose, so nothing is withheld then. `study` lends the curve
+    if it has solved it already, and names the other files.
+    """
+    check_whole("min_cell", min_cell, 0, MAX_MIN_CELL)
+    gate = Guard(analysis, min_cell) if min_cell and not with_rows else OPEN
+    shown_by_group(analysis.result, gate)  # most other figures are shares of these
+    parts = (
+        _kind_of_report(analysis, gate, with_rows),
+        _first_page(analysis, gate, with_rows),
+        _second_page(analysis, gate, with_rows),
+        _appendix(analysis, gate, with_rows, study),
+        _sources(analysis, gate, study),
     )
+    values = {name: value for part in parts for name, value in part.items()}
+    return _environment().get_template("report.html.j2").render(values, plotly=get_plotlyjs())
 
 
 @cache
@@ -77,15 +70,12 @@ def _environment() -> Environment:
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     environment.filters |= {
         "plot": charts.as_html,
-        "for_paper": charts.for_paper,
         "header": tables.header,
         "cells": tables.cells,
-        "counted": counted,
-        "first_rows": first_rows,
-        "percent": percent,
     }
+    environment.tests["marked"] = tables.is_marked
     environment.globals |= {
-        "few_rows": FEW_ROWS,
+        "mark": MARK,
         "printed_rows": PRINTED_ROWS,
         "map_height": charts.MAP_HEIGHT,
         "version": __version__,
@@ -93,80 +83,120 @@ def _environment() -> Environment:
     return environment
 
 
-def _front(analysis: Analysis, with_rows: bool, private: bool) -> dict[str, Any]:
-    dataset, result, unit = analysis.dataset, analysis.result, analysis.dataset.unit
-    scale = "" if dataset.travel_unit else UNIT_MEANINGS.get(dataset.scale, "")
-    rules = question.rules(analysis)
-    headline, said = findings(analysis)
-    if wrong := wrong_question(analysis):
-        said = [without_flags(wrong.text), *said]
-    said += filter(None, [what_is_mixed(analysis)])
-    if private and LOCKS in result.broken_rules:  # its sentence names rows and their sites
-        said = [one for one in said if LOCKS.breach(result, analysis.cluster_names) not in one]
+def _kind_of_report(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, Any]:
+    """What the templates choose their words by. None of it tells of any people."""
+    dataset, result, problem = analysis.dataset, analysis.result, analysis.result.problem
     plans = filter(None, (result, result.today))
     return {
-        "title": question.title(analysis),
-        "date": f"{date.today().day} {date.today():%B %Y}",
+        "least": gate.least,
+        "with_rows": with_rows,
+        "rows_are_places": rows_are_places(analysis),
+        "are_areas": dataset.groups.are_areas,
+        "row": words.row_words(analysis),
         "origin": result.origin,
-        "question": question.question(analysis),
-        "rules": rules,
-        "headline": headline,
-        "verdict": [one for one in said if all(one != rule for _, rule in rules)],
-        "headlines": tiles(analysis),
-        "unit_meaning": scale and f"{scale} {for_scale(dataset, result.mean_distance)}",
-        "map": charts.map_chart(analysis, with_rows),
-        "certificate": verdict.certificate_sentence(result, unit),
-        "proof": verdict.proof_sentence(result),
+        "has_features": bool(dataset.features),
+        "has_today": result.today is not None,
+        "has_reach": problem.limits.within is not None,
+        "has_bounds": problem.has_bounds,
+        "has_floor": bool(problem.limits.min_coverage),
+        "has_blind": result.blind is not None,
+        "asks_fairness": problem.asks_fairness,
+        "combines": analysis.settings.preparing.combine,
+        "is_minimax": problem.goal.minimax,
         "lacks_trips": any(np.isinf(plan.distances[plan.people > 0]).any() for plan in plans),
         "blind": baseline_name(result),
         "before": overall_before(result).name,
-        "trips": segregation.longer_trips_sentence(result, unit) if result.today else "",
-        "burden": burden_sentence(result, unit),
+    }
+
+
+def _first_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, Any]:
+    """All of it but the verdict's sentences, which matter less than the tables."""
+    dataset, result = analysis.dataset, analysis.result
+    scale = "" if dataset.travel_unit else UNIT_MEANINGS.get(dataset.scale, "")
+    example = about(for_scale(dataset, result.mean_distance), who.EVERYONE)
+    first = {
+        "title": question.title(analysis),
+        "date": f"{date.today().day} {date.today():%B %Y}",
+        "question": question.question(analysis, gate),
+        "rules": question.rules(analysis, gate),
+        "headline": words.headline(analysis, gate),
+        "headlines": words.shown_tiles(tiles(analysis), gate),
+        "unit_meaning": f"{scale} {gate.say(example)}" if scale else "",
+        "certificate": gate.say(verdict.certificate_sentence(result, dataset.unit)),
+        "proof": gate.say(verdict.proof_sentence(result)),
+    }
+    drawn = charts.map_chart(analysis, gate, with_rows)
+    return first | {"map": drawn and charts.for_paper(drawn)}
+
+
+def _second_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, Any]:
+    dataset, result, focus = analysis.dataset, analysis.result, analysis.result.problem.focus
+    zones, front_zones = tables.zones(analysis, gate)
+    groups = front_groups = None
+    if dataset.groups.are_protected:
+        groups, front_groups = tables.groups(analysis, gate, len(zones))
+    said = words.verdict(analysis, gate, with_rows)
+    trips = segregation.longer_trips_sentence(result, dataset.unit) if result.today else ""
+    share = about(percent(dataset.groups.shares[focus]), who.in_group(focus), instead=MARK)
+    warnings = words.warnings(analysis, gate, with_rows)
+    fitting = max(int((np.cumsum([len(one) for one in warnings]) <= FRONT_WARNINGS).sum()), 1)
+    return {
+        "zones": zones,
+        "front_zones": front_zones,
+        "groups": groups,
+        "front_groups": front_groups,
+        "verdict": said,
+        "focus": dataset.groups.names[focus],
+        "focus_share": gate.say(share),
+        "trips": gate.say(trips),
+        "burden": gate.say(burden_sentence(result, dataset.unit)),
+        "warnings": warnings[:fitting],
+        "more_warnings": warnings[fitting:],
     }
 
 
 def _appendix(
-    analysis: Analysis, with_rows: bool, private: bool, study: Study | None
+    analysis: Analysis, gate: Gate, with_rows: bool, study: Study | None
 ) -> dict[str, Any]:
     dataset, result, problem = analysis.dataset, analysis.result, analysis.result.problem
-    has_groups, shares = dataset.groups.are_protected, group_size_table(dataset.groups)
-    if problem.has_bounds:
-        shares["Share allowed from"] = problem.bounds.beta
-        shares["Share allowed to"] = problem.bounds.alpha
+    has_groups, drivers, evenness = dataset.groups.are_protected, "", []
+    if has_groups and result.today:
+        drivers = gate.say(segregation.drivers_sentence(dataset, result))
+    if has_groups and is_about_mixing(problem):
+        evenness = words.shown_tiles(evenness_headlines(result), gate)
+    figures, trade_off = charts.appendix_charts(analysis, gate), None
+    if has_groups:
+        trade_off = curve(analysis, gate, study)
     return {
-        "drivers": has_groups and result.today and segregation.drivers_sentence(dataset, result),
-        "shapes": shape_sentences(analysis),
+        "drivers": drivers,
+        "shapes": [gate.say(sentence) for sentence in shape_sentences(analysis)],
         "radius_rows": verdict.radius_sentence(dataset, result) if with_rows else "",
-        "evenness": evenness_headlines(result) if has_groups and is_about_mixing(problem) else [],
-        "charts": charts.appendix_charts(analysis),
-        "curve": curve(analysis, study) if has_groups else None,
-        "means": [] if problem.goal.redraws else tables.mean_tables(analysis, private),
-        "shares": shares,
-        "files": _files(analysis, study),
-        "settings_table": question.settings_table(analysis),
-        "saved": b64encode(dump_saved(Saved(analysis.settings)).encode()).decode(),
-        "changes": None if private else _changes(analysis, with_rows),
-        "rows": assignments(dataset, result).head(LISTED_ROWS) if with_rows else None,
+        "evenness": evenness,
+        "charts": [charts.for_paper(chart) for chart in figures],
+        "curve": charts.for_paper(trade_off) if isinstance(trade_off, Chart) else None,
+        "no_curve": trade_off if isinstance(trade_off, str) else "",
+        "means": [] if problem.goal.redraws else tables.mean_tables(analysis, gate),
+        "shares": tables.shares(analysis, gate),
+        "changes": lists.changes(analysis, gate, with_rows),
+        "rows": lists.rows(analysis) if with_rows else None,
     }
 
 
-def _changes(analysis: Analysis, with_rows: bool) -> pd.DataFrame | None:
-    """The most people first, as a long list is cut short."""
-    if analysis.result.switched is None or not analysis.result.switched.any():
-        return None
-    rows = changed_rows(analysis)
-    if "People" in rows:
-        rows = rows.sort_values("People", ascending=False, kind="stable")
-    if not with_rows:  # a block of two pupils would give both away
-        rows = rows.drop(columns=analysis.dataset.groups.names, errors="ignore")
-    return rows.head(LISTED_ROWS)
-
-
-def _files(analysis: Analysis, study: Study | None) -> list[tuple[str, str]]:
-    """The name and digest of each file in use."""
-    dataset, chosen = analysis.dataset, analysis.settings.preparing
+def _sources(analysis: Analysis, gate: Gate, study: Study | None) -> dict[str, Any]:
+    """The files and settings behind the report."""
+    dataset, settings, chosen = analysis.dataset, analysis.settings, analysis.settings.preparing
     used: list[Any] = [dataset.table, dataset.sites and dataset.sites.table]
     if study:
         used += [chosen.use_travel and study.travel, chosen.use_shapes and study.shapes]
         used += [chosen.use_neighbors and study.neighbors, *study.joined]
-    return list(dict.fromkeys((file.name, file.digest) for file in used if file))
+    lacks_locks = gate.withholds and bool(settings.rules.locks)
+    if lacks_locks:  # each ties a row to its site
+        settings = settings.changed(locks=(), locks_table=None)
+    return {
+        "rows_used": words.rows_used(analysis, gate),
+        "joins": [gate.say(join.text) for join in dataset.joins],
+        "files": list(dict.fromkeys((file.name, file.digest) for file in used if file)),
+        "settings_table": question.settings_table(analysis),
+        "saved": b64encode(dump_saved(Saved(settings)).encode()).decode(),
+        "lacks_locks": lacks_locks,
+    }

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+import pandas as pd
 import plotly.io as pio
 
 from kfc_app.figures import composition, maps, plan_maps, reach_maps
@@ -14,60 +15,62 @@ from kfc_app.figures.density import density_map
 from kfc_app.figures.plan_changes import changes_chart
 from kfc_app.figures.reach import reach_chart
 from kfc_core.audit.before import overall_before
+from kfc_core.audit.disclosure.gate import Gate, rows_are_places
 from kfc_core.study.analysis import Analysis
 
 WIDTH = 700  # fits A4 and Letter, so that the screen and the print agree
 MAP_HEIGHT = 380  # the most that leaves room for the rest of the first page
 
 
-def rows_are_places(analysis: Analysis) -> bool:
-    """A weighted row may be one respondent or household; counts or an outline mean an area."""
-    dataset = analysis.dataset
-    outlined = dataset.groups.are_areas and dataset.geometries is not None
-    return outlined or bool(analysis.settings.preparing.counts)
-
-
-def map_chart(analysis: Analysis, with_rows: bool) -> Chart | None:
+def map_chart(analysis: Analysis, gate: Gate, with_rows: bool) -> Chart | None:
     if not (with_rows or rows_are_places(analysis)):
-        return density_map(analysis)
+        return density_map(analysis, gate)
     is_reach = reach_maps.is_about_reach(analysis.result.problem)
     if plan_maps.can_be_drawn(analysis.dataset):
         return (
-            reach_maps.reach_maps(analysis, compact=True)
+            reach_maps.reach_maps(analysis, compact=True, gate=gate)
             if is_reach
-            else plan_maps.plan_maps(analysis, compact=True)
+            else plan_maps.plan_maps(analysis, compact=True, gate=gate)
         )
     if not analysis.dataset.features:
         return None
+    if gate.withholds:  # a dot that is not on a map gives its row's features
+        return density_map(analysis, gate)
     return reach_maps.flat_reach_maps(analysis) if is_reach else maps.before_and_after(analysis)
 
 
-def appendix_charts(analysis: Analysis) -> list[Chart]:
+def appendix_charts(analysis: Analysis, gate: Gate) -> list[Chart]:
     result, unit = analysis.result, analysis.dataset.unit
     found = (
-        [changes_chart(analysis)] if result.switched is not None and result.switched.any() else []
+        [changes_chart(analysis, gate)]
+        if result.switched is not None and result.switched.any()
+        else []
     )
     if not result.problem.groups.are_protected:
         return found
     if result.coverage is not None:
-        found.append(reach_chart(result, unit))
+        found.append(reach_chart(result, unit, gate))
     if overall_before(result).moved.any():
-        found.append(burden_chart(result, unit))
+        found.append(burden_chart(result, unit, gate))
     mixes = composition.composition_chart(
-        result, composition.telling_groups(result), analysis.cluster_names
+        result, composition.telling_groups(result), analysis.cluster_names, gate
     )
     how = f"{mixes.how_to_read} Clusters come in the order of their table."
     return [*found, replace(mixes, how_to_read=how)]
 
 
 def for_paper(chart: Chart) -> Chart:
-    return replace(chart, how_to_read=re.sub(r"Click [^.]*\. ?", "", chart.how_to_read))
+    """Without its advice to click, and without its table, which has not passed the gate."""
+    how = re.sub(r"Click [^.]*\. ?", "", chart.how_to_read)
+    return replace(chart, how_to_read=how, table=pd.DataFrame())
 
 
 def as_html(chart: Chart, most_height: int | None = None) -> str:
     figures = [chart.figure] if chart.before is None else [chart.before, chart.figure]
     name, parts = "-".join(re.findall(r"[a-z]+", chart.title.lower())), []
     for position, figure in enumerate(figures):
+        if not figure.data:  # all of it is withheld, and the note says so
+            continue
         # As a dictionary: Plotly takes longer to check a template than to draw the chart.
         plain = figure.to_dict()
         layout = plain["layout"]

@@ -2,14 +2,20 @@
 
 from dataclasses import fields
 
+import numpy as np
 import pandas as pd
 
 from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
 from kfc_core.audit.cautions import wrong_question
+from kfc_core.audit.disclosure.cells import shown_by_group
+from kfc_core.audit.disclosure.gate import Gate
+from kfc_core.audit.disclosure.who import EVERYONE
 from kfc_core.audit.reach import reach_text
+from kfc_core.model.arrays import Bools
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.result import BROUGHT, EARLIER, EDITED
 from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES, SHARES, SIZE_CHANGE
+from kfc_core.model.statements import MARK, about
 from kfc_core.notices import counted, listing, people_text, percent
 from kfc_core.study.analysis import Analysis
 
@@ -30,13 +36,14 @@ def title(analysis: Analysis) -> str:
     return f"{what} {analysis.dataset.table.name}"
 
 
-def question(analysis: Analysis) -> str:
+def question(analysis: Analysis, gate: Gate) -> str:
     dataset, problem = analysis.dataset, analysis.result.problem
-    who, goal = people_text(problem.groups.population), problem.goal
+    everyone = people_text(problem.groups.population)
+    who, goal = gate.say(about(everyone, EVERYONE, instead=f"{MARK} people")), problem.goal
     if problem.groups.are_areas:
         who += f" in {counted(problem.n, 'area')} that are never split"
     if analysis.result.origin:
-        beside = ", beside today's" * bool(dataset.today)
+        beside = ", beside today's" if dataset.today else ""
         return f"How does this plan for {who} measure up{beside}?"
     aim = goal.aim(problem)
     if goal.redraws:
@@ -48,11 +55,11 @@ def question(analysis: Analysis) -> str:
     return f"Which {problem.k} of {len(dataset.sites.names):,} sites should serve {who}, {aim}?"
 
 
-def rules(analysis: Analysis) -> list[tuple[str, str]]:
+def rules(analysis: Analysis, gate: Gate) -> list[tuple[str, str]]:
     """Each as asked. Before it: that it is broken, or, for a plan that was not solved, met."""
     result, unit = analysis.result, analysis.dataset.unit
     problem, limits = result.problem, analysis.settings.limits_in_force().items()
-    states = dict.fromkeys(problem.rules, "Met" * bool(result.origin))
+    states = dict.fromkeys(problem.rules, "Met" if result.origin else "")
     # A solved plan's bounds are missed only by rounding, which the verdict gives in people.
     states |= {r: "Broken" for r in result.broken_rules if result.origin or r is not SHARES}
     if wrong_question(analysis):
@@ -62,23 +69,32 @@ def rules(analysis: Analysis) -> list[tuple[str, str]]:
         reach = reach_text(problem, unit)
         said.insert(0, ("", f"Within reach means a trip of at most {reach} to one's own site."))
     if problem.has_bounds:
-        said.insert(0, (states.get(SHARES, ""), _fairness(analysis)))
+        said.insert(0, (states.get(SHARES, ""), _fairness(analysis, gate)))
     return said
 
 
-def _fairness(analysis: Analysis) -> str:
+def _fairness(analysis: Analysis, gate: Gate) -> str:
     groups, bounds = analysis.dataset.groups, analysis.result.problem.bounds
     said = f"In every cluster ({analysis.settings.rules.bounds_text}), "
     if len(groups.keys) > MOST_BOUNDS:
         return (
             f"{said}each of {len(groups.keys)} groups is within the shares listed in the appendix."
         )
-    ranges = zip(groups.names, bounds.beta, bounds.alpha, strict=True)
-    return (
-        said
-        + listing(f"“{n}” is {percent(low)} to {percent(high)}" for n, low, high in ranges)
-        + "."
-    )
+    ranges = [
+        f"{percent(low)} to {percent(high)}"
+        for low, high in zip(bounds.beta, bounds.alpha, strict=True)
+    ]
+    unknown = f"within its bounds{MARK}"
+    each = zip(groups.names, ranges, shown_bounds(analysis, gate), strict=True)
+    parts = (f"“{name}” is {span if is_shown else unknown}" for name, span, is_shown in each)
+    return f"{said}{listing(parts)}."
+
+
+def shown_bounds(analysis: Analysis, gate: Gate) -> Bools:
+    """For each group. Bounds from delta are multiples of its share, and others only settings."""
+    if analysis.settings.rules.use_delta:
+        return shown_by_group(analysis.result, gate)
+    return np.ones(len(analysis.dataset.groups.keys), dtype=bool)
 
 
 def settings_table(analysis: Analysis) -> pd.DataFrame:

@@ -4,10 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kfc_core.model.arrays import Bools
+from kfc_core.audit.disclosure import who
+from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules.shape import carries_on_today
+from kfc_core.model.statements import Who
+from kfc_core.model.today import Today
 
 TODAY = "today"
 WITHOUT_FAIRNESS = "without fairness"
@@ -41,6 +44,31 @@ def overall_before(result: Result) -> Before:
     if not result.problem.asks_fairness and result.moved.any():
         return Before(result.unconstrained, NEAREST, result.moved)
     return Before(result.baseline, baseline_name(result), result.moved)
+
+
+def counted_as_moved(result: Result) -> Who:
+    """The people in the `moved` rows of `overall_before`."""
+    return who.switching() if result.today else who.off_nearest()
+
+
+def zone_lines(result: Result, name: str, plan: Result) -> Ints:
+    """For each zone of another plan, the cluster that carries it on, or a number after the last."""
+    if name != TODAY and plan.layout.is_like(result.layout):
+        return np.arange(result.problem.k)
+    earlier = result.problem.today if name == TODAY else Today(plan.labels)
+    assert earlier
+    lines = np.array(earlier.heirs(result.layout, result.labels, result.people))
+    gone = np.flatnonzero(lines < 0)
+    lines[gone] = result.problem.k + np.arange(len(gone))
+    return lines
+
+
+def earlier_zones(result: Result, then: Before, count: int) -> list[Who]:
+    """For each of `count` lines of `zone_lines`, the people of its zone in the other plan."""
+    plan = result.today if then.name == TODAY else then.result
+    assert plan
+    zones = {line: zone for zone, line in enumerate(zone_lines(result, then.name, plan).tolist())}
+    return [who.in_zone(zones.get(line, -1), then.name) for line in range(count)]
 
 
 def same_clusters_before(result: Result) -> Before:

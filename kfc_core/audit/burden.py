@@ -6,16 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from kfc_core.audit.before import TODAY, overall_before
-from kfc_core.audit.reach import plans_beside
+from kfc_core.audit.before import TODAY, counted_as_moved, overall_before
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.reach import group_reach, plans_beside
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
+from kfc_core.model.statements import WITHHELD, about
 from kfc_core.notices import figure, people_text, percent, percents
 from kfc_core.preparing.people.grouping import HANDFUL
 
 EVEN = 1.1  # of everyone's figure: a smaller lead singles no group out
+WHO_BEARS_MOST = f"Which group bears most is {WITHHELD}."
 SAME_TRIP = 1e-12  # of a trip: a smaller difference is noise
 
 
@@ -61,8 +64,10 @@ def burden_sentence(result: Result, unit: str) -> str:
     if not known.any():
         return f"No trip's length is known {before.name}, so none can be compared."
     overall = float(extra @ result.people / groups.people_in(known))
+    other_trip = who.other_trip(before.name)
     if not groups.are_protected:
-        return f"The mean trip is {_longer(overall, unit)} than {before.name}."
+        text = f"The mean trip is {_longer(overall, unit)} than {before.name}."
+        return about(text, other_trip, instead=f"The change in the mean trip is {WITHHELD}.")
     first = ["Mean extra distance", "Share moved"][:: -1 if result.problem.goal.redraws else 1]
     table = group_table(result)
     if not moved and not table["Mean extra distance"].max() > 0:
@@ -74,10 +79,12 @@ def burden_sentence(result: Result, unit: str) -> str:
         if (table[column] - everyone[column]).abs().max() > (EVEN - 1) * abs(everyone[column])
     ]
     most = table.sort_values(uneven or first, ascending=False).iloc[0]
-    lead = "The groups differ. For “{}”," if uneven else "The groups bear about the same. For “{}”,"
+    finding = "The groups differ" if uneven else "The groups bear about the same"
+    lead = f"{finding}. For “{most['Group']}”,"
     if first[0] in uneven and most[first[0]] > 0:
         by = "the share moved" if first[0] == "Share moved" else "extra distance"
-        lead = f"“{{}}” bears most, by {by}:"
+        finding = f"“{most['Group']}” bears most, by {by}"
+        lead = f"{finding}:"
     what = "change site" if before.name == TODAY else "are moved from their nearest center"
     said = [
         f"{percent(most['Share moved'])} of its {people_text(most['People'])} {what}, against "
@@ -88,7 +95,16 @@ def burden_sentence(result: Result, unit: str) -> str:
             f"{'Its' if moved else 'its'} mean trip is {_longer(own, unit)} than {before.name}; "
             f"everyone's is {_longer(overall, unit)}."
         )
-    return " ".join([lead.format(most["Group"]), *said]) + _if_few(most["People"])
+    text = " ".join([lead, *said]) + _if_few(most["People"])
+    in_all = who.EVERYONE, counted_as_moved(result), other_trip
+    bare = about(
+        f"{finding}.",
+        *in_all,
+        who.in_group(most.name),
+        people=[most["Moved"]],
+        instead=WHO_BEARS_MOST,
+    )
+    return about(text, *in_all, *(some.of(most.name) for some in in_all), instead=bare)
 
 
 def _if_few(people: float) -> str:
@@ -101,15 +117,20 @@ def _who_loses_reach(result: Result) -> str:
         return "No floor or bound limits this plan, so nobody loses reach to one."
     groups, (before, then) = result.problem.groups, next(iter(beside.items()))
     assert result.coverage is not None and then.coverage is not None
-    group = np.nanargmax(then.coverage - result.coverage)
+    group = int(np.nanargmax(then.coverage - result.coverage))
     now, was = percents(result.coverage[group], then.coverage[group])
     if not groups.are_protected:
-        return f"{now} of people are within reach, against {was} {before}."
+        text = f"{now} of people are within reach, against {was} {before}."
+        unknown = f"The change in reach is {WITHHELD}."
+        return about(text, who.within_reach(), who.within_reach(before), instead=unknown)
     if now == was or result.coverage[group] > then.coverage[group]:
         return f"No group has fewer people within reach than {before}."
-    return (
+    return about(
         f"“{groups.names[group]}” bears most: {now} of its {people_text(groups.sizes[group])} are "
-        f"within reach, against {was} {before}.{_if_few(groups.sizes[group])}"
+        f"within reach, against {was} {before}.{_if_few(groups.sizes[group])}",
+        *group_reach(group),
+        *group_reach(group, before),
+        instead=WHO_BEARS_MOST,
     )
 
 

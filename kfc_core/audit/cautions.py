@@ -3,8 +3,11 @@
 import numpy as np
 
 from kfc_core.audit import verdict
+from kfc_core.audit.before import baseline_name
 from kfc_core.audit.breaches import breaches
+from kfc_core.audit.disclosure import who
 from kfc_core.audit.plan_cautions import plan_cautions
+from kfc_core.audit.reach import group_reach
 from kfc_core.audit.spreading import spread_evenly
 from kfc_core.audit.verdict import GIANT_SHARE, is_lumped, leaves_behind
 from kfc_core.model.arrays import Ints
@@ -12,6 +15,7 @@ from kfc_core.model.bounds import Bounds
 from kfc_core.model.groups import Groups
 from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.result import Result
+from kfc_core.model.statements import WITHHELD, about, joined, public
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent, percents, quoted
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.likely_codes import likely_codes
@@ -51,7 +55,8 @@ def cautions(analysis: Analysis) -> list[Notice]:
             else ()
         ),
     ]
-    return list(filter(None, [wrong_question(analysis), *map(Notice, result.notes), *found]))
+    notes = [Notice(public(note)) for note in result.notes]  # of the solver's work, and of zones
+    return list(filter(None, [wrong_question(analysis), *notes, *found]))
 
 
 def wrong_question(analysis: Analysis) -> Notice | None:
@@ -100,8 +105,12 @@ def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | 
         f"row {dataset.rows[people[i]] + 1} has {dataset.features[features[i]]} {figure(values[i])}"
         for i in order[:3]
     )
-    rows = counted(len(np.unique(people[suspect])), "row")
-    said = f"Far-off values in {rows} {effect}. Check for a lost decimal point or a code."
+    rows, effect = len(np.unique(people[suspect])), f"{effect}. Check for a lost decimal point"
+    said = about(
+        f"Far-off values in {counted(rows, 'row')} {effect} or a code.",
+        rows=(rows,),
+        instead=f"Far-off values {effect} or a code.",
+    )
     return Notice(said, f"For example, {listing(examples)}.", DROP_FAR)
 
 
@@ -110,13 +119,13 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
     if not is_lumped(result) or problem.k == 1:
         return None
     share, before = (r.sizes.max() / problem.groups.population for r in (result, result.baseline))
-    said, remedy = (
-        f"{dataset.cluster_names(result)[result.sizes.argmax()]} holds {percent(share)} of all "
-        "people.",
-        None,
-    )
+    largest, remedy = int(result.sizes.argmax()), None
+    holds = f"{dataset.cluster_names(result)[largest]} holds"
+    text = f"{holds} {percent(share)} of all people."
+    said: list[str] = [about(text, who.in_zone(largest), instead=f"{holds} nearly everyone.")]
     if not is_lumped(result.baseline):
-        said += f" Without fairness, the largest would hold {percent(before)}."
+        there = who.in_zone(int(result.baseline.sizes.argmax()), baseline_name(result))
+        said.append(about(f"Without fairness, the largest would hold {percent(before)}.", there))
         looser = round(min(rules.delta + 0.2, 0.95), 2)
         if problem.has_bounds and settings.method.rounding == "exact" and problem.splits_rows:
             remedy = ALLOW_MISSES
@@ -127,10 +136,11 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
         if (more := min(2 * rules.k, MAX_CLUSTERS, places)) > rules.k and not problem.goal.redraws:
             remedy = Remedy(f"Try {more} clusters", {"k": more}, f"-k {more}")
         if not (dataset.sites or problem.groups.are_areas):
-            said += " Most people may be alike in these features."
+            said.append("Most people may be alike in these features.")
     elif np.bincount(result.baseline.labels).max() > GIANT_SHARE * problem.n:  # not one large area
-        said, remedy = f"{said} A few unusual rows may have taken the other centers.", USE_RANKS
-    return Notice(said, "", remedy)
+        said.append("A few unusual rows may have taken the other centers.")
+        remedy = USE_RANKS
+    return Notice(joined(*said), "", remedy)
 
 
 def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
@@ -145,7 +155,7 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
     groups, bounds = result.problem.groups, result.problem.bounds
     if not len(result.problem.share_rows.group) and len(groups.keys) > len(groups.by_attribute):
         said = "Each group may be 0% to 100% of a cluster, so no clustering could break the bounds."
-        return None if result.problem.limits.min_coverage else Notice(said, "", TIE_BOUNDS)
+        return None if result.problem.limits.min_coverage else Notice(public(said), "", TIE_BOUNDS)
     shares, bounds = groups.shares, _in_effect(groups, bounds)
     own_alpha, own_beta = (settings.rules.has_own(side, groups.keys) for side in ("alpha", "beta"))
     high, low = bounds.alpha > np.minimum(2 * shares, shares + 0.25), bounds.beta < shares / 2
@@ -164,7 +174,10 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
         f"{percent(bounds.alpha[group])} of a cluster, far from its {percent(shares[group])} of "
         f"all people. {MISUSE}"
     )
-    return Notice(said, "", TIE_BOUNDS)
+    instead = f"These bounds let a group's share of a cluster be far from that of all. {MISUSE}"
+    # Its bounds in effect are what the other groups' leave, which may follow from their sizes.
+    sizes = map(who.in_group, groups.by_attribute[groups.attribute_of(group)])
+    return Notice(about(said, *sizes, instead=instead), "", TIE_BOUNDS)
 
 
 def _in_effect(groups: Groups, bounds: Bounds) -> Bounds:
@@ -195,13 +208,19 @@ def _left_behind(result: Result) -> Notice | None:
     """Nothing is promised of a higher floor, as none was solved."""
     if (reach := result.coverage) is None or not leaves_behind(result):
         return None
-    names, least, most = result.problem.groups.names, np.nanargmin(reach), np.nanargmax(reach)
+    names = result.problem.groups.names
+    least, most = int(np.nanargmin(reach)), int(np.nanargmax(reach))
     low, high = percents(reach[least], reach[most])
-    hint = " A floor (--min-coverage) asks for a least share of each group."
-    return Notice(
+    said = about(
         f"“{names[least]}” is left behind: {low} of it is within reach, against {high} of "
-        f"“{names[most]}”.{hint * (not result.problem.limits.min_coverage)}"
+        f"“{names[most]}”.",
+        *group_reach(least),
+        *group_reach(most),
+        instead=f"One group is far less within reach than another; which is {WITHHELD}.",
     )
+    if result.problem.limits.min_coverage:
+        return Notice(said)
+    return Notice(joined(said, "A floor (--min-coverage) asks for a least share of each group."))
 
 
 def _empty_clusters(dataset: Dataset, result: Result) -> Notice | None:
@@ -215,9 +234,9 @@ def _empty_clusters(dataset: Dataset, result: Result) -> Notice | None:
     if result.problem.space.facilities is None and not (result.layout.free or are_teams):
         away = result.labels[result.center_indices] != np.arange(result.problem.k)
         if len(away := np.flatnonzero(away & (result.sizes > 0))):
-            who = "area" if result.problem.groups.are_areas else "person"
-            said.append(f"In {_clusters(away)}, the {who} at the center is assigned elsewhere.")
-    return Notice(" ".join(said)) if said else None
+            row = "area" if result.problem.groups.are_areas else "person"
+            said.append(f"In {_clusters(away)}, the {row} at the center is assigned elsewhere.")
+    return Notice(public(" ".join(said))) if said else None
 
 
 def _clusters(indices: Ints) -> str:

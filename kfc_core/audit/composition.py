@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 
 from kfc_core.audit.before import overall_before, same_clusters_before
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.who import THIS_PLAN
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Numbers
 from kfc_core.model.bounds import delta_bounds
 from kfc_core.model.groups import COUNTED, Groups
 from kfc_core.model.result import Result
 from kfc_core.model.rules.shares import balance
+from kfc_core.model.statements import Who
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.suggest import looks_like_id
@@ -57,6 +60,38 @@ def evenness(result: Result) -> Evenness:
     filled, overall = result.sizes > 0, result.problem.groups.shares
     inside = shares(result.counts, result.sizes)[filled]
     return Evenness(balance(inside, overall), float(np.abs(inside - overall).max()))
+
+
+def zone_share(zone: int, group: int, plan: str = THIS_PLAN) -> tuple[Who, Who]:
+    """The people whom a group's share of a zone counts: the group's there, and all there."""
+    return who.in_zone(zone, plan).of(group), who.in_zone(zone, plan)
+
+
+def worst_cell(result: Result) -> tuple[int, int]:
+    """The cluster and the group of the largest violation."""
+    cluster, group = np.unravel_index(np.abs(result.violations).argmax(), result.violations.shape)
+    return int(cluster), int(group)
+
+
+def in_worst_cell(result: Result, plan: str = THIS_PLAN) -> tuple[Who, ...]:
+    """The people whom the largest violation counts. Its bound may follow from the group's size."""
+    if not result.max_violation:
+        return ()
+    cluster, group = worst_cell(result)
+    return *zone_share(cluster, group, plan), who.in_group(group)
+
+
+def in_extreme_cells(result: Result, plan: str = THIS_PLAN) -> tuple[list[Who], list[Who]]:
+    """The people whom `evenness` counts: for its balance, and for its departure."""
+    inside, overall = shares(result.counts, result.sizes), result.problem.groups.shares
+    ratios = np.minimum(inside, overall) / np.maximum(
+        inside, np.where(overall > 0, overall, np.nan)
+    )
+    found = []
+    for place in (np.nanargmin(ratios), np.nanargmax(np.abs(inside - overall))):
+        zone, group = divmod(int(place), len(overall))
+        found.append([*zone_share(zone, group, plan), who.in_group(group)])
+    return found[0], found[1]
 
 
 def profile_table(dataset: Dataset, result: Result, names: list[str]) -> pd.DataFrame:

@@ -5,6 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from kfc_core.audit.before import TODAY, earlier_zones, overall_before
+from kfc_core.audit.disclosure import who
+from kfc_core.model.arrays import Bools
 from kfc_core.model.goals import CHANGES, SEGREGATION
 from kfc_core.model.options import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.pieces import count_pieces, new_islands
@@ -12,6 +15,7 @@ from kfc_core.model.result import Result
 from kfc_core.model.rules import LONGEST_BORDER, SIZE_CHANGE, Rule
 from kfc_core.model.rules.change import size_changes
 from kfc_core.model.rules.shape import carries_on_today
+from kfc_core.model.statements import MARK, about, joined, public
 from kfc_core.notices import (
     Notice,
     Remedy,
@@ -59,11 +63,15 @@ def _changed_sizes(analysis: Analysis) -> Notice | None:
         return None
     zone = int(np.abs(changes).argmax())
     today = people_text(result.people[result.home == zone].sum()).split()[0]
-    said = (
-        f"{counted(count, 'zone changes', 'zones change')} in size by over "
-        f"{USUAL_SIZE_CHANGE:.0%}. "
+    zones = counted(count, "zone changes", "zones change")
+    most = (
         f"{quoted([analysis.cluster_names[zone]])} goes from {today} to "
-        f"{people_text(result.sizes[zone])}"
+        f"{people_text(result.sizes[zone])}."
+    )
+    before = earlier_zones(result, overall_before(result), result.problem.k)[zone]
+    said = joined(
+        public(f"{zones} in size by over {USUAL_SIZE_CHANGE:.0%}."),
+        about(most, before, who.in_zone(zone)),
     )
     return _with_limit(
         said, result, SIZE_CHANGE, USUAL_SIZE_CHANGE, f"Keep sizes within {USUAL_SIZE_CHANGE:.0%}"
@@ -74,10 +82,10 @@ def _longer_border(result: Result) -> Notice | None:
     today = result.today and result.today.border
     if not (today and result.border) or result.border <= LONG_BORDER * today:
         return None
-    said = (
+    said = public(
         f"The zones are more ragged than today: their border grows by "
         f"{percent(result.border / today - 1)}, from {today:,} to {result.border:,} pairs of "
-        "neighbours"
+        "neighbours."
     )
     label = f"Keep the border within {USUAL_BORDER:g} times"
     return _with_limit(said, result, LONGEST_BORDER, USUAL_BORDER, label)
@@ -86,8 +94,8 @@ def _longer_border(result: Result) -> Notice | None:
 def _with_limit(said: str, result: Result, rule: Rule, usual: float, label: str) -> Notice:
     """No value is offered to whoever has chosen one, or closes a site and so cannot keep it."""
     if rule in result.problem.rules or result.problem.limits.closed:
-        return Notice(f"{said}. The rule for that is {rule.title} ({rule.flag}).")
-    return Notice(f"{said}.", "", replace(rule.remedy(usual), label=label))
+        return Notice(joined(said, f"The rule for that is {rule.title} ({rule.flag})."))
+    return Notice(said, "", replace(rule.remedy(usual), label=label))
 
 
 def _nearly_empty(analysis: Analysis) -> Notice | None:
@@ -96,11 +104,11 @@ def _nearly_empty(analysis: Analysis) -> Notice | None:
     is_new = ~np.isin(np.arange(result.problem.k), np.asarray(result.home))
     if not len(zones := np.flatnonzero(is_new & (result.sizes < result.sizes.mean() / 4))):
         return None
-    return Notice(
-        f"{quoted([analysis.cluster_names[zones[0]]])} opens with only "
-        f"{people_text(result.sizes[zones[0]])}. To fill it, set the fewest people that a zone may "
-        "have (--min-size)."
-    )
+    opens = f"{quoted([analysis.cluster_names[zones[0]]])} opens"
+    text = f"{opens} with only {people_text(result.sizes[zones[0]])}."
+    said = about(text, who.in_zone(zones[0]), instead=f"{opens} nearly empty.")
+    advice = "To fill it, set the fewest people that a zone may have (--min-size)."
+    return Notice(joined(said, advice))
 
 
 def _more_segregated(result: Result) -> Notice | None:
@@ -109,9 +117,8 @@ def _more_segregated(result: Result) -> Notice | None:
     if now <= then or result.problem.goal is SEGREGATION:  # whose headline says so
         return None
     name = result.problem.groups.names[result.problem.focus]
-    return Notice(
-        f"“{name}” is more segregated than today: dissimilarity rises from {then} to {now}."
-    )
+    text = f"“{name}” is more segregated than today: dissimilarity rises from {then} to {now}."
+    return Notice(about(text, who.in_group(result.problem.focus), who.placed_otherwise(TODAY)))
 
 
 def _islands(analysis: Analysis) -> Notice | None:
@@ -121,13 +128,13 @@ def _islands(analysis: Analysis) -> Notice | None:
     if not len(rows := new_islands(limits.neighbors, result.labels, result.home)):
         return None
     zones = dict.fromkeys(np.array(analysis.cluster_names)[result.labels[rows]].tolist())
-    return Notice(
+    said = (
         f"This plan has {counted(len(rows), 'new island')}, in {quoted(zones)}: a piece with no "
         "area that is in that zone today."
-        + " No plan without one was found."
-        * (not result.origin),
-        f"Look at {quoted(analysis.dataset.row_names(rows))}.",
     )
+    if not result.origin:
+        said += " No plan without one was found."
+    return Notice(public(said), f"Look at {quoted(analysis.dataset.row_names(rows))}.")
 
 
 def _over_seats_today(analysis: Analysis) -> Notice | None:
@@ -138,20 +145,38 @@ def _over_seats_today(analysis: Analysis) -> Notice | None:
     excess = today.sizes - seats
     if not len(over := np.flatnonzero(excess > dataset.groups.tolerance)):
         return None
+    over = over[np.argsort(-excess[over], kind="stable")]
+    names = [dataset.sites.names[site] for site in today.center_indices[over]]
     sites = (
         "{} has {} people for {} seats".format(
-            quoted([dataset.sites.names[today.center_indices[zone]]]),
-            *head_counts(today.sizes[zone], seats[zone]),
+            quoted([name]), *head_counts(today.sizes[zone], seats[zone])
         ).replace("has 1 people", "has 1 person")
-        for zone in over[np.argsort(-excess[over], kind="stable")]
+        for zone, name in zip(over, names, strict=True)
     )
-    said = (
-        f"Today, {listing(sites, 3)}. So at least {people_text(excess[over].sum(), math.floor)} "
-        "must change site for the seats alone."
+    sizes, unseated = [who.in_zone(zone, TODAY) for zone in over.tolist()], excess[over].sum()
+    short = f"Today, there are more people than seats at {quoted(names, 3)}."
+    moving = (
+        f"So at least {people_text(unseated, math.floor)} must change site for the seats alone."
     )
+    said: list[str] = [
+        about(f"Today, {listing(sites, 3)}.", *sizes[:3], instead=short),
+        about(moving, *sizes, people=(unseated,)),
+    ]
     if analysis.result.problem.has_bounds:
-        said += " The largest violation is of the fairness bounds, and does not count seats."
-    return Notice(said)
+        said.append("The largest violation is of the fairness bounds, and does not count seats.")
+    return Notice(joined(*said))
+
+
+def long_detours(result: Result) -> Bools:
+    """The rows whose trip is many times today's, and longer than today's mean trip."""
+    assert result.today
+    before, after = result.today.distances, result.distances
+    known = np.isfinite(before + after) & (result.people > 0)
+    if not known.any():
+        return known
+    # Next door to today's site, even a short trip is many times as long.
+    is_long = after > np.average(before[known], weights=result.people[known])
+    return known & is_long & (after > LONG_DETOUR * before)
 
 
 def _long_detours(analysis: Analysis) -> Notice | None:
@@ -159,22 +184,18 @@ def _long_detours(analysis: Analysis) -> Notice | None:
     assert result.today
     if (analysis.settings.rules.max_detour or np.inf) <= LONG_DETOUR:
         return None
+    if not len(rows := np.flatnonzero(long_detours(result))):
+        return None
     before, after = result.today.distances, result.distances
-    known = np.isfinite(before + after) & (result.people > 0)
-    if not known.any():
-        return None
-    # Next door to today's site, even a short trip is many times as long.
-    is_long = after > np.average(before[known], weights=result.people[known])
-    if not len(rows := np.flatnonzero(known & is_long & (after > LONG_DETOUR * before))):
-        return None
     worst = rows[[(before[rows] / after[rows]).argmin()]]
     then, now = before[worst[0]], after[worst[0]]
     # A limit on detours would hold for a closed site's people too.
     advice = " A longest trip (--max-distance) may limit that." * bool(result.problem.limits.closed)
     times = f", {now / then:.1f} times as far" if then else ""
+    how_far = f"over {LONG_DETOUR} times as far as today, and farther than today's mean trip."
+    text = f"This plan sends {people_text(result.people[rows].sum())} {how_far}{advice}"
     return Notice(
-        f"This plan sends {people_text(result.people[rows].sum())} over {LONG_DETOUR} times as "
-        f"far as today, and farther than today's mean trip.{advice}",
+        about(text, who.LONG_DETOUR, instead=f"This plan sends some{MARK} {how_far}{advice}"),
         f"At worst, {quoted(analysis.dataset.row_names(worst))} goes from {figure(then)} to "
         f"{figure(now)} {unit}{times}.",
         None if advice else LIMIT_DETOURS,
@@ -207,4 +228,4 @@ def _split_zones(analysis: Analysis) -> Notice | None:
         if dataset.terrain.has_true_neighbours
         else " Without shapes, neighbours are estimated from the points."
     )
-    return Notice(f"{said}.{how}", "", ONE_PIECE)
+    return Notice(public(f"{said}.{how}"), "", ONE_PIECE)

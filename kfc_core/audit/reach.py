@@ -4,13 +4,15 @@ import numpy as np
 import pandas as pd
 
 from kfc_core.audit.before import TODAY, baseline_name
-from kfc_core.model.arrays import Floats
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.who import THIS_PLAN
+from kfc_core.model.arrays import Bools, Floats
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
+from kfc_core.model.statements import Who
 from kfc_core.notices import figure, listing, percent, shorten
 
-THIS_PLAN = "in this plan"
 MOST_LISTED = 6  # groups in a sentence
 
 
@@ -26,6 +28,18 @@ def is_about_mixing(problem: Problem) -> bool:
 def people_reached(plan: Result) -> float:
     assert plan.reached is not None
     return plan.problem.groups.people_in(plan.reached)
+
+
+def sent_past(result: Result) -> Bools:
+    """The rows beyond reach of their own site that have an open site within reach."""
+    nearest = result.unconstrained
+    assert result.reached is not None and nearest.reached is not None
+    return nearest.reached & ~result.reached
+
+
+def group_reach(group: int, plan: str = THIS_PLAN) -> tuple[Who, Who]:
+    """The people whom a group's share within reach counts: those reached, and all of it."""
+    return who.within_reach(plan).of(group), who.in_group(group)
 
 
 def plans_beside(result: Result) -> dict[str, Result]:

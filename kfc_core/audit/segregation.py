@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from kfc_core.audit.before import Before, overall_before, same_clusters_before
+from kfc_core.audit.before import TODAY, Before, overall_before, same_clusters_before, zone_lines
 from kfc_core.audit.burden import extra_distances
+from kfc_core.audit.composition import zone_share
+from kfc_core.audit.disclosure import who
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.goals.segregation import dissimilarity, index_parts
 from kfc_core.model.result import Result
+from kfc_core.model.statements import WITHHELD, about, joined
 from kfc_core.notices import figure, listing, people_text, percent, quoted
 from kfc_core.preparing.dataset import Dataset
 
@@ -29,20 +32,27 @@ def drivers_sentence(dataset: Dataset, result: Result) -> str:
     focus, groups = result.problem.focus, result.problem.groups
     names = dataset.cluster_names(result)
     parts = index_parts(result)[:, focus]
+    group, unknown = who.in_group(focus), f"Which zones add most to the index is {WITHHELD}."
     if parts.sum() < 5e-4:
         gaps = np.abs(result.counts[:, focus] - groups.shares[focus] * result.sizes)
         if (gaps > 0.01 * result.sizes).any():  # a small zone adds little to the index
-            return f"No zone adds much to the dissimilarity of “{groups.names[focus]}”."
-        return f"Every zone has about the same share of “{groups.names[focus]}”."
+            text = f"No zone adds much to the dissimilarity of “{groups.names[focus]}”."
+            return about(text, group, instead=unknown)
+        text = f"Every zone has about the same share of “{groups.names[focus]}”."
+        each = [some for zone in range(len(parts)) for some in zone_share(zone, focus)]
+        return about(text, *each, instead=unknown)
     most = np.argsort(-parts, kind="stable")[: min(DRIVERS, max(len(parts) // 2, 1))]
     zones = listing(
         f"{percent(result.counts[zone, focus] / result.sizes[zone])} of {quoted([names[zone]])}"
         for zone in most[parts[most] > 0]
     )
     which = "That zone makes" if np.count_nonzero(parts[most]) == 1 else "Those zones make"
-    return (
+    return about(
         f"“{groups.names[focus]}” is {percent(groups.shares[focus])} of everyone, but in this plan "
-        f"{zones}. {which} up {percent(parts[most].sum() / parts.sum())} of the index."
+        f"{zones}. {which} up {percent(parts[most].sum() / parts.sum())} of the index.",
+        group,
+        *(some for zone in most[parts[most] > 0] for some in zone_share(zone, focus)),
+        instead=unknown,
     )
 
 
@@ -56,18 +66,25 @@ def longer_trips_sentence(result: Result, unit: str) -> str:
             when = "today " * bool(np.isfinite(result.radius))
             return f"No trip grows, of those whose length {when}is known."
         return "Nobody's trip grows."
-    said = (
+    grows = (
         f"The trip grows for {people_text(longer)}, by {figure(people @ extra.clip(0) / longer)} "
-        f"{unit} on average and {figure(extra.max())} at most, and shrinks for "
-        f"{people_text(people[extra < 0].sum())}."
+        f"{unit} on average and {figure(extra.max())} at most"
+    )
+    said = about(
+        f"{grows}, and shrinks for {people_text(people[extra < 0].sum())}.",
+        who.LONGER_TRIP,
+        who.SHORTER_TRIP,
+        instead=about(f"{grows}.", who.LONGER_TRIP, instead=f"Whose trip grows is {WITHHELD}."),
     )
     if not groups.are_protected:
         return said
     members = groups.membership[groups.signature[extra > 0], focus].sum()
-    return (
-        f"{said} “{groups.names[focus]}” is {percent(members / longer)} of those with a longer "
-        f"trip, and {percent(groups.shares[focus])} of everyone."
+    whose = (
+        f"“{groups.names[focus]}” is {percent(members / longer)} of those with a longer trip, and "
+        f"{percent(groups.shares[focus])} of everyone."
     )
+    counted_people = who.LONGER_TRIP, who.LONGER_TRIP.of(focus), who.in_group(focus)
+    return joined(said, about(whose, *counted_people))
 
 
 def zones_before(result: Result) -> Before | None:
@@ -76,25 +93,21 @@ def zones_before(result: Result) -> Before | None:
     return then if result.today or then.moved.any() else None
 
 
-def zone_table(dataset: Dataset, result: Result, fewest_rows: int = 0) -> pd.DataFrame:
-    """A line for each cluster, then for each of today's zones that is gone.
-
-    A zone with under `fewest_rows` rows shows only its head counts.
-    """
-    names, then, today = dataset.cluster_names(result), zones_before(result), result.problem.today
+def zone_table(dataset: Dataset, result: Result) -> pd.DataFrame:
+    """A line for each cluster, then for each of today's zones that is gone."""
+    names, then = dataset.cluster_names(result), zones_before(result)
     lines: Ints = np.arange(len(names))  # of each earlier zone
-    if today:
-        lines = today.heirs(result.layout, result.labels, result.people)
-        gone = np.flatnonzero(lines < 0)
-        lines[gone] = len(names) + np.arange(len(gone))
+    if result.today:
+        lines = zone_lines(result, TODAY, result.today)
+        gone = np.flatnonzero(lines >= len(names))
         names = [*names, *(dataset.zone_names[zone] for zone in gone)]
     table = pd.DataFrame({"Zone": names})
     if (seats := result.problem.limits.seats) is not None:
         table["Seats"] = pd.Series(seats[result.center_indices]).replace(np.inf, np.nan)
-    after = _zone_figures(result, np.arange(result.problem.k), len(names), fewest_rows)
+    after = _zone_figures(result, np.arange(result.problem.k), len(names))
     if then is None:
         return table.join(after)
-    before = _zone_figures(then.result, lines, len(names), fewest_rows)
+    before = _zone_figures(then.result, lines, len(names))
     for name in after:
         table[f"{name} {then.name}"], table[name] = before[name], after[name]
     earlier = lines[then.result.labels]
@@ -104,7 +117,7 @@ def zone_table(dataset: Dataset, result: Result, fewest_rows: int = 0) -> pd.Dat
     return table
 
 
-def _zone_figures(plan: Result, lines: Ints, count: int, fewest_rows: int) -> pd.DataFrame:
+def _zone_figures(plan: Result, lines: Ints, count: int) -> pd.DataFrame:
     """`lines` has each zone's. Trips that the travel table lacks are left out of the mean."""
     groups, people, known = plan.problem.groups, plan.people, np.isfinite(plan.distances)
     focus, labels = plan.problem.focus, lines[plan.labels]
@@ -120,7 +133,6 @@ def _zone_figures(plan: Result, lines: Ints, count: int, fewest_rows: int) -> pd
     if plan.reached is not None:
         table["Share within reach"] = per_head(people * plan.reached)
     table["Mean trip"] = per_head(people * np.where(known, plan.distances, 0), people * known)
-    table.iloc[np.flatnonzero(np.bincount(labels, people > 0, count) < fewest_rows), 1:] = np.nan
     return table
 
 

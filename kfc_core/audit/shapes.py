@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from kfc_core.model.statements import public
 from kfc_core.notices import counted
 from kfc_core.preparing.neighbours.borders import metres_a_degree
 from kfc_core.reading.grid import Geometries
@@ -35,4 +36,4 @@ def shape_sentences(analysis: Analysis) -> list[str]:
         said.append(
             f"The zones' mean compactness is {score} by Polsby-Popper, where a circle is 1."
         )
-    return said
+    return [public(sentence) for sentence in said]

@@ -8,11 +8,13 @@ import numpy as np
 
 from kfc_core.audit.before import TODAY, baseline_name, overall_before
 from kfc_core.audit.breaches import CAME, breaches, origin_headline
-from kfc_core.audit.composition import shares
-from kfc_core.audit.reach import people_reached
-from kfc_core.model.goals import COVERAGE, SEGREGATION
+from kfc_core.audit.composition import in_worst_cell, shares, worst_cell
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.reach import group_reach, people_reached, sent_past
+from kfc_core.model.goals import CHANGES, COVERAGE, SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE, LONGEST_DETOUR, LONGEST_DISTANCE, SIZE_CHANGE
+from kfc_core.model.statements import MARK, WITHHELD, about, joined, public
 from kfc_core.notices import (
     counted,
     figure,
@@ -80,7 +82,7 @@ def headline(result: Result) -> str:
 def _finding(result: Result) -> str:
     if not _is_about_reach(result):
         return _fairness(result)
-    return _reach(result) + (f" {_fairness(result)}" if result.problem.has_bounds else "")
+    return joined(_reach(result), _fairness(result) if result.problem.has_bounds else "")
 
 
 def _reach(result: Result) -> str:
@@ -89,14 +91,18 @@ def _reach(result: Result) -> str:
     if not (reached and groups.people_in(~result.reached)):
         return f"{'Everyone' if reached else 'Nobody'} is within reach."
     least, overall = percents(np.nanmin(reach), reached / groups.population)
-    who = people_text(reached)
-    said = f"{who} ({overall}) {'is' if who == '1 person' else 'are'} within reach"
+    people = people_text(reached)
+    said = f"{people} ({overall}) {'is' if people == '1 person' else 'are'} within reach"
+    unknown = f"How many are within reach is {WITHHELD}."
+    in_all = about(f"{said}.", who.within_reach(), instead=unknown)
     if not groups.are_protected:
-        return f"{said}."
+        return in_all
     if np.nanmax(reach) - np.nanmin(reach) < 1e-12:
-        return f"{said}, the same share of every group."
-    name = shorten(groups.names[np.nanargmin(reach)], 40)
-    return f"{said}; “{name}” is least reached, at {least}."
+        each = [some for group in range(len(reach)) for some in group_reach(group)]
+        return about(f"{said}, the same share of every group.", *each, instead=in_all)
+    group = int(np.nanargmin(reach))
+    text = f"{said}; “{shorten(groups.names[group], 40)}” is least reached, at {least}."
+    return about(text, who.within_reach(), *group_reach(group), instead=in_all)
 
 
 def _fairness(result: Result) -> str:
@@ -109,35 +115,56 @@ def _fairness(result: Result) -> str:
         return "These bounds rule nothing out, so they do not make the clusters fair."
     if is_lumped(result):
         share = result.sizes.max() / result.problem.groups.population
-        who = (
+        most = (
             "Everyone is"
             if np.count_nonzero(result.sizes) == 1
             else f"{percent(share)} of people are"
         )
-        return f"{who} in one cluster, so the bounds say little."
+        return about(
+            f"{most} in one cluster, so the bounds say little.",
+            who.in_zone(int(result.sizes.argmax())),
+            instead="Nearly everyone is in one cluster, so the bounds say little.",
+        )
     if miss == 0 and (used := np.count_nonzero(result.sizes)) < result.problem.k:
-        return f"The bounds are met, but only {used} of {result.problem.k} clusters have anyone."
+        k = result.problem.k
+        return public(f"The bounds are met, but only {used} of {k} clusters have anyone.")
     if miss == 0:
         return "Every cluster's mix is within bounds."
     missing = int(result.violations.any(axis=1).sum())
-    who = f"{missing} of {result.problem.k} clusters {'misses' if missing == 1 else 'miss'} a bound"
-    most = "less than one person" if miss < 1 else f"up to {people_text(miss, math.ceil)}"
-    return f"{who}, by {most}."
+    verb = "misses" if missing == 1 else "miss"
+    said = f"{missing} of {result.problem.k} clusters {verb} a bound"
+    if miss < 1:
+        return public(f"{said}, by less than one person.")
+    return about(
+        f"{said}, by up to {people_text(miss, math.ceil)}.",
+        *in_worst_cell(result),
+        people=(miss,),
+        instead=f"{said}; by how much is {WITHHELD}.",
+    )
 
 
 def _segregation(result: Result) -> str:
     assert result.today
     then, now = told_apart(result.today.objective, result.objective, "{:.3f}".format)
     whose = f"Segregation of “{shorten(result.problem.groups.names[result.problem.focus], 40)}”"
-    if then == now:
-        return f"{whose} stays at {now}" + ("." if result.origin else NO_LOWER)
     verb = "falls" if result.objective < result.today.objective else "rises"
-    return f"{whose} {verb} from {then} to {now}."
+    text = f"{whose} {verb} from {then} to {now}."
+    if then == now:
+        text = f"{whose} stays at {now}" + ("." if result.origin else NO_LOWER)
+    # Where few move, even the direction of the change tells their group.
+    group = who.in_group(result.problem.focus)
+    alone = about(f"{whose} is {result.objective:.3f}.", group, instead=f"{whose} is {WITHHELD}.")
+    return about(text, group, who.placed_otherwise(TODAY), instead=alone)
 
 
 def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> list[str]:
     names = cluster_names or [f"Cluster {number + 1}" for number in range(result.problem.k)]
-    sentences = [f"The largest miss: {_worst(result, names)}."] if result.max_violation else []
+    sentences: list[str] = []
+    if result.max_violation:
+        text = f"The largest miss: {_worst(result, names)}."
+        sentences.append(
+            about(text, *in_worst_cell(result), instead=f"The largest miss is {WITHHELD}.")
+        )
     if result.origin:
         finding = [_finding(result)] * (
             result.problem.groups.are_protected or _is_about_reach(result)
@@ -153,38 +180,44 @@ def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> lis
 def _sent_past(result: Result) -> list[str]:
     if result.reached is None:
         return []
-    nearest = result.unconstrained
-    assert nearest.reached is not None
-    if not (sent := result.problem.groups.people_in(nearest.reached & ~result.reached)):
+    if not (sent := result.problem.groups.people_in(sent_past(result))):
         return []
-    who, cause = people_text(sent), "rules send" if nearest.broken_rules else "plan sends"
-    has = "has" if who == "1 person" else "have"
-    return [f"{who} beyond reach {has} an open site within reach, but the {cause} them elsewhere."]
+    cause = "rules send" if result.unconstrained.broken_rules else "plan sends"
+    people, fate = people_text(sent), f"an open site within reach, but the {cause} them elsewhere."
+    text = f"{people} beyond reach {'has' if people == '1 person' else 'have'} {fate}"
+    return [about(text, who.SENT_PAST, instead=f"Some{MARK} beyond reach have {fate}")]
 
 
 def _what_the_floor_did(result: Result) -> list[str]:
     problem, then = result.problem, result.baseline
     assert result.coverage is not None and then.coverage is not None
     floor = LEAST_COVERAGE.value(problem)
-    said = [LEAST_COVERAGE.sentence(floor, "")]
+    said: list[str] = [public(LEAST_COVERAGE.sentence(floor, ""))]
     if not problem.groups.are_protected:
-        said = [f"At least {LEAST_COVERAGE.shown(floor)} of people are within reach."]
+        said = [public(f"At least {LEAST_COVERAGE.shown(floor)} of people are within reach.")]
     if LEAST_COVERAGE.holds(then):
         return [*said, f"That holds even {baseline_name(result)}."]
-    group = np.nanargmin(then.coverage)
+    group = int(np.nanargmin(then.coverage))
     low, high = percents(then.coverage[group], result.coverage[group])
     lost = people_reached(then) - people_reached(result)
     cost = f"{people_text(abs(lost))}".replace(" ", " fewer " if lost > 0 else " more ")
     cost = cost if abs(lost) > problem.groups.tolerance else "as many people"
     whom = f"“{problem.groups.names[group]}”" if problem.groups.are_protected else "that share"
+    text = f"The floor lifts {whom} from {low} to {high}, and reaches {cost} in all."
     if problem.has_bounds:  # the baseline has none, so their cost cannot be told from the floor's
         lift = f"With neither bounds nor floor, {whom} is at {low}; with both, at {high}"
-        return [*said, f"{lift}, and the plan reaches {cost} in all."]
-    said.append(f"The floor lifts {whom} from {low} to {high}, and reaches {cost} in all.")
-    loser = np.nanargmax(then.coverage - result.coverage)
-    if then.coverage[loser] > result.coverage[loser] + 1e-9:
+        text = f"{lift}, and the plan reaches {cost} in all."
+    blind = baseline_name(result)
+    counted_people = [who.within_reach(), who.within_reach(blind)]
+    if problem.groups.are_protected:
+        counted_people += [*group_reach(group), *group_reach(group, blind)]
+    unknown = f"What the floor changes is {WITHHELD}."
+    said.append(about(text, *counted_people, people=(abs(lost),), instead=unknown))
+    loser = int(np.nanargmax(then.coverage - result.coverage))
+    if not problem.has_bounds and then.coverage[loser] > result.coverage[loser] + 1e-9:
         was, now = percents(then.coverage[loser], result.coverage[loser])
-        said.append(f"“{problem.groups.names[loser]}” falls from {was} to {now}.")
+        text = f"“{problem.groups.names[loser]}” falls from {was} to {now}."
+        said.append(about(text, *group_reach(loser), *group_reach(loser, blind)))
     return said
 
 
@@ -197,25 +230,29 @@ def _unfairness_before(result: Result, names: Sequence[str]) -> str:
     broken = int(then.violations.any(axis=1).sum())
     verb = ("is" if broken == 1 else "are") if is_today else "would be"
     k = len(np.unique(then.labels)) if is_today else then.problem.k  # new sites are not today's
-    return (
-        f"{before.name.capitalize()}, {broken} of {counted(k, 'cluster')} {verb} out "
-        f"of bounds; at worst, {_worst(then, names if then.layout.is_like(result.layout) else ())}."
+    said = f"{before.name.capitalize()}, {broken} of {counted(k, 'cluster')} {verb} out of bounds"
+    worst = _worst(then, names if then.layout.is_like(result.layout) else ())
+    return about(
+        f"{said}; at worst, {worst}.", *in_worst_cell(then, before.name), instead=f"{said}."
     )
 
 
 def _limits_kept(result: Result, unit: str) -> list[str]:
-    limits, sizes, said = result.problem.limits, result.sizes, []
+    limits, sizes = result.problem.limits, result.sizes
+    said: list[str] = []
     if limits.on_sizes:
         least, most = (people_text(size) for size in (sizes.min(), sizes.max()))
         span = "" if least == most else f"{least.split()[0]} to "
         within = "the size limits" if limits.seats is None else "their seats"
-        said.append(f"Clusters hold {span}{most}, within {within}.")
+        ends = who.in_zone(int(sizes.argmin())), who.in_zone(int(sizes.argmax()))
+        text = f"Clusters hold {span}{most}, within {within}."
+        said.append(about(text, *ends, instead=f"Clusters are within {within}."))
     in_force = [
         rule
         for rule in (LONGEST_DISTANCE, LONGEST_DETOUR, SIZE_CHANGE)
         if rule in result.problem.rules
     ]
-    return said + [rule.sentence(rule.value(result.problem), unit) for rule in in_force]
+    return said + [public(rule.sentence(rule.value(result.problem), unit)) for rule in in_force]
 
 
 def _who_moves(result: Result, unit: str) -> str:
@@ -224,7 +261,11 @@ def _who_moves(result: Result, unit: str) -> str:
         if not (changed := groups.people_in(result.switched)):
             return "Nobody changes site."
         share = percent(changed / groups.population)
-        return f"The plan changes the site of {people_text(changed)} ({share})."
+        return about(
+            f"The plan changes the site of {people_text(changed)} ({share}).",
+            who.switching(),
+            instead=f"How many change site is {WITHHELD}.",
+        )
     rows = result.moved & (result.people > 0)
     if not (moved := result.people_moved):
         if result.max_violation or result.origin:
@@ -241,10 +282,12 @@ def _who_moves(result: Result, unit: str) -> str:
         or problem.limits.locked
     ):
         cause = "The rules move"
-    return (
+    return about(
         f"{cause} {people_text(moved)} ({percent(result.share_moved)}) away from their "
         f"nearest center, {figure(float(extra @ result.people[rows]) / moved)} {unit} farther on "
-        "average."
+        "average.",
+        who.off_nearest(),
+        instead=f"How many are not at their nearest center is {WITHHELD}.",
     )
 
 
@@ -261,11 +304,18 @@ def price_sentence(result: Result, unit: str) -> str:
 def certificate_sentence(result: Result, unit: str) -> str:
     if result.origin:
         return f"This plan {CAME[result.origin]}, so nothing is proven about how good it is."
-    return result.problem.goal.claim(result, unit)
+    goal, claim = result.problem.goal, result.problem.goal.claim(result, unit)
+    counted_people = {
+        CHANGES: who.switching(),
+        COVERAGE: who.within_reach(),
+        SEGREGATION: who.in_group(result.problem.focus),
+    }
+    unknown = f"The bound proven is {WITHHELD}."
+    return about(claim, counted_people.get(goal, who.EVERYONE), instead=unknown)
 
 
 def proof_sentence(result: Result) -> str:
-    return "" if result.origin else result.problem.goal.proof(result)
+    return "" if result.origin else public(result.problem.goal.proof(result))
 
 
 def radius_sentence(dataset: Dataset, result: Result) -> str:
@@ -289,8 +339,8 @@ def _in_a_sentence(name: str) -> str:
 def _worst(result: Result, names: Sequence[str]) -> str:
     """Clusters on other centers than the result's have no number that a reader could look up."""
     violations, bounds = result.violations, result.problem.bounds
-    cluster, group = np.unravel_index(np.abs(violations).argmax(), violations.shape)
-    where = _in_a_sentence(names[int(cluster)]) if names else "one of them"
+    cluster, group = worst_cell(result)
+    where = _in_a_sentence(names[cluster]) if names else "one of them"
     over = violations[cluster, group] > 0
     share, limit = percents(
         shares(result.counts, result.sizes)[cluster, group],
@@ -315,7 +365,7 @@ def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
         closed = [s for s in problem.limits.closed if sites.names[s] in dataset.zone_names]
         fates = {"closes": closed, "opens": opened}
         return [
-            f"The plan {verb} {quoted([sites.names[s] for s in some], MOST_NAMED)}."
+            public(f"The plan {verb} {quoted([sites.names[s] for s in some], MOST_NAMED)}.")
             for verb, some in fates.items()
             if some
         ]
@@ -324,5 +374,5 @@ def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
     new = [sites.names[site] for site in result.center_indices if site not in problem.limits.keep]
     does = f"plan {'uses' if dataset.today else 'opens'} {quoted(new, MOST_NAMED)}."
     if kept := len(problem.limits.keep):
-        return [f"Beside the {kept} kept, the {does}"] if new else []
-    return [f"The {does}"]
+        return [public(f"Beside the {kept} kept, the {does}")] if new else []
+    return [public(f"The {does}")]

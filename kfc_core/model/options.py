@@ -7,8 +7,8 @@ ROUNDINGS = ("auto", "exact", "iterative", "random")
 METRICS = ("euclidean", "manhattan", "haversine")
 SCALES = ("rank", "standard", "minmax", "none", "percentile")
 DEFAULT_DELTA = 0.2
-MIN_CELL = 10
 USUAL_SIZE_CHANGE, USUAL_BORDER = 0.15, 1.1  # what school boards allow
+MIN_CELL = 10  # people; the report gives no figure that rests on fewer
 SEARCH_ROUNDS, MAX_SEARCH_ROUNDS = 8, 1_000
 
 MAX_ROWS = 20_000_000
@@ -25,4 +25,5 @@ MAX_ZONED_ROWS = 200_000  # with neighbours
 MAX_LP_VARIABLES = 2_000_000
 MAX_MAGNITUDE = 1e100  # squares must stay finite
 PEOPLE_TOLERANCE = 1e-7  # of single people; `Groups.tolerance` suits any weights
+MAX_MIN_CELL = 1_000_000_000
 MAX_SEED = 2**32 - 1

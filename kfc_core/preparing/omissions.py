@@ -8,6 +8,7 @@ import pandas as pd
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats
+from kfc_core.model.statements import MARK, WITHHELD, about, private
 from kfc_core.notices import Notice, Remedy, counted, listing, percent, quoted
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.scaling import far_cells
@@ -102,13 +103,31 @@ class Omissions:
             remedy = Remedy(
                 "Make “missing” a group", {"missing_as_group": True}, "--missing-as-group"
             )
-        said = f"Left out {lost:,} of {counted(total, 'row')}: {self.summary()}."
-        notices = [Notice(said, "", remedy), *self.unreadable]
+        notices = [Notice(self._left_out(lost, total), "", remedy), *self.unreadable]
         for group, size, gone, share in self.by_group().itertuples(index=False):
             others = (lost - gone) / max(total - size, 1)
             if gone == size:
-                notices.append(Notice(f"“{group}” lost all of its {counted(size, 'row')}."))
+                said = f"“{group}” lost all of its {counted(size, 'row')}."
+                instead = f"A group lost all of its rows; which is {WITHHELD}."
+                notices.append(Notice(about(said, rows=(size, lost - size), instead=instead)))
             elif gone > 1 and share > max(1.5 * others, others + 0.05):
                 said = f"“{group}” lost {percent(share)} of its rows, against {percent(others)} of"
-                notices.append(Notice(f"{said} everyone else's, so the result understates it."))
+                said += " everyone else's, so the result understates it."
+                more = "lost a larger share of its rows than others, so the result understates it."
+                # The two shares would give the group's size, which a report may be withholding.
+                named = about(f"“{group}” {more}", rows=(gone,), instead=f"A group {more}")
+                notices.append(Notice(private(said, named)))
         return notices
+
+    def _left_out(self, lost: int, total: int) -> str:
+        said, why = f"Left out {lost:,} of {counted(total, 'row')}", listing(self.reasons, 6, "or")
+        each = [int(rows.sum()) for rows in self.reasons.values()]
+        return about(
+            f"{said}: {self.summary()}.",
+            rows=(lost, *each, *(lost - count for count in each), abs(sum(each) - lost)),
+            instead=about(
+                f"{said}, with {why}.",
+                rows=(lost,),
+                instead=f"Left out some{MARK} rows, with {why}.",
+            ),
+        )

@@ -17,6 +17,7 @@ import shapely
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Ints
+from kfc_core.model.statements import public
 from kfc_core.notices import Notice, counted, kept_with_errors, listing, quoted
 from kfc_core.reading.columns import Column, type_columns
 from kfc_core.reading.formats import read_grid
@@ -291,9 +292,8 @@ def _drop_totals(grid: Grid, rows: Ints, skipped: int, options: ReadOptions) -> 
 def _say_skipped(grid: Grid, rows: list[int], where: str, taken_for: str, flag: str) -> None:
     texts = [" ".join(filter(None, row)) for row in grid.rows(rows[:3])]
     said = f"Skipped {counted(len(rows), 'row')} {where}, taken for {taken_for}."
-    grid.notices.append(
-        Notice(f"{said} To change that, say how to read it (Data page, or {flag}).", quoted(texts))
-    )
+    said += f" To change that, say how to read it (Data page, or {flag})."
+    grid.notices.append(Notice(public(said), quoted(texts)))
 
 
 def _pick(column: pa.Array, rows: Ints) -> pa.Array:

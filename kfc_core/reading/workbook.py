@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kfc_core.errors import InputError
+from kfc_core.model.statements import public
 from kfc_core.notices import Notice, counted, listing, quoted
 from kfc_core.reading.grid import Grid
 from kfc_core.reading.limits import MAX_MERGED, MAX_WORKER_MEMORY, STANDARD
@@ -88,7 +89,8 @@ def _grid(columns: list[pa.Array], facts: dict[str, Any], options: ReadOptions) 
         said = f"The workbook has {len(sheets)} sheets, and “{sheet}” was read."
         if passed := facts["passed_over"]:
             said += f" Too large to look at: {quoted(passed)}."
-        notices.append(Notice(f"{said} To read another, set the sheet (Data page, or --sheet)."))
+        said += " To read another, set the sheet (Data page, or --sheet)."
+        notices.append(Notice(public(said)))
     if hidden := facts["hidden"]:
         said = (
             f"The sheet has {counted(len(hidden), 'hidden row')} (filtered out, or hidden by "

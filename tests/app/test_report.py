@@ -13,6 +13,7 @@ from kfc_app.examples import catalogue
 from kfc_app.figures.density import density_map
 from kfc_app.report import curve
 from kfc_app.report.build import build_report
+from kfc_core.audit.disclosure.gate import Guard
 from kfc_core.saving.settings_file import load_saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.plan_curve import PlanCurve
@@ -54,16 +55,16 @@ def test_without_groups_it_claims_no_fairness():
     assert "Who pays" not in page
 
 
-def test_every_square_holds_five_people_and_no_center_is_a_person():
+def test_every_square_holds_ten_people_and_no_center_is_a_person():
     table = places()
     analysis = analyse(table, ("lat", "lon"), ("sex",), k=3, metric="haversine")
-    *squares, numbers = density_map(analysis).figure.data
+    *squares, numbers = density_map(analysis, Guard(analysis, 10)).figure.data
     corners = np.vstack([np.column_stack([one.x, one.y]) for one in squares]).reshape(-1, 6, 2)
     assert len(corners) > 10
     points = table[["lon", "lat"]].to_numpy()
     for low, high in corners[:, [0, 2]]:
         gap = (high - low) * 0.05
-        assert ((points >= low - gap) & (points <= high + gap)).all(axis=1).sum() >= 5
+        assert ((points >= low - gap) & (points <= high + gap)).all(axis=1).sum() >= 10
     means = table.groupby(analysis.result.labels)[["lon", "lat"]].mean()
     assert np.allclose(np.column_stack([numbers.x, numbers.y]), means, rtol=0, atol=1e-9)
     assert f"<td>{means['lat'][0]:.5f}</td>" in body(analysis)
@@ -129,7 +130,7 @@ def test_a_broken_lock_names_no_person():
 def test_of_many_zones_the_front_has_those_that_change_most():
     table = people(600).assign(zone=[f"z{n % 40}" for n in range(600)])
     analysis = analyse(table, ("age",), ("sex",), current="zone", goal="changes", delta=0.1)
-    front, appendix = body(analysis).split('id="appendix"')
+    front, appendix = body(analysis, min_cell=0).split('id="appendix"')
     after = pd.Series(analysis.cluster_names)[analysis.result.labels].to_numpy()
     moves = pd.concat([table.zone, pd.Series(after)])[np.tile(table.zone != after, 2)]
     busy = moves.value_counts().reindex(table.zone.unique(), fill_value=0)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from kfc_core.model.arrays import Floats
 from kfc_core.model.layout import Layout
+from kfc_core.model.statements import WITHHELD, about
 from kfc_core.notices import people_text
 
 if TYPE_CHECKING:
@@ -105,10 +106,15 @@ class Goal:
             bound = math.ceil(bound - max(1e-6, plan.problem.groups.tolerance))
             is_least = value <= bound
         none = "No plan that meets these rules " + none.format(people_text(bound, math.floor))
+        unknown = f"The bound proven is {WITHHELD}."
         if is_least:
             best = "misses the bounds" if plan.max_violation else "is the best possible"
-            return f"{none}: this one {best}."
-        return f"{none}; this one {verb} {people_text(value - bound, math.ceil)} more."
+            return about(f"{none}: this one {best}.", people=(bound,), instead=unknown)
+        return about(
+            f"{none}; this one {verb} {people_text(value - bound, math.ceil)} more.",
+            people=(bound, value - bound),
+            instead=about(f"{none}.", people=(bound,), instead=unknown),
+        )
 
     def proof(self, plan: "Result") -> str:
         if not (plan.objective_lower_bound or plan.bound_here):

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.statements import about
 from kfc_core.notices import Notice, Remedy, counted, listing
 from kfc_core.preparing.choices import Preparation, as_flag
 from kfc_core.reading.columns import Column
@@ -27,8 +28,13 @@ def likely_code_notices(column: Column, choices: Preparation) -> list[Notice]:
         {"missing": (*choices.missing, *entries)},
         " ".join(as_flag("missing", entry) for entry in entries),
     )
-    said = f"“{column.name}” has {held}, apart from its other values. That may be a code, as for"
-    return [Notice(f"{said} “no answer”, but it was used like any other value.", "", remedy)]
+    doubt = (
+        "apart from its other values. That may be a code, as for “no answer”, but it was used like "
+        "any other value."
+    )
+    instead = f"“{column.name}” has a value {doubt}"
+    said = about(f"“{column.name}” has {held}, {doubt}", rows=codes.values(), instead=instead)
+    return [Notice(said, "", remedy)]
 
 
 def likely_codes(numbers: Floats) -> dict[str, int]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from kfc_core.model.statements import about, joined, public
 from kfc_core.notices import Notice, counted, quoted
 from kfc_core.preparing.joining.headings import HEADER
 from kfc_core.preparing.joining.ids import Ids
@@ -16,6 +17,7 @@ TITLES = {
     "neighbors": "Neighbours",
     "plan": "The plan",
 }
+OF_SITES = ("sites", "current")  # these joins count sites, and the others rows
 MOST_LISTED = 5
 Names = tuple[str, ...]
 
@@ -49,11 +51,14 @@ class Joined(Notice):
             )
         totals = len(join.own.codes), len(join.other.texts)
         matched = join.found, totals[1] - len(join.unknown)
-        said = (
-            f"{title}: “{join.own.name}” of {mine} is matched to "
-            f"{column_of(join.other.name, theirs)}. That matches "
-            + f"{matched[0]:,} of {counted(totals[0], 'row')} of the first, and " * (not is_partial)
-            + f"{matched[1]:,} of {counted(totals[1], 'id')} of the second."
+        other = column_of(join.other.name, theirs)
+        counts = f"{matched[1]:,} of {counted(totals[1], 'id')} of the second."
+        if not is_partial:
+            counts = f"{matched[0]:,} of {counted(totals[0], 'row')} of the first, and {counts}"
+        rows = [*matched, *totals, totals[0] - matched[0], totals[1] - matched[1]]
+        said = joined(
+            public(f"{title}: “{join.own.name}” of {mine} is matched to {other}."),
+            about(f"That matches {counts}", rows=() if what in OF_SITES else rows),
         )
         lacking, unknown = [] if is_partial else join.own.at(join.lacking), join.unknown
         strays = [
@@ -71,7 +76,8 @@ class Joined(Notice):
     def of_sites(cls, file: str, options: Names, sites: Ids) -> "Joined":
         """With no file of sites, a travel table's are taken as they are."""
         count = len(sites.texts)
-        said = f"{TITLES['sites']}: {column_of(sites.name, file)} names {counted(count, 'site')}."
+        source = column_of(sites.name, file)
+        said = public(f"{TITLES['sites']}: {source} names {counted(count, 'site')}.")
         detail, columns = f"They are {quoted(sites.values)}.", ("", sites.name)
         return cls(
             said, detail, None, "sites", ("", file), ((), options), columns, (0, count), (0, count)

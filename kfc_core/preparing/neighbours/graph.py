@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from kfc_core.model.arrays import Ints
+from kfc_core.model.statements import public
 from kfc_core.notices import Notice, counted, quoted
 from kfc_core.preparing.neighbours.borders import land_of, tidied
 
@@ -60,7 +61,7 @@ class Graph:
                 f"{counted(bridged, 'pair')} of areas that do not touch, but face each other "
                 f"across up to {self.widest_gap:.0f} m as along a road, count as neighbours."
             )
-            notices.append(Notice(said))
+            notices.append(Notice(public(said)))
         if self.islands:
             rows = np.concatenate(self.islands)
             said = (
@@ -69,5 +70,5 @@ class Graph:
                 "and on the border cannot see across the gaps. For a bridge or a ferry, add a "
                 "file of Neighbours (--neighbors) with a line of the two ids that it joins."
             )
-            notices.append(Notice(said, f"See {quoted(names(rows), 6)}."))
+            notices.append(Notice(public(said), f"See {quoted(names(rows), 6)}."))
         return notices

@@ -6,6 +6,7 @@ import pandas as pd
 
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.groups import Groups
+from kfc_core.model.statements import private
 from kfc_core.notices import Notice, Remedy, listing, people_text, quoted
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.people.grouping import HANDFUL, SMALL_GROUP, group_sizes, merge_small
@@ -63,7 +64,8 @@ def least_group(population: float) -> int:
 
 def too_small(where: str, tiny: pd.Series) -> str:
     who = listing(f"“{group}” ({people_text(size)})" for group, size in tiny.items())
-    return f"Very small groups {where} are treated like the rest: {who}."
+    said = f"Very small groups {where} are treated like the rest"
+    return private(f"{said}: {who}.", f"{said}.")
 
 
 def _merging(

@@ -11,6 +11,7 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.groups import COUNT_NOISE, OTHERS, Groups
 from kfc_core.model.limits import MAX_PEOPLE
+from kfc_core.model.statements import MARK, about, joined
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, people_text, quoted
 from kfc_core.preparing.choices import Preparation, as_flag
 from kfc_core.preparing.people.attributes import least_group, too_small
@@ -55,13 +56,16 @@ class HeadCounts:
         if not blank.any() or blank.all():
             return self, none
         known = self._least_people(blank)
-        said = (
-            f"{blank.sum():,} of {counted(len(table), 'row')} have a blank count in "
-            f"{quoted(c.name for c in self.columns if c.missing.any())}. They stay on the map, as "
-            "areas where nobody lives."
+        fate = (
+            f"have a blank count in {quoted(c.name for c in self.columns if c.missing.any())}. "
+            "They stay on the map, as areas where nobody lives."
         )
+        text, rows = f"{blank.sum():,} of {counted(len(table), 'row')} {fate}", int(blank.sum())
+        said = about(text, rows=(rows, len(table)), instead=f"Some{MARK} rows {fate}")
         if known:
-            said += f" That leaves out the {people_text(known)} in their other counts."
+            lost = f"That leaves out the {people_text(known)} in their other counts."
+            instead = f"That leaves out some{MARK} people in their other counts."
+            said = joined(said, about(lost, people=(known,), instead=instead))
         notices.append(Notice(said, f"See row {listing(np.flatnonzero(blank) + 1)}."))
         emptied = {
             c: replace(c, missing=c.missing & ~blank, numbers=np.where(blank, 0, _numbers(c)))
@@ -101,7 +105,9 @@ class HeadCounts:
         if self.columns and len(rows) < len(self.columns[0].text):
             known = self._least_people(~np.isin(np.arange(len(self.columns[0].text)), rows))
             least = people_text(known, math.floor)
-            notices.append(Notice(f"The rows left out hold at least {least}."))
+            notices.append(
+                Notice(about(f"The rows left out hold at least {least}.", people=[known]))
+            )
         for columns in self.counts:
             if nobody := [c.name for c in columns if not _numbers(c)[rows].any()]:
                 notices.append(Notice(f"Nobody is counted in {quoted(nobody)}."))
@@ -119,7 +125,9 @@ class HeadCounts:
             return []
         said = too_small("among the counts", tiny)
         if not self.weight:
-            return [Notice(f"{said} To merge them, add their columns to another in the file.")]
+            return [
+                Notice(joined(said, "To merge them, add their columns to another in the file."))
+            ]
         # Those who are not counted are one group, which must not be tiny in its turn.
         rest = total - sizes.sum() + sizes.cumsum()
         merged = sizes.index[: max((sizes < least).sum(), (rest < least).sum() + 1)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.statements import MARK, about
 from kfc_core.notices import Notice, counted, figure, kept_with_errors, listing, quoted
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.joining.headings import HEADER
@@ -111,9 +112,11 @@ def _missing_pairs(costs: Floats, names: list[str], ids: Ids, file: str) -> list
     site, row = np.nonzero(np.isinf(costs))
     if not len(site):
         return []
-    said = (
-        f"{file} has no cost for {len(site):,} of the {costs.size:,} pairs of a row and a site. "
-        "Those trips are forbidden."
+    pairs = "pairs of a row and a site. Those trips are forbidden."
+    said = about(
+        f"{file} has no cost for {len(site):,} of the {costs.size:,} {pairs}",
+        rows=(len(site), costs.shape[1]),
+        instead=f"{file} has no cost for some{MARK} {pairs}",
     )
     lacking = np.unique(site)
     each = LISTED_PAIRS if len(site) <= LISTED_PAIRS else max(LISTED_PAIRS // len(lacking), 1)

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 from kfc_core.audit.burden import group_table
+from kfc_core.audit.disclosure.cells import shown_of_zones
+from kfc_core.audit.disclosure.gate import Guard
 from kfc_core.audit.segregation import zone_table
 from kfc_core.study.analysis import Study
 from kfc_core.study.plans import Plan
@@ -68,9 +70,12 @@ def test_without_today_it_is_set_beside_the_plan_without_fairness():
     assert "Moved in" not in zone_table(found.dataset, result.unconstrained)
 
 
-def test_a_zone_of_few_rows_shows_only_head_counts():
+def test_a_zone_of_few_people_is_withheld_with_the_one_that_would_give_it_away():
     found = analyse(people(), ("age",), ("sex",))
     lone = replace(found.result, labels=1 * (np.arange(300) < 4))
-    table = zone_table(found.dataset, lone, fewest_rows=5)
+    table = zone_table(found.dataset, lone)
     assert table["People"].tolist() == [296, 4]
-    assert table[["Share in the group", "Mean trip"]].isna().to_numpy().tolist() == [[0, 0], [1, 1]]
+    for least, is_shown in ((4, True), (5, False)):
+        shown = shown_of_zones(lone, table, Guard(replace(found, result=lone), least))
+        assert shown[["People", "Mean trip"]].eq(is_shown).all(axis=None)
+    assert not shown["Share in the group"].any()

@@ -1,0 +1,62 @@
+"""The report's lists of single rows: the areas that change site, and all rows on request."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from kfc_app.report.words import row_words
+from kfc_core.audit.changes import changed_rows
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.cells import flow_of
+from kfc_core.audit.disclosure.gate import MOST_LISTED, Gate, listed_areas, rows_are_places
+from kfc_core.model.statements import WITHHELD
+from kfc_core.notices import counted, first_rows
+from kfc_core.saving.export import assignments
+from kfc_core.study.analysis import Analysis
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    note: str
+    table: pd.DataFrame
+
+
+def rows(analysis: Analysis) -> Listing:
+    table = assignments(analysis.dataset, analysis.result).head(MOST_LISTED)
+    note = first_rows(len(table), len(analysis.dataset.table), *row_words(analysis))
+    return Listing(f"{note}.", table)
+
+
+def changes(analysis: Analysis, gate: Gate, with_rows: bool) -> Listing | None:
+    """The most people first, as a long list is cut short. None where rows may be people."""
+    switched = analysis.result.switched
+    if switched is None or not switched.any() or not (with_rows or rows_are_places(analysis)):
+        return None
+    table, order, words = changed_rows(analysis), "", row_words(analysis)
+    if "People" in table:
+        table = table.sort_values("People", ascending=False, kind="stable")
+        order = ", the most people first"
+    if not with_rows:  # a block of two pupils would give both away
+        table = table.drop(columns=analysis.dataset.groups.names, errors="ignore")
+    count = len(table)
+    if gate.withholds:
+        table = table[table["Row"].isin(_shown_row_numbers(analysis, gate))]
+    if len(table) < min(count, MOST_LISTED):
+        note = (
+            f"Of {counted(count, *words)} with a new site, {len(table):,} can be listed{order}. "
+            f"The others are {WITHHELD}, or nobody lives in them."
+        )
+        return Listing(note, table)
+    table = table.head(MOST_LISTED)
+    return Listing(f"{first_rows(len(table), count, *words)} with a new site{order}.", table)
+
+
+def _shown_row_numbers(analysis: Analysis, gate: Gate) -> list[int]:
+    """An area is listed only with its flow, so that the rest of the flow is guarded too."""
+    shown = [
+        row
+        for row in listed_areas(analysis, gate.least).tolist()
+        if gate.shows(flow_of(analysis.result, row), who.in_area(row))
+    ]
+    return analysis.dataset.row_numbers(np.array(shown, dtype=np.intp)).tolist()

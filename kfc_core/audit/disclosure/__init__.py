@@ -1,0 +1,1 @@
+"""What a report may show without exposing a person. Start at `gate.py`."""

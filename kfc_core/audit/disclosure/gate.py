@@ -1,0 +1,138 @@
+"""The one place that decides whether a report may show a figure or a sentence."""
+
+import re
+from itertools import combinations
+
+import numpy as np
+
+from kfc_core.audit.disclosure.census import census_of
+from kfc_core.audit.disclosure.sums import ALL, ledger_of
+from kfc_core.audit.disclosure.who import EVERYONE
+from kfc_core.model.arrays import Bools, Ints
+from kfc_core.model.statements import Statement, Who
+from kfc_core.study.analysis import Analysis
+
+MOST_LISTED = 2_000  # rows that a report lists one by one
+QUOTED = re.compile("“([^”]*)”")
+NUMBER = re.compile(r"(?<!\w)(?<!\w-)\d")  # but not the digits of "cp1252" or "UTF-8"
+
+
+def rows_are_places(analysis: Analysis) -> bool:
+    """A weighted row may be one respondent or household; counts or an outline mean an area."""
+    dataset = analysis.dataset
+    outlined = dataset.groups.are_areas and dataset.geometries is not None
+    return outlined or bool(analysis.settings.preparing.counts)
+
+
+class Gate:
+    """A gate that lets everything pass, as for the dashboard. `Guard` is the one that withholds."""
+
+    least = 0  # people; a figure that rests on fewer is withheld
+
+    @property
+    def withholds(self) -> bool:
+        return self.least > 0
+
+    def is_few(self, people: float) -> bool:
+        """Whether that is somebody, but too few to show."""
+        return False
+
+    def shows(self, *counted: Who) -> bool:
+        """Whether all of these counts may be printed, and so any share or mean made of them.
+
+        A yes is remembered, and may turn a later question into a no. So ask only for what will be
+        printed, and for what matters most first.
+        """
+        return True
+
+    def can_describe(self, labels: Ints, count: int) -> Bools:
+        """For each of `count` sets of rows, whether it has enough people to place or average."""
+        return np.ones(count, dtype=bool)
+
+    def say(self, text: str) -> str:
+        """The text, or what may be printed in its place, which may be nothing."""
+        return str(text)
+
+
+OPEN = Gate()
+
+
+class Guard(Gate):
+    """The gate of one report, which withholds whatever rests on fewer than `least` people."""
+
+    def __init__(self, analysis: Analysis, least: int) -> None:
+        self.least, self._dataset = least, analysis.dataset
+        self._rows_are_places = rows_are_places(analysis)
+        problem = analysis.result.problem
+        areas = listed_areas(analysis, least) if self._rows_are_places else np.arange(0)
+        census = census_of(analysis.result, areas)
+        self._tallies = census.tallies
+        self._ledger = ledger_of(
+            census, problem.groups, problem.focus, least, self._rows_are_places
+        )
+        self.shows(EVERYONE)  # first, as every share of everyone takes it for granted
+
+    def is_few(self, people: float) -> bool:
+        return self._ledger.is_few(people)
+
+    def shows(self, *counted: Who) -> bool:
+        for some in counted:
+            if frozenset(name for name, _ in some.traits) not in self._tallies:
+                return False  # the census does not count them, so nothing says that it is safe
+            if some.group is not None and self._is_among_few(some):
+                return False
+        return self._ledger.admit(
+            (some.traits, ALL if some.group is None else some.group) for some in counted
+        )
+
+    def _is_among_few(self, some: Who) -> bool:
+        """Even a 0 tells of a few people: that none of them is in this group, or in this zone."""
+        return any(
+            self._ledger.rests_on_few((frozenset(traits), column))
+            for count in range(len(some.traits) + 1)
+            for traits in combinations(some.traits, count)
+            for column in (ALL, some.group)
+        )
+
+    def can_describe(self, labels: Ints, count: int) -> Bools:
+        people = self._dataset.groups.people
+        heads = people if self._rows_are_places else np.minimum(people, 1)
+        return np.bincount(labels, heads, count) >= self.least - self._dataset.groups.tolerance
+
+    def say(self, text: str) -> str:
+        if not isinstance(text, Statement):
+            return "" if self._may_tell_of_people(text) else text
+        if text.is_private or self._has_few(text) or not self.shows(*text.who):
+            return self.say(text.instead) if isinstance(text.instead, Statement) else text.instead
+        if text.parts:
+            return " ".join(filter(None, map(self.say, text.parts)))
+        return str(text)
+
+    def _has_few(self, said: Statement) -> bool:
+        """Whether one of its loose counts is few, or few from a total that the report prints."""
+        dataset = self._dataset
+        gaps = [some - total for some in said.people for total in (0, dataset.groups.population)]
+        if not self._rows_are_places:
+            totals = (0, len(dataset.rows), len(dataset.table))
+            gaps += [rows - total for rows in said.rows for total in totals]
+        return any(self.is_few(abs(gap)) for gap in gaps)
+
+    def _may_tell_of_people(self, text: str) -> bool:
+        """Of text that does not say whom it rests on: whether it has a number, or names a row."""
+        if NUMBER.search(QUOTED.sub("", text)):
+            return True
+        if not (names := set(QUOTED.findall(text))):
+            return False
+        if any(re.fullmatch(r"Row \d+", name) for name in names):
+            return True
+        ids = self._dataset.id_column
+        return ids is not None and not names.isdisjoint(ids.cells(np.arange(len(ids.text))))
+
+
+def listed_areas(analysis: Analysis, least: int) -> Ints:
+    """The rows that change site and hold at least so many people, the most people first."""
+    result = analysis.result
+    if result.switched is None:
+        return np.arange(0)
+    rows = np.flatnonzero(result.switched & (result.people >= least))
+    return rows[np.argsort(-result.people[rows], kind="stable")][:MOST_LISTED]
