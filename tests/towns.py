@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kfc_core.study.analysis import Analysis, Study
-from kfc_core.study.plans import Plan
+from kfc_core.study.bringing import plan_in_column
 from kfc_core.study.settings import Settings
 from tests.helpers import as_file
 
@@ -78,7 +78,9 @@ def town_of(persons, kind, brought=False, attributes=("income",), sites=True, **
     chosen |= {"features": ("lat", "lon"), "metric": "haversine", "use_sites": sites, "k": 4}
     asked = Settings().changed(**chosen | {"search_rounds": 1} | settings)
     study = Study(as_file(table), as_file(SCHOOLS, "schools.csv") if sites else None)
-    plan = Plan.in_column(study.table(asked).column("proposed")) if brought else None
+    plan = None
+    if brought:
+        plan, _ = plan_in_column(study.table(asked).column("proposed"), study.dataset(asked))
     return Town(persons.assign(row=rows.ngroup()), table, study, study.analyse(asked, plan))
 
 
