@@ -21,15 +21,25 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 
 @dataclass(frozen=True)
 class Server:
-    url: str
+    port: int
     pid: int
+
+    @property
+    def url(self) -> str:
+        return f"http://127.0.0.1:{self.port}"
+
+
+def _free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
 
 
 @contextmanager
-def serving(command: Sequence[str] = FROM_CHECKOUT, folder: Path = ROOT) -> Iterator[Server]:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+def serving(
+    command: Sequence[str] = FROM_CHECKOUT, folder: Path = ROOT, port: int | None = None
+) -> Iterator[Server]:
+    port = port or _free_port()
     flags = ["--server.port", str(port), "--server.headless", "true"]
     process = subprocess.Popen([*command, *flags], cwd=folder, stdout=subprocess.DEVNULL)
     try:
@@ -38,7 +48,7 @@ def serving(command: Sequence[str] = FROM_CHECKOUT, folder: Path = ROOT) -> Iter
                 if probe.connect_ex(("127.0.0.1", port)) == 0 or process.poll() is not None:
                     break
             time.sleep(0.1)
-        yield Server(f"http://127.0.0.1:{port}", process.pid)
+        yield Server(port, process.pid)
     finally:
         process.kill()
         process.wait()

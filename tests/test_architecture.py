@@ -54,6 +54,10 @@ def later(package, order):
         ("kfc_core/audit", ("kfc_core.solve",)),
         ("kfc_app", ("pages", "benchmarks")),
         ("kfc_app/figures", ("streamlit",)),
+        (
+            "kfc_app/dashboard/work",
+            ("streamlit", *(f"kfc_app.dashboard.{one}" for one in ("shell", "controls", "views"))),
+        ),
         ("kfc_app/dashboard/shell", ("kfc_app.dashboard.views", "kfc_app.dashboard.controls")),
         ("kfc_app/dashboard/controls", ("kfc_app.dashboard.views",)),
         ("pages", ("kfc_core", "streamlit")),

@@ -1,5 +1,6 @@
 """What a user does in the browser."""
 
+import pandas as pd
 from playwright.sync_api import expect
 
 from benchmarks.serving import LIVE_CHARTS, settle
@@ -34,6 +35,25 @@ def upload_sites(page, table, name="sites.csv"):
     page.locator("[class*=st-key-sites_file] input[type=file]").set_input_files(file)
     expect(page.get_by_text(f"sites from {name}")).to_be_visible()
     settle(page)
+
+
+def add_file(page, key, path):
+    """Any box empties itself when the server has taken its file."""
+    box = page.locator(f".st-key-{key}")
+    taken = box.locator("[class*=st-key-]").first.get_attribute("class")
+    box.locator("input[type=file]").set_input_files(path)
+    expect(box.locator(f"[class='{taken}']")).to_have_count(0)
+    settle(page)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).last.click()
+    page.wait_for_timeout(300)
+    settle(page)
+
+
+def assignments(page, folder):
+    return pd.read_csv(download(page, "Assignments (csv)", folder), dtype=str)
 
 
 def choose(page, label, names):

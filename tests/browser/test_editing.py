@@ -1,20 +1,13 @@
-"""A planner's week: upload, solve, lasso, lock, improve, save, reload, open and report."""
+"""A planner's week: upload, solve, lasso, lock, improve, save, forget, open and report."""
 
-import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 from benchmarks.serving import settle
+from kfc_app.examples import DATA
 from tests.browser import driving as user
-from tests.browser.test_plan import add
 
 ZOOM = "document.querySelector('.st-key-edit_map .js-plotly-plot').layout.yaxis.range"
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).last.click()
-    page.wait_for_timeout(300)
-    settle(page)
 
 
 def lasso(page, across, down, size=0.06):
@@ -35,15 +28,11 @@ def lasso(page, across, down, size=0.06):
     return int(page.get_by_text("areas picked").inner_text().split()[0])
 
 
-def plan(page, folder):
-    return pd.read_csv(user.download(page, "Assignments (csv)", folder), dtype=str)
-
-
-def test_from_an_upload_through_edits_and_a_reload_to_the_report(page, server, tmp_path):
+def test_from_an_upload_through_edits_and_a_project_to_the_report(page, server, tmp_path):
     user.open_app(page, server.url)
-    add(page, "people_file", "synthetic_district.geojson")
-    add(page, "sites_file", "synthetic_district_schools.csv")
-    solved = plan(page, tmp_path)
+    user.add_file(page, "people_file", DATA / "synthetic_district.geojson")
+    user.add_file(page, "sites_file", DATA / "synthetic_district_schools.csv")
+    solved = user.assignments(page, tmp_path)
     page.get_by_role("button", name="Edit this plan").click()
     expect(page.get_by_text("Edit the plan")).to_be_visible()
     settle(page)
@@ -51,36 +40,31 @@ def test_from_an_upload_through_edits_and_a_reload_to_the_report(page, server, t
     page.locator(".st-key-edit_map [data-title='Zoom in']").click()
     zoom = page.evaluate(ZOOM)
     count = lasso(page, 0.5, 0.5, 0.2)
-    press(page, "Lock")
+    user.press(page, "Lock")
     assert page.evaluate(ZOOM) == pytest.approx(zoom)
     expect(page.get_by_text(f"below. {count} locked")).to_be_visible()
     page.get_by_label("Pick by id").fill("1")
     page.keyboard.press("Enter")
     expect(page.get_by_text("1 area picked")).to_be_visible()
-    press(page, "Move")
+    user.press(page, "Move")
     expect(page.get_by_text("This plan was edited by hand, and breaks")).to_be_visible()
-    assert (plan(page, tmp_path)["site"] != solved["site"]).tolist() == [True] + [False] * 219
-    press(page, "Undo")
-    assert plan(page, tmp_path).equals(solved)
+    assert (user.assignments(page, tmp_path)["site"] != solved["site"]).tolist() == [True] + [
+        False
+    ] * 219
+    user.press(page, "Undo")
+    assert user.assignments(page, tmp_path).equals(solved)
 
-    press(page, "Improve around my edits")
+    user.press(page, "Improve around my edits")
     expect(page.get_by_text(f"below. {count} locked")).to_be_visible()
-    improved = plan(page, tmp_path)
+    improved = user.assignments(page, tmp_path)
     user.go_to(page, "Overview")
     expect(page.get_by_text("A project holds").last).to_be_visible()
-    asked = []
-    page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.dismiss()))
-    page.evaluate("setTimeout(() => location.reload())")
-    page.wait_for_timeout(1_000)
-    assert asked == ["beforeunload"]
     project = user.download(page, "Save project", tmp_path)
 
-    page.reload()
-    settle(page)
-    expect(page.get_by_text("Uploaded files are not kept")).to_be_visible()
-    add(page, "people_file", project)
-    assert plan(page, tmp_path).equals(improved)
-    assert asked == ["beforeunload"]
+    user.press(page, "Forget my work")
+    expect(page.get_by_text("The server has forgotten your work")).to_be_visible()
+    user.add_file(page, "people_file", project)
+    assert user.assignments(page, tmp_path).equals(improved)
     pupils = improved[["lower income", "middle income", "higher income"]].astype(int).sum(axis=1)
     page.goto(user.download(page, "Report (HTML)", tmp_path).as_uri())
     expect(page.locator("body")).to_contain_text(f"{count} assignments are locked")

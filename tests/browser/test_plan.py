@@ -5,27 +5,20 @@ import json
 import pandas as pd
 from playwright.sync_api import expect
 
-from benchmarks.serving import settle
 from kfc_app.examples import DATA
 from tests.browser import driving as user
 
 GROUPS = ["lower income", "middle income", "higher income"]
 
 
-def add(page, key, name):
-    page.locator(f"[class*=st-key-{key}] input[type=file]").set_input_files(DATA / name)
-    expect(page.locator(f"[class*=st-key-{key}]").get_by_test_id("stFileChip")).to_be_attached()
-    settle(page)
-
-
 def test_from_own_files_to_the_report(page, server, tmp_path):
     user.open_app(page, server.url)
     user.pick(page, "job", "Improve today's plan")
     expect(page.get_by_text("The zones today and after")).to_be_visible()
-    add(page, "people_file", "synthetic_district.geojson")
-    add(page, "sites_file", "synthetic_district_schools.csv")
+    user.add_file(page, "people_file", DATA / "synthetic_district.geojson")
+    user.add_file(page, "sites_file", DATA / "synthetic_district_schools.csv")
     page.get_by_text("More files").click()
-    add(page, "travel_file", "synthetic_district_minutes.csv")
+    user.add_file(page, "travel_file", DATA / "synthetic_district_minutes.csv")
     expect(page.get_by_text("Mean distance (minutes)")).to_be_visible()
 
     user.go_to(page, "Trade-offs")

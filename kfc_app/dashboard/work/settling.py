@@ -47,7 +47,9 @@ def settle(space: Workspace, key: str, job: JobWork) -> JobWork:
     steps.fill_reach(dataset)
     steps.carry_locks(table)
     plan = steps.fit_plan(job.held, dataset) if job.held else None
-    in_force = InForce(steps.settings(), steps.chosen(), tuple(steps.set_aside), plan, steps.reach)
+    in_force = InForce(
+        steps.settings(), steps.chosen(), tuple(steps.set_aside), plan, steps.rules, steps.reach
+    )
     return JobWork(job.choices, steps.units, steps.locks_basis, job.held, in_force, space.digests)
 
 
@@ -79,7 +81,7 @@ class _Settling:
         self.locks: dict[str, Any] = {}  # the settings of the locks, on the table at hand
         self.set_aside = list(subjects.lacking_files(job.choices, space.all_files))
         self.units, self.locks_basis = job.units, job.locks_basis
-        self.reach = job.in_force.guessed_reach
+        self.rules, self.reach = job.in_force.guessed_rules, job.in_force.guessed_reach
 
     def chosen(self) -> dict[str, Any]:
         return apart_from(self.job.choices, self.set_aside)
@@ -105,11 +107,13 @@ class _Settling:
             dataset = table and self.space.study.dataset(settings.changed(names=()))
         if not dataset:
             self._as_before(subjects.OF_THE_DATASET)
+            self.guesses |= self.rules
             return None
         choices = self.job.choices
         self.units = dict.fromkeys(only(choices, subjects.DISTANCES), dataset.unit) | {**self.units}
         self.set_aside += subjects.lacking_in_dataset(choices, self.units, dataset)
-        self.guesses |= guessing.guess_rules(self.key, settings, dataset, "goal" in choices)
+        self.rules = guessing.guess_rules(self.key, settings, dataset, "goal" in choices)
+        self.guesses |= self.rules
         return dataset
 
     def fill_reach(self, dataset: Dataset | None) -> None:

@@ -47,6 +47,7 @@ class InForce:
     chosen: Choices = field(default_factory=dict)  # the rest of the settings are guesses
     set_aside: tuple[SetAside, ...] = ()
     plan: Plan | None = None  # the held one, on today's rows; None shows the solver's
+    guessed_rules: Choices = field(default_factory=dict)  # they outlast an error in the data
     guessed_reach: tuple[float, str] | None = None  # with its unit
 
 

@@ -13,6 +13,7 @@ from kfc_core.saving.project import load_project
 from kfc_core.saving.settings_file import Saved, dump_saved
 from tests.app.work.district import (
     BLOCKS,
+    SCHOOLS,
     SITES,
     TABLES,
     TRAVEL,
@@ -34,6 +35,15 @@ def planner():
 
 def shown(visitor):
     return zones_by_block(visitor.space.on_screen())
+
+
+def test_the_settings_stay_as_they_were_while_a_file_has_an_error():
+    visitor = planner()
+    before = visitor.settings.rules
+    visitor.do(files.set_file("sites", as_file(SCHOOLS[1:], "without Elm.csv")))
+    with pytest.raises(InputError, match="Elm"):
+        visitor.space.on_screen()
+    assert visitor.settings.rules == before and before.goal == "segregation"
 
 
 def test_the_same_file_again_is_no_action():
@@ -184,10 +194,13 @@ def test_saved_projects_open_with_their_settings_and_plans(name):
     visitor, saved = Visitor(), load_project(file)
     visitor.do(files.add_table(file))
     again, left_out = project_of(visitor.space)
-    assert (again.saved.settings, left_out) == (saved.saved.settings, [])
+    assert left_out == []
+    unmarked = {"locks_table": None}  # the first format did not say which table its locks were of
+    assert again.saved.settings.changed(**unmarked) == saved.saved.settings.changed(**unmarked)
+    neutral = unmarked | {"names": ()}  # a scenario shows the names on screen
     for scenario, settings in saved.saved.scenarios.items():
         if saved.scenario_plans[scenario].origin != "brought":  # that goes by the rules on screen
-            assert again.saved.scenarios[scenario].changed(names=()) == settings.changed(names=())
+            assert again.saved.scenarios[scenario].changed(**neutral) == settings.changed(**neutral)
     assert {n: p.digest for n, p in again.plans.items()} == {
         n: p.digest for n, p in saved.plans.items()
     }
