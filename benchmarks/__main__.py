@@ -13,6 +13,7 @@ from benchmarks import (
     first_move,
     goals,
     growth,
+    kept_work,
     limits,
     paper,
     planner,
@@ -22,7 +23,6 @@ from benchmarks import (
     shapes,
     sites,
     sizes,
-    uploads,
     zones,
 )
 from benchmarks.datasets import PAPER
@@ -59,7 +59,7 @@ def main() -> None:
         "swelling": limits.swelling,
         "shapes": shapes.shapes,
         "many-rows": limits.many_rows,
-        "uploads": uploads.uploads,
+        "kept-work": kept_work.kept_work,
         "first-move": first_move.first_move,
         "screens": screens.screens,
         "curve": lambda: growth.curve(folder),
