@@ -14,7 +14,7 @@ from benchmarks.measuring import print_table
 from benchmarks.serving import Server, chromium, serving, settle
 from kfc_app.dashboard.shell.visits import SWEEP_SECONDS
 from kfc_app.dashboard.work.history import MOST_STEPS
-from kfc_app.dashboard.work.keeping import CACHE_SECONDS
+from kfc_app.dashboard.work.keeper import CACHE_SECONDS
 
 ROWS = 2_000
 NOTE_BYTES = 15_000  # makes a file of 30 MB that is quick to cluster

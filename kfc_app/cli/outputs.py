@@ -5,7 +5,7 @@ import secrets
 import shutil
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from kfc_app.cli.files import input_paths
@@ -65,12 +65,12 @@ def save_all(contents: Mapping[str, bytes]) -> None:
             with _explaining(name):
                 _check_can_write(name)  # again, as QGIS may have opened it meanwhile
                 _write_draft(draft, contents[name], _target(name))
-        for name, data in contents.items():
+        for name in [name for name in contents if name not in drafts]:
+            with _explaining(name), suppress(BrokenPipeError):  # `| head` has had enough
+                Path(name).write_bytes(contents[name])
+        for name, draft in drafts.items():
             with _explaining(name):
-                if name in drafts:
-                    drafts[name].replace(_target(name))
-                else:
-                    Path(name).write_bytes(data)
+                draft.replace(_target(name))
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
@@ -116,8 +116,6 @@ def _write_draft(draft: Path, data: bytes, target: Path) -> None:
 def _explaining(name: str) -> Iterator[None]:
     try:
         yield
-    except BrokenPipeError:  # as with `| head`
-        raise
     except OSError as error:
         raise InputError(f"Cannot write {name}: {error.strerror}. Choose another path.") from error
 

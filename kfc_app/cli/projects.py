@@ -47,5 +47,5 @@ def plans_replaced(name: str, project: Project) -> list[Notice]:
             lost = [words for words, plan in old.items() if plan.digest not in kept]
     if not lost:
         return []
-    said = f"Saving replaces the earlier {name}, and does not keep {listing(lost, 6)}."
-    return [Notice(f"{said} To keep an earlier plan, save under another name.")]
+    said = f"The new project replaces the earlier {name}, and does not keep {listing(lost, 6)}."
+    return [Notice(f"{said} Next time, save under another name to keep both.")]

@@ -17,7 +17,6 @@ from kfc_core.errors import InputError
 from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.model.result import ORIGINS, Certificate
 from kfc_core.notices import Notice
-from kfc_core.preparing.choices import join_name
 from kfc_core.reading.archives import Unpacker
 from kfc_core.reading.formats import BROKEN, ZIP
 from kfc_core.reading.limits import LARGE, MB, STANDARD
@@ -78,9 +77,7 @@ class Project:
         )
 
     def study(self, memo: Memo) -> Study:
-        beside: dict[str, Any] = {part: self.files.get(part) for part in BESIDE}
-        joined = tuple(file for part, file in self.files.items() if part.startswith("join"))
-        return Study(self.files["people"], memo=memo, joined=joined, **beside)
+        return study_of(self.files, memo)
 
     def with_plan_pinned(self, name: str) -> "Project":
         assert self.plan
@@ -92,10 +89,10 @@ class Project:
         return replace(self, saved=saved, plan=None, scenario_plans=plans)
 
 
-def files_of(study: Study) -> dict[str, File]:
-    found = {part: getattr(study, part) for part in ("people", *BESIDE)}
-    found |= {join_name(place): file for place, file in enumerate(study.joined)}
-    return {part: file for part, file in found.items() if file}
+def study_of(files: Mapping[str, File], memo: Memo) -> Study:
+    beside: dict[str, Any] = {part: files.get(part) for part in BESIDE}
+    joined = tuple(file for part, file in files.items() if part.startswith("join"))
+    return Study(files["people"], memo=memo, joined=joined, **beside)
 
 
 def is_project(file: File) -> bool:

@@ -1,7 +1,5 @@
 """Finding a table's rows again in a corrected copy, so that plans and locks can follow them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -17,20 +15,17 @@ ALIKE = 0.6  # the share of equal cells from which two sets of rows are taken fo
 ENOUGH_FOUND = 0.5  # of the shorter table; with less, it is a table of other people
 
 
-@dataclass(frozen=True, eq=False)
-class RowsFound:
-    new_rows: Ints  # for each row of the old table, its place in the new one; -1 if it is gone
-    by: str | None  # the column of ids, or None if rows were told by their contents
+def find_rows(old: Table, new: Table, id_name: str | None) -> Ints:
+    """For each row of the old table, its place in the new one, or -1 if it is gone.
 
-
-def find_rows(old: Table, new: Table, id_name: str | None) -> RowsFound:
-    """By the column of ids if both tables have it, and else by what the rows hold."""
+    They are found by the column of ids if both tables have it, and else by what they hold.
+    """
     new_rows = _by_id(old, new, id_name) if id_name else None
     if new_rows is None:
-        new_rows, id_name = _by_contents(old, new), None
+        new_rows = _by_contents(old, new)
     if (new_rows >= 0).sum() < ENOUGH_FOUND * min(len(old), len(new)):
-        new_rows = np.full(len(old), -1)
-    return RowsFound(new_rows, id_name)
+        return np.full(len(old), -1)
+    return new_rows
 
 
 def _by_id(old: Table, new: Table, name: str) -> Ints | None:

@@ -5,7 +5,7 @@ import pytest
 
 from kfc_app import warm_up
 from kfc_app.dashboard.shell import visits
-from kfc_app.dashboard.work.keeping import Keeper
+from kfc_app.dashboard.work.keeper import Keeper
 from kfc_app.figures import chart
 
 

@@ -104,6 +104,15 @@ def test_no_geopackage_is_written_beside_a_log_of_edits(kfc, monkeypatch, flag):
 
 
 @linux_only
+def test_a_pipe_that_is_closed_early_costs_no_other_file(kfc):
+    people(20_000).to_csv("people.csv", index=False)  # more than a pipe holds
+    os.mkfifo("pipe")
+    threading.Thread(target=lambda: Path("pipe").open().close(), daemon=True).start()
+    kfc("cluster", *PEOPLE, "--out", "pipe", "--out-plan", "plan.csv")
+    assert len(pd.read_csv("plan.csv")) == 20_000
+
+
+@linux_only
 def test_a_link_a_private_file_and_a_pipe_stay_what_they_are(kfc):
     Path("real.csv").touch(mode=0o600)
     Path("link.csv").symlink_to("real.csv")

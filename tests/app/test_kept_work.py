@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from kfc_app.dashboard.shell import downloads, visits
-from kfc_app.dashboard.work import keeping
+from kfc_app.dashboard.work.keeper import EXPIRED
 from tests.app.test_pages import click, ran, send, settings, start, text, upload, visit
 from tests.app.work.district import BLOCKS, SITES, TABLES
 from tests.helpers import people
@@ -84,7 +84,7 @@ def test_work_whose_time_is_up_is_said_to_be_gone(reload, keeper, monkeypatch):
     app = planner()
     monkeypatch.setattr(keeper, "_clock", lambda: 1e12)
     keeper.sweep()
-    assert keeping.EXPIRED in text(reload(app))
+    assert EXPIRED in text(reload(app))
 
 
 def test_one_button_forgets_the_work(reload):

@@ -8,7 +8,7 @@ from kfc_app.dashboard.views.zones import _change
 from kfc_app.dashboard.work.projects import project_of
 from kfc_app.report.build import build_report
 from kfc_core.saving.export import assignments
-from kfc_core.saving.project import Project, dump_project, files_of
+from kfc_core.saving.project import Project, dump_project
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study import analysis as solving
 from tests.app.test_pages import click, ran, send, settings, start, text, upload, visit
@@ -138,7 +138,7 @@ def test_two_plans_of_one_name_each_keep_their_file():
 def test_a_project_opens_as_it_was_saved(monkeypatch):
     app = act(job("plan"), "1", "Move", "Alder")
     state, before = app.session_state.session, shown(app)
-    data = dump_project(Project(files_of(state.study), Saved(state.settings), state.plan))
+    data = dump_project(Project(state.space.all_files, Saved(state.settings), state.plan))
     again = start()
     monkeypatch.setattr(solving, "solve", None)
     send(again, data, name="work.kfc")

@@ -135,7 +135,10 @@ def test_the_work_comes_back_to_this_browser_and_to_no_other(page, browser, serv
     assert saved(page, tmp_path).saved.settings.rules.close_sites == ("Maple",)
     assert zones(page, tmp_path) == edited
 
+    user.open_app(second_tab := page.context.new_page(), page.url)
+    expect(second_tab.locator(".st-key-source input")).to_have_value(re.compile("Your file"))
     user.press(page, "Forget my work")
+    expect(second_tab.get_by_text("The server has forgotten your work")).to_be_visible()
     page.go_back()
     page.reload()
     settle(page)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.projects import about_the_project, project_download
+from kfc_app.dashboard.shell.saving import about_the_project, project_download
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import choice, setting, several
@@ -13,7 +13,7 @@ from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
 from kfc_core.model.options import MAX_ROWS, MAX_SEED
 from kfc_core.preparing.features import could_be_categories
 from kfc_core.reading.reader import Table
-from kfc_core.saving.settings_file import dump_saved
+from kfc_core.saving.settings_file import Saved, dump_saved
 
 
 def render(table: Table | None) -> None:
@@ -71,10 +71,12 @@ def _nearness(table: Table | None) -> None:
 
 
 def settings_download(place: str) -> None:
-    project, _ = project_of(session().space)
+    space = session().space
+    fitting = project_of(space)[0].saved.scenarios
+    scenarios = {name: fitting.get(name, pin.settings) for name, pin in space.pins.items()}
     st.download_button(
         "Settings (JSON)",
-        dump_saved(project.saved),
+        dump_saved(Saved(space.settings, scenarios)),
         "kfc-settings.json",
         "application/json",
         f"settings_{place}",

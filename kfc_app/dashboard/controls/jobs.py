@@ -8,7 +8,7 @@ import streamlit as st
 from kfc_app.dashboard.controls import columns, plan, reach, rules, sites
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror
-from kfc_app.dashboard.work.jobs import GROUPS, PLAN, SITES, TITLES
+from kfc_app.dashboard.work.jobs import GROUPS, JOB_TITLES, PLAN, SITES
 from kfc_app.dashboard.work.sources import switch_job
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.reader import Table
@@ -51,7 +51,7 @@ JOBS = {
 
 def render() -> Job:
     state = session()
-    about = [f"**{TITLES[key]}**: {job.about}" for key, job in JOBS.items()]
+    about = [f"**{JOB_TITLES[key]}**: {job.about}" for key, job in JOBS.items()]
     mirror(
         st.selectbox,
         "I want to",
@@ -59,7 +59,7 @@ def render() -> Job:
         state.job,
         lambda key: state.do(switch_job(key)),
         options=list(JOBS),
-        format_func=TITLES.__getitem__,
+        format_func=JOB_TITLES.__getitem__,
         help="\n\n".join([*about, "Each job keeps its own settings and plan."]),
     )
     return JOBS[state.job]

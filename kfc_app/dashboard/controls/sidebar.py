@@ -11,7 +11,7 @@ from kfc_app.dashboard.shell.uploads import take_uploads, uploader
 from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.dashboard.work.files import add_table
 from kfc_app.dashboard.work.jobs import GROUPS, PLAN
-from kfc_app.dashboard.work.keeping import KEPT_HOURS
+from kfc_app.dashboard.work.keeper import KEPT_HOURS
 from kfc_app.dashboard.work.sources import show_source
 from kfc_app.dashboard.work.value import UPLOAD
 from kfc_app.examples import catalogue

@@ -7,7 +7,7 @@ import streamlit as st
 from kfc_app.dashboard.shell import visits
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.work.keeping import FORGOTTEN, KEPT_HOURS
+from kfc_app.dashboard.work.keeper import FORGOTTEN, KEPT_HOURS
 from kfc_core.notices import without_flags
 
 # While one of these is pressed twice, the browser may still show the values from before the first.
@@ -22,6 +22,9 @@ def begin_run() -> None:
         state.notice = (
             "The server has forgotten your work." if why == FORGOTTEN else visits.gone(why)
         )
+    if state.visit.has_lost_undo:
+        state.visit.has_lost_undo = False
+        state.notice = "The server was short of memory, so it kept your work but not its Undo."
 
 
 def undo_button(key: str, **options: Any) -> None:
@@ -67,7 +70,7 @@ def show_messages() -> None:
 
 
 def how_it_is_kept() -> None:
-    if visits.keeper().latest_work(session().visit.browser):
+    if visits.keeper().has_anything_to_forget(session().visit.browser):
         st.caption(
             f"The server keeps your work for {KEPT_HOURS} hours after you leave, for this browser "
             "only. To keep it longer, save a project."
@@ -97,4 +100,5 @@ def _forget() -> None:
     visits.keeper().forget(session().visit.browser)
     for key in st.session_state.keys() - {"session", "started"}:  # some hold results, or typed ids
         del st.session_state[key]
+    st.session_state.has_just_forgotten = True  # `keep_work.html` tells the other tabs
     visits.free_memory()

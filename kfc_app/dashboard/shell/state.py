@@ -11,7 +11,7 @@ import streamlit as st
 from kfc_app.dashboard.shell import visits
 from kfc_app.dashboard.work.choosing import choose
 from kfc_app.dashboard.work.history import History
-from kfc_app.dashboard.work.keeping import Visit
+from kfc_app.dashboard.work.keeper import Visit
 from kfc_app.dashboard.work.value import Action, Work, Workspace
 from kfc_app.examples import Example
 from kfc_core.errors import KFCError
@@ -75,13 +75,8 @@ class Session:
 
     def do(self, action: Action) -> None:
         """If it is refused, the work stays as it was, and `message` says why."""
-        try:
-            if self._move(lambda history: history.after(action)):
-                self.news = " ".join(filter(None, [self.news, *self.work.news]))
-        except KFCError as error:
-            self.refuse(str(error))
-        except MemoryError:
-            self.refuse("The computer ran out of memory, so nothing was changed.")
+        if self._move(lambda history: history.after(action)):
+            self.news = " ".join(filter(None, [self.news, *self.work.news]))
 
     def refuse(self, why: str) -> None:
         self.message, self.refusals = why, self.refusals + 1
@@ -95,18 +90,26 @@ class Session:
     def dismiss(self) -> None:
         """Whatever is said at the top of the page."""
         with self.lock:
-            self.visit.history = replace(self.history, lost=())
+            history = self.history
+            visits.keeper().advance(self.visit, history, replace(history, lost=()))
         self.notice, self.offers_earlier_work = "", False
 
     def _move(self, step: Callable[[History], History]) -> bool:
         """Whether the step led anywhere."""
         with self.lock:
             before = self.history
-            # Another tab can forget the work, before this step or during it.
-            after = before if self.visit.why_gone else step(before)
-            if after is before or self.visit.why_gone:
+            if self.visit.why_gone:  # the page that asks still shows the work that is gone
                 return False
-            self.visit.history = after
+            try:
+                after = step(before)
+                if after is before or not visits.keeper().advance(self.visit, before, after):
+                    return False
+            except KFCError as error:
+                self.refuse(str(error))
+                return False
+            except MemoryError:
+                self.refuse("The computer ran out of memory, so nothing was changed.")
+                return False
         self.notice, self.offers_earlier_work = "", False
         if _rows_of(before.work) != _rows_of(after.work):
             self.picked = self.picked[:0]

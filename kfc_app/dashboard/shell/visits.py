@@ -18,7 +18,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from kfc_app.dashboard.links import address_of, link_in
 from kfc_app.dashboard.work.history import History
-from kfc_app.dashboard.work.keeping import CACHE_SECONDS, KEPT_HOURS, Keeper, Visit
+from kfc_app.dashboard.work.keeper import CACHE_SECONDS, KEPT_HOURS, Keeper, Visit
 from kfc_app.dashboard.work.sources import first_work
 from kfc_app.dashboard.work.value import Work
 from kfc_core.errors import KFCError
@@ -39,7 +39,9 @@ NOT_HERE = (
     f"only in the browser that uploaded them, for {KEPT_HOURS} hours, and not after the server is "
     f"restarted. {AGAIN}"
 )
-WELCOME_BACK = "This is your work as you left it. “Forget my work”, in the sidebar, starts afresh."
+WELCOME_BACK = (
+    "This is the work last left in this browser. “Forget my work”, in the sidebar, starts afresh."
+)
 _tabs_seen: dict[str, float] = {}  # when each was last connected
 
 
@@ -57,7 +59,8 @@ def arrive(address: Mapping[str, str]) -> Arrival:
     browser, start, had_work = found.groups() if found else (secrets.token_hex(16), THIS_START, "0")
     latest = keeper().latest_work(browser)
     if address and (left := keeper().left_at(browser, address)):
-        return Arrival(keeper().resume(left, _tab()))
+        # Such an address may be a colleague's, whose work this is not.
+        return Arrival(keeper().resume(left, _tab()), WELCOME_BACK if OWN_FILE in address else "")
     if latest and not address:
         return Arrival(keeper().resume(latest, _tab()), WELCOME_BACK)
     history, error = History(first_work()), ""
@@ -98,6 +101,7 @@ def write_cookie(visit: Visit) -> None:
     state = {
         "cookie": f"{_cookie_name()}={visit.browser}.{THIS_START}.{int(has_work)}",
         "hasWork": visit.history.work.is_more_than_a_link,
+        "hasJustForgotten": st.session_state.pop("has_just_forgotten", False),
     }
     st.html(
         SCRIPT.replace("STATE_FROM_THE_SERVER", json.dumps(state)), unsafe_allow_javascript=True
@@ -106,7 +110,7 @@ def write_cookie(visit: Visit) -> None:
 
 def release_files(before: Work, after: Work) -> None:
     """Drop what was computed from files that are now only in the history, and keep to the cap."""
-    then, now = _digests(before), _digests(after)
+    then, now = before.file_digests, after.file_digests
     for digest in then - now:
         after.cache.forget(digest)
     if then != now:
@@ -147,10 +151,6 @@ def _close_abandoned_sessions() -> bool:
                 runtime.get_instance().clear_user_info_for_session(tab)
                 has_closed = True
     return has_closed
-
-
-def _digests(work: Work) -> set[str]:
-    return {file.digest for space in work.workspaces.values() for file in space.files.values()}
 
 
 def _is_open(tab: str) -> bool:

@@ -13,8 +13,8 @@ from kfc_app.dashboard.shell.display import (
     show_metric,
 )
 from kfc_app.dashboard.shell.downloads import assignment_downloads, report_download, report_options
-from kfc_app.dashboard.shell.projects import about_the_project, project_download
 from kfc_app.dashboard.shell.running import current_analysis, working
+from kfc_app.dashboard.shell.saving import about_the_project, project_download
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.views import first_screen, plan, plan_map
 from kfc_app.dashboard.views.clusters import EDIT

@@ -56,7 +56,7 @@ def set_file(kind: str, file: File | None) -> Action:
         return work if space is work.space else _after_new_file(work, space, work.source)
 
     label = f"uploading {quoted([file.name])}" if file else "removing a file"
-    return Action(label, run, [kind, f"use_{kind}"])
+    return Action(label, run, [kind])
 
 
 def load_settings(file: File) -> Action:
@@ -93,11 +93,12 @@ def _with_file(space: Workspace, kind: str, file: File | None) -> Workspace:
     files = {name: one for name, one in files.items() if not name.startswith("join")}
     new = replace(space, files=files | {join_name(place): one for place, one in enumerate(joined)})
     shared = _shared_choices_that_fit(space, new, kind)
-    # A file is given to be used, so whether it is used is no longer what was once chosen.
-    jobs = {
-        key: job.changed(choices=without(job.choices, [*SHARED, f"use_{kind}"]) | shared)
-        for key, job in space.jobs.items()
-    }
+    jobs = {}
+    for key, job in space.jobs.items():
+        choices = without(job.choices, SHARED) | shared
+        if kind not in space.files and choices.get(f"use_{kind}") is False:
+            del choices[f"use_{kind}"]  # the first file of its kind is given to be used
+        jobs[key] = job.changed(choices=choices)
     return replace(new, jobs=jobs)
 
 

@@ -12,7 +12,6 @@ from kfc_app.dashboard.work.value import Action, Work
 
 MOST_STEPS = 100
 MOST_BYTES = 400 * 2**20  # of what only earlier steps hold; the last step is kept at any size
-STEP_BYTES = 20_000  # of a step's settings, generously
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,8 @@ class History:
         found = differences(before, after, action.subject)
         past = (*self.past, _step(action.label, before))[-MOST_STEPS:]
         history = type(self)(after.saying(*found.regained), past, (), found.lost)
-        while len(history.past) > 1 and history.nbytes - history.present_bytes > MOST_BYTES:
+        present_bytes = sum(holdings(after).values())
+        while len(history.past) > 1 and history.nbytes - present_bytes > MOST_BYTES:
             history = replace(history, past=history.past[1:])
         return history
 
@@ -65,17 +65,23 @@ class History:
         """Whether its address gives all of it again."""
         return not (self.past or self.future or self.work.is_more_than_a_link)
 
-    @cached_property
-    def present_bytes(self) -> int:
-        return STEP_BYTES + sum(holdings(self.work).values())
+    @property
+    def has_ever_been_more_than_a_link(self) -> bool:
+        """Now, or at a step that Undo or Redo would bring back."""
+        steps = (step.work for step in (*self.past, *self.future))
+        return any(work.is_more_than_a_link for work in (self.work, *steps))
 
     @cached_property
-    def nbytes(self) -> int:
-        """What several steps share counts once."""
-        steps, held = (*self.past, *self.future), holdings(self.work)
-        for step in steps:
+    def holdings(self) -> dict[int, int]:
+        """Of the work and of every step. What several of them share counts once."""
+        held = holdings(self.work)
+        for step in (*self.past, *self.future):
             held |= step.holdings
-        return STEP_BYTES * (len(steps) + 1) + sum(held.values())
+        return held
+
+    @property
+    def nbytes(self) -> int:
+        return sum(self.holdings.values())
 
 
 def _step(label: str, work: Work) -> Step:

@@ -5,7 +5,7 @@ from kfc_core.model.goals import COVERAGE, GOALS
 from kfc_core.study.settings import Settings
 
 GROUPS, SITES, PLAN = "groups", "sites", "plan"
-TITLES = {GROUPS: "Group people", SITES: "Choose sites", PLAN: "Improve today's plan"}
+JOB_TITLES = {GROUPS: "Group people", SITES: "Choose sites", PLAN: "Improve today's plan"}
 
 
 def job_of(settings: Settings, example: Example | None, preferred: str = "") -> str:

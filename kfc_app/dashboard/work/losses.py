@@ -5,13 +5,17 @@ from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass
 
 from kfc_app.dashboard.work.choices import parts_of, values_of
-from kfc_app.dashboard.work.jobs import TITLES
+from kfc_app.dashboard.work.jobs import JOB_TITLES
+from kfc_app.dashboard.work.pins import pinned_now
 from kfc_app.dashboard.work.value import JobWork, Pin, Work, Workspace
-from kfc_app.dashboard.work.words import describe
+from kfc_app.dashboard.work.words import ENTRIES, describe
+from kfc_core.errors import KFCError
 from kfc_core.notices import listing, quoted
+from kfc_core.study.plans import Plan
 
 MOST_NAMED = 8
 REPLACED, BACK = "This took the place of", "In force again"
+DROPPED = "This took the place of what was set aside"
 RETURNS = "What is set aside returns when it fits again."
 
 
@@ -35,6 +39,7 @@ def differences(before: Work, after: Work, subject: Collection[str]) -> Differen
     lists = {fate: listing(phrases, MOST_NAMED) for fate, phrases in found.items()}
     regained = [f"{BACK}: {lists.pop(BACK)}."] if BACK in lists else []
     lost = [f"{REPLACED} {lists.pop(REPLACED)}."] if REPLACED in lists else []
+    lost += [f"{DROPPED}: {lists.pop(DROPPED)}."] if DROPPED in lists else []
     lost += [f"Set aside, as {why}: {phrases}." for why, phrases in lists.items()]
     return Differences((*lost, RETURNS) if lists else tuple(lost), tuple(regained))
 
@@ -42,7 +47,7 @@ def differences(before: Work, after: Work, subject: Collection[str]) -> Differen
 def _in_workspace(
     old: Workspace | None, new: Workspace, subject: Collection[str]
 ) -> Iterator[tuple[str, str]]:
-    """Each phrase with its fate: REPLACED, BACK, or why it is set aside."""
+    """Each phrase with its fate: REPLACED, DROPPED, BACK, or why it is set aside."""
     if old:
         for phrase in _files_and_pins(old, new, subject):
             yield REPLACED, phrase
@@ -55,7 +60,7 @@ def _in_workspace(
         for fate, phrase in _in_job(then or JobWork(), now, old or new, new, subject):
             if phrase not in said:  # several jobs may hold the same choice
                 said.add(phrase)
-                yield fate, phrase if key == new.job else f"{phrase} in “{TITLES[key]}”"
+                yield fate, phrase if key == new.job else f"{phrase} in “{JOB_TITLES[key]}”"
 
 
 def _files_and_pins(old: Workspace, new: Workspace, subject: Collection[str]) -> Iterator[str]:
@@ -63,13 +68,23 @@ def _files_and_pins(old: Workspace, new: Workspace, subject: Collection[str]) ->
         if kind not in subject and file.digest not in new.digests.values():
             yield f"the file {quoted([file.name])}"
     for name, pin in old.pins.items():
-        is_kept = name in new.pins and _contents(new.pins[name]) == _contents(pin)
-        if "pins" not in subject and not is_kept:
+        if "pins" not in subject and not _is_kept(pin, old, new.pins.get(name)):
             yield f"the scenario {quoted([name])}"
 
 
-def _contents(pin: Pin) -> object:
-    return pin.plan.digest if pin.plan else pin.settings
+def _is_kept(pin: Pin, old: Workspace, new: Pin | None) -> bool:
+    """A project holds a pin as it applies to the project's files."""
+    if new is None or new is pin:
+        return new is pin
+    try:
+        then = pinned_now(old, pin)
+    except KFCError:
+        return False
+    return _digest(then.plan) == _digest(new.plan) if then.plan else then.settings == new.settings
+
+
+def _digest(plan: Plan | None) -> str | None:
+    return plan.digest if plan else None
 
 
 def _in_job(
@@ -86,10 +101,22 @@ def _in_job(
         name: parts_of(name, value) for name, value in values_of(now.in_force.settings).items()
     }
     at_hand["plan"] = tuple(pin.plan.digest for pin in new.pins.values() if pin.plan)
+    # Plans and locks that were made on an earlier table may be the same on this one.
+    if _digest(then.in_force.plan) == _digest(now.in_force.plan):
+        at_hand["plan"] += had.get("plan", ())
+    if then.in_force.settings.rules.locks == now.in_force.settings.rules.locks:
+        at_hand["locks"] += had.get("locks", ())
     for name in [name for name in had if name not in subject]:
         kept = {*has.get(name, ()), *is_aside[name], *at_hand[name]}
         for phrase in describe(name, [part for part in had[name] if part not in kept], then, old):
             yield REPLACED, phrase
+    for one in then.in_force.set_aside:
+        is_chosen_anew = one.name in subject and one.name not in (*ENTRIES, "locks", "plan")
+        if not (one.is_whole or is_chosen_anew):
+            kept = {*has.get(one.name, ()), *is_aside[one.name], *at_hand[one.name]}
+            gone = [part for part in one.parts if part not in kept]
+            for phrase in describe(one.name, gone, then, old):
+                yield DROPPED, phrase
     for name in [name for name in has if name not in subject]:
         for phrase in describe(
             name, [part for part in has[name] if part in was_aside[name]], now, new

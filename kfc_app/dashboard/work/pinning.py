@@ -43,7 +43,7 @@ def bring_column(name: str) -> Action:
 
 def bring_file(file: File) -> Action:
     def run(work: Work) -> Work:
-        space = work.space
+        space = replace(work.space, has_brought_a_file=True)
         try:
             dataset = space.study.dataset(space.settings)
             plan, notices = plan_in_file(file, dataset, space.settings.preparing)
@@ -51,7 +51,7 @@ def bring_file(file: File) -> Action:
                 is_same_file = pin.file and pin.file.digest == file.digest
                 if is_same_file and pin.plan and pin.plan.digest == plan.digest:
                     raise InputError(f"It is there already, as {quoted([name])}.")
-            return _brought(work, file.name, plan, notices, file)
+            return _brought(work.with_space(space), file.name, plan, notices, file)
         except KFCError as error:
             said = f"{file.name} was not brought. {error}"
             if error.notices:
@@ -65,7 +65,7 @@ def open_pin(name: str) -> Action:
     """A brought plan has no settings of its own, so the rules and locks on screen stay."""
 
     def run(work: Work) -> Work:
-        space, pin = work.space, work.space.pins[name]
+        space, pin = work.space, _pin_named(work.space, name)
         now = pinned_now(space, pin)
         if now.plan and now.plan.origin == BROUGHT:
             k = space.study.analyse(now.settings, now.plan).settings.rules.k
@@ -97,7 +97,7 @@ def pair_zones(name: str | None) -> Action:
 
     def run(work: Work) -> Work:
         space = work.space
-        plan = space.plan if name is None else pinned_now(space, space.pins[name]).plan
+        plan = space.plan if name is None else pinned_now(space, _pin_named(space, name)).plan
         analysis = space.study.analyse(space.settings, plan)
         if not (found := find_renumbering(analysis.dataset, analysis.result)):
             return work
@@ -115,6 +115,12 @@ def free_name(space: Workspace, wanted: str) -> str:
         copy += 1
         name = f"{wanted} ({copy})"
     return name
+
+
+def _pin_named(space: Workspace, name: str) -> Pin:
+    if name not in space.pins:  # a button can be pressed before the page has caught up
+        raise InputError(f"{quoted([name])} is no longer pinned. Undo brings it back.")
+    return space.pins[name]
 
 
 def _brought(

@@ -47,8 +47,9 @@ def pinned_now(space: Workspace, pin: Pin) -> PinnedNow:
 
 
 def _under_new_files(space: Workspace, pin: Pin, changed: set[str]) -> Settings:
-    """The pin's settings as far as they fit. Whether a new file is used is as in its job."""
-    choices = without(values_of(pin.settings), [*SHARED, *(f"use_{kind}" for kind in changed)])
+    """The pin's settings as far as they fit. A file that it lacked is used as its job would."""
+    added = changed - pin.basis.digests.keys()
+    choices = without(values_of(pin.settings), [*SHARED, *(f"use_{kind}" for kind in added)])
     choices |= only(space.current.choices, SHARED)
     units = dict.fromkeys(DISTANCES, pin.basis.unit) if pin.basis.unit else {}
     return settle(space, pin.job, JobWork(choices, units, pin.basis)).in_force.settings

@@ -7,10 +7,11 @@ import numpy as np
 
 from kfc_app.dashboard.work.value import Basis, HeldPlan, Workspace
 from kfc_core.errors import KFCError
+from kfc_core.model.arrays import Ints
 from kfc_core.model.locks import Setting
 from kfc_core.reading.reader import Table
 from kfc_core.saving.project import BESIDE
-from kfc_core.study.carrying import RowsFound, find_rows
+from kfc_core.study.carrying import find_rows
 from kfc_core.study.plans import Plan
 from kfc_core.study.settings import Settings
 
@@ -31,7 +32,7 @@ def changed_files(basis: Basis, space: Workspace, *used_by: Settings | None) -> 
     return {kind for kind in kinds - unused if basis.digests.get(kind) != space.digests.get(kind)}
 
 
-def rows_now(basis: Basis, space: Workspace, settings: Settings) -> RowsFound | None:
+def rows_now(basis: Basis, space: Workspace, settings: Settings) -> Ints | None:
     """Where the basis's rows are in the table at hand. None if that is the same table."""
     study = space.study
     is_same_file = basis.people.digest == study.people.digest
@@ -42,13 +43,13 @@ def rows_now(basis: Basis, space: Workspace, settings: Settings) -> RowsFound | 
     key = study.key(
         f"rows of {basis.people.digest}", basis.reading, basis.id_name, settings.reading
     )
-    found = study.memo(
+    new_rows = study.memo(
         key,
         lambda: find_rows(table_of(basis, space), now, basis.id_name),
-        lambda found: found.new_rows.nbytes,
+        lambda found: found.nbytes,
     )
-    is_unmoved = np.array_equal(found.new_rows, np.arange(len(now)))
-    return None if is_same_file and is_unmoved else found
+    is_unmoved = np.array_equal(new_rows, np.arange(len(now)))
+    return None if is_same_file and is_unmoved else new_rows
 
 
 def table_of(basis: Basis, space: Workspace) -> Table:
@@ -57,18 +58,18 @@ def table_of(basis: Basis, space: Workspace) -> Table:
 
 def plan_now(held: HeldPlan, space: Workspace, settings: Settings) -> Plan:
     """The same plan on the rows at hand. Under other files, nothing about it stays proven."""
-    if found := rows_now(held.basis, space, settings):
-        return held.plan.carried(found.new_rows, len(space.study.own_table(settings)))
+    if (new_rows := rows_now(held.basis, space, settings)) is not None:
+        return held.plan.carried(new_rows, len(space.study.own_table(settings)))
     if changed_files(held.basis, space, settings, held.plan.settings):
         return held.plan.outdated()
     return held.plan
 
 
-def locks_now(locks: Setting, found: RowsFound | None) -> dict[tuple[int, str], int | None]:
+def locks_now(locks: Setting, new_rows: Ints | None) -> dict[tuple[int, str], int | None]:
     """For each lock, its row's number in the table at hand, or None if the row is gone."""
-    if found is None:
+    if new_rows is None:
         return {lock: lock[0] for lock in locks}
-    numbers = dict(enumerate((found.new_rows + 1).tolist(), start=1))
+    numbers = dict(enumerate((new_rows + 1).tolist(), start=1))
     return {lock: numbers.get(lock[0]) or None for lock in locks}
 
 

@@ -27,6 +27,7 @@ from kfc_core.study.settings import Settings
 
 NO_ROW = "the table has no such row"
 OTHER_ROWS = "the table has other rows"
+UNREADABLE = "the table cannot be read"
 OTHER_SETTINGS = "it was solved for other settings"
 
 
@@ -126,7 +127,10 @@ class _Settling:
 
     def carry_locks(self, table: Table | None) -> None:
         locks = self.chosen().get("locks", ())
-        if not (locks and table):
+        if not locks:
+            return
+        if not table:  # their rows cannot be found, and a project must not hold them for others
+            self.set_aside.append(SetAside("locks", locks, UNREADABLE))
             return
         mark, settings = table_mark(table.digest), self.settings()
         if self.locks_basis is None and settings.rules.locks_table in (None, mark):
@@ -147,12 +151,19 @@ class _Settling:
     def fit_plan(self, held: HeldPlan, dataset: Dataset | None) -> Plan | None:
         """One that somebody made stays until they let it go; a solved one, while it answers."""
         why_before = next((one.why for one in self._before(["plan"])), "")
-        settings, plan, why = self.settings(), held.plan, why_before
-        with suppress(KFCError):  # the page reports a table that cannot be read
+        settings, plan = self.settings(), held.plan
+        try:
             plan = rows.plan_now(held, self.space, settings)
-        if dataset:
+        except KFCError:  # the page reports it
+            why = why_before or UNREADABLE
+        else:
             has_given_way = why_before == OTHER_SETTINGS and plan is not held.plan
-            why = OTHER_SETTINGS if has_given_way else self._misfit(plan, settings)
+            if has_given_way:
+                why = OTHER_SETTINGS
+            elif plan.zones.max() < 0:
+                why = OTHER_ROWS
+            else:
+                why = self._misfit(plan, settings) if dataset else why_before
         if why:
             self.set_aside.append(SetAside("plan", (held.plan.digest,), why))
         return None if why else plan
@@ -160,8 +171,6 @@ class _Settling:
     def _misfit(self, plan: Plan, settings: Settings) -> str:
         if not (plan.origin or plan.answers(settings)):
             return OTHER_SETTINGS
-        if plan.zones.max() < 0:
-            return OTHER_ROWS
         try:
             self.space.study.analyse(settings, plan)
         except MisfitPlanError as error:

@@ -7,12 +7,13 @@ from kfc_core.reading.reader import File
 from kfc_core.study.plans import Plan
 from kfc_core.study.settings import Settings
 
+SETTINGS_BYTES = 20_000  # of one step, generously
 LOCK_BYTES = 120  # a pair of a number and a name
 
 
 def holdings(work: Work) -> dict[int, int]:
     """The bytes of each large object, by its `id`, so that what is shared can count once."""
-    held: dict[int, int] = {}
+    held = {id(work): SETTINGS_BYTES}
     for space in work.workspaces.values():
         for thing in _things_in(space):
             held |= _holdings_of(thing)

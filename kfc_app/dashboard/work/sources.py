@@ -7,7 +7,7 @@ from typing import Any
 
 from kfc_app.cache import Cache
 from kfc_app.dashboard.work.choices import SHARED, WHERE, WHO, only
-from kfc_app.dashboard.work.jobs import GROUPS, PLAN, SITES, TITLES, job_of
+from kfc_app.dashboard.work.jobs import GROUPS, JOB_TITLES, PLAN, SITES, job_of
 from kfc_app.dashboard.work.settling import job_with, settle_jobs
 from kfc_app.dashboard.work.value import Action, JobWork, Work, Workspace
 from kfc_app.examples import catalogue
@@ -63,7 +63,7 @@ def switch_job(key: str) -> Action:
         entered = replace(in_job(_space_of(work, source), key), job_is_open=False)
         return replace(work.with_space(entered, source), left_at=left_at)
 
-    return Action(f"going to “{TITLES[key]}”", run)
+    return Action(f"going to “{JOB_TITLES[key]}”", run)
 
 
 def in_job(space: Workspace, key: str) -> Workspace:
@@ -83,7 +83,7 @@ def with_suggested_job(work: Work) -> Work:
             space = settle_jobs(in_job(space, PLAN))
             work = work.saying(
                 f"This map has a plan in force, in “{zones.name}”, so the job is now "
-                f"“{TITLES[PLAN]}”. The sidebar has the other jobs."
+                f"“{JOB_TITLES[PLAN]}”. The sidebar has the other jobs."
             )
     return work.with_space(space)
 

@@ -10,7 +10,7 @@ from kfc_app.dashboard.work.choices import SHARED, Choices, SetAside, only, with
 from kfc_app.examples import Example
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File
-from kfc_core.saving.project import BESIDE
+from kfc_core.saving.project import study_of
 from kfc_core.saving.settings_file import Saved
 from kfc_core.study.analysis import Analysis, Study
 from kfc_core.study.plans import Plan
@@ -84,6 +84,7 @@ class Workspace:
     jobs: Mapping[str, JobWork] = field(default_factory=dict)  # those that were visited
     pins: Mapping[str, Pin] = field(default_factory=dict)
     job_is_open: bool = False  # the table may still suggest another job, once it can be read
+    has_brought_a_file: bool = False  # with a plan, which is then as private as any upload
 
     @cached_property
     def all_files(self) -> dict[str, File]:
@@ -98,11 +99,8 @@ class Workspace:
 
     @cached_property
     def study(self) -> Study:
-        files = self.all_files
-        beside: dict[str, Any] = {kind: files.get(kind) for kind in BESIDE}
-        joined = tuple(file for kind, file in files.items() if kind.startswith("join"))
-        memo = self.cache if self.files else EXAMPLE_CACHE
-        return Study(files["people"], memo=memo, joined=joined, **beside)
+        is_private = self.files or self.has_brought_a_file
+        return study_of(self.all_files, self.cache if is_private else EXAMPLE_CACHE)
 
     @property
     def current(self) -> JobWork:
@@ -150,6 +148,11 @@ class Work:
             space.files or space.pins or any(job.held for job in space.jobs.values())
             for space in self.workspaces.values()
         )
+
+    @property
+    def file_digests(self) -> set[str]:
+        """Of the visitor's own tables and the files beside them."""
+        return {file.digest for space in self.workspaces.values() for file in space.files.values()}
 
     def with_space(self, space: Workspace, source: str | None = None) -> Self:
         """With this workspace on screen, as that of `source` or of the present one."""

@@ -15,7 +15,7 @@ from kfc_core.model.result import BROUGHT, EDITED
 from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES, RULES, SIZE_CHANGE
 from kfc_core.notices import counted, listing, quoted
 
-TITLES = {rule.name: rule.title for rule in RULES} | {
+CHOICE_TITLES = {rule.name: rule.title for rule in RULES} | {
     "k": "k",
     "delta": "δ",
     "alpha": "α",
@@ -84,7 +84,7 @@ MOST_LOCKS_NAMED = 3
 
 
 def title_of(name: str) -> str:
-    return TITLES.get(name) or f"the {name.replace('_', ' ')}"
+    return CHOICE_TITLES.get(name) or f"the {name.replace('_', ' ')}"
 
 
 def describe(name: str, parts: Sequence[Any], job: JobWork, space: Workspace) -> list[str]:

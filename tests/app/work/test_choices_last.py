@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from kfc_app.dashboard.work import editing, files, pinning, sources
-from kfc_app.dashboard.work.history import MOST_STEPS
+from kfc_app.dashboard.work.history import MOST_STEPS, History
 from kfc_app.dashboard.work.pins import pinned_now
 from kfc_app.dashboard.work.projects import project_of
+from kfc_app.dashboard.work.value import EXAMPLE_CACHE
 from kfc_core.errors import InputError
 from kfc_core.preparing.choices import Match
 from kfc_core.saving.project import load_project
@@ -44,6 +45,60 @@ def test_the_settings_stay_as_they_were_while_a_file_has_an_error():
     with pytest.raises(InputError, match="Elm"):
         visitor.space.on_screen()
     assert visitor.settings.rules == before and before.goal == "segregation"
+
+
+def test_corrected_sites_stay_in_use_in_another_job_and_in_its_pins():
+    visitor = Visitor("groups")
+    visitor.choose(k=2, delta=0.8, use_sites=True)
+    visitor.do(pinning.pin_on_screen("on sites"))
+    assert visitor.do(files.set_file("sites", SITES["one number corrected"])) == ""
+    assert visitor.settings.preparing.use_sites
+    assert pinned_now(visitor.space, visitor.space.pins["on sites"]).settings.preparing.use_sites
+
+
+def test_what_was_set_aside_is_named_again_when_it_is_replaced():
+    visitor = planner()
+    visitor.do(files.set_file("sites", SITES["without Ash"]))
+    assert "what was set aside: closing “Ash”" in visitor.choose(close_sites=("Yew",))
+    visitor.undo()
+    visitor.do(files.add_table(TABLES["reordered, without B1, with B8"]))
+    said = visitor.do(editing.give(np.array([2]), "Elm"))
+    assert "what was set aside: 1 lock (“B1” to “Oak”)" in said
+    visitor.do(files.add_table(TABLES["another district"]))
+    assert "your edited plan" in visitor.do(editing.give(np.array([2]), "Elm"))
+
+
+def test_a_project_of_an_unreadable_table_holds_no_locks_for_other_rows():
+    visitor = planner()
+    edited = shown(visitor)
+    assert "the table cannot be read" in visitor.do(files.add_table(TABLES["unreadable"]))
+    project, left_out = project_of(visitor.space)
+    assert (project.plan, project.saved.settings.rules.locks) == (None, ())
+    assert "your edited plan" in left_out
+    visitor.do(files.add_table(TABLES["first"]))
+    assert (shown(visitor), len(visitor.settings.rules.locks)) == (edited, 2)
+
+
+def test_a_project_that_was_just_saved_takes_the_place_of_nothing():
+    visitor = planner()
+    visitor.do(files.add_table(as_file(BLOCKS[::-1], "reversed.csv")))
+    assert visitor.do(files.add_table(visitor.project())) == ""
+
+
+def test_a_pin_that_was_removed_cannot_be_opened():
+    visitor = planner()
+    visitor.do(pinning.remove_pin("mine"))
+    with pytest.raises(InputError, match="no longer pinned"):
+        visitor.do(pinning.open_pin("mine"))
+
+
+def test_a_plan_that_is_brought_onto_an_example_stays_out_of_the_shared_cache():
+    visitor = Visitor(history=History(sources.first_work()))
+    visitor.choose(use_sites=False)
+    zones = "".join(f"{home},Secret {home % 2}\n" for home in range(1, 1201))
+    visitor.do(pinning.bring_file(as_file(f"home id,zone\n{zones}")))
+    assert "Secret" in repr(visitor.space.cache._entries)
+    assert "Secret" not in repr(EXAMPLE_CACHE._entries)
 
 
 def test_the_same_file_again_is_no_action():

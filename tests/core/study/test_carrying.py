@@ -9,7 +9,7 @@ from tests.helpers import people, read
 
 
 def found(old, new, id_name=None):
-    return find_rows(read(old), read(new), id_name).new_rows.tolist()
+    return find_rows(read(old), read(new), id_name).tolist()
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -5,17 +5,21 @@ tabs can show two things; a new tab finds its visit by the address that it was l
 """
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import count
 from threading import RLock
 
 from kfc_app.cache import Cache
 from kfc_app.dashboard.work.history import History
+from kfc_app.dashboard.work.sizes import holdings
 from kfc_app.dashboard.work.sources import first_work
+from kfc_app.dashboard.work.value import Work
+from kfc_core.errors import InputError
+from kfc_core.reading.limits import MB
 
 KEPT_HOURS = 8
-MOST_BYTES = 1_000 * 2**20  # of files, plans and Undo, for the whole server
+MOST_BYTES = 1_000 * MB  # of files, plans and Undo, for the whole server
 CACHE_SECONDS = 60  # after a tab is closed; a reload is quicker, and the rest can be solved again
 MOST_REASONS = 1_000
 EXPIRED = f"It was kept for {KEPT_HOURS} hours after its page was last open."
@@ -31,7 +35,9 @@ class Visit:
     number: int = 1  # tells it from the browser's other visits, in an address with own files
     address: Mapping[str, str] = field(default_factory=dict)
     seen: float = 0.0  # when its tab was last known to be open
+    changed: float = 0.0  # when its visitor last did something
     why_gone: str = ""  # set when its work is dropped, until its tab has said so
+    has_lost_undo: bool = False  # likewise
 
 
 class Keeper:
@@ -49,7 +55,7 @@ class Keeper:
 
     @property
     def nbytes(self) -> int:
-        return sum(visit.history.nbytes for visit in self._visits)
+        return _united(visit.history.holdings for visit in list(self._visits))
 
     def new_visit(self, browser: str, tab: str, history: History) -> Visit:
         with self._lock:
@@ -68,13 +74,39 @@ class Keeper:
                 self._visits.append(visit)
             return visit
 
+    def advance(self, visit: Visit, before: History, after: History) -> bool:
+        """Take a step. False if the work was forgotten meanwhile; it raises if there is no room."""
+        with self._lock:
+            if visit.history.work is not before.work:
+                return False
+            if after.work.file_digests - before.work.file_digests:
+                self._check_room(visit, after.work)
+            visit.history, visit.changed = after, self._clock()
+            return True
+
+    def _check_room(self, visit: Visit, work: Work) -> None:
+        """All else can be dropped to make room, but not what an open tab shows."""
+        others = [one for one in self._visits if one is not visit and self._is_open(one.tab)]
+        needed = _united(map(holdings, [work, *(one.history.work for one in others)]))
+        if needed > self._most_bytes:
+            raise InputError(
+                f"Nothing was changed: the open tabs would hold {needed / MB:,.0f} MB of files and "
+                f"plans, but the server keeps at most {self._most_bytes / MB:,.0f} MB. Remove a "
+                "file or a pinned plan, try again when others have left, or use the command `kfc`."
+            )
+
     def left_at(self, browser: str, address: Mapping[str, str]) -> Visit | None:
-        return self._likeliest([one for one in self._of(browser) if one.address == address])
+        """A tab that was just reloaded is closed, and was the last to be seen."""
+        visits = [one for one in self._of(browser) if one.address == address]
+        return max(visits, key=lambda one: (not self._is_open(one.tab), one.seen), default=None)
 
     def latest_work(self, browser: str) -> Visit | None:
         """Of the visits that hold more than a link could."""
-        visits = self._of(browser)
-        return self._likeliest([one for one in visits if one.history.work.is_more_than_a_link])
+        visits = [one for one in self._of(browser) if one.history.work.is_more_than_a_link]
+        return max(visits, key=lambda one: one.changed, default=None)
+
+    def has_anything_to_forget(self, browser: str) -> bool:
+        return any(one.history.has_ever_been_more_than_a_link for one in self._of(browser))
 
     def why_gone(self, browser: str) -> str:
         return self._reasons.get(browser, "")
@@ -110,23 +142,21 @@ class Keeper:
 
     def _make_room(self) -> None:
         """First the closed tabs' Undo goes, then their work, then the open tabs' Undo."""
-        excess = self.nbytes - self._most_bytes
+        if self.nbytes <= self._most_bytes:
+            return
         closed = self._closed()
+        largest_first = sorted(self._visits, key=lambda one: -one.history.nbytes)
         for visit in closed:
-            if excess > 0:
-                excess -= self._shed_steps(visit)
+            self._shed_steps_if_over(visit)
         for visit in closed:
-            if excess > 0:
-                excess -= visit.history.nbytes
+            if self.nbytes > self._most_bytes:
                 self._drop(visit, CROWDED_OUT)
-        for visit in sorted(self._visits, key=lambda one: -one.history.nbytes):
-            if excess > 0:
-                excess -= self._shed_steps(visit)
+        for visit in largest_first:
+            self._shed_steps_if_over(visit)
 
-    def _shed_steps(self, visit: Visit) -> int:
-        """Returns the bytes that this frees."""
-        before, visit.history = visit.history.nbytes, visit.history.without_steps()
-        return before - visit.history.nbytes
+    def _shed_steps_if_over(self, visit: Visit) -> None:
+        if (visit.history.past or visit.history.future) and self.nbytes > self._most_bytes:
+            visit.history, visit.has_lost_undo = visit.history.without_steps(), True
 
     def _drop(self, visit: Visit, why: str) -> None:
         """A tab may still hold the visit, so it is emptied too."""
@@ -136,7 +166,7 @@ class Keeper:
             if len(self._reasons) > MOST_REASONS:
                 del self._reasons[next(iter(self._reasons))]
         work.cache.clear()
-        visit.history, visit.why_gone = History(first_work()), why
+        visit.history, visit.why_gone, visit.has_lost_undo = History(first_work()), why, False
         self._visits.remove(visit)
 
     def _of(self, browser: str) -> list[Visit]:
@@ -148,6 +178,7 @@ class Keeper:
         closed = [visit for visit in self._visits if not self._is_open(visit.tab)]
         return sorted(closed, key=lambda one: (one.history.work.is_more_than_a_link, one.seen))
 
-    def _likeliest(self, visits: list[Visit]) -> Visit | None:
-        """A tab that was just reloaded is closed, and was the last to be seen."""
-        return max(visits, key=lambda one: (not self._is_open(one.tab), one.seen), default=None)
+
+def _united(each: Iterable[dict[int, int]]) -> int:
+    """The bytes of several holdings. What they share counts once."""
+    return sum({thing: size for held in each for thing, size in held.items()}.values())
