@@ -15,7 +15,7 @@ from kfc_core.audit.reach import group_reach, people_reached, plans_beside, reac
 from kfc_core.model.goals import CHANGES, COVERAGE, MEAN, RADIUS, SEGREGATION, Goal
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
-from kfc_core.model.statements import MARK, Who, about, public
+from kfc_core.model.statements import MARK, Who, about, joined, public
 from kfc_core.notices import figure, increase, people_text, percent, shorten
 from kfc_core.study.analysis import Analysis
 
@@ -146,19 +146,16 @@ def _violation(result: Result) -> Headline:
     then = figure(round(before.result.max_violation, 2))
     return Headline(
         VIOLATION,
-        _miss(now, result, THIS_PLAN, ""),
-        _miss(then, before.result, before.name, f" {before.name}"),
+        _miss(now, result, THIS_PLAN),
+        joined(_miss(then, before.result, before.name), before.name),
         "The most people by which any cluster has too many or too few of a group.",
     )
 
 
-def _miss(shown: str, plan: Result, name: str, end: str) -> str:
+def _miss(shown: str, plan: Result, name: str) -> str:
     """A violation's decimals give its cluster's count away, but "under 1" gives nothing."""
-    if plan.max_violation < 1:
-        return about(shown + end, *in_worst_cell(plan, name), instead=f"under 1{end}")
-    return about(
-        shown + end, *in_worst_cell(plan, name), people=[plan.max_violation], instead=MARK + end
-    )
+    instead = "under 1" if plan.max_violation < 1 else MARK
+    return about(shown, *in_worst_cell(plan, name), instead=instead)
 
 
 def _segregation(result: Result) -> Headline:
@@ -220,9 +217,11 @@ def _cost(result: Result, goal: Goal, unit: str) -> Headline:
     if math.isinf(after):
         return Headline(name, "unknown", "some trips have no route", goal.meaning)
     # Two plans' totals differ by the trips of those whose trips differ, who may be few.
-    now, compared = who.EVERYONE, [] if goal.minimax else list(map(who.other_trip, known))
+    now, compared = who.EVERYONE, [who.other_trip(plan) for plan in known]
     if goal is COVERAGE:
-        now, compared = who.within_reach(), list(map(who.within_reach, known))
+        now, compared = who.within_reach(), [who.within_reach(plan) for plan in known]
+    elif goal.minimax:  # a longest trip is no total
+        compared = []
     return Headline(name, about(figure(after), now), about(against, now, *compared), goal.meaning)
 
 
@@ -247,11 +246,8 @@ def _count(
     result: Result, people: float, anyway: float, counted: Callable[[str], Who]
 ) -> tuple[str, str]:
     """A tile's value and comparison, for people who are counted here and without fairness."""
-    everyone, now, blind = (
-        result.problem.groups.population,
-        counted(THIS_PLAN),
-        baseline_name(result),
-    )
+    everyone, blind = result.problem.groups.population, baseline_name(result)
+    now = counted(THIS_PLAN)
     against = about(f"{percent(people / everyone)} of {figure(everyone)}", now, who.EVERYONE)
     if anyway:
         text = f"{against}; {figure(anyway)} {blind}"

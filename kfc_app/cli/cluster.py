@@ -19,6 +19,7 @@ from kfc_core.audit.breaches import CAME
 from kfc_core.errors import InputError
 from kfc_core.model.goals import goal_named
 from kfc_core.model.options import MIN_CELL
+from kfc_core.model.statements import public
 from kfc_core.notices import Notice, counted, kept_with_errors, quoted
 from kfc_core.preparing.choices import parse_cuts, parse_match
 from kfc_core.preparing.dataset import Dataset
@@ -46,7 +47,8 @@ def run(arguments: Namespace) -> None:
     with kept_with_errors(notices):
         analysis = study.analyse(settings, plan)
     if arguments.k not in (None, k := analysis.settings.rules.k):
-        notices.append(Notice(f"-k is {arguments.k}, but the plan has {counted(k, 'cluster')}."))
+        said: str = public(f"-k is {arguments.k}, but the plan has {counted(k, 'cluster')}.")
+        notices.append(Notice(said))
     own = project.plan
     if own and own is not plan and (own.origin or project.saved.settings.rules.locks):
         came = CAME[own.origin] if own.origin else "was made around locks"
@@ -102,7 +104,8 @@ def _plan(
     with kept_with_errors(notices):
         as_named = study.analyse(settings, plan)
     if found := find_renumbering(as_named.dataset, as_named.result):
-        return found.paired, [*notices, Notice(f"As you asked, we take the plan's {found.pairs}.")]
+        paired = public(f"As you asked, we take the plan's {found.pairs}.")
+        return found.paired, [*notices, Notice(paired)]
     said = "No zones were paired (--pair-zones): this is not today's plan under other numbers."
     return plan, [*notices, Notice(said)]
 

@@ -15,7 +15,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _people(text: str) -> int:
     """A flag's value that is a whole number of people."""
-    if not (text.isascii() and text.isdecimal() and len(text) < 10):
+    if not (text.isdecimal() and int(text) <= options.MAX_MIN_CELL):
         raise argparse.ArgumentTypeError(
             f"{text!r} must be a whole number of people, such as {options.MIN_CELL}, or 0 for none"
         )

@@ -16,9 +16,7 @@ from kfc_app.figures.chart import (
 )
 from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.burden import group_table
-from kfc_core.audit.disclosure.cells import (
-    shown_of_groups,
-)
+from kfc_core.audit.disclosure.cells import shown_of_groups
 from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, people_text, percent

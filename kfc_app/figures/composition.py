@@ -23,10 +23,7 @@ from kfc_app.figures.naming import or_numbered, short_names
 from kfc_core.audit.before import earlier_zones, same_clusters_before
 from kfc_core.audit.composition import composition_table, shares
 from kfc_core.audit.disclosure import who
-from kfc_core.audit.disclosure.cells import (
-    asked,
-    largest_first,
-)
+from kfc_core.audit.disclosure.cells import largest_first, shown_lines
 from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.result import Result
@@ -93,10 +90,10 @@ def composition_chart(
     clusters, traces = np.arange(k) + 1, []
     then = same_clusters_before(result)
     sizes = np.column_stack([then.result.sizes, result.sizes, result.sizes]).ravel()
-    zones = [who.in_zone(zone) for zone in range(k)]
+    zones, earlier = [who.in_zone(zone) for zone in range(k)], earlier_zones(result, then, k)
     has_after = {group: _shown_shares(result, gate, zones, group) for group in shown}
-    zones = earlier_zones(result, then, k)
-    has_before = {group: _shown_shares(result, gate, zones, group) for group in shown}
+    has_before = {group: _shown_shares(result, gate, earlier, group) for group in shown}
+    withholds = not all(has.all() for has in (*has_after.values(), *has_before.values()))
     for panel, group in enumerate(shown):
         tint = group_colour(groups, group)
         before, after = (shares(r.counts, r.sizes)[:, group] for r in (then.result, result))
@@ -136,7 +133,8 @@ def composition_chart(
             panels.band(
                 panel, "y", share, share, line={"color": GREY, "dash": "dash", "width": 1.5}
             )
-            top = max(top, high % 1)
+            if high < 1:  # a bound of 100% is none, and needs no room
+                top = max(top, high)
         if not is_shown.all():
             top = top or 1
             traces.append(_marks(clusters[~is_shown.all(axis=1)], 0.06 * top) | panels.on(panel))
@@ -145,19 +143,18 @@ def composition_chart(
         if panel % columns == 0:
             panels.y(panel).update(title={"text": "Share of cluster"})
     how = f"Rings are before ({then.name}) and filled dots after. The dashed line is the group's "
-    how += (
-        "share of all people"
-        + ", and the shaded band what the bounds allow" * result.problem.has_bounds
-        + "."
-    )
+    if result.problem.has_bounds:
+        how += "share of all people, and the shaded band what the bounds allow."
+    else:
+        how += "share of all people."
     figure = with_margins(draw(traces, height, **panels.layout), left=65, bottom=45 + room)
-    table, withholds = _table(result, names), len(traces) > len(shown)
+    table = _table(result, names)
     return Chart("Each group's share of each cluster", how, figure, table, withholds=withholds)
 
 
 def _shown_shares(result: Result, gate: Gate, zones: list[Who], group: int) -> Bools:
     counted = [(zone, zone.of(group), who.in_group(group)) for zone in zones]
-    return asked(gate, largest_first(result.sizes), counted)
+    return shown_lines(gate, largest_first(result.sizes), counted)
 
 
 def _marks(clusters: Ints, height: float) -> dict[str, Any]:

@@ -68,7 +68,7 @@ def density_map(analysis: Analysis, gate: Gate = OPEN) -> Chart | None:
 
 
 def _side(places: Floats, result: Result, gate: Gate) -> float:
-    """Of a square: the least that leaves few people in squares that are too empty to show.
+    """A square's side, widened until at most `MOST_BLANK` of people are in blank squares.
 
     It is a round number, so that the grid gives away nobody's coordinates.
     """
@@ -94,7 +94,7 @@ def _squares(cells: np.ndarray, side: float, name: str, fill: str) -> dict[str, 
 
 
 def _sites_have_places(analysis: Analysis) -> bool:
-    """Whether their own file places them. Others stand at a row, or amid the people of a zone."""
+    """Whether a file gives the sites' places. If not, a site stands at a row or amid its people."""
     dataset, sites = analysis.dataset, analysis.dataset.sites
     if not (sites and sites.table):
         return False

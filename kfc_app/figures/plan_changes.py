@@ -7,9 +7,7 @@ import pandas as pd
 
 from kfc_app.figures.chart import GREY, Chart, colour, draw, faint, group_colour, label, named_axis
 from kfc_core.audit.burden import group_table
-from kfc_core.audit.disclosure.cells import (
-    flow_of,
-)
+from kfc_core.audit.disclosure.cells import flow_of
 from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.audit.segregation import changes_table
 from kfc_core.model.result import Result
@@ -55,8 +53,10 @@ def changes_chart(analysis: Analysis, gate: Gate = OPEN) -> Chart:
     traces.append({"type": "scatter", "showlegend": False, "y0": 0} | totals | look)
     how = "Each bar is the people who go from one site to another"
     how += ", by group." if groups.are_protected else "."
-    if withheld:
-        how += f" Of {counted(count, 'such move')}, {len(shown) or 'none'} can be drawn{MARK}."
+    if shown.empty:
+        how += f" Of {counted(count, 'such move')}, none can be drawn{MARK}."
+    elif withheld:
+        how += f" Of {count:,} such moves, {len(shown)} can be drawn{MARK}, not always the largest."
     elif len(shown) < count:
         how += f" These are the largest {len(shown)} of {count:,} such moves."
     reach = [0, 1.12 * max(table["People"], default=1) or 1]
@@ -75,8 +75,10 @@ def changes_chart(analysis: Analysis, gate: Gate = OPEN) -> Chart:
 
 
 def _shown_ways(analysis: Analysis, ways: pd.DataFrame, gate: Gate) -> tuple[pd.DataFrame, bool]:
-    """The largest ways that the gate shows, with NaN for groups that it does not; and whether
-    it passed any way over."""
+    """The largest ways that the gate shows, and whether it withheld any on the way to them.
+
+    A way's groups are NaN where only its total is shown.
+    """
     dataset, result, groups = analysis.dataset, analysis.result, analysis.dataset.groups
     assert dataset.today and result.switched is not None
     rows = np.flatnonzero(result.switched & (result.people > 0))

@@ -52,7 +52,8 @@ def plan_maps(
         tiles=tiles,
     )
     how, table = _how_to_read(scene, group, tiles), _sizes(scene)
-    how += f" {TODAYS_BORDERS}" * (today is not None)
+    if today is not None:
+        how += f" {TODAYS_BORDERS}"
     if alone:
         return Chart("The clusters on the map", how, figure, table.iloc[:, [0, -1]])
     first = zone_map(

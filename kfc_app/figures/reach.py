@@ -21,9 +21,7 @@ from kfc_app.figures.chart import (
 )
 from kfc_app.figures.choices import CURRENT_MARK
 from kfc_core.audit.disclosure import who
-from kfc_core.audit.disclosure.cells import (
-    shown_by_group,
-)
+from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.audit.reach import THIS_PLAN, mean_trips, plans_beside, reach_table, reach_text
 from kfc_core.model.result import Result
@@ -79,7 +77,7 @@ def reach_chart(result: Result, unit: str, gate: Gate = OPEN) -> Chart:
     for panel in (0, 1):
         panels.y(panel).update(named_axis(groups.names), showticklabels=panel == 0)
     keys = [f"{word} bars are {name}" for (_, word), name in zip(EARLIER, beside, strict=False)]
-    how = f"{', '.join(keys)}, and solid bars this plan. " * bool(keys)
+    how = f"{', '.join(keys)}, and solid bars this plan. " if keys else ""
     how += "The mean trip counts everyone, within reach or not."
     if floor := result.problem.limits.min_coverage:
         panels.band(0, "x", floor, floor, line={"color": ORANGE, "dash": "dash", "width": 1})
@@ -177,4 +175,4 @@ def _bound(points: list[FloorPoint], low: float, high: float) -> list[dict[str, 
     most = [proven_most(points, floor) for floor in floors]
     line = {"line": {"color": GREEN, "dash": "dot", "shape": "hv"}, "hoverinfo": "skip"}
     trace = {"type": "scatter", "mode": "lines", "name": "Proven most", "x": floors, "y": most}
-    return [trace | line] * any(most)
+    return [trace | line] if any(most) else []

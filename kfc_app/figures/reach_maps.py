@@ -84,7 +84,8 @@ def reach_maps(
         said[1] = f"Deeper colour is a larger share of “{result.problem.groups.names[group]}”."
     if result.problem.groups.are_areas:
         said.append("An area is within reach or beyond it as a whole.")
-    said += [TODAYS_BORDERS] * (today is not None)
+    if today is not None:
+        said.append(TODAYS_BORDERS)
     return Chart(TITLE, " ".join(said + map_notes(scene, tiles)), after, _table(analysis), *before)
 
 
@@ -97,7 +98,8 @@ def flat_reach_maps(analysis: Analysis, attribute: int | None = None) -> Chart:
     )
     row = "a row of the table" if result.problem.groups.are_areas else "a person"
     how = f"Each mark is {row}, and a × is {_too_far(analysis)}. Dark discs are the sites in use."
-    how += " Open squares are the others." * (len(unused_sites(view, result, MOST_UNUSED)) > 0)
+    if len(unused_sites(view, result, MOST_UNUSED)):
+        how += " Open squares are the others."
     return Chart(TITLE, how + view.note, after, _table(analysis), *before)
 
 

@@ -176,6 +176,7 @@ def grid_chart(rows: dict[int, list[Point]], parameter: str, measure: Measure) -
     table = pd.DataFrame(cells, columns=[f"{symbol} = {value}" for value in values])
     table.insert(0, "Clusters", ks)
     how = "Darker is costlier. Each row has its own centers."
-    how += " A blank has no plan." * bool(np.isnan(cells).any())
+    if np.isnan(cells).any():
+        how += " A blank has no plan."
     title = f"{measure.title} by number of clusters and fairness"
     return Chart(title, how, draw([trace], 120 + 36 * len(ks), xaxis=across, yaxis=down), table)

@@ -110,7 +110,7 @@ def _kind_of_report(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str
 
 
 def _first_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, Any]:
-    """All of it but the verdict's sentences, which matter less than the tables."""
+    """The first page but for the verdict's sentences, which ask the gate after the tables."""
     dataset, result = analysis.dataset, analysis.result
     scale = "" if dataset.travel_unit else UNIT_MEANINGS.get(dataset.scale, "")
     example = about(for_scale(dataset, result.mean_distance), who.EVERYONE)

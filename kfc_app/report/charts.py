@@ -41,11 +41,9 @@ def map_chart(analysis: Analysis, gate: Gate, with_rows: bool) -> Chart | None:
 
 def appendix_charts(analysis: Analysis, gate: Gate) -> list[Chart]:
     result, unit = analysis.result, analysis.dataset.unit
-    found = (
-        [changes_chart(analysis, gate)]
-        if result.switched is not None and result.switched.any()
-        else []
-    )
+    found = []
+    if result.switched is not None and result.switched.any():
+        found.append(changes_chart(analysis, gate))
     if not result.problem.groups.are_protected:
         return found
     if result.coverage is not None:
@@ -60,7 +58,7 @@ def appendix_charts(analysis: Analysis, gate: Gate) -> list[Chart]:
 
 
 def for_paper(chart: Chart) -> Chart:
-    """Without its advice to click, and without its table, which has not passed the gate."""
+    """The chart without its advice to click, and without its table, which no gate has checked."""
     how = re.sub(r"Click [^.]*\. ?", "", chart.how_to_read)
     return replace(chart, how_to_read=how, table=pd.DataFrame())
 

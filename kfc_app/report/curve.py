@@ -63,7 +63,7 @@ def curve(analysis: Analysis, gate: Gate, study: Study | None) -> Chart | str:
 
 
 def _of_plans(plans: PlanCurve, found: list[PlanPoint], result: Result, gate: Gate) -> Chart | str:
-    """It always draws this plan beside today's."""
+    """The curve of a redrawn plan. It needs this plan and today's, so both must be shown."""
     group, own = who.in_group(result.problem.focus), PlanPoint.of(result)
     if not gate.shows(group, who.switching(), who.other_trip(TODAY)):
         return NOT_SHOWN

@@ -29,7 +29,7 @@ def rows(analysis: Analysis) -> Listing:
 
 
 def changes(analysis: Analysis, gate: Gate, with_rows: bool) -> Listing | None:
-    """The most people first, as a long list is cut short. None where rows may be people."""
+    """The rows that change site, the most people first. None where a row may be one person."""
     switched = analysis.result.switched
     if switched is None or not switched.any() or not (with_rows or rows_are_places(analysis)):
         return None

@@ -91,7 +91,7 @@ def _fairness(analysis: Analysis, gate: Gate) -> str:
 
 
 def shown_bounds(analysis: Analysis, gate: Gate) -> Bools:
-    """For each group. Bounds from delta are multiples of its share, and others only settings."""
+    """For each group, whether its bounds are shown. Those from delta would give its share away."""
     if analysis.settings.rules.use_delta:
         return shown_by_group(analysis.result, gate)
     return np.ones(len(analysis.dataset.groups.keys), dtype=bool)

@@ -9,6 +9,7 @@ from kfc_core.model.rules import LOCKS
 from kfc_core.model.statements import MARK, WITHHELD, Statement, about
 from kfc_core.notices import counted, without_flags
 from kfc_core.study.analysis import Analysis
+from kfc_core.study.renumbering import find_renumbering
 
 
 def row_words(analysis: Analysis) -> tuple[str, str]:
@@ -49,15 +50,18 @@ def shown_tiles(tiles: list[Headline], gate: Gate) -> list[Headline]:
 
 
 def warnings(analysis: Analysis, gate: Gate, with_rows: bool) -> list[str]:
-    """Those about the plan, then those about the data, then how many are withheld."""
+    """The warnings on the plan, then those on the data, then how many are withheld."""
     notices = sorted(all_notices(analysis), key=analysis.dataset.notices.__contains__)
+    if renumbering := find_renumbering(analysis.dataset, analysis.result):
+        first = renumbering.notice  # as it casts doubt on every figure of moves and trips
+        notices.sort(key=lambda one: one != first)
     notices = [one for one in notices if one is not wrong_question(analysis)]  # it is the verdict
     texts = [str(notice) if with_rows else gate.say(notice.text) for notice in notices]
     said = [without_flags(text) for text in texts if text]
     if withheld := len(texts) - len(said):
         said.append(
-            f"{counted(withheld, 'warning is', 'warnings are')} {WITHHELD}. The dashboard and the "
-            "command line show every warning."
+            f"{counted(withheld, 'warning is', 'warnings are')} {WITHHELD} as a precaution. The "
+            "dashboard and the command line show every warning."
         )
     return said
 

@@ -46,7 +46,7 @@ COUNTING_NOBODY = (
 
 def broken_flags(result: Result) -> list[str]:
     flags = [rule.flag.removeprefix("--") for rule in result.broken_rules]
-    return flags + [NO_ROUTE] * bool(result.radius == np.inf)
+    return [*flags, NO_ROUTE] if result.radius == np.inf else flags
 
 
 def origin_headline(result: Result) -> str:
@@ -74,10 +74,8 @@ def breaches(result: Result, names: Sequence[str]) -> list[str]:
 def _breach(rule: Rule, result: Result, names: Sequence[str]) -> str:
     """How the plan breaks a rule. For a rule that is not known here, a report says only that."""
     title = rule.title.capitalize()
-    text, instead = (
-        f"{title}: {rule.breach(result, names)}.",
-        f"{title}: not met; the details are {WITHHELD}.",
-    )
+    text = f"{title}: {rule.breach(result, names)}."
+    instead = f"{title}: not met; the details are {WITHHELD}."
     if rule in COUNTING_NOBODY:
         return public(text)
     if rule is SHARES:
@@ -88,6 +86,7 @@ def _breach(rule: Rule, result: Result, names: Sequence[str]) -> str:
 
 
 def _counted_in_breach(rule: Rule, result: Result) -> list[Who]:
+    """The people whom a rule's breach counts; none for a rule that is not known here."""
     if rule is MOST_CHANGES:
         return [who.switching()]
     if rule is LEAST_COVERAGE:

@@ -68,7 +68,9 @@ def burden_sentence(result: Result, unit: str) -> str:
     if not groups.are_protected:
         text = f"The mean trip is {_longer(overall, unit)} than {before.name}."
         return about(text, other_trip, instead=f"The change in the mean trip is {WITHHELD}.")
-    first = ["Mean extra distance", "Share moved"][:: -1 if result.problem.goal.redraws else 1]
+    first = ["Mean extra distance", "Share moved"]
+    if result.problem.goal.redraws:
+        first.reverse()
     table = group_table(result)
     if not moved and not table["Mean extra distance"].max() > 0:
         return f"Nobody is moved, and no group's mean trip is longer than {before.name}."
@@ -86,10 +88,12 @@ def burden_sentence(result: Result, unit: str) -> str:
         finding = f"“{most['Group']}” bears most, by {by}"
         lead = f"{finding}:"
     what = "change site" if before.name == TODAY else "are moved from their nearest center"
-    said = [
-        f"{percent(most['Share moved'])} of its {people_text(most['People'])} {what}, against "
-        f"{percent(moved)} of everyone."
-    ] * bool(moved)
+    said = []
+    if moved:
+        said.append(
+            f"{percent(most['Share moved'])} of its {people_text(most['People'])} {what}, against "
+            f"{percent(moved)} of everyone."
+        )
     if not np.isnan(own := most["Mean extra distance"]):
         said.append(
             f"{'Its' if moved else 'its'} mean trip is {_longer(own, unit)} than {before.name}; "

@@ -97,7 +97,9 @@ def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | 
         decisive = np.isin(people, result.radius_rows) | (result.distances[people] == 0)
         sets_radius = decisive.any() or beyond.max() >= result.radius / 2
         suspect = sets_radius & (result.people[people] > 0)
-        effect = "may " * (not decisive[suspect].all()) + "set the radius or take up a cluster"
+        effect = "set the radius or take up a cluster"
+        if not decisive[suspect].all():
+            effect = f"may {effect}"
     if not suspect.any():
         return None
     order = np.flatnonzero(suspect)[np.argsort(-np.abs(values[suspect]), kind="stable")]
@@ -105,11 +107,11 @@ def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | 
         f"row {dataset.rows[people[i]] + 1} has {dataset.features[features[i]]} {figure(values[i])}"
         for i in order[:3]
     )
-    rows, effect = len(np.unique(people[suspect])), f"{effect}. Check for a lost decimal point"
+    rows, advice = len(np.unique(people[suspect])), "Check for a lost decimal point or a code."
     said = about(
-        f"Far-off values in {counted(rows, 'row')} {effect} or a code.",
+        f"Far-off values in {counted(rows, 'row')} {effect}. {advice}",
         rows=(rows,),
-        instead=f"Far-off values {effect} or a code.",
+        instead=f"Far-off values {effect}. {advice}",
     )
     return Notice(said, f"For example, {listing(examples)}.", DROP_FAR)
 
@@ -240,4 +242,4 @@ def _empty_clusters(dataset: Dataset, result: Result) -> Notice | None:
 
 
 def _clusters(indices: Ints) -> str:
-    return f"cluster{'s' * (len(indices) > 1)} {listing(indices + 1, 8)}"
+    return f"{'clusters' if len(indices) > 1 else 'cluster'} {listing(indices + 1, 8)}"

@@ -84,14 +84,14 @@ def in_worst_cell(result: Result, plan: str = THIS_PLAN) -> tuple[Who, ...]:
 def in_extreme_cells(result: Result, plan: str = THIS_PLAN) -> tuple[list[Who], list[Who]]:
     """The people whom `evenness` counts: for its balance, and for its departure."""
     inside, overall = shares(result.counts, result.sizes), result.problem.groups.shares
-    ratios = np.minimum(inside, overall) / np.maximum(
-        inside, np.where(overall > 0, overall, np.nan)
-    )
-    found = []
-    for place in (np.nanargmin(ratios), np.nanargmax(np.abs(inside - overall))):
+    overall = np.where(overall > 0, overall, np.nan)  # a group of nobody has no ratio
+    ratios = np.minimum(inside, overall) / np.maximum(inside, overall)
+
+    def in_cell(place: np.intp) -> list[Who]:
         zone, group = divmod(int(place), len(overall))
-        found.append([*zone_share(zone, group, plan), who.in_group(group)])
-    return found[0], found[1]
+        return [*zone_share(zone, group, plan), who.in_group(group)]
+
+    return in_cell(np.nanargmin(ratios)), in_cell(np.nanargmax(np.abs(inside - overall)))
 
 
 def profile_table(dataset: Dataset, result: Result, names: list[str]) -> pd.DataFrame:

@@ -160,7 +160,7 @@ def _over_seats_today(analysis: Analysis) -> Notice | None:
     )
     said: list[str] = [
         about(f"Today, {listing(sites, 3)}.", *sizes[:3], instead=short),
-        about(moving, *sizes, people=(unseated,)),
+        about(moving, *sizes),
     ]
     if analysis.result.problem.has_bounds:
         said.append("The largest violation is of the fairness bounds, and does not count seats.")
@@ -190,7 +190,8 @@ def _long_detours(analysis: Analysis) -> Notice | None:
     worst = rows[[(before[rows] / after[rows]).argmin()]]
     then, now = before[worst[0]], after[worst[0]]
     # A limit on detours would hold for a closed site's people too.
-    advice = " A longest trip (--max-distance) may limit that." * bool(result.problem.limits.closed)
+    has_closed = bool(result.problem.limits.closed)
+    advice = " A longest trip (--max-distance) may limit that." if has_closed else ""
     times = f", {now / then:.1f} times as far" if then else ""
     how_far = f"over {LONG_DETOUR} times as far as today, and farther than today's mean trip."
     text = f"This plan sends {people_text(result.people[rows].sum())} {how_far}{advice}"

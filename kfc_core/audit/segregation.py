@@ -63,7 +63,7 @@ def longer_trips_sentence(result: Result, unit: str) -> str:
     (extra, known), people = extra_distances(result, result.today), result.people
     if not (longer := people[extra > 0].sum()):
         if people[~known].any():
-            when = "today " * bool(np.isfinite(result.radius))
+            when = "today " if np.isfinite(result.radius) else ""
             return f"No trip grows, of those whose length {when}is known."
         return "Nobody's trip grows."
     grows = (
@@ -144,8 +144,9 @@ def changes_table(dataset: Dataset, result: Result) -> pd.DataFrame:
         "From": np.array(dataset.zone_names)[dataset.today.labels[rows]],
         "To": np.array(dataset.cluster_names(result))[result.labels[rows]],
     }
-    table = pd.DataFrame(ways | {"Rows": 1, "People": result.people[rows]})
+    counts = {"Rows": 1, "People": result.people[rows]}
     if groups.are_protected:
-        table[groups.names] = groups.membership[groups.signature[rows]].astype(float)
-    totals = table.groupby(["From", "To"], as_index=False).sum()
+        members = groups.membership[groups.signature[rows]].astype(float)
+        counts |= dict(zip(groups.names, members.T, strict=True))
+    totals = pd.DataFrame(ways | counts).groupby(["From", "To"], as_index=False).sum()
     return totals.sort_values("People", ascending=False, kind="stable", ignore_index=True)

@@ -138,7 +138,6 @@ def _fairness(result: Result) -> str:
     return about(
         f"{said}, by up to {people_text(miss, math.ceil)}.",
         *in_worst_cell(result),
-        people=(miss,),
         instead=f"{said}; by how much is {WITHHELD}.",
     )
 
@@ -166,10 +165,9 @@ def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> lis
             about(text, *in_worst_cell(result), instead=f"The largest miss is {WITHHELD}.")
         )
     if result.origin:
-        finding = [_finding(result)] * (
-            result.problem.groups.are_protected or _is_about_reach(result)
-        )
-        return [*breaches(result, names), *finding, *sentences, _who_moves(result, unit)]
+        if result.problem.groups.are_protected or _is_about_reach(result):
+            sentences.insert(0, _finding(result))
+        return [*breaches(result, names), *sentences, _who_moves(result, unit)]
     if result.problem.has_bounds:
         sentences.append(_unfairness_before(result, names))
     if LEAST_COVERAGE in result.problem.rules:
@@ -323,11 +321,11 @@ def radius_sentence(dataset: Dataset, result: Result) -> str:
     if math.isinf(result.radius):
         return ""
     what = "radius" if result.problem.goal.minimax else "longest distance"
-    rows = listing(dataset.row_numbers(people))
+    rows = f"{'rows' if len(people) > 1 else 'row'} {listing(dataset.row_numbers(people))}"
     center = dataset.cluster_names(result)[result.labels[people[0]]]
     center = center if dataset.sites else f"the center of {_in_a_sentence(center)}"
     return (
-        f"The {what} is set by row{'s' * (len(people) > 1)} {rows}, at {figure(result.radius)} "
+        f"The {what} is set by {rows}, at {figure(result.radius)} "
         f"{dataset.unit} from {center if len(people) == 1 else 'their centers'}."
     )
 

@@ -18,6 +18,10 @@ class Who:
     traits: frozenset[tuple[str, int]] = frozenset()  # each a name and a value
     group: int | None = None
 
+    @property
+    def trait_names(self) -> frozenset[str]:
+        return frozenset(name for name, _ in self.traits)
+
     def __and__(self, other: "Who") -> "Who":
         return Who(self.traits | other.traits, other.group if self.group is None else self.group)
 
@@ -73,4 +77,17 @@ def joined(*parts: str) -> Statement:
     """These texts with spaces between them. A report shows or withholds each by itself."""
     said = Statement(" ".join(filter(None, parts)))
     said.parts = parts
+    return said
+
+
+def prefixed(prefix: str, text: str) -> str:
+    """`prefix + text`, which rests on the same people as `text`."""
+    if not isinstance(text, Statement):
+        return prefix + text
+    said = Statement(prefix + text)
+    vars(said).update(vars(text))
+    if text.instead:
+        said.instead = prefixed(prefix, text.instead)
+    if text.parts:
+        said.parts = prefixed(prefix, text.parts[0]), *text.parts[1:]
     return said

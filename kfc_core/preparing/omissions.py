@@ -40,8 +40,9 @@ class Omissions:
             reasons[f"not a finite number in “{column.name}”"] = bad = column.unreadable
             if bad.any():
                 rows = np.flatnonzero(bad)[:3]
-                said = (
-                    f"“{column.name}” has {counted(int(bad.sum()), 'cell')} with no finite number."
+                said = private(
+                    f"“{column.name}” has {counted(int(bad.sum()), 'cell')} with no finite number.",
+                    f"“{column.name}” has cells with no finite number.",
                 )
                 unreadable.append(
                     Notice(said, f"See row {listing(rows + 1)}: {quoted(column.cells(rows))}.")
@@ -111,8 +112,10 @@ class Omissions:
                 instead = f"A group lost all of its rows; which is {WITHHELD}."
                 notices.append(Notice(about(said, rows=(size, lost - size), instead=instead)))
             elif gone > 1 and share > max(1.5 * others, others + 0.05):
-                said = f"“{group}” lost {percent(share)} of its rows, against {percent(others)} of"
-                said += " everyone else's, so the result understates it."
+                said = (
+                    f"“{group}” lost {percent(share)} of its rows, against {percent(others)} of "
+                    "everyone else's, so the result understates it."
+                )
                 more = "lost a larger share of its rows than others, so the result understates it."
                 # The two shares would give the group's size, which a report may be withholding.
                 named = about(f"“{group}” {more}", rows=(gone,), instead=f"A group {more}")
@@ -120,6 +123,7 @@ class Omissions:
         return notices
 
     def _left_out(self, lost: int, total: int) -> str:
+        """A report gives the count for each reason, or else their total, or else no number."""
         said, why = f"Left out {lost:,} of {counted(total, 'row')}", listing(self.reasons, 6, "or")
         each = [int(rows.sum()) for rows in self.reasons.values()]
         return about(

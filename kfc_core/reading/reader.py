@@ -17,7 +17,7 @@ import shapely
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Ints
-from kfc_core.model.statements import public
+from kfc_core.model.statements import prefixed, private, public
 from kfc_core.notices import Notice, counted, kept_with_errors, listing, quoted
 from kfc_core.reading.columns import Column, type_columns
 from kfc_core.reading.formats import read_grid
@@ -93,7 +93,7 @@ class Table:
         return [
             notice
             if self.name in notice.text
-            else replace(notice, text=f"{self.name}: {notice.text}")
+            else replace(notice, text=prefixed(f"{self.name}: ", notice.text))
             for notice in notices
         ]
 
@@ -278,9 +278,8 @@ def _drop_totals(grid: Grid, rows: Ints, skipped: int, options: ReadOptions) -> 
     if not top and may_be_total_on_top(columns):
         said = "The first row is about the sum of other rows, but was kept. If it is a total, skip"
         first = quoted([" ".join(filter(None, grid.rows([rows[0]])[0]))])
-        grid.notices.append(
-            Notice(f"{said} it (Data page, or --skip-after-header {skipped + 1}).", first)
-        )
+        said += f" it (Data page, or --skip-after-header {skipped + 1})."
+        grid.notices.append(Notice(public(said), first))
     if options.footer_rows is not None:
         totals = totals[totals < len(rows) - 1]
     if len(totals):
@@ -327,9 +326,7 @@ def _uneven_rows(grid: Grid, rows: Ints) -> Bools:
         return np.zeros(len(rows), dtype=bool)
     short = np.flatnonzero(counts[rows] < len(grid.columns))
     if 0 < len(short) < len(rows):
-        said = (
-            f"Fields are lacking in {counted(len(short), 'row')}; the last cells were read as "
-            "empty."
-        )
+        said = "Fields are lacking in {}; the last cells were read as empty."
+        said = private(said.format(counted(len(short), "row")), said.format("some rows"))
         grid.notices.append(Notice(said, f"See row {listing(short + 1)}."))
     return counts[rows] > len(grid.columns)

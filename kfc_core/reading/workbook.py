@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kfc_core.errors import InputError
-from kfc_core.model.statements import public
+from kfc_core.model.statements import private, public
 from kfc_core.notices import Notice, counted, listing, quoted
 from kfc_core.reading.grid import Grid
 from kfc_core.reading.limits import MAX_MERGED, MAX_WORKER_MEMORY, STANDARD
@@ -93,9 +93,10 @@ def _grid(columns: list[pa.Array], facts: dict[str, Any], options: ReadOptions) 
         notices.append(Notice(public(said)))
     if hidden := facts["hidden"]:
         said = (
-            f"The sheet has {counted(len(hidden), 'hidden row')} (filtered out, or hidden by "
-            "hand), read like the rest. To use only what is shown, copy that to a new sheet."
+            "The sheet has {} (filtered out, or hidden by hand), read like the rest. To use only "
+            "what is shown, copy that to a new sheet."
         )
+        said = private(said.format(counted(len(hidden), "hidden row")), said.format("hidden rows"))
         notices.append(Notice(said, f"See row {listing(row + 1 for row in hidden)} of the sheet."))
     columns = [_settle_stored(column, options.decimal) for column in columns]
     detected = {"Format": "workbook", "Sheet": sheet}

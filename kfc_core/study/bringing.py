@@ -8,6 +8,7 @@ import pandas as pd
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools
 from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.model.statements import public
 from kfc_core.notices import Notice, quoted
 from kfc_core.preparing.choices import Match, Preparation
 from kfc_core.preparing.dataset import Dataset
@@ -27,7 +28,7 @@ def plan_in_file(file: File, dataset: Dataset, choices: Preparation) -> tuple[Pl
     if _is_our_export_without_ids(other, dataset) and choices.match("plan") == Match("plan"):
         added = [column for name, column in other.columns.items() if name in OUR_COLUMNS]
         said = f"No id tells the rows apart, so those of {file.name} were taken in their order."
-        notices = [Notice(said)]
+        notices = [Notice(public(said))]
     else:
         joined = with_columns_of(other, table, "plan", choices)
         added = list(joined.columns.values())[len(table.columns) :]
@@ -55,7 +56,7 @@ def _is_our_export_without_ids(other: Table, dataset: Dataset) -> bool:
     if key is None and list(other.columns) == ["row", "zone"]:
         return other.columns["row"].cells(rows) == list(map(str, rows + 1))
     repeats_the_rows = key.name in other.columns if key else len(other.columns) > len(table.columns)
-    return repeats_the_rows and np.array_equal(find_rows(table, other, None).new_rows, rows)
+    return repeats_the_rows and np.array_equal(find_rows(table, other, None), rows)
 
 
 def plan_in_column(column: Column, dataset: Dataset) -> tuple[Plan, list[Notice]]:
@@ -79,7 +80,8 @@ def plan_in_column(column: Column, dataset: Dataset) -> tuple[Plan, list[Notice]
     notices = []
     if doubtful.any():
         said = f"In the plan, {quoted(texts[doubtful])} was taken for the name of a zone."
-        notices.append(Notice(f"{said} If it means that there is none, give those rows a zone."))
+        said += " If it means that there is none, give those rows a zone."
+        notices.append(Notice(public(said)))
     return Plan(zones, tuple(names[order])), notices
 
 

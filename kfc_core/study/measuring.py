@@ -13,6 +13,7 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import BROUGHT, EARLIER, UNPROVEN, Result
 from kfc_core.model.rules import LOCKS, LONGEST_DETOUR
+from kfc_core.model.statements import MARK, about, public
 from kfc_core.notices import FixableError, Notice, counted, listing, quoted
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.places.current import zones_spelled_alike
@@ -112,7 +113,11 @@ def _rows_added(dataset: Dataset, zones: Ints) -> list[Notice]:
     where = "at its nearest center"
     if dataset.today and dataset.today.sites is not None:
         where = "at its site of today, or at the nearest if the plan does not use that"
-    said = f"The plan was made without {counted(len(added), 'row')}. Each is counted {where}."
+    said = about(
+        f"The plan was made without {counted(len(added), 'row')}. Each is counted {where}.",
+        rows=[len(added)],
+        instead=f"The plan was made without some{MARK} rows. Each is counted {where}.",
+    )
     return [Notice(said, f"See {quoted(dataset.row_names(added))}.")]
 
 
@@ -134,9 +139,11 @@ def _sites_of(dataset: Dataset, plan: Plan, zones: Ints) -> tuple[Dataset, Ints]
     np.add.at(shared, (zones[placed], today.labels[placed]), dataset.groups.people[placed])
     mine, theirs = linear_sum_assignment(shared[np.ix_(unknown, spare)], maximize=True)
     found[unknown[mine]] = spare[theirs]
-    pairs = (f"“{plan.names[z]}” for “{sites.names[found[z]]}”" for z in unknown[mine])
-    said = "The plan has its own names for zones. So that most people stay, we take"
-    notices = [Notice(f"{said} {listing(pairs, 6)}.")] * bool(len(mine) and plan.origin == BROUGHT)
+    notices = []
+    if len(mine) and plan.origin == BROUGHT:
+        pairs = (f"“{plan.names[z]}” for “{sites.names[found[z]]}”" for z in unknown[mine])
+        said = "The plan has its own names for zones. So that most people stay, we take"
+        notices.append(Notice(public(f"{said} {listing(pairs, 6)}.")))
     new = np.flatnonzero(found < 0)
     found[new] = len(sites.names) + np.arange(len(new))
     dataset = dataset.with_new_zones([plan.names[zone] for zone in new], zones[:, None] == new)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from kfc_core.model.result import BROUGHT, Result
+from kfc_core.model.statements import MARK, about
 from kfc_core.notices import Notice, listing, percent
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.plans import Plan
@@ -19,15 +20,20 @@ class Renumbering:
     pairs: str  # in words
     moved_as_named: float  # a share of everyone
     moved_if_paired: float
+    population: float
 
     @property
     def notice(self) -> Notice:
-        return Notice(
-            "The plan looks like today's with other numbers or names for the zones. As they "
-            f"stand, {percent(self.moved_as_named)} of people count as moved. Pair each zone with "
-            f"the one of today's that it resembles (--pair-zones), and "
-            f"{percent(self.moved_if_paired)} do."
+        looks = "The plan looks like today's with other numbers or names for the zones."
+        pair = "Pair each zone with the one of today's that it resembles (--pair-zones)"
+        as_named, if_paired = self.moved_as_named, self.moved_if_paired
+        said = about(
+            f"{looks} As they stand, {percent(as_named)} of people count as moved. {pair}, and "
+            f"{percent(if_paired)} do.",
+            people=self.population * np.array([as_named, if_paired, as_named - if_paired]),
+            instead=f"{looks} {pair}, and fewer{MARK} people count as moved.",
         )
+        return Notice(said)
 
 
 def find_renumbering(dataset: Dataset, result: Result) -> Renumbering | None:
@@ -61,4 +67,4 @@ def find_renumbering(dataset: Dataset, result: Result) -> Renumbering | None:
     zones_of_rows = np.full(len(dataset.table), -1, dtype=np.int16)
     zones_of_rows[dataset.rows] = result.labels
     plan = Plan(zones_of_rows, tuple(sites.keys[site] for site in paired))
-    return Renumbering(plan, listing(pairs, 6), as_named, if_paired)
+    return Renumbering(plan, listing(pairs, 6), as_named, if_paired, dataset.groups.population)

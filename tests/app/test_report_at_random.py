@@ -187,7 +187,7 @@ def read_list(page, truth, figures):
 
 
 def read_sentences(page, truth, figures):
-    text = re.sub(r"No more than [^.]*\.|fewer than 10 people", "", page.text)
+    text = re.sub(r"No more than [^.]*\.|fewer than 10 people|by up to \S+ \w+", "", page.text)
     for printed in re.findall(r"(?<![\d.,])(\d[\d.,]*) (?:more |fewer )?(?:person|people)", text):
         if is_few(number(printed)):
             figures.faults.append(("a sentence", printed))

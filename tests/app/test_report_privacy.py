@@ -11,7 +11,7 @@ import pytest
 from kfc_app.cli import main
 from kfc_app.report.build import build_report
 from kfc_core.errors import InputError
-from kfc_core.model.statements import about
+from kfc_core.model.statements import about, private, public
 from kfc_core.notices import Notice
 from tests.helpers import analyse, people
 from tests.published import MARK, number, read_report
@@ -133,6 +133,46 @@ def test_the_mean_of_a_feature_with_two_values_is_a_share():
     page, bare = both(analyse(table, ("age", "ill"), (), scale="none"))
     means = [[one["Mean ill"] for one in p.table("Mean ill")] for p in (bare, page)]
     assert [MARK if float(mean) else mean for mean in means[0]] == means[1] != means[0]
+
+
+def test_people_whose_groups_are_columns_of_0_and_1_are_not_mapped_as_areas():
+    persons = persons_in(*STAYING, *MOVING)
+    persons["block"] = [f"pupil{number}" for number in persons.index]
+    town = town_of(persons, "counts", brought=True, current="today", goal="changes")
+    page = read_report(build_report(town.analysis))
+    assert "Where the clusters lie" in page.charts
+    assert "The zones today and after" not in page.charts
+
+
+def test_a_small_miss_in_a_large_zone_is_shown():
+    blocks = [("Ash", "Ash", 60, 40, 0), ("Beech", "Beech", 40, 60, 0)]
+    town = town_of(persons_in(*blocks), "counts", brought=True, use_delta=False, alpha=0.57)
+    assert "miss a bound, by up to 3 people" in read_report(build_report(town.analysis)).text
+
+
+@pytest.mark.parametrize(
+    ("pupils", "said"), [(30, "and 6.6% do."), (3, f"and fewer{MARK} people count as moved.")]
+)
+def test_a_renumbered_plan_is_noticed_without_counting_a_few(pupils, said):
+    persons = persons_in(*STAYING, ("Ash", "Beech", pupils, 0, 0))
+    persons["proposed"] = persons["proposed"].replace({"Ash": "Beech", "Beech": "Ash"})
+    town = town_of(persons, "counts", brought=True, current="today", goal="changes")
+    text = read_report(build_report(town.analysis)).text
+    assert "Keep in mind The plan looks like today's with other numbers" in text and said in text
+
+
+def test_a_plans_own_names_for_zones_are_told_even_if_rows_have_such_ids():
+    persons = persons_in(*STAYING)
+    persons["proposed"] = persons["proposed"].replace({"Ash": "blk001"})
+    town = town_of(persons, "counts", brought=True, sites=False, current="today", goal="changes")
+    assert "we take “blk001” for “Ash”" in read_report(build_report(town.analysis)).text
+
+
+def test_a_warning_keeps_whom_it_rests_on_when_its_file_is_named(plain_audit):
+    notices = [Notice(public("Skipped 2 rows.")), Notice(private("3 are odd.", "Some are odd."))]
+    dataset = plain_audit.dataset.with_notices(plain_audit.dataset.table.named(notices))
+    text = read_report(build_report(replace(plain_audit, dataset=dataset))).text
+    assert "people.csv: Skipped 2 rows. people.csv: Some are odd." in text
 
 
 def test_a_few_rows_left_out_follow_from_no_total():

@@ -24,8 +24,8 @@ def largest_first(sizes: Numbers) -> Ints:
     return np.argsort(-np.asarray(sizes), kind="stable")
 
 
-def asked(gate: Gate, order: Ints, counted: Sequence[Iterable[Who]]) -> Bools:
-    """For each line of a table, whether the gate shows what is counted there."""
+def shown_lines(gate: Gate, order: Ints, counted: Sequence[Iterable[Who]]) -> Bools:
+    """For each line of a table, whether the gate shows what is counted there. Asks in `order`."""
     shown = np.zeros(len(counted), dtype=bool)
     for line in order.tolist():
         shown[line] = gate.shows(*counted[line])
@@ -36,7 +36,7 @@ def shown_by_group(result: Result, gate: Gate, part: Who = who.EVERYONE) -> Bool
     """For each group, whether its size is shown, and how many of it are among `part`."""
     order, focus = largest_first(result.problem.groups.sizes), result.problem.focus
     counted = [(who.in_group(group), part.of(group)) for group in range(len(order))]
-    return asked(gate, np.append(focus, order[order != focus]), counted)
+    return shown_lines(gate, np.append(focus, order[order != focus]), counted)
 
 
 def shown_of_groups(result: Result, gate: Gate) -> pd.DataFrame:
@@ -68,7 +68,7 @@ def shown_of_zones(result: Result, table: pd.DataFrame, gate: Gate) -> pd.DataFr
         sides.append((f" {then.name}", then.name, then.result, earlier_zones(result, then, count)))
 
     def ask(zones: list[Who], part: Who) -> Bools:
-        return asked(gate, order, [(zone, zone & part) for zone in zones])
+        return shown_lines(gate, order, [(zone, zone & part) for zone in zones])
 
     for end, name, plan, zones in sides:
         shown[f"People{end}"] = ask(zones, who.EVERYONE)
@@ -85,7 +85,8 @@ def shown_of_zones(result: Result, table: pd.DataFrame, gate: Gate) -> pd.DataFr
         moving = who.placed_otherwise(then.name)
         for way, (end, _, _, zones) in zip(("in", "out"), sides, strict=True):
             is_few = table[f"People{end}"].map(gate.is_few).to_numpy()  # a 0 would tell of them all
-            shown[f"Moved {way}"] = asked(gate, order, [[z & moving] for z in zones]) & ~is_few
+            movers = [[zone & moving] for zone in zones]
+            shown[f"Moved {way}"] = shown_lines(gate, order, movers) & ~is_few
     return pd.DataFrame(shown)
 
 
@@ -102,7 +103,8 @@ def shown_of_feature(analysis: Analysis, name: str, values: Floats, gate: Gate) 
     if is_banded and not is_yes_or_no:
         own = []
     counted = [[who.in_zone(zone).of(g) for g in (None, *own)] for zone in range(k)]
-    shown = gate.can_describe(result.labels, k) & asked(gate, largest_first(result.sizes), counted)
+    shown = shown_lines(gate, largest_first(result.sizes), counted)
+    shown &= gate.can_describe(result.labels, k)
     if is_category or is_yes_or_no:  # the mean of a feature with two values is a share
         kinds = pd.factorize(values)[0]
         people = np.zeros((k, kinds.max() + 1))

@@ -31,30 +31,35 @@ class Change:
     before: str
     after: str
     differs: str
-    pairs: list[tuple[int, int]]  # a value before, and the one that carries it on
+    lines: Ints  # for each value before, the value after that carries it on
 
 
 @dataclass(eq=False)
 class Census:
+    """Only people whom one of its tallies picks out can be counted in a report."""
+
     traits: dict[str, Ints] = field(default_factory=dict)  # each row's value
     tallies: set[frozenset[str]] = field(default_factory=set)  # traits that are counted together
     changes: list[Change] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)  # the traits that are true or false
 
     def add(self, trait: str, values: Ints) -> str:
+        """Adds a trait with a tally of its own, and returns its name."""
         self.traits[trait] = values
         self.cross(trait)
         return trait
 
     def flag(self, people: Who, rows: Bools) -> str:
+        """Adds the trait of these people, which is true in `rows`."""
         self.flags.append(trait_of(people))
         return self.add(trait_of(people), rows.astype(np.int8))
 
     def cross(self, *traits: str) -> None:
+        """Adds the tally that counts people by all of these traits at once."""
         self.tallies.add(frozenset(traits))
 
     def compare(self, before: str, after: str, lines: Ints, differs: str = "") -> None:
-        """`lines` has the value after that carries on each value before."""
+        """Adds a `Change`. Without a flag that says who `differs`, it makes one."""
         if not differs:
             old, new = self.traits[before], self.traits[after]
             is_other = np.where(old == NONE, NONE, lines[old]) != new
@@ -62,13 +67,13 @@ class Census:
         self.cross(before, differs)
         self.cross(after, differs)
         self.cross(before, after, differs)
-        self.changes.append(Change(before, after, differs, list(enumerate(lines.tolist()))))
+        self.changes.append(Change(before, after, differs, lines))
 
 
 def census_of(result: Result, listed_areas: Ints) -> Census:
     """`listed_areas` are the rows that the report may want to list one by one."""
     census, others = Census(), _other_plans(result)
-    census.cross()
+    census.cross()  # everyone
     for name, plan in ({THIS_PLAN: result} | others).items():
         _add_plan(census, name, plan)
     for name, plan in others.items():
@@ -83,7 +88,7 @@ def census_of(result: Result, listed_areas: Ints) -> Census:
 
 
 def _cross_flags(census: Census) -> None:
-    """One flag may hold nearly all of another, as those who move do of those with a longer trip."""
+    """Counts the flags in pairs, as a reader can subtract those with longer trips from movers."""
     distinct: dict[bytes, str] = {}
     for flag in census.flags:
         if census.traits[flag].any():
@@ -94,7 +99,7 @@ def _cross_flags(census: Census) -> None:
 
 
 def _other_plans(result: Result) -> dict[str, Result]:
-    """All that the report sets this plan beside."""
+    """The plans that the report compares this one with, by name."""
     plans = {baseline_name(result): result.baseline}
     for before in (overall_before(result), same_clusters_before(result)):
         plans[before.name] = before.result

@@ -1,12 +1,14 @@
 """The one place that decides whether a report may show a figure or a sentence."""
 
 import re
+from collections.abc import Iterable
 from itertools import combinations
 
 import numpy as np
 
 from kfc_core.audit.disclosure.census import census_of
-from kfc_core.audit.disclosure.sums import ALL, ledger_of
+from kfc_core.audit.disclosure.counts import Counts
+from kfc_core.audit.disclosure.ledger import Ledger, Threshold
 from kfc_core.audit.disclosure.who import EVERYONE
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.statements import Statement, Who
@@ -18,10 +20,12 @@ NUMBER = re.compile(r"(?<!\w)(?<!\w-)\d")  # but not the digits of "cp1252" or "
 
 
 def rows_are_places(analysis: Analysis) -> bool:
-    """A weighted row may be one respondent or household; counts or an outline mean an area."""
+    """Whether rows have an outline or counts. A row with only a weight may be one respondent."""
     dataset = analysis.dataset
-    outlined = dataset.groups.are_areas and dataset.geometries is not None
-    return outlined or bool(analysis.settings.preparing.counts)
+    if dataset.groups.are_areas and dataset.geometries is not None:
+        return True
+    # Columns of 0 and 1 can be given as the counts of a table of people.
+    return bool(analysis.settings.preparing.counts and dataset.groups.people.max() > 1)
 
 
 class Gate:
@@ -66,33 +70,35 @@ class Guard(Gate):
         problem = analysis.result.problem
         areas = listed_areas(analysis, least) if self._rows_are_places else np.arange(0)
         census = census_of(analysis.result, areas)
-        self._tallies = census.tallies
-        self._ledger = ledger_of(
-            census, problem.groups, problem.focus, least, self._rows_are_places
-        )
+        self._counts = counts = Counts(census, problem.groups, problem.focus, self._rows_are_places)
+        self._threshold = Threshold(least, problem.groups.tolerance)
+        self._ledger = Ledger(counts.people, counts.heads, counts.sums, self._threshold)
         self.shows(EVERYONE)  # first, as every share of everyone takes it for granted
 
     def is_few(self, people: float) -> bool:
-        return self._ledger.is_few(people)
+        return bool(self._threshold.is_few(people))
 
     def shows(self, *counted: Who) -> bool:
         for some in counted:
-            if frozenset(name for name, _ in some.traits) not in self._tallies:
+            if not self._counts.has_tally_of(some):
                 return False  # the census does not count them, so nothing says that it is safe
             if some.group is not None and self._is_among_few(some):
                 return False
-        return self._ledger.admit(
-            (some.traits, ALL if some.group is None else some.group) for some in counted
-        )
+        return self._ledger.admit(self._numbers_of(counted))
+
+    def _numbers_of(self, counted: Iterable[Who]) -> list[int]:
+        """The ledger's numbers for these counts. It has none for a count of nobody."""
+        return [number for number in map(self._counts.number_of, counted) if number is not None]
 
     def _is_among_few(self, some: Who) -> bool:
-        """Even a 0 tells of a few people: that none of them is in this group, or in this zone."""
-        return any(
-            self._ledger.rests_on_few((frozenset(traits), column))
+        """Whether they are part of a few people. Even a 0 would then tell of each of those."""
+        wholes = (
+            Who(frozenset(traits), group)
             for count in range(len(some.traits) + 1)
             for traits in combinations(some.traits, count)
-            for column in (ALL, some.group)
+            for group in (None, some.group)
         )
+        return bool(self._ledger.rests_on_few[self._numbers_of(wholes)].any())
 
     def can_describe(self, labels: Ints, count: int) -> Bools:
         people = self._dataset.groups.people
@@ -109,7 +115,7 @@ class Guard(Gate):
         return str(text)
 
     def _has_few(self, said: Statement) -> bool:
-        """Whether one of its loose counts is few, or few from a total that the report prints."""
+        """Whether any of its `people` or `rows` is few, or few from a total in the report."""
         dataset = self._dataset
         gaps = [some - total for some in said.people for total in (0, dataset.groups.population)]
         if not self._rows_are_places:
@@ -118,7 +124,7 @@ class Guard(Gate):
         return any(self.is_few(abs(gap)) for gap in gaps)
 
     def _may_tell_of_people(self, text: str) -> bool:
-        """Of text that does not say whom it rests on: whether it has a number, or names a row."""
+        """Whether a plain string has a number outside quotes, or quotes a row's name."""
         if NUMBER.search(QUOTED.sub("", text)):
             return True
         if not (names := set(QUOTED.findall(text))):

@@ -10,88 +10,91 @@ be printed only if, after all that follows from it:
 Which counts are withheld to protect a small one depends on the order of asking: the first wins.
 """
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import overload
+
+import numpy as np
+from scipy import sparse
+
+from kfc_core.model.arrays import Bools, Floats, Ints, Numbers
 
 
-@dataclass(eq=False, slots=True)
-class Count:
-    people: float
-    heads: float  # the people whom it rests on: fewer, where a weighted row may be one person
-    is_known: bool = False
-    sums: list["Sum"] = field(default_factory=list)
+@dataclass(frozen=True)
+class Threshold:
+    least: int  # people
+    noise: float
 
-
-Sum = list[tuple[Count, int]]  # counts with their signs, which add up to 0
+    @overload
+    def is_few(self, people: float) -> bool: ...
+    @overload
+    def is_few(self, people: Floats) -> Bools: ...
+    def is_few(self, people: float | Floats) -> bool | Bools:
+        """Whether that is somebody, but too few to show."""
+        return (self.noise < people) & (people < self.least - self.noise)
 
 
 class Ledger:
-    """Counts by any keys. A key that was never entered is a count of nobody."""
+    """Numbered counts of people, none of them 0, and which of them a reader knows."""
 
-    def __init__(self, least: int, noise: float) -> None:
-        self._least, self._noise = least, noise
-        self._counts: dict[Hashable, Count] = {}
+    def __init__(
+        self, people: Floats, heads: Floats, sums: sparse.csr_array, threshold: Threshold
+    ) -> None:
+        """`heads` are the people whom each count rests on: fewer than it counts, where a weighted
+        row may be one person. A row of `sums` has +1 or -1 for each of its counts, and comes to 0.
+        """
+        self._people, self._heads, self._threshold = people, heads, threshold
+        self._by_sum, self._by_count = sums, sums.tocsc()
+        self.rests_on_few = threshold.is_few(heads)
+        self._is_known = np.zeros(len(people), dtype=bool)
+        # For each sum, of the counts in it that are still unknown:
+        self._has_few = abs(sums) @ self.rests_on_few.astype(float) > 0
+        self._unknown = np.diff(sums.indptr)
+        self._together = abs(sums) @ heads
+        self._apart = np.zeros(sums.shape[0])
 
-    def is_few(self, people: float) -> bool:
-        return self._noise < people < self._least - self._noise
-
-    def rests_on_few(self, key: Hashable) -> bool:
-        return key in self._counts and self.is_few(self._counts[key].heads)
-
-    def enter(self, key: Hashable, people: float, heads: float) -> None:
-        if people > self._noise:
-            self._counts[key] = Count(people, heads)
-
-    def tie(self, left: Iterable[Hashable], right: Iterable[Hashable]) -> None:
-        """The counts on the left add up to the same as those on the right."""
-        terms = [
-            (self._counts[key], sign)
-            for keys, sign in ((left, 1), (right, -1))
-            for key in keys
-            if key in self._counts
-        ]
-        for count, _ in terms:
-            count.sums.append(terms)
-
-    def tie_parts(self, parts_and_wholes: Iterable[tuple[Hashable, Hashable]]) -> None:
-        """Each whole is the sum of the parts that are paired with it."""
-        parts = defaultdict(list)
-        for part, whole in parts_and_wholes:
-            parts[whole].append(part)
-        for whole, its_parts in parts.items():
-            self.tie([whole], its_parts)
-
-    def admit(self, keys: Iterable[Hashable]) -> bool:
+    def admit(self, counts: Iterable[int]) -> bool:
         """Makes all of these counts known, or none of them if that would tell too much."""
-        learned: list[Count] = []
-        if self._learn([self._counts[key] for key in keys if key in self._counts], learned):
+        learned: list[int] = []
+        if self._learn(list(counts), learned):
             return True
         for count in learned:
-            count.is_known = False
+            self._set_known(count, False)
         return False
 
-    def _learn(self, waiting: list[Count], learned: list[Count]) -> bool:
+    def _learn(self, waiting: list[int], learned: list[int]) -> bool:
+        """Adds these counts, and all that follow, to `learned`. False if one tells too much."""
         while waiting:
             count = waiting.pop()
-            if count.is_known:
+            if self._is_known[count]:
                 continue
-            if self.is_few(count.heads):
+            if self.rests_on_few[count]:
                 return False
-            count.is_known = True
+            self._set_known(count, True)
             learned.append(count)
-            for terms in count.sums:
-                unknown = [term for term in terms if not term[0].is_known]
-                if self._tells_of_few(unknown):
-                    return False
-                if len(unknown) == 1:
-                    waiting.append(unknown[0][0])
+            sums, _ = _line(self._by_count, count)
+            if self._tell_of_few(sums):
+                return False
+            for solved in sums[self._unknown[sums] == 1].tolist():
+                terms, _ = _line(self._by_sum, solved)
+                waiting += terms[~self._is_known[terms]].tolist()
         return True
 
-    def _tells_of_few(self, unknown: Sum) -> bool:
-        """Whether what a subtraction leaves of a sum is a figure about few people."""
-        if not any(self.is_few(count.heads) for count, _ in unknown):
-            return False
-        together = sum(count.heads for count, _ in unknown)
-        apart = abs(sum(sign * count.people for count, sign in unknown))
-        return self.is_few(together) or self.is_few(apart)
+    def _set_known(self, count: int, is_known: bool) -> None:
+        sums, signs = _line(self._by_count, count)
+        step = -1 if is_known else 1
+        self._is_known[count] = is_known
+        self._unknown[sums] += step
+        self._together[sums] += step * self._heads[count]
+        self._apart[sums] += step * self._people[count] * signs
+
+    def _tell_of_few(self, sums: Ints) -> bool:
+        """Whether a subtraction leaves a figure about few people, in any of these sums."""
+        sums, is_few = sums[self._has_few[sums]], self._threshold.is_few
+        return bool(is_few(self._together[sums]).any() or is_few(np.abs(self._apart[sums])).any())
+
+
+def _line(matrix: sparse.csr_array | sparse.csc_array, number: int) -> tuple[Ints, Numbers]:
+    """The places and values of a row of a CSR matrix, or a column of a CSC one, without copying."""
+    start, end = matrix.indptr[number : number + 2]
+    return matrix.indices[start:end], matrix.data[start:end]

@@ -15,7 +15,7 @@ def having(trait: str, value: int = 1) -> Who:
 
 def trait_of(who: Who) -> str:
     """The name of the one trait that picks these people."""
-    [(name, _)] = who.traits
+    [name] = who.trait_names
     return name
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.statements import MARK, about
+from kfc_core.model.statements import MARK, about, private, public
 from kfc_core.notices import Notice, counted, figure, kept_with_errors, listing, quoted
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.joining.headings import HEADER
@@ -42,8 +42,12 @@ def read_travel(
     if table.detected.get("Header row") != "none" or pairs.cost_name:  # else its first row is one
         notices += table.notices_with_name
     if (unknown := found.unknown) and found.other.name != HEADER:
-        said = f"{table.name} has {counted(len(unknown), 'id')} that {people.name} lacks"
-        notices.append(Notice(f"{said}; those trips are not used.", f"See {quoted(unknown)}."))
+        unused = f"that {people.name} lacks; those trips are not used."
+        said = private(
+            f"{table.name} has {counted(len(unknown), 'id')} {unused}",
+            f"{table.name} has ids {unused}",
+        )
+        notices.append(Notice(said, f"See {quoted(unknown)}."))
     names, site_of_pair, site_rows = _sites(pairs.sites, sites, table, choices, notices)
     given = without_codes(pairs.costs, pairs.lines, table.name, notices)
     costs = _matrix(replace(pairs, costs=given), found.own, names, site_of_pair, table.name)
@@ -73,10 +77,10 @@ def _sites(
     rows = np.unique(found.row_of_value[found.row_of_value >= 0])
     if found.unknown:
         said = f"Left out {counted(len(found.unknown), 'site')} of {file} that {table.name} lacks"
-        notices.append(Notice(f"{said}: {quoted(found.unknown)}."))
+        notices.append(Notice(public(f"{said}: {quoted(found.unknown)}.")))
     if absent := found.own.at(found.lacking):
         said = f"Left out {counted(len(absent), 'site')} of {table.name} with no trip in {file}"
-        notices.append(Notice(f"{said}: {quoted(absent)}."))
+        notices.append(Notice(public(f"{said}: {quoted(absent)}.")))
     return (
         found.own.at(rows),
         np.where(found.rows >= 0, np.searchsorted(rows, found.rows), -1),
