@@ -26,6 +26,10 @@ class Markup:
         self._zip = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
         self.unpacked_bytes = sum(e.file_size for e in self._zip.infolist()) if self._zip else 0
 
+    @property
+    def is_ods(self) -> bool:
+        return self._zip is not None and "content.xml" in self._zip.namelist()
+
     def span(self, sheet: str, enough: int) -> int:
         """The cells that loading would allocate: all, up to the farthest one. 0 if unknown."""
         blocks = self._blocks(self._part(sheet))
@@ -42,7 +46,7 @@ class Markup:
         """Merged cells are given only for ods, where the library lacks them."""
         if self._zip is None:
             return _hidden_in_xls(self._data, sheet), []
-        if "content.xml" in self._zip.namelist():
+        if self.is_ods:
             blocks = self._blocks("content.xml")
             if not any(b"-spanned" in block or b"table:visibility" in block for block in blocks):
                 return [], []

@@ -29,8 +29,9 @@ def _read(data: bytes, request: dict[str, Any]) -> None:
     elif sheet := _choose(book, markup, request):
         send(sheets=book.sheet_names, chosen=sheet.name, loading=sheet.name)
         _send_cells(sheet, markup.zero_formats(sheet.name))
-        hidden, spans = markup.hidden_and_merged(sheet.name)
-        merged = spans or [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+        hidden, merged = markup.hidden_and_merged(sheet.name)
+        if not markup.is_ods:
+            merged = [(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
         send(merges=len(merged))
         send(done=True, hidden=hidden, merged=merged)
 
