@@ -12,7 +12,7 @@ from typing import Any
 from kfc_app.cache import Cache
 from kfc_app.cli.files import FLAGS, load
 from kfc_app.cli.outputs import check_outputs, save_all, writers
-from kfc_app.cli.projects import plans_replaced, project_of
+from kfc_app.cli.projects import plans_replaced, project_from_flags
 from kfc_app.cli.summary import print_sentences, summary
 from kfc_app.cli.terminal import say
 from kfc_core.audit.breaches import CAME
@@ -39,7 +39,7 @@ from kfc_core.study.settings import NAMES, Settings, suggest_settings
 
 def run(arguments: Namespace) -> None:
     check_outputs(arguments)
-    project = project_of(arguments)
+    project = project_from_flags(arguments)
     study = project.study(Cache(max_bytes=0, max_entries=0))
     settings = _settings(arguments, study, project.saved)
     exports = writers(arguments, study.dataset(settings))

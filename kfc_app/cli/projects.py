@@ -14,7 +14,7 @@ from kfc_core.saving.settings_file import Saved, load_saved
 from kfc_core.study.settings import Settings
 
 
-def project_of(arguments: Namespace) -> Project:
+def project_from_flags(arguments: Namespace) -> Project:
     """A table is a project with nothing saved. Flags add files to a project, or replace its own."""
     first = load(arguments.file)
     project = (

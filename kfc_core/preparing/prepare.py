@@ -7,6 +7,7 @@ import numpy as np
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats
 from kfc_core.model.space import check_magnitude
+from kfc_core.model.statements import private
 from kfc_core.notices import FixableError, Notice, Remedy, counted, kept_with_errors, quoted
 from kfc_core.preparing.choices import Preparation, as_flag
 from kfc_core.preparing.dataset import Dataset
@@ -149,9 +150,12 @@ def _repeated_areas(table: Table, choices: Preparation, heads: HeadCounts) -> li
     column = table.column(choices.id) if choices.id else naming_column(table, MOSTLY)
     if column is None or not (ids := Ids.of(column)).repeated:
         return []
-    said = (
-        f"{counted(len(ids.repeated), 'id is', 'ids are')} in several rows, and every row is "
-        "counted. If they are copies, or parts of one area, keep one."
+    rest = (
+        "in several rows, and every row is counted. If they are copies, or parts of one area, "
+        "keep one."
+    )
+    said = private(
+        f"{counted(len(ids.repeated), 'id is', 'ids are')} {rest}", instead=f"Some ids are {rest}"
     )
     return [Notice(said, f"{repeats(ids, ids.repeated, table.name)}.")]
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NoReturn
 
 from kfc_core.errors import InputError
+from kfc_core.model.statements import private
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, quoted
 from kfc_core.preparing.choices import Match, Preparation
 from kfc_core.preparing.joining import evidence, headings
@@ -219,9 +220,10 @@ class Matching:
             said = f"{self._words(found)} were matched, and both only count upward. Check that"
             doubts.append(Notice(f"{said} they are the same ids (Data page, or --match)."))
         if len(found.respelled):
-            said = (
-                f"{self.other.file} writes {counted(len(found.respelled), 'id')} with other zeros, "
-                "capitals or a census prefix. They were matched all the same."
+            how = "with other zeros, capitals or a census prefix. They were matched all the same."
+            said = private(
+                f"{self.other.file} writes {counted(len(found.respelled), 'id')} {how}",
+                instead=f"{self.other.file} writes some ids {how}",
             )
             theirs = found.other.values[found.respelled[0]]
             ours = found.own.at(found.row_of_value[found.respelled[:1]])
