@@ -18,7 +18,6 @@ from kfc_app.cli.terminal import say
 from kfc_core.audit.breaches import CAME
 from kfc_core.errors import InputError
 from kfc_core.model.goals import goal_named
-from kfc_core.model.options import MIN_CELL
 from kfc_core.model.statements import public
 from kfc_core.notices import Notice, counted, kept_with_errors, quoted
 from kfc_core.preparing.choices import parse_cuts, parse_match
@@ -60,13 +59,14 @@ def run(arguments: Namespace) -> None:
     analysis = replace(analysis, dataset=analysis.dataset.with_notices(notices))
 
     contents = {name: write(analysis.dataset, analysis.result) for name, write in exports.items()}
+    min_cell = project.min_cell if arguments.min_cell is None else arguments.min_cell
     if arguments.report:
         from kfc_app.report.build import build_report  # Plotly takes a while to import
 
-        least = MIN_CELL if arguments.min_cell is None else arguments.min_cell
-        report = build_report(analysis, arguments.report_rows, study, least)
+        report = build_report(analysis, arguments.report_rows, study, min_cell)
         contents[arguments.report] = report.encode()
-    if arguments.min_cell is not None and (arguments.report_rows or not arguments.report):
+    uses_min_cell = arguments.save_project or (arguments.report and not arguments.report_rows)
+    if arguments.min_cell is not None and not uses_min_cell:
         why = "--report-rows withholds nothing" if arguments.report else "there is no --report"
         say([f"kfc: warning: --min-cell has no effect, as {why}."], sys.stderr)
     if arguments.save_settings:
@@ -74,7 +74,7 @@ def run(arguments: Namespace) -> None:
     if name := arguments.save_project:
         plan = Plan.of(analysis.dataset, analysis.result, analysis.settings)
         kept = replace(project, saved=replace(project.saved, settings=analysis.settings), plan=plan)
-        contents[name] = dump_project(kept)
+        contents[name] = dump_project(kept.with_min_cell(min_cell))
         notices = plans_replaced(name, kept) + too_large_to_open(kept, len(contents[name]))
         analysis = replace(analysis, dataset=analysis.dataset.with_notices(notices))
     save_all(contents)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from kfc_core.errors import InputError
-from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.model.options import MAX_CLUSTERS, MIN_CELL
 from kfc_core.model.result import ORIGINS, Certificate
 from kfc_core.notices import Notice
 from kfc_core.reading.archives import Unpacker
@@ -51,6 +51,7 @@ class Project:
     scenario_plans: Mapping[str, Plan] = field(default_factory=dict)
     job: str = ""  # the dashboard's job that `saved` and `plan` belong to, if it is known
     other_jobs: Mapping[str, SavedJob] = field(default_factory=dict)
+    min_cell: int = MIN_CELL  # of its reports
 
     @property
     def plans(self) -> dict[str, Plan]:
@@ -75,6 +76,10 @@ class Project:
                 for job, one in self.other_jobs.items()
             },
         )
+
+    def with_min_cell(self, people: int) -> "Project":
+        """Never under the usual, so that no project makes a report protect less than expected."""
+        return replace(self, min_cell=max(people, MIN_CELL))
 
     def study(self, memo: Memo) -> Study:
         return study_of(self.files, memo)
@@ -170,6 +175,7 @@ def _entries(project: Project) -> dict[str, bytes]:
         "plan": described(project.plan),
         "scenario_plans": {name: described(plan) for name, plan in project.scenario_plans.items()},
         "job": project.job,
+        "min_cell": project.min_cell,
         "other_jobs": {
             job: {"settings": kept_settings(one.settings), "plan": described(one.plan)}
             for job, one in project.other_jobs.items()
@@ -201,7 +207,7 @@ class _Opened:
         if len(text) > MAX_CONTENTS or (contents := json.loads(text))["format"] != FORMAT:
             raise ValueError
         if contents["version"] == 1:  # it held one job, and did not name it
-            contents |= {"job": "", "other_jobs": {}}
+            contents |= {"job": "", "other_jobs": {}, "min_cell": MIN_CELL}
         elif contents["version"] != VERSION:
             raise InputError(
                 f"{self._file.name} is a project of version {contents['version']!r}, but this "
@@ -221,7 +227,9 @@ class _Opened:
             job: SavedJob(self._settings(one["settings"]), one["plan"] and self._plan(one["plan"]))
             for job, one in contents["other_jobs"].items()
         }
-        return Project(files, saved, plan and self._plan(plan), plans, str(contents["job"]), others)
+        job, min_cell = str(contents["job"]), int(contents["min_cell"])
+        project = Project(files, saved, plan and self._plan(plan), plans, job, others)
+        return project.with_min_cell(min_cell)
 
     def _settings(self, digest: str) -> Settings:
         return load_saved(self._entry(digest)).settings

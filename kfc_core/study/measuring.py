@@ -1,6 +1,7 @@
 """Any plan as a result, to be recounted by the same rules as one that was solved."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -21,7 +22,7 @@ from kfc_core.solve.areas.program import resting_places
 from kfc_core.solve.centers.moves import centers_amid
 from kfc_core.study.locking import wanted_locks
 from kfc_core.study.plans import Plan, Solved
-from kfc_core.study.renumbering import find_renumbering
+from kfc_core.study.renumbering import find_renumbering, sites_of_numbered_zones
 from kfc_core.study.rules import problem_of
 from kfc_core.study.settings import Settings
 
@@ -129,6 +130,9 @@ def _sites_of(dataset: Dataset, plan: Plan, zones: Ints) -> tuple[Dataset, Ints]
     if not len(unknown := np.flatnonzero(found < 0)):
         return dataset, found
     if today is None or today.has_real_sites:
+        if (found < 0).all() and (paired := sites_of_numbered_zones(dataset, plan)) is not None:
+            names = [sites.names[site] for site in paired]
+            return dataset.with_notices([_own_names(plan.names, names)]), paired
         raise MisfitPlanError(
             f"The plan (--plan) has {quoted(plan.names[zone] for zone in unknown)}, but a zone "
             f"must be one of the sites, {quoted(sites.names, 8)}. Mend the name, or add that site."
@@ -141,13 +145,18 @@ def _sites_of(dataset: Dataset, plan: Plan, zones: Ints) -> tuple[Dataset, Ints]
     found[unknown[mine]] = spare[theirs]
     notices = []
     if len(mine) and plan.origin == BROUGHT:
-        pairs = (f"“{plan.names[z]}” for “{sites.names[found[z]]}”" for z in unknown[mine])
-        said = "The plan has its own names for zones. So that most people stay, we take"
-        notices.append(Notice(public(f"{said} {listing(pairs, 6)}.")))
+        own = [plan.names[zone] for zone in unknown[mine]]
+        notices.append(_own_names(own, [sites.names[site] for site in spare[theirs]]))
     new = np.flatnonzero(found < 0)
     found[new] = len(sites.names) + np.arange(len(new))
     dataset = dataset.with_new_zones([plan.names[zone] for zone in new], zones[:, None] == new)
     return dataset.with_notices(notices), found
+
+
+def _own_names(own: Sequence[str], todays: Sequence[str]) -> Notice:
+    pairs = (f"“{mine}” for “{theirs}”" for mine, theirs in zip(own, todays, strict=True))
+    said = "The plan has its own names for zones. So that most people stay, we take"
+    return Notice(public(f"{said} {listing(pairs, 6)}."))
 
 
 def _kept_centers(dataset: Dataset, problem: Problem, plan: Plan, now: Settings) -> Layout | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from kfc_core.model.arrays import Ints
 from kfc_core.model.result import BROUGHT, Result
 from kfc_core.model.statements import MARK, about
 from kfc_core.notices import Notice, listing, percent
@@ -34,6 +35,19 @@ class Renumbering:
             instead=f"{looks} {pair}, and fewer{MARK} people count as moved.",
         )
         return Notice(said)
+
+
+def sites_of_numbered_zones(dataset: Dataset, plan: Plan) -> Ints | None:
+    """For a brought plan that names no site: the site of each zone, if it is nearly today's."""
+    today = dataset.today
+    if plan.origin != BROUGHT or not today or today.sites is None or len(plan.names) > today.zones:
+        return None
+    zones, people = plan.zones[dataset.rows], dataset.groups.people
+    placed, shared = zones >= 0, np.zeros((len(plan.names), today.zones))
+    np.add.at(shared, (zones[placed], today.labels[placed]), people[placed])
+    own, todays = linear_sum_assignment(shared, maximize=True)
+    moved = 1 - shared[own, todays].sum() / people.sum()
+    return today.sites[todays] if moved <= NEARLY_TODAY else None
 
 
 def find_renumbering(dataset: Dataset, result: Result) -> Renumbering | None:

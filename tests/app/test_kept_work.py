@@ -70,6 +70,18 @@ def test_a_link_shows_what_it_says_and_offers_the_earlier_work(reload):
     assert settings(click(linked, "Open it")) == settings(app)
 
 
+def test_an_older_tab_offers_the_work_that_was_changed_last(reload, keeper, monkeypatch):
+    first = planner()
+    monkeypatch.setattr(keeper, "_is_open", lambda _: True)
+    monkeypatch.setattr(visits, "_tab", lambda: "second")
+    second = reload(first)
+    second.session_state.session.update(close_sites=())
+    assert settings(reload(first, {})).rules.close_sites == ()
+    older = reload(first)
+    assert settings(older).rules.close_sites == ("Ash",)
+    assert settings(click(older, "Open it")).rules.close_sites == ()
+
+
 def test_after_a_restart_the_page_says_so_once(reload, keeper, monkeypatch):
     app, slider_only = planner(), ran(start().slider(key="delta").set_value(0.3))
     monkeypatch.setattr(keeper, "_visits", [])

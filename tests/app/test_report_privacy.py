@@ -258,6 +258,9 @@ def test_the_flag(tmp_path, monkeypatch, capsys):
     assert run("--min-cell", "13") == (MARK, said)
     size, said = run("--min-cell", "13", "--report-rows")
     assert size == "12" and "--min-cell has no effect" in said.err
+    run("--min-cell", "13", "--save-project", "t.kfc")
+    asked = ["audit", "t.kfc", "--report", "r.html"]
+    assert run()[0] == MARK
 
 
 @pytest.mark.parametrize("value", ["-1", "2.5", "ten", "", "9" * 30])

@@ -47,7 +47,7 @@ def render(table: Table | None) -> None:
             setting(st.toggle, "Put centers on the candidate sites", "use_sites")
     with st.expander("Save or load"):
         project_download("sidebar")
-        about_the_project()
+        about_the_project("sidebar")
         settings_download("sidebar")
         uploader("Load settings", "settings_file", load_settings, "A file that was saved here.")
 

@@ -51,6 +51,9 @@ def show_messages() -> None:
     if state.message:
         st.error(plain(without_flags(state.message)), icon=":material/error:")
     if lost := state.history.lost:
+        if lost is not state.announced:  # the page may be scrolled down
+            state.announced = lost
+            st.toast("This changed more of your work. See the top of the page.")
         with st.container(key="lost", horizontal=True, vertical_alignment="center"):
             st.warning(plain(" ".join(lost)), icon=":material/warning:")
             if state.history.past:
@@ -62,7 +65,7 @@ def show_messages() -> None:
             st.button("OK", "accept_notice", on_click=state.dismiss)
     if state.offers_earlier_work:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.info("Your earlier work in this browser is still kept.", icon=":material/history:")
+            st.info("The work that you last changed is still kept.", icon=":material/history:")
             st.button("Open it", on_click=_open_earlier_work)
     if state.news:
         st.info(plain(without_flags(state.news)), icon=":material/info:")

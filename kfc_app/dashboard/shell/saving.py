@@ -2,13 +2,16 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.work.choosing import discard_set_aside
 from kfc_app.dashboard.work.projects import project_of
 from kfc_core.errors import KFCError
+from kfc_core.model.options import MIN_CELL
 from kfc_core.notices import listing
 from kfc_core.saving.project import dump_project, too_large_to_open
 from kfc_core.study.plans import Plan
@@ -21,6 +24,7 @@ HOLDS_THE_DATA = (
 
 def project_download(place: str) -> None:
     study, (project, _) = session().study, project_of(session().space)
+    project = project.with_min_cell(session().work.view.get("min_cell", MIN_CELL))
 
     def as_bytes() -> bytes:
         plan, settings = project.plan, project.saved.settings
@@ -40,7 +44,7 @@ def project_download(place: str) -> None:
     )
 
 
-def about_the_project() -> None:
+def about_the_project(place: str) -> None:
     """What it holds, what it would lack, and whether it could be opened again."""
     project, left_out = project_of(session().space)
     st.caption(HOLDS_THE_DATA)
@@ -49,3 +53,6 @@ def about_the_project() -> None:
         warnings.append(f"A project will not keep what is set aside: {listing(left_out, 6)}.")
     for warning in warnings:
         st.warning(plain(warning), icon=":material/warning:")
+    if any(job.in_force.set_aside for job in session().space.jobs.values()):
+        discard = partial(session().do, discard_set_aside())
+        st.button("Discard what is set aside", f"discard_{place}", on_click=discard)

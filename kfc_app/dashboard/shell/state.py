@@ -28,6 +28,7 @@ class Session:
     offers_earlier_work: bool = False  # likewise
     message: str = ""  # a refusal, shown once
     news: str = ""  # the same, for what is no error
+    announced: tuple[str, ...] = ()  # the last loss that was pointed out
     refusals: int = 0  # each one resets the table that it was typed in
     picked: Ints = field(default_factory=lambda: np.empty(0, dtype=int))  # rows of the table
     lock: RLock = field(default_factory=RLock)  # a run can start before the last has ended

@@ -40,7 +40,7 @@ NOT_HERE = (
     f"restarted. {AGAIN}"
 )
 WELCOME_BACK = (
-    "This is the work last left in this browser. “Forget my work”, in the sidebar, starts afresh."
+    "This is work that was left in this browser. “Forget my work”, in the sidebar, starts afresh."
 )
 _tabs_seen: dict[str, float] = {}  # when each was last connected
 
@@ -60,7 +60,9 @@ def arrive(address: Mapping[str, str]) -> Arrival:
     latest = keeper().latest_work(browser)
     if address and (left := keeper().left_at(browser, address)):
         # Such an address may be a colleague's, whose work this is not.
-        return Arrival(keeper().resume(left, _tab()), WELCOME_BACK if OWN_FILE in address else "")
+        notice = WELCOME_BACK if OWN_FILE in address else ""
+        has_newer_work = latest is not None and latest.changed > left.changed
+        return Arrival(keeper().resume(left, _tab()), notice, has_newer_work)
     if latest and not address:
         return Arrival(keeper().resume(latest, _tab()), WELCOME_BACK)
     history, error = History(first_work()), ""

@@ -21,6 +21,7 @@ from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.headline import tiles
 from kfc_core.audit.cautions import findings, wrong_question
 from kfc_core.model.arrays import Bools, Ints
+from kfc_core.model.rules import LOCKS
 from kfc_core.notices import counted, people_text, quoted
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.joining.ids import Ids
@@ -165,6 +166,10 @@ def _table(analysis: Analysis, picked: Bools, locked: Bools) -> None:
     options = inert(pd.DataFrame({"Zone": names}))["Zone"].tolist()
     table = inert(table).assign(Zone=np.array(options)[result.labels[rows]])
     table = table.assign(Locked=locked[rows]) if dataset.sites else table
+    if (locks := result.problem.limits.locked) and LOCKS in result.broken_rules:
+        sites = dict(zip(locks.rows.tolist(), locks.site_names.tolist(), strict=True))
+        named = pd.DataFrame({"Locked to": [sites.get(row, "") for row in rows.tolist()]})
+        table = table.join(inert(named))
     keys = dict(zip(options, dataset.cluster_keys(result), strict=True))
     shown = rows.tobytes(), result.labels[rows].tobytes(), locked.tobytes()
     key = f"edit_rows_{hash((shown, session().refusals))}"
@@ -180,7 +185,7 @@ def _table(analysis: Analysis, picked: Bools, locked: Bools) -> None:
     st.data_editor(
         table,
         hide_index=True,
-        disabled=["Id", "People", "Today"],
+        disabled=["Id", "People", "Today", "Locked to"],
         column_config={"Zone": st.column_config.SelectboxColumn(options=options, required=True)},
         key=key,
         on_change=edited,

@@ -107,7 +107,7 @@ def render() -> None:
             project_download("overview")
     report_options()
     if is_own_work:
-        about_the_project()
+        about_the_project("overview")
     if not (session().is_private or session().plan):
         st.caption("The address bar holds these settings: copy it to share this view.")
 

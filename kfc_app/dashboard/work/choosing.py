@@ -39,6 +39,21 @@ def choose(changes: Choices, also: Choices | None = None, news: str = "") -> Act
     return Action(f"the change of {listing(titles, 2)}", run, subject)
 
 
+def discard_set_aside() -> Action:
+    """In every job of the data on screen."""
+
+    def run(work: Work) -> Work:
+        jobs = {
+            key: job.changed(
+                choices=job.in_force.chosen, held=job.held if job.in_force.plan else None
+            )
+            for key, job in work.space.jobs.items()
+        }
+        return work.with_space(replace(work.space, jobs=jobs))
+
+    return Action("discarding what was set aside", run)
+
+
 def set_view(name: str, value: Any, title: str) -> Action:
     def run(work: Work) -> Work:
         if name in work.view and work.view[name] == value:

@@ -12,6 +12,7 @@ from kfc_app.dashboard.work.settling import job_with
 from kfc_app.dashboard.work.sources import in_job
 from kfc_app.dashboard.work.value import JOINED, UPLOAD, Action, JobWork, Pin, Work, Workspace
 from kfc_core.errors import InputError, KFCError
+from kfc_core.model.options import MIN_CELL
 from kfc_core.notices import quoted
 from kfc_core.preparing.choices import Match, join_name
 from kfc_core.reading.reader import File
@@ -76,7 +77,10 @@ def drop_waiting_settings() -> Action:
 
 def _open_project(file: File) -> Action:
     def run(work: Work) -> Work:
-        space = workspace_of(load_project(file), work.cache)
+        project = load_project(file)
+        space = workspace_of(project, work.cache)
+        if project.min_cell > max(work.view.get("min_cell", MIN_CELL), MIN_CELL):
+            work = replace(work, view={**work.view, "min_cell": project.min_cell})
         if work.waiting:
             work = work.saying("The settings that were waiting for their data are not used.")
         return replace(work.with_space(space, UPLOAD), waiting=None)

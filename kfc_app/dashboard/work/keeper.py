@@ -68,7 +68,9 @@ class Keeper:
         """The visit itself, or a copy if another tab shows it."""
         with self._lock:
             if visit.tab != tab and self._is_open(visit.tab):
-                return self.new_visit(visit.browser, tab, visit.history)
+                copy = self.new_visit(visit.browser, tab, visit.history)
+                copy.changed = visit.changed
+                return copy
             visit.tab, visit.seen = tab, self._clock()
             if visit not in self._visits:
                 self._visits.append(visit)
@@ -81,7 +83,9 @@ class Keeper:
                 return False
             if after.work.file_digests - before.work.file_digests:
                 self._check_room(visit, after.work)
-            visit.history, visit.changed = after, self._clock()
+            if after.work is not before.work:
+                visit.changed = self._clock()
+            visit.history = after
             return True
 
     def _check_room(self, visit: Visit, work: Work) -> None:

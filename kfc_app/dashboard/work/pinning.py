@@ -126,7 +126,12 @@ def _pin_named(space: Workspace, name: str) -> Pin:
 def _brought(
     work: Work, name: str, plan: Plan, notices: Sequence[Notice], file: File | None = None
 ) -> Work:
-    work.space.study.analyse(work.space.settings, plan)  # so that one that does not fit is refused
+    study, settings = work.space.study, work.space.settings
+    measured = study.analyse(settings, plan)  # so that one that does not fit is refused
+    known = list(study.dataset(settings).notices)
+    if renumbering := find_renumbering(measured.dataset, measured.result):
+        known.append(renumbering.notice)  # the page shows it, with its button
+    notices = [*notices, *(one for one in measured.dataset.notices if one not in known)]
     return _with_new_pin(work, name, plan, file).saying(*map(str, notices))
 
 

@@ -174,7 +174,7 @@ class _Settling:
         try:
             self.space.study.analyse(settings, plan)
         except MisfitPlanError as error:
-            return f"it does not fit the data ({without_flags(str(error))})"
+            return f"it does not fit the data ({without_flags(str(error)).rstrip('.')})"
         except KFCError:  # the settings are at fault, and the page says how
             pass
         return ""

@@ -6,7 +6,6 @@ from typing import Any
 
 from kfc_app.dashboard.work.choices import (
     CHOSEN_TOGETHER,
-    WHERE,
     Choices,
     SetAside,
     only,
@@ -53,7 +52,8 @@ def lacking_columns(
         if _nothing_is_left(only(choices, names), lacking):
             lacking = [one for one in lacking if one.name not in names]
             for name, value in only(choices, names).items():
-                yield SetAside(name, parts_of(name, value), NO_COLUMN, is_whole=True)
+                columns = tuple(filter(None, parts_of(name, value))) if name in COLUMNS else ()
+                yield SetAside(name, columns, NO_COLUMN, is_whole=True)
     yield from lacking
     with suppress(KFCError):  # the page reports a file that cannot be read
         sites = study.site_table(settings) if "capacity" in choices else None
@@ -119,7 +119,8 @@ def _nothing_is_left(together: Choices, lacking: list[SetAside]) -> bool:
         if column is not None
     }
     lost = {part for one in lacking if one.name in together for part in one.parts} & named
-    needs_all = together.keys() <= set(WHERE) and together.get("metric") == "haversine"
+    # A latitude is no use alone, and counts that lack a column would lose its people.
+    needs_all = together.get("metric") == "haversine" or bool(together.get("counts"))
     return bool(lost) and (lost == named or needs_all)
 
 

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from kfc_app.dashboard.work import editing, files, pinning, sources
+from kfc_app.dashboard.work.choosing import discard_set_aside
 from kfc_app.dashboard.work.history import MOST_STEPS, History
 from kfc_app.dashboard.work.pins import pinned_now
 from kfc_app.dashboard.work.projects import project_of
 from kfc_app.dashboard.work.value import EXAMPLE_CACHE
 from kfc_core.errors import InputError
 from kfc_core.preparing.choices import Match
-from kfc_core.saving.project import load_project
+from kfc_core.saving.project import dump_project, load_project
 from kfc_core.saving.settings_file import Saved, dump_saved
 from tests.app.work.district import (
     BLOCKS,
@@ -99,6 +100,47 @@ def test_a_plan_that_is_brought_onto_an_example_stays_out_of_the_shared_cache():
     visitor.do(pinning.bring_file(as_file(f"home id,zone\n{zones}")))
     assert "Secret" in repr(visitor.space.cache._entries)
     assert "Secret" not in repr(EXAMPLE_CACHE._entries)
+
+
+def test_what_is_set_aside_can_be_discarded():
+    visitor = planner()
+    edited = shown(visitor)
+    visitor.do(files.set_file("sites", SITES["without Ash"]))
+    assert "closing “Ash”" in visitor.do(discard_set_aside())
+    visitor.do(files.set_file("sites", SITES["first"]))
+    assert (visitor.settings.rules.close_sites, shown(visitor)) == ((), edited)
+    assert locks_by_block(visitor.space, visitor.settings) == {"B1": "Oak", "B2": "Oak"}
+
+
+def test_a_count_under_a_new_name_loses_nobody():
+    visitor = planner()
+    visitor.choose(counts=(("low income", "high income"),))
+    renamed = as_file(BLOCKS.rename(columns={"low income": "poor"}), "renamed.csv")
+    said = visitor.do(files.add_table(renamed))
+    assert "the count “low income”" in said and "none" not in said
+    everyone = BLOCKS[["low income", "high income"]].sum(axis=None)
+    assert visitor.space.on_screen().result.people.sum() == everyone
+
+
+def test_todays_plan_under_numbers_is_paired_with_the_sites_and_another_is_refused():
+    def numbered(zones):
+        return pinning.bring_file(as_file(BLOCKS[["block"]].assign(zone=zones), "theirs.csv"))
+
+    visitor = planner()
+    with pytest.raises(InputError, match="must be one of the sites"):
+        visitor.do(numbered([1, 2, 1, 2, 1, 2, 3]))
+    visitor.do(numbered([3, 3, 1, 1, 2, 2, 3]))
+    assert "“3” for “Elm”" in visitor.news
+    visitor.do(pinning.open_pin("theirs.csv"))
+    assert list(shown(visitor).values()) == [*BLOCKS["school"][:6], "Elm"]
+
+
+@pytest.mark.parametrize(("saved", "opened"), [(25, 25), (0, None)])
+def test_a_project_keeps_a_stricter_least_count_for_its_reports(saved, opened):
+    visitor = planner()
+    project = project_of(visitor.space)[0].with_min_cell(saved)
+    visitor.do(files.add_table(as_file(dump_project(project), "work.kfc")))
+    assert visitor.history.work.view.get("min_cell") == opened
 
 
 def test_the_same_file_again_is_no_action():
