@@ -80,6 +80,8 @@ def test_an_older_tab_offers_the_work_that_was_changed_last(reload, keeper, monk
     older = reload(first)
     assert settings(older).rules.close_sites == ("Ash",)
     assert settings(click(older, "Open it")).rules.close_sites == ()
+    assert "This took the place of closing “Ash”" in text(older)
+    assert settings(ran(older.button(key="undo").click())).rules.close_sites == ("Ash",)
 
 
 def test_after_a_restart_the_page_says_so_once(reload, keeper, monkeypatch):

@@ -8,6 +8,7 @@ from kfc_app.dashboard.shell import visits
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.work.keeper import FORGOTTEN, KEPT_HOURS
+from kfc_app.dashboard.work.sources import open_work
 from kfc_core.notices import without_flags
 
 # While one of these is pressed twice, the browser may still show the values from before the first.
@@ -95,8 +96,8 @@ def _undo() -> None:
 def _open_earlier_work() -> None:
     state = session()
     if earlier := visits.keeper().latest_work(state.visit.browser):
-        state.visit = visits.stay(earlier)
-    state.dismiss()
+        state.do(open_work(earlier.history.work))
+    state.offers_earlier_work = False
 
 
 def _forget() -> None:

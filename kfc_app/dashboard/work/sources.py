@@ -40,6 +40,11 @@ def open_link(source: str, settings: Settings, job: str, view: Mapping[str, Any]
     return Action("opening the link", run)
 
 
+def open_work(other: Work) -> Action:
+    """That of another tab of the same browser."""
+    return Action("opening the other work", lambda _: replace(other, news=()))
+
+
 def show_source(source: str) -> Action:
     def run(work: Work) -> Work:
         if source == work.source:

@@ -12,6 +12,7 @@ from kfc_app.dashboard.work.choices import (
     parts_of,
 )
 from kfc_core.errors import InputError, KFCError
+from kfc_core.notices import quoted
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.reader import Table
 from kfc_core.saving.project import BESIDE
@@ -49,11 +50,12 @@ def lacking_columns(
         *_lacking(choices, "missing", lambda code: _has_column_of(table, code), NO_COLUMN),
     ]
     for names in CHOSEN_TOGETHER:
-        if _nothing_is_left(only(choices, names), lacking):
+        if gone := _columns_that_void(only(choices, names), lacking):
+            why = f"the table has no column {quoted(gone)}"
             lacking = [one for one in lacking if one.name not in names]
             for name, value in only(choices, names).items():
                 columns = tuple(filter(None, parts_of(name, value))) if name in COLUMNS else ()
-                yield SetAside(name, columns, NO_COLUMN, is_whole=True)
+                yield SetAside(name, columns, why, is_whole=True)
     yield from lacking
     with suppress(KFCError):  # the page reports a file that cannot be read
         sites = study.site_table(settings) if "capacity" in choices else None
@@ -110,8 +112,8 @@ def _lacking_in(table: Table | None, choices: Choices, name: str, why: str) -> I
     return _lacking(choices, name, lambda column: _has(table, column), why)
 
 
-def _nothing_is_left(together: Choices, lacking: list[SetAside]) -> bool:
-    """Whether choices that go together named columns, and too few of those are still there."""
+def _columns_that_void(together: Choices, lacking: list[SetAside]) -> list[str]:
+    """The lost columns of choices that go together, if too few are left to go on with."""
     named = {
         column
         for name, value in only(together, COLUMNS).items()
@@ -121,7 +123,7 @@ def _nothing_is_left(together: Choices, lacking: list[SetAside]) -> bool:
     lost = {part for one in lacking if one.name in together for part in one.parts} & named
     # A latitude is no use alone, and counts that lack a column would lose its people.
     needs_all = together.get("metric") == "haversine" or bool(together.get("counts"))
-    return bool(lost) and (lost == named or needs_all)
+    return sorted(map(str, lost)) if lost == named or needs_all else []
 
 
 def _is_off(value: object) -> bool:

@@ -117,7 +117,7 @@ def test_a_count_under_a_new_name_loses_nobody():
     visitor.choose(counts=(("low income", "high income"),))
     renamed = as_file(BLOCKS.rename(columns={"low income": "poor"}), "renamed.csv")
     said = visitor.do(files.add_table(renamed))
-    assert "the count “low income”" in said and "none" not in said
+    assert "no column “low income”: the count" in said and "none" not in said
     everyone = BLOCKS[["low income", "high income"]].sum(axis=None)
     assert visitor.space.on_screen().result.people.sum() == everyone
 
