@@ -90,7 +90,7 @@ def test_the_controls_show_the_settings_in_use(page, server, tmp_path):
     user.upload(page, people(80).rename(columns={"age": "years"}), "other.csv")
     expect(page.get_by_text("measured on “years”")).to_be_visible()
     saved = json.loads(user.download(page, "Settings (JSON)", tmp_path).read_text())["settings"]
-    assert (saved["k"], saved["delta"], saved["goal"]) == (5, 0.2, "radius")
-    expect(k).to_have_value("5")
+    assert (saved["k"], saved["delta"], saved["goal"]) == (8, 0.2, "mean")
+    expect(k).to_have_value("8")
     expect(user.delta_slider(page)).to_have_value("0.2")
-    expect(page.locator(".st-key-goal input")).to_have_value("Shorten the longest trip (KFC)")
+    expect(page.locator(".st-key-goal input")).to_have_value("Shorten the average trip")

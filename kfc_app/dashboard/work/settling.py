@@ -14,9 +14,11 @@ from kfc_app.dashboard.work.choices import (
     parts_of,
     values_of,
     with_values,
+    without,
 )
 from kfc_app.dashboard.work.value import HeldPlan, InForce, JobWork, Workspace
 from kfc_core.errors import KFCError
+from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import without_flags
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.reader import Table
@@ -118,6 +120,9 @@ class _Settling:
         return dataset
 
     def fill_reach(self, dataset: Dataset | None) -> None:
+        if self.settings().rules.goal == COVERAGE.name and self.job.choices.get("within") is None:
+            # This goal cannot do without a reach, so the choice of none waits for another goal.
+            self.job = replace(self.job, choices=without(self.job.choices, ["within"]))
         if self.settings().rules.within is None and "within" not in self.chosen():
             self.reach = guessing.guess_reach(self.settings(), dataset, self.reach)
             self.guesses["within"] = self.reach and self.reach[0]
