@@ -11,7 +11,7 @@ from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.composition import evenness, in_extreme_cells, in_worst_cell
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.who import THIS_PLAN
-from kfc_core.audit.reach import group_reach, people_reached, plans_beside, reach_text
+from kfc_core.audit.within_reach import group_reach, people_reached, plans_beside, reach_text
 from kfc_core.model.goals import CHANGES, COVERAGE, MEAN, RADIUS, SEGREGATION, Goal
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result

@@ -23,7 +23,7 @@ from kfc_app.figures.choices import CURRENT_MARK
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import OPEN, Gate
-from kfc_core.audit.reach import THIS_PLAN, mean_trips, plans_beside, reach_table, reach_text
+from kfc_core.audit.within_reach import THIS_PLAN, mean_trips, plans_beside, reach_table, reach_text
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.notices import figure, people_text, percent

@@ -14,7 +14,7 @@ from kfc_app.figures.zone_map import Classes, Zones, zone_map
 from kfc_core.audit.before import Before
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.gate import OPEN, Gate
-from kfc_core.audit.reach import THIS_PLAN, plans_beside, reach_text
+from kfc_core.audit.within_reach import THIS_PLAN, plans_beside, reach_text
 from kfc_core.model.arrays import Bools
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.problem import Problem

@@ -17,7 +17,7 @@ from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.who import THIS_PLAN
-from kfc_core.audit.reach import people_reached, plans_beside
+from kfc_core.audit.within_reach import people_reached, plans_beside
 from kfc_core.model.goals import CHANGES, COVERAGE
 from kfc_core.model.result import Result
 from kfc_core.model.statements import MARK, WITHHELD

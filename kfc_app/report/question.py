@@ -10,7 +10,7 @@ from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.who import EVERYONE
-from kfc_core.audit.reach import reach_text
+from kfc_core.audit.within_reach import reach_text
 from kfc_core.model.arrays import Bools
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.result import BROUGHT, EARLIER, EDITED

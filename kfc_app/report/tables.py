@@ -20,8 +20,8 @@ from kfc_core.audit.disclosure.cells import (
 )
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.who import THIS_PLAN
-from kfc_core.audit.reach import is_about_mixing, plans_beside
 from kfc_core.audit.segregation import zone_table, zones_before
+from kfc_core.audit.within_reach import is_about_mixing, plans_beside
 from kfc_core.model.arrays import Bools, Floats
 from kfc_core.model.statements import MARK
 from kfc_core.notices import figure, percent

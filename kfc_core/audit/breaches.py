@@ -6,7 +6,7 @@ import numpy as np
 
 from kfc_core.audit.before import earlier_zones, overall_before
 from kfc_core.audit.disclosure import who
-from kfc_core.audit.reach import group_reach
+from kfc_core.audit.within_reach import group_reach
 from kfc_core.model.result import BROUGHT, EARLIER, EDITED, Result
 from kfc_core.model.rules import (
     CLOSED_SITES,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from kfc_core.audit.before import TODAY, counted_as_moved, overall_before
 from kfc_core.audit.disclosure import who
-from kfc_core.audit.reach import group_reach, plans_beside
+from kfc_core.audit.within_reach import group_reach, plans_beside
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.goals.segregation import dissimilarity

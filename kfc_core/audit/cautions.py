@@ -7,9 +7,9 @@ from kfc_core.audit.before import baseline_name
 from kfc_core.audit.breaches import breaches
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.plan_cautions import plan_cautions
-from kfc_core.audit.reach import group_reach
 from kfc_core.audit.spreading import spread_evenly
 from kfc_core.audit.verdict import GIANT_SHARE, is_lumped, leaves_behind
+from kfc_core.audit.within_reach import group_reach
 from kfc_core.model.arrays import Ints
 from kfc_core.model.bounds import Bounds
 from kfc_core.model.groups import Groups

@@ -10,7 +10,7 @@ from kfc_core.audit.before import TODAY, baseline_name, overall_before
 from kfc_core.audit.breaches import CAME, breaches, origin_headline
 from kfc_core.audit.composition import in_worst_cell, shares, worst_cell
 from kfc_core.audit.disclosure import who
-from kfc_core.audit.reach import group_reach, people_reached, sent_past
+from kfc_core.audit.within_reach import group_reach, people_reached, sent_past
 from kfc_core.model.goals import CHANGES, COVERAGE, SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE, LONGEST_DETOUR, LONGEST_DISTANCE, SIZE_CHANGE

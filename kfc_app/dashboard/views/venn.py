@@ -25,7 +25,6 @@ from kfc_app.figures.joiners import joiner_flow_chart, joiner_map, upset_chart
 from kfc_app.figures.projection import project
 from kfc_app.figures.venn import merging_chart, venn_chart
 from kfc_core.audit.cautions import wrong_question
-from kfc_core.audit.reach import reach_text
 from kfc_core.audit.regions import (
     MOST_CIRCLES,
     TOO_FAR,
@@ -34,6 +33,7 @@ from kfc_core.audit.regions import (
     telling_centers,
 )
 from kfc_core.audit.shortage import Shortage
+from kfc_core.audit.within_reach import reach_text
 from kfc_core.notices import first_rows, listing
 from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.fractional import assign

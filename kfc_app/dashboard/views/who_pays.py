@@ -16,7 +16,7 @@ from kfc_core.audit import composition
 from kfc_core.audit.before import TODAY, overall_before, same_clusters_before
 from kfc_core.audit.burden import burden_sentence, explain_person
 from kfc_core.audit.changes import change_story, why_no_rule_binds
-from kfc_core.audit.reach import is_about_mixing, reach_sentences
+from kfc_core.audit.within_reach import is_about_mixing, reach_sentences
 from kfc_core.notices import figure
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.people.attributes import combinations

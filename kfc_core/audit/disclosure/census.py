@@ -16,7 +16,7 @@ from kfc_core.audit.burden import extra_distances
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.who import THIS_PLAN, trait_of
 from kfc_core.audit.plan_cautions import long_detours
-from kfc_core.audit.reach import sent_past
+from kfc_core.audit.within_reach import sent_past
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.result import Result
 from kfc_core.model.statements import Who

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kfc_core.audit.reach import reach_sentences, reach_table
+from kfc_core.audit.within_reach import reach_sentences, reach_table
 from kfc_core.solve import by_coverage
 from kfc_core.study.analysis import Study
 from kfc_core.study.floor_curve import FloorCurve, best_plans, points_of, proven_most
