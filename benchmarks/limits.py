@@ -13,7 +13,7 @@ import xlsxwriter
 from pyarrow import csv, parquet
 
 from benchmarks.measuring import afresh, print_table
-from kfc_core.reading.limits import LARGE, MB, STANDARD, Limits
+from kfc_core.reading.limits import LARGE, MB, STANDARD, FileLimits
 from kfc_core.reading.reader import File, read_table
 
 NOTE, NOTE_ROWS = "a long note " * 2_667, 120_000
@@ -97,10 +97,10 @@ def many_rows(rows: int = 20_000_000) -> None:
     print_table(f"Reading {rows:,} rows of 6 columns", ["File", "Command line"], lines)
 
 
-def _measure(data: bytes, limits: Limits) -> str:
+def _measure(data: bytes, limits: FileLimits) -> str:
     return afresh(partial(_read, limits), {"synthetic": data})
 
 
-def _read(limits: Limits, folder: Path) -> str:
+def _read(limits: FileLimits, folder: Path) -> str:
     read_table(File("synthetic", (folder / "synthetic").read_bytes(), limits=limits))
     return "read"

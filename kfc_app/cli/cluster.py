@@ -45,11 +45,11 @@ def run(arguments: Namespace) -> None:
     plan, notices = _plan(arguments, project, study, settings)
     with kept_with_errors(notices):
         analysis = study.analyse(settings, plan)
-    if arguments.k not in (None, k := analysis.settings.rules.k):
+    if arguments.k not in (None, k := analysis.settings.request.k):
         said: str = public(f"-k is {arguments.k}, but the plan has {counted(k, 'cluster')}.")
         notices.append(Notice(said))
     own = project.plan
-    if own and own is not plan and (own.origin or project.saved.settings.rules.locks):
+    if own and own is not plan and (own.origin or project.saved.settings.request.locks):
         came = CAME[own.origin] if own.origin else "was made around locks"
         said = f"The project's own plan {came}, but these flags ask for another."
         notices.append(Notice(f"{said} A project that is saved now keeps it, as a scenario."))
@@ -157,7 +157,7 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
     if given.keys() & {"delta", "alpha", "beta"}:
         changes["use_delta"] = "delta" in given
         changes["also_bounds"] = not goal_named(
-            changes.get("goal", settings.rules.goal)
+            changes.get("goal", settings.request.goal)
         ).needs_bounds
     if "bands" in given:
         pairs = (text.rpartition("=") for text in given["bands"])

@@ -71,7 +71,7 @@ def summary(analysis: Analysis, is_audit: bool = False) -> dict[str, Any]:
 
 def _audit(analysis: Analysis) -> dict[str, Any]:
     result, flags = analysis.result, broken_flags(analysis.result)
-    if not analysis.settings.rules.use_delta:
+    if not analysis.settings.request.use_delta:
         sides = {"alpha": result.violations.max() > 0, "beta": result.violations.min() < 0}
         flags = [side for side in sides if sides[side]] + [f for f in flags if f != SHARES.name]
     return {"origin": result.origin or "solved", "broken_rules": flags}

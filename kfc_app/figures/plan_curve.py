@@ -13,7 +13,7 @@ def plan_curve_chart(
     curve: PlanCurve, points: list[PlanPoint], current: PlanPoint | None = None
 ) -> Chart:
     """A point's customdata ends with its budget, or with None if it has none."""
-    groups, unit, focus = curve.dataset.groups, curve.dataset.unit, curve.settings.rules.focus
+    groups, unit, focus = curve.dataset.groups, curve.dataset.unit, curve.settings.request.focus
     name = groups.names[0 if focus is None else groups.number_of(focus)]
     panels = Panels([f"Segregation of “{label(name, 36)}”", "Mean trip"], 2, (0.1, 0))
     measures = (("dissimilarity", "Dissimilarity (0 is even)"), ("mean_distance", label(unit)))
@@ -67,7 +67,7 @@ def plan_curve_chart(
         "Each dot is the plan that a quick search found for one budget of moves. No plan within "
         "that budget and the other rules is under its triangle."
     )
-    rules = curve.settings.rules
+    rules = curve.settings.request
     if rules.contiguous or rules.max_border is not None:
         how += " The proof ignores the zones' shapes, so the true limit may be well above it."
     return Chart("Segregation against people moved", how, draw(traces, 380, **panels.layout), table)

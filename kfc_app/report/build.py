@@ -189,7 +189,7 @@ def _sources(analysis: Analysis, gate: Gate, study: Study | None) -> dict[str, A
     if study:
         used += [chosen.use_travel and study.travel, chosen.use_shapes and study.shapes]
         used += [chosen.use_neighbors and study.neighbors, *study.joined]
-    lacks_locks = gate.withholds and bool(settings.rules.locks)
+    lacks_locks = gate.withholds and bool(settings.request.locks)
     if lacks_locks:  # each ties a row to its site
         settings = settings.changed(locks=(), locks_table=None)
     return {

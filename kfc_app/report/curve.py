@@ -55,7 +55,7 @@ def curve(analysis: Analysis, gate: Gate, study: Study | None) -> Chart | str:
         floors = FloorCurve(dataset, settings, study)
         met = points(floors.key, floors.solve)
         return _of_floors(floors, met, result, gate) if met else NOT_SOLVED
-    rules = settings.rules
+    rules = settings.request
     parameter = "delta" if rules.use_delta else "alpha" if rules.alpha < 1 else "beta"
     sweep = Sweep(analysis, parameter, study)
     steps = points(sweep.key, lambda: sweep.solve(sweep.values))

@@ -75,7 +75,7 @@ def rules(analysis: Analysis, gate: Gate) -> list[tuple[str, str]]:
 
 def _fairness(analysis: Analysis, gate: Gate) -> str:
     groups, bounds = analysis.dataset.groups, analysis.result.problem.bounds
-    said = f"In every cluster ({analysis.settings.rules.bounds_text}), "
+    said = f"In every cluster ({analysis.settings.request.bounds_text}), "
     if len(groups.keys) > MOST_BOUNDS:
         return (
             f"{said}each of {len(groups.keys)} groups is within the shares listed in the appendix."
@@ -92,7 +92,7 @@ def _fairness(analysis: Analysis, gate: Gate) -> str:
 
 def shown_bounds(analysis: Analysis, gate: Gate) -> Bools:
     """For each group, whether its bounds are shown. Those from delta would give its share away."""
-    if analysis.settings.rules.use_delta:
+    if analysis.settings.request.use_delta:
         return shown_by_group(analysis.result, gate)
     return np.ones(len(analysis.dataset.groups.keys), dtype=bool)
 
@@ -100,7 +100,7 @@ def shown_bounds(analysis: Analysis, gate: Gate) -> Bools:
 def settings_table(analysis: Analysis) -> pd.DataFrame:
     """Each setting that has an effect here."""
     dataset, settings, goal = analysis.dataset, analysis.settings, analysis.result.problem.goal
-    data, chosen, method = settings.preparing, settings.rules, settings.method
+    data, chosen, method = settings.preparing, settings.request, settings.method
     by_features = not dataset.travel_unit
     reading = ((f.name, getattr(settings.reading, f.name)) for f in fields(settings.reading))
     problem, floor, centers = analysis.result.problem, chosen.min_coverage or 0, INITS[method.init]

@@ -117,7 +117,7 @@ def _far_rows(dataset: Dataset, result: Result, settings: Settings) -> Notice | 
 
 
 def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Notice | None:
-    problem, rules = result.problem, settings.rules
+    problem, rules = result.problem, settings.request
     if not is_lumped(result) or problem.k == 1:
         return None
     share, before = (r.sizes.max() / problem.groups.population for r in (result, result.baseline))
@@ -146,20 +146,22 @@ def _giant_cluster(dataset: Dataset, result: Result, settings: Settings) -> Noti
 
 
 def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
-    if not settings.rules.uses_bounds:
+    if not settings.request.uses_bounds:
         return None
     if not result.problem.groups.are_protected:
-        if settings.rules.use_delta and settings.rules.delta == DEFAULT_DELTA:
+        if settings.request.use_delta and settings.request.delta == DEFAULT_DELTA:
             return None
         return Notice("The bounds do nothing, as no attribute is protected (--protected).")
-    if settings.rules.use_delta and not settings.rules.group_bounds:
+    if settings.request.use_delta and not settings.request.group_bounds:
         return None
     groups, bounds = result.problem.groups, result.problem.bounds
     if not len(result.problem.share_rows.group) and len(groups.keys) > len(groups.by_attribute):
         said = "Each group may be 0% to 100% of a cluster, so no clustering could break the bounds."
         return None if result.problem.limits.min_coverage else Notice(public(said), "", TIE_BOUNDS)
     shares, bounds = groups.shares, _in_effect(groups, bounds)
-    own_alpha, own_beta = (settings.rules.has_own(side, groups.keys) for side in ("alpha", "beta"))
+    own_alpha, own_beta = (
+        settings.request.has_own(side, groups.keys) for side in ("alpha", "beta")
+    )
     high, low = bounds.alpha > np.minimum(2 * shares, shares + 0.25), bounds.beta < shares / 2
     singled_out = (high & own_alpha) | (low & own_beta)
     room = np.maximum(bounds.alpha - shares, shares - bounds.beta)
@@ -167,7 +169,7 @@ def _slanted_bounds(result: Result, settings: Settings) -> Notice | None:
     gaps = np.abs(result.counts[filled] / result.sizes[filled, None] - shares)
     strayed = gaps.max(axis=0, initial=0) > np.minimum(0.2, np.maximum(0.75 * shares, 0.05))
     # What delta allows is tied to the shares already, however loose it is.
-    flagged = singled_out if settings.rules.use_delta else singled_out | ((high | low) & strayed)
+    flagged = singled_out if settings.request.use_delta else singled_out | ((high | low) & strayed)
     if not flagged.any():
         return None
     group = int(np.where(flagged, room + singled_out, -1).argmax())

@@ -182,7 +182,7 @@ def long_detours(result: Result) -> Bools:
 def _long_detours(analysis: Analysis) -> Notice | None:
     result, unit = analysis.result, analysis.dataset.unit
     assert result.today
-    if (analysis.settings.rules.max_detour or np.inf) <= LONG_DETOUR:
+    if (analysis.settings.request.max_detour or np.inf) <= LONG_DETOUR:
         return None
     if not len(rows := np.flatnonzero(long_detours(result))):
         return None
@@ -206,7 +206,7 @@ def _long_detours(analysis: Analysis) -> Notice | None:
 def _split_zones(analysis: Analysis) -> Notice | None:
     dataset, result = analysis.dataset, analysis.result
     assert result.today and dataset.sites
-    if analysis.settings.rules.contiguous or not (
+    if analysis.settings.request.contiguous or not (
         CHANGES.value(result) and dataset.terrain.has_quick_neighbours
     ):
         return None

@@ -18,7 +18,7 @@ TEAM = 40  # people; in smaller clusters, any slack is a whole member of a band
 def spread_evenly(analysis: Analysis) -> list[Remedy]:
     """Remedies that give each cluster a mix of one numeric feature, and then of them all."""
     dataset, result, settings = analysis.dataset, analysis.result, analysis.settings
-    problem, rules = result.problem, settings.rules
+    problem, rules = result.problem, settings.request
     are_places = dataset.sites or dataset.groups.are_areas or dataset.space.metric == "haversine"
     has_other_aim = problem.goal.redraws or problem.goal is COVERAGE or result.origin
     # A limit on trips or moves could leave no answer.
@@ -44,7 +44,11 @@ def spread_evenly(analysis: Analysis) -> list[Remedy]:
 
 
 def _spreading(analysis: Analysis, bands: list[Bands]) -> Remedy:
-    dataset, chosen, rules = analysis.dataset, analysis.settings.preparing, analysis.settings.rules
+    dataset, chosen, rules = (
+        analysis.dataset,
+        analysis.settings.preparing,
+        analysis.settings.request,
+    )
     names = [one.column for one in bands]
     protected = tuple(dict.fromkeys((*chosen.protected, *names)))
     delta = min(rules.delta, LOOSEST) if len(dataset.rows) > TEAM * rules.k else 0.0
@@ -77,7 +81,7 @@ def what_is_mixed(analysis: Analysis) -> str:
     """Once a feature is spread: which are, and which still sort people."""
     chosen = analysis.settings.preparing
     banded = [bands.column for bands in chosen.bands if bands.column in chosen.protected]
-    if not (banded and analysis.settings.rules.equal_sizes):
+    if not (banded and analysis.settings.request.equal_sizes):
         return ""
     said = f"Clusters mix the bands of {quoted(banded)}"
     if alike := [name for name in chosen.features if name not in banded]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from kfc_core.errors import InputError
 from kfc_core.notices import Notice, quoted
-from kfc_core.reading.limits import MB, Limits
+from kfc_core.reading.limits import MB, FileLimits
 
 CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.|~\$|Thumbs\.db$)|/$")
 PAPERWORK = re.compile(
@@ -23,7 +23,7 @@ UNPACK = "Unpack it, and use the table inside."
 class Unpacker:
     """Counts all that comes out, since the size that an archive declares can be untrue."""
 
-    limits: Limits
+    limits: FileLimits
     size: int = 0
 
     def stream(self, stream: Any) -> bytes:

@@ -18,7 +18,7 @@ from kfc_core.reading.geo.geojson import is_geojson, read_geojson
 from kfc_core.reading.geo.geopackage import is_geopackage, read_geopackage
 from kfc_core.reading.geo.shapefile import Parts, read_shapefile, shapefiles_in
 from kfc_core.reading.grid import Grid
-from kfc_core.reading.limits import LAYERS, Limits
+from kfc_core.reading.limits import LAYERS, FileLimits
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.parquet import read_parquet
 from kfc_core.reading.stata import read_stata
@@ -72,7 +72,9 @@ OTHER_FORMATS = {
 }
 
 
-def read_grid(name: str, data: bytes, options: ReadOptions, limits: Limits, wanted: str) -> Grid:
+def read_grid(
+    name: str, data: bytes, options: ReadOptions, limits: FileLimits, wanted: str
+) -> Grid:
     """`wanted` is the kind of layer to read from a file with several."""
     packings: list[str] = []
     notices: list[Notice] = []
@@ -96,7 +98,7 @@ def read_grid(name: str, data: bytes, options: ReadOptions, limits: Limits, want
     return grid
 
 
-def _read_plain(data: bytes, options: ReadOptions, limits: Limits) -> Grid:
+def _read_plain(data: bytes, options: ReadOptions, limits: FileLimits) -> Grid:
     if data.startswith(b"PAR1"):
         return read_parquet(data, limits)
     if data.startswith((ZIP, OLD_WORKBOOK)):
@@ -113,7 +115,7 @@ def _shapefiles(data: bytes) -> dict[str, Parts]:
     return shapefiles_in(data, Unpacker(LAYERS)) if data.startswith(ZIP) else {}
 
 
-def _unpack(data: bytes, notices: list[Notice], limits: Limits) -> tuple[str, bytes] | None:
+def _unpack(data: bytes, notices: list[Notice], limits: FileLimits) -> tuple[str, bytes] | None:
     """The kind of packing and what it holds, or None if the file is not packed."""
     for mark, (kind, opener) in STREAMS.items():
         if re.match(mark, data):

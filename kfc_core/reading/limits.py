@@ -27,7 +27,7 @@ BYTES_PER_BYTE, CELLS_PER_BYTE, ROWS_PER_BYTE = 30, 10, 2
 
 
 @dataclass(frozen=True)
-class Limits:
+class FileLimits:
     file_bytes: int  # also of what a gz or zip file holds
     text_bytes: int  # of a workbook's XML, and of any table's cells as text
     rows: int
@@ -92,8 +92,8 @@ class Limits:
             )
 
 
-LARGE = Limits(3_072 * MB, 4_096 * MB, 25_000_000, 250_000_000)  # the command line's
-STANDARD = Limits(
+LARGE = FileLimits(3_072 * MB, 4_096 * MB, 25_000_000, 250_000_000)  # the command line's
+STANDARD = FileLimits(
     300 * MB, 1_024 * MB, 3_000_000, 100_000_000, " The command `kfc cluster` takes larger tables."
 )
 LAYERS = replace(STANDARD, way_out="")  # of shapefiles and GeoPackages, in every front end

@@ -8,10 +8,10 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
 from kfc_core.notices import Notice, counted
 from kfc_core.reading.grid import Grid
-from kfc_core.reading.limits import Limits
+from kfc_core.reading.limits import FileLimits
 
 
-def fill_merged(grid: Grid, rows: Ints, limits: Limits) -> None:
+def fill_merged(grid: Grid, rows: Ints, limits: FileLimits) -> None:
     """Only among these rows of data: a merged title or header is no value."""
     width, height = len(grid.columns), len(grid.columns[0])
     by_pair: dict[tuple[int, int], list[tuple[int, int]]] = {}

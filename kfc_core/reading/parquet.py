@@ -11,14 +11,14 @@ from pyarrow import parquet
 
 from kfc_core.errors import InputError
 from kfc_core.reading.grid import Grid, as_text, joined
-from kfc_core.reading.limits import MAX_NESTED_VALUES, STANDARD, Limits
+from kfc_core.reading.limits import MAX_NESTED_VALUES, STANDARD, FileLimits
 
 BATCH_CELLS = 4_000_000
 SMALLEST_BATCH = 16
 DAMAGED = pa.ArrowException, OSError, ValueError, OverflowError, KeyError, TypeError
 
 
-def read_parquet(data: bytes, limits: Limits) -> Grid:
+def read_parquet(data: bytes, limits: FileLimits) -> Grid:
     try:
         meta = parquet.read_metadata(pa.BufferReader(data))
         limits.check_shape(meta.num_rows, meta.num_columns)
@@ -41,7 +41,7 @@ def read_parquet(data: bytes, limits: Limits) -> Grid:
 
 
 def _open(
-    data: bytes, meta: parquet.FileMetaData, limits: Limits
+    data: bytes, meta: parquet.FileMetaData, limits: FileLimits
 ) -> tuple[pa.Schema, Iterator[pa.RecordBatch]]:
     """Text stays in dictionaries: the declared size counts a value once, however often used."""
     size = nested = 0

@@ -24,7 +24,7 @@ from kfc_core.reading.formats import read_grid
 from kfc_core.reading.geo.in_columns import layer_in
 from kfc_core.reading.geo.layers import POLYGONS
 from kfc_core.reading.grid import Geometries, Grid
-from kfc_core.reading.limits import STANDARD, Limits
+from kfc_core.reading.limits import STANDARD, FileLimits
 from kfc_core.reading.margins.footer import count_footer_rows
 from kfc_core.reading.margins.header import HEAD_ROWS, Head, Header, find_header
 from kfc_core.reading.margins.totals import count_totals_on_top, may_be_total_on_top, subtotal_rows
@@ -38,7 +38,7 @@ class File:
     name: str
     data: bytes = field(repr=False)
     unit: str = ""  # of unscaled distances, where the source knows it
-    limits: Limits = STANDARD
+    limits: FileLimits = STANDARD
 
     @cached_property
     def digest(self) -> str:
@@ -150,7 +150,7 @@ def read_table(file: File, options: ReadOptions | None = None, wanted: str = POL
         ) from None
 
 
-def _table(file: File, grid: Grid, options: ReadOptions, limits: Limits) -> Table:
+def _table(file: File, grid: Grid, options: ReadOptions, limits: FileLimits) -> Table:
     rows = _rows_with_content(grid)
     if not len(rows):
         raise InputError(f"{file.name} is empty. Export it again, with a row for each person.")

@@ -10,10 +10,10 @@ from pandas.io.stata import StataReader
 from kfc_core.errors import InputError
 from kfc_core.notices import quoted
 from kfc_core.reading.grid import Grid, as_text
-from kfc_core.reading.limits import Limits
+from kfc_core.reading.limits import FileLimits
 
 
-def read_stata(data: bytes, limits: Limits) -> Grid:
+def read_stata(data: bytes, limits: FileLimits) -> Grid:
     try:
         # pandas' own labelling refuses a label that two codes share, so it is done here.
         with (

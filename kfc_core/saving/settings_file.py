@@ -9,7 +9,7 @@ from kfc_core.errors import InputError
 from kfc_core.notices import quoted
 from kfc_core.preparing.choices import Bands, Match
 from kfc_core.reading.options import ReadOptions
-from kfc_core.study.rules import GroupBound
+from kfc_core.study.request import GroupBound
 from kfc_core.study.settings import NAMES, Settings
 
 FORMAT = "kfc-settings"
@@ -79,7 +79,7 @@ def plain_values(settings: Settings) -> dict[str, Any]:
     parts = asdict(settings)
     return (
         parts["preparing"]
-        | parts["rules"]
+        | parts["request"]
         | parts["method"]
         | {name: parts[name] for name in ("reading", "names")}
     )

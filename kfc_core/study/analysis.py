@@ -24,7 +24,7 @@ from kfc_core.preparing.places.locate import Extras
 from kfc_core.preparing.prepare import prepare
 from kfc_core.preparing.travel.matrix import MAX_WIDE_CELLS
 from kfc_core.reading.geo.layers import POINTS, POLYGONS, WhichLayerError
-from kfc_core.reading.limits import STANDARD, Limits
+from kfc_core.reading.limits import STANDARD, FileLimits
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File, Table, read_table
 from kfc_core.solve.memory import Remember
@@ -32,7 +32,7 @@ from kfc_core.solve.pipeline import lambda_of, solve, without_fairness
 from kfc_core.solve.resuming import resume
 from kfc_core.study.measuring import measured
 from kfc_core.study.plans import Plan
-from kfc_core.study.rules import problem_of
+from kfc_core.study.request import problem_of
 from kfc_core.study.settings import Settings
 
 T = TypeVar("T")
@@ -116,8 +116,8 @@ class Study:
         key = self.key("dataset", settings.reading, choices)
         with kept_with_errors(table.notices):
             dataset = self.memo(key, lambda: prepare(table, choices, self._extras(settings)), _size)
-        redraws = goal_named(settings.rules.goal).redraws
-        if are_zones := bool(redraws or choices.lock or settings.rules.locks):  # locks need sites
+        redraws = goal_named(settings.request.goal).redraws
+        if are_zones := bool(redraws or choices.lock or settings.request.locks):  # locks need sites
             dataset = self.memo((key, redraws), partial(dataset.for_rezoning, redraws), _size)
         named = key, redraws, are_zones, settings.names
         return self.memo(named, partial(dataset.renamed, dict(settings.names)), _size)
@@ -144,7 +144,11 @@ class Study:
             return self._read(file, ReadOptions(layer=layer, crs=reading.crs), wanted)
 
     def _read(
-        self, file: File, options: ReadOptions, wanted: str = POLYGONS, limits: Limits | None = None
+        self,
+        file: File,
+        options: ReadOptions,
+        wanted: str = POLYGONS,
+        limits: FileLimits | None = None,
     ) -> Table:
         def read() -> Table | InputError:
             try:
@@ -194,9 +198,9 @@ class Study:
     ) -> Analysis:
         notices = [*filter(None, [dataset.wrong_question]), *dataset.joins, *dataset.notices]
         with kept_with_errors(notices):
-            if not (dataset.sites or goal_named(settings.rules.goal).redraws):
-                dataset.omissions.check_enough_rows(settings.rules.k)
-            problem = problem_of(dataset, settings.rules)
+            if not (dataset.sites or goal_named(settings.request.goal).redraws):
+                dataset.omissions.check_enough_rows(settings.request.k)
+            problem = problem_of(dataset, settings.request)
             if self.people.limits == STANDARD:  # the dashboard's pages read every distance
                 check_can_hold(problem.n, problem.k)
             if problem.limits.on_shape:
@@ -216,7 +220,7 @@ class Study:
 
     def remember(self, settings: Settings) -> Remember:
         """Keeps starts, which serve every bound, and the rounds of a search, so it can go on."""
-        unbounded = settings.reading, settings.preparing, settings.rules.without_fairness()
+        unbounded = settings.reading, settings.preparing, settings.request.without_fairness()
 
         return lambda which, make: self.memo(
             self.key("start", *unbounded, settings.method.seed, which),
@@ -225,7 +229,7 @@ class Study:
         )
 
     def _blind(self, problem: Problem, settings: Settings) -> Result:
-        blind = settings.changed(rules=settings.rules.without_fairness(), names=())
+        blind = settings.changed(request=settings.request.without_fairness(), names=())
         return self.memo(
             self.key("blind", blind),
             lambda: self.solve(problem.without_fairness(), blind),
@@ -256,7 +260,7 @@ def _asking_for(option: str, reading: ReadOptions) -> Iterator[None]:
 def _measured(dataset: Dataset, settings: Settings, plan: Plan) -> Analysis:
     """A plan has its own number of clusters."""
     dataset, result = measured(dataset, settings, plan)
-    k = settings.rules.k if result.problem.goal.redraws else result.problem.k
+    k = settings.request.k if result.problem.goal.redraws else result.problem.k
     return Analysis(settings.changed(k=k), dataset, result)
 
 

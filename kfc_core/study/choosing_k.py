@@ -29,7 +29,7 @@ class CostAtK:
 
 def numbers_to_try(study: Study, settings: Settings) -> list[int]:
     """The usual ones, and some around the current one."""
-    k, sites = settings.rules.k, study.dataset(settings).space.sites
+    k, sites = settings.request.k, study.dataset(settings).space.sites
     most = min(len(np.unique(sites[:SAMPLE], axis=0)), MAX_CLUSTERS)
     around = (k - 1, k + 1, *((3 * k // 4, 5 * k // 4) if k > USUAL[-1] else ()))
     return sorted({k, *(one for one in (*USUAL, *around) if 2 <= one <= most)})

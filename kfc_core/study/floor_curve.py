@@ -14,7 +14,7 @@ from kfc_core.solve.by_coverage import highest_floor
 from kfc_core.solve.memory import forget
 from kfc_core.solve.pipeline import solve_or_none
 from kfc_core.study.analysis import Study
-from kfc_core.study.rules import problem_of
+from kfc_core.study.request import problem_of
 from kfc_core.study.settings import Settings
 
 T = TypeVar("T")
@@ -64,7 +64,7 @@ class FloorCurve:
     @cached_property
     def highest(self) -> float:
         """The highest floor found. Rules on shape or moves may allow only less."""
-        problem = problem_of(self.dataset, self.settings.rules)
+        problem = problem_of(self.dataset, self.settings.request)
         method = self.settings.method.quick()
         found = self._kept("highest floor", lambda: highest_floor(problem, method))
         return max(found, self.first.floor if self.first else 0.0)
@@ -91,7 +91,7 @@ class FloorCurve:
         return self.study.memo(self.study.key(what, self.key), make, lambda _: 1_000)
 
     def _point(self, floor: float | None) -> FloorPoint | None:
-        problem = problem_of(self.dataset, self.settings.changed(min_coverage=floor).rules)
+        problem = problem_of(self.dataset, self.settings.changed(min_coverage=floor).request)
         plan = solve_or_none(problem, self.settings.method.quick(), forget)
         return FloorPoint.of(plan) if plan else None
 

@@ -23,7 +23,7 @@ from kfc_core.solve.centers.moves import centers_amid
 from kfc_core.study.locking import wanted_locks
 from kfc_core.study.plans import Plan, Solved
 from kfc_core.study.renumbering import find_renumbering, sites_of_numbered_zones
-from kfc_core.study.rules import problem_of
+from kfc_core.study.request import problem_of
 from kfc_core.study.settings import Settings
 
 NO_CENTERS = "The plan names no centers, so distances are measured to the middle of each cluster."
@@ -36,7 +36,7 @@ class MisfitPlanError(InputError):
 
 def measured(dataset: Dataset, settings: Settings, plan: Plan) -> tuple[Dataset, Result]:
     """The dataset comes back with any zones that only this plan has."""
-    zones, rules = _zones_in_use(dataset, plan), settings.rules
+    zones, rules = _zones_in_use(dataset, plan), settings.request
     dataset = dataset.with_notices(_rows_added(dataset, zones))
     if dataset.sites:
         dataset, sites = _sites_of(dataset, plan, zones)
@@ -66,7 +66,7 @@ def measured(dataset: Dataset, settings: Settings, plan: Plan) -> tuple[Dataset,
         dataset = dataset.with_notices([renumbering.notice])
     # What was proven with a lock does not hold without it.
     if not (plan.settings and plan.answers(settings)) or not (
-        wanted_locks(dataset, plan.settings.rules.locks).items()
+        wanted_locks(dataset, plan.settings.request.locks).items()
         <= wanted_locks(dataset, rules.locks).items()
     ):
         return dataset, result

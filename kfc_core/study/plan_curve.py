@@ -13,7 +13,7 @@ from kfc_core.preparing.dataset import Dataset
 from kfc_core.solve.memory import forget
 from kfc_core.solve.pipeline import solve_or_none
 from kfc_core.study.analysis import Study
-from kfc_core.study.rules import problem_of
+from kfc_core.study.request import problem_of
 from kfc_core.study.settings import Settings
 
 BUDGETS = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.5)
@@ -54,7 +54,7 @@ class PlanCurve:
 
     @cached_property
     def today(self) -> PlanPoint:
-        today = Result.of_today(problem_of(self.dataset, self._at(0.0).rules))
+        today = Result.of_today(problem_of(self.dataset, self._at(0.0).request))
         assert today
         return PlanPoint.of(today)
 
@@ -69,13 +69,13 @@ class PlanCurve:
                     return
 
     def _at(self, budget: float) -> Settings:
-        rules = self.settings.rules
+        rules = self.settings.request
         rules = (
             rules
             if rules.also_bounds and rules.goal == SEGREGATION.name
             else rules.without_bounds()
         )
-        return self.settings.changed(rules=rules).changed(
+        return self.settings.changed(request=rules).changed(
             goal=SEGREGATION.name, max_changes=budget, search_rounds=1, names=()
         )
 
@@ -84,7 +84,7 @@ class PlanCurve:
 
         def make() -> PlanPoint | None:
             plan = solve_or_none(
-                problem_of(self.dataset, settings.rules), settings.method.quick(), forget
+                problem_of(self.dataset, settings.request), settings.method.quick(), forget
             )
             return PlanPoint.of(plan, budget) if plan else None
 

@@ -12,12 +12,12 @@ from kfc_core.preparing.choices import Preparation, check_pairs
 from kfc_core.preparing.guessing.suggest import suggest
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import Table
-from kfc_core.study.rules import Rules
+from kfc_core.study.request import Request
 
 # Files, links, flags and widgets name a setting alone; this finds the part that holds it.
 PART_OF = {
     entry.name: part
-    for part, kind in (("preparing", Preparation), ("rules", Rules), ("method", Method))
+    for part, kind in (("preparing", Preparation), ("request", Request), ("method", Method))
     for entry in fields(kind)
 }
 NAMES = (*PART_OF, "reading", "names")
@@ -27,7 +27,7 @@ NAMES = (*PART_OF, "reading", "names")
 class Settings:
     reading: ReadOptions = field(default_factory=ReadOptions)
     preparing: Preparation = field(default_factory=Preparation)
-    rules: Rules = field(default_factory=Rules)
+    request: Request = field(default_factory=Request)
     method: Method = field(default_factory=Method)
     names: tuple[tuple[str, str], ...] = ()  # a site's or cluster's own, and the user's for it
 
@@ -48,13 +48,13 @@ class Settings:
     def limits_in_force(self) -> dict[Rule, Any]:
         """Each rule but the share bounds that is on, with its value."""
         values = {rule: self.get(rule.name) for rule in RULES if rule is not SHARES}
-        locks = self.preparing.lock, sum(bool(site) for _, site in self.rules.locks)
+        locks = self.preparing.lock, sum(bool(site) for _, site in self.request.locks)
         values[LOCKS] = any(locks) and locks
         return {rule: value for rule, value in values.items() if rule.is_on(value)}
 
     def quick(self) -> Self:
         """Without the options that take seconds, for charts that solve many times."""
-        if self.rules.goal == COVERAGE.name:
+        if self.request.goal == COVERAGE.name:
             return self.changed(method=self.method.quick())
         init, rounding = self.method.init, self.method.rounding
         return self.changed(
@@ -67,10 +67,10 @@ class Settings:
         return self.changed(
             **{parameter: value},
             use_delta=parameter == "delta",
-            also_bounds=not goal_named(self.rules.goal).needs_bounds,
+            also_bounds=not goal_named(self.request.goal).needs_bounds,
         )
 
 
 def suggest_settings(table: Table) -> Settings:
     choices, k = suggest(table)
-    return Settings(preparing=choices, rules=Rules(k))
+    return Settings(preparing=choices, request=Request(k))

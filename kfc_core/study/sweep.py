@@ -17,7 +17,7 @@ from kfc_core.solve.memory import Remember
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.pipeline import solve_on, solve_or_none
 from kfc_core.study.analysis import Analysis, Study
-from kfc_core.study.rules import problem_of
+from kfc_core.study.request import problem_of
 from kfc_core.study.settings import Settings
 
 POINTS = 20
@@ -68,7 +68,7 @@ class Sweep:
     def current(self) -> Point | None:
         """None for a plan that no setting gave."""
         settings = self.analysis.settings
-        if self.analysis.result.origin or settings.rules.use_delta != (self.parameter == "delta"):
+        if self.analysis.result.origin or settings.request.use_delta != (self.parameter == "delta"):
             return None
         return Point.of(settings.get(self.parameter), self.analysis.result)
 
@@ -79,7 +79,7 @@ class Sweep:
             return 0.0
         groups, settings = self.analysis.dataset.groups, self.analysis.settings
         shares = groups.shares[
-            [not own for own in settings.rules.has_own(self.parameter, groups.keys)]
+            [not own for own in settings.request.has_own(self.parameter, groups.keys)]
         ]
         return float(shares.max(initial=0) if self.parameter == "alpha" else shares.min(initial=1))
 
@@ -111,7 +111,7 @@ class Sweep:
         if settings.method.rounding == "exact":  # it can take seconds a point
             settings = settings.changed(rounding="auto")
         for value in values:
-            rules = settings.with_bound(self.parameter, value).rules
+            rules = settings.with_bound(self.parameter, value).request
             last = replace(last, problem=problem_of(self.analysis.dataset, rules))
             if last.max_violation > 0 or last.broken_rules:
                 found = self._best(last, settings)
@@ -181,7 +181,7 @@ def sweep_grid(study: Study, sweep: Sweep) -> dict[int, list[Point]]:
     """A shorter sweep for each of several k, without the slow options."""
     settings, space = sweep.analysis.settings, sweep.analysis.dataset.space
     most = len(np.unique(space.sites[:20_000], axis=0))
-    clusters = sorted({settings.rules.k, *(k for k in GRID_CLUSTERS if k <= most)})
+    clusters = sorted({settings.request.k, *(k for k in GRID_CLUSTERS if k <= most)})
     values = replace(sweep, stride=3).values
     loosest = settings.quick().with_bound(sweep.parameter, values[0])
     rows = {}

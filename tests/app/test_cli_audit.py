@@ -11,7 +11,7 @@ import pytest
 
 from kfc_app.cli import main
 from kfc_core import InputError
-from kfc_core.reading.limits import Limits
+from kfc_core.reading.limits import FileLimits
 from kfc_core.reading.reader import File
 from kfc_core.saving.project import CONTENTS, load_project
 from kfc_core.study import analysis
@@ -277,7 +277,9 @@ def test_a_spoiled_project(kfc, spoil, message):
 def test_the_limits_apply_inside_a_project(kfc):
     saved(kfc)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
-        load_project(File("a.kfc", Path("work.kfc").read_bytes(), limits=Limits(5_000, 1, 1, 1)))
+        load_project(
+            File("a.kfc", Path("work.kfc").read_bytes(), limits=FileLimits(5_000, 1, 1, 1))
+        )
 
 
 def test_a_failed_save_leaves_the_old_project(kfc, monkeypatch, tmp_path):
@@ -304,5 +306,5 @@ def test_a_version_1_project_opens_whole(kfc, monkeypatch):
         assert {name: got[name] for name in figures} == figures
     project = load_project(File(path.name, path.read_bytes()))
     assert project.saved.settings.names == (("Elm", "Elm Street"),)
-    assert project.saved.settings.rules.locks == ((1, "Oak"),)
+    assert project.saved.settings.request.locks == ((1, "Oak"),)
     assert set(project.files) == {"people", "sites", "travel", "plan theirs.csv"}

@@ -16,7 +16,7 @@ from kfc_core import InputError
 from kfc_core.audit.cautions import all_notices
 from kfc_core.preparing.choices import Bands
 from kfc_core.study.analysis import Study
-from kfc_core.study.rules import GroupBound
+from kfc_core.study.request import GroupBound
 from tests.helpers import as_file, people, settings_with
 
 
@@ -25,7 +25,7 @@ def test_each_preset_is_fair_balanced_and_has_something_to_show(key):
     example = catalogue()[key]
     analysis = example.study().analyse(example.preset)
     result = analysis.result
-    if floor := example.preset.rules.min_coverage:
+    if floor := example.preset.request.min_coverage:
         assert result.baseline.coverage.min() < floor <= result.coverage.min()
     else:
         assert result.max_violation == 0 < result.unconstrained.max_violation

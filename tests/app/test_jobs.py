@@ -120,7 +120,7 @@ def test_no_green_tick_for_bounds_that_bind_nothing_or_for_one_cluster():
     app = start(example="sixteen", alpha="1")
     assert ":green[" not in app.subheader[0].value
     assert "rule nothing out" in text(app)
-    assert settings(click(app, "Tie bounds")).rules.use_delta
+    assert settings(click(app, "Tie bounds")).request.use_delta
     # 7 in 20 can only be mirrored exactly by all 20 together.
     app = upload(start(), pd.DataFrame({"x": np.arange(20) ** 1.5, "sex": ["F"] * 7 + ["M"] * 13}))
     app.session_state.session.update(k=3, delta=0.0, rounding="exact")
@@ -133,7 +133,7 @@ def test_goals_side_by_side():
     app = visit(start(example="sixteen"), "compare", "Goals")
     assert "Sum of squares: " in text(app)
     app.session_state["compare_tab"] = "Goals"  # AppTest forgets the open tab
-    assert settings(ran(app.button(key="use_mean").click())).rules.goal == "mean"
+    assert settings(ran(app.button(key="use_mean").click())).request.goal == "mean"
     assert "another goal than the radius" in text(visit(app, "compare", "Published methods"))
 
 

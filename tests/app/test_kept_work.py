@@ -41,8 +41,8 @@ def test_a_loss_is_named_until_the_next_action_and_its_button_undoes_it():
     assert "Set aside, as there is no such site: closing “Ash”." in text(visit(app, "data"))
     assert "A project will not keep what is set aside: closing “Ash”" in text(app)
     ran(app.button(key="undo_loss").click())
-    assert (settings(app).rules.close_sites, "Set aside" in text(app)) == (("Ash",), False)
-    assert settings(ran(app.button(key="redo").click())).rules.close_sites == ()
+    assert (settings(app).request.close_sites, "Set aside" in text(app)) == (("Ash",), False)
+    assert settings(ran(app.button(key="redo").click())).request.close_sites == ()
 
 
 def test_the_first_screen_has_no_undo_until_there_is_a_step():
@@ -57,7 +57,7 @@ def test_a_reload_or_the_bare_address_brings_the_work_back_and_no_other_browser(
     for address in (None, {}):
         again = reload(app, address)
         assert (settings(again), again.selectbox(key="job").value) == (settings(app), "plan")
-    assert settings(ran(again.button(key="undo").click())).rules.close_sites == ()
+    assert settings(ran(again.button(key="undo").click())).request.close_sites == ()
     stranger = start(**dict(app.query_params))
     assert "only in the browser that uploaded them" in text(stranger)
     assert "upload" not in stranger.session_state.session.work.workspaces
@@ -66,7 +66,7 @@ def test_a_reload_or_the_bare_address_brings_the_work_back_and_no_other_browser(
 def test_a_link_shows_what_it_says_and_offers_the_earlier_work(reload):
     app = planner()
     linked = reload(app, {"example": "sixteen", "k": "2"})
-    assert (settings(linked).rules.k, linked.selectbox(key="source").value) == (2, "sixteen")
+    assert (settings(linked).request.k, linked.selectbox(key="source").value) == (2, "sixteen")
     assert settings(click(linked, "Open it")) == settings(app)
 
 
@@ -76,12 +76,12 @@ def test_an_older_tab_offers_the_work_that_was_changed_last(reload, keeper, monk
     monkeypatch.setattr(visits, "_tab", lambda: "second")
     second = reload(first)
     second.session_state.session.update(close_sites=())
-    assert settings(reload(first, {})).rules.close_sites == ()
+    assert settings(reload(first, {})).request.close_sites == ()
     older = reload(first)
-    assert settings(older).rules.close_sites == ("Ash",)
-    assert settings(click(older, "Open it")).rules.close_sites == ()
+    assert settings(older).request.close_sites == ("Ash",)
+    assert settings(click(older, "Open it")).request.close_sites == ()
     assert "This took the place of closing “Ash”" in text(older)
-    assert settings(ran(older.button(key="undo").click())).rules.close_sites == ("Ash",)
+    assert settings(ran(older.button(key="undo").click())).request.close_sites == ("Ash",)
 
 
 def test_after_a_restart_the_page_says_so_once(reload, keeper, monkeypatch):
@@ -91,7 +91,7 @@ def test_after_a_restart_the_page_says_so_once(reload, keeper, monkeypatch):
     assert "The server has been restarted" in text(again := reload(app))
     assert "restarted" not in text(reload(again))
     assert "restarted" not in text(again := reload(slider_only))  # its link holds everything
-    assert settings(again).rules.delta == 0.3
+    assert settings(again).request.delta == 0.3
 
 
 def test_work_whose_time_is_up_is_said_to_be_gone(reload, keeper, monkeypatch):

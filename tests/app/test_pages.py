@@ -12,7 +12,7 @@ from kfc_app.examples import catalogue
 from kfc_core.errors import InputError
 from kfc_core.model.groups import Groups
 from kfc_core.saving.settings_file import Saved, dump_saved
-from kfc_core.study.rules import GroupBound
+from kfc_core.study.request import GroupBound
 from tests.helpers import ROOT, hostile_people, people, settings_with
 
 TABS = {
@@ -150,7 +150,7 @@ def test_a_solver_failure_loses_nothing(monkeypatch):
             ran(app.slider(key="delta").set_value(0.11))
         )
     assert not ran(app).error
-    assert settings(app).rules.delta == 0.11
+    assert settings(app).request.delta == 0.11
 
 
 def test_uploads_reach_no_shared_cache_and_a_changed_file_shows_anew(monkeypatch):
@@ -255,7 +255,7 @@ def test_candidate_sites_are_named_and_kept_out_of_the_address():
 
 def test_links():
     app = start(example="pupils", delta="0.35", protected=json.dumps(["sex"]))
-    assert (settings(app).rules.delta, settings(app).preparing.protected) == (0.35, ("sex",))
+    assert (settings(app).request.delta, settings(app).preparing.protected) == (0.35, ("sex",))
     assert "link could not be used" in text(start(delta="9"))
 
 
@@ -273,10 +273,10 @@ def test_every_step_of_the_lesson(example, validated_figures):
 def test_k_can_be_typed():
     app = start(example="mortgages")
     assert app.slider(key="k").max == 30
-    assert settings(ran(app.text_input(key="k_typed").set_value("40"))).rules.k == 40
+    assert settings(ran(app.text_input(key="k_typed").set_value("40"))).request.k == 40
     assert app.slider(key="k").value == 40
     assert "from 1 to 200" in text(ran(app.text_input(key="k_typed").set_value("many")))
-    assert settings(app).rules.k == 40
+    assert settings(app).request.k == 40
 
 
 def test_settings_wait_for_their_data():

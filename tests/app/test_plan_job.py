@@ -77,7 +77,7 @@ def test_the_job_opens_on_a_boards_rules_as_far_as_the_data_allows():
     assert "“lower income” falls from 0.298 to" in text(app)
     assert "dilute a minority's vote" in text(app)
     upload(upload(app, BLOCKS), MINUTES, TRAVEL, "minutes.csv")
-    assert (settings(app).rules.goal, limits(app)) == ("segregation", near)
+    assert (settings(app).request.goal, limits(app)) == ("segregation", near)
     ran(app.select_slider(key="max_changes").set_value("30%"))
     upload(app, shapes(), "shapes_file", "blocks.geojson")
     assert limits(app) == near | shape | {"max_changes": 0.3}
@@ -115,7 +115,7 @@ def test_the_rule_in_the_way_is_named_and_the_curve_still_answers():
     fairest = float(re.search(r"δ = ([\d.]+), the fairest", text(app))[1])
     assert "Segregation against people moved" in titles(visit(app, "tradeoffs"))
     assert not click(visit(app, "overview"), "Use δ").error
-    assert settings(app).rules.delta == fairest
+    assert settings(app).request.delta == fairest
 
 
 def test_a_missing_column_is_asked_for_and_a_choice_outlasts_later_guesses():
@@ -162,7 +162,10 @@ def test_areas_in_the_first_job_are_counted_and_offered_this_one():
     assert analysis(app).result.sizes.sum() == 83
     click(click(app, "These are right"), "Improve today's plan instead")
     upload(app, "school,lat,lon,seats\nWest,41,0,48\nEast,41,0.1,48", SITES)
-    assert (settings(app).rules.goal, settings(app).preparing.capacity) == ("segregation", "seats")
+    assert (settings(app).request.goal, settings(app).preparing.capacity) == (
+        "segregation",
+        "seats",
+    )
 
 
 def test_choosing_sites_for_weighted_rows_from_a_travel_table_alone():

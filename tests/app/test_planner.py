@@ -39,7 +39,7 @@ def test_an_edit_drops_the_proofs_and_undo_brings_them_back():
     solved = shown(app)
     edited = shown(act(app, "00001, 2", "Move", "Alder"))
     assert np.flatnonzero(sites_of(edited) != sites_of(solved)).tolist() == [0, 1]
-    assert settings(app).rules.locks == ((1, "Alder"), (2, "Alder"))
+    assert settings(app).request.locks == ((1, "Alder"), (2, "Alder"))
     assert "edited by hand, and breaks" in text(app) and "“Alder” is in 2 pieces" in text(app)
     assert edited.result.objective_lower_bound is None
     assert "nothing is proven" in text(visit(app, "overview"))
@@ -118,7 +118,7 @@ def test_a_plan_is_brought_by_its_column_or_its_file():
     ran(next(box for box in app.selectbox if box.label == "Pinned").set_value("team"))
     click(app, "Open")
     assert sites_of(shown(app)).tolist() == table.team.tolist()
-    assert settings(app).rules.k == 2 and not visit(app, "tradeoffs").error
+    assert settings(app).request.k == 2 and not visit(app, "tradeoffs").error
 
 
 def test_two_plans_of_one_name_each_keep_their_file():

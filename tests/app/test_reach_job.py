@@ -33,7 +33,7 @@ def floor(app):
 def test_the_job_opens_on_a_floor_that_changes_the_sites():
     app = job("sites")
     assert app.title[0].value == "Who is within reach, and which group is left out?"
-    assert settings(app).rules == CLINICS.preset.rules
+    assert settings(app).request == CLINICS.preset.request
     assert "delta" not in [slider.key for slider in app.slider]
     result = analysis(app).result
     (now, everyone), (then, _) = recount(result, 1), recount(result.baseline, 1)
@@ -56,10 +56,12 @@ def test_each_job_keeps_its_example_and_an_upload_loses_its_reach():
     assert settings(app) == catalogue()["town"].opening
     assert not (app.error or app.select_slider)
     assert "Reach the most people" not in app.selectbox(key="goal").options
-    assert settings(ran(app.selectbox(key="job").set_value("sites"))).rules == CLINICS.preset.rules
+    assert (
+        settings(ran(app.selectbox(key="job").set_value("sites"))).request == CLINICS.preset.request
+    )
     upload(upload(app, homes()), SITES, "sites_file", "sites.csv")
     ran(app.selectbox(key="job").set_value("groups"))
-    assert (settings(app).rules.goal, settings(app).rules.within) == ("radius", None)
+    assert (settings(app).request.goal, settings(app).request.within) == ("radius", None)
 
 
 def test_a_floor_that_is_too_high_is_refused_with_the_highest_found():
@@ -68,7 +70,7 @@ def test_a_floor_that_is_too_high_is_refused_with_the_highest_found():
     assert ran(floor(app).set_value(0.635)).error
     assert "People reached against the floor" in text(visit(app, "tradeoffs"))
     assert not click(app, "Lower the floor").error
-    assert settings(app).rules.min_coverage == 0.634
+    assert settings(app).request.min_coverage == 0.634
 
 
 def test_sites_to_close_and_share_bounds():
@@ -84,7 +86,7 @@ def test_sites_to_close_and_share_bounds():
 
 def test_another_goal_keeps_the_reach_until_it_is_cleared():
     app = ran(job("sites").selectbox(key="goal").set_value("mean"))
-    assert (settings(app).rules.within, settings(app).rules.min_coverage) == (1, None)
+    assert (settings(app).request.within, settings(app).request.min_coverage) == (1, None)
     reached, everyone = recount(analysis(app).result, 1)
     assert f"{reached.sum():,} of {everyone.sum():,}" in text(visit(app, "clusters", "Who pays"))
     ran(floor(app).set_value(0.1))
@@ -94,11 +96,11 @@ def test_another_goal_keeps_the_reach_until_it_is_cleared():
 
 def test_an_upload_gets_a_reach_in_its_own_unit_and_is_told():
     app = upload(upload(job("sites"), homes()), SITES, "sites_file", "sites.csv")
-    assert f"within reach means {settings(app).rules.within:g} original units" in text(app)
+    assert f"within reach means {settings(app).request.within:g} original units" in text(app)
     assert "within reach means" not in text(ran(app.number_input(key="within").set_value(2.25)))
     assert walk(app) == []
     app = upload(upload(job("sites"), BLOCKS), MINUTES, TRAVEL, "minutes.csv")
-    assert f"within reach means {settings(app).rules.within:g} minutes" in text(app)
+    assert f"within reach means {settings(app).request.within:g} minutes" in text(app)
 
 
 def test_guessed_seats_that_are_too_few_can_be_ignored():
@@ -184,7 +186,7 @@ def test_goals_are_compared_without_the_floor_and_beside_the_plan_with_it():
     assert "People beyond reach: 25,573 people." in said
     assert said.count("without the floor") == 1
     app.session_state["compare_tab"] = "Goals"
-    rules = settings(ran(app.button(key="use_mean").click())).rules
+    rules = settings(ran(app.button(key="use_mean").click())).request
     assert (rules.goal, rules.min_coverage, rules.has_void_bounds) == ("mean", None, True)
     assert "dropped the floor of 63%" in text(app)
 
@@ -208,4 +210,6 @@ def test_a_floor_is_never_in_force_without_its_slider():
 
 def test_clearing_the_reach_keeps_the_floor():
     app = job("sites")
-    assert settings(ran(app.number_input(key="within").set_value(None))).rules.min_coverage == 0.63
+    assert (
+        settings(ran(app.number_input(key="within").set_value(None))).request.min_coverage == 0.63
+    )

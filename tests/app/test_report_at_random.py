@@ -45,7 +45,7 @@ class Recount:
         names = np.array(analysis.cluster_names)
         self.zones = {"plan": names[result.labels[rows]], "today": persons["today"].to_numpy()}
         self.trips = {"plan": result.distances[rows]}
-        self.within, self.has_today = analysis.settings.rules.within, result.today is not None
+        self.within, self.has_today = analysis.settings.request.within, result.today is not None
         if result.today:
             self.trips["today"] = result.today.distances[rows]
         if result.today and not analysis.dataset.sites:  # each zone takes its heir's name

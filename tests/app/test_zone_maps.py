@@ -24,7 +24,7 @@ from kfc_core.model.result import Result
 from kfc_core.reading.reader import File
 from kfc_core.solve.people.radius.joiners import find_joiners
 from kfc_core.study.analysis import Analysis, Study
-from kfc_core.study.rules import problem_of
+from kfc_core.study.request import problem_of
 from kfc_core.study.settings import Settings
 from tests.helpers import HOSTILE, outside
 
@@ -33,7 +33,7 @@ EXAMPLE = catalogue()["district"]
 
 def plan_in_force(study, settings):
     dataset = study.dataset(settings)
-    return Analysis(settings, dataset, Result.of_today(problem_of(dataset, settings.rules)))
+    return Analysis(settings, dataset, Result.of_today(problem_of(dataset, settings.request)))
 
 
 def edited(analysis, rows, zone):

@@ -101,7 +101,7 @@ def test_editing_new_files_and_another_job_keep_the_work(page, server, tmp_path)
     user.pick(page, "job", "Improve today's plan")
     assert zones(page, tmp_path) == edited
     project = saved(page, tmp_path)
-    rules, pinned = project.saved.settings.rules, project.scenario_plans["Mine"]
+    rules, pinned = project.saved.settings.request, project.scenario_plans["Mine"]
     assert (rules.close_sites, rules.locks) == (("Maple",), ((1, "Alder"),))
     assert pinned.digest == project.plan.digest
 
@@ -132,7 +132,7 @@ def test_the_work_comes_back_to_this_browser_and_to_no_other(page, browser, serv
     assert not re.search("synthetic_district|Maple", stranger.content())
     stranger.close()  # Streamlit drops an expired session when another one closes
     line.mend()
-    assert saved(page, tmp_path).saved.settings.rules.close_sites == ("Maple",)
+    assert saved(page, tmp_path).saved.settings.request.close_sites == ("Maple",)
     assert zones(page, tmp_path) == edited
 
     user.open_app(second_tab := page.context.new_page(), page.url)

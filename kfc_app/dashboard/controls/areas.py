@@ -69,7 +69,7 @@ def locks(table: Table) -> None:
 
 def one_piece(dataset: Dataset | None) -> None:
     is_mapped = dataset and dataset.terrain.can_find_neighbours and dataset.groups.are_areas
-    if session().settings.rules.contiguous or is_mapped:
+    if session().settings.request.contiguous or is_mapped:
         about = (
             "Each zone's areas must touch along an edge. A zone that is in several pieces today "
             "gains no more. Without shapes, neighbours are estimated from the points."

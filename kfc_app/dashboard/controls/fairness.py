@@ -15,7 +15,7 @@ from kfc_app.dashboard.shell.widgets import mirror, setting
 from kfc_core.errors import InputError, KFCError
 from kfc_core.model.groups import GroupKey, Groups, group_name
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.study.rules import GroupBound, general_bounds
+from kfc_core.study.request import GroupBound, general_bounds
 
 MODES = {True: "One slider (δ)", False: "Shares (α, β)"}
 COLUMNS = {"beta": "From %", "alpha": "To %"}
@@ -27,7 +27,7 @@ def render(dataset: Dataset | None) -> None:
 
 
 def sliders(dataset: Dataset | None) -> None:
-    rules = session().settings.rules
+    rules = session().settings.request
     if dataset and not dataset.groups.are_protected:
         st.caption("No fairness bounds: choose a protected attribute to set them.")
         return
@@ -59,7 +59,7 @@ def sliders(dataset: Dataset | None) -> None:
 def options(dataset: Dataset | None) -> None:
     """Other ways to set the bounds."""
     state, groups = session(), dataset.groups if dataset else None
-    rules = state.settings.rules
+    rules = state.settings.request
     if groups and not groups.are_protected:
         return
     in_force = general_bounds(groups, rules) if groups else None
@@ -90,7 +90,7 @@ def options(dataset: Dataset | None) -> None:
 
 def _per_group(groups: Groups) -> None:
     state = session()
-    own = state.settings.rules.own_bounds
+    own = state.settings.request.own_bounds
     box = st.expander("Bounds for single groups", key="per_group_open", on_change="rerun")
     if not box.open:
         return
@@ -100,7 +100,7 @@ def _per_group(groups: Groups) -> None:
         table[title] = 100 * pd.Series(shares, dtype=float)
     table["% of all"] = 100 * groups.shares
     keys = groups.keys  # the callback outlives the data, so it must not hold `groups`
-    key = f"per_group_{hash((state.settings.rules.group_bounds, keys, state.refusals))}"
+    key = f"per_group_{hash((state.settings.request.group_bounds, keys, state.refusals))}"
 
     def store() -> None:
         try:

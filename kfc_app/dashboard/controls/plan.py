@@ -42,7 +42,7 @@ def files() -> None:
 def _aim_at(goal: str) -> None:
     """Fewest moves needs bounds to meet, and no budget; least segregation gets the usual budget."""
     state = session()
-    rules, also = state.settings.rules, dict[str, object]()
+    rules, also = state.settings.request, dict[str, object]()
     if goal == CHANGES.name or rules.max_changes is None:
         also["max_changes"] = GUESS
     if rules.has_void_bounds:  # they would ask for no move at all
@@ -52,7 +52,7 @@ def _aim_at(goal: str) -> None:
 
 def question(dataset: Dataset | None) -> None:
     state = session()
-    chosen, groups = state.settings.rules, dataset.groups if dataset else None
+    chosen, groups = state.settings.request, dataset.groups if dataset else None
     about = "\n\n".join(f"**{title}**: {GOALS[name].title}." for name, title in AIMS.items())
     mirror(
         st.segmented_control,
@@ -113,7 +113,7 @@ def render(dataset: Dataset | None) -> None:
             sites_choice("Sites to close", "close_sites", dataset.sites, used, about)
         areas_files.travel_switch()
     with st.container():
-        if state.settings.rules.within is not None:  # from a link, a file or another goal
+        if state.settings.request.within is not None:  # from a link, a file or another goal
             reach.optional(dataset)
     rules.limits(dataset)
 

@@ -31,21 +31,21 @@ FLOOR = (
 def question(dataset: Dataset | None) -> None:
     """Under the coverage goal the floor is the fairness slider, and bounds are an extra."""
     state = session()
-    if state.settings.rules.goal == COVERAGE.name:
+    if state.settings.request.goal == COVERAGE.name:
         _controls(dataset)
         setting(st.toggle, "Also bound each site's shares", "also_bounds")
-    if state.settings.rules.uses_bounds:
+    if state.settings.request.uses_bounds:
         fairness.render(dataset)
 
 
 def optional(dataset: Dataset | None) -> None:
-    if session().settings.rules.goal != COVERAGE.name:
+    if session().settings.request.goal != COVERAGE.name:
         _controls(dataset)
 
 
 def _controls(dataset: Dataset | None) -> None:
     state = session()
-    rules = state.settings.rules
+    rules = state.settings.request
     is_needed = rules.goal == COVERAGE.name
 
     def store(within: float | None) -> None:
@@ -83,7 +83,7 @@ def _controls(dataset: Dataset | None) -> None:
 
 def _floor(floors: list[float], note: str) -> None:
     state = session()
-    now = state.settings.rules.min_coverage or 0.0
+    now = state.settings.request.min_coverage or 0.0
     mirror(
         st.select_slider,
         "Floor: least share of each group reached",
@@ -107,7 +107,7 @@ def _floors_that_matter(dataset: Dataset) -> tuple[list[float], str]:
             step = next(s for s in (1, 2, 5) if high - low <= s * MOST_STEPS)
             margin = max(MARGIN, (high - low) // 20)
             notches = {high, *(n for n in range(low - margin, high + margin + 1) if n % step == 0)}
-            limits = curve.settings.rules.limits()
+            limits = curve.settings.request.limits()
             return [n / NOTCHES for n in notches if 0 < n <= NOTCHES], (
                 f"The highest floor found is {LEAST_COVERAGE.shown(span[1])}."
                 + " Your other rules may allow less." * (limits.on_shape or limits.against_today)

@@ -23,7 +23,7 @@ def question(dataset: Dataset | None) -> None:
     fairness.sliders(dataset)
     sites = len(dataset.sites.names) if dataset and dataset.sites else USUAL_CLUSTERS
     clusters("Clusters (k)", min(sites, USUAL_CLUSTERS))
-    chosen = GOALS[session().settings.rules.goal]
+    chosen = GOALS[session().settings.request.goal]
     _in_force("" if chosen is RADIUS else chosen.title.lower())
 
 
@@ -41,7 +41,7 @@ def render(dataset: Dataset | None) -> None:
 
 
 def clusters(label: str, most: int = USUAL_CLUSTERS) -> None:
-    most = max(most, 2) if session().settings.rules.k <= most else MAX_CLUSTERS
+    most = max(most, 2) if session().settings.request.k <= most else MAX_CLUSTERS
     about = "Unsure? Trade-offs has a chart of the cost of each k."
     setting(st.slider, label, "k", min_value=1, step=1, max_value=most, help=about)
 
@@ -62,7 +62,7 @@ def typed_clusters() -> None:
 def change_goal(goal: str, **also: object) -> None:
     """With a word on whatever else changes. A floor that the visitor chose is named with Undo."""
     state = session()
-    old, new = state.settings.rules, state.settings.changed(goal=goal, **also).rules
+    old, new = state.settings.request, state.settings.changed(goal=goal, **also).request
     said, is_floor_chosen = [], "min_coverage" in state.space.current.in_force.chosen
     if old.min_coverage and not (new.min_coverage or is_floor_chosen):
         said.append(f"dropped the floor of {LEAST_COVERAGE.shown(old.min_coverage)}")
@@ -85,7 +85,7 @@ def goal(*first: Goal) -> None:
         st.selectbox,
         "Goal",
         "goal",
-        state.settings.rules.goal,
+        state.settings.request.goal,
         lambda name: change_goal(goal=name, min_coverage=None),  # each has its own fairness slider
         options=[one.name for one in goals],
         format_func=lambda name: GOALS[name].title,
@@ -99,7 +99,7 @@ def limits(dataset: Dataset | None) -> None:
 
 
 def sizes_and_trips(dataset: Dataset | None) -> None:
-    rules, unit = session().settings.rules, dataset.unit if dataset else "distance"
+    rules, unit = session().settings.request, dataset.unit if dataset else "distance"
     with st.container():
         areas.one_piece(dataset)
     with st.expander("Sizes and longest trip"):

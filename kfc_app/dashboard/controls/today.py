@@ -12,7 +12,7 @@ ANY = "any number"
 
 
 def budget() -> None:
-    now = session().settings.rules.max_changes
+    now = session().settings.request.max_changes
     values = sorted({*(percent / 100 for percent in BUDGETS), now or 0})
     options = {MOST_CHANGES.shown(value): value for value in values} | {ANY: None}
     mirror(
@@ -27,7 +27,7 @@ def budget() -> None:
 
 
 def size_and_border(dataset: Dataset | None) -> None:
-    rules = session().settings.rules
+    rules = session().settings.request
     mirror(
         st.number_input,
         "Largest change of a zone's people (%)",

@@ -46,7 +46,7 @@ def show_guesses() -> None:
 
 
 def _in_words(name: str, space: Workspace) -> str:
-    data, rules = space.settings.preparing, space.settings.rules
+    data, rules = space.settings.preparing, space.settings.request
     if name == "features":
         if data.use_travel:
             return f"the map is drawn from {quoted(data.features)}"

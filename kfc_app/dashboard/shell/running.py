@@ -78,7 +78,7 @@ def current_analysis(is_editing: bool = False) -> Analysis:
             _held_plan(plan)
     analysis = solved_analysis()
     with st.container():
-        if (k := analysis.settings.rules.k) != (asked := session().settings.rules.k):
+        if (k := analysis.settings.request.k) != (asked := session().settings.request.k):
             st.warning(f"This plan has {k} clusters, but k is {asked}.", icon=":material/warning:")
         offer_pairing(analysis)
     return analysis
@@ -118,7 +118,7 @@ def improve_button(place: str, has_sites: bool = True) -> None:
                 lambda: st.session_state.update(improve=True),
                 type="primary",
             )
-        if state.plan or state.settings.rules.locks:
+        if state.plan or state.settings.request.locks:
             about = "Back to the solver's own plan, with no locks. Undo brings yours back."
             st.button("Start over", f"discard_{place}", about, state.do, (start_over(),))
 

@@ -39,11 +39,11 @@ def render() -> None:
 
 def _goals() -> None:
     state = session()
-    dataset, now = state.study.dataset(state.settings), state.settings.rules.goal
-    unit, k = dataset.unit, state.settings.rules.k
+    dataset, now = state.study.dataset(state.settings), state.settings.request.goal
+    unit, k = dataset.unit, state.settings.request.k
     k = len(dataset.zone_names) if GOALS[now].redraws and dataset.today else k
     goals = [goal for goal in GOALS.values() if not goal.redraws or dataset.today]
-    rules = state.settings.rules
+    rules = state.settings.request
     lacking = {SEGREGATION: not dataset.groups.are_protected, COVERAGE: rules.within is None}
     goals = [goal for goal in goals if not lacking.get(goal)]
 

@@ -57,7 +57,7 @@ def headline(analysis: Analysis) -> None:
     result, settings = analysis.result, analysis.settings
     # Clusters of a fixed size can seldom hold exact shares.
     is_hopeless = (
-        settings.rules.equal_sizes
+        settings.request.equal_sizes
         and not (result.problem.bounds.alpha > result.problem.bounds.beta).any()
     )
     is_tried = settings.method.rounding == "exact" or session().plan
@@ -90,7 +90,7 @@ def next_step(analysis: Analysis) -> None:
     step = NEXT_STEP if checked or example else CHECK_FILE
     # A lesson names the fairness slider, which under the coverage goal is another.
     is_coverage = analysis.result.problem.goal is COVERAGE
-    if example and is_coverage == (example.preset.rules.goal == COVERAGE.name):
+    if example and is_coverage == (example.preset.request.goal == COVERAGE.name):
         step = example.lesson
     if is_coverage and not groups.are_protected:
         step = CHOOSE_GROUPS
@@ -106,7 +106,7 @@ def notices(analysis: Analysis) -> None:
     plan.the_law(analysis)
     urgent = [wrong_question(analysis), *analysis.dataset.omissions.notices(), *upheavals(analysis)]
     show_notices(sorted(all_notices(analysis), key=lambda one: one not in urgent))
-    is_afresh = session().job != PLAN and analysis.settings.rules.max_changes is None
+    is_afresh = session().job != PLAN and analysis.settings.request.max_changes is None
     if analysis.dataset.today and is_afresh:
         plan.offer()
 

@@ -39,7 +39,7 @@ def render() -> None:
         if result.origin:
             st.caption(NOT_DRAWN)
     if points := found + own:
-        key = f"floor_curve_{state.settings.rules.min_coverage}"
+        key = f"floor_curve_{state.settings.request.min_coverage}"
         show(points, key, on_select=lambda: _adopt_clicked(key), selection_mode="points")
         st.markdown(plain(floor_sentence(points)))
         st.caption("Using a floor runs a fuller search, which may reach more people.")

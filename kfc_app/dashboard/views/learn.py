@@ -175,7 +175,7 @@ def _counts(lesson: Lesson) -> None:
 
 def _program(lesson: Lesson) -> None:
     words, picture = _halves()
-    k = lesson.analysis.settings.rules.k
+    k = lesson.analysis.settings.request.k
     with words:
         st.header("Write the linear program", anchor=False)
         example = lesson.placing_equations(0)[-1].split(" ")[0]

@@ -113,7 +113,7 @@ def render() -> None:
 
 
 def _question() -> tuple[str, str]:
-    example, goal = session().example, session().settings.rules.goal
+    example, goal = session().example, session().settings.request.goal
     question, about = "Are the clusters fair, and what did that cost?", WHAT_THIS_IS
     if session().job == PLAN:
         question, about = plan.QUESTION, plan.WHAT_THIS_IS[goal]

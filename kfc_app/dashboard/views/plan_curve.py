@@ -46,9 +46,9 @@ def render() -> None:
     with suppress(InputError):  # Overview says why
         result = solved_analysis().result
         current, is_solved = PlanPoint.of(result), not result.origin
-    key = f"plan_curve_{state.settings.rules.max_changes}"
+    key = f"plan_curve_{state.settings.request.max_changes}"
     show(points, key, on_select=lambda: _adopt_clicked(key), selection_mode="points")
-    st.caption(plain(_ends(points, state.settings.rules.goal, is_solved)))
+    st.caption(plain(_ends(points, state.settings.request.goal, is_solved)))
 
 
 def _ends(points: list[PlanPoint], goal: str, is_solved: bool) -> str:

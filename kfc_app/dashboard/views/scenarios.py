@@ -38,13 +38,13 @@ MOST_FLOWS = 12  # zones; with more, a map says it better
 
 def _default_name() -> str:
     settings = session().settings
-    if GOALS[settings.rules.goal].redraws:
-        return ", ".join(filter(None, [settings.rules.bounds_text, limits_text(settings)]))
-    goal = "" if settings.rules.goal == RADIUS.name else f", {settings.rules.goal}"
-    fairness = settings.rules.bounds_text
-    if floor := settings.rules.min_coverage:
-        fairness = f"{fairness}, " * settings.rules.uses_bounds + LEAST_COVERAGE.brief(floor)
-    return f"k = {settings.rules.k}, {fairness}{goal}"
+    if GOALS[settings.request.goal].redraws:
+        return ", ".join(filter(None, [settings.request.bounds_text, limits_text(settings)]))
+    goal = "" if settings.request.goal == RADIUS.name else f", {settings.request.goal}"
+    fairness = settings.request.bounds_text
+    if floor := settings.request.min_coverage:
+        fairness = f"{fairness}, " * settings.request.uses_bounds + LEAST_COVERAGE.brief(floor)
+    return f"k = {settings.request.k}, {fairness}{goal}"
 
 
 def _pin() -> None:
@@ -117,7 +117,7 @@ def render() -> None:
             "Rules broken": broken_rules(a.result),
             "Goal": a.result.problem.goal.name,
             "Clusters": a.result.problem.k,
-            "Bounds": a.settings.rules.bounds_text,
+            "Bounds": a.settings.request.bounds_text,
             **figures_of(a.result),
             "Protected": ", ".join(
                 chain(a.settings.preparing.protected, *a.settings.preparing.counts)

@@ -41,7 +41,7 @@ def render() -> None:
     }
     name, tab = open_tab(list(sections), "tradeoffs_tab")
     with tab:
-        if name == "Fairness" and session().settings.rules.goal == COVERAGE.name:
+        if name == "Fairness" and session().settings.request.goal == COVERAGE.name:
             floor_curve.render()
         else:
             sections[name](solved_analysis())
@@ -55,8 +55,8 @@ def _fairness(analysis: Analysis) -> None:
     parameter = page_choice(
         st.segmented_control,
         "Vary",
-        f"vary_{settings.rules.use_delta}",
-        "delta" if settings.rules.use_delta else "alpha",
+        f"vary_{settings.request.use_delta}",
+        "delta" if settings.request.use_delta else "alpha",
         options=list(AXIS),
         format_func=AXIS.__getitem__,
         required=True,

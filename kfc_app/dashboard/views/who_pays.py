@@ -113,7 +113,7 @@ def audit(analysis: Analysis) -> None:
     st.markdown(
         "Bounds hold for each protected attribute **separately**. A cluster can be fair by sex and "
         "by race, and still lack women of one race. Other columns have no bounds at all."
-        if settings.rules.uses_bounds
+        if settings.request.uses_bounds
         else "No share bounds are in force. This shows how evenly the clusters hold other groups."
     )
     both = " × ".join(dataset.attributes)
@@ -144,7 +144,7 @@ def audit(analysis: Analysis) -> None:
     if name is None:
         st.info("The table has no other column to audit.")
         return
-    result, delta = analysis.result, settings.rules.delta
+    result, delta = analysis.result, settings.request.delta
     if name in counts:
         table = composition.audit_counts(result, name, counts[name], delta)
     elif several and name == both:
@@ -159,5 +159,5 @@ def audit(analysis: Analysis) -> None:
         "more."
     )
     show_chart(
-        audit_chart(table, settings.rules.delta, overall_before(analysis.result).name), "audit"
+        audit_chart(table, settings.request.delta, overall_before(analysis.result).name), "audit"
     )

@@ -15,7 +15,7 @@ LISTS = {"Keep": "keep_sites", "Close": "close_sites"}
 
 
 def render(analysis: Analysis) -> None:
-    dataset, result, rules = analysis.dataset, analysis.result, analysis.settings.rules
+    dataset, result, rules = analysis.dataset, analysis.result, analysis.settings.request
     keys, names, people = dataset.cluster_keys(result), analysis.cluster_names, result.sizes
     about = "A new name is used in every chart, table, export and report. Clear it to go back."
     if sites := dataset.sites:

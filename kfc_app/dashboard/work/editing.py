@@ -90,7 +90,7 @@ def _edited(work: Work, plan: Plan, rows: Ints, sites: list[str]) -> Work:
                 f"Only this plan has {quoted(own)}, so nothing is locked there, and improving "
                 "would give that zone up. To keep it, add it to a file of sites."
             )
-        locks = dict(space.settings.rules.locks)
+        locks = dict(space.settings.request.locks)
         for number, site in zip(dataset.row_numbers(rows).tolist(), sites, strict=True):
             locks[number] = site
             if site not in known and number not in dataset.locks:  # else it lifts a column's lock

@@ -65,13 +65,13 @@ def guess_columns(space: Workspace, job: str, settings: Settings, table: Table) 
 def guess_rules(job: str, settings: Settings, dataset: Dataset, has_goal: bool) -> dict[str, Any]:
     """Those that the job opens on, as far as the data allows. `has_goal`: the visitor chose it."""
     guesses: dict[str, Any] = {}
-    if job == SITES and dataset.sites and (count := len(dataset.sites.names)) < settings.rules.k:
+    if job == SITES and dataset.sites and (count := len(dataset.sites.names)) < settings.request.k:
         guesses["k"] = (count + 1) // 2
     if job == PLAN and dataset.today:
         guesses |= NEAR_TODAY
         if dataset.groups.are_areas and dataset.terrain.can_find_neighbours:
             guesses |= SHAPE
-        is_asked = settings.rules.goal == SEGREGATION.name
+        is_asked = settings.request.goal == SEGREGATION.name
         if is_asked or (dataset.groups.are_protected and not has_goal):
             guesses |= {"goal": SEGREGATION.name, "max_changes": BUDGET}
     return guesses
@@ -83,6 +83,6 @@ def guess_reach(
     """With its unit. It is guessed once for each unit, so that it stays put under the sliders."""
     if dataset is None or (earlier and earlier[1] == dataset.unit):
         return earlier
-    if settings.rules.goal == COVERAGE.name:
-        return usual_reach(dataset, settings.rules.k), dataset.unit
+    if settings.request.goal == COVERAGE.name:
+        return usual_reach(dataset, settings.request.k), dataset.unit
     return None

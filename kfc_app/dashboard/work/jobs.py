@@ -10,7 +10,7 @@ JOB_TITLES = {GROUPS: "Group people", SITES: "Choose sites", PLAN: "Improve toda
 
 def job_of(settings: Settings, example: Example | None, preferred: str = "") -> str:
     """Both grouping people and choosing sites can use sites; `preferred` then decides."""
-    data, rules = settings.preparing, settings.rules
+    data, rules = settings.preparing, settings.request
     if GOALS[rules.goal].redraws:
         return PLAN
     if rules.goal == COVERAGE.name or rules.within is not None or data.use_travel:

@@ -104,7 +104,7 @@ def _in_job(
     # Plans and locks that were made on an earlier table may be the same on this one.
     if _digest(then.in_force.plan) == _digest(now.in_force.plan):
         at_hand["plan"] += had.get("plan", ())
-    if then.in_force.settings.rules.locks == now.in_force.settings.rules.locks:
+    if then.in_force.settings.request.locks == now.in_force.settings.request.locks:
         at_hand["locks"] += had.get("locks", ())
     for name in [name for name in had if name not in subject]:
         kept = {*has.get(name, ()), *is_aside[name], *at_hand[name]}

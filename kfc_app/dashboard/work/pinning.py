@@ -68,10 +68,10 @@ def open_pin(name: str) -> Action:
         space, pin = work.space, _pin_named(work.space, name)
         now = pinned_now(space, pin)
         if now.plan and now.plan.origin == BROUGHT:
-            k = space.study.analyse(now.settings, now.plan).settings.rules.k
+            k = space.study.analyse(now.settings, now.plan).settings.request.k
             space = holding(space, now.plan)
             return work.with_space(
-                space if k == now.settings.rules.k else with_choices(space, {"k": k})
+                space if k == now.settings.request.k else with_choices(space, {"k": k})
             )
         if now.plan:
             space.study.analyse(now.settings, now.plan)  # so that one that does not fit is refused

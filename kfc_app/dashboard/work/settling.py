@@ -120,10 +120,10 @@ class _Settling:
         return dataset
 
     def fill_reach(self, dataset: Dataset | None) -> None:
-        if self.settings().rules.goal == COVERAGE.name and self.job.choices.get("within") is None:
+        if self.settings().request.goal == COVERAGE.name and self.job.choices.get("within") is None:
             # This goal cannot do without a reach, so the choice of none waits for another goal.
             self.job = replace(self.job, choices=without(self.job.choices, ["within"]))
-        if self.settings().rules.within is None and "within" not in self.chosen():
+        if self.settings().request.within is None and "within" not in self.chosen():
             self.reach = guessing.guess_reach(self.settings(), dataset, self.reach)
             self.guesses["within"] = self.reach and self.reach[0]
         self.set_aside += (
@@ -138,7 +138,7 @@ class _Settling:
             self.set_aside.append(SetAside("locks", locks, UNREADABLE))
             return
         mark, settings = table_mark(table.digest), self.settings()
-        if self.locks_basis is None and settings.rules.locks_table in (None, mark):
+        if self.locks_basis is None and settings.request.locks_table in (None, mark):
             self.locks_basis = rows.basis_of(self.space, settings)
         numbers: dict[tuple[int, str], int | None] = dict.fromkeys(locks)
         if self.locks_basis:

@@ -41,6 +41,6 @@ def _holdings_of(thing: File | Basis | Plan | Settings | None) -> dict[int, int]
             return _holdings_of(people)
         case Plan(zones=zones, settings=settings, blind=blind):
             return {id(zones): zones.nbytes} | _holdings_of(settings) | _holdings_of(blind)
-        case Settings(rules=rules):
+        case Settings(request=rules):
             return {id(rules.locks): LOCK_BYTES * len(rules.locks)}
     return {}

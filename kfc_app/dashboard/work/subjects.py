@@ -96,7 +96,7 @@ def lacking_in_dataset(
 
 
 def lacking_reach(choices: Choices, settings: Settings) -> Iterator[SetAside]:
-    if settings.rules.within is None:
+    if settings.request.within is None:
         yield from _lacking(choices, "min_coverage", _is_off, "no reach is set")
 
 

@@ -12,7 +12,7 @@ from pyarrow import csv as arrow_csv
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
 from kfc_core.reading.grid import Grid, joined, text_columns
-from kfc_core.reading.limits import MAX_LINE_BYTES, MAX_SPACED_BYTES, MB, STANDARD, Limits
+from kfc_core.reading.limits import MAX_LINE_BYTES, MAX_SPACED_BYTES, MB, STANDARD, FileLimits
 from kfc_core.reading.options import SEPARATORS, ReadOptions
 from kfc_core.reading.text.decoding import to_utf8
 from kfc_core.reading.text.separators import (
@@ -32,7 +32,7 @@ OTHER_FORMAT = re.compile(
 )
 
 
-def read_delimited(data: bytes, options: ReadOptions, limits: Limits) -> Grid:
+def read_delimited(data: bytes, options: ReadOptions, limits: FileLimits) -> Grid:
     if not OTHER_FORMAT.match(data):
         _check_line_length(data)
     data, encoding, notices = to_utf8(data, options.encoding)

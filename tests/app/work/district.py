@@ -97,4 +97,4 @@ def zones_by_block(analysis):
 
 def locks_by_block(space, settings):
     blocks = space.study.own_table(settings).column("block").text.to_pylist()
-    return {blocks[number - 1]: site for number, site in settings.rules.locks}
+    return {blocks[number - 1]: site for number, site in settings.request.locks}

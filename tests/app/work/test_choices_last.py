@@ -41,11 +41,11 @@ def shown(visitor):
 
 def test_the_settings_stay_as_they_were_while_a_file_has_an_error():
     visitor = planner()
-    before = visitor.settings.rules
+    before = visitor.settings.request
     visitor.do(files.set_file("sites", as_file(SCHOOLS[1:], "without Elm.csv")))
     with pytest.raises(InputError, match="Elm"):
         visitor.space.on_screen()
-    assert visitor.settings.rules == before and before.goal == "segregation"
+    assert visitor.settings.request == before and before.goal == "segregation"
 
 
 def test_corrected_sites_stay_in_use_in_another_job_and_in_its_pins():
@@ -74,10 +74,10 @@ def test_a_project_of_an_unreadable_table_holds_no_locks_for_other_rows():
     edited = shown(visitor)
     assert "the table cannot be read" in visitor.do(files.add_table(TABLES["unreadable"]))
     project, left_out = project_of(visitor.space)
-    assert (project.plan, project.saved.settings.rules.locks) == (None, ())
+    assert (project.plan, project.saved.settings.request.locks) == (None, ())
     assert "your edited plan" in left_out
     visitor.do(files.add_table(TABLES["first"]))
-    assert (shown(visitor), len(visitor.settings.rules.locks)) == (edited, 2)
+    assert (shown(visitor), len(visitor.settings.request.locks)) == (edited, 2)
 
 
 def test_a_project_that_was_just_saved_takes_the_place_of_nothing():
@@ -108,7 +108,7 @@ def test_what_is_set_aside_can_be_discarded():
     visitor.do(files.set_file("sites", SITES["without Ash"]))
     assert "closing “Ash”" in visitor.do(discard_set_aside())
     visitor.do(files.set_file("sites", SITES["first"]))
-    assert (visitor.settings.rules.close_sites, shown(visitor)) == ((), edited)
+    assert (visitor.settings.request.close_sites, shown(visitor)) == ((), edited)
     assert locks_by_block(visitor.space, visitor.settings) == {"B1": "Oak", "B2": "Oak"}
 
 
@@ -157,7 +157,7 @@ def test_corrected_sites_keep_the_choices_the_plan_the_pin_and_undo():
     visitor.do(pinning.pin_on_screen("solved"))
     solved, steps = shown(visitor), len(visitor.history.past)
     assert visitor.do(files.set_file("sites", SITES["one number corrected"])) == ""
-    assert visitor.settings.rules.close_sites == ("Ash",)
+    assert visitor.settings.request.close_sites == ("Ash",)
     assert len(visitor.history.past) == steps + 1
     now = pinned_now(visitor.space, visitor.space.pins["solved"])
     measured = visitor.space.study.analyse(now.settings, now.plan)
@@ -173,7 +173,7 @@ def test_a_site_that_is_gone_is_named_and_its_choices_return_with_it():
     assert "no such site: closing “Ash” and the name “New” for “Ash”" in said
     assert visitor.settings.names == (("Elm", "Elm Street"),)
     assert visitor.do(files.set_file("sites", SITES["first"])) == ""
-    assert visitor.settings.rules.close_sites == ("Ash",)
+    assert visitor.settings.request.close_sites == ("Ash",)
     assert "In force again: closing “Ash”" in visitor.news
 
 
@@ -193,7 +193,7 @@ def test_another_district_takes_no_lock_and_no_plan_and_a_project_says_what_it_l
     visitor = planner()
     before, said = shown(visitor), visitor.do(files.add_table(TABLES["another district"]))
     assert "2 locks" in said and "your edited plan" in said
-    assert (visitor.settings.rules.locks, visitor.space.plan) == ((), None)
+    assert (visitor.settings.request.locks, visitor.space.plan) == ((), None)
     with pytest.raises(InputError, match="other rows"):
         visitor.do(pinning.open_pin("mine"))
     left_out = " ".join(project_of(visitor.space)[1])
@@ -207,7 +207,7 @@ def test_a_corrected_table_keeps_the_kept_sites_and_their_file():
     visitor.choose(k=2, keep_sites=("Oak",))
     for version in ("one number corrected", "unreadable", "first"):
         assert visitor.do(files.add_table(TABLES[version])) == ""
-    assert (visitor.settings.rules.keep_sites, visitor.space.job) == (("Oak",), "sites")
+    assert (visitor.settings.request.keep_sites, visitor.space.job) == (("Oak",), "sites")
     assert visitor.space.study.sites is SITES["first"]
 
 
@@ -217,18 +217,21 @@ def test_a_travel_table_keeps_the_floor_and_ignored_seats_and_names_the_reach():
     visitor.choose(k=2, within=1.25, min_coverage=0.3, capacity=None)
     said = visitor.do(files.set_file("travel", TRAVEL["first"]))
     assert "now in minutes, not original units: the reach (1.25 original units)" in said
-    assert (visitor.settings.rules.min_coverage, visitor.settings.preparing.capacity) == (0.3, None)
-    assert visitor.settings.rules.within >= 4  # the shortest trip of the table
+    assert (visitor.settings.request.min_coverage, visitor.settings.preparing.capacity) == (
+        0.3,
+        None,
+    )
+    assert visitor.settings.request.within >= 4  # the shortest trip of the table
     visitor.do(files.set_file("sites", SITES["one number corrected"]))
     visitor.do(files.set_file("travel", None))
-    assert (visitor.settings.rules.within, visitor.settings.preparing.capacity) == (1.25, None)
+    assert (visitor.settings.request.within, visitor.settings.preparing.capacity) == (1.25, None)
 
 
 def test_a_guessed_reach_stays_put_under_k():
     visitor = Visitor("sites")
-    reach = visitor.settings.rules.within
+    reach = visitor.settings.request.within
     visitor.choose(k=1)
-    assert visitor.settings.rules.within == reach > 0
+    assert visitor.settings.request.within == reach > 0
 
 
 def test_a_brought_plan_is_measured_against_the_locks_and_opening_it_keeps_them():
@@ -280,7 +283,7 @@ def test_a_project_holds_every_job_and_opening_one_names_what_it_replaces():
     assert "keeping “Oak” open" in again.do(files.add_table(visitor.project()))
     assert (again.space.job, again.settings) == ("groups", visitor.settings)
     again.do(sources.switch_job("plan"))
-    assert (shown(again), again.settings.rules.close_sites) == (edited, ("Ash",))
+    assert (shown(again), again.settings.request.close_sites) == (edited, ("Ash",))
 
 
 @pytest.mark.parametrize(
@@ -347,7 +350,7 @@ def test_an_example_is_come_back_to_after_a_look_at_another_job():
     for job, source in (("sites", "clinics"), ("groups", "sixteen")):
         visitor.do(sources.switch_job(job))
         assert visitor.history.work.source == source
-    assert visitor.settings.rules.k == 2
+    assert visitor.settings.request.k == 2
 
 
 def test_a_hundred_steps_can_be_undone_and_done_again():

@@ -8,7 +8,7 @@ from kfc_core.audit import composition, verdict
 from kfc_core.audit.burden import burden_sentence, explain_person, group_table
 from kfc_core.preparing.people.attributes import combinations
 from kfc_core.study.analysis import Study
-from kfc_core.study.rules import GroupBound
+from kfc_core.study.request import GroupBound
 from kfc_core.study.sweep import Sweep, sweep_grid
 from tests.helpers import analyse, as_file, people, said, settings_with
 

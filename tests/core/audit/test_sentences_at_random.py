@@ -57,7 +57,7 @@ def recount(table, settings, labels, centers):
     members = pd.get_dummies(groups).mul(people, axis=0)
     members = members.loc[:, members.sum() > 0]
     matrix = np.linalg.norm(points[:, None] - centers, axis=2)
-    trips, rules, everyone = matrix[np.arange(len(points)), labels], settings.rules, people.sum()
+    trips, rules, everyone = matrix[np.arange(len(points)), labels], settings.request, people.sum()
     counts = members.groupby(labels).sum().reindex(range(len(centers)), fill_value=0)
     sizes, shares = counts.sum(axis=1).to_numpy(), members.sum() / everyone
     most, least = (shares / (1 - rules.delta), shares * (1 - rules.delta))
@@ -98,7 +98,7 @@ def facts(table, sites, analysis):
     p.change *= p.people > 0
     p.by_group = p.change @ p.members / p.members.sum()
     p.moved_by_group = p.moved @ p.members / p.members.sum()
-    p.rules, p.result, p.sites = settings.rules, result, sites
+    p.rules, p.result, p.sites = settings.request, result, sites
     p.bound = result.objective_lower_bound
     p.bound = result.bound_here if p.bound is None else p.bound
     for plan in (p, p.blind):

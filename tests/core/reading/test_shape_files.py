@@ -12,7 +12,7 @@ from kfc_core import InputError
 from kfc_core.reading import formats
 from kfc_core.reading.geo import geojson, layers
 from kfc_core.reading.geo.layers import POINTS
-from kfc_core.reading.limits import Limits
+from kfc_core.reading.limits import FileLimits
 from kfc_core.reading.reader import read_table
 from tests.core.reading.forms import zipped
 from tests.helpers import ROOT, as_file, read, said
@@ -296,7 +296,7 @@ def test_limits(monkeypatch, limit):
 def test_limits_in_bytes(monkeypatch):
     parts = shapefile(CELLS, COLUMNS)
     monkeypatch.setattr(geojson, "MAX_GEOJSON_BYTES", 3)
-    monkeypatch.setattr(formats, "LAYERS", Limits(max(map(len, parts.values())) + 1, 1, 1, 1))
+    monkeypatch.setattr(formats, "LAYERS", FileLimits(max(map(len, parts.values())) + 1, 1, 1, 1))
     for data in (collection(CELLS), zipped(parts)):
         with pytest.raises(InputError, match="the limit"):
             read(data)

@@ -6,7 +6,7 @@ from kfc_core import InputError
 from kfc_core.preparing.choices import Bands, Match
 from kfc_core.saving.settings_file import dump_saved, load_saved
 from kfc_core.study.analysis import Study
-from kfc_core.study.rules import GroupBound
+from kfc_core.study.request import GroupBound
 from tests.helpers import ROOT, as_file, holds_all_of, people
 
 VERSION_1 = (ROOT / "tests" / "fixtures" / "settings_v1.json").read_bytes()
@@ -17,9 +17,9 @@ VERSION_3 = (ROOT / "tests" / "fixtures" / "settings_v3.json").read_bytes()
 def test_a_version_1_file_opens_whole():
     saved = load_saved(VERSION_1)
     assert saved.settings.preparing.bands == (Bands("age", (35.0, 50.0)),)
-    assert saved.settings.rules.group_bounds == (GroupBound("sex", "F", 0.6, None),)
+    assert saved.settings.request.group_bounds == (GroupBound("sex", "F", 0.6, None),)
     assert saved.settings.reading.decimal == "point"
-    assert saved.scenarios["strict"].rules.delta == 0.05
+    assert saved.scenarios["strict"].request.delta == 0.05
     written, original = json.loads(dump_saved(saved)), json.loads(VERSION_1)
     assert holds_all_of(written["settings"], original["settings"])
     assert load_saved(dump_saved(saved).encode()) == saved
@@ -29,14 +29,14 @@ def test_version_1_is_migrated_to_the_radius_goal_with_no_limits():
     saved = load_saved(VERSION_1)
     assert json.loads(dump_saved(saved))["version"] == 3
     for settings in (saved.settings, *saved.scenarios.values()):
-        assert settings.rules.goal == "radius"
-        assert not settings.rules.limits().bind_anything
+        assert settings.request.goal == "radius"
+        assert not settings.request.limits().bind_anything
 
 
 def test_a_version_2_file_opens_whole():
     saved, original = load_saved(VERSION_2), json.loads(VERSION_2)
-    assert (saved.settings.rules.goal, saved.settings.rules.keep_sites) == ("mean", ("North",))
-    assert saved.scenarios["teams"].rules.equal_sizes
+    assert (saved.settings.request.goal, saved.settings.request.keep_sites) == ("mean", ("North",))
+    assert saved.scenarios["teams"].request.equal_sizes
     assert saved.scenarios["plan"].preparing.counts == (("white", "other"),)
     written = json.loads(dump_saved(saved))
     assert holds_all_of(written["settings"], original["settings"])
@@ -46,19 +46,19 @@ def test_a_version_2_file_opens_whole():
 def test_version_2_is_migrated_with_no_rule_against_today():
     saved = load_saved(VERSION_2)
     for settings in (saved.settings, *saved.scenarios.values()):
-        assert not (settings.rules.limits().against_today or settings.rules.close_sites)
-        assert settings.rules.uses_bounds
-        assert (settings.rules.within, settings.rules.min_coverage) == (None, None)
+        assert not (settings.request.limits().against_today or settings.request.close_sites)
+        assert settings.request.uses_bounds
+        assert (settings.request.within, settings.request.min_coverage) == (None, None)
 
 
 def test_a_version_3_file_opens_whole():
     saved, original = load_saved(VERSION_3), json.loads(VERSION_3)
-    rules, closing = saved.settings.rules, saved.scenarios["closing"]
+    rules, closing = saved.settings.request, saved.scenarios["closing"]
     assert (rules.goal, rules.focus, rules.uses_bounds) == ("segregation", "other", False)
     assert (rules.max_changes, rules.max_size_change, rules.max_border) == (0.05, 0.15, 1.1)
-    assert (closing.rules.close_sites, closing.rules.max_changes) == (("North",), 300)
-    assert (closing.rules.uses_bounds, closing.method.search_rounds) == (True, 16)
-    assert (closing.rules.within, closing.rules.min_coverage) == (3, 0.355)
+    assert (closing.request.close_sites, closing.request.max_changes) == (("North",), 300)
+    assert (closing.request.uses_bounds, closing.method.search_rounds) == (True, 16)
+    assert (closing.request.within, closing.request.min_coverage) == (3, 0.355)
     assert closing.preparing.matches == (Match("shapes", "block", "GEOID"),)
     assert (closing.reading.layer, closing.reading.crs) == ("blocks", "EPSG:2263")
     assert holds_all_of(json.loads(dump_saved(saved))["settings"], original["settings"])

@@ -40,7 +40,7 @@ class GroupBound:
 
 
 @dataclass(frozen=True)
-class Rules:
+class Request:
     k: int = 5
     use_delta: bool = True  # else alpha and beta
     delta: float = DEFAULT_DELTA
@@ -127,26 +127,26 @@ class Rules:
         return general + (" with per-group values" if self.group_bounds else "")
 
 
-def problem_of(dataset: Dataset, rules: Rules) -> Problem:
+def problem_of(dataset: Dataset, request: Request) -> Problem:
     sites, groups = dataset.sites, dataset.groups
-    for rule, names in ((KEPT_SITES, rules.keep_sites), (CLOSED_SITES, rules.close_sites)):
+    for rule, names in ((KEPT_SITES, request.keep_sites), (CLOSED_SITES, request.close_sites)):
         if names and not sites:
             raise FixableError(
                 f"{quoted(names)} is to be {rule.fate} ({rule.flag}), but there are no sites. "
                 "Add the file of sites (--facilities).",
                 rule.remedy(()),
             )
-    goal, today = goal_named(rules.goal), dataset.today
+    goal, today = goal_named(request.goal), dataset.today
     # Known borders also break ties, so a plan that is redrawn has them wherever they are cheap.
-    on_shape = rules.contiguous or rules.max_border is not None
+    on_shape = request.contiguous or request.max_border is not None
     are_cheap = (
         today and dataset.terrain.has_true_neighbours and dataset.terrain.has_quick_neighbours
     )
-    limits = rules.limits(
+    limits = request.limits(
         seats=sites.seats if sites else None,
-        keep=sites.numbers_of(rules.keep_sites) if sites else (),
-        closed=sites.numbers_of(rules.close_sites, CLOSED_SITES) if sites else (),
-        locked=locks_of(dataset, rules.locks, rules.locks_table),
+        keep=sites.numbers_of(request.keep_sites) if sites else (),
+        closed=sites.numbers_of(request.close_sites, CLOSED_SITES) if sites else (),
+        locked=locks_of(dataset, request.locks, request.locks_table),
         neighbors=dataset.terrain.neighbours if on_shape or are_cheap else None,
     )
     if goal.redraws and today and today.sites is not None:
@@ -155,30 +155,30 @@ def problem_of(dataset: Dataset, rules: Rules) -> Problem:
             has_real_sites=today.has_real_sites,
         )
     k, focus = (
-        1 if goal.redraws else rules.k,
-        0 if rules.focus is None else groups.number_of(rules.focus),
+        1 if goal.redraws else request.k,
+        0 if request.focus is None else groups.number_of(request.focus),
     )
-    bounds = bounds_of(groups, rules)
+    bounds = bounds_of(groups, request)
     return Problem(dataset.space, groups, bounds, k, goal, limits, today, focus).on_todays_sites()
 
 
-def general_bounds(groups: Groups, rules: Rules) -> Bounds:
+def general_bounds(groups: Groups, request: Request) -> Bounds:
     """What the sliders alone ask for, possible or not."""
-    if rules.use_delta:
-        return delta_bounds(groups, rules.delta)
-    return Bounds(*(np.full(len(groups.keys), float(v)) for v in (rules.alpha, rules.beta)))
+    if request.use_delta:
+        return delta_bounds(groups, request.delta)
+    return Bounds(*(np.full(len(groups.keys), float(v)) for v in (request.alpha, request.beta)))
 
 
-def bounds_of(groups: Groups, rules: Rules) -> Bounds:
-    if not (groups.are_protected and rules.uses_bounds):
+def bounds_of(groups: Groups, request: Request) -> Bounds:
+    if not (groups.are_protected and request.uses_bounds):
         return Bounds.off(groups)
-    general = general_bounds(groups, rules)
+    general = general_bounds(groups, request)
     alpha = dict(zip(groups.keys, general.alpha, strict=True))
     beta = dict(zip(groups.keys, general.beta, strict=True))
-    for own in rules.group_bounds:
+    for own in request.group_bounds:
         key = own.column, own.value
         if key not in alpha:
-            rest = tuple(b for b in rules.group_bounds if (b.column, b.value) in alpha)
+            rest = tuple(b for b in request.group_bounds if (b.column, b.value) in alpha)
             raise FixableError(
                 f"There are bounds for “{group_name(key)}”, but no such group is in use. The "
                 f"groups are {quoted(groups.names, 8)}. Remove those bounds.",
