@@ -83,3 +83,9 @@ def test_the_public_names():
         "FairKCenter", "run_baseline", "Result", "KFCError", "InputError", "ImpossibleBoundsError",
         "SolverError", "FairKMedian", "FairKMeans", "FairRezoning", "FairCoverage",
     }  # fmt: skip
+
+
+def test_no_test_file_is_imported():
+    """What tests share belongs in a module that holds no tests."""
+    imported = [name.split(".") for name in imports_under("tests") if name.startswith("tests.")]
+    assert [parts for parts in imported if any(part.startswith("test_") for part in parts)] == []

@@ -13,12 +13,7 @@ from kfc_core.preparing.guessing.likely_counts import likely_counts_notice
 from kfc_core.preparing.people.grouping import suggested_bands
 from kfc_core.study.analysis import Study
 from tests.helpers import analyse, as_file, outside, people, read, said
-
-RNG = np.random.default_rng(0)
-TOTAL = RNG.integers(100, 900, 80)
-PART = RNG.binomial(TOTAL, RNG.uniform(0.1, 0.6, 80))
-SMALL = RNG.integers(0, 5, (2, 80))
-BLOCKS = {"block": [f"b{number}" for number in range(80)], "x": RNG.random(80)}
+from tests.misleading import BLOCKS, PART, SMALL, TOTAL, pupils
 
 
 def mended(table, analysis, remedy):
@@ -132,14 +127,6 @@ def test_who_pays_says_when_a_group_is_a_handful(few, asked):
     sentence = burden_sentence(result, "km")
     named = table.groupby("g")["w"].sum()[sentence.split("“g: ")[1][0]]
     assert ("too few to show a pattern" in sentence) == (named < 10)
-
-
-def pupils(n, top=100):
-    rng = np.random.default_rng(n)
-    score = rng.normal(68, 14, n).round().clip(0, top)
-    return pd.DataFrame(
-        {"score": score, "age": rng.normal(12, 1, n), "sex": rng.choice([*"FM"], n)}
-    )
 
 
 @pytest.mark.parametrize("features", [("score",), ("score", "age")])

@@ -10,10 +10,24 @@ from kfc_app.figures.density import density_map
 from kfc_app.figures.reach_maps import flat_reach_maps, reach_maps
 from kfc_app.headline import beside
 from kfc_app.report.build import build_report
-from tests.app.test_jobs import SITES, analysis, homes, several
-from tests.app.test_pages import SLOW_TABS, click, ran, settings, start, text, upload, visit, walk
-from tests.app.test_plan_job import BLOCKS, MINUTES, TRAVEL, job
-from tests.app.test_report import body, places
+from tests.app.driving import (
+    SLOW_TABS,
+    TRAVEL,
+    analysis,
+    click,
+    job,
+    ran,
+    settings,
+    several,
+    start,
+    text,
+    upload,
+    visit,
+    walk,
+)
+from tests.app.four_sites import SITES, homes
+from tests.app.reports import body, places
+from tests.app.ten_blocks import BLOCKS, MINUTES
 from tests.helpers import HOSTILE, analyse, hostile_people
 
 CLINICS = catalogue()["clinics"]

@@ -5,7 +5,7 @@ import weakref
 
 from starlette.requests import Request
 
-from tests.app.test_pages import start, text, upload, visit
+from tests.app.driving import start, text, upload, visit
 from tests.helpers import people
 
 

@@ -8,23 +8,21 @@ from kfc_app.dashboard.shell.display import plain
 from kfc_app.figures.composition import size_chart
 from kfc_core.notices import without_flags
 from kfc_core.saving.settings_file import Saved, dump_saved
-from tests.app.test_pages import SLOW_TABS, click, ran, settings, start, text, upload, visit, walk
+from tests.app.driving import (
+    SLOW_TABS,
+    analysis,
+    click,
+    ran,
+    settings,
+    several,
+    start,
+    text,
+    upload,
+    visit,
+    walk,
+)
+from tests.app.four_sites import SITES, homes
 from tests.helpers import people, settings_with
-
-SITES = "name,east,north,seats\nMill,1,1,30\nFord,8,1,30\nHill,4,8,50\nPond,5,4,20\n"
-
-
-def homes(n=80):
-    east, north = np.random.default_rng(0).uniform(0, 9, (2, n)).round(2)
-    return people(n).assign(east=east, north=north)
-
-
-def analysis(app):
-    return app.session_state.session.study.analyse(settings(app))
-
-
-def several(app, name):
-    return next(box for box in app.sidebar.multiselect if box.key.startswith(name))
 
 
 def test_the_first_job_and_kfc_open():

@@ -20,9 +20,21 @@ from kfc_core.reading.reader import File
 from kfc_core.saving.export import assignments
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings
-from tests.app.test_jobs import analysis
-from tests.app.test_pages import click, ran, settings, start, text, upload, visit
-from tests.app.test_plan_job import BLOCKS, MINUTES, SITES, TRAVEL, fewest_moves, job
+from tests.app.driving import (
+    SITES,
+    TRAVEL,
+    analysis,
+    click,
+    fewest_moves,
+    job,
+    ran,
+    settings,
+    start,
+    text,
+    upload,
+    visit,
+)
+from tests.app.ten_blocks import BLOCKS, MINUTES
 
 PEOPLE = (BLOCKS.white + BLOCKS.black).to_numpy()
 IN_A_ROW = BLOCKS.assign(lat=41, lon=np.arange(10) / 99)

@@ -1,5 +1,4 @@
 import base64
-import html
 import re
 from dataclasses import replace
 from datetime import date
@@ -12,23 +11,13 @@ from kfc_app.cache import Cache
 from kfc_app.examples import catalogue
 from kfc_app.figures.density import density_map
 from kfc_app.report import curve
-from kfc_app.report.build import build_report
 from kfc_core.audit.disclosure.gate import Guard
 from kfc_core.saving.settings_file import load_saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.plan_curve import PlanCurve
 from kfc_core.study.plans import Plan
+from tests.app.reports import body, places
 from tests.helpers import analyse, as_file, people, settings_with
-
-
-def body(analysis, **options):
-    return html.unescape(build_report(analysis, **options).split("<body>")[1])
-
-
-def places():
-    rng = np.random.default_rng(0)
-    north, east = rng.normal([41.47, -81.55], 0.01, (300, 2)).round(7).T
-    return people().assign(lat=north, lon=east)
 
 
 @pytest.mark.parametrize("goal", ["radius", "mean", "squared"])

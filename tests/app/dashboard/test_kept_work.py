@@ -8,8 +8,8 @@ import pytest
 
 from kfc_app.dashboard.shell import downloads, visits
 from kfc_app.dashboard.work.keeper import EXPIRED
-from tests.app.test_pages import click, ran, send, settings, start, text, upload, visit
-from tests.app.work.district import BLOCKS, SITES, TABLES
+from tests.app.dashboard.work.district import BLOCKS, SITES, TABLES
+from tests.app.driving import click, ran, send, settings, start, text, upload, visit
 from tests.helpers import people
 
 

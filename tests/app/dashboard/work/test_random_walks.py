@@ -18,7 +18,14 @@ from kfc_app.dashboard.work.pins import pinned_now
 from kfc_app.dashboard.work.value import UPLOAD
 from kfc_core.errors import KFCError
 from kfc_core.reading.reader import File
-from tests.app.work.district import SITES, TABLES, TRAVEL, Visitor, locks_by_block, zones_by_block
+from tests.app.dashboard.work.district import (
+    SITES,
+    TABLES,
+    TRAVEL,
+    Visitor,
+    locks_by_block,
+    zones_by_block,
+)
 
 WALKS, STEPS = 2_000, 6
 JOBS = "groups", "sites", "plan"

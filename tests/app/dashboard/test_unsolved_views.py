@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from kfc_app.dashboard.work.editing import give
-from tests.app.test_jobs import analysis
-from tests.app.test_pages import start, text, visit
+from tests.app.driving import analysis, start, text, visit
 
 
 @pytest.mark.parametrize(

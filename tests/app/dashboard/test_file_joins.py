@@ -8,10 +8,8 @@ import pytest
 import shapely
 
 from kfc_app.figures.plan_maps import plan_maps
-from tests.app.test_cli_files import AREAS, CELLS, SCHOOLS, TRACTS
-from tests.app.test_jobs import analysis
-from tests.app.test_pages import click, ran, send, settings, start, text, upload, visit
-from tests.app.test_plan_job import job
+from tests.app.driving import analysis, click, job, ran, send, settings, start, text, upload, visit
+from tests.app.nine_tracts import AREAS, CELLS, SCHOOLS, TRACTS
 from tests.core.reading.forms import zipped
 from tests.helpers import outside
 from tests.maps import collection, geopackage, projected, shapefile

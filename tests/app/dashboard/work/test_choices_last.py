@@ -13,7 +13,7 @@ from kfc_core.errors import InputError
 from kfc_core.preparing.choices import Match
 from kfc_core.saving.project import dump_project, load_project
 from kfc_core.saving.settings_file import Saved, dump_saved
-from tests.app.work.district import (
+from tests.app.dashboard.work.district import (
     BLOCKS,
     SCHOOLS,
     SITES,

@@ -4,7 +4,6 @@ import json
 import re
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from kfc_app.examples import DATA, catalogue
@@ -13,36 +12,26 @@ from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study.analysis import Study
 from kfc_core.study.plan_curve import PlanCurve
 from kfc_core.study.settings import Settings
-from tests.app.test_jobs import analysis
-from tests.app.test_pages import SLOW_TABS, click, ran, settings, start, text, upload, visit, walk
+from tests.app.driving import (
+    SITES,
+    SLOW_TABS,
+    TRAVEL,
+    analysis,
+    click,
+    fewest_moves,
+    job,
+    ran,
+    settings,
+    start,
+    text,
+    upload,
+    visit,
+    walk,
+)
+from tests.app.ten_blocks import BLOCKS, MINUTES
 from tests.helpers import outside
 
-BLOCKS = pd.DataFrame(
-    {
-        "block": [f"0{n}" for n in range(10)],
-        "white": [9, 8, 7, 6, 0, 4, 3, 2, 1, 1],
-        "black": [1, 2, 1, 3, 0, 5, 6, 9, 7, 8],
-        "school": ["West"] * 5 + ["East"] * 5,
-    }
-)
-MINUTES = pd.DataFrame(
-    {"block": BLOCKS.block, "West": np.arange(2, 12), "East": np.arange(11, 1, -1)}
-)
 SEATS = "school,seats\nWest,48\nEast,48\n"
-SITES, TRAVEL = "sites_file", "travel_file"
-
-
-def job(name):
-    return ran(start().selectbox(key="job").set_value(name))
-
-
-def fewest_moves(app):
-    """The goal of the fewest moves under share bounds, with the job's other limits off."""
-    ran(app.button_group(key="plan_goal").set_value("changes"))
-    app.session_state.session.update(
-        max_detour=None, max_size_change=None, max_border=None, contiguous=False
-    )
-    return ran(app)
 
 
 def shapes():

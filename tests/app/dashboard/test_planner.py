@@ -11,8 +11,20 @@ from kfc_core.saving.export import assignments
 from kfc_core.saving.project import Project, dump_project
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study import analysis as solving
-from tests.app.test_pages import click, ran, send, settings, start, text, upload, visit
-from tests.app.test_plan_job import BLOCKS, MINUTES, SITES, TRAVEL, job
+from tests.app.driving import (
+    SITES,
+    TRAVEL,
+    click,
+    job,
+    ran,
+    send,
+    settings,
+    start,
+    text,
+    upload,
+    visit,
+)
+from tests.app.ten_blocks import BLOCKS, MINUTES
 from tests.helpers import HOSTILE, people
 
 

@@ -11,8 +11,7 @@ from kfc_app.figures.chart import draw
 from kfc_app.figures.mixing import mixing_chart
 from kfc_app.report.build import build_report
 from kfc_core.audit.gist import bounds_sentence, cost_sentence
-from tests.app.test_jobs import analysis
-from tests.app.test_pages import click, ran, settings, start, text, upload, visit
+from tests.app.driving import analysis, click, ran, settings, start, text, upload, visit
 from tests.helpers import analyse, people
 
 

@@ -9,14 +9,10 @@ import pytest
 import shapely
 
 from kfc_app.cli import main
+from tests.app.nine_tracts import AREAS, CELLS, LOW, SCHOOLS, TRACTS
 from tests.helpers import outside
-from tests.maps import collection, geopackage, projected, shapefile, squares
+from tests.maps import collection, geopackage, projected, shapefile
 
-CELLS = squares(3)
-TRACTS = [f"4001.{n}0" for n in range(1, 10)]
-LOW = [9, 8, 7, 5, 5, 5, 3, 2, 1]
-AREAS = {"tract": TRACTS, "low": LOW, "other": [10 - n for n in LOW], "zone": [*"WWWWWEEEE"]}
-SCHOOLS = shapely.centroid(CELLS[[1, 7]]), {"school": ["W", "E"], "seats": [60, 60]}
 REDRAW = "--goal", "changes", "--current", "zone", "--counts", "low,other", "--delta", "0.2"
 
 

@@ -1,4 +1,3 @@
-import io
 import json
 import re
 import shlex
@@ -7,13 +6,9 @@ import pandas as pd
 import pytest
 
 from kfc_app.cli import main
-from kfc_app.figures.bars import burden_chart
 from kfc_core.model.rules import SIZE_CHANGE
-from kfc_core.preparing.guessing.suggest_areas import name_columns
-from kfc_core.saving.export import frame_to_csv, roster
-from tests.app.test_pages import start, text, upload, visit
-from tests.core.audit.test_advice import BLOCKS, PART, TOTAL, pupils
-from tests.helpers import analyse, people, read
+from tests.helpers import analyse
+from tests.misleading import BLOCKS, PART, TOTAL, pupils
 
 
 @pytest.fixture
@@ -63,47 +58,3 @@ def test_a_cell_that_xlsx_cuts_is_named(cluster):
 def test_a_size_change_is_refused_as_a_percentage():
     problem = analyse("x,g\n1,a\n2,b\n3,a\n4,b\n", protected=(), current="g").result.problem
     assert "size change of 15% (" in SIZE_CHANGE.described(SIZE_CHANGE.at(problem, 0.15))
-
-
-def test_the_burden_chart_marks_a_handful():
-    table = people(100)
-    table.loc[:2, "sex"] = "X"
-    chart = burden_chart(analyse(table, ("age",), ("sex",)).result, "km")
-    assert chart.figure.layout.yaxis.ticktext == ("sex: F", "sex: M", "3 people in sex: X")
-
-
-@pytest.mark.parametrize(
-    ("header", "guessed"),
-    [
-        ("Last name,School name,First name", ["First name", "Last name"]),
-        ("student id,student name,town", ["student name"]),
-        ("a,b,c", []),
-    ],
-)
-def test_names_are_guessed(header, guessed):
-    table = read(f"{header},x\np,q,r,1\ns,t,u,2\n")
-    assert [column.name for column in name_columns(table)] == guessed
-
-
-def test_a_roster_has_everyone_once_and_no_formula():
-    table = pd.DataFrame({"name": ["Al", "=1+1", "Cy", "", "Al"], "x": [0, 1, None, 8, 9]})
-    analysis = analyse(table, protected=(), scale="none")
-    data = frame_to_csv(roster(analysis.dataset, analysis.result, ["name"]))
-    saved = pd.read_csv(io.BytesIO(data), keep_default_na=False, encoding="utf-8-sig")
-    low, high = (f"Cluster {label + 1}" for label in analysis.result.labels[[0, 3]])
-    assert saved.to_dict("list") == {
-        low: ["Al (row 1)", "'=1+1"],
-        high: ["Row 4", "Al (row 5)"],
-        "Left out": ["Cy: no value in “x”", ""],
-    }
-
-
-def test_the_roster_tab():
-    table = pupils(24).assign(
-        name=[f"Pupil {n}" for n in range(24)], note=["a" * 40_000] + [""] * 23
-    )
-    app = visit(upload(start(), table), "clusters", "Roster")
-    assert set(app.main.dataframe[0].value.to_numpy().flat) - {""} == set(table["name"])
-    assert "cuts short row 1" in text(app)
-    app.main.multiselect[0].set_value([])
-    assert "Row 24" in visit(app, "clusters", "Roster").main.dataframe[0].value.to_numpy()
