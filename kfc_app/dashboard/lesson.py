@@ -58,7 +58,7 @@ class Lesson:
 
     def placing_equations(self, cluster: int) -> list[str]:
         """Everyone who can reach this cluster must go somewhere."""
-        reach, sizes = self.joiners.class_reach, self.joiners.class_sizes
+        reach, sizes = self.joiners.class_in_circle, self.joiners.class_sizes
         lines = []
         for row in self._rows(cluster):
             terms = [self._variable(row, center) for center in np.flatnonzero(reach[row]).tolist()]
@@ -81,12 +81,12 @@ class Lesson:
         return lines
 
     def _rows(self, cluster: int) -> list[int]:
-        reach = self.joiners.class_reach
+        reach = self.joiners.class_in_circle
         return sorted(np.flatnonzero(reach[:, cluster]).tolist(), key=lambda row: reach[row].sum())
 
     def _variable(self, row: int, cluster: int) -> str:
         signature = self.analysis.dataset.groups.signature_names[self.joiners.class_signature[row]]
-        joiner = joiner_name(self.joiners.class_reach[row]).replace(" ", "")
+        joiner = joiner_name(self.joiners.class_in_circle[row]).replace(" ", "")
         return f"{signature}{joiner}→{cluster + 1}"
 
 

@@ -58,7 +58,7 @@ def _by_size(joiners: Joiners) -> Ints:
 def frequency_table(joiners: Joiners, groups: Groups, names: Sequence[str] = ()) -> pd.DataFrame:
     """The paper's table, simplest joiners first. If it is very long, its largest rows."""
     rows = np.argsort(-joiners.class_sizes, kind="stable")[:LISTED]
-    reach = joiners.reach[joiners.class_joiner[rows]]
+    reach = joiners.in_circle[joiners.class_joiner[rows]]
     names = short_names(names)
     table = pd.DataFrame(
         {
@@ -103,7 +103,7 @@ def joiner_map(
 ) -> Chart:
     """For one or two features only: the shadow of a ball holds people who are outside it."""
     joiner, order, sizes = joiners.joiner[view.shown], _by_size(joiners), joiners.sizes
-    covered = joiners.reach.sum(axis=1) > 0
+    covered = joiners.in_circle.sum(axis=1) > 0
     order = order[covered[order]]
     traces = ball_traces(view, layout, radius, balls)
     rest = np.isin(joiner, order[NAMED:])
@@ -112,7 +112,7 @@ def joiner_map(
         short = short_names(names, 16)
         hover = {
             "hovertext": [
-                label(joiner_name(row, 12, short)) for row in joiners.reach[joiner[rest]]
+                label(joiner_name(row, 12, short)) for row in joiners.in_circle[joiner[rest]]
             ],
             "hovertemplate": "Row %{customdata}: %{hovertext}<extra></extra>",
         }
@@ -124,7 +124,7 @@ def joiner_map(
             dots(
                 view,
                 joiner == code,
-                f"{_brief(names)(joiners.reach[code])}: {sizes[code]:,}",
+                f"{_brief(names)(joiners.in_circle[code])}: {sizes[code]:,}",
                 marker,
             )
         )
@@ -148,7 +148,7 @@ def joiner_map(
 
 
 def upset_chart(joiners: Joiners, groups: Groups, names: Sequence[str] = ()) -> Chart:
-    top, k = _by_size(joiners)[:BARS], joiners.reach.shape[1]
+    top, k = _by_size(joiners)[:BARS], joiners.in_circle.shape[1]
     cells = joiners.class_sizes, (joiners.class_joiner, joiners.class_signature)
     counts = sparse.csr_array(cells)[top].toarray()
     largest = np.argsort(-counts.sum(axis=0), kind="stable")
@@ -189,7 +189,7 @@ def upset_chart(joiners: Joiners, groups: Groups, names: Sequence[str] = ()) -> 
     ]
     row = 20 if k < 13 else 14
     for lit, tint in ((False, faint(GREY, 0.2)), (True, colour(0))):
-        across, down = np.nonzero(joiners.reach[top] == lit)
+        across, down = np.nonzero(joiners.in_circle[top] == lit)
         traces.append(
             {
                 "type": "scatter",
@@ -229,8 +229,8 @@ def upset_chart(joiners: Joiners, groups: Groups, names: Sequence[str] = ()) -> 
         "Each column is a joiner. The large dots below it are the centers that its people can "
         "reach; the bar splits them by signature, their combination of groups."
     )
-    if len(joiners.reach) > BARS:
-        how += f" The largest {BARS} of {len(joiners.reach):,} are drawn."
+    if len(joiners.in_circle) > BARS:
+        how += f" The largest {BARS} of {len(joiners.in_circle):,} are drawn."
     return Chart(
         "How many people are in each joiner",
         how,
@@ -241,12 +241,12 @@ def upset_chart(joiners: Joiners, groups: Groups, names: Sequence[str] = ()) -> 
 
 def joiner_flow_chart(joiners: Joiners, flow: Flow, cluster_names: list[str]) -> Chart:
     top = _by_size(joiners)[:12]
-    if len(joiners.reach) > len(top):
+    if len(joiners.in_circle) > len(top):
         top = top[joiners.sizes[top] >= 0.02 * len(flow.owner)]
     # The small joiners are pooled by how many centers they reach: 1, 2 to 3, 4 to 7, and so on.
-    box = len(top) + np.log2(joiners.reach.sum(axis=1)).astype(int)
+    box = len(top) + np.log2(joiners.in_circle.sum(axis=1)).astype(int)
     box[top] = np.arange(len(top))
-    sources = [f"Joiner {_brief(cluster_names)(joiners.reach[code])}" for code in top]
+    sources = [f"Joiner {_brief(cluster_names)(joiners.in_circle[code])}" for code in top]
     for pool, count in enumerate(np.bincount(box)[len(top) :].tolist()):
         most = min(2 ** (pool + 1) - 1, len(cluster_names))
         reach = f"{2**pool} to {most}" if most > 2**pool else most

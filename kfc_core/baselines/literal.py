@@ -37,7 +37,7 @@ class LiteralLP:
     def solve(self) -> Flow | None:
         if not is_feasible(self.model):
             return None
-        amounts = np.zeros(self.joiners.class_reach.shape)
+        amounts = np.zeros(self.joiners.class_in_circle.shape)
         for cell, variable in self.variables.items():
             amounts[cell] = max(variable.value(), 0)
         return Flow(self.joiners.owner, self.joiners.class_signature, amounts)
@@ -52,7 +52,7 @@ def build_literal_lp(problem: Problem, joiners: Joiners) -> LiteralLP:
             f"{len(rules.group)} rules each, over its limit of {MAX_TERMS:,} terms. Lower k."
         )
     model = pulp.LpProblem("frequency_distributor", pulp.LpMinimize)
-    signature, reach = joiners.class_signature, joiners.class_reach
+    signature, reach = joiners.class_signature, joiners.class_in_circle
     x = {
         (row, center): model.add_variable(
             f"x_sig{signature[row] + 1}_J{joiners.class_joiner[row] + 1}_to{center + 1}", 0

@@ -12,7 +12,7 @@ from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Certificate, Result
 from kfc_core.model.rules import LOCKS
-from kfc_core.solve.areas.enumeration import best_means, best_plan, choices_of, is_small
+from kfc_core.solve.areas.enumeration import best_labels, best_means, choices_of, is_small
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.radius.search import lambda_on
@@ -44,7 +44,7 @@ def solve(reduced: Reduction, method: Method, start_from: Callable[[Any], Start]
     else:
         candidates = np.arange(sites) if reduced.candidates is None else reduced.candidates
         layouts = choices_of(problem.with_limits(keep=LOCKS.sites_to_keep(problem)), candidates)
-    best = best_plan(problem, layouts)
+    best = best_labels(problem, layouts)
     tried_all = not problem.centers_are_means and (
         is_free or problem.goal.redraws or sites == part.k
     )

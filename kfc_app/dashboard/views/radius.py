@@ -22,7 +22,7 @@ def last_shortage(result: Result) -> Shortage | None:
     if (under := np.nextafter(result.lp_radius, 0)) < result.unconstrained.radius:
         return None
     joiners = find_joiners(result.layout.distances, result.problem.groups.signature, under)
-    return find_shortage(result.problem, joiners.joiner, joiners.reach)
+    return find_shortage(result.problem, joiners.joiner, joiners.in_circle)
 
 
 def radius_slider(analysis: Analysis, key: str, start: int = 100) -> float:
@@ -46,9 +46,9 @@ def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> Sho
         st.error(f"**Impossible** {at} {who} outside every circle.", icon=":material/block:")
         return None
     if radius < result.lp_radius:
-        why = shortage_sentence(result, joiners.joiner, joiners.reach, radius, names)
+        why = shortage_sentence(result, joiners.joiner, joiners.in_circle, radius, names)
         st.warning(f"**Impossible** {at} {plain(why)}", icon=":material/warning:")
-        return find_shortage(problem, joiners.joiner, joiners.reach)
+        return find_shortage(problem, joiners.joiner, joiners.in_circle)
     plan = "A fair assignment" if problem.has_bounds else "An assignment"
     plan = "An assignment within these bounds" if wrong_question(analysis) else plan
     plan += " within the size limits" * problem.limits.on_sizes

@@ -196,7 +196,7 @@ def _program_size(joiners: Joiners) -> None:
     with st.container(horizontal=True):
         st.metric(
             "Joiners",
-            f"{int(joiners.reach.any(axis=1).sum()):,}",
+            f"{int(joiners.in_circle.any(axis=1).sum()):,}",
             help="Regions that hold somebody.",
         )
         st.metric(

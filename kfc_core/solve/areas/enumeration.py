@@ -46,7 +46,7 @@ def choices_of(problem: Problem, candidates: Ints) -> list[Layout]:
     return [Layout(problem.space, np.array([*keep, *some], np.intp)) for some in rest]
 
 
-def best_plan(problem: Problem, layouts: list[Layout]) -> Best:
+def best_labels(problem: Problem, layouts: list[Layout]) -> Best:
     def unruled(layout: Layout) -> float:
         nearest = Result(problem, layout, layout.nearest, np.nan, UNPROVEN)
         return 0.0 if problem.goal.redraws else nearest.objective

@@ -21,7 +21,7 @@ from kfc_core.model.options import SEARCH_ROUNDS
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules.base import PlanRow
 from kfc_core.solve.areas.branching import branch, shorten_trips, useful
-from kfc_core.solve.areas.first_plan import first_plan
+from kfc_core.solve.areas.first_labels import first_labels
 from kfc_core.solve.areas.program import Found, Program, at
 from kfc_core.solve.areas.relaxation import Relaxation, relax
 from kfc_core.solve.memory import Remember, forget
@@ -224,7 +224,7 @@ class Placer:
         program, best = relaxed.program, found.labels
         is_lost, goes_on = best is None and number > 0, _goes_on(number)
         if best is None or not goes_on or program.flaws(best):
-            best = first_plan(relaxed, self.start)
+            best = first_labels(relaxed, self.start)
         search = _search_of(relaxed, best, not (is_lost and goes_on), is_lost)
         is_near = self.start is not None and not is_lost
         return Found(search.cool(self.method.seed, number, is_near), found.bound)

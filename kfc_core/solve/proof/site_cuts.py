@@ -46,7 +46,7 @@ class SitesAtRadius:
         signature = np.full(problem.n, groups.weight.argmax()) if pooled else groups.signature
         self.problem, self.candidates, self.radius = problem, layout.centers, radius
         joiners = find_joiners(layout.distances, signature, radius)
-        self.reach = joiners.class_reach & (opening <= radius)  # classes x sites
+        self.reach = joiners.class_in_circle & (opening <= radius)  # classes x sites
         self.signature, self.sizes = joiners.class_signature, joiners.class_sizes
         if pooled:
             self.sizes = np.bincount(joiners.owner, groups.people) / groups.weight.max()

@@ -19,7 +19,7 @@ FEATURES = ("age", "income", "savings")
 
 def joiners_at(result, radius):
     found = find_joiners(result.layout.distances, result.problem.groups.signature, radius)
-    return found.joiner, found.reach
+    return found.joiner, found.in_circle
 
 
 @pytest.mark.parametrize("k", [1, 2, 3, 5])

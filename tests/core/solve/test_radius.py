@@ -49,8 +49,8 @@ def test_the_lemmas_bound_the_size_of_the_lp(seed):
     signatures, groups = len(case.groups.drop_duplicates()), case.members.shape[1]
     joiners = find_joiners(result.layout.distances, problem.groups.signature, result.lp_radius)
     reach = case.distances(result.center_indices) <= result.lp_radius * (1 + 1e-12)
-    assert len(joiners.reach) == len(np.unique(reach, axis=0)) <= min(2**k - 1, n)
-    assert (joiners.reach[joiners.joiner] == reach).all()
+    assert len(joiners.in_circle) == len(np.unique(reach, axis=0)) <= min(2**k - 1, n)
+    assert (joiners.in_circle[joiners.joiner] == reach).all()
     lp = build_literal_lp(problem, joiners)
     most = min(2 ** (k - 1) * k * signatures, n * k)
     assert len(lp.model.variables()) == joiners.variables <= most
@@ -67,7 +67,7 @@ def test_more_than_64_centers():
     below = distances[distances < model.lp_radius_ * (1 - 1e-8)].max()
     assert case.lp_distance(model.center_indices_, below) is None
     joiners = find_joiners(distances.T, np.zeros(260, dtype=int), 0.8)
-    assert (joiners.reach[joiners.joiner] == (distances <= 0.8)).all()
+    assert (joiners.in_circle[joiners.joiner] == (distances <= 0.8)).all()
 
 
 @pytest.mark.parametrize("name", ["reuters", "victorian", "4area", "bank", "census", "creditcard"])

@@ -5,7 +5,7 @@ import pytest
 
 from kfc_core import FairKMedian, FairRezoning, progress
 from kfc_core.model.method import Method
-from kfc_core.solve.areas.first_plan import joined_up
+from kfc_core.solve.areas.first_labels import joined_up
 from kfc_core.solve.pipeline import solve
 from tests.zoning import grid_neighbours, pieces_by_flooding
 

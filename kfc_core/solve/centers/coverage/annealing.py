@@ -10,7 +10,7 @@ import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.solve.centers.coverage.reach import Reach
+from kfc_core.solve.centers.coverage.catchments import Catchments
 from kfc_core.solve.compiled import compiled, inlined, uniform
 
 HOT, COLD = 0.06, 0.004  # of the people that an average site reaches
@@ -35,22 +35,31 @@ class _Cover(NamedTuple):
 
 
 def annealed(
-    reach: Reach, start: Ints, openness: Floats, fairest: bool, swaps: int, rng: np.random.Generator
+    catchments: Catchments,
+    start: Ints,
+    openness: Floats,
+    fairest: bool,
+    swaps: int,
+    rng: np.random.Generator,
 ) -> Ints:
     """The best choice seen that meets the limits, else the last. The kept sites come first."""
-    by_class, by_site, sums = reach.covers, reach.covers.T.tocsr(), reach.tallies.sum(axis=0)
+    by_class, by_site, sums = (
+        catchments.covers,
+        catchments.covers.T.tocsr(),
+        catchments.tallies.sum(axis=0),
+    )
     sums, chance = np.where(sums > 0, sums, 1), openness + 0.1 / len(openness)
     cover = _Cover._make([
         *(one.astype(np.int32) for m in (by_site, by_class) for one in (m.indptr, m.indices)),
-        np.ascontiguousarray(reach.tallies / sums),
-        reach.limits / sums,
-        reach.seats / sums[0],
+        np.ascontiguousarray(catchments.tallies / sums),
+        catchments.limits / sums,
+        catchments.seats / sums[0],
         rng.choice(len(chance), 20 * len(chance), p=chance / chance.sum()),
         by_site[start].sum(axis=0).astype(np.int32),
         np.zeros(len(sums) + 1),
     ])  # fmt: skip
     now, best, least, penalty = start.astype(np.intp), start.astype(np.intp), np.inf, 3.0
-    seed, kept = rng.integers(1, 2**62, 1), len(reach.kept)
+    seed, kept = rng.integers(1, 2**62, 1), len(catchments.kept)
     typical = min((by_site[start] @ cover.tallies[:, 0]).mean(), 1 / len(start))
     for stage, heat in enumerate(typical * np.geomspace(HOT, COLD, STAGES)):
         progress.report("Trying other sites", stage / STAGES)

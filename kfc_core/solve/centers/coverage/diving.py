@@ -17,8 +17,12 @@ WORK = 1_500_000  # dives x entries
 
 def dived_sites(program: CoveringProgram) -> Ints:
     """The kept ones first. They may miss a limit, if no others were found."""
-    reach, columns, k = program.reach, np.arange(program.sites), program.reach.problem.k
-    classes, limited = reach.tallies.shape
+    catchments, columns, k = (
+        program.catchments,
+        np.arange(program.sites),
+        program.catchments.problem.k,
+    )
+    classes, limited = catchments.tallies.shape
     costs = np.append(program.costs * classes / program.costs.sum(), np.full(limited, PENALTY))
     model = program.model(costs[:-limited], presolve="off")
     model.add_columns(
@@ -39,7 +43,7 @@ def dived_sites(program: CoveringProgram) -> Ints:
             whole = np.flatnonzero(openness > 1 - 1e-6)[: k - len(opened)].tolist()
             opened = opened + (whole or [int(openness.argmax())])
 
-    (least, best), kept, idle = dive(reach.kept.tolist()), len(reach.kept), 0
+    (least, best), kept, idle = dive(catchments.kept.tolist()), len(catchments.kept), 0
     for _ in range(WORK // program.matrix.nnz * (program.sites > k)):
         if idle == k - kept:
             break

@@ -19,7 +19,7 @@ import numpy as np
 from scipy import sparse
 
 from kfc_core.model.arrays import Floats, Ints, kept_first
-from kfc_core.solve.centers.coverage.reach import Reach
+from kfc_core.solve.centers.coverage.catchments import Catchments
 from kfc_core.solve.lp.highs import BRANCHING, Model, WorkLimitError, integer_unit
 
 FIRST_ORDER_STEPS = 6_000
@@ -39,27 +39,30 @@ class Relaxed:
 class CoveringProgram:
     """As ``minimise costs @ v`` with ``matrix @ v >= needs`` and v from 0 to 1; y comes first."""
 
-    def __init__(self, reach: Reach, fairest: bool = False, seated: bool = False) -> None:
-        self.reach, (classes, self.sites) = reach, reach.covers.shape
-        people, everyone = reach.tallies[:, 0], reach.problem.groups.population
+    def __init__(self, catchments: Catchments, fairest: bool = False, seated: bool = False) -> None:
+        self.catchments, (classes, self.sites) = catchments, catchments.covers.shape
+        people, everyone = catchments.tallies[:, 0], catchments.problem.groups.population
         # Each limit is counted in typical classes.
-        sizes = reach.tallies[:, 1:].sum(axis=0)
+        sizes = catchments.tallies[:, 1:].sum(axis=0)
         is_floor = fairest & (np.arange(len(sizes)) < len(sizes) - 1)
         sizes = np.where(sizes > 0, sizes, 1) / classes
-        each, limited = sparse.eye_array(classes), sparse.csr_array(-reach.tallies[:, 1:] / sizes).T
+        each, limited = (
+            sparse.eye_array(classes),
+            sparse.csr_array(-catchments.tallies[:, 1:] / sizes).T,
+        )
         blocks = [
-            [reach.covers, each, None],
+            [catchments.covers, each, None],
             [None, limited, sparse.csr_array(1.0 * classes * is_floor[:, None])],
-            [sparse.csr_array(reach.seats[None] / everyone - 1) * classes, None, None],
+            [sparse.csr_array(catchments.seats[None] / everyone - 1) * classes, None, None],
         ]
-        spare = 1 - 1e-12 - reach.problem.k  # that row is less sum y = k, and empty without seats
-        needs = [np.ones(classes), -reach.limits[1:] * ~is_floor / sizes, [spare * classes]]
+        spare = 1 - 1e-12 - catchments.problem.k  # that row is less sum y = k
+        needs = [np.ones(classes), -catchments.limits[1:] * ~is_floor / sizes, [spare * classes]]
         if seated:
-            rows, sites = (reach.covers * (people > 0)[:, None]).nonzero()
+            rows, sites = (catchments.covers * (people > 0)[:, None]).nonzero()
             pairs, typical = np.arange(len(rows)), everyone / classes
             placed = sparse.csr_array((np.ones(len(rows)), (rows, pairs)), (classes, len(rows)))
             taken = sparse.csr_array((-people[rows], (sites, pairs)), (self.sites, len(rows)))
-            filled = np.minimum(reach.seats, people @ reach.covers)
+            filled = np.minimum(catchments.seats, people @ catchments.covers)
             blocks = [[*row, None] for row in blocks] + [
                 [None, each, None, placed],
                 [sparse.diags_array(filled / typical), None, None, taken / typical],
@@ -72,16 +75,16 @@ class CoveringProgram:
     def relax(self, length: float) -> Relaxed:
         """The bound is the Lagrangian one, so it holds however rough the multipliers are."""
         steps = int(length * np.clip(FIRST_ORDER_WORK // self.matrix.nnz, 200, FIRST_ORDER_STEPS))
-        unit = self.costs.sum() / len(self.reach.tallies)
+        unit = self.costs.sum() / len(self.catchments.tallies)
         model = self.model(
             self.costs / unit, solver="pdlp", presolve="off", pdlp_iteration_limit=steps
         )
         values, duals = model.estimate()
         multipliers = unit * np.maximum(duals[:-1], 0)
         reduced = self.costs - self.matrix.T @ multipliers
-        of_sites, kept = reduced[: self.sites], self.reach.kept
+        of_sites, kept = reduced[: self.sites], self.catchments.kept
         order = np.argsort(of_sites, kind="stable")
-        best = kept_first(kept, order)[: self.reach.problem.k]
+        best = kept_first(kept, order)[: self.catchments.problem.k]
         terms = np.r_[multipliers * self.needs, reduced[self.sites :].clip(max=0), of_sites[best]]
         bound = float(terms.sum() - 1e-13 * np.abs(terms).sum())
         with_site = bound + np.maximum(of_sites - of_sites[best[-1]], 0)
@@ -107,9 +110,9 @@ class CoveringProgram:
         return np.flatnonzero(model.values[columns] > 0.5), model.integer_bound * unit
 
     def model(self, costs: Floats, **options: object) -> Model:
-        model, k = Model(**options), float(self.reach.problem.k)
+        model, k = Model(**options), float(self.catchments.problem.k)
         model.add_columns(costs, upper=1)
-        model.set_column_bounds(self.reach.kept, 1, 1)
+        model.set_column_bounds(self.catchments.kept, 1, 1)
         model.add_rows(self.needs, np.full(len(self.needs), np.inf), self.matrix)
         model.add_rows(k, np.array([k]), np.ones((1, self.sites)))
         return model

@@ -12,7 +12,7 @@ class Joiners:
     """The joiners at one radius, and the paper's frequency table: joiners split by signature."""
 
     joiner: Ints  # of each person
-    reach: Bools  # joiners x centers; no center at all for people outside every ball
+    in_circle: Bools  # joiners x centers; no center at all for people outside every ball
     owner: Ints  # each person's class, a row of the frequency table
     class_joiner: Ints
     class_signature: Ints
@@ -26,21 +26,21 @@ class Joiners:
         return np.bincount(self.owner)
 
     @property
-    def class_reach(self) -> Bools:
-        return self.reach[self.class_joiner]
+    def class_in_circle(self) -> Bools:
+        return self.in_circle[self.class_joiner]
 
     @property
     def uncovered(self) -> int:
-        return int(self.sizes[~self.reach.any(axis=1)].sum())
+        return int(self.sizes[~self.in_circle.any(axis=1)].sum())
 
     @property
     def variables(self) -> int:
         """In the frequency-distributor LP."""
-        return int(self.reach.sum(axis=1)[self.class_joiner].sum())
+        return int(self.in_circle.sum(axis=1)[self.class_joiner].sum())
 
     @property
     def per_person_variables(self) -> int:
-        return int(self.reach.sum(axis=1) @ self.sizes)
+        return int(self.in_circle.sum(axis=1) @ self.sizes)
 
 
 def find_joiners(distances: Floats, signature: Ints, radius: float) -> Joiners:

@@ -37,7 +37,7 @@ class IntegerProgram:
         joiners = find_joiners(layout.distances, problem.groups.signature, radius)
         self.owner, example = classify(joiners.owner, layout.nearest)
         self.signature = problem.groups.signature[example]
-        self.reach = joiners.reach[joiners.joiner[example]]
+        self.reach = joiners.in_circle[joiners.joiner[example]]
         self.costs = problem.costs(layout)
         self.variables = int(self.reach.sum())
 

@@ -13,7 +13,7 @@ from kfc_core.solve.areas.relaxation import Relaxation
 MOST_MENDS = 200
 
 
-def first_plan(relaxed: Relaxation, start: Ints | None = None) -> Ints:
+def first_labels(relaxed: Relaxation, start: Ints | None = None) -> Ints:
     """`start` if there is one; else today's, where that is being redrawn; else the LP's."""
     program, labels = relaxed.program, relaxed.labels
     neighbours, distances, people = program.neighbours, program.layout.distances, program.people

@@ -19,7 +19,7 @@ MOST_ENTRIES = 40_000_000  # classes x the sites that each reaches
 
 
 @dataclass(frozen=True, eq=False)
-class Reach:
+class Catchments:
     """A class that no open site reaches adds its `tallies` to those of the plan.
 
     The first tally is people. Each other has a limit: one for each group under a floor, and last
