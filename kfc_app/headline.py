@@ -11,7 +11,7 @@ from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.composition import evenness, in_extreme_cells, in_worst_cell
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.who import THIS_PLAN
-from kfc_core.audit.within_reach import group_reach, people_reached, plans_beside, reach_text
+from kfc_core.audit.within_reach import group_reach, people_reached, reach_text, results_beside
 from kfc_core.model.goals import CHANGES, COVERAGE, MEAN, RADIUS, SEGREGATION, Goal
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
@@ -90,7 +90,7 @@ def _of_coverage(result: Result, unit: str) -> list[Headline]:
     last = _cost(result, MEAN, unit) if result.switched is None else _switched(result)
     if np.count_nonzero(result.problem.groups.sizes) < 2:
         return [_reached(result, unit), *(_cost(result, g, unit) for g in (COVERAGE, RADIUS)), last]
-    name, then = next(reversed(plans_beside(result).items()), ("in this plan", result))
+    name, then = next(reversed(results_beside(result).items()), ("in this plan", result))
     assert result.coverage is not None and then.coverage is not None
     left_out = int(np.nanargmin(then.coverage))
     others = np.where(np.arange(len(result.coverage)) == left_out, np.nan, result.coverage)
@@ -106,7 +106,7 @@ def _of_coverage(result: Result, unit: str) -> list[Headline]:
 
 def _reached(result: Result, unit: str) -> Headline:
     people, everyone = people_reached(result), result.problem.groups.population
-    others = plans_beside(result)
+    others = results_beside(result)
     against = (beside(people, people_reached(plan), name) for name, plan in others.items())
     meaning = "whose trip to their own site is at most this long."
     return Headline(
@@ -128,7 +128,7 @@ def _group_reach(result: Result, group: int, why: str) -> Headline:
         assert plan.coverage is not None
         return percent(plan.coverage[group])
 
-    groups, others, now = result.problem.groups, plans_beside(result), group_reach(group)
+    groups, others, now = result.problem.groups, results_beside(result), group_reach(group)
     against = "; ".join(f"{share(plan)} {name}" for name, plan in others.items())
     then = [some for name in others for some in group_reach(group, name)]
     name = f"“{shorten(groups.names[group], 28)}” within reach"

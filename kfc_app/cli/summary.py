@@ -10,7 +10,7 @@ from kfc_core.audit import segregation, verdict
 from kfc_core.audit.breaches import broken_flags
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices, findings
-from kfc_core.audit.shapes import shape_sentences
+from kfc_core.audit.compactness import shape_sentences
 from kfc_core.audit.within_reach import reach_sentences
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result

@@ -24,6 +24,7 @@ BLUE, ORANGE, GREEN = PALETTE[0], PALETTE[5], PALETTE[2]
 GREY = "#8a8f98"
 INK = "#2b3440"
 LEGEND_BELOW = {"orientation": "h", "x": 0, "yref": "container", "y": 0, "yanchor": "bottom"}
+CURRENT_MARK = {"symbol": "diamond-open", "size": 18, "color": ORANGE, "line": {"width": 2.5}}
 CONFIG = {
     "showSendToCloud": False,
     "displaylogo": False,

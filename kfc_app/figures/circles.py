@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from kfc_app.figures.chart import BLUE, GREY, INK, ORANGE, Chart, draw, faint
+from kfc_app.figures.flat_view import TURN, FlatView, drawn_people, project
 from kfc_app.figures.maps import dots, group_dots
 from kfc_app.figures.naming import fitted_names, haloed
-from kfc_app.figures.projection import TURN, Projection, drawn_people, project
 from kfc_core.audit.regions import Regions
 from kfc_core.audit.shortage import Shortage
 from kfc_core.model.arrays import Floats
@@ -60,7 +60,7 @@ def circles_chart(
             spots, title = np.vstack([places, middles]), "The trips to two centers"
             how = f"One is across, one up; a forbidden trip is at the edge. A strip is {within}."
         shown = drawn_people(len(places))[0]
-        view = Projection(dataset, shown, np.zeros(2), np.eye(2), ("", ""), "", places)
+        view = FlatView(dataset, shown, np.zeros(2), np.eye(2), ("", ""), "", places)
     lacking = short.centers if short else ()
     traces = _people(view, regions, attribute, short)
     traces += [_ring(edge, center in lacking) for center, edge in zip(drawn, outlines, strict=True)]
@@ -107,7 +107,7 @@ def _ring(edge: Floats, is_lacking: bool) -> dict[str, Any]:
 
 
 def _people(
-    view: Projection, regions: Regions, attribute: int | None, short: Shortage | None
+    view: FlatView, regions: Regions, attribute: int | None, short: Shortage | None
 ) -> list[dict[str, Any]]:
     is_out = regions.code[view.shown] == 0
     outside = dots(view, is_out, regions.name(0), {"color": GREY, "symbol": "x", "size": 9})

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kfc_app.figures.chart import INK, Chart, colour, draw, faint, label
-from kfc_app.figures.projection import Projection, project
+from kfc_app.figures.flat_view import FlatView, project
 from kfc_app.figures.reach_maps import PALE, is_about_reach
 from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.model.arrays import Bools, Floats, Ints, classify
@@ -105,7 +105,7 @@ def _sites_have_places(analysis: Analysis) -> bool:
 
 
 def _numbers(
-    view: Projection, analysis: Analysis, places: Floats, is_placed: Bools
+    view: FlatView, analysis: Analysis, places: Floats, is_placed: Bools
 ) -> dict[str, Any]:
     """A center that is a row would give that person away, so its cluster's mean stands in."""
     result = analysis.result

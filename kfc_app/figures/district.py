@@ -11,7 +11,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from kfc_app.figures.chart import label
-from kfc_app.figures.projection import drawn_people
+from kfc_app.figures.flat_view import drawn_people
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.groups import Groups
 from kfc_core.notices import people_text

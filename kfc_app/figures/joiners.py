@@ -21,10 +21,10 @@ from kfc_app.figures.chart import (
     group_fill,
     label,
 )
+from kfc_app.figures.flat_view import FlatView
 from kfc_app.figures.flows import flow_chart
 from kfc_app.figures.maps import dots
 from kfc_app.figures.naming import number_of, or_numbered, short_names
-from kfc_app.figures.projection import Projection
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.groups import Groups
 from kfc_core.model.layout import Layout
@@ -72,7 +72,7 @@ def frequency_table(joiners: Joiners, groups: Groups, names: Sequence[str] = ())
 
 
 def ball_traces(
-    view: Projection, layout: Layout, radius: float, drawn: list[int]
+    view: FlatView, layout: Layout, radius: float, drawn: list[int]
 ) -> list[dict[str, Any]]:
     traces = []
     for cluster in drawn:
@@ -94,7 +94,7 @@ def ball_traces(
 
 
 def joiner_map(
-    view: Projection,
+    view: FlatView,
     layout: Layout,
     joiners: Joiners,
     radius: float,

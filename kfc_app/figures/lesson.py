@@ -20,9 +20,9 @@ from kfc_app.figures.chart import (
     group_colour,
     label,
 )
+from kfc_app.figures.flat_view import FlatView
 from kfc_app.figures.maps import group_dots
 from kfc_app.figures.naming import haloed
-from kfc_app.figures.projection import Projection
 from kfc_core.audit.composition import shares
 from kfc_core.model.arrays import Floats
 from kfc_core.model.layout import Layout
@@ -63,7 +63,7 @@ def bounds_chart(result: Result, group: int, names: Sequence[str]) -> Chart:
     return Chart(title, "The grey band is allowed.", draw([bars], 430, **panels.layout), table)
 
 
-def greedy_chart(view: Projection, layout: Layout) -> Chart:
+def greedy_chart(view: FlatView, layout: Layout) -> Chart:
     """The centers so far, and the person farthest from them."""
     centers, unit = layout.centers, view.dataset.unit
     traces = group_dots(view)
@@ -99,7 +99,7 @@ def greedy_chart(view: Projection, layout: Layout) -> Chart:
     return Chart(title, how, figure_, table)
 
 
-def _centers(view: Projection, layout: Layout) -> dict[str, Any]:
+def _centers(view: FlatView, layout: Layout) -> dict[str, Any]:
     trace = view.center_trace(layout, 26)
     if len(view.shown) < 60:  # a center is one of few points, so its colour must show
         trace |= {

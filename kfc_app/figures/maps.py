@@ -18,7 +18,7 @@ from kfc_app.figures.chart import (
     label,
     with_margins,
 )
-from kfc_app.figures.projection import Projection, project
+from kfc_app.figures.flat_view import FlatView, project
 from kfc_core.audit.before import WITHOUT_FAIRNESS, same_clusters_before
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.result import Result
@@ -29,7 +29,7 @@ FIGURE_BYTES = 300_000
 
 
 def dots(
-    view: Projection, who: Bools, name: str, marker: dict[str, Any], **more: Any
+    view: FlatView, who: Bools, name: str, marker: dict[str, Any], **more: Any
 ) -> dict[str, Any]:
     """A trace of those of the drawn people that `who` picks."""
     x, y = view.people[who].T
@@ -48,7 +48,7 @@ def dots(
 
 
 def group_dots(
-    view: Projection, attribute: int = 0, among: Bools | bool = True, **more: Any
+    view: FlatView, attribute: int = 0, among: Bools | bool = True, **more: Any
 ) -> list[dict[str, Any]]:
     groups = view.dataset.groups
     member = groups.members[groups.signature[view.shown], attribute]
@@ -103,14 +103,14 @@ def before_and_after(
     return Chart(f"The clusters before and after {rule}", how, after, table, before)
 
 
-def unused_sites(view: Projection, result: Result, most: int = DRAWN_SITES) -> Ints:
+def unused_sites(view: FlatView, result: Result, most: int = DRAWN_SITES) -> Ints:
     """None, if they are too many to draw."""
     unused = np.setdiff1d(np.arange(len(result.problem.space.candidates)), result.center_indices)
     return unused if view.dataset.sites and len(unused) <= most else unused[:0]
 
 
 def _map(
-    view: Projection,
+    view: FlatView,
     result: Result,
     marked: Bools,
     names: list[str],
@@ -141,7 +141,7 @@ def _map(
     return with_margins(draw([*traces, centers], 295 + bottom, **panels.layout), 55, bottom)
 
 
-def spokes(view: Projection, ends: np.ndarray) -> dict[str, Any]:
+def spokes(view: FlatView, ends: np.ndarray) -> dict[str, Any]:
     step = max(1, len(ends) // 300)
     starts, ends = view.people[::step], ends[::step]
     x, y = np.stack([starts, ends, np.full_like(ends, np.nan)], axis=1).reshape(-1, 2).T

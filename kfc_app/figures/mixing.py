@@ -15,9 +15,9 @@ from kfc_app.figures.chart import (
     group_fill,
     label,
 )
+from kfc_app.figures.flat_view import MOST_NAMED, FlatView, project
 from kfc_app.figures.maps import group_dots
 from kfc_app.figures.naming import fitted_names
-from kfc_app.figures.projection import MOST_NAMED, Projection, project
 from kfc_core.audit.before import same_clusters_before
 from kfc_core.audit.composition import composition_table, shares
 from kfc_core.model.arrays import Ints
@@ -97,7 +97,7 @@ def _tints(groups: Groups, attribute: int, drawn: Ints) -> dict[int, str]:
     }
 
 
-def _where(view: Projection) -> str:
+def _where(view: FlatView) -> str:
     """The axes have no room for titles, so the heading says what nearness is."""
     dataset = view.dataset
     if dataset.unit == "km" and dataset.space.is_metric:
@@ -108,7 +108,7 @@ def _where(view: Projection) -> str:
 
 
 def _people(
-    view: Projection, analysis: Analysis, attribute: int, drawn: Ints
+    view: FlatView, analysis: Analysis, attribute: int, drawn: Ints
 ) -> list[dict[str, Any]]:
     groups = analysis.dataset.groups
     tints = _tints(groups, attribute, drawn)

@@ -4,8 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from kfc_app.figures.chart import BLUE, GREEN, GREY, Chart, Panels, draw, label
-from kfc_app.figures.choices import CURRENT_MARK
+from kfc_app.figures.chart import BLUE, CURRENT_MARK, GREEN, GREY, Chart, Panels, draw, label
 from kfc_core.study.plan_curve import PlanCurve, PlanPoint
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kfc_app.figures.chart import (
+    CURRENT_MARK,
     GREEN,
     GREY,
     ORANGE,
@@ -19,11 +20,16 @@ from kfc_app.figures.chart import (
     marked,
     named_axis,
 )
-from kfc_app.figures.choices import CURRENT_MARK
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import OPEN, Gate
-from kfc_core.audit.within_reach import THIS_PLAN, mean_trips, plans_beside, reach_table, reach_text
+from kfc_core.audit.within_reach import (
+    THIS_PLAN,
+    mean_trips,
+    reach_table,
+    reach_text,
+    results_beside,
+)
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.notices import figure, people_text, percent
@@ -34,7 +40,7 @@ EARLIER = (("/", "Hatched"), (".", "dotted"))
 
 
 def reach_chart(result: Result, unit: str, gate: Gate = OPEN) -> Chart:
-    groups, beside = result.problem.groups, plans_beside(result)
+    groups, beside = result.problem.groups, results_beside(result)
     plans, traces = beside | {THIS_PLAN: result}, []
     within = label(reach_text(result.problem, unit))
     panels = Panels([f"Within {within} of their site", "Mean trip"], 2, (0.05, 0))

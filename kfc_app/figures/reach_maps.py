@@ -5,16 +5,16 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from kfc_app.figures.chart import BLUE, GREY, Chart, Panels, draw, faint, with_margins
+from kfc_app.figures.flat_view import FlatView, project
 from kfc_app.figures.map_frame import HALF_PAGE, PRINTED
 from kfc_app.figures.maps import dots, group_dots, unused_sites
 from kfc_app.figures.plan_maps import TODAYS_BORDERS, map_notes
-from kfc_app.figures.projection import Projection, project
 from kfc_app.figures.scene import Scene
 from kfc_app.figures.zone_map import Classes, Zones, zone_map
 from kfc_core.audit.before import Before
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.gate import OPEN, Gate
-from kfc_core.audit.within_reach import THIS_PLAN, plans_beside, reach_text
+from kfc_core.audit.within_reach import THIS_PLAN, reach_text, results_beside
 from kfc_core.model.arrays import Bools
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.problem import Problem
@@ -105,7 +105,7 @@ def flat_reach_maps(analysis: Analysis, attribute: int | None = None) -> Chart:
 
 def _plans(result: Result) -> dict[str, Result]:
     """This one last, after the first of those beside it in which others are reached."""
-    beside = plans_beside(result).items()
+    beside = results_beside(result).items()
     others = [(name, plan) for name, plan in beside if (_beyond(plan) != _beyond(result)).any()]
     return dict(others[:1]) | {THIS_PLAN: result}
 
@@ -132,7 +132,7 @@ def _apart(zones: Zones, beyond: Bools, shade: str) -> Classes:
 
 
 def _flat(
-    view: Projection, plan: Result, title: str, attribute: int | None, is_numbered: bool
+    view: FlatView, plan: Result, title: str, attribute: int | None, is_numbered: bool
 ) -> go.Figure:
     beyond = _beyond(plan)[view.shown]
     if attribute is None:

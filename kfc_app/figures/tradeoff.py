@@ -6,8 +6,18 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from kfc_app.figures.chart import BLUE, GREEN, GREY, ORANGE, Chart, Panels, draw, faint, label
-from kfc_app.figures.choices import CURRENT_MARK
+from kfc_app.figures.chart import (
+    BLUE,
+    CURRENT_MARK,
+    GREEN,
+    GREY,
+    ORANGE,
+    Chart,
+    Panels,
+    draw,
+    faint,
+    label,
+)
 from kfc_core.model.goals import MEAN, RADIUS
 from kfc_core.notices import figure, percent
 from kfc_core.study.analysis import Analysis

@@ -22,11 +22,11 @@ from kfc_core import __version__
 from kfc_core.audit import segregation, verdict
 from kfc_core.audit.before import baseline_name, overall_before
 from kfc_core.audit.burden import burden_sentence
+from kfc_core.audit.compactness import shape_sentences
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import OPEN, Gate, Guard, rows_are_places
 from kfc_core.audit.profiles import for_scale
-from kfc_core.audit.shapes import shape_sentences
 from kfc_core.audit.within_reach import is_about_mixing
 from kfc_core.errors import check_whole
 from kfc_core.model.options import MAX_MIN_CELL, MIN_CELL

@@ -17,7 +17,7 @@ from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.who import THIS_PLAN
-from kfc_core.audit.within_reach import people_reached, plans_beside
+from kfc_core.audit.within_reach import people_reached, results_beside
 from kfc_core.model.goals import CHANGES, COVERAGE
 from kfc_core.model.result import Result
 from kfc_core.model.statements import MARK, WITHHELD
@@ -87,7 +87,7 @@ def _of_floors(
         return [people, *np.nan_to_num(list(coverage)) * groups.sizes]
 
     spacing = Spacing(gate, [groups.population, *groups.sizes])
-    for name, plan in ({THIS_PLAN: result} | plans_beside(result)).items():
+    for name, plan in ({THIS_PLAN: result} | results_beside(result)).items():
         assert plan.coverage is not None
         is_shown = shown_by_group(result, gate, who.within_reach(name)).all()
         spacing.add(reached(people_reached(plan), plan.coverage), bool(is_shown))

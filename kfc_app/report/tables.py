@@ -21,7 +21,7 @@ from kfc_core.audit.disclosure.cells import (
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.who import THIS_PLAN
 from kfc_core.audit.segregation import zone_table, zones_before
-from kfc_core.audit.within_reach import is_about_mixing, plans_beside
+from kfc_core.audit.within_reach import is_about_mixing, results_beside
 from kfc_core.model.arrays import Bools, Floats
 from kfc_core.model.statements import MARK
 from kfc_core.notices import figure, percent
@@ -75,7 +75,7 @@ def groups(analysis: Analysis, gate: Gate, zone_count: int) -> tuple[pd.DataFram
     differs = bool(before.moved.any() or table["Mean extra distance"].any())
     reach = {}
     if result.coverage is not None:
-        for name, plan in ({THIS_PLAN: result} | plans_beside(result)).items():
+        for name, plan in ({THIS_PLAN: result} | results_beside(result)).items():
             shown = shown_by_group(result, gate, who.within_reach(name))
             reach[name] = _marked(pd.Series(plan.coverage), shown)
         reach[PLAN] = reach.pop(THIS_PLAN)

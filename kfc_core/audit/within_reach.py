@@ -42,7 +42,7 @@ def group_reach(group: int, plan: str = THIS_PLAN) -> tuple[Who, Who]:
     return who.within_reach(plan).of(group), who.in_group(group)
 
 
-def plans_beside(result: Result) -> dict[str, Result]:
+def results_beside(result: Result) -> dict[str, Result]:
     """What its reach is set against, by names that read after a figure."""
     problem, plans = result.problem, {TODAY: result.today} if result.today else {}
     if problem.asks_fairness:
@@ -52,7 +52,7 @@ def plans_beside(result: Result) -> dict[str, Result]:
 
 def reach_table(result: Result, unit: str) -> pd.DataFrame:
     """Each group's share within reach and its mean trip, in this plan and those beside it."""
-    groups, plans = result.problem.groups, plans_beside(result) | {THIS_PLAN: result}
+    groups, plans = result.problem.groups, results_beside(result) | {THIS_PLAN: result}
     assert result.reached is not None
     return pd.DataFrame(
         {
@@ -78,7 +78,7 @@ def reach_sentences(result: Result, unit: str) -> list[str]:
     if result.coverage is None:
         return []
     within = f"Within {reach_text(result.problem, unit)} of their site"
-    leads = {within: result} | {n.capitalize(): plan for n, plan in plans_beside(result).items()}
+    leads = {within: result} | {n.capitalize(): plan for n, plan in results_beside(result).items()}
     return [f"{lead}: {_reached(plan)}." for lead, plan in leads.items()]
 
 

@@ -10,7 +10,8 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain, show_chart, show_table
 from kfc_app.dashboard.shell.running import remembered, with_partial_charts
 from kfc_app.dashboard.shell.state import session
-from kfc_app.figures.choices import cost_by_k_chart, stability_chart
+from kfc_app.figures.cost_by_k import cost_by_k_chart
+from kfc_app.figures.stability import stability_chart
 from kfc_app.headline import change
 from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import counted, figure, listing, percent, without_flags

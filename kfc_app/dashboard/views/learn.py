@@ -12,9 +12,9 @@ from kfc_app.dashboard.views import exercises
 from kfc_app.dashboard.views.radius import radius_slider, show_feasibility
 from kfc_app.figures import lesson as pictures
 from kfc_app.figures.circles import circles_chart
+from kfc_app.figures.flat_view import project
 from kfc_app.figures.joiners import frequency_table
 from kfc_app.figures.mixing import mixing_chart
-from kfc_app.figures.projection import project
 from kfc_app.figures.venn import venn_chart
 from kfc_core.audit import verdict
 from kfc_core.audit.composition import shares

@@ -14,7 +14,7 @@ from kfc_app.figures.plan_changes import changes_chart, segregation_chart
 from kfc_core.audit import segregation
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.changes import changed_rows
-from kfc_core.audit.shapes import shape_sentences
+from kfc_core.audit.compactness import shape_sentences
 from kfc_core.notices import counted
 from kfc_core.saving.export import defused
 from kfc_core.study.analysis import Analysis

@@ -21,8 +21,8 @@ from kfc_app.dashboard.views.radius import (
     usual_radius,
 )
 from kfc_app.figures.circles import circles_chart
+from kfc_app.figures.flat_view import project
 from kfc_app.figures.joiners import joiner_flow_chart, joiner_map, upset_chart
-from kfc_app.figures.projection import project
 from kfc_app.figures.venn import merging_chart, venn_chart
 from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.regions import (

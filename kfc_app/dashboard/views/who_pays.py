@@ -12,10 +12,11 @@ from kfc_app.figures.bars import burden_chart
 from kfc_app.figures.groups import audit_chart
 from kfc_app.figures.reach import reach_chart
 from kfc_app.headline import evenness_headlines
-from kfc_core.audit import composition
+from kfc_core.audit import unprotected
 from kfc_core.audit.before import TODAY, overall_before, same_clusters_before
-from kfc_core.audit.burden import burden_sentence, explain_person
+from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.changes import change_story, why_no_rule_binds
+from kfc_core.audit.placement import explain_person
 from kfc_core.audit.within_reach import is_about_mixing, reach_sentences
 from kfc_core.notices import figure
 from kfc_core.preparing.dataset import Dataset
@@ -119,10 +120,10 @@ def audit(analysis: Analysis) -> None:
     both = " × ".join(dataset.attributes)
     # Clusters differ in their features by design, so those come last.
     others = sorted(
-        composition.auditable_columns(dataset),
+        unprotected.auditable_columns(dataset),
         key=lambda name: (name in dataset.features, dataset.table.column(name).numbers is not None),
     )
-    counts = composition.auditable_counts(dataset) if settings.preparing.counts else {}
+    counts = unprotected.auditable_counts(dataset) if settings.preparing.counts else {}
     if dataset.groups.are_areas:  # a number describes the area, and need not describe its people
         others = [
             n for n in others if dataset.attributes or dataset.table.column(n).numbers is None
@@ -146,13 +147,13 @@ def audit(analysis: Analysis) -> None:
         return
     result, delta = analysis.result, settings.request.delta
     if name in counts:
-        table = composition.audit_counts(result, name, counts[name], delta)
+        table = unprotected.audit_counts(result, name, counts[name], delta)
     elif several and name == both:
         values = combinations(list(dataset.attributes.values()))
-        table = composition.audit_table(result, name, values, delta)
+        table = unprotected.audit_table(result, name, values, delta)
     else:
-        values = composition.unconstrained_attribute(dataset, name)
-        table = composition.audit_table(result, name, values, delta)
+        values = unprotected.unconstrained_attribute(dataset, name)
+        table = unprotected.audit_table(result, name, values, delta)
     outside = int((table["Clusters outside the band"] > 0).sum())
     st.markdown(
         f"{outside} of {len(table)} groups are outside the band in some cluster, by one person or "

@@ -9,10 +9,10 @@ from kfc_app.cli.summary import summary
 from kfc_app.figures.plan_maps import plan_maps
 from kfc_app.headline import headlines
 from kfc_core.audit.before import same_clusters_before
-from kfc_core.audit.burden import explain_person
+from kfc_core.audit.compactness import polsby_popper
+from kfc_core.audit.placement import explain_person
 from kfc_core.audit.plan_cautions import plan_cautions
 from kfc_core.audit.segregation import drivers_sentence, longer_trips_sentence, zone_table
-from kfc_core.audit.shapes import polsby_popper
 from kfc_core.audit.verdict import chosen_sites
 from kfc_core.errors import InputError
 from kfc_core.notices import FixableError, percent

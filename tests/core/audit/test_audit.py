@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kfc_core.audit import composition, verdict
-from kfc_core.audit.burden import burden_sentence, explain_person, group_table
+from kfc_core.audit import composition, unprotected, verdict
+from kfc_core.audit.burden import burden_sentence, group_table
+from kfc_core.audit.placement import explain_person
 from kfc_core.preparing.people.attributes import combinations
 from kfc_core.study.analysis import Study
 from kfc_core.study.request import GroupBound
@@ -49,10 +50,10 @@ def test_evenness_profile_and_audit_against_a_recount():
         TABLE.groupby(RESULT.labels)["income"].mean().tolist()
     )
     both = combinations(list(ANALYSIS.dataset.attributes.values()))
-    audit = composition.audit_table(RESULT, "both", both, 0.2).set_index("Group")
+    audit = unprotected.audit_table(RESULT, "both", both, 0.2).set_index("Group")
     pairs = pd.crosstab(RESULT.labels, TABLE["sex"] + " + " + TABLE["race"], normalize="index")
     assert audit["Share highest after"].tolist() == pytest.approx(pairs.max().tolist())
-    assert "id" not in composition.auditable_columns(ANALYSIS.dataset)
+    assert "id" not in unprotected.auditable_columns(ANALYSIS.dataset)
 
 
 def test_bounding_combinations_holds_each_one():

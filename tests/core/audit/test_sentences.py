@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 
 from kfc_core.audit import composition, profiles, segregation, verdict
-from kfc_core.audit.burden import burden_sentence, explain_person, group_table
+from kfc_core.audit.burden import burden_sentence, group_table
 from kfc_core.audit.cautions import cautions
 from kfc_core.audit.changes import why_no_rule_binds
+from kfc_core.audit.placement import explain_person
 from kfc_core.audit.shortage import shortage_sentence
 from kfc_core.model.result import Certificate
 from kfc_core.notices import figure, people_text, percent, percents, rounded_down

@@ -22,7 +22,7 @@ TURN = np.linspace(0, 2 * np.pi, 73)
 
 
 @dataclass(frozen=True, eq=False)
-class Projection:
+class FlatView:
     dataset: Dataset
     shown: Ints  # the people who are drawn
     origin: Floats
@@ -134,18 +134,18 @@ def drawn_people(n: int) -> tuple[Ints, str]:
     return shown, note
 
 
-def project(dataset: Dataset) -> Projection:
+def project(dataset: Dataset) -> FlatView:
     points, names = dataset.space.points, dataset.features
     n, width = points.shape
     shown, note = drawn_people(n)
     origin = np.zeros(width)
     if dataset.space.metric == "haversine":
-        return Projection(dataset, shown, origin, np.eye(2)[::-1], (names[1], names[0]), note)
+        return FlatView(dataset, shown, origin, np.eye(2)[::-1], (names[1], names[0]), note)
     if width <= 2:
         scaled = "" if dataset.scale == "none" else f" ({dataset.unit})"
         titles = names[0] + scaled, names[1] + scaled if width == 2 else ""
         spread = "" if width == 2 else " Height only spreads the dots out."
-        return Projection(dataset, shown, origin, np.eye(width, 2), titles, spread + note)
+        return FlatView(dataset, shown, origin, np.eye(width, 2), titles, spread + note)
     sample = points[:: max(1, n // 20_000)]
     origin = sample.mean(axis=0)
     variances, vectors = np.linalg.eigh((sample - origin).T @ (sample - origin))
@@ -158,7 +158,7 @@ def project(dataset: Dataset) -> Projection:
         "of their spread, so people can be farther apart than they look."
     )
     titles = _blend(dataset, axes[:, 0]), _blend(dataset, axes[:, 1])
-    return Projection(dataset, shown, origin, axes, titles, flat + note)
+    return FlatView(dataset, shown, origin, axes, titles, flat + note)
 
 
 def _blend(dataset: Dataset, axis: Floats) -> str:
