@@ -48,7 +48,7 @@ def later(package, order):
         ("kfc_core", ("streamlit", "plotly", "kfc_app", "pages", "benchmarks")),
         (
             "kfc_core/reading",
-            ("kfc_core.solve", "kfc_core.model.problem", "kfc_core.model.options"),
+            ("kfc_core.solve", "kfc_core.model.problem", "kfc_core.model.constants"),
         ),
         ("kfc_core/preparing", ("kfc_core.solve",)),
         ("kfc_core/audit", ("kfc_core.solve",)),

@@ -4,7 +4,8 @@ import argparse
 from typing import NoReturn
 
 from kfc_core import __version__
-from kfc_core.model import options
+from kfc_core.model import constants
+from kfc_core.model.constants import MIN_CELL
 from kfc_core.reading.options import DECIMALS, FORMATS, SEPARATORS
 
 
@@ -15,9 +16,9 @@ class _Parser(argparse.ArgumentParser):
 
 def _people(text: str) -> int:
     """A flag's value that is a whole number of people."""
-    if not (text.isdecimal() and int(text) <= options.MAX_MIN_CELL):
+    if not (text.isdecimal() and int(text) <= constants.MAX_MIN_CELL):
         raise argparse.ArgumentTypeError(
-            f"{text!r} must be a whole number of people, such as {options.MIN_CELL}, or 0 for none"
+            f"{text!r} must be a whole number of people, such as {MIN_CELL}, or 0 for none"
         )
     return int(text)
 
@@ -61,7 +62,7 @@ def _add_flags(cluster: argparse.ArgumentParser) -> None:
         "change site, the dissimilarity, or with coverage the people beyond --within (the last two "
         "have no share bounds unless they are given)"
     )
-    add("--goal", choices=options.GOAL_NAMES, help=about)
+    add("--goal", choices=constants.GOAL_NAMES, help=about)
     add("--focus", metavar="GROUP", help="whose dissimilarity counts (default: the first group)")
     about = "the longest trip that is within reach; any goal then reports reach by group"
     add("--within", type=float, metavar="D", help=about)
@@ -103,11 +104,11 @@ def _add_flags(cluster: argparse.ArgumentParser) -> None:
     add("--match", action="append", metavar="WHAT:OWN=OTHER", help=about)
 
     add = cluster.add_argument_group("method (the first choice is the default)").add_argument
-    add("--scale", choices=options.SCALES)
-    add("--metric", choices=options.METRICS)
-    add("--init", choices=options.INITS)
-    add("--assignment", choices=options.ASSIGNMENTS)
-    add("--rounding", choices=options.ROUNDINGS)
+    add("--scale", choices=constants.SCALES)
+    add("--metric", choices=constants.METRICS)
+    add("--init", choices=constants.INITS)
+    add("--assignment", choices=constants.ASSIGNMENTS)
+    add("--rounding", choices=constants.ROUNDINGS)
     add("--seed", type=int, metavar="N", help="default 0")
 
     add = cluster.add_argument_group("groups and rows").add_argument
@@ -147,7 +148,7 @@ def _add_flags(cluster: argparse.ArgumentParser) -> None:
     add("--report", metavar="HTML", help="a self-contained report")
     add("--report-rows", action="store_true", help="let the report show individual rows")
     about = (
-        f"the report gives no figure that rests on 1 to N - 1 people (default {options.MIN_CELL}; "
+        f"the report gives no figure that rests on 1 to N - 1 people (default {MIN_CELL}; "
         "0 turns that off)"
     )
     add("--min-cell", type=_people, metavar="N", help=about)

@@ -29,7 +29,7 @@ from kfc_core.audit.disclosure.gate import OPEN, Gate, Guard, rows_are_places
 from kfc_core.audit.profiles import for_scale
 from kfc_core.audit.within_reach import is_about_mixing
 from kfc_core.errors import check_whole
-from kfc_core.model.options import MAX_MIN_CELL, MIN_CELL
+from kfc_core.model.constants import MAX_MIN_CELL, MIN_CELL
 from kfc_core.model.statements import MARK, about
 from kfc_core.notices import percent
 from kfc_core.saving.settings_file import Saved, dump_saved

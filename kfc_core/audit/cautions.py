@@ -12,8 +12,8 @@ from kfc_core.audit.verdict import GIANT_SHARE, is_lumped, leaves_behind
 from kfc_core.audit.within_reach import group_reach
 from kfc_core.model.arrays import Ints
 from kfc_core.model.bounds import Bounds
+from kfc_core.model.constants import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.groups import Groups
-from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.result import Result
 from kfc_core.model.statements import WITHHELD, about, joined, public
 from kfc_core.notices import Notice, Remedy, counted, figure, listing, percent, percents, quoted

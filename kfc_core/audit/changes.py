@@ -60,7 +60,7 @@ def why_no_rule_binds(result: Result, row: int) -> str:
         return "Today's site closes."
     if not result.people[row]:
         return "Nobody lives here, so this change moves nobody."
-    if result.today.distances[row] > result.problem.reach:
+    if result.today.distances[row] > result.problem.longest_trip:
         return "Today's trip is over the longest trip allowed, or is not in the travel table."
     if result.problem.goal is SEGREGATION:
         return "No bound or seat limit needs this move. It may lower segregation, or shape a zone."

@@ -8,8 +8,8 @@ import numpy as np
 from kfc_core.audit.before import TODAY, earlier_zones, overall_before
 from kfc_core.audit.disclosure import who
 from kfc_core.model.arrays import Bools
+from kfc_core.model.constants import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.goals import CHANGES, SEGREGATION
-from kfc_core.model.options import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.pieces import count_pieces, new_islands
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LONGEST_BORDER, SIZE_CHANGE, Rule

@@ -13,8 +13,8 @@ from sklearn.utils import check_array, check_random_state
 from kfc_core.errors import InputError, check_whole
 from kfc_core.estimators.labels import find, is_default, listed, places, warn
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.constants import MAX_HELD_ROWS, MAX_SEED
 from kfc_core.model.groups import Groups
-from kfc_core.model.options import MAX_HELD_ROWS, MAX_SEED
 from kfc_core.notices import counted
 
 ARRAY_RULES: dict[str, Any] = {"dtype": np.float64, "order": "C", "copy": True}

@@ -9,8 +9,8 @@ import numpy as np
 
 from kfc_core.errors import ImpossibleBoundsError, InputError, check_share
 from kfc_core.model.arrays import Floats, Numbers
+from kfc_core.model.constants import DEFAULT_DELTA
 from kfc_core.model.groups import GroupKey, Groups, tolerance_of
-from kfc_core.model.options import DEFAULT_DELTA
 
 Bound = float | Mapping[GroupKey, float] | None
 SHARE_TOLERANCE = 1e-12

@@ -10,8 +10,8 @@ import pandas as pd
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints, Numbers, chunks, classify
+from kfc_core.model.constants import MAX_GROUPS, MAX_GROUPS_PER_COLUMN, PEOPLE_TOLERANCE
 from kfc_core.model.limits import MAX_PEOPLE
-from kfc_core.model.options import MAX_GROUPS, MAX_GROUPS_PER_COLUMN, PEOPLE_TOLERANCE
 from kfc_core.notices import FixableError, Remedy, quoted
 
 GroupKey = tuple[Any, Any]  # column, value

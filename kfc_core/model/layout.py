@@ -9,7 +9,7 @@ import numpy as np
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints, first_true
 from kfc_core.model.blocks import fill_in_blocks
-from kfc_core.model.options import MAX_HELD_DISTANCES
+from kfc_core.model.constants import MAX_HELD_DISTANCES
 from kfc_core.model.space import Space
 
 HELD_DISTANCES = 2**24  # 128 MB

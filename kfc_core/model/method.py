@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from kfc_core.errors import check_choice, check_whole
-from kfc_core.model.options import (
+from kfc_core.model.constants import (
     ASSIGNMENTS,
     MAX_SEARCH_ROUNDS,
     MAX_SEED,

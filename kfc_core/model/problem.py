@@ -9,11 +9,16 @@ import numpy as np
 from kfc_core.errors import InputError, check_whole
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.bounds import Bounds
+from kfc_core.model.constants import (
+    MAX_AREA_CELLS,
+    MAX_CLUSTERS,
+    MAX_DISTANCES,
+    MAX_SIGNATURE_CELLS,
+)
 from kfc_core.model.goals import RADIUS, Goal
 from kfc_core.model.groups import Groups
 from kfc_core.model.layout import Layout
 from kfc_core.model.limits import Limits
-from kfc_core.model.options import MAX_AREA_CELLS, MAX_CLUSTERS, MAX_DISTANCES, MAX_SIGNATURE_CELLS
 from kfc_core.model.rules import RULES, Rule
 from kfc_core.model.rules.shares import ShareRows, share_rows
 from kfc_core.model.space import Space
@@ -94,7 +99,7 @@ class Problem:
         return not (self.has_bounds or self.limits.bind_anything)
 
     @property
-    def reach(self) -> float:
+    def longest_trip(self) -> float:
         """The longest trip allowed."""
         return ANY_DISTANCE if self.limits.max_distance is None else self.limits.max_distance
 

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from kfc_core.errors import InputError, check_choice
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.options import MAX_MAGNITUDE, MAX_ROWS, METRICS
+from kfc_core.model.constants import MAX_MAGNITUDE, MAX_ROWS, METRICS
 
 EARTH_RADIUS_KM = 6371.0088
 

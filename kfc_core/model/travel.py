@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.options import MAX_MAGNITUDE
+from kfc_core.model.constants import MAX_MAGNITUDE
 from kfc_core.model.space import Space
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 from itertools import pairwise
 
 from kfc_core.errors import InputError, check_choice, check_type, check_whole
-from kfc_core.model.options import MAX_ROWS, METRICS, SCALES
+from kfc_core.model.constants import MAX_ROWS, METRICS, SCALES
 from kfc_core.notices import shorten
 
 JOINS = re.compile(r"shapes|travel|sites|current|neighbors|plan|join([2-9]|[1-9]\d)?")

@@ -24,8 +24,8 @@ def solve(problem: Problem, method: Method, start: Start) -> Result:
         result = _solve_searched(unlimited, method, start)
     else:
         result = _certified(solve_on(unlimited, start.layout, method), start.spread)
-    if max(result.radius, result.lp_radius) > problem.reach:
-        raise NoPlanError(proven=result.lp_radius > problem.reach)
+    if max(result.radius, result.lp_radius) > problem.longest_trip:
+        raise NoPlanError(proven=result.lp_radius > problem.longest_trip)
     return replace(result, problem=problem)
 
 
@@ -48,7 +48,7 @@ def _solve_searched(problem: Problem, method: Method, start: Start) -> Result:
     # Rounding can change the order, so the finished clusterings are compared.
     others = [layout for layout in starts if layout is not found.layout]
     if whole and results:
-        cutoff = np.nextafter(min(_needs(results[0], whole), problem.reach), 0)
+        cutoff = np.nextafter(min(_needs(results[0], whole), problem.longest_trip), 0)
         others = [one for one in others if assign(problem, one, nearest=False, cutoff=cutoff)]
     results += _solve_each(problem, method, others)
     plain = [result for result in results if result.layout in starts]

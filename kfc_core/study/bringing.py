@@ -7,7 +7,7 @@ import pandas as pd
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools
-from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.model.constants import MAX_CLUSTERS
 from kfc_core.model.statements import public
 from kfc_core.notices import Notice, quoted
 from kfc_core.preparing.choices import Match, Preparation

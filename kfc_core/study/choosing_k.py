@@ -7,7 +7,7 @@ import numpy as np
 
 from kfc_core import progress
 from kfc_core.errors import InputError
-from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.model.constants import MAX_CLUSTERS
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from kfc_core.errors import check_share, check_type, check_whole
 from kfc_core.model.bounds import Bounds, check_delta, delta_bounds, make_bounds
+from kfc_core.model.constants import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.goals import goal_named
 from kfc_core.model.groups import Groups, group_name
 from kfc_core.model.limits import Limits
 from kfc_core.model.locks import Setting
-from kfc_core.model.options import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules import CLOSED_SITES, KEPT_SITES
 from kfc_core.model.today import Today

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from kfc_core.errors import check_choice
+from kfc_core.model.constants import INITS
 from kfc_core.model.goals import COVERAGE, goal_named
 from kfc_core.model.method import Method
-from kfc_core.model.options import INITS
 from kfc_core.model.rules import LOCKS, RULES, SHARES, Rule
 from kfc_core.preparing.choices import Preparation, check_pairs
 from kfc_core.preparing.guessing.suggest import suggest

@@ -7,7 +7,7 @@ import numpy as np
 from kfc_core import progress
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.options import MAX_SEED
+from kfc_core.model.constants import MAX_SEED
 from kfc_core.model.result import Result
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings

@@ -137,7 +137,7 @@ class Sweep:
             floor = last.lp_radius if layout.is_like(last.layout) else 0.0
             with suppress(NoPlanError):
                 found.append(solve_on(problem, layout, method, floor))
-        allowed = (one for one in found if one and one.radius <= problem.reach)
+        allowed = (one for one in found if one and one.radius <= problem.longest_trip)
         return min(allowed, key=lambda one: (one.objective, one.mean_distance), default=None)
 
     @cached_property

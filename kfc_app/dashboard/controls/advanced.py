@@ -10,7 +10,7 @@ from kfc_app.dashboard.work.files import load_settings
 from kfc_app.dashboard.work.jobs import GROUPS
 from kfc_app.dashboard.work.projects import project_of
 from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
-from kfc_core.model.options import MAX_ROWS, MAX_SEED
+from kfc_core.model.constants import MAX_ROWS, MAX_SEED
 from kfc_core.preparing.features import could_be_categories
 from kfc_core.reading.reader import Table
 from kfc_core.saving.settings_file import Saved, dump_saved

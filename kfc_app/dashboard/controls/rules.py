@@ -7,9 +7,9 @@ from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, setting
 from kfc_app.dashboard.work.choosing import choose
+from kfc_core.model.constants import MAX_CLUSTERS
 from kfc_core.model.goals import GOALS, RADIUS, Goal
 from kfc_core.model.limits import MAX_PEOPLE
-from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.notices import figure
 from kfc_core.preparing.dataset import Dataset

@@ -9,7 +9,7 @@ from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import page_choice
 from kfc_app.report.build import build_report
-from kfc_core.model.options import MAX_ROWS, MIN_CELL
+from kfc_core.model.constants import MAX_ROWS, MIN_CELL
 from kfc_core.saving.export import to_csv, to_two_columns, to_xlsx
 from kfc_core.saving.layers import can_be_mapped
 from kfc_core.saving.map_files import to_geojson, to_geopackage, zones_to_geojson

@@ -11,7 +11,7 @@ from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.work.choosing import discard_set_aside
 from kfc_app.dashboard.work.projects import project_of
 from kfc_core.errors import KFCError
-from kfc_core.model.options import MIN_CELL
+from kfc_core.model.constants import MIN_CELL
 from kfc_core.notices import listing
 from kfc_core.saving.project import dump_project, too_large_to_open
 from kfc_core.study.plans import Plan

@@ -29,9 +29,9 @@ from kfc_core.audit.before import WITHOUT_FAIRNESS
 from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.profiles import for_scale
 from kfc_core.errors import InputError
+from kfc_core.model.constants import MAX_SEARCH_ROUNDS, SEARCH_ROUNDS
 from kfc_core.model.goals import COVERAGE, MEAN, RADIUS
 from kfc_core.model.goals.base import SOLVER_GAP
-from kfc_core.model.options import MAX_SEARCH_ROUNDS, SEARCH_ROUNDS
 from kfc_core.notices import counted, figure, listing
 from kfc_core.study.analysis import Analysis
 

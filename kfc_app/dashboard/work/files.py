@@ -12,7 +12,7 @@ from kfc_app.dashboard.work.settling import job_with
 from kfc_app.dashboard.work.sources import in_job
 from kfc_app.dashboard.work.value import JOINED, UPLOAD, Action, JobWork, Pin, Work, Workspace
 from kfc_core.errors import InputError, KFCError
-from kfc_core.model.options import MIN_CELL
+from kfc_core.model.constants import MIN_CELL
 from kfc_core.notices import quoted
 from kfc_core.preparing.choices import Match, join_name
 from kfc_core.reading.reader import File

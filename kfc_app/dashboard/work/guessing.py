@@ -7,8 +7,8 @@ from kfc_app.dashboard.work.choices import WHERE, WHO
 from kfc_app.dashboard.work.jobs import GROUPS, PLAN, SITES, groups_around_sites, job_of
 from kfc_app.dashboard.work.value import Workspace
 from kfc_core.errors import KFCError
+from kfc_core.model.constants import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.goals import CHANGES, COVERAGE, RADIUS, SEGREGATION
-from kfc_core.model.options import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.suggest import suggest
 from kfc_core.preparing.guessing.suggest_areas import FILES, suggest_seats, suggest_with_files

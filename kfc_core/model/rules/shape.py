@@ -8,8 +8,8 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
+from kfc_core.model.constants import MAX_ZONED_ROWS
 from kfc_core.model.layout import Layout
-from kfc_core.model.options import MAX_ZONED_ROWS
 from kfc_core.model.pieces import border, count_pieces, counted_pieces
 from kfc_core.model.rules.base import NOISE, Constraints, PieceLimit, Rule
 from kfc_core.model.rules.change import AgainstToday

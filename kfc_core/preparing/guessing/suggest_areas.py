@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from kfc_core.model.arrays import Floats
-from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.model.constants import MAX_CLUSTERS
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.guessing.names import says, words
 from kfc_core.preparing.guessing.suggest import (

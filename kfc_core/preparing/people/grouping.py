@@ -10,7 +10,7 @@ import pandas as pd
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats
-from kfc_core.model.options import MAX_GROUPS_PER_COLUMN
+from kfc_core.model.constants import MAX_GROUPS_PER_COLUMN
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
 from kfc_core.preparing.choices import Bands, Preparation
 from kfc_core.reading.columns import Column

@@ -9,7 +9,7 @@ import pandas as pd
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
-from kfc_core.model.options import MAX_CLUSTERS
+from kfc_core.model.constants import MAX_CLUSTERS
 from kfc_core.model.today import Today
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
 from kfc_core.preparing.choices import Preparation

@@ -72,7 +72,9 @@ def best_means(problem: Problem) -> list[Layout]:
     means[sizes == 0] = space.people[people.argmax()]
     positions = space.coordinates(means)
     trips = Layout.at(space, positions).distances * (sets & (people > 0))
-    costs = np.where(trips.max(axis=1) <= problem.reach, problem.goal.costs(trips) @ people, np.inf)
+    costs = np.where(
+        trips.max(axis=1) <= problem.longest_trip, problem.goal.costs(trips) @ people, np.inf
+    )
     anywhere, layouts = Layout.at(space, positions[: problem.k]), []
     for paired in _pairings(problem.with_limits(max_distance=None, min_coverage=None)):
         plans = _Plans(Program.of(paired, anywhere))

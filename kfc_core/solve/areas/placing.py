@@ -14,10 +14,10 @@ import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.arrays import Ints
+from kfc_core.model.constants import SEARCH_ROUNDS
 from kfc_core.model.goals.base import Objective
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
-from kfc_core.model.options import SEARCH_ROUNDS
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules.base import PlanRow
 from kfc_core.solve.areas.branching import branch, shorten_trips, useful

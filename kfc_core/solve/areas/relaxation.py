@@ -13,7 +13,7 @@ from scipy import sparse
 
 from kfc_core import progress
 from kfc_core.model.arrays import Bools, Floats, Ints
-from kfc_core.model.options import PEOPLE_TOLERANCE
+from kfc_core.model.constants import PEOPLE_TOLERANCE
 from kfc_core.solve.areas.program import TYPICAL_TRIP, Program, at
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model

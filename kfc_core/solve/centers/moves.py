@@ -56,7 +56,9 @@ def _toward_means(problem: Problem, layout: Layout, flow: Flow, stride: float) -
         moved = Layout.at(space, space.coordinates(here + steps))
         if problem.limits.max_distance is None:
             return moved
-        too_far = np.any((moved.distances > problem.reach) & (parts[flow.owner].T > 1e-9), axis=1)
+        too_far = np.any(
+            (moved.distances > problem.longest_trip) & (parts[flow.owner].T > 1e-9), axis=1
+        )
         if not too_far.any():
             return moved
         steps[too_far] /= 2
@@ -80,7 +82,7 @@ def _best_candidate(
     pool, totals = np.append(centers[cluster], pool), []
     for part in chunks(len(pool), len(members)):
         distances = space.between(space.sites[pool[part]], there)
-        possible = distances.max(axis=1) <= problem.reach
+        possible = distances.max(axis=1) <= problem.longest_trip
         costs = problem.goal.costs(np.where(possible[:, None], distances, 0))
         totals.append(np.where(possible, costs @ weights, np.inf))
     return int(pool[np.concatenate(totals).argmin()])

@@ -49,8 +49,8 @@ def _swapped_candidates(problem: Problem, rng: np.random.Generator, count: int) 
     distances = space.between(space.sites[candidates], space.people[rows])
     costs = problem.goal.costs(distances)
     costs = costs * problem.groups.people[rows] if problem.groups.are_areas else costs
-    if distances.max() > problem.reach:  # one person out of reach outweighs every trip
-        allowed = distances <= problem.reach
+    if distances.max() > problem.longest_trip:  # one person out of reach outweighs every trip
+        allowed = distances <= problem.longest_trip
         costs[~allowed] = 2 * costs.max(axis=0, where=allowed, initial=0).sum() or 1
     kicks = int(np.clip(KICK_WORK // costs.size, *KICKS)) * (len(candidates) > problem.k + 1)
     kept = np.searchsorted(candidates, keep)

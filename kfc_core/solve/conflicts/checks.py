@@ -4,8 +4,8 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
+from kfc_core.model.constants import MAX_HELD_DISTANCES, MAX_HELD_ROWS, PEOPLE_TOLERANCE
 from kfc_core.model.method import Method
-from kfc_core.model.options import MAX_HELD_DISTANCES, MAX_HELD_ROWS, PEOPLE_TOLERANCE
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules import LOCKS
 from kfc_core.model.rules.sites import SiteList

@@ -113,8 +113,12 @@ class Trials:
         if found or problem.limits.max_distance is None or self.is_impossible(problem):
             return found
         tight = self.shortest(problem)
-        if tight is None or max(tight.radius, tight.lp_radius) > problem.reach:
-            if tight and tight.lower_bound > problem.reach and self._has_no_fractions(problem):
+        if tight is None or max(tight.radius, tight.lp_radius) > problem.longest_trip:
+            if (
+                tight
+                and tight.lower_bound > problem.longest_trip
+                and self._has_no_fractions(problem)
+            ):
                 self._impossible.add(problem)
             return None
         if problem.goal.minimax:

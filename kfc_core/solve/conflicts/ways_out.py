@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from kfc_core.errors import InputError
+from kfc_core.model.constants import MAX_CLUSTERS
 from kfc_core.model.goals import CHANGES
 from kfc_core.model.locks import Locks
-from kfc_core.model.options import MAX_CLUSTERS
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import (
@@ -202,7 +202,11 @@ class WaysOut:
 
         if dial is LONGEST_DISTANCE and not (problem.goal.redraws or problem.limits.on_whole_plan):
             # A solve with this value falls back on the same plan.
-            return (value(most + (value(most) < needed)), free) if needed > problem.reach else None
+            return (
+                (value(most + (value(most) < needed)), free)
+                if needed > problem.longest_trip
+                else None
+            )
         is_dear = problem.limits.on_shape and not self._has_few_cells
         fails, works, plan, probes = 0, most, None, SEARCHED_PROBES if is_dear else math.inf
         if dial is LONGEST_DISTANCE and free.lower_bound > value(most - 1):

@@ -10,7 +10,7 @@ from scipy import sparse
 from kfc_core import progress
 from kfc_core.errors import InputError, SolverError
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.options import MAX_LP_VARIABLES
+from kfc_core.model.constants import MAX_LP_VARIABLES
 
 Status = highspy.HighsModelStatus
 CANCELLABLE_VARIABLES = 10_000  # smaller LPs end sooner than a callback per pivot pays off

@@ -71,7 +71,9 @@ class _Relaxation:
     def __init__(self, problem: Problem) -> None:
         layout = Layout(problem.space, np.arange(len(problem.space.sites)))
         rules, self.k = problem.rules_at(layout.centers), problem.k
-        self.costs = np.where(layout.distances <= problem.reach, problem.costs(layout), np.inf)
+        self.costs = np.where(
+            layout.distances <= problem.longest_trip, problem.costs(layout), np.inf
+        )
         self.weights = rules.weights[problem.groups.signature]  # rows x rules
         self.limits, self.keep = rules.limits, np.array(problem.limits.keep, dtype=np.intp)
         # A penalty acts on a whole cluster and a reward on one row, so their steps must differ.

@@ -22,7 +22,7 @@ RESCALE = 1e-3  # a total this far under the known one is solved again, in its o
 def priced_bound(problem: Problem, layout: Layout, prices: Floats) -> float:
     """Everyone at their best center under cost plus price: no fair total on them is smaller."""
     trips, parts = Trips(problem, layout), chunks(problem.n, problem.k)
-    return sum(trips.priced(part, prices, problem.reach).min(axis=0).sum() for part in parts)
+    return sum(trips.priced(part, prices, problem.longest_trip).min(axis=0).sum() for part in parts)
 
 
 def best_sites(

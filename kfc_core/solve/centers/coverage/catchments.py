@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints, chunks, classify
 from kfc_core.model.blocks import in_blocks
-from kfc_core.model.options import MAX_DISTANCES
+from kfc_core.model.constants import MAX_DISTANCES
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.solve.lp.fairness_rows import indicator
@@ -36,7 +36,7 @@ class Catchments:
     def of(cls, problem: Problem, sites: Ints, keep_groups_apart: bool = False) -> Self:
         groups, within = problem.groups, problem.limits.within
         assert within is not None
-        bits = _bits(problem, sites, min(within, problem.reach))
+        bits = _bits(problem, sites, min(within, problem.longest_trip))
         apart = [groups.signature] * keep_groups_apart
         owner, example = classify(*bits.view(np.int64).T, *apart)
         floors = groups.counts(owner, len(example)) if problem.limits.min_coverage else None
@@ -45,7 +45,7 @@ class Catchments:
         )
         needs = bits[:0]
         if problem.limits.max_distance is not None or not problem.space.is_metric:
-            needs = np.unique(_bits(problem, sites, problem.reach), axis=0)
+            needs = np.unique(_bits(problem, sites, problem.longest_trip), axis=0)
         must = _unpacked(needs, len(sites))
         must = must[must.sum(axis=1) <= len(sites) - problem.k]  # any choice meets the others
         most: Any = [] if floors is None else LEAST_COVERAGE.most_beyond(problem) + groups.tolerance

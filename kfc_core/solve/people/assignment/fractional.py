@@ -44,7 +44,7 @@ def assign(
 
     `like` is the answer to a similar problem. `floor` is a radius that the answer is known to need.
     """
-    reach = min(problem.reach, cutoff)
+    reach = min(problem.longest_trip, cutoff)
     if layout.radius > reach or not has_room(problem, layout):
         return None
     lp = GrowingLP(problem, layout, cold_cost=not like)

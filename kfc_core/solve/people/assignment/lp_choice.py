@@ -4,7 +4,7 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
-from kfc_core.model.options import MAX_CROSSED_CELLS
+from kfc_core.model.constants import MAX_CROSSED_CELLS
 from kfc_core.model.problem import Problem
 
 # Rules that the nearest centers break, from which on the interior method is faster. The simplex

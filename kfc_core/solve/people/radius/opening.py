@@ -6,8 +6,8 @@ import numpy as np
 
 from kfc_core.model.arrays import Floats, Ints, chunks
 from kfc_core.model.blocks import in_blocks
+from kfc_core.model.constants import PEOPLE_TOLERANCE
 from kfc_core.model.layout import Layout
-from kfc_core.model.options import PEOPLE_TOLERANCE
 from kfc_core.model.problem import ANY_DISTANCE, Problem
 
 SAMPLE = 100_000

@@ -6,8 +6,8 @@ import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.constants import PEOPLE_TOLERANCE
 from kfc_core.model.layout import Layout
-from kfc_core.model.options import PEOPLE_TOLERANCE
 from kfc_core.model.problem import ANY_DISTANCE, Problem
 from kfc_core.solve.lp.highs import WorkLimitError
 from kfc_core.solve.no_plan import NoPlanError

@@ -6,8 +6,8 @@ import pandas as pd
 from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.blocks import in_blocks
+from kfc_core.model.constants import PEOPLE_TOLERANCE
 from kfc_core.model.layout import Layout
-from kfc_core.model.options import PEOPLE_TOLERANCE
 from kfc_core.model.problem import Problem
 from kfc_core.solve.people.assignment.trips import Trips
 
