@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from kfc_app.cache import Cache
-from kfc_app.cli.files import FLAGS, load
+from kfc_app.cli.file_flags import switches_turned_on
+from kfc_app.cli.files import files_place_the_rows, load
 from kfc_app.cli.outputs import check_outputs, save_all, writers
 from kfc_app.cli.projects import plans_replaced, project_from_flags
 from kfc_app.cli.summary import print_sentences, summary
@@ -22,7 +23,6 @@ from kfc_core.model.statements import public
 from kfc_core.notices import Notice, counted, kept_with_errors, quoted
 from kfc_core.preparing.choices import parse_cuts, parse_match
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import Table
 from kfc_core.saving.export import to_xlsx
@@ -126,7 +126,7 @@ def _settings(arguments: Namespace, study: Study, saved: Saved) -> Settings:
         settings = settings.changed(matches=settings.preparing.with_match(match))
     table = study.table(settings)
     with kept_with_errors(table.notices):
-        return _with_flags(settings, given, table, study)
+        return _with_flags(settings, given, table, study).changed(**switches_turned_on(arguments))
 
 
 def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: Study) -> Settings:
@@ -138,9 +138,7 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
         changes["protected"] = ()
     elif "protected" in given:
         changes["counts"] = ()
-    is_a_map = table.geometries is not None or table.unplaced
-    are_listed = study.neighbors and find_coordinates(table.columns.values())
-    has_places = study.travel or study.shapes or is_a_map or are_listed
+    has_places = files_place_the_rows(study, table)
     for name in ("features", "protected"):
         if name in given:
             changes[name] = _column_names(given[name], table)
@@ -178,7 +176,6 @@ def _with_flags(settings: Settings, given: dict[str, Any], table: Table, study: 
         changes["min_coverage"] = _amount("--min-coverage", given["min_coverage"], example, 100)
     if "missing" in given:
         changes["missing"] = (*settings.preparing.missing, *given["missing"])
-    changes |= {f"use_{part}": True for part, flag in FLAGS.items() if flag in given}
     return settings.changed(**changes)
 
 

@@ -3,9 +3,11 @@
 import argparse
 from typing import NoReturn
 
+from kfc_app.cli.file_flags import add_join_flag, add_side_file_flags
 from kfc_core import __version__
 from kfc_core.model import constants
 from kfc_core.model.constants import MIN_CELL
+from kfc_core.preparing.inputs import Topic
 from kfc_core.reading.options import DECIMALS, FORMATS, SEPARATORS
 
 
@@ -52,7 +54,7 @@ def _add_flags(cluster: argparse.ArgumentParser) -> None:
     add("--delta", type=float, help="allowed departure from population shares (default 0.2)")
     add("--alpha", type=float, help="largest share of any group, in place of --delta")
     add("--beta", type=float, help="smallest share of any group, in place of --delta")
-    add("--facilities", metavar="FILE", help="candidate sites, with the feature columns")
+    add_side_file_flags(add, Topic.SITES)
     add("--settings", metavar="FILE", help="saved settings; other flags override them")
     add("--scenario", metavar="NAME", help="use this pinned scenario of the settings file")
 
@@ -89,13 +91,10 @@ def _add_flags(cluster: argparse.ArgumentParser) -> None:
     about = "people of each group, in place of --protected; repeat for another attribute"
     add("--counts", action="append", metavar="A,B", help=about)
     add("--current", metavar="COLUMN", help="each row's site today")
-    add("--travel", metavar="FILE", help="costs from rows to sites, long or wide")
+    add_side_file_flags(add, Topic.TRIPS)
     add("--travel-cost", metavar="COLUMN", help="the cost in a long travel table")
-    add("--shapes", metavar="FILE", help="each row's polygon")
-    about = "two columns of ids that touch; added to those that the shapes give"
-    add("--neighbors", metavar="FILE", help=about)
-    about = "more columns, matched by id, such as counts or a plan; repeat for another file"
-    add("--join", action="append", metavar="FILE", help=about)
+    add_side_file_flags(add, Topic.AREAS)
+    add_join_flag(add)
     add("--id", metavar="COLUMN", help="the ids that the other files use (default: found)")
     about = (
         "the columns of one join, such as shapes:tract=GEOID; WHAT is shapes, travel, sites, "

@@ -184,11 +184,10 @@ def _appendix(
 
 def _sources(analysis: Analysis, gate: Gate, study: Study | None) -> dict[str, Any]:
     """The files and settings behind the report."""
-    dataset, settings, chosen = analysis.dataset, analysis.settings, analysis.settings.preparing
+    dataset, settings = analysis.dataset, analysis.settings
     used: list[Any] = [dataset.table, dataset.sites and dataset.sites.table]
     if study:
-        used += [chosen.use_travel and study.travel, chosen.use_shapes and study.shapes]
-        used += [chosen.use_neighbors and study.neighbors, *study.joined]
+        used += [*study.side_files_in_use(settings).values(), *study.joined]
     lacks_locks = gate.withholds and bool(settings.request.locks)
     if lacks_locks:  # each ties a row to its site
         settings = settings.changed(locks=(), locks_table=None)

@@ -10,8 +10,10 @@ from itertools import pairwise
 from kfc_core.errors import InputError, check_choice, check_type, check_whole
 from kfc_core.model.constants import MAX_ROWS, METRICS, SCALES
 from kfc_core.notices import shorten
+from kfc_core.preparing.inputs import SIDE_FILES, with_side_file_switches
 
-JOINS = re.compile(r"shapes|travel|sites|current|neighbors|plan|join([2-9]|[1-9]\d)?")
+SIDE_FILE_NAMES = "|".join(side_file.name for side_file in SIDE_FILES)
+JOINS = re.compile(rf"{SIDE_FILE_NAMES}|current|plan|join([2-9]|[1-9]\d)?")
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class Match:
 
 
 @dataclass(frozen=True)
+@with_side_file_switches
 class Preparation:
     features: tuple[str, ...] = ()
     protected: tuple[str, ...] = ()
@@ -141,11 +144,6 @@ def check_pairs(name: str, value: object, first: type, described: str) -> None:
     ):
         shown = shorten(repr(value), 80)
         raise InputError(f"{name} is {shown}, but must be a list of pairs of {described}.")
-
-
-def join_name(position: int) -> str:
-    """What a match calls a joined file."""
-    return f"join{position + 1}" if position else "join"
 
 
 def parse_match(text: str) -> Match:

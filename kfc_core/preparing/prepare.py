@@ -25,21 +25,24 @@ from kfc_core.preparing.people.attributes import attributes_in_use, groups_of
 from kfc_core.preparing.people.grouping import Grouping, group_column
 from kfc_core.preparing.people.head_counts import HeadCounts
 from kfc_core.preparing.places.current import read_today
-from kfc_core.preparing.places.locate import Extras, Places
+from kfc_core.preparing.places.locate import Places
+from kfc_core.preparing.side_tables import SideTables
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
 
-def prepare(table: Table, choices: Preparation, extras: Extras) -> Dataset:
+def prepare(table: Table, choices: Preparation, side_tables: SideTables) -> Dataset:
     table = with_gaps(table, choices)
     notices = list(table.notices)
     with kept_with_errors(notices):
-        return _dataset(table, choices, extras, notices)
+        return _dataset(table, choices, side_tables, notices)
 
 
-def _dataset(table: Table, choices: Preparation, extras: Extras, notices: list[Notice]) -> Dataset:
+def _dataset(
+    table: Table, choices: Preparation, side_tables: SideTables, notices: list[Notice]
+) -> Dataset:
     """Each step adds to `notices` as it goes, so that a refusal keeps what led to it."""
-    places = Places.read(table, choices, extras, notices)
+    places = Places.read(table, choices, side_tables, notices)
     features, heads = places.features, HeadCounts.of(table, choices)
     notices += features.notices
     is_blank = np.zeros(len(table), dtype=bool)

@@ -22,7 +22,8 @@ from kfc_core.reading.formats import BROKEN, ZIP
 from kfc_core.reading.limits import LARGE, MB, STANDARD
 from kfc_core.reading.reader import File
 from kfc_core.saving.settings_file import Saved, dump_saved, load_saved
-from kfc_core.study.analysis import Memo, Study
+from kfc_core.study.analysis import Study
+from kfc_core.study.files import Memo
 from kfc_core.study.plans import Plan, Solved
 from kfc_core.study.settings import Settings
 
@@ -31,7 +32,6 @@ CONTENTS = "kfc-project.json"
 MAX_CONTENTS = 50 * 2**20  # parsed JSON takes about ten times its size
 NAME_AT = 30  # where a zip has the name of its first entry
 ZONE = np.dtype("<i2")
-BESIDE = "sites", "travel", "shapes", "neighbors"
 AGAIN = "Use an earlier copy, or save the project again."
 
 
@@ -45,7 +45,7 @@ class SavedJob:
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    files: Mapping[str, File]  # "people", those of BESIDE, "join", "join2"…, and brought plans
+    files: Mapping[str, File]  # "people", each side file, "join", "join2"…, and brought plans
     saved: Saved
     plan: Plan | None = None
     scenario_plans: Mapping[str, Plan] = field(default_factory=dict)
@@ -82,7 +82,7 @@ class Project:
         return replace(self, min_cell=max(people, MIN_CELL))
 
     def study(self, memo: Memo) -> Study:
-        return study_of(self.files, memo)
+        return Study.of(self.files, memo)
 
     def with_plan_pinned(self, name: str) -> "Project":
         assert self.plan
@@ -92,12 +92,6 @@ class Project:
         saved = Saved(self.saved.settings, scenarios)
         plans = {**self.scenario_plans, name: self.plan}
         return replace(self, saved=saved, plan=None, scenario_plans=plans)
-
-
-def study_of(files: Mapping[str, File], memo: Memo) -> Study:
-    beside: dict[str, Any] = {part: files.get(part) for part in BESIDE}
-    joined = tuple(file for part, file in files.items() if part.startswith("join"))
-    return Study(files["people"], memo=memo, joined=joined, **beside)
 
 
 def is_project(file: File) -> bool:

@@ -12,6 +12,7 @@ from kfc_core.errors import KFCError
 from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import counted, shorten
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.inputs import Topic
 from kfc_core.reading.reader import Table
 
 
@@ -22,7 +23,8 @@ def shapes_of_areas() -> None:
     with suppress(KFCError):  # the page reports it
         is_a_map = study.own_table(state.settings).geometries is not None
     are_areas = chosen.counts or chosen.weight or is_a_map
-    if not state.example and (are_areas or study.shapes or study.neighbors or study.joined):
+    has_files = areas_files.has_files_about(study, Topic.AREAS) or study.joined
+    if not state.example and (are_areas or has_files):
         with st.expander("More files: shapes, counts…"):
             areas_files.about_areas()
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ from kfc_core.errors import KFCError
 from kfc_core.notices import figure, first_rows
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.suggest import looks_like_id
+from kfc_core.preparing.inputs import SHAPES_FILE
 from kfc_core.preparing.joining.record import Joined, joins_among
 from kfc_core.reading.options import DECIMALS, MAX_ROWS, SEPARATORS
 from kfc_core.reading.reader import Table
@@ -136,7 +138,7 @@ def _overrides(table: Table | None) -> None:
         study = state.study
         for label, name, read in (
             ("Layer", "layer", study.own_table),
-            ("Layer of the shapes", "shapes_layer", study.shapes_table),
+            ("Layer of the shapes", "shapes_layer", partial(study.side_table, SHAPES_FILE)),
             ("Layer of the sites", "sites_layer", study.site_table),
         ):
             with suppress(KFCError):  # its message offers the layers

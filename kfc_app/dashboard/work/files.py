@@ -1,6 +1,6 @@
 """Actions that bring files: the table, those beside it, a project, and saved settings."""
 
-from contextlib import suppress
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,47 +14,57 @@ from kfc_app.dashboard.work.value import JOINED, UPLOAD, Action, JobWork, Pin, W
 from kfc_core.errors import InputError, KFCError
 from kfc_core.model.constants import MIN_CELL
 from kfc_core.notices import quoted
-from kfc_core.preparing.choices import Match, join_name
-from kfc_core.reading.reader import File
+from kfc_core.preparing.choices import Match
+from kfc_core.preparing.inputs import (
+    MAIN_TABLE,
+    SITES_FILE,
+    is_join_name,
+    join_name,
+    layer_options,
+    side_file_named,
+)
+from kfc_core.reading.reader import File, Table
 from kfc_core.saving.project import is_project, load_project
 from kfc_core.saving.settings_file import Saved, load_saved
 from kfc_core.study.settings import Settings
 
-# The joins that each kind of file takes part in. The table takes part in all.
-JOINS_OF = {"sites": ("sites", "current"), "travel": ("travel", "sites", "current")}
-LAYERS_BESIDE = "sites_layer", "shapes_layer"
 SAME_LAYOUT = 0.5  # a file is laid out like the last if it has this share of its columns
 
 
 def add_table(file: File) -> Action:
-    """Or open it, if it is a project."""
+    """Makes this file the visitor's main table, or opens it if it is a project."""
     if is_project(file):
         return _open_project(file)
 
     def run(work: Work) -> Work:
-        shown, space = work.space, work.workspaces.get(UPLOAD)
+        shown = work.space
+        space = work.workspaces.get(UPLOAD)
         if space is None:
-            space = Workspace(None, work.cache, shown.job, {"people": file}, {shown.job: JobWork()})
-        elif space is shown and space.digests["people"] == file.digest:
+            files = {MAIN_TABLE: file}
+            space = Workspace(None, work.cache, shown.job, files, {shown.job: JobWork()})
+        elif space is shown and space.digests[MAIN_TABLE] == file.digest:
             return work
         elif shown.example and shown.job != GROUPS:  # the visitor has picked a job for this file
             space = in_job(space, shown.job)
-        if shown.example and "sites" in shown.files and "sites" not in space.files:
-            space = _with_file(space, "sites", shown.files["sites"])  # they came first
-        space = _with_file(space, "people", file)
-        is_untouched = not (space.current.held or without(space.current.choices, SHARED))
-        space = replace(space, job_is_open=list(space.jobs) == [GROUPS] and is_untouched)
+        # Sites that were uploaded first, while an example was on screen, are meant for this table.
+        sites = SITES_FILE.name
+        if shown.example and sites in shown.files and sites not in space.files:
+            space = _with_file(space, sites, shown.files[sites])
+        space = _with_file(space, MAIN_TABLE, file)
+        space = replace(space, job_is_open=_is_untouched(space))
         return _after_new_file(work, space, UPLOAD)
 
-    return Action(f"uploading {quoted([file.name])}", run, ["people"])
+    return Action(f"uploading {quoted([file.name])}", run, [MAIN_TABLE])
 
 
 def set_file(kind: str, file: File | None) -> Action:
-    """One of those beside the table. None removes it."""
+    """Sets one of the files beside the table. None removes it."""
 
     def run(work: Work) -> Work:
         space = _with_file(work.space, kind, file)
-        return work if space is work.space else _after_new_file(work, space, work.source)
+        if space is work.space:
+            return work
+        return _after_new_file(work, space, work.source)
 
     label = f"uploading {quoted([file.name])}" if file else "removing a file"
     return Action(label, run, [kind])
@@ -88,73 +98,120 @@ def _open_project(file: File) -> Action:
     return Action(f"opening {quoted([file.name])}", run)
 
 
+def _is_untouched(space: Workspace) -> bool:
+    """Whether the visitor is still in the opening job, and has chosen nothing in it."""
+    if list(space.jobs) != [GROUPS]:
+        return False
+    return not space.current.held and not without(space.current.choices, SHARED)
+
+
 def _with_file(space: Workspace, kind: str, file: File | None) -> Workspace:
-    """The same workspace if it has that file already."""
-    if (file and file.digest) == (space.files[kind].digest if kind in space.files else None):
+    """The workspace with this file set or removed; the same object if that changes nothing."""
+    if _digest(file) == _digest(space.files.get(kind)):
         return space
     files = {**space.files, kind: file} if file else without(space.files, [kind])
-    joined = [one for name, one in files.items() if name.startswith("join")]
-    files = {name: one for name, one in files.items() if not name.startswith("join")}
-    new = replace(space, files=files | {join_name(place): one for place, one in enumerate(joined)})
-    shared = _shared_choices_that_fit(space, new, kind)
+    new_space = replace(space, files=_with_joins_renumbered(files))
+    shared = _shared_choices_that_fit(space, new_space, kind)
+    side_file = side_file_named(kind)
     jobs = {}
     for key, job in space.jobs.items():
         choices = without(job.choices, SHARED) | shared
-        if kind not in space.files and choices.get(f"use_{kind}") is False:
-            del choices[f"use_{kind}"]  # the first file of its kind is given to be used
+        if side_file and kind not in space.files and choices.get(side_file.switch) is False:
+            del choices[side_file.switch]  # the first file of its kind is given to be used
         jobs[key] = job.changed(choices=choices)
-    return replace(new, jobs=jobs)
+    return replace(new_space, jobs=jobs)
+
+
+def _digest(file: File | None) -> str | None:
+    return file.digest if file else None
+
+
+def _with_joins_renumbered(files: Mapping[str, File]) -> dict[str, File]:
+    """The same files, with the joined ones last and no gap in their names."""
+    renumbered = {kind: file for kind, file in files.items() if not is_join_name(kind)}
+    joined = [file for kind, file in files.items() if is_join_name(kind)]
+    for position, file in enumerate(joined):
+        renumbered[join_name(position)] = file
+    return renumbered
 
 
 def _shared_choices_that_fit(old: Workspace, new: Workspace, kind: str) -> dict[str, Any]:
-    """How a file is read and joined was said of its layout. Another layout is detected afresh."""
+    """The choices on how to read and join the files that still hold once this kind has changed.
+
+    They were made for the old file's layout, so a file with another layout is detected afresh.
+    """
     choices = only(old.current.choices, SHARED)
     if not choices:
         return choices
     read_as = with_values(Settings(), choices)
-    then, now = _columns_of(old, kind, read_as), _columns_of(new, kind, read_as)
-    if then and len(then & now) < SAME_LAYOUT * len(then):
-        options = set(READING) - set(LAYERS_BESIDE) if kind == "people" else [f"{kind}_layer"]
-        choices = without(choices, options)
+    old_columns = _columns_of(old, kind, read_as)
+    new_columns = _columns_of(new, kind, read_as)
+    if len(old_columns & new_columns) < SAME_LAYOUT * len(old_columns):
+        choices = without(choices, _reading_options_of(kind))
+    lost_columns = old_columns - new_columns
+    is_join_removed = kind in JOINED and kind not in new.files
 
     def still_fits(match: Match) -> bool:
-        if kind in JOINED and kind not in new.files and match.what in JOINED:
+        if is_join_removed and match.what in JOINED:
             return False  # the joined files that follow have moved up
-        is_of_this_file = kind == "people" or match.what in JOINS_OF.get(kind, (kind,))
-        return not (is_of_this_file and {match.own, match.other} & (then - now))
+        names_lost_column = match.own in lost_columns or match.other in lost_columns
+        return not (names_lost_column and _takes_part(kind, match.what))
 
     if "matches" in choices:
         choices["matches"] = tuple(filter(still_fits, choices["matches"]))
     return choices
 
 
+def _reading_options_of(kind: str) -> Collection[str]:
+    """The fields of `ReadOptions` that say how to read this kind of file."""
+    if kind == MAIN_TABLE:
+        return set(READING) - set(layer_options())
+    side_file = side_file_named(kind)
+    if side_file and side_file.layer_option:
+        return [side_file.layer_option]
+    return []
+
+
+def _takes_part(kind: str, join: str) -> bool:
+    """Whether this kind of file takes part in the join. The main table takes part in all."""
+    if kind in (MAIN_TABLE, join):
+        return True
+    side_file = side_file_named(kind)
+    return side_file is not None and join in side_file.also_joins
+
+
 def _columns_of(space: Workspace, kind: str, settings: Settings) -> set[str]:
-    """Those of one of its files; none if that is missing or cannot be read."""
+    """The names of a file's columns; none if the file is missing or cannot be read."""
     if kind not in space.all_files:
         return set()
-    study, table = space.study, None
-    readers = {
-        "people": lambda: study.own_table(settings),
-        "sites": lambda: study.site_table(settings),
-        "shapes": lambda: study.shapes_table(settings),
-        "travel": study.travel_table,
-        "neighbors": study.neighbors_table,
-    }
-    with suppress(KFCError):
-        is_joined = kind not in readers
-        table = study.joined_table(space.files[kind], settings) if is_joined else readers[kind]()
+    try:
+        table = _table_of(space, kind, settings)
+    except KFCError:
+        return set()
     return set(table.columns) if table else set()
 
 
+def _table_of(space: Workspace, kind: str, settings: Settings) -> Table | None:
+    if kind == MAIN_TABLE:
+        return space.study.own_table(settings)
+    if side_file := side_file_named(kind):
+        return space.study.side_table(side_file, settings)
+    return space.study.joined_table(space.files[kind], settings)
+
+
 def _after_new_file(work: Work, space: Workspace, source: str) -> Work:
-    old, work = work.workspaces.get(source), work.with_space(space, source)
+    """Puts the changed workspace on screen, and tries any settings that wait for their data."""
+    old = work.workspaces.get(source)
+    work = work.with_space(space, source)
     if old and old.digests != space.digests and any(pin.plan for pin in space.pins.values()):
         work = work.saying("Pinned plans stay as they are. Compare measures them on the new files.")
-    return _with_saved(work, work.waiting) if work.waiting else work
+    if work.waiting:
+        return _with_saved(work, work.waiting)
+    return work
 
 
 def _with_saved(work: Work, saved: Saved) -> Work:
-    """All or nothing: settings that do not fit the data wait for data that they do fit."""
+    """Applies saved settings whole. If they do not fit the data, they wait for data that does."""
     space = work.space
     try:
         space.study.dataset(saved.settings)
@@ -163,15 +220,23 @@ def _with_saved(work: Work, saved: Saved) -> Work:
             "The loaded settings are waiting for their data: upload it, and they will be applied. "
             f"They do not fit this table. {error}"
         )
-    preferred = SITES if space.job == SITES or "sites" in space.files else ""
-    key = job_of(saved.settings, space.example, preferred)
-    job, held = job_with(space, key, saved.settings), space.jobs.get(key, JobWork()).held
-    space = space.with_job(key, job.changed(held=held))
-    pins = dict(space.pins)
-    for name, settings in saved.scenarios.items():
-        while name in pins and pins[name].settings != settings:
-            name += " (loaded)"
-        its_job = job_of(settings, space.example, preferred)
-        pins.setdefault(name, Pin(its_job, settings, basis_of(space, settings)))
+    preferred_job = SITES if space.job == SITES or SITES_FILE.name in space.files else ""
+    key = job_of(saved.settings, space.example, preferred_job)
+    held_plan = space.jobs.get(key, JobWork()).held
+    space = space.with_job(key, job_with(space, key, saved.settings).changed(held=held_plan))
+    pins = _pins_with_scenarios(space, saved.scenarios, preferred_job)
     space = replace(space, pins=pins, job_is_open=False)
     return replace(work.with_space(space), waiting=None).saying("The loaded settings are in use.")
+
+
+def _pins_with_scenarios(
+    space: Workspace, scenarios: Mapping[str, Settings], preferred_job: str
+) -> dict[str, Pin]:
+    """The workspace's pins, and one for each loaded scenario that is not among them."""
+    pins = dict(space.pins)
+    for name, settings in scenarios.items():
+        while name in pins and pins[name].settings != settings:
+            name += " (loaded)"
+        job = job_of(settings, space.example, preferred_job)
+        pins.setdefault(name, Pin(job, settings, basis_of(space, settings)))
+    return pins

@@ -1,5 +1,6 @@
 """What fills the settings that the visitor has not chosen. It follows from the files alone."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
@@ -12,6 +13,7 @@ from kfc_core.model.goals import CHANGES, COVERAGE, RADIUS, SEGREGATION
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.suggest import suggest
 from kfc_core.preparing.guessing.suggest_areas import FILES, suggest_seats, suggest_with_files
+from kfc_core.preparing.inputs import SIDE_FILES, Topic
 from kfc_core.reading.reader import Table
 from kfc_core.study.settings import Settings
 from kfc_core.study.usual_reach import usual_reach
@@ -31,15 +33,23 @@ def starting_settings(space: Workspace, job: str) -> Settings:
     start = example.opening if example else UPLOAD_START
     if example and job != job_of(start, example):
         start = start.changed(**OUT_OF_ITS_JOB)
-    start = start.changed(use_shapes="shapes" in files, use_neighbors="neighbors" in files)
+    start = start.changed(**_switches(files, has_trips=job != GROUPS))
     if job == GROUPS:
         has_its_sites = groups_around_sites(example) and "sites" not in space.files
-        return start.changed(use_sites=has_its_sites, use_travel=False)
-    has_sites, has_travel = "sites" in files, "travel" in files
+        return start.changed(use_sites=has_its_sites)
     if job == SITES:  # with neither file, the page asks for the sites
-        use_sites = has_sites or not has_travel
-        return start.changed(goal=COVERAGE.name, use_sites=use_sites, use_travel=has_travel)
-    return start.changed(goal=CHANGES.name, use_sites=has_sites, use_travel=has_travel)
+        use_sites = "sites" in files or "travel" not in files
+        return start.changed(goal=COVERAGE.name, use_sites=use_sites)
+    return start.changed(goal=CHANGES.name)
+
+
+def _switches(kinds: Collection[str], has_trips: bool) -> dict[str, bool]:
+    """Turns on each side file that is given, but for files of trips in a job that has none."""
+    switches = {}
+    for side_file in SIDE_FILES:
+        suits_the_job = has_trips or side_file.topic is not Topic.TRIPS
+        switches[side_file.switch] = side_file.name in kinds and suits_the_job
+    return switches
 
 
 def guess_columns(space: Workspace, job: str, settings: Settings, table: Table) -> dict[str, Any]:

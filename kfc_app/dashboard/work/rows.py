@@ -1,7 +1,6 @@
 """Plans and locks count the rows of the table that they were made on. This finds those rows now."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,8 +8,10 @@ from kfc_app.dashboard.work.value import Basis, HeldPlan, Workspace
 from kfc_core.errors import KFCError
 from kfc_core.model.arrays import Ints
 from kfc_core.model.locks import Setting
+from kfc_core.preparing.inputs import SIDE_FILES
+from kfc_core.preparing.side_tables import side_files_turned_on
 from kfc_core.reading.reader import Table
-from kfc_core.saving.project import BESIDE
+from kfc_core.study.analysis import Study
 from kfc_core.study.carrying import find_rows
 from kfc_core.study.plans import Plan
 from kfc_core.study.settings import Settings
@@ -28,7 +29,9 @@ def changed_files(basis: Basis, space: Workspace, *used_by: Settings | None) -> 
     """The kinds of files that differ from the basis, among those that these settings use."""
     kinds = basis.digests.keys() | space.digests.keys()
     in_use = (one for one in used_by if one)
-    unused = set(BESIDE).difference(*(_files_beside(one) for one in in_use))
+    unused = {side_file.name for side_file in SIDE_FILES}.difference(
+        *(_files_beside(one) for one in in_use)
+    )
     return {kind for kind in kinds - unused if basis.digests.get(kind) != space.digests.get(kind)}
 
 
@@ -53,7 +56,7 @@ def rows_now(basis: Basis, space: Workspace, settings: Settings) -> Ints | None:
 
 
 def table_of(basis: Basis, space: Workspace) -> Table:
-    return replace(space.study, people=basis.people).own_table(Settings(basis.reading))
+    return Study(basis.people, memo=space.study.memo).own_table(Settings(basis.reading))
 
 
 def plan_now(held: HeldPlan, space: Workspace, settings: Settings) -> Plan:
@@ -74,4 +77,4 @@ def locks_now(locks: Setting, new_rows: Ints | None) -> dict[tuple[int, str], in
 
 
 def _files_beside(settings: Settings) -> set[str]:
-    return {kind for kind in BESIDE if settings.get(f"use_{kind}")}
+    return {side_file.name for side_file in side_files_turned_on(settings.preparing)}

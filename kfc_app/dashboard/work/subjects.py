@@ -14,8 +14,8 @@ from kfc_app.dashboard.work.choices import (
 from kfc_core.errors import InputError, KFCError
 from kfc_core.notices import quoted
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.inputs import SIDE_FILES, TRAVEL_FILE
 from kfc_core.reading.reader import Table
-from kfc_core.saving.project import BESIDE
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings
 
@@ -31,9 +31,11 @@ NO_GROUP = "there is no such group"
 
 
 def lacking_files(choices: Choices, kinds: Collection[str]) -> Iterator[SetAside]:
-    for kind in BESIDE:
-        if kind not in kinds:
-            yield from _lacking(choices, f"use_{kind}", lambda is_on: not is_on, "there is no file")
+    for side_file in SIDE_FILES:
+        if side_file.name not in kinds:
+            yield from _lacking(
+                choices, side_file.switch, lambda is_on: not is_on, "there is no file"
+            )
 
 
 def lacking_id(choices: Choices, own_table: Table) -> Iterator[SetAside]:
@@ -61,7 +63,7 @@ def lacking_columns(
         sites = study.site_table(settings) if "capacity" in choices else None
         yield from _lacking_in(sites, choices, "capacity", "the sites have no such column")
     with suppress(KFCError):
-        travel = study.travel_table() if "travel_cost" in choices else None
+        travel = study.side_table(TRAVEL_FILE, settings) if "travel_cost" in choices else None
         yield from _lacking_in(travel, choices, "travel_cost", "no travel table has that column")
 
 

@@ -10,7 +10,6 @@ from kfc_app.dashboard.work.choices import SHARED, Choices, SetAside, only, with
 from kfc_app.examples import Example
 from kfc_core.reading.options import ReadOptions
 from kfc_core.reading.reader import File
-from kfc_core.saving.project import study_of
 from kfc_core.saving.settings_file import Saved
 from kfc_core.study.analysis import Analysis, Study
 from kfc_core.study.plans import Plan
@@ -100,7 +99,7 @@ class Workspace:
     @cached_property
     def study(self) -> Study:
         is_private = self.files or self.has_brought_a_file
-        return study_of(self.all_files, self.cache if is_private else EXAMPLE_CACHE)
+        return Study.of(self.all_files, self.cache if is_private else EXAMPLE_CACHE)
 
     @property
     def current(self) -> JobWork:

@@ -14,6 +14,7 @@ from kfc_core.model.groups import group_name
 from kfc_core.model.result import BROUGHT, EDITED
 from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES, RULES, SIZE_CHANGE
 from kfc_core.notices import counted, listing, quoted
+from kfc_core.preparing.inputs import SIDE_FILES
 
 CHOICE_TITLES = {rule.name: rule.title for rule in RULES} | {
     "k": "k",
@@ -47,10 +48,7 @@ CHOICE_TITLES = {rule.name: rule.title for rule in RULES} | {
     "combine": "bounds on combinations",
     "as_labels": "taking the attributes for no counts",
     "drop_far_rows": "leaving far-off rows out",
-    "use_sites": "using the sites",
-    "use_travel": "using the travel table",
-    "use_shapes": "using the shapes",
-    "use_neighbors": "using the list of neighbours",
+    **{side_file.switch: f"using {side_file.noun}" for side_file in SIDE_FILES},
     "init": "how centers are chosen",
     "assignment": "who goes where",
     "search_rounds": "the rounds of the search",

@@ -17,6 +17,7 @@ from kfc_core.preparing.guessing.suggest import (
     suggest,
     suggest_for_sites,
 )
+from kfc_core.preparing.inputs import SIDE_FILES
 from kfc_core.preparing.joining.headings import OWN_NUMBERING
 from kfc_core.preparing.joining.ids import Ids, id_columns, searched_columns
 from kfc_core.preparing.joining.joins import joins
@@ -65,7 +66,7 @@ SEATS = {"seats", "capacity", "cap", "places", "spaces", "beds", "slots", "plät
 NAME = {"name", "names", "fullname", "nom", "nombre", "nome", "naam", "pupil", "student", "player"}
 FIRST_NAME = {"first", "firstname", "given", "forename", "prénom", "prenom", "vorname"}
 LAST_NAME = {"last", "lastname", "surname", "nachname", "apellido"}
-FILES = "use_sites", "use_travel", "use_shapes", "use_neighbors", "matches"
+FILES = (*(side_file.switch for side_file in SIDE_FILES), "matches")
 PLANE = (("x", "y"), ("east", "north"), ("easting", "northing"))
 
 

@@ -13,15 +13,17 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.space import Space
 from kfc_core.model.travel import TravelSpace
-from kfc_core.notices import FixableError, Notice, Remedy, counted, figure, listing, quoted
+from kfc_core.notices import Notice, counted, figure, listing, quoted
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import without_failed_geocodes
+from kfc_core.preparing.inputs import NEIGHBORS_FILE, SHAPES_FILE, SITES_FILE, TRAVEL_FILE
 from kfc_core.preparing.neighbours.listed import read_neighbours
 from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.preparing.places.shapes import read_shapes
 from kfc_core.preparing.places.sites import Sites, read_sites, sites_of_travel
 from kfc_core.preparing.scaling import scale_like
+from kfc_core.preparing.side_tables import SideTables, check_side_tables
 from kfc_core.preparing.travel.matrix import Travel, read_travel
 from kfc_core.reading.columns import Column
 from kfc_core.reading.geo.outlines import inner_points, near_meridian, unbroken
@@ -40,16 +42,6 @@ UNITS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Extras:
-    """The files beside the table of people."""
-
-    sites: Table | None = None
-    travel: Table | None = None
-    shapes: Table | None = None
-    neighbours: Table | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class Places:
     features: Features  # with a travel table, they only draw the map, and there may be none
     site_table: Table | None
@@ -60,19 +52,20 @@ class Places:
 
     @classmethod
     def read(
-        cls, table: Table, choices: Preparation, extras: Extras, notices: list[Notice]
+        cls, table: Table, choices: Preparation, side_tables: SideTables, notices: list[Notice]
     ) -> Self:
-        _check_files(choices, extras)
+        check_side_tables(choices, side_tables)
+        site_table = side_tables.get(SITES_FILE)
         shapes, travel, unit, neighbours = table.geometries, None, "", None
         if choices.id is not None:
             table.column(choices.id)
-        if extras.shapes:
-            shapes = read_shapes(extras.shapes, table, choices, notices)
-        if extras.travel:
-            travel = read_travel(extras.travel, table, extras.sites, choices, notices)
-            unit = _unit(extras.travel, travel.cost_name)
-        if extras.neighbours:
-            neighbours = read_neighbours(extras.neighbours, table, choices, notices)
+        if shapes_table := side_tables.get(SHAPES_FILE):
+            shapes = read_shapes(shapes_table, table, choices, notices)
+        if travel_table := side_tables.get(TRAVEL_FILE):
+            travel = read_travel(travel_table, table, site_table, choices, notices)
+            unit = _unit(travel_table, travel.cost_name)
+        if pairs_table := side_tables.get(NEIGHBORS_FILE):
+            neighbours = read_neighbours(pairs_table, table, choices, notices)
         is_placed = shapes is not None or travel or find_coordinates(table.columns.values())
         if table.unplaced and not (choices.features or choices.categorical or is_placed):
             raise copy(table.unplaced)
@@ -82,7 +75,7 @@ class Places:
             features = Features.read(table, choices)
         else:
             features = _on_the_map(table, shapes, choices)
-        return cls(features, extras.sites, travel, unit, shapes, neighbours)
+        return cls(features, site_table, travel, unit, shapes, neighbours)
 
     def values(self, rows: int) -> Floats:
         """The features of every row. Across the 180th meridian, longitudes run on past it."""
@@ -140,45 +133,6 @@ def _far_apart(rows: Floats, sites: Floats) -> list[Notice]:
         return []
     said = f"Every site is over {figure(nearest)} km from the middle of the rows. Check each file's"
     return [Notice(f"{said} projection (--crs), and that latitude and longitude are not swapped.")]
-
-
-def _check_files(choices: Preparation, extras: Extras) -> None:
-    if choices.use_sites and extras.sites is None:
-        raise FixableError(
-            "These settings put centers on candidate sites, but none were given. Add the file of "
-            "sites (in the sidebar, or --facilities).",
-            Remedy("Put centers on people instead", {"use_sites": False}, ""),
-        )
-    if choices.capacity is not None and not choices.use_sites:
-        raise FixableError(
-            f"Seats (--capacity) are “{choices.capacity}”, a column of the sites' file, but "
-            "there is no such file. Add it (--facilities), or limit sizes (--max-size).",
-            Remedy("Ignore seats", {"capacity": None}, ""),
-        )
-    if choices.use_travel and extras.travel is None:
-        raise FixableError(
-            "These settings take trips from a travel table, but none was given. Add it (in the "
-            "sidebar, or --travel).",
-            Remedy("Use straight lines", {"use_travel": False, "travel_cost": None}, ""),
-        )
-    if choices.travel_cost is not None and not choices.use_travel:
-        raise FixableError(
-            f"The cost of a trip (--travel-cost) is “{choices.travel_cost}”, a column of the "
-            "travel table, but there is no such table. Add it (--travel).",
-            Remedy("Use straight lines", {"travel_cost": None}, ""),
-        )
-    if choices.use_shapes and extras.shapes is None:
-        raise FixableError(
-            "These settings use the areas' shapes, but none were given. Add their file (in the "
-            "sidebar, or --shapes).",
-            Remedy("Do without shapes", {"use_shapes": False}, ""),
-        )
-    if choices.use_neighbors and extras.neighbours is None:
-        raise FixableError(
-            "These settings use a list of neighbours, but none was given. Add it (in the sidebar, "
-            "or --neighbors).",
-            Remedy("Do without the list", {"use_neighbors": False}, ""),
-        )
 
 
 def _on_the_map(table: Table, shapes: Geometries | None, choices: Preparation) -> Features:

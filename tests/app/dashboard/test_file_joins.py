@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 from kfc_app.figures.plan_maps import plan_maps
+from kfc_core.preparing.inputs import side_file_named
 from tests.app.driving import analysis, click, job, ran, send, settings, start, text, upload, visit
 from tests.app.nine_tracts import AREAS, CELLS, SCHOOLS, TRACTS
 from tests.core.reading.forms import zipped
@@ -72,8 +73,7 @@ def test_what_was_read_from_a_replaced_file_is_freed(kind):
             "shapes": collection(CELLS, id=TRACTS, n=[number] * 9),
         }
         state = send(app, data[kind], f"{kind}_file").session_state.session
-        read = state.study.site_table if kind == "sites" else state.study.shapes_table
-        table = state.study.travel_table() if kind == "travel" else read(state.settings)
+        table = state.study.side_table(side_file_named(kind), state.settings)
         held += [[weakref.ref(one) for one in (state.space.files[kind], table, analysis(app))]]
     del table
     gc.collect()

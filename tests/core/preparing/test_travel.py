@@ -8,10 +8,12 @@ import pytest
 from kfc_core import InputError
 from kfc_core.notices import kept_with_errors
 from kfc_core.preparing.choices import Match, Preparation
+from kfc_core.preparing.inputs import TRAVEL_FILE
 from kfc_core.preparing.joining.record import joins_among, warnings_among
 from kfc_core.preparing.travel import matrix
 from kfc_core.reading.reader import read_table
 from kfc_core.study import analysis
+from kfc_core.study.settings import Settings
 from tests.helpers import as_file, outside, read, said
 
 IDS = ["007", "010", "021", "034", "055", "089"]
@@ -153,10 +155,10 @@ def test_the_limit(monkeypatch):
 
 
 def test_a_wide_table_is_refused_before_it_is_read(monkeypatch):
-    monkeypatch.setattr(analysis, "MAX_WIDE_CELLS", 300)
+    monkeypatch.setattr(matrix, "MAX_WIDE_CELLS", 300)
     wide = as_file(pd.DataFrame(np.ones((6, 60))))
     with pytest.raises(InputError, match="travel table has 7 rows of 60 columns; the limit is 300"):
-        analysis.Study(as_file(PEOPLE), travel=wide).travel_table()
+        analysis.Study(as_file(PEOPLE), travel=wide).side_table(TRAVEL_FILE, Settings())
 
 
 def ranked(names):
