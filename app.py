@@ -1,7 +1,7 @@
 """KFC Fair Clustering Explorer. Start it with `streamlit run app.py`."""
 
 from kfc_app import warm_up
-from kfc_app.dashboard.controls import sidebar
+from kfc_app.dashboard import sidebar
 from kfc_app.dashboard.shell import navigation
 
 page = navigation.open_site()

@@ -25,10 +25,10 @@ from websockets.asyncio.client import ClientConnection, connect
 from benchmarks.measuring import print_table
 from benchmarks.serving import serving
 from kfc_app.cache import Cache
-from kfc_app.dashboard.controls.reach import MARGIN
 from kfc_app.dashboard.links import from_query
 from kfc_app.examples import catalogue
 from kfc_app.headline import headlines
+from kfc_app.jobs.sites.controls import MARGIN
 
 EXAMPLES = ["town", "mortgages", "prisoners", "pupils", "mothers", "district"]
 SLIDERS = "delta", "max_changes", "min_coverage", "alpha"  # each job's first, by their keys

@@ -3,10 +3,11 @@
 import json
 from collections.abc import Mapping
 
-from kfc_app.dashboard.work.jobs import GROUPS, job_of
+from kfc_app.dashboard.work.jobs import job_of
 from kfc_app.dashboard.work.sources import open_link
 from kfc_app.dashboard.work.value import Action, Work
 from kfc_app.examples import catalogue
+from kfc_app.jobs import GROUPS
 from kfc_core.errors import InputError
 from kfc_core.notices import quoted
 from kfc_core.saving.settings_file import plain_values, settings_from

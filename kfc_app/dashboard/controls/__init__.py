@@ -1,1 +1,1 @@
-"""The sidebar."""
+"""The widgets of the sidebar that several jobs share."""

@@ -7,8 +7,8 @@ from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.shell.widgets import choice, setting, several
 from kfc_app.dashboard.work.files import load_settings
-from kfc_app.dashboard.work.jobs import GROUPS
 from kfc_app.dashboard.work.projects import project_of
+from kfc_app.jobs import GROUPS
 from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
 from kfc_core.model.constants import MAX_ROWS, MAX_SEED
 from kfc_core.preparing.features import could_be_categories

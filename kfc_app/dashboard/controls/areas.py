@@ -11,44 +11,50 @@ from kfc_core.reading.reader import Table
 
 
 def head_counts(table: Table) -> None:
-    chosen = session().settings.preparing
+    """The columns that count each group's people, and the one that counts everyone."""
+    preparing = session().settings.preparing
     numeric = [name for name, column in table.columns.items() if column.numbers is not None]
-    numeric = [
-        name for name in numeric if chosen.metric != "haversine" or name not in chosen.features
-    ]
-    spare = set(numeric).difference(*chosen.counts, [chosen.weight, chosen.current])
-    has_more = not chosen.counts or any(could_count(table.columns[name], table) for name in spare)
-    for position in range(len(chosen.counts) + has_more):
-        _counts(position, numeric)
-    about = (
+    if preparing.metric == "haversine":  # the features are then coordinates
+        numeric = [name for name in numeric if name not in preparing.features]
+    for position in range(len(preparing.counts)):
+        _set_of_counts(position, numeric)
+    spare = set(numeric).difference(*preparing.counts, [preparing.weight, preparing.current])
+    if not preparing.counts or any(could_count(table.columns[name], table) for name in spare):
+        _set_of_counts(len(preparing.counts), numeric)  # an empty box, for one more set
+    help_text = (
         "A total or a weight. People beyond the counted groups form “everyone else”. A row is "
         "never split."
     )
-    blank = "The sum of the counts" if chosen.counts else "One"
-    column_choice("People in each row", "weight", numeric, about, blank)
+    blank = "The sum of the counts" if preparing.counts else "One"
+    column_choice("People in each row", "weight", numeric, help_text, blank)
 
 
-def _counts(position: int, numeric: list[str]) -> None:
+def _set_of_counts(position: int, numeric: list[str]) -> None:
+    """A box for one set of columns that divide the people into groups."""
     state = session()
     sets = state.settings.preparing.counts
-    now = list(sets[position]) if position < len(sets) else []
+    chosen = list(sets[position]) if position < len(sets) else []
 
     def store(names: list[str]) -> None:
-        others = state.settings.preparing.counts
-        counts = tuple(filter(None, (*others[:position], tuple(names), *others[position + 1 :])))
+        before = state.settings.preparing.counts
+        after = (*before[:position], tuple(names), *before[position + 1 :])
+        counts = tuple(columns for columns in after if columns)
         state.do(choose({"counts": counts}, also={"protected": (), "bands": ()}))
 
-    about = "For areas: a column for each group, with how many of it live there."
-    if position:
-        about = "The same people, divided another way: by language as well as income, say."
+    if position == 0:
+        label = "Counts of each group"
+        help_text = "For areas: a column for each group, with how many of it live there."
+    else:
+        label = "Counts of other groups"
+        help_text = "The same people, divided another way: by language as well as income, say."
     mirror(
         st.multiselect,
-        "Counts of other groups" if position else "Counts of each group",
+        label,
         f"counts_{position}_{state.study.people.digest[:12]}",
-        now,
+        chosen,
         store,
-        options=list(dict.fromkeys([*numeric, *now])),
-        help=about,
+        options=list(dict.fromkeys([*numeric, *chosen])),
+        help=help_text,
         placeholder="None",
         select_all=False,
         wrap=True,
@@ -56,22 +62,25 @@ def _counts(position: int, numeric: list[str]) -> None:
 
 
 def today(table: Table, blank: str) -> None:
-    few = [name for name, column in table.columns.items() if could_be_sites(column)]
-    about = "The column that names each row's site or zone in the plan in force."
-    column_choice("Site today", "current", few, about, blank)
+    help_text = "The column that names each row's site or zone in the plan in force."
+    column_choice("Site today", "current", site_columns(table), help_text, blank)
 
 
 def locks(table: Table) -> None:
-    few = [name for name, column in table.columns.items() if could_be_sites(column)]
-    about = "A row with a site's name in this column goes to that site. A blank is free."
-    column_choice("Locked to", "lock", few, about, "No column")
+    help_text = "A row with a site's name in this column goes to that site. A blank is free."
+    column_choice("Locked to", "lock", site_columns(table), help_text, "No column")
+
+
+def site_columns(table: Table) -> list[str]:
+    """The columns that could name each row's site."""
+    return [name for name, column in table.columns.items() if could_be_sites(column)]
 
 
 def one_piece(dataset: Dataset | None) -> None:
     is_mapped = dataset and dataset.terrain.can_find_neighbours and dataset.groups.are_areas
     if session().settings.request.contiguous or is_mapped:
-        about = (
+        help_text = (
             "Each zone's areas must touch along an edge. A zone that is in several pieces today "
             "gains no more. Without shapes, neighbours are estimated from the points."
         )
-        setting(st.toggle, "Zones in one piece", "contiguous", help=about)
+        setting(st.toggle, "Zones in one piece", "contiguous", help=help_text)

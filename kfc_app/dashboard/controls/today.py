@@ -12,14 +12,15 @@ ANY = "any number"
 
 
 def budget() -> None:
-    now = session().settings.request.max_changes
-    values = sorted({*(percent / 100 for percent in BUDGETS), now or 0})
-    options = {MOST_CHANGES.shown(value): value for value in values} | {ANY: None}
+    """The slider for the share of people who may change site."""
+    in_force = session().settings.request.max_changes
+    shares = sorted({*(percent / 100 for percent in BUDGETS), in_force or 0})
+    options = {MOST_CHANGES.shown(share): share for share in shares} | {ANY: None}
     mirror(
         st.select_slider,
         "How many may move?",
         "max_changes",
-        ANY if now is None else MOST_CHANGES.shown(now),
+        ANY if in_force is None else MOST_CHANGES.shown(in_force),
         lambda shown: session().update(max_changes=options[shown]),
         options=list(options),
         help="The most people whose site may differ from today's, as a share of everyone.",
@@ -27,12 +28,12 @@ def budget() -> None:
 
 
 def size_and_border(dataset: Dataset | None) -> None:
-    rules = session().settings.request
+    request = session().settings.request
     mirror(
         st.number_input,
         "Largest change of a zone's people (%)",
         "max_size_change",
-        None if rules.max_size_change is None else round(100.0 * rules.max_size_change, 8),
+        None if request.max_size_change is None else round(100.0 * request.max_size_change, 8),
         lambda typed: session().update(
             max_size_change=None if typed is None else round(typed / 100, 10)
         ),
@@ -43,7 +44,7 @@ def size_and_border(dataset: Dataset | None) -> None:
         placeholder="any, or such as 15",
         help="Up or down from today. A site that opens or closes is exempt.",
     )
-    if rules.max_border is not None or (dataset and dataset.terrain.can_find_neighbours):
+    if request.max_border is not None or (dataset and dataset.terrain.can_find_neighbours):
         setting(
             st.number_input,
             "Longest border (× today's)",

@@ -21,9 +21,9 @@ from kfc_app.dashboard.shell.next_step import (
 )
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.work.editing import plan_on_screen, start_over, use_improved
-from kfc_app.dashboard.work.jobs import GROUPS, PLAN, SITES
 from kfc_app.dashboard.work.pinning import pair_zones
 from kfc_app.dashboard.work.sources import switch_job
+from kfc_app.jobs import GROUPS, REZONE, SITES
 from kfc_core import progress
 from kfc_core.audit.breaches import CAME
 from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
@@ -180,7 +180,7 @@ def reporting_errors(links_to_joins: bool = True) -> Iterator[None]:
             st.info(NEEDS_SITES, icon=":material/upload:")
             st.button("Group people without sites", on_click=state.do, args=(switch_job(GROUPS),))
             return
-        if state.job == PLAN and (needed := what_a_plan_needs(state)):
+        if state.job == REZONE and (needed := what_a_plan_needs(state)):
             st.info(needed, icon=":material/arrow_back:")
             return
         st.error(plain(without_flags(str(error))), icon=":material/error:")
@@ -194,7 +194,7 @@ def reporting_errors(links_to_joins: bool = True) -> Iterator[None]:
         with st.container(horizontal=True):
             for position, remedy in enumerate(filter(None, remedies)):
                 remedy_button(with_unit(remedy, state), f"error_{position}")
-        if state.job == PLAN and any(
+        if state.job == REZONE and any(
             one and ("delta" in one.changes or [*one.changes] == ["max_changes"])
             for one in remedies
         ):

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from kfc_app.dashboard.comparing import cost_measures, move_measures, with_today
-from kfc_app.dashboard.controls.rules import change_goal
+from kfc_app.dashboard.controls.goal import change_goal
 from kfc_app.dashboard.methods import figures_of, run_methods, why_not_comparable
 from kfc_app.dashboard.shell.display import (
     heading,

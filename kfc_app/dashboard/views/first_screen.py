@@ -8,8 +8,8 @@ from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices, 
 from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.views import plan
-from kfc_app.dashboard.work.jobs import GROUPS, PLAN
 from kfc_app.figures.mixing import mixing_chart
+from kfc_app.jobs import GROUPS, REZONE
 from kfc_core.audit import verdict
 from kfc_core.audit.cautions import ALLOW_MISSES, all_notices, findings, wrong_question
 from kfc_core.audit.gist import binding_group, cost_sentence
@@ -96,17 +96,17 @@ def next_step(analysis: Analysis) -> None:
         step = CHOOSE_GROUPS
     step = EDIT_NEXT if analysis.result.origin else step
     st.markdown(f":blue[**Next:**] {plain(step)}")
-    if session().job == PLAN and groups.are_protected:
+    if session().job == REZONE and groups.are_protected:
         budget_link()
 
 
 def notices(analysis: Analysis) -> None:
-    if session().job == PLAN:
+    if session().job == REZONE:
         st.caption(plan.VOTES)
     plan.the_law(analysis)
     urgent = [wrong_question(analysis), *analysis.dataset.omissions.notices(), *upheavals(analysis)]
     show_notices(sorted(all_notices(analysis), key=lambda one: one not in urgent))
-    is_afresh = session().job != PLAN and analysis.settings.request.max_changes is None
+    is_afresh = session().job != REZONE and analysis.settings.request.max_changes is None
     if analysis.dataset.today and is_afresh:
         plan.offer()
 

@@ -19,11 +19,11 @@ from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.views import first_screen, plan, plan_map
 from kfc_app.dashboard.views.clusters import EDIT
 from kfc_app.dashboard.work.guessing import starting_settings
-from kfc_app.dashboard.work.jobs import GROUPS, PLAN, SITES
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.figures.reach import reach_chart
 from kfc_app.figures.reach_maps import is_about_reach
 from kfc_app.headline import UNIT_MEANINGS, change, tiles
+from kfc_app.jobs import GROUPS, REZONE, SITES
 from kfc_core.audit import verdict
 from kfc_core.audit.before import WITHOUT_FAIRNESS
 from kfc_core.audit.cautions import wrong_question
@@ -115,7 +115,7 @@ def render() -> None:
 def _question() -> tuple[str, str]:
     example, goal = session().example, session().settings.request.goal
     question, about = "Are the clusters fair, and what did that cost?", WHAT_THIS_IS
-    if session().job == PLAN:
+    if session().job == REZONE:
         question, about = plan.QUESTION, plan.WHAT_THIS_IS[goal]
     elif goal == COVERAGE.name:
         question, about = REACH_QUESTION, WHAT_REACH_IS

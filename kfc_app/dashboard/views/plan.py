@@ -8,9 +8,9 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain, show_chart, show_table
 from kfc_app.dashboard.shell.running import remembered
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.work.jobs import PLAN
 from kfc_app.dashboard.work.sources import switch_job
 from kfc_app.figures.plan_changes import changes_chart, segregation_chart
+from kfc_app.jobs import REZONE
 from kfc_core.audit import segregation
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.changes import changed_rows
@@ -39,7 +39,7 @@ LISTED_ROWS = 2_000
 def offer() -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.info("This job draws its zones afresh, however many people that moves from today's.")
-        st.button("Improve today's plan instead", on_click=session().do, args=(switch_job(PLAN),))
+        st.button("Improve today's plan instead", on_click=session().do, args=(switch_job(REZONE),))
 
 
 def the_law(analysis: Analysis) -> None:

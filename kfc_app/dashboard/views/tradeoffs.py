@@ -12,9 +12,9 @@ from kfc_app.dashboard.shell.running import remembered, solved_analysis, with_pa
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import page_choice
 from kfc_app.dashboard.views import choices, floor_curve, plan_curve
-from kfc_app.dashboard.work.jobs import PLAN
 from kfc_app.figures.tradeoff import AXIS, SYMBOL, curve_chart, grid_chart, measures_of
 from kfc_app.headline import change
+from kfc_app.jobs import REZONE
 from kfc_core import progress
 from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import percent
@@ -25,7 +25,7 @@ USUAL_BUDGET = 5.0  # percent
 
 
 def render() -> None:
-    if session().job == PLAN:
+    if session().job == REZONE:
         plan_curve.render()
         return
     heading(

@@ -5,12 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from kfc_app.dashboard.work.choices import READING, SHARED, only, with_values, without
-from kfc_app.dashboard.work.jobs import GROUPS, SITES, job_of
+from kfc_app.dashboard.work.jobs import job_of
 from kfc_app.dashboard.work.projects import workspace_of
 from kfc_app.dashboard.work.rows import basis_of
 from kfc_app.dashboard.work.settling import job_with
 from kfc_app.dashboard.work.sources import in_job
 from kfc_app.dashboard.work.value import JOINED, UPLOAD, Action, JobWork, Pin, Work, Workspace
+from kfc_app.jobs import GROUPS, SITES
 from kfc_core.errors import InputError, KFCError
 from kfc_core.model.constants import MIN_CELL
 from kfc_core.notices import quoted

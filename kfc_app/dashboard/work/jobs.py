@@ -1,29 +1,30 @@
-"""The three jobs, and which of them some settings belong to."""
+"""Which job is on screen for some settings, as from a link, a file or a change of goal."""
 
 from kfc_app.examples import Example
-from kfc_core.model.goals import COVERAGE, GOALS
+from kfc_app.jobs import GROUPS, SITES, job_of_goal
+from kfc_core.model.goals import goal_named
 from kfc_core.study.settings import Settings
-
-GROUPS, SITES, PLAN = "groups", "sites", "plan"
-JOB_TITLES = {GROUPS: "Group people", SITES: "Choose sites", PLAN: "Improve today's plan"}
 
 
 def job_of(settings: Settings, example: Example | None, preferred: str = "") -> str:
-    """Both grouping people and choosing sites can use sites; `preferred` then decides."""
-    data, rules = settings.preparing, settings.request
-    if GOALS[rules.goal].redraws:
-        return PLAN
-    if rules.goal == COVERAGE.name or rules.within is not None or data.use_travel:
+    """The job's key. Both Group people and Choose sites can use sites; `preferred` then decides."""
+    preparing, request = settings.preparing, settings.request
+    goals_own = job_of_goal(goal_named(request.goal)).key
+    if goals_own != GROUPS:
+        return goals_own
+    if request.within is not None or preparing.use_travel:
         return SITES
-    if not data.use_sites:
+    if not preparing.use_sites:
         return GROUPS
     if preferred in (GROUPS, SITES):
         return preferred
-    is_about_sites = data.capacity or rules.keep_sites or rules.close_sites
+    is_about_sites = preparing.capacity or request.keep_sites or request.close_sites
     return GROUPS if groups_around_sites(example) and not is_about_sites else SITES
 
 
 def groups_around_sites(example: Example | None) -> bool:
-    """Whether the example has sites to group people around. Those of a plan in force are not."""
-    preset = example.preset.preparing if example else None
-    return bool(preset and preset.use_sites and not preset.current)
+    """Whether the example has sites to group people around. Those of today's plan do not count."""
+    if example is None:
+        return False
+    preparing = example.preset.preparing
+    return preparing.use_sites and not preparing.current

@@ -5,10 +5,10 @@ from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass
 
 from kfc_app.dashboard.work.choices import parts_of, values_of
-from kfc_app.dashboard.work.jobs import JOB_TITLES
 from kfc_app.dashboard.work.pins import pinned_now
 from kfc_app.dashboard.work.value import JobWork, Pin, Work, Workspace
 from kfc_app.dashboard.work.words import ENTRIES, describe
+from kfc_app.jobs import JOBS
 from kfc_core.errors import KFCError
 from kfc_core.notices import listing, quoted
 from kfc_core.study.plans import Plan
@@ -60,7 +60,7 @@ def _in_workspace(
         for fate, phrase in _in_job(then or JobWork(), now, old or new, new, subject):
             if phrase not in said:  # several jobs may hold the same choice
                 said.add(phrase)
-                yield fate, phrase if key == new.job else f"{phrase} in “{JOB_TITLES[key]}”"
+                yield fate, phrase if key == new.job else f"{phrase} in “{JOBS[key].title}”"
 
 
 def _files_and_pins(old: Workspace, new: Workspace, subject: Collection[str]) -> Iterator[str]:

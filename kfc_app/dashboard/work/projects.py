@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from kfc_app.cache import Cache
 from kfc_app.dashboard.work.choices import SHARED, without
-from kfc_app.dashboard.work.jobs import JOB_TITLES, job_of
+from kfc_app.dashboard.work.jobs import job_of
 from kfc_app.dashboard.work.pinning import free_name
 from kfc_app.dashboard.work.pins import pinned_now
 from kfc_app.dashboard.work.rows import basis_of
 from kfc_app.dashboard.work.settling import job_with
 from kfc_app.dashboard.work.value import Pin, Workspace
 from kfc_app.dashboard.work.words import describe
+from kfc_app.jobs import JOBS
 from kfc_core.errors import KFCError
 from kfc_core.notices import quoted
 from kfc_core.saving.project import Project, SavedJob
@@ -67,7 +68,7 @@ def workspace_of(project: Project, cache: Cache) -> Workspace:
         key = job_of(one.settings, None, saved_as)
         if key == on_screen:  # the command line has since saved that job's goal
             pin = Pin(key, one.settings, basis_of(space, one.settings), one.plan)
-            space = replace(space, pins={**space.pins, free_name(space, JOB_TITLES[key]): pin})
+            space = replace(space, pins={**space.pins, free_name(space, JOBS[key].title): pin})
         else:
             space = space.with_job(key, job_with(space, key, one.settings, one.plan))
     job = job_with(space, on_screen, project.saved.settings, project.plan)

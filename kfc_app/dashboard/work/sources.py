@@ -7,16 +7,17 @@ from typing import Any
 
 from kfc_app.cache import Cache
 from kfc_app.dashboard.work.choices import SHARED, WHERE, WHO, only
-from kfc_app.dashboard.work.jobs import GROUPS, JOB_TITLES, PLAN, SITES, job_of
+from kfc_app.dashboard.work.jobs import job_of
 from kfc_app.dashboard.work.settling import job_with, settle_jobs
 from kfc_app.dashboard.work.value import Action, JobWork, Work, Workspace
 from kfc_app.examples import catalogue
+from kfc_app.jobs import GROUPS, JOBS, REZONE, SITES
 from kfc_core.errors import KFCError
 from kfc_core.preparing.guessing.suggest_areas import zones_on_the_map
 from kfc_core.study.settings import Settings
 
 CACHE_BYTES, CACHE_ENTRIES = 1_500 * 2**20, 200
-EXAMPLES = {GROUPS: "town", SITES: "clinics", PLAN: "district"}  # that each job opens on
+EXAMPLES = {GROUPS: "town", SITES: "clinics", REZONE: "district"}  # that each job opens on
 # A job that is visited for the first time starts with these choices of the one before.
 INHERITED = (
     *(*SHARED, *WHO, *WHERE, "current"),
@@ -68,7 +69,7 @@ def switch_job(key: str) -> Action:
         entered = replace(in_job(_space_of(work, source), key), job_is_open=False)
         return replace(work.with_space(entered, source), left_at=left_at)
 
-    return Action(f"going to “{JOB_TITLES[key]}”", run)
+    return Action(f"going to “{JOBS[key].title}”", run)
 
 
 def in_job(space: Workspace, key: str) -> Workspace:
@@ -85,10 +86,10 @@ def with_suggested_job(work: Work) -> Work:
         zones = zones_on_the_map(space.study.table(space.settings))
         space = replace(space, job_is_open=False)
         if zones:
-            space = settle_jobs(in_job(space, PLAN))
+            space = settle_jobs(in_job(space, REZONE))
             work = work.saying(
                 f"This map has a plan in force, in “{zones.name}”, so the job is now "
-                f"“{JOB_TITLES[PLAN]}”. The sidebar has the other jobs."
+                f"“{JOBS[REZONE].title}”. The sidebar has the other jobs."
             )
     return work.with_space(space)
 
@@ -98,7 +99,7 @@ def _example_for(job: str, work: Work) -> str:
     suits = {
         GROUPS: work.source != EXAMPLES[SITES],  # its groups mix with no help
         SITES: "sites" in space.files or SITES in space.jobs,
-        PLAN: space.settings.preparing.current is not None,
+        REZONE: space.settings.preparing.current is not None,
     }
     return work.source if suits[job] else EXAMPLES[job]
 

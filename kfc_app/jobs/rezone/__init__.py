@@ -1,0 +1,1 @@
+"""The job Improve today's plan."""
