@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 from pathlib import Path
 
@@ -95,7 +96,10 @@ def test_an_audit_is_a_recount(kfc, seed):
     assert set(got["broken_rules"]) == {flag for flag, is_so in broken.items() if is_so}
     assert (got["objective_lower_bound"], got["lp_radius"]) == (None, None)
     said = kfc("audit", *ASKED, *RULES, "--plan", "proposed")
-    assert f"breaks {len(got['broken_rules'])} rule" in said or "meets every rule" in said
+    verdicts = {0: "meets every rule.", 1: "breaks 1 rule."}
+    count = sum(broken.values())
+    verdict = verdicts.get(count, f"breaks {count} rules.")
+    assert re.findall(r"meets every rule\.|breaks \d+ rules?\.", said) == [verdict]
     assert ("The seats: “" in said) == broken["capacity"]
     assert "nothing is proven" in said and "No trip is over" not in said
 

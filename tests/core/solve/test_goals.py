@@ -38,6 +38,15 @@ def distances_of(case, model):
     return type(case)(case.X, case.groups, K, {}, model.cluster_centers_, case.metric).distances()
 
 
+def serves_within(radius, case, distances, sizes, whole=True):
+    free = np.where(distances <= radius, 0.0, np.inf)
+    return np.isfinite(free).any(axis=1).all() and case.least_cost(free, *sizes, whole) == 0
+
+
+def site_choices(data):
+    return [c for c in itertools.combinations(range(K + 3), K) if data["keep"][0] in c]
+
+
 def best_on(goal, case, distances, sizes, whole=True):
     if goal != "radius":
         return case.least_cost(distances / N if goal == "mean" else distances**2, *sizes, whole)
@@ -45,8 +54,7 @@ def best_on(goal, case, distances, sizes, whole=True):
     low, high = 0, len(radii)
     while low < high:
         middle = (low + high) // 2
-        free = np.where(distances <= radii[middle], 0.0, np.inf)
-        works = np.isfinite(free).any(axis=1).all() and case.least_cost(free, *sizes, whole) == 0
+        works = serves_within(radii[middle], case, distances, sizes, whole)
         low, high = (low, middle) if works else (middle + 1, high)
     return radii[low] if low < len(radii) else None
 
@@ -79,8 +87,25 @@ def test_limits_hold_and_the_assignment_is_within_one_percent(goal, rounding, se
         assert model.max_violation_ == 0
     if rounding != "iterative" and (best := best_on(goal, case, distances, sizes)) is not None:
         assert model.objective_ <= 1.01 * best
-        assert (model.objective_lower_bound_ or 0) <= best * (1 + 1e-9)
-        assert (model.result_.bound_here or 0) <= best * (1 + 1e-6)
+        if goal == "radius":
+            assert best / 3 <= model.objective_lower_bound_ <= best * (1 + 1e-9)
+        else:
+            assert model.objective_lower_bound_ is None  # only a search of the sites proves one
+            assert 0.9 * best <= model.result_.bound_here <= best * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 6])
+def test_the_bound_on_the_radius_holds_for_other_centers(seed):
+    """Every choice of sites is tried. Where any person may be a center, a search's choice is."""
+    case, limits, data = ruled_case(seed)
+    shorter = fitted("radius", case, limits, data).objective_lower_bound_ * (1 - 1e-9)
+    if case.facilities is None:
+        choices = [fitted("radius", case, limits, data, init="searched").center_indices_]
+    else:
+        choices = site_choices(data)
+    for centers in choices:
+        sizes = size_range(limits, data, centers)
+        assert not serves_within(shorter, case, case.distances(centers), sizes)
 
 
 @pytest.mark.parametrize("goal", ESTIMATORS)
@@ -88,7 +113,7 @@ def test_limits_hold_and_the_assignment_is_within_one_percent(goal, rounding, se
 def test_a_search_finds_the_best_sites_and_its_bound_holds(goal, seed):
     case, limits, data = ruled_case(seed, facilities=True)
     model = fitted(goal, case, limits, data, init="searched")
-    choices = [c for c in itertools.combinations(range(K + 3), K) if data["keep"][0] in c]
+    choices = site_choices(data)
     values = [
         best_on(goal, case, case.distances(c), size_range(limits, data, c), False) for c in choices
     ]

@@ -28,7 +28,7 @@ def figure(goal, site_of_row, travel, counts, today):
     return {
         "radius": trips[people > 0].max(),
         "mean": trips @ people / people.sum(),
-        "squared": trips**2 @ people / people.sum(),
+        "squared": trips**2 @ people,
         "coverage": people[trips > 3].sum(),
         "changes": people[site_of_row != today].sum(),
         "segregation": np.abs(shares[:, 0] - shares[:, 1]).sum() / 2,
@@ -55,7 +55,8 @@ def test_the_best_plan_that_keeps_the_locks(goal, seed):
     )
     assert [found[row] for row in locks] == list(locks.values())
     assert figure(goal, found, travel, counts, today) == pytest.approx(best, rel=0.02)
-    assert (model.objective_lower_bound_ or 0) <= model.objective_ + 1e-9
+    assert model.objective_ == pytest.approx(figure(goal, found, travel, counts, today))
+    assert 0.98 * best <= model.objective_lower_bound_ <= best + 1e-9
     assert np.isfinite(model.result_.today.distances).all()
 
 

@@ -17,6 +17,7 @@ from kfc_app.dashboard.work.choosing import choose
 from kfc_app.dashboard.work.pins import pinned_now
 from kfc_app.dashboard.work.value import UPLOAD
 from kfc_core.errors import KFCError
+from kfc_core.model.result import BROUGHT
 from kfc_core.reading.reader import File
 from tests.app.dashboard.work.district import (
     SITES,
@@ -273,13 +274,27 @@ class Walk:
     def check_pins(self):
         assert self.ledger.pins.keys() <= self.space.pins.keys()
         for name, zones in self.ledger.pins.items():
+            pin = self.space.pins[name]
             try:
-                now = pinned_now(self.space, self.space.pins[name])
+                now = pinned_now(self.space, pin)
                 measured = zones_by_block(self.space.study.analyse(now.settings, now.plan))
-            except KFCError:
+            except KFCError as error:
+                # A brought plan has no settings of its own, and is measured in the job at hand.
+                job = self.space.job if pin.plan and pin.plan.origin == BROUGHT else pin.job
+                assert not fits_the_files(pin, zones, self.seen.get(job)), (name, error)
+                self.tally["pins refused"] += 1
                 continue
             assert agree(measured, zones), name
             self.tally["pins under new files" if now.has_new_files else "pins kept"] += 1
+
+
+def fits_the_files(pin, zones, seen):
+    """Whether the files have all that the pinned plan needs, so that it may not be refused."""
+    if seen is None or not seen.blocks or not seen.blocks <= zones.keys():
+        return False
+    if not seen.sites:
+        return not pin.settings.get("capacity")  # seats are a column of the sites' file
+    return {zones[block] for block in seen.blocks} <= seen.sites
 
 
 def agree(found, expected):
@@ -288,11 +303,32 @@ def agree(found, expected):
     return bool(blocks) and all(found[block] == expected[block] for block in blocks)
 
 
+class EndlessCache(Cache):
+    """It never fills up, and also remembers which questions were refused."""
+
+    def __init__(self):
+        super().__init__(max_bytes=0, max_entries=0)
+        self.refusals = {}
+
+    def _is_over(self):
+        return False
+
+    def __call__(self, key, make, nbytes):
+        def make_once():
+            if key not in self.refusals:
+                try:
+                    return make()
+                except KFCError as error:
+                    self.refusals[key] = error
+            raise self.refusals[key].with_traceback(None)
+
+        return super().__call__(key, make_once, nbytes)
+
+
 @pytest.fixture
 def starts(monkeypatch):
     """The walks share one cache, since they meet the same few problems again and again."""
-    shared = Cache(2**40, 10**6)
-    monkeypatch.setattr(shared, "_is_over", lambda: False)
+    shared = EndlessCache()
     monkeypatch.setattr(sources, "Cache", lambda *_: shared)
     visitors = [Visitor(job) for job in JOBS]
     visitors[2].choose(max_changes=0.5, max_size_change=None, max_detour=None)
@@ -314,4 +350,4 @@ def test_no_walk_loses_a_choice_mixes_up_jobs_or_changes_a_pinned_plan(starts):
             raise
         if all(seen.blocks for seen in walk.seen.values()) and len(starts) < 60:
             starts.append((walk.visitor.history.without_steps(), walk.ledger))
-    assert len(tally) == 7 and min(tally.values()) > 200, tally
+    assert len(tally) == 8 and min(tally.values()) > 200, tally
