@@ -1,6 +1,8 @@
 """Bera, Chakrabarty, Flores and Negahbani (NeurIPS 2019).
 
-Within 4 times the best fair radius (5 with facilities), missing bounds by at most 4Δ+3 people.
+It takes greedy centers, finds the smallest radius at which the LP of per_person.py is feasible on
+them, and rounds. The result is within 4 times the best fair radius (5 with sites), and misses a
+share bound by at most 4Δ+3 people.
 """
 
 import numpy as np
@@ -18,5 +20,7 @@ def solve(problem: Problem, seed: int) -> Result:
     start = make_start(problem, "greedy", seed)
     distances = start.layout.distances
     radii = np.unique(distances[distances >= start.layout.radius])
-    radius, amounts = first_feasible(radii, lambda r: solve_per_person(problem, distances, r))
+    radius, amounts = first_feasible(
+        radii, lambda radius: solve_per_person(problem, distances, radius)
+    )
     return rounded(problem, start.layout, amounts, radius, start.spread)

@@ -1,6 +1,8 @@
 """Bercea, Groß, Khuller, Kumar, Rösner, Schmidt and Schmidt (APPROX 2019).
 
-Within 3 times the best fair radius (5 with facilities), missing bounds by under 2 people.
+It solves the LP of per_person.py on every candidate, sends each candidate's people on to the
+nearest greedy center, and rounds. The result is within 3 times the best fair radius (5 with sites),
+and misses a share bound by under 2 people.
 """
 
 import numpy as np
@@ -21,8 +23,10 @@ def solve(problem: Problem, seed: int) -> Result:
     start = make_start(problem, "greedy", seed)
     distances = space.between(space.sites, space.people)
     radius, amounts = per_person.first_feasible(
-        np.unique(distances), lambda r: per_person.solve_per_person(problem, distances, r, 0)
+        np.unique(distances),
+        lambda radius: per_person.solve_per_person(problem, distances, radius, least_size=0),
     )
-    nearest = space.between(space.sites, space.sites[start.layout.centers]).argmin(axis=1)
-    merged = amounts @ np.eye(problem.k)[nearest]
+    centers = space.sites[start.layout.centers]
+    nearest_center = space.between(space.sites, centers).argmin(axis=1)
+    merged = amounts @ np.eye(problem.k)[nearest_center]
     return per_person.rounded(problem, start.layout, merged, radius, start.spread)

@@ -1,7 +1,12 @@
-"""Numba's cache of machine code, made so that its faults cost only the time to compile."""
+"""Numba's cache of machine code, made so that its faults cost only the time to compile.
+
+All that this module takes from Numba is private. If a name is gone, importing the module or calling
+`install_cache` fails, and compiled.py goes on without a cache.
+"""
 
 import hashlib
 import pickle
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -9,8 +14,26 @@ from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.serialize import dumps
 
 
+def install_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
+    """Put a `ForgivingCache` where `cache=True` puts Numba's own."""
+    # Numba would silently ignore what we set or override under a name that it no longer uses.
+    relied_on = [
+        (dispatcher, ["_cache"]),
+        (FunctionCache, ["_impl_class", "load_overload", "save_overload", "flush"]),
+        (CompileResultCacheImpl, ["reduce", "rebuild"]),
+    ]
+    for owner, names in relied_on:
+        for name in names:
+            if not hasattr(owner, name):
+                raise AttributeError(f"Numba's {owner!r} has no {name}.")
+    dispatcher._cache = ForgivingCache(function)
+
+
 class _Checksummed(CompileResultCacheImpl):
-    """Damaged machine code can still unpickle, and then crashes the process or runs wrongly."""
+    """Stores machine code with a checksum.
+
+    Damaged code can still unpickle, and then crashes the process or runs wrongly.
+    """
 
     def reduce(self, compiled: Any) -> tuple[bytes, bytes]:
         code = dumps(super().reduce(compiled))
@@ -24,17 +47,19 @@ class _Checksummed(CompileResultCacheImpl):
 
 
 class ForgivingCache(FunctionCache):
+    """A cache in which code that cannot be read or written counts as absent."""
+
     _impl_class = _Checksummed
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             found = super().load_overload(sig, target_context)
+            # A save that failed halfway leaves the index pointing at the code for other types.
+            return found if found and found.signature.args == sig else None
         except Exception:  # unpickling garbage can raise anything
             with suppress(OSError):
                 self.flush()  # a damaged index would stop the new code from being saved
             return None
-        # A save that failed halfway leaves the index pointing at the code for other types.
-        return found if found and found.signature.args == sig else None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):  # saving reads the index too

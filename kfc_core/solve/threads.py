@@ -8,30 +8,39 @@ from threading import Lock
 
 from threadpoolctl import ThreadpoolController
 
-_lock, _shared, _inside = Lock(), ExitStack(), 0
+_lock = Lock()  # guards the next two
+_shared_limit = ExitStack()
+_solves_inside = 0
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit holds for the whole process, so the first in sets it and the last out lifts it."""
-    global _inside
+    """Limit BLAS to one thread.
+
+    The limit holds for the whole process, so the first solve to enter sets it and the last to leave
+    lifts it.
+    """
+    global _solves_inside
     with _lock:
-        if not _inside:
-            _shared.enter_context(_limit_by_a_keeper())
-        _inside += 1
+        if not _solves_inside:
+            _shared_limit.enter_context(_limit_by_a_keeper())
+        _solves_inside += 1
     try:
         with _blas().limit(limits=1):  # for builds on OpenMP, where each thread has its own limit
             yield
     finally:
         with _lock:
-            _inside -= 1
-            if not _inside:
-                _shared.close()
+            _solves_inside -= 1
+            if not _solves_inside:
+                _shared_limit.close()
 
 
 @contextmanager
 def _limit_by_a_keeper() -> Iterator[None]:
-    """In threadpoolctl 3.8, only the thread that set a limit can lift it."""
+    """Set and lift the limit from a thread that is kept for that purpose.
+
+    In threadpoolctl 3.8, only the thread that set a limit can lift it.
+    """
     with ThreadPoolExecutor(1) as keeper:
         limit = ExitStack()
         try:
