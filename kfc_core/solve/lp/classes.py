@@ -15,19 +15,22 @@ class Classes:
     """A class has one signature, and all its people reach every center that it is allowed."""
 
     owner: Ints  # each person's class
-    signature: Ints  # of each class
-    size: Floats
-    home: Ints  # where it is until the LP moves it
-    allowed: Bools  # classes x centers
+    signature: Ints  # each class's signature
+    size: Floats  # the rows in each class
+    home: Ints  # the center at which each class stays until the LP moves it
+    allowed: Bools  # classes x centers: the pairs that the LP may use
 
     @classmethod
     def at_home(cls, owner: Ints, signature: Ints, home: Ints, k: int) -> Self:
+        """Classes that are allowed only their homes so far."""
         size = np.bincount(owner, minlength=len(home)).astype(float)
         return cls(owner, signature, size, home, np.eye(k, dtype=bool)[home])
 
     @classmethod
     def by_nearest(cls, problem: Problem, layout: Layout) -> Self:
-        signature, k = problem.groups.signature, problem.k
+        """One class for each signature and nearest center."""
+        signature = problem.groups.signature
+        k = problem.k
         owner, example = classify(signature * k + layout.nearest)
         return cls.at_home(owner, signature[example], layout.nearest[example], k)
 
@@ -35,7 +38,7 @@ class Classes:
         return len(self.size)
 
     def totals(self, signatures: int, counted: Bools | bool = True) -> Floats:
-        """Signatures x centers: the rows of these classes, all at home."""
+        """Signatures x centers: the rows at each center if the `counted` classes stay at home."""
         k = self.allowed.shape[1]
         cells = self.signature * k + self.home
         totals = np.bincount(cells, self.size * counted, signatures * k)
@@ -54,8 +57,8 @@ class Classes:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Of the LP on the pairs allowed so far."""
+    """A solution of the assignment LP on the pairs that are allowed so far."""
 
     amounts: Floats  # classes x centers
     shortfall: float  # people by which it misses the rules, summed
-    prices: Floats  # centers x signatures
+    prices: Floats  # centers x signatures: what the rules charge for one row there

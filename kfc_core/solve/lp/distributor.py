@@ -1,4 +1,13 @@
-"""The frequency-distributor LP written out in full, for integer solves and the baselines."""
+"""The frequency-distributor LP written out in full, for integer solves and the baselines.
+
+It is the LP of Harb and Lam, "KFC: A Scalable Approximation Algorithm for k-center Fair Clustering"
+(NeurIPS 2020), with costs and limits on size. With x[c, j] the rows of class c at center j:
+
+    minimise    sum of cost[c, j] x[c, j]
+    subject to  sum_j x[c, j] = the rows in c       for each class c
+                each center's rules on shares and sizes, as in fairness_rows.py
+                x >= 0, and x[c, j] = 0 unless c may use j
+"""
 
 from dataclasses import dataclass
 
@@ -13,19 +22,20 @@ from kfc_core.solve.lp.highs import Model
 
 @dataclass(frozen=True, eq=False)
 class Distributor:
-    """Columns: one for each (class, center) pair in reach, then one size for each center."""
+    """The LP. It has a column for each usable pair, and then one for each center's size."""
 
     model: Model
-    classes: Ints
-    centers: Ints
-    shape: tuple[int, int]
+    classes: Ints  # the class of each pair
+    centers: Ints  # the center of each pair
+    shape: tuple[int, int]  # the numbers of classes and of centers
 
     @property
     def width(self) -> int:
+        """The number of columns, before any that a caller adds."""
         return len(self.classes) + self.shape[1]
 
     def amounts(self) -> Floats:
-        """Classes x centers, from the last solve."""
+        """Classes x centers: the x of the last solve."""
         amounts = np.zeros(self.shape)
         amounts[self.classes, self.centers] = np.maximum(self.model.values[: len(self.classes)], 0)
         return amounts
@@ -35,21 +45,23 @@ def build_distributor(
     problem: Problem,
     signature: Ints,
     sizes: Ints,
-    reach: Bools,
+    usable: Bools,
     costs: Floats | None = None,
     sites: Ints | None = None,
 ) -> Distributor:
-    """`signature` and `sizes` describe the classes; `reach` and `costs` are classes x centers.
+    """Build the LP for classes of these signatures and sizes.
 
-    `sites` says which candidates the centers are, for their seats.
+    `usable` and `costs` are classes x centers. `sites` says which candidates the centers are, so
+    that their seats can be looked up.
     """
-    classes, centers = np.nonzero(reach)
-    rows = FairnessRows(problem, np.arange(reach.shape[1]) if sites is None else sites)
+    classes, centers = np.nonzero(usable)
+    k = usable.shape[1]
+    rows = FairnessRows(problem, np.arange(k) if sites is None else sites)
     model = Model()
     model.add_rows(*rows.limits())
-    model.add_rows(sizes, sizes.astype(float))
+    model.add_rows(sizes, sizes.astype(float))  # everyone is placed
     blocks = [rows.people(signature[classes], centers), indicator(classes, len(sizes))]
     cost = np.zeros(len(classes)) if costs is None else costs[classes, centers]
     model.add_columns(cost, matrix=sparse.vstack(blocks, "csc"))
-    model.add_columns(np.zeros(reach.shape[1]), matrix=rows.sizes())
-    return Distributor(model, classes, centers, (len(sizes), reach.shape[1]))
+    model.add_columns(np.zeros(k), matrix=rows.sizes())
+    return Distributor(model, classes, centers, (len(sizes), k))

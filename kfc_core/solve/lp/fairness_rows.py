@@ -23,20 +23,25 @@ from kfc_core.model.problem import CenterRules, Problem
 
 
 class FairnessRows:
+    """The constraints above for the given centers, one center's after another's."""
+
     def __init__(self, problem: Problem, centers: Ints) -> None:
-        shares, groups = problem.share_rows, problem.groups
+        shares = problem.share_rows
+        groups = problem.groups
         rules = problem.rules_at(centers)
         self.rules = CenterRules(rules.weights / groups.typical, rules.limits / groups.typical)
         self.centers = len(centers)
-        self.height = self.rules.limits.shape[1] + 1  # rows a center
+        self.height = self.rules.limits.shape[1] + 1  # each center's rules, and its row for size
         self.count = self.centers * self.height
         self.is_rule = np.arange(self.count) % self.height < self.height - 1
-        in_sizes = [1.0, -1.0] if problem.limits.on_sizes else []
-        self._size_column = np.concatenate([-shares.sign * shares.share, in_sizes, [-1.0]])
-        signed = groups.membership[:, shares.group] * shares.sign
-        nothing = np.zeros((len(signed), len(in_sizes)))
+
+        in_size_rules = [1.0, -1.0] if problem.limits.on_sizes else []
+        self._size_column = np.concatenate([-shares.sign * shares.share, in_size_rules, [-1.0]])
+        # Signatures x one center's rows: what one row of the table adds to each.
+        in_share_rules = groups.membership[:, shares.group] * shares.sign
+        zeros = np.zeros((len(in_share_rules), len(in_size_rules)))
         self._pattern = sparse.csr_array(
-            np.column_stack([signed, nothing, groups.weight]) / groups.typical
+            np.column_stack([in_share_rules, zeros, groups.weight]) / groups.typical
         )
 
     def people(self, signatures: Ints, centers: Ints) -> Any:
@@ -50,7 +55,10 @@ class FairnessRows:
         return sparse.kron(sparse.eye_array(self.centers), self._size_column[:, None], "csc")
 
     def limits(self, settled: Floats | None = None) -> tuple[Floats, Floats]:
-        """Row bounds, given the rows (centers x signatures) that have no variable."""
+        """The lower and upper bound of each constraint.
+
+        `settled` (centers x signatures) counts the people who are placed without a variable.
+        """
         upper = np.column_stack([self.rules.limits, np.zeros(self.centers)]).ravel()
         if settled is not None:
             upper -= (settled @ self._pattern).ravel()

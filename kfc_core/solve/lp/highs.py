@@ -15,6 +15,7 @@ from kfc_core.model.constants import MAX_LP_VARIABLES
 Status = highspy.HighsModelStatus
 CANCELLABLE_VARIABLES = 10_000  # smaller LPs end sooner than a callback per pivot pays off
 WIDEST_RANGE = 1e7  # of entries; beyond it, presolve can call a feasible program infeasible
+# Options for branch and bound.
 # Restarts, strong branching and a large pool of cuts cost more than they save on our programs.
 BRANCHING = {
     "mip_rel_gap": 0.0,
@@ -36,7 +37,8 @@ class Model:
     def __init__(self, **options: Any) -> None:
         self._highs: Any = highspy.Highs()
         self._integer = False
-        self._sizes = [np.inf, 0.0]  # the least and the largest entry
+        self._least_entry = np.inf  # of the matrix, by absolute value and ignoring zeros
+        self._largest_entry = 0.0
         self.set_options(output_flag=False, **options)
 
     def set_options(self, **options: Any) -> None:
@@ -44,6 +46,7 @@ class Model:
             _check(self._highs.setOptionValue(name, value))
 
     def add_rows(self, lower: ArrayLike, upper: Floats, matrix: Any = None) -> None:
+        """Add the constraints ``lower <= matrix @ x <= upper``. Later columns may fill them."""
         count = len(upper)
         rows = sparse.csr_array((count, 1) if matrix is None else matrix)
         _check(self._highs.addRows(count, _fill(lower, count), upper, *self._entries(rows)))
@@ -75,12 +78,12 @@ class Model:
         _check(self._highs.changeColsIntegrality(*_at(columns), kinds))
 
     def suggest(self, columns: Ints, values: ArrayLike) -> None:
-        """A solution of an integer program to start from; the solver fills in other columns."""
+        """Give an integer program a solution to start from. The solver fills in other columns."""
         self._highs.setSolution(*_at(columns, values))
 
     def solve(self) -> bool:
         """True if solved, False if proven infeasible. Anything else is an error."""
-        if self._integer and self._sizes[1] > WIDEST_RANGE * self._sizes[0]:
+        if self._integer and self._largest_entry > WIDEST_RANGE * self._least_entry:
             self.set_options(presolve="off")
         status = self._run()
         if status in (Status.kUnknown, Status.kSolveError, Status.kNotset):
@@ -94,9 +97,10 @@ class Model:
         stopped = status in (Status.kSolutionLimit, Status.kIterationLimit, Status.kTimeLimit)
         if stopped and self._integer and self._highs.getSolution().value_valid:
             return True
-        raise (WorkLimitError if stopped else SolverError)(
-            failure_message(self._highs.modelStatusToString(status))
-        )
+        message = failure_message(self._highs.modelStatusToString(status))
+        if stopped:
+            raise WorkLimitError(message)
+        raise SolverError(message)
 
     def estimate(self) -> tuple[Floats, Floats]:
         """Values and duals, from a solve that may stop early or fail. They prove nothing."""
@@ -113,7 +117,7 @@ class Model:
 
     @property
     def integer_bound(self) -> float:
-        """No solution of the integer program costs less."""
+        """The solver's lower bound on the cost of any solution of the integer program."""
         return float(self._highs.getInfo().mip_dual_bound)
 
     @property
@@ -121,17 +125,30 @@ class Model:
         return np.array(self._highs.getSolution().row_dual)
 
     def _entries(self, matrix: Any) -> tuple[Any, ...]:
-        sizes, (least, most) = np.abs(matrix.data[matrix.data != 0], dtype=float), self._sizes
-        self._sizes = [sizes.min(initial=least), sizes.max(initial=most)]
-        starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+        """A compressed matrix as the arguments that HiGHS takes. It also notes their range."""
+        sizes = np.abs(matrix.data[matrix.data != 0], dtype=float)
+        self._least_entry = sizes.min(initial=self._least_entry)
+        self._largest_entry = sizes.max(initial=self._largest_entry)
+        starts = matrix.indptr[:-1].astype(np.int32)
+        indices = matrix.indices.astype(np.int32)
         return matrix.nnz, starts, indices, matrix.data.astype(float)
 
     def _run(self) -> Any:
-        highs, watcher = self._highs, progress.current_watcher()
+        """Run HiGHS, and return its status."""
+        watcher = progress.current_watcher()
         progress.report()
-        if watcher is None or not (self._integer or highs.getNumCol() > CANCELLABLE_VARIABLES):
-            highs.run()
-            return highs.getModelStatus()
+        if watcher is not None and self._may_take_long():
+            self._run_watched(watcher)
+        else:
+            self._highs.run()
+        return self._highs.getModelStatus()
+
+    def _may_take_long(self) -> bool:
+        return self._integer or self._highs.getNumCol() > CANCELLABLE_VARIABLES
+
+    def _run_watched(self, watcher: progress.Watcher) -> None:
+        """Run HiGHS, and let the watcher cancel it by raising an exception."""
+        highs = self._highs
         raised: list[BaseException] = []
 
         def pulse(event: Any) -> None:
@@ -152,13 +169,15 @@ class Model:
             hook.unsubscribe(pulse)
         if raised:
             raise raised[0]
-        return highs.getModelStatus()
 
 
 def integer_unit(costs: Floats, total: float) -> float:
     """What to divide costs by, so that the solver's tolerances are lost in a total of this size."""
     size = total if 0 < total < np.inf else float(costs.max(initial=0))
-    return 1.0 if size <= 1e9 and not (costs % 1).any() else size / 1e6 or 1.0
+    are_whole = not (costs % 1).any()
+    if are_whole and size <= 1e9:
+        return 1.0  # whole costs let the solver prune
+    return size / 1e6 or 1.0
 
 
 def failure_message(cause: str) -> str:
@@ -174,8 +193,11 @@ def _check(status: Any) -> None:
 
 
 def _fill(values: ArrayLike, count: int) -> Floats:
+    """An array of `count` floats, from such an array or from one number."""
     return np.ascontiguousarray(np.broadcast_to(values, count), dtype=float)
 
 
 def _at(indices: Ints, *values: ArrayLike) -> tuple[Any, ...]:
-    return len(indices), indices.astype(np.int32), *(_fill(v, len(indices)) for v in values)
+    """The arguments with which HiGHS sets these values at these rows or columns."""
+    count = len(indices)
+    return count, indices.astype(np.int32), *(_fill(value, count) for value in values)

@@ -26,33 +26,47 @@ class Links:
     """Every two pairs of one class: the edges along which people can shift."""
 
     def __init__(self, quotas: Quotas, signature: Ints, degree: Ints, centers: Ints) -> None:
-        """Pairs are sorted by class, and classes by signature."""
-        self.quotas, self.k = quotas, len(quotas.limits[0])
-        places = np.arange(len(centers))
-        later = np.repeat(np.cumsum(degree), degree) - places - 1
-        self.first = np.repeat(places, later)
-        self.second = np.arange(len(self.first)) - np.repeat(
-            np.cumsum(later) - later - places - 1, later
-        )
+        """Take each class's signature and number of pairs, and each pair's center.
+
+        Pairs must be sorted by class, and classes by signature.
+        """
+        self.quotas = quotas
+        self.k = len(quotas.limits[0])
         signatures, self.tallies = quotas.adds.shape
-        counts = np.bincount(signature, degree * (degree - 1) // 2, signatures)
+
+        # An edge joins a pair to each later pair of its class.
+        pairs = np.arange(len(centers))
+        later = np.repeat(np.cumsum(degree), degree) - pairs - 1
+        self.first = np.repeat(pairs, later)
+        offsets = np.repeat(np.cumsum(later) - later - pairs - 1, later)
+        self.second = np.arange(len(self.first)) - offsets
+
+        # Signatures x (center, center), with an entry for each edge. `laplacians` fills them in.
+        edge_counts = np.bincount(signature, degree * (degree - 1) // 2, signatures)
         edges = centers[self.first] * self.k + centers[self.second]
         self._weights = sparse.csr_array(
-            (np.zeros(len(edges)), edges, np.append(0, np.cumsum(counts)).astype(np.intp)),
+            (np.zeros(len(edges)), edges, np.append(0, np.cumsum(edge_counts)).astype(np.intp)),
             (signatures, self.k**2),
         )
-        apart, border = np.arange(quotas.apart), np.arange(quotas.apart, self.tallies)
+
+        # The tallies that can share a row: each disjoint one with itself, each disjoint one with
+        # each of the border, and each two of the border.
+        disjoint = np.arange(quotas.disjoint)
+        border = np.arange(quotas.disjoint, self.tallies)
         self.upper = np.triu_indices(len(border))
-        left = np.concatenate([apart, np.repeat(apart, len(border)), border[self.upper[0]]])
-        right = np.concatenate([apart, np.tile(border, len(apart)), border[self.upper[1]]])
+        left = np.concatenate([disjoint, np.repeat(disjoint, len(border)), border[self.upper[0]]])
+        right = np.concatenate([disjoint, np.tile(border, len(disjoint)), border[self.upper[1]]])
         adds = quotas.adds.T.tocsr()
         self._products = adds[left].multiply(adds[right]).tocsr()
 
     def laplacians(self, roots: Floats) -> Floats:
-        """A k x k matrix for each two tallies that meet. An edge weighs its ends' product."""
+        """A k x k Laplacian for each two tallies that can share a row.
+
+        `roots` has a number for each pair, and an edge weighs the product of those at its ends.
+        """
         weights, k = self._weights, self.k
         weights.data = roots[self.first] * roots[self.second]
-        if np.prod(weights.shape) < 8 * weights.nnz:
+        if np.prod(weights.shape) < 8 * weights.nnz:  # so full that a dense product is faster
             summed = self._products @ weights.toarray()
         else:
             summed = (self._products @ weights).toarray()
@@ -65,42 +79,28 @@ class Links:
 
 
 class Newton:
-    """One factorisation, for several right sides."""
+    """The factorised system of one step, which can be solved for several right sides."""
 
     def __init__(self, links: Links, roots: Floats, give: Floats) -> None:
-        k, apart, shares = links.k, links.quotas.apart, links.quotas.shares[:, 0]
-        wide, at = links.tallies - apart, np.arange(k)
-        self._apart, self._give, self._both = apart, give, give[0] + give[1]
-        self._width = shares[0] - shares[1]
+        """`roots` weighs the pairs, as in `Links.laplacians`. `give` is 2 x centers x tallies."""
+        self._disjoint = disjoint = links.quotas.disjoint
+        self._in_border = links.tallies - disjoint  # the other tallies, the size among them
+
+        # Merge the two sides of each tally.
+        shares = links.quotas.shares[:, 0]
+        self._give = give
+        self._both = give[0] + give[1]
+        self._width = shares[0] - shares[1]  # alpha minus beta
         self._joint = give[0] * give[1] / self._both
         self._share = (shares[0] * give[1] + shares[1] * give[0]) / self._both
-        spread = (self._width**2 / self._both).sum(axis=1) + 1 / self._joint[:, -1]
 
-        blocks, across, within = np.split(links.laplacians(roots), [apart, apart * (1 + wide)])
-        border = np.zeros((wide + 1, k, wide + 1, k))
-        border[links.upper[0], :, links.upper[1]] = within
-        border[links.upper[1], :, links.upper[0]] = within
-        for place in range(wide):
-            is_group = place < wide - 1
-            border[place, at, place, at] += self._joint[:, apart + place] * is_group
-            tie = self._share[:, apart + place] if is_group else 1
-            border[place, at, wide, at] = border[wide, at, place, at] = tie
-        border[wide, at, wide, at] = -spread
-        border = border.reshape((wide + 1) * k, -1)
+        ends = [disjoint, disjoint * (1 + self._in_border)]
+        blocks, across, within = np.split(links.laplacians(roots), ends)
+        border = self._border(links, within)
+        self._inverse_roots = self._invert_blocks(blocks)
+        self._coupling = self._coupling_to_border(across)
 
-        blocks[:, at, at] += self._joint[:, :apart].T
-        self._inverse_roots = blocks
-        for block in blocks:  # in place: transposed, a symmetric matrix is in LAPACK's order
-            root, failed = lapack.dpotrf(block.T, overwrite_a=True)
-            if failed:
-                raise np.linalg.LinAlgError
-            lapack.dtrtri(root, overwrite_c=True)
-        coupling = np.empty((apart, k, wide + 1, k))
-        across = across.reshape(apart, wide, k, k)
-        for place in range(wide):
-            np.matmul(blocks, across[:, place], out=coupling[:, :, place])
-        np.multiply(blocks, self._share[:, :apart].T[:, None, :], out=coupling[:, :, wide])
-        self._coupling = coupling.reshape(apart * k, len(border))
+        # Eliminate the blocks (a Schur complement), then scale and factorise what is left.
         border -= self._coupling.T @ self._coupling
         self._scale = 1 / np.sqrt(np.abs(border).max(axis=1))
         border *= self._scale
@@ -109,22 +109,57 @@ class Newton:
         if failed:
             raise np.linalg.LinAlgError
 
+    def _border(self, links: Links, laplacians: Floats) -> Floats:
+        """The dense part of the matrix: k rows for each tally of the border, and last k for u."""
+        k, count = links.k, self._in_border
+        diagonal = np.arange(k)
+        border = np.zeros((count + 1, k, count + 1, k))
+        border[links.upper[0], :, links.upper[1]] = laplacians
+        border[links.upper[1], :, links.upper[0]] = laplacians
+        size, u = count - 1, count
+        for group in range(size):
+            tally = self._disjoint + group
+            border[group, diagonal, group, diagonal] += self._joint[:, tally]
+            border[group, diagonal, u, diagonal] = self._share[:, tally]
+            border[u, diagonal, group, diagonal] = self._share[:, tally]
+        border[size, diagonal, u, diagonal] = 1
+        border[u, diagonal, size, diagonal] = 1
+        spread = (self._width**2 / self._both).sum(axis=1) + 1 / self._joint[:, -1]
+        border[u, diagonal, u, diagonal] = -spread
+        return border.reshape((count + 1) * k, -1)
+
+    def _invert_blocks(self, blocks: Floats) -> Floats:
+        """Overwrite the disjoint tallies' Laplacians with their blocks' inverse Cholesky factors."""
+        diagonal = np.arange(blocks.shape[1])
+        blocks[:, diagonal, diagonal] += self._joint[:, : self._disjoint].T
+        for block in blocks:  # transposed, a symmetric matrix is in LAPACK's order
+            root, failed = lapack.dpotrf(block.T, overwrite_a=True)
+            if failed:
+                raise np.linalg.LinAlgError
+            lapack.dtrtri(root, overwrite_c=True)
+        return blocks
+
+    def _coupling_to_border(self, laplacians: Floats) -> Floats:
+        """The part of the matrix between the blocks and the border, times the inverse factors."""
+        roots, disjoint, count = self._inverse_roots, self._disjoint, self._in_border
+        k = roots.shape[1]
+        coupling = np.empty((disjoint, k, count + 1, k))
+        laplacians = laplacians.reshape(disjoint, count, k, k)
+        for tally in range(count):
+            np.matmul(roots, laplacians[:, tally], out=coupling[:, :, tally])
+        np.multiply(roots, self._share[:, :disjoint].T[:, None, :], out=coupling[:, :, count])
+        return coupling.reshape(disjoint * k, (count + 1) * k)
+
     def solve(self, right: Floats) -> Floats:
-        give, both, apart, roots = self._give, self._both, self._apart, self._inverse_roots
+        """The change d in the multipliers for this right side. Both are 2 x centers x tallies."""
+        give, both = self._give, self._both
+        size_joint = self._joint[:, -1]
         merged = (right[0] * give[1] - right[1] * give[0]) / both
         summed = right[0] + right[1]
         from_widths = (self._width * summed / both).sum(axis=1)
-        size_joint, k = self._joint[:, -1], len(merged)
+        prices, growth = self._solve_merged(merged, merged[:, -1] / size_joint - from_widths)
 
-        inner = roots @ merged[:, :apart].T[:, :, None]
-        outer = [*merged[:, apart:-1].T, np.zeros(k), merged[:, -1] / size_joint - from_widths]
-        reduced = np.concatenate(outer) - inner.ravel() @ self._coupling
-        solved = lapack.dgetrs(*self._factors, reduced * self._scale)[0] * self._scale
-        inner -= (self._coupling @ solved).reshape(apart, k, 1)
-        inner = inner.transpose(0, 2, 1) @ roots
-        prices = np.vstack([inner[:, 0], solved[:-k].reshape(-1, k)]).T
-        growth = -solved[-k:]
-
+        # Split each tally into its two sides again.
         summed += self._width * growth[:, None]
         from_shares = (self._share * prices + self._width * summed / both).sum(axis=1)
         # Two equal forms of the size rules' own price; each is exact where the other cancels.
@@ -132,3 +167,16 @@ class Newton:
             size_joint > 1, (merged[:, -1] - growth) / size_joint, prices[:, -1] + from_shares
         )
         return np.stack([summed + give[1] * prices, summed - give[0] * prices]) / both
+
+    def _solve_merged(self, merged: Floats, right_of_u: Floats) -> tuple[Floats, Floats]:
+        """The prices p (centers x tallies) and the size changes -u that solve the merged system."""
+        disjoint, roots = self._disjoint, self._inverse_roots
+        k = len(merged)
+        in_blocks = roots @ merged[:, :disjoint].T[:, :, None]
+        in_border = np.concatenate([*merged[:, disjoint:-1].T, np.zeros(k), right_of_u])
+        reduced = in_border - in_blocks.ravel() @ self._coupling
+        solved = lapack.dgetrs(*self._factors, reduced * self._scale)[0] * self._scale
+        in_blocks -= (self._coupling @ solved).reshape(disjoint, k, 1)
+        in_blocks = in_blocks.transpose(0, 2, 1) @ roots
+        prices = np.vstack([in_blocks[:, 0], solved[:-k].reshape(-1, k)]).T
+        return prices, -solved[-k:]

@@ -104,7 +104,7 @@ def _scale(quotas: Quotas, sample: _Sample, temperature: float, net: Floats) -> 
     first = quotas.charges(_sides(net))
     kernel = sample.kernel(temperature, mix @ first.T)
     # Every attribute pulls on the same rows, and so do the sizes.
-    rate = fastest = 1 / (quotas.attributes + quotas.binds[:, :, -1].any())
+    rate = fastest = 1 / (quotas.bounded_attributes + quotas.binds[:, :, -1].any())
     ahead, best, height, run = net, net, -np.inf, 0
     for _ in range(MOST_STEPS):
         multipliers = _sides(ahead)
