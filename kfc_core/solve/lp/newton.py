@@ -129,7 +129,7 @@ class Newton:
         return border.reshape((count + 1) * k, -1)
 
     def _invert_blocks(self, blocks: Floats) -> Floats:
-        """Overwrite the disjoint tallies' Laplacians with their blocks' inverse Cholesky factors."""
+        """Overwrite each disjoint tally's Laplacian with its block's inverse Cholesky factor."""
         diagonal = np.arange(blocks.shape[1])
         blocks[:, diagonal, diagonal] += self._joint[:, : self._disjoint].T
         for block in blocks:  # transposed, a symmetric matrix is in LAPACK's order

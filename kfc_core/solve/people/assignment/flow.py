@@ -9,11 +9,11 @@ from kfc_core.model.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """A class is a set of people with one signature who all reach the centers that it uses."""
+    """Amounts by class: people of one signature, who can all use each center that it uses."""
 
     owner: Ints  # each person's class
-    signature: Ints  # of each class
-    amounts: Floats  # classes x centers
+    signature: Ints  # each class's signature
+    amounts: Floats  # classes x centers: the people who go there
 
     @property
     def main_center(self) -> Ints:

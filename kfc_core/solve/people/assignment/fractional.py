@@ -1,7 +1,14 @@
 """The one problem that every goal becomes once its centers are fixed.
 
-Minimise the sum of cost[j, i] x[j, i] over the pairs within a radius, with everyone placed and each
-center's rules kept. The radius goal first finds the smallest radius that allows it.
+With x[j, i] the part of person i who goes to center j:
+
+    minimise    sum of cost[j, i] x[j, i]
+    subject to  sum_j x[j, i] = 1       for each person i
+                each center's rules on shares and sizes, as in lp/fairness_rows.py
+                x >= 0, and x[j, i] = 0 if that trip is longer than the radius
+
+The radius goal first finds the smallest radius that allows this. growing.py solves the LP without
+writing out a variable for each person.
 """
 
 from dataclasses import dataclass
@@ -19,6 +26,8 @@ from kfc_core.solve.people.radius.search import smallest_radius
 
 @dataclass(frozen=True, eq=False)
 class Fractional:
+    """A solution of that problem on one choice of centers."""
+
     layout: Layout
     flow: Flow
     radius: float  # no trip is longer
@@ -26,7 +35,10 @@ class Fractional:
 
     @property
     def rank(self) -> tuple[float, float]:
-        """Lower is better. Goals other than the radius all have the same one."""
+        """A key by which the better solution sorts first: the radius, then the total.
+
+        Under the other goals, all solutions have the same radius.
+        """
         return self.radius, self.priced.total if self.priced else np.inf
 
 
@@ -40,24 +52,27 @@ def assign(
     floor: float = 0.0,
     cutoff: float = np.inf,
 ) -> Fractional | None:
-    """None if the rules cannot be met on these centers, or only at a radius above `cutoff`.
+    """Assign everyone to these centers, in fractions.
 
-    `like` is the answer to a similar problem. `floor` is a radius that the answer is known to need.
+    Returns None if the rules cannot be met, or only at a radius above `cutoff`. `like` is the
+    answer to a similar problem, to start from. `floor` is a radius that the answer is known to
+    need. The total is brought within `gap` of the least, but the radius goal skips that step
+    without `nearest`.
     """
-    reach = min(problem.longest_trip, cutoff)
-    if layout.radius > reach or not has_room(problem, layout):
+    longest = min(problem.reach, cutoff)
+    if layout.radius > longest or not has_room(problem, layout):
         return None
-    lp = GrowingLP(problem, layout, cold_cost=not like)
+    lp = GrowingLP(problem, layout, cold_cost=like is None)
     if problem.goal.minimax:
         progress.report("Finding the smallest fair radius")
     else:
-        floor = reach
+        floor = longest  # the radius is not the goal, so every allowed trip may be used
         if like and like.priced:
-            lp.aim(reach, like.priced.prices)
+            lp.aim(longest, like.priced.prices)
         elif not lp.needs_aim:
-            lp.aim(reach, np.zeros((problem.k, problem.groups.signature_count)))
-    radius = smallest_radius(lp, floor, np.nextafter(reach, np.inf))
-    if radius > reach:
+            lp.aim(longest, lp.zero_prices())
+    radius = smallest_radius(lp, floor, np.nextafter(longest, np.inf))
+    if radius > longest:
         return None
     if problem.goal.minimax and not nearest:
         return Fractional(layout, lp.flow, radius, None)
@@ -67,6 +82,8 @@ def assign(
 
 
 def has_room(problem: Problem, layout: Layout) -> bool:
-    low, high = problem.size_limits(layout.centers)
-    people, noise = problem.groups.population, problem.groups.tolerance
-    return bool((low <= high).all() and low.sum() - noise <= people <= high.sum() + noise)
+    """Whether these centers' limits on size can add up to everyone."""
+    fewest, most = problem.size_limits(layout.centers)
+    people = problem.groups.population
+    noise = problem.groups.tolerance
+    return bool((fewest <= most).all() and fewest.sum() - noise <= people <= most.sum() + noise)

@@ -9,7 +9,10 @@ from kfc_core.model.problem import Problem
 
 # Rules that the nearest centers break, from which on the interior method is faster. The simplex
 # method does better with the prices of a similar problem, and far better at raising a radius.
-CROWDED, CROWDED_IF_COLD, CROWDED_FOR_RADIUS, CROWDED_ANYWHERE = 100, 30, 220, 400
+CROWDED = 100  # for a total, with such prices
+CROWDED_IF_COLD = 30  # for a total, without them
+CROWDED_FOR_RADIUS = 220
+CROWDED_ANYWHERE = 400  # counting small clusters too; the interior method is then needed
 POPULOUS = 0.2  # of the mean size. Smaller clusters count only "anywhere": most will just close.
 FEW_DISTANCES = 20_000  # under this, the interior method's steps are mostly overhead
 MANY_AREAS = 3000  # each is a class of its own, and so a pivot
@@ -17,22 +20,47 @@ MOST_AREA_PRODUCTS = 50_000_000  # areas x groups², which the interior method h
 
 
 def suits_interior(problem: Problem, broken: Ints, rows: Ints, cold_cost: bool) -> bool:
-    """`broken` and `rows` count rules and rows at each center, with everyone at the nearest."""
+    """Whether to use the interior-point method, and not simplex.
+
+    `broken` and `rows` count the broken rules and the rows at each center, with everyone at the
+    nearest. `cold_cost` says that there are no prices to start from.
+    """
     n, k, groups = problem.n, problem.k, problem.groups
-    busy = broken[rows >= POPULOUS * n / k].sum() if n * k >= FEW_DISTANCES else 0
     is_needed = broken.sum() >= CROWDED_ANYWHERE
-    for_totals = CROWDED_IF_COLD if cold_cost else CROWDED
-    is_faster = busy >= (CROWDED_FOR_RADIUS if problem.goal.minimax else for_totals)
-    if not (is_needed or is_faster or (groups.are_areas and n >= MANY_AREAS and broken.any())):
+    if not (is_needed or _simplex_is_slow(problem, broken, rows, cold_cost)):
         return False
-    bounded = [int(np.isin(some, problem.share_rows.group).sum()) for some in groups.by_attribute]
-    crossed = sum(bounded) - (0 if groups.are_areas else max(bounded))
-    fits = not groups.are_areas or n * crossed**2 <= MOST_AREA_PRODUCTS
+    crossed = _crossed_groups(problem)
     if is_needed and k * crossed > MAX_CROSSED_CELLS:
         which = "" if groups.are_areas else " outside the largest attribute"
         raise InputError(
             f"{crossed} bounded groups{which} times k = {k} is over the limit of "
             f"{MAX_CROSSED_CELLS:,}. Lower k, merge groups or protect fewer attributes."
         )
+    if groups.are_areas and n * crossed**2 > MOST_AREA_PRODUCTS:
+        return False
     # Each step factorises a dense matrix of that size, which only many pivots outweigh.
-    return fits and (is_needed or k * crossed <= MAX_CROSSED_CELLS / 4)
+    return is_needed or k * crossed <= MAX_CROSSED_CELLS / 4
+
+
+def _simplex_is_slow(problem: Problem, broken: Ints, rows: Ints, cold_cost: bool) -> bool:
+    """Whether the simplex method would need many pivots."""
+    n, k = problem.n, problem.k
+    if problem.groups.are_areas and n >= MANY_AREAS and broken.any():
+        return True
+    if n * k < FEW_DISTANCES:
+        return False
+    broken_in_populous = broken[rows >= POPULOUS * n / k].sum()
+    if problem.goal.minimax:
+        return broken_in_populous >= CROWDED_FOR_RADIUS
+    return broken_in_populous >= (CROWDED_IF_COLD if cold_cost else CROWDED)
+
+
+def _crossed_groups(problem: Problem) -> int:
+    """The bounded groups that fall in the dense border of the interior method's linear system."""
+    groups = problem.groups
+    bounded = [
+        int(np.isin(members, problem.share_rows.group).sum()) for members in groups.by_attribute
+    ]
+    if groups.are_areas:
+        return sum(bounded)
+    return sum(bounded) - max(bounded)

@@ -14,19 +14,21 @@ GAP = 0.002  # stop once the total is proven this close to the per-person optimu
 
 @dataclass(frozen=True, eq=False)
 class Priced:
+    """An assignment's total cost, with a proof of how near the least it is."""
+
     total: float
     bound: float  # no fair assignment within the radius has a smaller total
     prices: Floats  # centers x signatures; they prove the bound
 
 
 def keep_people_near(lp: GrowingLP, radius: float, gap: float = GAP) -> Priced:
-    """Improve a feasible `lp`.
+    """Lower the total cost of a feasible `lp`, until it is proven within `gap` of the least.
 
     Everyone at their best center under cost plus price gives a lower bound (a Lagrangian one).
     People whose class did worse than their best are offered it.
     """
-    problem = lp.problem
-    bound, proof = lp.trips.least_total, np.zeros((problem.k, problem.groups.signature_count))
+    bound = lp.trips.least_total
+    proof = lp.zero_prices()
     if lp.starts_nearest and lp.nearest_will_do:
         return Priced(bound, bound, proof)
     lp.minimise_cost(radius)
@@ -45,13 +47,18 @@ def keep_people_near(lp: GrowingLP, radius: float, gap: float = GAP) -> Priced:
 
 
 def _best_at(lp: GrowingLP, prices: Floats, radius: float) -> tuple[float, list[Any]]:
-    """The sum of everyone's best; and, in parts, who would gain, at which center, and how much."""
-    main, owner, noise = lp.main_centers, lp.classes.owner, 1e-9 * lp.trips.unit
+    """The sum of everyone's least cost plus price, and the offers that follow from it.
+
+    The offers are who would gain, at which center and how much, each as one array for each block.
+    """
+    main_centers = lp.main_centers
+    owner = lp.classes.owner
+    noise = 1e-9 * lp.trips.unit
 
     def look(rows: slice) -> tuple[float, Ints, Ints, Floats]:
         priced = lp.trips.priced(rows, prices, radius)
         best = priced.min(axis=0)
-        gains = priced[main[owner[rows]], np.arange(len(best))] - best
+        gains = priced[main_centers[owner[rows]], np.arange(len(best))] - best
         keen = np.flatnonzero(gains > noise)
         centers = first_true(priced.take(keen, axis=1) == best[keen])
         return float(best.sum()), keen + rows.start, centers, gains[keen]

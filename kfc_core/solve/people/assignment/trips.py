@@ -10,17 +10,19 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.lp.classes import Classes
 
-OUT_OF_REACH = 1e299  # `priced` is above this beyond the radius
+OUT_OF_REACH = 1e299  # `priced` is above this for a trip beyond the radius
 
 
 @dataclass(frozen=True, eq=False)
 class Trips:
+    """Every trip from a row to one of these centers."""
+
     problem: Problem
     layout: Layout
 
     @cached_property
     def costs(self) -> Floats:
-        """Centers x people. Nothing else here needs it on a table too large to hold."""
+        """Centers x people: every cost. The methods below do without it on a long table."""
         return self.problem.costs(self.layout)
 
     @cached_property
@@ -34,8 +36,8 @@ class Trips:
     def unit(self) -> float:
         """A row's typical cost. Solvers' tolerances suit numbers near 1."""
         n = self.problem.n
-        some = self.block(slice(0, n, 1 + n // 1000))[1]
-        return max(self.least_total / n, float(some.mean()) / 100) or 1.0
+        _, sampled_costs = self.block(slice(0, n, 1 + n // 1000))
+        return max(self.least_total / n, float(sampled_costs.mean()) / 100) or 1.0
 
     def block(self, rows: slice | Ints) -> tuple[Floats, Floats]:
         """Distances and costs, both centers x these rows. Not to be written to."""
@@ -54,23 +56,28 @@ class Trips:
         return priced
 
     def cost_at(self, centers: Ints, rows: Ints | None = None) -> Floats:
-        """Of everyone, or of these rows, at the center named for each."""
+        """The cost of everyone, or of these rows, at the center that is named for each."""
         if self._follow_distance:
             return self.problem.goal.costs(self.layout.distance_to(centers, rows))
         return self.costs[centers, np.arange(len(centers)) if rows is None else rows]
 
     def cost_sums(self, classes: Classes) -> Floats:
         """Classes x centers: what all of a class would cost there; 0 where it is not allowed."""
-        sums, left = np.zeros(classes.allowed.shape), classes.allowed.copy()
-        everyone, centers, rows = np.arange(len(classes)), classes.home, None
+        sums = np.zeros(classes.allowed.shape)
+        left = classes.allowed.copy()  # the pairs that are still to be summed
+        each_class = np.arange(len(classes))
+        # Each pass sums one center of each class, over the rows whose class still has one.
+        centers = classes.home
+        rows = None  # all of them
         while True:
             owner = classes.owner if rows is None else classes.owner[rows]
             costs = self.cost_at(centers[owner], rows)
-            sums[everyone, centers] += np.bincount(owner, costs, len(classes))
-            left[everyone, centers] = False
-            centers, has_more = left.argmax(axis=1), np.asarray(left.any(axis=1))
+            sums[each_class, centers] += np.bincount(owner, costs, len(classes))
+            left[each_class, centers] = False
+            has_more = np.asarray(left.any(axis=1))
             if not has_more.any():
                 return sums
+            centers = left.argmax(axis=1)
             rows = np.flatnonzero(has_more[owner]) if rows is None else rows[has_more[owner]]
 
     @cached_property

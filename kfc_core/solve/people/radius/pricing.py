@@ -1,7 +1,11 @@
-"""The cheapest price that each person finds within a radius, read in blocks of rows."""
+"""The cheapest price that each person finds within a radius, read in blocks of rows.
+
+This is the pricing step of the column generation in search.py. The sum of those prices is `total`.
+While it is above 0, no fair assignment exists within the radius.
+"""
 
 from itertools import chain
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,51 +14,63 @@ from kfc_core.model.blocks import fill_in_blocks, in_blocks
 from kfc_core.model.problem import ANY_DISTANCE
 from kfc_core.solve.people.assignment.growing import GrowingLP
 
-SAME_PRICE = 1e-10
-GAIN = 1e-9
-SAMPLE = 20_000
-HELD_STEPS = 8_000_000
+SAME_PRICE = 1e-10  # prices this close are equal
+GAIN = 1e-9  # a smaller gain is not worth an offer
+SAMPLE = 20_000  # people, from whom we estimate how far the radius must rise
+HELD_STEPS = 8_000_000  # at one time, at most
+
+
+class _Steps(NamedTuple):
+    """The moments, as the radius grows, at which someone's cheapest price falls."""
+
+    radii: Floats
+    savings: Floats  # by how much it falls
+    places: Ints  # whose it is
 
 
 class Pricing:
-    """Only people who could gain are measured, and only to centers that could be cheaper."""
+    """Only people who could gain are measured, and only to centers that could be cheaper.
+
+    A *place* is a position in the list of those people.
+    """
 
     def __init__(self, lp: GrowingLP, prices: Floats, radius: float) -> None:
-        self.layout, self.prices, self.radius = lp.layout, prices, radius
+        self.layout = lp.layout
+        self.prices = prices  # centers x signatures
+        self.radius = radius
         classes = lp.classes
         paid = prices[lp.main_centers, classes.signature]
-        hopeful = paid > prices.min(axis=0)[classes.signature]
-        self._others = float(classes.size @ (paid * ~hopeful))
-        # Most people pay nothing, and then few centers are cheaper. They come first.
-        kinds = [np.flatnonzero((hopeful & some)[classes.owner]) for some in (paid <= 0, paid > 0)]
-        self._people, self._modest = np.concatenate(kinds), len(kinds[0])
+        could_gain = paid > prices.min(axis=0)[classes.signature]
+        self._paid_by_others = float(classes.size @ (paid * ~could_gain))
+
+        # Most people pay nothing, and then only the few centers with a negative price are cheaper.
+        # They come first in the list.
+        not_paying = np.flatnonzero((could_gain & (paid <= 0))[classes.owner])
+        paying = np.flatnonzero((could_gain & (paid > 0))[classes.owner])
+        self._people = np.concatenate([not_paying, paying])
+        self._first_paying = len(not_paying)
+        self._negative_centers = np.flatnonzero((prices < 0).any(axis=1))
+
         self._signature = lp.problem.groups.signature[self._people]
         self._paid = paid[classes.owner[self._people]]
-        self._negative = np.flatnonzero((prices < 0).any(axis=1))
         self._cheapest = self._paid.copy()
         self._reprice(np.arange(len(self._people)))
 
     @property
     def total(self) -> float:
-        return self._others + float(self._cheapest.sum())
+        """The sum of everyone's cheapest price within the radius."""
+        return self._paid_by_others + float(self._cheapest.sum())
 
     def widen(self, allowed: float) -> float:
         """Raise the radius until the total is at most `allowed`, or as low as it can get."""
         while (excess := self.total - allowed) > 0:
             places = np.flatnonzero(self._cheapest > self.prices.min(axis=0)[self._signature])
-            # A sample says how far to look, so that few steps are held. It may fall short.
-            stride, horizon = 1 + len(places) // SAMPLE, np.inf
-            if stride > 1:
-                reach, saving, _ = self._steps(places[::stride], np.inf)
-                horizon = min(
-                    _first_enough(reach, saving, 1.2 * excess / stride + 3 * saving.max(initial=0)),
-                    _first_enough(reach, np.ones(len(reach)), HELD_STEPS / stride),
-                )
-            reach, saving, who = self._steps(places, horizon)
-            enough = _first_enough(reach, saving, excess)
-            taken = reach <= enough
-            self.radius = float(reach[taken].max(initial=self.radius))
-            self._reprice(np.flatnonzero(np.bincount(who[taken])))
+            horizon = self._horizon(places, excess)
+            steps = self._steps(places, horizon)
+            enough = _first_enough(steps.radii, steps.savings, excess)
+            taken = steps.radii <= enough
+            self.radius = float(steps.radii[taken].max(initial=self.radius))
+            self._reprice(np.flatnonzero(np.bincount(steps.places[taken])))
             if enough < np.inf or horizon == np.inf:
                 break
         return self.radius
@@ -63,64 +79,92 @@ class Pricing:
         """Who would gain, the nearest center at their cheapest price, and the gain."""
         gains = self._paid - self._cheapest
         keen = np.flatnonzero(gains > GAIN)
-        centers = np.empty_like(keen)
+        chosen = np.empty_like(keen)
 
         def choose(part: slice) -> None:
-            some = keen[part]
-            clusters, distances, prices = self._look(some)
-            distances = distances + (prices > self._cheapest[some] + SAME_PRICE) * 1e300
-            centers[part] = clusters[first_true(distances == distances.min(axis=0))]
+            places = keen[part]
+            centers, distances, prices = self._options(places)
+            distances = distances + (prices > self._cheapest[places] + SAME_PRICE) * 1e300
+            chosen[part] = centers[first_true(distances == distances.min(axis=0))]
 
         fill_in_blocks(choose, len(keen), len(self.prices))
-        return self._people[keen], centers, gains[keen]
+        return self._people[keen], chosen, gains[keen]
 
-    def _look(self, some: Ints) -> tuple[Ints, Floats, Floats]:
-        """For these places in `_people`: centers, and distances and prices (centers x places)."""
-        clusters = self._negative if some[-1] < self._modest else np.arange(len(self.prices))
-        prices = self.prices[clusters].take(self._signature[some], axis=1)
-        return clusters, self.layout.block(self._people[some], clusters), prices
+    def _horizon(self, places: Ints, excess: float) -> float:
+        """How far to look for savings of `excess`, so that few steps are held.
+
+        It comes from a sample, so it may fall short.
+        """
+        stride = 1 + len(places) // SAMPLE
+        if stride == 1:
+            return np.inf
+        radii, savings, _ = self._steps(places[::stride], np.inf)
+        with_margin = 1.2 * excess / stride + 3 * savings.max(initial=0)
+        return min(
+            _first_enough(radii, savings, with_margin),
+            _first_enough(radii, np.ones(len(radii)), HELD_STEPS / stride),
+        )
+
+    def _options(self, places: Ints) -> tuple[Ints, Floats, Floats]:
+        """The centers that could be cheaper for these sorted places; their distances and prices.
+
+        The last two are centers x places.
+        """
+        if places[-1] < self._first_paying:
+            centers = self._negative_centers
+        else:
+            centers = np.arange(len(self.prices))
+        prices = self.prices[centers].take(self._signature[places], axis=1)
+        return centers, self.layout.block(self._people[places], centers), prices
 
     def _reprice(self, places: Ints) -> None:
+        """Find the cheapest price at these places again, within the present radius."""
+
         def reprice(part: slice) -> None:
-            some = places[part]
-            _, distances, prices = self._look(some)
+            block = places[part]
+            _, distances, prices = self._options(block)
             rule_out(prices, distances > self.radius)
-            self._cheapest[some] = np.minimum(prices.min(axis=0), self._paid[some])
+            self._cheapest[block] = np.minimum(prices.min(axis=0), self._paid[block])
 
         fill_in_blocks(reprice, len(places), len(self.prices))
 
-    def _steps(self, places: Ints, horizon: float) -> tuple[Floats, Floats, Ints]:
-        """Each radius up to `horizon` at which a cheapest price falls, by how much, and whose."""
+    def _steps(self, places: Ints, horizon: float) -> _Steps:
+        """Every step at these places, up to a radius of `horizon`."""
 
-        def steps(part: slice) -> list[Any]:
-            some = places[part]
-            _, distances, prices = self._look(some)
-            price, found = self._cheapest[some], []
-            while len(some):
-                cheaper = distances + (prices >= price) * 1e300
-                reach = cheaper.min(axis=0)
-                on = np.flatnonzero(reach <= min(horizon, ANY_DISTANCE))
-                lower = prices[first_true(cheaper.take(on, axis=1) == reach[on]), on]
-                found.append((reach[on], price[on] - lower, some[on]))
-                some, price = some[on], lower
-                distances, prices = distances.take(on, axis=1), prices.take(on, axis=1)
+        def steps_in(part: slice) -> list[_Steps]:
+            block = places[part]
+            _, distances, prices = self._options(block)
+            price = self._cheapest[block]
+            found = []
+            while len(block):  # each pass finds everyone's next step, and drops those with none
+                to_cheaper = distances + (prices >= price) * 1e300
+                radii = to_cheaper.min(axis=0)
+                going = np.flatnonzero(radii <= min(horizon, ANY_DISTANCE))
+                lower = prices[first_true(to_cheaper.take(going, axis=1) == radii[going]), going]
+                found.append(_Steps(radii[going], price[going] - lower, block[going]))
+                block = block[going]
+                price = lower
+                distances = distances.take(going, axis=1)
+                prices = prices.take(going, axis=1)
             return found
 
-        found = [(np.empty(0), np.empty(0), places[:0])]
-        found += chain.from_iterable(in_blocks(steps, len(places), len(self.prices)))
-        reach, saving, who = map(np.concatenate, zip(*found, strict=True))
-        return reach, saving, who
+        found = [_Steps(np.empty(0), np.empty(0), places[:0])]
+        found += chain.from_iterable(in_blocks(steps_in, len(places), len(self.prices)))
+        return _Steps(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _first_enough(reach: Floats, saving: Floats, needed: float) -> float:
-    """The smallest reach up to which the savings add up to what is needed; else infinite."""
+def _first_enough(radii: Floats, savings: Floats, needed: float) -> float:
+    """The smallest radius up to which the savings add up to what is needed; else infinite."""
     answer = np.inf
-    while len(reach):  # each step halves what is in question, so the work is linear
-        middle = float(np.partition(reach, len(reach) // 2)[len(reach) // 2])
-        inside = reach <= middle
-        if (saved := float(saving[inside].sum())) < needed:
-            needed, keep = needed - saved, ~inside
+    while len(radii):  # each step halves what is in question, so the work is linear
+        middle = float(np.partition(radii, len(radii) // 2)[len(radii) // 2])
+        inside = radii <= middle
+        saved = float(savings[inside].sum())
+        if saved < needed:
+            needed -= saved
+            in_question = ~inside
         else:
-            answer, keep = middle, reach < middle
-        reach, saving = reach[keep], saving[keep]
+            answer = middle
+            in_question = radii < middle
+        radii, savings = radii[in_question], savings[in_question]
     return answer

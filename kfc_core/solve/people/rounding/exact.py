@@ -18,9 +18,9 @@ from kfc_core.solve.people.rounding.iterative import round_iteratively
 from kfc_core.solve.people.rounding.repair import repair
 
 # Work is limited by counts, never by the clock, so that one seed gives one answer.
-FIRST_PATIENCE = 2_500
-PATIENCE = 300
-MAX_PROBES = 24
+FIRST_PATIENCE = 2_500  # steps of repair without a gain, at the smallest radius
+PATIENCE = 300  # the same, at other radii
+MAX_PROBES = 24  # radii tried
 MAX_VARIABLES = 3_000  # in one integer program
 INTEGER_WORK = 20_000  # variables, over all of them
 UNDECIDED_WORK = 1_500  # more for one that runs to its last node
@@ -36,21 +36,38 @@ def round_exactly(
     """Labels that meet every bound, and a note if the radius is not proven the smallest."""
     if problem.max_violation(labels) == 0:
         return labels, ()
-    search, distances = ExactSearch(problem, layout, labels), layout.distances
-    floor = max(lp_radius, radius_to_cover(distances, search.opening))
+    search = ExactSearch(problem, layout, labels)
+    floor = max(lp_radius, radius_to_cover(layout.distances, search.opening))
     if problem.limits.on_sizes and not whole_numbers_fit(problem, layout.centers):
         raise NoPlanError(proven=True)
     progress.report("Looking for an exactly fair assignment")
     found = search.attempt(floor, FIRST_PATIENCE)
     if found is not None:
         return found, ()
-    # One cluster of everyone is fair, so the search ends there, unless sizes forbid it.
+    found, is_proven = _raise_radius(search, _radii_to_try(problem, layout, floor))
+    if found is None:
+        found = search.last_resort(ANY_DISTANCE)
+    notes = () if is_proven else (LIMIT_NOTE,)
+    return found, notes
+
+
+def _radii_to_try(problem: Problem, layout: Layout, floor: float) -> Floats:
+    """The distinct distances from `floor` up, sorted."""
+    distances = layout.distances
+    ceiling = ANY_DISTANCE
+    if not problem.limits.on_sizes:  # one cluster of everyone is then fair, so stop there
+        ceiling = min(distances.max(axis=1).min(), ANY_DISTANCE)
+    return np.unique(distances[(distances >= floor) & (distances <= ceiling)])
+
+
+def _raise_radius(search: "ExactSearch", radii: Floats) -> tuple[Ints | None, bool]:
+    """Fair labels at the first radius that yields any, and whether the one before is impossible.
+
+    The first of the radii has failed already. Strides grow until one succeeds, and then it bisects.
+    """
     best = None
-    ceiling = (
-        ANY_DISTANCE if problem.limits.on_sizes else min(distances.max(axis=1).min(), ANY_DISTANCE)
-    )
-    radii = np.unique(distances[(distances >= floor) & (distances <= ceiling)])
-    low, high, stride = 0, len(radii) - 1, 1 + len(radii) // 256  # nothing was found at low
+    low, high = 0, len(radii) - 1  # nothing was found at low
+    stride = 1 + len(radii) // 256
     for probe in range(MAX_PROBES):
         if high - low <= 1 or (search.work_left <= 0 and radii[high] < radii[low] * 1.01):
             break
@@ -58,14 +75,15 @@ def round_exactly(
         middle = min(low + stride, (low + high) // 2)
         found = search.attempt(radii[middle])
         if found is None:
-            low, stride = middle, stride * 4
+            low = middle
+            stride *= 4
         else:
-            best, high = found, int(np.searchsorted(radii, layout.distance_to(found).max()))
+            best = found
+            high = int(np.searchsorted(radii, search.layout.distance_to(found).max()))
     if best is None and high > 0:
         best = search.attempt(radii[high])
-    proven = high <= 0 or search.impossible_at >= radii[high - 1]
-    best = search.last_resort(ANY_DISTANCE) if best is None else best
-    return best, () if proven else (LIMIT_NOTE,)
+    is_proven = high <= 0 or search.impossible_at >= radii[high - 1]
+    return best, is_proven
 
 
 def is_beyond_repair(problem: Problem, labels: Ints) -> bool:
@@ -74,16 +92,23 @@ def is_beyond_repair(problem: Problem, labels: Ints) -> bool:
 
 
 def _fewest_moves(sizes: Ints, smallest: int) -> int:
-    """To fill or empty each cluster that is under the smallest fair size."""
+    """The moves needed to fill or empty each cluster that is under the smallest fair size."""
     return int(np.minimum(sizes, smallest - sizes).clip(0).sum())
 
 
 class ExactSearch:
+    """Looks for exactly fair labels at one radius after another, starting from rounded ones.
+
+    Lists of centers here are positions in the layout.
+    """
+
     def __init__(self, problem: Problem, layout: Layout, start: Ints) -> None:
-        self.problem, self.layout, self.start = problem, layout, start
+        self.problem = problem
+        self.layout = layout
+        self.start = start
         self.smallest = smallest_fair_size(problem)
         self.opening = _whole_opening_radii(problem, layout, self.smallest)
-        self.impossible_at = -np.inf
+        self.impossible_at = -np.inf  # the largest radius that is proven to have no fair labels
         self.work_left = INTEGER_WORK
 
     def attempt(self, radius: float, patience: int = PATIENCE) -> Ints | None:
@@ -95,20 +120,25 @@ class ExactSearch:
         sizes = np.bincount(self.start, minlength=self.problem.k)[usable]
         by_size = usable[np.argsort(sizes, kind="stable")]
         labels = self._repaired(usable, sizes, radius, PATIENCE)
-        # A cluster under the smallest fair size must grow or close, and closing is the easier.
-        small = by_size[: np.count_nonzero(sizes < self.smallest)]
-        if labels is None and len(rest := self._without(usable, small, radius)) < len(usable):
-            labels = self._repaired(rest, sizes[np.isin(usable, rest)], radius, PATIENCE)
-            labels = self._by_program(rest, radius) if labels is None else labels
+        if labels is None:
+            # A cluster under the smallest fair size must grow or close, and closing is the easier.
+            too_small = by_size[: np.count_nonzero(sizes < self.smallest)]
+            rest = self._without(usable, too_small, radius)
+            if len(rest) < len(usable):
+                labels = self._repaired(rest, sizes[np.isin(usable, rest)], radius, PATIENCE)
+                if labels is None:
+                    labels = self._by_program(rest, radius)
         if labels is None and self.work_left > 0:
-            labels = self._by_program(self._without(usable, by_size, radius, MAX_VARIABLES), radius)
+            few_enough = self._without(usable, by_size, radius, MAX_VARIABLES)
+            labels = self._by_program(few_enough, radius)
         if labels is None and patience > PATIENCE and self.impossible_at < radius:
             return self._repaired(usable, sizes, radius, patience)
         return labels
 
     def last_resort(self, radius: float) -> Ints:
         """Everyone in one cluster, if the other rules allow that."""
-        problem, farthest = self.problem, self.layout.distances.max(axis=1)
+        problem = self.problem
+        farthest = self.layout.distances.max(axis=1)
         for center in np.argsort(farthest, kind="stable"):
             labels = np.full(problem.n, center)
             if farthest[center] <= radius and problem.sizes_fit(self.layout.centers, labels):
@@ -116,19 +146,24 @@ class ExactSearch:
         raise NoPlanError(proven=self.impossible_at >= min(radius, farthest.max()))
 
     def _repaired(self, centers: Ints, sizes: Ints, radius: float, patience: int) -> Ints | None:
-        """By local search on only these centers, which have these `sizes` at the start."""
+        """Fair labels by local search on only these centers, which start with these `sizes`."""
         if _fewest_moves(sizes, self.smallest) > patience:
             return None
-        (problem, layout), labels = self._only(centers), self.start
+        problem, layout = self._only(centers)
+        labels = self.start
         if len(centers) < self.problem.k:
-            if (fractional := self._assigned(centers, radius, nearest=True)) is None:
+            fractional = self._assigned(centers, radius, nearest=True)
+            if fractional is None:
                 return None
-            costs, sized = problem.costs(layout), problem.limits.on_sizes
-            labels = round_iteratively(fractional.flow, problem.groups.members, costs, sized)
+            costs = problem.costs(layout)
+            labels = round_iteratively(
+                fractional.flow, problem.groups.members, costs, problem.limits.on_sizes
+            )
         labels = repair(problem, layout, labels, radius, patience)
         return centers[labels] if problem.max_violation(labels) == 0 else None
 
     def _by_program(self, centers: Ints, radius: float) -> Ints | None:
+        """Fair labels by an integer program on only these centers, if the work allows one."""
         if self.work_left <= 0:
             return None
         program = IntegerProgram(*self._only(centers), radius)
@@ -147,24 +182,29 @@ class ExactSearch:
         return centers[labels]
 
     def _without(self, centers: Ints, closing: Ints, radius: float, variables: int = 0) -> Ints:
-        """Close these in turn where the others can absorb them, until the program is that small."""
-        within = self.layout.distances <= radius
+        """The centers that are left after closing each of `closing` that the others can absorb.
 
-        def closed(absorbs: Callable[[Ints], object]) -> Ints:
+        With `variables`, closing stops once the integer program has no more than so many.
+        """
+        in_circle = self.layout.distances <= radius
+
+        def left_open(can_absorb: Callable[[Ints], bool]) -> Ints:
             rest = centers
             for center in closing:
                 if variables and IntegerProgram(*self._only(rest), radius).variables <= variables:
                     break
-                if within[fewer := rest[rest != center]].any(axis=0).all() and absorbs(fewer):
+                fewer = rest[rest != center]
+                if in_circle[fewer].any(axis=0).all() and can_absorb(fewer):
                     rest = fewer
             return rest
 
-        rest = closed(lambda _: True)  # mostly it is enough that everyone is still within reach
+        rest = left_open(lambda _: True)  # mostly it is enough that everyone still has a center
         if len(rest) == len(centers) or self._assigned(rest, radius):
             return rest
-        return closed(lambda fewer: self._assigned(fewer, radius))
+        return left_open(lambda fewer: self._assigned(fewer, radius) is not None)
 
     def _assigned(self, centers: Ints, radius: float, nearest: bool = False) -> Fractional | None:
+        """A fractional assignment to only these centers. None may close if sizes have a floor."""
         fewest, _ = self.problem.size_limits(centers)
         if not len(centers) or (fewest.any() and len(centers) < self.problem.k):
             return None
@@ -176,14 +216,14 @@ class ExactSearch:
 
 
 def _whole_opening_radii(problem: Problem, layout: Layout, smallest: int) -> Floats:
-    """A cluster of whole people has at least `smallest`, and so at least so many of each group."""
-    groups, radii = problem.groups, opening_radii(problem, layout.distances)
+    """Opening radii for whole people: a cluster needs `smallest`, and each group's part."""
+    groups = problem.groups
+    radii = opening_radii(problem, layout.distances)
     least = np.ceil(smallest * problem.bounds.beta - PEOPLE_TOLERANCE).astype(int)
-    crowds = [(np.arange(problem.n), smallest)] + [
-        (np.flatnonzero(groups.membership[groups.signature, group]), least[group])
-        for group in np.flatnonzero(least > 1)
-    ]
-    for people, count in crowds:
+    needs = [(np.arange(problem.n), smallest)]  # sets of people, and how many of each
+    for group in np.flatnonzero(least > 1):
+        needs.append((np.flatnonzero(groups.membership[groups.signature, group]), least[group]))
+    for people, count in needs:
         reached = [np.partition(row[people], count - 1)[count - 1] for row in layout.distances]
         radii = np.maximum(radii, reached)
     return radii

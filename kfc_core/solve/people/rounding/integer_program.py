@@ -1,4 +1,11 @@
-"""A fair assignment of whole people at one radius, by integer programming."""
+"""A fair assignment of whole people at one radius, by integer programming.
+
+It is the LP of lp/distributor.py, with one more constraint for each signature s and center j:
+
+    sum of x[c, j] over the classes c of signature s  =  t[s, j],    a whole number
+
+Once those totals are whole, the rest is a transport problem, which has a whole solution.
+"""
 
 from typing import Any
 
@@ -16,8 +23,8 @@ from kfc_core.solve.people.radius.joiners import find_joiners
 from kfc_core.solve.people.rounding.iterative import round_iteratively
 from kfc_core.solve.people.rounding.repair import repair
 
-RARE = 30  # people a cluster
-PATIENCE = 300
+RARE = 30  # a group with fewer people than this for each cluster is rare
+PATIENCE = 300  # steps of repair without a gain
 COUNTED_CELLS = 3_000  # signatures x k; a larger integer program is no quick check
 OPTIONS = {
     "mip_max_nodes": 300,
@@ -30,16 +37,18 @@ OPTIONS = {
 
 
 class IntegerProgram:
-    """Only the (signature, center) totals must be whole: the rest is a transport problem."""
+    """The program at one radius. Its classes are the paper's, split by nearest center."""
 
     def __init__(self, problem: Problem, layout: Layout, radius: float) -> None:
-        self.problem, self.layout, self.radius = problem, layout, radius
+        self.problem = problem
+        self.layout = layout
+        self.radius = radius
         joiners = find_joiners(layout.distances, problem.groups.signature, radius)
         self.owner, example = classify(joiners.owner, layout.nearest)
         self.signature = problem.groups.signature[example]
-        self.reach = joiners.in_circle[joiners.joiner[example]]
+        self.in_circle = joiners.in_circle[joiners.joiner[example]]  # classes x centers
         self.costs = problem.costs(layout)
-        self.variables = int(self.reach.sum())
+        self.variables = int(self.in_circle.sum())
 
     def solve(self) -> Ints | None:
         """Labels, or None if there are none. Raises WorkLimitError if it cannot tell."""
@@ -54,26 +63,25 @@ class IntegerProgram:
             labels = repair(problem, self.layout, labels, self.radius, PATIENCE)
             if problem.max_violation(labels) == 0:
                 return labels
-        alone = np.arange(groups.signature_count)[:, None]
-        flow = self._solve_with_whole(indicator(alone[:, 0], len(alone)))
+        signatures = np.arange(groups.signature_count)
+        flow = self._solve_with_whole(indicator(signatures, len(signatures)))
+        if flow is None:
+            return None
         # With each signature as its own group, rounding keeps the whole totals as they are.
-        return None if flow is None else round_iteratively(flow, alone, self.costs)
+        return round_iteratively(flow, signatures[:, None], self.costs)
 
     def _solve_with_whole(self, sets: Any) -> Flow | None:
         """Each column of `sets` marks signatures whose total must be whole at every center."""
-        problem, sizes = self.problem, np.bincount(self.owner)
-        mean = sum_by_class(self.owner, self.costs, len(sizes)) / sizes[:, None]
+        sizes = np.bincount(self.owner)
+        mean_costs = sum_by_class(self.owner, self.costs, len(sizes)) / sizes[:, None]
+        costs = mean_costs / (mean_costs[self.in_circle].max() or 1)
         lp = build_distributor(
-            problem,
-            self.signature,
-            sizes,
-            self.reach,
-            mean / (mean[self.reach].max() or 1),
-            self.layout.centers,
+            self.problem, self.signature, sizes, self.in_circle, costs, self.layout.centers
         )
-        pairs, kinds = sparse.csr_array(sets)[self.signature[lp.classes]].nonzero()
-        cell, cells = classify(kinds, lp.centers[pairs])
-        count = len(cells)
+        # A cell is a set at a center, and gets a whole variable t.
+        pairs, set_numbers = sparse.csr_array(sets)[self.signature[lp.classes]].nonzero()
+        cell, examples = classify(set_numbers, lp.centers[pairs])
+        count = len(examples)
         totals = sparse.csr_array((np.ones(len(cell)), (cell, pairs)), (count, lp.width))
         lp.model.add_columns(np.zeros(count))
         lp.model.add_rows(0, np.zeros(count), sparse.hstack([totals, -sparse.eye_array(count)]))
@@ -84,13 +92,15 @@ class IntegerProgram:
 
 def whole_numbers_fit(problem: Problem, centers: Ints) -> bool:
     """False if no whole numbers of people meet the bounds and sizes, wherever they live."""
-    kinds = problem.groups.signature_count
-    anywhere = np.ones((kinds, len(centers)), dtype=bool)
+    signatures = problem.groups.signature_count
+    anywhere = np.ones((signatures, len(centers)), dtype=bool)
     sizes = np.bincount(problem.groups.signature)
-    lp = build_distributor(problem, np.arange(kinds), sizes, anywhere, sites=centers)
+    lp = build_distributor(problem, np.arange(signatures), sizes, anywhere, sites=centers)
     lp.model.make_integer(np.arange(lp.width))
     lp.model.set_options(**OPTIONS)
+    if anywhere.size > COUNTED_CELLS:
+        return True
     try:
-        return anywhere.size > COUNTED_CELLS or lp.model.solve()
+        return lp.model.solve()
     except WorkLimitError:
         return True

@@ -1,16 +1,27 @@
-"""From a fractional flow to one cluster for each person."""
+"""From a fractional flow to one cluster for each person.
+
+The iterative rounding is that of Bera, Chakrabarty, Flores and Negahbani (NeurIPS 2019). Each
+amount keeps its whole part, and an LP rounds what is left over, f[c, j], up or down:
+
+    minimise    sum of cost[c, j] y[c, j],  with y from 0 to 1
+    subject to  sum_j y[c, j] = sum_j f[c, j]        for each class c
+                floor(t) <= the sum of y <= ceil(t)  at each center, over everyone and over each
+                                                     group, where t is the same sum of f
+
+After each solve, every whole y is fixed, and a constraint with few fractions left in it is dropped.
+"""
 
 import numpy as np
 from scipy import sparse
 
 from kfc_core.errors import SolverError
-from kfc_core.model.arrays import Floats, Ints, chunks
+from kfc_core.model.arrays import Bools, Floats, Ints, chunks
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model, failure_message
 from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.trips import Trips
 
-WHOLE = 1e-6
+WHOLE = 1e-6  # an amount this close to a whole number is one
 WHOLE_SIZE = 1e-3  # a size at its limit is a sum of many amounts, each with the solver's error
 
 
@@ -18,8 +29,10 @@ def round_randomly(flow: Flow, rng: np.random.Generator) -> Ints:
     """The paper's rounding: each person draws a center, independently, by their class's flow."""
     steps = np.cumsum(flow.amounts, axis=1)
     draws = rng.random(len(flow.owner)) * steps[flow.owner, -1]
-    parts = chunks(len(draws), steps.shape[1])
-    return np.concatenate([(steps[flow.owner[p]] <= draws[p, None]).sum(axis=1) for p in parts])
+    return np.concatenate([
+        (steps[flow.owner[part]] <= draws[part, None]).sum(axis=1)
+        for part in chunks(len(draws), steps.shape[1])
+    ])  # fmt: skip
 
 
 def round_iteratively(
@@ -27,83 +40,125 @@ def round_iteratively(
 ) -> Ints:
     """Bera et al.'s rounding: misses a bound by at most 4Δ+3 people, and under 2 when Δ is 1.
 
-    `members` holds the Δ groups of each signature, and `costs` is centers x people.
-    With Δ = 1 the first solve is a min-cost flow
-    and already whole. With `hold_sizes`, each size ends at its floor or ceiling, so whole-number
-    limits on it hold; only the rules on groups are ever dropped.
+    `members` holds the Δ groups of each signature, and `costs` is centers x people. With Δ = 1 the
+    first solve is a min-cost flow, and is already whole. With `hold_sizes`, each size ends at its
+    floor or ceiling, so whole-number limits on it hold; only the rules on groups are ever dropped.
     """
-    labels, used = flow.main_center, flow.amounts > WHOLE
-    is_split = used.sum(axis=1) > 1
-    if not is_split.any():
-        return labels
-    # From here on only split classes count. Each has a run of `people` and a run of pairs.
-    people = np.flatnonzero(is_split[flow.owner])
-    owner = (np.cumsum(is_split) - 1).astype(np.min_scalar_type(is_split.sum()))[flow.owner[people]]
-    people, sizes = people[np.argsort(owner, kind="stable")], np.bincount(owner)
-    classes, centers = np.nonzero(used[is_split])
-    amounts, first_person = flow.amounts[is_split][classes, centers], np.cumsum(sizes) - sizes
-    first_trip = np.cumsum(sizes[classes]) - sizes[classes]
-    who = np.repeat(first_person[classes] - first_trip, sizes[classes])
-    who, where = people[who + np.arange(len(who))], np.repeat(centers, sizes[classes])
-    trips = costs.cost_at(where, who) if isinstance(costs, Trips) else costs[where, who]
-
-    whole = np.floor(amounts + WHOLE)
-    if (open_ := amounts - whole > WHOLE).any():
-        whole[open_] += _round_fractions(
-            (amounts - whole)[open_],
-            (np.add.reduceat(trips, first_trip) / sizes[classes])[open_],
-            classes[open_],
-            centers[open_],
-            members[flow.signature[is_split][classes[open_]]],
-            hold_sizes,
-        )
-    if not np.array_equal(np.bincount(classes, whole), sizes):
-        raise SolverError(failure_message("numerical trouble in rounding"))
-    alone = (sizes[classes] == 1) & (whole == 1)
-    labels[people[first_person[classes[alone]]]] = centers[alone]
-    first_pair = np.searchsorted(classes, np.arange(len(sizes) + 1))
-    for crowd in np.flatnonzero(sizes > 1):
-        pairs, size = slice(*first_pair[crowd : crowd + 2]), sizes[crowd]
-        near = trips[first_trip[pairs.start] :][: size * len(whole[pairs])].reshape(-1, size)
-        own = people[first_person[crowd] :][:size]
-        labels[own] = centers[pairs][_place(near, whole[pairs].astype(int))]
+    labels = flow.main_center
+    is_used = flow.amounts > WHOLE
+    is_split = is_used.sum(axis=1) > 1
+    if is_split.any():
+        split = _SplitClasses(flow, is_split, is_used, costs)
+        split.hand_out(split.whole_amounts(members, hold_sizes), labels)
     return labels
+
+
+class _SplitClasses:
+    """The classes that the flow divides among several centers, numbered anew.
+
+    A *pair* is such a class and a center that it uses. A *trip* is a pair and one of its people.
+    People and pairs are sorted by class, and trips by pair.
+    """
+
+    def __init__(self, flow: Flow, is_split: Bools, is_used: Bools, costs: Floats | Trips) -> None:
+        people = np.flatnonzero(is_split[flow.owner])
+        # NumPy sorts small whole numbers by radix, which is faster.
+        new_number = (np.cumsum(is_split) - 1).astype(np.min_scalar_type(is_split.sum()))
+        owner = new_number[flow.owner[people]]
+        self.people = people[np.argsort(owner, kind="stable")]
+        self.sizes = np.bincount(owner)
+        self.signature = flow.signature[is_split]
+        self.first_person = np.cumsum(self.sizes) - self.sizes  # of each class
+
+        self.classes, self.centers = np.nonzero(is_used[is_split])  # of each pair
+        self.amounts = flow.amounts[is_split][self.classes, self.centers]
+        self.trip_counts = counts = self.sizes[self.classes]
+        self.first_trip = np.cumsum(counts) - counts
+
+        offsets = np.repeat(self.first_person[self.classes] - self.first_trip, counts)
+        who = self.people[offsets + np.arange(len(offsets))]
+        where = np.repeat(self.centers, counts)
+        if isinstance(costs, Trips):
+            self.trip_costs = costs.cost_at(where, who)
+        else:
+            self.trip_costs = costs[where, who]
+
+    def whole_amounts(self, members: Ints, hold_sizes: bool) -> Floats:
+        """For each pair, its amount rounded up or down."""
+        whole = np.floor(self.amounts + WHOLE)
+        fractions = self.amounts - whole
+        has_fraction = fractions > WHOLE
+        if has_fraction.any():
+            mean_costs = np.add.reduceat(self.trip_costs, self.first_trip) / self.trip_counts
+            classes = self.classes[has_fraction]
+            whole[has_fraction] += _round_fractions(
+                fractions[has_fraction],
+                mean_costs[has_fraction],
+                classes,
+                self.centers[has_fraction],
+                members[self.signature[classes]],
+                hold_sizes,
+            )
+        if not np.array_equal(np.bincount(self.classes, whole), self.sizes):
+            raise SolverError(failure_message("numerical trouble in rounding"))
+        return whole
+
+    def hand_out(self, whole: Floats, labels: Ints) -> None:
+        """Decide which people make up each pair's whole amount, and write that into `labels`."""
+        is_alone = (self.trip_counts == 1) & (whole == 1)
+        labels[self.people[self.first_person[self.classes[is_alone]]]] = self.centers[is_alone]
+        first_pair = np.searchsorted(self.classes, np.arange(len(self.sizes) + 1))
+        for crowd in np.flatnonzero(self.sizes > 1):
+            pairs = slice(first_pair[crowd], first_pair[crowd + 1])
+            size = self.sizes[crowd]
+            quotas = whole[pairs].astype(int)
+            costs = self.trip_costs[self.first_trip[pairs.start] :][: size * len(quotas)]
+            people = self.people[self.first_person[crowd] :][:size]
+            labels[people] = self.centers[pairs][_place(costs.reshape(-1, size), quotas)]
 
 
 def _round_fractions(
     fractions: Floats, cost: Floats, classes: Ints, centers: Ints, groups: Ints, hold_sizes: bool
 ) -> Floats:
-    def tally(keys: Ints) -> sparse.csc_array:
-        distinct, rows = np.unique(keys, return_inverse=True)
-        return indicator(rows, len(distinct))
+    """Round each fraction to 0 or 1, by the LP above. Each array has a row for each fraction."""
+    by_class = _sums_by(classes)
+    by_center = _sums_by(centers)
+    by_group_and_center = [_sums_by(group * (centers.max() + 1) + centers) for group in groups.T]
+    counts = sparse.vstack([by_center, *by_group_and_center], "csr")
+    may_drop = np.ones(counts.shape[0], dtype=bool)
+    may_drop[: by_center.shape[0]] = not hold_sizes
 
-    placed = tally(classes)
-    cells = [tally(centers), *(tally(g * (centers.max() + 1) + centers) for g in groups.T)]
-    counts = sparse.vstack(cells, "csr")
-    model, columns = Model(solver="simplex"), np.arange(len(fractions))
+    model = Model(solver="simplex")
     model.add_columns(cost / (cost.max() or 1), upper=1)
-    level, due = counts @ fractions, np.rint(placed @ fractions)
-    kept = np.ones(counts.shape[0], dtype=bool)  # and may yet be dropped
-    kept[: cells[0].shape[0]] = not hold_sizes
-    noise = np.where(kept, WHOLE, WHOLE_SIZE)
+    level = counts @ fractions
+    noise = np.where(may_drop, WHOLE, WHOLE_SIZE)
     model.add_rows(np.floor(level + noise), np.ceil(level - noise), counts)
-    model.add_rows(due, due, placed)
+    due = np.rint(by_class @ fractions)
+    model.add_rows(due, due, by_class)
     while True:
         model.solve_known_feasible()
         values = model.values
-        open_ = np.abs(values - np.rint(values)) > WHOLE
-        if not open_.any():
-            return np.rint(values)
-        model.set_column_bounds(columns[~open_], np.rint(values[~open_]), np.rint(values[~open_]))
+        rounded = np.rint(values)
+        is_fraction = np.abs(values - rounded) > WHOLE
+        if not is_fraction.any():
+            return rounded
+        settled = np.flatnonzero(~is_fraction)
+        model.set_column_bounds(settled, rounded[settled], rounded[settled])
         # A vertex always has a row with at most 2(Δ+1) fractions. Dropping the rows with the
         # fewest keeps the error least.
-        load = np.where(kept, counts @ open_.astype(float), 0)
-        if not load.any():
+        in_row = np.where(may_drop, counts @ is_fraction.astype(float), 0)
+        if not in_row.any():
             raise SolverError(failure_message("numerical trouble in rounding"))
-        dropped = np.flatnonzero(load == load[load > 0].min())
-        dropped = dropped[: 1 + len(dropped) // 4]
-        kept[dropped] = False
+        with_fewest = np.flatnonzero(in_row == in_row[in_row > 0].min())
+        dropped = with_fewest[: 1 + len(with_fewest) // 4]
+        may_drop[dropped] = False
         model.set_row_bounds(dropped, -np.inf, np.inf)
+
+
+def _sums_by(keys: Ints) -> sparse.csc_array:
+    """A matrix with a row for each distinct key, which adds up the entries that have it."""
+    distinct, rows = np.unique(keys, return_inverse=True)
+    return indicator(rows, len(distinct))
 
 
 def _place(distances: Floats, quota: Ints) -> Ints:

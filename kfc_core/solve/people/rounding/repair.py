@@ -1,5 +1,7 @@
 """Local search that moves single people, within a radius, to remove what rounding left."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -12,9 +14,9 @@ from kfc_core.model.problem import Problem
 from kfc_core.solve.people.assignment.trips import Trips
 
 WORK_PER_STEP = 500_000  # larger tables of moves get proportionally fewer steps
-POLISH_STEPS = 200
+POLISH_STEPS = 200  # detours that are taken back at the end, at most
 POOL = 50_000  # in a large table, about this many people are considered for a move
-FEW = 200
+FEW = 200  # people; a center with fewer in that sample gets up to so many more of each signature
 
 
 def repair(
@@ -34,15 +36,27 @@ def repair(
     """
     if problem.max_violation(labels) == 0:
         return labels
-    state = _State(problem, layout, labels, radius)
+    state = _Repair(problem, layout, labels, radius)
     patience = max(10, patience * WORK_PER_STEP // max(WORK_PER_STEP, state.extra.size))
     # No move is free, so fewer people are moved.
-    toll = (radius / 20 if problem.goal.minimax else state.total / problem.n / 10) or 1.0
-    best, since_best, idle = state.score(), [], 0
-    while best[0] > 0 and idle < patience:
+    toll = radius / 20 if problem.goal.minimax else state.total / problem.n / 10
+    _descend(state, patience, budget, toll or 1.0)
+    _polish(state)
+    labels = labels.copy()
+    labels[state.pool] = state.labels
+    return labels
+
+
+def _descend(state: "_Repair", patience: int, budget: float, toll: float) -> None:
+    """Make the moves that mend most for their cost, and end at the best labels seen."""
+    best = state.score()
+    since_best: list[tuple[int, int]] = []  # the moves to undo
+    idle = 0
+    while best.largest > 0 and idle < patience:
         progress.report()
+        is_budgeted = best.largest < 1
+        room = budget - state.total if is_budgeted else np.inf
         change = state.penalty_changes()
-        room = budget - state.total if best[0] < 1 else np.inf
         moves = np.flatnonzero((change < -1e-9) & (state.extra <= room) & (state.extra < np.inf))
         if len(moves):
             value = -change.flat[moves] / (np.maximum(state.extra.flat[moves], 0) + toll)
@@ -51,18 +65,20 @@ def repair(
             state.stress_broken_rules()
         idle += 1
         score = state.score()
-        if score < best and (state.total <= budget or best[0] >= 1):
-            best, since_best, idle = score, [], 0
+        if score < best and (state.total <= budget or not is_budgeted):
+            best = score
+            since_best = []
+            idle = 0
     for person, center in reversed(since_best):
         state.move(person, center)
-    _polish(state)
-    labels = labels.copy()
-    labels[state.pool] = state.labels
-    return labels
 
 
 def _movable(problem: Problem, layout: Layout, labels: Ints, radius: float) -> Ints:
-    """An even sample; and of each signature, some who reach, or are at, a center that few do."""
+    """The people who may be moved: everyone, or on a long table an even sample.
+
+    The sample has few people at a small cluster, or within the radius of a remote center. So some
+    of those are added, of each signature.
+    """
     n, signature = problem.n, problem.groups.signature
     picked = np.zeros(n, dtype=bool)
     sample = slice(0, n, max(1, n // POOL))
@@ -72,20 +88,22 @@ def _movable(problem: Problem, layout: Layout, labels: Ints, radius: float) -> I
     remote = np.flatnonzero((layout.block(sample) <= radius).sum(axis=1) < FEW)
     small = np.bincount(labels[sample], minlength=problem.k) < FEW
 
-    def reaching(rows: slice) -> tuple[Ints, Ints]:
+    def near_remote(rows: slice) -> tuple[Ints, Ints]:
         centers, people = np.nonzero(layout.block(rows, remote) <= radius)
         return people + rows.start, centers
 
     members = np.flatnonzero(small[labels])
+    # Adding k keeps a cluster's members apart from those who are only near its center.
     found: list[tuple[Ints, Ints]] = [(members, labels[members] + problem.k)]
-    found += in_blocks(reaching, n, len(remote)) if len(remote) else []
+    if len(remote):
+        found += in_blocks(near_remote, n, len(remote))
     people, centers = map(np.concatenate, zip(*found, strict=True))
     cells = pd.Series(centers * problem.groups.signature_count + signature[people])
     picked[people[cells.groupby(cells).cumcount().to_numpy() < FEW]] = True
     return np.flatnonzero(picked)
 
 
-def _polish(state: "_State") -> None:
+def _polish(state: "_Repair") -> None:
     """Take back detours: moves that shorten a trip and leave both clusters within bounds."""
     for _ in range(POLISH_STEPS):
         clean = (state.leave[:, :, None] == 0) & (state.join[:, None, :] == 0)
@@ -95,39 +113,66 @@ def _polish(state: "_State") -> None:
         state.take(int(saving.argmin()))
 
 
-class _State:
-    """Moves are indexed (signature, from, to); each stands for its cheapest person."""
+class _Score(NamedTuple):
+    """The violations of some labels, in people. A lower score is better."""
+
+    largest: float
+    summed: float
+
+
+class _Repair:
+    """The labels being repaired, with what each move would cost and mend.
+
+    Moves are indexed (signature, from, to), and each stands for its cheapest person. People are
+    numbered by their position in `pool`.
+    """
 
     def __init__(self, problem: Problem, layout: Layout, labels: Ints, radius: float) -> None:
-        k, signatures = problem.k, problem.groups.signature_count
-        self.totals = problem.groups.totals(labels, k).astype(float)
-        trips, rules = Trips(problem, layout), problem.rules_at(layout.centers)
+        self.k = k = problem.k
+        signatures = problem.groups.signature_count
+        trips = Trips(problem, layout)
+        self.totals = problem.groups.totals(labels, k).astype(float)  # centers x signatures
         self.total = float(trips.cost_at(labels).sum())
+
+        rules = problem.rules_at(layout.centers)
+        self.weights = rules.weights
+        self.limits = rules.limits
+        self.first_size_rule = len(problem.share_rows.group)
+
         self.pool = pool = _movable(problem, layout, labels, radius)
         distances, costs = trips.block(pool)
-        self.costs, self.labels = np.where(distances <= radius, costs, np.inf), labels[pool]
+        self.costs = np.where(distances <= radius, costs, np.inf)
+        self.labels = labels[pool]
+        self.signature = problem.groups.signature[pool]
+        self.cell = (self.signature * k + self.labels).astype(np.int32)  # (signature, from)
+
+        # For each move, what it adds to the total cost.
         current = costs[self.labels, np.arange(len(pool))]
-        self.signature, self.weights = problem.groups.signature[pool], rules.weights
-        self.limits, self.shares = rules.limits, len(problem.share_rows.group)
-        self.cell = (self.signature * k + self.labels).astype(np.int32)
         extra = np.full((k, signatures * k), np.inf)
         for target, row in zip(extra, self.costs, strict=True):
             np.minimum.at(target, self.cell, row - current)
         self.extra = np.ascontiguousarray(extra.T).reshape(signatures, k, k)
         self.extra[:, np.arange(k), np.arange(k)] = np.inf
+
+        # Centers x rules: each rule's weight in the penalty, and the people by which it is missed.
         self.stress = np.ones((k, self.weights.shape[1]))
-        self.excess, self.now = np.zeros_like(self.stress), np.zeros(k)
-        self.join, self.leave = np.zeros((signatures, k)), np.zeros((signatures, k))
+        self.excess = np.zeros_like(self.stress)
+        # Each center's penalty: now, and if one person of a signature joins or leaves.
+        self.now = np.zeros(k)
+        self.join = np.zeros((signatures, k))
+        self.leave = np.zeros((signatures, k))
         for center in range(k):
             self._rescore(center)
 
-    def score(self) -> tuple[float, float]:
-        if (self.excess[:, self.shares :] > PEOPLE_TOLERANCE).any():
-            return np.inf, np.inf
+    def score(self) -> _Score:
+        """The violations of the share bounds; infinite while a limit on size is broken."""
+        if (self.excess[:, self.first_size_rule :] > PEOPLE_TOLERANCE).any():
+            return _Score(np.inf, np.inf)
         broken = self.excess[self.excess > PEOPLE_TOLERANCE]
-        return round(broken.max(initial=0), 9), round(broken.sum(), 9)
+        return _Score(round(broken.max(initial=0), 9), round(broken.sum(), 9))
 
     def penalty_changes(self) -> Floats:
+        """For each move, what it adds to the penalties."""
         return (self.leave - self.now)[:, :, None] + (self.join - self.now)[:, None, :]
 
     def stress_broken_rules(self) -> None:
@@ -138,17 +183,20 @@ class _State:
 
     def take(self, move: int) -> tuple[int, int]:
         """Make a move, and return the person with the center that they left."""
-        cell, target = divmod(int(move), len(self.now))
-        source = cell % len(self.now)
+        cell, target = divmod(int(move), self.k)
+        source = cell % self.k
         people = np.flatnonzero(self.cell == cell)
         person = int(people[self._detours(people, source)[target].argmin()])
         self.move(person, target)
         return person, source
 
     def move(self, person: int, target: int) -> None:
-        source, signature, k = self.labels[person], self.signature[person], len(self.now)
+        k = self.k
+        source = self.labels[person]
+        signature = self.signature[person]
         self.total += self.costs[target, person] - self.costs[source, person]
-        self.labels[person], self.cell[person] = target, signature * k + target
+        self.labels[person] = target
+        self.cell[person] = signature * k + target
         for center, step in ((source, -1), (target, 1)):
             self.totals[center, signature] += step
             people = np.flatnonzero(self.cell == signature * k + center)
@@ -157,10 +205,13 @@ class _State:
             self._rescore(center)
 
     def _detours(self, people: Ints, center: int) -> Floats:
+        """Centers x these people: what going there costs more than staying at this center."""
         costs = self.costs.take(people, axis=1)
         return costs - costs[center]
 
     def _rescore(self, center: int) -> None:
+        """Work out this center's excess and penalties again."""
+
         def penalty(excess: Floats) -> Floats:
             size = np.where(excess > PEOPLE_TOLERANCE, 0.25 + excess + excess**2, 0)
             return size @ self.stress[center]

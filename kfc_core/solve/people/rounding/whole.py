@@ -24,11 +24,13 @@ from kfc_core.solve.people.rounding.iterative import round_iteratively, round_ra
 from kfc_core.solve.people.rounding.repair import repair
 from kfc_core.solve.rounded import Rounded
 
-AUTO_PATIENCE = 120
+AUTO_PATIENCE = 120  # steps of repair without a gain
 AUTO_DETOUR = 1.01  # repair may take the total this far above the LP's optimum
 NEAR_BOUND = 1.005  # an exactly fair total this close to the LP's bound needs no integer program
-PAIRS = (1_500, 6_000, 24_000)  # in one integer program after another, until there is a plan
-NODES, GAP, TIE_WORK = 1_000, 0.002, 30_000
+PAIRS = (1_500, 6_000, 24_000)  # in one integer program after another, until there are labels
+NODES = 1_000  # of branch and bound, in each of those programs
+GAP = 0.002  # at which each stops
+TIE_WORK = 30_000  # nodes x pairs, for shortening trips at the same total
 POLISHED_CELLS = 5_000_000  # rows x k; the integer program sorts every pair
 
 
@@ -39,8 +41,8 @@ def round_to_whole(problem: Problem, fractional: Fractional, method: Method) -> 
         return place_whole_rows(problem, layout, method, floor=fractional.radius)
     if method.rounding == "random":
         return Rounded(round_randomly(flow, np.random.default_rng([method.seed, 1])))
-    costs = Trips(problem, layout)
-    labels = round_iteratively(flow, problem.groups.members, costs, problem.limits.on_sizes)
+    trips = Trips(problem, layout)
+    labels = round_iteratively(flow, problem.groups.members, trips, problem.limits.on_sizes)
     if method.rounding == "iterative":
         return Rounded(labels)
     budget = fractional.priced.bound * AUTO_DETOUR if fractional.priced else np.inf
@@ -55,8 +57,13 @@ def round_to_whole(problem: Problem, fractional: Fractional, method: Method) -> 
 
 
 def _least_exact_total(problem: Problem, fractional: Fractional, labels: Ints) -> Rounded:
-    """No violation, by local search; then less cost, by an integer program on the near-ties."""
-    layout, radius, cells = fractional.layout, fractional.radius, problem.n * problem.k
+    """Exact rounding for a goal that adds up costs.
+
+    Local search first removes every violation. An integer program on the nearly tied pairs then
+    lowers the total.
+    """
+    layout, radius = fractional.layout, fractional.radius
+    cells = problem.n * problem.k
     fair: Ints | None = labels
     if problem.max_violation(labels) > 0:
         if problem.limits.on_sizes and not whole_numbers_fit(problem, layout.centers):
@@ -67,12 +74,20 @@ def _least_exact_total(problem: Problem, fractional: Fractional, labels: Ints) -
             fair = search.last_resort(radius)
     if fair is not None and cells > POLISHED_CELLS:
         return Rounded(fair)
+
     program = Program.of(problem, layout)
     relaxed = Relaxation.of(program, fractional)
     found = Found(fair, relaxed.bound)
-    for pairs in () if program.settles(found, NEAR_BOUND - 1) else PAIRS:
+    if not program.settles(found, NEAR_BOUND - 1):
+        found = _branch_ever_wider(relaxed, found)
+    fair = search.last_resort(radius) if found.labels is None else found.labels
+    return Rounded(shorten_trips(relaxed, fair, PAIRS[0], TIE_WORK), found.bound)
+
+
+def _branch_ever_wider(relaxed: Relaxation, found: Found) -> Found:
+    """Branch on more and more pairs, until there are labels or a proof that there are none."""
+    for pairs in PAIRS:
         found = branch(relaxed, found, pairs, NODES * min(pairs, relaxed.pairs), GAP)
         if found.labels is not None or found.bound == np.inf or pairs >= relaxed.pairs:
             break
-    fair = search.last_resort(radius) if found.labels is None else found.labels
-    return Rounded(shorten_trips(relaxed, fair, PAIRS[0], TIE_WORK), found.bound)
+    return found
