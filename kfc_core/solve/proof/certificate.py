@@ -7,15 +7,16 @@ from kfc_core.model.blocks import in_blocks
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import UNPROVEN, Certificate
+from kfc_core.model.space import Space
 from kfc_core.solve.centers.greedy import Greedy
 from kfc_core.solve.people.assignment.growing import GrowingLP
 from kfc_core.solve.people.radius.opening import opening_at_most, opening_radii
 from kfc_core.solve.people.radius.search import smallest_radius
 
-FEW_SITES = 60
-SAMPLED_SITES = 2000
-WITNESSES = 2
-WITNESS_CANDIDATES = 24
+FEW_SITES = 60  # up to which the LP is solved with all of them open
+SAMPLED_SITES = 2000  # that give a first value of the spread bound
+WITNESSES = 2  # centers around which an isolated person is looked for
+WITNESS_CANDIDATES = 24  # nearest to that person, which are measured exactly
 WITNESS_WORK = 1_000_000  # distances for one witness, beyond its first two candidates
 
 
@@ -24,22 +25,11 @@ def best_of(*certificates: Certificate) -> Certificate:
 
 
 def spread_bound(greedy: Greedy) -> Certificate:
-    """Two of any k + 1 people share a center, which must reach both."""
-    space, k = greedy.layout.space, len(greedy.layout.centers)
+    """The bound from far-apart people: two of any k + 1 share a center, which must serve both."""
+    space = greedy.layout.space
+    k = len(greedy.layout.centers)
     clients = space.people[greedy.clients]
-    sample = space.between(clients, space.sites[:: 1 + len(space.sites) // SAMPLED_SITES])
-    shared = float(np.partition(sample, 1, axis=0)[1].min())
-    if len(space.sites) >= SAMPLED_SITES:
-        # Only two people within twice that bound can lower it.
-        close = space.between(clients, clients) <= 2 * shared * (1 + 1e-9)
-        rivals = clients[(close.sum(axis=1) > 1) | (not space.is_metric)]
-
-        def second_nearest(part: slice) -> float:
-            distances = space.between(rivals, space.sites[part])
-            between_two = (distances < shared).sum(axis=0, dtype=np.uint8) > 1
-            return float(np.partition(distances[:, between_two], 1, axis=0)[1].min(initial=shared))
-
-        shared = min(in_blocks(second_nearest, len(space.sites), len(rivals)))
+    shared = _radius_to_serve_two(space, clients)
     alone = 0.0 if space.facilities is None else float(space.between(clients[k], space.sites).min())
     return best_of(
         Certificate(shared, f"two of {k + 1} far-apart people must share one of the {k} centers"),
@@ -47,8 +37,29 @@ def spread_bound(greedy: Greedy) -> Certificate:
     )
 
 
+def _radius_to_serve_two(space: Space, clients: Floats) -> float:
+    """The smallest radius at which some candidate has two of these people in its circle."""
+    sample = space.between(clients, space.sites[:: 1 + len(space.sites) // SAMPLED_SITES])
+    in_sample = float(np.partition(sample, 1, axis=0)[1].min())
+    if len(space.sites) < SAMPLED_SITES:
+        return in_sample
+    # By the triangle inequality, only two people within twice that radius can lower it.
+    close = space.between(clients, clients) <= 2 * in_sample * (1 + 1e-9)
+    rivals = clients[close.sum(axis=1) > 1] if space.is_metric else clients
+
+    def second_nearest(part: slice) -> float:
+        distances = space.between(rivals, space.sites[part])
+        between_two = (distances < in_sample).sum(axis=0, dtype=np.uint8) > 1
+        return float(np.partition(distances[:, between_two], 1, axis=0)[1].min(initial=in_sample))
+
+    return min(in_blocks(second_nearest, len(space.sites), len(rivals)))
+
+
 def shift_bound(problem: Problem, layout: Layout, lp_radius: float) -> Certificate:
-    """Moving the best clusters to these centers adds at most their unconstrained radius."""
+    """The bound from shifted clusters: OPT >= λ - r(S), or half of that with sites.
+
+    Moving the best clusters to these centers S adds at most r(S), their radius without fairness.
+    """
     if problem.limits.on_sizes or not problem.space.is_metric:  # that move merges clusters
         return UNPROVEN
     hops = 1 if layout.space.facilities is None else 2
@@ -59,8 +70,9 @@ def shift_bound(problem: Problem, layout: Layout, lp_radius: float) -> Certifica
 
 
 def all_sites_bound(problem: Problem, lp_radius: float) -> Certificate:
-    """With few candidates, open them all: k of them cannot do better."""
-    sites, radius = len(problem.space.sites), 0.0
+    """The bound from opening all candidates, if they are few: k of them cannot do better."""
+    sites = len(problem.space.sites)
+    radius = 0.0
     cells = sites * max(problem.n, 100 * problem.groups.signature_count)
     if sites <= FEW_SITES and cells <= WITNESS_WORK:
         lp = GrowingLP(
@@ -72,7 +84,10 @@ def all_sites_bound(problem: Problem, lp_radius: float) -> Certificate:
 
 
 def witness_bound(problem: Problem, layout: Layout, lp_radius: float, known: float) -> Certificate:
-    """Find a person whom no center can cover together with enough groups to be fair."""
+    """The bound from one isolated person, whose center must also take in a fair mix of groups.
+
+    No effort is spent on a bound that cannot beat the `known` one.
+    """
     bound = 0.0
     if lp_radius > known and problem.space.is_metric:
         # A center that cannot open until late stands among people who are hard to mix.
@@ -80,35 +95,38 @@ def witness_bound(problem: Problem, layout: Layout, lp_radius: float, known: flo
         for center in np.argsort(-opening, kind="stable")[:WITNESSES]:
             if opening[center] > max(known, bound) / 2:
                 for person in _extremes(layout, center):
-                    bound = max(bound, _needs(problem, person, lp_radius, max(known, bound)))
+                    needed = _radius_needed_by(problem, person, lp_radius, max(known, bound))
+                    bound = max(bound, needed)
     return Certificate(bound, "one person lives that far from any fair mix of groups")
 
 
 def _extremes(layout: Layout, center: int) -> Ints:
     """The people nearest to this center, and farthest from it among those it serves."""
     distances = layout.block(slice(None), np.array([center]))[0]
-    own = np.flatnonzero(layout.nearest == center)
-    return np.unique([distances.argmin(), own[distances[own].argmax()] if len(own) else 0])
+    served = np.flatnonzero(layout.nearest == center)
+    farthest = served[distances[served].argmax()] if len(served) else 0
+    return np.unique([distances.argmin(), farthest])
 
 
-def _needs(problem: Problem, person: int, ceiling: float, known: float) -> float:
-    """A radius under which this person has no fair cluster; 0 if that is no news."""
+def _radius_needed_by(problem: Problem, person: int, ceiling: float, known: float) -> float:
+    """A radius under which this person has no fair cluster; 0 if it cannot beat `known`."""
     space = problem.space
-    around = space.between(space.people[person], space.people)[0]
-    reach = (
-        around if space.facilities is None else space.between(space.people[person], space.sites)[0]
-    )
-    count = min(WITNESS_CANDIDATES, 2 + WITNESS_WORK // problem.n, len(reach))
-    if count < len(reach):
-        nearest = np.argpartition(reach, count)
-        ceiling = min(ceiling, reach[nearest[count]])  # no other candidate is nearer than this
+    to_people = space.between(space.people[person], space.people)[0]
+    if space.facilities is None:
+        to_sites = to_people
+    else:
+        to_sites = space.between(space.people[person], space.sites)[0]
+    count = min(WITNESS_CANDIDATES, 2 + WITNESS_WORK // problem.n, len(to_sites))
+    if count < len(to_sites):
+        nearest = np.argpartition(to_sites, count)
+        ceiling = min(ceiling, to_sites[nearest[count]])  # no other candidate is nearer than this
         nearest = nearest[:count]
     else:
         nearest = np.arange(count)
     if ceiling <= known:
         return 0.0
-    # Anyone farther than twice the ceiling is out of every such candidate's reach.
-    close = np.flatnonzero(around <= 2 * ceiling * (1 + 1e-9))
+    # Anyone farther than twice the ceiling is outside the circle of every such candidate.
+    close = np.flatnonzero(to_people <= 2 * ceiling * (1 + 1e-9))
     distances: Floats = space.between(space.sites[nearest], space.people.take(close, 0))
     opening = opening_radii(problem, distances, problem.groups.signature[close])
-    return float(min(ceiling, np.maximum(reach[nearest], opening).min()))
+    return float(min(ceiling, np.maximum(to_sites[nearest], opening).min()))

@@ -23,7 +23,7 @@ from kfc_core.solve.people.radius.joiners import find_joiners
 
 UNPLACED = 1e-6  # rows; fewer is the solver's noise
 SAFETY = 1e-7  # of the values' sum, given up so that noise rules nothing out
-MOST_COVER_ROWS = 200
+MOST_COVER_ROWS = 200  # sets of sites of which one must be open
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,81 +41,117 @@ class SitesAtRadius:
     def __init__(
         self, problem: Problem, layout: Layout, opening: Floats, radius: float, pooled: bool
     ) -> None:
-        """`pooled` rows differ only in their people, and are counted as parts of the largest."""
+        """`opening` holds each site's opening radius.
+
+        With `pooled`, rows differ only in their people, and are counted as parts of the largest.
+        """
         groups = problem.groups
+        self.problem = problem
+        self.candidates = layout.centers
+        self.radius = radius
         signature = np.full(problem.n, groups.weight.argmax()) if pooled else groups.signature
-        self.problem, self.candidates, self.radius = problem, layout.centers, radius
         joiners = find_joiners(layout.distances, signature, radius)
-        self.reach = joiners.class_in_circle & (opening <= radius)  # classes x sites
-        self.signature, self.sizes = joiners.class_signature, joiners.class_sizes
+        self.usable = joiners.class_in_circle & (opening <= radius)  # classes x sites
+        self.signature = joiners.class_signature
+        self.sizes = joiners.class_sizes
         if pooled:
             self.sizes = np.bincount(joiners.owner, groups.people) / groups.weight.max()
         self.work = 0  # LP variables so far
 
     def covers(self) -> Bools:
         """Sets of sites of which one must be open; none contains another."""
-        sets = classify(*_as_numbers(self.reach))[1]
-        sets = sets[np.lexsort((*_as_numbers(self.reach[sets]), self.reach[sets].sum(axis=1)))]
-        numbers = _as_numbers(self.reach[sets])
-        least: list[int] = []
-        while len(sets) and len(least) < MOST_COVER_ROWS:
-            least.append(sets[0])
-            differs = (numbers & numbers[:, :1] != numbers[:, :1]).any(axis=0)
-            sets, numbers = sets[differs], numbers[:, differs]
-        return self.reach[least]
+        _, classes = classify(*_as_numbers(self.usable))  # one class for each distinct set
+        sets = self.usable[classes]
+        classes = classes[np.lexsort((*_as_numbers(sets), sets.sum(axis=1)))]  # smallest first
+        numbers = _as_numbers(self.usable[classes])
+        minimal: list[int] = []
+        while len(classes) and len(minimal) < MOST_COVER_ROWS:
+            minimal.append(classes[0])
+            smallest = numbers[:, :1]
+            is_no_superset = ((numbers & smallest) != smallest).any(axis=0)
+            classes = classes[is_no_superset]
+            numbers = numbers[:, is_no_superset]
+        return self.usable[minimal]
 
     def cut_for(self, sites: Ints) -> Cut | None:
-        """None if a fair fractional assignment to these sites exists."""
-        merged, example = classify(*_as_numbers(self.reach[:, sites]), self.signature)
-        sizes, signature = np.bincount(merged, self.sizes), self.signature[example]
-        classes, slots = np.nonzero(self.reach[example][:, sites])
+        """A cut that rules these sites out; None if they allow a fair fractional assignment."""
+        values = self._values(sites)
+        if values is None:
+            return None
+        needed = (values - SAFETY * np.abs(values)) @ self.sizes
+        return Cut(self._gains(values), float(needed), self.radius)
+
+    def _values(self, sites: Ints) -> Floats | None:
+        """Each class's value u, from the LP that leaves the fewest people out of these sites.
+
+        It is None if nobody is left out. The LP's columns are the pairs, each class's unplaced
+        rows, and then those of `_add_sizes`.
+        """
+        # Classes that these sites do not tell apart are merged.
+        merged, example = classify(*_as_numbers(self.usable[:, sites]), self.signature)
+        sizes = np.bincount(merged, self.sizes)
+        signature = self.signature[example]
         worth = self.problem.groups.weight[signature] / self.problem.groups.typical
-        rows, model = FairnessRows(self.problem, self.candidates[sites]), Model(presolve="off")
+        classes, centers = np.nonzero(self.usable[example][:, sites])
+
+        rows = FairnessRows(self.problem, self.candidates[sites])
+        model = Model(presolve="off")
         model.add_rows(*rows.limits())
         model.add_rows(sizes, sizes.astype(float))
-        placing = [rows.people(signature[classes], slots), indicator(classes, len(sizes))]
+        placing = [rows.people(signature[classes], centers), indicator(classes, len(sizes))]
         model.add_columns(np.zeros(len(classes)), matrix=sparse.vstack(placing, "csc"))
         each = np.arange(len(sizes))
         model.add_columns(worth, matrix=indicator(rows.count + each, rows.count + len(sizes)))
         self._add_sizes(model, rows)
         model.solve_known_feasible()
         self.work += len(classes)
-        left = model.values[len(classes) :]
-        if left[each] @ worth + left[len(each) + len(sites) :].sum() <= UNPLACED:
+
+        after_pairs = model.values[len(classes) :]
+        unplaced = after_pairs[each] @ worth
+        short_of_sizes = after_pairs[len(sizes) + len(sites) :].sum()
+        if unplaced + short_of_sizes <= UNPLACED:
             return None
-        values = model.duals[rows.count :][merged]
-        needed = (values - SAFETY * np.abs(values)) @ self.sizes
-        return Cut(self._gains(values), float(needed), self.radius)
+        return model.duals[rows.count :][merged]
 
     def _gains(self, values: Floats) -> Floats:
-        """One LP for all sites; their blocks share nothing."""
-        count = self.reach.shape[1]
+        """For each site, the most value that one cluster there can hold.
+
+        One LP serves all sites, as their blocks share nothing.
+        """
+        count = self.usable.shape[1]
+        # Classes of one value and signature are one kind.
         kind, example = classify(np.unique(values, return_inverse=True)[1], self.signature)
-        within = indicator(kind, len(example)) @ (self.reach * self.sizes[:, None])
-        kinds, sites = np.nonzero(within)
-        rows, model = FairnessRows(self.problem, self.candidates), Model(presolve="off")
+        available = indicator(kind, len(example)) @ (self.usable * self.sizes[:, None])
+        kinds, sites = np.nonzero(available)
+        value = values[example[kinds]]
+
+        rows = FairnessRows(self.problem, self.candidates)
+        model = Model(presolve="off")
         model.add_rows(*rows.limits())
-        value, columns = values[example[kinds]], rows.people(self.signature[example[kinds]], sites)
-        model.add_columns(-value, within[kinds, sites], columns)
+        columns = rows.people(self.signature[example[kinds]], sites)
+        model.add_columns(-value, available[kinds, sites], columns)
         self._add_sizes(model, rows)
         model.solve_known_feasible()
         self.work += len(kinds)
-        taken = model.values
-        gains, short = (
-            np.bincount(sites, value * taken[: len(kinds)], count),
-            taken[len(kinds) + count :],
-        )
-        return gains - short if len(short) else gains.astype(float)
+
+        solution = model.values
+        gains = np.bincount(sites, value * solution[: len(kinds)], count)
+        short_of_size = solution[len(kinds) + count :]
+        return gains - short_of_size if len(short_of_size) else gains.astype(float)
 
     def _add_sizes(self, model: Model, rows: FairnessRows) -> None:
-        """A cluster may fall short of its smallest size, at a penalty of 1 a row."""
+        """Add a column for each cluster's size and, if sizes are limited, one for its shortfall.
+
+        A cluster may then fall short of its smallest size, at a penalty of 1 a row.
+        """
         model.add_columns(np.zeros(rows.centers), matrix=rows.sizes())
         if self.problem.limits.on_sizes:
-            smallest = rows.height * np.arange(1, rows.centers + 1) - 2
-            model.add_columns(np.ones(rows.centers), matrix=-indicator(smallest, rows.count))
+            smallest_size_rules = rows.height * np.arange(1, rows.centers + 1) - 2
+            relief = -indicator(smallest_size_rules, rows.count)
+            model.add_columns(np.ones(rows.centers), matrix=relief)
 
 
-def _as_numbers(reach: Bools) -> Ints:
-    """Words x rows: each row's sites as bits."""
-    parts = np.split(reach, range(62, reach.shape[1], 62), axis=1)
+def _as_numbers(usable: Bools) -> Ints:
+    """Words x classes: each class's sites as the bits of a few whole numbers."""
+    parts = np.split(usable, range(62, usable.shape[1], 62), axis=1)
     return np.array([part @ (1 << np.arange(part.shape[1], dtype=np.int64)) for part in parts])

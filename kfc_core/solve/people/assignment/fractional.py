@@ -59,7 +59,7 @@ def assign(
     need. The total is brought within `gap` of the least, but the radius goal skips that step
     without `nearest`.
     """
-    longest = min(problem.reach, cutoff)
+    longest = min(problem.longest_trip, cutoff)
     if layout.radius > longest or not has_room(problem, layout):
         return None
     lp = GrowingLP(problem, layout, cold_cost=like is None)
