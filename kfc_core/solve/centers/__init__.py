@@ -1,1 +1,1 @@
-"""Where the centers stand."""
+"""Choosing where the centers stand. Begin with start.py, which picks a way for each goal."""

@@ -1,4 +1,12 @@
-"""k-center as set cover: ask for ever smaller radii, and cover the hardest people at each."""
+"""k-center as set cover: ask for ever smaller radii, and cover the hardest people at each.
+
+At a radius r, we look for y[j] = 1 at k candidates such that, for each person i in the table of
+hardest.py,
+
+    sum of y[j] over the candidates that cover i at r  >=  1
+
+swaps.py searches for such a cover. Anyone whom it misses joins the table (constraint generation).
+"""
 
 from collections.abc import Iterator
 
@@ -24,28 +32,35 @@ def ever_smaller_covers(
     """Centers, with the radius at which they cover everyone; each smaller than the last."""
     from kfc_core.solve.centers.swaps import Swaps  # numba is slow to import
 
-    problem, columns = hardest.problem, hardest.columns(centers)
-    radius, patience = hardest.radius_of(columns), PATIENCE * problem.k**2
-    left = budget = min(max(WORK * problem.k**2, LEAST_WORK), MOST_WORK)
-    checks = max(4, CHECK_WORK // (problem.n * problem.k))
+    problem = hardest.problem
+    columns = hardest.columns(centers)
+    radius = hardest.radius_of(columns)
+    patience = PATIENCE * problem.k**2
+    budget = min(max(WORK * problem.k**2, LEAST_WORK), MOST_WORK)
+    work_left = budget
+    checks_left = max(4, CHECK_WORK // (problem.n * problem.k))
     for gain, share in ASKS:
-        reached = True
-        while reached and left > 0 and checks > 0 and radius > 0:
-            progress.report("Searching: covering the hardest people", 0.7 - 0.5 * left / budget)
+        is_covered = True  # at the last radius that was asked for
+        while is_covered and work_left > 0 and checks_left > 0 and radius > 0:
+            done = 0.7 - 0.5 * work_left / budget
+            progress.report("Searching: covering the hardest people", done)
             asked = np.nextafter(radius * (1 - gain), 0)
             swaps = Swaps(hardest.cost, asked, columns, len(problem.limits.keep))
-            steps, work, reached = (
-                50 + int(patience * share),
-                min(left, int(budget * max(share, 0.25))),
-                False,
-            )
-            while not reached and swaps.people < len(hardest.people) and checks > 0:
+            most_steps = 50 + int(patience * share)
+            most_work = min(work_left, int(budget * max(share, 0.25)))
+            is_covered = False
+            # Cover the table, check everyone, and go on while that adds people to the table.
+            while not is_covered and swaps.people < len(hardest.people) and checks_left > 0:
                 swaps.admit(len(hardest.people))
-                if not swaps.cover(steps, work, rng):
+                if not swaps.cover(most_steps, most_work, rng):
                     break
-                if (found := hardest.check(swaps.centers, asked)) is not None:
-                    checks, reached = checks - 1, found <= asked
-                    if found < radius:
-                        columns, radius = swaps.centers.copy(), found
-                        yield hardest.candidates[columns], radius
-            left -= swaps.work
+                found = hardest.check(swaps.centers, asked)
+                if found is None:
+                    continue
+                checks_left -= 1
+                is_covered = found <= asked
+                if found < radius:
+                    columns = swaps.centers.copy()
+                    radius = found
+                    yield hardest.candidates[columns], radius
+            work_left -= swaps.work

@@ -13,51 +13,59 @@ from kfc_core.model.problem import ANY_DISTANCE
 from kfc_core.model.space import Space
 
 REFINE_ROUNDS = 5
-SAMPLE_ROWS = 40_000
+SAMPLE_ROWS = 40_000  # a longer table is refined on a sample
 
 
 @dataclass(frozen=True, eq=False)
 class Greedy:
+    """The outcome of a farthest-first traversal."""
+
     layout: Layout
     clients: Ints  # the far-apart people who each opened a center, then the farthest one left
 
 
 def first_client(space: Space, seed: int) -> int:
+    """The row at which the traversal starts."""
     return int(np.random.default_rng(seed).integers(len(space.points)))
 
 
 def greedy_centers(space: Space, k: int, first: int, keep: tuple[int, ...] = ()) -> Greedy:
-    """Farthest-first traversal. With facilities, the farthest person opens their nearest one.
+    """Gonzalez's farthest-first traversal. With sites, the farthest person opens the nearest.
 
-    The paper's Algorithm 1 walks the facilities instead, but its proof needs this version.
+    The paper's Algorithm 1 walks the sites instead, but its proof needs this version.
     Centers to `keep` come first.
     """
     n = len(space.points)
     distances = np.empty((k, n)) if k * n <= HELD_DISTANCES else None
-    gap = np.full(n, np.inf)
-    clients, centers = [first], np.empty(k, dtype=np.intp)
+    gap = np.full(n, np.inf)  # from each person to the nearest center so far
+    clients = [first]
+    centers = np.empty(k, dtype=np.intp)
     for step in range(k):
         progress.report("Choosing centers")
         if step < len(keep):
             centers[step] = keep[step]
-            clients[-1] = keep[step] if space.facilities is None else clients[-1]
+            if space.facilities is None:  # the kept center is itself a person
+                clients[-1] = keep[step]
         else:
             centers[step] = _next_center(space, clients[-1], centers[:step], gap)
-        clients.append(
-            _open(space, centers[step], gap, None if distances is None else distances[step])
-        )
+        row_to_fill = None if distances is None else distances[step]
+        clients.append(_open(space, centers[step], gap, row_to_fill))
     held = {} if distances is None else {"distances": distances}
     return Greedy(Layout.knowing(space, centers, nearest_distance=gap, **held), np.array(clients))
 
 
-def _open(space: Space, center: int, gap: Floats, kept: Floats | None) -> int:
-    """Shorten everyone's gap to a center, and return who is then farthest."""
-    site, people = space.sites[center], space.people
+def _open(space: Space, center: int, gap: Floats, row_to_fill: Floats | None) -> int:
+    """Shorten everyone's gap by opening this center, and return who is then farthest.
+
+    The distances to it are stored in `row_to_fill`, if there is one.
+    """
+    site = space.sites[center]
+    people = space.people
 
     def shorten(rows: slice) -> int:
         distances = space.between(site, people[rows])[0]
-        if kept is not None:
-            kept[rows] = distances
+        if row_to_fill is not None:
+            row_to_fill[rows] = distances
         return rows.start + int(np.minimum(gap[rows], distances, out=gap[rows]).argmax())
 
     farthest = np.array(list(in_blocks(shorten, len(gap), 4)))
@@ -65,18 +73,21 @@ def _open(space: Space, center: int, gap: Floats, kept: Floats | None) -> int:
 
 
 def _next_center(space: Space, client: int, opened: Ints, gap: Floats) -> int:
+    """The candidate that this person opens: their own row, or the nearest site not yet open."""
     if space.facilities is None:
         return client
     if space.nearest_site[client] in opened:
         # The radius is already the best possible, so serve the farthest person who can gain.
         client = int(np.where(np.isin(space.nearest_site, opened), -1, gap).argmax())
-    reach = np.minimum(space.between(space.people[client], space.sites)[0], ANY_DISTANCE)
-    reach[opened] = np.inf
-    return int(reach.argmin())
+    to_sites = np.minimum(space.between(space.people[client], space.sites)[0], ANY_DISTANCE)
+    to_sites[opened] = np.inf
+    return int(to_sites.argmin())
 
 
 def refuse_repeated_centers(greedy: Greedy) -> None:
-    layout, k = greedy.layout, len(greedy.layout.centers)
+    """Refuse a k that is larger than the number of distinct points."""
+    layout = greedy.layout
+    k = len(layout.centers)
     if layout.space.facilities is None and layout.radius == 0:
         distinct = len(np.unique(layout.space.points[layout.centers], axis=0))
         if distinct < k:
@@ -105,7 +116,8 @@ def refine(layout: Layout, kept: int = 0) -> Layout:
 
 def _refine_on_sample(layout: Layout, kept: int) -> Layout:
     """Only the outskirts decide a middle, so work on them and an even sample of the rest."""
-    space, n = layout.space, len(layout.space.points)
+    space = layout.space
+    n = len(space.points)
     rows = np.arange(0, n, n // (SAMPLE_ROWS // 4))
     best = trial = layout
     for attempt in range(3):
@@ -121,36 +133,44 @@ def _refine_on_sample(layout: Layout, kept: int) -> Layout:
             best = trial
         if trial.radius <= refined.radius:  # nobody outside the sample spoils it
             break
-        if attempt and best.radius < layout.radius:  # a third full pass only if none has gained
+        if attempt > 0 and best.radius < layout.radius:  # a third full pass only if none has gained
             break
     return best
 
 
 def recenter(layout: Layout, labels: Ints, kept: int = 0) -> Ints:
     """For each cluster, the candidate whose farthest member is nearest."""
-    space, centers = layout.space, layout.centers.copy()
+    space = layout.space
+    centers = layout.centers.copy()
     for cluster, center in enumerate(centers[kept:], kept):
         members = np.flatnonzero(labels == cluster)
         if len(members):
             pool = members if space.facilities is None else np.arange(len(space.sites))
             pool = pool[~np.isin(pool, centers)]
-            reach = layout.distances[cluster, members]
-            centers[cluster] = _middle(space, space.people.take(members, 0), reach, pool, center)
+            trips = layout.distances[cluster, members]
+            centers[cluster] = _middle(space, space.people.take(members, 0), trips, pool, center)
     return centers
 
 
-def _middle(space: Space, members: Floats, reach: Floats, pool: Ints, best: int) -> int:
-    # A few far members bound every candidate's radius from below, and rule most of them out.
-    radius, bound = reach.max(), np.zeros(len(pool))
+def _middle(space: Space, members: Floats, trips: Floats, pool: Ints, center: int) -> int:
+    """The candidate in `pool` whose farthest member is nearest, or `center` if none beats it.
+
+    `trips` are the members' distances to `center`. A few far members bound every candidate's radius
+    from below, which rules most of the candidates out.
+    """
+    best = center
+    radius = trips.max()
+    bound = np.zeros(len(pool))
     for _ in range(25):
-        far = members[reach.argmax()]
-        bound = np.maximum(bound, space.between(far, space.sites.take(pool, 0))[0])
+        farthest = members[trips.argmax()]
+        bound = np.maximum(bound, space.between(farthest, space.sites.take(pool, 0))[0])
         hopeful = bound < radius
         pool, bound = pool[hopeful], bound[hopeful]
         if not len(pool):
             break
         trial = int(pool[bound.argmin()])
-        reach = space.between(space.sites[trial], members)[0]
-        if reach.max() < radius:
-            best, radius = trial, reach.max()
+        trips = space.between(space.sites[trial], members)[0]
+        if trips.max() < radius:
+            best = trial
+            radius = trips.max()
     return best

@@ -18,15 +18,21 @@ MOST_CANDIDATES = 40_000
 ROWS_A_CENTER = 30  # candidates are sampled to leave room for so many
 MOST_ROWS = 4_000
 WATCHED = 5_000  # people who are checked before everyone is
-THIN = 0.1  # of a center
-SPREAD_AMONG = 1_000  # of the farthest people missed
+THIN = 0.1  # a person who lacks this part of a center is thinly covered
+SPREAD_AMONG = 1_000  # new rows are picked among so many of the farthest people missed
 
 
 class Hardest:
-    """Centers are given as columns of `cost`; `candidates` names the site in each column."""
+    """The table. `cost[row, column]` is the radius at which that candidate covers that person.
+
+    `people` names the person in each filled row, and `candidates` the site in each column. The
+    methods take centers as columns.
+    """
 
     def __init__(self, problem: Problem, layout: Layout, seeds: Ints) -> None:
-        self.problem, self.space = problem, problem.space
+        """`seeds` are the first people in the table."""
+        self.problem = problem
+        self.space = problem.space
         self.opening = _opening_radii(problem)  # of every site
         self.candidates = _candidates(problem, layout)
         self._sites = self.space.sites[self.candidates]
@@ -38,17 +44,23 @@ class Hardest:
 
     @property
     def table(self) -> Floats:
+        """The rows of `cost` that are filled."""
         return self.cost[: len(self.people)]
 
     def columns(self, centers: Ints) -> Ints:
+        """The columns of these sites."""
         return np.searchsorted(self.candidates, centers)
 
     def radius_of(self, columns: Ints) -> float:
+        """The radius at which these centers cover everyone."""
         return float(self._needs(columns, self.space.people).max())
 
     def check(self, columns: Ints, radius: float) -> float | None:
-        """The radius of centers that cover the table. If that is above `radius`, some of the people
-        whom they miss are added; it is None if a quick look has found enough of those."""
+        """The radius at which these centers cover everyone, and not only the table.
+
+        If that is above `radius`, some of the people whom they miss join the table. Returns None if
+        a quick look at the watched people has found enough of those.
+        """
         people, watched = self.space.people, self._watched
         if len(watched) < len(people):
             needs = self._needs(columns, people.take(watched, axis=0))
@@ -62,8 +74,9 @@ class Hardest:
         return float(needs.max())
 
     def add_thinly_covered(self, columns: Ints, parts: Floats, radius: float) -> bool:
-        """Whether any were found whom these parts of centers leave well short of a whole one."""
-        before, watched = len(self.people), np.setdiff1d(self._watched, self.people)
+        """Add people whom these parts of centers leave well short of a whole one, if any."""
+        before = len(self.people)
+        watched = np.setdiff1d(self._watched, self.people)
         near = self.space.between(self._sites[columns], self.space.people[watched]) <= radius
         parts = parts * (self.opening[self.candidates[columns]] <= radius)
         lacking = 1 - np.einsum("i,ij->j", parts, near)
@@ -72,7 +85,8 @@ class Hardest:
 
     def _needs(self, columns: Ints, people: Floats) -> Floats:
         """For each of these people, the radius at which these centers cover them."""
-        sites, opening = self._sites[columns], self.opening[self.candidates[columns], None]
+        sites = self._sites[columns]
+        opening = self.opening[self.candidates[columns], None]
         return np.concatenate([
             np.maximum(self.space.between(sites, people[part]), opening).min(axis=0)
             for part in chunks(len(people), len(sites))
@@ -82,7 +96,7 @@ class Hardest:
         self._add_apart(people[needs > radius], needs[needs > radius], radius)
 
     def _add_apart(self, people: Ints, urgency: Floats, radius: float) -> None:
-        """The most urgent, and apart from each other, as neighbours would say the same."""
+        """Add the most urgent of these people, but no near neighbours, who would say the same."""
         most = _largest(urgency, SPREAD_AMONG)
         missed = people[most[np.argsort(-urgency[most], kind="stable")]]
         added: list[int] = []
@@ -93,6 +107,7 @@ class Hardest:
         self._add(np.array(added, dtype=np.intp))
 
     def _add(self, people: Ints) -> None:
+        """Give these people a row each, as far as there is room."""
         filled = len(self.people)
         people = people[: len(self.cost) - filled]
         if len(people):
@@ -103,12 +118,14 @@ class Hardest:
 
 
 def _largest(values: Floats, count: int) -> Ints:
-    few = len(values) <= count
-    return np.arange(len(values)) if few else np.argpartition(values, -count)[-count:]
+    """The positions of the `count` largest values, in any order."""
+    if len(values) <= count:
+        return np.arange(len(values))
+    return np.argpartition(values, -count)[-count:]
 
 
 def _candidates(problem: Problem, layout: Layout) -> Ints:
-    """All of them; or an even sample, with those that the outskirts may need."""
+    """The table's sites: all, or an even sample and those that the outskirts may need."""
     space = problem.space
     most = min(MOST_CANDIDATES, TABLE_CELLS // (ROWS_A_CENTER * problem.k))
     if len(space.sites) <= most:
@@ -120,21 +137,27 @@ def _candidates(problem: Problem, layout: Layout) -> Ints:
 
 
 def _opening_radii(problem: Problem) -> Floats:
-    """Exact for the candidates that look worst on a sample, and a safe 0 for the others."""
-    space, sites = problem.space, problem.space.sites
+    """Each site's opening radius; or, if that is too much work, a safe 0 for most of them.
+
+    The radius is then exact for the sites that look worst on a sample of the people.
+    """
+    space = problem.space
+    sites = space.sites
     opening = np.zeros(len(sites))
     if not problem.has_bounds:
         return opening
 
     def radii(rows: Ints, people: Ints) -> Floats:
         progress.report()
-        there, signature = space.people[people], problem.groups.signature[people]
+        there = space.people[people]
+        signature = problem.groups.signature[people]
         return np.concatenate([
             opening_radii(problem, space.between(sites[rows[part]], there), signature)
             for part in chunks(len(rows), len(people) // 16)
         ])  # fmt: skip
 
-    rows, everyone = np.arange(len(sites)), np.arange(problem.n)
+    rows = np.arange(len(sites))
+    everyone = np.arange(problem.n)
     affordable = max(1, OPENING_WORK // problem.n)
     if affordable < len(rows):
         rough = radii(rows, everyone[:: max(1, problem.n * len(rows) // OPENING_WORK)])

@@ -22,47 +22,55 @@ SLIDER_EFFORT = 0.15  # of the start's: the start is made once, and this at ever
 
 
 def effort(problem: Problem, part: float = 1.0) -> tuple[int, int]:
-    """Rounds and swaps for `improve`."""
+    """The rounds and swaps that `improve` may take on this problem, or that part of them."""
     cells = problem.n * problem.k
-    rounds, swaps = min(MOST_ROUNDS, ROUND_WORK // cells), min(MOST_SWAPS, SWAP_WORK // cells)
+    rounds = min(MOST_ROUNDS, ROUND_WORK // cells)
+    swaps = min(MOST_SWAPS, SWAP_WORK // cells)
     return max(2, round(rounds * part)), max(2, round(swaps * part))
 
 
 def improve(problem: Problem, best: Fractional, rounds: int, swaps: int) -> Fractional:
-    """Alternate assigning and moving; with sites, also try at most `swaps` other ones."""
+    """Alternate assigning people and moving centers; with sites, also try so many swaps."""
     best = _alternate(problem, best, rounds)
+    if problem.space.facilities is None:
+        return best
     tried = {frozenset(best.layout.centers.tolist())}
-    while swaps > 0 and problem.space.facilities is not None:
+    while swaps > 0:
         for centers in _promising_swaps(problem, best):
             layout = Layout(problem.space, centers)
-            if (key := frozenset(centers.tolist())) in tried or not has_room(problem, layout):
+            choice = frozenset(centers.tolist())
+            if choice in tried or not has_room(problem, layout):
                 continue
             progress.report("Trying other sites")
-            tried.add(key)
+            tried.add(choice)
             swaps -= 1
             trial = assign(problem, layout, like=best, gap=ROUND_GAP, cutoff=best.radius)
             if trial and _gain(trial, best) > 1e-9:
                 best = _alternate(problem, trial, rounds)
-                break
+                break  # and rank the swaps from there
             if swaps == 0:
                 return best
-        else:
-            break
+        else:  # no swap gains anything
+            return best
     return best
 
 
 def with_enough_seats(problem: Problem, layout: Layout) -> Layout:
     """Trade the smallest sites for larger ones nearby until everyone has a seat."""
-    seats, space, kept = problem.limits.seats, problem.space, len(problem.limits.keep)
-    while seats is not None and kept < problem.k and not has_room(problem, layout):
+    space = problem.space
+    seats = problem.limits.seats
+    kept = len(problem.limits.keep)
+    if seats is None or kept >= problem.k:
+        return layout
+    while not has_room(problem, layout):
         centers = layout.centers.copy()
         smallest = kept + seats[centers[kept:]].argmin()
         larger = np.setdiff1d(np.flatnonzero(seats > seats[centers[smallest]]), centers)
         if not len(larger):
             break
-        low, high = problem.size_limits(centers)
-        needed = problem.groups.population - np.delete(high, smallest).sum()
-        enough = larger[seats[larger] >= min(max(needed, low[0]), seats[larger].max())]
+        fewest, most = problem.size_limits(centers)
+        needed = max(problem.groups.population - np.delete(most, smallest).sum(), fewest[0])
+        enough = larger[seats[larger] >= min(needed, seats[larger].max())]
         neighbour = space.people[layout.distances[smallest].argmin()]
         centers[smallest] = enough[space.between(space.sites[enough], neighbour[None]).argmin()]
         layout = Layout(space, centers)
@@ -70,6 +78,7 @@ def with_enough_seats(problem: Problem, layout: Layout) -> Layout:
 
 
 def _alternate(problem: Problem, best: Fractional, rounds: int) -> Fractional:
+    """Move the centers to their clusters and assign again, while that gains enough."""
     stride = STRIDE if best.layout.free else 1.0
     for number in range(rounds):
         progress.report("Moving centers to their clusters", number / rounds)
@@ -86,35 +95,35 @@ def _alternate(problem: Problem, best: Fractional, rounds: int) -> Fractional:
 
 
 def _gain(trial: Fractional, best: Fractional) -> float:
-    """As a share: of the radius if that differs, else of the total."""
-    after, before = next(
-        ((a, b) for a, b in zip(trial.rank, best.rank, strict=True) if a != b), (1, 1)
-    )
-    return 1 - after / before if before else 0.0
+    """The share by which the trial lowers the radius, or the total if the radius is the same."""
+    for after, before in zip(trial.rank, best.rank, strict=True):
+        if after != before:
+            return 1 - after / before if before else 0.0
+    return 0.0
 
 
 def _promising_swaps(problem: Problem, best: Fractional) -> list[Ints]:
-    """Those whose result without any rule still beats the best, the likeliest first.
+    """The choices one swap away that would beat the best if there were no rules, likeliest first.
 
     A new site is guessed to inherit the prices of the one that it replaces.
     """
-    space, layout, kept = problem.space, best.layout, len(problem.limits.keep)
     assert best.priced is not None
-    sites = np.setdiff1d(np.arange(len(space.sites)), layout.centers)
-    if len(sites) > (most := max(SWAP_CELLS // problem.n, 2 * problem.k)):
-        demand = np.bincount(space.nearest_site, problem.groups.people, len(space.sites))
-        sites = sites[np.argsort(-demand[sites], kind="stable")[:most]]
+    layout = best.layout
+    kept = len(problem.limits.keep)
+    sites = _closed_sites(problem, layout)
     if not len(sites) or kept == problem.k:
         return []
-    others = Layout(space, sites)
-    offered, held = problem.costs(others), problem.costs(layout)
+    others = Layout(problem.space, sites)
+    offered = problem.costs(others)
+    held = problem.costs(layout)
     prices = best.priced.prices[:, problem.groups.signature]
-    guess = np.full((len(sites), problem.k), np.inf)
+    guess = np.full((len(sites), problem.k), np.inf)  # of the total, for each new and old site
     for old in range(kept, problem.k):
         rest = np.delete(held + prices, old, axis=0).min(axis=0, initial=np.inf)
         guess[:, old] = np.minimum(offered + prices[old], rest).sum(axis=1)
         nearest = np.delete(layout.distances, old, axis=0).min(axis=0, initial=np.inf)
-        guess[np.minimum(others.distances, nearest).max(axis=1) > best.radius, old] = np.inf
+        radius_after = np.minimum(others.distances, nearest).max(axis=1)
+        guess[radius_after > best.radius, old] = np.inf
     if not problem.goal.minimax:
         guess[_swap_totals(offered, held) >= best.priced.total] = np.inf
     order = np.argsort(guess, axis=None, kind="stable")[: int(np.isfinite(guess).sum())]
@@ -123,8 +132,19 @@ def _promising_swaps(problem: Problem, best: Fractional) -> list[Ints]:
     return [np.where(slots == old, sites[new], layout.centers) for new, old in pairs]
 
 
+def _closed_sites(problem: Problem, layout: Layout) -> Ints:
+    """The sites that could be swapped in. If they are many, those nearest to the most people."""
+    space = problem.space
+    sites = np.setdiff1d(np.arange(len(space.sites)), layout.centers)
+    most = max(SWAP_CELLS // problem.n, 2 * problem.k)
+    if len(sites) <= most:
+        return sites
+    demand = np.bincount(space.nearest_site, problem.groups.people, len(space.sites))
+    return sites[np.argsort(-demand[sites], kind="stable")[:most]]
+
+
 def _swap_totals(offered: Floats, held: Floats) -> Floats:
-    """Offered x held: the total, everyone at their cheapest, if that one replaces this one."""
+    """Offered x held sites: the total after that swap, with everyone at their cheapest site."""
     nearest = held.argmin(axis=0)
     first = held.min(axis=0)
     second = np.partition(held, 1, axis=0)[1] if len(held) > 1 else np.full(len(first), np.inf)

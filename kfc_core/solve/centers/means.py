@@ -24,18 +24,26 @@ LOOSE, TIGHT = 1e-3, 1e-5  # KMeans's tolerance, on the sample and on everyone
 
 
 def k_means_layouts(problem: Problem, rng: np.random.Generator, count: int) -> list[Layout]:
-    space, people, k = problem.space, np.array(problem.groups.people), problem.k
-    sample = _coreset(space.people, people, max(SAMPLE, 100 * k), rng)
-    trials = [_lloyd(*sample, k, "k-means++", LOOSE, rng) for _ in range(max(STARTS, count))]
-    for _ in range(JUMPS if k > 1 else 0):
-        best = min(trials, key=lambda model: model.inertia_)
-        trials.append(_lloyd(*sample, k, _jump(*sample, best.cluster_centers_, rng), LOOSE, rng))
+    """Several sets of means, each a local optimum on everyone."""
+    space, k = problem.space, problem.k
+    people = np.array(problem.groups.people)
+    points, weights = _coreset(space.people, people, max(SAMPLE, 100 * k), rng)
+    trials = [
+        _lloyd(points, weights, k, "k-means++", LOOSE, rng) for _ in range(max(STARTS, count))
+    ]
+    if k > 1:
+        for _ in range(JUMPS):
+            best = min(trials, key=lambda model: model.inertia_)
+            jumped = _jump(points, weights, best.cluster_centers_, rng)
+            trials.append(_lloyd(points, weights, k, jumped, LOOSE, rng))
+    # Trials whose sums of squares agree to four digits count as one.
     different = {f"{model.inertia_:.4g}": model for model in trials}.values()
     layouts = []
     for trial in sorted(different, key=lambda model: model.inertia_)[: max(count, FINISHED)]:
         model = _lloyd(space.people, people, k, trial.cluster_centers_, TIGHT, rng)
         # Taken again from the labels, as KMeans's own last digits depend on its threads.
-        middles, filled = model.cluster_centers_, np.unique(model.labels_)
+        middles = model.cluster_centers_
+        filled = np.unique(model.labels_)
         middles[filled] = zone_means(space.people, model.labels_, people)[filled]
         layouts.append(Layout.at(space, space.coordinates(middles)))
     return layouts
@@ -49,6 +57,7 @@ def _lloyd(
     tolerance: float,
     rng: np.random.Generator,
 ) -> Any:
+    """scikit-learn's KMeans, fitted by Lloyd's algorithm from one start."""
     from sklearn.cluster import KMeans  # a second to import, which other goals need not wait
     from sklearn.exceptions import ConvergenceWarning
 
@@ -64,7 +73,7 @@ def _lloyd(
 
 @cache
 def _thread_pools() -> ThreadpoolController:
-    """Finds only the libraries that are loaded, so it must follow the import of KMeans."""
+    """The thread pools of the libraries loaded so far. Call it only after importing KMeans."""
     return ThreadpoolController()
 
 
@@ -74,6 +83,7 @@ def _jump(points: Floats, weights: Floats, centers: Floats, rng: np.random.Gener
     first, second = np.partition(squares, 1, axis=1)[:, :2].T * weights
     if not first.any():
         return centers
+    # What the sum of squares would rise by without each center.
     need = np.bincount(squares.argmin(axis=1), second - first, len(centers)) + 1e-9 * first.sum()
     moved = centers.copy()
     leaving = rng.choice(len(centers), p=(1 / need) / (1 / need).sum())
@@ -84,8 +94,10 @@ def _jump(points: Floats, weights: Floats, centers: Floats, rng: np.random.Gener
 def _coreset(
     points: Floats, people: Floats, size: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Bachem, Lucic and Krause's weighted sample. An even one would miss the few far-off rows
-    that make up much of a sum of squares."""
+    """Bachem, Lucic and Krause's weighted sample, as its points and their weights.
+
+    An even sample would miss the few far-off rows that make up much of a sum of squares.
+    """
     if len(points) <= size:
         return points, people
     middle = people @ points / people.sum()

@@ -11,54 +11,62 @@ from kfc_core.solve.people.assignment.flow import Flow, sum_by_class
 
 ALL_TRIED = 300_000  # candidates x members, up to which every candidate is tried
 SHORTLIST = 16  # else so many, nearest to the cluster's geometric median
-MEDIAN_STEPS = 6
-HALVINGS = 8
+MEDIAN_STEPS = 6  # toward that median
+HALVINGS = 8  # of a mean's step, at most, to keep it within the longest distance
 
 
 def move_centers(problem: Problem, layout: Layout, flow: Flow, stride: float = 1.0) -> Layout:
-    """Means go `stride` times the way; other centers go all of it."""
+    """Move each center to the middle of the people whom this flow gives it.
+
+    A mean goes `stride` times the way there. Other centers jump to the best candidate.
+    """
     if layout.free:
         return _toward_means(problem, layout, flow, stride)
     kept = len(problem.limits.keep)
     if problem.goal.minimax:
         return Layout(layout.space, recenter(layout, flow.main_center, kept))
-    centers, parts = layout.centers.copy(), flow.parts
+    centers = layout.centers.copy()
+    parts = flow.parts
     for cluster in range(kept, problem.k):
         weights = parts[flow.owner, cluster] * problem.groups.people
-        if len(members := np.flatnonzero(weights > 1e-9)):
+        members = np.flatnonzero(weights > 1e-9)
+        if len(members):
             centers[cluster] = _best_candidate(problem, centers, cluster, members, weights[members])
     return Layout(layout.space, centers)
 
 
 def centers_amid(problem: Problem, labels: Ints) -> Layout:
-    """For clusters that have no centers: their means, or under other goals their best rows."""
-    space, people, clusters = problem.space, problem.groups.people, np.arange(problem.k)
+    """Centers for clusters that have none: their means, or under other goals their best rows."""
+    space = problem.space
+    people = problem.groups.people
     if problem.today:  # measured as today's zones are, so that their trips can be compared
         return Layout.at(space, zone_means(space.points, labels, people, problem.k))
     means = Layout.at(space, space.coordinates(zone_means(space.people, labels, people, problem.k)))
     if problem.centers_are_means:
         return means
     members = Flow(labels, np.zeros(problem.k, np.intp), np.eye(problem.k))
-    rows = np.where(labels == clusters[:, None], means.distances, np.inf).argmin(axis=1)
+    is_member = labels == np.arange(problem.k)[:, None]
+    rows = np.where(is_member, means.distances, np.inf).argmin(axis=1)
     return move_centers(problem.with_limits(max_distance=None), Layout(space, rows), members)
 
 
 def _toward_means(problem: Problem, layout: Layout, flow: Flow, stride: float) -> Layout:
-    space, people, parts = problem.space, problem.groups.people, flow.parts
+    """Move each center `stride` times the way to its cluster's mean. An empty cluster's stays."""
+    space = problem.space
+    people = problem.groups.people
+    parts = flow.parts
     weighted = space.people.T * people if problem.groups.are_areas else space.people.T
     sums = parts.T @ sum_by_class(flow.owner, weighted, len(parts))
     sizes = parts.T @ np.bincount(flow.owner, people, len(parts))
     here = layout.space.sites[layout.centers]
-    steps = (
-        np.where(sizes[:, None] > 1e-9, sums / np.maximum(sizes, 1e-9)[:, None] - here, 0) * stride
-    )
+    means = sums / np.maximum(sizes, 1e-9)[:, None]
+    steps = np.where(sizes[:, None] > 1e-9, means - here, 0) * stride
     for _ in range(HALVINGS):  # a step must not leave a member beyond the longest distance
         moved = Layout.at(space, space.coordinates(here + steps))
         if problem.limits.max_distance is None:
             return moved
-        too_far = np.any(
-            (moved.distances > problem.longest_trip) & (parts[flow.owner].T > 1e-9), axis=1
-        )
+        is_member = parts[flow.owner].T > 1e-9
+        too_far = np.any((moved.distances > problem.longest_trip) & is_member, axis=1)
         if not too_far.any():
             return moved
         steps[too_far] /= 2
@@ -68,18 +76,22 @@ def _toward_means(problem: Problem, layout: Layout, flow: Flow, stride: float) -
 def _best_candidate(
     problem: Problem, centers: Ints, cluster: int, members: Ints, weights: Floats
 ) -> int:
-    space, seats = problem.space, problem.limits.seats
+    """The candidate with the least total cost for these members, who count by their `weights`."""
+    space = problem.space
+    seats = problem.limits.seats
     there = space.people.take(members, axis=0)
-    usable = (
-        np.ones(len(space.sites), dtype=bool) if seats is None else seats >= weights.sum() - 1e-6
-    )
+    if seats is None:
+        usable = np.ones(len(space.sites), dtype=bool)
+    else:
+        usable = seats >= weights.sum() - 1e-6
     usable[centers] = False
     pool = np.flatnonzero(usable)
     if space.is_metric and len(pool) > SHORTLIST and len(pool) * len(members) > ALL_TRIED:
         middle = _middle(there, weights, problem.goal.power)
-        apart = np.where(usable, space.between(middle, space.sites)[0], np.inf)
-        pool = np.sort(np.argpartition(apart, SHORTLIST)[:SHORTLIST])
-    pool, totals = np.append(centers[cluster], pool), []
+        to_middle = np.where(usable, space.between(middle, space.sites)[0], np.inf)
+        pool = np.sort(np.argpartition(to_middle, SHORTLIST)[:SHORTLIST])
+    pool = np.append(centers[cluster], pool)  # the present center comes first, and so wins a tie
+    totals = []
     for part in chunks(len(pool), len(members)):
         distances = space.between(space.sites[pool[part]], there)
         possible = distances.max(axis=1) <= problem.longest_trip
@@ -91,9 +103,11 @@ def _best_candidate(
 def _middle(points: Floats, weights: Floats, power: int) -> Floats:
     """The mean; for plain distances, Weiszfeld's steps from it toward the geometric median."""
     middle = weights @ points / weights.sum()
-    for _ in range(MEDIAN_STEPS if power == 1 else 0):
+    if power != 1:
+        return middle
+    for _ in range(MEDIAN_STEPS):
         gaps = points - middle
-        apart = np.sqrt(np.einsum("ij,ij->i", gaps, gaps))
-        pulls = weights / (apart + (apart.mean() or 1) * 1e-3)
+        distances = np.sqrt(np.einsum("ij,ij->i", gaps, gaps))
+        pulls = weights / (distances + (distances.mean() or 1) * 1e-3)
         middle = pulls @ points / pulls.sum()
     return middle
