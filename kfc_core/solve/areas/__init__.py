@@ -1,1 +1,1 @@
-"""Rows that are never split: the program, its bound, a first plan, and one search."""
+"""Rows that are never split: their program, its bound and its search. Begin with placing.py."""

@@ -20,28 +20,34 @@ from kfc_core.solve.areas.connectivity import (
 from kfc_core.solve.areas.state import BROKEN, TIES, TOTAL, State, Tables, shift
 from kfc_core.solve.compiled import compiled, inlined, uniform
 
-SWAPS, SWAP_PARTNERS = 0.2, 3
-CORRIDORS = 0.002
+SWAPS = 0.2  # the share of refused moves that are tried again as a swap
+SWAP_PARTNERS = 3  # rows drawn for it
+CORRIDORS = 0.002  # the share of proposals that are corridors, if zones are in one piece
 SAME = 1e-9  # totals this close are equal
 
 
 class Offers(NamedTuple):
-    """The moves that a sweep draws from: across a border, and the LP's likely pairs."""
+    """The moves that a sweep draws from: across a border, and the LP's likely pairs.
+
+    A *crossing* numbers a move's two zones, as old zone * zones + new zone.
+    """
 
     likely: Ints  # pairs x (row, zone)
-    found: Ints  # offers x (row, old zone * zones + new zone)
-    rows: Ints  # the same, sorted by their two zones
-    first: Ints  # in `rows`, of each two zones
-    offered: Ints  # of each zone: the last row that was offered it
+    found: Ints  # this sweep's offers x (row, crossing)
+    rows: Ints  # the rows of those offers, sorted by crossing
+    first: Ints  # where each crossing's run begins in `rows`
+    offered: Ints  # for each zone, the last row that was offered it
 
 
 class Log(NamedTuple):
+    """What the search remembers: the present proposal, and the best labels so far."""
+
     chain: Ints  # the rows proposed
     undo: Ints  # moves x (row, old zone, old piece)
     best: Ints  # the best labels that break no limit
-    best_score: Floats
+    best_score: Floats  # their total and their ties
     changed: Ints  # the rows that may differ from `best`; the last entry counts them
-    is_changed: Bools
+    is_changed: Bools  # for each row, whether it is in `changed`
 
 
 @compiled
@@ -60,67 +66,104 @@ def sweep(
     least_penalty: Floats,
     most_penalty: float,
 ) -> None:
+    """Make so many sweeps, each with as many proposals as there are offers.
+
+    `rise`, `fall` and `least_penalty` have an entry for each slot.
+    """
     zones = len(state.rows_in)
     for _ in range(sweeps):
         count = _list_offers(tables, state, offers, pieces)
         for _ in range(count):
             offer = int(uniform(seed) * count)
-            row, between = offers.found[offer, 0], offers.found[offer, 1]
-            old, zone = between // zones, between % zones
+            row = offers.found[offer, 0]
+            crossing = offers.found[offer, 1]
+            old, zone = crossing // zones, crossing % zones
             if state.labels[row] == zone:  # taken earlier in this sweep: offer the way back
                 old, zone = zone, old
             if state.labels[row] != old or tables.costs[row, zone] == math.inf:
                 continue
-            allowance, kind = -temperature * math.log(uniform(seed)), uniform(seed)
-            log.chain[0], steps = row, 1
+            allowance = -temperature * math.log(uniform(seed))  # the energy may rise by this much
+            kind = uniform(seed)
+            log.chain[0] = row
+            steps = 1
             if pieces.are_kept and kind < CORRIDORS:
                 steps = corridor(tables, state, scratch, seed, row, zone, log.chain)
             elif shift(tables, state, row, zone, False) >= allowance:
                 if kind < 1 - SWAPS:
                     continue
-                log.chain[1], steps = _partner(tables, state, offers, seed, row, zone, allowance), 2
-                if log.chain[1] < 0:
+                partner = _partner(tables, state, offers, seed, row, zone, allowance)
+                if partner < 0:
                     continue
+                log.chain[1] = partner
+                steps = 2
             _follow(tables, state, pieces, log, scratch, steps, old, zone, allowance)
-        for slot in range(len(state.excess)):
-            if not tables.is_soft[slot]:
-                penalty = state.penalty[slot] * (
-                    rise[slot] if state.excess[slot] > 0 else fall[slot]
-                )
-                state.penalty[slot] = min(max(penalty, least_penalty[slot]), most_penalty)
+        _adapt_penalties(tables, state, rise, fall, least_penalty, most_penalty)
+
+
+@inlined
+def _adapt_penalties(
+    tables: Tables, state: State, rise: Floats, fall: Floats, least: Floats, most: float
+) -> None:
+    """Raise the penalty of each broken limit, and lower that of each other."""
+    for slot in range(len(state.excess)):
+        if not tables.is_soft[slot]:
+            factor = rise[slot] if state.excess[slot] > 0 else fall[slot]
+            state.penalty[slot] = min(max(state.penalty[slot] * factor, least[slot]), most)
 
 
 @compiled
 def _list_offers(tables: Tables, state: State, offers: Offers, pieces: Pieces) -> int:
-    likely, found, rows, first, offered = offers
-    labels, zones, count = state.labels, len(state.rows_in), 0
-    for zone in range(zones):
+    """List the moves of the next sweep in `offers`, and return their number."""
+    count = 0
+    if len(tables.neighbours):
+        count = _offer_border_moves(tables, state, offers)
+    for pair in range(len(offers.likely)):
+        row, zone = offers.likely[pair, 0], offers.likely[pair, 1]
+        if zone == state.labels[row]:
+            continue
+        if not pieces.are_kept or empty_piece(pieces, zone) >= 0:
+            _write_offer(state, offers, count, row, zone)
+            count += 1
+    _sort_offers(offers, count)
+    return count
+
+
+@inlined
+def _offer_border_moves(tables: Tables, state: State, offers: Offers) -> int:
+    """Offer each row every other zone that it touches, once. Returns the number of offers."""
+    labels, offered = state.labels, offers.offered
+    for zone in range(len(offered)):
         offered[zone] = -1
-    for row in range(len(labels) if len(tables.neighbours) else 0):
+    count = 0
+    for row in range(len(labels)):
         for place in range(tables.first_neighbour[row], tables.first_neighbour[row + 1]):
             zone = labels[tables.neighbours[place]]
             if zone != labels[row] and offered[zone] != row and tables.costs[row, zone] < math.inf:
-                found[count, 0], found[count, 1], offered[zone] = (
-                    row,
-                    labels[row] * zones + zone,
-                    row,
-                )
+                _write_offer(state, offers, count, row, zone)
+                offered[zone] = row
                 count += 1
-    for pair in range(len(likely)):
-        row, zone = likely[pair, 0], likely[pair, 1]
-        if zone != labels[row] and not (pieces.are_kept and empty_piece(pieces, zone) < 0):
-            found[count, 0], found[count, 1] = row, labels[row] * zones + zone
-            count += 1
-    for between in range(len(first)):  # a counting sort
-        first[between] = 0
+    return count
+
+
+@inlined
+def _write_offer(state: State, offers: Offers, offer: int, row: int, zone: int) -> None:
+    offers.found[offer, 0] = row
+    offers.found[offer, 1] = state.labels[row] * len(state.rows_in) + zone
+
+
+@inlined
+def _sort_offers(offers: Offers, count: int) -> None:
+    """Fill `rows` and `first` from so many offers, by a counting sort."""
+    found, first = offers.found, offers.first
+    for crossing in range(len(first)):
+        first[crossing] = 0
     for offer in range(count):
         first[found[offer, 1]] += 1
-    for between in range(1, len(first)):
-        first[between] += first[between - 1]
+    for crossing in range(1, len(first)):
+        first[crossing] += first[crossing - 1]
     for offer in range(count):
         first[found[offer, 1]] -= 1
-        rows[first[found[offer, 1]]] = found[offer, 0]
-    return count
+        offers.rows[first[found[offer, 1]]] = found[offer, 0]
 
 
 @inlined
@@ -128,9 +171,11 @@ def _partner(
     tables: Tables, state: State, offers: Offers, seed: Ints, row: int, zone: int, allowance: float
 ) -> int:
     """A row to go the other way, so that the two moves together are allowed; or -1."""
-    old, partner = state.labels[row], -1
-    back = zone * len(state.rows_in) + old
-    first, count = offers.first[back], offers.first[back + 1] - offers.first[back]
+    old = state.labels[row]
+    back = zone * len(state.rows_in) + old  # the opposite crossing
+    first = offers.first[back]
+    count = offers.first[back + 1] - first
+    partner = -1
     if count:
         allowance -= shift(tables, state, row, zone, True)
         for _ in range(SWAP_PARTNERS):
@@ -151,64 +196,99 @@ def _follow(
     log: Log,
     scratch: Scratch,
     steps: int,
-    one: int,
-    other: int,
+    giver: int,
+    taker: int,
     allowance: float,
 ) -> None:
-    """Send each row of the chain to the other of two zones, then undo all after the best step."""
-    energy, done, kept = 0.0, 0, 0
+    """Send each row of the chain to the other of two zones, then undo all after the best step.
+
+    The chain's first row goes from the zone `giver` to `taker`.
+    """
+    energy = 0.0
+    done = 0  # moves so far
+    kept = 0  # moves up to the step with the lowest energy that is allowed
     for step in range(steps):
         row = log.chain[step]
         old = state.labels[row]
-        if step and old == other and steps > 2:  # a corridor's row that has already gone along
+        if step > 0 and old == taker and steps > 2:  # a corridor's row that has already gone along
             continue
-        zone, going, piece = one + other - old, 1, 0
+        zone = giver + taker - old  # the other of the two
+
+        # The first `going` rows of the queue are this row and those that it would cut off.
         scratch.queue[0] = row
+        going = 1
+        piece = 0
         if pieces.are_kept:
             piece = piece_to_join(tables, state, pieces, row, zone)
-            going = cut_off(tables, pieces, scratch, row) if piece >= 0 else 0
-            going *= going < state.rows_in[old] or pieces.may_vanish[old]
-        is_allowed, left = 0 < going <= len(log.undo) - done, pieces.of_row[row]
-        for place in range(going * is_allowed):
+            if piece < 0:
+                break
+            going = cut_off(tables, pieces, scratch, row)
+            if going >= state.rows_in[old] and not pieces.may_vanish[old]:
+                break
+        if not 0 < going <= len(log.undo) - done:
+            break
+
+        old_piece = pieces.of_row[row]
+        is_allowed = True
+        for place in range(going):
             row = scratch.queue[place]
-            is_allowed &= tables.costs[row, zone] < math.inf
-            if is_allowed:
-                log.undo[done, 0], log.undo[done, 1], log.undo[done, 2] = row, old, left
-                energy += _move(tables, state, pieces, row, zone, piece)
-                done += 1
-        if pieces.is_anchored[old] and pieces.rows[left] and not pieces.at_home[left]:
-            is_allowed = False
-        if not is_allowed:
+            if not tables.costs[row, zone] < math.inf:
+                is_allowed = False
+                break
+            log.undo[done, 0] = row
+            log.undo[done, 1] = old
+            log.undo[done, 2] = old_piece
+            energy += _move(tables, state, pieces, row, zone, piece)
+            done += 1
+        if not is_allowed or _is_new_island(pieces, old, old_piece):
             break
         if energy < allowance:
-            allowance, kept = energy, done
+            allowance = energy
+            kept = done
     for place in range(done - 1, kept - 1, -1):
         _move(tables, state, pieces, log.undo[place, 0], log.undo[place, 1], log.undo[place, 2])
     _keep_if_best(state, log, kept)
 
 
 @inlined
+def _is_new_island(pieces: Pieces, zone: int, piece: int) -> bool:
+    """Whether this piece of an anchored zone has rows, but none that is in the zone today."""
+    return pieces.is_anchored[zone] and pieces.rows[piece] != 0 and pieces.at_home[piece] == 0
+
+
+@inlined
 def _move(tables: Tables, state: State, pieces: Pieces, row: int, zone: int, piece: int) -> float:
-    left, pieces.of_row[row] = pieces.of_row[row], piece
-    pieces.rows[left] -= 1
+    """Move a row into this piece of this zone, and return the change of energy."""
+    old_piece = pieces.of_row[row]
+    pieces.of_row[row] = piece
+    pieces.rows[old_piece] -= 1
     pieces.rows[piece] += 1
-    pieces.at_home[left] -= pieces.home[row] == state.labels[row]
-    pieces.at_home[piece] += pieces.home[row] == zone
+    if pieces.home[row] == state.labels[row]:
+        pieces.at_home[old_piece] -= 1
+    if pieces.home[row] == zone:
+        pieces.at_home[piece] += 1
     return shift(tables, state, row, zone, True)
 
 
 @inlined
 def _keep_if_best(state: State, log: Log, moves: int) -> None:
+    """Note so many moves from `undo`, and copy the labels if they are the best valid ones yet."""
     changed, score = log.changed, state.score
     for place in range(moves):
         row = log.undo[place, 0]
         if not log.is_changed[row]:
-            log.is_changed[row], changed[changed[-1]] = True, row
+            log.is_changed[row] = True
+            changed[changed[-1]] = row
             changed[-1] += 1
     gain = log.best_score[TOTAL] - score[TOTAL]
-    if score[BROKEN] or gain < -SAME or (gain < SAME and score[TIES] > log.best_score[TIES] - SAME):
+    if score[BROKEN] or gain < -SAME:
+        return
+    if gain < SAME and score[TIES] > log.best_score[TIES] - SAME:  # equal, and no tidier
         return
     for place in range(changed[-1]):
         row = changed[place]
-        log.best[row], log.is_changed[row] = state.labels[row], False
-    changed[-1], log.best_score[TOTAL], log.best_score[TIES] = 0, score[TOTAL], score[TIES]
+        log.best[row] = state.labels[row]
+        log.is_changed[row] = False
+    changed[-1] = 0
+    log.best_score[TOTAL] = score[TOTAL]
+    log.best_score[TIES] = score[TIES]

@@ -1,4 +1,4 @@
-"""A program and a plan as the plain arrays that the compiled search takes."""
+"""A program and its labels as the plain arrays that the compiled search takes."""
 
 from dataclasses import replace
 
@@ -12,84 +12,128 @@ from kfc_core.solve.areas.annealing import Log, Offers
 from kfc_core.solve.areas.connectivity import Pieces, Scratch
 from kfc_core.solve.areas.program import Program, at
 from kfc_core.solve.areas.relaxation import Relaxation
-from kfc_core.solve.areas.state import State, Tables
+from kfc_core.solve.areas.state import BROKEN, TIES, TOTAL, State, Tables
 
 
 class Encoding:
-    """With `is_strict`, zones in one piece keep an area, their site's among them, and make no
-    new island."""
+    """The arrays for a search from the labels `start`. state.py says what a *slot* is.
+
+    With `is_strict`, zones in one piece have three more conditions: each keeps some area, keeps the
+    area in which its site stands, and makes no new island.
+    """
 
     def __init__(self, relaxed: Relaxation, start: Ints, is_strict: bool) -> None:
-        self.relaxed, self.start = relaxed, start
+        self.relaxed = relaxed
+        self.start = start
         self.program = program = _mendable(relaxed.program, start)
-        self.n, self.k, people = program.problem.n, program.problem.k, program.people
+        self.n, self.k = program.problem.n, program.problem.k
         self.in_one_piece = program.rules.pieces is not None
         self.pairs = _ints(0, 2) if program.neighbours is None else program.neighbours
         self.home = program.home if program.redraws_today else np.full(self.n, -1)
-        zones, is_strict = np.arange(self.k), is_strict and self.in_one_piece
-        is_used = np.isin(zones, self.home[people > 0]) & (program.rules.most > 0)
-        self.stays = (is_used | (relaxed.shares @ people > 1e-9)) & is_strict
-        self.is_anchored = np.isin(zones, self.home) & is_strict
 
-        # Each slot is counted in what a typical row adds to it.
+        self.stays = np.zeros(self.k, dtype=bool)  # the zones that may not vanish
+        self.is_anchored = np.zeros(self.k, dtype=bool)  # those that may make no new island
+        if is_strict and self.in_one_piece:
+            zones, people = np.arange(self.k), program.people
+            is_used_today = np.isin(zones, self.home[people > 0]) & (program.rules.most > 0)
+            self.stays = is_used_today | (relaxed.shares @ people > 1e-9)
+            self.is_anchored = np.isin(zones, self.home)
+
+        self.tables, self.scale = self._tables_and_scale()
+        self.scratch = Scratch(
+            seen=_ints(self.n + 1),
+            queue=_ints(self.n + 1),
+            source=_ints(self.n + 1),
+            merged=_ints(self.n + 1),
+            waiting=_ints(self.n + 1),
+            length=np.zeros(self.n),
+        )
+
+    def _tables_and_scale(self) -> tuple[Tables, Floats]:
+        """The program's tables, and the unit of each slot: what a typical row adds to it."""
+        program, people = self.program, self.program.people
         loads = program.loads[program.problem.groups.signature]
-        typical, person = np.abs(loads[people > 0]).mean(axis=0), people[people > 0].mean()
+        typical = np.abs(loads[people > 0]).mean(axis=0)
         typical[typical == 0] = 1
-        on_plan = [row.marked * row.weights / person for row in program.rules.plan_rows]
-        self.scale = np.r_[np.tile(typical, self.k), [person] * len(on_plan), 1]
+        person = people[people > 0].mean()
+        plan_loads = [row.marked * row.weights / person for row in program.rules.plan_rows]
+        scale = np.r_[np.tile(typical, self.k), np.full(len(plan_loads), person), 1]
         is_soft = np.tile(np.arange(len(typical)) < program.soft, self.k)
         both_ways = np.vstack([self.pairs, self.pairs[:, ::-1]]).T
         graph = sparse.csr_array((np.ones(both_ways.shape[1]), tuple(both_ways)), (self.n, self.n))
-        self.tables = Tables(
-            np.where(self._allowed(), program.objective.costs / program.unit, np.inf).T.copy(),
-            relaxed.program.ties.T.copy(),
-            np.ascontiguousarray(loads / typical),
-            np.reshape(on_plan, (-1, self.k, self.n)).T.copy(),
-            np.pad(is_soft, (0, len(on_plan) + 1)),
-            graph.indptr.astype(np.intp),
-            graph.indices.astype(np.intp),
+        costs = np.where(self._allowed(), program.objective.costs / program.unit, np.inf)
+        tables = Tables(
+            costs=costs.T.copy(),
+            ties=self.relaxed.program.ties.T.copy(),
+            loads=np.ascontiguousarray(loads / typical),
+            plan_loads=np.reshape(plan_loads, (-1, self.k, self.n)).T.copy(),
+            is_soft=np.pad(is_soft, (0, len(plan_loads) + 1)),
+            first_neighbour=graph.indptr.astype(np.intp),
+            neighbours=graph.indices.astype(np.intp),
         )
-        self.scratch = Scratch._make([*_ints(5, self.n + 1), np.zeros(self.n)])
+        return tables, scale
 
     def penalties(self, extra: Floats | float) -> Floats:
-        """Of each slot: so much above its price in the LP. A soft one's is its worth."""
+        """Each slot's penalty: `extra` above its price in the LP, or a soft slot's true cost."""
         prices = np.zeros(0) if self.relaxed.prices is None else self.relaxed.prices
-        prices, worth = (
-            np.pad(prices, (0, len(self.scale) - len(prices))),
-            self.scale / self.program.unit,
-        )
+        prices = np.pad(prices, (0, len(self.scale) - len(prices)))
+        worth = self.scale / self.program.unit
         return np.where(self.tables.is_soft, worth, prices * worth + extra)
 
     def offers(self, pairs: int) -> Offers:
-        """Beside moves across a border: so many likely pairs, and each row's way home."""
+        """The moves, besides crossing a border: so many likely pairs, and each row's way home."""
         chosen = self.relaxed.likeliest(pairs)
         chosen[self.start, np.arange(self.n)] = True
         chosen &= (chosen.sum(axis=0) > 1) & ~self.is_anchored[:, None]
-        chosen |= (np.arange(self.k)[:, None] == self.home) & self.in_one_piece
+        if self.in_one_piece:
+            chosen |= np.arange(self.k)[:, None] == self.home
         likely = np.argwhere(chosen.T & (self.tables.costs < np.inf)).copy()
         most = len(likely) + 2 * len(self.pairs)
-        return Offers(likely, _ints(most, 2), _ints(most), _ints(self.k**2 + 1), _ints(self.k))
+        return Offers(
+            likely=likely,
+            found=_ints(most, 2),
+            rows=_ints(most),
+            first=_ints(self.k**2 + 1),
+            offered=_ints(self.k),
+        )
 
-    def plan(self, labels: Ints, extra_penalty: float) -> tuple[State, Pieces, Log]:
-        n, labels, rows_in = self.n, labels.astype(np.intp), np.bincount(labels, minlength=self.k)
-        penalties, unseen = self.penalties(extra_penalty), np.full(2, np.inf)
-        state = State(labels, rows_in, 0 * penalties, penalties, np.zeros(3), np.zeros(3))
-        log = Log(_ints(n + 1), _ints(2 * n, 3), labels.copy(), unseen, _ints(n + 1), _ints(n) > 0)
+    def state_at(self, labels: Ints, extra_penalty: float) -> tuple[State, Pieces, Log]:
+        """What the search changes, set to these labels. `recount` fills in the excess and score."""
+        labels = labels.astype(np.intp)
+        penalties = self.penalties(extra_penalty)
+        state = State(
+            labels=labels,
+            rows_in=np.bincount(labels, minlength=self.k),
+            excess=np.zeros(len(penalties)),
+            penalty=penalties,
+            score=np.zeros(3),
+            dials=np.zeros(3),
+        )
+        log = Log(
+            chain=_ints(self.n + 1),
+            undo=_ints(2 * self.n, 3),
+            best=labels.copy(),
+            best_score=np.full(2, np.inf),
+            changed=_ints(self.n + 1),
+            is_changed=np.zeros(self.n, dtype=bool),
+        )
         return state, self._pieces(labels), log
 
     def recount(self, state: State) -> None:
-        """From the labels, so that rounding errors do not build up."""
-        program, tables, (labels, _, excess, penalty, score, _) = self.program, self.tables, state
-        border, is_soft = program.border(labels), tables.is_soft
+        """Work out the excess and score afresh, so that rounding errors do not build up."""
+        program, tables = self.program, self.tables
+        labels, excess, is_soft = state.labels, state.excess, tables.is_soft
+        border = program.border(labels)
         over = np.r_[program.excess(labels).ravel(), program.plan_excess(labels)]
-        excess[:] = (
-            np.r_[over - program.problem.groups.tolerance / 2, border - program.rules.most_border]
-            / self.scale
-        )
-        total = at(tables.costs.T, labels).sum() + penalty[is_soft] @ excess[is_soft].clip(0)
-        score[:] = total, at(tables.ties.T, labels).sum() + border, (excess[~is_soft] > 0).sum()
+        over = over - program.problem.groups.tolerance / 2
+        excess[:] = np.r_[over, border - program.rules.most_border] / self.scale
+        soft_cost = state.penalty[is_soft] @ excess[is_soft].clip(0)
+        state.score[TOTAL] = at(tables.costs.T, labels).sum() + soft_cost
+        state.score[TIES] = at(tables.ties.T, labels).sum() + border
+        state.score[BROKEN] = (excess[~is_soft] > 0).sum()
 
     def _allowed(self) -> Bools:
+        """Zones x rows: the pairs that the search may use. A site's own area may be pinned."""
         program = self.program
         allowed = (program.choices if program.neighbours is None else program.rules.allowed).copy()
         for zone, row in enumerate(self.relaxed.program.site_areas):
@@ -98,18 +142,30 @@ class Encoding:
         return allowed
 
     def _pieces(self, labels: Ints) -> Pieces:
+        """The pieces of these labels, with empty ones for a zone that has more pieces today."""
         # Where zones may split, each is booked as one piece.
         piece = piece_of_row(self.pairs, labels) if self.in_one_piece else labels
-        _, one_row, piece = np.unique(piece, return_index=True, return_inverse=True)
-        zones, most = labels[one_row], np.bincount(labels[one_row], minlength=self.k).clip(1)
+        _, example_row, piece = np.unique(piece, return_index=True, return_inverse=True)
+        zones = labels[example_row]  # of each piece
+        most = np.bincount(zones, minlength=self.k).clip(1)
         if self.in_one_piece:
             most = np.maximum(most, count_pieces(self.pairs, self.home + 1, self.k + 1)[1:])
-        first, order = np.append(0, np.cumsum(most)), np.argsort(zones, kind="stable")
-        of_row = (first[zones] + np.argsort(order) - np.searchsorted(zones[order], zones))[piece]
-        rows = np.bincount(of_row, minlength=first[-1])
-        at_home = np.bincount(of_row[labels == self.home], minlength=first[-1])
-        guards = self.home, self.is_anchored, ~self.stays
-        return Pieces(self.in_one_piece, of_row, first, rows, at_home, *guards)
+
+        # Number the pieces anew, zone by zone.
+        first = np.append(0, np.cumsum(most))
+        order = np.argsort(zones, kind="stable")
+        place_in_zone = np.argsort(order) - np.searchsorted(zones[order], zones)
+        of_row = (first[zones] + place_in_zone)[piece]
+        return Pieces(
+            are_kept=self.in_one_piece,
+            of_row=of_row,
+            first=first,
+            rows=np.bincount(of_row, minlength=first[-1]),
+            at_home=np.bincount(of_row[labels == self.home], minlength=first[-1]),
+            home=self.home,
+            is_anchored=self.is_anchored,
+            may_vanish=~self.stays,
+        )
 
 
 def _mendable(program: Program, start: Ints) -> Program:

@@ -1,7 +1,12 @@
 """The program's linear relaxation, in which rows may be split: a bound, and the likely pairs.
 
-It is solved by column generation. The bound is the Lagrangian one, worked out from the prices in
-the original units, so it holds whatever the solver's tolerances did.
+It is the program of program.py with 0 <= x[j, i] <= 1 and no rules on shape. With a price p >= 0 on
+each limit, no labels cost less than
+
+    sum_i min_j (cost[j, i] + what the prices charge for row i in zone j)  -  sum of p times limit
+
+It is solved by column generation. That Lagrangian bound is worked out from the prices in the
+original units, so it holds whatever the solver's tolerances did.
 """
 
 from dataclasses import dataclass
@@ -19,45 +24,49 @@ from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model
 from kfc_core.solve.people.assignment.fractional import Fractional
 
-GAP = 2e-4
+GAP = 2e-4  # between the LP's total and the bound, at which the passes end
 # In typical moves, for a typical row over a limit. Each is tried if the LP still pays the last.
 PENALTIES = (30.0, 1e3, 1e6)
-NEW_COLUMNS = 0.1  # a pass, as a share of the rows
+NEW_COLUMNS = 0.1  # in one pass, as a share of the rows
 FEWEST_NEW_COLUMNS = 300
 MOST_PASSES = 60
 
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
+    """A program, with what its relaxation says of it."""
+
     program: Program
     bound: float  # infinite if even split rows cannot meet the rules
     reduced: Floats  # zones x rows: the least that using a pair adds to the bound
     shares: Floats  # zones x rows: the LP's answer
-    prices: Floats | None = None  # of each zone rule, then of each plan row
+    prices: Floats | None = None  # of each zone's rules, then of the limits on all zones
 
     @classmethod
     def of(cls, program: Program, fractional: Fractional) -> Self:
-        """From the paper's LP, where that states every rule."""
+        """The relaxation that the paper's LP has solved already, where that states every rule."""
         assert fractional.priced is not None
         prices = fractional.priced.prices[:, program.problem.groups.signature]
         priced = np.where(program.choices, program.objective.costs + prices, np.inf)
-        least, shares = priced.min(axis=0), fractional.flow.parts[fractional.flow.owner].T
+        least = priced.min(axis=0)
+        shares = fractional.flow.parts[fractional.flow.owner].T
         return cls(program, float(least.sum()), priced - least, shares)
 
     @classmethod
     def around(cls, program: Program, labels: Ints) -> Self:
-        """With no LP at hand: it bounds nothing, and the cheapest pairs are the likely ones."""
+        """A stand-in that needs no LP. It bounds nothing, and takes cheap pairs as likely ones."""
         costs = np.where(program.choices, program.objective.costs, np.inf)
-        shares = 1.0 * (np.arange(len(costs))[:, None] == labels)
+        shares = (np.arange(len(costs))[:, None] == labels).astype(float)
         return cls(program, 0.0, costs - costs.min(axis=0), shares)
 
     @property
     def labels(self) -> Ints:
+        """For each row, the zone that holds most of it."""
         return self.shares.argmax(axis=0)
 
     @cached_property
     def pairs(self) -> int:
-        """Beyond one for each row."""
+        """The number of allowed pairs of a zone and a row, beyond one for each row."""
         return int(self.program.choices.sum()) - self.program.problem.n
 
     def likeliest(self, pairs: int) -> Bools:
@@ -67,7 +76,8 @@ class Relaxation:
             return program.choices.copy()
         appeal = self.reduced + _tie_break(program)
         appeal -= appeal.min(axis=0)
-        chosen, count = self.shares > 1e-9, program.problem.n + pairs
+        chosen = self.shares > 1e-9
+        count = program.problem.n + pairs
         chosen.flat[np.argpartition(appeal, count, axis=None)[:count]] = True
         chosen[appeal.argmin(axis=0), np.arange(program.problem.n)] = True
         return chosen
@@ -77,48 +87,60 @@ class Moves:
     """The program with a variable for each chosen move away from `base`, and each soft excess."""
 
     def __init__(self, program: Program, base: Ints, chosen: Bools, **options: Any) -> None:
-        self.program, self.base = program, base
+        """`base` is labels, `chosen` is zones x rows, and `options` are the solver's."""
+        self.program = program
+        self.base = base
         k, rules = program.limits.shape
-        self.zones, self.rows = np.nonzero(chosen & (np.arange(k)[:, None] != base))
+        self.zones, self.rows = np.nonzero(chosen & (np.arange(k)[:, None] != base))  # of each move
         self.count = len(self.rows)
+
+        # The model's first rows are the limits: each zone's rules, then those on all zones.
         excess = np.append(program.excess(base), program.plan_excess(base))
         self.limited = len(excess)
-        self.is_soft = np.append(
-            np.tile(np.arange(rules) < program.soft, k), np.zeros(self.limited - k * rules, bool)
-        )
+        self.is_soft = np.zeros(self.limited, dtype=bool)
+        self.is_soft[: k * rules] = np.tile(np.arange(rules) < program.soft, k)
+        on_zones = self._loads_on(self.zones) - self._loads_on(base[self.rows])
+        on_all_zones = [
+            self.change(rule.marked) * rule.weights[self.rows] for rule in program.rules.plan_rows
+        ]
+        on_all_zones_rows = np.reshape(on_all_zones, (len(on_all_zones), self.count))
+        loads = sparse.vstack([on_zones, sparse.csr_array(on_all_zones_rows)])
+        # The solver's tolerance, in this unit of people, is the one that a recount has.
+        self.unit = program.problem.groups.tolerance / PEOPLE_TOLERANCE
+
+        # Then, a row of the table that has several moves makes at most one of them.
         _, row, moves = np.unique(self.rows, return_inverse=True, return_counts=True)
         at_most_one = sparse.csr_array(indicator(row, len(moves)))[moves > 1]
-        loads = program.loads[program.problem.groups.signature[self.rows]].ravel()
-        columns, shape = np.repeat(np.arange(self.count), rules), (k * rules, self.count)
-        into, out_of = (
-            sparse.csr_array(
-                (loads, ((z[:, None] * rules + np.arange(rules)).ravel(), columns)), shape
-            )
-            for z in (self.zones, base[self.rows])
-        )
-        on_plan = [
-            self.change(one.marked) * one.weights[self.rows] for one in program.rules.plan_rows
-        ]
-        on_plan_rows = sparse.csr_array(np.reshape(on_plan, (len(on_plan), self.count)))
-        # The solver's tolerance, in this unit of people, is the one that a recount has.
-        noise = program.problem.groups.tolerance
-        self.unit, limited = noise / PEOPLE_TOLERANCE, sparse.vstack([into - out_of, on_plan_rows])
-        self.matrix = sparse.vstack([limited / self.unit, at_most_one], "csc")
+
+        self.matrix = sparse.vstack([loads / self.unit, at_most_one], "csc")
         self.model = Model(**options)
         self.model.add_rows(-np.inf, np.append(-excess / self.unit, np.ones(at_most_one.shape[0])))
 
+    def _loads_on(self, zones: Ints) -> sparse.csr_array:
+        """(Zone, rule) x moves: the loads of each move's row on the zone that is named for it."""
+        program = self.program
+        k, rules = program.limits.shape
+        loads = program.loads[program.problem.groups.signature[self.rows]].ravel()
+        slots = (zones[:, None] * rules + np.arange(rules)).ravel()
+        moves = np.repeat(np.arange(self.count), rules)
+        return sparse.csr_array((loads, (slots, moves)), (k * rules, self.count))
+
     def change(self, table: Floats | Bools) -> Floats:
         """What each move adds to the sum of a table of zones x rows."""
-        return table[self.zones, self.rows] * 1.0 - table[self.base[self.rows], self.rows]
+        return table[self.zones, self.rows].astype(float) - table[self.base[self.rows], self.rows]
 
     def add_variables(self, costs: Floats, soft_cost: float, penalty: float | None = None) -> None:
-        """With a `penalty`, any limit may be exceeded at that cost a person."""
+        """Add the moves at these costs, and each soft limit's excess at `soft_cost` a person.
+
+        With a `penalty`, any other limit may be exceeded too, at that cost a person.
+        """
         self.model.add_columns(costs, upper=1, matrix=self.matrix)
-        over = np.flatnonzero(self.is_soft | (penalty is not None))
+        over = np.flatnonzero(self.is_soft) if penalty is None else np.arange(self.limited)
         penalties = np.where(self.is_soft[over], soft_cost, penalty or 0.0)
         self.model.add_columns(penalties * self.unit, matrix=-indicator(over, self.matrix.shape[0]))
 
     def shares(self) -> Floats:
+        """Zones x rows: the part of each row in each zone, in the last solution."""
         shares = np.zeros(self.program.choices.shape)
         shares[self.zones, self.rows] = self.model.values[: self.count]
         shares[self.base, np.arange(len(self.base))] = 1 - shares.sum(axis=0)
@@ -126,51 +148,77 @@ class Moves:
 
 
 def relax(program: Program) -> Relaxation:
+    """Solve the program's relaxation, starting with each row in its cheapest zone."""
     choices, unit, people = program.choices, program.unit, program.people
     costs = np.where(choices, program.objective.costs, np.inf)
+    impossible = Relaxation(program, np.inf, costs, costs)
     if not choices.any(axis=0).all():
-        return Relaxation(program, np.inf, costs, costs)
-    tie_break, rows = _tie_break(program), np.arange(len(people))
-    base, typical = (costs + tie_break).argmin(axis=0), people[people > 0].mean()
-    chosen = np.arange(len(costs))[:, None] == base
-    bound, proof, shares = float(costs.min(axis=0).sum()), costs, chosen * 1.0
+        return impossible
+    base = (costs + _tie_break(program)).argmin(axis=0)
+    chosen = np.arange(len(costs))[:, None] == base  # the pairs that the LP has so far
+    shares = chosen.astype(float)
+    bound = float(costs.min(axis=0).sum())
+    proof = costs  # the costs plus charges that give the bound
+    if not (program.limits.size or program.rules.plan_rows):  # nothing holds any row back
+        return Relaxation(program, bound, proof - proof.min(axis=0), shares)
+
+    penalties = list(PENALTIES)
+    typical = people[people > 0].mean()
     prices = None
-    penalties, most = list(PENALTIES), max(FEWEST_NEW_COLUMNS, int(NEW_COLUMNS * len(rows)))
-    for _ in range(MOST_PASSES if program.limits.size or program.rules.plan_rows else 0):
+    for _ in range(MOST_PASSES):
         progress.report("Bounding what is possible")
         moves = Moves(program, base, chosen, presolve="off")
         moves.add_variables(moves.change(costs) / unit, 1 / unit, penalties[0] / typical)
         moves.model.solve_known_feasible()
-        shares, over = moves.shares(), moves.model.values[moves.count :] * moves.unit
-        prices = np.clip(
-            -unit / moves.unit * moves.model.duals[: moves.limited],
-            0,
-            np.where(moves.is_soft, 1, np.inf),
-        )
+        shares = moves.shares()
+        prices = _prices(moves)
+        over = moves.model.values[moves.count :] * moves.unit  # each limit's excess, in people
         is_penalised = over[~moves.is_soft].max(initial=0) > program.problem.groups.tolerance
         if is_penalised and _rules_out(program, prices * ~moves.is_soft):
-            return Relaxation(program, np.inf, costs, costs)
+            return impossible
+
         charges, credit = _charges(program, prices)
         priced = costs + charges
         least = priced.min(axis=0)
         credit += 1e-14 * (np.abs(least).sum() + abs(credit))  # what rounding can add
         if least.sum() - credit > bound:
-            bound, proof = float(least.sum() - credit), priced
-        gains = priced.min(axis=0, where=chosen, initial=np.inf) - least
-        keen = np.flatnonzero(gains > 1e-7 * unit)
+            bound = float(least.sum() - credit)
+            proof = priced
         total = (shares * program.objective.costs).sum() + over[moves.is_soft].sum()
         if not is_penalised and total - bound <= GAP * abs(bound - program.objective.reference):
             break
-        if not len(keen):
-            if not is_penalised or len(penalties) == 1:
-                break
+
+        zones, rows = _new_pairs(program, chosen, priced, least)
+        if len(rows):
+            chosen[zones, rows] = True
+        elif is_penalised and len(penalties) > 1:
             penalties.pop(0)
-        keen = keen[np.argsort(-gains[keen] / people[keen], kind="stable")[:most]]
-        # Of the zones that are nearly as good, the nearest: else all rows pile into one.
-        is_good = priced[:, keen] <= least[keen] + gains[keen] / 10
-        trips = np.where(is_good, program.layout.distances[:, keen], np.inf)
-        chosen[trips.argmin(axis=0), keen] = True
+        else:
+            break
     return Relaxation(program, bound, proof - proof.min(axis=0), shares, prices)
+
+
+def _prices(moves: Moves) -> Floats:
+    """Each limit's price in the last solution, in the goal's units for a person."""
+    duals = moves.model.duals[: moves.limited]
+    most = np.where(moves.is_soft, 1, np.inf)  # a soft limit's excess costs no more than itself
+    return np.clip(-moves.program.unit / moves.unit * duals, 0, most)
+
+
+def _new_pairs(program: Program, chosen: Bools, priced: Floats, least: Floats) -> tuple[Ints, Ints]:
+    """A new zone for each of the rows that gain most by one, as the zones and those rows.
+
+    `priced` is each pair's cost plus charges, and `least` is each row's lowest.
+    """
+    people = program.people
+    most = max(FEWEST_NEW_COLUMNS, int(NEW_COLUMNS * len(people)))
+    gains = priced.min(axis=0, where=chosen, initial=np.inf) - least
+    keen = np.flatnonzero(gains > 1e-7 * program.unit)
+    keen = keen[np.argsort(-gains[keen] / people[keen], kind="stable")[:most]]
+    # Of the zones that are nearly as good, the nearest: else all rows pile into one.
+    is_good = priced[:, keen] <= least[keen] + gains[keen] / 10
+    trips = np.where(is_good, program.layout.distances[:, keen], np.inf)
+    return trips.argmin(axis=0), keen
 
 
 def _charges(program: Program, prices: Floats) -> tuple[Floats, float]:

@@ -1,7 +1,8 @@
 """What the compiled search works on, and what one row's move does to it.
 
-Every limit is a slot: each zone's rules, then the plan's rows, and last the border. The search may
-break a limit, at a penalty. Its energy is the total, plus the penalties, plus a little for ties.
+Every limit is a *slot*: each zone's rules, then the limits on all zones together, and last the
+border. The search may break a limit, at a penalty. Its energy is the total, plus the penalties,
+plus a little for ties. A *soft* slot is no limit: its excess is a part of the total.
 """
 
 from typing import NamedTuple
@@ -17,27 +18,30 @@ class Tables(NamedTuple):
     """The program, in units of a typical row."""
 
     costs: Floats  # rows x zones; infinite where a row may not go
-    ties: Floats  # rows x zones
+    ties: Floats  # rows x zones: what decides among equal totals
     loads: Floats  # rows x zone rules
-    plan_loads: Floats  # rows x zones x plan rows
-    is_soft: Bools  # of each slot
-    first_neighbour: Ints  # of each row, in `neighbours`
-    neighbours: Ints
+    plan_loads: Floats  # rows x zones x limits on all zones together
+    is_soft: Bools  # for each slot
+    first_neighbour: Ints  # where each row's run begins in `neighbours`
+    neighbours: Ints  # the rows that each row touches
 
 
 class State(NamedTuple):
+    """Where the search is now."""
+
     labels: Ints
-    rows_in: Ints  # each zone
-    excess: Floats  # of each slot
-    penalty: Floats  # of each slot
-    score: Floats
-    dials: Floats
+    rows_in: Ints  # the number of rows in each zone
+    excess: Floats  # by how much each slot is over its limit
+    penalty: Floats  # what a unit of each slot's excess adds to the energy
+    score: Floats  # the total, the ties, and the number of broken limits
+    dials: Floats  # the width of `_hinge`, and the weights of ties and of the border
 
 
 @inlined
 def shift(tables: Tables, state: State, row: int, zone: int, commit: bool) -> float:
     """The change of energy if the row goes to this zone. It goes only on `commit`."""
-    old, rules = state.labels[row], tables.loads.shape[1]
+    old = state.labels[row]
+    rules = tables.loads.shape[1]
     cost = tables.costs[row, zone] - tables.costs[row, old]
     tie = tables.ties[row, zone] - tables.ties[row, old]
     energy = cost + tie * state.dials[TIE_WEIGHT]
@@ -46,11 +50,11 @@ def shift(tables: Tables, state: State, row: int, zone: int, commit: bool) -> fl
         if load != 0:
             energy += _press(tables, state, zone * rules + rule, load, commit)
             energy += _press(tables, state, old * rules + rule, -load, commit)
-    slot = len(state.rows_in) * rules
+    first_slot = len(state.rows_in) * rules
     for rule in range(tables.plan_loads.shape[2]):
         load = tables.plan_loads[row, zone, rule] - tables.plan_loads[row, old, rule]
-        energy += _press(tables, state, slot + rule, load, commit)
-    border = 0.0
+        energy += _press(tables, state, first_slot + rule, load, commit)
+    border = 0.0  # neighbours in the old zone become border, and those in the new one cease to be
     for place in range(tables.first_neighbour[row], tables.first_neighbour[row + 1]):
         other = state.labels[tables.neighbours[place]]
         border += (other == old) - (other == zone)
@@ -66,14 +70,19 @@ def shift(tables: Tables, state: State, row: int, zone: int, commit: bool) -> fl
 
 @inlined
 def _press(tables: Tables, state: State, slot: int, load: float, commit: bool) -> float:
-    before, penalty, width = state.excess[slot], state.penalty[slot], state.dials[WIDTH]
+    """The change of energy if this load is added to a slot. It is added only on `commit`."""
+    penalty = state.penalty[slot]
+    width = state.dials[WIDTH]
+    before = state.excess[slot]
     after = before + load
     if commit:
         state.excess[slot] = after
         if tables.is_soft[slot]:
             state.score[TOTAL] += penalty * (max(after, 0.0) - max(before, 0.0))
-        else:
-            state.score[BROKEN] += (after > 0) - (before > 0)
+        elif before <= 0 < after:
+            state.score[BROKEN] += 1
+        elif after <= 0 < before:
+            state.score[BROKEN] -= 1
     return penalty * (_hinge(after, width) - _hinge(before, width))
 
 
@@ -82,4 +91,6 @@ def _hinge(excess: float, width: float) -> float:
     """max(0, excess), with its corner rounded. A wide corner acts as a price, not as a wall."""
     if excess <= -width:
         return 0.0
-    return excess if excess >= width else (excess + width) * (excess + width) / (4 * width)
+    if excess >= width:
+        return excess
+    return (excess + width) * (excess + width) / (4 * width)
