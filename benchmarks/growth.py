@@ -8,7 +8,7 @@ from benchmarks.measuring import print_table, timed
 from kfc_app.examples import catalogue
 from kfc_core.reading.reader import File, read_table
 from kfc_core.study.analysis import Study
-from kfc_core.study.sweep import Sweep
+from kfc_core.study.sweeps import BoundCurve
 
 SIZES = (100_000, 1_000_000, 2_000_000)
 
@@ -34,9 +34,9 @@ def curve(folder: Path | None) -> None:
             File("adult.csv", census.path(folder).read_bytes())
         ).analyse(settings)
 
-    def row(name: str, sweep: Sweep) -> list[object]:
-        seconds, points = timed(lambda: list(sweep.solve(sweep.values)))
-        return [name, f"{sweep.analysis.result.problem.n:,}", len(points), f"{seconds:.2f} s"]
+    def row(name: str, swept: BoundCurve) -> list[object]:
+        seconds, points = timed(lambda: list(swept.solve()))
+        return [name, f"{swept.result.problem.n:,}", len(points), f"{seconds:.2f} s"]
 
-    rows = (row(name, Sweep(analysis, "delta")) for name, analysis in cases.items())
+    rows = (row(name, BoundCurve(analysis, "delta")) for name, analysis in cases.items())
     print_table("The trade-off curve (k = 10)", ["Data", "Rows", "Points", "Time"], rows)

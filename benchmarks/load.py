@@ -27,7 +27,7 @@ from benchmarks.serving import serving
 from kfc_app.cache import Cache
 from kfc_app.dashboard.links import from_query
 from kfc_app.examples import catalogue
-from kfc_app.headline import headlines
+from kfc_app.jobs import job_of_result
 from kfc_app.jobs.sites.controls import MARGIN
 
 EXAMPLES = ["town", "mortgages", "prisoners", "pupils", "mothers", "district"]
@@ -141,7 +141,8 @@ def main(argv: list[str] | None = None) -> int:
     for answer in answers:
         key, settings = from_query(dict(parse_qsl(answer.address)))
         result = catalogue()[key].study(cache).analyse(settings).result
-        wrong += answer.figures != [item.value for item in headlines(result, "")]
+        tiles = job_of_result(result).headlines(result, "")
+        wrong += answer.figures != [tile.value for tile in tiles]
     errors = sum(answer.failed for answer in answers)
     seconds = np.array([answer.seconds for answer in answers])
     middle, tail = np.percentile(seconds, [50, 95])

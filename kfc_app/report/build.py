@@ -15,7 +15,10 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from kfc_app.figures.chart import Chart
-from kfc_app.headline import UNIT_MEANINGS, evenness_headlines, tiles
+from kfc_app.headline import UNIT_MEANINGS
+from kfc_app.jobs import job_of_result
+from kfc_app.jobs.group.job import is_about_radius
+from kfc_app.jobs.tiles import evenness_tiles
 from kfc_app.report import charts, lists, question, tables, words
 from kfc_app.report.curve import curve
 from kfc_core import __version__
@@ -102,7 +105,7 @@ def _kind_of_report(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str
         "has_blind": result.blind is not None,
         "asks_fairness": problem.asks_fairness,
         "combines": analysis.settings.preparing.combine,
-        "is_minimax": problem.goal.minimax,
+        "is_about_radius": is_about_radius(problem.goal),
         "lacks_trips": any(np.isinf(plan.distances[plan.people > 0]).any() for plan in plans),
         "blind": baseline_name(result),
         "before": overall_before(result).name,
@@ -120,7 +123,7 @@ def _first_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, An
         "question": question.question(analysis, gate),
         "rules": question.rules(analysis, gate),
         "headline": words.headline(analysis, gate),
-        "headlines": words.shown_tiles(tiles(analysis), gate),
+        "headlines": words.shown_tiles(job_of_result(result).tiles(analysis), gate),
         "unit_meaning": f"{scale} {gate.say(example)}" if scale else "",
         "certificate": gate.say(verdict.certificate_sentence(result, dataset.unit)),
         "proof": gate.say(verdict.proof_sentence(result)),
@@ -163,7 +166,8 @@ def _appendix(
     if has_groups and result.today:
         drivers = gate.say(segregation.drivers_sentence(dataset, result))
     if has_groups and is_about_mixing(problem):
-        evenness = words.shown_tiles(evenness_headlines(result), gate)
+        evenness = words.shown_tiles(evenness_tiles(result), gate)
+    keeps_zones = job_of_result(result).keeps_todays_zones
     figures, trade_off = charts.appendix_charts(analysis, gate), None
     if has_groups:
         trade_off = curve(analysis, gate, study)
@@ -175,7 +179,7 @@ def _appendix(
         "charts": [charts.for_paper(chart) for chart in figures],
         "curve": charts.for_paper(trade_off) if isinstance(trade_off, Chart) else None,
         "no_curve": trade_off if isinstance(trade_off, str) else "",
-        "means": [] if problem.goal.redraws else tables.mean_tables(analysis, gate),
+        "means": [] if keeps_zones else tables.mean_tables(analysis, gate),
         "shares": tables.shares(analysis, gate),
         "changes": lists.changes(analysis, gate, with_rows),
         "rows": lists.rows(analysis) if with_rows else None,

@@ -8,12 +8,14 @@ from typing import Any
 import pandas as pd
 import plotly.io as pio
 
-from kfc_app.figures import composition, maps, plan_maps, reach_maps
+from kfc_app.figures import composition
 from kfc_app.figures.bars import burden_chart
 from kfc_app.figures.chart import CONFIG, Chart
 from kfc_app.figures.density import density_map
 from kfc_app.figures.plan_changes import changes_chart
-from kfc_app.figures.reach import reach_chart
+from kfc_app.figures.plan_maps import can_be_drawn
+from kfc_app.figures.reach_by_group import reach_chart
+from kfc_app.jobs import job_of_result
 from kfc_core.audit.before import overall_before
 from kfc_core.audit.disclosure.gate import Gate, rows_are_places
 from kfc_core.study.analysis import Analysis
@@ -23,20 +25,17 @@ MAP_HEIGHT = 380  # the most that leaves room for the rest of the first page
 
 
 def map_chart(analysis: Analysis, gate: Gate, with_rows: bool) -> Chart | None:
+    """The job's map, or one of squares where that would show single people."""
     if not (with_rows or rows_are_places(analysis)):
         return density_map(analysis, gate)
-    is_reach = reach_maps.is_about_reach(analysis.result.problem)
-    if plan_maps.can_be_drawn(analysis.dataset):
-        return (
-            reach_maps.reach_maps(analysis, compact=True, gate=gate)
-            if is_reach
-            else plan_maps.plan_maps(analysis, compact=True, gate=gate)
-        )
+    maps = job_of_result(analysis.result).maps(analysis.result.problem)
+    if can_be_drawn(analysis.dataset):
+        return maps.real(analysis, compact=True, gate=gate)
     if not analysis.dataset.features:
         return None
     if gate.withholds:  # a dot that is not on a map gives its row's features
         return density_map(analysis, gate)
-    return reach_maps.flat_reach_maps(analysis) if is_reach else maps.before_and_after(analysis)
+    return maps.flat(analysis, None, None)
 
 
 def appendix_charts(analysis: Analysis, gate: Gate) -> list[Chart]:

@@ -5,6 +5,7 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
+from kfc_app.jobs import job_of_result
 from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
 from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.disclosure.cells import shown_by_group
@@ -24,35 +25,22 @@ MOST_BOUNDS = 4  # more groups than this are left to their table
 
 
 def title(analysis: Analysis) -> str:
-    problem, what = analysis.result.problem, "Clusters of"
-    if analysis.result.origin:
-        what = f"An {KINDS[analysis.result.origin]} plan for"
-    elif problem.goal is COVERAGE:
-        what = "Sites within reach for"
-    elif problem.goal.redraws:
-        what = "A new plan for"
-    elif problem.has_bounds and not wrong_question(analysis):
-        what = "Fair clusters of"
-    return f"{what} {analysis.dataset.table.name}"
+    result = analysis.result
+    if result.origin:
+        return f"An {KINDS[result.origin]} plan for {analysis.dataset.table.name}"
+    return f"{job_of_result(result).report_title(analysis)} {analysis.dataset.table.name}"
 
 
 def question(analysis: Analysis, gate: Gate) -> str:
-    dataset, problem = analysis.dataset, analysis.result.problem
+    result, problem = analysis.result, analysis.result.problem
     everyone = people_text(problem.groups.population)
-    who, goal = gate.say(about(everyone, EVERYONE, instead=f"{MARK} people")), problem.goal
+    people = gate.say(about(everyone, EVERYONE, instead=f"{MARK} people"))
     if problem.groups.are_areas:
-        who += f" in {counted(problem.n, 'area')} that are never split"
-    if analysis.result.origin:
-        beside = ", beside today's" if dataset.today else ""
-        return f"How does this plan for {who} measure up{beside}?"
-    aim = goal.aim(problem)
-    if goal.redraws:
-        return f"How can today's plan for {who} be redrawn within these rules, {aim}?"
-    if not dataset.sites:
-        return f"How can {who} be sorted into {counted(problem.k, 'cluster')}, {aim}?"
-    if problem.k == len(dataset.sites.names):
-        return f"Which of {counted(problem.k, 'site')} should serve each of {who}, {aim}?"
-    return f"Which {problem.k} of {len(dataset.sites.names):,} sites should serve {who}, {aim}?"
+        people += f" in {counted(problem.n, 'area')} that are never split"
+    if result.origin:
+        beside = ", beside today's" if analysis.dataset.today else ""
+        return f"How does this plan for {people} measure up{beside}?"
+    return job_of_result(result).report_question(analysis, people)
 
 
 def rules(analysis: Analysis, gate: Gate) -> list[tuple[str, str]]:

@@ -1,11 +1,17 @@
-"""What every job supplies to the sidebar."""
+"""What every job supplies to the sidebar, and around its curve."""
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from typing import ClassVar
 
 from kfc_app.dashboard.controls import columns
+from kfc_app.dashboard.shell.running import solved_analysis
+from kfc_app.jobs.trade_off import TradeOff
+from kfc_core.errors import InputError
+from kfc_core.model.result import Result
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.reader import Table
+from kfc_core.study.curve import Point
 
 
 class JobControls(ABC):
@@ -29,3 +35,16 @@ class JobControls(ABC):
     def columns(self, table: Table) -> None:
         """The choice of the table's columns."""
         columns.render(table)
+
+    @abstractmethod
+    def trade_off(self) -> TradeOff | None:
+        """The curve for the work on screen. If there is none, it says what is lacking."""
+
+    def result_beside_curve(self) -> Result | None:
+        """The result to mark on the curve. Where it is refused, the curve shows what is not."""
+        with suppress(InputError):  # Overview says why
+            return solved_analysis().result
+        return None
+
+    def under_curve(self, trade_off: TradeOff, found: list[Point]) -> None:  # noqa: B027
+        """Whatever else the job offers with its curve."""

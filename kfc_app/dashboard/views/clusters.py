@@ -12,7 +12,7 @@ from kfc_app.dashboard.shell.display import (
 from kfc_app.dashboard.shell.downloads import assignment_downloads
 from kfc_app.dashboard.shell.running import current_analysis
 from kfc_app.dashboard.shell.widgets import page_choice
-from kfc_app.dashboard.views import edit, plan, roster, who_pays
+from kfc_app.dashboard.views import changes, edit, roster, who_pays
 from kfc_app.figures import composition
 from kfc_core.audit.cautions import cautions
 from kfc_core.audit.composition import profile_table
@@ -40,7 +40,7 @@ def render() -> None:
         "Composition": _composition,
         "Sizes and profiles": _profiles,
         "Roster": roster.render,
-        **({"Who changes": plan.who_changes} if analysis.dataset.today else {}),
+        **({"Who changes": changes.who_changes} if analysis.dataset.today else {}),
         "Who pays": who_pays.burden,
         "Look up a row": who_pays.lookup,
         "Audit": who_pays.audit,

@@ -12,13 +12,13 @@ from kfc_app.dashboard.shell.keeping import undo_button
 from kfc_app.dashboard.shell.running import improve_button
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.views import zones
-from kfc_app.dashboard.views.plan_rows import rows_typed
+from kfc_app.dashboard.views.finding_rows import rows_typed
 from kfc_app.dashboard.work import editing
 from kfc_app.dashboard.work.value import Action
 from kfc_app.figures.chart import CONFIG
 from kfc_app.figures.edit_map import edit_map
 from kfc_app.figures.plan_maps import can_be_drawn
-from kfc_app.headline import tiles
+from kfc_app.jobs import job_of_result
 from kfc_core.audit.cautions import findings, wrong_question
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.rules import LOCKS
@@ -142,7 +142,7 @@ def _figures(analysis: Analysis, across: int) -> None:
     icon = ":green[:material/check_circle:]" if is_good else ":orange[:material/warning:]"
     st.markdown(f"{icon} **{plain(findings(analysis)[0])}**")
     cells = [cell for _ in range(4 // across) for cell in st.columns(across)]
-    for cell, item in zip(cells, tiles(analysis), strict=True):
+    for cell, item in zip(cells, job_of_result(result).tiles(analysis), strict=True):
         show_metric(item, cell)
     show_breaches(analysis)
 

@@ -7,15 +7,15 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices, show_picture
 from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.views import plan
+from kfc_app.dashboard.work.sources import switch_job
 from kfc_app.figures.mixing import mixing_chart
-from kfc_app.jobs import GROUPS, REZONE
+from kfc_app.jobs import GROUPS, JOBS, REZONE
+from kfc_app.jobs.sites.job import needs_reach
 from kfc_core.audit import verdict
 from kfc_core.audit.cautions import ALLOW_MISSES, all_notices, findings, wrong_question
 from kfc_core.audit.gist import binding_group, cost_sentence
 from kfc_core.audit.plan_cautions import upheavals
 from kfc_core.audit.spreading import spread_evenly, what_is_mixed
-from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import Remedy
 from kfc_core.study.analysis import Analysis
 
@@ -33,13 +33,19 @@ SPREAD = (
     "Every cluster must now hold its share of each band. Small teams cannot hold exact shares, so "
     "misses of under one person are to be expected. On the Clusters page, “Roster” lists the names."
 )
+THE_LAW = (
+    "This plan assigns individuals by a protected attribute, which the law restricts in many "
+    "places. With counts for each area in place of a list of people, it moves whole areas."
+)
+# Each of these follows "Next:".
 CHECK_FILE = "check on the Data page how your file was read."
 CHOOSE_GROUPS = "choose a protected attribute, or counts of each group, to see who is left out."
 EDIT_NEXT = "edit it on the Clusters page, or set it beside other plans on Compare."
-NEXT_STEP = "see who pays, on the Clusters page."
+SEE_WHO_PAYS = "see who pays, on the Clusters page."
 
 
-def render(analysis: Analysis) -> None:
+def with_picture(analysis: Analysis) -> None:
+    """The whole first screen of Group people."""
     with st.container(key="lead", gap=None):
         headline(analysis)
         with st.container(horizontal=True, gap="xsmall"):
@@ -54,29 +60,36 @@ def render(analysis: Analysis) -> None:
 
 
 def headline(analysis: Analysis) -> None:
-    result, settings = analysis.result, analysis.settings
-    # Clusters of a fixed size can seldom hold exact shares.
-    is_hopeless = (
-        settings.request.equal_sizes
-        and not (result.problem.bounds.alpha > result.problem.bounds.beta).any()
-    )
-    is_tried = settings.method.rounding == "exact" or session().plan
+    """The verdict in one line, with a button for exact rounding or back from it."""
+    verdict_line, _ = findings(analysis)
     with st.container(horizontal=True, vertical_alignment="center"):
-        said = f"{_icon(analysis)} {plain(findings(analysis)[0])}"
-        st.subheader(said, anchor=False, width="content")
-        if result.max_violation and not (is_tried or is_hopeless or wrong_question(analysis)):
+        st.subheader(f"{_icon(analysis)} {plain(verdict_line)}", anchor=False, width="content")
+        if session().plan:  # it is not solved, so it is not rounded either
+            return
+        if analysis.settings.method.rounding == "exact":
+            if not analysis.result.sizes.all():
+                remedy_button(ALLOW_MISSES, "inexact")
+        elif _exact_rounding_may_help(analysis):
             st.button(
                 "Make it exactly fair",
                 on_click=session().update,
                 kwargs={"rounding": "exact"},
                 type="primary",
             )
-        elif settings.method.rounding == "exact" and not (result.sizes.all() or session().plan):
-            remedy_button(ALLOW_MISSES, "inexact")
+
+
+def _exact_rounding_may_help(analysis: Analysis) -> bool:
+    if not analysis.result.max_violation or wrong_question(analysis):
+        return False
+    bounds = analysis.result.problem.bounds
+    has_slack = bool((bounds.alpha > bounds.beta).any())
+    # Clusters of a fixed size can seldom hold exact shares.
+    return has_slack or not analysis.settings.request.equal_sizes
 
 
 def _icon(analysis: Analysis) -> str:
-    result, is_sound = analysis.result, not (upheavals(analysis) or wrong_question(analysis))
+    result = analysis.result
+    is_sound = not (upheavals(analysis) or wrong_question(analysis))
     if not result.problem.groups.are_protected or (is_sound and verdict.is_near_miss(result)):
         return ":blue[:material/info:]"
     if is_sound and verdict.is_reassuring(result):
@@ -85,33 +98,54 @@ def _icon(analysis: Analysis) -> str:
 
 
 def next_step(analysis: Analysis) -> None:
-    example, groups = session().example, analysis.dataset.groups
-    checked = st.session_state.get("data_checked") == analysis.dataset.table.digest
-    step = NEXT_STEP if checked or example else CHECK_FILE
-    # A lesson names the fairness slider, which under the coverage goal is another.
-    is_coverage = analysis.result.problem.goal is COVERAGE
-    if example and is_coverage == (example.preset.request.goal == COVERAGE.name):
-        step = example.lesson
-    if is_coverage and not groups.are_protected:
-        step = CHOOSE_GROUPS
-    step = EDIT_NEXT if analysis.result.origin else step
-    st.markdown(f":blue[**Next:**] {plain(step)}")
-    if session().job == REZONE and groups.are_protected:
+    st.markdown(f":blue[**Next:**] {plain(_next_step_text(analysis))}")
+    if session().job == REZONE and analysis.dataset.groups.are_protected:
         budget_link()
 
 
+def _next_step_text(analysis: Analysis) -> str:
+    example = session().example
+    has_floor_slider = needs_reach(analysis.settings)
+    if analysis.result.origin:
+        return EDIT_NEXT
+    if has_floor_slider and not analysis.dataset.groups.are_protected:
+        return CHOOSE_GROUPS
+    if example:
+        # Its lesson names its own fairness slider: the floor, or else the bounds.
+        return example.lesson if has_floor_slider == needs_reach(example.preset) else SEE_WHO_PAYS
+    is_checked = st.session_state.get("data_checked") == analysis.dataset.table.digest
+    return SEE_WHO_PAYS if is_checked else CHECK_FILE
+
+
 def notices(analysis: Analysis) -> None:
-    if session().job == REZONE:
-        st.caption(plan.VOTES)
-    plan.the_law(analysis)
+    """The cautions and warnings, with the most urgent first."""
+    job = JOBS[session().job]
+    if job.caution:
+        st.caption(job.caution)
+    if _moves_individuals_by_group(analysis):
+        st.info(THE_LAW, icon=":material/gavel:")
     urgent = [wrong_question(analysis), *analysis.dataset.omissions.notices(), *upheavals(analysis)]
-    show_notices(sorted(all_notices(analysis), key=lambda one: one not in urgent))
-    is_afresh = session().job != REZONE and analysis.settings.request.max_changes is None
-    if analysis.dataset.today and is_afresh:
-        plan.offer()
+    show_notices(sorted(all_notices(analysis), key=lambda notice: notice not in urgent))
+    draws_afresh = not job.keeps_todays_zones and analysis.settings.request.max_changes is None
+    if analysis.dataset.today and draws_afresh:
+        _offer_rezoning()
+
+
+def _moves_individuals_by_group(analysis: Analysis) -> bool:
+    switched, groups = analysis.result.switched, analysis.dataset.groups
+    if switched is None or not switched.any():
+        return False
+    return groups.are_protected and not groups.are_areas
+
+
+def _offer_rezoning() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.info("This job draws its zones afresh, however many people that moves from today's.")
+        st.button("Improve today's plan instead", on_click=session().do, args=(switch_job(REZONE),))
 
 
 def not_teams(analysis: Analysis) -> None:
+    """Whoever uploads people without places may well have come for balanced teams."""
     dataset = analysis.dataset
     are_places = dataset.sites or dataset.groups.are_areas or dataset.unit == "km"
     if session().example or session().job != GROUPS or are_places:
@@ -124,36 +158,40 @@ def not_teams(analysis: Analysis) -> None:
 
 
 def _offer_teams(analysis: Analysis) -> None:
-    def use(remedy: Remedy) -> None:
-        session().update(**remedy.changes)
-        session().news, st.session_state.teams = SPREAD, False
-
     remedies = spread_evenly(analysis)
     st.markdown(TEAMS if remedies else NO_TEAMS)
     row = st.container(horizontal=True)
     for position, remedy in enumerate(remedies):
-        row.button(plain(remedy.label), f"spread_{position}", on_click=use, args=(remedy,))
+        row.button(plain(remedy.label), f"spread_{position}", on_click=_spread, args=(remedy,))
+
+
+def _spread(remedy: Remedy) -> None:
+    session().update(**remedy.changes)
+    session().news = SPREAD
+    st.session_state.teams = False  # closes the popover
 
 
 def _picture(analysis: Analysis) -> None:
-    groups = analysis.dataset.groups
+    """The mix of one attribute's groups: at first, that whose bounds are hardest to meet."""
+    example, groups = session().example, analysis.dataset.groups
     names = groups.attribute_names
     usual = groups.attribute_of(binding_group(analysis.result))
     key = f"mix_by_{hash(tuple(names))}"
     picked = st.session_state.get(key)
-    example = session().example
-    is_as_shipped = example and example.preset.preparing.features == analysis.dataset.features
-    dots = example.recipe.get("dots", "") if example and is_as_shipped else ""
+    dots = ""
+    if example and example.preset.preparing.features == analysis.dataset.features:
+        dots = example.recipe.get("dots", "")
     chart = mixing_chart(analysis, usual if picked is None else picked, dots=dots)
-    about = f"{example.about} " if example else ""
-    show_picture(replace(chart, how_to_read=about + chart.how_to_read), "mixing")
+    if example:
+        chart = replace(chart, how_to_read=f"{example.about} {chart.how_to_read}")
+    show_picture(chart, "mixing")
     if len(names) > 1:
         st.selectbox(
             "Show the mix by",
             range(len(names)),
-            None,
-            names.__getitem__,
-            key,
+            index=None,
+            format_func=names.__getitem__,
+            key=key,
             placeholder=names[usual],
             width=260,
             persist_state="session",

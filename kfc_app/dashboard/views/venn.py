@@ -24,6 +24,7 @@ from kfc_app.figures.circles import circles_chart
 from kfc_app.figures.flat_view import project
 from kfc_app.figures.joiners import joiner_flow_chart, joiner_map, upset_chart
 from kfc_app.figures.venn import merging_chart, venn_chart
+from kfc_app.jobs.group.job import is_about_radius
 from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.regions import (
     MOST_CIRCLES,
@@ -74,7 +75,7 @@ def render() -> None:
     if not result.problem.groups.are_areas:  # no two areas are interchangeable
         flat = analysis.dataset.space.points.shape[1] <= 2 and result.layout.space.is_metric
         tabs += [*["Map"] * flat, "Joiner counts", "Flow to clusters"]
-        if result.problem.goal.minimax:
+        if is_about_radius(result.problem.goal):
             _program_size(joiners)
     name, tab = open_tab(tabs, "venn_tab")
     with tab:

@@ -7,11 +7,11 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain, show_cells, show_chart, show_metric, show_table
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror
-from kfc_app.dashboard.views.plan_rows import ask_for_row
+from kfc_app.dashboard.views.finding_rows import ask_for_row
 from kfc_app.figures.bars import burden_chart
 from kfc_app.figures.groups import audit_chart
-from kfc_app.figures.reach import reach_chart
-from kfc_app.headline import evenness_headlines
+from kfc_app.figures.reach_by_group import reach_chart
+from kfc_app.jobs.tiles import evenness_tiles
 from kfc_core.audit import unprotected
 from kfc_core.audit.before import TODAY, overall_before, same_clusters_before
 from kfc_core.audit.burden import burden_sentence
@@ -36,7 +36,7 @@ def burden(analysis: Analysis) -> None:
         show_chart(burden_chart(result, unit), "burden")
     if not is_mixed:
         return
-    for cell, item in zip(st.columns(2, border=True), evenness_headlines(result), strict=True):
+    for cell, item in zip(st.columns(2, border=True), evenness_tiles(result), strict=True):
         show_metric(item, cell)
 
 

@@ -1,17 +1,16 @@
 """Which job is on screen for some settings, as from a link, a file or a change of goal."""
 
 from kfc_app.examples import Example
-from kfc_app.jobs import GROUPS, SITES, job_of_goal
-from kfc_core.model.goals import goal_named
+from kfc_app.jobs import GROUPS, SITES, job_of_settings
 from kfc_core.study.settings import Settings
 
 
 def job_of(settings: Settings, example: Example | None, preferred: str = "") -> str:
     """The job's key. Both Group people and Choose sites can use sites; `preferred` then decides."""
     preparing, request = settings.preparing, settings.request
-    goals_own = job_of_goal(goal_named(request.goal)).key
-    if goals_own != GROUPS:
-        return goals_own
+    job_of_the_goal = job_of_settings(settings).key
+    if job_of_the_goal != GROUPS:
+        return job_of_the_goal
     if request.within is not None or preparing.use_travel:
         return SITES
     if not preparing.use_sites:

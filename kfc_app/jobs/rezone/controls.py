@@ -13,15 +13,18 @@ from kfc_app.dashboard.controls import (
     within_reach,
 )
 from kfc_app.dashboard.controls.base import JobControls
+from kfc_app.dashboard.shell.running import working
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, setting, sites_choice
 from kfc_app.dashboard.work.choices import GUESS
 from kfc_app.dashboard.work.choosing import choose
 from kfc_app.jobs import REZONE, goals_of
+from kfc_app.jobs.rezone.curve import BudgetTradeOff
 from kfc_core.model.goals import CHANGES, SEGREGATION, goal_named
 from kfc_core.model.groups import Groups
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.reader import Table
+from kfc_core.study.sweeps import BudgetCurve
 
 # These two goals come first, under titles that fit on a button.
 SHORT_TITLES = {SEGREGATION.name: "Least segregation", CHANGES.name: "Fewest moves"}
@@ -90,6 +93,15 @@ class RezoneControls(JobControls):
             areas.locks(table)
             columns.protected(table)
             columns.features(table, "Coordinates")
+
+    def trade_off(self) -> BudgetTradeOff | None:
+        state = session()
+        with working():
+            dataset = state.study.dataset(state.settings)
+        if not (dataset.groups.are_protected and dataset.today):
+            st.info("Choose the site today and the counts of each group in the sidebar.")
+            return None
+        return BudgetTradeOff(BudgetCurve(dataset, state.settings, state.study))
 
 
 def _goal_buttons() -> None:

@@ -15,16 +15,19 @@ from kfc_app.dashboard.controls import (
 from kfc_app.dashboard.controls.base import JobControls
 from kfc_app.dashboard.controls.goal import goal_menu
 from kfc_app.dashboard.shell.display import plain
-from kfc_app.dashboard.shell.running import working
+from kfc_app.dashboard.shell.running import reporting_errors, solved_analysis, working
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import setting, sites_choice
 from kfc_app.jobs import GROUPS, SITES, goals_of
+from kfc_app.jobs.sites.curve import FloorTradeOff
 from kfc_app.jobs.sites.job import needs_reach
+from kfc_app.jobs.trade_off import NOT_DRAWN
 from kfc_core.errors import KFCError
+from kfc_core.model.result import Result
 from kfc_core.model.rules.floor import LEAST_COVERAGE, NOTCHES
 from kfc_core.notices import counted, shorten
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.study.floor_curve import FloorCurve
+from kfc_core.study.sweeps import FloorCurve
 
 MARGIN = 5  # notches on either side of the floors that matter
 MOST_STEPS = 250  # of the floor's slider: about one a pixel
@@ -73,6 +76,23 @@ class SitesControls(JobControls):
         rules.sizes_and_trips(dataset)
         rules.in_force()
 
+    def trade_off(self) -> FloorTradeOff | None:
+        state = session()
+        dataset = state.study.dataset(state.settings)
+        if not dataset.groups.are_protected:
+            st.info("Choose the groups in the sidebar to see what a floor on their reach costs.")
+            return None
+        return FloorTradeOff(FloorCurve(dataset, state.settings, state.study))
+
+    def result_beside_curve(self) -> Result | None:
+        """A refused floor is explained above the curve, which shows the floors that work."""
+        with reporting_errors():
+            result = solved_analysis().result
+            if result.origin:
+                st.caption(NOT_DRAWN)
+            return result
+        return None
+
 
 def _are_sites_uploaded() -> bool:
     return "sites" in session().space.files
@@ -116,7 +136,7 @@ def _floors_that_matter(dataset: Dataset) -> tuple[float, float] | None:
     curve = FloorCurve(dataset, session().settings, session().study)
     with suppress(KFCError), working():  # the page reports it
         if curve.first:
-            return curve.first.floor, curve.highest
+            return curve.first.floor_met, curve.highest
     return None
 
 

@@ -10,8 +10,8 @@ from kfc_app.examples import DATA, catalogue
 from kfc_core.reading.reader import File
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study.analysis import Study
-from kfc_core.study.plan_curve import PlanCurve
 from kfc_core.study.settings import Settings
+from kfc_core.study.sweeps import BudgetCurve
 from tests.app.driving import (
     SITES,
     SLOW_TABS,
@@ -170,7 +170,7 @@ def test_the_curve_against_every_possible_plan():
     people, trips = (File("t.csv", t.to_csv(index=False).encode()) for t in (BLOCKS, MINUTES))
     chosen = {"counts": (("white", "black"),), "current": "school", "use_travel": True}
     study, asked = Study(people, travel=trips), Settings().changed(goal="changes", **chosen)
-    curve = PlanCurve(study.dataset(asked), asked)
+    curve = BudgetCurve(study.dataset(asked), asked)
     counts = BLOCKS[["white", "black"]].to_numpy()
     east = (np.arange(1024)[:, None] >> np.arange(10)) & 1
     moved = (east != (BLOCKS.school == "East").to_numpy()) @ counts.sum(axis=1)
@@ -179,8 +179,8 @@ def test_the_curve_against_every_possible_plan():
     assert curve.today.dissimilarity == pytest.approx(30 / 41 - 7 / 42)
     assert points[-1].dissimilarity < 0.1
     for point in points:
-        best = index[moved <= point.budget * 83].min()
-        assert point.share <= point.budget
+        best = index[moved <= point.value * 83].min()
+        assert point.share_switched <= point.value
         assert point.bound <= best + 1e-9
         assert best - 1e-9 <= point.dissimilarity <= best + 0.01
 

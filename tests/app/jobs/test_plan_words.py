@@ -7,7 +7,7 @@ import shapely
 
 from kfc_app.cli.summary import summary
 from kfc_app.figures.plan_maps import plan_maps
-from kfc_app.headline import headlines
+from kfc_app.jobs import JOBS, REZONE
 from kfc_core.audit.before import same_clusters_before
 from kfc_core.audit.compactness import polsby_popper
 from kfc_core.audit.placement import explain_person
@@ -179,7 +179,7 @@ def test_long_detours_and_split_zones_are_warned_of_with_a_remedy(words):
 
 
 def test_dissimilarity_compares_with_those_outside_the_group():
-    assert "outside the group" in headlines(solved(delta=0.5).result, "minutes")[0].meaning
+    assert "outside the group" in JOBS[REZONE].tiles(solved(delta=0.5))[0].meaning
 
 
 def test_an_area_is_looked_up_by_its_id_and_told_why_it_moves():

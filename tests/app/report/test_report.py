@@ -14,8 +14,8 @@ from kfc_app.report import curve
 from kfc_core.audit.disclosure.gate import Guard
 from kfc_core.saving.settings_file import load_saved
 from kfc_core.study.analysis import Study
-from kfc_core.study.plan_curve import PlanCurve
 from kfc_core.study.plans import Plan
+from kfc_core.study.sweeps import BudgetCurve
 from tests.app.reports import body, places
 from tests.helpers import analyse, as_file, people, settings_with
 
@@ -78,11 +78,11 @@ def district():
 
 def test_a_curve_that_is_much_work_is_shown_only_once_it_is_solved(monkeypatch):
     study, analysis = district()
-    title, plans = "Segregation against people", PlanCurve(analysis.dataset, analysis.settings)
+    title, plans = "Segregation against people", BudgetCurve(analysis.dataset, analysis.settings)
     assert title in body(analysis, study=study)
     points = list(plans.solve())
     monkeypatch.setattr(curve, "LITTLE_WORK_ON_AREAS", 0)
-    monkeypatch.setattr(PlanCurve, "solve", None)
+    monkeypatch.setattr(BudgetCurve, "solve", None)
     page = body(analysis, study=study)
     assert title not in page
     assert "under Trade-offs in the dashboard" in page

@@ -8,9 +8,10 @@ from kfc_core.audit import composition, unprotected, verdict
 from kfc_core.audit.burden import burden_sentence, group_table
 from kfc_core.audit.placement import explain_person
 from kfc_core.preparing.people.attributes import combinations
+from kfc_core.study.affording import curves_by_k, fairest
 from kfc_core.study.analysis import Study
 from kfc_core.study.request import GroupBound
-from kfc_core.study.sweep import Sweep, sweep_grid
+from kfc_core.study.sweeps import BoundCurve
 from tests.helpers import analyse, as_file, people, said, settings_with
 
 TABLE = people()
@@ -88,8 +89,8 @@ def test_the_verdict_and_certificate_quote_the_result():
 
 @pytest.mark.parametrize("parameter", ["delta", "alpha", "beta"])
 def test_a_sweep_equals_separate_fits(parameter):
-    sweep = Sweep(ANALYSIS, parameter)
-    points = list(sweep.solve(sweep.values))
+    curve = BoundCurve(ANALYSIS, parameter)
+    points = list(curve.solve())
     radii = [point.lp_radius for point in points]
     assert len(points) == 20
     assert radii == sorted(radii)
@@ -103,11 +104,11 @@ def test_the_fairest_affordable_setting():
     def radius(delta):
         return STUDY.analyse(SETTINGS.changed(delta=delta)).result.lp_radius
 
-    sweep = Sweep(ANALYSIS, "delta")
-    points = list(sweep.solve(sweep.values))
-    best = sweep.fairest(points, "lp_radius", 0.2).value
+    curve = BoundCurve(ANALYSIS, "delta")
+    points = list(curve.solve())
+    best = fairest(curve, points, "lp_radius", 0.2).value
     assert radius(best) <= 1.2 * RESULT.layout.radius < radius(round(best - 0.01, 2))
-    grid = sweep_grid(STUDY, sweep)
+    grid = curves_by_k(STUDY, curve)
     assert grid[4][-1].lp_radius == radius(0.0)
 
 

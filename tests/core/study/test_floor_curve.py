@@ -1,17 +1,17 @@
 """The floor's curve and the reach by group, against every choice of sites."""
 
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from kfc_app.jobs.sites.curve import FloorTradeOff, unbeaten
 from kfc_core.audit.within_reach import reach_sentences, reach_table
 from kfc_core.solve import by_coverage
 from kfc_core.study.analysis import Study
-from kfc_core.study.floor_curve import FloorCurve, best_plans, points_of, proven_most
 from kfc_core.study.settings import Settings
-from kfc_core.study.sweep import Sweep
+from kfc_core.study.sweeps import BoundCurve, FloorCurve
 from kfc_core.study.usual_reach import usual_reach
 from tests.helpers import as_file
 
@@ -43,16 +43,17 @@ def test_the_curve_against_every_choice_of_sites(seed, full_pairs, monkeypatch):
     totals, least = reached.sum(axis=1), (reached / counts.sum(axis=0)).min(axis=1)
     curve = FloorCurve(study.dataset(ASKED), ASKED)
     own = study.analyse(ASKED.changed(min_coverage=curve.highest)).result
-    points = [*curve.solve(), *points_of(own)]
-    plans = best_plans(points)
-    assert plans[0].reached == totals.max()
-    assert plans[-1].floor == curve.highest == np.floor(1000 * least.max()) / 1000
-    assert (np.diff([plan.reached for plan in plans]) < 0).all()
+    trade_off = FloorTradeOff(curve)
+    points = trade_off.drawn(list(curve.solve()), own).points
+    plans = unbeaten(points)
+    assert plans[0].people_reached == totals.max()
+    assert plans[-1].floor_met == curve.highest == np.floor(1000 * least.max()) / 1000
+    assert (np.diff([plan.people_reached for plan in plans]) < 0).all()
     for plan in plans:
-        assert plan.reached in totals[least >= plan.floor]
-        assert np.dot(plan.coverage, counts.sum(axis=0)) == pytest.approx(plan.reached)
+        assert plan.people_reached in totals[least >= plan.floor_met]
+        assert np.dot(plan.coverage, counts.sum(axis=0)) == pytest.approx(plan.people_reached)
     for floor in np.linspace(0, curve.highest, 50):
-        assert proven_most(points, floor) >= totals[least >= floor].max()
+        assert trade_off.proven_most(points, floor) >= totals[least >= floor].max()
 
 
 def test_reach_and_trips_by_group_are_a_recount():
@@ -73,10 +74,10 @@ def test_the_curve_of_another_goal_keeps_the_floor():
     study, _, _ = town(0)
     asked = ASKED.changed(goal="mean", delta=0.95)
     floor = round(study.analyse(asked).result.coverage.min() + 0.002, 3)
-    sweep = Sweep(study.analyse(asked.changed(min_coverage=floor)), "delta", study)
-    results = [result for _, result in sweep.results([0.95, 0.9])]
-    assert results
-    assert all(result.coverage.min() >= floor for result in results)
+    curve = BoundCurve(study.analyse(asked.changed(min_coverage=floor)), "delta", study)
+    points = list(islice(curve.solve(), 2))
+    assert points
+    assert all(min(point.coverage) >= floor for point in points)
 
 
 @pytest.mark.parametrize("scale", [0.001, 1, 1000])

@@ -1,0 +1,176 @@
+"""The curve of Group people: the costs against a share bound."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from kfc_app.figures.chart import BLUE, GREEN, GREY, ORANGE, Chart, faint, label
+from kfc_app.figures.curve import CURRENT, Axis, Band, Line, Panel, curve_chart
+from kfc_app.figures.curve_grid import Measure
+from kfc_app.jobs.trade_off import NOT_DRAWN, Drawn, TradeOff
+from kfc_core.audit.before import TODAY, baseline_name
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.gate import Gate
+from kfc_core.audit.disclosure.spacing import Spacing
+from kfc_core.model.goals import MEAN, RADIUS
+from kfc_core.model.result import Result
+from kfc_core.study.affording import free_until
+from kfc_core.study.curve import Point
+from kfc_core.study.sweeps import BoundCurve
+
+SYMBOLS = {"delta": "δ", "alpha": "α", "beta": "β"}
+BOUND_TITLES = {
+    "delta": "Allowed departure (δ)",
+    "alpha": "Largest share (α)",
+    "beta": "Smallest share (β)",
+}
+FAIR = {"mode": "lines+markers", "line": {"color": BLUE}, "marker": {"size": 8}}
+WITHOUT_FAIRNESS = {"mode": "lines", "line": {"color": GREY, "dash": "dash"}}
+AS_TODAY = {"mode": "lines", "line": {"color": ORANGE, "dash": "dot"}}
+QUICK_NOTE = (
+    "To be quick, the curve does not repeat the search or exact rounding, so an adopted "
+    "setting can differ from its point."
+)
+DIP_NOTE = (
+    "Where the curve dips, rounding to whole people or a change of centers happened to "
+    "save a trip; for the same reason the diamond can lie off it. Read the trend."
+)
+
+
+class BoundTradeOff(TradeOff):
+    curve: BoundCurve
+
+    def __init__(self, curve: BoundCurve) -> None:
+        self.curve = curve
+        self.chart_key = f"curve_{curve.setting}"
+        self.symbol = SYMBOLS[curve.setting]
+        self.axis_title = f"{BOUND_TITLES[curve.setting]}: stricter →"
+
+    @property
+    def measures(self) -> list[Measure]:
+        """The goal's own figure, and two that it can hide."""
+        goal, unit = self.curve.result.problem.goal, self.curve.dataset.unit
+        if goal is MEAN:
+            other_distance = Measure("radius", "Longest distance", unit)
+        else:
+            other_distance = Measure("mean_distance", MEAN.measure, unit)
+        return [
+            Measure("objective", goal.measure, goal.unit(unit)),
+            other_distance,
+            Measure("share_moved", "Share moved", "not at their nearest center", is_share=True),
+        ]
+
+    def drawn(self, found: list[Point], result: Result | None) -> Drawn:
+        curve = self.curve
+        result = curve.result  # this curve has it from the start
+        is_bound_in_force = curve.settings.request.use_delta == (curve.setting == "delta")
+        current = None
+        if is_bound_in_force and not result.origin:
+            current = Point.of(result, curve.settings.get(curve.setting))
+        today = Point.of(result.today) if result.today else None
+        return Drawn(found, current, today, without_fairness=Point.of(result.baseline))
+
+    def chart(self, drawn: Drawn, found: list[Point], is_finished: bool = True) -> Chart:
+        curve = self.curve
+        how = "Click a point to adopt its setting."
+        if curve.result.problem.goal is RADIUS:
+            how += " One far-off person can fix the radius while many others pay: watch all three."
+        barred = []
+        if is_finished and len(found) < len(curve.values):
+            barred = [self._barred(curve.values[len(found)], "no plan found")]
+            how += " In the orange range, no plan was found that also meets your other rules."
+        elif curve.setting != "delta":
+            barred = [self._barred(curve.tightest, "impossible")]
+            how += " No clustering exists in the orange range."
+        first, *others = self.measures
+        panels = [self._panel(first, drawn, barred + self._free_band(found))]
+        panels += [self._panel(measure, drawn, barred) for measure in others]
+        x_axis = Axis(self.axis_title, span=self._span())
+        title = "What each step of fairness costs"
+        return curve_chart(title, how, x_axis, panels, self._table(drawn.points), height=370)
+
+    def _span(self) -> tuple[float, float]:
+        """The loose and the strict end of the axis. Stricter is always to the right."""
+        tightest = self.curve.tightest
+        if self.curve.setting == "alpha":
+            return 1.02, tightest - max(0.03, 0.15 * (1 - tightest))
+        if self.curve.setting == "beta":
+            return -0.03 * tightest, 1.15 * tightest
+        return 0.99, -0.04
+
+    def _barred(self, start: float, why: str) -> Band:
+        _, strict_end = self._span()
+        return Band(start, strict_end, faint(ORANGE, 0.22), {"text": why, "textangle": -90})
+
+    def _free_band(self, found: list[Point]) -> list[Band]:
+        """The range in which fairness leaves the goal's figure unchanged, if there is one."""
+        free = free_until(self.curve, found)
+        if free is None:
+            return []
+        loose_end, strict_end = self._span()
+        is_narrow = abs(free - loose_end) < 0.3 * abs(strict_end - loose_end)
+        angle = -90 if is_narrow else 0
+        note = {"text": "no rise", "textposition": "middle center", "textangle": angle}
+        return [Band(loose_end, free, faint(GREEN, 0.15), note)]
+
+    def _panel(self, measure: Measure, drawn: Drawn, bands: list[Band]) -> Panel:
+        ends = list(self._span())
+        lines = []
+        if drawn.without_fairness:
+            level = measure.of(drawn.without_fairness)
+            lines.append(Line("Without fairness", ends, [level, level], WITHOUT_FAIRNESS))
+        if drawn.today and not measure.is_share:
+            level = measure.of(drawn.today)
+            if np.isfinite(level):
+                lines.append(Line("Today", ends, [level, level], AS_TODAY))
+        if current := drawn.current:
+            lines.append(Line("Current setting", [current.value], [measure.of(current)], CURRENT))
+        values = [point.value for point in drawn.points]
+        costs = [measure.of(point) for point in drawn.points]
+        number = ".1%" if measure.is_share else ",.4~r"
+        hover = f"{self.symbol} = %{{x}}: %{{y:{number}}}<extra></extra>"
+        lines.append(Line("Fair clusters", values, costs, FAIR, hover))
+        y_axis = Axis(label(measure.unit), ".1~%" if measure.is_share else "", from_zero=True)
+        return Panel(measure.title, y_axis, lines, bands)
+
+    def _table(self, points: list[Point]) -> pd.DataFrame:
+        columns = {self.symbol: [point.value for point in points]}
+        for measure in self.measures:
+            columns[measure.title] = [measure.of(point) for point in points]
+        columns["Largest violation"] = [point.max_violation for point in points]
+        return pd.DataFrame(columns)
+
+    def notes(self, found: list[Point], result: Result | None) -> list[str]:
+        notes = []
+        if self.curve.result.origin:
+            notes.append(NOT_DRAWN)
+        if self.curve.settings != self.curve.settings.quick():
+            notes.append(QUICK_NOTE)
+        costs = [point.objective for point in found]
+        if any(tighter < looser * (1 - 1e-3) for looser, tighter in pairwise(costs)):
+            notes.append(DIP_NOTE)
+        return notes
+
+    def people_counted(self, point: Point) -> list[float]:
+        return [point.share_moved * self.curve.dataset.groups.population]
+
+    def disclosed(self, drawn: Drawn, result: Result, gate: Gate) -> tuple[Drawn, Spacing] | None:
+        groups, blind = result.problem.groups, baseline_name(result)
+        # The axis of alpha or beta ends at a group's share of everyone.
+        groups_at_end = np.flatnonzero(groups.shares == self.curve.tightest).tolist()
+        if not gate.shows(who.EVERYONE, *map(who.in_group, groups_at_end)):
+            return None
+        shows_current = gate.shows(who.off_nearest())
+        shows_blind = gate.shows(who.off_nearest(blind), who.other_trip(blind))
+        spacing = Spacing(gate, [groups.population])
+        spacing.add([result.people_moved], shows_current)
+        spacing.add([result.baseline.people_moved], shows_blind)
+        if not shows_current:
+            drawn = replace(drawn, current=None)
+        if not shows_blind:
+            drawn = replace(drawn, without_fairness=None)
+        if result.today and not gate.shows(who.other_trip(TODAY)):
+            drawn = replace(drawn, today=None)
+        return drawn, spacing

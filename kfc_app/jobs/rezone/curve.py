@@ -1,0 +1,168 @@
+"""The curve of Improve today's plan: segregation and trips against the people who change site."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from kfc_app.figures.chart import BLUE, GREEN, GREY, Chart, label
+from kfc_app.figures.curve import CURRENT, UNCLIPPED, Axis, Line, Panel, curve_chart
+from kfc_app.jobs.trade_off import Drawn, TradeOff
+from kfc_core.audit.before import TODAY, baseline_name
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.gate import Gate
+from kfc_core.audit.disclosure.spacing import Spacing
+from kfc_core.model.goals import CHANGES, SEGREGATION
+from kfc_core.model.result import Result
+from kfc_core.notices import percent
+from kfc_core.study.curve import Point
+from kfc_core.study.sweeps import BUDGETS, BudgetCurve
+
+FOUND = {"mode": "lines+markers", "marker": {"size": 9, "color": BLUE}}
+AS_TODAY = {"mode": "markers", "marker": {"symbol": "square", "size": 12, "color": GREY}}
+PROVEN = {
+    "mode": "lines+markers",
+    "line": {"dash": "dot", "color": GREEN},
+    "marker": {"symbol": "triangle-up", "size": 8, "color": GREEN},
+}
+HOVER = "%{y:,.3~r}<br>%{customdata[0]:,.0f} people (%{x:.1%}) change site<extra></extra>"
+NO_POINTS = "No budget gave a plan within your other rules. Overview names what is in the way."
+
+
+class BudgetTradeOff(TradeOff):
+    """A dot stands at the share who move, which is under its budget. Its customdata has both."""
+
+    curve: BudgetCurve
+    chart_key = "plan_curve"
+    needs_points = False
+
+    def __init__(self, curve: BudgetCurve) -> None:
+        self.curve = curve
+
+    def drawn(self, found: list[Point], result: Result | None) -> Drawn:
+        return Drawn(found, Point.of(result) if result else None, self.curve.today)
+
+    def chart(self, drawn: Drawn, found: list[Point], is_finished: bool = True) -> Chart:
+        dataset, request = self.curve.dataset, self.curve.settings.request
+        focus = 0 if request.focus is None else dataset.groups.number_of(request.focus)
+        segregation = Panel(
+            f"Segregation of “{label(dataset.groups.names[focus], 36)}”",
+            Axis("Dissimilarity (0 is even)", from_zero=True),
+            _proven_line(drawn.points) + _lines(drawn, lambda point: point.dissimilarity),
+        )
+        trips = Panel(
+            "Mean trip",
+            Axis(label(dataset.unit), from_zero=True),
+            _lines(drawn, lambda point: point.mean_distance),
+        )
+        shares = [point.value for point in drawn.points]
+        shares += [point.share_switched for point in (drawn.today, drawn.current) if point]
+        widest = max(shares) or 0.01
+        x_axis = Axis("People who change site", ".1~%", (-0.04 * widest, 1.05 * widest))
+        how = (
+            "Each dot is the plan that a quick search found for one budget of moves. No plan "
+            "within that budget and the other rules is under its triangle."
+        )
+        if request.contiguous or request.max_border is not None:
+            how += " The proof ignores the zones' shapes, so the true limit may be well above it."
+        title = "Segregation against people moved"
+        return curve_chart(title, how, x_axis, [segregation, trips], self._table(drawn.points), 380)
+
+    def _table(self, points: list[Point]) -> pd.DataFrame:
+        listed = [self.curve.today, *points]
+        return pd.DataFrame(
+            {
+                "Plan": ["Today", *(f"Up to {100 * point.value:g}% move" for point in points)],
+                "People who change site": [point.people_switched for point in listed],
+                "Share who change": [point.share_switched for point in listed],
+                "Dissimilarity": [point.dissimilarity for point in listed],
+                "Proven least": pd.Series([point.bound for point in listed], dtype=float),
+                f"Mean trip ({self.curve.dataset.unit})": [point.mean_distance for point in listed],
+            }
+        )
+
+    def notes(self, found: list[Point], result: Result | None) -> list[str]:
+        if not found:
+            return [NO_POINTS]
+        smallest, largest = found[0].value, found[-1].value
+        sentences = []
+        if smallest != BUDGETS[0]:
+            refused = percent(BUDGETS[BUDGETS.index(smallest) - 1])
+            sentences.append(
+                f"No plan within your other rules was found that moves up to {refused}."
+            )
+        if largest != BUDGETS[-1]:
+            sentences.append(
+                f"The search leaves much of a {percent(largest)} budget unspent, so no larger one "
+                "is tried."
+            )
+        if result and result.origin:
+            sentences.append(
+                "Your plan was not solved; if it breaks a rule, the limits need not hold for it."
+            )
+        elif self.curve.settings.request.goal != SEGREGATION.name:
+            sentences.append(
+                "Your plan has another goal and keeps the share bounds; the curve does not."
+            )
+        sentences.append("Using a budget runs the full search, which can do a little better.")
+        return [" ".join(sentences)]
+
+    @staticmethod
+    def value_clicked(clicked: Mapping[str, Any]) -> float | None:
+        return clicked["customdata"][1]
+
+    def people_counted(self, point: Point) -> list[float]:
+        return [point.people_switched]
+
+    def disclosed(self, drawn: Drawn, result: Result, gate: Gate) -> tuple[Drawn, Spacing] | None:
+        """The curve needs this plan and today's, so both must be shown."""
+        problem = result.problem
+        if not gate.shows(who.in_group(problem.focus), who.switching(), who.other_trip(TODAY)):
+            return None
+        spacing = Spacing(gate, [problem.groups.population])
+        spacing.add([CHANGES.value(result)], is_shown=True)
+        if problem.asks_fairness:
+            is_shown = gate.shows(who.switching(baseline_name(result)))
+            spacing.add([CHANGES.value(result.baseline)], is_shown)
+        return drawn, spacing
+
+
+def _lines(drawn: Drawn, measure: Callable[[Point], float]) -> list[Line]:
+    def line(name: str, points: list[Point], look: dict[str, Any]) -> Line:
+        shares = [point.share_switched for point in points]
+        figures = [measure(point) for point in points]
+        customdata = [[point.people_switched, _budget_of(point)] for point in points]
+        return Line(name, shares, figures, look | UNCLIPPED, HOVER, customdata)
+
+    lines = []
+    if drawn.current:
+        lines.append(line("Your plan", [drawn.current], CURRENT))
+    if drawn.today:
+        lines.append(line("Today", [drawn.today], AS_TODAY))
+    if drawn.points:
+        lines.append(line("Plans found", _unbeaten(drawn.points), FOUND))
+    return lines
+
+
+def _proven_line(points: list[Point]) -> list[Line]:
+    if not points:
+        return []
+    budgets = [point.value for point in points]
+    bounds = [point.bound for point in points]
+    hover = "No plan that moves up to %{x:.1%} is under %{y:.3f}<extra></extra>"
+    customdata: list[list[float | None]] = [[None, budget] for budget in budgets]
+    return [Line("Proven least", budgets, bounds, PROVEN | UNCLIPPED, hover, customdata)]
+
+
+def _budget_of(point: Point) -> float | None:
+    return None if math.isnan(point.value) else point.value
+
+
+def _unbeaten(points: list[Point]) -> list[Point]:
+    """The points by their moves, without those that another matches with no more moves."""
+    best: list[Point] = []
+    for point in sorted(points, key=lambda point: (point.people_switched, point.dissimilarity)):
+        if not best or point.dissimilarity < best[-1].dissimilarity:
+            best.append(point)
+    return best

@@ -1,0 +1,76 @@
+"""Questions that a curve of share bounds answers: how much fairness is free, or affordable?"""
+
+import numpy as np
+
+from kfc_core import progress
+from kfc_core.errors import InputError
+from kfc_core.notices import increase
+from kfc_core.study.analysis import Study
+from kfc_core.study.curve import Point
+from kfc_core.study.sweeps import BoundCurve
+
+GRID_CLUSTERS = (2, 3, 5, 8, 12, 20)
+GRID_STRIDE = 3
+SITES_COUNTED = 20_000  # enough to tell whether there are as many different ones as k
+
+
+def cost_field(curve: BoundCurve) -> str:
+    """The field of a point by which its cost is judged.
+
+    Rounding can lower a radius by chance, while lambda only rises. But lambda knows no floor.
+    """
+    problem = curve.result.problem
+    if problem.goal.minimax and not problem.limits.min_coverage:
+        return "lp_radius"
+    return "objective"
+
+
+def free_until(curve: BoundCurve, points: list[Point]) -> float | None:
+    """The tightest value among these points that leaves the goal's figure unchanged."""
+    field = cost_field(curve)
+    without_fairness = curve.result.baseline.objective * (1 + 1e-12)
+    free = [point.value for point in points if getattr(point, field) <= without_fairness]
+    return free[-1] if free else None
+
+
+def fairest(curve: BoundCurve, points: list[Point], field: str, most_rise: float) -> Point | None:
+    """The tightest setting, to a slider's step, at which `field` rises by at most this share."""
+    without_fairness = getattr(Point.of(curve.result.baseline), field)
+
+    def is_affordable(point: Point) -> bool:
+        return increase(getattr(point, field), without_fairness) <= most_rise + 1e-12
+
+    best = next(filter(is_affordable, reversed(points)), None)
+    if best is None or best is points[-1]:
+        return best
+    # Bisect between that point and the next.
+    too_tight = points[points.index(best) + 1].value
+    digits = 2 if curve.setting == "delta" else 3
+    while True:
+        middle = round((best.value + too_tight) / 2, digits)
+        if middle in (best.value, too_tight):
+            return best
+        point = curve.step_at(middle).point
+        if point and is_affordable(point):
+            best = point
+        else:
+            too_tight = middle
+
+
+def curves_by_k(study: Study, curve: BoundCurve) -> dict[int, list[Point]]:
+    """A shorter curve for each of several k, solved without the slow options."""
+    settings = curve.settings
+    most = len(np.unique(curve.dataset.space.sites[:SITES_COUNTED], axis=0))
+    ks = sorted({settings.request.k, *(k for k in GRID_CLUSTERS if k <= most)})
+    loosest_value = curve.values[::-GRID_STRIDE][-1]
+    loosest = settings.quick().with_bound(curve.setting, loosest_value)
+    curves = {}
+    for done, k in enumerate(ks):
+        with progress.part(f"Solving k = {k}", done / len(ks)):
+            progress.report()
+            try:
+                analysis = study.analyse(loosest.changed(k=k))
+            except InputError:  # the sizes, seats or sites to keep rule this k out
+                continue
+            curves[k] = list(BoundCurve(analysis, curve.setting, study, GRID_STRIDE).solve())
+    return curves

@@ -1,0 +1,214 @@
+"""What a trade-off curve can sweep: a share bound, the floor on reach, or the budget of moves."""
+
+import math
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from kfc_core.model.goals import SEGREGATION
+from kfc_core.model.result import Result
+from kfc_core.model.rules.floor import NOTCHES
+from kfc_core.solve.by_coverage import highest_floor
+from kfc_core.solve.memory import Remember
+from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.pipeline import solve_on, solve_or_none
+from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.curve import Curve, Point, Step
+from kfc_core.study.request import problem_of
+from kfc_core.study.settings import Settings
+
+BOUND_POINTS = 20
+DELTAS = tuple(percent / 100 for percent in range(95, -1, -5))
+FLOOR_STRIDES = 10  # over the whole curve, where its results lie close together
+BUDGETS = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.5)
+LARGE_BUDGET = 0.1
+UNSPENT = 0.6  # a result that uses under this part of a large budget is held back by other rules
+
+
+class BoundCurve(Curve):
+    """Sweeps "delta", "alpha" or "beta" from loose to tight, until no result is found.
+
+    It starts from a solved analysis, so that the centers need not be chosen again.
+    """
+
+    def __init__(
+        self, analysis: Analysis, setting: str, study: Study | None = None, stride: int = 1
+    ) -> None:
+        """With a `stride`, only every so many values are tried, ending on the tightest."""
+        super().__init__(analysis.dataset, analysis.settings, study)
+        self.result = analysis.result
+        self.setting = setting
+        self.values = self._every_value()[::-stride][::-1]
+        self.usual_length = len(self.values)
+        self.changes_at = partial(_bound_changes, self.settings, setting)
+
+    @cached_property
+    def tightest(self) -> float:
+        """The tightest possible value: beyond it, a population share is outside its bounds."""
+        if self.setting == "delta":
+            return 0.0
+        groups = self.dataset.groups
+        has_own_bound = np.array(self.settings.request.has_own(self.setting, groups.keys))
+        shares = groups.shares[~has_own_bound]
+        return float(shares.max(initial=0) if self.setting == "alpha" else shares.min(initial=1))
+
+    def _every_value(self) -> list[float]:
+        if self.setting == "delta":
+            return list(DELTAS)
+        if self.setting == "alpha":
+            ends = 1000, math.ceil(self.tightest * 1000 - 1e-9)
+        else:
+            ends = 0, math.floor(self.tightest * 1000 + 1e-9)
+        thousandths = np.linspace(*ends, BOUND_POINTS).round()
+        return list(dict.fromkeys((thousandths / 1000).tolist()))
+
+    def next_value(self, last: Step | None) -> float | None:
+        if last and last.point is None:  # tighter bounds would give none either
+            return None
+        return _following(self.values, last)
+
+    @property
+    def key(self) -> Hashable:
+        """It holds the centers too, where they do not follow from the settings alone."""
+        searched = tuple(self.result.center_indices) if self.settings.method.searches else ()
+        given = self.result.cluster_centers.tobytes() if self.result.origin else b""
+        return super().key, searched, given
+
+    def step_at(self, value: float, last: Step | None = None) -> Step:
+        """The last step's clustering is kept if it already meets the tighter bounds."""
+        looser = last.result if last and last.result else self.result.baseline
+        problem = problem_of(self.dataset, self.settings_at(value).request)
+        result = replace(looser, problem=problem)
+        if result.max_violation > 0 or result.broken_rules:
+            solved = self._solve_again(result)
+            if solved is None or (problem.groups.are_areas and solved.max_violation):
+                return Step(value, None)
+            result = solved
+        return Step(value, Point.of(result, value), result)
+
+    def _solve_again(self, looser: Result) -> Result | None:
+        """Solve as the slider would, but try the centers already found in place of a search."""
+        problem = looser.problem
+        method = self.settings.method
+        if method.rounding == "exact":  # it can take seconds a point
+            method = replace(method, rounding="auto")
+        method = method.quick()
+        candidates: list[Result | None] = []
+        layouts = []
+        if not problem.goal.minimax:  # a total's best centers move with the bounds
+            unsearched = replace(method, init="refined") if method.searches else method
+            candidates.append(solve_or_none(problem, unsearched, self._remember))
+        if problem.goal.minimax or method.searches:
+            layouts.append(self.result.layout)
+        if method.searches and not self.result.baseline.layout.is_like(self.result.layout):
+            layouts.append(self.result.baseline.layout)
+        for layout in layouts:
+            # On the same centers, lambda never falls as the bounds tighten.
+            least_radius = looser.lp_radius if layout.is_like(looser.layout) else 0.0
+            with suppress(NoPlanError):
+                candidates.append(solve_on(problem, layout, method, least_radius))
+        allowed = [found for found in candidates if found and found.radius <= problem.longest_trip]
+        return min(allowed, key=lambda found: (found.objective, found.mean_distance), default=None)
+
+    @cached_property
+    def _remember(self) -> Remember:
+        """Keeps the starting centers from one point to the next."""
+        if self.study:
+            return self.study.remember(self.settings)
+        starts: dict[Hashable, Any] = {}
+        return lambda key, make: starts[key] if key in starts else starts.setdefault(key, make())
+
+
+class FloorCurve(Curve):
+    """Sweeps the floor on each group's share within reach, under the coverage goal."""
+
+    setting = "min_coverage"
+    usual_length = FLOOR_STRIDES + 1
+
+    @cached_property
+    def first(self) -> Point | None:
+        """The point with no floor. None if the other rules leave no result."""
+        return super().step_at(0.0).point
+
+    @cached_property
+    def highest(self) -> float:
+        """The highest floor found. Rules on shapes or moves may allow only less."""
+        problem = problem_of(self.dataset, self.settings.request)
+        method = self.settings.method.quick()
+        found = self._kept(("highest floor", self.key), lambda: highest_floor(problem, method))
+        return max(found, self.first.floor_met if self.first else 0.0)
+
+    def step_at(self, value: float, last: Step | None = None) -> Step:
+        if value == 0:
+            return Step(value, self.first)
+        return super().step_at(value, last)
+
+    def next_value(self, last: Step | None) -> float | None:
+        """Each floor is above all that the last result met, until one gives no result."""
+        if last is None:
+            return 0.0
+        if last.point is None or self.first is None:
+            return None
+        # In notches of the slider.
+        low = round(NOTCHES * self.first.floor_met)
+        high = round(NOTCHES * self.highest)
+        met = round(NOTCHES * last.point.floor_met)
+        if met >= high:
+            return None
+        stride = math.ceil((high - low) / FLOOR_STRIDES)
+        if met - NOTCHES * last.value >= stride:
+            stride = 1  # that result went far beyond its floor, so the very next one is worth a try
+        return min(met + stride, high) / NOTCHES
+
+    @staticmethod
+    def changes_at(value: float) -> dict[str, Any]:
+        return {"min_coverage": value or None}
+
+
+class BudgetCurve(Curve):
+    """Sweeps the budget of moves, and finds the least segregation within each."""
+
+    setting = "max_changes"
+    usual_length = len(BUDGETS)
+
+    @cached_property
+    def today(self) -> Point:
+        result = Result.of_today(problem_of(self.dataset, self.settings_at(0.0).request))
+        assert result
+        return Point.of(result)
+
+    def next_value(self, last: Step | None) -> float | None:
+        """Every budget is tried, until a larger one would be of no use."""
+        if last and last.point and last.value >= LARGE_BUDGET:
+            is_unspent = last.point.share_switched < UNSPENT * last.value
+            if is_unspent:
+                return None
+        return _following(BUDGETS, last)
+
+    @staticmethod
+    def changes_at(value: float) -> dict[str, Any]:
+        return {"goal": SEGREGATION.name, "max_changes": value}
+
+    def settings_at(self, value: float) -> Settings:
+        """Share bounds stay only if they were asked for on top of the least segregation."""
+        request = self.settings.request
+        if not (request.also_bounds and request.goal == SEGREGATION.name):
+            request = request.without_bounds()
+        settings = self.settings.changed(request=request)
+        return settings.changed(search_rounds=1, names=(), **self.changes_at(value))
+
+
+def _bound_changes(settings: Settings, setting: str, value: float) -> dict[str, Any]:
+    """The bound's new value, and the settings that put that kind of bound in force."""
+    bounded = settings.with_bound(setting, value)
+    return {name: bounded.get(name) for name in (setting, "use_delta", "also_bounds")}
+
+
+def _following(values: Sequence[float], last: Step | None) -> float | None:
+    """The value after that of the last step, or the first."""
+    position = values.index(last.value) + 1 if last else 0
+    return values[position] if position < len(values) else None
