@@ -14,26 +14,30 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """The best plan so far, which meets every rule. A search of `rounds` rounds ends on it."""
+    """The best assignment that a search has found so far. It meets every rule."""
 
     problem: "Problem"
     layout: "Layout"
     labels: "Ints"
-    rounds: int
+    rounds: int  # a search that is limited to this many rounds ends on this draft
 
 
 T = TypeVar("T")
+# A watcher is told the stage of the work, and the fraction that is done. None means no news of it.
 Watcher = Callable[[str | None, float | None], None]
+Viewer = Callable[[Draft], None]
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
-_viewer: ContextVar[Callable[[Draft], None] | None] = ContextVar("viewer", default=None)
+_viewer: ContextVar[Viewer | None] = ContextVar("viewer", default=None)
 
 
 def watching(watcher: Watcher | None) -> AbstractContextManager[None]:
-    return _set(_watcher, watcher)
+    """Within the block, every `report` goes to this watcher."""
+    return _temporarily(_watcher, watcher)
 
 
-def viewing(viewer: Callable[[Draft], None] | None) -> AbstractContextManager[None]:
-    return _set(_viewer, viewer)
+def viewing(viewer: Viewer | None) -> AbstractContextManager[None]:
+    """Within the block, every draft that a search offers goes to this viewer."""
+    return _temporarily(_viewer, viewer)
 
 
 def current_watcher() -> Watcher | None:
@@ -41,12 +45,13 @@ def current_watcher() -> Watcher | None:
 
 
 def report(stage: str | None = None, fraction: float | None = None) -> None:
-    """Tell the watcher where the work is. With no arguments, only that it goes on."""
+    """Tell the watcher where the work is. With no arguments, tell it only that work goes on."""
     if watcher := _watcher.get():
         watcher(stage, fraction)
 
 
 def offer(draft: Draft) -> None:
+    """Show a draft to the viewer, if there is one."""
     if viewer := _viewer.get():
         viewer(draft)
 
@@ -54,16 +59,26 @@ def offer(draft: Draft) -> None:
 def part(
     stage: str, start: float | None = None, length: float = 0.0
 ) -> AbstractContextManager[None]:
-    """Whatever is reported inside belongs to this stage, and its fractions to this part of it."""
-    if (outer := _watcher.get()) is None:
+    """Report the work in the block as one stage of some larger work.
+
+    The block's fractions from 0 to 1 become the larger work's from `start` to `start + length`.
+    Without a `start`, they are not passed on.
+    """
+    outer_watcher = _watcher.get()
+    if outer_watcher is None:
         return watching(None)
-    return watching(
-        lambda _, done: outer(stage, None if start is None else start + length * (done or 0))
-    )
+
+    def pass_on(_inner_stage: str | None, fraction: float | None) -> None:
+        if start is None:
+            outer_watcher(stage, None)
+        else:
+            outer_watcher(stage, start + length * (fraction or 0))
+
+    return watching(pass_on)
 
 
 @contextmanager
-def _set(variable: ContextVar[T], value: T) -> Iterator[None]:
+def _temporarily(variable: ContextVar[T], value: T) -> Iterator[None]:
     token = variable.set(value)
     try:
         yield

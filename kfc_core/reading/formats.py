@@ -25,18 +25,25 @@ from kfc_core.reading.stata import read_stata
 from kfc_core.reading.text.delimited import read_delimited
 from kfc_core.reading.workbook import read_workbook
 
-ZIP, OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# The bytes with which each format starts.
+ZIP = b"PK\x03\x04"  # also xlsx, xlsb and ods
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"  # xls
+PARQUET = b"PAR1"
 STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01[\x00\x01]")
+# The packings that hold a single file, each with its name and the function that opens it.
 STREAMS: dict[bytes, tuple[str, Callable[[io.BytesIO], Any]]] = {
     rb"\x1f\x8b": ("gz", gzip.open),
     rb"BZh\d(1AY&SY|\x17rE8P)": ("bz2", bz2.open),
     rb"\xfd7zXZ\x00": ("xz", lzma.open),
 }
-MAX_PACKINGS = 2
+MAX_PACKINGS = 2  # one inside another, such as a gz file in a zip
+# What the libraries raise for a damaged or encrypted archive.
 BROKEN = zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError, ValueError
+# An entry that shows a zip file to be a workbook.
 WORKBOOK_PART = re.compile(r"xl[/\\]workbook\.(xml|bin)|content\.xml", re.IGNORECASE)
 AS_CSV = "Export the table as CSV."
 FROM_SAS = "In SAS, write it as CSV with PROC EXPORT and DBMS=CSV."
+# Formats that are recognised only to be refused: what each is called, and what to do instead.
 OTHER_FORMATS = {
     rb"\$FL[23]|.{40}ASCII SPSS PORT FILE": (
         "an SPSS file",
@@ -75,61 +82,70 @@ OTHER_FORMATS = {
 def read_grid(
     name: str, data: bytes, options: ReadOptions, limits: FileLimits, wanted: str
 ) -> Grid:
-    """`wanted` is the kind of layer to read from a file with several."""
+    """The cells of a file in any format. Of several layers, that of the `wanted` kind is read."""
     packings: list[str] = []
     notices: list[Notice] = []
     layer = None
-    with _opening():
-        while not (found := _shapefiles(data)) and (unpacked := _unpack(data, notices, limits)):
-            data = unpacked[1]
-            packings.append(unpacked[0])
+    with _refusing_damaged_archives():
+        while True:
+            if shapefiles := _shapefiles(data):
+                layer = read_shapefile(shapefiles, name, options, wanted)
+                break
+            unpacked = _unpack(data, notices, limits)
+            if unpacked is None:
+                break
+            packing, data = unpacked
+            packings.append(packing)
             if len(packings) > MAX_PACKINGS:
                 raise InputError(f"The file is packed over {MAX_PACKINGS} times. {UNPACK}")
-        if found:
-            layer = read_shapefile(found, name, options, wanted)
     if is_geopackage(data):
         layer = read_geopackage(data, name, options, wanted)
-    elif not layer and is_geojson(data):
+    elif layer is None and is_geojson(data):
         layer = read_geojson(data, name)
-    grid = layer.placed(name, options.crs) if layer else _read_plain(data, options, limits)
+    if layer is None:
+        grid = _read_without_shapes(data, options, limits)
+    else:
+        grid = layer.as_grid(name, options.crs)
     if packings:
         grid.detected["Unpacked from"] = ", ".join(packings)
-    grid.notices[:0] = notices
+    grid.notices = notices + grid.notices
     return grid
 
 
-def _read_plain(data: bytes, options: ReadOptions, limits: FileLimits) -> Grid:
-    if data.startswith(b"PAR1"):
+def _read_without_shapes(data: bytes, options: ReadOptions, limits: FileLimits) -> Grid:
+    if data.startswith(PARQUET):
         return read_parquet(data, limits)
     if data.startswith((ZIP, OLD_WORKBOOK)):
         return read_workbook(data, options)
     if STATA.match(data):
         return read_stata(data, limits)
-    for mark, (kind, remedy) in OTHER_FORMATS.items():
-        if re.match(mark, data, re.DOTALL):
+    for first_bytes, (kind, remedy) in OTHER_FORMATS.items():
+        if re.match(first_bytes, data, re.DOTALL):
             raise InputError(f"The file is {kind}, which cannot be read here. {remedy}")
     return read_delimited(data, options, limits)
 
 
 def _shapefiles(data: bytes) -> dict[str, Parts]:
+    """The shapefiles that a file holds, if it is a zip."""
     return shapefiles_in(data, Unpacker(LAYERS)) if data.startswith(ZIP) else {}
 
 
 def _unpack(data: bytes, notices: list[Notice], limits: FileLimits) -> tuple[str, bytes] | None:
     """The kind of packing and what it holds, or None if the file is not packed."""
-    for mark, (kind, opener) in STREAMS.items():
-        if re.match(mark, data):
-            with opener(io.BytesIO(data)) as stream:
-                return kind, Unpacker(limits).stream(stream)
+    for first_bytes, (packing, open_stream) in STREAMS.items():
+        if re.match(first_bytes, data):
+            with open_stream(io.BytesIO(data)) as stream:
+                return packing, Unpacker(limits).stream(stream)
     if data.startswith(ZIP):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if not any(map(WORKBOOK_PART.fullmatch, archive.namelist())):
+            is_workbook = any(map(WORKBOOK_PART.fullmatch, archive.namelist()))
+            if not is_workbook:
                 return "zip", Unpacker(limits).entry(archive, only_table(archive, notices))
     return None
 
 
 @contextmanager
-def _opening() -> Iterator[None]:
+def _refusing_damaged_archives() -> Iterator[None]:
     try:
         yield
     except InputError:

@@ -1,4 +1,7 @@
-"""A merged cell's value holds for all the cells that it covers."""
+"""Copying the value of a sheet's merged cell into all the cells that it covers."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,30 +14,68 @@ from kfc_core.reading.grid import Grid
 from kfc_core.reading.limits import FileLimits
 
 
+class _Merge(NamedTuple):
+    """The first and last rows and columns of a merged cell. Its value is at the top left."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
 def fill_merged(grid: Grid, rows: Ints, limits: FileLimits) -> None:
-    """Only among these rows of data: a merged title or header is no value."""
+    """Fill the merged cells among these rows of data. A merged title or header is no value."""
+    merges = _merges_of_values(grid, rows)
+    if not merges:
+        return
     width, height = len(grid.columns), len(grid.columns[0])
-    by_pair: dict[tuple[int, int], list[tuple[int, int]]] = {}
-    count = covered = 0
-    for top, left, bottom, right in grid.merged:
-        is_heading = right - left + 1 > width / 2 and right > left and top == bottom
-        if rows[0] <= top <= rows[-1] and left < width and not is_heading:
-            count += 1
-            covered += (min(bottom + 1, height) - top) * (min(right + 1, width) - left)
-            if covered > width * height:
-                raise InputError("The sheet's merged cells overlap. Unmerge them, and save again.")
-            for column in range(left, min(right + 1, width)):
-                by_pair.setdefault((left, column), []).append((top, bottom))
-    size = 0
-    for (source, target), spans in by_pair.items():
+    text_bytes = 0
+    for (source, target), spans in _spans_by_columns(merges, width, height).items():
+        # With the source column below the target, one `take` gives every cell its value.
+        stacked = pa.concat_arrays([grid.columns[target], grid.columns[source]])
         picks = np.arange(height)
-        for top, bottom in spans:
-            picks[top : bottom + 1] = height + top
-        both = pa.concat_arrays([grid.columns[target], grid.columns[source]])
-        limits.check_text(
-            size := size + height + int(pc.binary_length(both).to_numpy()[picks].sum())
+        for merge in spans:
+            picks[merge.top : merge.bottom + 1] = height + merge.top
+        text_bytes += height + int(pc.binary_length(stacked).to_numpy()[picks].sum())
+        limits.check_text(text_bytes)
+        grid.columns[target] = stacked.take(picks)
+    grid.notices.append(
+        Notice(
+            f"The data has {counted(len(merges), 'merged cell')}; the value of each was used for "
+            "every cell that it covers."
         )
-        grid.columns[target] = both.take(picks)
-    if count:
-        said = f"The data has {counted(count, 'merged cell')}; the value of each was"
-        grid.notices.append(Notice(f"{said} used for every cell that it covers."))
+    )
+
+
+def _merges_of_values(grid: Grid, rows: Ints) -> list[_Merge]:
+    """The merged cells that start among the rows of data, and are no headings of sections."""
+    width = len(grid.columns)
+    merges = (_Merge(*edges) for edges in grid.merged)
+    return [
+        merge
+        for merge in merges
+        if rows[0] <= merge.top <= rows[-1] and merge.left < width and not _is_heading(merge, width)
+    ]
+
+
+def _is_heading(merge: _Merge, width: int) -> bool:
+    """Whether a merged cell is one row high, and runs across most of the table."""
+    columns = merge.right - merge.left + 1
+    return merge.top == merge.bottom and columns > 1 and columns > width / 2
+
+
+def _spans_by_columns(
+    merges: Sequence[_Merge], width: int, height: int
+) -> dict[tuple[int, int], list[_Merge]]:
+    """The merged cells, by the column that has their value and a column that they cover."""
+    spans: dict[tuple[int, int], list[_Merge]] = {}
+    covered_cells = 0
+    for merge in merges:
+        end_row = min(merge.bottom + 1, height)
+        end_column = min(merge.right + 1, width)
+        covered_cells += (end_row - merge.top) * (end_column - merge.left)
+        if covered_cells > width * height:
+            raise InputError("The sheet's merged cells overlap. Unmerge them, and save again.")
+        for column in range(merge.left, end_column):
+            spans.setdefault((merge.left, column), []).append(merge)
+    return spans

@@ -1,9 +1,8 @@
 """Workbooks, read by a process of their own: the library can abort, or take all memory.
 
-A sheet holds about a million rows, so the standard limits serve every front end.
+`sheets/worker.py` is that process, and lists the messages that it sends. A sheet holds about a
+million rows, so the standard limits serve every front end.
 """
-
-from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -12,24 +11,30 @@ from kfc_core.errors import InputError
 from kfc_core.model.statements import private, public
 from kfc_core.notices import Notice, counted, listing, quoted
 from kfc_core.reading.grid import Grid
-from kfc_core.reading.limits import MAX_MERGED, MAX_WORKER_MEMORY, STANDARD
+from kfc_core.reading.limits import MAX_MERGED, MAX_WORKER_MEMORY, MB, STANDARD
 from kfc_core.reading.options import ReadOptions
-from kfc_core.reading.workers.parent import Ended, cells_in, run_worker
+from kfc_core.reading.sheets import STORED_NUMBER
+from kfc_core.reading.workers.parent import Message, WorkerEnded, cells_in, run_worker
 
 WORKER = "kfc_core.reading.sheets.worker"
 MAX_ATTEMPTS = 3  # each sheet that exhausts memory costs one
-STORED = "\x01"  # the worker's mark on a stored number such as 1.234
 
 
 def read_workbook(data: bytes, options: ReadOptions) -> Grid:
+    """Read one sheet. If a sheet that the user did not ask for exhausts memory, try without it."""
     too_large: list[str] = []
     while True:
-        request = {"sheet": options.sheet, "skip": too_large}
-        limits = {"cells": STANDARD.cells, "bytes": STANDARD.text_bytes}
-        facts: dict[str, Any] = {}
+        task = {
+            "sheet": options.sheet,
+            "skip": too_large,
+            "cells": STANDARD.cells,
+            "bytes": STANDARD.text_bytes,
+        }
+        facts: Message = {}
         try:
-            return _grid(_columns(request | limits, data, facts), facts, options)
-        except Ended:
+            columns = _columns_from_worker(task, data, facts)
+            return _grid(columns, facts, options)
+        except WorkerEnded:
             sheet = facts.get("loading")
         if sheet is None or options.sheet or len(too_large) + 1 == MAX_ATTEMPTS:
             raise _too_much_memory(sheet)
@@ -37,27 +42,36 @@ def read_workbook(data: bytes, options: ReadOptions) -> Grid:
 
 
 def _too_much_memory(sheet: str | None) -> InputError:
+    subject = f"The sheet “{sheet}”" if sheet else "The workbook"
     return InputError(
-        f"{f'The sheet “{sheet}”' if sheet else 'The workbook'} could not be read within the limit "
-        f"of {MAX_WORKER_MEMORY // 2**20:,} MB of memory. Delete long notes that repeat and "
-        "stray cells far from the table, or save the columns you need as CSV."
+        f"{subject} could not be read within the limit of {MAX_WORKER_MEMORY // MB:,} MB of "
+        "memory. Delete long notes that repeat and stray cells far from the table, or save the "
+        "columns you need as CSV."
     )
 
 
-def _columns(request: dict[str, Any], data: bytes, facts: dict[str, Any]) -> list[pa.Array]:
-    def hear(message: dict[str, Any]) -> None:
+def _columns_from_worker(task: Message, data: bytes, facts: Message) -> list[pa.Array]:
+    """The sheet's columns. What else the worker says goes into `facts`, even if it then ends."""
+
+    def on_message(message: Message) -> None:
         facts.update(message)
-        _refuse_if_told(message)
+        _check_message(message)
 
-    batches = run_worker(WORKER, request, data, hear)
-    columns = [list(blocks) for blocks in zip(*batches, strict=True)]
+    batches = run_worker(WORKER, task, data, on_message)
+    blocks_by_column = [list(blocks) for blocks in zip(*batches, strict=True)]
     del batches  # so that each column's bytes are freed in turn
-    return [cells_in(b"\0".join(columns.pop(0))) for _ in range(len(columns))]
+    columns = []
+    while blocks_by_column:
+        columns.append(cells_in(b"\0".join(blocks_by_column.pop(0))))
+    return columns
 
 
-def _refuse_if_told(message: dict[str, Any]) -> None:
-    STANDARD.check_text(message.get("unpacked", 0))
-    STANDARD.check_shape(*message.get("shape", (0, 0)))
+def _check_message(message: Message) -> None:
+    """Refuse the workbook if the worker tells of an error, or of a size over a limit."""
+    if "unpacked" in message:
+        STANDARD.check_text(message["unpacked"])
+    if "shape" in message:
+        STANDARD.check_shape(*message["shape"])
     if "no_sheet" in message:
         raise InputError(
             f"The workbook has no sheet “{message['no_sheet']}”. "
@@ -65,7 +79,7 @@ def _refuse_if_told(message: dict[str, Any]) -> None:
         )
     if "too_large" in message:
         sheet, cells = message["too_large"]
-        if not cells:
+        if not cells:  # it exhausted memory in an earlier attempt
             raise _too_much_memory(sheet)
         raise InputError(
             f"The filled cells of the sheet “{sheet}” span {cells:,} cells; the limit is "
@@ -83,29 +97,45 @@ def _refuse_if_told(message: dict[str, Any]) -> None:
         )
 
 
-def _grid(columns: list[pa.Array], facts: dict[str, Any], options: ReadOptions) -> Grid:
-    sheet, sheets, notices = facts["chosen"], tuple(facts["sheets"]), []
+def _grid(columns: list[pa.Array], facts: Message, options: ReadOptions) -> Grid:
+    sheet = facts["chosen"]
+    sheets = tuple(facts["sheets"])
+    notices = []
     if options.sheet is None and len(sheets) > 1:
-        said = f"The workbook has {len(sheets)} sheets, and “{sheet}” was read."
-        if passed := facts["passed_over"]:
-            said += f" Too large to look at: {quoted(passed)}."
-        said += " To read another, set the sheet (Data page, or --sheet)."
-        notices.append(Notice(public(said)))
-    if hidden := facts["hidden"]:
-        said = (
-            "The sheet has {} (filtered out, or hidden by hand), read like the rest. To use only "
-            "what is shown, copy that to a new sheet."
-        )
-        said = private(said.format(counted(len(hidden), "hidden row")), said.format("hidden rows"))
-        notices.append(Notice(said, f"See row {listing(row + 1 for row in hidden)} of the sheet."))
-    columns = [_settle_stored(column, options.decimal) for column in columns]
+        notices.append(_chosen_sheet_notice(sheet, len(sheets), facts["passed_over"]))
+    if facts["hidden"]:
+        notices.append(_hidden_rows_notice(facts["hidden"]))
+    columns = [_without_stored_marks(column, options.decimal) for column in columns]
     detected = {"Format": "workbook", "Sheet": sheet}
     return Grid(columns, detected, notices, sheets=sheets, merged=facts["merged"])
 
 
-def _settle_stored(column: pa.Array, decimal: str | None) -> pa.Array:
-    """Beside cells typed with decimal commas, a stored 1.234 must not pass for thousands."""
-    if not pc.any(pc.ends_with(column, STORED)).as_py():
+def _chosen_sheet_notice(sheet: str, sheet_count: int, passed_over: list[str]) -> Notice:
+    text = f"The workbook has {sheet_count} sheets, and “{sheet}” was read."
+    if passed_over:
+        text += f" Too large to look at: {quoted(passed_over)}."
+    text += " To read another, set the sheet (Data page, or --sheet)."
+    return Notice(public(text))
+
+
+def _hidden_rows_notice(rows: list[int]) -> Notice:
+    sentence = (
+        "The sheet has {} (filtered out, or hidden by hand), read like the rest. To use only "
+        "what is shown, copy that to a new sheet."
+    )
+    text = private(
+        sentence.format(counted(len(rows), "hidden row")), instead=sentence.format("hidden rows")
+    )
+    return Notice(text, f"See row {listing(row + 1 for row in rows)} of the sheet.")
+
+
+def _without_stored_marks(column: pa.Array, decimal: str | None) -> pa.Array:
+    """The column without the worker's marks on stored numbers such as 1.234.
+
+    Beside cells that were typed with decimal commas, such a number must not pass for thousands. So
+    there it becomes 1.2340, which can be read in only one way.
+    """
+    if not pc.any(pc.ends_with(column, STORED_NUMBER)).as_py():
         return column
-    typed = decimal == "comma" or pc.any(pc.match_substring_regex(column, r"\d,\d")).as_py()
-    return pc.replace_substring_regex(column, f"{STORED}$", "0" if typed else "")
+    has_commas = decimal == "comma" or pc.any(pc.match_substring_regex(column, r"\d,\d")).as_py()
+    return pc.replace_substring_regex(column, f"{STORED_NUMBER}$", "0" if has_commas else "")

@@ -19,27 +19,31 @@ from kfc_core.reading.grid import Geometries
 from kfc_core.reading.limits import MAX_GEOJSON_BYTES, MB
 from kfc_core.reading.text.decoding import to_utf8
 
-# Coordinates never follow a colon, so this is a property such as the tract 4001.10.
-FINAL_ZERO = re.compile(rb'":\s*\d+\.\d+0\s*[,}]')
+Feature = dict[str, Any]
+
+GEOJSON_TYPE = re.compile(rb'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"')
+# A property whose last zero would be lost as a float, such as the tract 4001.10. Coordinates never
+# follow a colon, so they do not match.
+PROPERTY_WITH_FINAL_ZERO = re.compile(rb'":\s*\d+\.\d+0\s*[,}]')
+# What NumPy and shapely raise for coordinates, and for whole geometries, that are malformed.
+BAD_COORDINATES = ShapelyError, ValueError, TypeError, OverflowError
+BAD_GEOMETRY = *BAD_COORDINATES, LookupError, AttributeError, RecursionError
 
 
-class _Written(float):
-    """A number that keeps its digits."""
+class _WrittenNumber(float):
+    """A number that keeps the digits with which it was written."""
 
     def __init__(self, text: str) -> None:
         self.text = text
 
 
 def is_geojson(data: bytes) -> bool:
-    opens = data[:200].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
-    return (
-        opens
-        and re.search(rb'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"', data) is not None
-    )
+    starts_with_brace = data[:200].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
+    return starts_with_brace and GEOJSON_TYPE.search(data) is not None
 
 
 @contextmanager
-def _without_collecting() -> Iterator[None]:
+def _without_garbage_collection() -> Iterator[None]:
     """Looking for cycles among millions of new lists would take most of the time."""
     was_on = gc.isenabled()
     gc.disable()
@@ -50,76 +54,87 @@ def _without_collecting() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collecting()
-def read_geojson(data: bytes, name: str) -> Layer:
+@_without_garbage_collection()
+def read_geojson(data: bytes, file_name: str) -> Layer:
     if len(data) > MAX_GEOJSON_BYTES:
         raise InputError(
-            f"{name} is {len(data) / MB:,.0f} MB; the limit for GeoJSON is "
+            f"{file_name} is {len(data) / MB:,.0f} MB; the limit for GeoJSON is "
             f"{MAX_GEOJSON_BYTES // MB} MB. Export it as a GeoPackage."
         )
-    check_corners(name, data.count(b"[") + data.count(b"{"))  # each costs memory once parsed
+    check_corners(file_name, data.count(b"[") + data.count(b"{"))  # each costs memory once parsed
     text, _, notices = to_utf8(data, None)
+    document = _parse(text, file_name)
+    features = _features(document, file_name)
+    cells = _properties(features, file_name)
+    columns = {name: pa.array(column, pa.string()) for name, column in cells.items()}
+    shapes = _geometries(features, file_name)
+    return Layer("GeoJSON", columns, shapes, _stated_projection(document), notices)
+
+
+def _parse(text: bytes, file_name: str) -> Any:
+    # Keeping digits is slow, so it is done only for a file that needs it.
+    parse_float = _number_with_final_zeros if PROPERTY_WITH_FINAL_ZERO.search(text) else None
     try:
-        document = json.loads(text, parse_float=_number if FINAL_ZERO.search(text) else None)
+        return json.loads(text, parse_float=parse_float)
     except (ValueError, RecursionError) as error:
         where = f" (line {error.lineno:,})" if isinstance(error, json.JSONDecodeError) else ""
         raise InputError(
-            f"{name} is not valid GeoJSON{where}. Export the layer as GeoJSON, as QGIS and "
+            f"{file_name} is not valid GeoJSON{where}. Export the layer as GeoJSON, as QGIS and "
             "mapshaper can from a shapefile."
         ) from error
-    features = _features(document, name)
-    cells = _properties(features, name)
-    columns = {key: pa.array(column, pa.string()) for key, column in cells.items()}
-    return Layer("GeoJSON", columns, _geometries(features, name), _crs(document), notices)
 
 
-def _number(text: str) -> float:
-    return _Written(text) if text.endswith("0") else float(text)
+def _number_with_final_zeros(text: str) -> float:
+    return _WrittenNumber(text) if text.endswith("0") else float(text)
 
 
-def _crs(document: dict[str, Any]) -> str | None:
-    """As GeoJSON stated it before 2016. A link is not followed."""
-    crs = document.get("crs")
-    about = crs.get("properties") if isinstance(crs, dict) else None
-    said = (about.get("name") or about.get("code")) if isinstance(about, dict) else None
-    return _text(said) or None
+def _stated_projection(document: dict[str, Any]) -> str | None:
+    """The projection, as GeoJSON stated it before 2016. A link to one is not followed."""
+    match document.get("crs"):
+        case {"properties": dict(properties)}:
+            return _as_text(properties.get("name") or properties.get("code")) or None
+    return None
 
 
-def _features(document: Any, name: str) -> list[dict[str, Any]]:
+def _features(document: Any, file_name: str) -> list[Feature]:
     kind = document.get("type") if isinstance(document, dict) else None
     if kind not in ("Feature", "FeatureCollection"):
-        found = "TopoJSON" if kind == "Topology" else "JSON without features"
+        described = "TopoJSON" if kind == "Topology" else "JSON without features"
         raise InputError(
-            f"{name} is {found}, but must be a GeoJSON FeatureCollection. Export it as GeoJSON, "
-            "as QGIS and mapshaper can."
+            f"{file_name} is {described}, but must be a GeoJSON FeatureCollection. Export it as "
+            "GeoJSON, as QGIS and mapshaper can."
         )
     features = [document] if kind == "Feature" else document.get("features")
-    if not (isinstance(features, list) and features and all(type(f) is dict for f in features)):
+    if not _is_list_of_objects(features):
         raise InputError(
-            f"{name} has no list of features. Export it again, with one for each area."
+            f"{file_name} has no list of features. Export it again, with one for each area."
         )
-    check_layer(name, len(features), 0)
+    check_layer(file_name, len(features))
     return features
 
 
-def _geometries(features: list[dict[str, Any]], name: str) -> Geometries:
-    """Polygons of one ring, as most are, are made all at once."""
-    found = np.full(len(features), None, dtype=object)
-    rings = {row: ring for row, one in enumerate(features) if (ring := _only_ring(one))}
-    with (
-        suppress(ShapelyError, ValueError, TypeError, OverflowError),
-        np.errstate(invalid="ignore"),
-    ):
-        points = np.array([point for ring in rings.values() for point in ring], dtype=float)
-        owners = np.repeat(np.arange(len(rings)), list(map(len, rings.values())))
-        made = shapely.polygons(shapely.linearrings(points, indices=owners))
-        found[list(rings)] = shapely.force_2d(made) if points.shape[1] > 2 else made
-    for row in np.flatnonzero(shapely.is_missing(found)).tolist():
-        found[row] = _geometry(features[row], row + 1, name)
-    return found
+def _is_list_of_objects(value: object) -> bool:
+    if not isinstance(value, list) or not value:
+        return False
+    return all(isinstance(item, dict) for item in value)
 
 
-def _only_ring(feature: dict[str, Any]) -> list[Any] | None:
+def _geometries(features: list[Feature], file_name: str) -> Geometries:
+    """Each feature's shape. Polygons of one ring, as most are, are made all at once for speed."""
+    shapes = np.full(len(features), None, dtype=object)
+    ring_by_row = {}
+    for row, feature in enumerate(features):
+        if ring := _only_ring(feature):
+            ring_by_row[row] = ring
+    with suppress(*BAD_COORDINATES):  # then each is made by itself, which tells the faulty one
+        shapes[list(ring_by_row)] = _polygons(list(ring_by_row.values()))
+    for row in np.flatnonzero(shapely.is_missing(shapes)).tolist():
+        shapes[row] = _geometry(features[row], row + 1, file_name)
+    return shapes
+
+
+def _only_ring(feature: Feature) -> list[Any] | None:
+    """The corners of a feature that is one polygon without holes."""
     match feature.get("geometry"):
         case {"type": "Polygon", "coordinates": [list(ring)]}:
             return ring
@@ -128,44 +143,48 @@ def _only_ring(feature: dict[str, Any]) -> list[Any] | None:
     return None
 
 
-def _geometry(feature: dict[str, Any], number: int, name: str) -> Any:
+def _polygons(rings: list[list[Any]]) -> Geometries:
+    with np.errstate(invalid="ignore"):
+        corners = np.array([corner for ring in rings for corner in ring], dtype=float)
+        ring_of_corner = np.repeat(np.arange(len(rings)), list(map(len, rings)))
+        polygons = shapely.polygons(shapely.linearrings(corners, indices=ring_of_corner))
+        has_heights = corners.shape[1] > 2
+        return shapely.force_2d(polygons) if has_heights else polygons
+
+
+def _geometry(feature: Feature, number: int, file_name: str) -> Any:
     if feature.get("geometry") is None:
         return None
     try:
         with np.errstate(invalid="ignore"):
             return shapely.force_2d(shape(feature["geometry"]))
-    except (
-        ShapelyError,
-        ValueError,
-        TypeError,
-        LookupError,
-        AttributeError,
-        OverflowError,
-        RecursionError,
-    ) as error:
+    except BAD_GEOMETRY as error:
         raise InputError(
-            f"Feature {number:,} of {name} has a geometry that is not valid GeoJSON. Repair or "
-            "remove it, and export the file again."
+            f"Feature {number:,} of {file_name} has a geometry that is not valid GeoJSON. Repair "
+            "or remove it, and export the file again."
         ) from error
 
 
-def _properties(features: list[dict[str, Any]], file: str) -> dict[str, list[str]]:
+def _properties(features: list[Feature], file_name: str) -> dict[str, list[str]]:
+    """A column of cells for each property, and one for the features' ids unless it is there."""
     given = [feature.get("properties") for feature in features]
     rows = [row if isinstance(row, dict) else {} for row in given]
     names = list(dict.fromkeys(name for row in rows for name in row))
-    check_layer(file, len(rows), len(names))
-    cells = {_text(name): [_text(row.get(name)) for row in rows] for name in names}
+    check_layer(file_name, len(rows), len(names))
+    cells = {_as_text(name): [_as_text(row.get(name)) for row in rows] for name in names}
     if any("id" in feature for feature in features):
-        ids = [_text(feature.get("id")) for feature in features]
+        ids = [_as_text(feature.get("id")) for feature in features]
         if ids not in cells.values():
             cells["feature id" if "id" in cells else "id"] = ids
     return cells
 
 
-def _text(value: object) -> str:
+def _as_text(value: object) -> str:
     if value is None:
         return ""
-    if type(value) in (int, _Written):
-        return getattr(value, "text", str(value))
+    if type(value) is int:  # which a bool is not
+        return str(value)
+    if isinstance(value, _WrittenNumber):
+        return value.text
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
     return text.encode(errors="replace").decode()  # JSON can spell half of a character

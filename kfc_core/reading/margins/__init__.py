@@ -1,1 +1,1 @@
-"""Which rows of a grid are data: not titles, headers, totals or notes."""
+"""Which rows of a grid are data, and not titles, headers, totals or notes. See `skipping.py`."""

@@ -1,198 +1,198 @@
 """Finding the header among titles, comments and rows of units."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
-import pyarrow as pa
 
-from kfc_core.model.arrays import Bools, Floats
-from kfc_core.reading.marks import BOUNDED, is_suppressed
-from kfc_core.reading.numbers import is_missing, read_numbers
+from kfc_core.reading.margins.head import Head, are_years
 
-HEAD_ROWS = 300
 MAX_TITLE_ROWS = 60
 MAX_HEADER_ROWS = 4
+MAX_GROUP_ROWS = 2  # rows of group names that are sought above the first row of names
+# Such as "3", "(3)", "col. 3" or "3=1+2".
 COLUMN_NUMBER = re.compile(r"(?:[(\[-]|col\.? ?)?(\d{1,4})[)\].]?(?: ?=.*)?", re.IGNORECASE)
+UNIT_OR_DASHES = re.compile(r"[(\[].*[)\]]|-+")
 
 
 @dataclass(frozen=True)
 class Header:
-    """Positions among the non-empty rows."""
+    """Where the header is. Each row is given as its position among the non-empty rows."""
 
-    row: int | None  # None: the file has no header
-    data: int  # the first row of data
-    upper: tuple[int, ...] = ()  # rows of group names that complete the header's, nearest first
-
-
-class Head:
-    """The first non-empty rows, with the kind of each cell."""
-
-    def __init__(self, rows: list[list[str]]) -> None:
-        self.rows = rows
-        cells = pa.array([cell for row in rows for cell in row], pa.string())
-        readings = read_numbers(cells)
-        self.values = readings.point.reshape(len(rows), -1)
-        self.number: Bools = readings.readable.reshape(len(rows), -1)
-        self.word: Bools = ~self.number & ~(is_missing(cells) | is_suppressed(cells)).reshape(
-            len(rows), -1
-        )
-        self.filled = np.array([sum(map(bool, row)) for row in rows])
-        self.wide = self.filled >= max(min(2, self.filled.max()), 0.5 * np.median(self.filled))
-        body = np.flatnonzero(self.wide)
-        if len(with_numbers := np.flatnonzero(self.wide & self.number.any(axis=1))) >= 3:
-            body = body[body <= with_numbers[-1]]  # notes may follow
-        body = body[len(body) // 2 :]
-        numbers, words = self.number[body].sum(axis=0), self.word[body].sum(axis=0)
-        self.numeric: Bools = (numbers > 0) & (numbers >= words)
-        self.seen = [Counter(column) for column in zip(*rows, strict=True)]
-
-    def recurring(self, row: int) -> int:
-        """Its words that come up again in their column, as data does and names do not."""
-        columns = np.flatnonzero(self.word[row] & ~self.numeric)
-        return sum(self.seen[column][self.rows[row][column]] > 2 for column in columns)
-
-    def names_numbers(self, row: int) -> bool:
-        """Whether it has a word in a column of numbers, other than a mark such as "<5" or "N"."""
-        return any(
-            self.seen[column][cell := self.rows[row][column]] == 1 and not BOUNDED.fullmatch(cell)
-            for column in np.flatnonzero(self.word[row] & self.numeric)
-        )
-
-    def is_names(self, row: int) -> bool:
-        words = int((self.word[row] & self.numeric).sum())
-        numbers = self.values[row][self.number[row]]
-        if self.recurring(row) and (len(numbers) or not words):
-            return False
-        if words and words >= len(numbers):
-            return True
-        # Names that are numbers: years, or a count such as 0, 1, 2.
-        steps = {b - a for a, b in pairwise(numbers)}
-        years = len(numbers) > 1 and _are_years(numbers)
-        counting = len(numbers) > 2 and steps == {1} and numbers[0] in (0, 1)
-        if counting or (years and len(steps) == 1 and 0 not in steps):
-            below = self.values[row + 1 : row + 2, self.number[row]]
-            return bool(words or not (np.abs(below - numbers) <= (0 if counting else 60)).all())
-        return words > 0 and bool(self.word[row + 1 :, self.word[row] & self.numeric].sum() == 0)
+    row: int | None  # the row of names; None if the file has no header
+    first_data_row: int
+    group_rows: tuple[int, ...] = ()  # rows of group names that complete the names, nearest first
 
 
 def find_header(head: Head) -> Header:
-    rows = [
-        row
-        for row in np.flatnonzero(head.wide).tolist()
-        if not (head.rows[row][0].startswith("# ") and head.filled[row] < head.filled.max())
-    ][:MAX_TITLE_ROWS] or [0]
-    if (series := _series_header(head, rows[0])) is not None:
-        return Header(series, series + 1)
-    if not head.numeric.any():
-        first = max(rows[:5], key=lambda row: head.filled[row])
-        return Header(first, first + 1)
-    # Lines such as "Exported,2024" are narrower than the header that follows them.
-    first = rows[0]
-    for row in rows:
-        widest = (head.filled[rows[0] : row] < head.filled[row]).all()
-        wordy = row == first or head.word[row, head.numeric].any() or not head.is_names(first)
-        if widest and wordy and head.is_names(row):
-            first = row
-            if head.filled[row] >= np.median(head.filled):
+    candidates = _candidate_rows(head)
+    series_header = _header_of_series(head, candidates[0])
+    if series_header is not None:
+        return Header(series_header, series_header + 1)
+    if not head.is_numeric_column.any():  # then only its width tells a header from a title
+        widest = max(candidates[:5], key=lambda row: head.filled_cells[row])
+        return Header(widest, widest + 1)
+    first = _first_row_of_names(head, candidates)
+    if not head.looks_like_names(first):
+        return Header(None, _start_of_numbers(head, first))
+
+    block = _header_block(head, first)
+    names_row = max(block, key=lambda row: _count_names(head.rows[row]))
+    while names_row + 1 in block and _names_the_gaps(head, names_row + 1):
+        names_row += 1
+    first_data_row = block.stop
+    if _numbers_the_columns(head, first_data_row):
+        first_data_row += 1
+    group_rows = tuple(reversed(range(block.start, names_row)))
+    return Header(names_row, first_data_row, group_rows)
+
+
+def _candidate_rows(head: Head) -> list[int]:
+    """The first rows that are wide enough to be the header, and are no comments."""
+    wide_rows = np.flatnonzero(head.is_wide).tolist()
+    candidates = [row for row in wide_rows if not _is_comment(head, row)]
+    return candidates[:MAX_TITLE_ROWS] or [0]
+
+
+def _is_comment(head: Head, row: int) -> bool:
+    """Whether the row starts with "# ", and is not as wide as a header such as "# of pupils"."""
+    return head.rows[row][0].startswith("# ") and head.filled_cells[row] < head.filled_cells.max()
+
+
+def _first_row_of_names(head: Head, candidates: list[int]) -> int:
+    """The candidate that starts the header, or else the first one.
+
+    Lines such as "Exported,2024" look like names too, but are narrower than the header that
+    follows them.
+    """
+    best = candidates[0]
+    for row in candidates:
+        is_widest_so_far = (head.filled_cells[candidates[0] : row] < head.filled_cells[row]).all()
+        may_replace_best = (
+            row == best or head.words_over_numbers(row).any() or not head.looks_like_names(best)
+        )
+        if is_widest_so_far and may_replace_best and head.looks_like_names(row):
+            best = row
+            if head.filled_cells[row] >= np.median(head.filled_cells):
                 break
-    if not head.is_names(first):
-        return Header(None, _first_data_row(head, first))
-    block = [first]
-    while len(block) < MAX_HEADER_ROWS and _continues_header(head, block[-1] + 1):
-        block.append(block[-1] + 1)
-    data = block[-1] + 1
-    while block[0] > max(0, first - 2) and _holds_group_names(head, block[0] - 1):
-        block.insert(0, block[0] - 1)
-    names = max(block, key=lambda row: _name_quality(head.rows[row]))
-    while names + 1 in block and _names_the_gaps(head, names + 1):
-        names += 1
-    data += _numbers_the_columns(head, data)
-    return Header(names, data, tuple(row for row in reversed(block) if row < names))
+    return best
 
 
-def _series_header(head: Head, first_wide: int) -> int | None:
-    """Such as ",pupils": pandas and R leave the ids unnamed, so it is as narrow as a title."""
+def _header_block(head: Head, first: int) -> range:
+    """The rows of a header that has several, around its `first` row of names."""
+    end = first + 1
+    while end - first < MAX_HEADER_ROWS and _continues_header(head, end):
+        end += 1
+    start = first
+    while start > max(0, first - MAX_GROUP_ROWS) and _holds_group_names(head, start - 1):
+        start -= 1
+    return range(start, end)
+
+
+def _header_of_series(head: Head, first_wide: int) -> int | None:
+    """The row of a header such as ",pupils", over a column of ids and a column of values.
+
+    pandas and R leave the ids unnamed, so such a header is as narrow as a title.
+    """
     above = [row for row in range(first_wide) if not head.rows[row][0] and head.rows[row][1]]
-    if head.filled.max() != 2 or not above:
+    if head.filled_cells.max() != 2 or not above:
         return None
-    row, name = above[-1], head.rows[above[-1]][1]
-    if head.number[row, 1] and name != "0" and not _are_years(head.values[row, 1:2]):
-        return None  # pandas calls a series without a name 0
-    if head.numeric.any():
-        return None if head.is_names(first_wide) else row
-    return row if " " not in name or head.seen[1][head.rows[first_wide][1]] > 1 else None
+    row = above[-1]
+    name = head.rows[row][1]
+    # A name can be a year, and pandas calls a series without a name 0.
+    if head.is_number[row, 1] and name != "0" and not are_years(head.values[row, 1:2]):
+        return None
+    if head.is_numeric_column.any():
+        return None if head.looks_like_names(first_wide) else row
+    next_cell_recurs = head.occurrences[1][head.rows[first_wide][1]] > 1
+    return row if " " not in name or next_cell_recurs else None
 
 
 def _holds_group_names(head: Head, row: int) -> bool:
-    numbers = head.values[row][head.number[row]]
-    years = len(numbers) != 1 and _are_years(numbers)
-    return any(head.rows[row][1:]) and years
-
-
-def _are_years(numbers: Floats) -> bool:
-    return all(1900 <= n <= 2100 and n % 1 == 0 for n in numbers)
+    """Whether a row above the names has cells past the first, and no numbers but several years."""
+    numbers = head.numbers_in(row)
+    return any(head.rows[row][1:]) and len(numbers) != 1 and are_years(numbers)
 
 
 def _names_the_gaps(head: Head, row: int) -> bool:
-    """Whether it names columns that the row above leaves to a merged cell, or names alike."""
-    above, own = head.rows[row - 1], head.rows[row]
-    spanned = [
-        position
-        for position in range(1, len(own))
-        if above[position] in ("", above[position - 1]) and any(above[:position])
-    ]
-    return (
-        any(own[p] and own[p - 1] not in ("", own[p]) for p in spanned) and _name_quality(own) > 1
-    )
+    """Whether the row names columns that the row above leaves to a merged cell, or names alike."""
+    above, cells = head.rows[row - 1], head.rows[row]
+    for column in range(1, len(cells)):
+        is_spanned_above = above[column] in ("", above[column - 1]) and any(above[:column])
+        differs_from_left = cells[column] and cells[column - 1] not in ("", cells[column])
+        if is_spanned_above and differs_from_left:
+            return _count_names(cells) > 1
+    return False
 
 
 def _numbers_the_columns(head: Head, row: int) -> bool:
-    """Such as (1), (2), (3), or A, B, 1, 2."""
+    """Whether the row only numbers the columns, as (1), (2), (3) or A, B, 1, 2 does."""
     if row >= len(head.rows) - 1:
         return False
     cells = head.rows[row]
-    found = {p: int(m[1]) for p, cell in enumerate(cells) if (m := COLUMN_NUMBER.fullmatch(cell))}
-    places, numbers = list(found), list(found.values())
-    if len(found) < 2 or numbers != list(range(numbers[0], numbers[0] + len(found))):
+    number_by_column = _column_numbers(cells)
+    if not number_by_column or head.has_recurring_words(row):
         return False
-    letters = [p for p, cell in enumerate(cells) if cell and p not in found]
-    if numbers[0] > places[0] + 1 or any(len(cells[p].strip("()[]")) > 1 for p in letters):
-        return False
-    if head.recurring(row):
-        return False
-    if all(not cells[p][0].isdigit() and cells[p][0] != "-" for p in places):
-        return True
-    if (head.word[row + 1 :, places].mean(axis=0) > 0.8).any():
-        return True
-    # Among columns of numbers only, it must stand well apart from the data.
-    below = np.where(head.number[row + 1 :, places], np.abs(head.values[row + 1 :, places]), np.inf)
-    apart = below.min(axis=0) > 3 * np.array(numbers)
-    return len(below) >= 8 and (len(found) >= 6 or (len(found) >= 3 and apart.mean() >= 0.5))
+    columns = list(number_by_column)
+    if all(not cells[column][0].isdigit() and cells[column][0] != "-" for column in columns):
+        return True  # no data is written as (1) or as "col. 1"
+    if (head.is_word[row + 1 :, columns].mean(axis=0) > 0.8).any():
+        return True  # a number over a column of words
+    return _stands_apart_from_data(head, row, number_by_column)
 
 
-def _first_data_row(head: Head, first: int) -> int:
-    while first > 0 and head.number[first - 1].any():
-        first -= 1
-    return first
+def _column_numbers(cells: list[str]) -> dict[int, int]:
+    """The number in each column, if they count up and the other cells are letters; else nothing."""
+    number_by_column = {}
+    for column, cell in enumerate(cells):
+        if match := COLUMN_NUMBER.fullmatch(cell):
+            number_by_column[column] = int(match[1])
+        elif len(cell.strip("()[]")) > 1:
+            return {}
+    if len(number_by_column) < 2:
+        return {}
+    first_column = min(number_by_column)
+    numbers = list(number_by_column.values())
+    count_up = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    return number_by_column if count_up and numbers[0] <= first_column + 1 else {}
+
+
+def _stands_apart_from_data(head: Head, row: int, number_by_column: dict[int, int]) -> bool:
+    """Whether a row that counts up is too long, or too far below the numbers under it, for data."""
+    columns = list(number_by_column)
+    sizes_below = np.abs(head.values[row + 1 :, columns])
+    sizes_below = np.where(head.is_number[row + 1 :, columns], sizes_below, np.inf)
+    if len(sizes_below) < 8:
+        return False
+    is_far_smaller = sizes_below.min(axis=0) > 3 * np.array(list(number_by_column.values()))
+    return len(columns) >= 6 or (len(columns) >= 3 and is_far_smaller.mean() >= 0.5)
+
+
+def _start_of_numbers(head: Head, row: int) -> int:
+    """In a file without a header, the first of the unbroken rows with numbers up to this one."""
+    while row > 0 and head.is_number[row - 1].any():
+        row -= 1
+    return row
 
 
 def _continues_header(head: Head, row: int) -> bool:
-    if row >= len(head.rows) - 1 or head.recurring(row):
+    """Whether a row under the names is more of the header: units, dashes, or further names."""
+    if row >= len(head.rows) - 1 or head.has_recurring_words(row):
         return False
-    # Years under a merged name, with nothing in the columns of text.
-    years = head.number[row].sum() > 1 and _are_years(head.values[row][head.number[row]])
-    if (
-        years
-        and _names_the_gaps(head, row)
-        and not _are_years(head.values[row + 1][head.number[row]])
-    ):
+    if _has_years_under_merged_name(head, row):
         return True
-    only_dashes = not "".join(head.rows[row]).strip("-–—")
-    return only_dashes or (head.names_numbers(row) and not head.number[row].any())
+    has_only_dashes = not "".join(head.rows[row]).strip("-–—")
+    return has_only_dashes or (head.names_a_numeric_column(row) and not head.is_number[row].any())
 
 
-def _name_quality(row: list[str]) -> int:
-    return len({cell for cell in row if cell and not re.fullmatch(r"[(\[].*[)\]]|-+", cell)})
+def _has_years_under_merged_name(head: Head, row: int) -> bool:
+    numbers = head.numbers_in(row)
+    if len(numbers) < 2 or not are_years(numbers) or not _names_the_gaps(head, row):
+        return False
+    numbers_below = head.values[row + 1][head.is_number[row]]
+    return not are_years(numbers_below)
+
+
+def _count_names(cells: list[str]) -> int:
+    """How many different names a row has. Units such as "(km)" and dashes are no names."""
+    return len({cell for cell in cells if cell and not UNIT_OR_DASHES.fullmatch(cell)})

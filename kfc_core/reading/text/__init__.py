@@ -1,1 +1,1 @@
-"""From the bytes of a text file to a grid of cells."""
+"""From the bytes of a text file to a grid of cells. Start at `delimited.py`."""

@@ -9,23 +9,40 @@ from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 
-from charset_normalizer.constant import COMMON_CJK_CHARACTERS
+try:
+    from charset_normalizer.constant import COMMON_CJK_CHARACTERS
+except ImportError:  # the list is not documented; without it, guesses are only a little worse
+    COMMON_CJK_CHARACTERS = frozenset()
 
 MAX_WORDS = 400
-ASCII, UNLIKELY, IMPOSSIBLE = -3.0, -11.0, -25.0
-MIXED_SCRIPTS = ODD_CAPITAL = -5.0
+LONGEST_WORD = 200  # bytes
+UNDECODED = "\ufffd"  # what a byte becomes that the encoding does not have
+
+# Scores of one letter
+ASCII = -3.0
+UNLIKELY = -11.0
+IMPOSSIBLE = -25.0
+# Penalties within one word
+MIXED_SCRIPTS = -5.0
+ODD_CAPITAL = -5.0
+ALL_CAPITALS = -1.5
+
+# The letters of each alphabet, from the most frequent to the least
 CYRILLIC = "оаеинтсрвлкмдпуяыьгзбчйіжхшюцщэфїєёъјўљњћђџґ"
 GREEK = "αοιετνσηρκπμυλςίόάέδγήωχθύφώβξζψϊϋΐ"
 HEBREW = "יוהלארמתבנשעםקדחכפסגןטצזךףץ"
 ARABIC = "اليمنورتةبعدسفكهقحجأىشصطإخزثضذغئءظآؤپچژگک"
 THAI = "านรอกเง่มยั้วลีดิทสตะปบคหแพุขจชไใโูืำ็์ศญึผถณธซษภฐฝฟฉฤฎฏฑฒฬฮ๊๋ๆฯ"
+
+# The letters and signs outside ASCII that are usual in text in the Latin alphabet.
 ACCENTED = "éèáàäãâåçíóöôõøñüúßêëîïæœłśćżąęńčšžřěýůőűăşţ£€°’“”–\xa0"
 # Frequent in tables, though not in prose: the words for sex, age, income and places.
 TABLE_CHARACTERS = (
     "男女性别別龄齢齡岁歳歲収收入所得县県縣市区區町村省州镇郡府都乡街号码额額率族姓名"
     "남여녀성별연령나이소득시군구동읍면도명수역"
 )
-COMMON = frozenset(COMMON_CJK_CHARACTERS) | frozenset(TABLE_CHARACTERS)
+COMMON_CHARACTERS = frozenset(COMMON_CJK_CHARACTERS) | frozenset(TABLE_CHARACTERS)
+WIDE_PUNCTUATION = "\u3000、。・\uff08\uff09\uff0c\uff1a"
 # Letters in cp1250 that would be symbols in the middle of a word in cp1252.
 CENTRAL_EUROPEAN = re.compile(
     rb"[a-z][\xb3\xb9\xbf\xbe\x9f\x9d][a-z]|[\x8d\x8f\xa3\xaf][a-z\xf3]{2}"
@@ -33,66 +50,93 @@ CENTRAL_EUROPEAN = re.compile(
 
 
 def likely_encodings(sample: bytes) -> list[str]:
-    """The likeliest first. Latin-1, which reads any bytes, is always among them."""
+    """The encodings to try, the likeliest first. The last is Latin-1, which reads any bytes."""
     runs = re.findall(rb"[@-~\x80-\xff]+", sample)
     words = list(dict.fromkeys(run for run in runs if not run.isascii()))[:MAX_WORDS]
 
     def score(encoding: str) -> float:
-        prior, of_word = MODELS[encoding]
-        return prior + sum(of_word(word[:200].decode(encoding, "replace")) for word in words)
+        prior, score_word = MODELS[encoding]
+        decoded = (word[:LONGEST_WORD].decode(encoding, "replace") for word in words)
+        return prior + sum(map(score_word, decoded))
 
     ranked = sorted(MODELS, key=score, reverse=True)
-    western = ["cp1250"] * bool(CENTRAL_EUROPEAN.search(sample)) + ["cp1252", "latin-1"]
-    return [*ranked[: min(ranked.index("cp1252"), ranked.index("cp1250"))], *western]
+    best_latin = min(ranked.index("cp1252"), ranked.index("cp1250"))
+    encodings = ranked[:best_latin]
+    # The scores hardly tell the two Latin code pages apart, but some letters do.
+    if CENTRAL_EUROPEAN.search(sample):
+        encodings.append("cp1250")
+    return [*encodings, "cp1252", "latin-1"]
 
 
 def _latin(word: str) -> float:
-    def letter(one: str) -> float:
-        if one.isascii():
-            return ASCII
-        return -4.5 if one.lower() in ACCENTED else -7.0 if one.isprintable() else IMPOSSIBLE
+    """The score of a word in the Latin alphabet, where accented letters seldom stand together."""
+    crowded = sum(not (left.isascii() or right.isascii()) for left, right in pairwise(word))
+    return sum(map(_latin_letter, word)) - 2 * crowded
 
-    crowded = sum(not (a.isascii() or b.isascii()) for a, b in pairwise(word))
-    return sum(map(letter, word)) - 2 * crowded
+
+def _latin_letter(letter: str) -> float:
+    if letter.isascii():
+        return ASCII
+    if letter.lower() in ACCENTED:
+        return -4.5
+    return -7.0 if letter.isprintable() else IMPOSSIBLE
 
 
 def _alphabet(by_frequency: str, word: str) -> float:
-    spread = len(by_frequency) / 4.5
+    """The score of a word in another alphabet, whose letters are given from the most frequent."""
+    spread = len(by_frequency) / 4.5  # the ranks over which a letter's score falls by 1
+    top_score = -2.2 if spread < 12 else -2.7
 
-    def letter(one: str) -> float:
-        if (rank := by_frequency.find(one.lower())) >= 0:
-            return -(2.2 if spread < 12 else 2.7) - rank / spread
-        return ASCII if one.isascii() else IMPOSSIBLE if one == "\ufffd" else UNLIKELY
+    def score_letter(letter: str) -> float:
+        rank = by_frequency.find(letter.lower())
+        if rank >= 0:
+            return top_score - rank / spread
+        if letter.isascii():
+            return ASCII
+        return IMPOSSIBLE if letter == UNDECODED else UNLIKELY
 
-    capitals = -1.5 if word.isupper() else ODD_CAPITAL * sum(map(str.isupper, word[1:]))
-    return sum(map(letter, word)) + capitals + _mixing(word)
+    return sum(map(score_letter, word)) + _capitals(word) + _mixing(word)
 
 
 def _ideographs(encoding: str, everyday: bytes, word: str) -> float:
-    """`everyday` matches the bytes of the standard's first level: its frequent characters."""
+    """The score of a Chinese, Japanese or Korean word.
 
-    def letter(one: str) -> float:
-        if one.isascii():
+    The pattern `everyday` matches the bytes of the standard's first level: its frequent characters.
+    """
+
+    def score_character(character: str) -> float:
+        if character.isascii():
             return ASCII
-        if one == "\ufffd":
+        if character == UNDECODED:
             return IMPOSSIBLE
-        if "ぁ" <= one <= "ー" and encoding in ("cp932", "euc-jp"):
+        if "ぁ" <= character <= "ー" and encoding in ("cp932", "euc-jp"):  # kana
             return -5.0
-        if "\uff66" <= one <= "\uff9f":  # half-width kana take one byte
+        if "\uff66" <= character <= "\uff9f":  # half-width kana take one byte
             return -6.0
-        if re.fullmatch(everyday, one.encode(encoding, "replace"), re.DOTALL):
-            return -5.5 if one in COMMON else -8.5
-        return -8.5 if one in "\u3000、。・\uff08\uff09\uff0c\uff1a" else -14.0
+        if re.fullmatch(everyday, character.encode(encoding, "replace"), re.DOTALL):
+            return -5.5 if character in COMMON_CHARACTERS else -8.5
+        return -8.5 if character in WIDE_PUNCTUATION else -14.0
 
-    return sum(map(letter, word)) + _mixing(word)
+    return sum(map(score_character, word)) + _mixing(word)
+
+
+def _capitals(word: str) -> float:
+    """The penalty for a word's capitals, other than its first letter."""
+    if word.isupper():
+        return ALL_CAPITALS
+    return ODD_CAPITAL * sum(map(str.isupper, word[1:]))
 
 
 def _mixing(word: str) -> float:
-    changes = (a.isascii() != b.isascii() and (a + b).isalpha() for a, b in pairwise(word))
-    return MIXED_SCRIPTS * sum(changes)
+    """The penalty for each place where a word changes between ASCII and other letters."""
+    changes = sum(
+        left.isascii() != right.isascii() and (left + right).isalpha()
+        for left, right in pairwise(word)
+    )
+    return MIXED_SCRIPTS * changes
 
 
-# For each encoding: how unusual it is, and the score of a word.
+# For each encoding: a score for how usual it is, and the function that scores a word in it.
 MODELS: dict[str, tuple[float, Callable[[str], float]]] = {
     "cp1252": (0, _latin),
     "cp1250": (-1, _latin),

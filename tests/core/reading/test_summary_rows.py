@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from kfc_core.reading.margins.totals import subtotal_rows
+from kfc_core.reading.margins.subtotals import subtotal_rows
 from tests.helpers import read, said
 
 
