@@ -12,7 +12,7 @@ from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.result import Result
 from kfc_core.model.statements import WITHHELD, about
 from kfc_core.notices import figure, people_text, percent, percents
-from kfc_core.preparing.people.grouping import HANDFUL
+from kfc_core.preparing.people.small_groups import HANDFUL
 
 EVEN = 1.1  # of everyone's figure: a smaller lead singles no group out
 WHO_BEARS_MOST = f"Which group bears most is {WITHHELD}."

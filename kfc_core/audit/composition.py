@@ -14,7 +14,7 @@ from kfc_core.model.rules.shares import balance
 from kfc_core.model.statements import Who
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.people.attributes import combinations
-from kfc_core.preparing.people.grouping import group_sizes
+from kfc_core.preparing.people.small_groups import group_sizes
 
 
 def shares(counts: Numbers, sizes: Numbers) -> Floats:

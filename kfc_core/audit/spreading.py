@@ -7,7 +7,7 @@ import numpy as np
 from kfc_core.model.goals import COVERAGE, MEAN
 from kfc_core.notices import Remedy, quoted
 from kfc_core.preparing.choices import Bands, as_flag
-from kfc_core.preparing.people.grouping import even_cuts
+from kfc_core.preparing.people.bands import even_cuts
 from kfc_core.study.analysis import Analysis
 
 MOST_OFFERED, MOST_AT_ONCE = 20, 3

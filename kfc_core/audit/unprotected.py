@@ -12,9 +12,10 @@ from kfc_core.model.groups import COUNTED, Groups
 from kfc_core.model.result import Result
 from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.guessing.suggest import looks_like_id
-from kfc_core.preparing.guessing.suggest_areas import could_count
-from kfc_core.preparing.people.grouping import default_bands, group_column
+from kfc_core.preparing.guessing.counts import could_count
+from kfc_core.preparing.guessing.row_names import looks_like_id
+from kfc_core.preparing.people.bands import default_bands
+from kfc_core.preparing.people.grouping import group_column
 
 THIN = 5  # expected people in an average cluster, under which a share means little
 

@@ -21,14 +21,17 @@ MAX_CELLS = 100_000_000  # rows x categories: 0.8 GB
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    columns: list[Column]  # all with numbers: for categories, positions in `categories`
-    categories: dict[str, list[str]]
+    """The feature columns, checked and all as numbers."""
+
+    columns: list[Column]  # a categorical one holds positions in its list of `categories`
+    categories: dict[str, list[str]]  # by the name of each categorical feature
     choices: Preparation
     notices: tuple[Notice, ...]
 
     @classmethod
     def read(cls, table: Table, choices: Preparation) -> Self:
-        columns = list(dict.fromkeys(map(table.column, (*choices.features, *choices.categorical))))
+        names = (*choices.features, *choices.categorical)
+        columns = list(dict.fromkeys(table.column(name) for name in names))
         if not columns:
             raise InputError("Choose at least one feature: a column to measure nearness by.")
         categorical = [table.column(name) for name in choices.categorical]
@@ -38,47 +41,58 @@ class Features:
         categories = {}
         for position, column in enumerate(columns):
             if column in categorical:
-                columns[position], categories[column.name] = _numbered(column, choices)
+                numbered, its_categories = _numbered(column, choices)
+                columns[position] = numbered
+                categories[column.name] = its_categories
             else:
                 _check_numbers(column, choices)
         if choices.metric == "haversine":
             check_degrees(columns)
         notices = [doubt for column in columns for doubt in column.doubts]
-        return cls(columns, categories, choices, (*notices, *coordinate_notices(columns, choices)))
+        notices += coordinate_notices(columns, choices)
+        return cls(columns, categories, choices, tuple(notices))
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.columns)
 
     @property
+    def quantities(self) -> list[Column]:
+        """The features that are not categories."""
+        return [column for column in self.columns if column.name not in self.categories]
+
+    @property
     def are_quantities(self) -> Bools:
         return np.array([name not in self.categories for name in self.names])
 
-    def values(self, rows: int) -> Floats:
+    def values(self, row_count: int) -> Floats:
         """Rows of the table x features, with NaN for a gap."""
-        numbers = [c.numbers for c in self.columns if c.numbers is not None]
-        return np.column_stack(numbers) if numbers else np.empty((rows, 0))
+        numbers = [column.numbers for column in self.columns if column.numbers is not None]
+        return np.column_stack(numbers) if numbers else np.empty((row_count, 0))
 
     def points(self, values: Floats) -> Floats:
-        """People with these values, placed so that the chosen distance applies."""
+        """The points of people with these values, placed so that the chosen distance applies."""
         scale = self.choices.scale_used
         if not self.categories:
             return scale_like(values, values, scale)
-        parts = []
-        for name, column in zip(self.names, values.T, strict=True):
-            one = column[:, None]
-            parts.append(
-                self._corners(column) if name in self.categories else scale_like(one, one, scale)
-            )
-        return np.hstack(parts)
+        axes = []
+        for name, feature in zip(self.names, values.T, strict=True):
+            if name in self.categories:
+                axes.append(self._corners(feature))
+            else:
+                as_column = feature[:, None]
+                axes.append(scale_like(as_column, as_column, scale))
+        return np.hstack(axes)
 
     def _corners(self, codes: Floats) -> Floats:
-        """Each category is a corner of a simplex, so any two are equally far apart."""
-        gap, present = CATEGORY_GAPS[self.choices.scale_used], np.unique(codes)
+        """Puts each category at a corner of a simplex, so that any two are equally far apart."""
+        gap = CATEGORY_GAPS[self.choices.scale_used]
+        present = np.unique(codes)
         corners = codes[:, None] == present
-        if len(present) <= 2:
+        if len(present) <= 2:  # one axis is enough
             return gap * corners[:, -1:]
-        return corners * (gap / (2 if self.choices.metric == "manhattan" else np.sqrt(2)))
+        between_unit_corners = 2 if self.choices.metric == "manhattan" else np.sqrt(2)
+        return corners * (gap / between_unit_corners)
 
 
 def could_be_categories(column: Column) -> bool:
@@ -104,6 +118,7 @@ def _check_categories_can_be_used(columns: list[Column], choices: Preparation) -
 
 
 def _numbered(column: Column, choices: Preparation) -> tuple[Column, list[str]]:
+    """A categorical column with each category's position as its number, and the categories."""
     as_text = replace(column, numbers=None)
     grouping = group_column(as_text, Preparation(missing_as_group=choices.missing_as_group))
     gaps = grouping.values.isna()
@@ -113,16 +128,18 @@ def _numbered(column: Column, choices: Preparation) -> tuple[Column, list[str]]:
 
 
 def _check_numbers(column: Column, choices: Preparation) -> None:
+    """Refuses a feature that holds text, and offers to take it as categories if it could be."""
     if column.numbers is not None:
         return
     cells = column.cells(np.flatnonzero(~column.missing)[:50])
-    holds = f"holds text, such as {quoted(list(dict.fromkeys(cells))[:2])}" if cells else "is empty"
-    said = f"“{column.name}” {holds}, but a feature must be numbers"
+    examples = list(dict.fromkeys(cells))[:2]
+    holds = f"holds text, such as {quoted(examples)}" if examples else "is empty"
+    complaint = f"“{column.name}” {holds}, but a feature must be numbers"
     if not could_be_categories(column):
-        raise InputError(f"{said}. Choose another column.")
+        raise InputError(f"{complaint}. Choose another column.")
     names = (*choices.categorical, column.name)
     raise FixableError(
-        f"{said}, unless it is marked as categories. Mark it, or choose another column.",
+        f"{complaint}, unless it is marked as categories. Mark it, or choose another column.",
         Remedy(
             "Treat it as categories", {"categorical": names}, f"--categorical {','.join(names)}"
         ),

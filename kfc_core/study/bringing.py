@@ -12,8 +12,9 @@ from kfc_core.model.statements import public
 from kfc_core.notices import Notice, quoted
 from kfc_core.preparing.choices import Match, Preparation
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.joining.ids import TEXT_MARK, Ids
+from kfc_core.preparing.joining.ids import Ids
 from kfc_core.preparing.joining.more_columns import with_columns_of
+from kfc_core.preparing.joining.spellings import TEXT_MARK
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import File, Table, read_table
 from kfc_core.study.carrying import find_rows

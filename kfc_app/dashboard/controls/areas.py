@@ -6,7 +6,8 @@ from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import column_choice, mirror, setting
 from kfc_app.dashboard.work.choosing import choose
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.guessing.suggest_areas import could_be_sites, could_count
+from kfc_core.preparing.guessing.counts import could_count
+from kfc_core.preparing.guessing.zones import could_be_sites
 from kfc_core.reading.reader import Table
 
 

@@ -11,7 +11,7 @@ from kfc_app.dashboard.shell.widgets import mirror, several
 from kfc_core.errors import KFCError
 from kfc_core.preparing.choices import parse_cuts
 from kfc_core.preparing.features import could_be_categories
-from kfc_core.preparing.people.grouping import default_bands, suggested_bands
+from kfc_core.preparing.people.bands import default_bands, suggested_bands
 from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.reading.reader import Table
 

@@ -5,7 +5,7 @@ import streamlit as st
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.work.pinning import bring_column, bring_file
-from kfc_core.preparing.guessing.suggest_areas import could_be_sites
+from kfc_core.preparing.guessing.zones import could_be_sites
 
 
 def render() -> None:

@@ -28,7 +28,7 @@ from kfc_core.audit.composition import intersection_sizes
 from kfc_core.errors import KFCError
 from kfc_core.notices import figure, first_rows
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.guessing.suggest import looks_like_id
+from kfc_core.preparing.guessing.row_names import looks_like_id
 from kfc_core.preparing.inputs import SHAPES_FILE
 from kfc_core.preparing.joining.record import Joined, joins_among
 from kfc_core.reading.options import DECIMALS, MAX_ROWS, SEPARATORS

@@ -7,7 +7,7 @@ from kfc_app.dashboard.shell.display import plain, show_cells
 from kfc_app.dashboard.shell.downloads import download_button
 from kfc_app.dashboard.shell.widgets import page_choice
 from kfc_core.notices import counted
-from kfc_core.preparing.guessing.suggest_areas import name_columns
+from kfc_core.preparing.guessing.row_names import name_columns
 from kfc_core.saving.export import LEFT_OUT, frame_to_csv, roster
 from kfc_core.study.analysis import Analysis
 

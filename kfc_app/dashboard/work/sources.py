@@ -13,7 +13,7 @@ from kfc_app.dashboard.work.value import Action, JobWork, Work, Workspace
 from kfc_app.examples import catalogue
 from kfc_app.jobs import GROUPS, JOBS, REZONE, SITES
 from kfc_core.errors import KFCError
-from kfc_core.preparing.guessing.suggest_areas import zones_on_the_map
+from kfc_core.preparing.guessing.zones import zones_on_the_map
 from kfc_core.study.settings import Settings
 
 CACHE_BYTES, CACHE_ENTRIES = 1_500 * 2**20, 200

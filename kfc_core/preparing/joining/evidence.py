@@ -1,5 +1,7 @@
 """Whether two columns that match could do so by chance."""
 
+from enum import IntEnum
+
 from kfc_core.preparing.guessing.names import words
 from kfc_core.preparing.joining.headings import (
     DESTINATION,
@@ -14,31 +16,38 @@ from kfc_core.preparing.joining.ids import MOSTLY, Ids
 from kfc_core.preparing.joining.joins import Join
 from kfc_core.reading.reader import fold
 
-SPARSE = 0.3  # of the whole numbers in their range: fewer are not hit by chance
-CODES, NAMED, CHANCE = 2, 1, 0  # the strength of a join's evidence
+SPARSE = 0.3  # ids that fill less than this of their range of numbers are not hit by chance
 
 
-def strength(join: Join, has_codes: bool) -> int:
-    """`has_codes`: the own table has another column that looks like its true ids."""
+class Strength(IntEnum):
+    """How sure it is that two columns hold the same ids."""
+
+    CHANCE = 0  # small whole numbers, which row numbers, ranks and counts share anyway
+    NAMED = 1  # such numbers, but the columns' names or the user say that they are ids
+    CODES = 2  # values that do not match by chance
+
+
+def strength(join: Join, has_true_ids: bool) -> Strength:
+    """The evidence for a join. `has_true_ids`: the own table has true ids in another column."""
     own, other = join.own, join.other
     if own.is_code and other.is_code:
-        return CODES
-    are_keys = is_named_as_id(own.name), is_named_as_id(other.name)
-    is_whole = min(join.covered, join.known) >= MOSTLY
+        return Strength.CODES
+    is_one_named = is_named_as_id(own.name) or is_named_as_id(other.name)
+    are_both_named = is_named_as_id(own.name) and is_named_as_id(other.name)
+    nearly_all_match = min(join.share_of_own, join.share_of_other) >= MOSTLY
+    are_sparse = max(own.density, other.density) < SPARSE
     # Two measures share some values, but hardly all.
-    if max(own.density, other.density) < SPARSE and (
-        any(are_keys) or (is_whole and join.found > 3)
-    ):
-        return CODES
-    if is_shifted(join):
-        return CHANCE
-    if is_own_numbering(own) or is_own_numbering(other):
-        return CHANCE
-    if are_named_alike(join) and not (has_codes and UNNAMED.fullmatch(own.name)):
-        return NAMED
+    if are_sparse and (is_one_named or (nearly_all_match and join.rows_matched > 3)):
+        return Strength.CODES
+    if is_shifted(join) or is_own_numbering(own) or is_own_numbering(other):
+        return Strength.CHANCE
+    if are_named_alike(join) and not (has_true_ids and UNNAMED.fullmatch(own.name)):
+        return Strength.NAMED
     if own.is_numbering or other.is_numbering:
-        return NAMED if all(are_keys) and not has_codes else CHANCE
-    return NAMED if all(are_keys) or (any(are_keys) and is_whole) else CHANCE
+        do_names_suffice = are_both_named and not has_true_ids
+    else:
+        do_names_suffice = are_both_named or (is_one_named and nearly_all_match)
+    return Strength.NAMED if do_names_suffice else Strength.CHANCE
 
 
 def is_shifted(join: Join) -> bool:
@@ -46,23 +55,28 @@ def is_shifted(join: Join) -> bool:
     are_numberings = join.own.is_numbering and join.other.is_numbering
     return (
         are_numberings
-        and join.covered < 1
-        and join.known < 1
-        and join.own.first != join.other.first
+        and join.share_of_own < 1
+        and join.share_of_other < 1
+        and join.own.lowest != join.other.lowest
     )
 
 
 def is_own_numbering(ids: Ids) -> bool:
+    """Whether a program numbered this column for itself, as with ArcGIS's OBJECTID."""
     return bool(OWN_NUMBERING.fullmatch(ids.name)) and ids.is_numbering
 
 
 def are_named_alike(join: Join) -> bool:
-    """As "zone" and "zone" are, or "id" and "from_id", or "school_id" and "school"."""
-    own, other = join.own.name, join.other.name
-    mine, theirs = set(words(own)), set(words(other))
-    is_directed = bool(mine) and mine < theirs and theirs - mine <= ORIGIN | DESTINATION
-    return fold(own) == fold(other) or is_directed or (bool(theirs) and mine - KEY == theirs)
+    """Whether the columns are named like "zone" and "zone", or as the comments below show."""
+    if fold(join.own.name) == fold(join.other.name):
+        return True
+    own_words = set(words(join.own.name))
+    other_words = set(words(join.other.name))
+    if own_words and own_words < other_words:  # "id" and "from_id"
+        return other_words - own_words <= ORIGIN | DESTINATION
+    return bool(other_words) and own_words - KEY == other_words  # "school_id" and "school"
 
 
 def is_true_id(ids: Ids) -> bool:
+    """Whether a column both holds codes and is named as ids or places are."""
     return ids.is_code and not (KEY | PLACE).isdisjoint(words(ids.name))

@@ -1,4 +1,4 @@
-"""A column of ids, which are text, and the spellings that mean the same id."""
+"""A column of ids, which are always text, and the columns of a table that could hold them."""
 
 import re
 from collections.abc import Iterable
@@ -12,31 +12,34 @@ import pyarrow.compute as pc
 
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.preparing.joining.headings import is_named_as_id
+from kfc_core.preparing.joining.spellings import loosened, without_tract_dot
 from kfc_core.reading.columns import Column
 from kfc_core.reading.numbers import trim
 from kfc_core.reading.reader import Table
 
 QUANTITY = re.compile(r"-?(0|[1-9]\d{0,5})(\.\d+)?")
-TEXT_MARK = r"^'(\s*[=+\-@].)"  # our CSV files have it before what a spreadsheet would run
 MOSTLY = 0.9  # a column this distinct was meant as ids, so its repeats are worth a word
-SAMPLE = 100
-MOST_SEARCHED_CELLS, FIRST_COLUMNS = 3_000_000, 12
-# The parts of a US census id, with their digits. A block's number starts with its group's.
-CENSUS_PARTS = {
-    "state(fp|a|fips)?": 2,
-    "county(fp|a|fips)?": 3,
-    "tract(ce|a)?": 6,
-    "block(ce|a)?": 4,
-    "blkgrp(ce|a)?|block.?group": 1,
+SAMPLE = 100  # ids that are enough to judge a column by
+MOST_SEARCHED_CELLS = 3_000_000  # in a larger table, not every column is tried as ids
+FIRST_COLUMNS = 12  # these are tried in any table
+
+# The parts of a US census id, each known by its number of digits.
+STATE, COUNTY, TRACT, BLOCK, BLOCK_GROUP = 2, 3, 6, 4, 1
+CENSUS_HEADINGS = {
+    STATE: "state(fp|a|fips)?",
+    COUNTY: "county(fp|a|fips)?",
+    TRACT: "tract(ce|a)?",
+    BLOCK: "block(ce|a)?",
+    BLOCK_GROUP: "blkgrp(ce|a)?|block.?group",
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Ids:
-    """A column as its distinct texts."""
+    """A column, held as its distinct texts and each row's place among them."""
 
     name: str
-    texts: pa.Array
+    texts: pa.Array  # in the order of their first appearance
     codes: Ints  # each row's place in `texts`
 
     @classmethod
@@ -54,25 +57,27 @@ class Ids:
 
     @cached_property
     def values(self) -> list[str]:
+        """The distinct texts, as a list."""
         return self.texts.to_pylist()
 
     @cached_property
     def loose(self) -> pa.Array:
-        return _loosened(self.texts)
+        """The distinct texts, without the differences of spelling that leave an id the same."""
+        return loosened(self.texts)
 
     @cached_property
     def undotted(self) -> pa.Array:
-        """For the tract 06081602900 as some write it: 060816029.00."""
-        return _loosened(_replaced(self.texts, ".", r"^(\d{8,9})\.(\d\d)$", r"\1\2"))
+        """Like `loose`, but taking a number with two decimals for a census tract."""
+        return loosened(without_tract_dot(self.texts))
 
     @cached_property
     def is_code(self) -> bool:
-        """Unlike a count or a measure, which can happen to differ in every row too."""
+        """Whether these cannot be counts or measures, which may happen to differ in every row."""
         return not all(QUANTITY.fullmatch(text) for text in self.texts[:SAMPLE].to_pylist() if text)
 
     @cached_property
-    def _whole_numbers(self) -> Floats:
-        """Those of up to six digits."""
+    def _small_numbers(self) -> Floats:
+        """The ids that are whole numbers of up to six digits."""
         is_small = pc.and_(
             pc.ascii_is_decimal(self.loose), pc.less(pc.binary_length(self.loose), 7)
         )
@@ -80,25 +85,30 @@ class Ids:
 
     @property
     def density(self) -> float:
-        """The chance that a small whole number in their range is one of them."""
-        numbers = self._whole_numbers
-        return 0 if 2 * len(numbers) < len(self.texts) else len(numbers) / (np.ptp(numbers) + 1)
+        """The chance that a whole number in their range is one of these ids; 0 if few are small."""
+        numbers = self._small_numbers
+        if 2 * len(numbers) < len(self.texts):
+            return 0
+        return len(numbers) / (np.ptp(numbers) + 1)
 
     @property
-    def first(self) -> float:
-        return self._whole_numbers.min()
+    def lowest(self) -> float:
+        """The number from which a numbering counts."""
+        return self._small_numbers.min()
 
     @property
     def is_numbering(self) -> bool:
-        """1, 2, 3 and so on. Two files may each number their rows, in different orders."""
-        return bool(self.density > 0.8 and self.first <= 1)
+        """Whether these are 1, 2, 3 and so on. Two files may number their rows in two orders."""
+        return bool(self.density > 0.8 and self.lowest <= 1)
 
     @cached_property
     def repeated(self) -> list[str]:
+        """The ids that are in more than one row. An empty cell is no id."""
         often = np.flatnonzero(np.bincount(self.codes) > 1)
         return [text for text in self.texts.take(often).to_pylist() if text]
 
     def at(self, rows: Ints) -> list[str]:
+        """The ids of these rows."""
         return self.texts.take(self.codes[rows]).to_pylist()
 
     def rows_of(self, text: str) -> Ints:
@@ -110,65 +120,52 @@ class Ids:
 
 
 def searched_columns(table: Table, most_cells: int = MOST_SEARCHED_CELLS) -> list[Column]:
-    """In a large table, ids are looked for only in the first columns, in text, and by name."""
-    is_small = len(table) * len(table.columns) <= most_cells
+    """The columns to try as ids. In a large table: the first, those of text, and those so named."""
+    columns = list(table.columns.values())
+    if len(table) * len(columns) <= most_cells:
+        return columns
     return [
         column
-        for place, column in enumerate(table.columns.values())
-        if is_small
-        or place < FIRST_COLUMNS
-        or column.numbers is None
-        or is_named_as_id(column.name)
+        for position, column in enumerate(columns)
+        if position < FIRST_COLUMNS or column.numbers is None or is_named_as_id(column.name)
     ]
 
 
 def id_columns(table: Table) -> list[Ids]:
-    """All that could tell the rows apart."""
-    distinct = (c for c in searched_columns(table) if c.distinct >= MOSTLY * len(table))
-    return [*map(Ids.of, distinct), *census_ids(table)]
+    """The columns that could tell the table's rows apart, with any census id that is in parts."""
+    least_distinct = MOSTLY * len(table)
+    columns = [column for column in searched_columns(table) if column.distinct >= least_distinct]
+    return [*map(Ids.of, columns), *census_ids(table)]
 
 
 def census_ids(table: Table) -> list[Ids]:
-    """Where an id is in parts, such as state, county and tract: with the state, and without."""
-    parts: dict[int, tuple[str, pa.Array]] = {}
-    for words, digits in CENSUS_PARTS.items():
+    """The census ids that columns such as state, county and tract make together.
+
+    If the state is among them, the id is given both with it and without it.
+    """
+    parts = _census_parts(table)
+    if COUNTY not in parts:
+        return []
+    if BLOCK in parts:  # a block's number starts with its group's
+        parts.pop(BLOCK_GROUP, None)
+    whole = list(parts.values())
+    variants = [whole, whole[1:]] if STATE in parts else [whole]
+    return [_joined_parts(variant) for variant in variants if len(variant) > 1]
+
+
+def _census_parts(table: Table) -> dict[int, tuple[str, pa.Array]]:
+    """For each part that the table has: its column's name, and its cells at full width."""
+    parts = {}
+    for digits, heading in CENSUS_HEADINGS.items():
         for name, column in table.columns.items():
-            if re.fullmatch(rf"({words})(_?\d\d)?", name, re.IGNORECASE):
-                cells = trim(column.text)
-                if pc.all(pc.match_substring_regex(cells, rf"^\d{{1,{digits}}}$")).as_py():
-                    parts[digits] = name, pc.utf8_lpad(cells, digits, "0")
-    if 4 in parts:
-        parts.pop(1, None)
-    every = list(parts.values()) if 3 in parts else []
-    return [
-        Ids.from_cells(
-            "+".join(name for name, _ in some),
-            pc.binary_join_element_wise(*(cells for _, cells in some), ""),
-        )
-        for some in ([every, every[1:]] if 2 in parts else [every])
-        if len(some) > 1
-    ]
+            if not re.fullmatch(rf"({heading})(_?\d\d)?", name, re.IGNORECASE):
+                continue
+            cells = trim(column.text)
+            if pc.all(pc.match_substring_regex(cells, rf"^\d{{1,{digits}}}$")).as_py():
+                parts[digits] = name, pc.utf8_lpad(cells, digits, "0")
+    return parts
 
 
-def _loosened(texts: pa.Array) -> pa.Array:
-    """Without capitals, a text mark, a census prefix, or the zeros that a spreadsheet drops."""
-    if pc.all(pc.ascii_is_decimal(texts)).as_py():
-        has_zeros = pc.any(pc.and_(pc.starts_with(texts, "0"), pc.not_equal(texts, "0"))).as_py()
-        return pc.utf8_lpad(pc.ascii_ltrim(texts, "0"), 1, "0") if has_zeros else texts
-    if not pc.all(pc.string_is_ascii(texts)).as_py():
-        texts = pc.replace_substring_regex(pc.utf8_normalize(texts, "NFC"), r"\pZ", " ")
-    texts = _replaced(pc.utf8_lower(texts), "  ", " +", " ")
-    texts = _replaced(texts, "'", TEXT_MARK, r"\1")
-    texts = _replaced(texts, "us", r"^\d{3}\w{2,4}us(\d+)$", r"\1")  # 1400000US06053010000
-    texts = _replaced(texts, "g", r"^g(\d\d)0(\d{3})0(\d*)$", r"\1\2\3")  # NHGIS's GISJOIN
-    is_number = pc.ascii_is_decimal(pc.replace_substring(texts, ".", "", max_replacements=1))
-    without_final = pc.ascii_rtrim(pc.ascii_rtrim(texts, "0"), ".")
-    bare = pc.ascii_ltrim(pc.if_else(pc.match_substring(texts, "."), without_final, texts), "0")
-    return pc.if_else(is_number, pc.utf8_lpad(bare, 1, "0"), texts)
-
-
-def _replaced(texts: pa.Array, sign: str, pattern: str, replacement: str) -> pa.Array:
-    """A pattern is slow, so a sign of it is looked for first."""
-    if not pc.any(pc.match_substring(texts, sign)).as_py():
-        return texts
-    return pc.replace_substring_regex(texts, pattern, replacement)
+def _joined_parts(parts: list[tuple[str, pa.Array]]) -> Ids:
+    names, cells = zip(*parts, strict=True)
+    return Ids.from_cells("+".join(names), pc.binary_join_element_wise(*cells, ""))

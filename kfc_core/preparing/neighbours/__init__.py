@@ -1,1 +1,1 @@
-"""Which areas are next to each other: pairs x 2 of rows, the smaller first."""
+"""Which areas are next to each other, as an array of pairs of rows with the smaller row first."""

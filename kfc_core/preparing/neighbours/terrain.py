@@ -9,36 +9,42 @@ import shapely
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.notices import FixableError, Remedy
-from kfc_core.preparing.neighbours.borders import find_borders, metres_a_degree, tidied
+from kfc_core.preparing.neighbours.borders import find_borders, metres_a_degree
 from kfc_core.preparing.neighbours.graph import BRIDGED, ESTIMATED, LISTED, TOUCHING, Graph
+from kfc_core.preparing.neighbours.pairs import tidied
 from kfc_core.preparing.neighbours.triangulation import by_triangulation
 from kfc_core.preparing.places.shapes import united
 from kfc_core.reading.grid import Geometries
 
-QUICK_NEIGHBOURS = 20_000  # rows
+QUICK_NEIGHBOURS = 20_000  # for more rows, neighbours are found only if a rule needs them
 SPLIT_ZONES = Remedy("Allow split zones", {"contiguous": False, "max_border": None}, "")
 
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
-    rows: Ints  # of the table, in use
+    """What is known of where the rows lie, from which their neighbours are found."""
+
+    rows: Ints  # the table's rows that are in use
     shapes: Geometries | None  # for each row of the table
     listed: Ints | None  # pairs of rows of the table, from a file
     points: Floats | None  # of the rows in use, if two features place them
-    are_degrees: bool
+    are_degrees: bool  # the points are latitude and longitude
     are_areas: bool
 
     @cached_property
     def polygons(self) -> Geometries | None:
-        """Of each row in use, or None for it. None if no row has one."""
+        """The polygon of each row in use, or None for that row. None if no row has one."""
         if self.shapes is None:
             return None
         shapes = self.shapes[self.rows]
         are_polygons = shapely.get_dimensions(shapes) == 2
-        return np.where(are_polygons, shapes, np.array(None)) if are_polygons.any() else None
+        if not are_polygons.any():
+            return None
+        return np.where(are_polygons, shapes, np.array(None))
 
     @property
     def has_true_neighbours(self) -> bool:
+        """Whether shapes or a list say which rows touch, so that it need not be estimated."""
         return self.polygons is not None or self.listed is not None
 
     @property
@@ -47,7 +53,7 @@ class Terrain:
 
     @cached_property
     def has_quick_neighbours(self) -> bool:
-        """Whether they can be had without holding up the answer, or standing in its way."""
+        """Whether neighbours can be had without delaying the answer, or raising an error."""
         is_mapped = self.can_find_neighbours and self.are_areas
         try:
             return is_mapped and len(self.rows) <= QUICK_NEIGHBOURS and len(self.neighbours) > 0
@@ -56,7 +62,7 @@ class Terrain:
 
     @cached_property
     def graph(self) -> Graph:
-        """By the shapes and the list, or else by the points."""
+        """The neighbours by the shapes and the list, or else as estimated from the points."""
         if not self.has_true_neighbours:
             if self.points is None:
                 raise FixableError(
@@ -66,20 +72,23 @@ class Terrain:
                     "map.",
                     SPLIT_ZONES,
                 )
-            return Graph(
-                len(self.rows), {ESTIMATED: by_triangulation(self.points, self.are_degrees)}
-            )
-        kinds, gap = {}, 0.0
+            estimated = by_triangulation(self.points, self.are_degrees)
+            return Graph(len(self.rows), {ESTIMATED: estimated})
+        kinds = {}
+        widest_gap = 0.0
         if self.polygons is not None:
-            found = find_borders(self.polygons)
-            kinds, gap = {TOUCHING: found.touching, BRIDGED: found.bridged}, found.widest_gap
+            borders = find_borders(self.polygons)
+            kinds[TOUCHING] = borders.touching
+            kinds[BRIDGED] = borders.bridged
+            widest_gap = borders.widest_gap
         if self.listed is not None:
             in_use = self.listed[np.isin(self.listed, self.rows).all(axis=1)]
             kinds[LISTED] = tidied(*np.searchsorted(self.rows, in_use).T)
-        return Graph(len(self.rows), kinds, gap)
+        return Graph(len(self.rows), kinds, widest_gap)
 
     @property
     def neighbours(self) -> Ints:
+        """The pairs of neighbouring rows, for the rules on shape. Having none is an error."""
         if len(self.rows) > 1 and not len(self.graph.pairs):
             raise FixableError(
                 "No two areas touch, or lie close enough to count as neighbours, so zones cannot "
@@ -90,15 +99,21 @@ class Terrain:
         return self.graph.pairs
 
     def outlines(self, labels: Ints, zones: int = 0) -> Geometries:
-        """Of each zone, or None for it. Gaps that count as bridged are closed."""
-        polygons, found = self.polygons, np.full(max(zones, labels.max() + 1), None, dtype=object)
+        """The outline of each zone, or None for a zone with no shapes. Bridged gaps are closed."""
+        polygons = self.polygons
         assert polygons is not None
-        for zone in np.unique(labels[drawn := ~shapely.is_missing(polygons)]):
-            found[zone] = united(polygons[drawn & (labels == zone)])
-        if not (self.has_quick_neighbours and (gap := self.graph.bridged_gap)):
-            return found
-        scale = metres_a_degree(polygons)
-        flat = shapely.transform(found, lambda points: points * scale)
-        for margin in (gap / 2, -gap / 2):
-            flat = shapely.buffer(flat, margin, join_style="mitre")
-        return shapely.transform(flat, lambda points: points / scale)
+        outlines = np.full(max(zones, labels.max() + 1), None, dtype=object)
+        has_shape = ~shapely.is_missing(polygons)
+        for zone in np.unique(labels[has_shape]):
+            outlines[zone] = united(polygons[has_shape & (labels == zone)])
+        if self.has_quick_neighbours and self.graph.bridged_gap:
+            return _with_gaps_closed(outlines, self.graph.bridged_gap, metres_a_degree(polygons))
+        return outlines
+
+
+def _with_gaps_closed(outlines: Geometries, gap: float, scale: Floats) -> Geometries:
+    """Grows each outline by half the gap, and shrinks it again. `scale` is in metres a degree."""
+    in_metres = shapely.transform(outlines, lambda points: points * scale)
+    grown = shapely.buffer(in_metres, gap / 2, join_style="mitre")
+    closed = shapely.buffer(grown, -gap / 2, join_style="mitre")
+    return shapely.transform(closed, lambda points: points / scale)

@@ -6,39 +6,54 @@ import pandas as pd
 
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.groups import Groups
-from kfc_core.model.statements import private
-from kfc_core.notices import Notice, Remedy, listing, people_text, quoted
+from kfc_core.notices import Notice, Remedy, quoted
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.people.grouping import HANDFUL, SMALL_GROUP, group_sizes, merge_small
+from kfc_core.preparing.people.small_groups import (
+    HANDFUL,
+    Merged,
+    group_sizes,
+    least_group,
+    merge_small,
+    too_small,
+)
 
-Attributes = dict[str, pd.Categorical]
+Attributes = dict[str, pd.Categorical]  # each row's group, by the name of the attribute
 
 
 def attributes_in_use(
-    everyone: Attributes, rows: Ints, people: Floats | None, choices: Preparation
+    of_every_row: Attributes, rows: Ints, people: Floats | None, choices: Preparation
 ) -> tuple[Attributes, list[Notice]]:
-    used = {name: values[rows].remove_unused_categories() for name, values in everyone.items()}
-    attributes, notices = {}, []
-    for name, values in used.items():
-        attributes[name], into, merged = merge_small(values, choices, people)
-        if merged:
-            notices.append(Notice(f"In “{name}”, “{into}” now holds {quoted(merged, 8)}."))
-        notices += _size_notices(name, group_sizes(attributes[name], people), used, people, choices)
+    """The attributes of these rows, with small groups merged if that is asked; and warnings."""
+    unmerged = {
+        name: values[rows].remove_unused_categories() for name, values in of_every_row.items()
+    }
+    attributes = {}
+    notices = []
+    for name, values in unmerged.items():
+        merged = merge_small(values, choices, people)
+        attributes[name] = merged.values
+        if merged.taken_in:
+            taken_in = quoted(merged.taken_in, 8)
+            notices.append(Notice(f"In “{name}”, “{merged.into}” now holds {taken_in}."))
+        sizes = group_sizes(merged.values, people)
+        notices += _size_notices(name, sizes, unmerged, people, choices)
     return attributes, notices
 
 
-def groups_of(attributes: Attributes, rows: int, combine: bool) -> Groups:
-    constrained = dict(attributes)
+def groups_of(attributes: Attributes, row_count: int, combine: bool) -> Groups:
+    """The groups to bound: those of each attribute, and with `combine` their intersections."""
+    bounded = dict(attributes)
     if combine and len(attributes) > 1:
-        constrained[" × ".join(attributes)] = combinations(list(attributes.values()))
-    return Groups.from_columns(constrained) if constrained else Groups.everyone(rows)
+        bounded[" × ".join(attributes)] = combinations(list(attributes.values()))
+    return Groups.from_columns(bounded) if bounded else Groups.everyone(row_count)
 
 
 def combinations(attributes: list[pd.Categorical]) -> pd.Categorical:
     """The intersections that occur, as one attribute."""
     frame = pd.DataFrame(dict(enumerate(attributes)))
     grouped = frame.groupby(list(frame), observed=True)
-    names = [" + ".join(key) for key in grouped.size().index.to_frame().itertuples(index=False)]
+    intersections = grouped.size().index.to_frame().itertuples(index=False)
+    names = [" + ".join(groups) for groups in intersections]
     if len(set(names)) < len(names):  # "a + b" with "c", and "a" with "b + c"
         names = [f"{name} ({number})" for number, name in enumerate(names, start=1)]
     return pd.Categorical.from_codes(grouped.ngroup().to_numpy(), names)
@@ -47,42 +62,44 @@ def combinations(attributes: list[pd.Categorical]) -> pd.Categorical:
 def _size_notices(
     name: str, sizes: pd.Series, unmerged: Attributes, people: Floats | None, choices: Preparation
 ) -> list[Notice]:
+    """A warning if this attribute has only one group, or very small ones."""
     if (sizes > 0).sum() == 1:
         return [Notice(f"Everyone is in one group of “{name}”, so its bounds do nothing.")]
-    if not len(tiny := sizes[sizes < (least := least_group(sizes.sum()))]):
+    least = least_group(sizes.sum())
+    tiny = sizes[sizes < least]
+    if tiny.empty:
         return []
     # Where every group is small, or they are the bands of a quantity, "Other" would mean nothing.
-    helps = sizes.max() >= HANDFUL and all(bands.column != name for bands in choices.bands)
-    remedy = _merging(name, unmerged, people, choices, least) if helps else None
-    return [Notice(too_small(f"in “{name}”", tiny), "", remedy)]
+    is_banded = any(bands.column == name for bands in choices.bands)
+    remedy = None
+    if sizes.max() >= HANDFUL and not is_banded:
+        remedy = _merging_remedy(name, unmerged, people, choices, least)
+    return [Notice(too_small(f"in “{name}”", tiny), remedy=remedy)]
 
 
-def least_group(population: float) -> int:
-    """In a class, a group of six is a fair part of everyone."""
-    return HANDFUL if population >= 20 * HANDFUL else SMALL_GROUP
-
-
-def too_small(where: str, tiny: pd.Series) -> str:
-    who = listing(f"“{group}” ({people_text(size)})" for group, size in tiny.items())
-    said = f"Very small groups {where} are treated like the rest"
-    return private(f"{said}: {who}.", f"{said}.")
-
-
-def _merging(
-    name: str, attributes: Attributes, people: Floats | None, choices: Preparation, least: int
+def _merging_remedy(
+    name: str, unmerged: Attributes, people: Floats | None, choices: Preparation, least: int
 ) -> Remedy | None:
-    """One that leaves this attribute no tiny group, and no attribute with a single group."""
-    under = max(least, choices.merge_under)
-    for leftover in (False, True):
-        trial = replace(choices, merge_under=under, merge_leftover=leftover)
-        after = {n: merge_small(values, trial, people) for n, values in attributes.items()}
-        values, into, merged = after[name]
-        if group_sizes(values, people).min() >= least and all(
-            len(after[n][0].categories) > 1 for n in attributes if len(attributes[n].categories) > 1
-        ):
-            return Remedy(
-                f"Merge {quoted(merged, 3)}" if leftover else f"Merge into “{into}”",
-                {"merge_under": under, "merge_leftover": leftover},
-                f"--merge-under {under}" + " --merge-leftover" * leftover,
-            )
+    """A merge that leaves this attribute no tiny group, and no attribute with a single group."""
+    merge_under = max(least, choices.merge_under)
+    for merge_leftover in (False, True):
+        trial = replace(choices, merge_under=merge_under, merge_leftover=merge_leftover)
+        after = {other: merge_small(values, trial, people) for other, values in unmerged.items()}
+        has_tiny_group = group_sizes(after[name].values, people).min() < least
+        if has_tiny_group or _leaves_a_single_group(unmerged, after):
+            continue
+        changes = {"merge_under": merge_under, "merge_leftover": merge_leftover}
+        flag = f"--merge-under {merge_under}"
+        if merge_leftover:
+            label = f"Merge {quoted(after[name].taken_in, 3)}"
+            return Remedy(label, changes, f"{flag} --merge-leftover")
+        return Remedy(f"Merge into “{after[name].into}”", changes, flag)
     return None
+
+
+def _leaves_a_single_group(before: Attributes, after: dict[str, Merged]) -> bool:
+    """Whether merging has left one group to an attribute that had several."""
+    return any(
+        len(values.categories) > 1 and len(after[name].values.categories) <= 1
+        for name, values in before.items()
+    )

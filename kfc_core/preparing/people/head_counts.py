@@ -1,6 +1,7 @@
 """Rows that stand for many people: a weight, a count for each group, or both."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -14,145 +15,177 @@ from kfc_core.model.limits import MAX_PEOPLE
 from kfc_core.model.statements import MARK, about, joined
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, people_text, quoted
 from kfc_core.preparing.choices import Preparation, as_flag
-from kfc_core.preparing.people.attributes import least_group, too_small
+from kfc_core.preparing.people.small_groups import least_group, too_small
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
 
 @dataclass(frozen=True, eq=False)
 class HeadCounts:
-    weight: Column | None
-    counts: list[list[Column]]  # for each attribute, a column a group
+    """The columns that count people. With none of them, each row is one person."""
+
+    weight: Column | None  # everyone in the row
+    counts: list[list[Column]]  # for each attribute, a column for each of its groups
 
     @classmethod
     def of(cls, table: Table, choices: Preparation) -> Self:
+        """The chosen columns, if they hold numbers of people and the groups fit in the weight."""
         if choices.counts and choices.protected:
             raise FixableError(
                 "Groups are given twice: as counts (--counts) and as protected attributes "
                 "(--protected). Use counts for areas, or attributes for rows of one group each.",
                 Remedy("Use the counts", {"protected": (), "bands": ()}, ""),
             )
-        found = cls(
-            None if choices.weight is None else table.column(choices.weight),
-            [list(dict.fromkeys(map(table.column, names))) for names in choices.counts],
-        )
-        for column in found.columns:
-            _check_people(column)
-        for columns in found.counts if found.weight else ():
-            found._check_sum(columns)
-        return found
+        weight = None if choices.weight is None else table.column(choices.weight)
+        counts = [list(dict.fromkeys(map(table.column, names))) for names in choices.counts]
+        head_counts = cls(weight, counts)
+        for column in head_counts.columns:
+            _check_counts_people(column)
+        if weight:
+            for columns in counts:
+                _check_fit_in(weight, columns)
+        return head_counts
 
     @property
     def columns(self) -> list[Column]:
-        counts = [column for columns in self.counts for column in columns]
-        return list(dict.fromkeys([*filter(None, [self.weight]), *counts]))
+        """The weight and every count, each once."""
+        columns = [column for of_attribute in self.counts for column in of_attribute]
+        if self.weight:
+            columns.insert(0, self.weight)
+        return list(dict.fromkeys(columns))
 
     def with_blanks_as_empty(
         self, table: Table, notices: list[Notice]
     ) -> tuple["HeadCounts", Bools]:
-        """And which rows those are. On a map, leaving them out would cut zones apart."""
-        none = np.zeros(len(table), dtype=bool)
-        blank = np.any([none, *(column.missing for column in self.columns)], axis=0)
-        if not blank.any() or blank.all():
-            return self, none
-        known = self._least_people(blank)
-        fate = (
-            f"have a blank count in {quoted(c.name for c in self.columns if c.missing.any())}. "
-            "They stay on the map, as areas where nobody lives."
-        )
-        text, rows = f"{blank.sum():,} of {counted(len(table), 'row')} {fate}", int(blank.sum())
-        said = about(text, rows=(rows, len(table)), instead=f"Some{MARK} rows {fate}")
-        if known:
-            lost = f"That leaves out the {people_text(known)} in their other counts."
-            instead = f"That leaves out some{MARK} people in their other counts."
-            said = joined(said, about(lost, people=(known,), instead=instead))
-        notices.append(Notice(said, f"See row {listing(np.flatnonzero(blank) + 1)}."))
-        emptied = {
-            c: replace(c, missing=c.missing & ~blank, numbers=np.where(blank, 0, _numbers(c)))
-            for c in self.columns
-        }
-        counts = [[emptied[column] for column in columns] for columns in self.counts]
-        return HeadCounts(self.weight and emptied[self.weight], counts), blank
+        """These counts with nobody in the rows that have a blank, and which rows those are.
 
-    def _least_people(self, rows: Bools) -> float:
-        parts = [[self.weight], *self.counts] if self.weight else self.counts
-        return max(sum(np.nansum(_numbers(c)[rows]) for c in columns) for columns in parts)
+        On a map, to leave those rows out would cut zones apart.
+        """
+        is_blank = np.zeros(len(table), dtype=bool)
+        for column in self.columns:
+            is_blank |= column.missing
+        if not is_blank.any() or is_blank.all():
+            return self, np.zeros(len(table), dtype=bool)
+        notices.append(self._blank_notice(is_blank))
+        emptied = {column: _with_nobody_in(is_blank, column) for column in self.columns}
+        weight = emptied[self.weight] if self.weight else None
+        counts = [[emptied[column] for column in columns] for columns in self.counts]
+        return HeadCounts(weight, counts), is_blank
 
     def people(self, rows: Ints) -> Floats | None:
-        """None where each row is one person."""
+        """The people in each of these rows; None where each row is one person."""
         if self.weight:
             return _numbers(self.weight)[rows]
-        return np.max([_sum(c)[rows] for c in self.counts], axis=0) if self.counts else None
+        if not self.counts:
+            return None
+        return np.max([_sum(columns)[rows] for columns in self.counts], axis=0)
 
     def groups(self, by_attributes: Groups, rows: Ints) -> Groups:
-        if (people := self.people(rows)) is None:
+        """The groups of these rows: those that are counted, or else `by_attributes`, weighted."""
+        people = self.people(rows)
+        if people is None:
             return by_attributes
         if not people.any():
             raise InputError(
-                f"{quoted(column.name for column in self.columns)} is 0 in every row, so there is "
-                "nobody to place. Choose other columns."
+                f"{quoted(_names(self.columns))} is 0 in every row, so there is nobody to place. "
+                "Choose other columns."
             )
         if not self.counts:
             return by_attributes.weighted(people)
-        tables = {
-            self._attribute(number): pd.DataFrame({c.name: _numbers(c)[rows] for c in columns})
-            for number, columns in enumerate(self.counts)
-        }
+        tables = {}
+        for number, columns in enumerate(self.counts, start=1):
+            attribute = "group" if number == 1 else f"group {number}"
+            counts = {column.name: _numbers(column)[rows] for column in columns}
+            tables[attribute] = pd.DataFrame(counts)
         return Groups.from_counts(tables, people)
 
     def notices(self, rows: Ints) -> list[Notice]:
+        """The warnings on these columns, given the rows that are in use."""
         notices = [doubt for column in self.columns for doubt in column.doubts]
-        if self.columns and len(rows) < len(self.columns[0].text):
-            known = self._least_people(~np.isin(np.arange(len(self.columns[0].text)), rows))
-            least = people_text(known, math.floor)
-            notices.append(
-                Notice(about(f"The rows left out hold at least {least}.", people=[known]))
-            )
+        notices += self._left_out_notices(rows)
         for columns in self.counts:
-            if nobody := [c.name for c in columns if not _numbers(c)[rows].any()]:
-                notices.append(Notice(f"Nobody is counted in {quoted(nobody)}."))
-            notices += self._tiny_groups(columns, rows)
-        if not self.weight and [len(columns) for columns in self.counts] == [1]:
-            said = f"Only {quoted([self.counts[0][0].name])} is counted, so there is nobody to mix"
-            notices.append(Notice(f"{said} with. Add the other groups, or the total (--weight)."))
+            empty = [column for column in columns if not _numbers(column)[rows].any()]
+            if empty:
+                notices.append(Notice(f"Nobody is counted in {quoted(_names(empty))}."))
+            notices += self._tiny_group_notices(columns, rows)
+        if not self.weight and len(self.counts) == 1 and len(self.counts[0]) == 1:
+            warning = (
+                f"Only {quoted(_names(self.counts[0]))} is counted, so there is nobody to mix "
+                "with. Add the other groups, or the total (--weight)."
+            )
+            notices.append(Notice(warning))
         return notices
 
-    def _tiny_groups(self, columns: list[Column], rows: Ints) -> list[Notice]:
-        sizes = pd.Series({c.name: _numbers(c)[rows].sum() for c in columns}).sort_values()
-        total = _numbers(self.weight)[rows].sum() if self.weight else sizes.sum()
-        tiny = sizes[(sizes > 0) & (sizes < (least := least_group(total)))]
+    def _least_people(self, is_included: Bools) -> float:
+        """How many people these rows hold at the least, by the cells that are not blank."""
+        tallies = [[self.weight], *self.counts] if self.weight else self.counts
+        return max(
+            sum(np.nansum(_numbers(column)[is_included]) for column in columns)
+            for columns in tallies
+        )
+
+    def _blank_notice(self, is_blank: Bools) -> Notice:
+        with_blanks = [column for column in self.columns if column.missing.any()]
+        ending = (
+            f"have a blank count in {quoted(_names(with_blanks))}. They stay on the map, as areas "
+            "where nobody lives."
+        )
+        blank_rows = np.flatnonzero(is_blank)
+        warning = about(
+            f"{len(blank_rows):,} of {counted(len(is_blank), 'row')} {ending}",
+            rows=(len(blank_rows), len(is_blank)),
+            instead=f"Some{MARK} rows {ending}",
+        )
+        if people := self._least_people(is_blank):
+            loss = about(
+                f"That leaves out the {people_text(people)} in their other counts.",
+                people=(people,),
+                instead=f"That leaves out some{MARK} people in their other counts.",
+            )
+            warning = joined(warning, loss)
+        return Notice(warning, f"See row {listing(blank_rows + 1)}.")
+
+    def _left_out_notices(self, rows: Ints) -> list[Notice]:
+        if not self.columns:
+            return []
+        is_left_out = np.ones(len(self.columns[0].text), dtype=bool)
+        is_left_out[rows] = False
+        if not is_left_out.any():
+            return []
+        people = self._least_people(is_left_out)
+        warning = f"The rows left out hold at least {people_text(people, math.floor)}."
+        return [Notice(about(warning, people=[people]))]
+
+    def _tiny_group_notices(self, columns: list[Column], rows: Ints) -> list[Notice]:
+        """A warning on an attribute's very small groups, if it also has a large one."""
+        sizes = pd.Series({column.name: _numbers(column)[rows].sum() for column in columns})
+        sizes = sizes.sort_values()
+        everyone = _numbers(self.weight)[rows].sum() if self.weight else sizes.sum()
+        least = least_group(everyone)
+        tiny = sizes[(sizes > 0) & (sizes < least)]
         if tiny.empty or sizes.max() < 10 * least:
             return []
-        said = too_small("among the counts", tiny)
+        warning = too_small("among the counts", tiny)
         if not self.weight:
-            return [
-                Notice(joined(said, "To merge them, add their columns to another in the file."))
-            ]
+            advice = "To merge them, add their columns to another in the file."
+            return [Notice(joined(warning, advice))]
         # Those who are not counted are one group, which must not be tiny in its turn.
-        rest = total - sizes.sum() + sizes.cumsum()
-        merged = sizes.index[: max((sizes < least).sum(), (rest < least).sum() + 1)]
-        if not (kept := tuple(c.name for c in columns if c.name not in merged)):
-            return [Notice(said)]
-        counts = tuple(
-            kept if one is columns else tuple(c.name for c in one) for one in self.counts
-        )
-        label = f"Merge {quoted(merged, 3)} into “{OTHERS}”"
+        uncounted_after_each = everyone - sizes.sum() + sizes.cumsum()
+        to_merge = max((sizes < least).sum(), (uncounted_after_each < least).sum() + 1)
+        return [Notice(warning, remedy=self._merging_remedy(columns, list(sizes.index[:to_merge])))]
+
+    def _merging_remedy(self, columns: list[Column], merged: list[str]) -> Remedy | None:
+        """Drops the `merged` counts of one attribute, so that their people join the uncounted."""
+        kept = tuple(column.name for column in columns if column.name not in merged)
+        if not kept:
+            return None
+        counts = tuple(kept if other is columns else _names(other) for other in self.counts)
         flags = " ".join(as_flag("counts", names) for names in counts)
-        return [Notice(said, "", Remedy(label, {"counts": counts}, flags))]
+        return Remedy(f"Merge {quoted(merged, 3)} into “{OTHERS}”", {"counts": counts}, flags)
 
-    def _attribute(self, number: int) -> str:
-        return "group" if number == 0 else f"group {number + 1}"
 
-    def _check_sum(self, columns: list[Column]) -> None:
-        assert self.weight is not None
-        total, counted_in = _numbers(self.weight), _sum(columns)
-        if len(over := np.flatnonzero(counted_in > total * (1 + COUNT_NOISE))):
-            row = over[0]
-            raise InputError(
-                f"In row {row + 1}, {quoted(c.name for c in columns)} count {counted_in[row]:.10g} "
-                f"people, but “{self.weight.name}” has only {total[row]:.10g}{_likewise(over)}. "
-                "Mend the counts, or leave out groups that overlap."
-            )
+def _names(columns: Iterable[Column]) -> tuple[str, ...]:
+    return tuple(column.name for column in columns)
 
 
 def _numbers(column: Column) -> Floats:
@@ -164,12 +197,18 @@ def _sum(columns: list[Column]) -> Floats:
     return np.sum([_numbers(column) for column in columns], axis=0)
 
 
-def _check_people(column: Column) -> None:
+def _with_nobody_in(is_emptied: Bools, column: Column) -> Column:
+    numbers = np.where(is_emptied, 0, _numbers(column))
+    return replace(column, missing=column.missing & ~is_emptied, numbers=numbers)
+
+
+def _check_counts_people(column: Column) -> None:
     if column.numbers is None:
         cells = column.cells(np.flatnonzero(~column.missing)[:1])
         holds = f"holds text, such as {quoted(cells)}" if cells else "is empty"
         raise InputError(f"“{column.name}” {holds}, but must count people. Choose another column.")
-    if len(wrong := np.flatnonzero((column.numbers < 0) | (column.numbers > MAX_PEOPLE))):
+    wrong = np.flatnonzero((column.numbers < 0) | (column.numbers > MAX_PEOPLE))
+    if len(wrong):
         raise InputError(
             f"“{column.name}” is {quoted(column.cells(wrong[:1]))} in row {wrong[0] + 1}"
             f"{_likewise(wrong)}, but must be a number of people from 0 to {MAX_PEOPLE:,}. Mend "
@@ -177,5 +216,20 @@ def _check_people(column: Column) -> None:
         )
 
 
+def _check_fit_in(weight: Column, columns: list[Column]) -> None:
+    """Refuses a row in which an attribute's groups add up to more than the weight."""
+    everyone = _numbers(weight)
+    in_groups = _sum(columns)
+    over = np.flatnonzero(in_groups > everyone * (1 + COUNT_NOISE))
+    if len(over):
+        row = over[0]
+        raise InputError(
+            f"In row {row + 1}, {quoted(_names(columns))} count {in_groups[row]:.10g} "
+            f"people, but “{weight.name}” has only {everyone[row]:.10g}{_likewise(over)}. "
+            "Mend the counts, or leave out groups that overlap."
+        )
+
+
 def _likewise(rows: Ints) -> str:
+    """A remark that lists the rows after the first, which the message names itself."""
     return f" (likewise row {listing(rows[1:] + 1)})" if len(rows) > 1 else ""

@@ -7,7 +7,7 @@ import numpy as np
 from kfc_core.errors import InputError
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.guessing.names import words
+from kfc_core.preparing.guessing.names import says, words
 from kfc_core.reading.columns import Column
 
 LATITUDE = {"lat", "latitude", "lattitude", "latitud", "latitudine", "breitengrad", "intptlat"}
@@ -15,26 +15,27 @@ LONGITUDE = {
     *("lon", "long", "lng", "longitude", "longitud", "longitudine", "längengrad", "laengengrad"),
     *("intptlon", "intptlong"),
 }
-DEGREES = {"latitude": 90, "longitude": 360}
-IN_RANGE = 0.9  # of the values: a few failed geocodes do not hide a coordinate
+MOST_DEGREES = {"latitude": 90, "longitude": 360}
+IN_RANGE = 0.9  # this share of the values is enough: a few failed geocodes do not hide a coordinate
 USE_KM = Remedy("Measure in km", {"metric": "haversine"}, "--metric haversine")
 
 
 def find_coordinates(columns: Iterable[Column]) -> tuple[Column, Column] | None:
-    """Latitude, then longitude. Of several, a pair whose names are otherwise alike."""
-    degrees = [column for column in columns if _fits(column, "longitude")]
-    pairs = [
-        (north, east)
-        for north in degrees
-        if _is_named(north, LATITUDE)
-        for east in degrees
-        if _is_named(east, LONGITUDE) and east is not north
-        if _fits(north, "latitude") or _fits(east, "latitude")
-    ]
+    """The columns of latitude and of longitude, in that order, if there are such columns.
+
+    Of several pairs it prefers one whose names are otherwise alike, as "home_lat" and "home_lon"
+    are. If the values show that the two names are swapped, it goes by the values.
+    """
+    in_degrees = [column for column in columns if _is_in_range(column, "longitude")]
+    norths = [column for column in in_degrees if says(column, LATITUDE)]
+    if not norths:
+        return None
+    easts = [column for column in in_degrees if says(column, LONGITUDE)]
+    pairs = [(north, east) for north in norths for east in easts if _could_be_a_pair(north, east)]
     if not pairs:
         return None
     north, east = max(pairs, key=lambda pair: _other_words(pair[0]) == _other_words(pair[1]))
-    return (north, east) if _fits(north, "latitude") else (east, north)
+    return (north, east) if _is_in_range(north, "latitude") else (east, north)
 
 
 def latitude_first(features: Sequence[Column]) -> list[Column]:
@@ -46,15 +47,16 @@ def latitude_first(features: Sequence[Column]) -> list[Column]:
             Remedy("Use straight lines", {"metric": "euclidean"}, "--metric euclidean"),
         )
     first, second = features
-    if _fits(first, "latitude") != _fits(second, "latitude"):
-        swapped = _fits(second, "latitude")
+    if _is_in_range(first, "latitude") != _is_in_range(second, "latitude"):
+        are_swapped = _is_in_range(second, "latitude")
     else:
-        swapped = _is_named(first, LONGITUDE) or _is_named(second, LATITUDE)
-    return [second, first] if swapped else [first, second]
+        are_swapped = says(first, LONGITUDE) or says(second, LATITUDE)
+    return [second, first] if are_swapped else [first, second]
 
 
 def check_degrees(features: Sequence[Column]) -> None:
-    for column, (role, limit) in zip(features, DEGREES.items(), strict=True):
+    """Refuses a latitude or a longitude that is out of range. The latitude comes first."""
+    for column, (role, limit) in zip(features, MOST_DEGREES.items(), strict=True):
         assert column.numbers is not None
         beyond = np.flatnonzero(np.isfinite(column.numbers) & (np.abs(column.numbers) > limit))
         if len(beyond):
@@ -66,27 +68,35 @@ def check_degrees(features: Sequence[Column]) -> None:
 
 
 def coordinate_notices(features: Sequence[Column], choices: Preparation) -> list[Notice]:
+    """A warning on coordinates that are not measured as such, or whose names are swapped."""
     names = [column.name for column in features]
-    if choices.metric != "haversine":
-        if len(features) == 2 and find_coordinates(features):
-            said = "look like latitude and longitude, but distances are not measured on the map."
-            return [Notice(f"{quoted(names)} {said}", "", USE_KM)]
-    elif _is_named(features[0], LONGITUDE) and _is_named(features[1], LATITUDE):
-        said = f"“{names[1]}” goes beyond ±90, so it was read as the longitude, and"
-        return [Notice(f"{said} “{names[0]}” as the latitude.")]
+    is_on_globe = choices.metric == "haversine"
+    if not is_on_globe and len(features) == 2 and find_coordinates(features):
+        warning = (
+            f"{quoted(names)} look like latitude and longitude, but distances are not measured on "
+            "the map."
+        )
+        return [Notice(warning, remedy=USE_KM)]
+    if is_on_globe and says(features[0], LONGITUDE) and says(features[1], LATITUDE):
+        warning = (
+            f"“{names[1]}” goes beyond ±90, so it was read as the longitude, and “{names[0]}” as "
+            "the latitude."
+        )
+        return [Notice(warning)]
     return []
 
 
-def _is_named(column: Column, names: set[str]) -> bool:
-    return bool(names & set(words(column.name)))
+def _could_be_a_pair(north: Column, east: Column) -> bool:
+    return east is not north and (_is_in_range(north, "latitude") or _is_in_range(east, "latitude"))
 
 
 def _other_words(column: Column) -> set[str]:
     return set(words(column.name)) - LATITUDE - LONGITUDE
 
 
-def _fits(column: Column, role: str) -> bool:
+def _is_in_range(column: Column, role: str) -> bool:
+    """Whether nearly all its values could be a "latitude", or a "longitude"."""
     if column.numbers is None:
         return False
     values = column.numbers[np.isfinite(column.numbers)]
-    return len(values) > 0 and (np.abs(values) <= DEGREES[role]).mean() >= IN_RANGE
+    return len(values) > 0 and (np.abs(values) <= MOST_DEGREES[role]).mean() >= IN_RANGE

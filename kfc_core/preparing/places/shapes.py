@@ -7,9 +7,13 @@ import numpy as np
 import shapely
 
 from kfc_core.errors import InputError
+from kfc_core.model.arrays import Ints
 from kfc_core.notices import Notice, counted, listing, quoted
 from kfc_core.preparing.choices import Preparation
-from kfc_core.preparing.joining.matching import Matching, Side, repeats, within_larger_areas
+from kfc_core.preparing.joining.joins import Join
+from kfc_core.preparing.joining.matching import Matching
+from kfc_core.preparing.joining.repeats import advice_on_partial_ids, where_repeated
+from kfc_core.preparing.joining.sides import JoinSide
 from kfc_core.reading.grid import Geometries
 from kfc_core.reading.reader import Table
 
@@ -17,12 +21,14 @@ from kfc_core.reading.reader import Table
 def read_shapes(
     file: Table, table: Table, choices: Preparation, notices: list[Notice]
 ) -> Geometries:
-    """A polygon for each row of `table`, or None for it. A row may have several features."""
-    is_same = file.digest == table.digest and file.detected == table.detected
-    if is_same and table.geometries is not None:
+    """A polygon for each row of `table`, or None for it. A row's several shapes are united."""
+    is_the_table_itself = file.digest == table.digest and file.detected == table.detected
+    if is_the_table_itself and table.geometries is not None:
         return table.geometries
     if file.geometries is None:
-        raise copy(file.unplaced) or InputError(
+        if file.unplaced:
+            raise copy(file.unplaced)
+        raise InputError(
             f"{file.name} has no shapes. Give a shapefile, a GeoPackage, GeoJSON, or a table "
             "with a column of WKT."
         )
@@ -33,36 +39,57 @@ def read_shapes(
             f"{file.name} holds no polygons, only points or lines. Give the areas' outlines, or "
             "leave the shapes out."
         )
-    matching = Matching("shapes", Side.of_rows(table), Side.of_any(file), choices)
-    found = matching.choose(notices)
-    used = np.flatnonzero((found.rows >= 0) & is_polygon)
-    matched = np.full(len(table), None, dtype=object)
-    matched[found.rows[used]] = file.geometries[used]
-    known = set(found.other.at(used))
-    if repeated := [text for text in found.other.repeated if text in known]:
-        said = repeats(found.other, repeated, file.name)
-        if remedy := within_larger_areas(found.other, repeated, file):
-            raise InputError(f"{said}. {remedy} another column (Data page, or --match).")
-        ids = counted(len(repeated), "id")
-        notices.append(
-            Notice(f"{file.name} has several shapes for {ids}; they were united.", f"{said}.")
-        )
-    used = used[np.argsort(found.rows[used], kind="stable")]
-    rows, starts, counts = np.unique(found.rows[used], return_index=True, return_counts=True)
-    for row, start, count in np.c_[rows, starts, counts][counts > 1]:
-        matched[row] = united(file.geometries[used[start : start + count]])
-    if spare := int((found.rows < 0).sum()):
-        said = f"Left out {counted(spare, 'shape')} of {file.name} with no row in {table.name}."
-        notices.append(Notice(said, f"See {quoted(found.unknown)}."))
-    if len(bare := np.flatnonzero(shapely.is_missing(matched))):
-        said = f"{file.name} has no shape for {counted(len(bare), 'row')} of {table.name}."
-        notices.append(Notice(said, f"See row {listing(bare + 1)}: {quoted(found.own.at(bare))}."))
-    return matched
+    matching = Matching("shapes", JoinSide.of_rows(table), JoinSide.of_any(file), choices)
+    join = matching.choose(notices)
+    used = np.flatnonzero((join.rows >= 0) & is_polygon)
+    notices += _repeated_id_notices(file, join, used)
+    polygons = _one_for_each_row(file.geometries[used], join.rows[used], len(table))
+    notices += _unmatched_notices(file, table, join, polygons)
+    return polygons
 
 
 def united(polygons: Geometries) -> shapely.Geometry:
-    """Much quicker where neighbours share their corners exactly, as census shapes do."""
+    """The polygons as one shape. It is quick where they share corners, as census shapes do."""
     with suppress(shapely.errors.GEOSException):
-        if shapely.is_valid(whole := shapely.coverage_union_all(polygons)):
+        whole = shapely.coverage_union_all(polygons)
+        if shapely.is_valid(whole):
             return whole
     return shapely.union_all(polygons)
+
+
+def _repeated_id_notices(file: Table, join: Join, used: Ints) -> list[Notice]:
+    """A warning on ids with several shapes. It refuses them if they are of different places."""
+    ids_in_use = set(join.other.at(used))
+    repeated = [text for text in join.other.repeated if text in ids_in_use]
+    if not repeated:
+        return []
+    where = where_repeated(join.other, repeated, file.name)
+    if advice := advice_on_partial_ids(join.other, repeated, file):
+        raise InputError(f"{where}. {advice}")
+    warning = (
+        f"{file.name} has several shapes for {counted(len(repeated), 'id')}; they were united."
+    )
+    return [Notice(warning, f"{where}.")]
+
+
+def _one_for_each_row(shapes: Geometries, row_of_shape: Ints, row_count: int) -> Geometries:
+    polygons = np.full(row_count, None, dtype=object)
+    polygons[row_of_shape] = shapes
+    order = np.argsort(row_of_shape, kind="stable")
+    rows, starts, counts = np.unique(row_of_shape[order], return_index=True, return_counts=True)
+    for row, start, count in np.column_stack([rows, starts, counts])[counts > 1]:
+        polygons[row] = united(shapes[order[start : start + count]])
+    return polygons
+
+
+def _unmatched_notices(file: Table, table: Table, join: Join, polygons: Geometries) -> list[Notice]:
+    notices = []
+    if spare := int((join.rows < 0).sum()):
+        warning = f"Left out {counted(spare, 'shape')} of {file.name} with no row in {table.name}."
+        notices.append(Notice(warning, f"See {quoted(join.unknown)}."))
+    shapeless = np.flatnonzero(shapely.is_missing(polygons))
+    if len(shapeless):
+        warning = f"{file.name} has no shape for {counted(len(shapeless), 'row')} of {table.name}."
+        detail = f"See row {listing(shapeless + 1)}: {quoted(join.own.at(shapeless))}."
+        notices.append(Notice(warning, detail))
+    return notices

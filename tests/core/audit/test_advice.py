@@ -10,7 +10,7 @@ from kfc_core.audit.spreading import spread_evenly
 from kfc_core.notices import FixableError
 from kfc_core.preparing.choices import Bands, Preparation
 from kfc_core.preparing.guessing.likely_counts import likely_counts_notice
-from kfc_core.preparing.people.grouping import suggested_bands
+from kfc_core.preparing.people.bands import suggested_bands
 from kfc_core.study.analysis import Study
 from tests.helpers import analyse, as_file, outside, people, read, said
 from tests.misleading import BLOCKS, PART, SMALL, TOTAL, pupils

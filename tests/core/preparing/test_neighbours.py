@@ -6,7 +6,8 @@ import pytest
 import shapely
 
 from kfc_core import InputError
-from kfc_core.preparing.neighbours.borders import find_borders, land_of
+from kfc_core.preparing.neighbours.borders import find_borders
+from kfc_core.preparing.neighbours.pairs import land_of
 from kfc_core.preparing.neighbours.triangulation import by_triangulation
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings

@@ -5,7 +5,7 @@ import io
 import pandas as pd
 import pytest
 
-from kfc_core.preparing.guessing.suggest_areas import name_columns
+from kfc_core.preparing.guessing.row_names import name_columns
 from kfc_core.saving.export import frame_to_csv, roster
 from tests.helpers import analyse, read
 
