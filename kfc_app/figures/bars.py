@@ -9,7 +9,7 @@ from kfc_app.figures.chart import (
     Chart,
     Panels,
     draw,
-    group_colour,
+    group_colours,
     label,
     marked,
     named_axis,
@@ -24,45 +24,50 @@ from kfc_core.preparing.people.small_groups import HANDFUL
 
 
 def burden_chart(result: Result, unit: str, gate: Gate = OPEN) -> Chart:
-    groups, table = result.problem.groups, group_table(result)
+    """How much of each group is moved, and how much longer its trips get."""
+    table = group_table(result)
     measures = {
         "Share moved": "of the group",
         "Mean extra distance": unit,
         "Worst extra distance": unit,
     }
     shown = shown_of_groups(result, gate)
-    if gate.withholds:  # the worst is one person's
-        del measures["Worst extra distance"]
+    if gate.withholds:
+        del measures["Worst extra distance"]  # it is one person's
         table = table[["Group"]].join(table[shown.columns].where(shown))
-    tints = [group_colour(groups, group) for group in range(len(table))]
+    withheld = ~shown.reindex(columns=list(measures), fill_value=True)
+
+    names = list(table["Group"])
+    tints = group_colours(result.problem.groups)
+    is_small = table["People"].between(0, HANDFUL, inclusive="neither")
+    for group in table.index[is_small]:
+        # The people come first, as long names are cut.
+        names[group] = f"{people_text(table['People'][group])} in {names[group]}"
+        tints[group] = GREY
+
     before = overall_before(result).name
     moved = "sent to another site than today" if before == TODAY else "not at the nearest center"
     how = (
         f"Moved means {moved}. Extra distance is how much longer the trip is than {before}; the "
         "mean is over everyone in the group, moved or not."
     )
-    title = f"What {'this plan' if result.origin else 'fairness'} costs each group"
-    few = table["People"].between(0, HANDFUL, inclusive="neither")
-    if few.any():
+    if is_small.any():
         how += f" Grey bars are of under {HANDFUL} people, too few to show a pattern."
-    tints = [GREY if is_few else tint for tint, is_few in zip(tints, few, strict=True)]
-    names = [  # the people come first, as long names are cut
-        f"{people_text(people)} in {name}" if is_few else name
-        for name, people, is_few in zip(table["Group"], table["People"], few, strict=True)
-    ]
-    withheld = ~shown.reindex(columns=list(measures), fill_value=True)
+    title = f"What {'this plan' if result.origin else 'fairness'} costs each group"
     drawn = _bars(table.assign(Group=names), measures, tints, withheld)
     return Chart(title, how, drawn, table, withholds=withheld.any(axis=None))
 
 
 def comparison_chart(title: str, table: pd.DataFrame, measures: dict[str, str]) -> Chart:
+    """A row for each scenario, goal or method. One that lacks a measure is only in the table."""
     how = "Shorter is better in every panel."
     if "Share gap" in measures:
         how += (
             " The share gap is the most by which a group's share of a cluster differs from its "
             "share of everyone: it is what the extra distance buys down."
         )
-    return Chart(title, how, _bars(table.dropna(subset=list(measures)), measures, BLUE), table)
+    complete = table.dropna(subset=list(measures))
+    return Chart(title, how, _bars(complete, measures, BLUE), table)
 
 
 def _bars(
@@ -71,17 +76,20 @@ def _bars(
     tints: str | list[str],
     withheld: pd.DataFrame | None = None,
 ) -> go.Figure:
-    """`measures` maps a column to its unit. The first column names the rows."""
-    names, panels, traces = (
-        list(table.iloc[:, 0]),
-        Panels(list(measures), len(measures), (0.03, 0)),
-        [],
-    )
+    """A panel of bars for each measure.
+
+    `measures` maps a column of the table to its unit. The table's first column names the rows.
+    """
+    names = list(table.iloc[:, 0])
+    panels = Panels(list(measures), len(measures), (0.03, 0))
+    traces = []
     for panel, (measure, unit) in enumerate(measures.items()):
-        values, is_share = table[measure], measure.startswith("Share")
+        values = table[measure]
+        is_share = measure.startswith("Share")
         texts = [percent(value) if is_share else figure(value) for value in values]
-        if withheld is not None:  # a bar of no length still carries its text
-            values, texts = values.mask(withheld[measure], 0), marked(texts, ~withheld[measure])
+        if withheld is not None:
+            values = values.mask(withheld[measure], 0)  # a bar of no length still carries its text
+            texts = marked(texts, ~withheld[measure])
         traces.append(
             {
                 "type": "bar",
@@ -98,10 +106,21 @@ def _bars(
             }
         )
         panels.y(panel).update(named_axis(names), showticklabels=panel == 0)
-        low, high = min(values.min(), 0), max(values.max(), 0)
-        room = 0.45 * (high - low) or 1  # for the figures beside the bars
-        reach = [low - room * (low < 0), high + room]
         panels.x(panel).update(
-            title={"text": label(unit)}, range=reach, showticklabels=False, showgrid=False
+            title={"text": label(unit)},
+            range=_axis_range(values),
+            showticklabels=False,
+            showgrid=False,
         )
-    return draw(traces, 90 + (34 if len(names) < 12 else 20) * len(names), **panels.layout)
+    row_height = 34 if len(names) < 12 else 20
+    return draw(traces, 90 + row_height * len(names), **panels.layout)
+
+
+def _axis_range(values: pd.Series) -> list[float]:
+    """A range that holds 0 and every bar, with room for the figures at the bars' ends."""
+    low = min(values.min(), 0)
+    high = max(values.max(), 0)
+    room = 0.45 * (high - low) or 1
+    if low < 0:
+        return [low - room, high + room]
+    return [float(low), high + room]

@@ -1,12 +1,17 @@
-"""The circles of radius lambda around the centers, to scale, with the people in them."""
+"""The circles of radius lambda around the centers, to scale, with the people in them.
 
-from typing import Any
+There are three ways to lay the people out. With one or two features, they are drawn where they
+are. With more, they go in a plane that keeps their true distances to two centers. Travel costs
+need not fit any plane, so there the trip to each of two centers is an axis.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from kfc_app.figures.chart import BLUE, GREY, INK, ORANGE, Chart, draw, faint
-from kfc_app.figures.flat_view import TURN, FlatView, drawn_people, project
+from kfc_app.figures.chart import BLUE, GREY, INK, ORANGE, Chart, Style, Trace, draw, faint
+from kfc_app.figures.flat_view import UNIT_CIRCLE, FlatView, drawn_people, project
 from kfc_app.figures.maps import dots, group_dots
 from kfc_app.figures.naming import fitted_names, haloed
 from kfc_core.audit.regions import Regions
@@ -15,146 +20,228 @@ from kfc_core.model.arrays import Floats
 from kfc_core.notices import figure
 from kfc_core.preparing.dataset import Dataset
 
-MOST_DRAWN = 8  # more would hide the people
-CIRCLE = np.column_stack([np.cos(TURN), np.sin(TURN)])
+MOST_DRAWN = 8  # circles; more would hide the people
+TO_SCALE = "The circles, to scale"
+
+
+@dataclass(frozen=True, eq=False)
+class _Picture:
+    """Where the people, the centers and their circles are drawn, and the words for that."""
+
+    title: str
+    how_to_read: str
+    view: FlatView
+    centers: list[int]  # the clusters whose centers are drawn
+    middles: Floats  # the place of each of those centers
+    outlines: list[Floats]  # the edge of each one's circle
+    in_frame: Floats  # the places that the frame must hold
+    margin: float = 0.0  # the room that the frame leaves around those places
+    scale_ratio: float = 1  # the length of a unit up, in units across
+    has_height: bool = True  # false if height only spreads the dots
 
 
 def circles_chart(
-    dataset: Dataset, regions: Regions, attribute: int | None, short: Shortage | None = None
+    dataset: Dataset, regions: Regions, attribute: int | None, shortage: Shortage | None = None
 ) -> Chart:
-    """The centers of a shortage stand out, and so does the group that they lack."""
-    result, space, radius = regions.result, regions.result.layout.space, regions.radius
-    within = f"within {figure(radius)} {dataset.unit}"
-    drawn = list(regions.centers[:2])
-    title, how, room = (
-        "The circles, to scale",
-        f"A circle holds everyone {within} of its center.",
-        0.0,
-    )
-    width = space.points.shape[1]
-    is_on_a_map = width == 2 and (space.metric == "haversine" or dataset.space.is_metric)
-    if is_flat := is_on_a_map or (space.is_metric and width == 1):
-        view, k = project(dataset), result.problem.k
-        drawn = list(range(k)) if k <= MOST_DRAWN else drawn
-        middles = view.centers(result.layout)[drawn]
-        spots = np.vstack([view.people, middles])
-        if space.is_metric:
-            outlines = [view.outline(middle, radius) for middle in middles]
-        else:  # by road, or with some trips forbidden
-            may_go = result.layout.distances[drawn][:, view.shown] <= radius
-            outlines = [
-                _around(np.vstack([view.people[who], middle]))
-                for who, middle in zip(may_go, middles, strict=True)
-            ]
-            title = "Each center's reach"
-            how = (
-                f"An outline surrounds those who may go to a center, {within}, and perhaps others."
-            )
-    else:
-        if space.is_metric:
-            middles, places = true_places(regions)
-            outlines = [middle + radius * CIRCLE for middle in middles]
-            spots, room = middles, 1.2 * result.radius
-        else:
-            middles, places, outlines = _strips(regions)
-            spots, title = np.vstack([places, middles]), "The trips to two centers"
-            how = f"One is across, one up; a forbidden trip is at the edge. A strip is {within}."
-        shown = drawn_people(len(places))[0]
-        view = FlatView(dataset, shown, np.zeros(2), np.eye(2), ("", ""), "", places)
-    lacking = short.centers if short else ()
-    traces = _people(view, regions, attribute, short)
-    traces += [_ring(edge, center in lacking) for center, edge in zip(drawn, outlines, strict=True)]
-    names = fitted_names([regions.cluster_names[center] for center in drawn], 18)
-    sides = ["top left", "top right"] if room and len(drawn) == 2 else "top center"
-    traces.append(_centers(middles, names) | {"textposition": sides})
-    # The frame stays put, so that the circles are seen to grow.
-    low, high = spots.min(axis=0) - room, spots.max(axis=0) + room
-    ratio = view.axis_styles()[1]["scaleratio"] if is_flat else 1
-    half = 0.57 * (((high - low) * (1, ratio)).max() or 1) / np.array([1, ratio])
-    across, up = np.column_stack([(low + high) / 2 - half, (low + high) / 2 + half])
-    hidden = {"visible": False, "constrain": "domain"}
-    layout = {
-        "xaxis": hidden | {"range": across.tolist()},
-        "yaxis": hidden | {"range": up.tolist(), "scaleanchor": "x", "scaleratio": ratio},
-        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
-        "showlegend": False,
-    }
-    if is_flat and width == 1:  # height only spreads the dots, so it has no scale
-        layout["yaxis"] = {"visible": False}
+    """The circles at one radius. The centers and the group of a shortage stand out."""
+    picture = _picture(dataset, regions)
+    lacking = shortage.centers if shortage else ()
+    traces = _people(picture.view, regions, attribute, shortage)
+    for center, outline in zip(picture.centers, picture.outlines, strict=True):
+        traces.append(_ring(outline, is_lacking=center in lacking))
+    traces.append(_center_marks(picture, regions))
+
+    how = picture.how_to_read
+    if len(picture.centers) < regions.result.problem.k:
+        how += " Other centers are not drawn."
+    if regions.sizes[0]:
+        how += " × can go nowhere."
+    if any(center in lacking for center in picture.centers):
+        how += " A bold one is in the way."
+    if len(picture.view.shown) < len(regions.code):
+        how += " Dots are a sample."
+    return Chart(picture.title, how, draw(traces, 490, **_layout(picture)), regions.table())
+
+
+def _picture(dataset: Dataset, regions: Regions) -> _Picture:
+    space = regions.result.layout.space
+    features = space.points.shape[1]
+    is_on_a_map = features == 2 and (space.metric == "haversine" or dataset.space.is_metric)
+    is_on_a_line = features == 1 and space.is_metric
+    within = f"within {figure(regions.radius)} {dataset.unit}"
+    if is_on_a_map or is_on_a_line:
+        return _where_they_are(dataset, regions, within, is_on_a_line)
+    if space.is_metric:
+        return _around_two_centers(dataset, regions, within)
+    return _trips_as_axes(dataset, regions, within)
+
+
+def _where_they_are(
+    dataset: Dataset, regions: Regions, within: str, is_on_a_line: bool
+) -> _Picture:
+    layout = regions.result.layout
+    k = regions.result.problem.k
+    view = project(dataset)
+    centers = list(range(k)) if k <= MOST_DRAWN else list(regions.centers[:2])
+    middles = view.centers(layout)[centers]
+    if layout.space.is_metric:
+        outlines = [view.outline(middle, regions.radius) for middle in middles]
+        title = TO_SCALE
+        how = f"A circle holds everyone {within} of its center."
+    else:  # by road, or with some trips forbidden
+        may_go = layout.distances[centers][:, view.shown] <= regions.radius
+        outlines = [
+            _hull(np.vstack([view.people[is_near], middle]))
+            for is_near, middle in zip(may_go, middles, strict=True)
+        ]
+        title = "Each center's reach"
+        how = f"An outline surrounds those who may go to a center, {within}, and perhaps others."
+    if is_on_a_line:
         how = f"A band holds everyone {within} of its center. Height only spreads the dots."
-    how += " Other centers are not drawn." * (len(drawn) < result.problem.k)
-    how += " × can go nowhere." * bool(regions.sizes[0])
-    how += " A bold one is in the way." * bool(set(lacking) & set(drawn))
-    how += " Dots are a sample." * (len(view.shown) < len(regions.code))
-    return Chart(title, how, draw(traces, 490, **layout), regions.table())
+    _, y_axis = view.axis_styles()
+    return _Picture(
+        title,
+        how,
+        view,
+        centers,
+        middles,
+        outlines,
+        in_frame=np.vstack([view.people, middles]),
+        scale_ratio=y_axis["scaleratio"],
+        has_height=not is_on_a_line,
+    )
 
 
-def _around(places: Floats) -> Floats:
+def _hull(places: Floats) -> Floats:
     return shapely.get_coordinates(shapely.concave_hull(shapely.multipoints(places), ratio=0.4))
 
 
-def _ring(edge: Floats, is_lacking: bool) -> dict[str, Any]:
+def _around_two_centers(dataset: Dataset, regions: Regions, within: str) -> _Picture:
+    middles, places = true_places(regions)
+    return _Picture(
+        TO_SCALE,
+        f"A circle holds everyone {within} of its center.",
+        _view_of(dataset, places),
+        list(regions.centers[:2]),
+        middles,
+        outlines=[middle + regions.radius * UNIT_CIRCLE for middle in middles],
+        in_frame=middles,
+        margin=1.2 * regions.result.radius,
+    )
+
+
+def true_places(regions: Regions) -> tuple[Floats, Floats]:
+    """The first two centers and everyone, in a plane that keeps each distance to those centers."""
+    layout = regions.result.layout
+    trips = _trips_to_two_centers(regions)
+    to_first, to_last = trips[0], trips[-1]
+    sites = layout.space.sites[layout.centers[list(regions.centers[:2])]]
+    apart = float(layout.space.between(sites[0], sites[-1:])[0, 0])
+    random = np.random.default_rng(0).random(len(to_first))
+    if apart == 0:
+        across = to_first * np.cos(2 * np.pi * random)
+    else:  # the triangle inequality guarantees that the two circles around the centers meet
+        across = (to_first**2 - to_last**2 + apart**2) / (2 * apart)
+    side = np.where(random < 0.5, 1, -1)
+    up = np.sqrt(np.maximum(to_first**2 - across**2, 0)) * side
+    middles = np.array([[0, 0], [apart, 0]])[: len(sites)]
+    return middles, np.column_stack([across, up])
+
+
+def _trips_as_axes(dataset: Dataset, regions: Regions, within: str) -> _Picture:
+    """The trip to one center runs across, and to the other up. A circle is then a strip."""
+    radius = regions.radius
+    trips = _trips_to_two_centers(regions)
+    count = len(trips)
+    edge = 1.1 * trips.max(where=np.isfinite(trips), initial=radius)
+    if count == 1:  # height then only spreads the dots
+        trips = np.vstack([trips, np.random.default_rng(0).random(trips.shape) * edge])
+    places = np.minimum(trips, edge).T
+    strip = np.array([[0, 0], [radius, 0], [radius, edge], [0, edge]])
+    middles = np.array([[radius / 2, edge], [edge, radius / 2]])[:count]
+    return _Picture(
+        "The trips to two centers",
+        f"One is across, one up; a forbidden trip is at the edge. A strip is {within}.",
+        _view_of(dataset, places),
+        list(regions.centers[:2]),
+        middles,
+        outlines=[strip, strip[:, ::-1]][:count],
+        in_frame=np.vstack([places, middles]),
+    )
+
+
+def _trips_to_two_centers(regions: Regions) -> Floats:
+    """Centers x people, for the first two centers that have a circle, or the only one."""
+    return regions.distances[: min(len(regions.centers), 2)]
+
+
+def _view_of(dataset: Dataset, places: Floats) -> FlatView:
+    """A view that draws each row at a given place, whatever its features."""
+    shown, _ = drawn_people(len(places))
+    return FlatView(dataset, shown, np.zeros(2), np.eye(2), ("", ""), "", places)
+
+
+def _layout(picture: _Picture) -> Style:
+    """A square frame. It does not depend on the radius, so that the circles are seen to grow."""
+    low = picture.in_frame.min(axis=0) - picture.margin
+    high = picture.in_frame.max(axis=0) + picture.margin
+    scales = np.array([1, picture.scale_ratio])
+    side = ((high - low) * scales).max() or 1
+    half = 0.57 * side / scales
+    middle = (low + high) / 2
+    across, up = np.column_stack([middle - half, middle + half]).tolist()
+    hidden = {"visible": False, "constrain": "domain"}
+    y_axis = hidden | {"range": up, "scaleanchor": "x", "scaleratio": picture.scale_ratio}
+    return {
+        "xaxis": hidden | {"range": across},
+        "yaxis": y_axis if picture.has_height else {"visible": False},
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
+        "showlegend": False,
+    }
+
+
+def _ring(outline: Floats, is_lacking: bool) -> Trace:
     return {
         "type": "scatter",
         "mode": "lines",
-        "x": edge[:, 0],
-        "y": edge[:, 1],
+        "x": outline[:, 0],
+        "y": outline[:, 1],
         "fill": "toself",
         "fillcolor": faint(ORANGE, 0.12) if is_lacking else faint(BLUE, 0.04),
-        "line": {"color": ORANGE if is_lacking else GREY, "width": 4 if is_lacking else 2.5},
+        "line": {"color": ORANGE, "width": 4} if is_lacking else {"color": GREY, "width": 2.5},
         "hoverinfo": "skip",
     }
 
 
 def _people(
-    view: FlatView, regions: Regions, attribute: int | None, short: Shortage | None
-) -> list[dict[str, Any]]:
-    is_out = regions.code[view.shown] == 0
-    outside = dots(view, is_out, regions.name(0), {"color": GREY, "symbol": "x", "size": 9})
+    view: FlatView, regions: Regions, attribute: int | None, shortage: Shortage | None
+) -> list[Trace]:
+    """Dots for the people in some circle, and crosses for those in none."""
+    is_outside = regions.code[view.shown] == 0
+    crosses = dots(view, is_outside, regions.name(0), {"color": GREY, "symbol": "x", "size": 9})
     if attribute is None or not view.dataset.attributes:
-        return [dots(view, ~is_out, "in reach", {"color": GREY}), outside]
-    traces, own = group_dots(view, attribute, ~is_out), view.dataset.groups.by_attribute[attribute]
-    for group, trace in zip(own, traces, strict=True):
-        if short and short.group in own and (group == short.group) == short.others:
-            trace["opacity"] = 0.25
-    return [*traces, outside]
+        return [dots(view, ~is_outside, "in reach", {"color": GREY}), crosses]
+    traces = group_dots(view, attribute, ~is_outside)
+    drawn_groups = view.dataset.groups.by_attribute[attribute]
+    if shortage and shortage.group in drawn_groups:
+        for group, trace in zip(drawn_groups, traces, strict=True):
+            if not shortage.is_short_of(group):
+                trace["opacity"] = 0.25
+    return [*traces, crosses]
 
 
-def _centers(middles: Floats, names: list[str]) -> dict[str, Any]:
+def _center_marks(picture: _Picture, regions: Regions) -> Trace:
+    names = fitted_names([regions.cluster_names[center] for center in picture.centers], 18)
+    are_side_by_side = picture.margin and len(picture.centers) == 2
     return {
         "type": "scatter",
         "mode": "markers+text",
-        "x": middles[:, 0],
-        "y": middles[:, 1],
+        "x": picture.middles[:, 0],
+        "y": picture.middles[:, 1],
         "cliponaxis": False,
-        "text": list(map(haloed, names)),
+        "text": [haloed(name) for name in names],
         "textfont": {"size": 17},
+        "textposition": ["top left", "top right"] if are_side_by_side else "top center",
         "marker": {"size": 14, "color": INK, "line": {"color": "white", "width": 2}},
         "hoverinfo": "skip",
     }
-
-
-def true_places(regions: Regions) -> tuple[Floats, Floats]:
-    """The first two centers and everyone, in a plane that keeps each distance to those centers."""
-    own, layout = regions.distances[: len(regions.centers)][:2], regions.result.layout
-    first = own[0]
-    ends = layout.space.sites[layout.centers[list(regions.centers[:2])]]
-    apart = float(layout.space.between(ends[0], ends[-1:])[0, 0])
-    random = np.random.default_rng(0).random(len(first))
-    if apart == 0:
-        across = first * np.cos(2 * np.pi * random)
-    else:  # the triangle inequality guarantees the spot
-        across = (first**2 - own[-1] ** 2 + apart**2) / (2 * apart)
-    up = np.sqrt(np.maximum(first**2 - across**2, 0)) * np.where(random < 0.5, 1, -1)
-    return np.array([[0, 0], [apart, 0]])[: len(ends)], np.column_stack([across, up])
-
-
-def _strips(regions: Regions) -> tuple[Floats, Floats, list[Floats]]:
-    """Travel costs need not fit a plane, so each is an axis. A forbidden trip is at the edge."""
-    trips, reach = regions.distances[: len(regions.centers)][:2], regions.radius
-    edge = 1.1 * trips.max(where=np.isfinite(trips), initial=reach)
-    spread = np.random.default_rng(0).random((1, trips.shape[1])) * edge
-    places = np.minimum(np.vstack([trips, spread])[:2], edge).T
-    strip, badge = np.array([[0, 0], [reach, 0], [reach, edge], [0, edge]]), [reach / 2, edge]
-    count = len(trips)
-    return np.array([badge, badge[::-1]])[:count], places, [strip, strip[:, ::-1]][:count]

@@ -1,7 +1,7 @@
-"""Charts of who is in each cluster."""
+"""Charts of who is in each cluster, before and after: shares, missed bounds and sizes."""
 
+import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,278 +12,328 @@ from kfc_app.figures.chart import (
     ORANGE,
     Chart,
     Panels,
+    Style,
+    Trace,
     draw,
     faint,
     group_colour,
     label,
     named_axis,
+    segments,
     with_margins,
 )
-from kfc_app.figures.naming import or_numbered, short_names
-from kfc_core.audit.before import earlier_zones, same_clusters_before
+from kfc_app.figures.cluster_axis import cluster_axis, tick_room
+from kfc_app.figures.naming import are_numbered, or_numbered
+from kfc_core.audit.before import Before, earlier_zones, same_clusters_before
 from kfc_core.audit.composition import composition_table, shares
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import largest_first, shown_lines
 from kfc_core.audit.disclosure.gate import OPEN, Gate
-from kfc_core.model.arrays import Bools, Ints
+from kfc_core.model.arrays import Bools, Floats, Ints, Numbers
+from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.statements import MARK, Who
 from kfc_core.study.analysis import Analysis
 
-PANELS = 6
-HOVER = "%{text}: %{y:.1%} of %{customdata:,.0f} people<extra></extra>"
-MOST_TICKS = 30  # names; a hover tells any more apart
+ALL_SHOWN_UP_TO = 8  # groups
+USUAL_PANELS = 6  # where there are more groups than that
+# Blue for too few and orange for too many, with a sharp step at 0.
+VIOLATION_COLOURS = [[0, "#3f9bd6"], [0.499, "#cfe4f3"], [0.501, "#f8ddc6"], [1, "#e8762c"]]
 
 
 def telling_groups(result: Result) -> list[int]:
-    """All groups if they fit, else those that were furthest out of bounds."""
+    """The groups to draw at first: all if they fit, else those that were furthest out of bounds."""
     worst = np.abs(same_clusters_before(result).result.violations).max(axis=0)
-    count = len(worst) if len(worst) <= 8 else PANELS
+    count = len(worst) if len(worst) <= ALL_SHOWN_UP_TO else USUAL_PANELS
     return sorted(np.argsort(-worst, kind="stable")[:count].tolist())
-
-
-def _ticks(names: Sequence[str]) -> list[str]:
-    """Empty where clusters go by their numbers, or are too many to name."""
-    is_plain = list(names) == or_numbered((), len(names))
-    return [] if is_plain or len(names) > MOST_TICKS else short_names(names, 14)
-
-
-def _tick_room(names: Sequence[str]) -> int:
-    """The pixels that slanted names take, beyond those of a line of numbers."""
-    return 5 * max(map(len, _ticks(names)), default=0)
-
-
-def _cluster_axis(names: Sequence[str], titled: bool = True) -> dict[str, Any]:
-    k, title = len(names), "Cluster"
-    axis = {"tick0": 1, "dtick": 1 + (k - 1) // 25, "tickangle": 0, "range": [0.4, k + 0.6]}
-    if ticks := _ticks(names):
-        axis |= {"tickmode": "array", "tickvals": np.arange(k) + 1, "ticklabeloverflow": "allow"}
-        axis |= {"ticktext": list(map(label, ticks)), "tickangle": -45 if k <= 12 else -90}
-        title = ""
-    elif list(names) != or_numbered((), k):
-        axis["showticklabels"], title = False, "Clusters: point at one for its name"
-    size = {"tickfont": {"size": 10}} if k > 15 else {}
-    return axis | size | {"title": {"text": title * titled, "standoff": 4}, "zeroline": False}
-
-
-def _table(result: Result, names: Sequence[str]) -> pd.DataFrame:
-    table = composition_table(result)
-    if list(names) != or_numbered((), len(names)):
-        table["Cluster"] = np.repeat(names, len(result.problem.groups.keys))
-    return table
 
 
 def composition_chart(
     result: Result, shown: list[int], names: Sequence[str] = (), gate: Gate = OPEN
 ) -> Chart:
-    groups, bounds, k = result.problem.groups, result.problem.bounds, result.problem.k
-    names = or_numbered(names, k)
-    room = _tick_room(names)
-    columns = min(len(shown), 2 if k > 10 else 4 if len(shown) in (4, 7, 8) else 3)
-    rows = -(-len(shown) // columns)
-    height = 110 + (190 + room) * rows
-    panels = Panels(
-        [label(groups.names[g], 120 // columns) for g in shown],
-        columns,
-        (0.06, (62 + 1.3 * room) / height),
-    )
-    clusters, traces = np.arange(k) + 1, []
-    then = same_clusters_before(result)
-    sizes = np.column_stack([then.result.sizes, result.sizes, result.sizes]).ravel()
-    zones, earlier = [who.in_zone(zone) for zone in range(k)], earlier_zones(result, then, k)
-    has_after = {group: _shown_shares(result, gate, zones, group) for group in shown}
-    has_before = {group: _shown_shares(result, gate, earlier, group) for group in shown}
-    withholds = not all(has.all() for has in (*has_after.values(), *has_before.values()))
+    """A panel for each of the `shown` groups, with its share of each cluster before and after."""
+    problem = result.problem
+    names = or_numbered(names, problem.k)
+    before = same_clusters_before(result)
+    room = tick_room(names)
+    columns = _panel_columns(len(shown), problem.k)
+    height = 110 + (190 + room) * math.ceil(len(shown) / columns)
+    titles = [label(problem.groups.names[group], 120 // columns) for group in shown]
+    panels = Panels(titles, columns, (0.06, (62 + 1.3 * room) / height))
+
+    # The gate favours what it is asked first, and this result matters more than the one before.
+    zones_after = [who.in_zone(zone) for zone in range(problem.k)]
+    zones_before = earlier_zones(result, before, problem.k)
+    shows_after = {group: _shown_shares(result, gate, zones_after, group) for group in shown}
+    shows_before = {group: _shown_shares(result, gate, zones_before, group) for group in shown}
+
+    traces = []
+    withholds = False
     for panel, group in enumerate(shown):
-        tint = group_colour(groups, group)
-        before, after = (shares(r.counts, r.sizes)[:, group] for r in (then.result, result))
-        before[~has_before[group]], after[~has_after[group]] = np.nan, np.nan
-        is_shown = np.column_stack([has_before[group], has_after[group], has_after[group]])
-        # One trace a panel keeps a redraw quick: before, after and a gap, for each cluster.
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "lines+markers",
-                "x": np.repeat(clusters, 3),
-                "y": np.column_stack([before, after, before * np.nan]).ravel(),
-                "customdata": sizes
-                if is_shown.all()
-                else np.where(is_shown.ravel(), sizes, np.nan),
-                "text": [
-                    f"{label(name)}, {when}" for name in names for when in (then.name, "now", "")
-                ],
-                "hovertemplate": HOVER,
-                "line": {"color": GREY, "width": 1},
-                "marker": {
-                    "symbol": ["circle-open", "circle", "circle"] * k,
-                    "color": [GREY, tint, tint] * k,
-                    "line": {"width": [2, 0, 0] * k},
-                    "size": 11 if k < 13 else 8,
-                },
-                "showlegend": False,
-                "cliponaxis": False,
-                **panels.on(panel),
-            }
+        dumbbells = _dumbbells(
+            result, before, group, names, shows_before[group], shows_after[group]
         )
-        top = np.nanmax([*before, *after, 0])
+        traces.append(dumbbells | panels.on(panel))
+        top = np.nanmax([*dumbbells["y"], 0])
         if gate.shows(who.in_group(group)):  # bounds may follow from the group's share, too
-            low, high, share = bounds.beta[group], bounds.alpha[group], groups.shares[group]
-            if result.problem.has_bounds:
-                panels.band(panel, "y", low, high, fillcolor=faint(tint, 0.2))
-            panels.band(
-                panel, "y", share, share, line={"color": GREY, "dash": "dash", "width": 1.5}
-            )
-            if high < 1:  # a bound of 100% is none, and needs no room
-                top = max(top, high)
-        if not is_shown.all():
+            _add_bounds(panels, panel, problem, group)
+            if problem.bounds.alpha[group] < 1:  # a bound of 100% is none, and needs no room
+                top = max(top, problem.bounds.alpha[group])
+        is_withheld = ~(shows_before[group] & shows_after[group])
+        if is_withheld.any():
+            withholds = True
             top = top or 1
-            traces.append(_marks(clusters[~is_shown.all(axis=1)], 0.06 * top) | panels.on(panel))
-        panels.x(panel).update(_cluster_axis(names, panel >= len(shown) - columns))
+            marks = _withheld_marks(np.flatnonzero(is_withheld) + 1, 0.06 * top)
+            traces.append(marks | panels.on(panel))
+        is_in_last_row = panel >= len(shown) - columns
+        panels.x(panel).update(cluster_axis(names, titled=is_in_last_row))
         panels.y(panel).update(tickformat=".1~%", range=[0, min(1.04, top * 1.12)], showgrid=False)
         if panel % columns == 0:
             panels.y(panel).update(title={"text": "Share of cluster"})
-    how = f"Rings are before ({then.name}) and filled dots after. The dashed line is the group's "
-    if result.problem.has_bounds:
+
+    how = f"Rings are before ({before.name}) and filled dots after. The dashed line is the group's "
+    if problem.has_bounds:
         how += "share of all people, and the shaded band what the bounds allow."
     else:
         how += "share of all people."
     figure = with_margins(draw(traces, height, **panels.layout), left=65, bottom=45 + room)
-    table = _table(result, names)
+    table = _named_table(result, names)
     return Chart("Each group's share of each cluster", how, figure, table, withholds=withholds)
 
 
+def _panel_columns(panels: int, k: int) -> int:
+    if k > 10:  # so many clusters need wide panels
+        return min(panels, 2)
+    if panels in (4, 7, 8):  # three columns would take one more row
+        return 4
+    return min(panels, 3)
+
+
 def _shown_shares(result: Result, gate: Gate, zones: list[Who], group: int) -> Bools:
+    """For each zone, whether the gate shows the group's share of it."""
     counted = [(zone, zone.of(group), who.in_group(group)) for zone in zones]
     return shown_lines(gate, largest_first(result.sizes), counted)
 
 
-def _marks(clusters: Ints, height: float) -> dict[str, Any]:
+def _dumbbells(
+    result: Result,
+    before: Before,
+    group: int,
+    names: Sequence[str],
+    shows_before: Bools,
+    shows_after: Bools,
+) -> Trace:
+    """For each cluster, a ring at the group's share before, joined to a dot at its share after.
+
+    It is all one trace, which keeps a redraw quick. So each cluster has three points: before,
+    after and a gap.
+    """
+    k = result.problem.k
+    tint = group_colour(result.problem.groups, group)
+    share_before = shares(before.result.counts, before.result.sizes)[:, group]
+    share_after = shares(result.counts, result.sizes)[:, group]
+    share_before[~shows_before] = np.nan
+    share_after[~shows_after] = np.nan
+    sizes = np.column_stack([before.result.sizes, result.sizes, result.sizes]).ravel()
+    is_shown = np.column_stack([shows_before, shows_after, shows_after]).ravel()
+    if not is_shown.all():
+        sizes = np.where(is_shown, sizes, np.nan)
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "x": np.repeat(np.arange(k) + 1, 3),
+        "y": segments(share_before, share_after),
+        "customdata": sizes,
+        "text": [f"{label(name)}, {when}" for name in names for when in (before.name, "now", "")],
+        "hovertemplate": "%{text}: %{y:.1%} of %{customdata:,.0f} people<extra></extra>",
+        "line": {"color": GREY, "width": 1},
+        "marker": {
+            "symbol": ["circle-open", "circle", "circle"] * k,
+            "color": [GREY, tint, tint] * k,
+            "line": {"width": [2, 0, 0] * k},
+            "size": 11 if k < 13 else 8,
+        },
+        "showlegend": False,
+        "cliponaxis": False,
+    }
+
+
+def _add_bounds(panels: Panels, panel: int, problem: Problem, group: int) -> None:
+    """Adds the band that a group's bounds allow, and a line at its share of all people."""
+    if problem.has_bounds:
+        fill = faint(group_colour(problem.groups, group), 0.2)
+        bounds = problem.bounds
+        panels.band(panel, "y", bounds.beta[group], bounds.alpha[group], fillcolor=fill)
+    share = problem.groups.shares[group]
+    panels.band(panel, "y", share, share, line={"color": GREY, "dash": "dash", "width": 1.5})
+
+
+def _withheld_marks(positions: Ints, height: float) -> Trace:
     """A trace with the mark under each cluster that lacks its ring, its dot or both."""
-    at = {"x": clusters.tolist(), "y": [height] * len(clusters), "text": MARK}
-    return {"type": "scatter", "mode": "text", "hoverinfo": "skip", "showlegend": False} | at
+    return {
+        "type": "scatter",
+        "mode": "text",
+        "x": positions.tolist(),
+        "y": [height] * len(positions),
+        "text": MARK,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _named_table(result: Result, names: Sequence[str]) -> pd.DataFrame:
+    """The table of composition, with clusters by their names if they have any."""
+    table = composition_table(result)
+    if not are_numbered(names):
+        table["Cluster"] = np.repeat(names, len(result.problem.groups.keys))
+    return table
 
 
 def violation_chart(result: Result, names: Sequence[str] = ()) -> Chart:
-    groups, k = result.problem.groups, result.problem.k
+    """Two heat maps of groups against clusters, before and after, with each missed bound."""
+    groups = result.problem.groups
+    k = result.problem.k
     names = or_numbered(names, k)
-    room, cells = _tick_room(names), [[label(f"{a}, {b}") for a in names] for b in groups.names]
-    after = "After" if result.max_violation else "After: all within bounds"
-    then = same_clusters_before(result)
-    panels, traces = Panels([f"Before: {then.name}", after], 2, (0.03, 0)), []
-    limit = max(then.result.max_violation, result.max_violation, 1)
-    for panel, clustering in enumerate((then.result, result)):
-        values = clustering.violations.T
-        text = [[_signed(value, k) for value in row] for row in values]
-        traces.append(
-            {
-                "type": "heatmap",
-                "x": np.arange(k) + 1,
-                "z": np.where(values, values, np.nan),
-                "coloraxis": "coloraxis",
-                "hoverongaps": False,
-                "text": text,
-                "texttemplate": "%{text}",
-                "textfont": {"size": 12, "color": "#111"},
-                "xgap": 1,
-                "ygap": 1,
-                "customdata": cells,
-                "hovertemplate": "%{customdata}: %{z:+,.2f} people<extra></extra>",
-                **panels.on(panel),
-            }
-        )
-        panels.x(panel).update(_cluster_axis(names), showgrid=False, dtick=1 + (k - 1) // 13)
+    before = same_clusters_before(result)
+    title_after = "After" if result.max_violation else "After: all within bounds"
+    panels = Panels([f"Before: {before.name}", title_after], 2, (0.03, 0))
+    cell_names = [[label(f"{cluster}, {group}") for cluster in names] for group in groups.names]
+    traces = []
+    for panel, clustering in enumerate((before.result, result)):
+        traces.append(_heat_map(clustering.violations.T, cell_names) | panels.on(panel))
+        panels.x(panel).update(cluster_axis(names), showgrid=False, dtick=1 + (k - 1) // 13)
         panels.y(panel).update(named_axis(groups.names), showticklabels=panel == 0)
-    scale = [
-        [0, "#3f9bd6"],
-        [0.499, "#cfe4f3"],
-        [0.501, "#f8ddc6"],
-        [1, "#e8762c"],
-    ]
-    bar = {
-        "title": {"text": "People"},
-        "thickness": 12,
-        "lenmode": "pixels",
-        "len": 130,
-        "y": 1,
-        "yanchor": "top",
-    }
-    colours = {"colorscale": scale, "cmin": -limit, "cmax": limit, "colorbar": bar}
+
+    room = tick_room(names)
     row_height = 34 if len(groups.keys) < 10 else 18
     figure = draw(
         traces,
         room + max(220, 95 + row_height * len(groups.keys)),
-        coloraxis=colours,
+        coloraxis=_colour_axis(max(before.result.max_violation, result.max_violation, 1)),
         plot_bgcolor=faint(GREY, 0.12),
         **panels.layout,
     )
-    with_margins(
-        figure, left=20 + 7 * min(34, max(map(len, groups.names))), bottom=45 + room, right=90
-    )
+    longest_name = min(34, max(map(len, groups.names)))
+    with_margins(figure, left=20 + 7 * longest_name, bottom=45 + room, right=90)
     how = (
         "Orange with + is too many of that group, blue with − is too few. A blank cell is within "
         "bounds."
     )
-    table = _table(result, names).filter(regex="^(Cluster|Group|Violation|People)")
+    table = _named_table(result, names).filter(regex="^(Cluster|Group|Violation|People)")
     return Chart("By how many people each bound is missed", how, figure, table)
 
 
-def _signed(value: float, k: int) -> str:
-    if value == 0:
+def _heat_map(violations: Floats, cell_names: list[list[str]]) -> Trace:
+    """Both arguments are groups x clusters."""
+    k = violations.shape[1]
+    return {
+        "type": "heatmap",
+        "x": np.arange(k) + 1,
+        "z": np.where(violations != 0, violations, np.nan),
+        "coloraxis": "coloraxis",
+        "hoverongaps": False,
+        "text": [[_cell_text(violation, k) for violation in row] for row in violations],
+        "texttemplate": "%{text}",
+        "textfont": {"size": 12, "color": "#111"},
+        "xgap": 1,
+        "ygap": 1,
+        "customdata": cell_names,
+        "hovertemplate": "%{customdata}: %{z:+,.2f} people<extra></extra>",
+    }
+
+
+def _cell_text(violation: float, k: int) -> str:
+    if violation == 0:
         return ""
-    sign = "+" if value > 0 else "−"
-    if k > 10:
+    sign = "+" if violation > 0 else "−"
+    if k > 10:  # the cells are too narrow for a number
         return sign
-    return sign + (f"{abs(value):,.0f}" if abs(value) >= 10 else f"{max(abs(value), 0.1):.1f}")
+    if abs(violation) >= 10:
+        return f"{sign}{abs(violation):,.0f}"
+    return f"{sign}{max(abs(violation), 0.1):.1f}"
+
+
+def _colour_axis(largest: float) -> Style:
+    return {
+        "colorscale": VIOLATION_COLOURS,
+        "cmin": -largest,
+        "cmax": largest,
+        "colorbar": {
+            "title": {"text": "People"},
+            "thickness": 12,
+            "lenmode": "pixels",
+            "len": 130,
+            "y": 1,
+            "yanchor": "top",
+        },
+    }
 
 
 def size_chart(analysis: Analysis) -> Chart:
-    result, k, names = analysis.result, analysis.result.problem.k, analysis.cluster_names
-    then, clusters = same_clusters_before(result), np.arange(k) + 1
-    sizes = {f"Before: {then.name}": then.result.sizes, "After": result.sizes}
-    looks = (
-        {"color": faint(GREY, 0.45), "pattern": {"shape": "/", "solidity": 0.4}},
-        {"color": BLUE},
-    )
+    """Each cluster's people before and after, with any limits on its size."""
+    result = analysis.result
+    names = analysis.cluster_names
+    before = same_clusters_before(result)
+    name_before = f"Before: {before.name}"
+    hatched = {"color": faint(GREY, 0.45), "pattern": {"shape": "/", "solidity": 0.4}}
     traces = [
-        {
-            "type": "bar",
-            "x": clusters,
-            "y": values,
-            "customdata": list(map(label, names)),
-            "name": name,
-            "marker": marker,
-            "texttemplate": "%{y:,.0f}" if k <= 10 else "",
-            "textposition": "outside",
-            "cliponaxis": False,
-            "hovertemplate": "%{customdata}: %{y:,.0f} people",
-        }
-        for (name, values), marker in zip(sizes.items(), looks, strict=True)
+        _size_bars(name_before, before.result.sizes, names, hatched),
+        _size_bars("After", result.sizes, names, {"color": BLUE}),
     ]
+
     fewest, most = result.problem.size_limits(result.layout.centers)
-    upper = "Most allowed" if result.problem.limits.seats is None else "Seats allowed"
     limits = {}
-    for name, values, dash in (("Fewest allowed", fewest, "dot"), (upper, most, "solid")):
-        if np.isfinite(values).all() and (values.any() or name == upper):
-            limits[name] = values
-            traces.append(
-                {
-                    "type": "scatter",
-                    "mode": "lines",
-                    "x": np.add.outer(clusters, [-0.46, 0.46, np.nan]).ravel(),
-                    "y": np.repeat(values, 3),
-                    "name": name,
-                    "line": {"color": ORANGE, "width": 3, "dash": dash},
-                    "hovertemplate": "%{y:,.0f} people",
-                }
-            )
-    axis = _cluster_axis(names) | ({"tickangle": None} if k <= 8 else {})
-    figure = draw(
-        traces, 320 + _tick_room(names) * (k > 8), xaxis=axis, yaxis={"title": {"text": "People"}}
+    if np.isfinite(fewest).all() and fewest.any():
+        limits["Fewest allowed"] = fewest
+        traces.append(_limit_lines("Fewest allowed", fewest, "dot"))
+    if np.isfinite(most).all():
+        name = "Most allowed" if result.problem.limits.seats is None else "Seats allowed"
+        limits[name] = most
+        traces.append(_limit_lines(name, most, "solid"))
+
+    x_axis = cluster_axis(names)
+    height = 320
+    if len(names) <= 8:
+        x_axis["tickangle"] = None  # Plotly then slants the names only if it must
+    else:
+        height += tick_room(names)
+    figure = draw(traces, height, xaxis=x_axis, yaxis={"title": {"text": "People"}})
+    how = f"Hatched bars are before ({before.name}) and solid bars after. "
+    if limits:
+        how += "Orange lines are the limits."
+    else:
+        how += "Sizes are not limited. Limits are set under “Sizes and longest trip”."
+    table = pd.DataFrame(
+        {"Cluster": names, name_before: before.result.sizes, "After": result.sizes, **limits}
     )
-    how = f"Hatched bars are before ({then.name}) and solid bars after. " + (
-        "Orange lines are the limits."
-        if limits
-        else "Sizes are not limited. Limits are set under “Sizes and longest trip”."
-    )
-    table = pd.DataFrame({"Cluster": analysis.cluster_names, **sizes, **limits})
     return Chart("How many people are in each cluster", how, figure, table)
+
+
+def _size_bars(name: str, sizes: Numbers, cluster_names: list[str], marker: Style) -> Trace:
+    k = len(cluster_names)
+    return {
+        "type": "bar",
+        "x": np.arange(k) + 1,
+        "y": sizes,
+        "customdata": [label(cluster) for cluster in cluster_names],
+        "name": name,
+        "marker": marker,
+        "texttemplate": "%{y:,.0f}" if k <= 10 else "",
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hovertemplate": "%{customdata}: %{y:,.0f} people",
+    }
+
+
+def _limit_lines(name: str, limits: Floats, dash: str) -> Trace:
+    """A short level line across each cluster's bars, at its limit."""
+    positions: Floats = np.arange(len(limits)) + 1.0
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": segments(positions - 0.46, positions + 0.46),
+        "y": np.repeat(limits, 3),
+        "name": name,
+        "line": {"color": ORANGE, "width": 3, "dash": dash},
+        "hovertemplate": "%{y:,.0f} people",
+    }

@@ -4,15 +4,18 @@ import numpy as np
 import pandas as pd
 
 from kfc_app.figures.chart import GREY, Chart, colour, draw, faint, label
-from kfc_core.model.arrays import Floats
+from kfc_core.model.arrays import Floats, Ints
 from kfc_core.study.analysis import Analysis
+
+LEFT_OUT = "Left out"
 
 
 def flow_chart(
     title: str, how: str, sources: list[str], targets: list[str], amounts: Floats
 ) -> Chart:
-    left, right = np.nonzero(amounts > 1e-6)
-    people = amounts[left, right]
+    """A Sankey diagram. `amounts` is sources x targets, in people."""
+    source, target = np.nonzero(amounts > 1e-6)
+    people = amounts[source, target]
     trace = {
         "type": "sankey",
         "valueformat": ",.1~f",
@@ -21,38 +24,43 @@ def flow_chart(
             "label": [label(name, 44) for name in (*sources, *targets)],
             "pad": 15,
             "thickness": 14,
-            "color": [GREY] * len(sources) + [colour(target) for target in range(len(targets))],
+            "color": [GREY] * len(sources) + [colour(box) for box in range(len(targets))],
             "line": {"width": 0},
         },
         "link": {
-            "source": left,
-            "target": right + len(sources),
+            "source": source,
+            "target": target + len(sources),  # the targets' nodes come after the sources'
             "value": people,
-            "color": [faint(colour(target), 0.35) for target in right.tolist()],
+            "color": [faint(colour(box), 0.35) for box in target.tolist()],
         },
         "textfont": {"size": 13, "shadow": "none"},
     }
     table = pd.DataFrame(
-        {"From": np.array(sources)[left], "To": np.array(targets)[right], "People": people}
+        {"From": np.array(sources)[source], "To": np.array(targets)[target], "People": people}
     )
-    return Chart(title, how, draw([trace], 160 + 24 * max(len(sources), len(targets), 9)), table)
+    height = 160 + 24 * max(len(sources), len(targets), 9)
+    return Chart(title, how, draw([trace], height), table)
 
 
 def scenario_flow(first: Analysis, second: Analysis, names: tuple[str, str]) -> Chart:
-    def labels(analysis: Analysis) -> np.ndarray:
-        full = np.full(len(analysis.dataset.table), analysis.result.problem.k)
-        full[analysis.dataset.rows] = analysis.result.labels
-        return full
-
-    amounts = np.zeros((first.result.problem.k + 1, second.result.problem.k + 1))
+    """How people move between two analyses of one table, which may leave out different rows."""
+    sources = [*first.cluster_names, LEFT_OUT]
+    targets = [*second.cluster_names, LEFT_OUT]
     people = np.zeros(len(first.dataset.table))
-    for analysis in (second, first):
+    for analysis in (second, first):  # where both use a row, the first says how many it holds
         people[analysis.dataset.rows] = analysis.result.people
-    np.add.at(amounts, (labels(first), labels(second)), people)
-    amounts[-1, -1] = 0
+    amounts = np.zeros((len(sources), len(targets)))
+    np.add.at(amounts, (_table_labels(first), _table_labels(second)), people)
+    amounts[-1, -1] = 0  # those whom both leave out
     how = (
         f"Clusters of “{names[0]}” are on the left and of “{names[1]}” on the right. A band's "
         "width is people."
     )
-    sources, targets = ([*analysis.cluster_names, "Left out"] for analysis in (first, second))
     return flow_chart("How people move between two scenarios", how, sources, targets, amounts)
+
+
+def _table_labels(analysis: Analysis) -> Ints:
+    """The cluster of every row of the table, or k for a row that is left out."""
+    labels = np.full(len(analysis.dataset.table), analysis.result.problem.k)
+    labels[analysis.dataset.rows] = analysis.result.labels
+    return labels

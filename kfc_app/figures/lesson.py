@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,10 +14,13 @@ from kfc_app.figures.chart import (
     ORANGE,
     Chart,
     Panels,
+    Style,
+    Trace,
     draw,
     faint,
     group_colour,
     label,
+    segments,
 )
 from kfc_app.figures.flat_view import FlatView
 from kfc_app.figures.maps import group_dots
@@ -29,7 +31,9 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.result import Probe, Result
 from kfc_core.notices import figure, percent
 
+HEIGHT = 430
 LEGEND = LEGEND_BELOW | {"itemsizing": "constant"}
+# For each outcome of a guess at the radius: its words, its colour and its symbol.
 OUTCOMES = {
     "uncovered": ("someone is out of reach", GREY, "square"),
     "infeasible": ("no fair sharing", ORANGE, "x"),
@@ -39,79 +43,85 @@ OUTCOMES = {
 
 def bounds_chart(result: Result, group: int, names: Sequence[str]) -> Chart:
     """One group's share of each cluster, with everyone at the nearest center."""
-    then, bounds, groups = result.unconstrained, result.problem.bounds, result.problem.groups
-    share, misses = shares(then.counts, then.sizes)[:, group], then.violations[:, group]
-    words = np.select([misses > 0, misses < 0], [": too many", ": too few"], "")
+    at_nearest = result.unconstrained
+    bounds = result.problem.bounds
+    groups = result.problem.groups
+    group_shares = shares(at_nearest.counts, at_nearest.sizes)[:, group]
     bars = {
         "type": "bar",
         "x": list(names),
-        "y": share,
+        "y": group_shares,
         "width": 0.5,
         "marker": {"color": group_colour(groups, group)},
         "hovertemplate": "%{y:.1%}<extra></extra>",
     }
     panels = Panels([""], 1)
     panels.band(0, "y", bounds.beta[group], bounds.alpha[group], fillcolor=faint(GREY, 0.25))
-    panels.layout["annotations"] += [
-        {"x": at, "y": top, "text": percent(top) + word, "yanchor": "bottom", "showarrow": False}
-        for at, (top, word) in enumerate(zip(np.nan_to_num(share), words.tolist(), strict=True))
-    ]
-    top = 1.15 * max(np.nanmax(share), bounds.alpha[group])
+    for cluster, share in enumerate(np.nan_to_num(group_shares)):
+        violation = at_nearest.violations[cluster, group]
+        panels.layout["annotations"].append(_bar_caption(cluster, share, violation))
+    top = 1.15 * max(np.nanmax(group_shares), bounds.alpha[group])
     panels.y(0).update(tickformat=".0%", range=[0, top], showgrid=False)
     title = f"“{groups.names[group]}” in each cluster, with everyone at the nearest center"
-    table = pd.DataFrame({"Cluster": names, "Share": share})
-    return Chart(title, "The grey band is allowed.", draw([bars], 430, **panels.layout), table)
+    table = pd.DataFrame({"Cluster": names, "Share": group_shares})
+    return Chart(title, "The grey band is allowed.", draw([bars], HEIGHT, **panels.layout), table)
+
+
+def _bar_caption(cluster: int, share: float, violation: float) -> Style:
+    text = percent(share)
+    if violation > 0:
+        text += ": too many"
+    elif violation < 0:
+        text += ": too few"
+    return {"x": cluster, "y": share, "text": text, "yanchor": "bottom", "showarrow": False}
 
 
 def greedy_chart(view: FlatView, layout: Layout) -> Chart:
     """The centers so far, and the person farthest from them."""
-    centers, unit = layout.centers, view.dataset.unit
     traces = group_dots(view)
     if sites := view.dataset.sites:
         traces.append(view.site_trace(np.arange(len(sites.names)), 16))
-    far = int(layout.nearest_distance.argmax())
-    ends = np.vstack(
-        [view.centers(layout)[layout.nearest[far]], view.place(layout.space.points[far])]
-    )
-    traces.append(
-        {
-            "type": "scatter",
-            "mode": "lines+markers",
-            "x": ends[:, 0],
-            "y": ends[:, 1],
-            "name": "longest trip",
-            "line": {"color": GREY, "dash": "dot", "width": 3},
-            "marker": {"symbol": "circle-open", "size": [0, 26], "line": {"width": 3}},
-        }
-    )
-    title = "Centers so far, and the person farthest from them"
-    how = f"The ringed person is {figure(layout.radius)} {unit} from the nearest center."
+    traces.append(_longest_trip(view, layout))
+    traces.append(_center_marks(view, layout))
     x_axis, y_axis = view.axis_styles()
+    drawn = draw(traces, HEIGHT, xaxis=x_axis, yaxis=y_axis, legend=LEGEND)
+    farthest = f"{figure(layout.radius)} {view.dataset.unit}"
+    how = f"The ringed person is {farthest} from the nearest center."
     table = pd.DataFrame(view.centers(layout), columns=list(view.titles))
-    table.insert(0, "Center", np.arange(len(centers)) + 1)
-    figure_ = draw(
-        [*traces, _centers(view, layout)],
-        430,
-        xaxis=x_axis,
-        yaxis=y_axis,
-        legend=LEGEND,
-    )
-    return Chart(title, how, figure_, table)
+    table.insert(0, "Center", np.arange(len(layout.centers)) + 1)
+    return Chart("Centers so far, and the person farthest from them", how, drawn, table)
 
 
-def _centers(view: FlatView, layout: Layout) -> dict[str, Any]:
+def _longest_trip(view: FlatView, layout: Layout) -> Trace:
+    """A dotted line from a center to a ring around the person who is farthest from any."""
+    person = int(layout.nearest_distance.argmax())
+    center = view.centers(layout)[layout.nearest[person]]
+    x, y = np.vstack([center, view.place(layout.space.points[person])]).T
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "x": x,
+        "y": y,
+        "name": "longest trip",
+        "line": {"color": GREY, "dash": "dot", "width": 3},
+        "marker": {"symbol": "circle-open", "size": [0, 26], "line": {"width": 3}},
+    }
+
+
+def _center_marks(view: FlatView, layout: Layout) -> Trace:
     trace = view.center_trace(layout, 26)
-    if len(view.shown) < 60:  # a center is one of few points, so its colour must show
-        trace |= {
-            "textposition": "top center",
-            "text": list(map(haloed, trace["text"])),
-            "textfont": {"size": 20},
-            "marker": {"symbol": "circle-open", "size": 24, "color": GREY, "line": {"width": 3}},
-        }
+    if view.has_few_people:  # a center is one of few points, so its colour must show
+        trace.update(
+            textposition="top center",
+            text=[haloed(text) for text in trace["text"]],
+            textfont={"size": 20},
+            marker={"symbol": "circle-open", "size": 24, "color": GREY, "line": {"width": 3}},
+        )
     return trace
 
 
 def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str) -> Chart:
+    """The paper's binary search so far, a row for each guess, with room for `total` of them."""
     table = pd.DataFrame(
         map(astuple, probes), columns=["From", "To", "Guess", "Outcome", "Variables"]
     )
@@ -122,7 +132,7 @@ def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str)
             "mode": "lines",
             "name": "still possible",
             "hoverinfo": "skip",
-            "x": np.column_stack([table["From"], table["To"], table["To"] * np.nan]).ravel(),
+            "x": segments(table["From"].to_numpy(), table["To"].to_numpy()),
             "y": np.repeat(table["Try"], 3),
             "line": {"color": BLUE, "width": 3},
         }
@@ -147,41 +157,40 @@ def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str)
         "Each row guesses the middle of the range that is left. The dashed line is the exact "
         "answer."
     )
-    return Chart("The search for λ", how, draw(traces, 430, **panels.layout), table)
+    return Chart("The search for λ", how, draw(traces, HEIGHT, **panels.layout), table)
 
 
-def rounding_chart(random_misses: Floats, ours: float) -> Chart:
-    width = max(0.5, np.ceil(random_misses.max() / 12) / 2)
-    counts = np.bincount(np.ceil(random_misses / width - 1e-9).astype(int))
+def rounding_chart(random_misses: Floats, our_miss: float) -> Chart:
+    """A histogram of the largest violations of random roundings, with a line at that of ours."""
+    bin_width = max(0.5, np.ceil(random_misses.max() / 12) / 2)
+    counts = np.bincount(np.ceil(random_misses / bin_width - 1e-9).astype(int))
     table = pd.DataFrame(
-        {"Largest violation, up to": np.arange(len(counts)) * width, "Draws": counts}
+        {"Largest violation, up to": np.arange(len(counts)) * bin_width, "Draws": counts}
     )
-    traces = [
-        {
-            "type": "bar",
-            "x": table.iloc[:, 0],
-            "y": counts,
-            "name": "The paper's random rounding",
-            "marker": {"color": BLUE},
-            "width": 0.9 * width,
-            "hovertemplate": "%{y} draws<extra></extra>",
-        },
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "x": [ours, ours],
-            "y": [0, counts.max() * 1.1],
-            "name": f"Our rounding: {figure(ours)}",
-            "line": {"color": ORANGE, "width": 5, "dash": "dash"},
-        },
-    ]
-    across = {
-        "title": {"text": f"Largest violation (people, rounded up to {width:g})"},
-        "range": [-width, max(len(counts) * width, 2)],
+    histogram = {
+        "type": "bar",
+        "x": table["Largest violation, up to"],
+        "y": counts,
+        "name": "The paper's random rounding",
+        "marker": {"color": BLUE},
+        "width": 0.9 * bin_width,
+        "hovertemplate": "%{y} draws<extra></extra>",
     }
+    our_line = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [our_miss, our_miss],
+        "y": [0, counts.max() * 1.1],
+        "name": f"Our rounding: {figure(our_miss)}",
+        "line": {"color": ORANGE, "width": 5, "dash": "dash"},
+    }
+    x_axis = {
+        "title": {"text": f"Largest violation (people, rounded up to {bin_width:g})"},
+        "range": [-bin_width, max(len(counts) * bin_width, 2)],
+    }
+    drawn = draw([histogram, our_line], HEIGHT, xaxis=x_axis, yaxis={"title": {"text": "Draws"}})
     how = (
         f"Bars count {len(random_misses):,} random draws from one fair flow. Further left is "
         "fairer."
     )
-    figure_ = draw(traces, 430, xaxis=across, yaxis={"title": {"text": "Draws"}})
-    return Chart("How far rounding misses the bounds", how, figure_, table)
+    return Chart("How far rounding misses the bounds", how, drawn, table)

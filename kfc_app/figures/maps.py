@@ -1,4 +1,4 @@
-"""Where people are, and which cluster they are in before and after."""
+"""Where people are in a flat view, and which cluster they are in before and after."""
 
 from functools import partial
 from typing import Any
@@ -12,146 +12,197 @@ from kfc_app.figures.chart import (
     SYMBOLS,
     Chart,
     Panels,
+    Style,
+    Trace,
     colour,
     draw,
     group_colour,
     label,
+    segments,
     with_margins,
 )
 from kfc_app.figures.flat_view import FlatView, project
-from kfc_core.audit.before import WITHOUT_FAIRNESS, same_clusters_before
-from kfc_core.model.arrays import Bools, Ints
+from kfc_core.audit.before import WITHOUT_FAIRNESS, Before, same_clusters_before
+from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.result import Result
 from kfc_core.study.analysis import Analysis, Study
 
-DRAWN_SITES = 200
-FIGURE_BYTES = 300_000
+MOST_UNUSED_SITES = 200  # with more, none is drawn
+SPOKES = 300  # about so many people are joined to their centers
+FIGURE_BYTES = 300_000  # what one figure counts for in the cache
 
 
-def dots(
-    view: FlatView, who: Bools, name: str, marker: dict[str, Any], **more: Any
-) -> dict[str, Any]:
-    """A trace of those of the drawn people that `who` picks."""
-    x, y = view.people[who].T
-    size = 13 if len(view.shown) < 60 else 5
+def dots(view: FlatView, picked: Bools, name: str, marker: Style, **more: Any) -> Trace:
+    """A trace of some of the drawn people. `more` adds to its entries, or replaces them."""
+    x, y = view.people[picked].T
     return {
         "type": "scatter",
         "mode": "markers",
         "x": x,
         "y": y,
         "name": label(name, 40),
-        "marker": {"size": size} | marker,
+        "marker": {"size": 13 if view.has_few_people else 5} | marker,
         "legendgroup": label(name),
-        "customdata": view.dataset.row_numbers(view.shown[who]),
+        "customdata": view.dataset.row_numbers(view.shown[picked]),
         "hovertemplate": f"Row %{{customdata}}<br>{label(name)}<extra></extra>",
-    } | more
+        **more,
+    }
 
 
 def group_dots(
     view: FlatView, attribute: int = 0, among: Bools | bool = True, **more: Any
-) -> list[dict[str, Any]]:
+) -> list[Trace]:
+    """A trace of the drawn people for each group of an attribute, in the groups' order."""
     groups = view.dataset.groups
-    member = groups.members[groups.signature[view.shown], attribute]
-    return [
-        dots(
-            view,
-            (member == group) & among,
-            groups.names[group],
-            {"color": group_colour(groups, group), "symbol": SYMBOLS[position % len(SYMBOLS)]},
-            **more,
-        )
-        for position, group in enumerate(groups.by_attribute[attribute])
-    ]
+    group_of_dot = view.groups_of_people(attribute)
+    traces = []
+    for position, group in enumerate(groups.by_attribute[attribute]):
+        marker = {"color": group_colour(groups, group), "symbol": SYMBOLS[position % len(SYMBOLS)]}
+        picked = (group_of_dot == group) & among
+        traces.append(dots(view, picked, groups.names[group], marker, **more))
+    return traces
+
+
+def flat_figure(
+    view: FlatView, traces: list[Trace], title: str, height: int, bottom: int
+) -> go.Figure:
+    """The traces on the view's axes, under a title, with a margin of `bottom` pixels below."""
+    panels = Panels([title], 1)
+    x_axis, y_axis = view.axis_styles()
+    panels.x(0).update(x_axis)
+    panels.y(0).update(y_axis)
+    return with_margins(draw(traces, height, **panels.layout), left=55, bottom=bottom)
+
+
+def unused_sites(view: FlatView, result: Result, most: int = MOST_UNUSED_SITES) -> Ints:
+    """The sites to draw as not chosen: all of them, or none if they are over `most`."""
+    unused = np.setdiff1d(np.arange(len(result.problem.space.candidates)), result.center_indices)
+    if view.dataset.sites and len(unused) <= most:
+        return unused
+    return unused[:0]
 
 
 def before_and_after(
     analysis: Analysis, attribute: int | None = None, study: Study | None = None
 ) -> Chart:
-    """Coloured by cluster, or by the groups of one attribute. A study keeps the "before" map."""
-    result, view = analysis.result, project(analysis.dataset)
-    then, names = same_clusters_before(result), analysis.cluster_names
-    key = "Colours are clusters" + (", and × marks who was moved." if then.moved.any() else ".")
+    """The clusters before and after, or only after if there is no difference to show.
+
+    Dots are coloured by cluster, or by the groups of one attribute. With a `study`, the map of
+    before is cached, since a new bound seldom changes it.
+    """
+    result = analysis.result
+    names = analysis.cluster_names
+    view = project(analysis.dataset)
+    before = same_clusters_before(result)
+    how = _how_to_read(view, result, before, attribute)
+    table = _sizes_table(result, before, names)
+    if not (result.problem.has_bounds or before.moved.any()):
+        figure = _map(view, result, before.moved, names, attribute, title="")
+        return Chart("The clusters", how, figure, table)
+
+    map_before = _map_before(analysis, view, before, attribute, study)
+    outcome = "fair clusters" if result.problem.has_bounds else "within the limits"
+    map_after = _map(view, result, before.moved, names, attribute, f"After: {outcome}")
+    cause = "fairness" if before.name == WITHOUT_FAIRNESS else "the rules"
+    return Chart(f"The clusters before and after {cause}", how, map_after, table, map_before)
+
+
+def _how_to_read(view: FlatView, result: Result, before: Before, attribute: int | None) -> str:
+    row = "a row of the table" if result.problem.groups.are_areas else "a person"
+    how = f"Each dot is {row} and each dark disc a center. "
     if attribute is not None:
-        key = "Colours and shapes are groups; a line joins a sample of people to their center."
+        how += "Colours and shapes are groups; a line joins a sample of people to their center."
+    elif before.moved.any():
+        how += "Colours are clusters, and × marks who was moved."
+    else:
+        how += "Colours are clusters."
     if len(unused_sites(view, result)):
-        key += " Squares are sites not chosen."
-    table = pd.DataFrame(
+        how += " Squares are sites not chosen."
+    return how + view.note
+
+
+def _sizes_table(result: Result, before: Before, names: list[str]) -> pd.DataFrame:
+    k = len(names)
+    moved_to = np.where(before.moved, result.labels, k)  # k stands for those who stay
+    return pd.DataFrame(
         {
             "Cluster": names,
-            f"People {then.name}": then.result.sizes,
+            f"People {before.name}": before.result.sizes,
             "People now": result.sizes,
-            "Moved in": result.problem.groups.cluster_sizes(
-                np.where(then.moved, result.labels, len(names)), len(names) + 1
-            )[:-1],
+            "Moved in": result.problem.groups.cluster_sizes(moved_to, k + 1)[:k],
         }
     )
-    row = "a row of the table" if result.problem.groups.are_areas else "a person"
-    how = f"Each dot is {row} and each dark disc a center. {key}{view.note}"
-    if not (result.problem.has_bounds or then.moved.any()):
-        return Chart(
-            "The clusters", how, _map(view, result, then.moved, names, attribute, ""), table
-        )
-    rule = "fairness" if then.name == WITHOUT_FAIRNESS else "the rules"
-    nobody = np.zeros_like(then.moved)
-    make = partial(_map, view, then.result, nobody, names, attribute, f"Before: {then.name}")
-    settings, labels = analysis.settings, then.result.labels[view.shown]
-    drawn = result.cluster_centers.tobytes(), labels.tobytes()
-    same = settings.reading, settings.preparing, attribute, then.name, *names, *drawn
-    before = study.memo(study.key("map", same), make, lambda _: FIGURE_BYTES) if study else make()
-    fair = "fair clusters" if result.problem.has_bounds else "within the limits"
-    after = _map(view, result, then.moved, names, attribute, f"After: {fair}")
-    return Chart(f"The clusters before and after {rule}", how, after, table, before)
 
 
-def unused_sites(view: FlatView, result: Result, most: int = DRAWN_SITES) -> Ints:
-    """None, if they are too many to draw."""
-    unused = np.setdiff1d(np.arange(len(result.problem.space.candidates)), result.center_indices)
-    return unused if view.dataset.sites and len(unused) <= most else unused[:0]
+def _map_before(
+    analysis: Analysis, view: FlatView, before: Before, attribute: int | None, study: Study | None
+) -> go.Figure:
+    names = analysis.cluster_names
+    nobody = np.zeros_like(before.moved)
+    make = partial(_map, view, before.result, nobody, names, attribute, f"Before: {before.name}")
+    if study is None:
+        return make()
+    all_that_it_shows = (
+        analysis.settings.reading,
+        analysis.settings.preparing,
+        attribute,
+        before.name,
+        *names,
+        analysis.result.cluster_centers.tobytes(),
+        before.result.labels[view.shown].tobytes(),
+    )
+    return study.memo(study.key("map", all_that_it_shows), make, lambda _: FIGURE_BYTES)
 
 
 def _map(
     view: FlatView,
     result: Result,
-    marked: Bools,
+    moved: Bools,
     names: list[str],
     attribute: int | None,
     title: str,
 ) -> go.Figure:
-    labels, moved, k = result.labels[view.shown], marked[view.shown], len(names)
+    k = len(names)
+    labels = result.labels[view.shown]
     centers = view.center_trace(result.layout, 20 if k < 13 else 16, names)
     if attribute is None:
-        centers["marker"]["line"] = {"color": list(map(colour, range(k))), "width": 3}
-        cross = {"symbol": "x", "size": 15 if len(moved) < 60 else 7}
-        traces = [
-            dots(view, who, name, {"color": colour(cluster), **look}, showlegend=False)
-            for picked, look in ((~moved, {}), (moved, cross))
-            for cluster, name in enumerate(names)
-            if (who := picked & (labels == cluster)).any()
-        ]
+        traces = _cluster_dots(view, labels, moved[view.shown], names)
+        centers["marker"]["line"] = {"color": [colour(cluster) for cluster in range(k)], "width": 3}
+        bottom = 45
     else:
-        few = len(result.problem.groups.by_attribute[attribute]) <= 12
-        traces = [spokes(view, view.centers(result.layout)[labels])]
-        traces += group_dots(view, attribute, showlegend=few)
-    if len(unused := unused_sites(view, result)):
+        legend_fits = len(result.problem.groups.by_attribute[attribute]) <= 12
+        traces = [_spokes(view, view.centers(result.layout)[labels])]
+        traces += group_dots(view, attribute, showlegend=legend_fits)
+        bottom = 115
+    unused = unused_sites(view, result)
+    if len(unused):
         traces.append(view.site_trace(unused) | {"showlegend": False})
-    panels, (x, y) = Panels([title], 1), view.axis_styles()
-    panels.x(0).update(x)
-    panels.y(0).update(y)
-    bottom = 45 if attribute is None else 115
-    return with_margins(draw([*traces, centers], 295 + bottom, **panels.layout), 55, bottom)
+    return flat_figure(view, [*traces, centers], title, 295 + bottom, bottom)
 
 
-def spokes(view: FlatView, ends: np.ndarray) -> dict[str, Any]:
-    step = max(1, len(ends) // 300)
-    starts, ends = view.people[::step], ends[::step]
-    x, y = np.stack([starts, ends, np.full_like(ends, np.nan)], axis=1).reshape(-1, 2).T
-    line = {"color": GREY, "width": 0.6}
+def _cluster_dots(view: FlatView, labels: Ints, moved: Bools, names: list[str]) -> list[Trace]:
+    """Dots in their clusters' colours, and then crosses for those who were moved."""
+    cross = {"symbol": "x", "size": 15 if view.has_few_people else 7}
+    traces = []
+    for is_of_kind, look in ((~moved, {}), (moved, cross)):
+        for cluster, name in enumerate(names):
+            picked = is_of_kind & (labels == cluster)
+            if picked.any():
+                marker = {"color": colour(cluster), **look}
+                traces.append(dots(view, picked, name, marker, showlegend=False))
+    return traces
+
+
+def _spokes(view: FlatView, centers: Floats) -> Trace:
+    """Lines from a sample of the drawn people to their centers. `centers` has each one's."""
+    step = max(1, len(centers) // SPOKES)
+    x, y = segments(view.people[::step], centers[::step]).T
     return {
         "type": "scatter",
         "mode": "lines",
         "x": x,
         "y": y,
-        "line": line,
+        "line": {"color": GREY, "width": 0.6},
         "opacity": 0.6,
         "hoverinfo": "skip",
         "showlegend": False,

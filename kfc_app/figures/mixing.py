@@ -1,7 +1,6 @@
 """The first picture: where the groups are, and each cluster's mix before and after fairness."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,8 @@ from kfc_app.figures.chart import (
     GREY,
     LEGEND_BELOW,
     Chart,
+    Style,
+    Trace,
     colour,
     draw,
     group_colour,
@@ -20,16 +21,19 @@ from kfc_app.figures.maps import group_dots
 from kfc_app.figures.naming import fitted_names
 from kfc_core.audit.before import same_clusters_before
 from kfc_core.audit.composition import composition_table, shares
-from kfc_core.model.arrays import Ints
+from kfc_core.model.arrays import Ints, Numbers
 from kfc_core.model.groups import Groups
 from kfc_core.model.result import Result
+from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.analysis import Analysis
 
 MOST_GROUPS = 10  # as many as there are colours; the rest are pooled
-MAP_WIDTH, GAP = 0.52, 0.025  # of the figure
-BAR = 0.62  # of a row, which leaves room for a name above it
-THINNEST = 0.15  # of that
-UNDER_TITLES = [0, 0.94]
+MAP_WIDTH = 0.52  # of the figure
+GAP = 0.025  # between panels, as a share of the figure
+BAR = 0.62  # the thickest bar's share of its row, which leaves room for a name above it
+THINNEST = 0.15  # a share of the thickest bar
+UNDER_TITLES = [0, 0.94]  # the part of the figure's height that the panels take
+FIRST_BAR_AXIS = 2  # the number of the first panel of bars' axes; the map has axes 1
 LEGEND_ABOVE = LEGEND_BELOW | {"y": 1, "yanchor": "top", "traceorder": "normal"}
 EVERYONE = "Everyone"
 
@@ -37,69 +41,73 @@ EVERYONE = "Everyone"
 def mixing_chart(
     analysis: Analysis, attribute: int, is_solved: bool = True, dots: str | None = ""
 ) -> Chart:
-    """Without `is_solved`, only the problem is shown: the mixes before fairness.
+    """A map of one attribute's groups, beside bars of each cluster's mix before and after.
 
-    `dots` says what the dots are, where that is known; None leaves the map out.
+    Without `is_solved`, only the problem is shown: the mixes before fairness. `dots` is the map's
+    heading, which says what the dots are; if it is empty one is made, and None leaves the map out.
     """
-    dataset, result, groups = analysis.dataset, analysis.result, analysis.dataset.groups
-    then = same_clusters_before(result)
-    plans = {f"Mix {then.name}": then.result}
+    dataset = analysis.dataset
+    names = analysis.cluster_names
+    tints = _tints(dataset.groups, attribute)
+    traces: list[Trace] = []
+    layout: Style = {"annotations": [], "barmode": "stack"}
+    title = "Each cluster's mix"
+    how = "A bar shows each group's share of one cluster, and is thicker for a larger one."
+    bars_start = 0.0
+
+    # Count columns make no attribute, and an area's counts could be no dot of one colour.
+    if dots is not None and dataset.features and dataset.attributes:
+        view = project(dataset)
+        traces += _people(view, analysis, attribute, tints)
+        x_axis, y_axis = view.axis_styles()
+        layout["xaxis"] = x_axis | {"visible": False, "domain": [0, MAP_WIDTH]}
+        layout["yaxis"] = y_axis | {"visible": False, "domain": UNDER_TITLES}
+        layout["annotations"].append(_heading(dots or _map_heading(dataset), 0))
+        row = "row" if dataset.groups.are_areas else "person"
+        title = "Where the groups are, and each cluster's mix"
+        how = f"Each dot is a {row}, and each dark disc a center. {how}{view.note}"
+        bars_start = MAP_WIDTH + GAP
+
+    results = _results_by_heading(analysis.result, is_solved)
+    largest = max(float(result.sizes.max()) for result in results.values())
+    width = (1 + GAP - bars_start) / len(results)
+    for position, (heading, result) in enumerate(results.items()):
+        axis = FIRST_BAR_AXIS + position
+        left = bars_start + position * width
+        traces += _bars(result, names, attribute, tints, axis, largest)
+        layout |= _bar_axes(axis, left, min(left + width - GAP, 1), analysis.result.problem.k)
+        layout["annotations"].append(_heading(heading, left))
+    layout["annotations"] += _row_names(names)
+    layout["legend"] = _legend(dataset, attribute)
+    layout["margin"] = {"l": 0, "r": 0, "t": 34, "b": 0}
+    return Chart(title, how, draw(traces, 520, **layout), composition_table(analysis.result))
+
+
+def _results_by_heading(result: Result, is_solved: bool) -> dict[str, Result]:
+    """The result that each panel of bars shows."""
+    before = same_clusters_before(result)
+    results = {f"Mix {before.name}": before.result}
     if is_solved:
         has_fairness = result.problem.has_bounds and not result.origin
-        plans["Mix with fairness" if has_fairness else "Mix in this plan"] = result
-    drawn = _largest(groups, attribute)
-    traces: list[dict[str, Any]] = []
-    layout: dict[str, Any] = {"annotations": [], "barmode": "stack"}
-    how = "A bar shows each group's share of one cluster, and is thicker for a larger one."
-    left = 0.0
-    # An area's counts are no dot of one colour.
-    if dots is not None and dataset.features and dataset.attributes:
-        view, left = project(dataset), MAP_WIDTH + GAP
-        traces += _people(view, analysis, attribute, drawn)
-        x, y = view.axis_styles()
-        layout["xaxis"] = x | {"visible": False, "domain": [0, MAP_WIDTH]}
-        layout["yaxis"] = y | {"visible": False, "domain": UNDER_TITLES}
-        layout["annotations"].append(_title(dots or _where(view), 0))
-        row = "row" if groups.are_areas else "person"
-        how = f"Each dot is a {row}, and each dark disc a center. {how}{view.note}"
-    largest = max(float(plan.sizes.max()) for plan in plans.values())
-    width = (1 + GAP - left) / len(plans)
-    for position, (title, plan) in enumerate(plans.items()):
-        axis, start = position + 2, left + position * width
-        traces += _bars(plan, analysis.cluster_names, attribute, drawn, axis, largest)
-        hidden = {"visible": False, "fixedrange": True}
-        across = {"domain": [start, min(start + width - GAP, 1)], "range": [0, 1]}
-        layout[f"xaxis{axis}"] = hidden | across | {"anchor": f"y{axis}"}
-        down = {"range": [result.problem.k + 0.4, -0.75], "anchor": f"x{axis}"}
-        layout[f"yaxis{axis}"] = hidden | down | {"domain": UNDER_TITLES}
-        layout["annotations"].append(_title(title, start))
-    layout["annotations"] += _row_names(analysis.cluster_names)
-    column = groups.keys[drawn[0]][0]
-    heading = "" if not dataset.attributes else label(column, 30)
-    font = {"font": {"size": 16}}
-    layout["legend"] = LEGEND_ABOVE | font | {"title": font | {"text": heading, "side": "left"}}
-    layout["margin"] = {"l": 0, "r": 0, "t": 34, "b": 0}
-    title = "Where the groups are, and each cluster's mix" if left else "Each cluster's mix"
-    return Chart(title, how, draw(traces, 520, **layout), composition_table(result))
+        results["Mix with fairness" if has_fairness else "Mix in this plan"] = result
+    return results
 
 
-def _largest(groups: Groups, attribute: int) -> Ints:
-    own = groups.by_attribute[attribute]
-    return np.sort(own[np.argsort(-groups.sizes[own], kind="stable")[:MOST_GROUPS]])
+def _tints(groups: Groups, attribute: int) -> dict[int, str]:
+    """The largest groups of an attribute, which are drawn by themselves, with their colours.
+
+    These are their usual colours, unless there are so many groups that two could share one.
+    """
+    candidates = groups.by_attribute[attribute]
+    by_size = candidates[np.argsort(-groups.sizes[candidates], kind="stable")]
+    drawn = sorted(by_size[:MOST_GROUPS].tolist())
+    if len(drawn) == len(candidates):
+        return {group: group_colour(groups, group) for group in drawn}
+    return {group: colour(place) for place, group in enumerate(drawn)}
 
 
-def _tints(groups: Groups, attribute: int, drawn: Ints) -> dict[int, str]:
-    """The usual ones, unless there are so many groups that two of these could share one."""
-    is_all = len(drawn) == len(groups.by_attribute[attribute])
-    return {
-        group: group_colour(groups, group) if is_all else colour(place)
-        for place, group in enumerate(drawn.tolist())
-    }
-
-
-def _where(view: FlatView) -> str:
-    """The axes have no room for titles, so the heading says what nearness is."""
-    dataset = view.dataset
+def _map_heading(dataset: Dataset) -> str:
+    """What places the dots. The heading says so, as the axes have no room for titles."""
     if dataset.unit == "km" and dataset.space.is_metric:
         return "Where people are"
     if len(dataset.features) > 2:
@@ -108,66 +116,108 @@ def _where(view: FlatView) -> str:
 
 
 def _people(
-    view: FlatView, analysis: Analysis, attribute: int, drawn: Ints
-) -> list[dict[str, Any]]:
-    groups = analysis.dataset.groups
-    tints = _tints(groups, attribute, drawn)
+    view: FlatView, analysis: Analysis, attribute: int, tints: dict[int, str]
+) -> list[Trace]:
+    """The traces of the map: the dots of each group, and then the centers."""
     traces = group_dots(view, attribute, showlegend=False, opacity=0.85)
-    for group, trace in zip(groups.by_attribute[attribute], traces, strict=True):
+    for group, trace in zip(analysis.dataset.groups.by_attribute[attribute], traces, strict=True):
         trace["marker"]["size"] += 1.5
         trace["marker"]["color"] = tints.get(group, GREY)
     traces.sort(key=lambda trace: -len(trace["x"]))  # so that no large group buries a small one
     names = analysis.cluster_names
-    return [
-        *traces,
-        view.center_trace(analysis.result.layout, 24 if len(names) < 13 else 16, names),
-    ]
+    centers = view.center_trace(analysis.result.layout, 24 if len(names) < 13 else 16, names)
+    return [*traces, centers]
 
 
 def _bars(
-    plan: Result, names: Sequence[str], attribute: int, drawn: Ints, axis: int, largest: float
-) -> list[dict[str, Any]]:
-    """A row for everyone, then one for each cluster."""
-    groups = plan.problem.groups
-    counts = np.vstack([groups.sizes, plan.counts])
-    sizes = np.append(groups.population, plan.sizes)
-    parts = [
-        (groups.keys[group][1], counts[:, group], group_fill(tint, place))
-        for place, (group, tint) in enumerate(_tints(groups, attribute, drawn).items())
-    ]
-    if len(rest := np.setdiff1d(groups.by_attribute[attribute], drawn)):
-        parts.append((f"{len(rest)} more", counts[:, rest].sum(axis=1), {"color": GREY}))
-    return [
-        {
+    result: Result,
+    names: Sequence[str],
+    attribute: int,
+    tints: dict[int, str],
+    axis: int,
+    largest: float,
+) -> list[Trace]:
+    """Stacked bars: a row for everyone, then one for each cluster.
+
+    A cluster of `largest` people gets the thickest bar.
+    """
+    groups = result.problem.groups
+    counts = np.vstack([groups.sizes, result.counts])
+    sizes = np.append(groups.population, result.sizes)
+
+    def part(name: object, people: Numbers, marker: Style) -> Trace:
+        return {
             "type": "bar",
             "orientation": "h",
             "xaxis": f"x{axis}",
             "yaxis": f"y{axis}",
             "name": label(name, 24),
-            "showlegend": axis == 2,
+            "showlegend": axis == FIRST_BAR_AXIS,
             "x": shares(people[:, None], sizes)[:, 0],
             "y": np.arange(len(sizes)),
-            "width": np.append(BAR, BAR * (plan.sizes / largest).clip(THINNEST)),
+            "width": np.append(BAR, BAR * (result.sizes / largest).clip(THINNEST)),
             "offset": -BAR / 2,
             "marker": marker,
             "customdata": people,
-            "hovertext": [label(one, 40) for one in (EVERYONE, *names)],
+            "hovertext": [label(row, 40) for row in (EVERYONE, *names)],
             "hovertemplate": "%{hovertext}: %{x:.1%} (%{customdata:,.0f})",
         }
-        for name, people, marker in parts
-    ]
+
+    traces = []
+    for place, (group, tint) in enumerate(tints.items()):
+        _, value = groups.keys[group]
+        traces.append(part(value, counts[:, group], group_fill(tint, place)))
+    pooled: Ints = np.setdiff1d(groups.by_attribute[attribute], list(tints))
+    if len(pooled):
+        traces.append(part(f"{len(pooled)} more", counts[:, pooled].sum(axis=1), {"color": GREY}))
+    return traces
 
 
-def _row_names(names: Sequence[str]) -> list[dict[str, Any]]:
+def _bar_axes(axis: int, left: float, right: float, k: int) -> Style:
+    """The layout's entries for the two axes of one panel of bars."""
+    hidden = {"visible": False, "fixedrange": True}
+    across = {"domain": [left, right], "range": [0, 1], "anchor": f"y{axis}"}
+    down = {"range": [k + 0.4, -0.75], "anchor": f"x{axis}", "domain": UNDER_TITLES}
+    return {f"xaxis{axis}": hidden | across, f"yaxis{axis}": hidden | down}
+
+
+def _row_names(names: Sequence[str]) -> list[Style]:
+    """A name above each bar of the first panel. Too many clusters go without."""
     shown = fitted_names(names, 28) if len(names) <= MOST_NAMED else []
-    place = {"xref": "x2", "yref": "y2", "x": 0, "xanchor": "left", "yanchor": "bottom"}
-    size = {"font": {"size": 15 if len(shown) < 9 else 12}, "showarrow": False, "borderpad": 0}
     return [
-        place | size | {"y": row - BAR / 2, "text": label(name)}
+        {
+            "xref": f"x{FIRST_BAR_AXIS}",
+            "yref": f"y{FIRST_BAR_AXIS}",
+            "x": 0,
+            "xanchor": "left",
+            "yanchor": "bottom",
+            "font": {"size": 15 if len(shown) < 9 else 12},
+            "showarrow": False,
+            "borderpad": 0,
+            "y": row - BAR / 2,
+            "text": label(name),
+        }
         for row, name in enumerate([EVERYONE, *shown])
     ]
 
 
-def _title(text: str, x: float) -> dict[str, Any]:
-    place = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "top", "y": 0.995}
-    return place | {"x": x, "text": f"<b>{text}</b>", "showarrow": False, "font": {"size": 16}}
+def _legend(dataset: Dataset, attribute: int) -> Style:
+    groups = dataset.groups
+    column, _ = groups.keys[groups.by_attribute[attribute][0]]
+    heading = label(column, 30) if dataset.attributes else ""
+    title = {"font": {"size": 16}, "text": heading, "side": "left"}
+    return LEGEND_ABOVE | {"font": {"size": 16}, "title": title}
+
+
+def _heading(text: str, left: float) -> Style:
+    return {
+        "xref": "paper",
+        "yref": "paper",
+        "xanchor": "left",
+        "yanchor": "top",
+        "y": 0.995,
+        "x": left,
+        "text": f"<b>{text}</b>",
+        "showarrow": False,
+        "font": {"size": 16},
+    }

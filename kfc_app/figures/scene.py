@@ -1,6 +1,5 @@
-"""Two plans made ready for the real map: their zones' names, places, colours and hovers."""
+"""Two results made ready for the real map: their zones' names, places, colours and hovers."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -8,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from kfc_app.figures.chart import GREY, group_colour, label, tinted
-from kfc_app.figures.district import District, district_of, has_degrees
+from kfc_app.figures.district import District, district_of, has_degrees, places_in
 from kfc_app.figures.map_frame import Frame
 from kfc_app.figures.zone_colours import zone_colours
 from kfc_app.figures.zone_map import Classes, Zones
@@ -17,26 +16,27 @@ from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.result import Result
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.reading.geo.outlines import inner_points
 from kfc_core.study.analysis import Analysis
 
-MOST_UNUSED_SITES = 200
-SHADES = 5
+MOST_UNUSED_SITES = 200  # with more, none is drawn
+SHADES = 5  # on a map of one group's share
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
+    """An analysis and the earlier result that its map is set beside."""
+
     analysis: Analysis
-    then: Before
+    earlier: Before
     most_unused: int = MOST_UNUSED_SITES
     gate: Gate = OPEN
 
     @classmethod
     def of(cls, analysis: Analysis, gate: Gate = OPEN) -> Self:
-        """Beside today's plan, or else these same clusters without the rules."""
+        """The analysis beside today's plan, or else beside its own clusters without the rules."""
         result = analysis.result
-        before = overall_before if result.problem.today else same_clusters_before
-        return cls(analysis, before(result), gate=gate)
+        earlier = overall_before(result) if result.problem.today else same_clusters_before(result)
+        return cls(analysis, earlier, gate=gate)
 
     @cached_property
     def district(self) -> District:
@@ -46,122 +46,143 @@ class Scene:
 
     @property
     def rows(self) -> Ints:
+        """The rows that are drawn."""
         return self.district.rows
 
     @property
     def today(self) -> Ints | None:
-        """Each drawn row's zone today, where there are borders to draw."""
+        """Each drawn row's zone today, or None if there are no such borders to draw."""
         today = self.analysis.result.problem.today
-        return today.labels[self.rows] if today and self.district.shaped.any() else None
+        return today.labels[self.rows] if today and self.district.has_shapes else None
 
     def frame(self, size: tuple[int, int]) -> Frame:
-        """Unused sites do not widen it, or a distant one would shrink the areas."""
+        """A frame around the rows and the sites in use. Unused sites may be too far off."""
         return Frame(np.vstack([self.district.corners, self.before.sites, self.after.sites]), size)
 
-    @property
+    @cached_property
     def before(self) -> Zones:
-        return self._zones[0]
-
-    @property
-    def after(self) -> Zones:
-        return self._zones[1]
+        """The zones of the earlier result."""
+        colours, _ = self._colours
+        return self._zones(self.earlier.result, self._earlier_names(), colours)
 
     @cached_property
-    def _zones(self) -> tuple[Zones, Zones]:
-        analysis, plans = self.analysis, (self.then.result, self.analysis.result)
-        labels = [plan.labels[self.rows] for plan in plans]
-        colours = paired_colours(self.district, labels, self.heirs, analysis.result.problem.k)
-        names = self._earlier_names(), analysis.cluster_names
-        places = map(self._site_places, plans)
-        before, after = map(Zones, labels, names, colours, places)
-        return before, after
+    def after(self) -> Zones:
+        """The zones of the analysis's own result."""
+        _, colours = self._colours
+        return self._zones(self.analysis.result, self.analysis.cluster_names, colours)
 
-    def _site_places(self, plan: Result) -> Floats:
-        """A site that is only the middle of a few people is left out, as any mean of them is."""
-        places, sites = site_places(self.analysis, plan), self.analysis.dataset.sites
+    def _zones(self, result: Result, names: list[str], colours: list[str]) -> Zones:
+        return Zones(result.labels[self.rows], names, colours, self._site_places(result))
+
+    @cached_property
+    def _colours(self) -> tuple[list[str], list[str]]:
+        result = self.analysis.result
+        labels_before = self.earlier.result.labels[self.rows]
+        labels_after = result.labels[self.rows]
+        return paired_colours(
+            self.district, labels_before, labels_after, self.heirs, result.problem.k
+        )
+
+    def _site_places(self, result: Result) -> Floats:
+        """The places of a result's sites, with NaN for any that the gate withholds.
+
+        A site that is only the middle of a few people is withheld, as any mean of them is.
+        """
+        places = site_places(self.analysis, result)
+        sites = self.analysis.dataset.sites
         if sites and sites.table:
             return places
-        has_enough = self.gate.can_describe(plan.labels, plan.problem.k)
+        has_enough = self.gate.can_describe(result.labels, result.problem.k)
         return np.where(has_enough[:, None], places, np.nan)
 
     def _earlier_names(self) -> list[str]:
-        dataset, earlier = self.analysis.dataset, self.then.result
+        dataset = self.analysis.dataset
         if dataset.sites:
-            return dataset.cluster_names(earlier)
-        if self.then.name == TODAY:
+            return dataset.cluster_names(self.earlier.result)
+        if self.earlier.name == TODAY:
             return list(dataset.zone_names)
-        return [
-            self.analysis.cluster_names[heir] if heir >= 0 else "A center" for heir in self.heirs
-        ]
-
-    @property
-    def _has_same_centers(self) -> bool:
-        earlier = self.then.result.layout
-        return self.then.name != TODAY and earlier.is_like(self.analysis.result.layout)
+        names = self.analysis.cluster_names
+        return [names[heir] if heir >= 0 else "A center" for heir in self.heirs]
 
     @cached_property
     def heirs(self) -> Ints:
-        """The cluster that carries on each earlier zone, or -1."""
-        result, earlier = self.analysis.result, self.then.result
-        if self._has_same_centers:
+        """For each earlier zone, the cluster that carries it on, or -1."""
+        result = self.analysis.result
+        earlier = self.earlier.result
+        is_today = self.earlier.name == TODAY
+        if not is_today and earlier.layout.is_like(result.layout):
             return np.arange(result.problem.k)
-        if self.analysis.dataset.sites or self.then.name != TODAY:
-            same = earlier.layout.centers[:, None] == result.layout.centers
-            return np.where(same.any(axis=1), same.argmax(axis=1), -1)
+        if self.analysis.dataset.sites or not is_today:
+            is_same_center = earlier.layout.centers[:, None] == result.layout.centers
+            return np.where(is_same_center.any(axis=1), is_same_center.argmax(axis=1), -1)
+        # Today's zones have no centers to go by, so each follows those of its people who stay.
         assert result.switched is not None
-        heirs, stays = np.full(earlier.problem.k, -1), ~result.switched
+        stays = ~result.switched
+        heirs = np.full(earlier.problem.k, -1)
         heirs[earlier.labels[stays]] = result.labels[stays]
         return heirs
 
-    def unused(self, result: Result) -> list[tuple[str, Floats]]:
-        dataset = self.analysis.dataset
-        if not (dataset.sites and has_degrees(dataset)):
+    def unused_sites(self, result: Result) -> list[tuple[str, Floats]]:
+        """The name and place of each site that a result does not use; none if they are too many."""
+        sites = self.analysis.dataset.sites
+        if not (sites and has_degrees(self.analysis.dataset)):
             return []
-        spare = np.setdiff1d(np.arange(len(dataset.sites.names)), result.center_indices)
-        spare = spare if len(spare) <= self.most_unused else spare[:0]
-        return [(dataset.sites.names[site], dataset.sites.values[site]) for site in spare]
+        unused = np.setdiff1d(np.arange(len(sites.names)), result.center_indices)
+        if len(unused) > self.most_unused:
+            return []
+        return [(sites.names[site], sites.values[site]) for site in unused]
 
     def hovers(self, zones: Zones) -> list[str]:
-        is_today = zones is self.before and self.then.name == TODAY
+        """Each drawn row's hover. On the map of today, it does not name today's zone twice."""
+        is_today = zones is self.before and self.earlier.name == TODAY
         return hovers(self.district, zones, None if is_today else self.analysis.dataset)
 
     def shading(self, group: int) -> Classes:
+        """The drawn rows, sorted into equal bands of one group's share. Empty rows are grey."""
         groups = self.analysis.dataset.groups
         people = groups.people[self.rows]
         shares = groups.membership[groups.signature[self.rows], group] / np.maximum(people, 1e-12)
-        step = max(np.ceil(shares.max() * 100 / SHADES - 1e-9), 1)
-        bins = np.minimum(shares * 100 // step, SHADES - 1).astype(int)
-        names = [f"{low * step:g} to {(low + 1) * step:g}%" for low in range(SHADES)]
-        shades = [tinted(group_colour(groups, group), d) for d in np.linspace(0.1, 1.15, SHADES)]
+        step = max(np.ceil(shares.max() * 100 / SHADES - 1e-9), 1)  # in whole percent
+        bands = np.minimum(shares * 100 // step, SHADES - 1).astype(int)
+        names = [f"{band * step:g} to {(band + 1) * step:g}%" for band in range(SHADES)]
+        tint = group_colour(groups, group)
+        shades = [tinted(tint, depth) for depth in np.linspace(0.1, 1.15, SHADES)]
         if people.all():
-            return Classes(bins, names, shades)
-        return Classes(np.where(people > 0, bins, SHADES), [*names, "nobody"], [*shades, GREY])
+            return Classes(bands, names, shades)
+        return Classes(np.where(people > 0, bands, SHADES), [*names, "nobody"], [*shades, GREY])
+
+
+def renumbered(heirs: Ints, k: int) -> Ints:
+    """For each earlier zone, the number of its heir. Those with none get k, k + 1 and so on."""
+    is_gone = heirs < 0
+    return np.where(is_gone, k - 1 + np.cumsum(is_gone), heirs)
 
 
 def paired_colours(
-    district: District, labels: Sequence[Ints], heirs: Ints, k: int
+    district: District, labels_before: Ints, labels_after: Ints, heirs: Ints, k: int
 ) -> tuple[list[str], list[str]]:
-    """Of an earlier plan's zones, and of the k of a later one. A zone has its heir's."""
-    gone = heirs < 0
-    same = np.where(gone, k - 1 + np.cumsum(gone), heirs)
-    colours = zone_colours(district, [same[labels[0]], labels[1]], k + gone.sum())
-    return [colours[zone] for zone in same], colours[:k]
+    """The colours of the earlier zones, and of the k later ones. A zone has its heir's colour."""
+    numbers = renumbered(heirs, k)
+    zone_count = k + int(np.count_nonzero(heirs < 0))
+    colours = zone_colours(district, [numbers[labels_before], labels_after], zone_count)
+    return [colours[number] for number in numbers], colours[:k]
 
 
-def site_places(analysis: Analysis, plan: Result) -> Floats:
+def site_places(analysis: Analysis, result: Result) -> Floats:
+    """The latitude and longitude of each center, or NaN if it has no place on the map."""
     dataset = analysis.dataset
     if has_degrees(dataset):
-        return plan.cluster_centers
-    if dataset.sites or plan.layout.free or dataset.geometries is None:
-        return np.full((plan.problem.k, 2), np.nan)  # they have features, but no place on the map
-    return inner_points(dataset.geometries[plan.center_indices])[:, ::-1]
+        return result.cluster_centers
+    if dataset.sites or result.layout.free or dataset.geometries is None:
+        return np.full((result.problem.k, 2), np.nan)
+    return places_in(dataset.geometries[result.center_indices])
 
 
 def hovers(district: District, zones: Zones, dataset: Dataset | None) -> list[str]:
-    """Each row, its people and its zone; and its zone today, if `dataset` has a plan in force."""
-    lines = np.array([f"<br><b>{label(name, 50)}</b>" for name in zones.names], object)
-    said = np.array(district.about, object) + lines[zones.labels]
-    if dataset and (today := dataset.today):
-        lines = np.array([f"<br>Today: {label(name, 50)}" for name in dataset.zone_names], object)
-        said += lines[today.labels[district.rows]]
-    return [hover.removeprefix("<br>") for hover in said]
+    """For each row: its caption, its zone, and its zone today if `dataset` has a plan in force."""
+    zone_lines = np.array([f"<br><b>{label(name, 50)}</b>" for name in zones.names], object)
+    texts = np.array(district.captions, object) + zone_lines[zones.labels]
+    if dataset and dataset.today:
+        todays_lines = [f"<br>Today: {label(name, 50)}" for name in dataset.zone_names]
+        texts += np.array(todays_lines, object)[dataset.today.labels[district.rows]]
+    return [text.removeprefix("<br>") for text in texts]  # an anonymous row has no caption

@@ -8,10 +8,9 @@ from kfc_core.notices import percent
 from kfc_core.study.stability import Stability
 
 
-def stability_chart(found: Stability, names: list[str]) -> Chart:
-    shares = found.together_by_cluster
-    table = pd.DataFrame({"Cluster": names, "Share of pairs that stay together": shares})
-    trace = {
+def stability_chart(stability: Stability, names: list[str]) -> Chart:
+    shares = stability.together_by_cluster
+    bars = {
         "type": "bar",
         "orientation": "h",
         "x": shares,
@@ -22,14 +21,16 @@ def stability_chart(found: Stability, names: list[str]) -> Chart:
         "hoverinfo": "skip",
     }
     panels = Panels([""], 1)
-    if np.isfinite(found.by_chance):
+    if np.isfinite(stability.by_chance):
         dashes = {"color": ORANGE, "dash": "dash", "width": 2}
-        panels.band(0, "x", found.by_chance, found.by_chance, line=dashes, layer="above")
+        panels.band(0, "x", stability.by_chance, stability.by_chance, line=dashes, layer="above")
     panels.y(0).update(named_axis(names))
     panels.x(0).update(title={"text": "Pairs that stay together"}, range=[0, 1.1], tickformat=".0%")
+    row_height = 32 if len(names) < 12 else 20
+    figure = draw([bars], 110 + row_height * len(names), **panels.layout)
     how = (
         "Of all pairs of people in a cluster now, the share who are also together from another "
         "start. The dashed line is what shuffling people would give."
     )
-    height = 110 + (32 if len(names) < 12 else 20) * len(names)
-    return Chart("Which clusters hold together", how, draw([trace], height, **panels.layout), table)
+    table = pd.DataFrame({"Cluster": names, "Share of pairs that stay together": shares})
+    return Chart("Which clusters hold together", how, figure, table)

@@ -1,11 +1,9 @@
 """A map's traces and layout on street tiles."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
-from kfc_app.figures.district import Trace
+from kfc_app.figures.chart import Style, Trace
 from kfc_app.figures.map_frame import Frame
 from kfc_core.reading.grid import Geometries
 
@@ -13,20 +11,23 @@ TILES_REVEAL = (
     "Street tiles come from OpenStreetMap. Your browser then tells its servers your internet "
     "address and which part of the world you are looking at. Your table is not sent."
 )
+WORLD_PIXELS = 512  # the world's width at zoom 0; each step of zoom doubles it
+CLOSEST_ZOOM = 17
 
 
-def street_layout(frame: Frame) -> dict[str, Any]:
+def street_layout(frame: Frame) -> Style:
+    """The layout of a map that shows the frame on street tiles."""
     west, south, east, north = frame.bounds
     view = {
         "style": "open-street-map",
         "center": {"lon": (west + east) / 2, "lat": (south + north) / 2},
-        # The world is 512 pixels wide at zoom 0.
-        "zoom": min(17, np.log2(360 / 512 / frame.degrees_a_pixel)),
+        "zoom": min(CLOSEST_ZOOM, np.log2(360 / WORLD_PIXELS / frame.degrees_a_pixel)),
     }
     return {"map": view}
 
 
 def street_fill(polygons: Geometries, shade: str) -> Trace:
+    """The polygons, filled with one shade, as a choropleth of a single feature."""
     geometry = shapely.geometry.mapping(shapely.MultiPolygon(list(polygons)))
     return {
         "type": "choroplethmap",
@@ -41,6 +42,7 @@ def street_fill(polygons: Geometries, shade: str) -> Trace:
 
 
 def on_streets(trace: Trace) -> Trace:
+    """A trace for plain axes, turned into its twin for a map with tiles."""
     if trace["type"] != "scatter":
         return trace
     rest = {key: value for key, value in trace.items() if key not in ("x", "y")}

@@ -1,61 +1,100 @@
-"""Zones' names on the map: as many as fit, and none on top of another."""
+"""Zones' names on the map: as many as fit, and none on top of another.
+
+All is measured in pixels from the middle of the map. A box is four numbers: the x and y of its
+middle, half its width and half its height.
+"""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
+from kfc_app.figures.chart import Style
 from kfc_app.figures.district import District
 from kfc_app.figures.map_frame import Frame
 from kfc_app.figures.naming import haloed, short_names
 from kfc_core.model.arrays import Bools, Floats, Ints
 
-LETTERS = 18
+MOST_LETTERS = 18
 FEW = 12  # more names than this are set smaller
 CROWD = 40  # with more zones than this, a name over another's mark would be taken for its name
+# Where a name may stand, seen from its mark. The first is the best.
 SIDES = np.array([[0, 1], [0, -1], [1, 0], [-1, 0], [0.7, 1], [-0.7, 1], [0.7, -1], [-0.7, -1]])
 
 
-def apart(frame: Frame, places: Floats, room: float) -> Bools:
-    """Those places that keep `room` pixels from all that were kept before them."""
-    pixels, kept = frame.pixels(places), np.isfinite(places[:, 0])
-    for one in np.flatnonzero(kept):
-        kept[one] = (np.hypot(*(pixels[:one][kept[:one]] - pixels[one]).T) >= room).all()
+def spaced_out(frame: Frame, places: Floats, room: float) -> Bools:
+    """Which places to keep, in their order, so that each is `room` pixels from all earlier ones."""
+    pixels = frame.pixels(places)
+    kept = np.isfinite(places[:, 0])
+    for place in np.flatnonzero(kept):
+        earlier = pixels[:place][kept[:place]]
+        distances = np.hypot(*(earlier - pixels[place]).T)
+        kept[place] = (distances >= room).all()
     return kept
 
 
-def tags(
+def name_tags(
     district: District,
     frame: Frame,
     labels: Ints,
     places: Floats,
     names: Sequence[str],
     radii: Floats,
-) -> list[dict[str, Any]]:
-    """Each name goes beside its mark: over no other name, few marks, and its own zone if it can."""
-    pixels, (width, height) = frame.pixels(places), frame.size
-    size = (12 if len(names) <= FEW else 10) - (height < 400)
-    marks, names = np.column_stack([pixels, radii, radii]), short_names(names, LETTERS)
-    taken, found = marks[(radii > size / 2) | (len(names) > CROWD)], []
+) -> list[Style]:
+    """An annotation with each zone's name, beside its mark, which has a place and a radius.
+
+    A name goes over no other name, over few marks, and over its own zone if it can. One that fits
+    nowhere is left out.
+    """
+    names = short_names(names, MOST_LETTERS)
+    font_size = _font_size(frame, len(names))
+    pixels = frame.pixels(places)
+    marks = np.column_stack([pixels, radii, radii])
+    # No name may cover these boxes. In a crowd they are all the marks, and else the large ones.
+    taken = marks if len(names) > CROWD else marks[radii > font_size / 2]
+    half_map = [frame.width / 2 - 4, frame.height / 2 - 16]
     rows = KDTree(frame.pixels(district.points), balanced_tree=False)
-    for zone in np.flatnonzero(np.isfinite(pixels).all(axis=1) & (np.array(names) != "")):
-        half = np.array([0.27 * size * len(names[zone]) + 2, 0.55 * size + 1])
-        shifts = SIDES * (half + radii[zone] + 0.5)
+    tags = []
+    for zone, name in enumerate(names):
+        if not (name and np.isfinite(pixels[zone]).all()):
+            continue
+        half_size = np.array([0.27 * font_size * len(name) + 2, 0.55 * font_size + 1])
+        shifts = SIDES * (half_size + radii[zone] + 0.5)
         middles = pixels[zone] + shifts
-        fits = (abs(middles) + half <= [width / 2 - 4, height / 2 - 16]).all(axis=1)
-        fits &= _covered(middles, half, taken) == 0
+        is_on_the_map = (abs(middles) + half_size <= half_map).all(axis=1)
+        fits = is_on_the_map & (_overlaps(middles, half_size, taken) == 0)
         if not fits.any():
             continue
-        astray = labels[rows.query(middles)[1]] != zone
-        side = np.where(fits, 2 * _covered(middles, half, marks) + astray, np.inf).argmin()
-        taken = np.vstack([taken, [*middles[side], *half]])
-        (y, x), (right, up) = places[zone].tolist(), shifts[side].tolist()
-        look = {"text": haloed(names[zone]), "showarrow": False, "font": {"size": size}}
-        found.append(look | {"x": x, "y": y, "xshift": right, "yshift": up, "borderpad": 0})
-    return found
+        _, nearest_rows = rows.query(middles)
+        is_over_another_zone = labels[nearest_rows] != zone
+        penalties = 2 * _overlaps(middles, half_size, marks) + is_over_another_zone
+        side = np.where(fits, penalties, np.inf).argmin()
+        taken = np.vstack([taken, [*middles[side], *half_size]])
+        tags.append(_tag(name, font_size, places[zone], shifts[side]))
+    return tags
 
 
-def _covered(middles: Floats, half: Floats, boxes: Floats) -> Floats:
-    """How many of the boxes (middle, then half size) each new one would overlap."""
-    return (abs(middles[:, None] - boxes[:, :2]) < half + boxes[:, 2:]).all(axis=2).sum(axis=1)
+def _font_size(frame: Frame, names: int) -> int:
+    size = 12 if names <= FEW else 10
+    return size - 1 if frame.is_small else size
+
+
+def _overlaps(middles: Floats, half_size: Floats, boxes: Floats) -> Floats:
+    """For a new box at each of these middles, how many of the `boxes` it would overlap."""
+    gaps = abs(middles[:, None] - boxes[:, :2])
+    return (gaps < half_size + boxes[:, 2:]).all(axis=2).sum(axis=1)
+
+
+def _tag(name: str, font_size: int, place: Floats, shift: Floats) -> Style:
+    latitude, longitude = place.tolist()
+    right, up = shift.tolist()
+    return {
+        "text": haloed(name),
+        "showarrow": False,
+        "font": {"size": font_size},
+        "x": longitude,
+        "y": latitude,
+        "xshift": right,
+        "yshift": up,
+        "borderpad": 0,
+    }

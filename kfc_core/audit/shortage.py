@@ -31,6 +31,10 @@ class Shortage:
     needed: float
     in_reach: float
 
+    def is_short_of(self, group: int) -> bool:
+        """Whether the people of a group, of the same attribute, are among those who are too few."""
+        return group != self.group if self.others else group == self.group
+
     def who(self, groups: Groups) -> str:
         return f"{'outside' if self.others else 'of'} “{groups.names[self.group]}”"
 
