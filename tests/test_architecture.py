@@ -20,6 +20,7 @@ def imports_under(folder):
 
 # Each may import only what stands before it.
 CORE = [
+    "options",
     "model",
     "solve",
     "baselines",

@@ -16,7 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from streamlit.web import cli as streamlit_cli
 
         return streamlit_cli.main(["run", str(SITE / "app.py"), *argv[1:]], prog_name="streamlit")
-    arguments = build_parser().parse_args(argv)
+    arguments = build_parser(argv).parse_args(argv)
     from kfc_app.cli.cluster import run
     from kfc_app.cli.summary import notice_lines
 

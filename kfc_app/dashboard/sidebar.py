@@ -6,6 +6,7 @@ import streamlit as st
 
 from kfc_app.dashboard.controls import advanced, areas_files
 from kfc_app.dashboard.controls.base import JobControls
+from kfc_app.dashboard.controls.options import other_rules
 from kfc_app.dashboard.job_controls import CONTROLS
 from kfc_app.dashboard.shell import keeping, visits
 from kfc_app.dashboard.shell.state import session
@@ -115,6 +116,7 @@ def _job_controls(controls: JobControls) -> None:
 def _more_settings(controls: JobControls, table: Table | None, dataset: Dataset | None) -> None:
     with st.container():
         controls.rules(dataset)
+        other_rules(dataset)
     with st.container():
         if table and session().example:  # its columns are right already, so they come late
             controls.columns(table)

@@ -21,6 +21,7 @@ from kfc_app.jobs.group.job import is_about_radius
 from kfc_app.jobs.tiles import evenness_tiles
 from kfc_app.report import charts, lists, question, tables, words
 from kfc_app.report.curve import curve
+from kfc_app.report.settings_table import settings_table
 from kfc_core import __version__
 from kfc_core.audit import segregation, verdict
 from kfc_core.audit.before import baseline_name, overall_before
@@ -199,7 +200,7 @@ def _sources(analysis: Analysis, gate: Gate, study: Study | None) -> dict[str, A
         "rows_used": words.rows_used(analysis, gate),
         "joins": [gate.say(join.text) for join in dataset.joins],
         "files": list(dict.fromkeys((file.name, file.digest) for file in used if file)),
-        "settings_table": question.settings_table(analysis),
+        "settings_table": settings_table(analysis),
         "saved": b64encode(dump_saved(Saved(settings)).encode()).decode(),
         "lacks_locks": lacks_locks,
     }

@@ -1,21 +1,16 @@
 """The question that a result answers, and the settings behind it, in a reader's words."""
 
-from dataclasses import fields
-
 import numpy as np
-import pandas as pd
 
 from kfc_app.jobs import job_of_result
-from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
 from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.who import EVERYONE
 from kfc_core.audit.within_reach import reach_text
 from kfc_core.model.arrays import Bools
-from kfc_core.model.goals import COVERAGE
 from kfc_core.model.result import BROUGHT, EARLIER, EDITED
-from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES, SHARES, SIZE_CHANGE
+from kfc_core.model.rules import SHARES
 from kfc_core.model.statements import MARK, about
 from kfc_core.notices import counted, listing, people_text, percent
 from kfc_core.study.analysis import Analysis
@@ -83,74 +78,3 @@ def shown_bounds(analysis: Analysis, gate: Gate) -> Bools:
     if analysis.settings.request.use_delta:
         return shown_by_group(analysis.result, gate)
     return np.ones(len(analysis.dataset.groups.keys), dtype=bool)
-
-
-def settings_table(analysis: Analysis) -> pd.DataFrame:
-    """Each setting that has an effect here."""
-    dataset, settings, goal = analysis.dataset, analysis.settings, analysis.result.problem.goal
-    data, chosen, method = settings.preparing, settings.request, settings.method
-    by_features = not dataset.travel_unit
-    reading = ((f.name, getattr(settings.reading, f.name)) for f in fields(settings.reading))
-    problem, floor, centers = analysis.result.problem, chosen.min_coverage or 0, INITS[method.init]
-    if goal is COVERAGE:
-        centers = "A longer covering search" if method.searches else "The covering search"
-    is_solved = not analysis.result.origin
-    values = {
-        "Goal" if is_solved else "Measured by": goal.title if is_solved else goal.measure,
-        "Clusters (k)": problem.k,
-        "Fairness bounds": dataset.groups.are_protected and chosen.bounds_text,
-        "Within reach": chosen.within is not None and reach_text(problem, dataset.unit),
-        "Floor on each group's reach": bool(floor) and LEAST_COVERAGE.shown(floor),
-        "Protected attributes": ", ".join(data.protected),
-        "Counts of groups": "; ".join(map(", ".join, data.counts)),
-        "People in an area": data.weight,
-        "Today's site": data.current,
-        "Smallest size": chosen.min_size,
-        "Largest size": chosen.max_size,
-        "Equal sizes": chosen.equal_sizes,
-        "Seats": data.capacity,
-        "Sites to keep": ", ".join(chosen.keep_sites),
-        "Longest distance": chosen.max_distance,
-        "Longest detour (times today's trip)": chosen.max_detour,
-        "Sites to close": ", ".join(chosen.close_sites),
-        "Most people moved": chosen.max_changes is not None
-        and MOST_CHANGES.shown(chosen.max_changes),
-        "Largest size change": chosen.max_size_change is not None
-        and SIZE_CHANGE.amount(chosen.max_size_change),
-        "Longest border (times today's)": chosen.max_border,
-        "Group in focus": chosen.focus,
-        "Zones in one piece": chosen.contiguous,
-        "Features": by_features and ", ".join(dataset.features),
-        "Features that are categories": ", ".join(dataset.categories),
-        "Distance": METRICS[dataset.space.metric]
-        if by_features
-        else f"Travel table ({dataset.unit})",
-        "Travel cost": data.travel_cost,
-        "Ids": data.id,
-        "Scaling": by_features and SCALES[dataset.scale],
-        "Bands": "; ".join(
-            f"{b.column} at {listing(map('{:g}'.format, b.cuts), 20)}" for b in data.bands
-        ),
-        "Codes for no value": ", ".join(data.missing),
-        "No value is a group": data.missing_as_group,
-        "Groups merged if under": data.merge_under or None,
-        "A small “Other” joins the next group": bool(data.merge_under) and data.merge_leftover,
-        "Combinations of attributes bounded too": data.combine,
-        "Far-off rows left out": data.drop_far_rows,
-        "How centers are chosen": is_solved and not goal.redraws and centers,
-        "Who goes where": is_solved and goal.minimax and ASSIGNMENTS[method.assignment],
-        "Rounding": is_solved and problem.splits_rows and ROUNDINGS[method.rounding],
-        "Most rounds of the search": is_solved and not problem.splits_rows and method.search_rounds,
-        "Random start": is_solved and f"seed {method.seed}",
-        "Reading the file": ", ".join(
-            f"{n.replace('_', ' ')} {v}" for n, v in reading if v is not None
-        ),
-    }
-    return pd.DataFrame(
-        [
-            (name, "yes" if value is True else str(value))
-            for name, value in values.items()
-            if not (value is None or value is False or value == "")
-        ],
-        columns=["Setting", "Value"],
-    )

@@ -21,9 +21,8 @@ from kfc_core.model.rules import (
     SIZE_CHANGE,
     Rule,
 )
-from kfc_core.model.rules.base import NOISE
+from kfc_core.model.rules.base import NOISE, SizeRule
 from kfc_core.model.rules.change import size_changes
-from kfc_core.model.rules.sizes import OnSizes
 from kfc_core.model.statements import WITHHELD, Who, about, private, public
 from kfc_core.notices import counted, listing, people_text
 
@@ -96,8 +95,6 @@ def _counted_in_breach(rule: Rule, result: Result) -> list[Who]:
         before = earlier_zones(result, overall_before(result), result.problem.k)
         zones = np.flatnonzero(np.abs(size_changes(result)) > rule.value(result.problem) + NOISE)
         return [some for zone in zones.tolist() for some in (who.in_zone(zone), before[zone])]
-    if isinstance(rule, OnSizes):
-        fitted = np.clip(result.sizes, *rule.size_range(result.problem, result.layout.centers))
-        is_off = np.abs(result.sizes - fitted) > result.problem.groups.tolerance
-        return [who.in_zone(zone) for zone in np.flatnonzero(is_off).tolist()]
+    if isinstance(rule, SizeRule):
+        return [who.in_zone(zone) for zone in rule.misfits(result)]
     return []

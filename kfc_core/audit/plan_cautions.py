@@ -12,7 +12,7 @@ from kfc_core.model.constants import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.goals import CHANGES, SEGREGATION
 from kfc_core.model.pieces import count_pieces, new_islands
 from kfc_core.model.result import Result
-from kfc_core.model.rules import LONGEST_BORDER, SIZE_CHANGE, Rule
+from kfc_core.model.rules import LONGEST_BORDER, LONGEST_DETOUR, ONE_PIECE, SIZE_CHANGE, Rule
 from kfc_core.model.rules.change import size_changes
 from kfc_core.model.rules.shape import carries_on_today
 from kfc_core.model.statements import MARK, about, joined, public
@@ -36,7 +36,7 @@ LIMIT_DETOURS = Remedy(
     {"max_detour": float(LONG_DETOUR)},
     f"--max-detour {LONG_DETOUR}",
 )
-ONE_PIECE = Remedy("Keep zones in one piece", {"contiguous": True}, "--contiguous")
+KEEP_IN_ONE_PIECE = Remedy("Keep zones in one piece", {"contiguous": True}, "--contiguous")
 
 
 def plan_cautions(analysis: Analysis) -> list[Notice]:
@@ -182,7 +182,7 @@ def long_detours(result: Result) -> Bools:
 def _long_detours(analysis: Analysis) -> Notice | None:
     result, unit = analysis.result, analysis.dataset.unit
     assert result.today
-    if (analysis.settings.request.max_detour or np.inf) <= LONG_DETOUR:
+    if (analysis.settings.request[LONGEST_DETOUR] or np.inf) <= LONG_DETOUR:
         return None
     if not len(rows := np.flatnonzero(long_detours(result))):
         return None
@@ -206,7 +206,7 @@ def _long_detours(analysis: Analysis) -> Notice | None:
 def _split_zones(analysis: Analysis) -> Notice | None:
     dataset, result = analysis.dataset, analysis.result
     assert result.today and dataset.sites
-    if analysis.settings.request.contiguous or not (
+    if analysis.settings.request[ONE_PIECE] or not (
         CHANGES.value(result) and dataset.terrain.has_quick_neighbours
     ):
         return None
@@ -229,4 +229,4 @@ def _split_zones(analysis: Analysis) -> Notice | None:
         if dataset.terrain.has_true_neighbours
         else " Without shapes, neighbours are estimated from the points."
     )
-    return Notice(public(f"{said}.{how}"), "", ONE_PIECE)
+    return Notice(public(f"{said}.{how}"), "", KEEP_IN_ONE_PIECE)

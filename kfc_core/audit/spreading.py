@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from kfc_core.model.goals import COVERAGE, MEAN
+from kfc_core.model.rules import EQUAL_SIZES, LARGEST_SIZE, SMALLEST_SIZE
 from kfc_core.notices import Remedy, quoted
 from kfc_core.preparing.choices import Bands, as_flag
 from kfc_core.preparing.people.bands import even_cuts
@@ -68,7 +69,7 @@ def _spreading(analysis: Analysis, bands: list[Bands]) -> Remedy:
     else:  # the longest trip would give one cluster the top of every band; the mean does not
         changes["goal"] = MEAN.name
         flags.append(f"--goal {MEAN.name}")
-    if not (rules.min_size or rules.max_size):  # one large cluster would meet any bounds
+    if not (rules[SMALLEST_SIZE] or rules[LARGEST_SIZE]):  # one large cluster would meet any bounds
         changes["equal_sizes"] = True
         flags.append("--equal-sizes")
     if analysis.settings.method.rounding == "exact":  # a small team cannot hold exact shares
@@ -81,7 +82,7 @@ def what_is_mixed(analysis: Analysis) -> str:
     """Once a feature is spread: which are, and which still sort people."""
     chosen = analysis.settings.preparing
     banded = [bands.column for bands in chosen.bands if bands.column in chosen.protected]
-    if not (banded and analysis.settings.request.equal_sizes):
+    if not (banded and analysis.settings.request[EQUAL_SIZES]):
         return ""
     said = f"Clusters mix the bands of {quoted(banded)}"
     if alike := [name for name in chosen.features if name not in banded]:

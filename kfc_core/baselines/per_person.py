@@ -23,9 +23,10 @@ from scipy import sparse
 from kfc_core import progress
 from kfc_core.errors import InputError, SolverError
 from kfc_core.model.arrays import Floats
+from kfc_core.model.certificates import About, Certificate
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import Certificate, Result
+from kfc_core.model.result import Result
 from kfc_core.solve.lp.distributor import Distributor, build_distributor
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import failure_message
@@ -107,4 +108,4 @@ def rounded(
     amounts = amounts / amounts.sum(axis=1, keepdims=True)
     flow = Flow(np.arange(problem.n), problem.groups.signature, amounts)
     labels = round_iteratively(flow, problem.groups.members, layout.distances)
-    return Result(problem, layout, labels, radius, certificate)
+    return Result(problem, layout, labels, radius, {About.RADIUS: certificate})

@@ -10,27 +10,26 @@ from sklearn.utils.validation import validate_data
 
 from kfc_core.errors import InputError
 from kfc_core.estimators import inputs
-from kfc_core.estimators.alignment import adjacency, aligned, along, site_labels
+from kfc_core.estimators.alignment import aligned
 from kfc_core.estimators.inputs import Data
-from kfc_core.estimators.labels import Axis, places
-from kfc_core.estimators.locking import locks_of
+from kfc_core.estimators.places import Places
 from kfc_core.model.bounds import Bound, Bounds, make_bounds
 from kfc_core.model.goals import Goal
 from kfc_core.model.groups import Groups
-from kfc_core.model.limits import Limits
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
+from kfc_core.model.rules import exact_rules, limits_of
 from kfc_core.model.space import Space
-from kfc_core.model.today import Today, sites_in_zones
 from kfc_core.model.travel import TravelSpace
-from kfc_core.solve.pipeline import solve, without_fairness
+from kfc_core.solve.blind import without_fairness
+from kfc_core.solve.pipeline import solve
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 
 def _refusing_sample_weight(fit: Callable[P, R]) -> Callable[P, R]:
-    """Outside the signature, where scikit-learn would take it for a promise to support it."""
+    """Refuses `sample_weight`. In the signature, scikit-learn would take it for support."""
 
     @wraps(fit)
     def checked(*args: P.args, **kwargs: P.kwargs) -> R:
@@ -171,72 +170,42 @@ class FairClustering(ClusterMixin, BaseEstimator):
     def _unpack_more(self) -> None:
         """Set the attributes that only this estimator has."""
 
-    def _own_limits(self) -> dict[str, Any]:
-        """The fields of `Limits` that only this estimator sets."""
-        return {}
-
     def _method(self, seed: int) -> Method:
         return Method(self.init, rounding=self.rounding, seed=seed)
 
     def _problem(self, data: Data) -> Problem:
         data, row_axis, site_axis = aligned(data)
-        space, goal = self._space(data), self._chosen_goal()
-        rows, sites = len(space.points), len(space.candidates)
-        groups, bounds, focus = self._fairness(data, rows)
-        labels, kind = site_labels(data, sites), "site"
-        if space.facilities is None:  # the rows are the candidates
-            labels, kind = row_axis.labellings, "row"
-        are_zones = space.facilities is None and data.current is not None
-        are_zones &= goal.redraws or data.locked is not None
-        keep, closed = (
-            () if given is None else tuple(places(name, given, labels, sites, kind).tolist())
-            for name, given in (("keep", data.keep), ("close", None if are_zones else data.close))
+        space = self._space(data)
+        goal = self._chosen_goal()
+        groups, bounds, focus = self._fairness(data, len(space.points))
+        places = Places.of(data, space, groups, row_axis, site_axis, goal.redraws)
+        locks = places.locks(data.locked)
+        seats = places.seats(data.capacity)
+        neighbours = places.neighbours(data.neighbors)
+
+        # A parameter with the name of a rule sets that rule.
+        parameters = vars(self)
+        numbers = {
+            rule.name: parameters[rule.name] for rule in exact_rules() if rule.name in parameters
+        }
+        limits = limits_of(
+            **numbers,
+            lock=locks,
+            capacity=seats,
+            keep_sites=places.keep,
+            close_sites=places.closed,
+            contiguous=neighbours is not None,
+            neighbors=neighbours,
+            within=parameters.get("within"),
         )
-        today = None if data.current is None else Today(inputs.zone_numbers(data.current, rows))
-        if today and space.facilities is not None:
-            site_of_row = places("current", data.current, labels, sites, kind)
-            today = Today.at_sites(site_of_row, keep if goal.redraws else ())
-        elif today and are_zones:
-            space, today = sites_in_zones(space, today, groups.people)
-            zones = inputs.zone_labels(data.current)
-            site_axis, labels = Axis("sorted(set(current))", zones), [zones]
-            if data.close is not None:
-                closed = inputs.closed_zones(data.close, zones)
-        seats = pairs = locks = None
-        if data.locked is not None:
-            if space.facilities is None:
-                raise InputError("locked names sites. Give facilities, travel or current too.")
-            locks = locks_of(data.locked, row_axis, rows, labels, len(space.candidates))
-        if data.capacity is not None:
-            if space.facilities is None:
-                raise InputError("capacity is the seats of sites. Give facilities or travel too.")
-            capacity = along(site_axis, "capacity", data.capacity)
-            seats = inputs.numbers("capacity", capacity, len(space.candidates), "sites")
-        if data.neighbors is not None:
-            neighbors = adjacency(row_axis, data.neighbors, rows)
-            pairs = inputs.neighbour_pairs(neighbors, rows, row_axis.labellings)
-        limits = Limits(
-            min_size=self.min_size,
-            max_size=self.max_size,
-            max_distance=self.max_distance,
-            max_detour=self.max_detour,
-            max_changes=self.max_changes,
-            max_size_change=self.max_size_change,
-            max_border=self.max_border,
-            contiguous=pairs is not None,
-            seats=seats,
-            keep=keep,
-            closed=tuple(dict.fromkeys(closed)),
-            neighbors=pairs,
-            locked=locks,
-            **self._own_limits(),
-        )
-        k = 1 if goal.redraws else self.n_clusters
-        return Problem(space, groups, bounds, k, goal, limits, today, focus).on_todays_sites()
+        k = 1 if goal.redraws else self.n_clusters  # `on_todays_sites` then counts them
+        problem = Problem(places.space, groups, bounds, k, goal, limits, places.today, focus)
+        return problem.on_todays_sites()
 
     def _fairness(self, data: Data, rows: int) -> tuple[Groups, Bounds, int]:
+        """The groups, their bounds, and the number of the group in focus."""
         given = self.delta, self.alpha, self.beta
-        is_bounded = self._chosen_goal().needs_bounds or any(one is not None for one in given)
+        is_bounded = self._chosen_goal().needs_bounds or any(bound is not None for bound in given)
 
         def read(features: Any, counts: Any) -> tuple[Groups, Bounds, int]:
             groups = inputs.groups_of(rows, features, data.people, counts)
@@ -262,8 +231,8 @@ class FairClustering(ClusterMixin, BaseEstimator):
         try:
             table = None if data.travel is None else inputs.travel_table(data.travel)
             if data.X is not None or table is None:
-                rules = inputs.ARRAY_RULES | {"copy": not inputs.is_too_long_to_copy(data.X)}
-                points = validate_data(self, data.X, ensure_all_finite=False, **rules)
+                form = inputs.ARRAY_FORM | {"copy": not inputs.is_too_long_to_copy(data.X)}
+                points = validate_data(self, data.X, ensure_all_finite=False, **form)
                 if data.facilities is not None:
                     sites = inputs.site_points(data.facilities, data.X)
         except ValueError as error:

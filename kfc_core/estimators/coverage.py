@@ -85,9 +85,6 @@ class FairCoverage(FairClustering):
         self.within = within
         self.min_coverage = min_coverage
 
-    def _own_limits(self) -> dict[str, Any]:
-        return {"within": self.within, "min_coverage": self.min_coverage}
-
     def _unpack_more(self) -> None:
         shares = self.result_.coverage
         assert shares is not None

@@ -17,7 +17,7 @@ from kfc_core.model.constants import MAX_HELD_ROWS, MAX_SEED
 from kfc_core.model.groups import Groups
 from kfc_core.notices import counted
 
-ARRAY_RULES: dict[str, Any] = {"dtype": np.float64, "order": "C", "copy": True}
+ARRAY_FORM: dict[str, Any] = {"dtype": np.float64, "order": "C", "copy": True}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Data:
 
 
 def with_names(given: Any) -> Any:
-    """polars as pandas, which would otherwise drop its column names."""
+    """A polars table as a pandas one with the same column names, which pandas would drop."""
     if isinstance(given, Mapping):
         return {key: with_names(part) for key, part in given.items()}
     if not (type(given).__module__.startswith("polars.") and hasattr(given, "to_pandas")):
@@ -60,7 +60,7 @@ def seed_of(random_state: Any) -> int:
 
 
 def is_too_long_to_copy(X: Any) -> bool:
-    """A copy shields `result_` from later changes to X, but doubles the memory."""
+    """Whether X is used as it is. A copy shields `result_` from changes, but doubles memory."""
     return isinstance(X, np.ndarray) and X.ndim == 2 and len(X) > MAX_HELD_ROWS
 
 
@@ -68,20 +68,20 @@ def site_points(facilities: Any, X: Any) -> Floats:
     sites, rows = with_names(facilities), with_names(X)
     if isinstance(sites, pd.DataFrame) and isinstance(rows, pd.DataFrame):
         lacking = [name for name in rows.columns if name not in sites.columns]
-        said = f"facilities lacks the columns {lacking}. It needs every column of X"
+        fault = f"facilities lacks the columns {lacking}. It needs every column of X"
         if not lacking:
             facilities = sites[rows.columns]
         elif (sites is facilities and rows is X) or sites.shape[1] != rows.shape[1]:
-            raise InputError(f"{said}.")
+            raise InputError(f"{fault}.")
         elif not (is_default(sites.columns) or is_default(rows.columns)):  # one is from polars
-            warn(f"{said} to be paired by name, so it is paired by position. Rename its columns.")
-    return check_array(facilities, ensure_all_finite=False, input_name="facilities", **ARRAY_RULES)
+            warn(f"{fault} to be paired by name, so it is paired by position. Rename its columns.")
+    return check_array(facilities, ensure_all_finite=False, input_name="facilities", **ARRAY_FORM)
 
 
 def travel_table(travel: Any) -> Floats:
     """Sites x rows, infinite where a cost is missing."""
-    rules = ARRAY_RULES | {"order": "F"}  # so that the one copy is in order once it is turned
-    table = check_array(travel, ensure_all_finite=False, input_name="travel", **rules).T
+    form = ARRAY_FORM | {"order": "F"}  # so that the one copy is in order once it is turned
+    table = check_array(travel, ensure_all_finite=False, input_name="travel", **form).T
     if gaps := np.count_nonzero(is_missing := np.isnan(table)):
         table[is_missing] = np.inf
         warn(f"travel has no cost for {counted(int(gaps), 'pair')}, so those trips are forbidden.")
@@ -103,6 +103,7 @@ def groups_of(rows: int, sensitive_features: Any, people: Any, group_counts: Any
 
 
 def numbers(name: str, given: Any, count: int, owners: str) -> Floats:
+    """The argument `name` as one number for each of `count` `owners`, such as "sites"."""
     try:
         values = np.array(given, dtype=float)
     except (TypeError, ValueError) as error:
@@ -117,6 +118,7 @@ def numbers(name: str, given: Any, count: int, owners: str) -> Floats:
 
 
 def zone_numbers(current: Any, rows: int) -> Ints:
+    """Each row's zone today, counted from 0 in the order of the zones' labels."""
     frame = _frame("current", current, rows)
     zones = pd.factorize(frame.iloc[:, 0], sort=True)[0]
     if frame.shape[1] > 1 or zones.min() < 0:
@@ -125,12 +127,12 @@ def zone_numbers(current: Any, rows: int) -> Ints:
 
 
 def zone_labels(current: Any) -> pd.Index:
-    """In the order of `zone_numbers`. Named, since even 0, 1, … are labels here."""
+    """The zones' labels, in the order of `zone_numbers`. Even 0, 1, … are labels here."""
     return pd.factorize(pd.DataFrame(current).iloc[:, 0], sort=True)[1].rename("zone")
 
 
 def closed_zones(close: Any, zones: pd.Index) -> tuple[int, ...]:
-    """Without sites, `close` names zones by their labels in `current`."""
+    """The zones that `close` names by their labels in `current`, where there are no sites."""
     found = find(listed(close), zones)
     if (found < 0).any():
         found = places("close", close, [zones], len(zones), "site")
@@ -141,9 +143,12 @@ def neighbour_pairs(neighbors: Any, rows: int, labels: Sequence[pd.Index] = ()) 
     """Each pair once, from pairs, a mapping of row to rows, or an adjacency matrix."""
     try:
         if isinstance(neighbors, Mapping):  # with itself, so that a lone row's key is read too
-            neighbors = [(row, one) for row, others in neighbors.items() for one in (row, *others)]
+            neighbors = [
+                (row, other) for row, others in neighbors.items() for other in (row, *others)
+            ]
         elif sparse.issparse(neighbors) or (rows > 2 and np.shape(neighbors) == (rows, rows)):
-            neighbors, labels = np.column_stack(sparse.coo_array(neighbors).nonzero()), ()
+            neighbors = np.column_stack(sparse.coo_array(neighbors).nonzero())
+            labels = ()  # these are positions
         ends = np.asarray(neighbors, dtype=object) if len(neighbors) else np.empty((0, 2))
     except (TypeError, ValueError):
         ends = np.empty(0)
@@ -158,7 +163,7 @@ def neighbour_pairs(neighbors: Any, rows: int, labels: Sequence[pd.Index] = ()) 
 
 
 def _count_tables(given: Any, rows: int) -> dict[Hashable, pd.DataFrame]:
-    several = isinstance(given, Mapping) and all(np.ndim(one) == 2 for one in given.values())
+    several = isinstance(given, Mapping) and all(np.ndim(table) == 2 for table in given.values())
     tables = {}
     for name, table in (given if several else {"group": given}).items():
         frame = _frame("group_counts", table, rows)

@@ -19,14 +19,16 @@ def locks_of(
         rows = places("locked", list(given), row_axis.labellings, count, "row")
         values = listed(list(given.values()))
     else:
-        rows, values = np.arange(count), listed(along(row_axis, "locked", given))
+        rows = np.arange(count)
+        values = listed(along(row_axis, "locked", given))
     if len(values) != len(rows):
         raise InputError(
             f"locked has {len(values):,} values, but needs one for each of the {count:,} rows: a "
             "site, or None for a row that is free. A dict may name only the locked rows."
         )
     is_free = values.isna() | (values == "")
-    is_free |= (values == -1) & (not any(-1 in one for one in labels))
+    if not any(-1 in labelling for labelling in labels):  # else -1 is a site's label
+        is_free |= values == -1
     if is_free.all():
         return None
     rows, values = rows[~is_free], listed(values[~is_free])

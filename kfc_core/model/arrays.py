@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -19,13 +18,15 @@ def chunks(length: int, height: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, length, step))
 
 
-def columns(matrix: Floats, some: slice | Ints) -> Floats:
-    """``matrix[:, some]``, with each row still in one piece of memory."""
-    return matrix[:, some] if isinstance(some, slice) else matrix.take(some, axis=1)
+def columns(matrix: Floats, wanted: slice | Ints) -> Floats:
+    """``matrix[:, wanted]``, with each row still in one piece of memory."""
+    return matrix[:, wanted] if isinstance(wanted, slice) else matrix.take(wanted, axis=1)
 
 
 def classify(*keys: Ints) -> tuple[Ints, Ints]:
     """Number the distinct key combinations by hashing: each row's class, one row of each class."""
+    import pandas as pd  # see the package's docstring
+
     codes, distinct = pd.factorize(keys[0])
     for key in keys[1:]:
         more, values = pd.factorize(key)
@@ -36,8 +37,14 @@ def classify(*keys: Ints) -> tuple[Ints, Ints]:
 
 
 def kept_first(kept: Ints, order: Ints) -> Ints:
-    """The kept ones, then the others in this order."""
+    """The entries of `kept`, and then those of `order` that are not among them."""
     return np.append(kept, order[~np.isin(order, kept)])
+
+
+def places_among(wanted: Ints, among: Ints) -> Ints:
+    """The place in `among` of each entry of `wanted`, or -1 if it is not there."""
+    is_same = wanted[:, None] == among
+    return np.where(is_same.any(axis=1), is_same.argmax(axis=1), -1)
 
 
 def rule_out(values: Floats, mask: Bools) -> None:

@@ -9,7 +9,8 @@ from kfc_core import progress
 from kfc_core.model.arrays import chunks
 
 T = TypeVar("T")
-THREADS = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 2)
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 2
+THREADS = min(8, CORES)
 BLOCKS_A_TASK = 8  # a few milliseconds: less is not worth handing to a thread
 TASKS_A_WAVE = 32  # results wait in memory for their wave, and a cancelled fit waits for it too
 
@@ -34,6 +35,6 @@ def in_blocks(work: Callable[[slice], T], length: int, height: int) -> Iterator[
 
 
 def fill_in_blocks(work: Callable[[slice], None], length: int, height: int) -> None:
-    """For work that writes its own slice of an array."""
+    """`in_blocks`, for work that writes its own slice of an array and returns nothing."""
     for _ in in_blocks(work, length, height):
         pass

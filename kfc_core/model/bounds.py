@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 
 from kfc_core.errors import ImpossibleBoundsError, InputError, check_share
-from kfc_core.model.arrays import Floats, Numbers
+from kfc_core.model.arrays import Floats, Ints, Numbers
 from kfc_core.model.constants import DEFAULT_DELTA
 from kfc_core.model.groups import GroupKey, Groups, tolerance_of
 
@@ -18,8 +18,8 @@ SHARE_TOLERANCE = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    alpha: Floats
-    beta: Floats
+    alpha: Floats  # each group's largest share
+    beta: Floats  # each group's smallest share
 
     @classmethod
     def off(cls, groups: Groups) -> "Bounds":
@@ -31,6 +31,26 @@ class Bounds:
         under = np.outer(sizes, self.beta) - counts
         noise = tolerance_of(float(np.sum(sizes)))
         return np.select([over > noise, under > noise], [over, -under], 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class ShareRows:
+    """The bounds that can bind, each written as ``sign * (count - share * size) <= 0``."""
+
+    group: Ints
+    sign: Floats
+    share: Floats
+    weights: Floats  # signatures x bounds: what one row adds to the left side
+
+
+def share_rows(groups: Groups, bounds: Bounds) -> ShareRows:
+    upper = np.flatnonzero(bounds.alpha < 1)
+    lower = np.flatnonzero(bounds.beta > 0)
+    group = np.concatenate([upper, lower])
+    sign = np.repeat([1.0, -1.0], [len(upper), len(lower)])
+    share = np.concatenate([bounds.alpha[upper], bounds.beta[lower]])
+    weights = groups.membership[:, group] - np.outer(groups.weight, share)
+    return ShareRows(group, sign, share, sign * weights)
 
 
 def make_bounds(
@@ -75,7 +95,8 @@ def _per_group(name: str, bound: Bound, default: float, groups: Groups) -> Float
 def _refuse_impossible(groups: Groups, bounds: Bounds) -> None:
     # One cluster of everyone is fair exactly when every share is within its bounds.
     shares = groups.shares
-    over, under = shares - bounds.alpha, bounds.beta - shares
+    over = shares - bounds.alpha
+    under = bounds.beta - shares
     if over.max() > SHARE_TOLERANCE:
         group = int(np.where(over > SHARE_TOLERANCE, shares, -1).argmax())
         rule = f"its largest share allowed (alpha) is {bounds.alpha[group]:.6g}"

@@ -3,22 +3,23 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import pandas as pd
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints, Numbers, chunks, classify
-from kfc_core.model.constants import MAX_GROUPS, MAX_GROUPS_PER_COLUMN, PEOPLE_TOLERANCE
-from kfc_core.model.limits import MAX_PEOPLE
+from kfc_core.model.constants import MAX_GROUPS, MAX_GROUPS_PER_COLUMN, MAX_PEOPLE, PEOPLE_TOLERANCE
 from kfc_core.notices import FixableError, Remedy, quoted
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 GroupKey = tuple[Any, Any]  # column, value
 EVERYONE = "everyone", 0
 COUNTED = "group"  # the attribute of count columns, whose own names say enough
 OTHERS = "everyone else"
-COUNT_NOISE = 1e-9  # of a row's people: what adding fractions can leave over
+COUNT_NOISE = 1e-9  # the part of a row's people that adding fractions can leave over
 
 
 def group_name(key: GroupKey) -> str:
@@ -26,12 +27,14 @@ def group_name(key: GroupKey) -> str:
 
 
 def tolerance_of(population: float) -> float:
-    """In people: a rule missed by less is floating-point noise."""
+    """The people by which a rule may be missed through floating-point noise alone."""
     return max(min(PEOPLE_TOLERANCE, 1e-8 * population), 1e-14 * population)
 
 
 def check_people(name: str, values: Floats, somebody: bool = False) -> None:
-    if not (valid := (values >= 0) & (values <= MAX_PEOPLE)).all():
+    """Refuse values that are no numbers of people; with `somebody`, also values that are all 0."""
+    valid = (values >= 0) & (values <= MAX_PEOPLE)
+    if not valid.all():
         row = int(valid.argmin())
         raise InputError(
             f"{name} is {values[row]:g} in row {row}, but must be a number of people from 0 to "
@@ -57,30 +60,37 @@ class Groups:
     """
 
     keys: tuple[GroupKey, ...]
-    signature: Ints  # of each person
+    signature: Ints  # each row's: the number of its combination of groups
     members: Ints  # signatures x attributes: group numbers; for an area, its largest groups
     area_counts: Floats | None = None  # areas x groups: people
-    area_people: Floats | None = None
+    area_people: Floats | None = None  # the people in each area; None where rows are single people
 
     @classmethod
     def everyone(cls, rows: int) -> Self:
-        """No protected attribute."""
+        """The one group that there is when no attribute is protected."""
         return cls((EVERYONE,), np.zeros(rows, dtype=np.intp), np.zeros((1, 1), dtype=np.intp))
 
     @classmethod
-    def from_counts(cls, tables: Mapping[Any, pd.DataFrame], people: Floats | None = None) -> Self:
-        """For each attribute, a column of people a group. Without `people`, the largest sum."""
+    def from_counts(
+        cls, tables: Mapping[Any, "pd.DataFrame"], people: Floats | None = None
+    ) -> Self:
+        """Areas, from a table for each attribute that has a column of people for each group.
+
+        Without `people`, an area has as many as its largest sum of counts.
+        """
         counts = {name: table.to_numpy(float) for name, table in tables.items()}
         for name, values in counts.items():
             for title, column in zip(tables[name], values.T, strict=True):
                 check_people(f"The count {title!r}", column)
         sums = {name: values.sum(axis=1) for name, values in counts.items()}
-        people = np.max(list(sums.values()), axis=0) if people is None else people
+        if people is None:
+            people = np.max(list(sums.values()), axis=0)
         check_people("people", people, somebody=True)
         keys: list[GroupKey] = []
         blocks, largest = [], []
         for name, values in counts.items():
-            titles, rest = list(tables[name]), people - sums[name]
+            titles = list(tables[name])
+            rest = people - sums[name]
             noise = COUNT_NOISE * people
             if (rest < -noise).any():
                 row = int((rest < -noise).argmax())
@@ -89,7 +99,8 @@ class Groups:
                     f"only {people[row]:g} people. Mend the row, or leave out overlapping counts."
                 )
             if (rest > noise).any():
-                titles, values = [*titles, OTHERS], np.column_stack([values, np.maximum(rest, 0)])
+                titles.append(OTHERS)
+                values = np.column_stack([values, np.maximum(rest, 0)])
             largest.append(len(keys) + values.argmax(axis=1))
             keys += [(name, title) for title in titles]
             blocks.append(values)
@@ -98,19 +109,22 @@ class Groups:
         return cls(tuple(keys), rows, np.column_stack(largest), np.hstack(blocks), people)
 
     def weighted(self, people: Floats) -> Self:
-        """Each row stands for this many people, all in the row's groups."""
+        """The same rows as areas of so many people, who are all in their row's groups."""
         check_people("people", people, somebody=True)
         counts = self.membership[self.signature] * people[:, None]
         rows = np.arange(len(people))
         return type(self)(self.keys, rows, self.members[self.signature], counts, people)
 
     def only(self, rows: Ints) -> Self:
-        """Some of the areas."""
+        """The groups of only these areas."""
         counts, people = self.membership[rows], self.people[rows]
         return type(self)(self.keys, np.arange(len(rows)), self.members[rows], counts, people)
 
     @classmethod
     def from_columns(cls, columns: Mapping[Any, Any]) -> Self:
+        """For each attribute, a column that gives each person's group."""
+        import pandas as pd  # see the package's docstring
+
         keys: list[GroupKey] = []
         numbers = []
         for name, values in columns.items():
@@ -153,12 +167,16 @@ class Groups:
 
     @cached_property
     def by_attribute(self) -> list[Ints]:
+        """For each attribute, the numbers of its groups."""
         columns = [column for column, _ in self.keys]
-        return [np.flatnonzero([c == name for c in columns]) for name in dict.fromkeys(columns)]
+        return [
+            np.flatnonzero([column == attribute for column in columns])
+            for attribute in dict.fromkeys(columns)
+        ]
 
     @property
     def are_protected(self) -> bool:
-        """False if no attribute was chosen."""
+        """Whether any attribute was chosen."""
         return self.keys != (EVERYONE,)
 
     @property
@@ -173,7 +191,7 @@ class Groups:
 
     @cached_property
     def people(self) -> Floats:
-        """In each row."""
+        """The people in each row."""
         return self.weight if self.are_areas else np.broadcast_to(1.0, len(self.signature))
 
     @cached_property
@@ -205,40 +223,44 @@ class Groups:
 
     @cached_property
     def signature_rows(self) -> Ints:
+        """How many rows have each signature."""
         return np.bincount(self.signature)
 
     @cached_property
     def sizes(self) -> Numbers:
+        """The people of each group."""
         return self.signature_rows @ self.membership
 
     @property
     def shares(self) -> Floats:
+        """Each group's share of everyone."""
         return self.sizes / self.population
 
     @property
     def attribute_names(self) -> list[str]:
-        """Each set of count columns is named by its first."""
-        firsts = (self.keys[own[0]] for own in self.by_attribute)
+        """The name of each attribute. A set of count columns is named by its first."""
+        firsts = (self.keys[groups[0]] for groups in self.by_attribute)
         return [
             f"{value}…" if str(name).startswith(COUNTED) and self.are_areas else str(name)
             for name, value in firsts
         ]
 
     def attribute_of(self, group: int) -> int:
-        return next(at for at, own in enumerate(self.by_attribute) if group in own)
+        return next(number for number, groups in enumerate(self.by_attribute) if group in groups)
 
     def people_in(self, rows: Bools) -> float:
         return float(self.weight @ rows) if self.are_areas else int(np.count_nonzero(rows))
 
     def totals(self, labels: Ints, k: int) -> Ints:
-        """Clusters x signatures: rows."""
-        width, totals = self.signature_count, np.zeros(k * self.signature_count, np.intp)
+        """Clusters x signatures: how many rows of that signature are in that cluster."""
+        width = self.signature_count
+        totals = np.zeros(k * width, np.intp)
         for part in chunks(len(labels), 1):
             totals += np.bincount(labels[part] * width + self.signature[part], minlength=k * width)
         return totals.reshape(k, -1)
 
     def cluster_sizes(self, labels: Ints, k: int) -> Numbers:
-        """People; whole numbers unless rows are areas."""
+        """The people in each cluster; whole numbers unless rows are areas."""
         return np.bincount(labels, self.area_people, minlength=k)
 
     def counts(self, labels: Ints, k: int) -> Numbers:
@@ -248,7 +270,7 @@ class Groups:
         return (self.totals(labels, k).astype(float) @ self.membership).astype(np.int64)
 
     def number_of(self, group: Any) -> int:
-        """Of the group in focus, by its name, its (column, value) key or its value alone."""
+        """The number of the group that has this name, (column, value) key, or value alone."""
         values = [value for _, value in self.keys]
         spellings: list[list[Any]] = [self.names, list(self.keys), values, list(map(str, values))]
         for known in spellings:

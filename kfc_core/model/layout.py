@@ -12,7 +12,7 @@ from kfc_core.model.blocks import fill_in_blocks
 from kfc_core.model.constants import MAX_HELD_DISTANCES
 from kfc_core.model.space import Space
 
-HELD_DISTANCES = 2**24  # 128 MB
+HELD_DISTANCES = 2**24  # up to so many (128 MB), a layout keeps its distances
 ALL = slice(None)
 
 
@@ -32,11 +32,12 @@ class Layout:
 
     @classmethod
     def at(cls, space: Space, positions: Floats) -> Self:
+        """Centers that stand at these coordinates, as means do."""
         return cls(space.with_facilities(positions), np.arange(len(positions)), free=True)
 
     @classmethod
     def knowing(cls, space: Space, centers: Ints, **known: Floats) -> Self:
-        """With `distances` or `nearest_distance` already computed."""
+        """A layout whose `distances` or `nearest_distance` have been computed already."""
         layout = cls(space, centers)
         vars(layout).update(known)
         return layout
@@ -51,6 +52,7 @@ class Layout:
         return same_rows and np.array_equal(self.positions, other.positions)
 
     def only(self, clusters: Ints) -> Self:
+        """The layout of only these centers."""
         part = type(self)(self.space, self.centers[clusters], self.free)
         vars(part)["distances"] = self.distances[clusters]
         return part
@@ -67,13 +69,14 @@ class Layout:
         distances = self.distances
         if self.space.is_metric:
             return distances
-        return np.minimum(distances, 2 * distances.max(where=distances < np.inf, initial=0) or 1)
+        longest_possible = distances.max(where=distances < np.inf, initial=0)
+        return np.minimum(distances, 2 * longest_possible or 1)
 
     @property
     def is_held(self) -> bool:
         """Whether the distances are kept, rather than computed again in every pass."""
-        small = len(self.centers) * len(self.space.points) <= HELD_DISTANCES
-        return small or not self.space.is_metric or "distances" in vars(self)
+        is_small = len(self.centers) * len(self.space.points) <= HELD_DISTANCES
+        return is_small or not self.space.is_metric or "distances" in vars(self)
 
     def block(self, rows: slice | Ints, clusters: slice | Ints = ALL) -> Floats:
         """Some columns of `distances`, perhaps of only some centers. Not to be written to."""
@@ -84,15 +87,17 @@ class Layout:
                 return self.distances.take(rows, axis=1)[clusters]
             return self.distances[clusters[:, None], rows]
         people = self.space.people
-        some = people[rows] if isinstance(rows, slice) else people.take(rows, axis=0)
-        return self.space.between(self._sites[clusters], some)
+        wanted = people[rows] if isinstance(rows, slice) else people.take(rows, axis=0)
+        return self.space.between(self._sites[clusters], wanted)
 
     @cached_property
     def nearest_distance(self) -> Floats:
+        """Each row's distance to its nearest center."""
         return self._nearest[1]
 
     @property
     def nearest(self) -> Ints:
+        """Each row's nearest center."""
         return self._nearest[0]
 
     @cached_property
@@ -101,19 +106,22 @@ class Layout:
         return float(self.nearest_distance.max())
 
     def distance_to(self, labels: Ints, rows: Ints | None = None) -> Floats:
-        """From everyone, or from these rows, to the center that `labels` names for each."""
+        """The distance from every row, or from these rows, to the center that `labels` gives it."""
         if self.is_held:
             return self.distances[labels, np.arange(len(labels)) if rows is None else rows]
         nearest, distances = self._nearest
         trips = distances.copy() if rows is None else distances[rows]
 
         def measure(part: slice) -> None:
-            some = part if rows is None else rows[part]
-            moved = np.flatnonzero(labels[part] != nearest[some]) + part.start
+            """Only the trips that are not to the nearest center are new, one center at a time."""
+            rows_of_part = part if rows is None else rows[part]
+            moved = np.flatnonzero(labels[part] != nearest[rows_of_part]) + part.start
             centers = labels[moved].astype(np.int16)  # which NumPy sorts by radix
             moved = moved[np.argsort(centers, kind="stable")]
-            for center, own in enumerate(np.split(moved, np.cumsum(np.bincount(centers)))[:-1]):
-                trips[own] = self.block(own if rows is None else rows[own], np.array([center]))[0]
+            by_center = np.split(moved, np.cumsum(np.bincount(centers)))[:-1]
+            for center, sent in enumerate(by_center):
+                sent_rows = sent if rows is None else rows[sent]
+                trips[sent] = self.block(sent_rows, np.array([center]))[0]
 
         fill_in_blocks(measure, len(labels), 1)
         return trips
@@ -124,13 +132,11 @@ class Layout:
 
     @cached_property
     def _nearest(self) -> tuple[Ints, Floats]:
-        n, k, sites, people = (
-            len(self.space.points),
-            len(self.centers),
-            self._sites,
-            self.space.people,
-        )
-        nearest, distances = np.empty(n, np.intp), np.empty(n)
+        """Each row's nearest center, and its distance to it."""
+        n, k = len(self.space.points), len(self.centers)
+        sites, people = self._sites, self.space.people
+        nearest = np.empty(n, np.intp)
+        distances = np.empty(n)
         # Distances that are to be held are made in this pass, while each block is in the cache.
         is_known = "distances" in vars(self) or not self.space.is_metric
         known = self.distances if is_known else None

@@ -1,93 +1,153 @@
-"""The values of the rules other than fairness, which hold exactly. `rules/` says what they mean."""
+"""The rules that a problem turns on, beside the share bounds, and the value of each.
+
+`RuleTraits` says what a rule is. `rules/` adds what each one does.
+"""
 
 import math
-from dataclasses import dataclass, replace
-from numbers import Real
-from typing import Any, Self
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
-import numpy as np
-
-from kfc_core.errors import InputError, check_share, check_type, check_whole
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.locks import Locks
+from kfc_core.options.kinds import Column, Names
+from kfc_core.options.option import Option
 
-MAX_PEOPLE = 10**12
+
+class Scope(Enum):
+    """What a rule looks at. A route that supports a scope obeys every rule of that scope."""
+
+    TRIP = auto()  # one row and one site; see `TripRule`
+    SIZE = auto()  # the people at one center; see `SizeRule`
+    WHOLE_PLAN = auto()  # many rows or centers at once, as linear limits; see `Rule.constrain`
+    SHAPE = auto()  # which rows touch; only the search for whole rows can keep it
+    BUILT_IN = auto()  # no method states it, so only a route that names the rule obeys it
+
+
+class RuleTraits:
+    option: ClassVar[Option]
+    scope: ClassVar[Scope] = Scope.WHOLE_PLAN
+    needs_today: ClassVar[bool] = False  # it is measured against today's plan
+
+    @property
+    def name(self) -> str:
+        return self.option.name
+
+    @property
+    def off(self) -> Any:
+        """The value that turns this rule off."""
+        return self.option.default
+
+    def is_on(self, value: Any) -> bool:
+        return value is not None if self.off is None else bool(value)
+
+    def check_value(self, value: Any) -> None:
+        """Refuse a value that a problem may not have for this rule."""
+        if not isinstance(self.option.kind, Column | Names):  # a problem holds what those name
+            self.option.check(value)
+
+    def size_range(self, limits: "Limits", centers: Ints, mean_size: float) -> tuple[Any, Any]:
+        """The fewest and the most people at each of these candidates: numbers, or arrays."""
+        return 0, math.inf
 
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    min_size: int | None = None  # people a cluster
-    max_size: int | None = None
-    equal_sizes: bool = False
-    max_distance: float | None = None
-    max_detour: float | None = None  # times that row's trip today
-    max_changes: float | None = None  # people; under 1, a share of everyone
-    max_size_change: float | None = None  # a share of each zone's people today
-    max_border: float | None = None  # times today's
+    """Make one with `rules.limits_of`. Unlike the share bounds, these rules hold exactly."""
+
+    rules: Sequence[RuleTraits]  # all that there are, on or off
+    values: Mapping[str, Any] = field(default_factory=dict)  # by the name of each rule that is set
     within: float | None = None  # the longest trip that is within reach; alone, it binds nothing
-    min_coverage: float | None = None  # a share of each group
-    contiguous: bool = False
-    seats: Floats | None = None  # of each candidate
-    keep: tuple[int, ...] = ()  # candidates that must be centers
-    closed: tuple[int, ...] = ()  # candidates that may not be
-    neighbors: Ints | None = None  # pairs of rows that touch
-    locked: Locks | None = None
+    neighbors: Ints | None = None  # the pairs of rows that touch
 
-    def __post_init__(self) -> None:
-        for name, least in (("min_size", 0), ("max_size", 1)):
-            if getattr(self, name) is not None:
-                check_whole(name, getattr(self, name), least, MAX_PEOPLE)
-        check_type("equal_sizes", self.equal_sizes, (bool, np.bool_), "true or false")
-        _check_at_least("max_distance", self.max_distance, 0, "a distance, such as 2.5")
-        _check_at_least("max_detour", self.max_detour, 1, "a factor, such as 1.5")
-        check_type("contiguous", self.contiguous, (bool,), "true or false")
-        _check_at_least("max_changes", self.max_changes, 0, "a share or people, as 0.05 or 300")
-        _check_at_least("max_size_change", self.max_size_change, 0, "a share, such as 0.15")
-        _check_at_least("max_border", self.max_border, 0, "a factor, such as 1.1")
-        _check_at_least("within", self.within, 0, "a distance, such as 3")
-        if self.min_coverage is not None:
-            check_share("min_coverage", self.min_coverage)
-        if self.seats is not None and not (self.seats >= 0).all():
-            site = int((~(self.seats >= 0)).argmax())
-            raise InputError(
-                f"capacity is {self.seats[site]:g} for site {site}, but must be 0 or more people."
-            )
+    def __getitem__(self, rule: RuleTraits) -> Any:
+        return self.values.get(rule.name, rule.off)
+
+    def changed(self, **values: Any) -> Self:
+        """With these rules, by name, set to these values."""
+        by_name = {rule.name: rule for rule in self.rules}
+        for name, value in values.items():
+            by_name[name].check_value(value)
+        return replace(self, values={**self.values, **values})
+
+    @cached_property
+    def in_force(self) -> list[RuleTraits]:
+        """The rules that are on."""
+        return [rule for rule in self.rules if rule.is_on(self[rule])]
 
     @property
+    def bind_anything(self) -> bool:
+        return bool(self.in_force)
+
+    @cached_property
     def on_sizes(self) -> bool:
-        return bool(self.min_size or self.max_size or self.equal_sizes or self.seats is not None)
+        """Whether a rule limits the people at a center."""
+        return any(rule.scope is Scope.SIZE for rule in self.in_force)
 
-    @property
+    @cached_property
     def on_shape(self) -> bool:
-        return self.contiguous or self.max_border is not None
-
-    @property
-    def against_today(self) -> bool:
-        """Whether a rule keeps the plan as a whole near today's."""
-        return (self.max_changes, self.max_size_change, self.max_border) != (None, None, None)
+        """Whether a rule limits the zones' shapes."""
+        return any(rule.scope is Scope.SHAPE for rule in self.in_force)
 
     @property
     def on_whole_plan(self) -> bool:
         """Whether there is a rule that only a plan of whole rows can be held to."""
-        return self.contiguous or self.against_today or bool(self.min_coverage)
+        return bool(self._whole_plan_rules)
 
     @property
-    def bind_anything(self) -> bool:
-        on_trips = (self.max_distance, self.max_detour) != (None, None)
-        on_sites = bool(self.keep or self.closed or self.locked)
-        return self.on_sizes or self.on_whole_plan or on_trips or on_sites
+    def against_today(self) -> bool:
+        """Whether a rule keeps the plan as a whole near today's."""
+        return any(rule.needs_today for rule in self._whole_plan_rules)
 
-    def of_each_center(self) -> Self:
-        """Without the rules on the whole plan, but for the floor."""
-        whole: dict[str, Any] = dict.fromkeys(("max_changes", "max_size_change", "max_border"))
-        return replace(self, contiguous=False, neighbors=None, **whole)
+    @cached_property
+    def _whole_plan_rules(self) -> list[RuleTraits]:
+        return [rule for rule in self.in_force if rule.scope in (Scope.WHOLE_PLAN, Scope.SHAPE)]
 
-    def most_moved(self, people: float) -> float:
-        most = people if self.max_changes is None else self.max_changes
-        return most * people if most < 1 and self.max_changes is not None else min(most, people)
+    # The values below are those that the solver's own code reads. A new rule needs no line here.
 
+    @property
+    def max_distance(self) -> float | None:
+        return self.values.get("max_distance")
 
-def _check_at_least(name: str, value: object, least: float, described: str) -> None:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if value is not None and not (is_number and least <= value < math.inf):  # type: ignore[operator]
-        raise InputError(f"{name} is {value!r}, but must be {least} or more: {described}.")
+    @property
+    def min_coverage(self) -> float | None:
+        """The share of each group that must be within reach."""
+        return self.values.get("min_coverage")
+
+    @property
+    def equal_sizes(self) -> bool:
+        return self.values.get("equal_sizes", False)
+
+    @property
+    def contiguous(self) -> bool:
+        return self.values.get("contiguous", False)
+
+    @property
+    def seats(self) -> Floats | None:
+        """The seats of each candidate."""
+        return self.values.get("capacity")
+
+    @property
+    def keep(self) -> tuple[int, ...]:
+        """The candidates that must be centers."""
+        return self.values.get("keep_sites", ())
+
+    @property
+    def closed(self) -> tuple[int, ...]:
+        """The candidates that may not be centers."""
+        return self.values.get("close_sites", ())
+
+    @property
+    def locked(self) -> Locks | None:
+        return self.values.get("lock")
+
+    def most_moved(self, population: float) -> float:
+        """The people who may change site, out of so many."""
+        budget = self.values.get("max_changes")
+        if budget is None:
+            return population
+        if budget < 1:
+            return budget * population
+        return min(budget, population)

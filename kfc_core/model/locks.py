@@ -1,47 +1,55 @@
 """Rows that must go to a given site, with what it takes to name them in a refusal."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
-from kfc_core.model.arrays import Bools, Ints
+from kfc_core.model.arrays import Bools, Ints, places_among
 from kfc_core.notices import listing, quoted
 
-Setting = tuple[tuple[int, str], ...]  # a row's number and its site; with no site, it is free
+# The locks set by hand, as the settings hold them: a row's number and its site. With no site, the
+# row is free even if a column locks it.
+Setting = tuple[tuple[int, str], ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Locks:
-    rows: Ints
-    sites: Ints  # candidates
+    rows: Ints  # among the problem's rows; each of these arrays has an entry for each lock
+    sites: Ints  # among the candidates
     row_names: np.ndarray
     site_names: np.ndarray
-    numbers: Ints  # of the rows, as `setting` counts them
-    setting: Setting = ()  # those set by hand, which stand above a column's
-    freed: str = ""  # in words, those that `without` took away
+    numbers: Ints  # the rows' numbers in their table, as `setting` counts them
+    setting: Setting = ()  # the locks set by hand, which stand above a column's
+    freed: str = ""  # the locks that `without` took away, in words
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def words(self, which: Bools) -> str:
-        rows, sites = self.row_names[which], self.site_names[which]
+        """Some of the locks, as in: “a” and “b” to “North”."""
+        rows = self.row_names[which]
+        sites = self.site_names[which]
         return listing(
-            f"{quoted(rows[sites == one])} to {quoted([one])}" for one in dict.fromkeys(sites)
+            f"{quoted(rows[sites == site])} to {quoted([site])}" for site in dict.fromkeys(sites)
         )
 
-    def without(self, which: Bools) -> Self:
-        freed, setting = set(self.numbers[which].tolist()), dict(self.setting)
-        setting = {n: site for n, site in setting.items() if n not in freed} | dict.fromkeys(
-            sorted(freed - setting.keys()), ""
+    def without(self, which: Bools) -> "Locks":
+        """The other locks, with the setting that would leave only them."""
+        freed = set(self.numbers[which].tolist())
+        setting = {number: site for number, site in self.setting if number not in freed}
+        for number in sorted(freed - dict(self.setting).keys()):  # those of a column
+            setting[number] = ""
+        kept = ~which
+        return Locks(
+            self.rows[kept],
+            self.sites[kept],
+            self.row_names[kept],
+            self.site_names[kept],
+            self.numbers[kept],
+            tuple(setting.items()),
+            freed=self.words(which),
         )
-        kept = {
-            name: getattr(self, name)[~which]
-            for name in ("rows", "sites", "row_names", "site_names", "numbers")
-        }
-        return replace(self, **kept, setting=tuple(setting.items()), freed=self.words(which))
 
     def zones(self, centers: Ints) -> Ints:
-        """Of each lock, among these centers; -1 if its site is not one of them."""
-        same = self.sites[:, None] == centers
-        return np.where(same.any(axis=1), same.argmax(axis=1), -1)
+        """The place of each lock's site among these centers, or -1 if it is not one of them."""
+        return places_among(self.sites, centers)

@@ -3,45 +3,110 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from kfc_core.errors import check_choice, check_whole
-from kfc_core.model.constants import (
-    ASSIGNMENTS,
-    MAX_SEARCH_ROUNDS,
-    MAX_SEED,
-    ROUNDINGS,
-    SEARCH_ROUNDS,
-)
+from kfc_core.model.constants import MAX_SEARCH_ROUNDS, MAX_SEED, SEARCH_ROUNDS
+from kfc_core.options.kinds import Choice, Whole
+from kfc_core.options.option import Option, Section, Widget, declared
 
 RESUMED_ROUNDS = 2
 
+INITS = {
+    "refined": "Quick and good",
+    "greedy": "Farthest first (the paper's)",
+    "searched": "Searched for these bounds (slow)",
+    "blind": "Searched without fairness",
+}
+ASSIGNMENTS = {"nearest": "As near as possible", "feasible": "Anywhere fair (the paper's)"}
+ROUNDINGS = {
+    "auto": "Automatic",
+    "exact": "Exact: no bound is missed",
+    "iterative": "Careful, but not polished",
+    "random": "Random (the paper's)",
+}
+
+INIT = Option(
+    "init",
+    Choice(INITS, first_in_menu="blind"),
+    label="How centers are chosen",
+    default="refined",
+    title="how centers are chosen",
+    section=Section.METHOD,
+)
+ASSIGNMENT = Option(
+    "assignment",
+    Choice(ASSIGNMENTS),
+    label="Who goes where",
+    default="nearest",
+    title="who goes where",
+    section=Section.METHOD,
+)
+ROUNDING = Option(
+    "rounding",
+    Choice(ROUNDINGS),
+    label="Rounding",
+    default="auto",
+    section=Section.METHOD,
+    widget=Widget("Rounding to whole people"),
+)
+ROUNDS = Option(
+    "search_rounds",
+    Whole(1, MAX_SEARCH_ROUNDS),
+    label="Most rounds of the search",
+    default=SEARCH_ROUNDS,
+    title="the rounds of the search",
+    section=None,
+)
+SEED = Option(
+    "seed",
+    Whole(0, MAX_SEED),
+    label="Random start",
+    help="default 0",
+    default=0,
+    section=Section.METHOD,
+    widget=Widget(
+        "Random start (seed)",
+        "The same number gives the same clusters. Trade-offs shows how much it matters.",
+    ),
+    called="The seed",
+)
+
 
 class FromCenters(list[int]):
-    """As an `init`: centers to start from, which may then move. A plain list of rows stays."""
+    """An `init` whose centers are only a start, and may move. A plain list of rows stays."""
 
 
 @dataclass(frozen=True)
 class Method:
-    init: Any = "refined"
-    assignment: str = "nearest"
-    rounding: str = "auto"
-    seed: int = 0
-    search_rounds: int = SEARCH_ROUNDS  # the most, for whole areas
+    init: Any = declared(INIT)  # from Python, it may also be the centers' rows
+    assignment: str = declared(ASSIGNMENT)
+    rounding: str = declared(ROUNDING)
+    seed: int = declared(SEED)
+    search_rounds: int = declared(ROUNDS)  # the most that the search for whole areas takes
+
     is_quick: ClassVar[bool] = False
     resumes: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
-        check_choice("assignment", self.assignment, ASSIGNMENTS)
-        check_choice("rounding", self.rounding, ROUNDINGS)
-        check_whole("The seed", self.seed, 0, MAX_SEED)
-        check_whole("search_rounds", self.search_rounds, 1, MAX_SEARCH_ROUNDS)
+        for option in (ASSIGNMENT, ROUNDING, SEED, ROUNDS):  # `init` is checked against a problem
+            option.check(getattr(self, option.name))
+
+    @property
+    def has_given_centers(self) -> bool:
+        """Whether `init` lists the centers, and does not name a way to choose them."""
+        return not isinstance(self.init, str)
 
     def init_is(self, name: str) -> bool:
-        """`init` may also be an array of rows."""
-        return isinstance(self.init, str) and self.init == name
+        """Whether `init` is this name. Plain `==` would not do, as it may be an array."""
+        return not self.has_given_centers and self.init == name
 
     @property
     def searches(self) -> bool:
+        """Whether centers are searched for under all the rules."""
         return self.init_is("searched")
+
+    @property
+    def refines_centers(self) -> bool:
+        """Whether the user leaves it to us to find good centers for these rules."""
+        return self.searches or self.init_is("refined")
 
     def quick(self) -> "Quick":
         return Quick(self.init, self.assignment, self.rounding, self.seed, 1)
@@ -51,7 +116,7 @@ class Method:
 
 
 class Resuming(Method):
-    """The search for whole areas starts from the plan that it is given, and stays near it."""
+    """The search for whole areas starts from the labels that it is given, and stays near them."""
 
     resumes = True
 
@@ -59,7 +124,7 @@ class Resuming(Method):
 class Quick(Method):
     """For work that solves many times. Whole areas get only the first round of the search.
 
-    A plan that it finds meets every rule, but may cost a little more than the best.
+    Its result meets every rule, but may cost a little more than the best.
     """
 
     is_quick = True

@@ -5,14 +5,18 @@ from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
+import scipy
 
 from kfc_core.errors import InputError, check_choice
 from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.constants import MAX_MAGNITUDE, MAX_ROWS, METRICS
+from kfc_core.model.constants import MAX_MAGNITUDE, MAX_ROWS
 
 EARTH_RADIUS_KM = 6371.0088
+METRICS = {
+    "euclidean": "Straight line (Euclidean)",
+    "manhattan": "City blocks (Manhattan)",
+    "haversine": "Latitude, longitude (km)",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,32 +55,36 @@ class Space:
 
     @cached_property
     def nearest_site(self) -> Ints:
+        """Each row's nearest candidate."""
         if self.facilities is None:
             return np.arange(len(self.points))
-        return KDTree(self.sites).query(self.people, p=1 if self.metric == "manhattan" else 2)[1]
+        norm = 1 if self.metric == "manhattan" else 2
+        return scipy.spatial.KDTree(self.sites).query(self.people, p=norm)[1]
 
     def between(self, first: Floats, second: Floats) -> Floats:
         """Distances from each row of `first` to each row of `second`."""
         name = "cityblock" if self.metric == "manhattan" else "euclidean"
-        distances = cdist(np.atleast_2d(first), second, name)
+        distances = scipy.spatial.distance.cdist(np.atleast_2d(first), second, name)
         if self.metric == "haversine":
             return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(distances / 2, 1))
         return distances
 
     def only(self, rows: Ints) -> "Space":
+        """The space of only these people."""
         return Space(self.points[rows], self.facilities, self.metric)
 
     def at_sites(self, sites: Ints) -> "Space":
+        """The same people, with only these candidates."""
         return self.with_facilities(self.candidates[sites])
 
     def with_facilities(self, facilities: Floats) -> "Space":
-        """The same people, not checked or embedded again."""
+        """The same people with other facilities. The people are not checked or embedded again."""
         other = Space(self.points[:1], facilities, self.metric)
         vars(other).update(points=self.points, people=self.people)
         return other
 
     def coordinates(self, embedded: Floats) -> Floats:
-        """Undoes `people`, also for a mean of them."""
+        """The user's coordinates of points that are in those of `people`, or of their means."""
         if self.metric != "haversine":
             return embedded
         x, y, z = embedded.T

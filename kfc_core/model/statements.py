@@ -23,6 +23,7 @@ class Who:
         return frozenset(name for name, _ in self.traits)
 
     def __and__(self, other: "Who") -> "Who":
+        """The people who are both these and those."""
         return Who(self.traits | other.traits, other.group if self.group is None else self.group)
 
     def of(self, group: int | None) -> "Who":
@@ -33,11 +34,11 @@ class Who:
 class Statement(str):
     """Text, with what must be safe to show before a report may print it."""
 
-    who: tuple[Who, ...] = ()
-    people: tuple[float, ...] = ()
-    rows: tuple[int, ...] = ()
-    is_private: bool = False
-    instead: str = ""
+    who: tuple[Who, ...] = ()  # the people whom its figures count
+    people: tuple[float, ...] = ()  # other counts of people that it gives away
+    rows: tuple[int, ...] = ()  # counts of rows that it gives away
+    is_private: bool = False  # only a report that withholds nothing may print it
+    instead: str = ""  # what a report prints if it may not print this
     parts: tuple[str, ...] = ()  # if there are any, the report judges each of them too
 
 
@@ -54,11 +55,14 @@ def about(
     differences between them too, where the text lets a reader take them. A plain `instead` is
     printed as it is, and an empty one leaves the text out.
     """
-    said = Statement(text)
-    said.who, said.people, said.rows, said.instead = who, tuple(people), tuple(rows), instead
+    statement = Statement(text)
+    statement.who = who
+    statement.people = tuple(people)
+    statement.rows = tuple(rows)
+    statement.instead = instead
     if isinstance(text, Statement):
-        said.parts = (text,)
-    return said
+        statement.parts = (text,)
+    return statement
 
 
 def public(text: str) -> Statement:
@@ -68,26 +72,26 @@ def public(text: str) -> Statement:
 
 def private(text: str, instead: str = "") -> Statement:
     """`text`, which only a report that withholds nothing may print."""
-    said = about(text, instead=instead)
-    said.is_private = True
-    return said
+    statement = about(text, instead=instead)
+    statement.is_private = True
+    return statement
 
 
 def joined(*parts: str) -> Statement:
     """These texts with spaces between them. A report shows or withholds each by itself."""
-    said = Statement(" ".join(filter(None, parts)))
-    said.parts = parts
-    return said
+    statement = Statement(" ".join(filter(None, parts)))
+    statement.parts = parts
+    return statement
 
 
 def prefixed(prefix: str, text: str) -> str:
     """`prefix + text`, which rests on the same people as `text`."""
     if not isinstance(text, Statement):
         return prefix + text
-    said = Statement(prefix + text)
-    vars(said).update(vars(text))
+    statement = Statement(prefix + text)
+    vars(statement).update(vars(text))
     if text.instead:
-        said.instead = prefixed(prefix, text.instead)
+        statement.instead = prefixed(prefix, text.instead)
     if text.parts:
-        said.parts = prefixed(prefix, text.parts[0]), *text.parts[1:]
-    return said
+        statement.parts = prefixed(prefix, text.parts[0]), *text.parts[1:]
+    return statement

@@ -1,12 +1,12 @@
-"""The plan in force."""
+"""Today's plan: the zone that each row is in now, and each zone's site."""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Floats, Ints, places_among
 from kfc_core.model.layout import Layout
 from kfc_core.model.space import Space
 
@@ -16,25 +16,27 @@ class Today:
     labels: Ints  # each row's zone, counted from 0
     sites: Ints | None = None  # each zone's candidate; None where zones are only labels
     has_real_sites: bool = True  # else each stands in the middle of its zone
-    pairing: tuple[int, ...] | None = None  # each zone's cluster, to try one that `heirs` may give
+    pairing: tuple[int, ...] | None = None  # if given, each zone's heir; see `heirs`
 
     @classmethod
     def at_sites(cls, site_of_row: Ints, new_sites: tuple[int, ...] = ()) -> Self:
-        """`new_sites` have nobody today, but may take people."""
+        """The plan that sends each row to its site. `new_sites` are empty, but may take people."""
         sites = np.union1d(site_of_row, np.array(new_sites, dtype=np.intp))
         return cls(np.searchsorted(sites, site_of_row), sites)
 
     def with_new_sites(self, new_sites: tuple[int, ...]) -> Self:
-        """In place of any that it has."""
+        """The same plan with these empty sites, in place of any that it has."""
         assert self.sites is not None
         renewed = self.at_sites(self.sites[self.labels], new_sites)
         return replace(renewed, has_real_sites=self.has_real_sites)
 
     @property
     def zones(self) -> int:
+        """The number of zones."""
         return int(self.labels.max()) + 1 if self.sites is None else len(self.sites)
 
     def layout(self, space: Space, people: Floats) -> Layout:
+        """Today's centers: its sites, or else the middle of each zone."""
         if self.sites is None:
             return Layout.at(space, zone_means(space.points, self.labels, people))
         return Layout(space, self.sites)
@@ -43,18 +45,18 @@ class Today:
         """The cluster that carries on each zone, or -1. Zones that are only labels pair off with
         the clusters so that most people stay."""
         if self.sites is not None:
-            same = self.sites[:, None] == layout.centers
-            return np.where(same.any(axis=1), same.argmax(axis=1), -1)
+            return places_among(self.sites, layout.centers)
         if self.pairing is not None:
             return np.array(self.pairing)
         shared = np.zeros((self.zones, len(layout.centers)))
         np.add.at(shared, (self.labels, labels), people)
-        zones, clusters = linear_sum_assignment(shared, maximize=True)
+        zones, clusters = scipy.optimize.linear_sum_assignment(shared, maximize=True)
         heirs = np.full(self.zones, -1)
         heirs[zones] = clusters
         return heirs
 
     def open_sites(self, closed: tuple[int, ...]) -> Ints:
+        """Today's sites but for these."""
         assert self.sites is not None
         return self.sites[~np.isin(self.sites, closed)]
 
@@ -68,7 +70,6 @@ def zone_means(points: Floats, labels: Ints, people: Floats, zones: int = 0) -> 
 
 
 def sites_in_zones(space: Space, today: Today, people: Floats) -> tuple[Space, Today]:
-    """For a plan that is only labels: a site in the middle of each zone's people."""
-    return today.layout(space, people).space, replace(
-        Today.at_sites(today.labels), has_real_sites=False
-    )
+    """The space and the plan with a site in the middle of each zone, for zones that have none."""
+    with_sites = replace(Today.at_sites(today.labels), has_real_sites=False)
+    return today.layout(space, people).space, with_sites

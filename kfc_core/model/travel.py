@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
@@ -15,7 +15,7 @@ from kfc_core.model.space import Space
 
 @dataclass(frozen=True, eq=False)
 class TravelSpace(Space):
-    """`points` and `facilities` serve only to draw a map, and may have no columns."""
+    """Here `points` and `facilities` serve only to draw a map, and may have no columns."""
 
     table: Floats = field(kw_only=True)  # sites x people; infinite where there is no way
     is_metric: ClassVar[bool] = False
@@ -28,8 +28,9 @@ class TravelSpace(Space):
         facilities: Floats | None = None,
         metric: str = "euclidean",
     ) -> Self:
-        """Sites without coordinates are drawn at the row that is nearest to them."""
-        points = np.empty((table.shape[1], 0)) if points is None else points
+        """The space of this table. Sites without coordinates are drawn at their nearest row."""
+        if points is None:
+            points = np.empty((table.shape[1], 0))
         if facilities is None:  # a table of the wrong shape is refused below
             facilities = points[np.minimum(table.argmin(axis=1), len(points) - 1)]
         return cls(points, facilities, metric, table=table)
@@ -65,17 +66,24 @@ class TravelSpace(Space):
         return self.table.argmin(axis=0)
 
     def between(self, first: Floats, second: Floats) -> Floats:
-        """Between two people it is how far their costs differ: a guide, never a proof."""
-        rows, columns = first.ravel().astype(np.intp), second.ravel().astype(np.intp)
-        if len(rows) and rows[0] < 0:
-            if len(columns) < len(self.points) // 8:
-                return self.table[-1 - rows[:, None], columns]
-            some, everyone = self.table[-1 - rows], np.arange(len(self.points))
-            return some if np.array_equal(columns, everyone) else some.take(columns, axis=1)
-        if len(columns) and columns[0] < 0:
-            return self.between(second, first).T
-        costs = (np.minimum(self.table.T[some], MAX_MAGNITUDE) for some in (rows, columns))
-        return cdist(*costs, "chebyshev")
+        """The table's costs. Between two people it is how far their costs differ, which is a
+        guide and never a proof."""
+        origins = first.ravel().astype(np.intp)
+        ends = second.ravel().astype(np.intp)
+        if _are_sites(origins):
+            return self._costs(-1 - origins, ends)
+        if _are_sites(ends):
+            return self._costs(-1 - ends, origins).T
+        costs = (np.minimum(self.table.T[rows], MAX_MAGNITUDE) for rows in (origins, ends))
+        return scipy.spatial.distance.cdist(*costs, "chebyshev")
+
+    def _costs(self, sites: Ints, rows: Ints) -> Floats:
+        """A part of the table, copied in whichever way is quickest for its shape."""
+        if len(rows) < len(self.points) // 8:
+            return self.table[sites[:, None], rows]
+        if np.array_equal(rows, np.arange(len(self.points))):
+            return self.table[sites]
+        return self.table[sites].take(rows, axis=1)
 
     def at_sites(self, sites: Ints) -> Self:
         return type(self)(self.points, self.candidates[sites], self.metric, table=self.table[sites])
@@ -85,8 +93,5 @@ class TravelSpace(Space):
         return type(self)(self.points[rows], self.facilities, self.metric, table=table)
 
 
-def capped(space: Space, longest: Floats) -> TravelSpace:
-    """The same sites and people, with each row's trips above `longest` forbidden."""
-    table = space.between(space.sites, space.people)
-    table = np.where(table <= longest * (1 + 1e-12), table, np.inf)
-    return TravelSpace(space.points, space.facilities, space.metric, table=table)
+def _are_sites(places: Ints) -> bool:
+    return len(places) > 0 and places[0] < 0

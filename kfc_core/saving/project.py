@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from kfc_core.errors import InputError
+from kfc_core.model.certificates import Certificate
 from kfc_core.model.constants import MAX_CLUSTERS, MIN_CELL
-from kfc_core.model.result import ORIGINS, Certificate
+from kfc_core.model.result import ORIGINS
 from kfc_core.notices import Notice
 from kfc_core.reading.archives import Unpacker
 from kfc_core.reading.formats import BROKEN, ZIP

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from typing import Any
 
 from kfc_core.errors import InputError
@@ -10,7 +10,7 @@ from kfc_core.notices import quoted
 from kfc_core.preparing.choices import Bands, Match
 from kfc_core.reading.options import ReadOptions
 from kfc_core.study.request import GroupBound
-from kfc_core.study.settings import NAMES, Settings
+from kfc_core.study.settings import Settings, setting_names
 
 FORMAT = "kfc-settings"
 VERSION = 3
@@ -22,9 +22,8 @@ def _from_version_1(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_version_2(values: dict[str, Any]) -> dict[str, Any]:
-    """Version 2 had no rules against today's plan, no reach and no list of neighbours."""
-    new = "max_changes", "max_size_change", "max_border", "within", "min_coverage"
-    return dict.fromkeys(new) | values
+    """Version 2 had no rules against today's plan, and no reach. All are off by default."""
+    return values
 
 
 MIGRATIONS = {1: _from_version_1, 2: _from_version_2}  # each to the next version
@@ -37,9 +36,16 @@ class Saved:
 
 
 def dump_saved(saved: Saved) -> str:
-    scenarios = [{"name": name, "settings": plain_values(s)} for name, s in saved.scenarios.items()]
-    document = {"format": FORMAT, "version": VERSION, "settings": plain_values(saved.settings)}
-    return json.dumps(document | {"scenarios": scenarios}, indent=2, ensure_ascii=False) + "\n"
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "settings": plain_values(saved.settings),
+        "scenarios": [
+            {"name": name, "settings": plain_values(settings)}
+            for name, settings in saved.scenarios.items()
+        ],
+    }
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
 
 def load_saved(data: bytes) -> Saved:
@@ -57,7 +63,9 @@ def load_saved(data: bytes) -> Saved:
             f"versions 1 to {VERSION}. Upgrade the program to open it."
         )
     try:
-        scenarios = [(str(s["name"]), s["settings"]) for s in document.get("scenarios", [])]
+        scenarios = [
+            (str(entry["name"]), entry["settings"]) for entry in document.get("scenarios", [])
+        ]
         settings = document["settings"]
     except (KeyError, TypeError) as error:
         raise InputError(
@@ -65,33 +73,42 @@ def load_saved(data: bytes) -> Saved:
         ) from error
     if len(dict(scenarios)) < len(scenarios):
         raise InputError("Two scenarios in the settings file share a name. Rename one.")
-    return Saved(_migrated(settings, version), {n: _migrated(s, version) for n, s in scenarios})
+    return Saved(
+        _migrated(settings, version),
+        {name: _migrated(values, version) for name, values in scenarios},
+    )
 
 
 def _migrated(values: Any, version: int) -> Settings:
     for step in range(version, VERSION):
-        values = MIGRATIONS[step](_named(NAMES, values))
+        values = MIGRATIONS[step](_named(_saved_names(), values))
     return settings_from(values)
 
 
 def plain_values(settings: Settings) -> dict[str, Any]:
     """Each setting by its name, as JSON can hold it."""
-    parts = asdict(settings)
-    return (
-        parts["preparing"]
-        | parts["request"]
-        | parts["method"]
-        | {name: parts[name] for name in ("reading", "names")}
-    )
+    return {name: _plain(settings.get(name)) for name in _saved_names()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(_plain(entry) for entry in value)
+    if is_dataclass(value) and not isinstance(value, type):
+        return asdict(value)
+    return value
+
+
+def _saved_names() -> list[str]:
+    return [*setting_names(), "reading"]
 
 
 def settings_from(values: Any) -> Settings:
     """Settings from plain JSON values. Absent fields take their defaults."""
-    values = _named(NAMES, values)
+    values = _named(_saved_names(), values)
     try:
         values["reading"] = ReadOptions(**_fields_of(ReadOptions, values.get("reading", {})))
         for name, kind in (("group_bounds", GroupBound), ("bands", Bands), ("matches", Match)):
-            values[name] = tuple(kind(**_fields_of(kind, one)) for one in values.get(name, ()))
+            values[name] = tuple(kind(**_fields_of(kind, entry)) for entry in values.get(name, ()))
     except TypeError as error:
         raise InputError(
             "The settings have an incomplete entry: group_bounds need a column and a value, "
@@ -105,6 +122,7 @@ def _fields_of(kind: type, values: Any) -> dict[str, Any]:
 
 
 def _named(names: Iterable[str], values: Any) -> dict[str, Any]:
+    """The fields of a JSON object, with tuples for its lists. It may have only these names."""
     if not isinstance(values, dict):
         raise InputError(f"The settings have {values!r} where an object of named fields belongs.")
     if unknown := sorted(set(values) - set(names)):
@@ -115,5 +133,7 @@ def _named(names: Iterable[str], values: Any) -> dict[str, Any]:
 
 
 def _frozen(value: Any, depth: int) -> Any:
-    is_list = depth and isinstance(value, list)
-    return tuple(_frozen(item, depth - 1) for item in value) if is_list else value
+    """The value with tuples for lists, down to this depth."""
+    if depth and isinstance(value, list):
+        return tuple(_frozen(item, depth - 1) for item in value)
+    return value

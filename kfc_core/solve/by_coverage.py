@@ -8,10 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from kfc_core.model.arrays import Ints
+from kfc_core.model.certificates import About, Certificate, certified
+from kfc_core.model.goal_traits import Form
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import UNPROVEN, Result
+from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.model.rules.floor import NOTCHES
 from kfc_core.solve.areas.placing import place_whole_rows, with_shorter_trips
@@ -23,106 +25,151 @@ from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.radius.search import lambda_on
 from kfc_core.solve.proof.totals import WHOLE_PAIRS, best_sites
 from kfc_core.solve.reduction import Reduction
+from kfc_core.solve.route import ReducedRoute
 
 FULL_PAIRS = 30_000  # sites x rows, up to which even a quick search is a full one
 CLOSE = 1e-3  # a gap that is left to whole rows
 SLIDER_PAIRS = 1_000  # sites x rows, up to which a program with every rule is quick
+NOTCHES_LOWER = 0, 1, 3, 10, 30  # than the LP's highest floor, at which whole rows are tried
 
 
-def solve(problem: Problem, method: Method, start: Start) -> Result:
-    if isinstance(method.init, str):
-        result = _on_best_sites(problem, _suited(problem, method))
-    else:
-        result = solve_on(problem, start.layout, _suited(problem, method))
-    if len(problem.space.sites) == problem.k:
-        result = replace(result, bound_anywhere=result.bound_here)
-    if method.is_quick:
+class ByCoverage(ReducedRoute):
+    forms = (Form.COVERING,)
+    rules = *ReducedRoute.rules, LEAST_COVERAGE
+
+    def solve_reduced(self, problem: Problem, method: Method, start: Start) -> Result:
+        if method.has_given_centers:
+            result = _placed(problem, start.layout, _suited(problem, method))
+        else:
+            result = _on_best_sites(problem, _suited(problem, method))
+        if len(problem.space.sites) == problem.k:
+            result = result.with_certificate(About.GOAL, result.certificate_about(About.GOAL_HERE))
+        if method.is_quick:
+            return result
+        labels = with_shorter_trips(problem, result.layout, result.labels, method)
+        result = replace(result, labels=labels, lp_radius=lambda_on(problem, result.layout))
+        return result.with_certificate(About.RADIUS, start.spread)
+
+    def solve_reduced_on(
+        self, problem: Problem, layout: Layout, method: Method, floor: float
+    ) -> Result:
+        return _placed(problem, layout, method)
+
+    def tidied(self, result: Result, method: Method) -> Result:
+        """The result as it is, since its ties have gone to the shorter trips already."""
         return result
-    labels = with_shorter_trips(problem, result.layout, result.labels, method)
-    lp_radius = lambda_on(problem, result.layout)
-    return replace(result, labels=labels, lp_radius=lp_radius, certificate=start.spread)
 
-
-def solve_on(problem: Problem, layout: Layout, method: Method) -> Result:
-    """On fixed centers, and without lambda."""
-    nearest = Result(problem, layout, layout.nearest, np.nan, UNPROVEN)
-    if nearest.is_valid:
-        return replace(nearest, bound_here=nearest.objective)
-    placed = place_whole_rows(problem, layout, method)
-    return replace(nearest, labels=placed.labels, bound_here=placed.bound)
+    def guide(self, problem: Problem, method: Method, start: Start) -> Result:
+        """A full result, since a quick search would choose worse sites."""
+        return self.solve_reduced(problem, method, start)
 
 
 def highest_floor(problem: Problem, method: Method) -> float:
-    """To 0.1%: the highest that a quick search meets, with seats and bounds. 0 if there is none."""
-    part = Reduction.of(problem.with_limits(min_coverage=None)).problem
-    quick = _suited(part, method.quick())
-    if (fairest := _fairest_sites(part, quick)) is None:
+    """The highest floor, to 0.1%, that a quick search meets with seats and bounds; 0 if none."""
+    reduced = Reduction.of(problem.with_limits(min_coverage=None)).reduced
+    quick = _suited(reduced, method.quick())
+    sites = _fairest_sites(reduced, quick)
+    if sites is None:
         return 0.0
-    layout = Layout(part.space, fairest)
-    nearest = Result(part, layout, layout.nearest, np.nan, UNPROVEN)
+    layout = Layout(reduced.space, sites)
+    at_nearest = Result(reduced, layout, layout.nearest)
 
-    def at(notches: int) -> Problem:
-        return part.with_limits(min_coverage=notches / NOTCHES)
+    def with_floor(notches: int) -> Problem:
+        return reduced.with_limits(min_coverage=notches / NOTCHES)
 
     def is_too_high(notches: int) -> bool:
-        return relax(Program.of(at(notches), layout)).bound == np.inf
+        return relax(Program.of(with_floor(notches), layout)).bound == np.inf
 
-    top = round(NOTCHES * LEAST_COVERAGE.highest_met(nearest))
-    if nearest.broken_rules:  # the LP bisects cheaply; whole rows may need a little less
+    top = round(NOTCHES * LEAST_COVERAGE.highest_met(at_nearest))
+    if at_nearest.broken_rules:  # the LP bisects cheaply; whole rows may need a little less
         top = bisect_left(range(1, top + 1), True, key=is_too_high)
-    for notches in (top - less for less in (0, 1, 3, 10, 30) if less < top):
+    for notches in (top - lower for lower in NOTCHES_LOWER if lower < top):
         with suppress(NoPlanError):
-            solve_on(at(notches), layout, quick)
+            _placed(with_floor(notches), layout, quick)
             return notches / NOTCHES
     return 0.0
 
 
+def _placed(problem: Problem, layout: Layout, method: Method) -> Result:
+    """Whole rows on these centers, without lambda."""
+    at_nearest = Result(problem, layout, layout.nearest)
+    if at_nearest.is_valid:
+        return at_nearest.with_certificate(About.GOAL_HERE, Certificate(at_nearest.objective))
+    placed = place_whole_rows(problem, layout, method)
+    result = Result(problem, layout, placed.labels)
+    return result.with_certificate(About.GOAL_HERE, certified(placed.bound))
+
+
 def _suited(problem: Problem, method: Method) -> Method:
-    """On a small table a quick search saves little, and a curve of them can be far off."""
+    """The method, but a full one on a small table, where a quick one saves little and errs much."""
     if not method.is_quick or len(problem.space.sites) * problem.n > FULL_PAIRS:
         return method
     return Method("refined", method.assignment, method.rounding, method.seed)
 
 
 def _fairest_sites(problem: Problem, method: Method) -> Ints | None:
-    """Those at which the least reached group does best."""
+    """The sites at which the least reached group does best."""
     sites = covering_sites(problem, method, fairest=True).sites
     if sites is None or problem.sizes_fit(sites, Layout(problem.space, sites).nearest):
         return sites
-    return [sites, *seated_sites(problem, method, fairest=True)[0]][-1]
+    seated_choices, _ = seated_sites(problem, method, fairest=True)
+    return seated_choices[-1] if seated_choices else sites
+
+
+class _Best:
+    """The best result on the choices of sites that have been tried."""
+
+    def __init__(self, problem: Problem, method: Method) -> None:
+        self.problem = problem
+        self.method = method
+        self.result: Result | None = None
+        self._tried: list[set[int]] = []
+
+    @property
+    def total(self) -> float:
+        """Its people beyond reach; infinite while there is no result."""
+        return self.result.objective if self.result else np.inf
+
+    def consider(self, sites: Ints | None) -> None:
+        if sites is None or set(sites) in self._tried:
+            return
+        self._tried.append(set(sites))
+        with suppress(NoPlanError):
+            result = _placed(self.problem, Layout(self.problem.space, sites), self.method)
+            if result.objective < self.total:
+                self.result = result
 
 
 def _on_best_sites(problem: Problem, method: Method) -> Result:
-    best: Result | None = None
-    tried: list[set[int]] = []
-
-    def total_with(*choices: Ints | None) -> float:
-        nonlocal best
-        for sites in choices:
-            if sites is not None and set(sites) not in tried:
-                tried.append(set(sites))
-                with suppress(NoPlanError):
-                    plan = solve_on(problem, Layout(problem.space, sites), method)
-                    best = best if best and best.objective <= plan.objective else plan
-        return best.objective if best else np.inf
-
+    """Try ever larger programs for the sites, while the other rules hold the best one back."""
+    best = _Best(problem, method)
     covering = covering_sites(problem, method)
-    bound, total = covering.bound, total_with(covering.sites)
-    is_held_back = bound < np.inf and (not best or total > covering.total * (1 + 1e-9))
-    # Without the floor the program is far smaller, and its sites may meet the floor too.
+    best.consider(covering.sites)
+    bound = covering.bound
+    is_worse_than_counted = not best.result or best.total > covering.total * (1 + 1e-9)
+    is_held_back = bound < np.inf and is_worse_than_counted
+    has_floor = bool(problem.limits.min_coverage)
     unfloored = problem.with_limits(min_coverage=None)
-    for stated in (unfloored, problem) if problem.limits.min_coverage else (problem,):
-        if is_held_back and problem.limits.on_sizes and bound * (1 + CLOSE) < total:
-            choices, seated = seated_sites(stated, method, total)
-            bound, total = max(bound, seated), total_with(*choices)
-    if not best and bound < np.inf and problem.limits.min_coverage:
-        total = total_with(_fairest_sites(unfloored, _suited(problem, method.quick())))
-    count = len(problem.space.sites)
-    is_dear = count * problem.n > (WHOLE_PAIRS if method.searches else SLIDER_PAIRS)
-    if is_held_back and bound < total and not is_dear:
-        known = best.center_indices if best else None
-        sites, proven = best_sites(problem, np.arange(count), known, total, is_whole=True)
-        bound, total = max(bound, proven or 0.0), total_with(sites)
-    if not best:
+
+    if is_held_back and problem.limits.on_sizes:
+        # Without the floor the program is far smaller, and its sites may meet the floor too.
+        for stated in (unfloored, problem) if has_floor else (problem,):
+            if bound * (1 + CLOSE) < best.total:
+                choices, seated_bound = seated_sites(stated, method, best.total)
+                bound = max(bound, seated_bound)
+                for sites in choices:
+                    best.consider(sites)
+    if has_floor and not best.result and bound < np.inf:
+        best.consider(_fairest_sites(unfloored, _suited(problem, method.quick())))
+
+    candidates = np.arange(len(problem.space.sites))
+    most_pairs = WHOLE_PAIRS if method.searches else SLIDER_PAIRS
+    if is_held_back and bound < best.total and len(candidates) * problem.n <= most_pairs:
+        known = best.result.center_indices if best.result else None
+        chosen, proven = best_sites(problem, candidates, known, best.total, is_whole=True)
+        bound = max(bound, proven or 0.0)
+        best.consider(chosen)
+
+    if not best.result:
         raise NoPlanError(proven=bound == np.inf, anywhere=bound == np.inf)
-    return replace(best, bound_anywhere=min(bound, total))
+    return best.result.with_certificate(About.GOAL, Certificate(min(bound, best.total)))

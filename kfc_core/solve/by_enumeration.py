@@ -1,72 +1,111 @@
-"""The route for small problems, which are solved exactly."""
+"""The route for small problems, which are solved exactly by trying every plan."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from kfc_core.model.goals import COVERAGE
+from kfc_core.model.certificates import About, Certificate
+from kfc_core.model.goal_traits import Form
+from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import Certificate, Result
+from kfc_core.model.result import Result
 from kfc_core.model.rules import LOCKS
 from kfc_core.solve.areas.enumeration import best_labels, best_means, choices_of, is_small
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.notes import with_notes_on_pieces
 from kfc_core.solve.people.radius.search import lambda_on
-from kfc_core.solve.reduction import Reduction
-from kfc_core.solve.whole_plan import with_notes
+from kfc_core.solve.recount import may_miss_shares
+from kfc_core.solve.route import PROGRAM_SCOPES, Route
+from kfc_core.solve.task import Task
 
 EVERY_PLAN = "every plan was tried"
 
 
-def solve(reduced: Reduction, method: Method, start_from: Callable[[Any], Start]) -> Result | None:
-    """None if the problem is too large, or if the other routes may give a plan that this cannot."""
-    problem, part = reduced.whole, reduced.problem
-    if problem.splits_rows and not (method.rounding == "exact" and method.searches):
-        return None  # the paper's route, whose rounding may miss a bound
-    is_named = isinstance(method.init, str)
-    is_free = method.searches or method.init_is("refined") or (is_named and part.goal is COVERAGE)
-    is_free &= not problem.goal.redraws
-    if problem.centers_are_means and not is_free and (not is_named or method.init_is("greedy")):
-        return None  # they only start there
-    kept, sites = len(part.limits.keep), len(part.space.sites)
-    choices = math.comb(sites - kept, part.k - kept) if is_free else 1
-    if not is_small(problem, 2 if problem.centers_are_means else choices):
-        return None
-    start = start_from("greedy" if is_free else method.init)
-    if not is_free:
-        layouts = [reduced.whole_layout(start.layout)]
-    elif problem.centers_are_means:
-        layouts = best_means(problem)
-    else:
-        candidates = np.arange(sites) if reduced.candidates is None else reduced.candidates
-        layouts = choices_of(problem.with_limits(keep=LOCKS.sites_to_keep(problem)), candidates)
-    best = best_labels(problem, layouts)
-    tried_all = not problem.centers_are_means and (
-        is_free or problem.goal.redraws or sites == part.k
-    )
-    if best.plan is None:
-        if problem.centers_are_means and is_free and _may_stop_short(problem):
+class ByEnumeration(Route):
+    forms = tuple(Form)
+    scopes = PROGRAM_SCOPES
+
+    def solve(self, task: Task) -> Result | None:
+        """None if the problem is too large, or if another route may find what this cannot."""
+        if not _suits(task):
             return None
-        if part.splits_rows and method.rounding != "exact" and not problem.limits.against_today:
-            return None  # single people may miss a bound
-        is_proven = best.bound == np.inf
-        raise NoPlanError(is_proven, anywhere=is_proven and (is_free or tried_all))
-    plan, certificate = best.plan, start.spread
-    if problem.goal.minimax and tried_all:
-        certificate = Certificate(best.bound, EVERY_PLAN)
-    is_needed = problem.goal.minimax or not method.is_quick
-    lp_radius = lambda_on(part, reduced.layout(plan.layout)) if is_needed else np.nan
-    lp_radius = min(lp_radius, plan.radius)
-    bound = best.bound if tried_all else None
-    return with_notes(
-        replace(plan, lp_radius=lp_radius, certificate=certificate, bound_anywhere=bound)
-    )
+        reduction, method = task.reduction, task.reduced_method
+        problem = reduction.whole
+        chooses_centers = _chooses_centers(problem, method)
+        start = task.start_from("greedy" if chooses_centers else method.init)
+        best = best_labels(problem, _layouts(task, start))
+        tried_all = _tries_all_centers(task)
+
+        if best.result is None:
+            if _leaves_hope(task):
+                return None
+            is_proven = best.bound == np.inf
+            raise NoPlanError(is_proven, anywhere=is_proven and (chooses_centers or tried_all))
+
+        result = best.result.with_certificate(About.RADIUS, start.spread)
+        if tried_all:
+            result = result.with_certificate(About.GOAL, Certificate(best.bound))
+            if problem.goal.minimax:
+                result = result.with_certificate(About.RADIUS, Certificate(best.bound, EVERY_PLAN))
+        if problem.goal.minimax or not method.is_quick:
+            lp_radius = lambda_on(reduction.reduced, reduction.reduced_layout(result.layout))
+            result = replace(result, lp_radius=min(lp_radius, result.radius))
+        return with_notes_on_pieces(result)
 
 
-def _may_stop_short(problem: Problem) -> bool:
-    """Of the mean, so as to keep somebody within a distance."""
-    return problem.limits.max_distance is not None or bool(problem.limits.min_coverage)
+def _suits(task: Task) -> bool:
+    """Whether the problem is small, and the method asks for nothing but the best plan."""
+    problem, reduced = task.reduction.whole, task.reduction.reduced
+    method = task.reduced_method
+    if problem.splits_rows and not (method.rounding == "exact" and method.searches):
+        return False  # the user asks for the paper's LP and its rounding
+    if problem.centers_are_means:
+        is_only_a_start = method.has_given_centers or method.init_is("greedy")
+        return not is_only_a_start and is_small(problem, layouts=2)
+    if not _chooses_centers(problem, method):
+        return is_small(problem)
+    kept = len(reduced.limits.keep)
+    return is_small(problem, math.comb(len(reduced.space.sites) - kept, reduced.k - kept))
+
+
+def _chooses_centers(problem: Problem, method: Method) -> bool:
+    """Whether any centers may be tried, and not only those that the method starts from."""
+    if problem.goal.redraws or method.has_given_centers:
+        return False
+    return method.refines_centers or problem.goal.form is Form.COVERING
+
+
+def _layouts(task: Task, start: Start) -> list[Layout]:
+    """The choices of centers to try."""
+    reduction = task.reduction
+    problem = reduction.whole
+    if not _chooses_centers(problem, task.method):
+        return [reduction.whole_layout(start.layout)]
+    if problem.centers_are_means:
+        return best_means(problem)
+    candidates = reduction.candidates
+    if candidates is None:
+        candidates = np.arange(len(reduction.reduced.space.sites))
+    return choices_of(problem.with_limits(keep_sites=LOCKS.sites_to_keep(problem)), candidates)
+
+
+def _tries_all_centers(task: Task) -> bool:
+    """Whether `_layouts` has every choice that there is, so that a bound holds for any."""
+    problem, reduced = task.reduction.whole, task.reduction.reduced
+    if problem.centers_are_means:
+        return False
+    has_no_choice = problem.goal.redraws or len(reduced.space.sites) == reduced.k
+    return has_no_choice or _chooses_centers(problem, task.method)
+
+
+def _leaves_hope(task: Task) -> bool:
+    """Whether another route may find a result, though no plan here meets every rule."""
+    problem, method = task.reduction.whole, task.method
+    tried_only_means = problem.centers_are_means and _chooses_centers(problem, method)
+    limits_trips = problem.limits.max_distance is not None or problem.limits.min_coverage
+    if tried_only_means and limits_trips:  # a center may stop short of its mean to keep somebody
+        return True
+    return task.reduction.reduced.splits_rows and may_miss_shares(problem, method)

@@ -1,22 +1,17 @@
 """The goals that add trips up: assign, move the centers, assign again, then round."""
 
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from kfc_core.model.certificates import About, Certificate, Deferred
+from kfc_core.model.goal_traits import Form
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import FromCenters, Method
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import UNPROVEN, Result
-from kfc_core.solve.centers.improve import (
-    ROUND_GAP,
-    SLIDER_EFFORT,
-    effort,
-    improve,
-)
+from kfc_core.model.result import Result
+from kfc_core.solve.centers.improve import ROUND_GAP, SLIDER_EFFORT, effort, improve
 from kfc_core.solve.centers.moves import move_centers
 from kfc_core.solve.centers.search_totals import is_proven_later, least_total, search_totals
 from kfc_core.solve.centers.seeds import is_searched_whole
@@ -27,60 +22,98 @@ from kfc_core.solve.people.assignment.fractional import Fractional, assign
 from kfc_core.solve.people.radius.search import lambda_on
 from kfc_core.solve.people.rounding.whole import round_to_whole
 from kfc_core.solve.proof.totals import priced_bound
+from kfc_core.solve.route import ReducedRoute
 
 
-def solve(problem: Problem, method: Method, start: Start) -> Result:
-    first = assign(problem, start.layout, gap=ROUND_GAP)
-    stays = problem.goal.redraws or method.init_is("blind")
-    stays |= not isinstance(method.init, str | FromCenters) and not problem.centers_are_means
-    if first is None and (stays or not method.searches):
-        raise NoPlanError(proven=stays)
-    found, bound = [first] if first else [], start.least_total
-    is_done = is_searched_whole(problem) and (method.searches or method.init_is("refined"))
-    if first and not (stays or is_done):
-        part = SLIDER_EFFORT if method.init_is("refined") or method.searches else 1
-        found = [improve(problem, first, *effort(problem, part))]
-    if method.searches and not (stays or (first and is_done and is_proven_later(problem))):
-        best, bound = search_totals(problem, found, method.seed)
-        found += [one for one in best if one not in found]
-    result = _best_rounded(problem, found, method, to_means=not stays)
-    blind = problem.without_bounds() if stays else problem  # what the search was for
-    anywhere: float | Callable[[], float | None] | None
-    if problem.goal.redraws or (len(problem.space.sites) == problem.k and not result.layout.free):
-        anywhere = result.bound_here  # there are no other centers
-    else:
-        anywhere = bound and problem.goal.bound(problem, bound)
-    if anywhere is None and (method.searches or method.init_is("blind")) and is_proven_later(blind):
-        anywhere = partial(least_total, blind, result.layout, method.seed)
-    lp_radius = lambda_on(problem, result.layout)
-    return replace(result, lp_radius=lp_radius, certificate=start.spread, bound_anywhere=anywhere)
+class ByTotal(ReducedRoute):
+    forms = (Form.SUM,)
+
+    def supports(self, problem: Problem) -> bool:
+        # Areas on today's sites need neither a choice of centers nor the paper's LP.
+        redraws_areas = problem.goal.redraws and problem.groups.are_areas
+        return super().supports(problem) and not redraws_areas
+
+    def solve_reduced(self, problem: Problem, method: Method, start: Start) -> Result:
+        first = assign(problem, start.layout, gap=ROUND_GAP)
+        centers_stay = _centers_stay(problem, method)
+        if first is None and (centers_stay or not method.searches):
+            raise NoPlanError(proven=centers_stay)
+        if first and centers_stay:
+            found, least = [first], start.least_total
+        else:
+            found, least = _on_better_centers(problem, method, start, first)
+        result = _best_rounded(problem, found, method, to_means=not centers_stay)
+        result = result.with_certificate(About.GOAL, _on_any_centers(result, method, least))
+        result = result.with_certificate(About.RADIUS, start.spread)
+        return replace(result, lp_radius=lambda_on(problem, result.layout))
+
+    def solve_reduced_on(
+        self, problem: Problem, layout: Layout, method: Method, floor: float
+    ) -> Result:
+        fractional = assign(problem, layout, gap=ROUND_GAP)
+        if fractional is None:
+            raise NoPlanError(proven=True)
+        return _rounded(problem, fractional, method, to_means=False)
 
 
-def solve_on(problem: Problem, layout: Layout, method: Method) -> Result:
-    """On fixed centers, and without lambda."""
-    fractional = assign(problem, layout, gap=ROUND_GAP)
-    if fractional is None:
-        raise NoPlanError(proven=True)
-    return _finish(problem, fractional, method, to_means=False)
+def _centers_stay(problem: Problem, method: Method) -> bool:
+    """Whether the first centers are the last. Given rows are only a start for means."""
+    if problem.goal.redraws or method.init_is("blind"):
+        return True
+    is_only_a_start = isinstance(method.init, FromCenters) or problem.centers_are_means
+    return method.has_given_centers and not is_only_a_start
+
+
+def _on_better_centers(
+    problem: Problem, method: Method, start: Start, first: Fractional | None
+) -> tuple[list[Fractional], float | None]:
+    """Assignments on moved or searched centers, and a lower bound on any total if one is proven."""
+    found = [first] if first else []
+    start_is_searched = is_searched_whole(problem) and method.refines_centers
+    if first and not start_is_searched:
+        share_of_effort = SLIDER_EFFORT if method.refines_centers else 1
+        found = [improve(problem, first, *effort(problem, share_of_effort))]
+    needs_no_search = bool(first) and start_is_searched and is_proven_later(problem)
+    if not method.searches or needs_no_search:
+        return found, start.least_total
+    best, least = search_totals(problem, found, method.seed)
+    return found + [fractional for fractional in best if fractional not in found], least
+
+
+def _on_any_centers(
+    result: Result, method: Method, least: float | None
+) -> Certificate | Deferred | None:
+    """What is proven about the goal's figure on any centers. `least` is a bound on the total."""
+    problem = result.problem
+    uses_every_site = len(problem.space.sites) == problem.k and not result.layout.free
+    if problem.goal.redraws or uses_every_site:
+        return result.certificate_about(About.GOAL_HERE)
+    if least is not None:
+        return Certificate(problem.goal.bound(problem, least))
+    searched_for = problem.without_bounds() if method.init_is("blind") else problem
+    if (method.searches or method.init_is("blind")) and is_proven_later(searched_for):
+        return Deferred(partial(least_total, searched_for, result.layout, method.seed))
+    return None
 
 
 def _best_rounded(
     problem: Problem, found: list[Fractional], method: Method, to_means: bool
 ) -> Result:
-    """Rounding can change the order, so the finished clusterings are compared."""
+    """The best of these assignments once each is rounded, which can change their order."""
     results = []
-    for fractional in found[:-1]:
-        with suppress(NoPlanError):
-            results.append(_finish(problem, fractional, method, to_means))
-    try:
-        results.append(_finish(problem, found[-1], method, to_means))
-    except NoPlanError:
-        if not results:
-            raise
+    failure = NoPlanError()
+    for fractional in found:
+        try:
+            results.append(_rounded(problem, fractional, method, to_means))
+        except NoPlanError as error:
+            failure = error
+    if not results:
+        raise failure
     return min(results, key=lambda result: (result.max_violation >= 1, result.objective))
 
 
-def _finish(problem: Problem, fractional: Fractional, method: Method, to_means: bool) -> Result:
+def _rounded(problem: Problem, fractional: Fractional, method: Method, to_means: bool) -> Result:
+    """Whole people; with `to_means`, centers that are means then move to their clusters' own."""
     assert fractional.priced is not None
     goal = problem.goal
     rounded = round_to_whole(problem, fractional, method)
@@ -89,8 +122,10 @@ def _finish(problem: Problem, fractional: Fractional, method: Method, to_means: 
     if to_means and layout.free:
         clusters = Flow(labels, np.zeros(problem.k, dtype=np.intp), np.eye(problem.k))
         layout = move_centers(problem, layout, clusters)
-        labels = layout.nearest if problem.is_met(layout.centers, layout.nearest) else labels
+        if problem.is_met(layout.centers, layout.nearest):
+            labels = layout.nearest
         bound = goal.bound(problem, priced_bound(problem, layout, fractional.priced.prices))
     elif rounded.bound is not None:
         bound = max(bound, goal.bound(problem, rounded.bound))
-    return Result(problem, layout, labels, np.nan, UNPROVEN, rounded.notes, bound_here=bound)
+    certificates = {About.GOAL_HERE: Certificate(bound)}
+    return Result(problem, layout, labels, certificates=certificates, notes=rounded.notes)

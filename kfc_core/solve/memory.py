@@ -7,10 +7,15 @@ T = TypeVar("T")
 
 
 class Remember(Protocol):
-    """The key tells apart whatever differs under the same settings but for the bounds."""
+    """Gives what `make` made for this key before, or calls it.
+
+    A caller keeps one memory for all settings that differ only in their bounds and floor, so the
+    key must tell apart whatever depends on those.
+    """
 
     def __call__(self, key: Hashable, make: Callable[[], T], /) -> T: ...
 
 
 def forget(key: Hashable, make: Callable[[], T], /) -> T:
+    """The `Remember` of a caller that keeps nothing."""
     return make()

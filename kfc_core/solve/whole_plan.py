@@ -1,146 +1,211 @@
 """The route for goals and rules that only a plan of whole rows can be held to.
 
-The centers come from the reduced problem, and so do the bounds that hold for any centers.
+First another route solves the reduced problem. Its result, the guide, gives the centers and the
+lower bounds that hold for any centers, but may break rules. Then whole rows are placed there.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from kfc_core.model.arrays import Ints
-from kfc_core.model.goals import COVERAGE, RADIUS
+from kfc_core.model.certificates import About, certified
+from kfc_core.model.goal_traits import Form
+from kfc_core.model.goals import RADIUS
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
-from kfc_core.model.pieces import count_pieces
+from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import SHARES
-from kfc_core.model.rules.shape import carries_on_today
-from kfc_core.notices import counted
 from kfc_core.solve.areas.placing import place_whole_rows
 from kfc_core.solve.centers.coverage.choosing import covering_sites
 from kfc_core.solve.centers.moves import move_centers
 from kfc_core.solve.memory import Remember, forget
 from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.notes import with_notes_on_pieces
 from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.fractional import assign
+from kfc_core.solve.people.radius.search import lambda_on
+from kfc_core.solve.recount import may_miss_shares
 from kfc_core.solve.reduction import Reduction
+from kfc_core.solve.route import PROGRAM_SCOPES, GeneralRoute, ReducedRoute
+from kfc_core.solve.task import Task
 
 
-def solve(reduced: Reduction, guide: Result, method: Method, remember: Remember) -> Result:
-    """On the centers of `guide`, a plan of the whole that may break rules; or on better ones."""
-    problem = reduced.whole
-    # Single people who are in one piece already may miss a bound, as the paper's rounding allows.
-    may_miss = reduced.problem.splits_rows and method.rounding != "exact"
-    may_miss &= not problem.limits.against_today and guide.max_violation < 1
-    may_miss &= guide.radius < np.inf
-    is_final = problem.goal is COVERAGE and guide.is_valid
-    if is_final or (may_miss and set(guide.broken_rules) <= {SHARES}):
-        return with_notes(guide)
-    is_chosen = isinstance(method.init, str) and not problem.goal.redraws
-    may_move = problem.space.facilities is None and (method.init_is("refined") or method.searches)
-    may_move &= problem.goal.follows_distance
-    guides, results, failure = [guide], [], NoPlanError()
-    if is_chosen and problem.limits.against_today:
-        guides += _on_todays_centers(reduced, guide)
-    if is_chosen and reduced.drops_floor:
-        guides[:0] = _on_covering_sites(reduced, guide, method)
-    for one in guides:
-        try:
-            if may_move and not method.is_quick:  # zones in one piece lie elsewhere than clusters
-                with suppress(NoPlanError):
-                    one = _recentered(reduced, solve_on(one, method.quick()))
-            found = solve_on(one, method, remember)
-            results.append(_recentered(reduced, found) if may_move else found)
-        except NoPlanError as error:
-            failure = error
-    if not (results := results or [one for one in guides if one.is_valid]):
-        raise failure
-    return with_notes(min(results, key=lambda result: result.objective))
+class WholePlan(GeneralRoute):
+    forms = tuple(Form)
+    scopes = PROGRAM_SCOPES
+
+    def __init__(self, guided_by: Sequence[ReducedRoute]) -> None:
+        self.guided_by = guided_by
+
+    def solve(self, task: Task) -> Result:
+        guide = task.reduction.whole_result(self._guide(task))
+        if _will_do(guide, task):
+            return with_notes_on_pieces(guide)
+        guides = _with_other_centers(guide, task)
+        results = []
+        failure = NoPlanError()
+        for candidate in guides:
+            try:
+                results.append(_placed_near(candidate, task))
+            except NoPlanError as error:
+                failure = error
+        if not results:
+            results = [candidate for candidate in guides if candidate.is_valid]
+        if not results:
+            raise failure
+        return with_notes_on_pieces(min(results, key=lambda result: result.objective))
+
+    def solve_on(
+        self, reduction: Reduction, layout: Layout, method: Method, floor: float
+    ) -> Result:
+        layout = reduction.reduced_layout(layout)
+        guide = Result(reduction.reduced, layout, layout.nearest, max(floor, layout.radius))
+        return placed_on(reduction.whole_result(guide), method)
+
+    def _guide(self, task: Task) -> Result:
+        """A result of the reduced problem; if no route gives one, the first centers."""
+        reduced, method, start = task.reduction.reduced, task.reduced_method, task.start()
+        route = next((route for route in self.guided_by if route.supports(reduced)), None)
+        if route:
+            try:
+                return route.guide(reduced, method, start)
+            except NoPlanError as failure:
+                if failure.proven:
+                    raise
+        layout = start.layout
+        lp_radius = np.nan
+        if reduced.goal.minimax or not method.is_quick:
+            lp_radius = lambda_on(reduced, layout)
+        if lp_radius == np.inf:
+            raise NoPlanError(proven=True)
+        return Result(reduced, layout, layout.nearest, lp_radius, {About.RADIUS: start.spread})
 
 
-def solve_on(guide: Result, method: Method, remember: Remember = forget) -> Result:
-    problem, layout, today = guide.problem, guide.layout, guide.problem.today
+def placed_on(guide: Result, method: Method, remember: Remember = forget) -> Result:
+    """The best plan of whole rows that is found on the guide's centers."""
+    problem, layout = guide.problem, guide.layout
     # Zones that are only labels pair off with the clusters, and the program knows one pairing.
-    is_paired = today is not None and today.sites is None and problem.limits.against_today
+    # So what it proves holds only for that, and its plan may break a rule under the true one.
+    assumes_pairing = problem.limits.against_today and _has_only_labels_today(problem)
     floor = guide.lp_radius if problem.goal.minimax else 0.0
     try:
         placed = place_whole_rows(problem, layout, method, floor, guide.labels, remember)
     except NoPlanError as failure:
-        raise NoPlanError(failure.proven and not is_paired) from None
-    bound = None if is_paired else placed.bound
-    here = guide.bound_here if bound is None else problem.goal.bound(problem, bound)
-    open_sites = len(problem.space.sites) - len(problem.limits.closed)
-    has_no_choice = problem.goal.redraws or (open_sites == problem.k and not layout.free)
-    anywhere = here if has_no_choice else guide.bound_anywhere
-    result = replace(
-        guide, labels=placed.labels, notes=placed.notes, bound_here=here, bound_anywhere=anywhere
-    )
-    if is_paired and result.broken_rules:
+        raise NoPlanError(failure.proven and not assumes_pairing) from None
+    result = replace(guide, labels=placed.labels, notes=placed.notes)
+    if placed.bound is not None and not assumes_pairing:
+        bound = problem.goal.bound(problem, placed.bound)
+        result = result.with_certificate(About.GOAL_HERE, certified(bound))
+    if _has_no_other_centers(problem, layout):
+        result = result.with_certificate(About.GOAL, result.certificate_about(About.GOAL_HERE))
+    if assumes_pairing and result.broken_rules:
         raise NoPlanError
     return result
 
 
-def _recentered(reduced: Reduction, result: Result) -> Result:
-    moved = _moved_to(reduced, result, _amid(reduced, result.layout, result.labels))
+def _has_only_labels_today(problem: Problem) -> bool:
+    return problem.today is not None and problem.today.sites is None
+
+
+def _has_no_other_centers(problem: Problem, layout: Layout) -> bool:
+    open_sites = len(problem.space.sites) - len(problem.limits.closed)
+    return problem.goal.redraws or (open_sites == problem.k and not layout.free)
+
+
+def _will_do(guide: Result, task: Task) -> bool:
+    """Whether the guide meets the other rules by chance, and a search could not better it."""
+    problem = guide.problem
+    if problem.goal.form is Form.COVERING:  # its guide was solved in full
+        return guide.is_valid
+    if not (task.reduction.reduced.splits_rows and may_miss_shares(problem, task.method)):
+        return False
+    is_nearly_fair = guide.max_violation < 1 and guide.radius < np.inf
+    return is_nearly_fair and set(guide.broken_rules) <= {SHARES}
+
+
+def _with_other_centers(guide: Result, task: Task) -> list[Result]:
+    """The guide, and guides on other centers that suit the rules which it did not see."""
+    reduction, method = task.reduction, task.method
+    problem = reduction.whole
+    if method.has_given_centers or problem.goal.redraws:
+        return [guide]
+    near_today = _on_todays_centers(reduction, guide) if problem.limits.against_today else []
+    covering = _on_covering_sites(reduction, guide, method) if reduction.drops_floor else []
+    return [*covering, guide, *near_today]
+
+
+def _placed_near(guide: Result, task: Task) -> Result:
+    """Whole rows on the guide's centers, which then move to suit them if they are free to."""
+    reduction, method = task.reduction, task.method
+    if not _centers_may_move(reduction.whole, method):
+        return placed_on(guide, method, task.remember)
+    if not method.is_quick:  # zones in one piece lie elsewhere than clusters, so look first
+        with suppress(NoPlanError):
+            guide = _recentered(reduction, placed_on(guide, method.quick()))
+    return _recentered(reduction, placed_on(guide, method, task.remember))
+
+
+def _centers_may_move(problem: Problem, method: Method) -> bool:
+    has_sites = problem.space.facilities is not None
+    return not has_sites and method.refines_centers and problem.goal.follows_distance
+
+
+def _recentered(reduction: Reduction, result: Result) -> Result:
+    """The same zones with their centers amid them, if that is better and breaks no rule."""
+    moved = _moved_to(reduction, result, _amid(reduction, result.layout, result.labels))
     return moved if moved.objective < result.objective and moved.is_valid else result
 
 
-def _on_todays_centers(reduced: Reduction, guide: Result) -> list[Result]:
-    """A plan near today's may exist only there."""
-    problem, today = reduced.whole, reduced.whole.today
+def _on_todays_centers(reduction: Reduction, guide: Result) -> list[Result]:
+    """The guide on today's centers, if there are k: a plan near today's may exist only there."""
+    problem = reduction.whole
+    today = problem.today
     assert today is not None
     if today.sites is None:
         if today.zones != problem.k:
             return []
         as_today = replace(guide, labels=today.labels.copy())
-        return [_moved_to(reduced, as_today, _amid(reduced, guide.layout, today.labels))]
+        return [_moved_to(reduction, as_today, _amid(reduction, guide.layout, today.labels))]
     limits = problem.limits
     sites = np.union1d(today.open_sites(limits.closed), np.array(limits.keep, np.intp))
     if len(sites) != problem.k or set(sites) == set(guide.layout.centers):
         return []
-    return [_moved_to(reduced, guide, Layout(problem.space, sites))]
+    return [_moved_to(reduction, guide, Layout(problem.space, sites))]
 
 
-def _on_covering_sites(reduced: Reduction, guide: Result, method: Method) -> list[Result]:
-    """The other goals choose centers with no eye on a floor."""
-    part = reduced.problem.with_limits(min_coverage=reduced.whole.limits.min_coverage)
-    if (sites := covering_sites(part, method).sites) is None:
+def _on_covering_sites(reduction: Reduction, guide: Result, method: Method) -> list[Result]:
+    """The guide on sites that meet the floor, if any are found. Its own goal did not see that."""
+    floored = reduction.reduced.with_limits(min_coverage=reduction.whole.limits.min_coverage)
+    sites = covering_sites(floored, method).sites
+    if sites is None:
         return []
-    layout = Layout(part.space, sites)
-    layout = Layout.at(part.space, layout.positions) if part.centers_are_means else layout
-    return [_moved_to(reduced, guide, reduced.whole_layout(layout))]
+    layout = Layout(floored.space, sites)
+    if floored.centers_are_means:
+        layout = Layout.at(floored.space, layout.positions)
+    return [_moved_to(reduction, guide, reduction.whole_layout(layout))]
 
 
-def _amid(reduced: Reduction, layout: Layout, labels: Ints) -> Layout:
-    part = reduced.problem
-    zones = Flow(labels[reduced.whole.groups.people > 0], np.zeros(part.k, np.intp), np.eye(part.k))
-    return reduced.whole_layout(move_centers(part, reduced.layout(layout), zones))
+def _amid(reduction: Reduction, layout: Layout, labels: Ints) -> Layout:
+    """The layout with each center moved to the best place for its zone."""
+    reduced = reduction.reduced
+    lived_in = reduction.whole.groups.people > 0
+    zones = Flow(labels[lived_in], np.zeros(reduced.k, np.intp), np.eye(reduced.k))
+    return reduction.whole_layout(move_centers(reduced, reduction.reduced_layout(layout), zones))
 
 
-def _moved_to(reduced: Reduction, result: Result, layout: Layout) -> Result:
-    """With the figures that hold only on given centers redone."""
-    part, there, goal = reduced.problem, reduced.layout(layout), result.problem.goal
-    tightest = assign(replace(part, goal=RADIUS), there, nearest=False)
-    cheapest = None if goal.minimax or not goal.splits_rows else assign(part, there)
-    bound = goal.bound(part, cheapest.priced.bound) if cheapest and cheapest.priced else None
-    return replace(
-        result, layout=layout, lp_radius=tightest.radius if tightest else 0.0, bound_here=bound
-    )
-
-
-def with_notes(result: Result) -> Result:
-    problem, neighbours, home = result.problem, result.problem.limits.neighbors, result.home
-    if neighbours is None or not problem.limits.contiguous:
-        return result
-    pieces, today = count_pieces(neighbours, result.labels, problem.k), np.zeros(problem.k, int)
-    if home is not None and carries_on_today(problem, home):
-        today = count_pieces(neighbours, home + 1, problem.k + 1)[1:]
-    causes = {"as {} today": pieces <= today, "since some areas touch no others": pieces > today}
-    notes = [
-        f"{counted(split, 'zone is', 'zones are each')} in several pieces, "
-        f"{cause.format('it is' if split == 1 else 'they are')}."
-        for cause, zones in causes.items()
-        if (split := int((zones & (pieces > 1)).sum()))
-    ]
-    return replace(result, notes=(*result.notes, *notes))
+def _moved_to(reduction: Reduction, result: Result, layout: Layout) -> Result:
+    """The same labels on other centers, with the figures that depend on the centers redone."""
+    reduced = reduction.reduced
+    reduced_layout = reduction.reduced_layout(layout)
+    tightest = assign(replace(reduced, goal=RADIUS), reduced_layout, nearest=False)
+    bound = None
+    if reduced.goal.form is Form.SUM:
+        cheapest = assign(reduced, reduced_layout)
+        if cheapest and cheapest.priced:
+            bound = reduced.goal.bound(reduced, cheapest.priced.bound)
+    moved = replace(result, layout=layout, lp_radius=tightest.radius if tightest else 0.0)
+    return moved.with_certificate(About.GOAL_HERE, certified(bound))

@@ -15,14 +15,15 @@ from kfc_core.notices import kept_with_errors
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.prepare import prepare
 from kfc_core.reading.limits import STANDARD
+from kfc_core.solve.blind import without_fairness
 from kfc_core.solve.memory import Remember
-from kfc_core.solve.pipeline import lambda_of, solve, without_fairness
+from kfc_core.solve.pipeline import lambda_of, solve
 from kfc_core.solve.resuming import resume
 from kfc_core.study.files import StudyFiles
 from kfc_core.study.measuring import measured
 from kfc_core.study.plans import Plan
-from kfc_core.study.request import problem_of
 from kfc_core.study.settings import Settings
+from kfc_core.study.stating import problem_of
 
 
 @dataclass(frozen=True, eq=False)

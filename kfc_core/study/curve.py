@@ -17,8 +17,8 @@ from kfc_core.preparing.dataset import Dataset
 from kfc_core.solve.memory import forget
 from kfc_core.solve.pipeline import solve_or_none
 from kfc_core.study.analysis import Study
-from kfc_core.study.request import problem_of
 from kfc_core.study.settings import Settings
+from kfc_core.study.stating import problem_of
 
 T = TypeVar("T")
 STAGE = "Solving the curve"

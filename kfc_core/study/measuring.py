@@ -12,7 +12,7 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import BROUGHT, EARLIER, UNPROVEN, Result
+from kfc_core.model.result import BROUGHT, EARLIER, Result
 from kfc_core.model.rules import LOCKS, LONGEST_DETOUR
 from kfc_core.model.statements import MARK, about, public
 from kfc_core.notices import FixableError, Notice, counted, listing, quoted
@@ -23,8 +23,8 @@ from kfc_core.solve.centers.moves import centers_amid
 from kfc_core.study.locking import wanted_locks
 from kfc_core.study.plans import Plan, Solved
 from kfc_core.study.renumbering import find_renumbering, sites_of_numbered_zones
-from kfc_core.study.request import problem_of
 from kfc_core.study.settings import Settings
+from kfc_core.study.stating import problem_of
 
 NO_CENTERS = "The plan names no centers, so distances are measured to the middle of each cluster."
 MOST_ROWS_ADDED = 0.5  # a share of the rows
@@ -56,12 +56,12 @@ def measured(dataset: Dataset, settings: Settings, plan: Plan) -> tuple[Dataset,
             dataset = dataset.with_notices([Notice(NO_CENTERS)])
         layout = kept or centers_amid(problem, labels.clip(0))
     problem.goal.check(problem)
-    on_any_sites = problem.with_limits(keep=(), closed=(), locked=None)
+    on_any_sites = problem.with_limits(keep_sites=(), close_sites=(), lock=None)
     for rule in on_any_sites.rules:
         with suppress(FixableError):  # each must have its data; that it cannot be met is a finding
             rule.check(on_any_sites)
     labels = np.where(zones < 0, resting_places(problem, layout), labels)
-    result = Result(problem, layout, labels, math.nan, UNPROVEN, origin=plan.origin or EARLIER)
+    result = Result(problem, layout, labels, origin=plan.origin or EARLIER)
     if renumbering := find_renumbering(dataset, result):
         dataset = dataset.with_notices([renumbering.notice])
     # What was proven with a lock does not hold without it.
@@ -87,8 +87,9 @@ def _as_solved(result: Result, said: Solved) -> Result:
     problem = LONGEST_DETOUR.forbid_trips(result.problem)
     layout = result.layout if result.layout.free else replace(result.layout, space=problem.space)
     lp_radius = math.nan if said.lp_radius is None else said.lp_radius
-    proofs = said.certificate, said.notes, (), said.bound_here, said.bound_anywhere
-    return Result(problem, layout, result.labels, lp_radius, *proofs, result.blind)
+    return Result(
+        problem, layout, result.labels, lp_radius, said.certificates, said.notes, blind=result.blind
+    )
 
 
 def _zones_in_use(dataset: Dataset, plan: Plan) -> Ints:

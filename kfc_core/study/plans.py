@@ -8,7 +8,8 @@ from typing import Self
 import numpy as np
 
 from kfc_core.model.arrays import Ints
-from kfc_core.model.result import BROUGHT, EARLIER, EDITED, UNPROVEN, Certificate, Result
+from kfc_core.model.certificates import UNPROVEN, About, Certificate
+from kfc_core.model.result import BROUGHT, EARLIER, EDITED, Result
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.settings import Settings
 
@@ -22,6 +23,16 @@ class Solved:
     bound_here: float | None = None
     bound_anywhere: float | None = None
     notes: tuple[str, ...] = ()
+
+    @property
+    def certificates(self) -> dict[About, Certificate]:
+        """The three bounds, as a `Result` holds them. The fields are those of a saved project."""
+        certificates = {About.RADIUS: self.certificate}
+        if self.bound_here is not None:
+            certificates[About.GOAL_HERE] = Certificate(self.bound_here)
+        if self.bound_anywhere is not None:
+            certificates[About.GOAL] = Certificate(self.bound_anywhere)
+        return certificates
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +67,7 @@ class Plan:
             tuple(dataset.rows[layout.centers].tolist()) if is_on_rows else (),
             tuple(map(tuple, layout.positions.tolist())) if layout.free else (),
             None if result.origin else solved,
-            cls.of(dataset, replace(blind, blind=None, bound_anywhere=None), settings)
+            cls.of(dataset, replace(blind, blind=None).with_certificate(About.GOAL, None), settings)
             if blind
             else None,
         )

@@ -1,25 +1,91 @@
-"""What the clusters must satisfy, in the user's terms, and the problem that this states."""
+"""What the user asks for, in the user's terms: k, the goal, the share bounds and the other rules.
+
+`stating.py` turns a request and a dataset into a `Problem`.
+"""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import numpy as np
-
-from kfc_core.errors import check_share, check_type, check_whole
-from kfc_core.model.bounds import Bounds, check_delta, delta_bounds, make_bounds
+from kfc_core.errors import check_share, check_type
 from kfc_core.model.constants import DEFAULT_DELTA, MAX_CLUSTERS
-from kfc_core.model.goals import goal_named
-from kfc_core.model.groups import Groups, group_name
+from kfc_core.model.goals import GOALS, RADIUS, goal_named
 from kfc_core.model.limits import Limits
 from kfc_core.model.locks import Setting
-from kfc_core.model.problem import Problem
-from kfc_core.model.rules import CLOSED_SITES, KEPT_SITES
-from kfc_core.model.today import Today
-from kfc_core.notices import FixableError, Remedy, quoted
-from kfc_core.preparing.choices import check_names, check_pairs
-from kfc_core.preparing.dataset import Dataset
-from kfc_core.study.locking import locks_of
+from kfc_core.model.rules import LOCKS, SEATS, SHARES, Rule, exact_rules, limits_of
+from kfc_core.model.rules.floor import WITHIN
+from kfc_core.notices import listing
+from kfc_core.options.kinds import Kind, Special, Switch, Text, Whole, check_pairs
+from kfc_core.options.option import Option, Section, check_options, declared
+
+# Their columns change the dataset, so `Preparation` holds them.
+RULES_OF_PREPARATION = SEATS, LOCKS
+
+
+class GoalName(Kind):
+    """The name of one of the goals."""
+
+    def check(self, name: str, value: Any) -> None:
+        goal_named(value)
+
+    def flag_arguments(self) -> dict[str, Any]:
+        titles = "; ".join(f"{goal.name}: {goal.title}" for goal in GOALS.values())
+        unbounded = listing(goal.name for goal in GOALS.values() if not goal.needs_bounds)
+        return {
+            "choices": tuple(GOALS),
+            "help": f"{titles}. The default is {RADIUS.name}. Under {unbounded} there are no "
+            "share bounds unless they are given",
+        }
+
+    def shown(self, value: str) -> str:
+        return GOALS[value].title
+
+
+def _check_locks(name: str, value: object) -> None:
+    check_pairs(name, value, int, "a row's number and its site")
+
+
+GOAL = Option("goal", GoalName(), label="Goal", default=RADIUS.name)
+K = Option(
+    "k",
+    Whole(1, MAX_CLUSTERS),
+    label="Clusters (k)",
+    help="number of clusters (default 5)",
+    default=5,
+    title="k",
+    section=Section.WHAT,
+    flag="-k",
+)
+USE_DELTA = Option("use_delta", Switch(), default=True, title="bounds by δ", section=None)
+ALPHA = Option(
+    "alpha",
+    Special(check_share, {"type": float}),
+    help="largest share of any group, in place of --delta",
+    default=1.0,
+    title="α",
+    section=Section.WHAT,
+)
+BETA = Option(
+    "beta",
+    Special(check_share, {"type": float}),
+    help="smallest share of any group, in place of --delta",
+    default=0.0,
+    title="β",
+    section=Section.WHAT,
+)
+GROUP_BOUNDS = Option(
+    "group_bounds", Special(), default=(), title="the bounds of single groups", section=None
+)
+ALSO_BOUNDS = Option("also_bounds", Switch(), title="bounds on each site's shares", section=None)
+FOCUS = Option(
+    "focus",
+    Text("a group's name", "GROUP"),
+    label="Group in focus",
+    help="whose dissimilarity counts (default: the first group)",
+    title="the group in focus",
+)
+LOCKS_BY_HAND = Option("locks", Special(_check_locks), default=(), section=None)
+LOCKS_TABLE = Option("locks_table", Text(), section=None)
 
 
 @dataclass(frozen=True)
@@ -41,56 +107,53 @@ class GroupBound:
 
 @dataclass(frozen=True)
 class Request:
-    k: int = 5
-    use_delta: bool = True  # else alpha and beta
-    delta: float = DEFAULT_DELTA
-    alpha: float = 1.0
-    beta: float = 0.0
-    group_bounds: tuple[GroupBound, ...] = ()
-    goal: str = "radius"
-    min_size: int | None = None
-    max_size: int | None = None
-    equal_sizes: bool = False
-    max_distance: float | None = None
-    max_detour: float | None = None
-    keep_sites: tuple[str, ...] = ()  # by name
-    contiguous: bool = False  # zones in one piece
-    max_changes: float | None = None
-    max_size_change: float | None = None
-    max_border: float | None = None
-    close_sites: tuple[str, ...] = ()
-    focus: str | None = None  # a group's name; else the first
-    also_bounds: bool = False  # whether they apply under a goal that needs none
-    within: float | None = None
-    min_coverage: float | None = None
-    locks: Setting = ()  # set by hand
-    locks_table: str | None = None  # the mark of the table whose rows those count
+    """A rule's setting is ``request[rule]``, and is changed by `changed`."""
+
+    goal: str = declared(GOAL)
+    k: int = declared(K)
+    use_delta: bool = declared(USE_DELTA)  # if not, alpha and beta set the bounds
+    delta: float = declared(SHARES.option)
+    alpha: float = declared(ALPHA)
+    beta: float = declared(BETA)
+    group_bounds: tuple[GroupBound, ...] = declared(GROUP_BOUNDS)
+    also_bounds: bool = declared(ALSO_BOUNDS)  # whether they apply under a goal that needs none
+    focus: str | None = declared(FOCUS)
+    within: float | None = declared(WITHIN)
+    locks: Setting = declared(LOCKS_BY_HAND)
+    locks_table: str | None = declared(LOCKS_TABLE)  # the mark of the table whose rows those count
+    # The name and setting of each other rule that is set, sorted, so that equal requests are equal.
+    rule_settings: tuple[tuple[str, Any], ...] = ()
 
     def __post_init__(self) -> None:
-        check_whole("k", self.k, 1, MAX_CLUSTERS)
-        check_type("use_delta", self.use_delta, (bool,), "true or false")
-        check_type("also_bounds", self.also_bounds, (bool,), "true or false")
-        check_type("focus", self.focus, (str, type(None)), "a group's name")
-        check_delta(self.delta)
-        check_share("alpha", self.alpha)
-        check_share("beta", self.beta)
-        goal_named(self.goal)
-        check_names("keep_sites", self.keep_sites, "site names")
-        check_names("close_sites", self.close_sites, "site names")
-        check_type("locks_table", self.locks_table, (str, type(None)), "text")
-        check_pairs("locks", self.locks, int, "a row's number and its site")
-        self.limits()
+        check_options(self)
 
-    def limits(self, **from_data: Any) -> Limits:
-        own = {entry.name for entry in fields(self)} & {entry.name for entry in fields(Limits)}
-        return Limits(**{name: getattr(self, name) for name in own}, **from_data)
+    def __getitem__(self, rule: Rule) -> Any:
+        return dict(self.rule_settings).get(rule.name, rule.off)
+
+    def changed(self, **values: Any) -> Self:
+        """The same request with these fields and rules, by name, set to these values."""
+        rule_settings = dict(self.rule_settings)
+        for rule in rules_of_request():
+            if rule.name in values:
+                setting = values.pop(rule.name)
+                rule.option.check(setting)
+                rule_settings[rule.name] = setting
+                if setting == rule.off:
+                    del rule_settings[rule.name]
+        return replace(self, **values, rule_settings=tuple(sorted(rule_settings.items())))
+
+    def limits(self) -> Limits:
+        """The limits as far as they are known without data: a column or a site is still a name."""
+        return limits_of(within=self.within, **dict(self.rule_settings))
 
     @property
     def uses_bounds(self) -> bool:
+        """Whether the share bounds apply under this goal."""
         return self.also_bounds or goal_named(self.goal).needs_bounds
 
     @property
     def has_void_bounds(self) -> bool:
+        """Whether the share bounds allow every share, from 0 to 1."""
         return not (self.use_delta or self.group_bounds) and (self.alpha, self.beta) == (1, 0)
 
     def without_bounds(self) -> Self:
@@ -105,85 +168,30 @@ class Request:
         )
 
     def without_fairness(self) -> Self:
-        return replace(self.without_bounds(), min_coverage=None)
+        """The same request with neither share bounds nor a floor."""
+        return self.without_bounds().changed(min_coverage=None)
 
     @property
     def own_bounds(self) -> dict[tuple[Hashable, Hashable], GroupBound]:
-        """The per-group bounds, by the keys that `Groups` uses."""
+        """The bounds of single groups, by the keys that `Groups` uses."""
         return {(bound.column, bound.value): bound for bound in self.group_bounds}
 
     def has_own(self, side: str, keys: Iterable[tuple[Hashable, Hashable]]) -> list[bool]:
         """For each group, whether its "alpha" or "beta" is set apart from the general one."""
-        own = self.own_bounds
-        return [getattr(own.get(key), side, None) is not None for key in keys]
+        own_bounds = self.own_bounds
+        return [getattr(own_bounds.get(key), side, None) is not None for key in keys]
 
     @property
     def bounds_text(self) -> str:
+        """The share bounds in a few words, such as "δ = 0.2"."""
         if not self.uses_bounds:
             return "no share bounds"
-        general = f"δ = {self.delta:g}"
-        if not self.use_delta:
-            general = f"α = {self.alpha:g}, β = {self.beta:g}"
-        return general + (" with per-group values" if self.group_bounds else "")
+        text = f"δ = {self.delta:g}" if self.use_delta else f"α = {self.alpha:g}, β = {self.beta:g}"
+        if self.group_bounds:
+            text += " with per-group values"
+        return text
 
 
-def problem_of(dataset: Dataset, request: Request) -> Problem:
-    sites, groups = dataset.sites, dataset.groups
-    for rule, names in ((KEPT_SITES, request.keep_sites), (CLOSED_SITES, request.close_sites)):
-        if names and not sites:
-            raise FixableError(
-                f"{quoted(names)} is to be {rule.fate} ({rule.flag}), but there are no sites. "
-                "Add the file of sites (--facilities).",
-                rule.remedy(()),
-            )
-    goal, today = goal_named(request.goal), dataset.today
-    # Known borders also break ties, so a plan that is redrawn has them wherever they are cheap.
-    on_shape = request.contiguous or request.max_border is not None
-    are_cheap = (
-        today and dataset.terrain.has_true_neighbours and dataset.terrain.has_quick_neighbours
-    )
-    limits = request.limits(
-        seats=sites.seats if sites else None,
-        keep=sites.numbers_of(request.keep_sites) if sites else (),
-        closed=sites.numbers_of(request.close_sites, CLOSED_SITES) if sites else (),
-        locked=locks_of(dataset, request.locks, request.locks_table),
-        neighbors=dataset.terrain.neighbours if on_shape or are_cheap else None,
-    )
-    if goal.redraws and today and today.sites is not None:
-        today = replace(
-            Today.at_sites(today.sites[today.labels], limits.keep),
-            has_real_sites=today.has_real_sites,
-        )
-    k, focus = (
-        1 if goal.redraws else request.k,
-        0 if request.focus is None else groups.number_of(request.focus),
-    )
-    bounds = bounds_of(groups, request)
-    return Problem(dataset.space, groups, bounds, k, goal, limits, today, focus).on_todays_sites()
-
-
-def general_bounds(groups: Groups, request: Request) -> Bounds:
-    """What the sliders alone ask for, possible or not."""
-    if request.use_delta:
-        return delta_bounds(groups, request.delta)
-    return Bounds(*(np.full(len(groups.keys), float(v)) for v in (request.alpha, request.beta)))
-
-
-def bounds_of(groups: Groups, request: Request) -> Bounds:
-    if not (groups.are_protected and request.uses_bounds):
-        return Bounds.off(groups)
-    general = general_bounds(groups, request)
-    alpha = dict(zip(groups.keys, general.alpha, strict=True))
-    beta = dict(zip(groups.keys, general.beta, strict=True))
-    for own in request.group_bounds:
-        key = own.column, own.value
-        if key not in alpha:
-            rest = tuple(b for b in request.group_bounds if (b.column, b.value) in alpha)
-            raise FixableError(
-                f"There are bounds for “{group_name(key)}”, but no such group is in use. The "
-                f"groups are {quoted(groups.names, 8)}. Remove those bounds.",
-                Remedy("Remove them", {"group_bounds": rest}, ""),
-            )
-        alpha[key] = alpha[key] if own.alpha is None else own.alpha
-        beta[key] = beta[key] if own.beta is None else own.beta
-    return make_bounds(groups, alpha=alpha, beta=beta)
+def rules_of_request() -> list[Rule]:
+    """The rules whose settings are in `Request.rule_settings`."""
+    return [rule for rule in exact_rules() if rule not in RULES_OF_PREPARATION]

@@ -1,26 +1,37 @@
-"""Every choice that decides a result, as four small values: one for each stage."""
+"""Every choice that decides a result, as four small values: one for each stage.
+
+Files, links, flags and widgets name a setting alone, and `Settings` finds the part that holds it.
+"""
 
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
-from kfc_core.errors import check_choice
-from kfc_core.model.constants import INITS
-from kfc_core.model.goals import COVERAGE, goal_named
-from kfc_core.model.method import Method
-from kfc_core.model.rules import LOCKS, RULES, SHARES, Rule
-from kfc_core.preparing.choices import Preparation, check_pairs
-from kfc_core.preparing.guessing.suggest import suggest
+from kfc_core.model.goal_traits import Form
+from kfc_core.model.goals import goal_named
+from kfc_core.model.method import INIT, Method
+from kfc_core.model.rules import LOCKS, Rule, exact_rules
+from kfc_core.options.kinds import Special, check_pairs
+from kfc_core.options.option import Option, declared, options_of
+from kfc_core.preparing.choices import Preparation
 from kfc_core.reading.options import ReadOptions
-from kfc_core.reading.reader import Table
-from kfc_core.study.request import Request
+from kfc_core.study.request import Request, rules_of_request
 
-# Files, links, flags and widgets name a setting alone; this finds the part that holds it.
+# The part of `Settings` that has each of these fields.
 PART_OF = {
     entry.name: part
     for part, kind in (("preparing", Preparation), ("request", Request), ("method", Method))
     for entry in fields(kind)
+    if entry.name != "rule_settings"
 }
-NAMES = (*PART_OF, "reading", "names")
+
+
+def _check_zone_names(name: str, value: object) -> None:
+    check_pairs(name, value, str, "a zone and its new name")
+
+
+ZONE_NAMES = Option(
+    "names", Special(_check_zone_names), default=(), title="the zones' names", section=None
+)
 
 
 @dataclass(frozen=True)
@@ -29,32 +40,53 @@ class Settings:
     preparing: Preparation = field(default_factory=Preparation)
     request: Request = field(default_factory=Request)
     method: Method = field(default_factory=Method)
-    names: tuple[tuple[str, str], ...] = ()  # a site's or cluster's own, and the user's for it
+    names: tuple[tuple[str, str], ...] = declared(ZONE_NAMES)  # a zone's own, and the user's for it
 
     def __post_init__(self) -> None:
-        check_choice("init", self.method.init, INITS)
-        check_pairs("names", self.names, str, "a zone and its new name")
+        INIT.check(self.method.init)  # only Python may list the centers
+        ZONE_NAMES.check(self.names)
 
     def get(self, name: str) -> Any:
-        return getattr(getattr(self, PART_OF[name]) if name in PART_OF else self, name)
+        """The setting of this name."""
+        if name in PART_OF:
+            return getattr(getattr(self, PART_OF[name]), name)
+        for rule in rules_of_request():
+            if rule.name == name:
+                return self.request[rule]
+        return getattr(self, name)
 
     def changed(self, **changes: Any) -> Self:
-        parts = {name: value for name, value in changes.items() if name not in PART_OF}
-        for part in {PART_OF[name] for name in changes.keys() - parts.keys()}:
-            own = {name: value for name, value in changes.items() if PART_OF.get(name) == part}
-            parts[part] = replace(getattr(self, part), **own)
+        """The same settings with these, by name, set to these values. A name may be a part's."""
+        parts = {name: value for name, value in changes.items() if name in WHOLE_PARTS}
+        by_part: dict[str, dict[str, Any]] = {}
+        for name, value in changes.items():
+            if name not in WHOLE_PARTS:
+                by_part.setdefault(PART_OF.get(name, "request"), {})[name] = value
+        for part, values in by_part.items():
+            if part == "request":
+                parts[part] = self.request.changed(**values)
+            else:
+                parts[part] = replace(getattr(self, part), **values)
         return replace(self, **parts)
 
     def limits_in_force(self) -> dict[Rule, Any]:
-        """Each rule but the share bounds that is on, with its value."""
-        values = {rule: self.get(rule.name) for rule in RULES if rule is not SHARES}
-        locks = self.preparing.lock, sum(bool(site) for _, site in self.request.locks)
-        values[LOCKS] = any(locks) and locks
-        return {rule: value for rule, value in values.items() if rule.is_on(value)}
+        """Each rule but the share bounds that is on, with its setting."""
+        in_force = {}
+        for rule in exact_rules():
+            setting = self._locks() if rule is LOCKS else self.get(rule.name)
+            if rule.is_on(setting):
+                in_force[rule] = setting
+        return in_force
+
+    def _locks(self) -> tuple[str | None, int] | None:
+        """The column of locks and the number of rows locked by hand, if there is either."""
+        column = self.preparing.lock
+        by_hand = sum(1 for _, site in self.request.locks if site)
+        return (column, by_hand) if column or by_hand else None
 
     def quick(self) -> Self:
-        """Without the options that take seconds, for charts that solve many times."""
-        if self.request.goal == COVERAGE.name:
+        """The same settings without the choices that take seconds, for charts that solve often."""
+        if goal_named(self.request.goal).form is Form.COVERING:
             return self.changed(method=self.method.quick())
         init, rounding = self.method.init, self.method.rounding
         return self.changed(
@@ -63,7 +95,7 @@ class Settings:
         )
 
     def with_bound(self, parameter: str, value: float) -> Self:
-        """With delta, alpha or beta changed, and that kind of bound in force."""
+        """The same settings with delta, alpha or beta changed, and that kind of bound in force."""
         return self.changed(
             **{parameter: value},
             use_delta=parameter == "delta",
@@ -71,6 +103,26 @@ class Settings:
         )
 
 
-def suggest_settings(table: Table) -> Settings:
-    choices, k = suggest(table)
-    return Settings(preparing=choices, request=Request(k))
+WHOLE_PARTS = {entry.name for entry in fields(Settings)}
+
+
+def setting_names() -> list[str]:
+    """The name of every setting but the reader's, which are saved together as "reading"."""
+    return [*PART_OF, *(rule.name for rule in rules_of_request()), ZONE_NAMES.name]
+
+
+def all_options() -> list[Option]:
+    """Every option, in the order in which `--help` and the report list them."""
+    options = [
+        *options_of(Request),
+        *(rule.option for rule in exact_rules()),
+        *options_of(Preparation),
+        *options_of(Method),
+        *options_of(ReadOptions),
+        ZONE_NAMES,
+    ]
+    return list(dict.fromkeys(options))  # `Preparation` holds two of the rules' options
+
+
+def option_named(name: str) -> Option | None:
+    return next((option for option in all_options() if option.name == name), None)

@@ -18,8 +18,8 @@ from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.pipeline import solve_on, solve_or_none
 from kfc_core.study.analysis import Analysis, Study
 from kfc_core.study.curve import Curve, Point, Step
-from kfc_core.study.request import problem_of
 from kfc_core.study.settings import Settings
+from kfc_core.study.stating import problem_of
 
 BOUND_POINTS = 20
 DELTAS = tuple(percent / 100 for percent in range(95, -1, -5))

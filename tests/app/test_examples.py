@@ -5,6 +5,7 @@ from kfc_app.dashboard.lesson import lesson_on
 from kfc_app.examples import DATA, catalogue
 from kfc_app.figures.joiners import frequency_table
 from kfc_core.audit.cautions import all_notices
+from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.study.analysis import Study
 
 
@@ -13,7 +14,7 @@ def test_each_preset_is_fair_balanced_and_has_something_to_show(key):
     example = catalogue()[key]
     analysis = example.study().analyse(example.preset)
     result = analysis.result
-    if floor := example.preset.request.min_coverage:
+    if floor := example.preset.request[LEAST_COVERAGE]:
         assert result.baseline.coverage.min() < floor <= result.coverage.min()
     else:
         assert result.max_violation == 0 < result.unconstrained.max_violation

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from benchmarks.serving import FROM_CHECKOUT, serving, settle
 from kfc_app.examples import DATA
+from kfc_core.model.rules import CLOSED_SITES
 from kfc_core.reading.reader import File
 from kfc_core.saving.project import load_project
 from tests.browser import driving as user
@@ -102,7 +103,7 @@ def test_editing_new_files_and_another_job_keep_the_work(page, server, tmp_path)
     assert zones(page, tmp_path) == edited
     project = saved(page, tmp_path)
     rules, pinned = project.saved.settings.request, project.scenario_plans["Mine"]
-    assert (rules.close_sites, rules.locks) == (("Maple",), ((1, "Alder"),))
+    assert (rules[CLOSED_SITES], rules.locks) == (("Maple",), ((1, "Alder"),))
     assert pinned.digest == project.plan.digest
 
     for _ in ("back", "to the other job", "the corrected file", "the pin", "the move"):
@@ -132,7 +133,7 @@ def test_the_work_comes_back_to_this_browser_and_to_no_other(page, browser, serv
     assert not re.search("synthetic_district|Maple", stranger.content())
     stranger.close()  # Streamlit drops an expired session when another one closes
     line.mend()
-    assert saved(page, tmp_path).saved.settings.request.close_sites == ("Maple",)
+    assert saved(page, tmp_path).saved.settings.request[CLOSED_SITES] == ("Maple",)
     assert zones(page, tmp_path) == edited
 
     user.open_app(second_tab := page.context.new_page(), page.url)

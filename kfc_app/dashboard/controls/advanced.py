@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from kfc_app.dashboard.controls.options import option_widget
 from kfc_app.dashboard.shell.saving import about_the_project, project_download
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.uploads import uploader
@@ -9,40 +10,40 @@ from kfc_app.dashboard.shell.widgets import choice, setting, several
 from kfc_app.dashboard.work.files import load_settings
 from kfc_app.dashboard.work.projects import project_of
 from kfc_app.jobs import GROUPS
-from kfc_app.option_names import ASSIGNMENTS, INITS, METRICS, ROUNDINGS, SCALES
-from kfc_core.model.constants import MAX_ROWS, MAX_SEED
+from kfc_core.model.method import ASSIGNMENT, INIT, ROUNDING, SEED
+from kfc_core.options.kinds import Choice
+from kfc_core.preparing.choices import (
+    COMBINE,
+    DROP_FAR_ROWS,
+    MERGE_LEFTOVER,
+    MERGE_UNDER,
+    METRIC,
+    MISSING_AS_GROUP,
+    SCALE,
+)
 from kfc_core.preparing.features import could_be_categories
 from kfc_core.reading.reader import Table
 from kfc_core.saving.settings_file import Saved, dump_saved
+
+OPTIONS = (
+    INIT,
+    ASSIGNMENT,
+    ROUNDING,
+    SEED,
+    MERGE_UNDER,
+    MERGE_LEFTOVER,
+    MISSING_AS_GROUP,
+    COMBINE,
+    DROP_FAR_ROWS,
+)
 
 
 def render(table: Table | None) -> None:
     state = session()
     with st.expander("Advanced"):
         _nearness(table)
-        choice("How centers are chosen", "init", INITS)
-        choice("Who goes where", "assignment", ASSIGNMENTS)
-        choice("Rounding to whole people", "rounding", ROUNDINGS)
-        about = "The same number gives the same clusters. Trade-offs shows how much it matters."
-        setting(
-            st.number_input,
-            "Random start (seed)",
-            "seed",
-            min_value=0,
-            max_value=MAX_SEED,
-            help=about,
-        )
-        setting(
-            st.number_input,
-            "Merge groups smaller than",
-            "merge_under",
-            min_value=0,
-            max_value=MAX_ROWS,
-        )
-        setting(st.toggle, "Join a small “Other” to the next group", "merge_leftover")
-        setting(st.toggle, "Make “missing” a group", "missing_as_group")
-        setting(st.toggle, "Bound combinations of attributes", "combine")
-        setting(st.toggle, "Leave far-off rows out", "drop_far_rows")
+        for option in OPTIONS:
+            option_widget(option)
         if state.study.sites and state.job == GROUPS:
             setting(st.toggle, "Put centers on the candidate sites", "use_sites")
     with st.expander("Save or load"):
@@ -54,20 +55,21 @@ def render(table: Table | None) -> None:
 
 def _nearness(table: Table | None) -> None:
     chosen = session().settings.preparing
-    choice("Distance", "metric", METRICS)
-    choice(
-        "Scaling",
-        "scale",
-        {name: text for name, text in SCALES.items() if name != "rank" or name == chosen.scale},
-        disabled=chosen.metric == "haversine",
-        help="Puts features on one scale, so that none dominates by its units.",
-    )
+    option_widget(METRIC)
+    assert isinstance(SCALE.kind, Choice)
+    scales = SCALE.kind.menu
+    if chosen.scale != "rank":  # it is "percentile" in other units, so only old settings have it
+        del scales["rank"]
+    is_in_km = chosen.metric == "haversine"
+    choice(SCALE.words.label, SCALE.name, scales, disabled=is_in_km, help=SCALE.words.help)
     columns = table.columns if table else {}
-    few = [
+    candidates = [
         name for name in chosen.features if name in columns and could_be_categories(columns[name])
     ]
-    about = "For numbers that are only codes, such as 1 to 4 for regions."
-    several("Features that are categories", "categorical", few, about, placeholder="None")
+    help_text = "For numbers that are only codes, such as 1 to 4 for regions."
+    several(
+        "Features that are categories", "categorical", candidates, help_text, placeholder="None"
+    )
 
 
 def settings_download(place: str) -> None:

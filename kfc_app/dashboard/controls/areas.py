@@ -5,6 +5,7 @@ import streamlit as st
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import column_choice, mirror, setting
 from kfc_app.dashboard.work.choosing import choose
+from kfc_core.model.rules import ONE_PIECE
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.counts import could_count
 from kfc_core.preparing.guessing.zones import could_be_sites
@@ -79,7 +80,7 @@ def site_columns(table: Table) -> list[str]:
 
 def one_piece(dataset: Dataset | None) -> None:
     is_mapped = dataset and dataset.terrain.can_find_neighbours and dataset.groups.are_areas
-    if session().settings.request.contiguous or is_mapped:
+    if session().settings.request[ONE_PIECE] or is_mapped:
         help_text = (
             "Each zone's areas must touch along an edge. A zone that is in several pieces today "
             "gains no more. Without shapes, neighbours are estimated from the points."

@@ -15,7 +15,8 @@ from kfc_app.dashboard.shell.widgets import mirror, setting
 from kfc_core.errors import InputError, KFCError
 from kfc_core.model.groups import GroupKey, Groups, group_name
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.study.request import GroupBound, general_bounds
+from kfc_core.study.request import GroupBound
+from kfc_core.study.stating import general_bounds
 
 MODES = {True: "One slider (δ)", False: "Shares (α, β)"}
 COLUMNS = {"beta": "From %", "alpha": "To %"}

@@ -38,8 +38,8 @@ def _side_effects(before: Request, after: Request) -> list[str]:
     effects = []
     # The loss of a floor that the visitor chose is named anyway, with Undo.
     is_floor_chosen = "min_coverage" in session().space.current.in_force.chosen
-    if before.min_coverage and not after.min_coverage and not is_floor_chosen:
-        effects.append(f"dropped the floor of {LEAST_COVERAGE.shown(before.min_coverage)}")
+    if before[LEAST_COVERAGE] and not after[LEAST_COVERAGE] and not is_floor_chosen:
+        effects.append(f"dropped the floor of {LEAST_COVERAGE.shown(before[LEAST_COVERAGE])}")
     if after.uses_bounds != before.uses_bounds and not after.has_void_bounds:
         if after.uses_bounds:
             effects.append(f"turned share bounds on ({after.bounds_text})")

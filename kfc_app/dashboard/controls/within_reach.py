@@ -65,13 +65,13 @@ def can_have_floor(dataset: Dataset) -> bool:
     request = session().settings.request
     if request.within is None:
         return False
-    return dataset.groups.are_protected or bool(request.min_coverage)
+    return dataset.groups.are_protected or bool(request[LEAST_COVERAGE])
 
 
 def floor_slider(floors: list[float]) -> None:
     """A slider over these floors, no floor, and the floor in force."""
     state = session()
-    in_force = state.settings.request.min_coverage or 0.0
+    in_force = state.settings.request[LEAST_COVERAGE] or 0.0
     mirror(
         st.select_slider,
         "Floor: least share of each group reached",

@@ -13,7 +13,7 @@ from kfc_app.figures.chart import CONFIG
 from kfc_app.figures.plan_maps import can_be_drawn, plan_maps
 from kfc_core import progress
 from kfc_core.model.goals import CHANGES
-from kfc_core.model.result import UNPROVEN, Result
+from kfc_core.model.result import Result
 from kfc_core.notices import people_text
 from kfc_core.study.analysis import Analysis
 
@@ -29,7 +29,7 @@ def showing_drafts() -> Iterator[None]:
     def viewer(draft: progress.Draft) -> None:
         dataset = state.study.dataset(settings)
         if draft.problem.groups is dataset.groups:  # else it is a step on the way to a plan
-            plan = Result(draft.problem, draft.layout, draft.labels.copy(), math.nan, UNPROVEN)
+            plan = Result(draft.problem, draft.layout, draft.labels.copy())
             shown.update(Analysis(settings, dataset, plan), draft.rounds)
 
     try:

@@ -58,7 +58,7 @@ def _goals() -> None:
 
     rows = {goal.title: {} if goal.name == now else changes_for(goal) for goal in goals}
     said = f"Every goal is solved for the same people and limits, with {rules.bounds_text}."
-    if floor := rules.min_coverage:  # under it, the distance goals find poor plans
+    if floor := rules[LEAST_COVERAGE]:  # under it, the distance goals find poor plans
         rows = {title: changes | {"min_coverage": None} for title, changes in rows.items()}
         rows[f"Yours, with {LEAST_COVERAGE.brief(floor)}"] = {}
         said += " Only the last row, your plan, keeps the floor."

@@ -16,6 +16,7 @@ from kfc_core.audit.cautions import ALLOW_MISSES, all_notices, findings, wrong_q
 from kfc_core.audit.gist import binding_group, cost_sentence
 from kfc_core.audit.plan_cautions import upheavals
 from kfc_core.audit.spreading import spread_evenly, what_is_mixed
+from kfc_core.model.rules import EQUAL_SIZES, MOST_CHANGES
 from kfc_core.notices import Remedy
 from kfc_core.study.analysis import Analysis
 
@@ -84,7 +85,7 @@ def _exact_rounding_may_help(analysis: Analysis) -> bool:
     bounds = analysis.result.problem.bounds
     has_slack = bool((bounds.alpha > bounds.beta).any())
     # Clusters of a fixed size can seldom hold exact shares.
-    return has_slack or not analysis.settings.request.equal_sizes
+    return has_slack or not analysis.settings.request[EQUAL_SIZES]
 
 
 def _icon(analysis: Analysis) -> str:
@@ -126,7 +127,7 @@ def notices(analysis: Analysis) -> None:
         st.info(THE_LAW, icon=":material/gavel:")
     urgent = [wrong_question(analysis), *analysis.dataset.omissions.notices(), *upheavals(analysis)]
     show_notices(sorted(all_notices(analysis), key=lambda notice: notice not in urgent))
-    draws_afresh = not job.keeps_todays_zones and analysis.settings.request.max_changes is None
+    draws_afresh = not job.keeps_todays_zones and analysis.settings.request[MOST_CHANGES] is None
     if analysis.dataset.today and draws_afresh:
         _offer_rezoning()
 

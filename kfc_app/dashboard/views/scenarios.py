@@ -42,7 +42,7 @@ def _default_name() -> str:
         return ", ".join(filter(None, [settings.request.bounds_text, limits_text(settings)]))
     goal = "" if settings.request.goal == RADIUS.name else f", {settings.request.goal}"
     fairness = settings.request.bounds_text
-    if floor := settings.request.min_coverage:
+    if floor := settings.request[LEAST_COVERAGE]:
         fairness = f"{fairness}, " * settings.request.uses_bounds + LEAST_COVERAGE.brief(floor)
     return f"k = {settings.request.k}, {fairness}{goal}"
 

@@ -35,6 +35,7 @@ from kfc_core.audit.regions import (
 )
 from kfc_core.audit.shortage import Shortage
 from kfc_core.audit.within_reach import reach_text
+from kfc_core.model.rules import LONGEST_DETOUR
 from kfc_core.notices import first_rows, listing
 from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.fractional import assign
@@ -100,9 +101,9 @@ def _what_counts(analysis: Analysis) -> str:
     if result.coverage is not None:
         reach = reach_text(result.problem, analysis.dataset.unit)
         said.append(f"λ limits every trip. Your reach of {reach} and its floor play no part.")
-    if limits.max_detour:
+    if detour := limits[LONGEST_DETOUR]:
         said.append(
-            f"A trip over {limits.max_detour:g} times today's is not allowed, so it does not count "
+            f"A trip over {detour:g} times today's is not allowed, so it does not count "
             "here even if it is within λ."
         )
     if limits.against_today or limits.on_shape or limits.locked:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import JOINER, inert
 from kfc_app.dashboard.shell.state import session
+from kfc_core.model.rules import CLOSED_SITES, KEPT_SITES
 from kfc_core.notices import quoted
 from kfc_core.study.analysis import Analysis
 
@@ -28,7 +29,7 @@ def render(analysis: Analysis) -> None:
     if sites:
         for column, setting in LISTS.items():
             table[column] = np.isin(np.arange(len(keys)), sites.find(getattr(rules, setting)))
-    key = f"zones_{hash((*names, rules.keep_sites, rules.close_sites, session().refusals))}"
+    key = f"zones_{hash((*names, rules[KEPT_SITES], rules[CLOSED_SITES], session().refusals))}"
 
     def edited() -> None:
         for place, cells in st.session_state[key]["edited_rows"].items():

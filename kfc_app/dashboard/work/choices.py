@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from kfc_core.reading.options import ReadOptions
-from kfc_core.study.settings import PART_OF, Settings
+from kfc_core.study.settings import Settings, setting_names
 
 Choices = Mapping[str, Any]
 GUESS = object()  # in place of a value: the visitor leaves it to the guess again
@@ -31,7 +31,7 @@ class SetAside:
 
 def values_of(settings: Settings) -> dict[str, Any]:
     """Every setting by its name, with each of the reader's options as one of its own."""
-    values = {name: settings.get(name) for name in (*PART_OF, "names")}
+    values = {name: settings.get(name) for name in setting_names()}
     return values | {name: getattr(settings.reading, name) for name in READING}
 
 

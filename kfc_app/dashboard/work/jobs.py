@@ -2,6 +2,7 @@
 
 from kfc_app.examples import Example
 from kfc_app.jobs import GROUPS, SITES, job_of_settings
+from kfc_core.model.rules import CLOSED_SITES, KEPT_SITES
 from kfc_core.study.settings import Settings
 
 
@@ -17,7 +18,7 @@ def job_of(settings: Settings, example: Example | None, preferred: str = "") -> 
         return GROUPS
     if preferred in (GROUPS, SITES):
         return preferred
-    is_about_sites = preparing.capacity or request.keep_sites or request.close_sites
+    is_about_sites = preparing.capacity or request[KEPT_SITES] or request[CLOSED_SITES]
     return GROUPS if groups_around_sites(example) and not is_about_sites else SITES
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from kfc_app.dashboard.work import rows
 from kfc_app.dashboard.work.choices import SHARED, only, values_of, without
 from kfc_app.dashboard.work.settling import OTHER_ROWS, settle
-from kfc_app.dashboard.work.subjects import DISTANCES
+from kfc_app.dashboard.work.subjects import distance_choices
 from kfc_app.dashboard.work.value import HeldPlan, JobWork, Pin, Workspace
 from kfc_core.model.result import BROUGHT
 from kfc_core.study.measuring import MisfitPlanError
@@ -51,5 +51,5 @@ def _under_new_files(space: Workspace, pin: Pin, changed: set[str]) -> Settings:
     added = changed - pin.basis.digests.keys()
     choices = without(values_of(pin.settings), [*SHARED, *(f"use_{kind}" for kind in added)])
     choices |= only(space.current.choices, SHARED)
-    units = dict.fromkeys(DISTANCES, pin.basis.unit) if pin.basis.unit else {}
+    units = dict.fromkeys(distance_choices(), pin.basis.unit) if pin.basis.unit else {}
     return settle(space, pin.job, JobWork(choices, units, pin.basis)).in_force.settings

@@ -98,7 +98,7 @@ class _Settling:
             self.set_aside += subjects.lacking_id(choices, study.own_table(self.settings()))
             table = study.table(settings := self.settings())
         except KFCError:  # the page reports it
-            self._as_before(subjects.OF_THE_TABLE)
+            self._as_before(subjects.choices_about_the_table())
             return None
         self.set_aside += subjects.lacking_columns(choices, table, study, settings)
         self.guesses |= guessing.guess_columns(self.space, self.key, settings, table)
@@ -109,11 +109,13 @@ class _Settling:
         with suppress(KFCError):  # the page reports it
             dataset = table and self.space.study.dataset(settings.changed(names=()))
         if not dataset:
-            self._as_before(subjects.OF_THE_DATASET)
+            self._as_before(subjects.choices_about_the_dataset())
             self.guesses |= self.rules
             return None
         choices = self.job.choices
-        self.units = dict.fromkeys(only(choices, subjects.DISTANCES), dataset.unit) | {**self.units}
+        self.units = dict.fromkeys(only(choices, subjects.distance_choices()), dataset.unit) | {
+            **self.units
+        }
         self.set_aside += subjects.lacking_in_dataset(choices, self.units, dataset)
         self.rules = guessing.guess_rules(self.key, settings, dataset, "goal" in choices)
         self.guesses |= self.rules

@@ -12,22 +12,48 @@ from kfc_app.dashboard.work.choices import (
     parts_of,
 )
 from kfc_core.errors import InputError, KFCError
+from kfc_core.model.rules import SEATS, exact_rules
 from kfc_core.notices import quoted
+from kfc_core.options.kinds import Column, Distance
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.inputs import SIDE_FILES, TRAVEL_FILE
 from kfc_core.reading.reader import Table
 from kfc_core.study.analysis import Study
-from kfc_core.study.settings import Settings
+from kfc_core.study.settings import Settings, all_options
 
-COLUMNS = "features", "categorical", "protected", "counts", "weight", "current", "lock"
-OF_THE_TABLE = *COLUMNS, "bands", "missing", "metric", "scale", "capacity", "travel_cost"
-DISTANCES = "within", "max_distance"
-AGAINST_TODAY = "max_changes", "max_size_change", "max_border", "max_detour"
-OF_SITES = "keep_sites", "close_sites", "names", "locks"
-OF_THE_DATASET = *OF_SITES, "group_bounds", "focus", *DISTANCES, *AGAINST_TODAY
 NO_COLUMN = "the table has no such column"
 NO_SITE = "there is no such site"
 NO_GROUP = "there is no such group"
+
+
+def column_choices() -> list[str]:
+    """The choices that name columns of the main table."""
+    of_rules = [
+        rule.name
+        for rule in exact_rules()
+        if isinstance(rule.option.kind, Column) and rule is not SEATS  # seats are the sites'
+    ]
+    return ["features", "categorical", "protected", "counts", "weight", "current", *of_rules]
+
+
+def distance_choices() -> list[str]:
+    """The choices that are in the data's unit of distance."""
+    return [option.name for option in all_options() if isinstance(option.kind, Distance)]
+
+
+def choices_against_today() -> list[str]:
+    return [rule.name for rule in exact_rules() if rule.needs_today]
+
+
+def choices_about_the_table() -> list[str]:
+    """The choices whose subjects cannot be looked for until the table is read."""
+    return [*column_choices(), "bands", "missing", "metric", "scale", "capacity", "travel_cost"]
+
+
+def choices_about_the_dataset() -> list[str]:
+    """The choices whose subjects cannot be looked for until the dataset is prepared."""
+    of_sites = "keep_sites", "close_sites", "names", "locks"
+    return [*of_sites, "group_bounds", "focus", *distance_choices(), *choices_against_today()]
 
 
 def lacking_files(choices: Choices, kinds: Collection[str]) -> Iterator[SetAside]:
@@ -39,24 +65,26 @@ def lacking_files(choices: Choices, kinds: Collection[str]) -> Iterator[SetAside
 
 
 def lacking_id(choices: Choices, own_table: Table) -> Iterator[SetAside]:
-    """It comes before the other columns, as the files are joined by it."""
+    """The column of ids, if it is gone. It is judged first, as the files are joined by it."""
     yield from _lacking(choices, "id", lambda name: _has(own_table, name), NO_COLUMN)
 
 
 def lacking_columns(
     choices: Choices, table: Table, study: Study, settings: Settings
 ) -> Iterator[SetAside]:
-    lacking = [
-        *(one for name in COLUMNS for one in _lacking_in(table, choices, name, NO_COLUMN)),
-        *_lacking(choices, "bands", lambda bands: _has(table, bands.column), NO_COLUMN),
-        *_lacking(choices, "missing", lambda code: _has_column_of(table, code), NO_COLUMN),
-    ]
+    """The parts of choices that name a column which the table, or a side file, does not have."""
+    of_columns = column_choices()
+    lacking: list[SetAside] = []
+    for name in of_columns:
+        lacking += _lacking_in(table, choices, name, NO_COLUMN)
+    lacking += _lacking(choices, "bands", lambda bands: _has(table, bands.column), NO_COLUMN)
+    lacking += _lacking(choices, "missing", lambda code: _has_column_of(table, code), NO_COLUMN)
     for names in CHOSEN_TOGETHER:
         if gone := _columns_that_void(only(choices, names), lacking):
             why = f"the table has no column {quoted(gone)}"
-            lacking = [one for one in lacking if one.name not in names]
+            lacking = [aside for aside in lacking if aside.name not in names]
             for name, value in only(choices, names).items():
-                columns = tuple(filter(None, parts_of(name, value))) if name in COLUMNS else ()
+                columns = tuple(filter(None, parts_of(name, value))) if name in of_columns else ()
                 yield SetAside(name, columns, why, is_whole=True)
     yield from lacking
     with suppress(KFCError):  # the page reports a file that cannot be read
@@ -70,12 +98,15 @@ def lacking_columns(
 def lacking_in_dataset(
     choices: Choices, units: Mapping[str, str], dataset: Dataset
 ) -> Iterator[SetAside]:
+    """The parts of choices that name a site, a group, a unit or a plan that the dataset lacks."""
     sites, groups = dataset.sites, dataset.groups
     named = {*choices.get("keep_sites", ()), *choices.get("close_sites", ())}
     named |= {site for _, site in choices.get("locks", ())}
     named |= {site for site, _ in choices.get("names", ())}
-    found = zip(named, sites.find(list(named)), strict=True) if sites and named else ()
-    known = {name for name, site in found if site >= 0}
+    known = set()
+    if sites and named:
+        found = zip(named, sites.find(list(named)), strict=True)
+        known = {name for name, site in found if site >= 0}
     for name in ("keep_sites", "close_sites"):
         yield from _lacking(choices, name, known.__contains__, NO_SITE)
     yield from _lacking(choices, "locks", lambda lock: not lock[1] or lock[1] in known, NO_SITE)
@@ -88,12 +119,12 @@ def lacking_in_dataset(
 
     yield from _lacking(choices, "group_bounds", is_of_a_group, NO_GROUP)
     yield from _lacking(choices, "focus", lambda name: _has_group(dataset, name), NO_GROUP)
-    for name in DISTANCES:
+    for name in distance_choices():
         if (unit := units.get(name, dataset.unit)) != dataset.unit:
             why = f"distances are now in {dataset.unit}, not {unit}"
             yield from _lacking(choices, name, _is_off, why)
     if dataset.today is None:
-        for name in AGAINST_TODAY:
+        for name in choices_against_today():
             yield from _lacking(choices, name, _is_off, "there is no plan of today")
 
 
@@ -105,6 +136,7 @@ def lacking_reach(choices: Choices, settings: Settings) -> Iterator[SetAside]:
 def _lacking(
     choices: Choices, name: str, has_subject: Callable[[Any], bool], why: str
 ) -> Iterator[SetAside]:
+    """The parts of one choice that have no subject, if it has any such."""
     parts = parts_of(name, choices[name]) if name in choices else ()
     if lost := tuple(part for part in parts if not has_subject(part)):
         yield SetAside(name, lost, why)
@@ -118,22 +150,22 @@ def _columns_that_void(together: Choices, lacking: list[SetAside]) -> list[str]:
     """The lost columns of choices that go together, if too few are left to go on with."""
     named = {
         column
-        for name, value in only(together, COLUMNS).items()
+        for name, value in only(together, column_choices()).items()
         for column in parts_of(name, value)
         if column is not None
     }
-    lost = {part for one in lacking if one.name in together for part in one.parts} & named
+    lost = {part for aside in lacking if aside.name in together for part in aside.parts} & named
     # A latitude is no use alone, and counts that lack a column would lose its people.
     needs_all = together.get("metric") == "haversine" or bool(together.get("counts"))
     return sorted(map(str, lost)) if lost == named or needs_all else []
 
 
 def _is_off(value: object) -> bool:
-    return value is None
+    return value is None or value is False
 
 
 def _has(table: Table | None, column: str | None) -> bool:
-    """None is the choice of no column, which every table allows."""
+    """Whether the table has this column. Every table allows None, the choice of no column."""
     if column is None:
         return True
     try:
@@ -143,7 +175,10 @@ def _has(table: Table | None, column: str | None) -> bool:
 
 
 def _has_column_of(table: Table, code: str) -> bool:
-    """A code is COLUMN=VALUE. Any other stays in force, so that the page says how to write it."""
+    """Whether the table has the column of a code, which is written COLUMN=VALUE.
+
+    A code with no "=" stays in force, so that the page says how to write it.
+    """
     signs = [place for place, sign in enumerate(code) if sign == "="]
     return not signs or any(_has(table, code[:place]) for place in signs)
 

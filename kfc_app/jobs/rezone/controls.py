@@ -13,6 +13,7 @@ from kfc_app.dashboard.controls import (
     within_reach,
 )
 from kfc_app.dashboard.controls.base import JobControls
+from kfc_app.dashboard.controls.options import option_widget
 from kfc_app.dashboard.shell.running import working
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, setting, sites_choice
@@ -22,6 +23,7 @@ from kfc_app.jobs import REZONE, goals_of
 from kfc_app.jobs.rezone.curve import BudgetTradeOff
 from kfc_core.model.goals import CHANGES, SEGREGATION, goal_named
 from kfc_core.model.groups import Groups
+from kfc_core.model.rules import LONGEST_DETOUR, MOST_CHANGES
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.reader import Table
 from kfc_core.study.sweeps import BudgetCurve
@@ -50,7 +52,7 @@ class RezoneControls(JobControls):
         is_about_segregation = request.goal == SEGREGATION.name
         _goal_buttons()
         with st.container():
-            if is_about_segregation or request.max_changes is not None:
+            if is_about_segregation or request[MOST_CHANGES] is not None:
                 today.budget()
             if dataset:
                 _group_in_focus(dataset.groups)
@@ -63,17 +65,7 @@ class RezoneControls(JobControls):
         with st.container():
             if table := sites.site_table():
                 sites.seats(table)
-        setting(
-            st.number_input,
-            "Longest detour (× today's trip)",
-            "max_detour",
-            value=None,
-            min_value=1.0,
-            step=0.1,
-            format="%g",
-            placeholder="any, or such as 1.5",
-            help="At 1.5, nobody's trip grows by more than half.",
-        )
+        option_widget(LONGEST_DETOUR.option)
         with st.container():
             today.size_and_border(dataset)
         with st.container():
@@ -128,7 +120,7 @@ def _choose_goal(name: str) -> None:
     state = session()
     request = state.settings.request
     also: dict[str, object] = {}
-    if name == CHANGES.name or request.max_changes is None:
+    if name == CHANGES.name or request[MOST_CHANGES] is None:
         also["max_changes"] = GUESS
     if request.has_void_bounds:  # they would ask for no move at all
         also["use_delta"] = True

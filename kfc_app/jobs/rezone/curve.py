@@ -15,6 +15,7 @@ from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
 from kfc_core.model.goals import CHANGES, SEGREGATION
 from kfc_core.model.result import Result
+from kfc_core.model.rules import LONGEST_BORDER, ONE_PIECE
 from kfc_core.notices import percent
 from kfc_core.study.curve import Point
 from kfc_core.study.sweeps import BUDGETS, BudgetCurve
@@ -64,7 +65,7 @@ class BudgetTradeOff(TradeOff):
             "Each dot is the plan that a quick search found for one budget of moves. No plan "
             "within that budget and the other rules is under its triangle."
         )
-        if request.contiguous or request.max_border is not None:
+        if request[ONE_PIECE] or request[LONGEST_BORDER] is not None:
             how += " The proof ignores the zones' shapes, so the true limit may be well above it."
         title = "Segregation against people moved"
         return curve_chart(title, how, x_axis, [segregation, trips], self._table(drawn.points), 380)

@@ -13,6 +13,7 @@ from kfc_core.model.constants import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.goals import CHANGES, MEAN, RADIUS, SEGREGATION, Goal
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
+from kfc_core.model.rules import LONGEST_BORDER, ONE_PIECE
 from kfc_core.model.statements import about, public
 from kfc_core.notices import figure, shorten
 from kfc_core.preparing.dataset import Dataset
@@ -23,7 +24,7 @@ from kfc_core.study.sweeps import BudgetCurve
 # What school boards commonly ask for.
 USUAL_BUDGET = 0.05
 NEAR_TODAY = {"max_size_change": USUAL_SIZE_CHANGE, "max_detour": 1.5}
-SOUND_SHAPES = {"contiguous": True, "max_border": USUAL_BORDER}
+SOUND_SHAPES = {ONE_PIECE.name: True, LONGEST_BORDER.name: USUAL_BORDER}
 
 # What the job does under each goal. Any other goal is explained by its own meaning.
 EXPLANATIONS = {

@@ -7,7 +7,9 @@ from kfc_core.model.goals.coverage import COVERAGE
 from kfc_core.model.goals.segregation import SEGREGATION
 from kfc_core.model.goals.trips import MEAN, RADIUS, SQUARED
 
-GOALS = {goal.name: goal for goal in (RADIUS, MEAN, SQUARED, CHANGES, SEGREGATION, COVERAGE)}
+GOALS: dict[str, Goal] = {
+    goal.name: goal for goal in (RADIUS, MEAN, SQUARED, CHANGES, SEGREGATION, COVERAGE)
+}
 
 
 def goal_named(name: str) -> Goal:

@@ -1,24 +1,31 @@
-"""What every goal supplies: its objective, its figure on a plan, its route and its words."""
+"""What every goal does: it gives the costs to minimise, its figure on a clustering, its words.
+
+Its name and its form, which decides the routes that can solve it, are its `GoalTraits`.
+"""
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any
 
 from kfc_core.model.arrays import Floats
+from kfc_core.model.clustering import Clustering
+from kfc_core.model.goal_traits import GoalTraits
+from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
 from kfc_core.model.statements import WITHHELD, about
 from kfc_core.notices import people_text
 
-if TYPE_CHECKING:
-    from kfc_core.model.problem import Problem
-    from kfc_core.model.result import Result
-
 SOLVER_GAP = 2e-6  # an integer program stops this close to its bound
+
+_MADE: dict[str, "Goal"] = {}  # by name, for unpickling
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """Of whole rows: ``sum of costs[zone[i], i] + sum over zones of max(0, sum of surplus)``."""
+    """What the program for whole rows makes small:
+
+    ``sum of costs[zone[i], i] + sum over zones of max(0, sum of its rows' surplus)``.
+    """
 
     costs: Floats  # centers x rows
     surplus: Floats | None = None  # what one row of each signature adds
@@ -28,64 +35,61 @@ class Objective:
 
 
 @dataclass(frozen=True)
-class Goal:
-    name: str
-    title: str  # as a choice in a menu
-    measure: str  # the figure's name
-    meaning: str
-    unit_form: str = "{}"
-    power: int = 1  # of the distance
-    centers_are_means: bool = False  # unless there are sites
-
-    minimax: ClassVar[bool] = False  # the worst trip counts; the total only breaks ties
-    redraws: ClassVar[bool] = False  # today's plan, whose sites then stay
-    splits_rows: ClassVar[bool] = True  # the paper's LP can state it
-    needs_bounds: ClassVar[bool] = True  # else there are none unless they are given
-    follows_distance: ClassVar[bool] = True  # a trip's cost is `costs` of its length
+class Goal(GoalTraits):
+    def __post_init__(self) -> None:
+        _MADE.setdefault(self.name, self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Goals are told apart by identity, which a pickle must keep."""
-        from kfc_core.model.goals import goal_named
+        return _made, (self.name,)
 
-        return goal_named, (self.name,)
-
-    def check(self, problem: "Problem") -> None:
+    def check(self, problem: Instance) -> None:
         """Refuse a problem that lacks what this goal needs."""
 
-    def costs(self, distances: Floats) -> Floats:
-        """What one person's trip adds to the total."""
-        return distances if self.power == 1 else distances**self.power
+    # What the solver makes small
 
-    def person_costs(self, problem: "Problem", layout: Layout) -> Floats:
-        """Centers x rows, for the paper's LP."""
+    def person_costs(self, problem: Instance, layout: Layout) -> Floats:
+        """Centers x rows: what one person of that row adds to the total, in the paper's LP."""
         return self.costs(layout.finite_distances)
 
-    def objective(self, problem: "Problem", layout: Layout) -> Objective:
-        return Objective(problem.costs(layout))
+    def row_costs(self, problem: Instance, layout: Layout) -> Floats:
+        """Centers x rows: what all the people of that row add to the total."""
+        costs = self.person_costs(problem, layout)
+        return costs * problem.groups.people if problem.groups.are_areas else costs
 
-    def value(self, plan: "Result") -> float:
+    def objective(self, problem: Instance, layout: Layout) -> Objective:
+        """What the program for whole rows makes small."""
+        return Objective(self.row_costs(problem, layout))
+
+    # Its figure
+
+    def value(self, clustering: Clustering) -> float:
+        """The goal's figure, recounted from the labels."""
         raise NotImplementedError
 
-    def bound(self, problem: "Problem", total: float) -> float:
+    def bound(self, problem: Instance, total: float) -> float:
         """A lower bound on the figure, from one on the total of `objective`."""
         return max(total, 0.0)
 
-    def fractional_bound(self, problem: "Problem", total: float) -> float:
-        """The same, from one on the total of `person_costs`."""
+    def fractional_bound(self, problem: Instance, total: float) -> float:
+        """A lower bound on the figure, from one on the total of `person_costs`."""
         return self.bound(problem, total)
 
-    def unit_suffix(self, distance_unit: str) -> str:
-        """After the figure's name, which already says so if it counts people."""
-        return "" if self.unit_form == "people" else f" ({self.unit(distance_unit)})"
+    # Its words
 
     def unit(self, distance_unit: str) -> str:
         return self.unit_form.format(distance_unit)
 
+    def unit_suffix(self, distance_unit: str) -> str:
+        """The unit in brackets, to follow `measure`. A count of people needs none."""
+        return "" if self.unit_form == "people" else f" ({self.unit(distance_unit)})"
+
     def text(self, value: float, distance_unit: str) -> str:
+        """A value of the figure, with its unit."""
         raise NotImplementedError
 
-    def aim(self, problem: "Problem") -> str:
-        """Ends the question that a report answers."""
+    def aim(self, problem: Instance) -> str:
+        """The clause that ends the question which a report answers."""
         return f"with the {self.measure.lower()} as small as possible"
 
     @property
@@ -93,36 +97,48 @@ class Goal:
         """The question that `claim` answers."""
         return f"Could the {self.measure.lower()} be smaller?"
 
-    def claim(self, plan: "Result", distance_unit: str) -> str:
-        """What is proven about the figure, and no more."""
+    def claim(self, clustering: Clustering, distance_unit: str) -> str:
+        """A sentence on what is proven about the figure, and no more."""
         raise NotImplementedError
 
-    def _people_claim(self, plan: "Result", none: str, verb: str) -> str:
-        """Where the figure is people. `none` has a place for the bound."""
-        bound, value = plan.objective_lower_bound or 0.0, plan.objective
-        if not plan.problem.groups.are_whole:
-            is_least = value <= bound * (1 + SOLVER_GAP)
-        else:
-            bound = math.ceil(bound - max(1e-6, plan.problem.groups.tolerance))
-            is_least = value <= bound
-        none = "No plan that meets these rules " + none.format(people_text(bound, math.floor))
-        unknown = f"The bound proven is {WITHHELD}."
-        if is_least:
-            best = "misses the bounds" if plan.max_violation else "is the best possible"
-            return about(f"{none}: this one {best}.", people=(bound,), instead=unknown)
-        return about(
-            f"{none}; this one {verb} {people_text(value - bound, math.ceil)} more.",
-            people=(bound, value - bound),
-            instead=about(f"{none}.", people=(bound,), instead=unknown),
-        )
-
-    def proof(self, plan: "Result") -> str:
-        if not (plan.objective_lower_bound or plan.bound_here):
+    def proof(self, clustering: Clustering) -> str:
+        """A sentence or two on why `claim` is true."""
+        if not (clustering.objective_lower_bound or clustering.bound_here):
             return "No lower bound above 0 is proven."
-        said = (
+        proof = (
             "The proof covers every such plan. It is the bound of a linear or integer program, or "
             "in a small problem a trial of them all."
         )
-        if plan.problem.limits.on_shape:
-            said += " A bound leaves out the zones' shapes, so the true gap may be smaller."
-        return said
+        if clustering.problem.limits.on_shape:
+            proof += " A bound leaves out the zones' shapes, so the true gap may be smaller."
+        return proof
+
+    def _claim_on_people(self, clustering: Clustering, predicate: str, verb: str) -> str:
+        """`claim` for a figure that counts people. `predicate` has a place for the bound."""
+        groups = clustering.problem.groups
+        value = self.value(clustering)
+        bound = clustering.objective_lower_bound or 0.0
+        if groups.are_whole:
+            bound = math.ceil(bound - max(1e-6, groups.tolerance))
+            is_least = value <= bound
+        else:
+            is_least = value <= bound * (1 + SOLVER_GAP)
+        claim = "No plan that meets these rules " + predicate.format(people_text(bound, math.floor))
+        withheld = f"The bound proven is {WITHHELD}."
+        if is_least:
+            verdict = "misses the bounds" if clustering.max_violation else "is the best possible"
+            return about(f"{claim}: this one {verdict}.", people=(bound,), instead=withheld)
+        return about(
+            f"{claim}; this one {verb} {people_text(value - bound, math.ceil)} more.",
+            people=(bound, value - bound),
+            instead=about(f"{claim}.", people=(bound,), instead=withheld),
+        )
+
+
+def step_in_people(problem: Instance) -> float:
+    """The least by which two counts of people differ: 1, or 0 if rows hold fractions of people."""
+    return 1.0 if problem.groups.are_whole else 0.0
+
+
+def _made(name: str) -> Goal:
+    return _MADE[name]

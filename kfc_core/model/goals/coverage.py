@@ -1,23 +1,20 @@
 """The fewest people beyond reach of their site; then the least distance."""
 
-from typing import TYPE_CHECKING
-
 from kfc_core.model.arrays import Floats
-from kfc_core.model.goals.base import Goal, Objective
+from kfc_core.model.clustering import Clustering
+from kfc_core.model.goal_traits import Form
+from kfc_core.model.goals.base import Goal, Objective, step_in_people
+from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
 from kfc_core.notices import FixableError, Remedy, people_text
 
-if TYPE_CHECKING:
-    from kfc_core.model.problem import Problem
-    from kfc_core.model.result import Result
-
 
 class Coverage(Goal):
-    splits_rows = False
+    form = Form.COVERING
     needs_bounds = False
     follows_distance = False
 
-    def check(self, problem: "Problem") -> None:
+    def check(self, problem: Instance) -> None:
         if problem.limits.within is None:
             raise FixableError(
                 "The goal is 'coverage', but nothing says how far is within reach. Give that "
@@ -25,39 +22,43 @@ class Coverage(Goal):
                 Remedy("Shorten the average trip instead", {"goal": "mean"}, "--goal mean"),
             )
 
-    def person_costs(self, problem: "Problem", layout: Layout) -> Floats:
+    def person_costs(self, problem: Instance, layout: Layout) -> Floats:
         return problem.beyond_reach(layout).astype(float)
 
-    def objective(self, problem: "Problem", layout: Layout) -> Objective:
-        people = problem.groups.people
-        trips = layout.finite_distances * people
-        return Objective(problem.costs(layout), ties=trips, step=float(problem.groups.are_whole))
+    def objective(self, problem: Instance, layout: Layout) -> Objective:
+        return Objective(
+            self.row_costs(problem, layout),
+            ties=layout.finite_distances * problem.groups.people,
+            step=step_in_people(problem),
+        )
 
-    def value(self, plan: "Result") -> float:
-        return 0.0 if plan.reached is None else float(plan.problem.groups.people_in(~plan.reached))
+    def value(self, clustering: Clustering) -> float:
+        if clustering.reached is None:
+            return 0.0
+        return float(clustering.problem.groups.people_in(~clustering.reached))
 
     def text(self, value: float, distance_unit: str) -> str:
         return people_text(value)
 
-    def aim(self, problem: "Problem") -> str:
+    def aim(self, problem: Instance) -> str:
         return "so that as few as possible are beyond reach of their site"
 
     @property
     def doubt(self) -> str:
         return "Could more people be within reach?"
 
-    def claim(self, plan: "Result", distance_unit: str) -> str:
-        if not plan.objective:
+    def claim(self, clustering: Clustering, distance_unit: str) -> str:
+        if not self.value(clustering):
             return "Everyone is within reach."
-        if not plan.objective_lower_bound:
+        if not clustering.objective_lower_bound:
             return "No lower bound above 0 is proven on the people beyond reach."
-        return self._people_claim(plan, "leaves fewer than {} beyond reach", "leaves")
+        return self._claim_on_people(clustering, "leaves fewer than {} beyond reach", "leaves")
 
 
 COVERAGE = Coverage(
-    "coverage",
-    "Reach the most people",
-    "People beyond reach",
-    "People whose trip to their site is longer than the reach that you set.",
-    "people",
+    name="coverage",
+    title="Reach the most people",
+    measure="People beyond reach",
+    meaning="People whose trip to their site is longer than the reach that you set.",
+    unit_form="people",
 )

@@ -1,49 +1,60 @@
 """The goals about distance: the longest trip, the mean, and the sum of squares."""
 
 import math
-from typing import TYPE_CHECKING
 
+from kfc_core.model.clustering import Clustering
+from kfc_core.model.goal_traits import Form
 from kfc_core.model.goals.base import SOLVER_GAP, Goal
+from kfc_core.model.instance import Instance
 from kfc_core.notices import figure, increase, percent, rounded_down
-
-if TYPE_CHECKING:
-    from kfc_core.model.problem import Problem
-    from kfc_core.model.result import Result
 
 
 class Total(Goal):
-    def value(self, plan: "Result") -> float:
-        lived_in = plan.people > 0
-        return float(plan.people[lived_in] @ self.costs(plan.distances[lived_in]))
+    """The sum, over people, of `costs` of their trips."""
+
+    def value(self, clustering: Clustering) -> float:
+        lived_in = clustering.people > 0
+        return float(clustering.people[lived_in] @ self.costs(clustering.distances[lived_in]))
 
     def text(self, value: float, distance_unit: str) -> str:
         return f"{figure(value)} {self.unit(distance_unit)}"
 
-    def claim(self, plan: "Result", distance_unit: str) -> str:
-        problem, bound = plan.problem, plan.objective_lower_bound
-        kind = "fair clustering" if problem.has_bounds else "clustering"
-        kind += " within these rules" * problem.limits.bind_anything
-        if bound is None and plan.bound_here:
-            nothing = f"On these centers, no {kind}"
-            claim = self._claim(nothing, plan, plan.bound_here, distance_unit)
+    def claim(self, clustering: Clustering, distance_unit: str) -> str:
+        bound = clustering.objective_lower_bound
+        bound_here = clustering.bound_here
+        if bound is None and bound_here:
+            claim = self._beside_bound(clustering, bound_here, distance_unit, is_only_here=True)
             return f"{claim} Other centers may do better: nothing is proven about them."
-        if not bound and plan.objective > 0:
+        if not bound and self.value(clustering) > 0:
             measure = self.measure.lower()
             return f"No lower bound above 0 was found, so this {measure} comes with no guarantee."
-        return self._claim(f"No {kind}", plan, bound or 0.0, distance_unit)
+        return self._beside_bound(clustering, bound or 0.0, distance_unit, is_only_here=False)
 
-    def _claim(self, nothing: str, plan: "Result", bound: float, unit: str) -> str:
-        gap, has = increase(plan.objective, bound), f"{nothing} has a {self.measure.lower()} under"
-        own, there = self.text(plan.objective, unit), "" if nothing.startswith("No") else " there"
+    def _beside_bound(
+        self, clustering: Clustering, bound: float, unit: str, is_only_here: bool
+    ) -> str:
+        """A sentence that sets the figure beside a bound, on its own centers or on any."""
+        measure = self.measure.lower()
+        rival = _rival(clustering.problem)
+        if is_only_here:
+            none_is_under = f"On these centers, no {rival} has a {measure} under"
+            there = " there"
+        else:
+            none_is_under = f"No {rival} has a {measure} under"
+            there = ""
+
+        value = self.value(clustering)
+        shown = self.text(value, unit)
+        gap = increase(value, bound)
         # In a large total, the solver's gap can be wide enough to see.
-        is_unseen = not self.minimax and own == self.text(bound, unit)
-        if abs(gap) < (SOLVER_GAP if is_unseen else 1e-9):
-            if plan.max_violation:
-                return f"{has} this one's {own}, but this one misses the bounds."
-            return f"{has} this one's {own}: it is the best possible{there}."
-        if gap < 0 and not plan.max_violation:  # the plan itself refutes the bound
-            return f"This {self.measure.lower()} comes with no guarantee{there}."
-        claim = f"{has} {self.text(rounded_down(bound), unit)}"
+        is_gap_unseen = not self.minimax and shown == self.text(bound, unit)
+        if abs(gap) < (SOLVER_GAP if is_gap_unseen else 1e-9):
+            if clustering.max_violation:
+                return f"{none_is_under} this one's {shown}, but this one misses the bounds."
+            return f"{none_is_under} this one's {shown}: it is the best possible{there}."
+        if gap < 0 and not clustering.max_violation:  # the clustering itself refutes the bound
+            return f"This {measure} comes with no guarantee{there}."
+        claim = f"{none_is_under} {self.text(rounded_down(bound), unit)}"
         if gap < 0:
             return f"{claim}; this one is smaller only because it misses the bounds."
         above = percent(math.ceil(gap * 1000) / 1000)
@@ -51,44 +62,53 @@ class Total(Goal):
 
 
 class Mean(Total):
-    def value(self, plan: "Result") -> float:
-        return super().value(plan) / plan.problem.groups.population
+    def value(self, clustering: Clustering) -> float:
+        return super().value(clustering) / clustering.problem.groups.population
 
-    def bound(self, problem: "Problem", total: float) -> float:
+    def bound(self, problem: Instance, total: float) -> float:
         return max(total, 0.0) / problem.groups.population
 
 
 class Radius(Total):
-    minimax = True
+    form = Form.LONGEST_TRIP
 
-    def value(self, plan: "Result") -> float:
-        return float(plan.distances.max(where=plan.people > 0, initial=0))
+    def value(self, clustering: Clustering) -> float:
+        return clustering.radius
 
-    def aim(self, problem: "Problem") -> str:
+    def aim(self, problem: Instance) -> str:
         return "with the longest trip (the radius) as short as possible"
 
-    def proof(self, plan: "Result") -> str:
-        return f"The proof: {plan.certificate.reason}."
+    def proof(self, clustering: Clustering) -> str:
+        return f"The proof: {clustering.certificate.reason}."
+
+
+def _rival(problem: Instance) -> str:
+    """What a claim calls any other clustering that meets the same rules."""
+    rival = "fair clustering" if problem.has_bounds else "clustering"
+    if problem.limits.bind_anything:
+        rival += " within these rules"
+    return rival
 
 
 RADIUS = Radius(
-    "radius",
-    "Shorten the longest trip (KFC)",
-    "Radius",
-    "The longest distance from anyone to their center.",
+    name="radius",
+    title="Shorten the longest trip (KFC)",
+    measure="Radius",
+    meaning="The longest distance from anyone to their center.",
 )
 MEAN = Mean(
-    "mean",
-    "Shorten the average trip",
-    "Mean distance",
-    "The average distance from a person to their center.",
+    name="mean",
+    title="Shorten the average trip",
+    measure="Mean distance",
+    meaning="The average distance from a person to their center.",
 )
 SQUARED = Total(
-    "squared",
-    "Make clusters tight (k-means)",
-    "Sum of squares",
-    "Everyone's distance to their center, squared and added up, so that long trips count most.",
-    "{}²",
+    name="squared",
+    title="Make clusters tight (k-means)",
+    measure="Sum of squares",
+    meaning="Everyone's distance to their center, squared and added up, so that long trips count "
+    "most.",
+    unit_form="{}²",
     power=2,
     centers_are_means=True,
 )

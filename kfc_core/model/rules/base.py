@@ -1,21 +1,29 @@
-"""What every rule supplies: its rows in a program, its recount on a plan, and its words."""
+"""What every rule does: it states its constraints, recounts a clustering, and gives its words.
+
+docs/architecture.md shows how to add one. A rule's option and its scope are its `RuleTraits`.
+"""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from dataclasses import replace
+from typing import Any, ClassVar, TypeVar
 
+import numpy as np
+
+from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.clustering import Clustering
 from kfc_core.model.goals import Goal
+from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
-from kfc_core.model.pieces import counted_pieces
-from kfc_core.notices import FixableError, Remedy
+from kfc_core.model.limits import Limits, RuleTraits, Scope
+from kfc_core.model.rules.constraints import Constraints
+from kfc_core.model.travel import TravelSpace
+from kfc_core.notices import FixableError, Remedy, head_counts, listing
 
-if TYPE_CHECKING:
-    from kfc_core.model.problem import Problem
-    from kfc_core.model.result import Result
-
-NOISE = 1e-9  # of a limit: what adding fractions can leave over
+NOISE = 1e-9  # the part of a limit that adding fractions can leave over
+P = TypeVar("P", bound=Instance)
 
 
 class CountError(FixableError):
@@ -26,132 +34,187 @@ class CountError(FixableError):
         self.fact = fact
 
 
-@dataclass(frozen=True, eq=False)
-class PlanRow:
-    """``sum of weights[i] over the rows whose pair (zone[i], i) is marked <= limit``."""
+class Rule(RuleTraits, ABC):
+    """A rule on the whole plan, unless it is a `SizeRule` or a `TripRule`."""
 
-    marked: Bools  # centers x rows
-    weights: Floats
-    limit: float
+    drop: ClassVar[str] = ""  # the button that turns it off, if not "Drop" and its title
+    argument: ClassVar[str] = ""  # what the estimators call it, if not its name
 
+    # Its value
 
-@dataclass(frozen=True, eq=False)
-class PieceLimit:
-    neighbours: Ints
-    has_zone: Bools  # rows whose zone of today is carried on
-    most: Ints  # pieces of each zone
+    def value(self, problem: Instance) -> Any:
+        """Its option's value; but for a column, an array of each row's cell as text."""
+        return problem.limits[self]
 
-    def holds(self, labels: Ints) -> bool:
-        pieces = counted_pieces(self.neighbours, labels, self.has_zone, len(self.most))
-        return bool((pieces <= self.most).all())
-
-
-@dataclass(eq=False)
-class Constraints:
-    """What the rules ask of whole rows on given centers, beside each group's shares."""
-
-    allowed: Bools  # centers x rows
-    fewest: Floats  # people at each center
-    most: Floats
-    plan_rows: list[PlanRow] = field(default_factory=list)
-    most_border: float = math.inf
-    pieces: PieceLimit | None = None
-
-
-class Rule:
-    name: ClassVar[str]  # in the settings and in Python; with hyphens, its flag
-    title: ClassVar[str]  # as the rule in the way
-    drop: ClassVar[str]  # a button that turns it off
-    off: ClassVar[Any] = None
-    field: ClassVar[str] = ""  # of `Limits`, where that is not its name
-
-    def value(self, problem: "Problem") -> Any:
-        return getattr(problem.limits, self.field or self.name)
-
-    def is_on(self, value: Any) -> bool:
-        return value is not None if self.off is None else bool(value)
-
-    def is_in_force(self, problem: "Problem") -> bool:
+    def is_in_force(self, problem: Instance) -> bool:
         return self.is_on(self.value(problem))
 
-    def at(self, problem: "Problem", value: Any) -> "Problem":
-        return problem.with_limits(**{self.field or self.name: value})
+    def at(self, problem: P, value: Any) -> P:
+        """The same problem with this rule set to `value`."""
+        return problem.with_limits(**{self.name: value})
 
-    def check(self, problem: "Problem") -> None:
-        """Refuse a problem that lacks what this rule needs."""
+    # What it asks
 
-    def size_range(self, problem: "Problem", centers: Ints) -> tuple[Any, Any]:
-        """The fewest and most people at each of these candidates, in every program."""
-        return 0, math.inf
+    def check(self, problem: Instance) -> None:
+        """Refuse a problem that lacks what this rule needs, or that counting shows impossible."""
+        if self.needs_today and problem.today is None:
+            raise InputError(
+                f"{self.title.capitalize()} ({self.name}, {self.flag}) is measured against "
+                "today's plan. Give each row's site today (current, --current)."
+            )
 
-    def constrain(self, problem: "Problem", layout: Layout, constraints: Constraints) -> None:
-        """Whatever else it asks of whole rows."""
+    def constrain(self, problem: Instance, layout: Layout, constraints: Constraints) -> None:
+        """Add to `constraints` what this rule asks of whole rows on these centers."""
 
-    def holds(self, plan: "Result") -> bool:
-        raise NotImplementedError
+    @abstractmethod
+    def holds(self, clustering: Clustering) -> bool:
+        """Whether the clustering meets this rule, recounted from its labels."""
 
-    def breach(self, plan: "Result", names: Sequence[str]) -> str:
-        """How a plan breaks it, after a colon. `names` are its clusters'."""
-        raise NotImplementedError
+    # Its words
 
-    def sentence(self, value: Any, unit: str) -> str:
-        """`value` is the setting's, as are those below."""
-        raise NotImplementedError
-
-    def brief(self, value: Any) -> str:
-        raise NotImplementedError
+    @property
+    def title(self) -> str:
+        """What a sentence calls it."""
+        return self.option.title
 
     @property
     def flag(self) -> str:
-        return "--" + self.name.replace("_", "-")
+        return self.option.flag
 
-    def described(self, problem: "Problem") -> str:
-        return f"{self.title} ({self.field or self.name}, {self.flag})"
+    def sentence(self, setting: Any, unit: str) -> str:
+        """The rule as the report states it, given its option's value and the unit of distance."""
+        return f"{self.option.label}: {self.option.kind.shown(setting)}."
+
+    def brief(self, setting: Any) -> str:
+        """A few words for the sidebar's line on the rules in force."""
+        return self.title
+
+    def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
+        """A clause on how the clustering breaks this rule. `names` are those of its clusters."""
+        return "it is not met"
+
+    def described(self, problem: Instance) -> str:
+        """What a refusal calls it, with its names in Python and on the command line."""
+        return f"{self.title} ({self.argument or self.name}, {self.flag})"
 
     def remedy(self, value: Any) -> Remedy:
-        return Remedy(self.drop, {self.name: value}, "")
+        """The offer to set this rule to `value`, which for most rules can only be `off`."""
+        return Remedy(self.drop or f"Drop {self.title}", {self.name: value}, "")
+
+
+class SizeRule(Rule):
+    """A rule on the people at each center. It need only give `size_range`."""
+
+    scope = Scope.SIZE
+
+    @abstractmethod
+    def size_range(self, limits: Limits, centers: Ints, mean_size: float) -> tuple[Any, Any]:
+        """The fewest and the most people at each of these candidates: numbers, or arrays."""
+
+    def holds(self, clustering: Clustering) -> bool:
+        return not self.misfits(clustering)
+
+    def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
+        clauses = []
+        for cluster, limit in self.misfits(clustering).items():
+            side = "most" if clustering.sizes[cluster] > limit else "least"
+            held, allowed = head_counts(clustering.sizes[cluster], limit)
+            clauses.append(f"“{names[cluster]}” holds {held} where it may hold at {side} {allowed}")
+        return listing(clauses)
+
+    def misfits(self, clustering: Clustering) -> dict[int, float]:
+        """Each cluster that is too small or too large, with the limit that it passes."""
+        problem = clustering.problem
+        fewest, most = self.size_range(problem.limits, clustering.layout.centers, problem.mean_size)
+        allowed = np.clip(clustering.sizes, fewest, most)
+        misfits = np.flatnonzero(np.abs(clustering.sizes - allowed) > problem.groups.tolerance)
+        return dict(zip(misfits.tolist(), allowed[misfits].tolist(), strict=True))
+
+
+class TripRule(Rule):
+    """A rule on which row may go to which site. It need only give `allowed_trips`.
+
+    It needs sites, and does not bind a row where nobody lives.
+    """
+
+    scope = Scope.TRIP
+
+    @abstractmethod
+    def allowed_trips(self, problem: Instance, sites: Ints, distances: Floats) -> Bools:
+        """Sites x rows: whether that row may go to that site. `distances` has the same shape."""
+
+    def check(self, problem: Instance) -> None:
+        super().check(problem)
+        if problem.space.facilities is None:
+            raise InputError(
+                f"There are no sites for {self.described(problem)}. Add their file (--facilities) "
+                "or a travel table (--travel)."
+            )
+
+    def constrain(self, problem: Instance, layout: Layout, constraints: Constraints) -> None:
+        constraints.allowed &= self.allowed_trips(problem, layout.centers, layout.distances)
+
+    def forbid_trips(self, problem: P) -> P:
+        """The same problem with the other trips made infinite, so every program leaves them out."""
+        if not self.is_in_force(problem):
+            return problem
+        space = problem.space
+        distances = space.between(space.sites, space.people)
+        allowed = self.allowed_trips(problem, np.arange(len(space.sites)), distances)
+        table = np.where(allowed, distances, np.inf)
+        return replace(
+            problem, space=TravelSpace(space.points, space.facilities, space.metric, table=table)
+        )
+
+    def holds(self, clustering: Clustering) -> bool:
+        layout, labels = clustering.layout, clustering.labels
+        allowed = self.allowed_trips(clustering.problem, layout.centers, layout.distances)
+        return bool(allowed[labels, np.arange(len(labels))][clustering.people > 0].all())
 
 
 class Dial(Rule):
-    """A rule that can be loosened notch by notch."""
+    """A rule whose value is a number, which a refusal can offer to loosen notch by notch."""
 
-    goal: ClassVar[Goal | None] = None  # one that makes `needed` small
+    goal: ClassVar[Goal | None] = None  # the goal that makes `needed` small, if there is one
 
-    def needed(self, plan: "Result") -> float:
-        """The tightest value that this plan meets."""
-        raise NotImplementedError
+    @abstractmethod
+    def needed(self, clustering: Clustering) -> float:
+        """The tightest value that this clustering meets."""
 
-    def notch(self, problem: "Problem", needed: float) -> float:
-        """What loosens it a little; negative if lower values are looser."""
-        raise NotImplementedError
+    @abstractmethod
+    def notch(self, problem: Instance, needed: float) -> float:
+        """The step that loosens it a little; negative if lower values are looser."""
 
-    def label(self, value: float) -> str:
-        """A button that sets this value."""
-        raise NotImplementedError
-
-    def shown(self, value: float) -> str:
-        """As the command line takes it."""
-        return f"{value:.10g}"
+    def holds(self, clustering: Clustering) -> bool:
+        """Right for a rule whose higher values are looser. Any other must give its own."""
+        return self.needed(clustering) <= self.value(clustering.problem) * (1 + NOISE) + NOISE**2
 
     def rounded(self, value: float) -> float:
+        """A multiple of the notch, as the option holds it."""
         return float(f"{value:.10g}")
 
-    def holds(self, plan: "Result") -> bool:
-        return self.needed(plan) <= self.value(plan.problem) * (1 + NOISE) + NOISE**2
+    def shown(self, value: float) -> str:
+        """A value as the command line takes it."""
+        return f"{value:.10g}"
 
-    def breach(self, plan: "Result", names: Sequence[str]) -> str:
-        needed, limit = self.needed(plan), self.value(plan.problem)
+    def amount(self, value: float) -> str:
+        """A value as a sentence gives it."""
+        return self.shown(value)
+
+    def label(self, value: float) -> str:
+        """The button that sets this value."""
+        return f"Set {self.title} to {self.amount(value)}"
+
+    def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
+        needed = self.needed(clustering)
+        limit = self.value(clustering.problem)
         if math.isinf(needed):
             return f"no limit would cover it, and yours is {self.amount(limit)}"
-        notch = self.notch(plan.problem, needed)
+        notch = self.notch(clustering.problem, needed)
         covered = self.rounded(math.ceil(needed / notch - 1e-9) * notch)
         return f"it needs {self.amount(covered)}, and the limit is {self.shown(limit)}"
 
-    def amount(self, value: float) -> str:
-        """In a sentence."""
-        return self.shown(value)
-
-    def described(self, problem: "Problem") -> str:
+    def described(self, problem: Instance) -> str:
         return f"{self.title} of {self.shown(self.value(problem))} ({self.name}, {self.flag})"
 
     def remedy(self, value: Any) -> Remedy:

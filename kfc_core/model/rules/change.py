@@ -2,136 +2,167 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.clustering import Clustering
 from kfc_core.model.goals import CHANGES
+from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
-from kfc_core.model.rules.base import NOISE, Constraints, Dial, PlanRow
+from kfc_core.model.rules.base import NOISE, Dial, P
+from kfc_core.model.rules.constraints import Constraints, PlanRow
 from kfc_core.notices import head_counts, listing, people_text, percent, percents
-
-if TYPE_CHECKING:
-    from kfc_core.model.problem import Problem
-    from kfc_core.model.result import Result
+from kfc_core.options.kinds import PeopleOrShare, Percentage
+from kfc_core.options.option import Option, Widget
 
 
-class AgainstToday(Dial):
-    def check(self, problem: "Problem") -> None:
-        if problem.today is None:
-            raise InputError(
-                f"{self.title.capitalize()} ({self.name}, {self.flag}) is measured against "
-                "today's plan. Give each row's site today (current, --current)."
-            )
+class MostChanges(Dial):
+    option = Option(
+        "max_changes",
+        PeopleOrShare(),
+        label="Most people moved",
+        help="most people who change site, such as 300 or 5%",
+        title="the budget of moves",
+        widget=Widget(
+            "How many may move?",
+            "The most people whose site may differ from today's, as a share of everyone.",
+        ),
+    )
+    needs_today = True
+    drop = "Allow any moves"
+    goal = CHANGES
 
+    def at(self, problem: P, value: float | None) -> P:
+        if value is not None and value >= 1 and self._is_share(problem):
+            value = None  # a share that has grown to 1 is no limit, and not one person
+        return super().at(problem, value)
 
-class MostChanges(AgainstToday):
-    name, title, drop, goal = "max_changes", "the budget of moves", "Allow any moves", CHANGES
-
-    def constrain(self, problem: "Problem", layout: Layout, constraints: Constraints) -> None:
-        most = problem.limits.most_moved(problem.groups.population) * (1 + NOISE / 2)
+    def constrain(self, problem: Instance, layout: Layout, constraints: Constraints) -> None:
+        most = _most_moved(problem) * (1 + NOISE / 2)
+        if problem.groups.are_whole:
+            most = np.floor(most)
         people = np.asarray(problem.groups.people)
-        most = np.floor(most) if problem.groups.are_whole else most
         constraints.plan_rows.append(PlanRow(problem.changes(layout), people, most))
 
-    def holds(self, plan: "Result") -> bool:
-        most = plan.problem.limits.most_moved(plan.problem.groups.population)
-        return CHANGES.value(plan) <= most * (1 + NOISE)
+    def holds(self, clustering: Clustering) -> bool:
+        return CHANGES.value(clustering) <= _most_moved(clustering.problem) * (1 + NOISE)
 
-    def at(self, problem: "Problem", value: float | None) -> "Problem":
-        """A share that has grown to 1 is no limit, not one person."""
-        is_everyone = value is not None and self._is_share(problem) and value >= 1
-        return super().at(problem, None if is_everyone else value)
-
-    def needed(self, plan: "Result") -> float:
-        moved, problem = CHANGES.value(plan), plan.problem
+    def needed(self, clustering: Clustering) -> float:
+        problem = clustering.problem
+        moved = CHANGES.value(clustering)
         return moved / problem.groups.population if self._is_share(problem) else moved
 
-    def notch(self, problem: "Problem", needed: float) -> float:
+    def notch(self, problem: Instance, needed: float) -> float:
         return 0.001 if self._is_share(problem) else 1
 
     def shown(self, value: float) -> str:
-        return f"{100 * value:.10g}%" if value < 1 else f"{value:.10g}"
+        return self.option.kind.shown(value)
 
     def label(self, value: float) -> str:
         return f"Let {self._who(value)} move"
 
-    def sentence(self, value: float, unit: str) -> str:
-        return f"No more than {self._who(value)} may change site."
+    def sentence(self, setting: float, unit: str) -> str:
+        return f"No more than {self._who(setting)} may change site."
 
-    def breach(self, plan: "Result", names: Sequence[str]) -> str:
-        most = plan.problem.limits.most_moved(plan.problem.groups.population)
-        most = math.floor(most * (1 + NOISE)) if plan.problem.groups.are_whole else most
-        moved, allowed = head_counts(CHANGES.value(plan), most)
+    def brief(self, setting: float) -> str:
+        return f"up to {self.shown(setting)} moved"
+
+    def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
+        most = _most_moved(clustering.problem)
+        if clustering.problem.groups.are_whole:
+            most = math.floor(most * (1 + NOISE))
+        moved, allowed = head_counts(CHANGES.value(clustering), most)
         return f"it moves {moved}, and the limit is {allowed}"
-
-    def brief(self, value: float) -> str:
-        return f"up to {self.shown(value)} moved"
 
     def _who(self, value: float) -> str:
         return f"{self.shown(value)} of people" if value < 1 else people_text(value)
 
-    def _is_share(self, problem: "Problem") -> bool:
+    def _is_share(self, problem: Instance) -> bool:
+        """Whether the budget is given as a share of everyone, and not in people."""
         return (self.value(problem) or 0) < 1
 
 
-class SizeChange(AgainstToday):
-    name, title, drop = "max_size_change", "the largest size change", "Let sizes change freely"
+class SizeChange(Dial):
+    option = Option(
+        "max_size_change",
+        Percentage(0, "a share, such as 0.15", step=0.05),
+        label="Largest size change",
+        help="each zone's people stay within this share of today's, such as 0.15 or 15%",
+        title="the largest size change",
+        widget=Widget(
+            "Largest change of a zone's people (%)",
+            "Up or down from today. A site that opens or closes is exempt.",
+            "any, or such as 15",
+        ),
+    )
+    needs_today = True
+    drop = "Let sizes change freely"
 
-    def constrain(self, problem: "Problem", layout: Layout, constraints: Constraints) -> None:
-        today, held = sizes_today(problem, layout, problem.home(layout))
+    def constrain(self, problem: Instance, layout: Layout, constraints: Constraints) -> None:
+        today, is_held = sizes_today(problem, layout, problem.home(layout))
         change = self.value(problem)
-        np.maximum(constraints.fewest, today * (1 - change), out=constraints.fewest, where=held)
-        np.minimum(constraints.most, today * (1 + change), out=constraints.most, where=held)
+        np.maximum(constraints.fewest, today * (1 - change), out=constraints.fewest, where=is_held)
+        np.minimum(constraints.most, today * (1 + change), out=constraints.most, where=is_held)
 
-    def needed(self, plan: "Result") -> float:
-        return float(np.abs(size_changes(plan)).max())
+    def holds(self, clustering: Clustering) -> bool:
+        return self.needed(clustering) <= self.value(clustering.problem) + NOISE
 
-    def holds(self, plan: "Result") -> bool:
-        return self.needed(plan) <= self.value(plan.problem) + NOISE
+    def needed(self, clustering: Clustering) -> float:
+        return float(np.abs(size_changes(clustering)).max())
 
-    def notch(self, problem: "Problem", needed: float) -> float:
+    def notch(self, problem: Instance, needed: float) -> float:
         return 0.01
 
     def amount(self, value: float) -> str:
-        return f"{100 * value:.10g}%"
+        return self.option.kind.shown(value)
 
-    def described(self, problem: "Problem") -> str:
+    def described(self, problem: Instance) -> str:
         return f"{self.title} of {self.amount(self.value(problem))} ({self.name}, {self.flag})"
 
     def label(self, value: float) -> str:
         return f"Let sizes change by {self.amount(value)}"
 
-    def sentence(self, value: float, unit: str) -> str:
-        return f"No zone in use today that stays open changes in size by over {self.amount(value)}."
+    def sentence(self, setting: float, unit: str) -> str:
+        amount = self.amount(setting)
+        return f"No zone in use today that stays open changes in size by over {amount}."
 
-    def breach(self, plan: "Result", names: Sequence[str]) -> str:
-        changes, limit = size_changes(plan), self.value(plan.problem)
-        zones = (
-            f"“{names[zone]}” {'grows' if changes[zone] > 0 else 'shrinks'} by "
-            + percents(abs(changes[zone]), limit)[0]
-            for zone in np.flatnonzero(np.abs(changes) > limit + NOISE).tolist()
-        )
-        return f"{listing(zones)}, and the limit is {percent(limit)}"
+    def brief(self, setting: float) -> str:
+        return f"sizes within {self.amount(setting)}"
 
-    def brief(self, value: float) -> str:
-        return f"sizes within {self.amount(value)}"
+    def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
+        changes = size_changes(clustering)
+        limit = self.value(clustering.problem)
+        clauses = []
+        for zone in np.flatnonzero(np.abs(changes) > limit + NOISE).tolist():
+            verb = "grows" if changes[zone] > 0 else "shrinks"
+            change, _ = percents(abs(changes[zone]), limit)
+            clauses.append(f"“{names[zone]}” {verb} by {change}")
+        return f"{listing(clauses)}, and the limit is {percent(limit)}"
 
 
-def sizes_today(problem: "Problem", layout: Layout, home: Ints) -> tuple[Floats, Bools]:
-    """Of each cluster; and whether it counts, as one that is new or has no seats does not."""
+def sizes_today(problem: Instance, layout: Layout, home: Ints) -> tuple[Floats, Bools]:
+    """Each cluster's people today, and whether it is held to them.
+
+    A cluster that is new, or whose site has no seats, is not.
+    """
     sizes = np.bincount(home + 1, problem.groups.people, problem.k + 1)[1:].astype(float)
-    seats = problem.limits.seats
-    return sizes, (sizes > 0) & (True if seats is None else seats[layout.centers] > 0)
+    is_held = sizes > 0
+    if problem.limits.seats is not None:
+        is_held &= problem.limits.seats[layout.centers] > 0
+    return sizes, is_held
 
 
-def size_changes(plan: "Result") -> Floats:
-    """Each cluster's growth, as a share of its people today; 0 where that does not count."""
-    assert plan.home is not None
-    today, held = sizes_today(plan.problem, plan.layout, plan.home)
-    return np.divide(plan.sizes - today, today, out=np.zeros(len(today)), where=held)
+def size_changes(clustering: Clustering) -> Floats:
+    """Each cluster's growth, as a share of its people today; 0 if it is not held to them."""
+    assert clustering.home is not None
+    today, is_held = sizes_today(clustering.problem, clustering.layout, clustering.home)
+    return np.divide(clustering.sizes - today, today, out=np.zeros(len(today)), where=is_held)
 
 
-MOST_CHANGES, SIZE_CHANGE = MostChanges(), SizeChange()
+def _most_moved(problem: Instance) -> float:
+    return problem.limits.most_moved(problem.groups.population)
+
+
+MOST_CHANGES = MostChanges()
+SIZE_CHANGE = SizeChange()

@@ -1,114 +1,134 @@
 """Locked rows go to their sites, which are therefore open."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from kfc_core.model.arrays import Bools
+from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.clustering import Clustering
+from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
 from kfc_core.model.locks import Locks
-from kfc_core.model.rules.base import NOISE, Constraints, CountError, Rule
+from kfc_core.model.rules.base import NOISE, CountError, P, TripRule
 from kfc_core.model.rules.change import MOST_CHANGES
 from kfc_core.model.rules.sites import CLOSED_SITES, KEPT_SITES
 from kfc_core.model.rules.trips import LONGEST_DETOUR, LONGEST_DISTANCE
-from kfc_core.model.travel import TravelSpace
 from kfc_core.notices import Remedy, counted
+from kfc_core.options.kinds import Column
+from kfc_core.options.option import Option
 
-if TYPE_CHECKING:
-    from kfc_core.model.problem import Problem
-    from kfc_core.model.result import Result
+# The rule's setting has two parts: the column of locks, and how many rows are locked by hand.
+LockSetting = tuple[str | None, int]
 
 
-class Locked(Rule):
-    name, field, title, drop, off = "lock", "locked", "the locks", "Unlock every row", None
+class Locked(TripRule):
+    """Its value in a problem is the `Locks` of its column and those set by hand."""
 
-    def is_on(self, value: Any) -> bool:
+    option = Option(
+        "lock",
+        Column(),
+        help="a row with a site's name here goes to that site",
+        title="the column of locks",
+    )
+    drop = "Unlock every row"
+    argument = "locked"
+
+    @property
+    def title(self) -> str:
+        return "the locks"
+
+    def is_on(self, value: object) -> bool:
         return bool(value)
 
-    def check(self, problem: "Problem") -> None:
+    def check(self, problem: Instance) -> None:
         locks = self.value(problem)
-        for which, why in _at_odds(problem, locks):
-            if which.any():
+        for is_at_odds, why in _at_odds(problem, locks):
+            if is_at_odds.any():
                 raise CountError(
-                    f"{counted(int(which.sum()), 'lock')} (locked, --lock) cannot be met: sending "
-                    f"{locks.words(which)} {why}."
+                    f"{counted(int(is_at_odds.sum()), 'lock')} (locked, --lock) cannot be met: "
+                    f"sending {locks.words(is_at_odds)} {why}."
                 )
 
-    def sites_to_keep(self, problem: "Problem") -> tuple[int, ...]:
-        locks, keep = self.value(problem), problem.limits.keep
-        if not locks or problem.goal.redraws:
-            return keep
-        return tuple(dict.fromkeys([*keep, *locks.sites.tolist()]))
-
-    def forbid_trips(self, problem: "Problem") -> "Problem":
-        """With a locked row's other trips made infinite, which every program then leaves out."""
-        if not (locks := self.value(problem)):
-            return problem
-        space = problem.space
-        table = np.array(space.between(space.sites, space.people))
-        trips = table[locks.sites, locks.rows]
-        table[:, locks.rows] = np.inf
-        table[locks.sites, locks.rows] = trips
-        forbidding = TravelSpace(space.points, space.facilities, space.metric, table=table)
-        kept = problem.with_limits(locked=None, keep=self.sites_to_keep(problem))
-        return replace(kept, space=forbidding)
-
-    def constrain(self, problem: "Problem", layout: Layout, constraints: Constraints) -> None:
+    def allowed_trips(self, problem: Instance, sites: Ints, distances: Floats) -> Bools:
         locks = self.value(problem)
-        constraints.allowed[:, locks.rows] &= layout.centers[:, None] == locks.sites
+        allowed = np.ones(distances.shape, dtype=bool)
+        allowed[:, locks.rows] = sites[:, None] == locks.sites
+        return allowed
 
-    def unmet(self, locks: Locks, plan: "Result") -> Bools:
-        return plan.layout.centers[plan.labels[locks.rows]] != locks.sites
+    def forbid_trips(self, problem: P) -> P:
+        """The sites that rows are locked to must also be kept."""
+        return super().forbid_trips(problem).with_limits(keep_sites=self.sites_to_keep(problem))
 
-    def holds(self, plan: "Result") -> bool:
-        return not self.unmet(self.value(plan.problem), plan).any()
+    def sites_to_keep(self, problem: Instance) -> tuple[int, ...]:
+        """The sites that the user keeps, and then those that rows are locked to."""
+        locks = self.value(problem)
+        if not locks or problem.goal.redraws:
+            return problem.limits.keep
+        return tuple(dict.fromkeys([*problem.limits.keep, *locks.sites.tolist()]))
 
-    def breach(self, plan: "Result", names: Sequence[str]) -> str:
-        locks = self.value(plan.problem)
-        return f"it does not send {locks.words(self.unmet(locks, plan))}"
+    def unmet(self, locks: Locks, clustering: Clustering) -> Bools:
+        """For each lock, whether the clustering sends its row elsewhere."""
+        return clustering.layout.centers[clustering.labels[locks.rows]] != locks.sites
+
+    def holds(self, clustering: Clustering) -> bool:
+        """Unlike other rules on trips, a lock binds a row where nobody lives."""
+        return not self.unmet(self.value(clustering.problem), clustering).any()
+
+    def sentence(self, setting: LockSetting, unit: str) -> str:
+        column, by_hand = setting
+        sentences = []
+        if column:
+            sentences.append(f"Those with a site in “{column}” go to that site.")
+        if by_hand:
+            sentences.append(f"{counted(by_hand, 'assignment is', 'assignments are')} locked.")
+        return " ".join(sentences)
+
+    def brief(self, setting: LockSetting) -> str:
+        column, by_hand = setting
+        return "locks" if column else f"{by_hand:,} locked"
+
+    def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
+        locks = self.value(clustering.problem)
+        return f"it does not send {locks.words(self.unmet(locks, clustering))}"
 
     def remedy(self, value: Locks | None) -> Remedy:
         if value is None:
             return Remedy(self.drop, {"locks": (), "lock": None}, "")
         return Remedy(f"Drop the lock of {value.freed}", {"locks": value.setting}, "")
 
-    def sentence(self, value: tuple[str | None, int], unit: str) -> str:
-        """`value` is the column of locks, and how many are set by hand."""
-        column, count = value
-        said = [f"Those with a site in “{column}” go to that site."] * bool(column)
-        are = "assignment is locked" if count == 1 else "assignments are locked"
-        return " ".join(said + [f"{count:,} {are}."] * bool(count))
 
-    def brief(self, value: tuple[str | None, int]) -> str:
-        return "locks" if value[0] else f"{value[1]:,} locked"
+def _at_odds(problem: Instance, locks: Locks) -> Iterator[tuple[Bools, str]]:
+    """For each other rule: which locks it forbids outright, and the words for why."""
+    limits = problem.limits
+    people = problem.groups.people[locks.rows]
+    sites_today = problem.today.sites if problem.today else None
+    locked_sites, site_of_lock = np.unique(locks.sites, return_inverse=True)
 
-
-def _at_odds(problem: "Problem", locks: Locks) -> Iterator[tuple[Bools, str]]:
-    """The locks that one other rule forbids outright."""
-    limits, today, people = problem.limits, problem.today, problem.groups.people[locks.rows]
     yield np.isin(locks.sites, limits.closed), f"breaks {CLOSED_SITES.described(problem)}"
-    if problem.goal.redraws and today and today.sites is not None:
+    if problem.goal.redraws and sites_today is not None:
         why = f"needs a site that is not in use today, nor among {KEPT_SITES.described(problem)}"
-        yield ~np.isin(locks.sites, today.sites), why
-    used, zones = np.unique(locks.sites, return_inverse=True)
-    if (needed := len(LOCKS.sites_to_keep(problem))) > problem.k:
-        yield ~np.isin(locks.sites, limits.keep), f"opens {needed} sites, but k is {problem.k}"
-    trips = np.where(people > 0, Layout(problem.space, used).distance_to(zones, locks.rows), 0)
+        yield ~np.isin(locks.sites, sites_today), why
+    sites_needed = len(LOCKS.sites_to_keep(problem))
+    if sites_needed > problem.k:
+        why = f"opens {sites_needed} sites, but k is {problem.k}"
+        yield ~np.isin(locks.sites, limits.keep), why
+
+    distances = Layout(problem.space, locked_sites).distance_to(site_of_lock, locks.rows)
+    trips = np.where(people > 0, distances, 0)
     yield np.isinf(trips), "needs a trip that the travel table lacks"
-    if limits.max_distance is not None:
-        yield trips > limits.max_distance, f"breaks {LONGEST_DISTANCE.described(problem)}"
-    if limits.max_detour is not None:
-        longest = LONGEST_DETOUR.longest_trips(problem)[locks.rows] * (1 + 1e-12)
+    if LONGEST_DISTANCE.is_in_force(problem):
+        yield trips > problem.longest_trip, f"breaks {LONGEST_DISTANCE.described(problem)}"
+    if LONGEST_DETOUR.is_in_force(problem):
+        longest = LONGEST_DETOUR.longest_trips(problem)[locks.rows]
         yield trips > longest, f"breaks {LONGEST_DETOUR.described(problem)}"
-    room = problem.size_limits(used)[1] + problem.groups.tolerance
-    is_over = np.bincount(zones, people) > room
-    yield is_over[zones] & (people > 0), "exceeds the site's seats or largest size"
-    if limits.max_changes is not None and today and today.sites is not None:
-        moving = (today.sites[today.labels[locks.rows]] != locks.sites) & (people > 0)
-        is_spent = people[moving].sum() > limits.most_moved(problem.groups.population) * (1 + NOISE)
-        yield moving & is_spent, f"exceeds {MOST_CHANGES.described(problem)}"
+
+    _, most = problem.size_limits(locked_sites)
+    is_overfull = np.bincount(site_of_lock, people) > most + problem.groups.tolerance
+    yield is_overfull[site_of_lock] & (people > 0), "exceeds the site's seats or largest size"
+    if MOST_CHANGES.is_in_force(problem) and problem.today and sites_today is not None:
+        moves = (sites_today[problem.today.labels[locks.rows]] != locks.sites) & (people > 0)
+        if people[moves].sum() > limits.most_moved(problem.groups.population) * (1 + NOISE):
+            yield moves, f"exceeds {MOST_CHANGES.described(problem)}"
 
 
 LOCKS = Locked()

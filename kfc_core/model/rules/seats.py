@@ -1,87 +1,119 @@
 """No site has more people than seats."""
 
 import math
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kfc_core.errors import InputError
-from kfc_core.model.arrays import Ints
-from kfc_core.model.rules.base import CountError
-from kfc_core.model.rules.sizes import EQUAL_SIZES, SMALLEST_SIZE, OnSizes
-from kfc_core.notices import Remedy, counted, people_text
+from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.instance import Instance
+from kfc_core.model.limits import Limits
+from kfc_core.model.rules.base import CountError, SizeRule
+from kfc_core.model.rules.sites import opening
+from kfc_core.model.rules.sizes import EQUAL_SIZES, SMALLEST_SIZE
+from kfc_core.notices import counted, people_text
+from kfc_core.options.kinds import Column
+from kfc_core.options.option import Option
 
-if TYPE_CHECKING:
-    from kfc_core.model.problem import Problem
 
+class Seats(SizeRule):
+    """Its column is one of the sites' file, and its value in a problem is each site's seats."""
 
-class Seats(OnSizes):
-    name, field, title, drop = "capacity", "seats", "the seats", "Ignore seats"
+    option = Option(
+        "capacity",
+        Column(),
+        label="Seats",
+        help="seats, a column of the --facilities file",
+        title="the seats",
+    )
+    drop = "Ignore seats"
 
-    def check(self, problem: "Problem") -> None:
-        limits, k, people = problem.limits, problem.k, problem.groups.population
-        assert limits.seats is not None
-        if (
-            limits.seats.shape != (sites := len(problem.space.candidates),)
-            or problem.space.facilities is None
-        ):
+    def check_value(self, value: Floats | None) -> None:
+        if value is not None and not (value >= 0).all():
+            site = int((~(value >= 0)).argmax())  # NaN is at fault too
             raise InputError(
-                f"capacity has {limits.seats.size} values, but needs facilities, and one value for "
-                f"each of them ({0 if problem.space.facilities is None else sites})."
+                f"capacity is {value[site]:g} for site {site}, but must be 0 or more people."
             )
-        is_fixed = problem.goal.redraws and problem.today is not None
-        keep = np.array(
-            problem.today.open_sites(limits.closed) if is_fixed and problem.today else limits.keep,
-            dtype=np.intp,
+
+    def size_range(self, limits: Limits, centers: Ints, mean_size: float) -> tuple[float, Floats]:
+        return 0, limits[self][centers]
+
+    def check(self, problem: Instance) -> None:
+        seats = self.value(problem)
+        sites = 0 if problem.space.facilities is None else len(problem.space.facilities)
+        if problem.space.facilities is None or seats.shape != (sites,):
+            raise InputError(
+                f"capacity has {seats.size} values, but needs facilities, and one value for "
+                f"each of them ({sites})."
+            )
+        roomiest = _roomiest_first(problem, seats)
+        self._check_smallest_size_fits(problem, roomiest)
+        self._check_everyone_fits(problem, roomiest)
+
+    def _check_smallest_size_fits(self, problem: Instance, roomiest: Ints) -> None:
+        fewest, most = problem.size_limits(roomiest[: problem.k])
+        if (fewest <= most).all():
+            return
+        seats = math.floor(most.min())
+        if problem.limits.equal_sizes:
+            rule_needs = "Equal sizes (equal_sizes, --equal-sizes) need"
+            remedy = EQUAL_SIZES.remedy(False)
+        else:
+            rule_needs = "The smallest size (min_size, --min-size) needs"
+            remedy = SMALLEST_SIZE.remedy(seats)
+        raise CountError(
+            f"{rule_needs} {people_text(fewest[0])} at each site, but every choice of {problem.k} "
+            f"has one with at most {seats:,} seats (capacity, --capacity).",
+            f"Ask for {seats:,}, or add seats.",
+            remedy,
         )
-        by_seats = np.argsort(-limits.seats, kind="stable")
-        order = np.append(keep, by_seats[~np.isin(by_seats, [*keep, *limits.closed])])
-        low, high = problem.size_limits(order)
-        if (high[:k] < low[:k]).any():
-            seats = math.floor(high[:k].min())
-            rule = (
-                "Equal sizes (equal_sizes, --equal-sizes) need"
-                if limits.equal_sizes
-                else "The smallest size (min_size, --min-size) needs"
-            )
-            raise CountError(
-                f"{rule} {people_text(low[0])} at each site, but every choice of {k} has one "
-                f"with at most {seats:,} seats (capacity, --capacity).",
-                f"Ask for {seats:,}, or add seats.",
-                EQUAL_SIZES.remedy(False) if limits.equal_sizes else SMALLEST_SIZE.remedy(seats),
-            )
-        room, noise = np.cumsum(high), problem.groups.tolerance
-        if room[k - 1] < people - noise:
-            which = (
-                ("The sites left" if limits.closed else "Today's sites")
-                if is_fixed
-                else f"At best, {counted(k, 'site')}"
-            )
-            capped = " within the largest size" * bool(
-                (high[:k] < np.floor(limits.seats[order[:k]])).any()
-            )
-            fact = (
-                f"{which} can seat {people_text(room[k - 1])}{capped} (capacity, --capacity), but "
-                f"there are {people_text(people)}."
-            )
-            add = f"Add at least {math.ceil(people - room[k - 1] - noise):,} seats"
-            enough = int(np.searchsorted(room, people - noise)) + 1
-            if is_fixed or enough > len(order) or limits.equal_sizes:
-                raise CountError(fact, f"{add}.", self.remedy(None))
-            remedy = Remedy(f"Open {enough} sites", {"k": enough}, f"-k {enough}")
-            raise CountError(fact, f"{add}, or raise k to {enough}.", remedy)
 
-    def size_range(self, problem: "Problem", centers: Ints) -> tuple[float, Any]:
-        return 0, self.value(problem)[centers]
+    def _check_everyone_fits(self, problem: Instance, roomiest: Ints) -> None:
+        limits, k = problem.limits, problem.k
+        people = problem.groups.population
+        noise = problem.groups.tolerance
+        _, most = problem.size_limits(roomiest)
+        room = np.cumsum(most)  # in the first site, the first two, and so on
+        if room[k - 1] >= people - noise:
+            return
 
-    def described(self, problem: "Problem") -> str:
-        return f"{self.title} (capacity, --capacity)"
+        if _sites_are_todays(problem):
+            sites = "The sites left" if limits.closed else "Today's sites"
+        else:
+            sites = f"At best, {counted(k, 'site')}"
+        seated = people_text(room[k - 1])
+        if (most[:k] < np.floor(limits[self][roomiest[:k]])).any():
+            seated += " within the largest size"
+        fact = (
+            f"{sites} can seat {seated} (capacity, --capacity), but there are "
+            f"{people_text(people)}."
+        )
+        add_seats = f"Add at least {math.ceil(people - room[k - 1] - noise):,} seats"
+        enough = int(np.searchsorted(room, people - noise)) + 1
+        if _sites_are_todays(problem) or enough > len(roomiest) or limits.equal_sizes:
+            raise CountError(fact, f"{add_seats}.", self.remedy(None))
+        raise CountError(fact, f"{add_seats}, or raise k to {enough}.", opening(enough))
 
-    def sentence(self, value: str, unit: str) -> str:
+    def sentence(self, setting: str, unit: str) -> str:
         return "No site has more people than seats."
 
-    def brief(self, value: str) -> str:
+    def brief(self, setting: str) -> str:
         return "seats"
+
+
+def _sites_are_todays(problem: Instance) -> bool:
+    return problem.goal.redraws and problem.today is not None
+
+
+def _roomiest_first(problem: Instance, seats: Floats) -> Ints:
+    """The sites that must be open, and then the others that may be, by falling seats."""
+    closed = problem.limits.closed
+    if problem.goal.redraws and problem.today is not None:
+        kept = problem.today.open_sites(closed).astype(np.intp)
+    else:
+        kept = np.array(problem.limits.keep, dtype=np.intp)
+    by_seats = np.argsort(-seats, kind="stable")
+    return np.append(kept, by_seats[~np.isin(by_seats, [*kept, *closed])])
 
 
 SEATS = Seats()

@@ -1,41 +1,25 @@
-"""Each group's share of each cluster is within its bounds."""
+"""Each group's share of each cluster is within its bounds.
+
+This is the paper's rule. Its value is a problem's `Bounds`, which every program states itself.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
 
 import numpy as np
 
-from kfc_core.model.arrays import Floats, Ints
-from kfc_core.model.bounds import Bounds, delta_bounds
-from kfc_core.model.groups import Groups
-from kfc_core.model.rules.base import Dial
+from kfc_core.model.arrays import Floats
+from kfc_core.model.bounds import check_delta, delta_bounds
+from kfc_core.model.clustering import Clustering
+from kfc_core.model.constants import DEFAULT_DELTA
+from kfc_core.model.instance import Instance
+from kfc_core.model.limits import Scope
+from kfc_core.model.rules.base import Dial, P
 from kfc_core.notices import Remedy, quoted
+from kfc_core.options.kinds import Special
+from kfc_core.options.option import Option, Section
 
-if TYPE_CHECKING:
-    from kfc_core.model.problem import Problem
-    from kfc_core.model.result import Result
-
-LOOSEST = 0.99
-
-
-@dataclass(frozen=True, eq=False)
-class ShareRows:
-    """The bounds that can bind, each written as ``sign * (count - share * size) <= 0``."""
-
-    group: Ints
-    sign: Floats
-    share: Floats
-    weights: Floats  # signatures x rules: what one row adds to the left side
-
-
-def share_rows(groups: Groups, bounds: Bounds) -> ShareRows:
-    upper, lower = np.flatnonzero(bounds.alpha < 1), np.flatnonzero(bounds.beta > 0)
-    group = np.concatenate([upper, lower])
-    sign = np.repeat([1.0, -1.0], [len(upper), len(lower)])
-    share = np.concatenate([bounds.alpha[upper], bounds.beta[lower]])
-    weights = groups.membership[:, group] - np.outer(groups.weight, share)
-    return ShareRows(group, sign, share, sign * weights)
+LOOSEST = 0.99  # the largest delta that a refusal offers
 
 
 def balance(shares: Floats, overall: Floats) -> float:
@@ -45,41 +29,58 @@ def balance(shares: Floats, overall: Floats) -> float:
 
 
 class Shares(Dial):
-    name, title, drop = "delta", "the fairness bounds", "Turn the bounds off"
+    option = Option(
+        "delta",
+        Special(lambda _, value: check_delta(value), {"type": float}),
+        help=f"allowed departure from population shares (default {DEFAULT_DELTA})",
+        default=DEFAULT_DELTA,
+        title="δ",
+        section=Section.WHAT,
+    )
+    scope = Scope.BUILT_IN
+    drop = "Turn the bounds off"
 
-    def is_in_force(self, problem: "Problem") -> bool:
+    @property
+    def title(self) -> str:
+        return "the fairness bounds"
+
+    @property
+    def off(self) -> None:
+        return None
+
+    def is_in_force(self, problem: Instance) -> bool:
         return problem.has_bounds
 
-    def value(self, problem: "Problem") -> float:
+    def value(self, problem: Instance) -> float:
         """The delta above which some bound is looser than it is now."""
         rows = problem.share_rows
         overall = problem.groups.shares[rows.group]
-        return min(1 - balance(rows.share[[r]], overall[[r]]) for r in range(len(overall)))
+        return min(1 - balance(rows.share[[row]], overall[[row]]) for row in range(len(overall)))
 
-    def at(self, problem: "Problem", value: Any) -> "Problem":
+    def at(self, problem: P, value: float | None) -> P:
         if value is None:
             return problem.without_bounds()
         return replace(problem, bounds=delta_bounds(problem.groups, value))
 
-    def holds(self, plan: "Result") -> bool:
-        return plan.max_violation == 0
+    def holds(self, clustering: Clustering) -> bool:
+        return clustering.max_violation == 0
 
-    def breach(self, plan: "Result", names: Sequence[str]) -> str:
-        zones = np.flatnonzero(plan.violations.any(axis=1)).tolist()
-        return f"a group's share is out of bounds in {quoted(names[zone] for zone in zones)}"
+    def needed(self, clustering: Clustering) -> float:
+        is_filled = clustering.sizes > 0
+        shares = clustering.counts[is_filled] / clustering.sizes[is_filled, None]
+        return min(1 - balance(shares, clustering.problem.groups.shares), LOOSEST)
 
-    def needed(self, plan: "Result") -> float:
-        filled = plan.sizes > 0
-        shares = plan.counts[filled] / plan.sizes[filled, None]
-        return min(1 - balance(shares, plan.problem.groups.shares), LOOSEST)
-
-    def notch(self, problem: "Problem", needed: float) -> float:
+    def notch(self, problem: Instance, needed: float) -> float:
         return 0.01
 
-    def described(self, problem: "Problem") -> str:
+    def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
+        unfair = np.flatnonzero(clustering.violations.any(axis=1)).tolist()
+        return f"a group's share is out of bounds in {quoted(names[zone] for zone in unfair)}"
+
+    def described(self, problem: Instance) -> str:
         return f"{self.title} (delta, --delta)"
 
-    def remedy(self, value: Any) -> Remedy:
+    def remedy(self, value: float | None) -> Remedy:
         if value is None:
             off = {"use_delta": False, "alpha": 1.0, "beta": 0.0, "group_bounds": ()}
             return Remedy(self.drop, off, "--alpha 1 --beta 0")

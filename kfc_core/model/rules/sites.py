@@ -2,42 +2,55 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from kfc_core.errors import InputError
-from kfc_core.model.rules.base import CountError, Rule
+from kfc_core.model.clustering import Clustering
+from kfc_core.model.instance import Instance
+from kfc_core.model.limits import Scope
+from kfc_core.model.rules.base import CountError, P, Rule
 from kfc_core.notices import Remedy, counted, quoted
+from kfc_core.options.kinds import Names
+from kfc_core.options.option import Option
 
-if TYPE_CHECKING:
-    from kfc_core.model.problem import Problem
-    from kfc_core.model.result import Result
+MOST_NAMED = 20  # sites, in the report's sentence
 
 
 class SiteList(Rule):
-    off = ()
-    fate: ClassVar[str]
+    """Its option names sites, and its value in a problem is their places among the candidates."""
+
+    scope = Scope.BUILT_IN
+    fate: ClassVar[str]  # what is to become of those sites: "kept"
 
 
 class KeptSites(SiteList):
-    name, field, fate = "keep_sites", "keep", "kept"
-    title, drop = "the sites to keep", "Let any site close"
+    option = Option(
+        "keep_sites",
+        Names("site names"),
+        label="Sites to keep",
+        help="sites that must be among the k",
+        title="the sites to keep",
+    )
+    fate = "kept"
+    drop = "Let any site close"
+    argument = "keep"
 
-    def at(self, problem: "Problem", value: tuple[int, ...]) -> "Problem":
-        """Where today's plan is redrawn, they are the sites that it gains."""
-        if problem.goal.redraws and problem.today:
+    def at(self, problem: P, value: tuple[int, ...]) -> P:
+        if problem.goal.redraws and problem.today:  # they are then the sites that the plan gains
             problem = replace(problem, today=problem.today.with_new_sites(value))
-        return problem.with_limits(keep=value).on_todays_sites()
+        return super().at(problem, value).on_todays_sites()
 
-    def check(self, problem: "Problem") -> None:
-        keep, available = problem.limits.keep, len(problem.space.candidates)
+    def check(self, problem: Instance) -> None:
+        keep = problem.limits.keep
+        available = len(problem.space.candidates)
         if problem.centers_are_means:
             raise InputError(
                 "keep names centers, but these centers are means. Give facilities too."
             )
-        valid = all(isinstance(site, int | np.integer) and 0 <= site < available for site in keep)
-        if not valid or len(set(keep)) < len(keep):
+        exist = all(isinstance(site, int | np.integer) and 0 <= site < available for site in keep)
+        if not exist or len(set(keep)) < len(keep):
             raise InputError(
                 f"keep is {list(keep)}, but must be different row indices from 0 to "
                 f"{available - 1}."
@@ -46,32 +59,40 @@ class KeptSites(SiteList):
             raise CountError(
                 f"{len(keep)} sites must be kept (keep, --keep-sites), but k is only {problem.k}.",
                 f"Raise k to {len(keep)} or more, or keep fewer.",
-                Remedy(f"Open {len(keep)} sites", {"k": len(keep)}, f"-k {len(keep)}"),
+                opening(len(keep)),
             )
 
-    def holds(self, plan: "Result") -> bool:
-        return bool(np.isin(self.value(plan.problem), plan.center_indices).all())
+    def holds(self, clustering: Clustering) -> bool:
+        return bool(np.isin(self.value(clustering.problem), clustering.center_indices).all())
 
-    def breach(self, plan: "Result", names: Sequence[str]) -> str:
-        lacking = np.setdiff1d(self.value(plan.problem), plan.center_indices)
+    def sentence(self, setting: tuple[str, ...], unit: str) -> str:
+        return f"The sites include {quoted(setting, MOST_NAMED)}."
+
+    def brief(self, setting: tuple[str, ...]) -> str:
+        return f"{len(setting)} kept"
+
+    def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
+        lacking = np.setdiff1d(self.value(clustering.problem), clustering.center_indices)
         return f"it leaves out {counted(len(lacking), 'site')} of those"
-
-    def sentence(self, value: tuple[str, ...], unit: str) -> str:
-        return f"The sites include {quoted(value, 20)}."
-
-    def brief(self, value: tuple[str, ...]) -> str:
-        return f"{len(value)} kept"
 
 
 class ClosedSites(SiteList):
-    name, field, fate = "close_sites", "closed", "closed"
-    title, drop = "the sites to close", "Close no site"
+    option = Option(
+        "close_sites",
+        Names("site names"),
+        label="Sites to close",
+        help="sites that may not be used",
+        title="the sites to close",
+    )
+    fate = "closed"
+    drop = "Close no site"
+    argument = "close"
 
-    def at(self, problem: "Problem", value: tuple[int, ...]) -> "Problem":
-        return problem.with_limits(closed=value).on_todays_sites()
+    def at(self, problem: P, value: tuple[int, ...]) -> P:
+        return super().at(problem, value).on_todays_sites()
 
-    def check(self, problem: "Problem") -> None:
-        closed, reopen = problem.limits.closed, self.remedy(())
+    def check(self, problem: Instance) -> None:
+        closed = problem.limits.closed
         if problem.space.facilities is None:
             raise InputError(
                 "close names sites, but there are none. Give facilities or travel too."
@@ -81,36 +102,42 @@ class ClosedSites(SiteList):
                 "A site is both to be kept (keep, --keep-sites) and to be closed (close, "
                 "--close-sites).",
                 "Take it off one of the lists.",
-                reopen,
+                self.remedy(()),
             )
-        left = len(problem.space.sites) - len(set(closed))
         if problem.goal.redraws and problem.today and problem.today.sites is not None:
             left = len(problem.today.open_sites(closed))
-        if left < problem.k:
-            remedy = Remedy(f"Open {left} sites", {"k": left}, f"-k {left}") if left else reopen
-            raise CountError(
-                f"Closing these sites (close, --close-sites) leaves {left}, but {problem.k} must "
-                "be open.",
-                f"Close fewer{f', or lower k to {left}' if left else ''}.",
-                remedy,
-            )
+        else:
+            left = len(problem.space.sites) - len(set(closed))
+        if left >= problem.k:
+            return
+        fact = (
+            f"Closing these sites (close, --close-sites) leaves {left}, but {problem.k} must "
+            "be open."
+        )
+        if not left:
+            raise CountError(fact, "Close fewer.", self.remedy(()))
+        raise CountError(fact, f"Close fewer, or lower k to {left}.", opening(left))
 
-    def holds(self, plan: "Result") -> bool:
-        return not np.isin(plan.center_indices[plan.labels], self.value(plan.problem)).any()
+    def holds(self, clustering: Clustering) -> bool:
+        site_of_row = clustering.center_indices[clustering.labels]
+        return not np.isin(site_of_row, self.value(clustering.problem)).any()
 
-    def breach(self, plan: "Result", names: Sequence[str]) -> str:
-        is_closed = np.isin(plan.center_indices, self.value(plan.problem))
-        used = (names[zone] for zone in np.unique(plan.labels) if is_closed[zone])
+    def sentence(self, setting: tuple[str, ...], unit: str) -> str:
+        return f"Nobody goes to {quoted(setting, MOST_NAMED)}."
+
+    def brief(self, setting: tuple[str, ...]) -> str:
+        return f"{len(setting)} closed"
+
+    def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
+        is_closed = np.isin(clustering.center_indices, self.value(clustering.problem))
+        used = (names[zone] for zone in np.unique(clustering.labels) if is_closed[zone])
         return f"it still sends rows to {quoted(used)}"
 
-    def described(self, problem: "Problem") -> str:
-        return f"{self.title} (close, --close-sites)"
 
-    def sentence(self, value: tuple[str, ...], unit: str) -> str:
-        return f"Nobody goes to {quoted(value, 20)}."
-
-    def brief(self, value: tuple[str, ...]) -> str:
-        return f"{len(value)} closed"
+def opening(k: int) -> Remedy:
+    """The offer to set the number of sites."""
+    return Remedy(f"Open {k} sites", {"k": k}, f"-k {k}")
 
 
-KEPT_SITES, CLOSED_SITES = KeptSites(), ClosedSites()
+KEPT_SITES = KeptSites()
+CLOSED_SITES = ClosedSites()

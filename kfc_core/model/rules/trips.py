@@ -1,94 +1,120 @@
 """The rules on trips: none longer than a distance, or than a multiple of today's."""
 
 import math
-from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kfc_core.errors import InputError
-from kfc_core.model.arrays import Floats
+from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.clustering import Clustering
 from kfc_core.model.goals import RADIUS
+from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
-from kfc_core.model.rules.base import Constraints, Dial
-from kfc_core.model.travel import capped
-
-if TYPE_CHECKING:
-    from kfc_core.model.problem import Problem
-    from kfc_core.model.result import Result
+from kfc_core.model.limits import Scope
+from kfc_core.model.rules.base import Dial, TripRule
+from kfc_core.model.rules.constraints import Constraints
+from kfc_core.options.kinds import Distance, Number
+from kfc_core.options.option import Option, Widget
 
 
 class LongestDistance(Dial):
-    name, title, drop, goal = "max_distance", "the longest distance", "Allow any trip", RADIUS
+    """Unlike a `TripRule` it needs no sites, as each route reads it as `problem.longest_trip`."""
 
-    def constrain(self, problem: "Problem", layout: Layout, constraints: Constraints) -> None:
+    option = Option(
+        "max_distance",
+        Distance(0, "a distance, such as 2.5"),
+        label="Longest distance",
+        help="no trip is longer",
+        title="the longest distance",
+        widget=Widget("Longest trip"),
+    )
+    scope = Scope.BUILT_IN
+    drop = "Allow any trip"
+    goal = RADIUS
+
+    def constrain(self, problem: Instance, layout: Layout, constraints: Constraints) -> None:
         constraints.allowed &= layout.distances <= self.value(problem)
 
-    def needed(self, plan: "Result") -> float:
-        """Rounding can drop the one long trip that the LP needs."""
-        return float(np.fmax(plan.radius, plan.lp_radius if plan.problem.goal.minimax else 0))
+    def holds(self, clustering: Clustering) -> bool:
+        return clustering.radius <= self.value(clustering.problem)
 
-    def holds(self, plan: "Result") -> bool:
-        return plan.radius <= self.value(plan.problem)
+    def needed(self, clustering: Clustering) -> float:
+        if clustering.problem.goal.minimax:  # rounding can drop the one long trip that the LP needs
+            return float(np.fmax(clustering.radius, clustering.lp_radius))
+        return clustering.radius
 
-    def notch(self, problem: "Problem", needed: float) -> float:
+    def notch(self, problem: Instance, needed: float) -> float:
+        """One in the fourth significant digit."""
         return 10.0 ** (math.floor(math.log10(needed or 1)) - 3)
 
     def label(self, value: float) -> str:
         return f"Allow trips up to {value:.10g}"
 
-    def sentence(self, value: float, unit: str) -> str:
-        return f"No trip is over {value:.10g} {unit}."
+    def sentence(self, setting: float, unit: str) -> str:
+        return f"No trip is over {setting:.10g} {unit}."
 
-    def brief(self, value: float) -> str:
-        return f"trips up to {value:.10g}"
+    def brief(self, setting: float) -> str:
+        return f"trips up to {setting:.10g}"
 
 
-class LongestDetour(Dial):
-    name, title, drop = "max_detour", "the longest detour", "Allow any detour"
+class LongestDetour(Dial, TripRule):
+    option = Option(
+        "max_detour",
+        Number(1, "a factor, such as 1.5"),
+        label="Longest detour (times today's trip)",
+        help="no trip is over F times today's",
+        title="the longest detour",
+        widget=Widget(
+            "Longest detour (× today's trip)",
+            "At 1.5, nobody's trip grows by more than half.",
+            "any, or such as 1.5",
+        ),
+    )
+    needs_today = True
+    drop = "Allow any detour"
 
-    def check(self, problem: "Problem") -> None:
+    def check(self, problem: Instance) -> None:
         if problem.today is None or problem.today.sites is None:
             raise InputError(
                 "A longest detour (max_detour, --max-detour) is measured against today's trips, "
                 "so it needs sites, and each row's site today (current, --current)."
             )
 
-    def forbid_trips(self, problem: "Problem") -> "Problem":
-        """With longer trips made infinite, which every program then leaves out."""
-        if not self.is_in_force(problem):
-            return problem
-        return replace(problem, space=capped(problem.space, self.longest_trips(problem)))
-
-    def longest_trips(self, problem: "Problem") -> Floats:
+    def longest_trips(self, problem: Instance) -> Floats:
+        """The longest trip that each row may make, with room for floating-point noise."""
         longest = _trips_today(problem) * self.value(problem)
-        return np.where(problem.groups.people > 0, longest, np.inf)
+        return np.where(problem.groups.people > 0, longest, np.inf) * (1 + 1e-12)
+
+    def allowed_trips(self, problem: Instance, sites: Ints, distances: Floats) -> Bools:
+        return distances <= self.longest_trips(problem)
+
+    def needed(self, clustering: Clustering) -> float:
+        today = _trips_today(clustering.problem)
+        is_longer = (clustering.distances > today) & (clustering.people > 0)
+        with np.errstate(divide="ignore"):
+            return float((clustering.distances[is_longer] / today[is_longer]).max(initial=1))
+
+    def notch(self, problem: Instance, needed: float) -> float:
+        return 0.05
 
     def amount(self, value: float) -> str:
         return f"{value:.10g} times today's trip"
 
-    def needed(self, plan: "Result") -> float:
-        before = _trips_today(plan.problem)
-        longer = (plan.distances > before) & (plan.people > 0)
-        with np.errstate(divide="ignore"):
-            return float((plan.distances[longer] / before[longer]).max(initial=1))
-
-    def notch(self, problem: "Problem", needed: float) -> float:
-        return 0.05
-
     def label(self, value: float) -> str:
         return f"Allow {value:.10g} times today's trip"
 
-    def sentence(self, value: float, unit: str) -> str:
-        return f"No trip is over {value:.10g} times today's."
+    def sentence(self, setting: float, unit: str) -> str:
+        return f"No trip is over {setting:.10g} times today's."
 
-    def brief(self, value: float) -> str:
-        return f"detours up to {value:.10g}"
+    def brief(self, setting: float) -> str:
+        return f"detours up to {setting:.10g}"
 
 
-def _trips_today(problem: "Problem") -> Floats:
+def _trips_today(problem: Instance) -> Floats:
+    """Each row's distance to its site of today."""
     assert problem.today is not None and problem.today.sites is not None
     return Layout(problem.space, problem.today.sites).distance_to(problem.today.labels)
 
 
-LONGEST_DISTANCE, LONGEST_DETOUR = LongestDistance(), LongestDetour()
+LONGEST_DISTANCE = LongestDistance()
+LONGEST_DETOUR = LongestDetour()

@@ -8,6 +8,7 @@ import shapely
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.rules import LONGEST_BORDER, ONE_PIECE
 from kfc_core.notices import FixableError, Remedy
 from kfc_core.preparing.neighbours.borders import find_borders, metres_a_degree
 from kfc_core.preparing.neighbours.graph import BRIDGED, ESTIMATED, LISTED, TOUCHING, Graph
@@ -17,7 +18,9 @@ from kfc_core.preparing.places.shapes import united
 from kfc_core.reading.grid import Geometries
 
 QUICK_NEIGHBOURS = 20_000  # for more rows, neighbours are found only if a rule needs them
-SPLIT_ZONES = Remedy("Allow split zones", {"contiguous": False, "max_border": None}, "")
+SPLIT_ZONES = Remedy(
+    "Allow split zones", {rule.name: rule.off for rule in (ONE_PIECE, LONGEST_BORDER)}, ""
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ import pandas as pd
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.constants import MAX_PEOPLE
 from kfc_core.model.groups import COUNT_NOISE, OTHERS, Groups
-from kfc_core.model.limits import MAX_PEOPLE
 from kfc_core.model.statements import MARK, about, joined
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, people_text, quoted
 from kfc_core.preparing.choices import Preparation, as_flag

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.pieces import count_pieces, piece_of_row
-from kfc_core.model.rules.base import PlanRow
+from kfc_core.model.rules.constraints import PlanRow
 from kfc_core.solve.areas.annealing import Log, Offers
 from kfc_core.solve.areas.connectivity import Pieces, Scratch
 from kfc_core.solve.areas.program import Program, at

@@ -14,10 +14,11 @@ import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.certificates import About, Certificate
 from kfc_core.model.layout import Layout
 from kfc_core.model.pieces import counted_pieces, new_islands
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import UNPROVEN, Result
+from kfc_core.model.result import Result
 from kfc_core.solve.areas.program import Program
 
 MOST_ROWS, MOST_PLANS = 16, 1_100_000
@@ -27,7 +28,7 @@ MOST_RECOUNTS = 300  # of plans whose zones may pair off otherwise with today's
 
 @dataclass(frozen=True, eq=False)
 class Best:
-    plan: Result | None
+    result: Result | None
     bound: float  # on the goal's figure; infinite if no plan meets the rules
     rank: tuple[float, ...] = (math.inf,)
 
@@ -48,19 +49,20 @@ def choices_of(problem: Problem, candidates: Ints) -> list[Layout]:
 
 def best_labels(problem: Problem, layouts: list[Layout]) -> Best:
     def unruled(layout: Layout) -> float:
-        nearest = Result(problem, layout, layout.nearest, np.nan, UNPROVEN)
+        nearest = Result(problem, layout, layout.nearest)
         return 0.0 if problem.goal.redraws else nearest.objective
 
     best, bound = Best(None, np.inf), np.inf
     for least, layout in sorted(((unruled(one), one) for one in layouts), key=lambda one: one[0]):
-        if best.plan and not best.rank[0] and least > best.plan.objective:
+        if best.result and not best.rank[0] and least > best.result.objective:
             break
         progress.report("Trying every plan")
         found = [_Plans(Program.of(paired, layout)).best(problem) for paired in _pairings(problem)]
         here = min(one.bound for one in found)
         bound, first = min(bound, here), min(found, key=lambda one: one.rank)
-        if first.plan and first.rank < best.rank:
-            best = replace(first, plan=replace(first.plan, bound_here=here))
+        if first.result and first.rank < best.rank:
+            certified = first.result.with_certificate(About.GOAL_HERE, Certificate(here))
+            best = replace(first, result=certified)
     return replace(best, bound=bound)
 
 
@@ -163,7 +165,7 @@ class _Plans:
 
     def _result(self, problem: Problem, plan: int) -> Result:
         labels = self.sets[self.zones[:, plan]].argmax(axis=0)
-        return Result(problem, self.program.layout, labels, np.nan, UNPROVEN)
+        return Result(problem, self.program.layout, labels)
 
 
 def _zones_to_pair(problem: Problem) -> int:

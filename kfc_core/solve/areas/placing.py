@@ -19,7 +19,7 @@ from kfc_core.model.goals.base import Objective
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
-from kfc_core.model.rules.base import PlanRow
+from kfc_core.model.rules.constraints import PlanRow
 from kfc_core.solve.areas.branching import branch, shorten_trips, useful
 from kfc_core.solve.areas.first_labels import first_labels
 from kfc_core.solve.areas.program import Found, Program, at

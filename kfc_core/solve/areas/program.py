@@ -25,7 +25,7 @@ from kfc_core.model.goals.base import Objective
 from kfc_core.model.layout import Layout
 from kfc_core.model.pieces import border, new_islands
 from kfc_core.model.problem import Problem
-from kfc_core.model.rules.base import Constraints
+from kfc_core.model.rules.constraints import Constraints
 from kfc_core.model.rules.shape import carries_on_today
 
 NOISE = 1e-6  # of a total that counts whole people

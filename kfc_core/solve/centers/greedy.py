@@ -8,8 +8,8 @@ from kfc_core import progress
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.blocks import in_blocks
+from kfc_core.model.instance import ANY_DISTANCE
 from kfc_core.model.layout import HELD_DISTANCES, Layout
-from kfc_core.model.problem import ANY_DISTANCE
 from kfc_core.model.space import Space
 
 REFINE_ROUNDS = 5

@@ -6,9 +6,9 @@ import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.arrays import Ints
+from kfc_core.model.certificates import UNPROVEN, Certificate
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import UNPROVEN, Certificate
 from kfc_core.solve.centers.cover import ever_smaller_covers
 from kfc_core.solve.centers.greedy import greedy_centers, recenter, refine
 from kfc_core.solve.centers.hardest import Hardest

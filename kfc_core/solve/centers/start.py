@@ -7,11 +7,11 @@ import numpy as np
 
 from kfc_core.errors import InputError, check_choice
 from kfc_core.model.arrays import Ints
-from kfc_core.model.constants import INITS
+from kfc_core.model.certificates import UNPROVEN, Certificate
 from kfc_core.model.goals import COVERAGE, MEAN, SQUARED
 from kfc_core.model.layout import Layout
+from kfc_core.model.method import INITS
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import UNPROVEN, Certificate
 from kfc_core.solve.centers.greedy import (
     first_client,
     greedy_centers,

@@ -10,24 +10,27 @@ from kfc_core.model.goals import RADIUS
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import FromCenters, Method
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import UNPROVEN, Result
+from kfc_core.model.result import Result
 from kfc_core.model.rules.base import CountError
 from kfc_core.solve.areas.enumeration import is_small
 from kfc_core.solve.memory import Remember
 from kfc_core.solve.no_plan import NoPlanError
 
 T = TypeVar("T")
-Attempt = Callable[[Problem, Method, Remember], Result]
+Attempt = Callable[[Problem, Method, Remember], Result]  # a solve that looks for no way out
 LOOKING = "No plan yet: looking for the rule in the way"
-FEW_CELLS = 5_000  # rows x k
+FEW_CELLS = 5_000  # rows x k, up to which even a search for zones in one piece is quick
 SEARCHED_CELLS = 2_000  # rows x candidates, up to which a rule is dropped with a search for centers
 
 
 def centers_are_fixed(problem: Problem, method: Method) -> bool:
-    is_given = not (isinstance(method.init, str) or problem.centers_are_means)
+    """Whether the user leaves us no choice of centers."""
+    if problem.goal.redraws:
+        return True
+    if problem.centers_are_means:
+        return False
     open_sites = len(problem.space.sites) - len(problem.limits.closed)
-    is_forced = problem.k in (len(problem.limits.keep), open_sites)
-    return problem.goal.redraws or is_given or (is_forced and not problem.centers_are_means)
+    return method.has_given_centers or problem.k in (len(problem.limits.keep), open_sites)
 
 
 def has_few_cells(problem: Problem) -> bool:
@@ -35,31 +38,40 @@ def has_few_cells(problem: Problem) -> bool:
 
 
 class Trials:
+    """The solves that one refusal makes. Each method gives None where it finds no result."""
+
     def __init__(self, method: Method, attempt: Attempt) -> None:
-        self.method, self._attempt = method, attempt
+        self.method = method
+        self.needed_no_search = False  # whether the last failure was proven, and so was quick
+        self._attempt = attempt
         self._last_start: dict[Hashable, Any] = {}
         self._shortest: dict[Problem, Result | None] = {}
         self._impossible: set[Problem] = set()
-        self.needed_no_search = False  # the last failure
 
     def is_impossible(self, problem: Problem) -> bool:
-        """Whether that is proven, on any centers that the user allows."""
+        """Whether the problem is proven to have no plan, on any centers that the user allows."""
         return problem in self._impossible
 
     def note(self, problem: Problem, error: Exception) -> None:
-        is_proven = isinstance(error, CountError)
+        """Keep what this failure proves."""
         if isinstance(error, NoPlanError):
             is_proven = error.anywhere or (error.proven and centers_are_fixed(problem, self.method))
-        self.needed_no_search = not isinstance(error, NoPlanError) or error.proven
-        self._impossible |= {problem} if is_proven else set()
+            self.needed_no_search = error.proven
+        else:
+            is_proven = isinstance(error, CountError)
+            self.needed_no_search = True
+        if is_proven:
+            self._impossible.add(problem)
 
     def solved(self, problem: Problem, method: Method) -> Result | None:
+        """One attempt, which reuses the first centers of the last if only the bounds differ."""
         progress.report(LOOKING)
 
         def remember(which: Hashable, make: Callable[[], T]) -> T:
             if not isinstance(which, str):  # a round of a search, which no other trial repeats
                 return make()
-            if (key := (which, problem.goal, problem.limits, problem.k)) not in self._last_start:
+            key = which, problem.goal, problem.limits, problem.k
+            if key not in self._last_start:
                 self._last_start = {key: make()}
             return self._last_start[key]
 
@@ -71,81 +83,99 @@ class Trials:
             return None
 
     def as_asked(self, problem: Problem) -> Result | None:
-        """What the user gets with these rules, if it is a plan that meets them."""
-        return _exact(self.solved(problem, self.method) or self.on_other_centers(problem))
+        """The result that the user would get with these rules, if it meets them."""
+        return _unless_unfair(self.solved(problem, self.method) or self.on_other_centers(problem))
 
     def works(self, problem: Problem, thorough: bool = False) -> Result | None:
-        """Likewise, but on a larger problem by a quick search, on the first centers."""
+        """`as_asked`, but on a larger problem by a quick search, on the first centers."""
         if is_small(problem):
             return self.as_asked(problem)
         method = replace(self.method, rounding="exact") if thorough else self.method.quick()
         if method.searches and problem.groups.are_areas:  # a search tries these centers too
             method = replace(method, init="refined")
-        return _exact(self.solved(problem, method))
+        return _unless_unfair(self.solved(problem, method))
 
     def works_anywhere(self, problem: Problem) -> Result | None:
-        """With a second look where that is cheap, so that no rule is blamed for the centers."""
+        """`works`, and then other centers if that is cheap, so no rule is blamed for the first."""
+        result = self.works(problem)
         is_cheap = problem.n * len(problem.space.sites) <= SEARCHED_CELLS and not is_small(problem)
-        return self.works(problem) or (_exact(self.on_other_centers(problem)) if is_cheap else None)
+        if result is None and is_cheap:
+            return _unless_unfair(self.on_other_centers(problem))
+        return result
 
     def shortest(self, problem: Problem) -> Result | None:
-        """The smallest radius that the other rules allow."""
+        """The result with the smallest radius that the other rules allow."""
         if problem not in self._shortest:
-            is_given = not isinstance(self.method.init, str) and not problem.centers_are_means
-            init = self.method.init if is_given else "searched"
-            if problem.goal.redraws and problem.today:
-                init = problem.today.open_sites(problem.limits.closed)
             unlimited = replace(problem.with_limits(max_distance=None), goal=RADIUS)
-            is_slow = problem.limits.on_shape and not has_few_cells(problem)
-            method = replace(self.method.quick() if is_slow else self.method, init=init)
-            method = method if problem.goal.splits_rows else replace(method, rounding="exact")
-            self._shortest[problem] = self.solved(unlimited, method)
+            self._shortest[problem] = self.solved(unlimited, self._method_for_shortest(problem))
         return self._shortest[problem]
 
+    def _method_for_shortest(self, problem: Problem) -> Method:
+        method = self.method
+        if problem.limits.on_shape and not has_few_cells(problem):
+            method = method.quick()
+        if not problem.goal.splits_rows:  # such a goal never misses a bound, and the radius may
+            method = replace(method, rounding="exact")
+        if problem.goal.redraws and problem.today:
+            return replace(method, init=problem.today.open_sites(problem.limits.closed))
+        if method.has_given_centers and not problem.centers_are_means:
+            return method
+        return replace(method, init="searched")
+
     def on_other_centers(self, problem: Problem) -> Result | None:
+        """A result on centers that a wider search finds."""
         if centers_are_fixed(problem, self.method) or self.is_impossible(problem):
             return None
-        searched, found = replace(self.method, init="searched"), None
-        if not self.method.searches and (problem.limits.max_distance is None or is_small(problem)):
-            found = self.solved(problem, searched)
-        if not found and problem.centers_are_means and is_small(problem):
-            found = self.solved(problem, replace(searched, rounding="exact"))
-        if found or problem.limits.max_distance is None or self.is_impossible(problem):
-            return found
-        tight = self.shortest(problem)
-        if tight is None or max(tight.radius, tight.lp_radius) > problem.longest_trip:
-            if (
-                tight
-                and tight.lower_bound > problem.longest_trip
-                and self._has_no_fractions(problem)
-            ):
+        limits_distance = problem.limits.max_distance is not None
+        searched = replace(self.method, init="searched")
+        result = None
+        if not self.method.searches and (is_small(problem) or not limits_distance):
+            result = self.solved(problem, searched)
+        if not result and problem.centers_are_means and is_small(problem):
+            result = self.solved(problem, replace(searched, rounding="exact"))
+        if not result and limits_distance and not self.is_impossible(problem):
+            result = self._on_centers_of_shortest(problem)
+        return result
+
+    def _on_centers_of_shortest(self, problem: Problem) -> Result | None:
+        """A result under a longest distance, on the centers that make the radius smallest."""
+        shortest = self.shortest(problem)
+        if shortest is None:
+            return None
+        if max(shortest.radius, shortest.lp_radius) > problem.longest_trip:
+            if shortest.lower_bound > problem.longest_trip and self._is_always_exact(problem):
                 self._impossible.add(problem)
             return None
         if problem.goal.minimax:
-            return replace(tight, problem=problem)
-        from_there = replace(self.method, init=FromCenters(tight.center_indices))
-        before = set(self._impossible)
-        found, self._impossible = self.solved(problem, from_there), before
-        return found or _for_goal(tight, problem)
+            return replace(shortest, problem=problem)
+        from_there = replace(self.method, init=FromCenters(shortest.center_indices))
+        impossible = set(self._impossible)
+        result = self.solved(problem, from_there)
+        self._impossible = impossible  # `shortest` is a plan, whatever that attempt claimed
+        return result or _for_goal(shortest, problem)
 
     def near_miss(self, problem: Problem) -> Result | None:
-        """The plan that there would be, were it not for exact rounding."""
+        """The result that there would be, were it not for exact rounding."""
         if self.method.rounding != "exact" or not problem.splits_rows:
             return None
         return self.solved(problem, replace(self.method, rounding="auto"))
 
-    def _has_no_fractions(self, problem: Problem) -> bool:
-        """Whether a bound on the radius of exact plans on rows or sites covers every answer."""
+    def _is_always_exact(self, problem: Problem) -> bool:
+        """Whether every answer is an exactly fair plan on rows or sites, as a bound assumes."""
         is_exact = self.method.rounding == "exact" or not problem.splits_rows
         return (is_exact or not problem.has_bounds) and not problem.centers_are_means
 
 
-def _exact(plan: Result | None) -> Result | None:
-    return None if plan and plan.problem.groups.are_areas and plan.max_violation else plan
+def _unless_unfair(result: Result | None) -> Result | None:
+    """The result, unless it is one of areas that misses a bound, which is no way out."""
+    if result and result.problem.groups.are_areas and result.max_violation:
+        return None
+    return result
 
 
-def _for_goal(tight: Result, problem: Problem) -> Result:
-    """The plan with the smallest radius meets the rules, whatever the goal."""
-    layout = tight.layout
-    layout = Layout.at(layout.space, layout.positions) if problem.centers_are_means else layout
-    return Result(problem, layout, tight.labels, tight.lp_radius, UNPROVEN)
+def _for_goal(shortest: Result, problem: Problem) -> Result:
+    """The result with the smallest radius, as one for this problem, whose rules it meets."""
+    layout = shortest.layout
+    if problem.centers_are_means:
+        layout = Layout.at(layout.space, layout.positions)
+    return Result(problem, layout, shortest.labels, shortest.lp_radius)

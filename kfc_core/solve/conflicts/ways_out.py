@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -30,47 +29,52 @@ from kfc_core.model.rules import (
     Rule,
 )
 from kfc_core.model.rules.base import Dial
+from kfc_core.model.rules.sites import opening
 from kfc_core.notices import Remedy, percent
 from kfc_core.solve.by_coverage import highest_floor
 from kfc_core.solve.conflicts.checks import check_rules
-from kfc_core.solve.conflicts.trials import Trials, has_few_cells
+from kfc_core.solve.conflicts.nearest_value import NearestValue
+from kfc_core.solve.conflicts.trials import Trials
 from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 
 ALLOW_MISSES = Remedy("Allow misses of about one person", {"rounding": "auto"}, "--rounding auto")
-THOROUGH_STEPS = 5
-SEARCHED_PROBES = 4  # for one value, where each is a search of a large map
 LOCK_PROBES = 12
-FINEST = 100_000  # a value is found to this part of itself
-WIDE = 100  # notches
-MARGINS = (1.0, 1.2, 2.0)  # times the notches that a plan is known to need
+
+Values = dict[Rule, Any]  # a looser value for each of some rules
 
 
 @dataclass(frozen=True)
 class WayOut:
-    rule: str
-    advice: str
+    rule: str  # the rule in the way, in words
+    advice: str  # the remedy, as a clause of the refusal
     remedy: Remedy
 
 
 class WaysOut:
     def __init__(self, problem: Problem, trials: Trials) -> None:
-        self.problem, self.trials, self.works = problem, trials, trials.works
-        self._has_few_cells = has_few_cells(problem)
+        self.problem = problem
+        self.trials = trials
         self._is_fairest = False  # whether the notch under the last delta is proven impossible
 
     def is_enough(self, remedy: Remedy) -> bool:
-        problem, rules = self.problem, {rule.name: rule for rule in RULES}
+        """Whether there is a plan after this remedy, which may change k and rules."""
+        problem = self.problem
+        rules = {rule.name: rule for rule in RULES}
         try:
             for name, value in remedy.changes.items():
-                problem = (
-                    replace(problem, k=value) if name == "k" else rules[name].at(problem, value)
-                )
+                if name == "k":
+                    problem = replace(problem, k=value)
+                else:
+                    problem = rules[name].at(problem, value)
         except InputError:
             return False
         return self.trials.as_asked(problem) is not None
 
     def to_whole_people(self, near_miss: Result) -> Iterator[WayOut]:
-        """Each failed exact solve is slow, so delta is found by counting, and then tried once."""
+        """The ways out where only exact rounding fails: other rounding, or a looser delta.
+
+        Each failed exact solve is slow, so delta is found by counting, and then tried once.
+        """
         problem, centers = self.problem, near_miss.layout.centers
         rule = "exact fairness in whole people (rounding, --rounding)"
         yield WayOut(rule, ALLOW_MISSES.label.lower(), ALLOW_MISSES)
@@ -79,176 +83,170 @@ class WaysOut:
             return whole_numbers_fit(SHARES.at(problem, hundredths / 100), centers)
 
         if fits(99) and not whole_numbers_fit(problem, centers):
-            delta = (bisect.bisect_left(range(99), True, key=fits)) / 100
-            if plan := self.trials.as_asked(SHARES.at(problem, delta)):
-                yield self._way(SHARES, delta, plan)
+            delta = bisect.bisect_left(range(99), True, key=fits) / 100
+            if result := self.trials.as_asked(SHARES.at(problem, delta)):
+                yield self._way(SHARES, delta, result)
 
     def one_at_a_time(self) -> list[WayOut]:
-        found = ((rule, self._loosened(self.problem, rule)) for rule in self.problem.rules)
-        return [
-            self._way(rule, *loosened)
-            for rule, loosened in found
-            if loosened and self._holds_as_asked(rule.at(self.problem, loosened[0]))
-        ]
+        """A way out for each rule that alone is in the way."""
+        ways = []
+        for rule in self.problem.rules:
+            loosened = self._loosened(self.problem, rule)
+            if loosened is None:
+                continue
+            value, result = loosened
+            if self._holds_as_asked(rule.at(self.problem, value)):
+                ways.append(self._way(rule, value, result))
+        return ways
 
     def more_centers(self) -> WayOut | None:
-        """Where trips are forbidden, no rule may be at fault."""
+        """A larger k that works. Where trips are forbidden, no rule may be at fault."""
         problem = self.problem
-        most = min(len(problem.space.sites) - len(problem.limits.closed), MAX_CLUSTERS)
-        if problem.goal.redraws or not isinstance(self.trials.method.init, str):
+        if problem.goal.redraws or self.trials.method.has_given_centers:
             return None
-        for k in sorted({min(problem.k + 2**step, most) for step in range(8)} - {problem.k}):
-            remedy = Remedy(f"Open {k} sites", {"k": k}, f"-k {k}")
-            if self.is_enough(remedy):
-                return WayOut("the number of sites (n_clusters)", f"raise k to {k}", remedy)
+        most = min(len(problem.space.sites) - len(problem.limits.closed), MAX_CLUSTERS)
+        larger = {min(problem.k + 2**step, most) for step in range(8)} - {problem.k}
+        for k in sorted(larger):
+            if self.is_enough(opening(k)):
+                return WayOut("the number of sites (n_clusters)", f"raise k to {k}", opening(k))
         return None
 
     def several_at_once(self) -> WayOut | None:
         """Drop rules until there is a plan, take back those not needed, then tighten the rest."""
-        problem = self.problem
-        rules = [rule for rule in problem.rules if rule is not CLOSED_SITES]
-
-        def at(values: dict[Rule, Any]) -> Problem:
-            return reduce(lambda loose, rule: rule.at(loose, values[rule]), values, problem)
-
-        drops = ({rule: rule.off for rule in rules[:count]} for count in range(2, len(rules) + 1))
-        values, plan = next(((d, plan) for d in drops if (plan := self.works(at(d)))), ({}, None))
-        if plan is None:
+        dropped = self._dropped_until_it_works()
+        if dropped is None:
             return None
+        values, result = dropped
         for rule in list(values)[:-1]:
-            rest = {other: value for other, value in values.items() if other is not rule}
-            if len(rest) > 1 and (stricter := self.works(at(rest))):
-                values, plan = rest, stricter
+            others = _without(values, rule)
+            if len(others) > 1 and (stricter := self.trials.works(self._at(others))):
+                values, result = others, stricter
         for rule in reversed(values):
-            rest = {other: value for other, value in values.items() if other is not rule}
-            if isinstance(rule, Dial) and (loosened := self._loosened(at(rest), rule, plan)):
-                values[rule], plan = loosened
-        if not self._holds_as_asked(at(values)):
+            if isinstance(rule, Dial):
+                loosened = self._loosened(self._at(_without(values, rule)), rule, result)
+                if loosened:
+                    values[rule], result = loosened
+        if not self._holds_as_asked(self._at(values)):
             return None
-        remedies = [rule.remedy(value) for rule, value in values.items()]
-        changes = {name: value for one in remedies for name, value in one.changes.items()}
-        label = " and ".join(_uncapitalised(one.label) for one in remedies) + self._cost(plan)
-        flags = " ".join(one.flag for one in remedies) * all(one.flag for one in remedies)
-        described = " with ".join(rule.described(problem) for rule in values)
-        together = Remedy(label[0].upper() + label[1:], changes, flags)
-        return WayOut(described, label, together)
+        return self._way_together(values, result)
+
+    def _dropped_until_it_works(self) -> tuple[Values, Result] | None:
+        """The first two rules turned off, or the first three, and so on; and the result then."""
+        rules = [rule for rule in self.problem.rules if rule is not CLOSED_SITES]
+        for count in range(2, len(rules) + 1):
+            values = {rule: rule.off for rule in rules[:count]}
+            if result := self.trials.works(self._at(values)):
+                return values, result
+        return None
+
+    def _at(self, values: Values) -> Problem:
+        problem = self.problem
+        for rule, value in values.items():
+            problem = rule.at(problem, value)
+        return problem
 
     def _holds_as_asked(self, problem: Problem) -> bool:
-        """On today's sites a quick search is the start of a full one. Other centers may differ."""
+        """Whether the user's own method finds a plan where a quick search did.
+
+        On today's sites it must, as a quick search is the start of a full one.
+        """
         return problem.goal.redraws or self.trials.as_asked(problem) is not None
 
     def _loosened(
         self, problem: Problem, rule: Rule, free: Result | None = None
     ) -> tuple[Any, Result] | None:
-        """The rule's nearest value that was solved, and its plan. `free` is one without it."""
-        off = rule.at(problem, rule.off)
+        """The rule's nearest value that was solved, and its result. `free` is one without it."""
+        without_rule = rule.at(problem, rule.off)
         if rule is LONGEST_DISTANCE:
             free = self.trials.shortest(problem)
-        elif rule is LEAST_COVERAGE and (plan := self._at_highest_floor(problem)):
-            return plan.problem.limits.min_coverage, plan
+        elif rule is LEAST_COVERAGE and (floored := self._at_highest_floor(problem)):
+            return floored.problem.limits.min_coverage, floored
         elif isinstance(rule, Dial) and rule.goal is CHANGES and problem.goal.redraws:
-            free = self.works(replace(off, goal=CHANGES))
-        if (free := free or self.trials.works_anywhere(off)) is None:
+            free = self.trials.works(replace(without_rule, goal=CHANGES))
+        free = free or self.trials.works_anywhere(without_rule)
+        if free is None:
             return None
         if rule is LOCKS:
             return self._fewest_unlocked(problem, free)
-        if not isinstance(rule, Dial):
-            return rule.off, free
-        needed = rule.needed(free if rule is LONGEST_DISTANCE else replace(free, problem=problem))
-        return self._nearest(problem, rule, needed, free) if needed < math.inf else (None, free)
+        if isinstance(rule, Dial):
+            return self._nearest_value(problem, rule, free)
+        return rule.off, free
+
+    def _nearest_value(
+        self, problem: Problem, dial: Dial, free: Result
+    ) -> tuple[float | None, Result] | None:
+        # The shortest trips were solved for the radius, whose lambda counts too.
+        needed = dial.needed(free if dial is LONGEST_DISTANCE else replace(free, problem=problem))
+        if needed == math.inf:
+            return None, free
+        search = NearestValue(self.trials, problem, dial, free, needed)
+        nearest = search.find()
+        if search.is_tightest is not None:
+            self._is_fairest = search.is_tightest
+        return nearest
 
     def _fewest_unlocked(self, problem: Problem, free: Result) -> tuple[Locks, Result]:
-        """Of the locks that a plan without any breaks, take back ever smaller batches."""
+        """The most locks that can stay. Those that `free` breaks return in ever smaller batches."""
         locks = LOCKS.value(problem)
-        freed = np.ones(len(locks), dtype=bool)
-        unmet = LOCKS.unmet(locks, free)
-        batches = [np.flatnonzero(~unmet), *np.array_split(np.flatnonzero(unmet), 2)]
+        is_freed = np.ones(len(locks), dtype=bool)
+        is_unmet = LOCKS.unmet(locks, free)
+        batches = [np.flatnonzero(~is_unmet), *np.array_split(np.flatnonzero(is_unmet), 2)]
         for _ in range(LOCK_PROBES):
-            if not (batches := [batch for batch in batches if len(batch)]):
+            batches = [batch for batch in batches if len(batch)]
+            if not batches:
                 break
-            batch, trial = batches.pop(0), freed.copy()
-            trial[batch] = False
-            if trial.any() and (plan := self.works(LOCKS.at(problem, locks.without(trial)))):
-                freed, free = trial, plan
+            batch = batches.pop(0)
+            still_freed = is_freed.copy()
+            still_freed[batch] = False
+            result = None
+            if still_freed.any():
+                result = self.trials.works(LOCKS.at(problem, locks.without(still_freed)))
+            if result:
+                is_freed, free = still_freed, result
             elif len(batch) > 1:
                 batches += np.array_split(batch, 2)
-        return locks.without(freed), free
+        return locks.without(is_freed), free
 
     def _at_highest_floor(self, problem: Problem) -> Result | None:
         with suppress(InputError):
             check_rules(problem, self.trials.method)
-            top = highest_floor(problem, self.trials.method)
-            if 0 < top < LEAST_COVERAGE.value(problem):
-                return self.works(LEAST_COVERAGE.at(problem, top))
+            highest = highest_floor(problem, self.trials.method)
+            if 0 < highest < LEAST_COVERAGE.value(problem):
+                return self.trials.works(LEAST_COVERAGE.at(problem, highest))
         return None
 
-    def _nearest(
-        self, problem: Problem, dial: Dial, needed: float, free: Result
-    ) -> tuple[float | None, Result] | None:
-        notch = dial.notch(problem, needed)
-        now = math.floor(dial.value(problem) / notch + 1e-6)
-        most = max(math.ceil(needed / notch - 1e-9) - now, 1)
-        tried = {0: problem}
-
-        def value(notches: int) -> float:
-            return dial.rounded((now + notches) * notch)
-
-        def solved(notches: int, thorough: bool = False) -> Result | None:
-            try:
-                tried[notches] = dial.at(problem, value(notches))
-            except InputError:  # beyond the dial's range
-                return None
-            return self.works(tried[notches], thorough)
-
-        if dial is LONGEST_DISTANCE and not (problem.goal.redraws or problem.limits.on_whole_plan):
-            # A solve with this value falls back on the same plan.
-            return (
-                (value(most + (value(most) < needed)), free)
-                if needed > problem.longest_trip
-                else None
-            )
-        is_dear = problem.limits.on_shape and not self._has_few_cells
-        fails, works, plan, probes = 0, most, None, SEARCHED_PROBES if is_dear else math.inf
-        if dial is LONGEST_DISTANCE and free.lower_bound > value(most - 1):
-            fails = most - 1  # no shorter trip will do
-        while works - fails > 1 + abs(now) // FINEST and probes and not (dial.goal and is_dear):
-            middle = (fails + works) // 2
-            if works > max(WIDE, 4 * fails):  # the value is then more likely near than far
-                middle = round(math.sqrt(works * (fails + 1)))
-            found = solved(middle)
-            probes -= bool(found) or not self.trials.needed_no_search  # a proof needs no search
-            fails, works, plan = (fails, middle, found) if found else (middle, works, plan)
-        for margin in () if plan else MARGINS:
-            if plan := solved(works := math.ceil(most * margin)):
-                break
-        if plan is None:
-            plan = self.works(dial.at(problem, None)) if dial.goal else free
-            return (None, plan) if plan else None
-        # A quick search misses the last few notches, where plans of whole areas are rare.
-        is_cheap = problem.groups.are_areas and self._has_few_cells and not problem.limits.on_shape
-        for _ in range(THOROUGH_STEPS * is_cheap):
-            if works == 1 or not (found := solved(works - 1, thorough=True)):
-                break
-            works, plan = works - 1, found
-        self._is_fairest = works - 1 in tried and self.trials.is_impossible(tried[works - 1])
-        return value(works) if dial in dial.at(problem, value(works)).rules else None, plan
-
-    def _way(self, rule: Rule, value: Any, plan: Result) -> WayOut:
-        remedy, cost = rule.remedy(value), self._cost(plan) * (rule is not MOST_CHANGES)
+    def _way(self, rule: Rule, value: Any, result: Result) -> WayOut:
+        remedy = rule.remedy(value)
+        cost = "" if rule is MOST_CHANGES else self._cost(result)
         advice = _uncapitalised(remedy.label)
         if rule is SHARES and value is not None:
-            claim = (
-                "that the other rules allow" if self._is_fairest else "found under the other rules"
-            )
-            advice = f"δ = {value:g}, the fairest {claim}"
-        return WayOut(
-            rule.described(self.problem), advice + cost, replace(remedy, label=remedy.label + cost)
-        )
+            if self._is_fairest:
+                advice = f"δ = {value:g}, the fairest that the other rules allow"
+            else:
+                advice = f"δ = {value:g}, the fairest found under the other rules"
+        priced = replace(remedy, label=remedy.label + cost)
+        return WayOut(rule.described(self.problem), advice + cost, priced)
 
-    def _cost(self, plan: Result) -> str:
-        if self.problem.goal is not CHANGES or plan.problem.goal is not CHANGES:
+    def _way_together(self, values: Values, result: Result) -> WayOut:
+        remedies = [rule.remedy(value) for rule, value in values.items()]
+        changes = {name: value for remedy in remedies for name, value in remedy.changes.items()}
+        advice = " and ".join(_uncapitalised(remedy.label) for remedy in remedies)
+        advice += self._cost(result)
+        flags = [remedy.flag for remedy in remedies]
+        all_flags = " ".join(flags) if all(flags) else ""  # some of them would not be enough
+        together = Remedy(advice[0].upper() + advice[1:], changes, all_flags)
+        in_the_way = " with ".join(rule.described(self.problem) for rule in values)
+        return WayOut(in_the_way, advice, together)
+
+    def _cost(self, result: Result) -> str:
+        """The people whom a remedy would move, in brackets, if the goal is to move few."""
+        if self.problem.goal is not CHANGES or result.problem.goal is not CHANGES:
             return ""
-        return f" (moves about {percent(plan.objective / plan.problem.groups.population)})"
+        return f" (moves about {percent(result.objective / result.problem.groups.population)})"
+
+
+def _without(values: Values, rule: Rule) -> Values:
+    return {other: value for other, value in values.items() if other is not rule}
 
 
 def _uncapitalised(label: str) -> str:

@@ -4,9 +4,9 @@ import numpy as np
 
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.blocks import in_blocks
+from kfc_core.model.certificates import UNPROVEN, Certificate
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.model.result import UNPROVEN, Certificate
 from kfc_core.model.space import Space
 from kfc_core.solve.centers.greedy import Greedy
 from kfc_core.solve.people.assignment.growing import GrowingLP

@@ -17,9 +17,10 @@ from scipy import sparse
 
 from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints, classify
+from kfc_core.model.certificates import UNPROVEN, Certificate
+from kfc_core.model.instance import ANY_DISTANCE
 from kfc_core.model.layout import Layout
-from kfc_core.model.problem import ANY_DISTANCE, Problem
-from kfc_core.model.result import UNPROVEN, Certificate
+from kfc_core.model.problem import Problem
 from kfc_core.solve.lp.distributor import build_distributor
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model, WorkLimitError

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from kfc_core import progress
 from kfc_core.model.arrays import Bools, Floats, Ints, chunks
-from kfc_core.model.result import UNPROVEN, Certificate
+from kfc_core.model.certificates import UNPROVEN, Certificate
 from kfc_core.solve.centers.hardest import Hardest
 
 PROBES = 9  # radii tried

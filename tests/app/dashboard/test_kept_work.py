@@ -8,6 +8,7 @@ import pytest
 
 from kfc_app.dashboard.shell import downloads, visits
 from kfc_app.dashboard.work.keeper import EXPIRED
+from kfc_core.model.rules import CLOSED_SITES
 from tests.app.dashboard.work.district import BLOCKS, SITES, TABLES
 from tests.app.driving import click, ran, send, settings, start, text, upload, visit
 from tests.helpers import people
@@ -41,8 +42,8 @@ def test_a_loss_is_named_until_the_next_action_and_its_button_undoes_it():
     assert "Set aside, as there is no such site: closing “Ash”." in text(visit(app, "data"))
     assert "A project will not keep what is set aside: closing “Ash”" in text(app)
     ran(app.button(key="undo_loss").click())
-    assert (settings(app).request.close_sites, "Set aside" in text(app)) == (("Ash",), False)
-    assert settings(ran(app.button(key="redo").click())).request.close_sites == ()
+    assert (settings(app).request[CLOSED_SITES], "Set aside" in text(app)) == (("Ash",), False)
+    assert settings(ran(app.button(key="redo").click())).request[CLOSED_SITES] == ()
 
 
 def test_the_first_screen_has_no_undo_until_there_is_a_step():
@@ -57,7 +58,7 @@ def test_a_reload_or_the_bare_address_brings_the_work_back_and_no_other_browser(
     for address in (None, {}):
         again = reload(app, address)
         assert (settings(again), again.selectbox(key="job").value) == (settings(app), "plan")
-    assert settings(ran(again.button(key="undo").click())).request.close_sites == ()
+    assert settings(ran(again.button(key="undo").click())).request[CLOSED_SITES] == ()
     stranger = start(**dict(app.query_params))
     assert "only in the browser that uploaded them" in text(stranger)
     assert "upload" not in stranger.session_state.session.work.workspaces
@@ -76,12 +77,12 @@ def test_an_older_tab_offers_the_work_that_was_changed_last(reload, keeper, monk
     monkeypatch.setattr(visits, "_tab", lambda: "second")
     second = reload(first)
     second.session_state.session.update(close_sites=())
-    assert settings(reload(first, {})).request.close_sites == ()
+    assert settings(reload(first, {})).request[CLOSED_SITES] == ()
     older = reload(first)
-    assert settings(older).request.close_sites == ("Ash",)
-    assert settings(click(older, "Open it")).request.close_sites == ()
+    assert settings(older).request[CLOSED_SITES] == ("Ash",)
+    assert settings(click(older, "Open it")).request[CLOSED_SITES] == ()
     assert "This took the place of closing “Ash”" in text(older)
-    assert settings(ran(older.button(key="undo").click())).request.close_sites == ("Ash",)
+    assert settings(ran(older.button(key="undo").click())).request[CLOSED_SITES] == ("Ash",)
 
 
 def test_after_a_restart_the_page_says_so_once(reload, keeper, monkeypatch):

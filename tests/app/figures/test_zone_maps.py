@@ -24,8 +24,8 @@ from kfc_core.model.result import Result
 from kfc_core.reading.reader import File
 from kfc_core.solve.people.radius.joiners import find_joiners
 from kfc_core.study.analysis import Analysis, Study
-from kfc_core.study.request import problem_of
 from kfc_core.study.settings import Settings
+from kfc_core.study.stating import problem_of
 from tests.helpers import HOSTILE, outside
 
 EXAMPLE = catalogue()["district"]

@@ -10,6 +10,7 @@ from kfc_app.figures.density import density_map
 from kfc_app.figures.reach_maps import flat_reach_maps, reach_maps
 from kfc_app.headline import beside
 from kfc_app.report.build import build_report
+from kfc_core.model.rules import LEAST_COVERAGE
 from tests.app.driving import (
     SLOW_TABS,
     TRAVEL,
@@ -84,7 +85,7 @@ def test_a_floor_that_is_too_high_is_refused_with_the_highest_found():
     assert ran(floor(app).set_value(0.635)).error
     assert "People reached against the floor" in text(visit(app, "tradeoffs"))
     assert not click(app, "Lower the floor").error
-    assert settings(app).request.min_coverage == 0.634
+    assert settings(app).request[LEAST_COVERAGE] == 0.634
 
 
 def test_sites_to_close_and_share_bounds():
@@ -100,7 +101,7 @@ def test_sites_to_close_and_share_bounds():
 
 def test_another_goal_keeps_the_reach_until_it_is_cleared():
     app = ran(job("sites").selectbox(key="goal").set_value("mean"))
-    assert (settings(app).request.within, settings(app).request.min_coverage) == (1, None)
+    assert (settings(app).request.within, settings(app).request[LEAST_COVERAGE]) == (1, None)
     reached, everyone = recount(analysis(app).result, 1)
     assert f"{reached.sum():,} of {everyone.sum():,}" in text(visit(app, "clusters", "Who pays"))
     ran(floor(app).set_value(0.1))
@@ -201,7 +202,7 @@ def test_goals_are_compared_without_the_floor_and_beside_the_plan_with_it():
     assert said.count("without the floor") == 1
     app.session_state["compare_tab"] = "Goals"
     rules = settings(ran(app.button(key="use_mean").click())).request
-    assert (rules.goal, rules.min_coverage, rules.has_void_bounds) == ("mean", None, True)
+    assert (rules.goal, rules[LEAST_COVERAGE], rules.has_void_bounds) == ("mean", None, True)
     assert "dropped the floor of 63%" in text(app)
 
 
@@ -225,5 +226,6 @@ def test_a_floor_is_never_in_force_without_its_slider():
 def test_clearing_the_reach_keeps_the_floor():
     app = job("sites")
     assert (
-        settings(ran(app.number_input(key="within").set_value(None))).request.min_coverage == 0.63
+        settings(ran(app.number_input(key="within").set_value(None))).request[LEAST_COVERAGE]
+        == 0.63
     )

@@ -13,7 +13,7 @@ from kfc_core.audit.cautions import cautions
 from kfc_core.audit.changes import why_no_rule_binds
 from kfc_core.audit.placement import explain_person
 from kfc_core.audit.shortage import shortage_sentence
-from kfc_core.model.result import Certificate
+from kfc_core.model.certificates import About, Certificate
 from kfc_core.notices import figure, people_text, percent, percents, rounded_down
 from kfc_core.study.analysis import Study
 from tests.helpers import analyse, as_file, said, settings_with
@@ -35,8 +35,10 @@ def told(result):
     return " ".join([verdict.headline(result), *verdict.verdict(result, "km")])
 
 
-def claim(result, **changes):
-    return verdict.certificate_sentence(replace(result, **changes), "km")
+def claim(result, bound=None, about=About.GOAL):
+    if bound is not None:
+        result = result.with_certificate(about, Certificate(bound))
+    return verdict.certificate_sentence(result, "km")
 
 
 def test_rounding_keeps_words_true():
@@ -53,11 +55,11 @@ def test_a_plan_that_misses_a_bound_is_not_called_enough():
     result = with_labels(result, 0, 0, 1, 1)
     assert result.max_violation
     for bound in (None, 0.3):
-        assert "misses the bounds" in claim(result, bound_anywhere=bound)
+        assert "misses the bounds" in claim(result, bound)
     assert why_no_rule_binds(result, 0) == "It is at today's site."
     nearest = run(LINE | {"g": list("aabb")}).result.unconstrained
     assert "has to" not in told(nearest)
-    assert "best" not in claim(nearest, certificate=Certificate(nearest.radius, ""))
+    assert "best" not in claim(nearest, nearest.radius, About.RADIUS)
 
 
 def test_small_groups_are_not_said_to_be_missing():
@@ -69,9 +71,9 @@ def test_small_groups_are_not_said_to_be_missing():
 
 def test_a_gap_is_from_the_bound_and_not_from_its_rounding():
     result = run(LINE | {"w": [1e6] * 4}, weight="w", goal="squared").result
-    assert "up to 0.1% above the best" in claim(result, bound_anywhere=result.objective - 1)
-    assert "no guarantee" in claim(result, bound_anywhere=2 * result.objective)
-    unproven = replace(result, bound_anywhere=None, bound_here=None)
+    assert "up to 0.1% above the best" in claim(result, result.objective - 1)
+    assert "no guarantee" in claim(result, 2 * result.objective)
+    unproven = replace(result, certificates={})
     assert verdict.proof_sentence(unproven) == "No lower bound above 0 is proven."
 
 
@@ -85,7 +87,7 @@ def test_a_gap_is_from_the_bound_and_not_from_its_rounding():
 )
 def test_bounds_on_people_at_any_scale(weight, bound, expected):
     result = run(PLAN | {"w": weight}, protected=(), weight="w", current="now", goal="changes")
-    assert expected in claim(with_labels(result.result, 0, 1, 1, 1), bound_anywhere=bound)
+    assert expected in claim(with_labels(result.result, 0, 1, 1, 1), bound)
 
 
 def test_fairness_is_blamed_only_for_its_own_moves():
@@ -116,7 +118,7 @@ def test_a_small_fall_in_segregation_is_a_fall():
     columns = {"x": [0, 1, 9], "g": list("abb"), "w": [1e4, 1, 1e4], "now": list("PPQ")}
     analysis = run(columns, weight="w", current="now", goal="segregation")
     assert "rises from 0.9999 to 1.0000" in told(with_labels(analysis.result, 0, 1, 1))
-    assert "above 0.001" in claim(analysis.result, bound_anywhere=0.0005)
+    assert "above 0.001" in claim(analysis.result, 0.0005)
 
 
 def test_a_small_zone_may_be_unlike_the_rest():

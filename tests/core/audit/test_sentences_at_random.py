@@ -12,6 +12,7 @@ from kfc_core.audit import segregation, verdict
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
 from kfc_core.model.goals import GOALS
+from kfc_core.model.rules import LEAST_COVERAGE, SMALLEST_SIZE
 from kfc_core.study.analysis import Study
 from tests.helpers import as_file, settings_with
 
@@ -202,7 +203,7 @@ CHECKS = {
     "At least # of (?:every group is|people are) within reach":
         lambda p, floor: under(number(floor), p.reach.min()),
     "That holds even without (?:fairness|the floor)":
-        lambda p: under(p.rules.min_coverage, p.blind.reach.min()),
+        lambda p: under(p.rules[LEAST_COVERAGE], p.blind.reach.min()),
     f"The floor lifts (?:&|that share) from # to #, and {REACHES}":
         lambda p, *said: lifts(p, *said) and not p.result.problem.has_bounds,
     "& falls from # to #":
@@ -214,7 +215,7 @@ CHECKS = {
     "elsewhere": lambda p, count: shows(count, p.sent_past),
     "Clusters hold (?:# to )?@, within (?:the size limits|(their seats))":
         lambda p, least, most, seats: shows(least or most, p.sizes.min())
-        and shows(most, p.sizes.max()) and under(p.rules.min_size or 0, p.sizes.min())
+        and shows(most, p.sizes.max()) and under(p.rules[SMALLEST_SIZE] or 0, p.sizes.min())
         and (not seats or all(under(p.sizes, p.sites["seats"][p.result.center_indices]))),
     "No trip is over # ~": lambda p, most: under(p.trips[p.people > 0].max(), number(most)),
     "No zone in use today that stays open changes in size by over #": lambda p, most: all(
@@ -277,7 +278,7 @@ CHECKS = {
     "The group has only @, too few to show a pattern":
         lambda p, count: number(count) < 10 and any(shows(count, n) for n in p.members.sum()),
     "No floor or bound limits this plan, so nobody loses reach to one":
-        lambda p: not (p.rules.min_coverage or p.nearest.miss),
+        lambda p: not (p.rules[LEAST_COVERAGE] or p.nearest.miss),
     f"# of people are within reach, against # {BEFORE}":
         lambda p, now, then: shows(now, p.reach.min()) and shows(then, p.before.reach.min()),
     f"No group has fewer people within reach than {BEFORE}":

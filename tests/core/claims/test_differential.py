@@ -27,6 +27,6 @@ def test_it_catches_a_false_bound(monkeypatch):
 
 
 def test_it_catches_a_broken_rule(monkeypatch):
-    monkeypatch.setattr(Seats, "is_in_force", lambda *_: False)
+    monkeypatch.setattr(Seats, "is_on", lambda *_: False)
     seated = [seed for seed in range(80) if "capacity" in random_case(seed).data]
     assert any("breaks capacity" in what for seed in seated for _, what in findings(seed))

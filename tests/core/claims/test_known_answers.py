@@ -9,6 +9,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from kfc_core import FairKCenter, FairKMeans, FairKMedian, FairRezoning, InputError
+from kfc_core.model.certificates import About, Deferred
 from kfc_core.solve.areas import enumeration
 
 pytestmark = pytest.mark.filterwarnings("ignore:travel has no cost")
@@ -134,7 +135,7 @@ def test_swaps_find_the_best_medoids_and_the_bound_waits_to_be_asked_for(seed):
     data = {"facilities": sites, "people": people}
     assert fit(FairKMedian(4), X, keep=[0], **data).objective_ == pytest.approx(kept)
     model = pickle.loads(pickle.dumps(fit(FairKMedian(3, init="searched"), X, **data)))
-    assert callable(model.result_.bound_anywhere)
+    assert isinstance(model.result_.certificates[About.GOAL], Deferred)
     assert model.objective_ == pytest.approx(best)
     assert best * 0.99 <= model.objective_lower_bound_ <= best * (1 + 1e-9)
 

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from kfc_core import InputError
-from kfc_core.study.settings import suggest_settings
+from kfc_core.preparing.guessing.suggest import suggest
 from tests.core.reading.forms import xlsx
 from tests.helpers import analyse, people, read, said
 
@@ -208,6 +208,6 @@ def test_suggestions_skip_ids():
     table = people().assign(
         CustomerID=np.arange(300)[::-1] * 977 + 5, zip=np.arange(300) % 90 + 10_000
     )
-    suggested = suggest_settings(read(table.rename(columns={"id": "n"})))
-    assert suggested.preparing.features == ("age", "income", "savings")
-    assert suggested.preparing.protected == ("sex", "race")
+    suggested, _ = suggest(read(table.rename(columns={"id": "n"})))
+    assert suggested.features == ("age", "income", "savings")
+    assert suggested.protected == ("sex", "race")

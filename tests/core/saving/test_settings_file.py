@@ -3,6 +3,15 @@ import json
 import pytest
 
 from kfc_core import InputError
+from kfc_core.model.rules import (
+    CLOSED_SITES,
+    EQUAL_SIZES,
+    KEPT_SITES,
+    LEAST_COVERAGE,
+    LONGEST_BORDER,
+    MOST_CHANGES,
+    SIZE_CHANGE,
+)
 from kfc_core.preparing.choices import Bands, Match
 from kfc_core.saving.settings_file import dump_saved, load_saved
 from kfc_core.study.analysis import Study
@@ -35,8 +44,8 @@ def test_version_1_is_migrated_to_the_radius_goal_with_no_limits():
 
 def test_a_version_2_file_opens_whole():
     saved, original = load_saved(VERSION_2), json.loads(VERSION_2)
-    assert (saved.settings.request.goal, saved.settings.request.keep_sites) == ("mean", ("North",))
-    assert saved.scenarios["teams"].request.equal_sizes
+    assert (saved.settings.request.goal, saved.settings.request[KEPT_SITES]) == ("mean", ("North",))
+    assert saved.scenarios["teams"].request[EQUAL_SIZES]
     assert saved.scenarios["plan"].preparing.counts == (("white", "other"),)
     written = json.loads(dump_saved(saved))
     assert holds_all_of(written["settings"], original["settings"])
@@ -46,19 +55,19 @@ def test_a_version_2_file_opens_whole():
 def test_version_2_is_migrated_with_no_rule_against_today():
     saved = load_saved(VERSION_2)
     for settings in (saved.settings, *saved.scenarios.values()):
-        assert not (settings.request.limits().against_today or settings.request.close_sites)
+        assert not (settings.request.limits().against_today or settings.request[CLOSED_SITES])
         assert settings.request.uses_bounds
-        assert (settings.request.within, settings.request.min_coverage) == (None, None)
+        assert (settings.request.within, settings.request[LEAST_COVERAGE]) == (None, None)
 
 
 def test_a_version_3_file_opens_whole():
     saved, original = load_saved(VERSION_3), json.loads(VERSION_3)
     rules, closing = saved.settings.request, saved.scenarios["closing"]
     assert (rules.goal, rules.focus, rules.uses_bounds) == ("segregation", "other", False)
-    assert (rules.max_changes, rules.max_size_change, rules.max_border) == (0.05, 0.15, 1.1)
-    assert (closing.request.close_sites, closing.request.max_changes) == (("North",), 300)
+    assert (rules[MOST_CHANGES], rules[SIZE_CHANGE], rules[LONGEST_BORDER]) == (0.05, 0.15, 1.1)
+    assert (closing.request[CLOSED_SITES], closing.request[MOST_CHANGES]) == (("North",), 300)
     assert (closing.request.uses_bounds, closing.method.search_rounds) == (True, 16)
-    assert (closing.request.within, closing.request.min_coverage) == (3, 0.355)
+    assert (closing.request.within, closing.request[LEAST_COVERAGE]) == (3, 0.355)
     assert closing.preparing.matches == (Match("shapes", "block", "GEOID"),)
     assert (closing.reading.layer, closing.reading.crs) == ("blocks", "EPSG:2263")
     assert holds_all_of(json.loads(dump_saved(saved))["settings"], original["settings"])

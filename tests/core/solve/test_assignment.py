@@ -10,6 +10,7 @@ from kfc_core import FairKCenter, FairKMeans, FairKMedian, InputError
 from kfc_core.estimators.base import Data
 from kfc_core.model import blocks, layout
 from kfc_core.model.layout import Layout
+from kfc_core.model.rules import LARGEST_SIZE, SMALLEST_SIZE
 from kfc_core.solve.centers import greedy
 from kfc_core.solve.people.assignment import growing, lp_choice
 from kfc_core.solve.people.assignment.fractional import assign
@@ -51,7 +52,7 @@ def rule_rows(problem, counts, people):
     """The rules of one center, as ``rows @ x <= limits``."""
     rows = [counts.T - np.outer(problem.bounds.alpha, people)]
     rows += [np.outer(problem.bounds.beta, people) - counts.T, [people, -people]]
-    sizes = [problem.limits.max_size or people.sum(), -(problem.limits.min_size or 0)]
+    sizes = [problem.limits[LARGEST_SIZE] or people.sum(), -(problem.limits[SMALLEST_SIZE] or 0)]
     return np.vstack(rows) / people.mean(), np.r_[
         np.zeros(2 * counts.shape[1]), sizes
     ] / people.mean()

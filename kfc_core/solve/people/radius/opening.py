@@ -7,8 +7,9 @@ import numpy as np
 from kfc_core.model.arrays import Floats, Ints, chunks
 from kfc_core.model.blocks import in_blocks
 from kfc_core.model.constants import PEOPLE_TOLERANCE
+from kfc_core.model.instance import ANY_DISTANCE
 from kfc_core.model.layout import Layout
-from kfc_core.model.problem import ANY_DISTANCE, Problem
+from kfc_core.model.problem import Problem
 
 SAMPLE = 100_000  # rows; a longer table's opening radii are first estimated from a sample
 

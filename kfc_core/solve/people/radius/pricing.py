@@ -11,7 +11,7 @@ import numpy as np
 
 from kfc_core.model.arrays import Floats, Ints, first_true, rule_out
 from kfc_core.model.blocks import fill_in_blocks, in_blocks
-from kfc_core.model.problem import ANY_DISTANCE
+from kfc_core.model.instance import ANY_DISTANCE
 from kfc_core.solve.people.assignment.growing import GrowingLP
 
 SAME_PRICE = 1e-10  # prices this close are equal

@@ -7,8 +7,9 @@ import numpy as np
 from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.constants import PEOPLE_TOLERANCE
+from kfc_core.model.instance import ANY_DISTANCE
 from kfc_core.model.layout import Layout
-from kfc_core.model.problem import ANY_DISTANCE, Problem
+from kfc_core.model.problem import Problem
 from kfc_core.solve.lp.highs import WorkLimitError
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.assignment.fractional import Fractional, assign

@@ -10,6 +10,7 @@ from kfc_app.dashboard.work.pins import pinned_now
 from kfc_app.dashboard.work.projects import project_of
 from kfc_app.dashboard.work.value import EXAMPLE_CACHE
 from kfc_core.errors import InputError
+from kfc_core.model.rules import CLOSED_SITES, KEPT_SITES, LEAST_COVERAGE
 from kfc_core.preparing.choices import Match
 from kfc_core.saving.project import dump_project, load_project
 from kfc_core.saving.settings_file import Saved, dump_saved
@@ -108,7 +109,7 @@ def test_what_is_set_aside_can_be_discarded():
     visitor.do(files.set_file("sites", SITES["without Ash"]))
     assert "closing “Ash”" in visitor.do(discard_set_aside())
     visitor.do(files.set_file("sites", SITES["first"]))
-    assert (visitor.settings.request.close_sites, shown(visitor)) == ((), edited)
+    assert (visitor.settings.request[CLOSED_SITES], shown(visitor)) == ((), edited)
     assert locks_by_block(visitor.space, visitor.settings) == {"B1": "Oak", "B2": "Oak"}
 
 
@@ -157,7 +158,7 @@ def test_corrected_sites_keep_the_choices_the_plan_the_pin_and_undo():
     visitor.do(pinning.pin_on_screen("solved"))
     solved, steps = shown(visitor), len(visitor.history.past)
     assert visitor.do(files.set_file("sites", SITES["one number corrected"])) == ""
-    assert visitor.settings.request.close_sites == ("Ash",)
+    assert visitor.settings.request[CLOSED_SITES] == ("Ash",)
     assert len(visitor.history.past) == steps + 1
     now = pinned_now(visitor.space, visitor.space.pins["solved"])
     measured = visitor.space.study.analyse(now.settings, now.plan)
@@ -173,7 +174,7 @@ def test_a_site_that_is_gone_is_named_and_its_choices_return_with_it():
     assert "no such site: closing “Ash” and the name “New” for “Ash”" in said
     assert visitor.settings.names == (("Elm", "Elm Street"),)
     assert visitor.do(files.set_file("sites", SITES["first"])) == ""
-    assert visitor.settings.request.close_sites == ("Ash",)
+    assert visitor.settings.request[CLOSED_SITES] == ("Ash",)
     assert "In force again: closing “Ash”" in visitor.news
 
 
@@ -207,7 +208,7 @@ def test_a_corrected_table_keeps_the_kept_sites_and_their_file():
     visitor.choose(k=2, keep_sites=("Oak",))
     for version in ("one number corrected", "unreadable", "first"):
         assert visitor.do(files.add_table(TABLES[version])) == ""
-    assert (visitor.settings.request.keep_sites, visitor.space.job) == (("Oak",), "sites")
+    assert (visitor.settings.request[KEPT_SITES], visitor.space.job) == (("Oak",), "sites")
     assert visitor.space.study.sites is SITES["first"]
 
 
@@ -217,7 +218,7 @@ def test_a_travel_table_keeps_the_floor_and_ignored_seats_and_names_the_reach():
     visitor.choose(k=2, within=1.25, min_coverage=0.3, capacity=None)
     said = visitor.do(files.set_file("travel", TRAVEL["first"]))
     assert "now in minutes, not original units: the reach (1.25 original units)" in said
-    assert (visitor.settings.request.min_coverage, visitor.settings.preparing.capacity) == (
+    assert (visitor.settings.request[LEAST_COVERAGE], visitor.settings.preparing.capacity) == (
         0.3,
         None,
     )
@@ -283,7 +284,7 @@ def test_a_project_holds_every_job_and_opening_one_names_what_it_replaces():
     assert "keeping “Oak” open" in again.do(files.add_table(visitor.project()))
     assert (again.space.job, again.settings) == ("groups", visitor.settings)
     again.do(sources.switch_job("plan"))
-    assert (shown(again), again.settings.request.close_sites) == (edited, ("Ash",))
+    assert (shown(again), again.settings.request[CLOSED_SITES]) == (edited, ("Ash",))
 
 
 @pytest.mark.parametrize(

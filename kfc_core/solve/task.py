@@ -1,0 +1,33 @@
+"""One request to solve, as every route receives it."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from kfc_core.model.method import Method
+from kfc_core.model.problem import Problem
+from kfc_core.solve.centers.start import Start, make_start
+from kfc_core.solve.memory import Remember
+from kfc_core.solve.reduction import Reduction
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    reduction: Reduction
+    method: Method
+    reduced_method: Method  # the same, with any given centers numbered as in the reduced problem
+    remember: Remember
+
+    @classmethod
+    def of(cls, problem: Problem, method: Method, remember: Remember) -> Self:
+        reduction = Reduction.of(problem)
+        reduced_method = replace(method, init=reduction.reduced_init(method.init))
+        return cls(reduction, method, reduced_method, remember)
+
+    def start_from(self, init: Any) -> Start:
+        """The reduced problem's first centers, chosen in this way."""
+        reduced, seed = self.reduction.reduced, self.method.seed
+        return self.remember(repr(init), lambda: make_start(reduced, init, seed))
+
+    def start(self) -> Start:
+        """The first centers that the method asks for. A search starts from the refined ones."""
+        return self.start_from("refined" if self.method.searches else self.reduced_method.init)
