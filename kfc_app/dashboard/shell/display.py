@@ -15,23 +15,27 @@ from kfc_core.notices import Notice, Remedy, figure, percent, without_flags
 from kfc_core.saving.export import defused
 from kfc_core.study.analysis import Analysis
 
-STYLED_CELLS = 20_000
+STYLED_CELLS = 20_000  # pandas is slow to format a larger table, so the browser does that
 JOINER = "\u2060"  # invisible; it breaks up what Markdown would link or turn into an icon
+# What Streamlit would turn into an icon, a link or an arrow, even with backslashes.
+STARTS_ICON_OR_LINK = re.compile(r"(:(?=\S)|@|www(?=\.)|[-<](?=[->=])|>(?==))", re.IGNORECASE)
+PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+LARGE_FONT = {"size": 16}
 
 
 def plain(text: str) -> str:
-    """Text that Markdown shows as it is."""
-    text = re.sub(r"(:(?=\S)|@|www(?=\.)|[-<](?=[->=])|>(?==))", rf"\1{JOINER}", text, flags=re.I)
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    """The text on one line, escaped so that Markdown shows it as it is."""
+    text = STARTS_ICON_OR_LINK.sub(rf"\1{JOINER}", text)
+    return PUNCTUATION.sub(r"\\\1", " ".join(text.split()))
 
 
 def inert(table: pd.DataFrame) -> pd.DataFrame:
-    """Looks the same, but the table's own CSV button and copying give no spreadsheet formula."""
+    """A table that looks the same, but gives no spreadsheet formula when copied or downloaded."""
     return defused(table, JOINER)
 
 
 def show_cells(table: pd.DataFrame, **options: Any) -> None:
-    """Rows of the user's file, as written."""
+    """Show rows of the user's file, as they were written."""
     st.dataframe(inert(table), **options)
 
 
@@ -41,6 +45,7 @@ def heading(title: str, explanation: str) -> None:
 
 
 def show_metric(item: Headline, place: Any) -> None:
+    """Show one headline figure as a tile in `place`, a column or a container."""
     place.metric(
         plain(item.name),
         item.value,
@@ -52,63 +57,77 @@ def show_metric(item: Headline, place: Any) -> None:
 
 
 def show_table(table: pd.DataFrame, **options: Any) -> None:
-    """Shares as percentages and other fractions to about three digits; both still sort."""
+    """Show a table with shares as percentages, and other fractions to about three digits.
+
+    The columns stay numbers, so that they still sort as numbers.
+    """
     table = inert(table)
-    floats = [name for name in table if pd.api.types.is_float_dtype(table[name])]
+    fractions = [name for name in table if pd.api.types.is_float_dtype(table[name])]
     if table.size <= STYLED_CELLS:
-        formats = {name: percent if name.startswith("Share") else figure for name in floats}
-        whole = dict.fromkeys(table.select_dtypes("integer"), "{:,}".format)
-        styled = table.style.format(formats | whole, na_rep="")
+        formats = {name: percent if _holds_shares(name) else figure for name in fractions}
+        whole_formats = dict.fromkeys(table.select_dtypes("integer"), "{:,}".format)
+        styled = table.style.format(formats | whole_formats, na_rep="")
         st.dataframe(styled, hide_index=True, placeholder="", **options)
         return
     config = {
         name: st.column_config.NumberColumn(
-            format="percent" if name.startswith("Share") else "localized"
+            format="percent" if _holds_shares(name) else "localized"
         )
-        for name in floats
+        for name in fractions
     }
     st.dataframe(table, hide_index=True, placeholder="", column_config=config, **options)
+
+
+def _holds_shares(column_name: str) -> bool:
+    return column_name.startswith("Share")
 
 
 def show_chart(
     chart: Chart, key: str, large: bool = False, tall: bool = False, **options: Any
 ) -> None:
-    """A large chart has big type and fills the screen. A tall one only grows with the screen."""
+    """Show a chart in a box, with its title, its note on how to read it, and its numbers.
+
+    A large chart has big type and fills the screen. A tall one only grows with the screen.
+    """
+    box: dict[str, Any] = {}
     if large:
-        font = {"size": 16}
-        chart.figure.update_layout(font=font, legend_font=font, legend_title_font=font)
-        chart.figure.update_xaxes(tickfont=font, title_font=font)
-        chart.figure.update_yaxes(tickfont=font, title_font=font)
-        options["height"] = "stretch"  # the Learn page sizes this box to the screen
-    box: dict[str, Any] = {"key": "large_chart", "height": 560} if large else {}
+        _enlarge_type(chart)
+        box = {"key": "large_chart", "height": 560}  # the Learn page sizes this box to the screen
+        options["height"] = "stretch"
     with st.container(border=True, gap="xsmall", **box):
         st.subheader(chart.title, anchor=False)
         st.caption(plain(chart.how_to_read))
-        plot = st.plotly_chart
+        place: Any = st
         if chart.before is not None:
-            left, right = st.columns(2)
+            left, place = st.columns(2)
             left.plotly_chart(chart.before, config=CONFIG, key=f"{key}_before", alt=chart.title)
-            plot = right.plotly_chart
         elif tall:
-            plot = st.container(key=f"tall_{key}", height=490, border=False).plotly_chart
+            place = st.container(key=f"tall_{key}", height=490, border=False)
             options["height"] = "stretch"
         elif chart.is_wide:
-            plot = st.container(
-                key=f"wide_{key}", height="stretch" if large else "content"
-            ).plotly_chart
-        plot(chart.figure, config=CONFIG, key=key, alt=chart.title, **options)
-        _numbers(chart, key)
+            place = st.container(key=f"wide_{key}", height="stretch" if large else "content")
+        place.plotly_chart(chart.figure, config=CONFIG, key=key, alt=chart.title, **options)
+        _show_numbers(chart, key)
+
+
+def _enlarge_type(chart: Chart) -> None:
+    chart.figure.update_layout(
+        font=LARGE_FONT, legend_font=LARGE_FONT, legend_title_font=LARGE_FONT
+    )
+    chart.figure.update_xaxes(tickfont=LARGE_FONT, title_font=LARGE_FONT)
+    chart.figure.update_yaxes(tickfont=LARGE_FONT, title_font=LARGE_FONT)
 
 
 def show_picture(chart: Chart, key: str) -> None:
-    """A chart whose panels have their own titles. It fills the screen, with its key below."""
+    """Show a chart whose panels have their own titles. It fills the screen, with its key below."""
     with st.container(key="picture", height=520, border=False):
         st.plotly_chart(chart.figure, height="stretch", config=CONFIG, key=key, alt=chart.title)
     st.caption(plain(chart.how_to_read))
-    _numbers(chart, key)
+    _show_numbers(chart, key)
 
 
-def _numbers(chart: Chart, key: str) -> None:
+def _show_numbers(chart: Chart, key: str) -> None:
+    """A fold with the chart's table, which is built only while the fold is open."""
     numbers = st.expander(
         "Show the numbers", key=f"{key}_numbers", on_change="rerun", type="compact"
     )
@@ -128,11 +147,11 @@ def show_notices(notices: Iterable[Notice], key: str = "notice") -> None:
 
 
 def show_breaches(analysis: Analysis) -> list[str]:
-    """Of a plan that was not solved here. Returns the sentences."""
-    said = breaches(analysis.result, analysis.cluster_names) if analysis.result.origin else []
-    if said:
-        st.markdown("\n".join(f"- {plain(one)}" for one in said))
-    return said
+    """List the rules that a plan breaks, if it was not solved here. Returns the sentences."""
+    sentences = breaches(analysis.result, analysis.cluster_names) if analysis.result.origin else []
+    if sentences:
+        st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
+    return sentences
 
 
 def remedy_button(remedy: Remedy, key: str) -> None:
@@ -142,8 +161,9 @@ def remedy_button(remedy: Remedy, key: str) -> None:
 
 
 def open_tab(names: list[str], key: str) -> tuple[str, Any]:
-    """The open tab and its container. Only that tab is computed."""
+    """Show tabs, and return the open one's name and container, so that only it is computed."""
     tabs = st.tabs(names, key=key, on_change="rerun")
-    return next(
-        ((n, tab) for n, tab in zip(names, tabs, strict=True) if tab.open), (names[0], tabs[0])
-    )
+    for name, tab in zip(names, tabs, strict=True):
+        if tab.open:
+            return name, tab
+    return names[0], tabs[0]

@@ -17,68 +17,83 @@ from kfc_core.saving.xlsx import cut_cells
 from kfc_core.study.analysis import Analysis
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+GEOJSON = "application/geo+json"
+GEOPACKAGE = "application/x-sqlite3"
 MAX_XLSX_CELLS = 3_000_000  # about half a minute; Streamlit gives up on a download at 180 s
 MAX_MAP_ROWS = 500_000
-GEOJSON = "application/geo+json"
-ADDED_COLUMNS = 3
+ADDED_COLUMNS = 3  # a row's cluster, its distance, and whether it was moved
 download_button = partial(st.download_button, on_click="ignore", icon=":material/download:")
 
 
 def assignment_downloads(analysis: Analysis) -> None:
-    about = (
-        "Every original row and column, with its cluster, its distance and whether it was moved."
-    )
-    table = analysis.dataset.table
-    cells = len(table) * (len(table.columns) + ADDED_COLUMNS)
-    for kind, write, mime in (("csv", to_csv, "text/csv"), ("xlsx", to_xlsx, XLSX)):
-        if kind == "xlsx" and cells > MAX_XLSX_CELLS:
-            st.caption(
-                f"No xlsx here: past {MAX_XLSX_CELLS:,} cells it takes too long for a download. "
-                "The CSV has the same rows, and `kfc cluster --out` writes xlsx at any size.",
-                width=380,
-            )
-            continue
-        data = partial(write, analysis.dataset, analysis.result)
-        download_button(f"Assignments ({kind})", data, f"kfc-assignments.{kind}", mime, help=about)
-        for notice in cut_cells(table) if kind == "xlsx" else ():
-            st.caption(f":orange[:material/warning:] {plain(notice.text)}", width=380)
+    """The buttons for every row with its cluster: as CSV, as xlsx, and for a GIS."""
     dataset = analysis.dataset
+    _assignments_button(analysis, "csv", to_csv, "text/csv")
+    cells = len(dataset.table) * (len(dataset.table.columns) + ADDED_COLUMNS)
+    if cells > MAX_XLSX_CELLS:
+        st.caption(
+            f"No xlsx here: past {MAX_XLSX_CELLS:,} cells it takes too long for a download. "
+            "The CSV has the same rows, and `kfc cluster --out` writes xlsx at any size.",
+            width=380,
+        )
+    else:
+        _assignments_button(analysis, "xlsx", to_xlsx, XLSX)
+        for notice in cut_cells(dataset.table):
+            st.caption(f":orange[:material/warning:] {plain(notice.text)}", width=380)
     if can_be_mapped(dataset) or dataset.groups.are_areas:
         with st.popover("For a GIS", icon=":material/map:"):
-            _for_a_gis(analysis)
+            _gis_downloads(analysis)
 
 
-def _for_a_gis(analysis: Analysis) -> None:
+def _assignments_button(
+    analysis: Analysis, suffix: str, write: Callable[..., bytes], mime: str
+) -> None:
+    download_button(
+        f"Assignments ({suffix})",
+        partial(write, analysis.dataset, analysis.result),
+        f"kfc-assignments.{suffix}",
+        mime,
+        help="Every original row and column, with its cluster, its distance and whether it was "
+        "moved.",
+    )
+
+
+def _gis_downloads(analysis: Analysis) -> None:
     dataset = analysis.dataset
 
-    def offer(label: str, write: Callable[..., bytes], name: str, mime: str, about: str) -> None:
+    def offer(label: str, write: Callable[..., bytes], name: str, mime: str, caption: str) -> None:
         with st.container(gap="xxsmall"):
             download_button(label, partial(write, dataset, analysis.result), name, mime)
-            st.caption(about)
+            st.caption(caption)
 
     if can_be_mapped(dataset) and len(dataset.table) <= MAX_MAP_ROWS:
-        about = "Layers of the rows, the zones and the sites, for QGIS or ArcGIS."
-        offer("Map (GeoPackage)", to_geopackage, "kfc-plan.gpkg", "application/x-sqlite3", about)
-        about = "Every row with its shape or point, for a web map."
-        offer("Map (GeoJSON)", to_geojson, "kfc-plan.geojson", GEOJSON, about)
+        caption = "Layers of the rows, the zones and the sites, for QGIS or ArcGIS."
+        offer("Map (GeoPackage)", to_geopackage, "kfc-plan.gpkg", GEOPACKAGE, caption)
+        caption = "Every row with its shape or point, for a web map."
+        offer("Map (GeoJSON)", to_geojson, "kfc-plan.geojson", GEOJSON, caption)
     if dataset.geometries is not None:
-        about = "One shape for each zone, with its people."
-        offer("Zones (GeoJSON)", zones_to_geojson, "kfc-zones.geojson", GEOJSON, about)
-    about = "Two columns, as districting programs exchange plans."
-    offer("Id and zone (csv)", to_two_columns, "kfc-plan.csv", "text/csv", about)
+        caption = "One shape for each zone, with its people."
+        offer("Zones (GeoJSON)", zones_to_geojson, "kfc-zones.geojson", GEOJSON, caption)
+    caption = "Two columns, as districting programs exchange plans."
+    offer("Id and zone (csv)", to_two_columns, "kfc-plan.csv", "text/csv", caption)
 
 
 def report_download(analysis: Analysis) -> None:
     view = session().work.view
-    with_rows, min_cell = view.get("report_rows", False), view.get("min_cell", MIN_CELL)
-    data = partial(build_report, analysis, with_rows, session().study, min_cell)
-    about = "One page that opens offline and prints cleanly."
+    with_rows = view.get("report_rows", False)
+    min_cell = view.get("min_cell", MIN_CELL)
     download_button(
-        "Report (HTML)", data, "kfc-report.html", "text/html", help=about, type="primary"
+        "Report (HTML)",
+        partial(build_report, analysis, with_rows, session().study, min_cell),
+        "kfc-report.html",
+        "text/html",
+        help="One page that opens offline and prints cleanly.",
+        type="primary",
     )
 
 
 def report_options() -> None:
+    """The choices of how much the report withholds."""
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         page_choice(
             st.number_input,
@@ -92,5 +107,11 @@ def report_options() -> None:
             "the other downloads show everything.",
             width=330,
         )
-        about = "Adds a dot for each person on the map, and the first rows. Nothing is then hidden."
-        page_choice(st.checkbox, "Report with individual rows", "report_rows", False, help=about)
+        page_choice(
+            st.checkbox,
+            "Report with individual rows",
+            "report_rows",
+            False,
+            help="Adds a dot for each person on the map, and the first rows. Nothing is then "
+            "hidden.",
+        )

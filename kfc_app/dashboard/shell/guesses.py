@@ -10,9 +10,12 @@ from kfc_app.dashboard.work.choosing import choose
 from kfc_app.dashboard.work.value import Workspace
 from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import quoted
+from kfc_core.preparing.choices import Preparation
 
-COLUMNS = "features", "protected", "counts", "weight", "current"
-HOW = {"none": ", as they are", "percentile": ", as percentiles"}
+# The settings that are guessed from an uploaded table.
+GUESSED_COLUMNS = "features", "protected", "counts", "weight", "current"
+SCALE_PHRASES = {"none": ", as they are", "percentile": ", as percentiles"}
+# The words before the name of a column, for the settings that name a single one.
 MEANINGS = {
     "weight": "the people in a row are",
     "current": "today's site is",
@@ -23,7 +26,7 @@ MEANINGS = {
 def guessed(space: Workspace) -> dict[str, Any]:
     """The settings that come from the visitor's files, and that nobody has chosen."""
     in_force = space.current.in_force
-    names = [] if space.example else list(COLUMNS)
+    names = [] if space.example else list(GUESSED_COLUMNS)
     if "sites" in space.files:
         names.append("capacity")
     if in_force.guessed_reach:
@@ -36,32 +39,42 @@ def show_guesses() -> None:
     state = session()
     if not (guesses := guessed(state.space)):
         return
-    said = "; ".join(_in_words(name, state.space) for name in guesses)
+    phrases = "; ".join(_in_words(name, state.space) for name in guesses)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.info(
-            plain(f"Guessed from your file: {said}. Change them in the sidebar."),
+            plain(f"Guessed from your file: {phrases}. Change them in the sidebar."),
             icon=":material/help:",
         )
         st.button("These are right", "confirm_guesses", on_click=_confirm)
 
 
 def _in_words(name: str, space: Workspace) -> str:
-    data, rules = space.settings.preparing, space.settings.request
+    """The guess for the setting of this name, as a clause of a sentence."""
+    preparation = space.settings.preparing
     if name == "features":
-        if data.use_travel:
-            return f"the map is drawn from {quoted(data.features)}"
-        how = ", in km" if data.metric == "haversine" else HOW.get(data.scale, "")
-        return f"nearness is measured on {quoted(data.features, 6)}{how}"
+        return _features_in_words(preparation)
     if name == "protected":
-        groups = "the groups" if rules.goal == COVERAGE.name else "the groups to mix"
-        return f"{groups} are those of {quoted(data.protected)}"
+        only_compares_groups = space.settings.request.goal == COVERAGE.name
+        groups = "the groups" if only_compares_groups else "the groups to mix"
+        return f"{groups} are those of {quoted(preparation.protected)}"
     if name == "counts":
-        return f"each row is an area, with counts of {quoted(data.counts[0], 6)}"
+        return f"each row is an area, with counts of {quoted(preparation.counts[0], 6)}"
     if name == "within":
         reach, unit = space.current.in_force.guessed_reach or (0, "")
         return f"within reach means {reach:,.10g} {unit}"
     return f"{MEANINGS[name]} {quoted([space.settings.get(name)])}"
 
 
+def _features_in_words(preparation: Preparation) -> str:
+    if preparation.use_travel:
+        return f"the map is drawn from {quoted(preparation.features)}"
+    if preparation.metric == "haversine":
+        scale = ", in km"
+    else:
+        scale = SCALE_PHRASES.get(preparation.scale, "")
+    return f"nearness is measured on {quoted(preparation.features, 6)}{scale}"
+
+
 def _confirm() -> None:
+    """Turn the guesses into the visitor's own choices."""
     session().do(choose(guessed(session().space)))

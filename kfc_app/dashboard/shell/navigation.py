@@ -7,9 +7,10 @@ from typing import Any
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.running import reporting_errors
+from kfc_app.dashboard.shell.errors import reporting_errors
 from kfc_app.paths import SITE
 
+# Each page's title, by the name of its script in pages/.
 PAGES = {
     "overview": "Overview",
     "data": "Data",
@@ -21,6 +22,7 @@ PAGES = {
 }
 STYLE = Path(__file__).with_name("site.css")
 SCRIPTS = [Path(__file__).with_name(name) for name in ("history.html", "keep_zoom.html")]
+# Whether this run started in app.py.
 _through_app: ContextVar[bool] = ContextVar("through_app", default=False)
 
 
@@ -30,8 +32,10 @@ def _navigation() -> Any:
 
 
 def open_site() -> Any:
-    """Call before any widget. Returns the page to run."""
-    st.set_page_config("KFC Fair Clustering Explorer", "⚖️", "wide", initial_sidebar_state=310)
+    """Set the site up, and return the page to run. Call this before any widget."""
+    st.set_page_config(
+        "KFC Fair Clustering Explorer", page_icon="⚖️", layout="wide", initial_sidebar_state=310
+    )
     page = _navigation()
     # Widgets of a session's first run can belong to the automatic pages, and lose an upload.
     if not st.session_state.get("started"):
@@ -54,8 +58,8 @@ def run_page(page: Any) -> None:
 
 
 def show(view: Callable[[], None]) -> None:
-    """The body of every page script. A deep link on a cold start skips app.py: go back to it."""
-    if not _through_app.get():
+    """Show a view, with any error as a message. This is the body of every page's script."""
+    if not _through_app.get():  # a deep link on a cold start skips app.py, so go back to it
         _navigation()
         st.rerun()
     with reporting_errors():

@@ -1,4 +1,4 @@
-"""Running the core from a page: progress, cancelling, and errors as messages."""
+"""Running the core from a page: its progress, cancelling it, and the analysis that it gives."""
 
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -9,157 +9,179 @@ from typing import TypeVar
 import streamlit as st
 
 from kfc_app.dashboard.shell.bounds_note import explain_bounds
-from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
+from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.drafts import showing_drafts
-from kfc_app.dashboard.shell.guesses import guessed, show_guesses
-from kfc_app.dashboard.shell.next_step import (
-    budget_link,
-    joins_link,
-    projection_input,
-    what_a_plan_needs,
-    with_unit,
-)
+from kfc_app.dashboard.shell.errors import reporting_errors
+from kfc_app.dashboard.shell.guesses import show_guesses
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.work.editing import plan_on_screen, start_over, use_improved
 from kfc_app.dashboard.work.pinning import pair_zones
-from kfc_app.dashboard.work.sources import switch_job
-from kfc_app.jobs import GROUPS, REZONE, SITES
 from kfc_core import progress
 from kfc_core.audit.breaches import CAME
-from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
-from kfc_core.errors import ImpossibleBoundsError, InputError, KFCError
-from kfc_core.notices import FixableError, Remedy, without_flags
-from kfc_core.preparing.joining.record import joins_among, warnings_among
-from kfc_core.reading.geo.projection import WhichProjectionError
-from kfc_core.study.analysis import Analysis
+from kfc_core.errors import InputError
+from kfc_core.notices import without_flags
+from kfc_core.study.analysis import Analysis, Study
 from kfc_core.study.plans import Plan
 from kfc_core.study.renumbering import find_renumbering
+from kfc_core.study.settings import Settings
 
 T = TypeVar("T")
-QUIET_SECONDS = 0.3
+QUIET_SECONDS = 0.3  # before the progress bar appears, and between its updates
 REDRAW_SECONDS = 0.5
-NEEDS_SITES = (
-    "Now upload your **candidate sites** in the sidebar: a table with a row for each place, with "
-    "its name and the same coordinates or features as the people. A **travel table** will do "
-    "in its place. Or open the example *A city's clinics*, which has sites."
-)
+SMALL_BYTES = 10_000  # what the cache counts for a refusal, or for another small result
 
 
 @contextmanager
 def working() -> Iterator[None]:
-    """Show progress once work takes a while. Each update lets Streamlit stop a stale run."""
-    bar, due = st.empty(), time.monotonic() + QUIET_SECONDS
-    text, done = "Working", 0.05
-
-    def watcher(stage: str | None, fraction: float | None) -> None:
-        nonlocal due, text, done
-        text, done = stage or text, done if fraction is None else fraction
-        if time.monotonic() >= due:
-            due, done = time.monotonic() + QUIET_SECONDS, done + (1 - done) / 100
-            bar.progress(done, f"{text}… Change any setting to cancel.")
-
+    """Show a progress bar once the work in the block takes a while."""
+    bar = _ProgressBar()
     try:
-        with progress.watching(watcher):
+        with progress.watching(bar.update):
             yield
-    except Exception:
-        bar.empty()
+    except Exception:  # but not when Streamlit stops the run, which may then draw nothing more
+        bar.remove()
         raise
-    bar.empty()
+    bar.remove()
+
+
+class _ProgressBar:
+    def __init__(self) -> None:
+        self._slot = st.empty()
+        self._next_drawing = time.monotonic() + QUIET_SECONDS
+        self._stage = "Working"
+        self._fraction = 0.05
+
+    def update(self, stage: str | None, fraction: float | None) -> None:
+        """Take a report from the core. Each drawing lets Streamlit stop a run that is stale."""
+        if stage:
+            self._stage = stage
+        if fraction is not None:
+            self._fraction = fraction
+        if time.monotonic() >= self._next_drawing:
+            self._next_drawing = time.monotonic() + QUIET_SECONDS
+            self._fraction += (1 - self._fraction) / 100  # it creeps on even without news
+            self._slot.progress(self._fraction, f"{self._stage}… Change any setting to cancel.")
+
+    def remove(self) -> None:
+        self._slot.empty()
 
 
 def current_analysis(is_editing: bool = False) -> Analysis:
+    """The analysis on screen, under the notes that every page shows about it."""
+    state = session()
     with st.container():
         show_guesses()
     with st.container():
         if st.session_state.pop("improve", False):
             with reporting_errors(), working():
                 _improve()
-        if (plan := session().plan) and plan.origin and not is_editing:
-            _held_plan(plan)
+        if state.plan and state.plan.origin and not is_editing:
+            _explain_held_plan(state.plan)
     analysis = solved_analysis()
     with st.container():
-        if (k := analysis.settings.request.k) != (asked := session().settings.request.k):
-            st.warning(f"This plan has {k} clusters, but k is {asked}.", icon=":material/warning:")
+        k_of_plan = analysis.settings.request.k
+        k_asked = state.settings.request.k
+        if k_of_plan != k_asked:
+            text = f"This plan has {k_of_plan} clusters, but k is {k_asked}."
+            st.warning(text, icon=":material/warning:")
         offer_pairing(analysis)
     return analysis
 
 
 def _improve() -> None:
     state = session()
-    better = state.study.improve(state.settings, plan_on_screen(state.space))
-    state.do(use_improved(better))
+    improved = state.study.improve(state.settings, plan_on_screen(state.space))
+    state.do(use_improved(improved))
 
 
 def offer_pairing(analysis: Analysis, pin: str | None = None) -> None:
-    """For a brought plan that is nearly today's under other numbers, pinned or on screen."""
-    if not (found := find_renumbering(analysis.dataset, analysis.result)):
+    """Offer to pair the zones of a brought plan that is nearly today's under other numbers.
+
+    The plan is the one that is pinned under the name `pin`, or else the one on screen.
+    """
+    renumbering = find_renumbering(analysis.dataset, analysis.result)
+    if not renumbering:
         return
-    said = without_flags(found.notice.text)
+    text = without_flags(renumbering.notice.text)
+    if pin:
+        text = f"“{pin}”: {text}"
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(plain(f"“{pin}”: {said}" if pin else said), icon=":material/warning:")
+        st.warning(plain(text), icon=":material/warning:")
         st.button("Pair the zones", f"pair_{pin}", on_click=session().do, args=(pair_zones(pin),))
 
 
-def _held_plan(plan: Plan) -> None:
+def _explain_held_plan(plan: Plan) -> None:
+    state = session()
     with st.container(horizontal=True, vertical_alignment="center"):
-        said = f"This plan {CAME[plan.origin]}. The sidebar changes its rules, but not the plan."
-        st.info(said, icon=":material/edit:")
-        improve_button("held", has_sites=bool(session().study.dataset(session().settings).sites))
+        text = f"This plan {CAME[plan.origin]}. The sidebar changes its rules, but not the plan."
+        st.info(text, icon=":material/edit:")
+        improve_button("held", has_sites=bool(state.study.dataset(state.settings).sites))
 
 
 def improve_button(place: str, has_sites: bool = True) -> None:
+    """The buttons to improve the plan on screen, and to let it go. `place` keeps their keys apart.
+
+    The search is long, so the first button only leaves a flag for `current_analysis`.
+    """
     state = session()
     with st.container(horizontal=True, gap="xsmall", width="content"):
         if has_sites:
             st.button(
                 "Improve around my edits",
                 f"improve_{place}",
-                "Solves again from the plan on screen, within the rules. Locked areas stay.",
-                lambda: st.session_state.update(improve=True),
+                help="Solves again from the plan on screen, within the rules. Locked areas stay.",
+                on_click=lambda: st.session_state.update(improve=True),
                 type="primary",
             )
         if state.plan or state.settings.request.locks:
-            about = "Back to the solver's own plan, with no locks. Undo brings yours back."
-            st.button("Start over", f"discard_{place}", about, state.do, (start_over(),))
+            st.button(
+                "Start over",
+                f"discard_{place}",
+                help="Back to the solver's own plan, with no locks. Undo brings yours back.",
+                on_click=state.do,
+                args=(start_over(),),
+            )
 
 
 def solved_analysis() -> Analysis:
-    analysis = _solved()
+    """The analysis on screen: of the plan that the visitor holds, or else of the solver's."""
+    state = session()
+    if state.plan:
+        with working():
+            analysis = state.study.analyse(state.settings, state.plan)
+    else:
+        with working(), showing_drafts():
+            analysis = _solve_remembering_refusal(state.study, state.settings)
     explain_bounds(analysis.result)
     return analysis
 
 
-def _solved() -> Analysis:
-    study, settings = session().study, session().settings
-    if plan := session().plan:
-        with working():
-            return study.analyse(settings, plan)
+def _solve_remembering_refusal(study: Study, settings: Settings) -> Analysis:
+    """Finding the rule in the way takes many solves, too many to repeat on every page."""
 
-    def refusal() -> InputError | None:
+    def find_refusal() -> InputError | None:
         try:
             study.analyse(settings)
         except InputError as error:
             return copy(error)  # without its traceback, which holds the data
         return None
 
-    # Finding the rule in the way takes many solves, too many to repeat on every page.
-    with working(), showing_drafts():
-        if refused := study.memo(
-            study.key("refusal", settings.changed(names=())), refusal, lambda _: 10_000
-        ):
-            raise copy(refused)
-        return study.analyse(settings)
+    key = study.key("refusal", settings.changed(names=()))
+    refusal = study.memo(key, find_refusal, lambda _: SMALL_BYTES)
+    if refusal is not None:
+        raise copy(refusal)
+    return study.analyse(settings)  # it is in the cache by now
 
 
 def remembered(what: Hashable, make: Callable[[], T]) -> T:
-    """A small result of long work on the current files."""
+    """A small result of long work on the current files, made once and then cached under `what`."""
     study = session().study
     with working():
-        return study.memo(study.key(what), make, lambda _: 10_000)
+        return study.memo(study.key(what), make, lambda _: SMALL_BYTES)
 
 
 def with_partial_charts(steps: Iterable[T], show: Callable[[list[T], str], None]) -> list[T]:
-    """All the steps. While they come slowly, those so far are shown."""
+    """Collect all the steps. While they come slowly, `show` gets those so far, and a new key."""
     done: list[T] = []
     drawn_at = time.monotonic()
     for step in steps:
@@ -168,41 +190,3 @@ def with_partial_charts(steps: Iterable[T], show: Callable[[list[T], str], None]
             show(done, f"partial_{len(done)}")
             drawn_at = time.monotonic()
     return done
-
-
-@contextmanager
-def reporting_errors(links_to_joins: bool = True) -> Iterator[None]:
-    try:
-        yield
-    except KFCError as error:
-        state = session()
-        if state.job == SITES and state.settings.preparing.use_sites and not state.study.sites:
-            st.info(NEEDS_SITES, icon=":material/upload:")
-            st.button("Group people without sites", on_click=state.do, args=(switch_job(GROUPS),))
-            return
-        if state.job == REZONE and (needed := what_a_plan_needs(state)):
-            st.info(needed, icon=":material/arrow_back:")
-            return
-        st.error(plain(without_flags(str(error))), icon=":material/error:")
-        remedies = [error.remedy, *error.other_remedies] if isinstance(error, FixableError) else []
-        if isinstance(error, ImpossibleBoundsError):
-            st.caption(f"Such bounds would force the group away from its share. {MISUSE}")
-            remedies = [TIE_BOUNDS]
-        lacks_seats = any(one and "k" in one.changes for one in remedies)
-        if lacks_seats and "capacity" in guessed(state.space):
-            remedies.append(Remedy("Ignore the seats", {"capacity": None}, ""))
-        with st.container(horizontal=True):
-            for position, remedy in enumerate(filter(None, remedies)):
-                remedy_button(with_unit(remedy, state), f"error_{position}")
-        if state.job == REZONE and any(
-            one and ("delta" in one.changes or [*one.changes] == ["max_changes"])
-            for one in remedies
-        ):
-            budget_link()
-        if isinstance(error, WhichProjectionError):
-            projection_input("crs_beside_error")
-        if links_to_joins and any(one.columns is None for one in joins_among(error.notices)):
-            joins_link()
-        show_notices(warnings_among(error.notices), "before_error")
-    except MemoryError:
-        st.error("The computer ran out of memory. Use fewer rows or a smaller k.")

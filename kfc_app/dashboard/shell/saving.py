@@ -23,29 +23,33 @@ HOLDS_THE_DATA = (
 
 
 def project_download(place: str) -> None:
-    study, (project, _) = session().study, project_of(session().space)
-    project = project.with_min_cell(session().work.view.get("min_cell", MIN_CELL))
+    """The button that saves a project. `place` keeps its key apart from that of another."""
+    state = session()
+    study = state.study
+    project, _ = project_of(state.space)
+    project = project.with_min_cell(state.work.view.get("min_cell", MIN_CELL))
 
     def as_bytes() -> bytes:
-        plan, settings = project.plan, project.saved.settings
+        plan = project.plan
+        settings = project.saved.settings
         with suppress(KFCError):  # the files and settings are worth keeping even with no plan
-            found = study.analyse(settings, plan)
-            plan = plan or Plan.of(found.dataset, found.result, settings)
+            analysis = study.analyse(settings, plan)
+            plan = plan or Plan.of(analysis.dataset, analysis.result, settings)
         return dump_project(replace(project, plan=plan))
 
     st.download_button(
         "Save project",
         as_bytes,
-        "kfc-project.kfc",
-        "application/zip",
-        f"project_{place}",
+        file_name="kfc-project.kfc",
+        mime="application/zip",
+        key=f"project_{place}",
         on_click="ignore",  # a rerun would withdraw the file before it is built
         icon=":material/save:",
     )
 
 
 def about_the_project(place: str) -> None:
-    """What it holds, what it would lack, and whether it could be opened again."""
+    """Say what a project holds, what it would lack, and whether it could be opened again."""
     project, left_out = project_of(session().space)
     st.caption(HOLDS_THE_DATA)
     warnings = [str(notice) for notice in too_large_to_open(project)]

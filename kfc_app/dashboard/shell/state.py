@@ -23,14 +23,18 @@ from kfc_core.study.settings import Settings
 
 @dataclass
 class Session:
+    """One tab's visit, and what its page has yet to say. A reload keeps only the visit."""
+
     visit: Visit
-    notice: str = ""  # on what became of earlier work; it stays until the next action
-    offers_earlier_work: bool = False  # likewise
-    message: str = ""  # a refusal, shown once
-    news: str = ""  # the same, for what is no error
+    # These two are about earlier work, and stay until the next action.
+    notice: str = ""
+    offers_earlier_work: bool = False
+    # These two are shown once.
+    message: str = ""  # why an action was refused
+    news: str = ""  # what an action has to say that is no error
     announced: tuple[str, ...] = ()  # the last loss that was pointed out
-    refusals: int = 0  # each one resets the table that it was typed in
-    picked: Ints = field(default_factory=lambda: np.empty(0, dtype=int))  # rows of the table
+    refusals: int = 0  # how many actions were refused; each resets the table that it was typed in
+    picked: Ints = field(default_factory=lambda: np.empty(0, dtype=int))  # the selected rows
     lock: RLock = field(default_factory=RLock)  # a run can start before the last has ended
 
     @property
@@ -59,7 +63,7 @@ class Session:
 
     @property
     def plan(self) -> Plan | None:
-        """That which is shown in place of the solver's."""
+        """The plan that is shown in place of the solver's, if there is one."""
         return self.space.plan
 
     @property
@@ -68,6 +72,7 @@ class Session:
 
     @property
     def is_private(self) -> bool:
+        """Whether the data on screen includes a file of the visitor's own."""
         return bool(self.space.files)
 
     def update(self, **changes: Any) -> None:
@@ -75,12 +80,13 @@ class Session:
         self.do(choose(changes))
 
     def do(self, action: Action) -> None:
-        """If it is refused, the work stays as it was, and `message` says why."""
+        """Apply an action. If it is refused, the work stays as it was, and `message` says why."""
         if self._move(lambda history: history.after(action)):
             self.news = " ".join(filter(None, [self.news, *self.work.news]))
 
     def refuse(self, why: str) -> None:
-        self.message, self.refusals = why, self.refusals + 1
+        self.message = why
+        self.refusals += 1
 
     def undo(self) -> None:
         self._move(History.undone)
@@ -89,14 +95,18 @@ class Session:
         self._move(History.redone)
 
     def dismiss(self) -> None:
-        """Whatever is said at the top of the page."""
+        """Clear the messages that stay at the top of the page."""
         with self.lock:
             history = self.history
             visits.keeper().advance(self.visit, history, replace(history, lost=()))
-        self.notice, self.offers_earlier_work = "", False
+        self._clear_notice()
+
+    def _clear_notice(self) -> None:
+        self.notice = ""
+        self.offers_earlier_work = False
 
     def _move(self, step: Callable[[History], History]) -> bool:
-        """Whether the step led anywhere."""
+        """Take a step in the history, and return whether that changed anything."""
         with self.lock:
             before = self.history
             if self.visit.why_gone:  # the page that asks still shows the work that is gone
@@ -111,21 +121,26 @@ class Session:
             except MemoryError:
                 self.refuse("The computer ran out of memory, so nothing was changed.")
                 return False
-        self.notice, self.offers_earlier_work = "", False
-        if _rows_of(before.work) != _rows_of(after.work):
+        self._clear_notice()
+        if _source_of_rows(before.work) != _source_of_rows(after.work):
             self.picked = self.picked[:0]
         visits.release_files(before.work, after.work)
         return True
 
 
-def _rows_of(work: Work) -> object:
+def _source_of_rows(work: Work) -> object:
+    """What decides the table's rows: its file, and how that is read."""
     return work.space.digests["people"], work.space.settings.reading
 
 
 def session() -> Session:
+    """The session of the tab whose page is running. Its first run makes it."""
     if "session" not in st.session_state:
         arrival = visits.arrive(st.query_params.to_dict())
         st.session_state.session = Session(
-            arrival.visit, arrival.notice, arrival.has_other_work, arrival.error
+            arrival.visit,
+            notice=arrival.notice,
+            offers_earlier_work=arrival.has_other_work,
+            message=arrival.error,
         )
     return st.session_state.session

@@ -13,10 +13,9 @@ from threading import Thread
 
 import pyarrow as pa
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from kfc_app.dashboard.links import address_of, link_in
+from kfc_app.dashboard.shell import connections
 from kfc_app.dashboard.work.history import History
 from kfc_app.dashboard.work.keeper import CACHE_SECONDS, KEPT_HOURS, Keeper, Visit
 from kfc_app.dashboard.work.sources import first_work
@@ -29,69 +28,108 @@ THIS_START = secrets.token_hex(4)  # tells a cookie from before a restart
 COOKIE = re.compile(r"([0-9a-f]{32})\.([0-9a-f]{8})\.([01])")
 SCRIPT = Path(__file__).with_name("keep_work.html").read_text(encoding="utf-8")
 SWEEP_SECONDS = 10
-AGAIN = "If you saved a project, upload it to go on."
+HOW_TO_GO_ON = "If you saved a project, upload it to go on."
 RESTARTED = (
     "The server has been restarted. It keeps work only in its memory, so your files, edits and "
-    f"pinned plans are gone. {AGAIN}"
+    f"pinned plans are gone. {HOW_TO_GO_ON}"
 )
 NOT_HERE = (
     "This address was for uploaded files, which it does not hold, so this is an example. They open "
     f"only in the browser that uploaded them, for {KEPT_HOURS} hours, and not after the server is "
-    f"restarted. {AGAIN}"
+    f"restarted. {HOW_TO_GO_ON}"
 )
 WELCOME_BACK = (
     "This is work that was left in this browser. “Forget my work”, in the sidebar, starts afresh."
 )
-_tabs_seen: dict[str, float] = {}  # when each was last connected
+_tabs_seen: dict[str, float] = {}  # when each tab was last known to be connected
 
 
 @dataclass(frozen=True)
 class Arrival:
+    """The visit of a tab that has just connected, and what its first page must say."""
+
     visit: Visit
-    notice: str = ""
+    notice: str = ""  # on what became of the browser's earlier work
     has_other_work: bool = False  # the browser has work that this address does not lead to
-    error: str = ""
+    error: str = ""  # why the address could not be used
+
+
+@dataclass(frozen=True)
+class _Browser:
+    """What a browser's cookie says."""
+
+    secret: str
+    server_start: str  # `THIS_START` of the server that wrote the cookie
+    had_work: bool  # whether that server held any of its work
 
 
 def arrive(address: Mapping[str, str]) -> Arrival:
     """The visit for a tab that has just connected: the one that it left, or else a new one."""
-    found = COOKIE.fullmatch(_cookie())
-    browser, start, had_work = found.groups() if found else (secrets.token_hex(16), THIS_START, "0")
-    latest = keeper().latest_work(browser)
-    if address and (left := keeper().left_at(browser, address)):
-        # Such an address may be a colleague's, whose work this is not.
+    browser = _this_browser()
+    tab = connections.this_tab()
+    latest = keeper().latest_work(browser.secret)
+    left_here = keeper().left_at(browser.secret, address) if address else None
+    if left_here:
+        # An address with own files may be a colleague's, whose work this is not.
         notice = WELCOME_BACK if OWN_FILE in address else ""
-        has_newer_work = latest is not None and latest.changed > left.changed
-        return Arrival(keeper().resume(left, _tab()), notice, has_newer_work)
+        has_newer_work = latest is not None and latest.changed > left_here.changed
+        return Arrival(keeper().resume(left_here, tab), notice, has_newer_work)
     if latest and not address:
-        return Arrival(keeper().resume(latest, _tab()), WELCOME_BACK)
-    history, error = History(first_work()), ""
+        return Arrival(keeper().resume(latest, tab), WELCOME_BACK)
+    has_other_work = latest is not None
+    history, error = _history_from_link(address)
+    notice = _why_work_is_missing(browser, OWN_FILE in address, has_other_work)
+    return Arrival(keeper().new_visit(browser.secret, tab, history), notice, has_other_work, error)
+
+
+def _this_browser() -> _Browser:
+    """The browser of the cookie, or a new one if there is no valid cookie."""
+    cookie = COOKIE.fullmatch(_cookie())
+    if cookie is None:
+        return _Browser(secrets.token_hex(16), THIS_START, had_work=False)
+    secret, server_start, had_work = cookie.groups()
+    return _Browser(secret, server_start, had_work == "1")
+
+
+def _history_from_link(address: Mapping[str, str]) -> tuple[History, str]:
+    """The work that an address gives. If it cannot be used: the first example, and the reason."""
+    history = History(first_work())
+    if not address.keys() - {OWN_FILE}:
+        return history, ""
     try:
-        if address.keys() - {OWN_FILE}:
-            history = history.after(link_in(address)).without_steps()
-    except KFCError as why:
-        error = f"The link could not be used, so this is the first example. {why}"
-    notice = ""
-    if had_work == "1" and start != THIS_START:
-        notice = RESTARTED
-    elif (why_gone := keeper().why_gone(browser)) and (OWN_FILE in address or had_work == "1"):
-        notice = gone(why_gone) if OWN_FILE in address or not latest else ""
-    elif OWN_FILE in address:
-        notice = NOT_HERE
-    return Arrival(keeper().new_visit(browser, _tab(), history), notice, bool(latest), error)
+        return history.after(link_in(address)).without_steps(), ""
+    except KFCError as error:
+        return history, f"The link could not be used, so this is the first example. {error}"
 
 
-def gone(why: str) -> str:
-    return f"Your earlier work is no longer on the server. {why} {AGAIN}"
+def _why_work_is_missing(browser: _Browser, asks_for_own_files: bool, has_other_work: bool) -> str:
+    """The notice for a browser that gets a new visit, or "" if it has no cause to expect more."""
+    if browser.had_work and browser.server_start != THIS_START:
+        return RESTARTED
+    why_gone = keeper().why_gone(browser.secret)
+    if asks_for_own_files:
+        return work_is_gone(why_gone) if why_gone else NOT_HERE
+    if why_gone and browser.had_work and not has_other_work:
+        return work_is_gone(why_gone)
+    return ""
+
+
+def work_is_gone(why: str) -> str:
+    return f"Your earlier work is no longer on the server. {why} {HOW_TO_GO_ON}"
 
 
 def stay(visit: Visit) -> Visit:
-    """Call on every run. While this tab was asleep, another may have taken its visit over."""
-    _tabs_seen[_tab()] = time.time()
-    return keeper().resume(visit, _tab())
+    """The visit that this tab goes on with. Call this on every run.
+
+    While the tab was asleep, another may have taken its visit over. It then gets a copy.
+    """
+    tab = connections.this_tab()
+    _tabs_seen[tab] = time.time()
+    return keeper().resume(visit, tab)
 
 
 def write_address(visit: Visit) -> None:
+    """Put the work's link in the address bar. For own files, that is only the visit's number."""
     work = visit.history.work
     visit.address = {OWN_FILE: str(visit.number)} if work.space.files else address_of(work)
     if st.query_params.to_dict() != visit.address:
@@ -99,6 +137,7 @@ def write_address(visit: Visit) -> None:
 
 
 def write_cookie(visit: Visit) -> None:
+    """Send the page the script that sets the cookie, as Streamlit cannot set one itself."""
     has_work = keeper().latest_work(visit.browser) is not None
     state = {
         "cookie": f"{_cookie_name()}={visit.browser}.{THIS_START}.{int(has_work)}",
@@ -112,10 +151,9 @@ def write_cookie(visit: Visit) -> None:
 
 def release_files(before: Work, after: Work) -> None:
     """Drop what was computed from files that are now only in the history, and keep to the cap."""
-    then, now = before.file_digests, after.file_digests
-    for digest in then - now:
+    for digest in before.file_digests - after.file_digests:
         after.cache.forget(digest)
-    if then != now:
+    if before.file_digests != after.file_digests:
         keeper().sweep()
         free_memory()
 
@@ -127,42 +165,37 @@ def free_memory() -> None:
 
 @cache
 def keeper() -> Keeper:
-    found = Keeper(_is_open)
-    Thread(target=_sweep_forever, args=(found,), daemon=True, name="sweeper").start()
-    return found
+    """The server's one keeper. The first call makes it, and starts its sweeping."""
+    new_keeper = Keeper(connections.is_open)
+    Thread(target=_sweep_forever, args=(new_keeper,), daemon=True, name="sweeper").start()
+    return new_keeper
 
 
-def _sweep_forever(kept: Keeper) -> None:
-    """So that work goes when its time is up, though nobody else comes."""
+def _sweep_forever(keeper_to_sweep: Keeper) -> None:
+    """Sweep at intervals, so that work goes when its time is up even if nobody else comes."""
     while True:
         time.sleep(SWEEP_SECONDS)
-        has_closed, has_dropped = _close_abandoned_sessions(), kept.sweep()
+        has_closed = _close_abandoned_sessions()
+        has_dropped = keeper_to_sweep.sweep()
         if has_closed or has_dropped:
             free_memory()
 
 
 def _close_abandoned_sessions() -> bool:
-    """Their callbacks hold data, and Streamlit itself drops them only when another tab closes."""
-    now, has_closed = time.time(), False
+    """Close the sessions of tabs that are gone, and return whether there were any.
+
+    Their callbacks hold data, and Streamlit itself drops them only when another tab closes.
+    """
+    now = time.time()
+    has_closed = False
     for tab, seen in list(_tabs_seen.items()):
-        if _is_open(tab):
+        if connections.is_open(tab):
             _tabs_seen[tab] = now
         elif now - seen > CACHE_SECONDS / 2:
             del _tabs_seen[tab]
-            if runtime.exists():  # the one way to close a session that is safe from any thread
-                runtime.get_instance().clear_user_info_for_session(tab)
+            if connections.close(tab):
                 has_closed = True
     return has_closed
-
-
-def _is_open(tab: str) -> bool:
-    return runtime.exists() and bool(runtime.get_instance().is_active_session(tab))
-
-
-def _tab() -> str:
-    context = get_script_run_ctx()
-    assert context
-    return context.session_id
 
 
 def _cookie() -> str:
@@ -170,5 +203,5 @@ def _cookie() -> str:
 
 
 def _cookie_name() -> str:
-    """A host's cookies are shared by all its ports, and each port may have a server of its own."""
+    """The name has the port in it: a host's cookies are shared by the servers on all its ports."""
     return f"kfc_{st.get_option('server.port')}"

@@ -1,6 +1,7 @@
 """Widgets that mirror a value held elsewhere."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -20,33 +21,46 @@ def mirror(
     /,
     **options: Any,
 ) -> None:
-    # The browser is told the value on every run, so that it can never show another. Only the widget
-    # that has just been moved is left alone: an echo would pull a fast-moving slider back.
-    moved, span = st.session_state.setdefault("moved_widgets", set()), options.get("max_value")
-    if (key, span) not in moved or key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    moved.discard((key, span))
+    """Show a widget with `value`, and pass each new value that the visitor gives it to `store`.
 
-    def changed() -> None:
-        if not any(st.session_state.get(button) for button in STEP_BUTTONS):
-            moved.add((key, span))
+    The browser is told the value on every run, so that it can never show another. Only a widget
+    that has just been moved is left alone: an echo would pull a fast-moving slider back.
+    """
+    moved_widgets = st.session_state.setdefault("moved_widgets", set())
+    identity = key, options.get("max_value")  # a slider with a new range is a new widget
+    shows_value = key in st.session_state and st.session_state[key] == value
+    if not (identity in moved_widgets and shows_value):
+        st.session_state[key] = value
+    moved_widgets.discard(identity)
+
+    def on_change() -> None:
+        is_undo_or_redo = any(st.session_state.get(button) for button in STEP_BUTTONS)
+        if not is_undo_or_redo:
+            moved_widgets.add(identity)
             store(st.session_state[key])
 
-    widget(label, key=key, on_change=changed, **options)
+    widget(label, key=key, on_change=on_change, **options)
 
 
 def setting(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
     """A widget for one field of the settings."""
     value = session().settings.get(name)
     if value is not None and isinstance(options.get("step"), float):
-        value = float(value)
-    mirror(widget, label, name, value, lambda new: session().update(**{name: new}), **options)
+        value = float(value)  # Streamlit refuses a whole number with a step that is not one
+    mirror(widget, label, name, value, partial(_store_setting, name), **options)
+
+
+def _store_setting(name: str, value: Any) -> None:
+    session().update(**{name: value})
 
 
 def page_choice(
     widget: Callable[..., Any], label: str, name: str, usual: Any, **options: Any
 ) -> Any:
-    """A choice that changes no plan, such as a chart's. `usual` stands in if it is not on offer."""
+    """A widget for a choice that changes no plan, such as a chart's. It returns the choice.
+
+    That is `usual` at first, and whenever the visitor's choice is no longer on offer.
+    """
     state = session()
     value = state.work.view.get(name, usual)
     if not _is_on_offer(value, options):
@@ -56,8 +70,10 @@ def page_choice(
 
 
 def _is_on_offer(value: Any, options: dict[str, Any]) -> bool:
+    """Whether a widget with these options can show the value: from its list, or in its range."""
     if "options" in options:
-        return set(value if isinstance(value, list) else [value]) <= set(options["options"])
+        chosen = value if isinstance(value, list) else [value]
+        return set(chosen) <= set(options["options"])
     return options.get("min_value", value) <= value <= options.get("max_value", value)
 
 
@@ -65,39 +81,56 @@ def several(
     label: str,
     name: str,
     options: list[str],
-    about: str,
+    tooltip: str,
     store: Callable[[tuple[str, ...]], None] | None = None,
-    **more: Any,
+    **widget_options: Any,
 ) -> None:
-    """A choice of several names, for one field of the settings."""
+    """A widget for a field of the settings that holds several names.
+
+    `store` takes a new choice, where that means more than setting the field.
+    """
     chosen = list(session().settings.get(name))
-    keep = store or (lambda names: session().update(**{name: names}))
+    store_names = store or partial(_store_setting, name)
+    # With the table's digest in its key, the widget is a new one for a new table.
+    key = f"{name}_{session().study.people.digest[:12]}"
     mirror(
         st.multiselect,
         label,
-        f"{name}_{session().study.people.digest[:12]}",
+        key,
         chosen,
-        lambda names: keep(tuple(names)),
+        lambda names: store_names(tuple(names)),
         options=list(dict.fromkeys([*options, *chosen])),
-        help=about,
+        help=tooltip,
         select_all=False,
         wrap=True,
-        **more,
+        **widget_options,
     )
 
 
-def column_choice(label: str, name: str, options: list[str], about: str, blank: str) -> None:
-    """One column or none, for one field of the settings."""
-    options = list(dict.fromkeys([*options, *filter(None, [session().settings.get(name)])]))
-    setting(st.selectbox, label, name, options=options, index=None, placeholder=blank, help=about)
+def column_choice(label: str, name: str, options: list[str], tooltip: str, blank: str) -> None:
+    """A widget for a field of the settings that holds one column, or none, shown as `blank`."""
+    if chosen := session().settings.get(name):
+        options = [*options, chosen]
+    options = list(dict.fromkeys(options))
+    setting(st.selectbox, label, name, options=options, index=None, placeholder=blank, help=tooltip)
 
 
-def sites_choice(label: str, name: str, sites: Sites, which: list[int], about: str) -> None:
-    """Some of these sites. Settings keep their own names, and the widget shows the user's."""
-    shown = dict(zip(sites.keys, sites.names, strict=True))
-    keys = [sites.keys[site] for site in which]
-    several(label, name, keys, about, placeholder="None", format_func=lambda k: shown.get(k, k))
+def sites_choice(label: str, name: str, sites: Sites, offered: list[int], tooltip: str) -> None:
+    """A widget for a field of the settings that holds some of the `offered` sites.
+
+    The settings hold the sites' keys, and the widget shows the names that the visitor gave them.
+    """
+    name_by_key = dict(zip(sites.keys, sites.names, strict=True))
+    several(
+        label,
+        name,
+        [sites.keys[site] for site in offered],
+        tooltip,
+        placeholder="None",
+        format_func=lambda key: name_by_key.get(key, key),
+    )
 
 
 def choice(label: str, name: str, wording: dict[str, str], **options: Any) -> None:
+    """A widget for a field of the settings that takes one of the keys of `wording`."""
     setting(st.selectbox, label, name, options=list(wording), format_func=wording.get, **options)

@@ -18,8 +18,8 @@ from kfc_app.dashboard.shell.display import (
     show_notices,
     show_table,
 )
+from kfc_app.dashboard.shell.errors import reporting_errors
 from kfc_app.dashboard.shell.next_step import projection_input
-from kfc_app.dashboard.shell.running import reporting_errors
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.dashboard.views import joins

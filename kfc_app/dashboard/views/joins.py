@@ -7,7 +7,8 @@ from typing import Any
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, show_chart, show_notices, show_table
-from kfc_app.dashboard.shell.running import reporting_errors, working
+from kfc_app.dashboard.shell.errors import reporting_errors
+from kfc_app.dashboard.shell.running import working
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.figures.neighbours import can_draw_neighbours, islands_table, neighbours_map

@@ -15,7 +15,8 @@ from kfc_app.dashboard.controls import (
 from kfc_app.dashboard.controls.base import JobControls
 from kfc_app.dashboard.controls.goal import goal_menu
 from kfc_app.dashboard.shell.display import plain
-from kfc_app.dashboard.shell.running import reporting_errors, solved_analysis, working
+from kfc_app.dashboard.shell.errors import reporting_errors
+from kfc_app.dashboard.shell.running import solved_analysis, working
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import setting, sites_choice
 from kfc_app.jobs import GROUPS, SITES, goals_of

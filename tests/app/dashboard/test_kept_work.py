@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from kfc_app.dashboard.shell import downloads, visits
+from kfc_app.dashboard.shell import connections, downloads, visits
 from kfc_app.dashboard.work.keeper import EXPIRED
 from kfc_core.model.rules import CLOSED_SITES
 from tests.app.dashboard.work.district import BLOCKS, SITES, TABLES
@@ -74,7 +74,7 @@ def test_a_link_shows_what_it_says_and_offers_the_earlier_work(reload):
 def test_an_older_tab_offers_the_work_that_was_changed_last(reload, keeper, monkeypatch):
     first = planner()
     monkeypatch.setattr(keeper, "_is_open", lambda _: True)
-    monkeypatch.setattr(visits, "_tab", lambda: "second")
+    monkeypatch.setattr(connections, "this_tab", lambda: "second")
     second = reload(first)
     second.session_state.session.update(close_sites=())
     assert settings(reload(first, {})).request[CLOSED_SITES] == ()

@@ -1,0 +1,73 @@
+"""Showing an error of the core on the page, with buttons and links that may mend it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
+from kfc_app.dashboard.shell.guesses import guessed
+from kfc_app.dashboard.shell.next_step import (
+    budget_link,
+    joins_link,
+    projection_input,
+    show_missing_input,
+    with_unit,
+)
+from kfc_app.dashboard.shell.state import Session, session
+from kfc_app.jobs import REZONE
+from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
+from kfc_core.errors import ImpossibleBoundsError, KFCError
+from kfc_core.notices import FixableError, Remedy, without_flags
+from kfc_core.preparing.joining.record import joins_among, warnings_among
+from kfc_core.reading.geo.projection import WhichProjectionError
+
+IGNORE_SEATS = Remedy("Ignore the seats", {"capacity": None}, flag="")
+
+
+@contextmanager
+def reporting_errors(links_to_joins: bool = True) -> Iterator[None]:
+    """Show an error that the block raises as a message, and go on with the page."""
+    try:
+        yield
+    except KFCError as error:
+        if not show_missing_input(session()):
+            _show_error(error, links_to_joins)
+    except MemoryError:
+        st.error("The computer ran out of memory. Use fewer rows or a smaller k.")
+
+
+def _show_error(error: KFCError, links_to_joins: bool) -> None:
+    state = session()
+    st.error(plain(without_flags(str(error))), icon=":material/error:")
+    if isinstance(error, ImpossibleBoundsError):
+        st.caption(f"Such bounds would force the group away from its share. {MISUSE}")
+    remedies = _remedies_for(error, state)
+    with st.container(horizontal=True):
+        for position, remedy in enumerate(remedies):
+            remedy_button(with_unit(remedy, state), f"error_{position}")
+    if state.job == REZONE and any(map(_trades_moves_for_balance, remedies)):
+        budget_link()
+    if isinstance(error, WhichProjectionError):
+        projection_input("crs_beside_error")
+    if links_to_joins and any(join.columns is None for join in joins_among(error.notices)):
+        joins_link()
+    show_notices(warnings_among(error.notices), "before_error")
+
+
+def _remedies_for(error: KFCError, state: Session) -> list[Remedy]:
+    if isinstance(error, ImpossibleBoundsError):
+        return [TIE_BOUNDS]
+    if not isinstance(error, FixableError):
+        return []
+    remedies = [remedy for remedy in (error.remedy, *error.other_remedies) if remedy]
+    # More sites may be needed only for their seats, and the column of seats may be a wrong guess.
+    needs_more_sites = any("k" in remedy.changes for remedy in remedies)
+    if needs_more_sites and "capacity" in guessed(state.space):
+        remedies.append(IGNORE_SEATS)
+    return remedies
+
+
+def _trades_moves_for_balance(remedy: Remedy) -> bool:
+    """Whether the remedy loosens the share bounds, or does nothing but allow more moves."""
+    return "delta" in remedy.changes or list(remedy.changes) == ["max_changes"]
