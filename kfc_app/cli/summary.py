@@ -12,7 +12,7 @@ from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices, findings
 from kfc_core.audit.compactness import shape_sentences
 from kfc_core.audit.within_reach import reach_sentences
-from kfc_core.model.goals.segregation import dissimilarity
+from kfc_core.model.goals import SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.model.rules import SHARES
 from kfc_core.model.today import zone_means
@@ -20,26 +20,47 @@ from kfc_core.notices import Notice, counted, people_text
 from kfc_core.preparing.joining.record import Joined, joins_among, warnings_among
 from kfc_core.study.analysis import Analysis
 
-LISTED_CHANGES = 10
+LISTED_FLOWS = 10
 
 
 def summary(analysis: Analysis, is_audit: bool = False) -> dict[str, Any]:
-    dataset, result, groups = analysis.dataset, analysis.result, analysis.dataset.groups
-    means = (
-        result.people @ dataset.values / groups.population
-        if groups.are_areas
-        else dataset.values.mean(0)
-    )
-    counts: dict[str, dict[str, float]] = {}
-    for (attribute, group), size in zip(groups.keys, groups.sizes.tolist(), strict=True):
-        is_combination = analysis.settings.preparing.combine and attribute not in dataset.attributes
-        if groups.are_protected and not (is_combination and dataset.attributes):
-            counts.setdefault(attribute, {})[group] = _people(size)
-    found = {
-        "rows_read": len(dataset.table),
-        "rows_used": len(dataset.rows),
-        **(_audit(analysis) if is_audit or result.origin else {}),
-        "people": _people(groups.population),
+    """The object that `--json` prints. A figure that is not finite becomes null."""
+    dataset, result = analysis.dataset, analysis.result
+    fields: dict[str, Any] = {"rows_read": len(dataset.table), "rows_used": len(dataset.rows)}
+    if is_audit or result.origin:
+        fields["origin"] = result.origin or "solved"
+        fields["broken_rules"] = _broken_flags(analysis)
+    fields |= _costs(result)
+    fields |= _reach_and_zones(result)
+    fields["cluster_sizes"] = [_people(size) for size in result.sizes.tolist()]
+    fields["centers"] = _centers(analysis)
+    if dataset.sites and dataset.sites.ids:
+        fields["center_names"] = analysis.cluster_names
+    fields["feature_means"] = _feature_means(analysis)
+    fields["group_counts"] = _group_counts(analysis)
+    if dataset.joins:
+        fields["joins"] = [_join(joined) for joined in dataset.joins]
+    fields["warnings"] = [with_flag(notice) for notice in all_notices(analysis)]
+    return {key: _finite_or_none(value) for key, value in fields.items()}
+
+
+def _broken_flags(analysis: Analysis) -> list[str]:
+    """The options whose rules are broken. Without δ, the share bounds are alpha and beta."""
+    result = analysis.result
+    flags = broken_flags(result)
+    if analysis.settings.request.use_delta:
+        return flags
+    sides = []
+    if result.violations.max() > 0:
+        sides.append("alpha")
+    if result.violations.min() < 0:
+        sides.append("beta")
+    return sides + [flag for flag in flags if flag != SHARES.name]
+
+
+def _costs(result: Result) -> dict[str, Any]:
+    return {
+        "people": _people(result.problem.groups.population),
         "goal": result.problem.goal.name,
         "objective": result.objective,
         "objective_lower_bound": result.objective_lower_bound,
@@ -51,94 +72,27 @@ def summary(analysis: Analysis, is_audit: bool = False) -> dict[str, Any]:
         "mean_distance": result.mean_distance,
         "unconstrained_radius": result.unconstrained.radius,
         "moved": _people(result.people_moved),
-        **_plan_figures(result),
-        "cluster_sizes": list(map(_people, result.sizes.tolist())),
-        "centers": _centers(analysis),
-        **({"center_names": analysis.cluster_names} if dataset.sites and dataset.sites.ids else {}),
-        "feature_means": {
-            name: mean
-            for name, mean in zip(dataset.features, means.tolist(), strict=True)
-            if name not in dataset.categories
-        },
-        "group_counts": counts,
-        **({"joins": list(map(_join, dataset.joins))} if dataset.joins else {}),
-        "warnings": [with_flag(notice) for notice in all_notices(analysis)],
-    }
-    return {
-        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in found.items()
     }
 
 
-def _audit(analysis: Analysis) -> dict[str, Any]:
-    result, flags = analysis.result, broken_flags(analysis.result)
-    if not analysis.settings.request.use_delta:
-        sides = {"alpha": result.violations.max() > 0, "beta": result.violations.min() < 0}
-        flags = [side for side in sides if sides[side]] + [f for f in flags if f != SHARES.name]
-    return {"origin": result.origin or "solved", "broken_rules": flags}
-
-
-def print_sentences(analysis: Analysis) -> None:
-    dataset, result, unit = analysis.dataset, analysis.result, analysis.dataset.unit
-    clusters = zip(analysis.cluster_names, result.sizes, strict=True)
-    verb = "Measured" if result.origin else "Clustered"
-    headline, said = findings(analysis)
-    lines = [
-        f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows.",
-        headline,
-        *said,
-        *reach_sentences(result, unit),
-        *([burden_sentence(result, unit)] if dataset.groups.are_protected else []),
-        *_against_today(analysis),
-        *shape_sentences(analysis),
-        verdict.price_sentence(result, unit),
-        verdict.certificate_sentence(result, unit),
-        *(f"{name}: {people_text(size)}" for name, size in clusters),
-    ]
-    say(lines, sys.stdout)
-    say(notice_lines([*dataset.joins, *all_notices(analysis)]), sys.stderr)
-
-
-def notice_lines(notices: Sequence[Notice]) -> list[str]:
-    joins = [f"kfc: join: {joined}" for joined in joins_among(notices) if joined.columns]
-    return joins + [f"kfc: warning: {with_flag(notice)}" for notice in warnings_among(notices)]
-
-
-def _against_today(analysis: Analysis) -> list[str]:
-    result, said = analysis.result, []
-    if result.today is None:
-        return []
-    if result.problem.groups.are_protected:
-        said = [
-            segregation.segregation_sentence(result),
-            segregation.drivers_sentence(analysis.dataset, result),
-        ]
-    said.append(segregation.longer_trips_sentence(result, analysis.dataset.unit))
-    ways = segregation.changes_table(analysis.dataset, result)
-    ways = ways[ways["People"] > 0]
-    said += [
-        f"From {old} to {new}: {people_text(people)} in {counted(rows, 'row')}"
-        for old, new, rows, people in ways.iloc[:LISTED_CHANGES, :4].itertuples(index=False)
-    ]
-    if (more := len(ways) - LISTED_CHANGES) > 0:
-        said.append(f"And {counted(more, 'smaller flow')}; --out lists every row.")
-    return said
-
-
-def _plan_figures(result: Result) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    groups = result.problem.groups
+def _reach_and_zones(result: Result) -> dict[str, Any]:
+    """The figures that need a reach, groups, today's plan or the areas' neighbours."""
+    groups, today = result.problem.groups, result.today
+    fields: dict[str, Any] = {}
     if result.coverage is not None:
-        shares = (None if math.isnan(share) else share for share in result.coverage.tolist())
-        found["coverage"] = dict(zip(groups.names, shares, strict=True))
+        shares = map(_finite_or_none, result.coverage.tolist())
+        fields["coverage"] = dict(zip(groups.names, shares, strict=True))
     if result.switched is not None:
-        found["switched"] = _people(groups.people_in(result.switched))
-    for key, plan in (("dissimilarity", result), ("current_dissimilarity", result.today)):
-        if plan and groups.are_protected:
-            found[key] = float(dissimilarity(plan)[result.problem.focus])
-    for key, plan in (("border", result), ("current_border", result.today)):
-        if plan and plan.border is not None:
-            found[key] = plan.border
-    return found
+        fields["switched"] = _people(groups.people_in(result.switched))
+    if groups.are_protected:
+        fields["dissimilarity"] = SEGREGATION.value(result)
+        if today:
+            fields["current_dissimilarity"] = SEGREGATION.value(today)
+    if result.border is not None:
+        fields["border"] = result.border
+    if today and today.border is not None:
+        fields["current_border"] = today.border
+    return fields
 
 
 def _centers(analysis: Analysis) -> list[Any]:
@@ -154,18 +108,95 @@ def _centers(analysis: Analysis) -> list[Any]:
     return [means[cluster] if size else None for cluster, size in enumerate(result.sizes)]
 
 
-def _people(number: float) -> float:
-    return int(number) if number == int(number) else number
+def _feature_means(analysis: Analysis) -> dict[str, float]:
+    """Each numeric feature's mean over people, so an area counts by its population."""
+    dataset = analysis.dataset
+    if dataset.groups.are_areas:
+        means = analysis.result.people @ dataset.values / dataset.groups.population
+    else:
+        means = dataset.values.mean(axis=0)
+    return {
+        name: mean
+        for name, mean in zip(dataset.features, means.tolist(), strict=True)
+        if name not in dataset.categories
+    }
+
+
+def _group_counts(analysis: Analysis) -> dict[str, dict[str, float]]:
+    """The people of each group, by attribute. Combinations of attributes are left out."""
+    dataset, groups = analysis.dataset, analysis.dataset.groups
+    if not groups.are_protected:
+        return {}
+    has_combinations = analysis.settings.preparing.combine and dataset.attributes
+    counts: dict[str, dict[str, float]] = {}
+    for (attribute, group), size in zip(groups.keys, groups.sizes.tolist(), strict=True):
+        if has_combinations and attribute not in dataset.attributes:
+            continue
+        counts.setdefault(attribute, {})[group] = _people(size)
+    return counts
 
 
 def _join(joined: Joined) -> dict[str, Any]:
-    names = "file", "column", "matched", "of", "unmatched"
-    parts = (
-        joined.files,
-        joined.columns or ("", ""),
-        joined.matched,
-        joined.totals,
-        joined.unmatched,
-    )
-    own, other = (dict(zip(names, side, strict=True)) for side in zip(*parts, strict=True))
-    return {"what": joined.what, "own": own if own["file"] else None, "other": other}
+    def side(which: int) -> dict[str, Any]:
+        return {
+            "file": joined.files[which],
+            "column": joined.columns[which] if joined.columns else "",
+            "matched": joined.matched[which],
+            "of": joined.totals[which],
+            "unmatched": joined.unmatched[which],
+        }
+
+    return {"what": joined.what, "own": side(0) if joined.files[0] else None, "other": side(1)}
+
+
+def _people(number: float) -> float:
+    """A count of people, with no decimal point if it is whole."""
+    return int(number) if number == int(number) else number
+
+
+def _finite_or_none(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_sentences(analysis: Analysis) -> None:
+    """Print the result in words, and its warnings on standard error."""
+    dataset, result = analysis.dataset, analysis.result
+    unit = dataset.unit
+    verb = "Measured" if result.origin else "Clustered"
+    headline, details = findings(analysis)
+    lines = [f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows.", headline, *details]
+    lines += reach_sentences(result, unit)
+    if dataset.groups.are_protected:
+        lines.append(burden_sentence(result, unit))
+    if result.today is not None:
+        lines += _beside_today(analysis)
+    lines += shape_sentences(analysis)
+    lines.append(verdict.price_sentence(result, unit))
+    lines.append(verdict.certificate_sentence(result, unit))
+    for name, size in zip(analysis.cluster_names, result.sizes, strict=True):
+        lines.append(f"{name}: {people_text(size)}")
+    say(lines, sys.stdout)
+    say(notice_lines([*dataset.joins, *all_notices(analysis)]), sys.stderr)
+
+
+def notice_lines(notices: Sequence[Notice]) -> list[str]:
+    joins = [f"kfc: join: {joined}" for joined in joins_among(notices) if joined.columns]
+    return joins + [f"kfc: warning: {with_flag(notice)}" for notice in warnings_among(notices)]
+
+
+def _beside_today(analysis: Analysis) -> list[str]:
+    """Segregation and trips beside today's, and the largest flows from one site to another."""
+    dataset, result = analysis.dataset, analysis.result
+    lines = []
+    if dataset.groups.are_protected:
+        lines.append(segregation.segregation_sentence(result))
+        lines.append(segregation.drivers_sentence(dataset, result))
+    lines.append(segregation.longer_trips_sentence(result, dataset.unit))
+    flows = segregation.changes_table(dataset, result)
+    flows = flows[flows["People"] > 0]
+    for old, new, rows, people in flows.iloc[:LISTED_FLOWS, :4].itertuples(index=False):
+        lines.append(f"From {old} to {new}: {people_text(people)} in {counted(rows, 'row')}")
+    if len(flows) > LISTED_FLOWS:
+        unlisted = counted(len(flows) - LISTED_FLOWS, "smaller flow")
+        lines.append(f"And {unlisted}; --out lists every row.")
+    return lines

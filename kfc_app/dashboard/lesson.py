@@ -17,7 +17,7 @@ from kfc_core.solve.people.radius.joiners import Joiners, find_joiners
 from kfc_core.solve.people.rounding.iterative import round_randomly
 from kfc_core.study.analysis import Analysis
 
-DRAWS = 1_000
+DRAWS = 1_000  # of the paper's random rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,7 @@ class Lesson:
 
     @cached_property
     def probes(self) -> tuple[Probe, ...]:
+        """The guesses of the paper's binary search for λ."""
         result = self.analysis.result
         epsilon = usual_epsilon(result.layout)
         _, _, trace = literal_search(result.problem, result.layout, epsilon)
@@ -50,43 +51,59 @@ class Lesson:
 
     @cached_property
     def random_misses(self) -> Floats:
-        problem, rng = self.analysis.result.problem, np.random.default_rng(0)
+        """The largest violation in each of many draws of the paper's random rounding."""
+        problem = self.analysis.result.problem
+        rng = np.random.default_rng(0)
         fractional = assign(problem, self.analysis.result.layout)
         assert fractional is not None  # the result was rounded from it
         flow = fractional.flow
         return np.array([problem.max_violation(round_randomly(flow, rng)) for _ in range(DRAWS)])
 
     def placing_equations(self, cluster: int) -> list[str]:
-        """Everyone who can reach this cluster must go somewhere."""
-        reach, sizes = self.joiners.class_in_circle, self.joiners.class_sizes
-        lines = []
-        for row in self._rows(cluster):
-            terms = [self._variable(row, center) for center in np.flatnonzero(reach[row]).tolist()]
-            lines.append(f"{' + '.join(terms)} = {sizes[row]}")
-        return lines
+        """The equations by which everyone in this cluster's circle goes somewhere."""
+        joiners = self.joiners
+        equations = []
+        for class_ in self._classes_near(cluster):
+            centers = np.flatnonzero(joiners.class_in_circle[class_]).tolist()
+            total = " + ".join(self._variable(class_, center) for center in centers)
+            equations.append(f"{total} = {joiners.class_sizes[class_]}")
+        return equations
 
     def fairness_equations(self, cluster: int) -> list[str]:
-        problem, rows = self.analysis.result.problem, self._rows(cluster)
-        groups, bounds, lines = problem.groups, problem.bounds, []
-        for group, (_, value) in enumerate(groups.keys):
-            inside = [
-                row for row in rows if groups.membership[self.joiners.class_signature[row], group]
-            ]
-            lines.append(
-                f"{value} = {' + '.join(self._variable(row, cluster) for row in inside) or 0}"
-            )
-        lines += [f"size = {' + '.join(str(value) for _, value in groups.keys)}", ""]
-        for (_, value), beta, alpha in zip(groups.keys, bounds.beta, bounds.alpha, strict=True):
-            lines.append(f"{f'{beta:.3g} × size ≤ ' if beta else ''}{value} ≤ {alpha:.3g} × size")
+        """The cluster's people of each group, its size, and then the bounds on each group."""
+        problem = self.analysis.result.problem
+        names = [str(value) for _, value in problem.groups.keys]
+        lines = [f"{name} = {self._people_of(group, cluster)}" for group, name in enumerate(names)]
+        lines += [f"size = {' + '.join(names)}", ""]
+        for name, beta, alpha in zip(names, problem.bounds.beta, problem.bounds.alpha, strict=True):
+            at_least = f"{beta:.3g} × size ≤ " if beta else ""
+            lines.append(f"{at_least}{name} ≤ {alpha:.3g} × size")
         return lines
 
-    def _rows(self, cluster: int) -> list[int]:
-        reach = self.joiners.class_in_circle
-        return sorted(np.flatnonzero(reach[:, cluster]).tolist(), key=lambda row: reach[row].sum())
+    def _people_of(self, group: int, cluster: int) -> str:
+        """The sum of the variables that send people of this group to this cluster."""
+        is_member = self.analysis.result.problem.groups.membership[:, group]
+        variables = [
+            self._variable(class_, cluster)
+            for class_ in self._classes_near(cluster)
+            if is_member[self.joiners.class_signature[class_]]
+        ]
+        return " + ".join(variables) or "0"
 
-    def _variable(self, row: int, cluster: int) -> str:
-        signature = self.analysis.dataset.groups.signature_names[self.joiners.class_signature[row]]
-        joiner = joiner_name(self.joiners.class_in_circle[row]).replace(" ", "")
+    def _classes_near(self, cluster: int) -> list[int]:
+        """The classes in this cluster's circle, with those in the fewest circles first.
+
+        A class is the people of one joiner and one signature.
+        """
+        in_circle = self.joiners.class_in_circle
+        classes = np.flatnonzero(in_circle[:, cluster]).tolist()
+        return sorted(classes, key=lambda class_: in_circle[class_].sum())
+
+    def _variable(self, class_: int, cluster: int) -> str:
+        """The name of the variable for this class's people who go to this cluster."""
+        signatures = self.analysis.dataset.groups.signature_names
+        signature = signatures[self.joiners.class_signature[class_]]
+        joiner = joiner_name(self.joiners.class_in_circle[class_]).replace(" ", "")
         return f"{signature}{joiner}→{cluster + 1}"
 
 

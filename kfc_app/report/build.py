@@ -34,13 +34,14 @@ from kfc_core.audit.profiles import for_scale
 from kfc_core.audit.within_reach import is_about_mixing
 from kfc_core.errors import check_whole
 from kfc_core.model.constants import MAX_MIN_CELL, MIN_CELL
+from kfc_core.model.result import Result
 from kfc_core.model.statements import MARK, about
 from kfc_core.notices import percent
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study.analysis import Analysis, Study
 
 PRINTED_ROWS = 30
-FRONT_WARNINGS = 500  # characters
+FRONT_WARNINGS = 500  # the characters of warnings that fit on the second page
 
 
 def build_report(
@@ -57,14 +58,13 @@ def build_report(
     check_whole("min_cell", min_cell, 0, MAX_MIN_CELL)
     gate = Guard(analysis, min_cell) if min_cell and not with_rows else OPEN
     shown_by_group(analysis.result, gate)  # most other figures are shares of these
-    parts = (
-        _kind_of_report(analysis, gate, with_rows),
-        _first_page(analysis, gate, with_rows),
-        _second_page(analysis, gate, with_rows),
-        _appendix(analysis, gate, with_rows, study),
-        _sources(analysis, gate, study),
-    )
-    values = {name: value for part in parts for name, value in part.items()}
+    values = {
+        **_kind_of_report(analysis, gate, with_rows),
+        **_first_page(analysis, gate, with_rows),
+        **_second_page(analysis, gate, with_rows),
+        **_appendix(analysis, gate, with_rows, study),
+        **_sources(analysis, gate, study),
+    }
     return _environment().get_template("report.html.j2").render(values, plotly=get_plotlyjs())
 
 
@@ -89,8 +89,8 @@ def _environment() -> Environment:
 
 def _kind_of_report(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, Any]:
     """What the templates choose their words by. None of it tells of any people."""
-    dataset, result, problem = analysis.dataset, analysis.result, analysis.result.problem
-    plans = filter(None, (result, result.today))
+    dataset, result = analysis.dataset, analysis.result
+    problem = result.problem
     return {
         "least": gate.least,
         "with_rows": with_rows,
@@ -107,10 +107,15 @@ def _kind_of_report(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str
         "asks_fairness": problem.asks_fairness,
         "combines": analysis.settings.preparing.combine,
         "is_about_radius": is_about_radius(problem.goal),
-        "lacks_trips": any(np.isinf(plan.distances[plan.people > 0]).any() for plan in plans),
+        "lacks_trips": _lacks_trips(result) or _lacks_trips(result.today),
         "blind": baseline_name(result),
         "before": overall_before(result).name,
     }
+
+
+def _lacks_trips(result: Result | None) -> bool:
+    """Whether somebody makes a trip that the travel table does not have."""
+    return result is not None and bool(np.isinf(result.distances[result.people > 0]).any())
 
 
 def _first_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, Any]:
@@ -118,7 +123,7 @@ def _first_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, An
     dataset, result = analysis.dataset, analysis.result
     scale = "" if dataset.travel_unit else UNIT_MEANINGS.get(dataset.scale, "")
     example = about(for_scale(dataset, result.mean_distance), who.EVERYONE)
-    first = {
+    values = {
         "title": question.title(analysis),
         "date": f"{date.today().day} {date.today():%B %Y}",
         "question": question.question(analysis, gate),
@@ -129,27 +134,28 @@ def _first_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, An
         "certificate": gate.say(verdict.certificate_sentence(result, dataset.unit)),
         "proof": gate.say(verdict.proof_sentence(result)),
     }
-    drawn = charts.map_chart(analysis, gate, with_rows)
-    return first | {"map": drawn and charts.for_paper(drawn)}
+    map_chart = charts.map_chart(analysis, gate, with_rows)
+    return values | {"map": charts.for_paper(map_chart) if map_chart else None}
 
 
 def _second_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, Any]:
-    dataset, result, focus = analysis.dataset, analysis.result, analysis.result.problem.focus
+    dataset, result = analysis.dataset, analysis.result
+    focus = result.problem.focus
     zones, front_zones = tables.zones(analysis, gate)
     groups = front_groups = None
     if dataset.groups.are_protected:
         groups, front_groups = tables.groups(analysis, gate, len(zones))
-    said = words.verdict(analysis, gate, with_rows)
+    sentences = words.verdict(analysis, gate, with_rows)
     trips = segregation.longer_trips_sentence(result, dataset.unit) if result.today else ""
     share = about(percent(dataset.groups.shares[focus]), who.in_group(focus), instead=MARK)
     warnings = words.warnings(analysis, gate, with_rows)
-    fitting = max(int((np.cumsum([len(one) for one in warnings]) <= FRONT_WARNINGS).sum()), 1)
+    fitting = _warnings_that_fit(warnings)
     return {
         "zones": zones,
         "front_zones": front_zones,
         "groups": groups,
         "front_groups": front_groups,
-        "verdict": said,
+        "verdict": sentences,
         "focus": dataset.groups.names[focus],
         "focus_share": gate.say(share),
         "trips": gate.say(trips),
@@ -159,19 +165,26 @@ def _second_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, A
     }
 
 
+def _warnings_that_fit(warnings: list[str]) -> int:
+    """How many of the warnings go on the second page. The first always does."""
+    lengths_so_far = np.cumsum([len(warning) for warning in warnings])
+    return max(int((lengths_so_far <= FRONT_WARNINGS).sum()), 1)
+
+
 def _appendix(
     analysis: Analysis, gate: Gate, with_rows: bool, study: Study | None
 ) -> dict[str, Any]:
-    dataset, result, problem = analysis.dataset, analysis.result, analysis.result.problem
-    has_groups, drivers, evenness = dataset.groups.are_protected, "", []
+    dataset, result = analysis.dataset, analysis.result
+    has_groups = dataset.groups.are_protected
+    drivers = ""
     if has_groups and result.today:
         drivers = gate.say(segregation.drivers_sentence(dataset, result))
-    if has_groups and is_about_mixing(problem):
+    evenness = []
+    if has_groups and is_about_mixing(result.problem):
         evenness = words.shown_tiles(evenness_tiles(result), gate)
+    figures = charts.appendix_charts(analysis, gate)
+    trade_off = curve(analysis, gate, study) if has_groups else None
     keeps_zones = job_of_result(result).keeps_todays_zones
-    figures, trade_off = charts.appendix_charts(analysis, gate), None
-    if has_groups:
-        trade_off = curve(analysis, gate, study)
     return {
         "drivers": drivers,
         "shapes": [gate.say(sentence) for sentence in shape_sentences(analysis)],
@@ -190,7 +203,9 @@ def _appendix(
 def _sources(analysis: Analysis, gate: Gate, study: Study | None) -> dict[str, Any]:
     """The files and settings behind the report."""
     dataset, settings = analysis.dataset, analysis.settings
-    used: list[Any] = [dataset.table, dataset.sites and dataset.sites.table]
+    used: list[Any] = [dataset.table]
+    if dataset.sites:
+        used.append(dataset.sites.table)
     if study:
         used += [*study.side_files_in_use(settings).values(), *study.joined]
     lacks_locks = gate.withholds and bool(settings.request.locks)

@@ -40,20 +40,20 @@ def map_chart(analysis: Analysis, gate: Gate, with_rows: bool) -> Chart | None:
 
 def appendix_charts(analysis: Analysis, gate: Gate) -> list[Chart]:
     result, unit = analysis.result, analysis.dataset.unit
-    found = []
+    charts = []
     if result.switched is not None and result.switched.any():
-        found.append(changes_chart(analysis, gate))
+        charts.append(changes_chart(analysis, gate))
     if not result.problem.groups.are_protected:
-        return found
+        return charts
     if result.coverage is not None:
-        found.append(reach_chart(result, unit, gate))
+        charts.append(reach_chart(result, unit, gate))
     if overall_before(result).moved.any():
-        found.append(burden_chart(result, unit, gate))
+        charts.append(burden_chart(result, unit, gate))
     mixes = composition.composition_chart(
         result, composition.telling_groups(result), analysis.cluster_names, gate
     )
     how = f"{mixes.how_to_read} Clusters come in the order of their table."
-    return [*found, replace(mixes, how_to_read=how)]
+    return [*charts, replace(mixes, how_to_read=how)]
 
 
 def for_paper(chart: Chart) -> Chart:
@@ -64,18 +64,20 @@ def for_paper(chart: Chart) -> Chart:
 
 def as_html(chart: Chart, most_height: int | None = None) -> str:
     figures = [chart.figure] if chart.before is None else [chart.before, chart.figure]
-    name, parts = "-".join(re.findall(r"[a-z]+", chart.title.lower())), []
+    name = "-".join(re.findall(r"[a-z]+", chart.title.lower()))
+    parts = []
     for position, figure in enumerate(figures):
         if not figure.data:  # all of it is withheld, and the note says so
             continue
         # As a dictionary: Plotly takes longer to check a template than to draw the chart.
-        plain = figure.to_dict()
-        layout = plain["layout"]
+        figure_dict = figure.to_dict()
+        layout = figure_dict["layout"]
         layout |= {"template": _template(), "width": WIDTH // len(figures)}
-        layout["height"] = min(layout["height"], most_height or layout["height"])
+        if most_height:
+            layout["height"] = min(layout["height"], most_height)
         parts.append(
             pio.to_html(
-                plain,
+                figure_dict,
                 CONFIG | {"displayModeBar": False},
                 include_plotlyjs=False,
                 full_html=False,

@@ -18,7 +18,7 @@ from kfc_core.study.analysis import Analysis
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    note: str
+    note: str  # says which rows are listed
     table: pd.DataFrame
 
 
@@ -33,7 +33,9 @@ def changes(analysis: Analysis, gate: Gate, with_rows: bool) -> Listing | None:
     switched = analysis.result.switched
     if switched is None or not switched.any() or not (with_rows or rows_are_places(analysis)):
         return None
-    table, order, words = changed_rows(analysis), "", row_words(analysis)
+    table = changed_rows(analysis)
+    nouns = row_words(analysis)
+    order = ""
     if "People" in table:
         table = table.sort_values("People", ascending=False, kind="stable")
         order = ", the most people first"
@@ -44,16 +46,16 @@ def changes(analysis: Analysis, gate: Gate, with_rows: bool) -> Listing | None:
         table = table[table["Row"].isin(_shown_row_numbers(analysis, gate))]
     if len(table) < min(count, MOST_LISTED):
         note = (
-            f"Of {counted(count, *words)} with a new site, {len(table):,} can be listed{order}. "
+            f"Of {counted(count, *nouns)} with a new site, {len(table):,} can be listed{order}. "
             f"The others are {WITHHELD}, or nobody lives in them."
         )
         return Listing(note, table)
     table = table.head(MOST_LISTED)
-    return Listing(f"{first_rows(len(table), count, *words)} with a new site{order}.", table)
+    return Listing(f"{first_rows(len(table), count, *nouns)} with a new site{order}.", table)
 
 
 def _shown_row_numbers(analysis: Analysis, gate: Gate) -> list[int]:
-    """An area is listed only with its flow, so that the rest of the flow is guarded too."""
+    """The areas that may be listed. Each needs its flow shown, to guard the rest of that too."""
     shown = [
         row
         for row in listed_areas(analysis, gate.least).tolist()

@@ -7,7 +7,7 @@ from kfc_core.audit.disclosure.gate import Gate, rows_are_places
 from kfc_core.audit.spreading import what_is_mixed
 from kfc_core.model.rules import LOCKS
 from kfc_core.model.statements import MARK, WITHHELD, Statement, about
-from kfc_core.notices import counted, without_flags
+from kfc_core.notices import Notice, counted, without_flags
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.renumbering import find_renumbering
 
@@ -18,52 +18,67 @@ def row_words(analysis: Analysis) -> tuple[str, str]:
 
 
 def headline(analysis: Analysis, gate: Gate) -> str:
-    return gate.say(findings(analysis)[0]) or f"The verdict is {WITHHELD}."
+    verdict_line, _ = findings(analysis)
+    return gate.say(verdict_line) or f"The verdict is {WITHHELD}."
 
 
 def verdict(analysis: Analysis, gate: Gate, with_rows: bool) -> list[str]:
     """The sentences under the headline, without those that only repeat a rule."""
-    result, said = analysis.result, [*findings(analysis)[1], what_is_mixed(analysis)]
+    result = analysis.result
+    _, details = findings(analysis)
+    sentences = [*details, what_is_mixed(analysis)]
     if wrong := wrong_question(analysis):
-        said.insert(0, without_flags(wrong.text))
+        sentences.insert(0, without_flags(wrong.text))
     if LOCKS in result.broken_rules and not (with_rows or rows_are_places(analysis)):
-        named = LOCKS.breach(result, analysis.cluster_names)  # people, with their sites
-        said = [one for one in said if named not in one]
+        breach = LOCKS.breach(result, analysis.cluster_names)  # it names people, with their sites
+        sentences = [sentence for sentence in sentences if breach not in sentence]
     stated = [rule for _, rule in rules(analysis, gate)]
-    return [shown for one in said if one not in stated and (shown := gate.say(one))]
+    passed = [gate.say(sentence) for sentence in sentences if sentence not in stated]
+    return [sentence for sentence in passed if sentence]
 
 
 def shown_tiles(tiles: list[Headline], gate: Gate) -> list[Headline]:
-    def label(text: str) -> str:
-        """A name or a meaning holds no figure of the result, unless it says so."""
-        return gate.say(text) if isinstance(text, Statement) else text
+    return [_shown_tile(tile, gate) for tile in tiles]
 
-    def shown(tile: Headline) -> Headline:
-        value, against = gate.say(tile.value), gate.say(tile.against)
-        if not value:
-            value, against = MARK, against or "withheld"
-        elif tile.against and not against:
-            against = f"comparison {WITHHELD}"
-        return Headline(label(tile.name), value, against, label(tile.meaning))
 
-    return [shown(tile) for tile in tiles]
+def _shown_tile(tile: Headline, gate: Gate) -> Headline:
+    value = gate.say(tile.value)
+    against = gate.say(tile.against)
+    if not value:
+        value = MARK
+        against = against or "withheld"
+    elif tile.against and not against:
+        against = f"comparison {WITHHELD}"
+    return Headline(_shown_label(tile.name, gate), value, against, _shown_label(tile.meaning, gate))
+
+
+def _shown_label(text: str, gate: Gate) -> str:
+    """A tile's name or meaning holds no figure of the result, unless it says so."""
+    return gate.say(text) if isinstance(text, Statement) else text
 
 
 def warnings(analysis: Analysis, gate: Gate, with_rows: bool) -> list[str]:
-    """The warnings on the plan, then those on the data, then how many are withheld."""
-    notices = sorted(all_notices(analysis), key=analysis.dataset.notices.__contains__)
-    if renumbering := find_renumbering(analysis.dataset, analysis.result):
-        first = renumbering.notice  # as it casts doubt on every figure of moves and trips
-        notices.sort(key=lambda one: one != first)
-    notices = [one for one in notices if one is not wrong_question(analysis)]  # it is the verdict
+    """The warnings that may be shown, and then how many are withheld."""
+    notices = _warnings_in_order(analysis)
     texts = [str(notice) if with_rows else gate.say(notice.text) for notice in notices]
-    said = [without_flags(text) for text in texts if text]
-    if withheld := len(texts) - len(said):
-        said.append(
+    shown = [without_flags(text) for text in texts if text]
+    if withheld := len(texts) - len(shown):
+        shown.append(
             f"{counted(withheld, 'warning is', 'warnings are')} {WITHHELD} as a precaution. The "
             "dashboard and the command line show every warning."
         )
-    return said
+    return shown
+
+
+def _warnings_in_order(analysis: Analysis) -> list[Notice]:
+    """The warnings on the plan, then those on the data."""
+    dataset = analysis.dataset
+    notices = sorted(all_notices(analysis), key=lambda notice: notice in dataset.notices)
+    if renumbering := find_renumbering(dataset, analysis.result):
+        first = renumbering.notice  # as it casts doubt on every figure of moves and trips
+        notices.sort(key=lambda notice: notice != first)
+    # A wrong question is told in the verdict.
+    return [notice for notice in notices if notice is not wrong_question(analysis)]
 
 
 def rows_used(analysis: Analysis, gate: Gate) -> str:

@@ -19,23 +19,27 @@ from kfc_core.reading.reader import Table
 def render(table: Table) -> None:
     protected(table)
     features(table)
-    chosen = session().settings.preparing
-    in_use = bool(chosen.counts or chosen.weight or chosen.current)
-    with st.expander("Areas, weights and today's plan", expanded=in_use):
+    preparing = session().settings.preparing
+    are_in_use = bool(preparing.counts or preparing.weight or preparing.current)
+    with st.expander("Areas, weights and today's plan", expanded=are_in_use):
         areas.head_counts(table)
         areas.today(table, "No plan to compare with")
 
 
 def protected(table: Table) -> None:
-    chosen = session().settings.preparing
-    if chosen.counts and not chosen.protected:  # the counts are the groups
+    """The protected attributes, and the cuts of each that is a quantity."""
+    preparing = session().settings.preparing
+    if preparing.counts and not preparing.protected:  # the counts are the groups
         return
-    about = "Columns whose groups the share bounds, or the floor on reach, protect."
-    options = list(table.columns)
     several(
-        "Protected attributes", "protected", options, about, _store_protected, placeholder="None"
+        "Protected attributes",
+        "protected",
+        list(table.columns),
+        "Columns whose groups the share bounds, or the floor on reach, protect.",
+        _store_protected,
+        placeholder="None",
     )
-    for name in session().settings.preparing.protected:
+    for name in preparing.protected:
         if name in table.columns and (_cuts(name) or suggested_bands(table.columns[name])):
             _bands_input(name)
 
@@ -46,35 +50,45 @@ def features(table: Table, label: str = "Features") -> None:
         for name, column in table.columns.items()
         if column.numbers is not None or could_be_categories(column)
     ]
-    about = (
+    help_text = (
         "Columns that say how near two people are. Text counts as categories, and latitude with "
         "longitude is measured in km. Advanced has the scaling."
     )
-    chosen = session().settings.preparing
-    blank = "From the shapes" if chosen.use_shapes else "None"
-    several(label, "features", usable, about, _store_features, placeholder=blank)
+    blank = "From the shapes" if session().settings.preparing.use_shapes else "None"
+    several(label, "features", usable, help_text, _store_features, placeholder=blank)
 
 
 def _store_protected(names: tuple[str, ...]) -> None:
-    # Not the table of `render`: Streamlit keeps a callback, and all it refers to, for the session.
+    """Columns that stay protected keep their bands, and new ones get the usual bands."""
     state = session()
-    columns, chosen = state.study.table(state.settings).columns, state.settings.preparing
-    added = [columns[name] for name in names if name not in chosen.protected]
-    kept = [bands for bands in chosen.bands if bands.column in names]
-    quantities = set(chosen.features) - set(chosen.categorical)
-    fresh = (default_bands(column, column.name in quantities) for column in added)
-    state.update(protected=names, as_labels=False, bands=(*kept, *filter(None, fresh)))
+    preparing = state.settings.preparing
+    # Not the table of `render`: Streamlit keeps a callback, and all it refers to, for the session.
+    columns = state.study.table(state.settings).columns
+    quantities = set(preparing.features) - set(preparing.categorical)
+    bands = [kept for kept in preparing.bands if kept.column in names]
+    for name in names:
+        if name in preparing.protected:
+            continue
+        if usual := default_bands(columns[name], name in quantities):
+            bands.append(usual)
+    state.update(protected=names, as_labels=False, bands=tuple(bands))
 
 
 def _store_features(names: tuple[str, ...]) -> None:
+    """The choice of features also decides which are categories, and whether they are places."""
     state = session()
-    columns, chosen = state.study.table(state.settings).columns, state.settings.preparing
+    preparing = state.settings.preparing
+    columns = state.study.table(state.settings).columns
     known = [columns[name] for name in names if name in columns]
-    categorical = (c.name for c in known if c.numbers is None or c.name in chosen.categorical)
-    changes: dict[str, Any] = {"features": names, "categorical": tuple(categorical)}
+    categorical = tuple(
+        column.name
+        for column in known
+        if column.numbers is None or column.name in preparing.categorical
+    )
+    changes: dict[str, Any] = {"features": names, "categorical": categorical}
     if len(names) == 2 and find_coordinates(known):
         changes["metric"] = "haversine"
-    elif chosen.metric == "haversine":
+    elif preparing.metric == "haversine":
         changes["metric"] = "euclidean"
         state.news = (
             "Distances are no longer in km: that needs latitude and longitude as the only features."
@@ -83,7 +97,11 @@ def _store_features(names: tuple[str, ...]) -> None:
 
 
 def _cuts(name: str) -> str:
-    return next((b.text for b in session().settings.preparing.bands if b.column == name), "")
+    """The cuts of this column into bands, as they are typed."""
+    for bands in session().settings.preparing.bands:
+        if bands.column == name:
+            return bands.text
+    return ""
 
 
 def _bands_input(name: str) -> None:
@@ -96,12 +114,11 @@ def _bands_input(name: str) -> None:
         except KFCError as error:
             state.refuse(str(error))
 
-    about = "Each number starts a new band. Leave it empty to make each value a group."
     mirror(
         st.text_input,
         plain(f"Cut “{name}” into bands at"),
         f"bands_{name}",
         _cuts(name),
         store,
-        help=about,
+        help="Each number starts a new band. Leave it empty to make each value a group.",
     )

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from kfc_app.dashboard.controls.areas import site_columns
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.uploads import uploader
 from kfc_app.dashboard.work.pinning import bring_column, bring_file
-from kfc_core.preparing.guessing.zones import could_be_sites
 
 
 def render() -> None:
@@ -15,21 +15,22 @@ def render() -> None:
             "It is measured by your rules and locks, and joins the table below. *Open* then shows "
             "it on every page, where you can edit and improve it."
         )
-        columns = state.study.table(state.settings).columns
+        table = state.study.table(state.settings)
         left, right = st.columns(2)
         left.selectbox(
             "A column of your table",
-            [name for name, column in columns.items() if could_be_sites(column)],
+            site_columns(table),
             index=None,
             key="plan_column",
             on_change=_from_column,
         )
         with right:
-            about = "Two columns: each row's id, and its zone."
-            uploader("Or a file of ids and zones", "plan_file", bring_file, about)
+            help_text = "Two columns: each row's id, and its zone."
+            uploader("Or a file of ids and zones", "plan_file", bring_file, help_text)
 
 
 def _from_column() -> None:
-    name, st.session_state.plan_column = st.session_state.plan_column, None
+    name = st.session_state.plan_column
+    st.session_state.plan_column = None  # so that the same column can be brought again
     if name is not None:
         session().do(bring_column(name))

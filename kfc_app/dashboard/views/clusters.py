@@ -1,5 +1,7 @@
 """Who is in each cluster, is it within bounds, and who was moved?"""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import (
@@ -12,12 +14,13 @@ from kfc_app.dashboard.shell.display import (
 from kfc_app.dashboard.shell.downloads import assignment_downloads
 from kfc_app.dashboard.shell.running import current_analysis
 from kfc_app.dashboard.shell.widgets import page_choice
-from kfc_app.dashboard.views import changes, edit, roster, who_pays
+from kfc_app.dashboard.views import changes, edit, lookup, other_groups, roster, who_pays
 from kfc_app.figures import composition
 from kfc_core.audit.cautions import cautions
 from kfc_core.audit.composition import profile_table
 from kfc_core.audit.profiles import descriptions, typical_table
 from kfc_core.notices import Notice, people_text
+from kfc_core.preparing.dataset import Dataset
 from kfc_core.solve.resuming import AFRESH
 from kfc_core.study.analysis import Analysis
 
@@ -31,64 +34,82 @@ def render() -> None:
     title.title("Edit the plan" if is_editing else QUESTION, anchor=False)
     analysis = current_analysis(is_editing)
     with st.container():
-        show_notices(
-            [Notice(AFRESH)] * (AFRESH in analysis.result.notes)
-            if is_editing
-            else cautions(analysis)
-        )
-    sections = {
-        "Composition": _composition,
-        "Sizes and profiles": _profiles,
-        "Roster": roster.render,
-        **({"Who changes": changes.who_changes} if analysis.dataset.today else {}),
-        "Who pays": who_pays.burden,
-        "Look up a row": who_pays.lookup,
-        "Audit": who_pays.audit,
-        EDIT: edit.render,
-    }
-    if not analysis.dataset.groups.are_protected:
-        del sections["Composition"], sections["Who pays"]
-    name, tab = open_tab(list(sections), "clusters_tab")
+        if not is_editing:
+            show_notices(cautions(analysis))
+        elif AFRESH in analysis.result.notes:
+            show_notices([Notice(AFRESH)])
+    tabs = _tabs(analysis.dataset)
+    name, tab = open_tab(list(tabs), "clusters_tab")
     if is_editing and name != EDIT:  # the tabs changed, and went back to the first
         title.title(QUESTION, anchor=False)
     with tab:
-        sections[name](analysis)
+        tabs[name](analysis)
     with st.container(horizontal=True):
         assignment_downloads(analysis)
 
 
+def _tabs(dataset: Dataset) -> dict[str, Callable[[Analysis], None]]:
+    tabs: dict[str, Callable[[Analysis], None]] = {
+        "Composition": _composition,
+        "Sizes and profiles": _profiles,
+        "Roster": roster.render,
+        "Who changes": changes.who_changes,
+        "Who pays": who_pays.render,
+        "Look up a row": lookup.render,
+        "Audit": other_groups.render,
+        EDIT: edit.render,
+    }
+    if not dataset.today:
+        del tabs["Who changes"]
+    if not dataset.groups.are_protected:
+        del tabs["Composition"], tabs["Who pays"]
+    return tabs
+
+
 def _composition(analysis: Analysis) -> None:
-    result, names = analysis.result, analysis.dataset.groups.names
-    shown = composition.telling_groups(result)
-    if len(shown) < len(names):
-        which = " that were furthest out of bounds" * result.problem.has_bounds
-        picked = page_choice(
-            st.multiselect,
-            "Groups to draw",
-            "drawn_groups",
-            [],
-            options=names,
-            max_selections=12,
-            select_all=False,
-            placeholder=f"The {len(shown)} of {len(names)}{which}",
-        )
-        shown = [names.index(name) for name in picked] or shown
-    show_chart(composition.composition_chart(result, shown, analysis.cluster_names), "composition")
+    result, names = analysis.result, analysis.cluster_names
+    groups = _groups_to_draw(analysis)
+    show_chart(composition.composition_chart(result, groups, names), "composition")
     if result.problem.has_bounds:
-        show_chart(composition.violation_chart(result, analysis.cluster_names), "violations")
+        show_chart(composition.violation_chart(result, names), "violations")
+
+
+def _groups_to_draw(analysis: Analysis) -> list[int]:
+    """Where there are too many groups to draw, the most telling ones or the visitor's choice."""
+    names = analysis.dataset.groups.names
+    telling = composition.telling_groups(analysis.result)
+    if len(telling) >= len(names):
+        return telling
+    placeholder = f"The {len(telling)} of {len(names)}"
+    if analysis.result.problem.has_bounds:
+        placeholder += " that were furthest out of bounds"
+    picked = page_choice(
+        st.multiselect,
+        "Groups to draw",
+        "drawn_groups",
+        [],
+        options=names,
+        max_selections=12,
+        select_all=False,
+        placeholder=placeholder,
+    )
+    return [names.index(name) for name in picked] or telling
 
 
 def _profiles(analysis: Analysis) -> None:
+    dataset, result = analysis.dataset, analysis.result
+    names = analysis.cluster_names
     show_chart(composition.size_chart(analysis), "sizes")
-    dataset, result, names = analysis.dataset, analysis.result, analysis.cluster_names
+
     st.subheader("What sets each cluster apart", anchor=False)
     st.caption("Against everyone. A range is in the column's own units, and holds the middle 80%.")
-    lines = zip(names, result.sizes, descriptions(dataset, result), strict=True)
-    st.markdown(
-        "\n".join(
-            f"- **{plain(name)}**, {people_text(size)}: {plain(said)}" for name, size, said in lines
-        )
-    )
+    clusters = zip(names, result.sizes, descriptions(dataset, result), strict=True)
+    items = [
+        f"- **{plain(name)}**, {people_text(size)}: {plain(description)}"
+        for name, size, description in clusters
+    ]
+    st.markdown("\n".join(items))
+
     st.subheader("Each cluster's profile", anchor=False)
     st.caption(
         plain(
@@ -96,7 +117,7 @@ def _profiles(analysis: Analysis) -> None:
             "and the middle 80%, or the commonest category."
         )
     )
-    table = typical_table(dataset, result, names)
+    table = typical_table(dataset, result, names)  # its last line is everyone
     radii = profile_table(dataset, result, names)["Radius"]
     table.insert(1, "People", [*result.sizes, result.sizes.sum()])
     table.insert(2, "Radius", [*radii, result.radius])

@@ -1,8 +1,5 @@
 """Was my file read correctly, and who is in it?"""
 
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,136 +16,93 @@ from kfc_app.dashboard.shell.display import (
     show_table,
 )
 from kfc_app.dashboard.shell.errors import reporting_errors
-from kfc_app.dashboard.shell.next_step import projection_input
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror
-from kfc_app.dashboard.views import joins
+from kfc_app.dashboard.views import joins, reading_options
 from kfc_app.figures.groups import group_size_chart, intersection_chart
 from kfc_core.audit.composition import intersection_sizes
 from kfc_core.errors import KFCError
 from kfc_core.notices import figure, first_rows
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.guessing.row_names import looks_like_id
-from kfc_core.preparing.inputs import SHAPES_FILE
 from kfc_core.preparing.joining.record import Joined, joins_among
-from kfc_core.reading.options import DECIMALS, MAX_ROWS, SEPARATORS
+from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
 PREVIEW_ROWS = 200
-ENCODINGS = (
-    *("utf-8", "utf-16", "cp1252", "latin-1", "iso8859-15", "cp1250", "iso8859-2", "cp1251"),
-    *("cp1253", "cp1254", "cp1257", "cp850", "mac-roman", "gbk", "cp932", "cp949"),
-    *("cp950", "euc-jp", "koi8-r", "cp866", "cp1255", "cp1256", "cp874"),
-)
+PREVIEW = "Preview and columns"
 
 
 def render() -> None:
-    state = session()
-    example = state.example
-    about = (
-        f"{example.about} Source: {example.source}"
-        if example
-        else "Your file stays in this server's memory, and is never written to its disk."
-    )
-    heading("Was the file read correctly, and who is in it?", about)
-    table = dataset = None
-    made: tuple[Joined, ...] = ()
-    with st.container(), reporting_errors(links_to_joins=False):
-        try:
-            table = state.study.own_table(state.settings)
-            table = state.study.table(state.settings)
-            dataset = state.study.dataset(state.settings)
-        except KFCError as error:
-            made = joins_among(error.notices)
-            raise
-        made = dataset.joins
-        show_notices(dataset.notices)
+    example = session().example
+    if example:
+        explanation = f"{example.about} Source: {example.source}"
+    else:
+        explanation = "Your file stays in this server's memory, and is never written to its disk."
+    heading("Was the file read correctly, and who is in it?", explanation)
+    table, dataset, joins_made = _read()
     if table:
-        used = f"; {len(dataset.rows):,} are used" if dataset else ""
-        name = table.name + ", with what is joined to it," * bool(state.study.joined)
-        found = " · ".join(f"{what}: {value}" for what, value in table.detected.items())
-        st.markdown(
-            plain(f"{name} has {len(table.columns)} columns and {len(table):,} rows{used}.")
-        )
-        st.caption(plain(found))
+        _describe(table, dataset)
     if not example:
-        _overrides(table)
+        reading_options.render(table)
     if not table:
         return
     st.session_state.data_checked = table.digest
-    names = ["Preview and columns", "Groups", "Rows left out"]
-    if made:
-        names.insert(len(names) if example else 0, "Joins")
-    if dataset and dataset.groups.are_areas and dataset.terrain.can_find_neighbours:
-        names.append("Neighbours")
-    name, tab = open_tab(names, "data_tab")
+    name, tab = open_tab(_tab_names(dataset, joins_made), "data_tab")
     with tab:
-        if name == "Preview and columns":
+        if name == PREVIEW:
             _preview(table)
         elif name == "Joins":
-            joins.joins(made)
+            joins.joins(joins_made)
         elif dataset is None:
             st.info("Fix the error above to see this.")
+        elif name == "Groups":
+            _groups(dataset)
+        elif name == "Neighbours":
+            joins.neighbours(dataset)
         else:
-            {"Groups": _groups, "Neighbours": joins.neighbours}.get(name, _left_out)(dataset)
+            _left_out(dataset)
 
 
-def _overrides(table: Table | None) -> None:
+def _read() -> tuple[Table | None, Dataset | None, tuple[Joined, ...]]:
+    """The table, the dataset and the joins, as far as they can be made. Any error is shown."""
     state = session()
-    reading, has_margins = state.settings.reading, table is None or "Header row" in table.detected
+    table = dataset = None
+    joins_made: tuple[Joined, ...] = ()
+    with st.container(), reporting_errors(links_to_joins=False):
+        try:
+            table = state.study.own_table(state.settings)  # this one stays if a join fails
+            table = state.study.table(state.settings)
+            dataset = state.study.dataset(state.settings)
+        except KFCError as error:
+            joins_made = joins_among(error.notices)
+            raise
+        joins_made = dataset.joins
+        show_notices(dataset.notices)
+    return table, dataset, joins_made
 
-    def override(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
-        def store(value: Any) -> None:
-            state.update(**{name: value})
 
-        value = getattr(reading, name)
-        if "options" in options:
-            options |= {
-                "index": None,
-                "options": list(dict.fromkeys([*options["options"], *filter(None, [value])])),
-            }
-        else:
-            options |= {"value": None, "min_value": 0, "max_value": MAX_ROWS, "step": 1}
-        mirror(
-            widget,
-            label,
-            f"read_{name}",
-            value,
-            store,
-            placeholder="detected",
-            width=190,
-            **options,
-        )
+def _describe(table: Table, dataset: Dataset | None) -> None:
+    name = table.name
+    if session().study.joined:
+        name += ", with what is joined to it,"
+    used = f"; {len(dataset.rows):,} are used" if dataset else ""
+    st.markdown(plain(f"{name} has {len(table.columns)} columns and {len(table):,} rows{used}."))
+    st.caption(plain(" · ".join(f"{what}: {value}" for what, value in table.detected.items())))
 
-    with (
-        st.expander("Change how the file is read", expanded=table is None),
-        st.container(horizontal=True),
-    ):
-        if reading.sheet or (table and table.sheets):
-            override(st.selectbox, "Sheet", "sheet", options=table.sheets if table else [])
-        else:
-            override(st.selectbox, "Encoding", "encoding", options=ENCODINGS)
-            if has_margins:
-                override(st.selectbox, "Separator", "separator", options=SEPARATORS)
-        override(st.selectbox, "Decimal mark", "decimal", options=DECIMALS)
-        if has_margins:
-            override(st.number_input, "Header row (0 for none)", "header_row")
-            override(st.number_input, "Rows to skip after it", "skip_after_header")
-            override(st.number_input, "Rows to skip at the end", "footer_rows")
-        study = state.study
-        for label, name, read in (
-            ("Layer", "layer", study.own_table),
-            ("Layer of the shapes", "shapes_layer", partial(study.side_table, SHAPES_FILE)),
-            ("Layer of the sites", "sites_layer", study.site_table),
-        ):
-            with suppress(KFCError):  # its message offers the layers
-                if (file := read(state.settings)) and file.layers:
-                    override(st.selectbox, label, name, options=file.layers)
-        projection_input("read_crs")
+
+def _tab_names(dataset: Dataset | None, joins_made: tuple[Joined, ...]) -> list[str]:
+    names = [PREVIEW, "Groups", "Rows left out"]
+    if joins_made and session().example:
+        names.append("Joins")
+    elif joins_made:  # those of the visitor's own files are the first thing to check
+        names.insert(0, "Joins")
+    if dataset and dataset.groups.are_areas and dataset.terrain.can_find_neighbours:
+        names.append("Neighbours")
+    return names
 
 
 def _preview(table: Table) -> None:
-    settings = session().settings
     shown = min(len(table), PREVIEW_ROWS)
     st.subheader(f"{first_rows(shown, len(table))}, as written", anchor=False)
     show_cells(
@@ -156,35 +110,42 @@ def _preview(table: Table) -> None:
         height=min(250, 38 + 35 * shown),
     )
     st.subheader("How each column was read", anchor=False)
-    records = []
-    for name, column in table.columns.items():
-        numbers = (
-            np.empty(0) if column.numbers is None else column.numbers[np.isfinite(column.numbers)]
-        )
-        uses = {
-            "feature": name in settings.preparing.features,
-            "categories": name in settings.preparing.categorical,
-            "protected": name in settings.preparing.protected,
-            "count of a group": any(name in names for names in settings.preparing.counts),
-            "people in the row": name == settings.preparing.weight,
-            "site today": name == settings.preparing.current,
-            "id": name == settings.preparing.id,
-        }
-        records.append(
-            {
-                "Column": name,
-                "Read as": column.how + (" (looks like an ID)" if looks_like_id(column) else ""),
-                "Used as": " and ".join(use for use, chosen in uses.items() if chosen),
-                "Range": f"{figure(numbers.min())} to {figure(numbers.max())}"
-                if len(numbers) and not looks_like_id(column)
-                else "",
-                "Different values": column.distinct,
-                "Empty": int(column.missing.sum()),
-                "Unreadable": int(column.unreadable.sum()),
-            }
-        )
-    show_table(pd.DataFrame(records))
+    show_table(pd.DataFrame([_column_line(name, column) for name, column in table.columns.items()]))
     _gap_codes()
+
+
+def _column_line(name: str, column: Column) -> dict[str, Any]:
+    is_id = looks_like_id(column)
+    return {
+        "Column": name,
+        "Read as": f"{column.how} (looks like an ID)" if is_id else column.how,
+        "Used as": " and ".join(_uses(name)),
+        "Range": "" if is_id else _range(column),
+        "Different values": column.distinct,
+        "Empty": int(column.missing.sum()),
+        "Unreadable": int(column.unreadable.sum()),
+    }
+
+
+def _uses(name: str) -> list[str]:
+    preparing = session().settings.preparing
+    is_used_as = {
+        "feature": name in preparing.features,
+        "categories": name in preparing.categorical,
+        "protected": name in preparing.protected,
+        "count of a group": any(name in names for names in preparing.counts),
+        "people in the row": name == preparing.weight,
+        "site today": name == preparing.current,
+        "id": name == preparing.id,
+    }
+    return [use for use in is_used_as if is_used_as[use]]
+
+
+def _range(column: Column) -> str:
+    if column.numbers is None:
+        return ""
+    numbers = column.numbers[np.isfinite(column.numbers)]
+    return f"{figure(numbers.min())} to {figure(numbers.max())}" if len(numbers) else ""
 
 
 def _gap_codes() -> None:

@@ -21,10 +21,20 @@ GLOSSARY = {
 
 
 def render(lesson: Lesson) -> None:
+    left, right = st.columns(2, gap="large")
+    for number, (question, answer) in enumerate(_exercises(lesson).items(), start=1):
+        left.markdown(f"**Exercise {number}.** {question}")
+        left.expander("Show the answer").markdown(plain(answer))
+    right.markdown("\n".join(f"- **{term}**: {meaning}" for term, meaning in GLOSSARY.items()))
+
+
+def _exercises(lesson: Lesson) -> dict[str, str]:
+    """Each question, with its answer on the lesson's data."""
     result, unit = lesson.analysis.result, lesson.analysis.dataset.unit
     groups, joiners = result.problem.groups, lesson.joiners
-    largest, everywhere = int(groups.shares.argmax()), lesson.joiners_at(float("inf"))
-    questions = {
+    largest = int(groups.shares.argmax())
+    in_endless_circles = lesson.joiners_at(float("inf"))
+    return {
         "However large the circles, how low can one upper bound (α) on all groups go before no "
         "fair clustering exists?": (
             f"To {percent(groups.shares[largest])}, the share of the largest group, "
@@ -40,11 +50,6 @@ def render(lesson: Lesson) -> None:
         "And if every circle covered everyone?": (
             f"With twins, still {joiners.variables}: only the counts double. With circles that "
             f"cover everyone there is one joiner, so {groups.signature_count} signatures × "
-            f"{result.problem.k} centers = {everywhere.variables}."
+            f"{result.problem.k} centers = {in_endless_circles.variables}."
         ),
     }
-    left, right = st.columns(2, gap="large")
-    for number, (question, answer) in enumerate(questions.items(), start=1):
-        left.markdown(f"**Exercise {number}.** {question}")
-        left.expander("Show the answer").markdown(plain(answer))
-    right.markdown("\n".join(f"- **{term}**: {meaning}" for term, meaning in GLOSSARY.items()))

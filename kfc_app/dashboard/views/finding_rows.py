@@ -10,32 +10,49 @@ from kfc_core.preparing.joining.ids import Ids
 from kfc_core.preparing.joining.joins import join
 from kfc_core.study.analysis import Analysis
 
+MOST_DIGITS = 9
+
 
 def rows_typed(ids: Ids | None, typed: list[str]) -> Ints:
-    """By id, or else by number, which may be past the table's end. -1 for neither."""
-    rows = join(ids, Ids.from_texts("", typed)).rows if ids else np.full(len(typed), -1)
-    numbers = [int(one) - 1 if one.isdecimal() and len(one) < 10 else -1 for one in typed]
-    return np.where(rows >= 0, rows, numbers)
+    """The row, from 0, that each text names by its id or else by its number. -1 if it is neither.
+
+    A number may be past the table's end.
+    """
+    by_id = join(ids, Ids.from_texts("", typed)).rows if ids else np.full(len(typed), -1)
+    return np.where(by_id >= 0, by_id, [_row_numbered(text) for text in typed])
 
 
-def ask_for_row(analysis: Analysis, usual: int, why: str) -> int | None:
+def _row_numbered(text: str) -> int:
+    return int(text) - 1 if text.isdecimal() and len(text) <= MOST_DIGITS else -1
+
+
+def ask_for_row(analysis: Analysis, usual: int, why_usual: str) -> int | None:
     """A row of the table, from 0; `usual` until one is typed. None if there is no such row."""
     table, column = analysis.dataset.table, analysis.dataset.id_column
     key = f"row_{table.digest[:12]}_{len(table)}"
     if column is None:
-        label, hint = "Row number, counted from the first row of data", f"{usual + 1}{why}"
-        number = st.number_input(label, 1, len(table), None, width=420, placeholder=hint, key=key)
+        number = st.number_input(
+            "Row number, counted from the first row of data",
+            min_value=1,
+            max_value=len(table),
+            value=None,
+            width=420,
+            placeholder=f"{usual + 1}{why_usual}",
+            key=key,
+        )
         return number - 1 if number else usual
-    example = column.cells(np.array([usual]))[0]
+    usual_id = column.cells(np.array([usual]))[0]
     label = plain(f"Id ({shorten(column.name, 30)}) or row number")
-    typed = st.text_input(label, width=420, placeholder=example + why, key=f"id_{key}").strip()
+    typed = st.text_input(label, width=420, placeholder=usual_id + why_usual, key=f"id_{key}")
+    typed = typed.strip()
     if not typed:
         return usual
-    if 0 <= (row := int(rows_typed(Ids.of(column), [typed])[0])) < len(table):
+    row = int(rows_typed(Ids.of(column), [typed])[0])
+    if 0 <= row < len(table):
         return row
-    said = (
-        f"No row has the id {quoted([typed])}. Type one such as {quoted([example])}, or a row "
+    message = (
+        f"No row has the id {quoted([typed])}. Type one such as {quoted([usual_id])}, or a row "
         f"number from 1 to {len(table):,}."
     )
-    st.info(plain(said))
+    st.info(plain(message))
     return None

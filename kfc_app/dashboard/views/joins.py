@@ -17,36 +17,43 @@ from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.joining.record import Joined
 
 MOST_ISLANDS = 200
+SIDES = ("own", "other")  # of a join, in the order of its pairs
 
 
 def joins(made: Sequence[Joined]) -> None:
     for joined in made:
         with st.container(border=True, gap="xsmall"):
-            title, _, said = joined.text.partition(": ")
-            st.markdown(f"**{title}.** {plain(said)}")
+            title, _, outcome = joined.text.partition(": ")
+            st.markdown(f"**{title}.** {plain(outcome)}")
             if joined.detail:
                 st.caption(plain(joined.detail))
             with st.container(horizontal=True):
-                for side in (0, 1):
+                for side in range(len(SIDES)):
                     if len(joined.options[side]) > 1:
-                        _column(joined, side)
+                        _column_choice(joined, side)
 
 
-def _column(joined: Joined, side: int) -> None:
-    state, name = session(), ("own", "other")[side]
-    asked = getattr(state.settings.preparing.match(joined.what), name)
+def _column_choice(joined: Joined, side: int) -> None:
+    """The column by which one of the two files is joined."""
+    state = session()
+    field = SIDES[side]
+    chosen = getattr(state.settings.preparing.match(joined.what), field)
 
     def store(column: Any) -> None:
-        now = state.settings.preparing
-        state.update(matches=now.with_match(replace(now.match(joined.what), **{name: column})))
+        preparing = state.settings.preparing
+        match = replace(preparing.match(joined.what), **{field: column})
+        state.update(matches=preparing.with_match(match))
 
+    options = list(dict.fromkeys(joined.options[side]))
+    if chosen and chosen not in options:
+        options.append(chosen)
     mirror(
         st.selectbox,
         plain(f"Column of {shorten(joined.files[side], 40)}"),
-        f"match_{joined.what}_{name}",
-        asked,
+        f"match_{joined.what}_{field}",
+        chosen,
         store,
-        options=list(dict.fromkeys([*joined.options[side], *filter(None, [asked])])),
+        options=options,
         index=None,
         placeholder=f"Found: {joined.columns[side]}" if joined.columns else "Choose a column",
         width=320,
@@ -57,17 +64,14 @@ def neighbours(dataset: Dataset) -> None:
     with reporting_errors():
         with working():
             graph = dataset.terrain.graph
-        islands = graph.islands
-        st.markdown(
-            f"{counted(len(graph.pairs), 'pair')} of areas count as neighbours. "
-            + ("" if islands else "There are no islands.")
-        )
+        text = f"{counted(len(graph.pairs), 'pair')} of areas count as neighbours."
+        st.markdown(text if graph.islands else f"{text} There are no islands.")
         show_notices(graph.notices(dataset.row_names), "neighbours")
-        if islands:
-            shown = islands[:MOST_ISLANDS]
-            title = "Islands" + f", the {MOST_ISLANDS} largest" * (len(shown) < len(islands))
+        if graph.islands:
+            are_many = len(graph.islands) > MOST_ISLANDS
+            title = f"Islands, the {MOST_ISLANDS} largest" if are_many else "Islands"
             st.subheader(title, anchor=False)
-            show_table(islands_table(dataset, shown))
+            show_table(islands_table(dataset, graph.islands[:MOST_ISLANDS]))
         if can_draw_neighbours(dataset):
             show_chart(neighbours_map(dataset), "neighbours")
         else:

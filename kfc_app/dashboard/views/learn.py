@@ -57,9 +57,10 @@ def render() -> None:
 
 
 def _halves() -> tuple[DeltaGenerator, DeltaGenerator]:
-    """Room for the step's words, above the way on, and for its picture."""
+    """The places for the step's words and its picture. The button to go on is under the words."""
     left, right = st.columns([1, 2], gap="medium")
-    words, steps = left.container(), list(STEPS)
+    words = left.container()
+    steps = list(STEPS)
     following = steps[steps.index(st.session_state.lesson_step) + 1]
     left.button(
         f"Next: {following.split()[-1].lower()}",
@@ -71,9 +72,12 @@ def _halves() -> tuple[DeltaGenerator, DeltaGenerator]:
 
 
 def _problem(lesson: Lesson) -> None:
-    result, (words, picture) = lesson.analysis.result, _halves()
-    then, groups = result.unconstrained, result.problem.groups
-    gaps = np.nan_to_num(shares(then.counts, then.sizes) - groups.shares)
+    result = lesson.analysis.result
+    words, picture = _halves()
+    groups = result.problem.groups
+    nearest = result.unconstrained
+    # The group and the cluster in which a share is furthest above that of everyone.
+    gaps = np.nan_to_num(shares(nearest.counts, nearest.sizes) - groups.shares)
     cluster, group = np.unravel_index(gaps.argmax(), gaps.shape)
     with words:
         st.header("Nearest is not fair", anchor=False)
@@ -91,7 +95,8 @@ def _problem(lesson: Lesson) -> None:
 
 
 def _bounds(lesson: Lesson) -> None:
-    result, (words, picture) = lesson.analysis.result, _halves()
+    result = lesson.analysis.result
+    words, picture = _halves()
     with words:
         st.header("Say what fair means", anchor=False)
         st.markdown("Each group's share of each cluster must lie between two **bounds**.")
@@ -108,7 +113,8 @@ def _bounds(lesson: Lesson) -> None:
 
 
 def _centers(lesson: Lesson) -> None:
-    result, (words, picture) = lesson.analysis.result, _halves()
+    result = lesson.analysis.result
+    words, picture = _halves()
     k = result.problem.k
     with words:
         st.header("Pick centers greedily", anchor=False)
@@ -127,14 +133,15 @@ def _centers(lesson: Lesson) -> None:
 
 
 def _circles(lesson: Lesson) -> None:
-    analysis, (words, picture) = lesson.analysis, _halves()
+    analysis = lesson.analysis
+    words, picture = _halves()
     with words:
         st.header("Grow a circle around each", anchor=False)
         st.markdown("People may join any center whose circle they are in. Overlap gives a choice.")
         radius = radius_slider(analysis, "lesson_radius", 30)
-        short = show_feasibility(analysis, lesson.joiners_at(radius), radius)
+        shortage = show_feasibility(analysis, lesson.joiners_at(radius), radius)
     with picture:
-        chart = circles_chart(analysis.dataset, lesson.regions_at(radius), 0, short)
+        chart = circles_chart(analysis.dataset, lesson.regions_at(radius), 0, shortage)
         show_chart(chart, "circles", large=True)
 
 
@@ -146,16 +153,18 @@ def _joiners(lesson: Lesson) -> None:
             "A **joiner** is everyone inside exactly the same circles. They all have the same "
             "centers to choose from."
         )
-        shared = " With one circle for several centers, a region can hold several joiners."
-        is_shared = lesson.analysis.result.problem.k > MOST_CIRCLES
-        st.markdown(f"They are the regions of a Venn diagram.{shared * is_shared}")
+        text = "They are the regions of a Venn diagram."
+        if lesson.analysis.result.problem.k > MOST_CIRCLES:
+            text += " With one circle for several centers, a region can hold several joiners."
+        st.markdown(text)
         radius = radius_slider(lesson.analysis, "lesson_venn_radius")
     with picture:
         show_chart(venn_chart(lesson.regions_at(radius), 0, None), "joiners", large=True)
 
 
 def _counts(lesson: Lesson) -> None:
-    joiners, (words, picture) = lesson.joiners, _halves()
+    joiners = lesson.joiners
+    words, picture = _halves()
     table = frequency_table(joiners, lesson.analysis.dataset.groups)
     with words:
         st.header("Count them", anchor=False)
@@ -168,7 +177,14 @@ def _counts(lesson: Lesson) -> None:
         )
     with picture:
         joiner = table.columns[0]
-        wide = table.pivot_table("People", joiner, "Signature", "sum", fill_value=0, sort=False)
+        wide = table.pivot_table(
+            values="People",
+            index=joiner,
+            columns="Signature",
+            aggfunc="sum",
+            fill_value=0,
+            sort=False,
+        )
         wide["Variables"] = table.groupby(joiner)["Variables"].sum()
         st.table(wide.rename_axis(columns=None).reset_index(), hide_index=True)
 
@@ -178,10 +194,10 @@ def _program(lesson: Lesson) -> None:
     k = lesson.analysis.settings.request.k
     with words:
         st.header("Write the linear program", anchor=False)
-        example = lesson.placing_equations(0)[-1].split(" ")[0]
+        variable = lesson.placing_equations(0)[-1].split(" ")[0]
         st.markdown(
             "A **linear program** is a list of sums that must hold. A solver finds numbers that "
-            f"fit, or proves that there are none.\n\n`{example}` is how many people of that "
+            f"fit, or proves that there are none.\n\n`{variable}` is how many people of that "
             "group and joiner go to the center after the arrow."
         )
         cluster = st.segmented_control(
@@ -202,8 +218,10 @@ def _program(lesson: Lesson) -> None:
 
 
 def _search(lesson: Lesson) -> None:
-    probes, (words, picture) = lesson.probes, _halves()
-    exact, unit = lesson.analysis.result.lp_radius, lesson.analysis.dataset.unit
+    probes = lesson.probes
+    words, picture = _halves()
+    exact = lesson.analysis.result.lp_radius
+    unit = lesson.analysis.dataset.unit
     with words:
         st.header("Search for the smallest λ", anchor=False)
         st.markdown(
@@ -224,8 +242,9 @@ def _search(lesson: Lesson) -> None:
 
 
 def _rounding(lesson: Lesson) -> None:
-    misses, (words, picture) = lesson.random_misses, _halves()
-    ours = lesson.analysis.result.max_violation
+    misses = lesson.random_misses
+    words, picture = _halves()
+    our_miss = lesson.analysis.result.max_violation
     with words:
         st.header("Round to whole people", anchor=False)
         st.markdown(
@@ -235,7 +254,7 @@ def _rounding(lesson: Lesson) -> None:
             st.markdown(
                 "That is fair **on average**, but a typical draw misses a bound by "
                 f"{figure(float(np.median(misses)))} people. This app rounds with care, and misses "
-                f"by {figure(ours)}."
+                f"by {figure(our_miss)}."
             )
         else:
             st.markdown(
@@ -243,11 +262,12 @@ def _rounding(lesson: Lesson) -> None:
                 "to see dice fail."
             )
     with picture:
-        show_chart(pictures.rounding_chart(misses, ours), "draws", large=True)
+        show_chart(pictures.rounding_chart(misses, our_miss), "draws", large=True)
 
 
 def _clusters(lesson: Lesson) -> None:
-    result, (words, picture) = lesson.analysis.result, _halves()
+    result = lesson.analysis.result
+    words, picture = _halves()
     unit = lesson.analysis.dataset.unit
     with words:
         st.header("The fair clusters", anchor=False)

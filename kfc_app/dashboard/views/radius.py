@@ -4,6 +4,7 @@ import numpy as np
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
+from kfc_app.jobs.group.job import is_about_radius
 from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.shortage import Shortage, find_shortage, shortage_sentence
 from kfc_core.model.result import Result
@@ -13,51 +14,71 @@ from kfc_core.study.analysis import Analysis
 
 
 def usual_radius(result: Result) -> float:
-    """KFC's lambda, or for another goal the longest distance that it came to."""
-    return result.lp_radius if result.problem.goal.minimax else max(result.radius, result.lp_radius)
+    """The slider's 100%: KFC's λ, or under another goal the longest trip that it came to."""
+    if is_about_radius(result.problem.goal):
+        return result.lp_radius
+    return max(result.radius, result.lp_radius)
 
 
 def last_shortage(result: Result) -> Shortage | None:
     """What is in the way just under the least radius that works, if it is not mere distance."""
-    if (under := np.nextafter(result.lp_radius, 0)) < result.unconstrained.radius:
+    just_under = np.nextafter(result.lp_radius, 0)
+    if just_under < result.unconstrained.radius:
         return None
-    joiners = find_joiners(result.layout.distances, result.problem.groups.signature, under)
+    joiners = find_joiners(result.layout.distances, result.problem.groups.signature, just_under)
     return find_shortage(result.problem, joiners.joiner, joiners.in_circle)
 
 
 def radius_slider(analysis: Analysis, key: str, start: int = 100) -> float:
-    result = analysis.result
-    usual = "the least that works" if result.problem.goal.minimax else "the longest trip now"
-    label = f"Drag the radius λ (100% is {usual})"
-    if st.session_state.setdefault(f"{key}_of", digest := analysis.dataset.table.digest) != digest:
-        st.session_state[f"{key}_of"], st.session_state[key] = digest, start  # other data
+    """The radius that the visitor chose. The slider goes back to `start` percent on other data."""
+    result, digest = analysis.result, analysis.dataset.table.digest
+    if st.session_state.setdefault(f"{key}_of", digest) != digest:
+        st.session_state[f"{key}_of"] = digest
+        st.session_state[key] = start
     st.session_state.setdefault(key, start)
-    share = st.slider(label, 0, 200, step=1, format="%d%%", key=key, persist_state="session")
-    return usual_radius(result) * (share / 100)
+    usual = (
+        "the least that works" if is_about_radius(result.problem.goal) else "the longest trip now"
+    )
+    label = f"Drag the radius λ (100% is {usual})"
+    percent = st.slider(label, 0, 200, step=1, format="%d%%", key=key, persist_state="session")
+    return usual_radius(result) * (percent / 100)
 
 
 def show_feasibility(analysis: Analysis, joiners: Joiners, radius: float) -> Shortage | None:
-    """Returns what is in the way, if counting shows it."""
-    result, problem, names = analysis.result, analysis.result.problem, analysis.cluster_names
-    shown, least = told_apart(radius, result.lp_radius)
-    at = plain(f"at λ = {shown} {analysis.dataset.unit}, with these centers.")
+    """Say whether this radius works. Returns what is in the way, if counting shows it."""
+    result, problem = analysis.result, analysis.result.problem
+    radius_text, least_text = told_apart(radius, result.lp_radius)
+    where = plain(f"at λ = {radius_text} {analysis.dataset.unit}, with these centers.")
     if outside := problem.groups.people_in(result.layout.nearest_distance > radius):
         who = f"{people_text(outside)} {'is' if outside == 1 else 'are'}"
-        st.error(f"**Impossible** {at} {who} outside every circle.", icon=":material/block:")
+        st.error(f"**Impossible** {where} {who} outside every circle.", icon=":material/block:")
         return None
     if radius < result.lp_radius:
+        names = analysis.cluster_names
         why = shortage_sentence(result, joiners.joiner, joiners.in_circle, radius, names)
-        st.warning(f"**Impossible** {at} {plain(why)}", icon=":material/warning:")
+        st.warning(f"**Impossible** {where} {plain(why)}", icon=":material/warning:")
         return find_shortage(problem, joiners.joiner, joiners.in_circle)
-    plan = "A fair assignment" if problem.has_bounds else "An assignment"
-    plan = "An assignment within these bounds" if wrong_question(analysis) else plan
-    plan += " within the size limits" * problem.limits.on_sizes
-    is_whole = result.max_violation == 0 and radius >= result.radius
-    rows = "areas" if problem.groups.are_areas else "people"
-    said = f"{plan} exists" + ("." if is_whole else f", if {rows} could be split between centers.")
+    text = _what_exists(analysis, radius)
     if result.lp_radius <= result.unconstrained.radius:
-        said += f" Under {least}, somebody is outside every circle."
-    elif short := last_shortage(result):
-        said += f" Under {least}, {short.in_brief(problem.groups, names)}."
-    st.success(f"**Possible** {at} {plain(said)}", icon=":material/check_circle:")
+        text += f" Under {least_text}, somebody is outside every circle."
+    elif shortage := last_shortage(result):
+        text += f" Under {least_text}, {shortage.in_brief(problem.groups, analysis.cluster_names)}."
+    st.success(f"**Possible** {where} {plain(text)}", icon=":material/check_circle:")
     return None
+
+
+def _what_exists(analysis: Analysis, radius: float) -> str:
+    """A sentence on the assignment that the linear program finds at a radius that works."""
+    result, problem = analysis.result, analysis.result.problem
+    if wrong_question(analysis):
+        assignment = "An assignment within these bounds"
+    elif problem.has_bounds:
+        assignment = "A fair assignment"
+    else:
+        assignment = "An assignment"
+    if problem.limits.on_sizes:
+        assignment += " within the size limits"
+    if result.max_violation == 0 and radius >= result.radius:  # the result itself is one
+        return f"{assignment} exists."
+    rows = "areas" if problem.groups.are_areas else "people"
+    return f"{assignment} exists, if {rows} could be split between centers."

@@ -2,21 +2,22 @@
 
 from dataclasses import replace
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from kfc_app.dashboard.comparing import broken_rules, cost_measures, move_measures, with_today
+from kfc_app.dashboard.comparing import (
+    broken_rules,
+    cost_measures,
+    figures_of,
+    move_measures,
+    with_today,
+)
 from kfc_app.dashboard.controls.advanced import settings_download
 from kfc_app.dashboard.controls.rules import limits_text
-from kfc_app.dashboard.methods import figures_of
-from kfc_app.dashboard.shell.display import (
-    plain,
-    show_chart,
-    show_table,
-    without_flags,
-)
+from kfc_app.dashboard.shell.display import plain, show_chart, show_table
 from kfc_app.dashboard.shell.running import offer_pairing, working
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.views import bring
@@ -26,31 +27,39 @@ from kfc_app.figures.bars import comparison_chart
 from kfc_app.figures.difference import difference_map
 from kfc_app.figures.flows import scenario_flow
 from kfc_app.figures.plan_maps import can_be_drawn
+from kfc_app.jobs import job_of_settings
+from kfc_app.jobs.group.job import has_usual_goal
 from kfc_core.errors import KFCError
-from kfc_core.model.goals import GOALS, RADIUS
 from kfc_core.model.result import BROUGHT
 from kfc_core.model.rules import LEAST_COVERAGE
-from kfc_core.notices import counted
+from kfc_core.notices import counted, without_flags
+from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.analysis import Analysis
 
 MOST_FLOWS = 12  # zones; with more, a map says it better
 
 
-def _default_name() -> str:
-    settings = session().settings
-    if GOALS[settings.request.goal].redraws:
-        return ", ".join(filter(None, [settings.request.bounds_text, limits_text(settings)]))
-    goal = "" if settings.request.goal == RADIUS.name else f", {settings.request.goal}"
-    fairness = settings.request.bounds_text
-    if floor := settings.request[LEAST_COVERAGE]:
-        fairness = f"{fairness}, " * settings.request.uses_bounds + LEAST_COVERAGE.brief(floor)
-    return f"k = {settings.request.k}, {fairness}{goal}"
-
-
-def _pin() -> None:
-    session().do(pin_on_screen(st.session_state.scenario_name.strip() or _default_name()))
-    if not session().message:
-        st.session_state.scenario_name = ""
+def render() -> None:
+    _controls()
+    with st.container():
+        analyses = _measure_pins() | _measure_on_screen()
+    if not analyses:
+        return
+    table = pd.DataFrame(_line(name, analysis) for name, analysis in analyses.items())
+    table = with_today(table, list(analyses.values())[-1].result)
+    show_table(table)
+    st.caption(
+        "Balance is 1 when every cluster mirrors the population, and 0 when one lacks a group. "
+        "Violation is against each scenario's own bounds, so it does not say which is fairer."
+    )
+    _warn_of_other_counts(analyses)
+    if len(analyses) < 2:
+        st.info("Pin a scenario to compare it with what you try next.")
+    if len(table) < 2:
+        return
+    _chart(table, list(analyses.values()))
+    _differences(analyses)
+    settings_download("compare")
 
 
 def _controls() -> None:
@@ -67,116 +76,131 @@ def _controls() -> None:
     bring.render()
 
 
-def _measured() -> dict[str, Analysis]:
-    """Each scenario by its name, and last the plan on screen, with a word on any that need it."""
-    space, analyses, under_new_files = session().space, {}, []
+def _pin() -> None:
+    session().do(pin_on_screen(st.session_state.scenario_name.strip() or _default_name()))
+    if not session().message:
+        st.session_state.scenario_name = ""
+
+
+def _default_name() -> str:
+    """The settings that most set a scenario apart, such as "k = 5, δ = 0.2"."""
+    settings = session().settings
+    request = settings.request
+    if job_of_settings(settings).keeps_todays_zones:
+        limits = limits_text(settings)
+        return f"{request.bounds_text}, {limits}" if limits else request.bounds_text
+    parts = [f"k = {request.k}"]
+    if request.uses_bounds or not request[LEAST_COVERAGE]:
+        parts.append(request.bounds_text)
+    if request[LEAST_COVERAGE]:
+        parts.append(LEAST_COVERAGE.brief(request[LEAST_COVERAGE]))
+    if not has_usual_goal(settings):
+        parts.append(request.goal)
+    return ", ".join(parts)
+
+
+def _measure_pins() -> dict[str, Analysis]:
+    """Each pinned scenario by its name, with a word on any that does not fit the files."""
+    space = session().space
+    analyses = {}
+    notes = []
     for name, pin in space.pins.items():
         try:
             with working():
-                now = pinned_now(space, pin)
-                analyses[name] = space.study.analyse(now.settings, now.plan)
+                pinned = pinned_now(space, pin)
+                analyses[name] = space.study.analyse(pinned.settings, pinned.plan)
         except KFCError as error:
-            said = f"“{name}” stays pinned, but is left out here, as it does not fit this data."
-            st.warning(plain(f"{said} {without_flags(str(error))}"))
+            text = f"“{name}” stays pinned, but is left out here, as it does not fit this data."
+            st.warning(plain(f"{text} {without_flags(str(error))}"))
             continue
-        if now.has_new_files:
-            under_new_files.append(_about_new_files(name, now, analyses[name]))
+        if pinned.has_new_files:
+            notes.append(_note_on_new_files(name, pinned, analyses[name].dataset))
         if f"{name}, paired" not in space.pins:
             offer_pairing(analyses[name], name)
-    if under_new_files:
-        st.info(plain(" ".join(under_new_files)), icon=":material/push_pin:")
-    try:
-        with working():
-            analyses[ON_SCREEN] = space.on_screen()
-    except KFCError as error:
-        said = f"“{ON_SCREEN}” is left out, as it does not work on this data."
-        st.warning(plain(f"{said} {without_flags(str(error))}"))
+    if notes:
+        st.info(plain(" ".join(notes)), icon=":material/push_pin:")
     return analyses
 
 
-def _about_new_files(name: str, now: PinnedNow, analysis: Analysis) -> str:
-    if now.plan is None:
+def _measure_on_screen() -> dict[str, Analysis]:
+    try:
+        with working():
+            return {ON_SCREEN: session().space.on_screen()}
+    except KFCError as error:
+        text = f"“{ON_SCREEN}” is left out, as it does not work on this data."
+        st.warning(plain(f"{text} {without_flags(str(error))}"))
+        return {}
+
+
+def _note_on_new_files(name: str, pinned: PinnedNow, dataset: Dataset) -> str:
+    if pinned.plan is None:
         return f"“{name}” has only settings, which were solved again on the new files."
-    said = f"“{name}” was pinned under other files. It is the same plan, measured again on these."
-    dataset = analysis.dataset
-    if added := int(((now.plan.zones[dataset.rows] < 0) & (dataset.groups.people > 0)).sum()):
-        said += f" It lacks {counted(added, 'new row')}, counted as today or at the nearest center."
-    return said
+    note = f"“{name}” was pinned under other files. It is the same plan, measured again on these."
+    is_unplaced = (pinned.plan.zones[dataset.rows] < 0) & (dataset.groups.people > 0)
+    if is_unplaced.any():
+        new_rows = counted(int(is_unplaced.sum()), "new row")
+        note += f" It lacks {new_rows}, counted as today or at the nearest center."
+    return note
 
 
-def render() -> None:
-    _controls()
-    with st.container():
-        analyses = _measured()
-    if not analyses:
-        return
-    table = pd.DataFrame(
-        {
-            "Scenario": name,
-            "Plan": a.result.origin or "solved",
-            "Rules broken": broken_rules(a.result),
-            "Goal": a.result.problem.goal.name,
-            "Clusters": a.result.problem.k,
-            "Bounds": a.settings.request.bounds_text,
-            **figures_of(a.result),
-            "Protected": ", ".join(
-                chain(a.settings.preparing.protected, *a.settings.preparing.counts)
-            ),
-            "Limits": limits_text(a.settings),
-            "Rows": len(a.dataset.rows),
-        }
-        for name, a in analyses.items()
-    )
-    table = with_today(table, list(analyses.values())[-1].result)
-    show_table(table)
-    st.caption(
-        "Balance is 1 when every cluster mirrors the population, and 0 when one lacks a group. "
-        "Violation is against each scenario's own bounds, so it does not say which is fairer."
-    )
-    _warn_of_other_counts(analyses)
-    if len(analyses) < 2:
-        st.info("Pin a scenario to compare it with what you try next.")
-    if len(table) < 2:
-        return
-    spaces = {
-        (a.dataset.features, a.dataset.unit, a.settings.preparing.metric) for a in analyses.values()
+def _line(name: str, analysis: Analysis) -> dict[str, Any]:
+    result, settings = analysis.result, analysis.settings
+    return {
+        "Scenario": name,
+        "Plan": result.origin or "solved",
+        "Rules broken": broken_rules(result),
+        "Goal": result.problem.goal.name,
+        "Clusters": result.problem.k,
+        "Bounds": settings.request.bounds_text,
+        **figures_of(result),
+        "Protected": ", ".join(chain(settings.preparing.protected, *settings.preparing.counts)),
+        "Limits": limits_text(settings),
+        "Rows": len(analysis.dataset.rows),
     }
-    unit = next(iter(analyses.values())).dataset.unit
-    if len(spaces) > 1:
-        unit = "mixed units"
-        st.warning(
-            "These scenarios measure distance differently, so their distances cannot be compared."
-        )
-    measures = cost_measures(unit, table) | move_measures(table)
-    show_chart(comparison_chart("The scenarios side by side", table, measures), "scenarios")
-    _differences(analyses)
-    settings_download("compare")
 
 
 def _warn_of_other_counts(analyses: dict[str, Analysis]) -> None:
     """More clusters shorten trips, so a brought plan can win by its count alone."""
     if ON_SCREEN not in analyses:
         return
-    ours = analyses[ON_SCREEN].result.problem.k
+    k_on_screen = analyses[ON_SCREEN].result.problem.k
     for name, analysis in analyses.items():
-        if analysis.result.origin == BROUGHT and (k := analysis.result.problem.k) != ours:
-            said = f"“{name}” has {counted(k, 'cluster')}, but the plan on screen has {ours}."
-            st.warning(plain(f"{said} More clusters make trips shorter. Opening it changes k."))
+        k = analysis.result.problem.k
+        if analysis.result.origin == BROUGHT and k != k_on_screen:
+            text = (
+                f"“{name}” has {counted(k, 'cluster')}, but the plan on screen has {k_on_screen}."
+            )
+            st.warning(plain(f"{text} More clusters make trips shorter. Opening it changes k."))
+
+
+def _chart(table: pd.DataFrame, analyses: list[Analysis]) -> None:
+    ways_to_measure = {
+        (analysis.dataset.features, analysis.dataset.unit, analysis.settings.preparing.metric)
+        for analysis in analyses
+    }
+    unit = analyses[0].dataset.unit
+    if len(ways_to_measure) > 1:
+        unit = "mixed units"
+        st.warning(
+            "These scenarios measure distance differently, so their distances cannot be compared."
+        )
+    measures = cost_measures(unit, table) | move_measures(table)
+    show_chart(comparison_chart("The scenarios side by side", table, measures), "scenarios")
 
 
 def _differences(analyses: dict[str, Analysis]) -> None:
+    """Who is placed differently in two scenarios of the visitor's choice."""
     last = list(analyses.values())[-1]
     if last.result.today and can_be_drawn(last.dataset):
-        today = replace(last, result=last.result.today)
-        analyses = {TODAY: today, **analyses}
-    if len(names := list(analyses)) < 2:
+        analyses = {TODAY: replace(last, result=last.result.today), **analyses}
+    names = list(analyses)
+    if len(names) < 2:
         return
     with st.container(horizontal=True):
-        chosen = (
-            st.selectbox("Compare", names, index=len(names) - 2, width=260),
-            st.selectbox("with", names, index=len(names) - 1, width=260),
-        )
-    first, second = (analyses[name] for name in chosen)
+        first_name = st.selectbox("Compare", names, index=len(names) - 2, width=260)
+        second_name = st.selectbox("with", names, index=len(names) - 1, width=260)
+    chosen = first_name, second_name
+    first, second = analyses[first_name], analyses[second_name]
     if first.settings.reading != second.settings.reading:
         st.info("These two read the file differently, so their rows cannot be matched.")
         return

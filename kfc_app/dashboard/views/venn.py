@@ -43,6 +43,7 @@ from kfc_core.solve.people.radius.joiners import Joiners, find_joiners
 from kfc_core.study.analysis import Analysis
 
 LISTED_ROWS = 200
+MOST_CIRCLES_UNASKED = 8  # on the map; with more, the visitor may choose among them
 
 
 def render() -> None:
@@ -50,41 +51,56 @@ def render() -> None:
     analysis = current_analysis()
     with working():
         analysis = session().study.with_lambda(analysis)
+    result = analysis.result
     with st.container():
-        show_notices(filter(None, [wrong_question(analysis)]))
-        if said := _what_counts(analysis):
-            st.caption(plain(said))
-    result, unit = analysis.result, analysis.dataset.unit
+        if wrong := wrong_question(analysis):
+            show_notices([wrong])
+        if caveats := _caveats(analysis):
+            st.caption(plain(" ".join(caveats)))
+
     left, right = st.columns([1, 2], gap="medium", vertical_alignment="center")
     with left:
         radius = radius_slider(analysis, "venn_radius")
     joiners = find_joiners(result.layout.distances, result.problem.groups.signature, radius)
     with right, st.container(key="feasibility"):
-        short = show_feasibility(analysis, joiners, radius)
-    pictures, (choices, table) = st.columns(2), st.columns(2)
-    with choices:
-        centers, attribute = _what_to_draw(analysis, short)
+        shortage = show_feasibility(analysis, joiners, radius)
+
+    # The choices stand under the pictures, but are needed first.
+    circles_cell, diagram_cell = st.columns(2)
+    choices_cell, table_cell = st.columns(2)
+    with choices_cell:
+        centers = _choose_centers(analysis)
+        attribute = _choose_attribute(analysis, shortage)
         regions = Regions(result, centers, radius, analysis.cluster_names)
-        picked = _region(regions)
-    with pictures[0]:
-        show_chart(circles_chart(analysis.dataset, regions, attribute, short), "circles", tall=True)
-    with pictures[1]:
-        _diagram(regions, attribute, picked)
-    with table:
-        _destinations(regions, picked, attribute)
+        region = _choose_region(regions)
+    with circles_cell:
+        chart = circles_chart(analysis.dataset, regions, attribute, shortage)
+        show_chart(chart, "circles", tall=True)
+    with diagram_cell:
+        _diagram(regions, attribute, region)
+    with table_cell:
+        _destinations(regions, region, attribute)
+    _details(analysis, joiners, regions, region, radius)
+
+
+def _details(
+    analysis: Analysis, joiners: Joiners, regions: Regions, region: int, radius: float
+) -> None:
+    dataset, result = analysis.dataset, analysis.result
     tabs = ["Merging", "Who is in the region"]
-    if not result.problem.groups.are_areas:  # no two areas are interchangeable
-        flat = analysis.dataset.space.points.shape[1] <= 2 and result.layout.space.is_metric
-        tabs += [*["Map"] * flat, "Joiner counts", "Flow to clusters"]
+    if not dataset.groups.are_areas:  # no two areas are interchangeable, so they have no joiners
+        if dataset.space.points.shape[1] <= 2 and result.layout.space.is_metric:
+            tabs.append("Map")
+        tabs += ["Joiner counts", "Flow to clusters"]
         if is_about_radius(result.problem.goal):
             _program_size(joiners)
     name, tab = open_tab(tabs, "venn_tab")
     with tab:
         if name == "Merging":
-            chart = merging_chart(regions, result.lp_radius, 2 * usual_radius(result), unit)
+            chart = merging_chart(regions, result.lp_radius, 2 * usual_radius(result), dataset.unit)
             show_chart(chart, "merging")
         elif name == "Who is in the region":
-            _people(analysis, regions, picked)
+            _people(analysis, regions, region)
         elif name == "Map":
             _map(analysis, joiners, radius)
         elif name == "Joiner counts":
@@ -93,100 +109,119 @@ def render() -> None:
             _flow(analysis, joiners, radius)
 
 
-def _what_counts(analysis: Analysis) -> str:
-    """Where this page's question is not quite the job's."""
-    result, limits, said = analysis.result, analysis.result.problem.limits, []
+def _caveats(analysis: Analysis) -> list[str]:
+    """A sentence on each way in which this page's question differs from the job's."""
+    result, limits = analysis.result, analysis.result.problem.limits
+    caveats = []
     if result.origin:
-        said.append("This shows what is possible on this plan's centers. The plan may not do it.")
+        caveats.append(
+            "This shows what is possible on this plan's centers. The plan may not do it."
+        )
     if result.coverage is not None:
         reach = reach_text(result.problem, analysis.dataset.unit)
-        said.append(f"λ limits every trip. Your reach of {reach} and its floor play no part.")
+        caveats.append(f"λ limits every trip. Your reach of {reach} and its floor play no part.")
     if detour := limits[LONGEST_DETOUR]:
-        said.append(
+        caveats.append(
             f"A trip over {detour:g} times today's is not allowed, so it does not count "
             "here even if it is within λ."
         )
     if limits.against_today or limits.on_shape or limits.locked:
-        said.append("Locks, and rules on moves and on the zones' shapes, play no part.")
-    return " ".join(said)
+        caveats.append("Locks, and rules on moves and on the zones' shapes, play no part.")
+    return caveats
 
 
 def _usual_centers(analysis: Analysis) -> tuple[int, ...]:
-    """Around the center that is the last to reach the people whom it needs."""
+    """The centers drawn at first: those around the last to get the people whom it needs."""
     result, study = analysis.result, session().study
 
     def choose() -> tuple[int, ...]:
-        short = last_shortage(result)
-        return telling_centers(result, short.centers if short else ())
+        shortage = last_shortage(result)
+        return telling_centers(result, shortage.centers if shortage else ())
 
     key = study.key("venn", analysis.settings, session().plan)
     return study.memo(key, choose, lambda _: 100)
 
 
-def _what_to_draw(analysis: Analysis, short: Shortage | None) -> tuple[tuple[int, ...], int | None]:
-    k, groups, names = analysis.result.problem.k, analysis.dataset.groups, analysis.cluster_names
-    usual, centers = _usual_centers(analysis), []
-    if k > MOST_CIRCLES:
-        centers = st.multiselect(
-            "Centers with a circle of their own",
-            range(k),
-            format_func=names.__getitem__,
-            max_selections=most_named(k),
-            placeholder=listing(names[center] for center in usual),
-            key=f"venn_centers_{k}",
-            select_all=False,
-            help="The other centers share the last circle. At first: the hardest centers to serve.",
-        )
-    attribute = 0 if groups.are_protected else None
-    if len(attributes := groups.attribute_names) > 1:
-        attribute = groups.attribute_of(short.group) if short else 0
-        chosen = st.selectbox("Mix by", attributes, None, placeholder=attributes[attribute])
-        attribute = attribute if chosen is None else attributes.index(chosen)
-    return tuple(sorted(centers)) or usual, attribute
+def _choose_centers(analysis: Analysis) -> tuple[int, ...]:
+    """The centers that get a circle of their own."""
+    k, names = analysis.result.problem.k, analysis.cluster_names
+    usual = _usual_centers(analysis)
+    if k <= MOST_CIRCLES:
+        return usual
+    picked = st.multiselect(
+        "Centers with a circle of their own",
+        range(k),
+        format_func=names.__getitem__,
+        max_selections=most_named(k),
+        placeholder=listing(names[center] for center in usual),
+        key=f"venn_centers_{k}",
+        select_all=False,
+        help="The other centers share the last circle. At first: the hardest centers to serve.",
+    )
+    return tuple(sorted(picked)) or usual
+
+
+def _choose_attribute(analysis: Analysis, shortage: Shortage | None) -> int | None:
+    """The attribute whose groups are coloured: at first, that of the group in short supply."""
+    groups = analysis.dataset.groups
+    names = groups.attribute_names
+    if len(names) <= 1:
+        return 0 if groups.are_protected else None
+    usual = groups.attribute_of(shortage.group) if shortage else 0
+    picked = st.selectbox("Mix by", names, index=None, placeholder=names[usual])
+    return usual if picked is None else names.index(picked)
 
 
 def _region_key(regions: Regions) -> str:
     return f"venn_region_{'_'.join(map(str, regions.centers))}_of_{regions.result.problem.k}"
 
 
-def _region(regions: Regions) -> int:
-    """The one that was clicked or chosen. At first it is the largest in the first circle."""
+def _choose_region(regions: Regions) -> int:
+    """The code of the region that was clicked or chosen; at first, the first circle's largest."""
     key = _region_key(regions)
+    # A code has a bit for each circle, so the odd codes are the regions of the first.
     st.session_state.setdefault(key, 2 * int(regions.sizes[1::2].argmax()) + 1)
-    name = [regions.name(code) for code in range(regions.count)].__getitem__
-    return st.selectbox("Region (or click one)", regions.order, format_func=name, key=key)
+    names = [regions.name(code) for code in range(regions.count)]
+    return st.selectbox(
+        "Region (or click one)", regions.order, format_func=names.__getitem__, key=key
+    )
 
 
-def _destinations(regions: Regions, code: int, attribute: int | None) -> None:
-    st.markdown(f"**{plain(regions.name(code))}**: where the result sends them")
-    if not regions.sizes[code]:
+def _destinations(regions: Regions, region: int, attribute: int | None) -> None:
+    st.markdown(f"**{plain(regions.name(region))}**: where the result sends them")
+    if not regions.sizes[region]:
         st.caption("Nobody is in this region at this λ.")
         return
-    table = regions.destinations(code, attribute)
+    table = regions.destinations(region, attribute)
     show_table(table, height=38 + 35 * min(len(table), 5))
     if TOO_FAR in table["Sent to"].tolist():
         st.caption(f"“{TOO_FAR}”: the result sends them to a center that is out of reach here.")
 
 
-def _diagram(regions: Regions, attribute: int | None, picked: int) -> None:
-    key, codes = _region_key(regions), regions.order  # the callback must not hold the data
+def _diagram(regions: Regions, attribute: int | None, region: int) -> None:
+    # The callback outlives this run, so it holds these and not `regions`.
+    key = _region_key(regions)
+    codes = regions.order
 
     def pick() -> None:
-        for point in st.session_state.venn.selection.points[:1]:
-            if point.get("customdata") in codes:
-                st.session_state[key] = point["customdata"]
+        points = st.session_state.venn.selection.points
+        if points and points[0].get("customdata") in codes:
+            st.session_state[key] = points[0]["customdata"]
 
-    chart = venn_chart(regions, attribute, picked)
+    chart = venn_chart(regions, attribute, region)
     show_chart(chart, "venn", tall=True, on_select=pick, selection_mode="points")
 
 
-def _people(analysis: Analysis, regions: Regions, code: int) -> None:
-    dataset, everyone = analysis.dataset, np.flatnonzero(regions.code == code)
-    shown = everyone[:LISTED_ROWS]
-    said = f"{first_rows(len(shown), len(everyone))} in the region “{regions.name(code)}”."
-    st.caption(plain(said))
-    sent = np.array(analysis.cluster_names)[analysis.result.labels[shown]]
-    index = pd.MultiIndex.from_arrays([dataset.row_numbers(shown), sent], names=["Row", "Sent to"])
+def _people(analysis: Analysis, regions: Regions, region: int) -> None:
+    dataset = analysis.dataset
+    inside = np.flatnonzero(regions.code == region)
+    shown = inside[:LISTED_ROWS]
+    which_rows = first_rows(len(shown), len(inside))
+    st.caption(plain(f"{which_rows} in the region “{regions.name(region)}”."))
+    sent_to = np.array(analysis.cluster_names)[analysis.result.labels[shown]]
+    index = pd.MultiIndex.from_arrays(
+        [dataset.row_numbers(shown), sent_to], names=["Row", "Sent to"]
+    )
     show_cells(dataset.table.frame(dataset.rows[shown]).set_axis(index))
 
 
@@ -215,14 +250,14 @@ def _program_size(joiners: Joiners) -> None:
 
 def _map(analysis: Analysis, joiners: Joiners, radius: float) -> None:
     names = analysis.cluster_names
-    balls = list(range(len(names)))
-    if len(names) > 8:
+    circles = list(range(len(names)))
+    if len(names) > MOST_CIRCLES_UNASKED:
         picked = st.multiselect(
             "Circles to draw", names, placeholder="All", key=f"balls_{hash(tuple(names))}"
         )
-        balls = [names.index(name) for name in picked] or balls
+        circles = [names.index(name) for name in picked] or circles
     view = project(analysis.dataset)
-    show_chart(joiner_map(view, analysis.result.layout, joiners, radius, balls, names), "balls")
+    show_chart(joiner_map(view, analysis.result.layout, joiners, radius, circles, names), "balls")
 
 
 def _flow(analysis: Analysis, joiners: Joiners, radius: float) -> None:
@@ -234,7 +269,7 @@ def _flow(analysis: Analysis, joiners: Joiners, radius: float) -> None:
         flow = study.memo(
             study.key("flow", analysis.settings, radius),
             lambda: _solve_flow(analysis, radius),
-            lambda made: made.owner.nbytes + made.amounts.nbytes,
+            lambda flow: flow.owner.nbytes + flow.amounts.nbytes,
         )
     show_chart(joiner_flow_chart(joiners, flow, analysis.cluster_names), "flow")
 

@@ -12,51 +12,72 @@ from kfc_core.model.rules import CLOSED_SITES, KEPT_SITES
 from kfc_core.notices import quoted
 from kfc_core.study.analysis import Analysis
 
-LISTS = {"Keep": "keep_sites", "Close": "close_sites"}
+SITE_LISTS = {"Keep": "keep_sites", "Close": "close_sites"}  # each column of ticks, and its setting
 
 
 def render(analysis: Analysis) -> None:
-    dataset, result, rules = analysis.dataset, analysis.result, analysis.settings.request
-    keys, names, people = dataset.cluster_keys(result), analysis.cluster_names, result.sizes
-    about = "A new name is used in every chart, table, export and report. Clear it to go back."
-    if sites := dataset.sites:
+    """A table of every site, used or not; where there are no sites, of every cluster."""
+    dataset, result = analysis.dataset, analysis.result
+    request, sites = analysis.settings.request, dataset.sites
+    note = "A new name is used in every chart, table, export and report. Clear it to go back."
+    if sites:
         keys, names = sites.keys, sites.names
         people = np.bincount(result.center_indices, result.sizes, len(keys))
-        about += " A kept site stays open; nobody may go to a closed one."
+        note += " A kept site stays open; nobody may go to a closed one."
+    else:
+        keys, names = dataset.cluster_keys(result), analysis.cluster_names
+        people = result.sizes
     st.subheader("Names and sites" if sites else "Names", anchor=False)
-    st.caption(about)
+    st.caption(note)
     table = inert(pd.DataFrame({"Name": names, "People": people}))
     if sites:
-        for column, setting in LISTS.items():
-            table[column] = np.isin(np.arange(len(keys)), sites.find(getattr(rules, setting)))
-    key = f"zones_{hash((*names, rules[KEPT_SITES], rules[CLOSED_SITES], session().refusals))}"
+        for column, setting in SITE_LISTS.items():
+            listed = sites.find(analysis.settings.get(setting))
+            table[column] = np.isin(np.arange(len(keys)), listed)
+    state = (*names, request[KEPT_SITES], request[CLOSED_SITES], session().refusals)
+    widget_key = f"zones_{hash(state)}"
 
     def edited() -> None:
-        for place, cells in st.session_state[key]["edited_rows"].items():
-            _change(keys[place], cells, [*np.delete([keys, names], place, axis=1).flat])
+        for place, cells in st.session_state[widget_key]["edited_rows"].items():
+            taken = [*keys[:place], *keys[place + 1 :], *names[:place], *names[place + 1 :]]
+            _change(keys[place], cells, taken)
 
     st.data_editor(
         table,
         hide_index=True,
         disabled=["People"],
         column_config={"Name": st.column_config.TextColumn(max_chars=60)},
-        key=key,
+        key=widget_key,
         on_change=edited,
         height=min(400, 38 + 35 * len(table)),
         width=620,
     )
 
 
-def _change(key: str, cells: dict[str, Any], others: list[str]) -> None:
-    state = session()
+def _change(key: str, cells: dict[str, Any], taken: list[str]) -> None:
+    """Apply the edited cells of one zone. `taken` are the other zones' names, old and new."""
     if "Name" in cells:
-        name = " ".join((cells["Name"] or "").replace(JOINER, "").split())
-        names = dict(state.settings.names) | {key: name}
-        if name.casefold() in map(str.casefold, others):
-            state.refuse(f"Another zone is or was called {quoted([name])}. Choose another name.")
-        else:
-            state.update(names=tuple(pair for pair in names.items() if pair[1]))
-    for column in cells.keys() & LISTS.keys():
-        lists = {name: [k for k in state.settings.get(name) if k != key] for name in LISTS.values()}
-        lists[LISTS[column]] += [key] * cells[column]
-        state.update(**{name: tuple(sites) for name, sites in lists.items()})
+        _rename(key, cells["Name"] or "", taken)
+    for column, setting in SITE_LISTS.items():
+        if column in cells:
+            _list_site(key, setting if cells[column] else None)
+
+
+def _rename(key: str, typed: str, taken: list[str]) -> None:
+    state = session()
+    name = " ".join(typed.replace(JOINER, "").split())
+    if name.casefold() in map(str.casefold, taken):
+        state.refuse(f"Another zone is or was called {quoted([name])}. Choose another name.")
+        return
+    names = dict(state.settings.names) | {key: name}
+    state.update(names=tuple((zone, new_name) for zone, new_name in names.items() if new_name))
+
+
+def _list_site(key: str, chosen_list: str | None) -> None:
+    """Put the site on one of the lists, or on none: it cannot be both kept and closed."""
+    state = session()
+    lists = {}
+    for setting in SITE_LISTS.values():
+        others = tuple(site for site in state.settings.get(setting) if site != key)
+        lists[setting] = (*others, key) if setting == chosen_list else others
+    state.update(**lists)
