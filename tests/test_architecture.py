@@ -1,4 +1,6 @@
 import ast
+import subprocess
+import sys
 
 import pytest
 
@@ -54,7 +56,7 @@ def later(package, order):
         ("kfc_core/preparing", ("kfc_core.solve",)),
         ("kfc_core/audit", ("kfc_core.solve",)),
         ("kfc_app", ("pages", "benchmarks")),
-        ("kfc_app/figures", ("streamlit",)),
+        ("kfc_app/figures", ("streamlit", "kfc_app.jobs")),
         (
             "kfc_app/dashboard/work",
             ("streamlit", *(f"kfc_app.dashboard.{one}" for one in ("shell", "controls", "views"))),
@@ -90,3 +92,50 @@ def test_no_test_file_is_imported():
     """What tests share belongs in a module that holds no tests."""
     imported = [name.split(".") for name in imports_under("tests") if name.startswith("tests.")]
     assert [parts for parts in imported if any(part.startswith("test_") for part in parts)] == []
+
+
+def is_widgets(path):
+    return path.name.endswith("controls.py")
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted((ROOT / "kfc_app/jobs").rglob("*.py")),
+    ids=lambda path: f"{path.parent.name}/{path.name}",
+)
+def test_a_job_keeps_its_widgets_apart(path):
+    """They stand between the shared controls and the pages. The rest stands under the report."""
+    forbidden = ["kfc_app.report", "kfc_app.cli"]
+    if is_widgets(path):
+        forbidden += [f"kfc_app.dashboard.{name}" for name in ("views", "sidebar", "job_controls")]
+    else:
+        forbidden += ["streamlit", "kfc_app.dashboard", "kfc_app.examples"]
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    imported = [node.names[0].name for node in ast.walk(tree) if isinstance(node, ast.Import)]
+    imported += [
+        f"{node.module}.{alias.name}"
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+    ]
+    assert [name for name in imported if name.startswith(tuple(forbidden))] == []
+    assert is_widgets(path) or not any("controls" in name for name in imported)
+
+
+@pytest.mark.parametrize(
+    "folder", ["report", "cli", "dashboard/work", "dashboard/shell", "dashboard/controls"]
+)
+def test_only_the_sidebar_and_the_pages_use_a_jobs_widgets(folder):
+    imported = imports_under(f"kfc_app/{folder}")
+    assert [n for n in imported if n.startswith("kfc_app.jobs") and "controls" in n] == []
+    assert not any(name.startswith("kfc_app.dashboard.job_controls") for name in imported)
+
+
+@pytest.mark.parametrize(
+    ("module", "heavy"),
+    [("kfc_app.cli.cluster", {"streamlit", "plotly"}), ("kfc_app.report.build", {"streamlit"})],
+)
+def test_a_front_end_loads_no_other(module, heavy):
+    code = f"import sys, {module}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+    assert not heavy & set(loaded)

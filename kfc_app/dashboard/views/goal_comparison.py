@@ -29,7 +29,7 @@ Changes = dict[str, Any]  # to the settings on screen
 def render() -> None:
     settings = session().settings
     dataset = session().study.dataset(settings)
-    goals = [
+    goals: list[Goal] = [
         goal for goal in GOALS.values() if job_of_goal(goal).can_pursue(goal, settings, dataset)
     ]
     variants = _variants(goals, settings, dataset)
