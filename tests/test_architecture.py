@@ -2,6 +2,9 @@ import ast
 import subprocess
 import sys
 
+
+from graphlib import TopologicalSorter
+
 import pytest
 
 import kfc_core
@@ -139,3 +142,21 @@ def test_a_front_end_loads_no_other(module, heavy):
     code = f"import sys, {module}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert not heavy & set(loaded)
+
+
+def test_no_modules_import_each_other():
+    """Imports inside functions and for type checking count too."""
+    modules = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for package in ("kfc_core", "kfc_app")
+        for path in (ROOT / package).rglob("*.py")
+    }
+    graph = {}
+    for module, path in modules.items():
+        graph[module] = set()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module in modules:
+                for alias in node.names:
+                    submodule = f"{node.module}.{alias.name}"
+                    graph[module].add(submodule if submodule in modules else node.module)
+    TopologicalSorter(graph).prepare()  # raises CycleError

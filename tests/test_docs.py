@@ -9,11 +9,11 @@ from dataclasses import fields
 import pytest
 
 from kfc_app.cli import main
-from kfc_app.cli.flags import build_parser
 from kfc_core.estimators import coverage, k_center, rezoning, totals
 from kfc_core.reading.options import ReadOptions
 from kfc_core.saving.settings_file import load_saved
 from kfc_core.study.settings import setting_names
+from tests import released
 from tests.helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -55,8 +55,8 @@ def test_settings_files():
 
 def test_every_flag_and_setting_is_documented():
     reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-    for name in vars(build_parser().parse_args(["cluster", "x"])).keys() - {"command", "file", "k"}:
-        assert f"--{name.replace('_', '-')}" in reference
+    for flag in released.flags().keys() - {"-h", "--help"}:
+        assert flag in reference
     settings = (ROOT / "docs" / "settings.md").read_text(encoding="utf-8")
     for name in (*setting_names(), "reading", *(field.name for field in fields(ReadOptions))):
         assert f"`{name}`" in settings

@@ -7,7 +7,7 @@ kfc_core/solve/ and a name in that file. Start at its first entry.
 
 Lines  Step                     Here               In the faster version
 -----  -----------------------  -----------------  ------------------------------------------------
-1      The whole algorithm      fair_k_cluster     by_radius.py: solve
+1      The whole algorithm      fair_k_cluster     by_radius.py: ByRadius.solve_reduced
 2      Choose the centers S     fair_k_cluster     centers/greedy.py: greedy_centers
 3      Measure the distances d  literal_search     people/assignment/trips.py: Trips.block
 4-6    Guess a radius λ         literal_search     people/radius/search.py: smallest_radius

@@ -15,17 +15,20 @@ PER_ROW = ("people", "group_counts", "sensitive_features", "current")
 
 
 def aligned(data: Data) -> tuple[Data, Axis, Axis]:
-    """The same data, now to be read by position; then its rows and its sites."""
-    rows, sites = Axis("X.index", _index(data.X)), Axis("facilities.index", _index(data.facilities))
+    """The same data, now to be read by position; then the labels of its rows and of its sites."""
     travel = with_names(data.travel)
-    columns = travel.columns if isinstance(travel, pd.DataFrame) else None
+    travel_columns = travel.columns if isinstance(travel, pd.DataFrame) else None
     if data.X is None:
         rows = Axis("travel.index", _index(data.travel))
+    else:
+        rows = Axis("X.index", _index(data.X))
     if data.facilities is None:
-        sites = Axis("travel.columns", columns)
-    if columns is not None:
-        down = rows.order("travel.index", _index(data.travel))
-        travel = travel.iloc[down, sites.order("travel.columns", columns)]
+        sites = Axis("travel.columns", travel_columns)
+    else:
+        sites = Axis("facilities.index", _index(data.facilities))
+    if travel_columns is not None:
+        row_order = rows.order("travel.index", _index(data.travel))
+        travel = travel.iloc[row_order, sites.order("travel.columns", travel_columns)]
     per_row = {name: along(rows, name, getattr(data, name)) for name in PER_ROW}
     return replace(data, travel=travel, **per_row), rows, sites
 
@@ -45,9 +48,9 @@ def adjacency(rows: Axis, neighbors: Any, count: int) -> Any:
     if count == 2 and (is_default(table.columns) or set(table.columns) != set(table.index)):
         return neighbors  # two pairs
     # Its columns follow its own rows first, so that one labelled side is enough.
-    own = Axis("neighbors.index", _index(neighbors))
-    table = table.iloc[:, own.order("neighbors.columns", table.columns)]
-    order = rows.order(own.lender or own.owner, own.labels)
+    table_rows = Axis("neighbors.index", _index(neighbors))
+    table = table.iloc[:, table_rows.order("neighbors.columns", table.columns)]
+    order = rows.order(table_rows.source, table_rows.labels)
     try:
         return sparse.coo_array(table.iloc[order, order].to_numpy(float, na_value=0))
     except (TypeError, ValueError) as error:
@@ -65,6 +68,7 @@ def site_labels(data: Data, count: int) -> list[pd.Index]:
 
 
 def _parts_along(axis: Axis, name: str, given: Any) -> Any:
+    """`along`, for an input that may be several columns or tables, each with its own labels."""
     if isinstance(given, list | tuple) and given and isinstance(given[0], pd.DataFrame):
         given = dict(enumerate(given))
     if _is_keyed(given):
@@ -74,22 +78,29 @@ def _parts_along(axis: Axis, name: str, given: Any) -> Any:
             key: _parts_along(axis, f"{name}[{key!r}]", part)
             for key, part in _as_one_table(given).items()
         }
-    if (index := _index(given)) is None:
+    index = _index(given)
+    if index is None:
         return given
     return given.iloc[axis.order(f"{name}.index", index)].reset_index(drop=True)
 
 
 def _as_one_table(columns: Mapping[Any, Any]) -> Mapping[Any, Any]:
-    """As in a DataFrame, a column with the default index orders those with the same numbers."""
-    series = {key: one for key, one in columns.items() if isinstance(one, pd.Series)}
-    if not any(is_default(one.index) for one in series.values()):
+    """The columns, lined up as a DataFrame would line them up.
+
+    If one has the default index, those with the same numbers in another order are sorted.
+    """
+    series = {key: column for key, column in columns.items() if isinstance(column, pd.Series)}
+    if not any(is_default(column.index) for column in series.values()):
         return columns
-    ordered = {key: one.sort_index() for key, one in series.items() if one.index.dtype.kind == "i"}
-    return {**columns, **{key: one for key, one in ordered.items() if is_default(one.index)}}
+    lined_up = dict(columns)
+    for key, column in series.items():
+        if column.index.dtype.kind == "i" and is_default(column.index.sort_values()):
+            lined_up[key] = column.sort_index()
+    return lined_up
 
 
 def _is_keyed(given: Any) -> bool:
-    """A dict of one value for each label, rather than of columns or tables."""
+    """Whether it is a dict of one value for each label, and not of columns or tables."""
     return isinstance(given, Mapping) and all(map(pd.api.types.is_scalar, given.values()))
 
 

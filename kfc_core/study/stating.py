@@ -60,7 +60,10 @@ def _value_of(rule: Rule, setting: Any, dataset: Dataset) -> Any:
             )
         return dataset.sites.numbers_of(setting, rule)
     if isinstance(rule.option.kind, Column):
-        return np.array(dataset.table.column(setting).cells(dataset.rows), dtype=object)
+        column = dataset.table.column(setting)
+        cells = np.array(column.cells(dataset.rows), dtype=object)
+        cells[column.missing[dataset.rows]] = ""
+        return cells
     return setting
 
 

@@ -137,3 +137,11 @@ def test_help_loads_nothing_heavy(flag):
     done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=True)
     assert "kfc" in done.stdout
     assert "numpy" not in done.stderr
+
+
+def test_a_commands_help_lists_the_rules_without_the_slow_libraries():
+    command = [sys.executable, "-X", "importtime", "-m", "kfc_app.cli", "cluster", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=True)
+    assert "--max-border F" in done.stdout
+    for library in ("pandas", "scipy.sparse", "scipy.spatial", "scipy.optimize", "pyarrow"):
+        assert library not in done.stderr
