@@ -13,7 +13,8 @@ import pandas as pd
 
 from benchmarks.districts import Fit, Row, shaker
 from benchmarks.measuring import peak_megabytes, print_table, short
-from kfc_core import FairKMedian, FairRezoning, InputError, progress
+from kfc_core import FairKMedian, FairRezoning, InputError
+from kfc_core.solve.drafts import viewing
 
 SPLIT: dict[str, Any] = {"goal": "segregation", "max_detour": 1.5}
 BOARD: dict[str, Any] = SPLIT | {"max_changes": 0.05, "max_size_change": 0.15, "max_border": 1.1}
@@ -93,7 +94,7 @@ def grid_city(side: int, schools: int = 24) -> Fit:
 
 def _row(name: str, data: Fit, **rules: Any) -> Row:
     began, drafts = time.perf_counter(), []
-    with progress.viewing(lambda _: drafts.append(time.perf_counter() - began)):
+    with viewing(lambda _: drafts.append(time.perf_counter() - began)):
         plan = FairRezoning(random_state=0, **rules).fit(**data).result_
     seconds, today = time.perf_counter() - began, plan.today
     assert today and plan.switched is not None and not plan.broken_rules

@@ -5,7 +5,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from kfc_core.notices import Notice
+    from kfc_core.notices.notice import Notice
 
 
 class KFCError(Exception):

@@ -1,43 +1,19 @@
-"""Lets a caller watch long work, see its drafts, and cancel it by raising from its callback."""
+"""Lets a caller watch long work, and cancel it by raising from its callback."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
-
-if TYPE_CHECKING:
-    from kfc_core.model.arrays import Ints
-    from kfc_core.model.layout import Layout
-    from kfc_core.model.problem import Problem
-
-
-@dataclass(frozen=True, eq=False)
-class Draft:
-    """The best assignment that a search has found so far. It meets every rule."""
-
-    problem: "Problem"
-    layout: "Layout"
-    labels: "Ints"
-    rounds: int  # a search that is limited to this many rounds ends on this draft
-
+from typing import TypeVar
 
 T = TypeVar("T")
 # A watcher is told the stage of the work, and the fraction that is done. None means no news of it.
 Watcher = Callable[[str | None, float | None], None]
-Viewer = Callable[[Draft], None]
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
-_viewer: ContextVar[Viewer | None] = ContextVar("viewer", default=None)
 
 
 def watching(watcher: Watcher | None) -> AbstractContextManager[None]:
     """Within the block, every `report` goes to this watcher."""
-    return _temporarily(_watcher, watcher)
-
-
-def viewing(viewer: Viewer | None) -> AbstractContextManager[None]:
-    """Within the block, every draft that a search offers goes to this viewer."""
-    return _temporarily(_viewer, viewer)
+    return temporarily(_watcher, watcher)
 
 
 def current_watcher() -> Watcher | None:
@@ -48,12 +24,6 @@ def report(stage: str | None = None, fraction: float | None = None) -> None:
     """Tell the watcher where the work is. With no arguments, tell it only that work goes on."""
     if watcher := _watcher.get():
         watcher(stage, fraction)
-
-
-def offer(draft: Draft) -> None:
-    """Show a draft to the viewer, if there is one."""
-    if viewer := _viewer.get():
-        viewer(draft)
 
 
 def part(
@@ -78,7 +48,8 @@ def part(
 
 
 @contextmanager
-def _temporarily(variable: ContextVar[T], value: T) -> Iterator[None]:
+def temporarily(variable: ContextVar[T], value: T) -> Iterator[None]:
+    """Within the block, the variable has this value."""
     token = variable.set(value)
     try:
         yield

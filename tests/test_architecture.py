@@ -1,8 +1,6 @@
 import ast
 import subprocess
 import sys
-
-
 from graphlib import TopologicalSorter
 
 import pytest

@@ -99,8 +99,8 @@ class Axis:
                 warn(
                     f"{name} is in another order than {source}, but one of them is the default "
                     "0, 1, …, which may mean nothing, so they are paired by position. To pair "
-                    f"them by label, pass {argument}.reindex({side}={source}); to keep them as they "
-                    f"stand, pass {argument}.to_numpy()."
+                    f"them by label, pass {argument}.reindex({side}={source}); to keep them as "
+                    f"they stand, pass {argument}.to_numpy()."
                 )
         elif order is None:
             fault = _difference(name, labels, source, known)

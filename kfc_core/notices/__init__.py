@@ -3,7 +3,8 @@
 Nothing here imports NumPy, pandas or SciPy, so that the command line starts at once.
 """
 
-from kfc_core.notices.notice import FixableError, Notice, Remedy, kept_with_errors
+from kfc_core.notices.fixable import FixableError, kept_with_errors
+from kfc_core.notices.notice import Notice, Remedy
 from kfc_core.notices.phrases import counted, first_rows, listing, quoted, shorten, without_flags
 from kfc_core.notices.quantities import (
     figure,

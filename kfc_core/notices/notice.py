@@ -1,11 +1,8 @@
-"""Warnings and errors for the user, some with a change of settings that mends them."""
+"""Warnings for the user, some with a change of settings that mends them."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
-
-from kfc_core.errors import InputError, KFCError
 
 
 @dataclass(frozen=True)
@@ -33,24 +30,3 @@ class Notice:
 
     def __str__(self) -> str:
         return f"{self.text} {self.detail}".strip()
-
-
-class FixableError(InputError):
-    """An error in the input that a change of settings may mend."""
-
-    other_remedies: tuple[Remedy, ...] = ()  # each of these would do as well as `remedy`
-
-    def __init__(self, message: str, remedy: Remedy | None = None) -> None:
-        super().__init__(message)
-        self.remedy = remedy
-
-
-@contextmanager
-def kept_with_errors(notices: Iterable[Notice]) -> Iterator[None]:
-    """Attach these notices, as they stand at that moment, to any error raised in the block."""
-    try:
-        yield
-    except KFCError as error:
-        without_repeats = {str(notice): notice for notice in (*notices, *error.notices)}
-        error.notices = tuple(without_repeats.values())
-        raise

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 MAIN_TABLE = "people"  # the main table's name among the files of a project
+MAX_PAIRS = 10_000_000  # of a travel table: 80 MB as a matrix, of which solvers hold a few copies
+MAX_WIDE_CELLS = 2 * MAX_PAIRS  # a wide travel table may have rows or sites to spare
 LONGEST_SINGLE_PAIR = 1_000  # bytes of a list of neighbours that may have only one line
 
 
@@ -41,8 +43,6 @@ def _read_points(file: File, options: ReadOptions) -> Table:
 
 def _read_trips(file: File, options: ReadOptions) -> Table:
     """Refuses a wide table with too many trips before all its cells are read."""
-    from kfc_core.preparing.travel.matrix import MAX_WIDE_CELLS
-
     limits = replace(file.limits, matrix_cells=MAX_WIDE_CELLS)
     return read_any_table(replace(file, limits=limits), options)
 

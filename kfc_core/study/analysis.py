@@ -6,7 +6,6 @@ from functools import cached_property, partial
 
 import shapely
 
-from kfc_core import progress
 from kfc_core.model.goals import goal_named
 from kfc_core.model.layout import check_can_hold
 from kfc_core.model.problem import Problem
@@ -16,6 +15,7 @@ from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.prepare import prepare
 from kfc_core.reading.limits import STANDARD
 from kfc_core.solve.blind import without_fairness
+from kfc_core.solve.drafts import viewing
 from kfc_core.solve.memory import Remember
 from kfc_core.solve.pipeline import lambda_of, solve
 from kfc_core.solve.resuming import resume
@@ -129,7 +129,7 @@ class Study(StudyFiles):
                 result = resume(problem, start, settings.method)
             else:
                 result = self.solve(problem, settings)
-        with progress.viewing(None):  # the drafts of this solve ignore the bounds, so none is shown
+        with viewing(None):  # the drafts of this solve ignore the bounds, so none is shown
             blind = without_fairness(
                 result, settings.method, lambda: self._blind(problem, settings)
             )

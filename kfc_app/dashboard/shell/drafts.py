@@ -11,10 +11,10 @@ from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.figures.chart import CONFIG
 from kfc_app.figures.plan_maps import can_be_drawn, plan_maps
-from kfc_core import progress
 from kfc_core.model.goals import CHANGES
 from kfc_core.model.result import Result
 from kfc_core.notices import people_text
+from kfc_core.solve.drafts import Draft, viewing
 from kfc_core.study.analysis import Analysis
 
 QUIET_SECONDS = 1.5
@@ -26,14 +26,14 @@ def showing_drafts() -> Iterator[None]:
     state, slot = session(), st.empty()
     settings, shown = state.settings, _Shown(slot)
 
-    def viewer(draft: progress.Draft) -> None:
+    def viewer(draft: Draft) -> None:
         dataset = state.study.dataset(settings)
         if draft.problem.groups is dataset.groups:  # else it is a step on the way to a plan
             plan = Result(draft.problem, draft.layout, draft.labels.copy())
             shown.update(Analysis(settings, dataset, plan), draft.rounds)
 
     try:
-        with progress.viewing(viewer):
+        with viewing(viewer):
             yield
     except Exception:
         slot.empty()

@@ -11,6 +11,7 @@ from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.statements import MARK, about, private, public
 from kfc_core.notices import Notice, counted, figure, kept_with_errors, listing, quoted
 from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.inputs import MAX_PAIRS
 from kfc_core.preparing.joining.headings import HEADER
 from kfc_core.preparing.joining.ids import Ids
 from kfc_core.preparing.joining.joins import Join
@@ -23,8 +24,6 @@ from kfc_core.preparing.travel.pairs import Pairs
 from kfc_core.reading.reader import Table
 
 MAX_SITES = 2_000
-MAX_PAIRS = 10_000_000  # 80 MB as a matrix, of which the solvers hold a few copies
-MAX_WIDE_CELLS = 2 * MAX_PAIRS  # a wide table may have rows or sites to spare
 LISTED_PAIRS = 12  # a warning names about this many missing trips
 # Each unit, and the words for it in the name of a column or a file.
 UNITS = {

@@ -24,6 +24,7 @@ from kfc_core.solve.areas.branching import branch, shorten_trips, useful
 from kfc_core.solve.areas.first_labels import first_labels
 from kfc_core.solve.areas.program import Found, Program, at
 from kfc_core.solve.areas.relaxation import Relaxation, relax
+from kfc_core.solve.drafts import Draft, offer
 from kfc_core.solve.memory import Remember, forget
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.rounded import Rounded
@@ -215,7 +216,7 @@ class Placer:
             elif own is not None and not _goes_on(number):
                 repeats += math.isclose(program.total(own), program.total(best), rel_tol=alike)
             if found.labels is not None and gap == GAP:
-                progress.offer(progress.Draft(problem, program.layout, found.labels, number + 1))
+                offer(Draft(problem, program.layout, found.labels, number + 1))
         return found
 
     def _round(self, relaxed: Relaxation, found: Found, number: int) -> Found:

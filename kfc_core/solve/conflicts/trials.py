@@ -13,6 +13,7 @@ from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules.base import CountError
 from kfc_core.solve.areas.enumeration import is_small
+from kfc_core.solve.drafts import viewing
 from kfc_core.solve.memory import Remember
 from kfc_core.solve.no_plan import NoPlanError
 
@@ -76,7 +77,7 @@ class Trials:
             return self._last_start[key]
 
         try:
-            with progress.viewing(None), progress.part(LOOKING):
+            with viewing(None), progress.part(LOOKING):
                 return self._attempt(problem, method, remember)
         except (InputError, SolverError) as error:
             self.note(problem, error)

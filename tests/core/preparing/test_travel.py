@@ -155,7 +155,7 @@ def test_the_limit(monkeypatch):
 
 
 def test_a_wide_table_is_refused_before_it_is_read(monkeypatch):
-    monkeypatch.setattr(matrix, "MAX_WIDE_CELLS", 300)
+    monkeypatch.setattr("kfc_core.preparing.inputs.MAX_WIDE_CELLS", 300)
     wide = as_file(pd.DataFrame(np.ones((6, 60))))
     with pytest.raises(InputError, match="travel table has 7 rows of 60 columns; the limit is 300"):
         analysis.Study(as_file(PEOPLE), travel=wide).side_table(TRAVEL_FILE, Settings())

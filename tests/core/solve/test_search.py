@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from kfc_core import FairKMedian, FairRezoning, progress
+from kfc_core import FairKMedian, FairRezoning
 from kfc_core.model.method import Method
 from kfc_core.solve.areas.first_labels import joined_up
+from kfc_core.solve.drafts import viewing
 from kfc_core.solve.pipeline import solve
 from tests.zoning import grid_neighbours, pieces_by_flooding
 
@@ -69,7 +70,7 @@ def test_a_shorter_search_ends_on_a_longer_ones_draft_and_kept_rounds_are_not_ru
             made.append(key)
         return kept[key]
 
-    with progress.viewing(drafts.append):
+    with viewing(drafts.append):
         full = solve(problem, Method(search_rounds=5))
     assert [draft.rounds for draft in drafts] == [1, 2, 3, 4, 5]
     assert (solve(problem, Method(search_rounds=2), remember).labels == drafts[1].labels).all()
