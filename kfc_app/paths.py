@@ -3,4 +3,5 @@
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
-SITE = _PACKAGE / "_site" if (_PACKAGE / "_site").is_dir() else _PACKAGE.parent
+_INSTALLED_SITE = _PACKAGE / "_site"
+SITE = _INSTALLED_SITE if _INSTALLED_SITE.is_dir() else _PACKAGE.parent

@@ -13,10 +13,17 @@ from threading import Thread
 
 @cache
 def start() -> None:
-    command = [sys.executable, "-m", __name__]
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    options = {"cwd": Path(__file__).parents[1], **quiet}
-    Thread(target=subprocess.call, args=(command,), kwargs=options, daemon=True).start()
+    """Run this module as a process in the background. Only the first call does anything."""
+    Thread(target=_run_process, daemon=True).start()
+
+
+def _run_process() -> None:
+    subprocess.call(
+        [sys.executable, "-m", __name__],
+        cwd=Path(__file__).parents[1],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
 
 
 def _compile() -> None:
@@ -40,5 +47,5 @@ def _compile() -> None:
 
 if __name__ == "__main__":
     if hasattr(os, "nice"):
-        os.nice(19)
+        os.nice(19)  # the lowest priority, so that pages come first
     _compile()

@@ -8,38 +8,54 @@ from kfc_app.dashboard.work.value import Action, HeldPlan, Work, Workspace
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
 from kfc_core.notices import counted, quoted
+from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.plans import Plan
 
-BY_HAND = "plan", "locks"
+BY_HAND = "plan", "locks"  # the subject of an edit
+UNLOCKED = ""  # in place of the site that a row is locked to
 
 
 def plan_on_screen(space: Workspace) -> Plan:
-    if space.plan and space.plan.solved:  # its proofs go by the locks that it had
+    """What the page shows, as a plan that can be edited or pinned."""
+    if space.plan and space.plan.solved:  # its proofs hold for the locks that it had then
         return space.plan
     analysis = space.on_screen()
     return Plan.of(analysis.dataset, analysis.result, analysis.settings)
 
 
 def give(rows: Ints, key: str) -> Action:
-    """To the zone of this key. They are locked there, so that improving keeps the edit."""
+    """The action that moves these rows to the zone with this key.
+
+    They are locked there, so that improving the plan keeps the edit.
+    """
 
     def run(work: Work) -> Work:
         dataset = work.space.on_screen().dataset
-        if sites := dataset.sites:
-            site, space = sites.find([key]), dataset.space
-            trips = space.between(space.sites[site], space.people[rows])[0]
-            if len(lost := rows[np.isinf(trips) & (dataset.groups.people[rows] > 0)]):
-                raise InputError(
-                    f"Nothing was moved: the travel table has no trip from "
-                    f"{quoted(dataset.row_names(lost))} to {quoted([sites.names[site[0]]])}."
-                )
+        _check_trips_exist(dataset, rows, key)
         plan = plan_on_screen(work.space).with_rows_in(dataset.rows[rows], key)
         return _edited(work, plan, rows, [key] * len(rows))
 
     return Action(f"moving {counted(len(rows), 'row')}", run, BY_HAND)
 
 
+def _check_trips_exist(dataset: Dataset, rows: Ints, key: str) -> None:
+    """Refuse to move people to a site that the travel table gives them no way to."""
+    if not dataset.sites:
+        return
+    site = dataset.sites.find([key])
+    space = dataset.space
+    trips = space.between(space.sites[site], space.people[rows])[0]
+    stranded = rows[np.isinf(trips) & (dataset.groups.people[rows] > 0)]
+    if len(stranded):
+        raise InputError(
+            f"Nothing was moved: the travel table has no trip from "
+            f"{quoted(dataset.row_names(stranded))} to {quoted([dataset.sites.names[site[0]]])}."
+        )
+
+
 def lock(rows: Ints) -> Action:
+    """The action that locks each of these rows to the zone that it is in."""
+
     def run(work: Work) -> Work:
         analysis = work.space.on_screen()
         keys = np.array(analysis.dataset.cluster_keys(analysis.result))
@@ -51,13 +67,13 @@ def lock(rows: Ints) -> Action:
 
 def unlock(rows: Ints) -> Action:
     def run(work: Work) -> Work:
-        return _edited(work, plan_on_screen(work.space), rows, [""] * len(rows))
+        return _edited(work, plan_on_screen(work.space), rows, [UNLOCKED] * len(rows))
 
     return Action(f"unlocking {counted(len(rows), 'row')}", run, BY_HAND)
 
 
 def start_over() -> Action:
-    """Back to what the solver gives, with no locks set by hand."""
+    """The action that goes back to what the solver gives, with no locks set by hand."""
 
     def run(work: Work) -> Work:
         space = with_choices(work.space, {"locks": ()})
@@ -67,33 +83,38 @@ def start_over() -> Action:
 
 
 def use_improved(plan: Plan) -> Action:
-    """The search is slow and can be cancelled, so a page runs it, and this takes its plan."""
-    return Action(
-        "improving the plan", lambda work: work.with_space(holding(work.space, plan)), ["plan"]
-    )
+    """The action that takes an improved plan. A page runs the search, so it can be cancelled."""
+
+    def run(work: Work) -> Work:
+        return work.with_space(holding(work.space, plan))
+
+    return Action("improving the plan", run, ["plan"])
 
 
 def holding(space: Workspace, plan: Plan) -> Workspace:
-    """With this plan on screen. It is on the rows of the table at hand."""
+    """The workspace with this plan on screen. The plan must be on the rows of the table at hand."""
     held = HeldPlan(plan, basis_of(space, space.settings))
     return space.with_job(space.job, space.current.changed(held=held))
 
 
 def _edited(work: Work, plan: Plan, rows: Ints, sites: list[str]) -> Work:
-    """`sites` has, for each of the rows, the site that it is locked to, or a blank."""
+    """The work with this plan on screen, and each of the rows locked to its site, or `UNLOCKED`."""
     space = work.space
     dataset = space.study.dataset(space.settings)
-    if dataset.sites:
-        known = dataset.sites.keys
-        if own := set(sites).difference(known, [""]):
-            work = work.saying(
-                f"Only this plan has {quoted(own)}, so nothing is locked there, and improving "
-                "would give that zone up. To keep it, add it to a file of sites."
-            )
-        locks = dict(space.settings.request.locks)
-        for number, site in zip(dataset.row_numbers(rows).tolist(), sites, strict=True):
+    if not dataset.sites:  # there is nothing to lock a row to
+        return work.with_space(holding(space, plan))
+    known_sites = dataset.sites.keys
+    if zones_without_site := set(sites).difference(known_sites, [UNLOCKED]):
+        work = work.saying(
+            f"Only this plan has {quoted(zones_without_site)}, so nothing is locked there, and "
+            "improving would give that zone up. To keep it, add it to a file of sites."
+        )
+    locks = dict(space.settings.request.locks)
+    for number, site in zip(dataset.row_numbers(rows).tolist(), sites, strict=True):
+        # Where a column of the table locks the row, it takes an entry to lift that lock.
+        if site in known_sites or number in dataset.locks:
             locks[number] = site
-            if site not in known and number not in dataset.locks:  # else it lifts a column's lock
-                del locks[number]
-        space = with_choices(space, {"locks": tuple(sorted(locks.items()))})
+        else:
+            locks.pop(number, None)
+    space = with_choices(space, {"locks": tuple(sorted(locks.items()))})
     return work.with_space(holding(space, plan))

@@ -11,34 +11,47 @@ from kfc_app.dashboard.work.sources import with_suggested_job
 from kfc_app.dashboard.work.value import Action, Work
 
 MOST_STEPS = 100
-MOST_BYTES = 400 * 2**20  # of what only earlier steps hold; the last step is kept at any size
+# The most that earlier steps may hold beyond the present work. The last step is kept at any size.
+MOST_BYTES = 400 * 2**20
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    label: str  # of the action that led from this work, or to it if the step lies ahead
+    """Some work that Undo or Redo would bring back."""
+
+    label: str  # names the action that would be undone or redone
     work: Work
-    holdings: dict[int, int]
+    holdings: dict[int, int]  # the bytes of each large object that the work holds, by its id
 
 
 @dataclass(frozen=True, eq=False)
 class History:
+    """The present work, with the steps before and after it."""
+
     work: Work
-    past: tuple[Step, ...] = ()
+    past: tuple[Step, ...] = ()  # the latest last
     future: tuple[Step, ...] = ()  # what was undone, the nearest last
     lost: tuple[str, ...] = ()  # sentences on what the last action took away
 
     def after(self, action: Action) -> Self:
-        """The same history if the action changes nothing. A refusal raises a `KFCError`."""
+        """The history after an action, or the very same one if that changes nothing.
+
+        An action that is refused raises a `KFCError`.
+        """
         before = replace(self.work, news=())
         after = action.run(before)
         if after is before:
             return self
         after = with_suggested_job(after.with_space(settle_jobs(after.space)))
-        found = differences(before, after, action.subject)
+        changes = differences(before, after, action.subject)
         past = (*self.past, _step(action.label, before))[-MOST_STEPS:]
-        history = type(self)(after.saying(*found.regained), past, (), found.lost)
-        present_bytes = sum(holdings(after).values())
+        history = type(self)(after.saying(*changes.regained), past, future=(), lost=changes.lost)
+        return history._within_memory()
+
+    def _within_memory(self) -> Self:
+        """The history without as many of its oldest steps as it takes to keep to `MOST_BYTES`."""
+        present_bytes = sum(holdings(self.work).values())
+        history = self
         while len(history.past) > 1 and history.nbytes - present_bytes > MOST_BYTES:
             history = replace(history, past=history.past[1:])
         return history
@@ -62,18 +75,18 @@ class History:
 
     @property
     def is_untouched(self) -> bool:
-        """Whether its address gives all of it again."""
+        """Whether the page's address would give all of this history again."""
         return not (self.past or self.future or self.work.is_more_than_a_link)
 
     @property
     def has_ever_been_more_than_a_link(self) -> bool:
-        """Now, or at a step that Undo or Redo would bring back."""
+        """Whether there are files, plans or pins: now, or in a step of Undo or Redo."""
         steps = (step.work for step in (*self.past, *self.future))
         return any(work.is_more_than_a_link for work in (self.work, *steps))
 
     @cached_property
     def holdings(self) -> dict[int, int]:
-        """Of the work and of every step. What several of them share counts once."""
+        """The large objects of the work and of every step. One that they share counts once."""
         held = holdings(self.work)
         for step in (*self.past, *self.future):
             held |= step.holdings
