@@ -15,41 +15,50 @@ from kfc_core.study.settings import Settings
 
 @dataclass(frozen=True, eq=False)
 class PinnedNow:
+    """A pinned scenario as it applies to the files at hand."""
+
     settings: Settings
     plan: Plan | None
-    has_new_files: bool  # it was pinned under others
+    has_new_files: bool  # it was pinned under other files
 
 
 def pinned_now(space: Workspace, pin: Pin) -> PinnedNow:
-    """It raises a `KFCError` if the table cannot be read, or has none of the plan's rows."""
+    """The pin as it applies to this workspace's files.
+
+    This raises a `KFCError` if the table cannot be read, or has none of the plan's rows.
+    """
     if pin.plan and pin.plan.origin == BROUGHT:  # it has no settings of its own
         settings = space.settings
         changed = rows.changed_files(pin.basis, space, settings)
     else:
         job = space.jobs.get(pin.job)
-        in_force = job.in_force.settings if job else pin.settings
-        changed = rows.changed_files(pin.basis, space, pin.settings, in_force)
-        settings = _under_new_files(space, pin, changed) if changed else pin.settings
-        settings = settings.changed(names=in_force.names)  # a zone has one name in every scenario
-    if pin.plan is None:
-        return PinnedNow(settings, None, bool(changed))
+        job_settings = job.in_force.settings if job else pin.settings
+        changed = rows.changed_files(pin.basis, space, pin.settings, job_settings)
+        settings = _settings_under_new_files(space, pin, changed) if changed else pin.settings
+        settings = settings.changed(names=job_settings.names)  # a zone has one name everywhere
+    plan = None
+    if pin.plan is not None:
+        plan = _carried_plan(HeldPlan(pin.plan, pin.basis), space, settings, changed)
+    return PinnedNow(settings, plan, has_new_files=bool(changed))
 
-    def carried() -> Plan:
-        assert pin.plan
-        return rows.plan_now(HeldPlan(pin.plan, pin.basis), space, settings)
 
-    # The same plan each time, so that its figures are found in the cache.
-    key = space.study.key("pinned", pin.plan, settings.reading, frozenset(changed))
-    plan = space.study.memo(key, carried, lambda plan: plan.zones.nbytes)
-    if plan.zones.max() < 0:
+def _carried_plan(held: HeldPlan, space: Workspace, settings: Settings, changed: set[str]) -> Plan:
+    """The plan on the rows at hand: the same object each time, so that its figures stay cached."""
+    key = space.study.key("pinned", held.plan, settings.reading, frozenset(changed))
+    plan = space.study.memo(
+        key, lambda: rows.plan_now(held, space, settings), lambda plan: plan.zones.nbytes
+    )
+    if plan.zones.max() < 0:  # none of its rows was found
         raise MisfitPlanError(f"{OTHER_ROWS.capitalize()} than the plan was made for.")
-    return PinnedNow(settings, plan, bool(changed))
+    return plan
 
 
-def _under_new_files(space: Workspace, pin: Pin, changed: set[str]) -> Settings:
+def _settings_under_new_files(space: Workspace, pin: Pin, changed: set[str]) -> Settings:
     """The pin's settings as far as they fit. A file that it lacked is used as its job would."""
-    added = changed - pin.basis.digests.keys()
-    choices = without(values_of(pin.settings), [*SHARED, *(f"use_{kind}" for kind in added)])
+    added_files = changed - pin.basis.digests.keys()
+    switches = [f"use_{kind}" for kind in added_files]
+    choices = without(values_of(pin.settings), [*SHARED, *switches])
     choices |= only(space.current.choices, SHARED)
     units = dict.fromkeys(distance_choices(), pin.basis.unit) if pin.basis.unit else {}
-    return settle(space, pin.job, JobWork(choices, units, pin.basis)).in_force.settings
+    job = JobWork(choices, units, locks_basis=pin.basis)
+    return settle(space, pin.job, job).in_force.settings

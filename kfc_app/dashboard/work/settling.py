@@ -1,6 +1,6 @@
 """From a job's choices to its settings and plan. No choice is cleared here, only set aside."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -27,6 +27,7 @@ from kfc_core.study.measuring import MisfitPlanError
 from kfc_core.study.plans import Plan
 from kfc_core.study.settings import Settings
 
+# Why locks or a plan are set aside
 NO_ROW = "the table has no such row"
 OTHER_ROWS = "the table has other rows"
 UNREADABLE = "the table cannot be read"
@@ -34,7 +35,7 @@ OTHER_SETTINGS = "it was solved for other settings"
 
 
 def settle_jobs(space: Workspace) -> Workspace:
-    """With every job brought up to date with its choices and the files."""
+    """The workspace with every job brought up to date with its choices and the files."""
     stale = [key for key, job in space.jobs.items() if job.settled_on != space.digests]
     if not stale:
         return space
@@ -43,7 +44,11 @@ def settle_jobs(space: Workspace) -> Workspace:
 
 
 def settle(space: Workspace, key: str, job: JobWork) -> JobWork:
-    """Each step reads more of the data, sets aside what it lacks, and guesses the unchosen."""
+    """The job with what is in force worked out afresh from its choices and the files.
+
+    Each step reads more of the data, sets aside the choices that lack their subject, and guesses
+    what is not chosen.
+    """
     steps = _Settling(space, key, job)
     table = steps.read_table()
     dataset = steps.prepare_dataset(table)
@@ -51,131 +56,174 @@ def settle(space: Workspace, key: str, job: JobWork) -> JobWork:
     steps.carry_locks(table)
     plan = steps.fit_plan(job.held, dataset) if job.held else None
     in_force = InForce(
-        steps.settings(), steps.chosen(), tuple(steps.set_aside), plan, steps.rules, steps.reach
+        settings=steps.settings(),
+        chosen=steps.chosen(),
+        set_aside=tuple(steps.set_aside),
+        plan=plan,
+        guessed_rules=steps.guessed_rules,
+        guessed_reach=steps.guessed_reach,
     )
     return JobWork(job.choices, steps.units, steps.locks_basis, job.held, in_force, space.digests)
 
 
 def job_with(space: Workspace, key: str, settings: Settings, plan: Plan | None = None) -> JobWork:
-    """A job on exactly these settings, as from a link or a file: what no guess gives is chosen."""
-    wanted, start = values_of(settings), values_of(guessing.starting_settings(space, key))
-    names = {name for name, value in wanted.items() if value != start[name]}
+    """A job on exactly these settings, as from a link or a file.
+
+    Only what no guess would give becomes a choice. A choice can change the guesses, so this is
+    repeated until all agree.
+    """
+    wanted = values_of(settings)
+    start = values_of(guessing.starting_settings(space, key))
+    chosen_names = {name for name, value in wanted.items() if value != start[name]}
     while True:
-        names = names.union(*(group for group in CHOSEN_TOGETHER if names.intersection(group)))
-        job = settle(space, key, JobWork(only(wanted, names)))
-        found = values_of(job.in_force.settings)
-        if not (
-            differing := {name for name in wanted.keys() - names if found[name] != wanted[name]}
-        ):
+        for group in CHOSEN_TOGETHER:
+            if chosen_names.intersection(group):
+                chosen_names.update(group)
+        job = settle(space, key, JobWork(only(wanted, chosen_names)))
+        in_force = values_of(job.in_force.settings)
+        guessed_names = wanted.keys() - chosen_names
+        guessed_wrongly = {name for name in guessed_names if in_force[name] != wanted[name]}
+        if not guessed_wrongly:
             break
-        names |= differing
+        chosen_names |= guessed_wrongly
     if plan is None:
         return job
     return job.changed(held=HeldPlan(plan, rows.basis_of(space, job.in_force.settings)))
 
 
 class _Settling:
-    """The steps of `settle`, with what they have found so far."""
+    """The steps of `settle`, with what they have found so far.
+
+    A step passes over an error in the data, which the page will meet again and report.
+    """
 
     def __init__(self, space: Workspace, key: str, job: JobWork) -> None:
-        self.space, self.key, self.job = space, key, job
+        self.space = space
+        self.key = key
+        self.job = job
         self.start = guessing.starting_settings(space, key)
         self.guesses: dict[str, Any] = {}
-        self.locks: dict[str, Any] = {}  # the settings of the locks, on the table at hand
+        self.carried_locks: dict[str, Any] = {}  # the settings of the locks, on the table at hand
         self.set_aside = list(subjects.lacking_files(job.choices, space.all_files))
-        self.units, self.locks_basis = job.units, job.locks_basis
-        self.rules, self.reach = job.in_force.guessed_rules, job.in_force.guessed_reach
+        # These stay as they were, unless a step finds new ones.
+        self.units = job.units
+        self.locks_basis = job.locks_basis
+        self.guessed_rules = job.in_force.guessed_rules
+        self.guessed_reach = job.in_force.guessed_reach
 
     def chosen(self) -> dict[str, Any]:
+        """The choices that no step has set aside so far."""
         return apart_from(self.job.choices, self.set_aside)
 
     def settings(self) -> Settings:
-        return with_values(self.start, self.guesses | self.chosen() | self.locks)
+        """The settings as they stand. A choice goes before a guess."""
+        return with_values(self.start, self.guesses | self.chosen() | self.carried_locks)
 
     def read_table(self) -> Table | None:
+        """Settle the choices of columns. Returns the table, or None if it cannot be read."""
         study, choices = self.space.study, self.job.choices
         try:
             self.set_aside += subjects.lacking_id(choices, study.own_table(self.settings()))
-            table = study.table(settings := self.settings())
-        except KFCError:  # the page reports it
-            self._as_before(subjects.choices_about_the_table())
+            settings = self.settings()
+            table = study.table(settings)
+        except KFCError:
+            self.set_aside += self._set_aside_before(subjects.choices_about_the_table())
             return None
         self.set_aside += subjects.lacking_columns(choices, table, study, settings)
         self.guesses |= guessing.guess_columns(self.space, self.key, settings, table)
         return table
 
     def prepare_dataset(self, table: Table | None) -> Dataset | None:
-        dataset, settings = None, self.settings()
-        with suppress(KFCError):  # the page reports it
-            dataset = table and self.space.study.dataset(settings.changed(names=()))
+        """Settle the rules. Returns the dataset, or None if it cannot be prepared."""
+        settings = self.settings()
+        dataset = None
+        if table:
+            with suppress(KFCError):
+                dataset = self.space.study.dataset(settings.changed(names=()))
         if not dataset:
-            self._as_before(subjects.choices_about_the_dataset())
-            self.guesses |= self.rules
+            self.set_aside += self._set_aside_before(subjects.choices_about_the_dataset())
+            self.guesses |= self.guessed_rules
             return None
         choices = self.job.choices
-        self.units = dict.fromkeys(only(choices, subjects.distance_choices()), dataset.unit) | {
-            **self.units
-        }
+        # A distance that has no unit yet was chosen just now, and so in the dataset's.
+        distances = only(choices, subjects.distance_choices())
+        self.units = {**dict.fromkeys(distances, dataset.unit), **self.units}
         self.set_aside += subjects.lacking_in_dataset(choices, self.units, dataset)
-        self.rules = guessing.guess_rules(self.key, settings, dataset, "goal" in choices)
-        self.guesses |= self.rules
+        self.guessed_rules = guessing.guess_rules(self.key, settings, dataset, "goal" in choices)
+        self.guesses |= self.guessed_rules
         return dataset
 
     def fill_reach(self, dataset: Dataset | None) -> None:
-        if self.settings().request.goal == COVERAGE.name and self.job.choices.get("within") is None:
-            # This goal cannot do without a reach, so the choice of none waits for another goal.
+        """Guess the reach if none is chosen, and set aside what needs a reach if there is none."""
+        needs_reach = self.settings().request.goal == COVERAGE.name
+        if needs_reach and self.job.choices.get("within") is None:
+            # The choice of no reach waits for another goal.
             self.job = replace(self.job, choices=without(self.job.choices, ["within"]))
         if self.settings().request.within is None and "within" not in self.chosen():
-            self.reach = guessing.guess_reach(self.settings(), dataset, self.reach)
-            self.guesses["within"] = self.reach and self.reach[0]
-        self.set_aside += (
-            subjects.lacking_reach(self.job.choices, self.settings()) if dataset else ()
-        )
+            self.guessed_reach = guessing.guess_reach(self.settings(), dataset, self.guessed_reach)
+            self.guesses["within"] = self.guessed_reach[0] if self.guessed_reach else None
+        if dataset:
+            self.set_aside += subjects.lacking_reach(self.job.choices, self.settings())
 
     def carry_locks(self, table: Table | None) -> None:
+        """Move the locks to the rows of the table at hand. A lock with no row is set aside."""
         locks = self.chosen().get("locks", ())
         if not locks:
             return
         if not table:  # their rows cannot be found, and a project must not hold them for others
             self.set_aside.append(SetAside("locks", locks, UNREADABLE))
             return
-        mark, settings = table_mark(table.digest), self.settings()
+        mark = table_mark(table.digest)
+        settings = self.settings()
         if self.locks_basis is None and settings.request.locks_table in (None, mark):
             self.locks_basis = rows.basis_of(self.space, settings)
-        numbers: dict[tuple[int, str], int | None] = dict.fromkeys(locks)
+        new_numbers: dict[tuple[int, str], int | None]
         if self.locks_basis:
-            numbers = rows.locks_now(locks, rows.rows_now(self.locks_basis, self.space, settings))
-        if gone := tuple(lock for lock, number in numbers.items() if number is None):
-            self.set_aside.append(
-                SetAside("locks", gone, NO_ROW if self.locks_basis else OTHER_ROWS)
-            )
-        carried = tuple((number, site) for (_, site), number in numbers.items() if number)
-        self.locks = {
-            "locks": locks if carried == locks else carried,  # one copy for every step of history
+            new_rows = rows.rows_now(self.locks_basis, self.space, settings)
+            new_numbers = rows.locks_now(locks, new_rows)
+            why_gone = NO_ROW
+        else:  # they were loaded for a table that is not at hand
+            new_numbers = dict.fromkeys(locks)
+            why_gone = OTHER_ROWS
+        if gone := tuple(lock for lock, number in new_numbers.items() if number is None):
+            self.set_aside.append(SetAside("locks", gone, why_gone))
+        carried = tuple((number, site) for (_, site), number in new_numbers.items() if number)
+        self.carried_locks = {
+            "locks": locks if carried == locks else carried,  # so that all steps of Undo share one
             "locks_table": mark if carried else None,
         }
 
     def fit_plan(self, held: HeldPlan, dataset: Dataset | None) -> Plan | None:
-        """One that somebody made stays until they let it go; a solved one, while it answers."""
-        why_before = next((one.why for one in self._before(["plan"])), "")
-        settings, plan = self.settings(), held.plan
+        """The held plan on the rows at hand, or None if it is set aside.
+
+        A plan that somebody made stays until they let it go. A solved plan stays for as long as it
+        answers the settings.
+        """
+        why_before = next((entry.why for entry in self._set_aside_before(["plan"])), "")
+        settings = self.settings()
         try:
             plan = rows.plan_now(held, self.space, settings)
-        except KFCError:  # the page reports it
-            why = why_before or UNREADABLE
+        except KFCError:
+            self._set_plan_aside(held, why_before or UNREADABLE)
+            return None
+        if why_before == OTHER_SETTINGS and plan is not held.plan:
+            why = OTHER_SETTINGS  # it had given way, and new files do not bring it back
+        elif plan.zones.max() < 0:  # none of its rows was found
+            why = OTHER_ROWS
+        elif dataset:
+            why = self._why_it_does_not_fit(plan, settings)
         else:
-            has_given_way = why_before == OTHER_SETTINGS and plan is not held.plan
-            if has_given_way:
-                why = OTHER_SETTINGS
-            elif plan.zones.max() < 0:
-                why = OTHER_ROWS
-            else:
-                why = self._misfit(plan, settings) if dataset else why_before
+            why = why_before
         if why:
-            self.set_aside.append(SetAside("plan", (held.plan.digest,), why))
-        return None if why else plan
+            self._set_plan_aside(held, why)
+            return None
+        return plan
 
-    def _misfit(self, plan: Plan, settings: Settings) -> str:
+    def _set_plan_aside(self, held: HeldPlan, why: str) -> None:
+        self.set_aside.append(SetAside("plan", (held.plan.digest,), why))
+
+    def _why_it_does_not_fit(self, plan: Plan, settings: Settings) -> str:
+        """Why the plan cannot be shown under these settings, or "" if it can."""
         if not (plan.origin or plan.answers(settings)):
             return OTHER_SETTINGS
         try:
@@ -186,14 +234,15 @@ class _Settling:
             pass
         return ""
 
-    def _as_before(self, names: Collection[str]) -> None:
-        """While the data cannot be read, what was set aside stays so."""
-        self.set_aside += self._before(names)
+    def _set_aside_before(self, names: Collection[str]) -> Iterator[SetAside]:
+        """What was set aside under these names, unless it has been chosen anew.
 
-    def _before(self, names: Collection[str]) -> Iterable[SetAside]:
-        """What was set aside under these names, unless it has been chosen anew."""
-        job = self.job
-        chosen = only({**job.choices, "plan": job.held and job.held.plan.digest}, names)
-        for one in job.in_force.set_aside:
-            if one.name in chosen and set(one.parts) <= set(parts_of(one.name, chosen[one.name])):
-                yield one
+        While the data cannot be read, that stays set aside.
+        """
+        plan_digest = self.job.held.plan.digest if self.job.held else None
+        choices = only({**self.job.choices, "plan": plan_digest}, names)
+        for entry in self.job.in_force.set_aside:
+            if entry.name in choices:
+                chosen_parts = parts_of(entry.name, choices[entry.name])
+                if set(entry.parts) <= set(chosen_parts):
+                    yield entry
