@@ -17,8 +17,8 @@ from kfc_app.dashboard.work.choices import (
     without,
 )
 from kfc_app.dashboard.work.value import HeldPlan, InForce, JobWork, Workspace
+from kfc_app.jobs.sites.job import needs_reach
 from kfc_core.errors import KFCError
-from kfc_core.model.goals import COVERAGE
 from kfc_core.notices import without_flags
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.reading.reader import Table
@@ -155,8 +155,7 @@ class _Settling:
 
     def fill_reach(self, dataset: Dataset | None) -> None:
         """Guess the reach if none is chosen, and set aside what needs a reach if there is none."""
-        needs_reach = self.settings().request.goal == COVERAGE.name
-        if needs_reach and self.job.choices.get("within") is None:
+        if needs_reach(self.settings()) and self.job.choices.get("within") is None:
             # The choice of no reach waits for another goal.
             self.job = replace(self.job, choices=without(self.job.choices, ["within"]))
         if self.settings().request.within is None and "within" not in self.chosen():
