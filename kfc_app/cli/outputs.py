@@ -22,30 +22,26 @@ SQLITE_LOGS = "-wal", "-journal"  # SQLite replays these into whatever file has 
 
 
 def writers(arguments: Namespace, dataset: Dataset) -> dict[str, Writer]:
-    """By the name of the file. What cannot be written is refused before the work, not after."""
-    found: dict[str, Writer] = {}
-    if name := arguments.out:
-        suffix = Path(name).suffix.lower()
-        if suffix in MAPS:
-            layers.check_can_be_mapped(dataset)
-        if suffix == ".shp":
-            raise InputError(f"{name} would be a shapefile, which cuts names short. Use .gpkg.")
-        found[name] = (MAPS | {".xlsx": export.to_xlsx}).get(suffix, export.to_csv)
-    if name := arguments.out_zones:
-        layers.check_has_outlines(dataset)
-        if (suffix := Path(name).suffix.lower()) not in ZONES:
-            raise InputError(f"--out-zones is {name}, but must end in .geojson or .gpkg.")
-        found[name] = ZONES[suffix]
-    if name := arguments.out_plan:
-        found[name] = export.to_two_columns
-    return found
+    """The writer of each export that the flags ask for, by the name of its file.
+
+    What this dataset cannot give is refused here, before the work and not after it.
+    """
+    by_name: dict[str, Writer] = {}
+    if arguments.out:
+        by_name[arguments.out] = _writer_of_rows(arguments.out, dataset)
+    if arguments.out_zones:
+        by_name[arguments.out_zones] = _writer_of_zones(arguments.out_zones, dataset)
+    if arguments.out_plan:
+        by_name[arguments.out_plan] = export.to_two_columns
+    return by_name
 
 
 def check_outputs(arguments: Namespace) -> None:
-    """That each can be written, and that none is an input or another output."""
+    """Refuses an output that cannot be written, or that is an input or another output."""
     taken = {_identity(path) for path in input_paths(arguments)}
     for flag in OUTPUT_FLAGS:
-        if not (name := getattr(arguments, flag)):
+        name = getattr(arguments, flag)
+        if not name:
             continue
         is_resaved = flag == "save_project" and name == arguments.file and _is_project_name(name)
         if _identity(Path(name)) in taken and not is_resaved:
@@ -58,14 +54,18 @@ def check_outputs(arguments: Namespace) -> None:
 
 
 def save_all(contents: Mapping[str, bytes]) -> None:
-    """By name. No file is replaced until all are on the disk, so a full disk changes nothing."""
-    drafts = {name: _draft_of(name) for name in contents if not _is_stream(name)}
+    """Writes these files, given by name.
+
+    No file is replaced until there is a draft of each, so a full disk changes nothing.
+    """
+    streams = [name for name in contents if _is_stream(name)]
+    drafts = {name: _draft_of(name) for name in contents if name not in streams}
     try:
         for name, draft in drafts.items():
             with _explaining(name):
                 _check_can_write(name)  # again, as QGIS may have opened it meanwhile
                 _write_draft(draft, contents[name], _target(name))
-        for name in [name for name in contents if name not in drafts]:
+        for name in streams:
             with _explaining(name), suppress(BrokenPipeError):  # `| head` has had enough
                 Path(name).write_bytes(contents[name])
         for name, draft in drafts.items():
@@ -74,6 +74,24 @@ def save_all(contents: Mapping[str, bytes]) -> None:
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def _writer_of_rows(name: str, dataset: Dataset) -> Writer:
+    suffix = Path(name).suffix.lower()
+    if suffix in MAPS:
+        layers.check_can_be_mapped(dataset)
+        return MAPS[suffix]
+    if suffix == ".shp":
+        raise InputError(f"{name} would be a shapefile, which cuts names short. Use .gpkg.")
+    return export.to_xlsx if suffix == ".xlsx" else export.to_csv
+
+
+def _writer_of_zones(name: str, dataset: Dataset) -> Writer:
+    layers.check_has_outlines(dataset)
+    suffix = Path(name).suffix.lower()
+    if suffix not in ZONES:
+        raise InputError(f"--out-zones is {name}, but must end in .geojson or .gpkg.")
+    return ZONES[suffix]
 
 
 def _check_can_write(name: str) -> None:
@@ -95,7 +113,8 @@ def _check_can_write(name: str) -> None:
 
 def _check_no_log_beside(name: str, target: Path) -> None:
     for ending in SQLITE_LOGS:
-        if (log := target.with_name(target.name + ending)).exists():
+        log = target.with_name(target.name + ending)
+        if log.exists():
             raise InputError(
                 f"Cannot write {name}: {log.name} lies beside it, so the new file would read back "
                 "as the old one. Close it in QGIS or ArcGIS, or choose another name. If no "
@@ -114,6 +133,7 @@ def _write_draft(draft: Path, data: bytes, target: Path) -> None:
 
 @contextmanager
 def _explaining(name: str) -> Iterator[None]:
+    """Turns the system's errors on writing this file into a message for the user."""
     try:
         yield
     except OSError as error:
@@ -132,19 +152,19 @@ def _is_stream(name: str) -> bool:
 
 
 def _target(name: str) -> Path:
-    """The file itself, so that a link to it stays a link."""
+    """The file that a name leads to. That is what is replaced, so that a link stays a link."""
     return Path(os.path.realpath(name))
 
 
 def _draft_of(name: str) -> Path:
-    """In the same folder, since only there can one file replace another in a single step."""
+    """A new path in the same folder, where one file can replace another in a single step."""
     return _target(name).with_name(f".kfc-{secrets.token_hex(6)}.tmp")
 
 
 def _identity(path: Path) -> object:
-    """The same for every name of one file, hard links and other spellings included."""
+    """A value that is the same for every name of one file, even a hard link."""
     try:
-        found = path.stat()
+        status = path.stat()
     except OSError:
         return os.path.realpath(path)
-    return (found.st_dev, found.st_ino) if found.st_ino else os.path.realpath(path)
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)

@@ -1,1 +1,1 @@
-"""Settings files and their migrations; exports."""
+"""What the program writes: settings files, projects, and the plan as tables and maps."""

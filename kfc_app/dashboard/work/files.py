@@ -101,9 +101,7 @@ def _open_project(file: File) -> Action:
 
 def _is_untouched(space: Workspace) -> bool:
     """Whether the visitor is still in the opening job, and has chosen nothing in it."""
-    if list(space.jobs) != [GROUPS]:
-        return False
-    return not space.current.held and not without(space.current.choices, SHARED)
+    return list(space.jobs) == [GROUPS] and not space.current.has_own_work
 
 
 def _with_file(space: Workspace, kind: str, file: File | None) -> Workspace:

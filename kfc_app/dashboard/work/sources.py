@@ -14,10 +14,13 @@ from kfc_app.examples import catalogue
 from kfc_app.jobs import GROUPS, JOBS, REZONE, SITES
 from kfc_core.errors import KFCError
 from kfc_core.preparing.guessing.zones import zones_on_the_map
+from kfc_core.preparing.inputs import SITES_FILE
 from kfc_core.study.settings import Settings
 
-CACHE_BYTES, CACHE_ENTRIES = 1_500 * 2**20, 200
-EXAMPLES = {GROUPS: "town", SITES: "clinics", REZONE: "district"}  # that each job opens on
+# The limits of each visitor's own cache.
+CACHE_BYTES = 1_500 * 2**20
+CACHE_ENTRIES = 200
+EXAMPLES = {GROUPS: "town", SITES: "clinics", REZONE: "district"}  # each job's first example
 # A job that is visited for the first time starts with these choices of the one before.
 INHERITED = (
     *(*SHARED, *WHO, *WHERE, "current"),
@@ -27,11 +30,15 @@ INHERITED = (
 
 
 def first_work() -> Work:
-    source, cache = EXAMPLES[GROUPS], Cache(CACHE_BYTES, CACHE_ENTRIES)
+    """The work that a new visitor starts with."""
+    source = EXAMPLES[GROUPS]
+    cache = Cache(CACHE_BYTES, CACHE_ENTRIES)
     return Work(cache, source, {source: settle_jobs(_example_space(source, cache))})
 
 
 def open_link(source: str, settings: Settings, job: str, view: Mapping[str, Any]) -> Action:
+    """Shows an example with a link's settings, in place of any work on that example."""
+
     def run(work: Work) -> Work:
         space = _example_space(source, work.cache)
         key = job_of(settings, space.example, job)
@@ -42,11 +49,13 @@ def open_link(source: str, settings: Settings, job: str, view: Mapping[str, Any]
 
 
 def open_work(other: Work) -> Action:
-    """That of another tab of the same browser."""
+    """Takes over the work of another tab of the same browser."""
     return Action("opening the other work", lambda _: replace(other, news=()))
 
 
 def show_source(source: str) -> Action:
+    """Shows an example or the upload, as the visitor left it."""
+
     def run(work: Work) -> Work:
         if source == work.source:
             return work
@@ -56,12 +65,14 @@ def show_source(source: str) -> Action:
 
 
 def switch_job(key: str) -> Action:
-    """An example that does not suit the job gives way to one that does, until the way back."""
+    """Goes to a job. An example that does not suit it gives way, until the visitor comes back."""
 
     def run(work: Work) -> Work:
-        space, source, left_at = work.space, work.source, dict(work.left_at)
+        space = work.space
         if key == space.job:
             return work
+        source = work.source
+        left_at = dict(work.left_at)
         if space.example:
             source = left_at.pop(key, "") or _example_for(key, work)
         if source != work.source:
@@ -73,12 +84,13 @@ def switch_job(key: str) -> Action:
 
 
 def in_job(space: Workspace, key: str) -> Workspace:
+    """The workspace with this job on screen."""
     job = space.jobs.get(key) or JobWork(only(space.current.in_force.chosen, INHERITED))
     return replace(space, job=key, jobs={**space.jobs, key: job})
 
 
 def with_suggested_job(work: Work) -> Work:
-    """Whoever brings a map with zones on it has hardly come to group people afresh."""
+    """Goes to rezoning for a new map with zones on it, which is hardly meant for grouping."""
     space = work.space
     if not space.job_is_open:
         return work
@@ -95,10 +107,11 @@ def with_suggested_job(work: Work) -> Work:
 
 
 def _example_for(job: str, work: Work) -> str:
+    """The example on screen if it suits the job, or else the job's own."""
     space = work.space
     suits = {
         GROUPS: work.source != EXAMPLES[SITES],  # its groups mix with no help
-        SITES: "sites" in space.files or SITES in space.jobs,
+        SITES: SITES_FILE.name in space.files or SITES in space.jobs,
         REZONE: space.settings.preparing.current is not None,
     }
     return work.source if suits[job] else EXAMPLES[job]
