@@ -8,7 +8,7 @@ run: setup
 	$(BIN)/streamlit run app.py
 
 test: setup
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile
 
 lint: setup
 	$(BIN)/ruff check .

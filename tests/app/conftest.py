@@ -2,6 +2,8 @@ from types import SimpleNamespace
 
 import plotly.graph_objects as go
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
+from streamlit.testing.v1 import local_script_runner
 
 from kfc_app import warm_up
 from kfc_app.dashboard.shell import visits
@@ -20,6 +22,27 @@ def keeper(monkeypatch):
     kept = Keeper(is_open=lambda _: False)
     monkeypatch.setattr(visits, "keeper", lambda: kept)
     return kept
+
+
+@pytest.fixture(autouse=True)
+def waiting_without_polling(monkeypatch):
+    """AppTest asks every millisecond whether the page has run, which slows the page down."""
+    poll = local_script_runner.require_widgets_deltas
+
+    def wait(runner, timeout):
+        runner._script_thread.join(timeout)
+        if not runner.script_stopped():
+            poll(runner, timeout=0)  # stops the page and raises
+
+    monkeypatch.setattr(local_script_runner, "require_widgets_deltas", wait)
+
+
+@pytest.fixture(autouse=True)
+def no_search_for_components(monkeypatch):
+    """Each new AppTest would scan every installed package, and the dashboard uses no component."""
+    monkeypatch.setattr(
+        BidiComponentManager, "discover_and_register_components", lambda *_, **__: None
+    )
 
 
 @pytest.fixture

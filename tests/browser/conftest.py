@@ -1,4 +1,5 @@
 import os
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -6,6 +7,7 @@ from playwright.sync_api import expect
 from benchmarks.serving import chromium, find_chromium, serving
 
 expect.set_options(timeout=60_000)
+OTHER_HOSTS = re.compile(r"^https?://(?!127\.0\.0\.1:)")
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +20,7 @@ def browser():
         yield launched
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def server():
     with serving() as running:
         yield running
@@ -35,7 +37,7 @@ def page(browser):
         strays.append(route.request.url)
         route.abort()
 
-    context.route(lambda url: url.startswith("http") and "//127.0.0.1:" not in url, refuse)
+    context.route(OTHER_HOSTS, refuse)
     yield context.new_page()
     context.close()
     assert strays == []
