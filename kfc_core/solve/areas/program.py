@@ -29,14 +29,16 @@ from kfc_core.model.rules.constraints import Constraints
 from kfc_core.model.rules.shape import carries_on_today
 
 NOISE = 1e-6  # of a total that counts whole people
-# Ties are counted in pairs of border. Under one pair, so an empty area moves only to shorten it.
-EMPTY_MOVE = 0.9
-TYPICAL_TRIP = 0.02
+# Ties are counted in pairs of border. An empty area thus moves only to shorten the border.
+EMPTY_MOVE = 0.9  # the tie for moving an empty area
+TYPICAL_TRIP = 0.02  # the tie for a typical row's trip
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    labels: Ints | None  # meets every rule
+    """What is known of a program so far."""
+
+    labels: Ints | None  # the best that meet every rule
     bound: float  # on the total of all such labels; infinite if there are none
 
     @property
@@ -46,62 +48,52 @@ class Found:
 
 @dataclass(frozen=True, eq=False)
 class Program:
+    """The program above. A *zone rule* is one of the limits r, which every zone has."""
+
     problem: Problem
     layout: Layout
     objective: Objective
     rules: Constraints
-    loads: Floats  # signatures x zone rules
+    loads: Floats  # signatures x zone rules: what one row adds
     limits: Floats  # zones x zone rules
     soft: int  # so many zone rules come first that are no limits: their excess adds to the total
 
     @classmethod
     def of(cls, problem: Problem, layout: Layout) -> Self:
-        groups, objective = problem.groups, problem.goal.objective(problem, layout)
-        rules = Constraints(np.isfinite(layout.distances), *problem.size_limits(layout.centers))
-        for rule in problem.rules:
-            rule.constrain(problem, layout, rules)
-        is_free = groups.people == 0  # nobody makes those trips
-        if locks := problem.limits.locked:
-            is_locked = layout.centers[:, None] == locks.sites
-            rules.allowed[:, locks.rows] |= is_locked & is_free[locks.rows]
-            is_free[locks.rows] = False
-        rules.allowed |= is_free
-        at_most_0 = [] if objective.surplus is None else [objective.surplus]
-        soft = len(at_most_0)
-        columns = [
-            (load, 0.0 * rules.fewest) for load in (*at_most_0, *problem.share_rows.weights.T)
-        ]
-        if rules.most.min() < groups.population:
-            columns.append((groups.weight, np.minimum(rules.most, groups.population)))
-        if rules.fewest.any():
-            columns.append((-groups.weight, -rules.fewest))
-        loads = np.reshape([load for load, _ in columns], (-1, groups.signature_count)).T
-        limits = np.reshape([limit for _, limit in columns], (-1, problem.k)).T
-        return cls(problem, layout, objective, rules, loads, limits, soft)
+        objective = problem.goal.objective(problem, layout)
+        rules = _constraints(problem, layout)
+        soft_loads = [] if objective.surplus is None else [objective.surplus]
+        loads, limits = _zone_rules(problem, rules, soft_loads)
+        return cls(problem, layout, objective, rules, loads, limits, len(soft_loads))
 
     def within(self, radius: float) -> Self:
+        """The same program, with nobody's trip longer than this radius."""
         near = (self.layout.distances <= radius) | (self.people == 0)
         return replace(self, rules=replace(self.rules, allowed=self.rules.allowed & near))
 
     def least_unfair(self) -> Self:
-        """The total becomes the people by whom the shares are missed; the goal only breaks ties."""
+        """The program that misses the shares by the fewest people. The goal only breaks ties."""
         costs = self.objective.costs * (1e-3 / self.unit)
         return replace(self, objective=Objective(costs), soft=len(self.problem.share_rows.group))
 
     @property
     def people(self) -> Floats:
+        """The people in each row."""
         return self.problem.groups.people
 
     @property
     def neighbours(self) -> Ints | None:
+        """The pairs of rows that touch, if they are known."""
         return self.problem.limits.neighbors
 
     @cached_property
     def home(self) -> Ints:
+        """For each row, the zone that carries on its zone of today, or -1."""
         return self.problem.home(self.layout)
 
     @cached_property
     def redraws_today(self) -> bool:
+        """Whether these zones carry on today's."""
         return carries_on_today(self.problem, self.home)
 
     @cached_property
@@ -118,11 +110,11 @@ class Program:
     @cached_property
     def unit(self) -> float:
         """What moving a typical row adds to the total. A median, as one cost may be huge."""
-        costs, lived_in = self.objective.costs, self.people > 0
+        costs = self.objective.costs
+        lived_in = self.people > 0
         if self.soft:
-            typical = np.abs(self.loads[self.problem.groups.signature, : self.soft])[
-                lived_in
-            ].mean()
+            soft_loads = np.abs(self.loads[self.problem.groups.signature, : self.soft])
+            typical = soft_loads[lived_in].mean()
         elif self.problem.k > 1:
             least, second = np.partition(costs[:, lived_in], 1, axis=0)[:2]
             people = self.people[lived_in]
@@ -134,8 +126,11 @@ class Program:
     @cached_property
     def ties(self) -> Floats:
         """Zones x rows: what decides among equal totals, beside the border."""
-        people, trips = self.people, self.objective.ties
-        moving = people * (self.problem.goal.redraws / people[people > 0].mean())
+        people = self.people
+        trips = self.objective.ties
+        # A goal that redraws today's zones would rather move fewer people.
+        a_person = 1 / people[people > 0].mean() if self.problem.goal.redraws else 0.0
+        moving = people * a_person
         elsewhere = np.arange(self.problem.k)[:, None] != self.at_rest
         ties = elsewhere * np.where(people > 0, moving, EMPTY_MOVE)
         if trips is not None:
@@ -143,23 +138,27 @@ class Program:
         return ties
 
     def excess(self, labels: Ints) -> Floats:
-        """Zones x zone rules: over the limit if positive."""
+        """Zones x zone rules: by how much each load is over its limit. It is negative if under."""
         signature, k = self.problem.groups.signature, self.problem.k
         sums = [np.bincount(labels, load[signature], k) for load in self.loads.T]
         return np.reshape(sums, (-1, k)).T - self.limits
 
     def plan_excess(self, labels: Ints) -> Floats:
+        """The same excess, for each limit on all zones together."""
         rows = self.rules.plan_rows
         return np.array([at(row.marked, labels) @ row.weights - row.limit for row in rows])
 
     def border(self, labels: Ints) -> int:
+        """The number of neighbouring pairs that are in different zones."""
         return 0 if self.neighbours is None else border(self.neighbours, labels)
 
     def total(self, labels: Ints) -> float:
+        """The objective's value."""
         soft = self.excess(labels)[:, : self.soft].clip(0).sum() if self.soft else 0
         return float(at(self.objective.costs, labels).sum() + soft)
 
     def is_met(self, labels: Ints) -> bool:
+        """Whether these labels meet every constraint."""
         rules = self.rules
         return bool(
             at(rules.allowed, labels).all()
@@ -170,58 +169,93 @@ class Program:
         )
 
     def is_in_shape(self, labels: Ints) -> bool:
+        """Whether no zone is in more pieces than it may be."""
         return self.rules.pieces is None or self.rules.pieces.holds(labels)
 
     @cached_property
     def site_areas(self) -> Ints:
-        """Of each zone: the row that its site stands in, if it may go there; else -1."""
+        """For each zone, the row in which its site stands, if that row may join it; else -1."""
         today = self.problem.today
         if self.problem.space.facilities is None or (today and not today.has_real_sites):
             return np.full(self.problem.k, -1)
-        rows, zones = self.layout.distances.argmin(axis=1), np.arange(self.problem.k)
-        has_room = self.people[rows] <= self.rules.most
-        return np.where(
-            self.rules.allowed[zones, rows] & has_room & (self.rules.most > 0), rows, -1
-        )
+        rows = self.layout.distances.argmin(axis=1)
+        is_allowed = self.rules.allowed[np.arange(self.problem.k), rows]
+        has_room = (self.people[rows] <= self.rules.most) & (self.rules.most > 0)
+        return np.where(is_allowed & has_room, rows, -1)
 
     def flaws(self, labels: Ints) -> int:
-        """Of today's zones redrawn in one piece: new islands, and sites that lose their own area.
+        """The number of new islands, and of sites that lose the area in which they stand.
 
-        No rule forbids them, but any plan without them is better.
+        They count only where today's zones are redrawn in one piece. No rule forbids them, but any
+        labels without them are better.
         """
         if self.neighbours is None or self.rules.pieces is None or not self.redraws_today:
             return 0
-        rows, zones = self.site_areas, np.arange(self.problem.k)
+        rows = self.site_areas
+        zones = np.arange(self.problem.k)
         lost = (rows >= 0) & (self.home[rows] == zones) & (labels[rows] != zones)
         return len(new_islands(self.neighbours, labels, self.home)) + int(lost.sum())
 
-    def better(self, found: Found, *plans: Ints | None) -> Found:
-        """With the best of these plans that meets every rule."""
-
-        def rank(labels: Ints) -> tuple[int, float, int, float]:
-            ties = self.border(labels) + at(self.ties, labels).sum()
-            # An emptied zone has no border, but that does not make it tidy.
-            zones = 0 if self.neighbours is None else len(np.unique(labels[self.people > 0]))
-            return self.flaws(labels), round(self.total(labels) / self.unit, 9), -zones, ties
-
+    def better(self, found: Found, *others: Ints | None) -> Found:
+        """`found`, with the best of its own labels and of those others that meet every rule."""
         valid = [] if found.labels is None else [found.labels]
-        valid += [labels for labels in plans if labels is not None and self.is_met(labels)]
-        return Found(
-            min(valid, key=rank) if len(valid) > 1 else next(iter(valid), None), found.bound
-        )
+        valid += [labels for labels in others if labels is not None and self.is_met(labels)]
+        if not valid:
+            return found
+        best = valid[0] if len(valid) == 1 else min(valid, key=self._rank)
+        return Found(best, found.bound)
+
+    def _rank(self, labels: Ints) -> tuple[int, float, int, float]:
+        """A key by which better labels sort first."""
+        ties = self.border(labels) + at(self.ties, labels).sum()
+        # An emptied zone has no border, but that does not make it tidy.
+        zones = 0 if self.neighbours is None else len(np.unique(labels[self.people > 0]))
+        return self.flaws(labels), round(self.total(labels) / self.unit, 9), -zones, ties
 
     def tightened(self, bound: float) -> float:
-        return max(
-            0.0, float(np.ceil(bound * (1 - 1e-13) - NOISE)) if self.objective.step else bound
-        )
+        """A bound on the total, raised to 0, and rounded up if every total is a whole number."""
+        if self.objective.step:
+            bound = float(np.ceil(bound * (1 - 1e-13) - NOISE))
+        return max(0.0, bound)
 
     def settles(self, found: Found, gap: float) -> bool:
-        """Whether there is no plan, or this one is proven within `gap` of the best."""
+        """Whether it is proven that no labels exist, or that these are within `gap` of the best."""
         if found.labels is None:
             return found.bound == np.inf
         bound = self.tightened(found.bound)
         room = gap * abs(bound - self.objective.reference) + 1e-9 * self.unit
         return self.total(found.labels) <= bound + room and not self.flaws(found.labels)
+
+
+def _constraints(problem: Problem, layout: Layout) -> Constraints:
+    """What the rules in force ask of labels on these centers."""
+    rules = Constraints(np.isfinite(layout.distances), *problem.size_limits(layout.centers))
+    for rule in problem.rules:
+        rule.constrain(problem, layout, rules)
+    # Nobody makes an empty row's trip, so it may go anywhere, or wherever it is locked to.
+    is_free = problem.groups.people == 0
+    if locks := problem.limits.locked:
+        is_locked = layout.centers[:, None] == locks.sites
+        rules.allowed[:, locks.rows] |= is_locked & is_free[locks.rows]
+        is_free[locks.rows] = False
+    rules.allowed |= is_free
+    return rules
+
+
+def _zone_rules(
+    problem: Problem, rules: Constraints, soft_loads: list[Floats]
+) -> tuple[Floats, Floats]:
+    """The loads and limits of the zone rules: the soft ones, then shares, and then sizes."""
+    groups = problem.groups
+    loads = [*soft_loads, *problem.share_rows.weights.T]
+    limits = [np.zeros(problem.k) for _ in loads]
+    if rules.most.min() < groups.population:
+        loads.append(groups.weight)
+        limits.append(np.minimum(rules.most, groups.population))
+    if rules.fewest.any():
+        loads.append(-groups.weight)
+        limits.append(-rules.fewest)
+    return np.reshape(loads, (-1, groups.signature_count)).T, np.reshape(limits, (-1, problem.k)).T
 
 
 def at(table: NDArray[Any], labels: Ints) -> NDArray[Any]:
@@ -230,7 +264,10 @@ def at(table: NDArray[Any], labels: Ints) -> NDArray[Any]:
 
 
 def resting_places(problem: Problem, layout: Layout) -> Ints:
-    """A lock's zone, or today's where a center carries it on, or else the nearest center."""
+    """Each row's zone if nothing moves it.
+
+    That is its lock's zone, or today's where a center carries it on, or else the nearest center.
+    """
     home = problem.home(layout)
     is_known = problem.today is not None and problem.today.sites is not None
     is_home = (home >= 0) & (is_known or problem.limits.against_today)

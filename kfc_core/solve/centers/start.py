@@ -13,6 +13,7 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.method import INITS
 from kfc_core.model.problem import Problem
 from kfc_core.solve.centers.greedy import (
+    Greedy,
     first_client,
     greedy_centers,
     refine,
@@ -36,10 +37,12 @@ SIZED_STARTS = 3  # sizes can make the best start without them a poor one
 
 @dataclass(frozen=True, eq=False)
 class Start:
+    """The first centers, and what is known of the problem whatever the share bounds are."""
+
     layout: Layout
-    spread: Certificate  # the lower bound that holds whatever the bounds are
-    far_apart: Ints  # far-apart people
-    least_total: float | None = None  # likewise, for a goal that adds trips up
+    spread: Certificate  # a lower bound on the radius
+    far_apart: Ints  # the people of a farthest-first traversal
+    least_total: float | None = None  # a lower bound on the total, for a goal that adds trips up
 
     @property
     def nbytes(self) -> int:
@@ -47,38 +50,47 @@ class Start:
 
 
 def make_start(problem: Problem, init: Any, seed: int) -> Start:
-    """`init` is a name or the centers' rows. A search starts from the refined centers."""
-    space, keep = problem.space, problem.limits.keep
-    greedy = greedy_centers(space, problem.k, first_client(space, seed), keep)
-    if not isinstance(init, str):
-        layout = Layout(space, _given_centers(problem, init))
-    elif problem.goal.redraws:
-        assert problem.today is not None
-        layout = Layout(space, problem.today.open_sites(problem.limits.closed))
-    else:
-        check_choice("init", init, INITS)
-        refuse_repeated_centers(greedy)
-        init = "greedy" if problem.goal is COVERAGE else init  # its own search needs no start
-        if init == "greedy":
-            layout = with_enough_seats(problem, greedy.layout)
-        else:
-            layout = _best_without_bounds(problem.without_bounds(), greedy.layout, seed)
+    """Choose the first centers. `init` is the name of a way to do so, or the centers' rows.
+
+    A search starts from the refined centers.
+    """
+    space = problem.space
+    greedy = greedy_centers(space, problem.k, first_client(space, seed), problem.limits.keep)
+    layout = _first_layout(problem, init, greedy, seed)
     if problem.centers_are_means:
         start = Start(Layout.at(space, layout.positions), UNPROVEN, greedy.clients)
     else:
         start = Start(layout, spread_bound(greedy), greedy.clients)
-    if isinstance(init, str) and init == "blind" and not problem.goal.redraws:
+    if _is_searched_blind(problem, init):
         return _searched(problem.without_bounds(), start, greedy.layout, seed)
     return start
 
 
+def _is_searched_blind(problem: Problem, init: Any) -> bool:
+    """Whether `init` asks for a search without the bounds, and the goal has such a search."""
+    asks_for_it = isinstance(init, str) and init == "blind"
+    return asks_for_it and not (problem.goal.redraws or problem.goal is COVERAGE)
+
+
+def _first_layout(problem: Problem, init: Any, greedy: Greedy, seed: int) -> Layout:
+    """The given centers, today's sites, or else greedy or refined centers."""
+    if not isinstance(init, str):
+        return Layout(problem.space, _given_centers(problem, init))
+    if problem.goal.redraws:
+        assert problem.today is not None
+        return Layout(problem.space, problem.today.open_sites(problem.limits.closed))
+    check_choice("init", init, INITS)
+    refuse_repeated_centers(greedy)
+    if init == "greedy" or problem.goal is COVERAGE:  # that goal's own search needs no start
+        return with_enough_seats(problem, greedy.layout)
+    return _best_without_bounds(problem.without_bounds(), greedy.layout, seed)
+
+
 def _searched(problem: Problem, start: Start, greedy: Layout, seed: int) -> Start:
-    """What is proven with the bounds off also holds with them on."""
+    """The start after a search with the bounds off. What that proves holds with them on too."""
     if problem.goal.minimax:
-        unlimited, known = (
-            problem.with_limits(max_distance=None),
-            [start.layout, with_enough_seats(problem, greedy)],
-        )
+        unlimited = problem.with_limits(max_distance=None)
+        known = [start.layout, with_enough_seats(problem, greedy)]
         searched = search_centers(unlimited, known, start.spread, start.far_apart, seed)
         return replace(start, layout=searched.layout, spread=searched.certificate)
     first = assign(problem, start.layout, gap=ROUND_GAP)
@@ -88,33 +100,50 @@ def _searched(problem: Problem, start: Start, greedy: Layout, seed: int) -> Star
 
 
 def _best_without_bounds(problem: Problem, greedy: Layout, seed: int) -> Layout:
-    rng, sized = np.random.default_rng([seed, 3]), problem.limits.on_sizes
+    """The refined centers: good ones for the goal under every rule but the share bounds."""
+    rng = np.random.default_rng([seed, 3])
     if problem.goal.minimax:
-        problem = problem.with_limits(max_distance=None)
-        layouts = [refine(greedy, len(problem.limits.keep))]
-        if not sized and layouts[0].radius < np.inf:
-            return layouts[0]
-        # Greedy opens centers at outliers, which sizes would fill from far away.
-        layouts += seed_layouts(
-            replace(problem, goal=SQUARED if problem.space.facilities is not None else MEAN), rng, 1
-        )
-    else:
-        layouts = seed_layouts(problem, rng, SIZED_STARTS if sized else 1)
-        if is_searched_whole(problem):
-            return layouts[0]
+        return _refined_for_radius(problem.with_limits(max_distance=None), greedy, rng)
+    layouts = seed_layouts(problem, rng, SIZED_STARTS if problem.limits.on_sizes else 1)
+    if is_searched_whole(problem):
+        return layouts[0]
+    return _best_improved(problem, layouts)
+
+
+def _refined_for_radius(problem: Problem, greedy: Layout, rng: np.random.Generator) -> Layout:
+    refined = refine(greedy, len(problem.limits.keep))
+    if not problem.limits.on_sizes and refined.radius < np.inf:
+        return refined
+    # Greedy opens centers at outliers, which sizes would fill from far away. Centers for a total
+    # stand where the people are, so those are tried too.
+    total_goal = MEAN if problem.space.facilities is None else SQUARED
+    for_total = seed_layouts(replace(problem, goal=total_goal), rng, 1)
+    best = _best_improved(problem, [refined, *for_total])
+    if problem.limits.seats is None:
+        return best
+    seated = seated_centers(problem, best)
+    assigned = None if seated is best else assign(problem, seated)
+    if assigned is None:
+        return best
+    return improve(problem, assigned, *effort(problem)).layout
+
+
+def _best_improved(problem: Problem, layouts: list[Layout]) -> Layout:
+    """The best of these centers after a local search; or the first, if none allows the rules."""
     layouts = [with_enough_seats(problem, layout) for layout in layouts]
-    assigned = filter(None, (assign(problem, layout) for layout in layouts))
-    improved = [improve(problem, one, *effort(problem)) for one in assigned]
-    best = min(improved, key=lambda one: one.rank).layout if improved else layouts[0]
-    if problem.goal.minimax and problem.limits.seats is not None:
-        seated = seated_centers(problem, best)
-        if seated is not best and (one := assign(problem, seated)):
-            return improve(problem, one, *effort(problem)).layout
-    return best
+    improved = []
+    for layout in layouts:
+        if assigned := assign(problem, layout):
+            improved.append(improve(problem, assigned, *effort(problem)))
+    if not improved:
+        return layouts[0]
+    return min(improved, key=lambda solution: solution.rank).layout
 
 
 def _given_centers(problem: Problem, init: Any) -> Ints:
-    rows, available = np.asarray(init, dtype=object), len(problem.space.candidates)
+    """The centers that the user gave as `init`, once they are checked."""
+    rows = np.asarray(init, dtype=object)
+    available = len(problem.space.candidates)
     valid = rows.shape == (problem.k,) and all(
         isinstance(row, int | np.integer) and 0 <= row < available for row in rows
     )

@@ -158,7 +158,7 @@ class _Path:
         gap = primal @ dual
         hoped_primal = primal + predictor.primal_length * predictor.move
         hoped_gap = hoped_primal @ (dual + predictor.dual_length * predictor.shift)
-        target = np.maximum((hoped_gap / gap) ** 3, 1e-3) * gap / len(primal)
+        target = float(np.maximum((hoped_gap / gap) ** 3, 1e-3) * gap / len(primal))
         trust = min(1.0, 3 * predictor.length)  # a short predictor says little
         second_order = trust * predictor.move * predictor.shift
         direction = self._corrected(newton, (target - second_order) / dual - primal, target)
