@@ -1,7 +1,8 @@
-"""A small problem, solved exactly: every plan of whole rows, on every choice of centers.
+"""A small problem, solved exactly: every assignment of whole rows, on every choice of centers.
 
-What a zone costs, and whether it meets its rules, depends only on its set of rows. So each set is
-judged once, and a plan is a few look-ups. No solver's tolerance comes into it.
+The problem is that of program.py. What a zone costs, and whether it meets its rules, depends only
+on its set of rows. So each set is judged once, and an assignment is a few look-ups. A set of rows
+is written as a number, with a bit for each row. No solver's tolerance comes into it.
 """
 
 import math
@@ -21,85 +22,119 @@ from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.solve.areas.program import Program
 
-MOST_ROWS, MOST_PLANS = 16, 1_100_000
-WORK, LAYOUT_WORK = 20_000_000, 60_000  # plans, over all centers; and what stating one counts as
-MOST_RECOUNTS = 300  # of plans whose zones may pair off otherwise with today's
+MOST_ROWS = 16
+MOST_ASSIGNMENTS = 1_100_000  # on one choice of centers
+WORK = 20_000_000  # assignments, over all choices of centers
+LAYOUT_WORK = 60_000  # setting up one choice of centers counts as so many assignments
+MOST_RECOUNTS = 300  # of assignments whose zones may pair off otherwise with today's
 
 
 @dataclass(frozen=True, eq=False)
 class Best:
+    """The best result among some assignments, if any meets the rules."""
+
     result: Result | None
-    bound: float  # on the goal's figure; infinite if no plan meets the rules
-    rank: tuple[float, ...] = (math.inf,)
+    bound: float  # on the goal's figure; infinite if no assignment meets the rules
+    rank: tuple[float, ...] = (math.inf,)  # the result's `_Assignments._keys`; lower is better
+
+    @property
+    def has_new_islands(self) -> bool:
+        return self.rank[0] != 0
 
 
 def is_small(problem: Problem, layouts: int = 1) -> bool:
+    """Whether every assignment can be tried, on so many choices of centers."""
     n, k = problem.n, problem.k
-    if n > MOST_ROWS or (plans := k**n * max(k / 4, 1)) > MOST_PLANS:  # each holds k sets
+    if n > MOST_ROWS:
         return False
-    pairings = math.perm(max(k, _zones_to_pair(problem)), min(k, _zones_to_pair(problem)))
-    return layouts * pairings * (plans + n * 2**n + LAYOUT_WORK) <= WORK
+    assignments = k**n * max(k / 4, 1)  # each holds k sets, so many zones count for more
+    if assignments > MOST_ASSIGNMENTS:
+        return False
+    zones_today = _zones_to_pair(problem)
+    pairings = math.perm(max(k, zones_today), min(k, zones_today))
+    return layouts * pairings * (assignments + n * 2**n + LAYOUT_WORK) <= WORK
 
 
 def choices_of(problem: Problem, candidates: Ints) -> list[Layout]:
+    """Every choice of k among these candidates that has the kept ones, which come first."""
     keep = list(problem.limits.keep)
     rest = combinations(np.setdiff1d(candidates, keep), problem.k - len(keep))
-    return [Layout(problem.space, np.array([*keep, *some], np.intp)) for some in rest]
+    return [Layout(problem.space, np.array([*keep, *others], np.intp)) for others in rest]
 
 
 def best_labels(problem: Problem, layouts: list[Layout]) -> Best:
-    def unruled(layout: Layout) -> float:
-        nearest = Result(problem, layout, layout.nearest)
-        return 0.0 if problem.goal.redraws else nearest.objective
-
-    best, bound = Best(None, np.inf), np.inf
-    for least, layout in sorted(((unruled(one), one) for one in layouts), key=lambda one: one[0]):
-        if best.result and not best.rank[0] and least > best.result.objective:
+    """The best assignment on any of these choices of centers. The likeliest are tried first."""
+    floors = [_figure_without_rules(problem, layout) for layout in layouts]
+    best = Best(None, np.inf)
+    bound = np.inf
+    for floor, layout in sorted(zip(floors, layouts, strict=True), key=lambda pair: pair[0]):
+        if best.result and not best.has_new_islands and floor > best.result.objective:
             break
         progress.report("Trying every plan")
-        found = [_Plans(Program.of(paired, layout)).best(problem) for paired in _pairings(problem)]
-        here = min(one.bound for one in found)
-        bound, first = min(bound, here), min(found, key=lambda one: one.rank)
-        if first.result and first.rank < best.rank:
-            certified = first.result.with_certificate(About.GOAL_HERE, Certificate(here))
-            best = replace(first, result=certified)
+        by_pairing = [
+            _Assignments(Program.of(paired, layout)).best(problem) for paired in _pairings(problem)
+        ]
+        bound_here = min(found.bound for found in by_pairing)
+        best_here = min(by_pairing, key=lambda found: found.rank)
+        bound = min(bound, bound_here)
+        if best_here.result and best_here.rank < best.rank:
+            certified = best_here.result.with_certificate(About.GOAL_HERE, Certificate(bound_here))
+            best = replace(best_here, result=certified)
     return replace(best, bound=bound)
 
 
+def _figure_without_rules(problem: Problem, layout: Layout) -> float:
+    """A value of the goal's figure that no assignment to these centers can be under."""
+    nearest = Result(problem, layout, layout.nearest)
+    return 0.0 if problem.goal.redraws else nearest.objective
+
+
 def best_means(problem: Problem) -> list[Layout]:
-    """The means of the best plan, for each way in which its zones may carry on today's."""
-    space, people, sets = problem.space, problem.groups.people, _sets(problem.n)
+    """The means of the best assignment, for each way in which its zones may carry on today's."""
+    space = problem.space
+    people = problem.groups.people
+    # Each set of rows has its own mean, and so its own cost.
+    sets = _sets(problem.n)
     sizes = sets @ people
     means = (sets * people) @ space.people / np.where(sizes > 0, sizes, 1)[:, None]
     means[sizes == 0] = space.people[people.argmax()]
     positions = space.coordinates(means)
     trips = Layout.at(space, positions).distances * (sets & (people > 0))
-    costs = np.where(
-        trips.max(axis=1) <= problem.longest_trip, problem.goal.costs(trips) @ people, np.inf
-    )
-    anywhere, layouts = Layout.at(space, positions[: problem.k]), []
+    is_allowed = trips.max(axis=1) <= problem.longest_trip
+    costs = np.where(is_allowed, problem.goal.costs(trips) @ people, np.inf)
+
+    # The rules that are left do not depend on where the centers are.
+    anywhere = Layout.at(space, positions[: problem.k])
+    layouts = []
     for paired in _pairings(problem.with_limits(max_distance=None, min_coverage=None)):
-        plans = _Plans(Program.of(paired, anywhere))
-        totals = plans.added(np.tile(costs, (problem.k, 1)))
+        assignments = _Assignments(Program.of(paired, anywhere))
+        totals = assignments.added(np.tile(costs, (problem.k, 1)))
         if totals.min(initial=np.inf) < np.inf:
-            layouts.append(Layout.at(space, positions[plans.zones[:, totals.argmin()]]))
+            layouts.append(Layout.at(space, positions[assignments.zones[:, totals.argmin()]]))
     return layouts
 
 
-class _Plans:
-    """Those that meet a program's rules. A set of rows is a number, with a bit for each."""
+class _Assignments:
+    """All assignments that meet a program's rules. Each is a column of `zones`: a set a zone."""
 
     def __init__(self, program: Program) -> None:
         problem, rules = program.problem, program.rules
-        self.program, self.sets, noise = program, _sets(problem.n), problem.groups.tolerance
+        noise = problem.groups.tolerance
+        self.program = program
+        self.sets = _sets(problem.n)
+
+        # Judge each set as each zone.
         loads = self.sets @ program.loads[problem.groups.signature]
         excess = loads - program.limits[:, None]  # zones x sets x zone rules
         self.soft = excess[:, :, : program.soft].clip(0).sum(axis=2)
-        fits = (excess[:, :, program.soft :] <= noise).all(axis=2) & ~(~rules.allowed @ self.sets.T)
+        has_forbidden_row = ~rules.allowed @ self.sets.T
+        fits = (excess[:, :, program.soft :] <= noise).all(axis=2) & ~has_forbidden_row
         if rules.pieces:
             pairs = tuple(rules.pieces.neighbours.flat)
             fits &= _pieces(pairs, tuple(rules.pieces.has_zone)) <= rules.pieces.most[:, None]
-        self.zones = _all_plans(problem.n, problem.k)  # zones x plans: sets
+
+        # Keep the assignments whose sets all fit, and that meet the limits on all zones together.
+        self.zones = _all_assignments(problem.n, problem.k)
         for zone, allowed in enumerate(fits):
             self.zones = self.zones[:, allowed[self.zones[zone]]]
         for row in rules.plan_rows:
@@ -108,27 +143,35 @@ class _Plans:
             self.zones = self.zones[:, self._border() <= rules.most_border]
 
     def added(self, table: Floats) -> Floats:
-        """For each plan, the sum of its entries in a table of zones x sets."""
+        """For each assignment, the sum of its entries in a table of zones x sets."""
         return sum((row[sets] for row, sets in zip(table, self.zones, strict=True)), np.zeros(1))
 
     def best(self, problem: Problem) -> Best:
-        """`problem` is the program's, but for how zones pair off with today's."""
+        """The best of these assignments whose result for `problem` breaks no rule.
+
+        The program fixes how zones pair off with today's, while `problem` lets the labels decide.
+        So each assignment is recounted before it is accepted.
+        """
         if not self.zones.size:
             return Best(None, np.inf)
         keys = self._keys()
-        bound = self._result(problem, int(keys[1].argmin())).objective
+        goal = keys[1]
+        bound = self._result(problem, int(goal.argmin())).objective
         left = np.arange(self.zones.shape[1])
         for _ in range(min(MOST_RECOUNTS, len(left))):
-            first = left
+            tied = left
             for key in keys:
-                first = first[key[first] <= key[first].min() * (1 + 1e-12)]
-            if not (plan := self._result(problem, int(first[0]))).broken_rules:
-                return Best(plan, bound, tuple(float(f"{key[first[0]]:.12g}") for key in keys))
-            left = left[left != first[0]]
+                tied = tied[key[tied] <= key[tied].min() * (1 + 1e-12)]
+            first = int(tied[0])
+            result = self._result(problem, first)
+            if not result.broken_rules:
+                rank = tuple(float(f"{key[first]:.12g}") for key in keys)
+                return Best(result, bound, rank)
+            left = left[left != first]
         return Best(None, bound if len(left) else np.inf)
 
     def _keys(self) -> list[Floats]:
-        """What is made small, in order: new islands, the goal, and then its ties."""
+        """What is made small, in order of importance: new islands, the goal, and its ties."""
         program, problem = self.program, self.program.problem
         lived_in = self.sets & (program.people > 0)
         total = self._sum(program.objective.costs)
@@ -139,61 +182,83 @@ class _Plans:
             goal = np.round(self.added(self.soft) / problem.groups.population, 13)
         else:
             goal = total
-        empty = self.added(np.tile(~lived_in.any(axis=1), (problem.k, 1)))
-        empty *= program.neighbours is not None  # it has no border, but that does not make it tidy
+        if program.neighbours is None:
+            empty = np.zeros(self.zones.shape[1])
+        else:  # an empty zone has no border, but that does not make it tidy
+            empty = self.added(np.tile(~lived_in.any(axis=1), (problem.k, 1)))
         return [self._islands(), goal, total, empty, self._border() + self._sum(program.ties)]
 
     def _sum(self, table: Floats) -> Floats:
-        """The same from a table of zones x rows."""
+        """For each assignment, the sum of its entries in a table of zones x rows."""
         return self.added(table @ self.sets.T)
 
     def _border(self) -> Floats:
-        pairs = self.program.neighbours
-        first, second = np.zeros((2, 0), int) if pairs is None else pairs.T
+        """For each assignment, the neighbouring pairs in different zones."""
+        if self.program.neighbours is None:
+            return np.zeros(self.zones.shape[1])
+        first, second = self.program.neighbours.T
+        # Such a pair is on the edge of two sets, so each counts half of it.
         cut = (self.sets[:, first] != self.sets[:, second]).sum(axis=1) / 2
         return self.added(np.tile(cut, (len(self.zones), 1)))
 
     def _islands(self) -> Floats:
-        program, islands = self.program, np.zeros((len(self.zones), len(self.sets)))
+        """For each assignment, the pieces that hold no row of their zone of today."""
+        program = self.program
+        islands = np.zeros((len(self.zones), len(self.sets)))
         if program.rules.pieces and program.redraws_today:
             n = program.problem.n
             neighbours, labels = _side_by_side(program.rules.pieces.neighbours, n)
             for zone, counts in enumerate(islands):
                 home = np.where(np.tile(program.home == zone, len(counts)), labels | 1, -1)
-                counts += np.bincount(new_islands(neighbours, labels, home) // n, None, len(counts))
+                in_set = new_islands(neighbours, labels, home) // n  # each copy has n rows
+                counts += np.bincount(in_set, minlength=len(counts))
         return self.added(islands)
 
-    def _result(self, problem: Problem, plan: int) -> Result:
-        labels = self.sets[self.zones[:, plan]].argmax(axis=0)
+    def _result(self, problem: Problem, assignment: int) -> Result:
+        labels = self.sets[self.zones[:, assignment]].argmax(axis=0)
         return Result(problem, self.program.layout, labels)
 
 
 def _zones_to_pair(problem: Problem) -> int:
+    """The number of today's zones if they have no sites and a rule refers to them; else 0."""
     today = problem.today
-    return today.zones if today and today.sites is None and problem.limits.against_today else 0
+    if today and today.sites is None and problem.limits.against_today:
+        return today.zones
+    return 0
 
 
 def _pairings(problem: Problem) -> Iterator[Problem]:
-    """Zones that are only labels pair off with the clusters in a way that depends on the plan."""
-    if not (zones := _zones_to_pair(problem)) or problem.today is None:
+    """The problem, once for each way in which today's zones can pair off with the clusters.
+
+    Zones without sites pair off in a way that depends on the assignment, so every way is tried.
+    """
+    zones = _zones_to_pair(problem)
+    if not zones or problem.today is None:
         yield problem
         return
-    for rows in permutations(range(max(zones, problem.k)), min(zones, problem.k)):
-        heirs = [rows.index(zone) if zone in rows else -1 for zone in range(zones)]
-        pairing = rows if zones <= problem.k else tuple(heirs)
+    for order in permutations(range(max(zones, problem.k)), min(zones, problem.k)):
+        if zones <= problem.k:  # `order` names each zone's cluster
+            pairing = order
+        else:  # it names each cluster's zone, and some zones get none
+            pairing = tuple(order.index(zone) if zone in order else -1 for zone in range(zones))
         yield replace(problem, today=replace(problem.today, pairing=pairing))
 
 
 def _side_by_side(neighbours: Ints, rows: int) -> tuple[Ints, Ints]:
-    """A copy of the map for each set s, whose rows have the label 2 s + 1 and the rest 2 s."""
+    """One large map, as its neighbours and labels, with a copy of the real one for each set.
+
+    In the copy for set s, the set's rows have the label 2 s + 1 and the other rows 2 s.
+    """
     copies = np.arange(2**rows)[:, None]
-    return (neighbours + rows * copies[:, None]).reshape(-1, 2), (2 * copies + _sets(rows)).ravel()
+    all_neighbours = (neighbours + rows * copies[:, None]).reshape(-1, 2)
+    return all_neighbours, (2 * copies + _sets(rows)).ravel()
 
 
 @lru_cache(maxsize=16)
 def _pieces(pairs: tuple[int, ...], has_zone: tuple[bool, ...]) -> Ints:
-    """Of each set. Most choices of centers, and most trials of a refusal, share them."""
-    neighbours, sets = np.array(pairs, np.intp).reshape(-1, 2), 2 ** len(has_zone)
+    """Each set's number of pieces. It is cached, as many programs share one map."""
+    neighbours = np.array(pairs, np.intp).reshape(-1, 2)
+    sets = 2 ** len(has_zone)
     maps = _side_by_side(neighbours, len(has_zone))
     return counted_pieces(*maps, np.tile(has_zone, sets), 2 * sets)[1::2]
 
@@ -201,13 +266,14 @@ def _pieces(pairs: tuple[int, ...], has_zone: tuple[bool, ...]) -> Ints:
 @lru_cache(maxsize=4)
 def _sets(rows: int) -> Bools:
     """Sets x rows: whether the row is in the set."""
-    return (np.arange(2**rows)[:, None] >> np.arange(rows) & 1).astype(bool)
+    return ((np.arange(2**rows)[:, None] >> np.arange(rows)) & 1).astype(bool)
 
 
 @lru_cache(maxsize=2)
-def _all_plans(rows: int, zones: int) -> Ints:
-    plans = np.zeros((zones, 1), np.uint16)
+def _all_assignments(rows: int, zones: int) -> Ints:
+    """Zones x assignments: each zone's set, for every way to place the rows."""
+    sets = np.zeros((zones, 1), np.uint16)
     for row in range(rows):
         placed = np.eye(zones, dtype=np.uint16) << row
-        plans = (plans[:, None] + placed[:, :, None]).reshape(zones, -1)
-    return plans
+        sets = (sets[:, None] + placed[:, :, None]).reshape(zones, -1)
+    return sets
