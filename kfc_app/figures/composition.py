@@ -327,7 +327,7 @@ def _size_bars(name: str, sizes: Numbers, cluster_names: list[str], marker: Styl
 
 def _limit_lines(name: str, limits: Floats, dash: str) -> Trace:
     """A short level line across each cluster's bars, at its limit."""
-    positions: Floats = np.arange(len(limits)) + 1.0
+    positions = np.arange(1, len(limits) + 1, dtype=np.float64)
     return {
         "type": "scatter",
         "mode": "lines",

@@ -1,1 +1,1 @@
-"""What a result means for groups and people, as tables."""
+"""What a result means for groups and people, in sentences, tables and warnings."""

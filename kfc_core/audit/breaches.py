@@ -26,13 +26,14 @@ from kfc_core.model.rules.change import size_changes
 from kfc_core.model.statements import WITHHELD, Who, about, private, public
 from kfc_core.notices import counted, listing, people_text
 
+# For each origin of a result, the words that follow "This plan".
 CAME = {
     EDITED: "was edited by hand",
     BROUGHT: "was brought from outside",
     EARLIER: "was solved for other settings or files",
 }
 NO_ROUTE = "travel"  # the flag whose table lacks a trip
-# Their breaches tell of sites, shapes, or the longest trip of the whole plan.
+# The breaches of these rules tell of sites, of shapes or of the longest trip, and not of people.
 COUNTING_NOBODY = (
     KEPT_SITES,
     CLOSED_SITES,
@@ -44,34 +45,45 @@ COUNTING_NOBODY = (
 
 
 def broken_flags(result: Result) -> list[str]:
+    """The flag of each rule that the result breaks, without its dashes."""
     flags = [rule.flag.removeprefix("--") for rule in result.broken_rules]
-    return [*flags, NO_ROUTE] if result.radius == np.inf else flags
+    if result.radius == np.inf:
+        flags.append(NO_ROUTE)
+    return flags
 
 
 def origin_headline(result: Result) -> str:
-    broken, came = len(broken_flags(result)), f"This plan {CAME[result.origin]}"
-    if broken:
+    """Where the result came from, and whether it meets the rules."""
+    problem = result.problem
+    came = f"This plan {CAME[result.origin]}"
+    if broken := len(broken_flags(result)):
         return public(f"{came}, and breaks {counted(broken, 'rule')}.")
-    if result.problem.rules and not result.problem.goal.redraws:  # k is its own, not one asked for
-        clusters = counted(result.problem.k, "cluster")
-        return public(f"{came}, and meets every rule with its {clusters}.")
-    return f"{came}, and meets every rule." if result.problem.rules else f"{came}. No rule is set."
+    if not problem.rules:
+        return f"{came}. No rule is set."
+    if problem.goal.redraws:
+        return f"{came}, and meets every rule."
+    # The number of clusters is the plan's own, and may not be the one that was asked for.
+    return public(f"{came}, and meets every rule with its {counted(problem.k, 'cluster')}.")
 
 
 def breaches(result: Result, names: Sequence[str]) -> list[str]:
-    """A sentence for each."""
-    said = [_breach(rule, result, names) for rule in result.broken_rules]
-    if (lost := np.isinf(result.distances) & (result.people > 0)).any():
-        zones = listing(f"“{names[zone]}”" for zone in np.unique(result.labels[lost]))
-        people = people_text(result.people[lost].sum())
+    """A sentence for each rule that the result breaks, and one for any trips without a route."""
+    sentences = [_breach(rule, result, names) for rule in result.broken_rules]
+    has_no_route = np.isinf(result.distances) & (result.people > 0)
+    if has_no_route.any():
+        zones = listing(f"“{names[zone]}”" for zone in np.unique(result.labels[has_no_route]))
+        people = people_text(result.people[has_no_route].sum())
         text = f"It sends {people} on trips that the travel table lacks, to {zones}."
         instead = f"It has trips that the travel table lacks; whose they are is {WITHHELD}."
-        said.append(about(text, who.NO_ROUTE, instead=instead))
-    return said
+        sentences.append(about(text, who.NO_ROUTE, instead=instead))
+    return sentences
 
 
 def _breach(rule: Rule, result: Result, names: Sequence[str]) -> str:
-    """How the plan breaks a rule. For a rule that is not known here, a report says only that."""
+    """How the result breaks a rule.
+
+    If it is not known here whom that sentence counts, a report says only that the rule is not met.
+    """
     title = rule.title.capitalize()
     text = f"{title}: {rule.breach(result, names)}."
     instead = f"{title}: not met; the details are {WITHHELD}."
@@ -92,9 +104,12 @@ def _counted_in_breach(rule: Rule, result: Result) -> list[Who]:
         assert result.coverage is not None
         return list(group_reach(int(np.nanargmin(result.coverage))))
     if rule is SIZE_CHANGE:
-        before = earlier_zones(result, overall_before(result), result.problem.k)
-        zones = np.flatnonzero(np.abs(size_changes(result)) > rule.value(result.problem) + NOISE)
-        return [some for zone in zones.tolist() for some in (who.in_zone(zone), before[zone])]
+        zones_today = earlier_zones(result, overall_before(result), result.problem.k)
+        changes_too_much = np.abs(size_changes(result)) > rule.value(result.problem) + NOISE
+        counted_people = []
+        for zone in np.flatnonzero(changes_too_much).tolist():
+            counted_people += [who.in_zone(zone), zones_today[zone]]
+        return counted_people
     if isinstance(rule, SizeRule):
         return [who.in_zone(zone) for zone in rule.misfits(result)]
     return []

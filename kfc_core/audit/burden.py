@@ -1,4 +1,4 @@
-"""Who pays for fairness: by group, and for one person."""
+"""Which groups pay for fairness, in moves and in longer trips."""
 
 import numpy as np
 import pandas as pd
@@ -6,28 +6,36 @@ import pandas as pd
 from kfc_core.audit.before import TODAY, counted_as_moved, overall_before
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.within_reach import group_reach, results_beside
-from kfc_core.model.arrays import Bools, Floats
+from kfc_core.model.arrays import Bools, Floats, Numbers
 from kfc_core.model.goals import COVERAGE
 from kfc_core.model.goals.segregation import dissimilarity
+from kfc_core.model.groups import Groups
 from kfc_core.model.result import Result
 from kfc_core.model.statements import WITHHELD, about
 from kfc_core.notices import figure, people_text, percent, percents
 from kfc_core.preparing.people.small_groups import HANDFUL
 
-EVEN = 1.1  # of everyone's figure: a smaller lead singles no group out
+EVEN = 1.1  # times everyone's figure: a smaller lead singles no group out
+SAME_TRIP = 1e-12  # a share of a trip: a smaller difference is noise
 WHO_BEARS_MOST = f"Which group bears most is {WITHHELD}."
-SAME_TRIP = 1e-12  # of a trip: a smaller difference is noise
+# The two columns of `group_table` that measure a group's burden.
+SHARE_MOVED = "Share moved"
+MEAN_EXTRA = "Mean extra distance"
 
 
 def group_table(result: Result) -> pd.DataFrame:
-    """Segregation and burden, against `overall_before`. A group that gains has a negative extra."""
-    groups, before = result.problem.groups, overall_before(result)
-    extra, known = extra_distances(result, before.result)
-    worst = np.zeros(groups.signature_count)
-    np.maximum.at(worst, groups.signature, extra)
-    moved = np.bincount(groups.signature, before.moved) @ groups.membership
-    sizes = np.where(groups.sizes > 0, groups.sizes, np.nan)
-    total, measured = (np.bincount(groups.signature, v) @ groups.membership for v in (extra, known))
+    """Each group's segregation and burden, against `overall_before`.
+
+    A group whose trips get shorter has a negative extra distance.
+    """
+    groups = result.problem.groups
+    before = overall_before(result)
+    extra, is_known = extra_distances(result, before.result)
+    moved = _by_group(groups, before.moved)
+    measured = _by_group(groups, is_known)
+    worst_of_signature = np.zeros(groups.signature_count)
+    np.maximum.at(worst_of_signature, groups.signature, extra)
+    worst = (worst_of_signature[:, None] * (groups.membership > 0)).max(axis=0)
     return pd.DataFrame(
         {
             "Group": groups.names,
@@ -35,104 +43,146 @@ def group_table(result: Result) -> pd.DataFrame:
             f"Dissimilarity {before.name}": dissimilarity(before.result),
             "Dissimilarity": dissimilarity(result),
             "Moved": moved if groups.are_areas else moved.astype(int),
-            "Share moved": moved / sizes,
-            "Mean extra distance": total / np.where(measured > 0, measured, np.nan),
-            "Worst extra distance": (worst[:, None] * (groups.membership > 0)).max(axis=0),
+            SHARE_MOVED: moved / np.where(groups.sizes > 0, groups.sizes, np.nan),
+            MEAN_EXTRA: _by_group(groups, extra) / np.where(measured > 0, measured, np.nan),
+            "Worst extra distance": worst,
         }
     )
 
 
-def extra_distances(result: Result, then: Result) -> tuple[Floats, Bools]:
-    """And the rows where they are known: somebody lives there, and both trips have a cost."""
-    now, before = result.distances, then.distances
-    known = (result.people > 0) & np.isfinite(before) & np.isfinite(now)
-    extra = np.subtract(now, before, out=np.zeros(len(known)), where=known)
-    return np.where(np.abs(extra) > SAME_TRIP * now, extra, 0.0), known
+def _by_group(groups: Groups, values: Floats | Bools) -> Numbers:
+    """For each group, the sum over its people of their row's value."""
+    return np.bincount(groups.signature, values) @ groups.membership
+
+
+def extra_distances(result: Result, earlier: Result) -> tuple[Floats, Bools]:
+    """How much longer each row's trip is than in an earlier result, and where that is known.
+
+    It is known where somebody lives and both trips have a length. Elsewhere it is given as 0.
+    """
+    now, before = result.distances, earlier.distances
+    is_known = (result.people > 0) & np.isfinite(before) & np.isfinite(now)
+    extra = np.subtract(now, before, out=np.zeros(len(is_known)), where=is_known)
+    return np.where(np.abs(extra) > SAME_TRIP * now, extra, 0.0), is_known
 
 
 def burden_sentence(result: Result, unit: str) -> str:
+    """Which group bears most of the result's cost, if any does."""
     if result.problem.goal is COVERAGE:
         return _who_loses_reach(result)
-    groups, before = result.problem.groups, overall_before(result)
-    extra, known = extra_distances(result, before.result)
-    moved = groups.people_in(before.moved) / groups.population
-    if not moved and not extra.any():
+    groups = result.problem.groups
+    before = overall_before(result)
+    extra, is_known = extra_distances(result, before.result)
+    share_moved = groups.people_in(before.moved) / groups.population
+    if not share_moved and not extra.any():
         return "Nobody is moved, so no group pays anything."
-    if not known.any():
+    if not is_known.any():
         return f"No trip's length is known {before.name}, so none can be compared."
-    overall = float(extra @ result.people / groups.people_in(known))
-    other_trip = who.other_trip(before.name)
+    mean_extra = float(extra @ result.people / groups.people_in(is_known))
     if not groups.are_protected:
-        text = f"The mean trip is {_longer(overall, unit)} than {before.name}."
-        return about(text, other_trip, instead=f"The change in the mean trip is {WITHHELD}.")
-    first = ["Mean extra distance", "Share moved"]
-    if result.problem.goal.redraws:
-        first.reverse()
+        return about(
+            f"The mean trip is {_longer(mean_extra, unit)} than {before.name}.",
+            who.other_trip(before.name),
+            instead=f"The change in the mean trip is {WITHHELD}.",
+        )
     table = group_table(result)
-    if not moved and not table["Mean extra distance"].max() > 0:
+    if not share_moved and not table[MEAN_EXTRA].max() > 0:
         return f"Nobody is moved, and no group's mean trip is longer than {before.name}."
-    everyone = {"Share moved": moved, "Mean extra distance": overall}
-    uneven = [
-        column
-        for column in first
-        if (table[column] - everyone[column]).abs().max() > (EVEN - 1) * abs(everyone[column])
-    ]
-    most = table.sort_values(uneven or first, ascending=False).iloc[0]
-    finding = "The groups differ" if uneven else "The groups bear about the same"
-    lead = f"{finding}. For “{most['Group']}”,"
-    if first[0] in uneven and most[first[0]] > 0:
-        by = "the share moved" if first[0] == "Share moved" else "extra distance"
-        finding = f"“{most['Group']}” bears most, by {by}"
+    everyone = {SHARE_MOVED: share_moved, MEAN_EXTRA: mean_extra}
+    return _who_bears_most(result, table, everyone, before.name, unit)
+
+
+def _who_bears_most(
+    result: Result, table: pd.DataFrame, everyone: dict[str, float], before: str, unit: str
+) -> str:
+    """The finding on the `group_table`, with the figures of the group that is worst off.
+
+    `everyone` has the same measures for all people together.
+    """
+    # Where today's zones are redrawn, changing site matters more than a longer trip.
+    measures = (
+        [SHARE_MOVED, MEAN_EXTRA] if result.problem.goal.redraws else [MEAN_EXTRA, SHARE_MOVED]
+    )
+    uneven = [measure for measure in measures if _is_uneven(table[measure], everyone[measure])]
+    worst_off = table.sort_values(uneven or measures, ascending=False).iloc[0]
+    main_measure = measures[0]
+    if main_measure in uneven and worst_off[main_measure] > 0:
+        by = "the share moved" if main_measure == SHARE_MOVED else "extra distance"
+        finding = f"“{worst_off['Group']}” bears most, by {by}"
         lead = f"{finding}:"
-    what = "change site" if before.name == TODAY else "are moved from their nearest center"
-    said = []
-    if moved:
-        said.append(
-            f"{percent(most['Share moved'])} of its {people_text(most['People'])} {what}, against "
-            f"{percent(moved)} of everyone."
-        )
-    if not np.isnan(own := most["Mean extra distance"]):
-        said.append(
-            f"{'Its' if moved else 'its'} mean trip is {_longer(own, unit)} than {before.name}; "
-            f"everyone's is {_longer(overall, unit)}."
-        )
-    text = " ".join([lead, *said]) + _if_few(most["People"])
-    in_all = who.EVERYONE, counted_as_moved(result), other_trip
-    bare = about(
+    else:
+        finding = "The groups differ" if uneven else "The groups bear about the same"
+        lead = f"{finding}. For “{worst_off['Group']}”,"
+    figures = _figures_of(worst_off, everyone, before, unit)
+    text = " ".join([lead, *figures]) + _warning_if_few(worst_off["People"])
+
+    group = worst_off.name  # a line of the table is named by its group's number
+    of_everyone = who.EVERYONE, counted_as_moved(result), who.other_trip(before)
+    of_the_group = [people.of(group) for people in of_everyone]
+    without_figures = about(
         f"{finding}.",
-        *in_all,
-        who.in_group(most.name),
-        people=[most["Moved"]],
+        *of_everyone,
+        who.in_group(group),
+        people=[worst_off["Moved"]],
         instead=WHO_BEARS_MOST,
     )
-    return about(text, *in_all, *(some.of(most.name) for some in in_all), instead=bare)
+    return about(text, *of_everyone, *of_the_group, instead=without_figures)
 
 
-def _if_few(people: float) -> str:
-    said = f" The group has only {people_text(people)}, too few to show a pattern."
-    return said if people < HANDFUL else ""
+def _is_uneven(by_group: pd.Series, overall: float) -> bool:
+    return bool((by_group - overall).abs().max() > (EVEN - 1) * abs(overall))
+
+
+def _figures_of(group: pd.Series, everyone: dict[str, float], before: str, unit: str) -> list[str]:
+    """One group's burden beside everyone's. The first of these continues a sentence."""
+    sentences = []
+    if everyone[SHARE_MOVED]:
+        move = "change site" if before == TODAY else "are moved from their nearest center"
+        sentences.append(
+            f"{percent(group[SHARE_MOVED])} of its {people_text(group['People'])} {move}, against "
+            f"{percent(everyone[SHARE_MOVED])} of everyone."
+        )
+    if not np.isnan(group[MEAN_EXTRA]):
+        its = "Its" if sentences else "its"
+        sentences.append(
+            f"{its} mean trip is {_longer(group[MEAN_EXTRA], unit)} than {before}; "
+            f"everyone's is {_longer(everyone[MEAN_EXTRA], unit)}."
+        )
+    return sentences
 
 
 def _who_loses_reach(result: Result) -> str:
-    if not (beside := results_beside(result)):
+    """The group whose share within reach falls most, from the first result beside this one."""
+    beside = results_beside(result)
+    if not beside:
         return "No floor or bound limits this plan, so nobody loses reach to one."
-    groups, (before, then) = result.problem.groups, next(iter(beside.items()))
-    assert result.coverage is not None and then.coverage is not None
-    group = int(np.nanargmax(then.coverage - result.coverage))
-    now, was = percents(result.coverage[group], then.coverage[group])
+    groups = result.problem.groups
+    before, earlier = next(iter(beside.items()))
+    assert result.coverage is not None and earlier.coverage is not None
+    group = int(np.nanargmax(earlier.coverage - result.coverage))
+    now, was = percents(result.coverage[group], earlier.coverage[group])
     if not groups.are_protected:
-        text = f"{now} of people are within reach, against {was} {before}."
-        unknown = f"The change in reach is {WITHHELD}."
-        return about(text, who.within_reach(), who.within_reach(before), instead=unknown)
-    if now == was or result.coverage[group] > then.coverage[group]:
+        return about(
+            f"{now} of people are within reach, against {was} {before}.",
+            who.within_reach(),
+            who.within_reach(before),
+            instead=f"The change in reach is {WITHHELD}.",
+        )
+    if now == was or result.coverage[group] > earlier.coverage[group]:
         return f"No group has fewer people within reach than {before}."
     return about(
         f"“{groups.names[group]}” bears most: {now} of its {people_text(groups.sizes[group])} are "
-        f"within reach, against {was} {before}.{_if_few(groups.sizes[group])}",
+        f"within reach, against {was} {before}.{_warning_if_few(groups.sizes[group])}",
         *group_reach(group),
         *group_reach(group, before),
         instead=WHO_BEARS_MOST,
     )
+
+
+def _warning_if_few(people: float) -> str:
+    if people < HANDFUL:
+        return f" The group has only {people_text(people)}, too few to show a pattern."
+    return ""
 
 
 def _longer(extra: float, unit: str) -> str:

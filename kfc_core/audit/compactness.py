@@ -3,8 +3,10 @@
 import numpy as np
 import shapely
 
+from kfc_core.model.result import Result
 from kfc_core.model.statements import public
 from kfc_core.notices import counted
+from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.neighbours.borders import metres_a_degree
 from kfc_core.reading.grid import Geometries
 from kfc_core.study.analysis import Analysis
@@ -19,21 +21,22 @@ def polsby_popper(zones: Geometries) -> float:
 
 
 def shape_sentences(analysis: Analysis) -> list[str]:
-    """None where neighbours are not known."""
-    result, dataset = analysis.result, analysis.dataset
+    """The length of the zones' border, if neighbours are known, and their compactness too."""
+    dataset, result = analysis.dataset, analysis.result
     if result.border is None:
         return []
-    today, rows = result.today, "areas" if analysis.dataset.groups.are_areas else "rows"
-    said = [
-        f"The zones' border runs between {counted(result.border, 'pair')} of neighbouring {rows}"
-    ]
-    said[0] += f" ({today.border:,} today)." if today else "."
+    rows = "areas" if dataset.groups.are_areas else "rows"
+    border = f"{counted(result.border, 'pair')} of neighbouring {rows}"
+    if result.today:
+        border += f" ({result.today.border:,} today)"
+    sentences: list[str] = [public(f"The zones' border runs between {border}.")]
     if dataset.geometries is not None:
-        score = f"{polsby_popper(dataset.terrain.outlines(result.labels)):.2f}"
-        score += (
-            f" ({polsby_popper(dataset.terrain.outlines(today.labels)):.2f} today)" if today else ""
-        )
-        said.append(
-            f"The zones' mean compactness is {score} by Polsby-Popper, where a circle is 1."
-        )
-    return [public(sentence) for sentence in said]
+        sentences.append(_compactness_sentence(dataset, result))
+    return sentences
+
+
+def _compactness_sentence(dataset: Dataset, result: Result) -> str:
+    score = f"{polsby_popper(dataset.terrain.outlines(result.labels)):.2f}"
+    if result.today:
+        score += f" ({polsby_popper(dataset.terrain.outlines(result.today.labels)):.2f} today)"
+    return public(f"The zones' mean compactness is {score} by Polsby-Popper, where a circle is 1.")

@@ -1,7 +1,10 @@
 """Why no fair assignment exists at a radius: which group cannot reach which centers.
 
-People who reach only the centers of some set must go there. That gives those clusters a least
-size, and so a least number of each group. If fewer of a group can reach them, none exists.
+People who reach only the centers of some set must go there: they are its captives. That gives
+those clusters a least size, and so a least number of each group. If fewer of a group can reach
+them, no fair assignment exists.
+
+Throughout, `joiner` gives each row's joiner, and `in_circle` is joiners x centers.
 """
 
 import math
@@ -16,129 +19,164 @@ from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, head_counts, listing, people_text, shorten
 
-ALL_SETS_UP_TO = 10  # centers
+ALL_SETS_UP_TO = 10  # centers; with more, only some sets of them are tried
 MAX_CELLS = 4_000_000  # sets x joiners: a slider waits for this
 NO_COUNT = "No simple count shows why."
 
 
 @dataclass(frozen=True)
 class Shortage:
+    """A set of centers that too few people of one group, or outside it, can reach."""
+
     centers: tuple[int, ...]
     group: int
-    others: bool  # it is the people outside the group who are too few
-    captives: float  # people who reach no other center
-    size: float  # the least that holds them within the bounds
-    needed: float
-    in_reach: float
+    others: bool  # whether it is the people outside the group who are too few
+    captives: float  # the people who reach no other center
+    size: float  # the fewest people that can hold the captives within the bounds
+    needed: float  # how many of those must be of the scarce kind
+    in_reach: float  # how many of that kind can get there
 
     def is_short_of(self, group: int) -> bool:
         """Whether the people of a group, of the same attribute, are among those who are too few."""
         return group != self.group if self.others else group == self.group
 
     def who(self, groups: Groups) -> str:
+        """The scarce kind of people, in words that follow "people"."""
         return f"{'outside' if self.others else 'of'} “{groups.names[self.group]}”"
 
     def in_brief(self, groups: Groups, names: Sequence[str]) -> str:
+        """The shortage as a clause. `names` are those of the clusters."""
         return f"too few people {self.who(groups)} reach {_any_of(self.centers, names)}"
 
 
-def find_shortage(problem: Problem, joiner: Ints, reach: Bools) -> Shortage | None:
-    """The plainest shortage, if counting shows one. `reach` is joiners x centers."""
+def find_shortage(problem: Problem, joiner: Ints, in_circle: Bools) -> Shortage | None:
+    """The plainest shortage, if counting shows one.
+
+    That is the one of fewest centers; then of a group rather than of those outside one; and then
+    the largest.
+    """
     alpha, beta = problem.bounds.alpha, problem.bounds.beta
-    counts = problem.groups.counts(joiner, len(reach)).astype(float)
-    sizes = counts[:, problem.groups.by_attribute[0]].sum(axis=1, keepdims=True)
-    counts = np.hstack([counts, sizes - counts])  # each group, then everyone outside each group
-    least, most = np.concatenate([beta, 1 - alpha]), np.concatenate([alpha, 1 - beta])
-    sets = _sets_of_centers(reach, sizes[:, 0])
-    near, captive = _near_and_captive(sets, reach)
-    least_size = (captive @ counts / np.maximum(most, 1e-12)).max(axis=1)
-    needed, in_reach = np.outer(least_size, least), near @ counts
-    rows, columns = np.nonzero(needed > in_reach + _noise(problem))
-    if not len(rows):
+    members = problem.groups.counts(joiner, len(in_circle)).astype(float)
+    sizes = members[:, problem.groups.by_attribute[0]].sum(axis=1)
+    # A kind of people is a group, or in the second half of the columns, everyone outside a group.
+    counts = np.hstack([members, sizes[:, None] - members])
+    least_share = np.concatenate([beta, 1 - alpha])
+    most_share = np.concatenate([alpha, 1 - beta])
+
+    sets = _sets_of_centers(in_circle, sizes)
+    is_near, is_captive = _near_and_captive(sets, in_circle)
+    least_size = (is_captive @ counts / np.maximum(most_share, 1e-12)).max(axis=1)
+    needed = np.outer(least_size, least_share)  # sets x kinds
+    available = is_near @ counts
+    short_sets, short_kinds = np.nonzero(needed > available + _noise(problem))
+    if not len(short_sets):
         return None
-    lack = (needed - in_reach)[rows, columns]
-    best = np.lexsort([-lack, columns >= len(alpha), sets[rows].sum(axis=1)])[0]
-    row, column = rows[best], columns[best]
+
+    lack = (needed - available)[short_sets, short_kinds]
+    is_of_others = short_kinds >= len(alpha)
+    plainest = np.lexsort([-lack, is_of_others, sets[short_sets].sum(axis=1)])[0]
+    chosen = short_sets[plainest]
+    kind = short_kinds[plainest]
     return Shortage(
-        tuple(np.flatnonzero(sets[row]).tolist()),
-        int(column % len(alpha)),
-        bool(column >= len(alpha)),
-        float(captive[row] @ sizes[:, 0]),
-        float(least_size[row]),
-        float(needed[row, column]),
-        float(in_reach[row, column]),
+        centers=tuple(np.flatnonzero(sets[chosen]).tolist()),
+        group=int(kind % len(alpha)),
+        others=bool(is_of_others[plainest]),
+        captives=float(is_captive[chosen] @ sizes),
+        size=float(least_size[chosen]),
+        needed=float(needed[chosen, kind]),
+        in_reach=float(available[chosen, kind]),
     )
+
+
+def _sets_of_centers(in_circle: Bools, sizes: Floats) -> Bools:
+    """Sets x centers: the sets to try. `sizes` has the people of each joiner.
+
+    With many centers, these are each center alone, all but each one, and the largest joiners' sets.
+    """
+    k = in_circle.shape[1]
+    if k <= ALL_SETS_UP_TO:  # the bits of each number are one set
+        return (np.arange(1, 2**k)[:, None] >> np.arange(k) & 1).astype(bool)
+    largest = np.argsort(-sizes, kind="stable")[: MAX_CELLS // len(in_circle)]
+    return np.vstack([np.eye(k, dtype=bool), ~np.eye(k, dtype=bool), in_circle[largest]])
+
+
+def _near_and_captive(sets: Bools, in_circle: Bools) -> tuple[Bools, Bools]:
+    """Sets x joiners, twice: who reaches a center of the set, and who reaches no other."""
+    shared_centers = sets.astype(np.float32) @ in_circle.T.astype(np.float32)
+    is_near = shared_centers > 0
+    return is_near, is_near & (shared_centers == in_circle.sum(axis=1))
 
 
 def _noise(problem: Problem) -> float:
+    """The people by which a count may be short, and still be taken for enough."""
     return 10 * problem.groups.tolerance
 
 
-def _near_and_captive(sets: Bools, reach: Bools) -> tuple[Bools, Bools]:
-    """Sets x joiners: who reaches a center of the set, and who reaches no other."""
-    inside = sets.astype(np.float32) @ reach.T.astype(np.float32)
-    return inside > 0, (inside > 0) & (inside == reach.sum(axis=1))
-
-
-def _size_shortage(result: Result, joiner: Ints, reach: Bools, names: Sequence[str]) -> str:
-    """Too many people for the seats in reach, or too few for the smallest size."""
-    problem = result.problem
-    sizes = problem.groups.cluster_sizes(joiner, len(reach))
-    sets = _sets_of_centers(reach, sizes.astype(float))
-    sets = sets[np.argsort(sets.sum(axis=1), kind="stable")]
-    near, captive = (who @ sizes for who in _near_and_captive(sets, reach))
-    fewest, most = problem.size_limits(result.layout.centers)
-    needed, room = sets @ fewest, sets @ np.minimum(most, problem.groups.population)
-    is_over, is_under = captive > room + _noise(problem), near < needed - _noise(problem)
-    for at in np.flatnonzero(is_over | is_under)[:1]:
-        where = _any_of(np.flatnonzero(sets[at]).tolist(), names)
-        if is_over[at]:
-            people, seats = head_counts(captive[at], room[at])
-            who = "person reaches" if people == "1" else "people reach"
-            return f"{people} {who} only {where}, with room for {seats}."
-        people = people_text(near[at], math.ceil)
-        return f"Only {people} can reach {where}; sizes need {needed[at]:,.0f}."
-    return ""
-
-
-def _any_of(centers: Sequence[int], names: Sequence[str]) -> str:
-    return listing((shorten(names[center], 30) for center in centers), last="or")
-
-
-def _sets_of_centers(reach: Bools, sizes: Floats) -> Bools:
-    k = reach.shape[1]
-    if k <= ALL_SETS_UP_TO:
-        return (np.arange(1, 2**k)[:, None] >> np.arange(k) & 1).astype(bool)
-    largest = np.argsort(-sizes, kind="stable")[: MAX_CELLS // len(reach)]
-    return np.vstack([np.eye(k, dtype=bool), ~np.eye(k, dtype=bool), reach[largest]])
-
-
 def shortage_sentence(
-    result: Result, joiner: Ints, reach: Bools, radius: float, names: Sequence[str]
+    result: Result, joiner: Ints, in_circle: Bools, radius: float, names: Sequence[str]
 ) -> str:
-    """For a radius at which everyone reaches a center, but no assignment meets the rules."""
-    if result.problem.limits.on_sizes and (said := _size_shortage(result, joiner, reach, names)):
-        return said
-    groups, found = result.problem.groups, find_shortage(result.problem, joiner, reach)
-    if found is None:
+    """Why no assignment meets the rules at a radius, though everyone reaches a center."""
+    if result.problem.limits.on_sizes:
+        of_sizes = _size_shortage(result, joiner, in_circle, names)
+        if of_sizes:
+            return of_sizes
+    shortage = find_shortage(result.problem, joiner, in_circle)
+    if shortage is None:
         return _who_goes_farther(result, radius, names)
-    several = len(found.centers) > 1
-    needed = found.needed
-    if not (groups.membership % 1).any() and not (groups.people % 1).any():
-        needed = math.ceil(needed - _noise(result.problem))
-    least, in_reach = head_counts(needed, found.in_reach)
-    need = "those clusters need" if several else "that cluster needs"
-    if found.size >= found.captives + 1:  # they are lopsided, so others must join them
-        need += f" {people_text(math.floor(found.size))} to balance them, with"
+    return _told_in_full(shortage, result.problem, names)
+
+
+def _told_in_full(shortage: Shortage, problem: Problem, names: Sequence[str]) -> str:
+    groups = problem.groups
+    needed = shortage.needed
+    are_counts_whole = not ((groups.membership % 1).any() or (groups.people % 1).any())
+    if are_counts_whole:
+        needed = math.ceil(needed - _noise(problem))
+    least, available = head_counts(needed, shortage.in_reach)
+    need = "those clusters need" if len(shortage.centers) > 1 else "that cluster needs"
+    if shortage.size >= shortage.captives + 1:  # they are lopsided, so others must join them
+        need += f" {people_text(math.floor(shortage.size))} to balance them, with"
+    clause = shortage.in_brief(groups, names)
     return (
-        f"T{found.in_brief(groups, names)[1:]}. {people_text(found.captives)} can go nowhere else, "
-        f"so {need} at least {least} {found.who(groups)}, but {in_reach} can get there."
+        f"{clause[0].upper()}{clause[1:]}. {people_text(shortage.captives)} can go nowhere else, "
+        f"so {need} at least {least} {shortage.who(groups)}, but {available} can get there."
     )
 
 
+def _size_shortage(result: Result, joiner: Ints, in_circle: Bools, names: Sequence[str]) -> str:
+    """A sentence on a set of centers with too many captives, or too few people near. Else empty."""
+    problem = result.problem
+    sizes = problem.groups.cluster_sizes(joiner, len(in_circle))
+    sets = _sets_of_centers(in_circle, sizes.astype(float))
+    sets = sets[np.argsort(sets.sum(axis=1), kind="stable")]
+    is_near, is_captive = _near_and_captive(sets, in_circle)
+    near = is_near @ sizes
+    captives = is_captive @ sizes
+    fewest, most = problem.size_limits(result.layout.centers)
+    needed = sets @ fewest
+    room = sets @ np.minimum(most, problem.groups.population)
+    is_over = captives > room + _noise(problem)
+    is_under = near < needed - _noise(problem)
+    at_fault = np.flatnonzero(is_over | is_under)
+    if not len(at_fault):
+        return ""
+
+    first = at_fault[0]
+    where = _any_of(np.flatnonzero(sets[first]).tolist(), names)
+    if is_over[first]:
+        people, seats = head_counts(captives[first], room[first])
+        subject = "1 person reaches" if people == "1" else f"{people} people reach"
+        return f"{subject} only {where}, with room for {seats}."
+    people = people_text(near[first], math.ceil)
+    return f"Only {people} can reach {where}; sizes need {needed[first]:,.0f}."
+
+
 def _who_goes_farther(result: Result, radius: float, names: Sequence[str]) -> str:
-    groups, k = result.problem.groups, result.problem.k
-    counts = groups.counts(np.where(result.distances > radius, result.labels, k), k + 1)[:k]
+    """Where no count shows a shortage: the most people whom the result sends past this radius."""
+    groups = result.problem.groups
+    k = result.problem.k
+    far_labels = np.where(result.distances > radius, result.labels, k)  # k stands for the others
+    counts = groups.counts(far_labels, k + 1)[:k]
     if not counts.any():
         return NO_COUNT
     cluster, group = np.unravel_index(counts.argmax(), counts.shape)
@@ -147,3 +185,7 @@ def _who_goes_farther(result: Result, radius: float, names: Sequence[str]) -> st
         f"{figure(counts[cluster, group])} of “{groups.names[group]}” to {names[int(cluster)]}, "
         "which they cannot reach at this λ."
     )
+
+
+def _any_of(centers: Sequence[int], names: Sequence[str]) -> str:
+    return listing((shorten(names[center], 30) for center in centers), last="or")

@@ -6,8 +6,9 @@ import pandas as pd
 from kfc_core.audit.before import TODAY, baseline_name
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.who import THIS_PLAN
-from kfc_core.model.arrays import Bools, Floats
+from kfc_core.model.arrays import Bools, Floats, Numbers
 from kfc_core.model.goals import COVERAGE
+from kfc_core.model.groups import Groups
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.statements import Who
@@ -17,17 +18,18 @@ MOST_LISTED = 6  # groups in a sentence
 
 
 def reach_text(problem: Problem, unit: str) -> str:
+    """The distance that is within reach, with its unit."""
     return f"{problem.limits.within:,.10g} {unit}"
 
 
 def is_about_mixing(problem: Problem) -> bool:
-    """Coverage alone asks nothing of a site's mix of groups."""
+    """Whether each cluster's mix of groups matters. Coverage without bounds asks nothing of it."""
     return problem.goal is not COVERAGE or problem.has_bounds
 
 
-def people_reached(plan: Result) -> float:
-    assert plan.reached is not None
-    return plan.problem.groups.people_in(plan.reached)
+def people_reached(result: Result) -> float:
+    assert result.reached is not None
+    return result.problem.groups.people_in(result.reached)
 
 
 def sent_past(result: Result) -> Bools:
@@ -37,60 +39,77 @@ def sent_past(result: Result) -> Bools:
     return nearest.reached & ~result.reached
 
 
-def group_reach(group: int, plan: str = THIS_PLAN) -> tuple[Who, Who]:
-    """The people whom a group's share within reach counts: those reached, and all of it."""
-    return who.within_reach(plan).of(group), who.in_group(group)
+def group_reach(group: int, when: str = THIS_PLAN) -> tuple[Who, Who]:
+    """The people whom a group's share within reach counts: those reached, and the whole group."""
+    return who.within_reach(when).of(group), who.in_group(group)
 
 
 def results_beside(result: Result) -> dict[str, Result]:
-    """What its reach is set against, by names that read after a figure."""
-    problem, plans = result.problem, {TODAY: result.today} if result.today else {}
-    if problem.asks_fairness:
-        plans[baseline_name(result)] = result.baseline
-    return plans
+    """The results that this one's reach is compared with, by names that read after a figure."""
+    others = {}
+    if result.today:
+        others[TODAY] = result.today
+    if result.problem.asks_fairness:
+        others[baseline_name(result)] = result.baseline
+    return others
 
 
 def reach_table(result: Result, unit: str) -> pd.DataFrame:
-    """Each group's share within reach and its mean trip, in this plan and those beside it."""
-    groups, plans = result.problem.groups, results_beside(result) | {THIS_PLAN: result}
+    """Each group's share within reach and its mean trip, in this result and those beside it."""
     assert result.reached is not None
-    return pd.DataFrame(
-        {
-            "Group": groups.names,
-            "People": groups.sizes,
-            "People beyond reach": groups.counts(1 * result.reached, 2)[0],
-            **{f"Share within reach {name}": plan.coverage for name, plan in plans.items()},
-            **{f"Mean trip {name} ({unit})": mean_trips(plan) for name, plan in plans.items()},
-        }
-    )
+    groups = result.problem.groups
+    results = results_beside(result) | {THIS_PLAN: result}
+    columns = {
+        "Group": groups.names,
+        "People": groups.sizes,
+        "People beyond reach": _people_outside(groups, result.reached),
+    }
+    coverages = {f"Share within reach {name}": each.coverage for name, each in results.items()}
+    trips = {f"Mean trip {name} ({unit})": mean_trips(each) for name, each in results.items()}
+    return pd.DataFrame({**columns, **coverages, **trips})
 
 
-def mean_trips(plan: Result) -> Floats:
-    """Of each group. NaN for one of nobody, or with a trip that the travel table lacks."""
-    groups, is_known = plan.problem.groups, np.isfinite(plan.distances)
-    totals = np.bincount(groups.signature, np.where(is_known, plan.distances, 0))
-    is_whole = (groups.sizes > 0) & (groups.counts(1 * is_known, 2)[0] == 0)
-    return totals @ groups.membership / np.where(is_whole, groups.sizes, np.nan)
+def mean_trips(result: Result) -> Floats:
+    """Each group's mean trip. NaN for a group of nobody, or with a trip that has no route."""
+    groups = result.problem.groups
+    is_known = np.isfinite(result.distances)
+    total_of_signature = np.bincount(groups.signature, np.where(is_known, result.distances, 0))
+    has_mean = (groups.sizes > 0) & (_people_outside(groups, is_known) == 0)
+    return total_of_signature @ groups.membership / np.where(has_mean, groups.sizes, np.nan)
+
+
+def _people_outside(groups: Groups, rows: Bools) -> Numbers:
+    """For each group, its people who are not in these rows."""
+    outside, _ = groups.counts(rows.astype(np.intp), 2)
+    return outside
 
 
 def reach_sentences(result: Result, unit: str) -> list[str]:
-    """One for this plan and one for each beside it, the least reached group first."""
+    """Who is within reach: a sentence for this result, and one for each that is beside it."""
     if result.coverage is None:
         return []
-    within = f"Within {reach_text(result.problem, unit)} of their site"
-    leads = {within: result} | {n.capitalize(): plan for n, plan in results_beside(result).items()}
-    return [f"{lead}: {_reached(plan)}." for lead, plan in leads.items()]
+    reach = reach_text(result.problem, unit)
+    sentences = [f"Within {reach} of their site: {_who_is_reached(result)}."]
+    for name, other in results_beside(result).items():
+        sentences.append(f"{name.capitalize()}: {_who_is_reached(other)}.")
+    return sentences
 
 
-def _reached(plan: Result) -> str:
-    groups, shares, people = plan.problem.groups, plan.coverage, people_reached(plan)
-    assert shares is not None
-    said = (
+def _who_is_reached(result: Result) -> str:
+    """The people within reach, and then each group's share, the least reached first."""
+    assert result.coverage is not None
+    groups = result.problem.groups
+    people = people_reached(result)
+    overall = (
         f"{figure(people)} of {figure(groups.population)} people "
         f"({percent(people / groups.population)})"
     )
     if not groups.are_protected:
-        return said
-    order = np.argsort(shares, kind="stable")[: np.count_nonzero(groups.sizes)]
-    each = (f"{percent(shares[group])} of “{shorten(groups.names[group], 60)}”" for group in order)
-    return f"{said}; {listing(each, MOST_LISTED)}"
+        return overall
+    # A group of nobody has a share of NaN, which sorts last and is cut off.
+    order = np.argsort(result.coverage, kind="stable")[: np.count_nonzero(groups.sizes)]
+    by_group = [
+        f"{percent(result.coverage[group])} of “{shorten(groups.names[group], 60)}”"
+        for group in order
+    ]
+    return f"{overall}; {listing(by_group, MOST_LISTED)}"

@@ -29,36 +29,42 @@ def find_rows(old: Table, new: Table, id_name: str | None) -> Ints:
 
 
 def _by_id(old: Table, new: Table, name: str) -> Ints | None:
+    """The rows as a column of ids pairs them. None if that column cannot be trusted to."""
     if name not in old.columns or name not in new.columns:
         return None
-    then, now = Ids.of(old.columns[name]), Ids.of(new.columns[name])
-    if then.repeated or now.repeated or is_own_numbering(then):
+    old_ids = Ids.of(old.columns[name])
+    new_ids = Ids.of(new.columns[name])
+    if old_ids.repeated or new_ids.repeated or is_own_numbering(old_ids):
         return None
-    new_rows = join(now, then).rows
-    if then.is_code or now.is_code:
+    new_rows = join(new_ids, old_ids).rows
+    if old_ids.is_code or new_ids.is_code:
         return new_rows
     # Any two tables may number their rows 1, 2, 3, so the other cells must agree too.
     found = np.flatnonzero(new_rows >= 0)
-    before, after = _shared_cells(old, new, without=name)
-    return new_rows if _are_alike(before[found], after[new_rows[found]]) else None
+    old_cells, new_cells = _shared_cells(old, new, without=name)
+    return new_rows if _are_alike(old_cells[found], new_cells[new_rows[found]]) else None
 
 
 def _by_contents(old: Table, new: Table) -> Ints:
-    before, after = _shared_cells(old, new)
+    """The rows as their cells pair them. Equal rows, called twins, are paired in their order."""
+    old_cells, new_cells = _shared_cells(old, new)
     new_rows = np.full(len(old), -1)
-    if not before.shape[1]:
+    if not old_cells.shape[1]:
         return new_rows
     is_same_length = len(old) == len(new)
     if is_same_length:  # first, so that a corrected row does not take the place of its twin
-        unchanged = np.flatnonzero((before == after).all(axis=1))
+        unchanged = np.flatnonzero((old_cells == new_cells).all(axis=1))
         new_rows[unchanged] = unchanged
-    left, free = np.flatnonzero(new_rows < 0), np.setdiff1d(np.arange(len(new)), new_rows)
-    twins = _numbered_twins(before, left).merge(_numbered_twins(after, free), on=["cells", "twin"])
-    new_rows[twins["row_x"]] = twins["row_y"]
-    if is_same_length:  # a row that was corrected where it stands
+
+    unpaired_old = _numbered_twins(old_cells, np.flatnonzero(new_rows < 0))
+    unpaired_new = _numbered_twins(new_cells, np.setdiff1d(np.arange(len(new)), new_rows))
+    pairs = unpaired_old.merge(unpaired_new, on=["cells", "twin"], suffixes=("_old", "_new"))
+    new_rows[pairs["row_old"]] = pairs["row_new"]
+
+    if is_same_length:  # a place that is left over in both may be a row that was corrected there
         corrected = np.setdiff1d(np.flatnonzero(new_rows < 0), new_rows)
         is_mostly_in_place = (new_rows == np.arange(len(old))).mean() >= ENOUGH_FOUND
-        if is_mostly_in_place or _are_alike(before[corrected], after[corrected]):
+        if is_mostly_in_place or _are_alike(old_cells[corrected], new_cells[corrected]):
             new_rows[corrected] = corrected
     return new_rows
 
@@ -70,8 +76,8 @@ def _numbered_twins(cells: Ints, rows: Ints) -> pd.DataFrame:
     return pd.DataFrame({"row": rows, "cells": hashes, "twin": twin})
 
 
-def _are_alike(before: Ints, after: Ints) -> bool:
-    return bool(before.size and (before == after).mean() >= ALIKE)
+def _are_alike(old_cells: Ints, new_cells: Ints) -> bool:
+    return bool(old_cells.size and (old_cells == new_cells).mean() >= ALIKE)
 
 
 def _shared_cells(old: Table, new: Table, without: str | None = None) -> tuple[Ints, Ints]:
@@ -87,8 +93,14 @@ def _shared_cells(old: Table, new: Table, without: str | None = None) -> tuple[I
     return codes[: len(old)], codes[len(old) :]
 
 
-def _codes(then: Column, now: Column) -> Ints:
-    """Numbers go by their value, since a spreadsheet saves 1.50 as 1.5."""
-    if then.numbers is not None and now.numbers is not None:
-        return pd.factorize(np.concatenate([then.numbers, now.numbers]))[0]
-    return pd.factorize(pd.concat([trim(then.text).to_pandas(), trim(now.text).to_pandas()]))[0]
+def _codes(old: Column, new: Column) -> Ints:
+    """A code for each cell of the old column, and then of the new one.
+
+    Numbers go by their value, since a spreadsheet saves 1.50 as 1.5.
+    """
+    if old.numbers is not None and new.numbers is not None:
+        cells = np.concatenate([old.numbers, new.numbers])
+    else:
+        cells = pd.concat([trim(old.text).to_pandas(), trim(new.text).to_pandas()])
+    codes, _ = pd.factorize(cells)
+    return codes

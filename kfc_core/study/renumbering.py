@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from kfc_core.model.arrays import Ints
+from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.result import BROUGHT, Result
 from kfc_core.model.statements import MARK, about
+from kfc_core.model.today import Today
 from kfc_core.notices import Notice, listing, percent
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.plans import Plan
@@ -17,68 +18,90 @@ NEARLY_TODAY = 1 / 3  # at most this share of people move, once the zones are pa
 
 @dataclass(frozen=True, eq=False)
 class Renumbering:
+    """A pairing of a plan's zones with today's, under which far fewer people count as moved."""
+
     paired: Plan  # the same zones, each under the name of today's that it carries on
-    pairs: str  # in words
-    moved_as_named: float  # a share of everyone
+    pairs: str  # the pairing, in words
+    moved_as_named: float  # the share of everyone who count as moved without the pairing
     moved_if_paired: float
     population: float
 
     @property
     def notice(self) -> Notice:
-        looks = "The plan looks like today's with other numbers or names for the zones."
-        pair = "Pair each zone with the one of today's that it resembles (--pair-zones)"
-        as_named, if_paired = self.moved_as_named, self.moved_if_paired
-        said = about(
-            f"{looks} As they stand, {percent(as_named)} of people count as moved. {pair}, and "
-            f"{percent(if_paired)} do.",
-            people=self.population * np.array([as_named, if_paired, as_named - if_paired]),
-            instead=f"{looks} {pair}, and fewer{MARK} people count as moved.",
+        finding = "The plan looks like today's with other numbers or names for the zones."
+        advice = "Pair each zone with the one of today's that it resembles (--pair-zones)"
+        difference = self.moved_as_named - self.moved_if_paired
+        text = about(
+            f"{finding} As they stand, {percent(self.moved_as_named)} of people count as moved. "
+            f"{advice}, and {percent(self.moved_if_paired)} do.",
+            people=self.population
+            * np.array([self.moved_as_named, self.moved_if_paired, difference]),
+            instead=f"{finding} {advice}, and fewer{MARK} people count as moved.",
         )
-        return Notice(said)
+        return Notice(text)
+
+
+def shared_people(zones: Ints, zone_count: int, today: Today, people: Floats) -> Floats:
+    """Zones x today's zones: the people who are in both. Rows in zone -1 are left out."""
+    is_placed = zones >= 0
+    shared = np.zeros((zone_count, today.zones))
+    np.add.at(shared, (zones[is_placed], today.labels[is_placed]), people[is_placed])
+    return shared
 
 
 def sites_of_numbered_zones(dataset: Dataset, plan: Plan) -> Ints | None:
-    """For a brought plan that names no site: the site of each zone, if it is nearly today's."""
+    """The site of each zone of a brought plan that names none, if the plan is nearly today's."""
     today = dataset.today
     if plan.origin != BROUGHT or not today or today.sites is None or len(plan.names) > today.zones:
         return None
-    zones, people = plan.zones[dataset.rows], dataset.groups.people
-    placed, shared = zones >= 0, np.zeros((len(plan.names), today.zones))
-    np.add.at(shared, (zones[placed], today.labels[placed]), people[placed])
-    own, todays = linear_sum_assignment(shared, maximize=True)
-    moved = 1 - shared[own, todays].sum() / people.sum()
-    return today.sites[todays] if moved <= NEARLY_TODAY else None
+    people = dataset.groups.people
+    shared = shared_people(plan.zones[dataset.rows], len(plan.names), today, people)
+    zones, todays_zones = linear_sum_assignment(shared, maximize=True)
+    share_moved = 1 - shared[zones, todays_zones].sum() / people.sum()
+    return today.sites[todays_zones] if share_moved <= NEARLY_TODAY else None
 
 
 def find_renumbering(dataset: Dataset, result: Result) -> Renumbering | None:
-    """None unless pairing the zones with today's explains most of a brought plan's moves."""
+    """The pairing of a brought plan's zones with today's, if it explains most of the moves."""
     sites, today = dataset.sites, dataset.today
     if result.origin != BROUGHT or not (sites and today) or today.sites is None:
         return None
-    centers, people = result.center_indices, result.people / result.people.sum()
-    shared = np.zeros((len(centers), today.zones))
-    np.add.at(shared, (result.labels, today.labels), people)
-    # A real site that opens in place of another is a change, though it takes the same people.
-    may_be_renamed = np.isin(centers, today.sites) | (not today.has_real_sites)
-    clusters, zones = linear_sum_assignment(shared[may_be_renamed], maximize=True)
-    clusters = np.flatnonzero(may_be_renamed)[clusters]
-    paired = np.full(len(centers), -1)
-    paired[clusters] = today.sites[zones]
-    is_kept = (paired < 0) & ~np.isin(centers, paired)
-    paired[is_kept] = centers[is_kept]
-    paired[paired < 0] = np.setdiff1d(centers, paired)[: (paired < 0).sum()]
-
+    row_shares = result.people / result.people.sum()
+    named_sites = result.center_indices
+    paired_sites = _paired_sites(result, today, row_shares)
     site_today = today.sites[today.labels]
-    as_named = float(people[centers[result.labels] != site_today].sum())
-    if_paired = float(people[paired[result.labels] != site_today].sum())
-    if if_paired > NEARLY_TODAY or as_named <= 2 * if_paired:
+    moved_as_named = float(row_shares[named_sites[result.labels] != site_today].sum())
+    moved_if_paired = float(row_shares[paired_sites[result.labels] != site_today].sum())
+    if moved_if_paired > NEARLY_TODAY or moved_as_named <= 2 * moved_if_paired:
         return None
-    pairs = (
-        f"“{sites.names[old]}” for today's “{sites.names[new]}”"
-        for old, new in zip(centers, paired, strict=True)
-        if old != new
-    )
-    zones_of_rows = np.full(len(dataset.table), -1, dtype=np.int16)
-    zones_of_rows[dataset.rows] = result.labels
-    plan = Plan(zones_of_rows, tuple(sites.keys[site] for site in paired))
-    return Renumbering(plan, listing(pairs, 6), as_named, if_paired, dataset.groups.population)
+
+    pairs = [
+        f"“{sites.names[named]}” for today's “{sites.names[paired]}”"
+        for named, paired in zip(named_sites, paired_sites, strict=True)
+        if named != paired
+    ]
+    zones = np.full(len(dataset.table), -1, dtype=np.int16)
+    zones[dataset.rows] = result.labels
+    plan = Plan(zones, tuple(sites.keys[site] for site in paired_sites))
+    population = dataset.groups.population
+    return Renumbering(plan, listing(pairs, 6), moved_as_named, moved_if_paired, population)
+
+
+def _paired_sites(result: Result, today: Today, people: Floats) -> Ints:
+    """A site for each cluster, such that the most people keep today's."""
+    assert today.sites is not None
+    centers = result.center_indices
+    shared = shared_people(result.labels, len(centers), today, people)
+    renamable = np.arange(len(centers))
+    if today.has_real_sites:
+        # A real site that opens in place of another is a change, though it takes the same people.
+        renamable = np.flatnonzero(np.isin(centers, today.sites))
+    clusters, todays_zones = linear_sum_assignment(shared[renamable], maximize=True)
+    paired = np.full(len(centers), -1)
+    paired[renamable[clusters]] = today.sites[todays_zones]
+    # Each other cluster keeps its own site if that is still free, and else takes one that is.
+    keeps_its_site = (paired < 0) & ~np.isin(centers, paired)
+    paired[keeps_its_site] = centers[keeps_its_site]
+    is_left = paired < 0
+    paired[is_left] = np.setdiff1d(centers, paired)[: is_left.sum()]
+    return paired

@@ -8,6 +8,7 @@ from kfc_core import progress
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.constants import MAX_SEED
+from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings
@@ -17,10 +18,12 @@ OTHER_SEEDS = 5
 
 @dataclass(frozen=True, eq=False)
 class Stability:
+    """How the current clusters compare with those from other seeds, by pairs of people."""
+
     seeds: list[int]  # those that gave a plan, the current one first
     costs: Floats  # the goal's figure, for each seed
     failed: list[int]  # seeds that gave no plan
-    pairs: Floats  # of people, in each of the current clusters
+    pairs: Floats  # the pairs of people in each of the current clusters
     kept: Floats  # other seeds x current clusters: the pairs that still share a cluster
     by_chance: float  # the share of pairs that shuffling people would keep
     same_center: Floats  # for each current cluster, the share of other seeds with its center
@@ -32,50 +35,62 @@ class Stability:
 
     @property
     def together_by_seed(self) -> Floats:
+        """For each other seed, the share of all current pairs that it keeps together."""
         return _ratio(self.kept.sum(axis=1), self.pairs.sum())
 
     @property
     def together_by_cluster(self) -> Floats:
+        """For each current cluster, the share of its pairs that other seeds keep together."""
         return _ratio(self.kept.sum(axis=0), self.pairs * len(self.kept))
 
 
 def stability(study: Study, settings: Settings) -> Stability:
-    now, seed = study.analyse(settings).result, settings.method.seed
-    others: dict[int, Result] = {}
-    failed = []
-    for step in range(OTHER_SEEDS):
-        progress.report("Solving from other random starts", step / OTHER_SEEDS)
-        other = (seed + 1 + step) % (MAX_SEED + 1)
-        try:
-            others[other] = study.solve(now.problem, settings.changed(seed=other))
-        except InputError:
-            failed.append(other)
-    k, results = now.problem.k, list(others.values())
-    kept = [pairs_kept(now.labels, one.labels, now.people, k) for one in results]
-    everyone = _pairs(now.people.sum())
-    chance = [_ratio(_pairs(one.sizes).sum(), everyone) for one in results]
-    chosen = [np.isin(now.center_indices, one.center_indices) for one in results]
+    """Solves from the next few seeds, and compares their results with the current one."""
+    current = study.analyse(settings).result
+    by_seed, failed = _solve_from_other_seeds(study, settings, current.problem)
+    others = list(by_seed.values())
+    k = current.problem.k
+    kept = [pairs_kept(current.labels, other.labels, current.people, k) for other in others]
+    all_pairs = _pairs_among(current.people.sum())
+    by_chance = [_ratio(_pairs_among(other.sizes).sum(), all_pairs) for other in others]
+    same_center = [np.isin(current.center_indices, other.center_indices) for other in others]
     return Stability(
-        [seed, *others],
-        np.array([one.objective for one in (now, *results)]),
-        failed,
-        _pairs(now.sizes),
-        np.reshape(kept, (len(results), k)),
-        float(np.mean(chance)) if results else np.nan,
-        np.mean(chosen, axis=0) if results else np.empty(0),
+        seeds=[settings.method.seed, *by_seed],
+        costs=np.array([result.objective for result in (current, *others)]),
+        failed=failed,
+        pairs=_pairs_among(current.sizes),
+        kept=np.reshape(kept, (len(others), k)),
+        by_chance=float(np.mean(by_chance)) if others else np.nan,
+        same_center=np.mean(same_center, axis=0) if others else np.empty(0),
     )
 
 
-def pairs_kept(labels: Ints, other: Ints, people: Floats, k: int) -> Floats:
-    """For each cluster of `labels`, its pairs of people who also share a cluster of `other`."""
-    both = np.bincount(labels * k + other, people, k * k).reshape(k, k)
-    return _pairs(both).sum(axis=1)
+def _solve_from_other_seeds(
+    study: Study, settings: Settings, problem: Problem
+) -> tuple[dict[int, Result], list[int]]:
+    """The result of each seed that gave one, and the seeds that gave none."""
+    results = {}
+    failed = []
+    for step in range(OTHER_SEEDS):
+        progress.report("Solving from other random starts", step / OTHER_SEEDS)
+        seed = (settings.method.seed + 1 + step) % (MAX_SEED + 1)
+        try:
+            results[seed] = study.solve(problem, settings.changed(seed=seed))
+        except InputError:
+            failed.append(seed)
+    return results, failed
 
 
-def _pairs(people: Floats | Ints | float) -> Floats:
+def pairs_kept(labels: Ints, other_labels: Ints, people: Floats, k: int) -> Floats:
+    """For each cluster of `labels`, its pairs of people who share one of `other_labels` too."""
+    in_both = np.bincount(labels * k + other_labels, people, k * k).reshape(k, k)
+    return _pairs_among(in_both).sum(axis=1)
+
+
+def _pairs_among(people: Floats | Ints | float) -> Floats:
     return np.maximum(people * (people - 1) / 2, 0)
 
 
 def _ratio(part: Floats | float, whole: Floats | float) -> Floats:
-    """NaN where there is no pair."""
+    """The part over the whole, or NaN where the whole is 0."""
     return part / np.where(whole > 0, whole, np.nan)

@@ -16,7 +16,7 @@ from kfc_app.dashboard.shell.next_step import (
 )
 from kfc_app.dashboard.shell.state import Session, session
 from kfc_app.jobs import REZONE
-from kfc_core.audit.cautions import MISUSE, TIE_BOUNDS
+from kfc_core.audit.slanted_bounds import MISUSE, TIE_BOUNDS
 from kfc_core.errors import ImpossibleBoundsError, KFCError
 from kfc_core.notices import FixableError, Remedy, without_flags
 from kfc_core.preparing.joining.record import joins_among, warnings_among

@@ -1,4 +1,8 @@
-"""The traits that a result gives each row, and which of them the report counts together."""
+"""The traits that a result gives each row, and which of them the report counts together.
+
+A trait is a whole number for each row, such as its zone, or 1 if it is moved. A tally is a set of
+traits by which people are counted at once, such as by zone and by whether they are moved.
+"""
 
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -26,17 +30,17 @@ NONE = -1  # a trait's value in the rows that it does not apply to
 
 @dataclass(frozen=True)
 class Change:
-    """One trait in two plans. For each value: before + those who come = after + those who go."""
+    """One trait in two results. For each value: before + those who come = after + those who go."""
 
-    before: str
+    before: str  # the trait's name in the earlier result
     after: str
-    differs: str
+    differs: str  # the name of the flag that is true of those who come or go
     lines: Ints  # for each value before, the value after that carries it on
 
 
 @dataclass(eq=False)
 class Census:
-    """Only people whom one of its tallies picks out can be counted in a report."""
+    """Traits and tallies. A report can count only people whom one of these tallies picks out."""
 
     traits: dict[str, Ints] = field(default_factory=dict)  # each row's value
     tallies: set[frozenset[str]] = field(default_factory=set)  # traits that are counted together
@@ -59,10 +63,10 @@ class Census:
         self.tallies.add(frozenset(traits))
 
     def compare(self, before: str, after: str, lines: Ints, differs: str = "") -> None:
-        """Adds a `Change`. Without a flag that says who `differs`, it makes one."""
+        """Adds a `Change` and its tallies. Without a flag that says who `differs`, it makes one."""
         if not differs:
-            old, new = self.traits[before], self.traits[after]
-            is_other = np.where(old == NONE, NONE, lines[old]) != new
+            old = self.traits[before]
+            is_other = np.where(old == NONE, NONE, lines[old]) != self.traits[after]
             differs = self.add(f"{before} is not {after}", is_other.astype(np.int8))
         self.cross(before, differs)
         self.cross(after, differs)
@@ -71,13 +75,18 @@ class Census:
 
 
 def census_of(result: Result, listed_areas: Ints) -> Census:
-    """`listed_areas` are the rows that the report may want to list one by one."""
-    census, others = Census(), _other_plans(result)
-    census.cross()  # everyone
-    for name, plan in ({THIS_PLAN: result} | others).items():
-        _add_plan(census, name, plan)
-    for name, plan in others.items():
-        _compare_plans(census, result, name, plan)
+    """All that a report on this result may count.
+
+    `listed_areas` are the rows that the report may want to list one by one.
+    """
+    census = Census()
+    census.cross()  # the tally of no trait counts everyone
+    others = _other_results(result)
+    _add_result(census, THIS_PLAN, result)
+    for when, other in others.items():
+        _add_result(census, when, other)
+    for when, other in others.items():
+        _compare_results(census, result, when, other)
     if result.today:
         _add_trips_against_today(census, result, listed_areas)
     if result.reached is not None:
@@ -87,66 +96,64 @@ def census_of(result: Result, listed_areas: Ints) -> Census:
     return census
 
 
-def _cross_flags(census: Census) -> None:
-    """Counts the flags in pairs, as a reader can subtract those with longer trips from movers."""
-    distinct: dict[bytes, str] = {}
-    for flag in census.flags:
-        if census.traits[flag].any():
-            # Many are the same rows by another name, and need only be tied to their twin.
-            census.cross(flag, distinct.setdefault(census.traits[flag].tobytes(), flag))
-    for pair in combinations(distinct.values(), 2):
-        census.cross(*pair)
-
-
-def _other_plans(result: Result) -> dict[str, Result]:
-    """The plans that the report compares this one with, by name."""
-    plans = {baseline_name(result): result.baseline}
+def _other_results(result: Result) -> dict[str, Result]:
+    """The results that the report compares this one with, by name."""
+    others = {baseline_name(result): result.baseline}
     for before in (overall_before(result), same_clusters_before(result)):
-        plans[before.name] = before.result
+        others[before.name] = before.result
     if result.today:
-        plans[TODAY] = result.today
-    return plans
+        others[TODAY] = result.today
+    return others
 
 
-def _zone(plan: str) -> str:
-    return trait_of(who.in_zone(0, plan))
+def _zone_trait(when: str) -> str:
+    """The name of the trait that is each row's zone in the named result."""
+    return trait_of(who.in_zone(0, when))
 
 
-def _add_plan(census: Census, name: str, plan: Result) -> None:
-    zone = census.add(_zone(name), plan.labels)
-    if name != TODAY:
-        census.flag(who.off_nearest(name), plan.moved)
-    if name != TODAY and plan.switched is not None:
-        census.flag(who.switching(name), plan.switched)
-    if plan.reached is not None:
-        reached = census.flag(who.within_reach(name), plan.reached)
+def _zone_part_trait(when: str, side: str) -> str:
+    """The same, for only the rows on one side of the reach: "within" or "beyond"."""
+    return f"{_zone_trait(when)}, {side} reach"
+
+
+def _add_result(census: Census, when: str, result: Result) -> None:
+    """Adds the traits that one result has by itself."""
+    zone = census.add(_zone_trait(when), result.labels)
+    if when != TODAY:
+        census.flag(who.off_nearest(when), result.moved)
+        if result.switched is not None:
+            census.flag(who.switching(when), result.switched)
+    if result.reached is not None:
+        reached = census.flag(who.within_reach(when), result.reached)
         census.cross(zone, reached)
-        # As traits of their own, so that each can be compared from plan to plan.
-        for side, rows in (("within", plan.reached), ("beyond", ~plan.reached)):
-            part = census.add(f"{zone}, {side} reach", np.where(rows, plan.labels, NONE))
+        # Each side is a trait of its own, so that it can be compared from result to result.
+        for side, rows in (("within", result.reached), ("beyond", ~result.reached)):
+            part = census.add(_zone_part_trait(when, side), np.where(rows, result.labels, NONE))
             census.cross(zone, reached, part)
 
 
-def _compare_plans(census: Census, result: Result, name: str, plan: Result) -> None:
-    lines = zone_lines(result, name, plan)
-    differs = census.flag(who.placed_otherwise(name), lines[plan.labels] != result.labels)
-    census.compare(_zone(name), _zone(THIS_PLAN), lines, differs)
-    census.flag(who.other_trip(name), extra_distances(result, plan)[0] != 0)
-    for flag in (who.off_nearest, who.switching, who.within_reach):
-        before, after = trait_of(flag(name)), trait_of(flag(THIS_PLAN))
-        if before in census.traits:
-            census.compare(before, after, np.arange(2))
-    if plan.reached is not None:
-        for one in (name, THIS_PLAN):
-            census.cross(_zone(one), differs, trait_of(who.within_reach(one)))
+def _compare_results(census: Census, result: Result, when: str, other: Result) -> None:
+    """Adds how each trait changes from another result, called `when`, to the report's own."""
+    lines = zone_lines(result, when, other)
+    differs = census.flag(who.placed_otherwise(when), lines[other.labels] != result.labels)
+    census.compare(_zone_trait(when), _zone_trait(THIS_PLAN), lines, differs)
+    extra, _ = extra_distances(result, other)
+    census.flag(who.other_trip(when), extra != 0)
+    for flagged in (who.off_nearest, who.switching, who.within_reach):
+        before = trait_of(flagged(when))
+        if before in census.traits:  # no carries on as no, and yes as yes
+            census.compare(before, trait_of(flagged(THIS_PLAN)), lines=np.arange(2))
+    if other.reached is not None:
+        for name in (when, THIS_PLAN):
+            census.cross(_zone_trait(name), differs, trait_of(who.within_reach(name)))
         for side in ("within", "beyond"):
-            before, after = (f"{_zone(one)}, {side} reach" for one in (name, THIS_PLAN))
-            census.compare(before, after, lines)
+            census.compare(_zone_part_trait(when, side), _zone_part_trait(THIS_PLAN, side), lines)
 
 
 def _add_trips_against_today(census: Census, result: Result, listed_areas: Ints) -> None:
     assert result.today
-    extra, moves = extra_distances(result, result.today)[0], trait_of(who.placed_otherwise(TODAY))
+    extra, _ = extra_distances(result, result.today)
+    moves = trait_of(who.placed_otherwise(TODAY))
     longer = census.flag(who.LONGER_TRIP, extra > 0)
     shorter = census.flag(who.SHORTER_TRIP, extra < 0)
     detour = census.flag(who.LONG_DETOUR, long_detours(result))
@@ -157,4 +164,16 @@ def _add_trips_against_today(census: Census, result: Result, listed_areas: Ints)
     areas[listed_areas] = listed_areas
     area = census.add(trait_of(who.in_area(0)), areas)
     # A list of areas gives each one's zones and trips, so a reader can add them up by any of those.
-    census.cross(area, _zone(TODAY), _zone(THIS_PLAN), moves, longer, shorter, detour)
+    census.cross(area, _zone_trait(TODAY), _zone_trait(THIS_PLAN), moves, longer, shorter, detour)
+
+
+def _cross_flags(census: Census) -> None:
+    """Counts the flags in pairs, as a reader can subtract those with longer trips from movers."""
+    first_of_rows: dict[bytes, str] = {}
+    for flag in census.flags:
+        if census.traits[flag].any():
+            # Many flags are the same rows by another name, and need only be tied to the first.
+            first = first_of_rows.setdefault(census.traits[flag].tobytes(), flag)
+            census.cross(flag, first)
+    for pair in combinations(first_of_rows.values(), 2):
+        census.cross(*pair)

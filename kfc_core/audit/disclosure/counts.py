@@ -2,6 +2,8 @@
 
 A tally is a table. It has a cell for each combination of its traits' values, and a column for
 everyone and for each group. Only its counts over 0 are kept, each under a number of its own.
+
+Rows that are alike in every trait are one "kind". Counting by kinds keeps a long table quick.
 """
 
 from collections.abc import Iterator
@@ -19,7 +21,8 @@ from kfc_core.model.statements import Who
 
 FEW_GROUPS = 8  # in an attribute with more, only the group in focus has its complement guarded
 
-Side = tuple[Ints, Ints]  # of several sums: for each term, a key of its sum and its count's number
+# Terms of several sums at once. For each term: a key that tells its sum, and its count's number.
+Terms = tuple[Ints, Ints]
 
 
 @dataclass(eq=False)
@@ -27,17 +30,21 @@ class _Columns:
     """The groups, everyone, then sets of people that a reader gets by taking one from another."""
 
     members: list[Floats]  # for each column: its people in one row of each signature
-    everyone: int
+    everyone: int  # the number of that column
     splits: list[tuple[int, list[int]]]  # a column, and those that add up to it
 
     def add_rest(self, whole: int, parts: list[int], members: Floats) -> int:
+        """Adds the column of those in `whole` but in none of `parts`, and returns its number."""
+        rest = len(self.members)
         self.members.append(members)
-        self.splits.append((whole, [*parts, len(self.members) - 1]))
-        return len(self.members) - 1
+        self.splits.append((whole, [*parts, rest]))
+        return rest
 
 
 @dataclass(eq=False)
 class _Tally:
+    """The cells of one tally, and its counts over 0."""
+
     traits: dict[str, Ints]  # for each cell: its value of each trait
     example: Ints  # for each cell: one kind of row in it
     cell_of_kind: Ints
@@ -53,46 +60,68 @@ class _Tally:
             for cell in range(len(self.example))
         }
 
-    def having(self, trait: str) -> Ints:
+    def values_of(self, trait: str) -> Ints:
         """For each count, its value of a trait."""
         return self.traits[trait][self.cell]
 
 
 class Counts:
-    """Its `people`, `heads` and `sums` are what a `Ledger` is made of."""
+    """All the numbered counts of a census, with what a `Ledger` is made of.
+
+    Attributes
+    ----------
+    people
+        The value of each count.
+    heads
+        The people whom each count rests on. They are fewer where a weighted row may be one person.
+    sums
+        A row for each sum that ties counts together, with +1 or -1 for each of them.
+    """
 
     def __init__(self, census: Census, groups: Groups, focus: int, rows_are_places: bool) -> None:
         self._columns = _columns(groups, focus)
+        kind_of_row, example = classify(*census.traits.values())
+        people, heads = self._count_kinds(kind_of_row, groups, rows_are_places)
+        self.people = np.zeros(0)
+        self.heads = np.zeros(0)
         self._tallies: dict[frozenset[str], _Tally] = {}
-        # Rows that are alike in every trait are one kind, which keeps a long table quick.
-        kind, example = classify(*census.traits.values())
-        rows = sparse.csr_array((np.ones(len(kind)), (kind, groups.signature)))
-        members = np.column_stack(self._columns.members)
-        people = heads = rows @ sparse.csr_array(members)
-        if groups.are_areas and not rows_are_places:  # each row's group may be one respondent's
-            respondents = np.minimum(members, 1)
-            respondents[:, self._columns.everyone] = groups.weight
-            heads = rows @ sparse.csr_array(respondents)
-        self.people, self.heads = np.zeros(0), np.zeros(0)
         for names in sorted(census.tallies, key=sorted):
             traits = {name: census.traits[name][example] for name in names}
             self._tallies[names] = self._count(traits, people, heads, groups.tolerance)
-        sums = [*self._sums_of_cells(), *self._sums_of_columns()]
-        sums += map(self._sums_of_change, census.changes)
+        sums = [
+            *self._sums_of_cells(),
+            *self._sums_of_columns(),
+            *(self._sums_of_change(change) for change in census.changes),
+        ]
         self.sums: sparse.csr_array = sparse.vstack(sums, format="csr")
 
     def has_tally_of(self, who: Who) -> bool:
         return who.trait_names in self._tallies
 
     def number_of(self, who: Who) -> int | None:
-        """None for a count of nobody, and for one that no tally has."""
+        """The number of these people's count. None if they are nobody, or no tally has them."""
         tally = self._tallies.get(who.trait_names)
-        if tally is None or (cell := tally.cells_by_traits.get(who.traits)) is None:
+        if tally is None or who.traits not in tally.cells_by_traits:
             return None
+        cell = tally.cells_by_traits[who.traits]
         column = self._columns.everyone if who.group is None else who.group
         in_cell = slice(*np.searchsorted(tally.cell, [cell, cell + 1]))
         found = tally.number[in_cell][tally.column[in_cell] == column]
         return int(found[0]) if len(found) else None
+
+    def _count_kinds(
+        self, kind_of_row: Ints, groups: Groups, rows_are_places: bool
+    ) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """Kinds x columns, twice: the people, and the heads that those rest on."""
+        rows = sparse.csr_array((np.ones(len(kind_of_row)), (kind_of_row, groups.signature)))
+        members = np.column_stack(self._columns.members)
+        people = rows @ sparse.csr_array(members)
+        if rows_are_places or not groups.are_areas:
+            return people, people
+        # A weighted row's group may be that of one respondent.
+        respondents = np.minimum(members, 1)
+        respondents[:, self._columns.everyone] = groups.weight
+        return people, rows @ sparse.csr_array(respondents)
 
     def _count(
         self,
@@ -107,58 +136,69 @@ class Counts:
         adding = sparse.csr_array((np.ones(len(kinds)), (cell_of_kind, kinds)))
         table = (adding @ people).tocoo()
         is_somebody = table.data > noise
-        cell, column = (place[is_somebody].astype(np.intp) for place in (table.row, table.col))
+        cell = table.row[is_somebody].astype(np.intp)
+        column = table.col[is_somebody].astype(np.intp)
         number = len(self.people) + np.arange(len(cell))
         self.people = np.append(self.people, table.data[is_somebody])
         self.heads = np.append(self.heads, (adding @ heads).sorted_indices()[cell, column])
-        of_cells = {name: values[example] for name, values in traits.items()}
-        return _Tally(of_cells, example, cell_of_kind, number, cell, column)
+        traits_of_cells = {name: values[example] for name, values in traits.items()}
+        return _Tally(traits_of_cells, example, cell_of_kind, number, cell, column)
 
     def _sums_of_cells(self) -> Iterator[sparse.csr_array]:
-        """A cell is the sum of its parts in each tally that has its traits and more."""
+        """The sums that say that a cell is its parts, in each tally with its traits and more."""
         for names, more_names in permutations(self._tallies, 2):
             if names < more_names:
-                coarse, fine = self._tallies[names], self._tallies[more_names]
-                wholes = coarse.cell_of_kind[fine.example][fine.cell]
-                yield self._equal([self._side(coarse, coarse.cell)], [self._side(fine, wholes)])
+                coarse = self._tallies[names]
+                fine = self._tallies[more_names]
+                whole_of_part = coarse.cell_of_kind[fine.example][fine.cell]
+                wholes = self._terms(coarse, coarse.cell)
+                yield self._equal([wholes], [self._terms(fine, whole_of_part)])
 
     def _sums_of_columns(self) -> Iterator[sparse.csr_array]:
-        """In each cell, a column is the sum of those that it splits into."""
-        tallies = self._tallies.values()
-        firsts = np.cumsum([0, *(len(tally.example) for tally in tallies)])
-        cell = np.concatenate([t.cell + first for t, first in zip(tallies, firsts, strict=False)])
-        column = np.concatenate([tally.column for tally in tallies])
-        for whole, parts in self._columns.splits:
-            wholes, pieces = np.flatnonzero(column == whole), np.flatnonzero(np.isin(column, parts))
-            yield self._equal([(cell[wholes], wholes)], [(cell[pieces], pieces)])
+        """The sums that say that, in each cell, a column is those that it splits into."""
+        cells_by_tally = []
+        first_cell = 0  # the cells of all tallies are numbered in one run
+        for tally in self._tallies.values():
+            cells_by_tally.append(first_cell + tally.cell)
+            first_cell += len(tally.example)
+        cell = np.concatenate(cells_by_tally)
+        column = np.concatenate([tally.column for tally in self._tallies.values()])
+        for whole_column, part_columns in self._columns.splits:
+            wholes = np.flatnonzero(column == whole_column)
+            parts = np.flatnonzero(np.isin(column, part_columns))
+            yield self._equal([(cell[wholes], wholes)], [(cell[parts], parts)])
 
     def _sums_of_change(self, change: Change) -> sparse.csr_array:
-        """Those who were there and those who come, are those who are there and those who go."""
+        """The sums that say, for each value: before + those who come = after + those who go."""
 
-        def side(trait: str, only_movers: bool) -> Side:
-            tally = self._tallies[frozenset([trait, change.differs] if only_movers else [trait])]
-            values = tally.having(trait)
-            kept = values != NONE
+        def terms(trait: str, only_movers: bool) -> Terms:
             if only_movers:
-                kept &= tally.having(change.differs) == 1
-            return self._side(
-                tally, change.lines[values] if trait == change.before else values, kept
-            )
+                tally = self._tallies[frozenset([trait, change.differs])]
+                kept = (tally.values_of(trait) != NONE) & (tally.values_of(change.differs) == 1)
+            else:
+                tally = self._tallies[frozenset([trait])]
+                kept = tally.values_of(trait) != NONE
+            values = tally.values_of(trait)
+            lines = change.lines[values] if trait == change.before else values
+            return self._terms(tally, lines, kept)
 
-        were, are = side(change.before, only_movers=False), side(change.after, only_movers=False)
-        going, coming = side(change.before, only_movers=True), side(change.after, only_movers=True)
-        return self._equal([were, coming], [are, going])
+        before = terms(change.before, only_movers=False)
+        after = terms(change.after, only_movers=False)
+        going = terms(change.before, only_movers=True)
+        coming = terms(change.after, only_movers=True)
+        return self._equal([before, coming], [after, going])
 
-    def _side(self, tally: _Tally, lines: Ints, kept: Bools | slice = slice(None)) -> Side:
-        """A tally's counts as terms. Those on one of `lines`, and in one column, are of one sum."""
+    def _terms(self, tally: _Tally, lines: Ints, kept: Bools | slice = slice(None)) -> Terms:
+        """A tally's counts as terms. Counts with the same line and column belong to one sum."""
         keys = lines * len(self._columns.members) + tally.column
         return keys[kept], tally.number[kept]
 
-    def _equal(self, left: list[Side], right: list[Side]) -> sparse.csr_array:
+    def _equal(self, left: list[Terms], right: list[Terms]) -> sparse.csr_array:
         """A row for each key: its counts on the left, less those on the right."""
-        keys, numbers = map(np.concatenate, zip(*left, *right, strict=True))
+        keys = np.concatenate([keys for keys, _ in left + right])
+        numbers = np.concatenate([numbers for _, numbers in left + right])
         signs = np.full(len(keys), -1, dtype=np.int8)
-        signs[: sum(len(terms) for terms, _ in left)] = 1
+        signs[: sum(len(keys) for keys, _ in left)] = 1
         row, example = classify(keys)
         places = row.astype(np.int32), numbers.astype(np.int32)  # which halves the memory
         return sparse.csr_array((signs, places), shape=(len(example), len(self.people)))
@@ -166,22 +206,37 @@ class Counts:
 
 def _columns(groups: Groups, focus: int) -> _Columns:
     if not groups.are_protected:  # its one group is everyone
-        return _Columns([groups.weight], 0, [])
-    members, attributes = groups.membership.astype(float), groups.by_attribute
+        return _Columns([groups.weight], everyone=0, splits=[])
+    members = groups.membership.astype(float)
     everyone = len(groups.keys)
-    splits = [(everyone, own.tolist()) for own in attributes]
+    splits = [(everyone, attribute.tolist()) for attribute in groups.by_attribute]
     columns = _Columns([*members.T, groups.weight], everyone, splits)
-    for own in map(np.ndarray.tolist, attributes):
-        for group in own:
-            if len(own) > 2 and (group == focus or len(own) <= FEW_GROUPS):
-                rest = columns.add_rest(everyone, [group], groups.weight - members[:, group])
-                columns.splits.append((rest, [other for other in own if other != group]))
-    # Groups of one attribute may lie within a group of another, as all combinations do.
-    for own, other in permutations(attributes, 2):
-        inner = members[:, other]
-        for group in own.tolist():
-            inside = other[(inner <= members[:, [group]]).all(axis=0)]
-            left = members[:, group] - members[:, inside].sum(axis=1)
-            if len(inside) and (left >= -groups.tolerance).all():
-                columns.add_rest(group, inside.tolist(), left)
+    _add_complements(columns, groups, members, focus)
+    _add_nestings(columns, groups, members)
     return columns
+
+
+def _add_complements(columns: _Columns, groups: Groups, members: Floats, focus: int) -> None:
+    """Adds a column for everyone outside a group, where that is not just one other group."""
+    for attribute in groups.by_attribute:
+        if len(attribute) <= 2:
+            continue
+        for group in attribute.tolist():
+            if group == focus or len(attribute) <= FEW_GROUPS:
+                outside = groups.weight - members[:, group]
+                rest = columns.add_rest(columns.everyone, [group], outside)
+                columns.splits.append((rest, attribute[attribute != group].tolist()))
+
+
+def _add_nestings(columns: _Columns, groups: Groups, members: Floats) -> None:
+    """Adds a column for what is left of a group without the groups that lie wholly within it.
+
+    Those are of another attribute, as when that one is a combination of attributes.
+    """
+    for outer, inner in permutations(groups.by_attribute, 2):
+        inner_members = members[:, inner]
+        for group in outer.tolist():
+            nested = inner[(inner_members <= members[:, [group]]).all(axis=0)]
+            left = members[:, group] - members[:, nested].sum(axis=1)
+            if len(nested) and (left >= -groups.tolerance).all():
+                columns.add_rest(group, nested.tolist(), left)

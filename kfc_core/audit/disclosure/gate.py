@@ -38,7 +38,7 @@ class Gate:
         return self.least > 0
 
     def is_few(self, people: float) -> bool:
-        """Whether that is somebody, but too few to show."""
+        """Whether so many people are more than nobody, but too few to show."""
         return False
 
     def shows(self, *counted: Who) -> bool:
@@ -65,12 +65,14 @@ class Guard(Gate):
     """The gate of one report, which withholds whatever rests on fewer than `least` people."""
 
     def __init__(self, analysis: Analysis, least: int) -> None:
-        self.least, self._dataset = least, analysis.dataset
+        self.least = least
+        self._dataset = analysis.dataset
         self._rows_are_places = rows_are_places(analysis)
         problem = analysis.result.problem
         areas = listed_areas(analysis, least) if self._rows_are_places else np.arange(0)
         census = census_of(analysis.result, areas)
-        self._counts = counts = Counts(census, problem.groups, problem.focus, self._rows_are_places)
+        counts = Counts(census, problem.groups, problem.focus, self._rows_are_places)
+        self._counts = counts
         self._threshold = Threshold(least, problem.groups.tolerance)
         self._ledger = Ledger(counts.people, counts.heads, counts.sums, self._threshold)
         self.shows(EVERYONE)  # first, as every share of everyone takes it for granted
@@ -79,10 +81,10 @@ class Guard(Gate):
         return bool(self._threshold.is_few(people))
 
     def shows(self, *counted: Who) -> bool:
-        for some in counted:
-            if not self._counts.has_tally_of(some):
+        for people in counted:
+            if not self._counts.has_tally_of(people):
                 return False  # the census does not count them, so nothing says that it is safe
-            if some.group is not None and self._is_among_few(some):
+            if people.group is not None and self._is_among_few(people):
                 return False
         return self._ledger.admit(self._numbers_of(counted))
 
@@ -90,14 +92,13 @@ class Guard(Gate):
         """The ledger's numbers for these counts. It has none for a count of nobody."""
         return [number for number in map(self._counts.number_of, counted) if number is not None]
 
-    def _is_among_few(self, some: Who) -> bool:
-        """Whether they are part of a few people. Even a 0 would then tell of each of those."""
-        wholes = (
-            Who(frozenset(traits), group)
-            for count in range(len(some.traits) + 1)
-            for traits in combinations(some.traits, count)
-            for group in (None, some.group)
-        )
+    def _is_among_few(self, people: Who) -> bool:
+        """Whether these people are part of a few. Even a 0 would then tell of each of those."""
+        # They are part of whoever has only some of their traits, in their group or in any.
+        wholes = []
+        for count in range(len(people.traits) + 1):
+            for traits in combinations(people.traits, count):
+                wholes += [Who(frozenset(traits)), Who(frozenset(traits), people.group)]
         return bool(self._ledger.rests_on_few[self._numbers_of(wholes)].any())
 
     def can_describe(self, labels: Ints, count: int) -> Bools:
@@ -114,20 +115,22 @@ class Guard(Gate):
             return " ".join(filter(None, map(self.say, text.parts)))
         return str(text)
 
-    def _has_few(self, said: Statement) -> bool:
-        """Whether any of its `people` or `rows` is few, or few from a total in the report."""
+    def _has_few(self, statement: Statement) -> bool:
+        """Whether any of a statement's `people` or `rows` is few, or few from a printed total."""
         dataset = self._dataset
-        gaps = [some - total for some in said.people for total in (0, dataset.groups.population)]
+        totals: tuple[float, ...] = (0, dataset.groups.population)
+        gaps = [people - total for people in statement.people for total in totals]
         if not self._rows_are_places:
             totals = (0, len(dataset.rows), len(dataset.table))
-            gaps += [rows - total for rows in said.rows for total in totals]
+            gaps += [rows - total for rows in statement.rows for total in totals]
         return any(self.is_few(abs(gap)) for gap in gaps)
 
     def _may_tell_of_people(self, text: str) -> bool:
         """Whether a plain string has a number outside quotes, or quotes a row's name."""
         if NUMBER.search(QUOTED.sub("", text)):
             return True
-        if not (names := set(QUOTED.findall(text))):
+        names = set(QUOTED.findall(text))
+        if not names:
             return False
         if any(re.fullmatch(r"Row \d+", name) for name in names):
             return True

@@ -22,15 +22,17 @@ from kfc_core.model.arrays import Bools, Floats, Ints, Numbers
 
 @dataclass(frozen=True)
 class Threshold:
-    least: int  # people
-    noise: float
+    """What counts as few people."""
+
+    least: int  # the fewest people that may be shown
+    noise: float  # people; a smaller difference comes from adding fractions
 
     @overload
     def is_few(self, people: float) -> bool: ...
     @overload
     def is_few(self, people: Floats) -> Bools: ...
     def is_few(self, people: float | Floats) -> bool | Bools:
-        """Whether that is somebody, but too few to show."""
+        """Whether so many people are more than nobody, but too few to show."""
         return (self.noise < people) & (people < self.least - self.noise)
 
 
@@ -40,18 +42,23 @@ class Ledger:
     def __init__(
         self, people: Floats, heads: Floats, sums: sparse.csr_array, threshold: Threshold
     ) -> None:
-        """`heads` are the people whom each count rests on: fewer than it counts, where a weighted
-        row may be one person. A row of `sums` has +1 or -1 for each of its counts, and comes to 0.
+        """A ledger in which no count is known yet.
+
+        `heads` are the people whom each count rests on: fewer than it counts, where a weighted row
+        may be one person. A row of `sums` has +1 or -1 for each of its counts, and comes to 0.
         """
-        self._people, self._heads, self._threshold = people, heads, threshold
-        self._by_sum, self._by_count = sums, sums.tocsc()
+        self._people = people
+        self._heads = heads
+        self._threshold = threshold
+        self._by_sum = sums
+        self._by_count = sums.tocsc()
         self.rests_on_few = threshold.is_few(heads)
         self._is_known = np.zeros(len(people), dtype=bool)
-        # For each sum, of the counts in it that are still unknown:
-        self._has_few = abs(sums) @ self.rests_on_few.astype(float) > 0
-        self._unknown = np.diff(sums.indptr)
-        self._together = abs(sums) @ heads
-        self._apart = np.zeros(sums.shape[0])
+        # The rest is for each sum, and is about the counts in it that are still unknown.
+        self._has_few = abs(sums) @ self.rests_on_few.astype(float) > 0  # one rests on few
+        self._unknown = np.diff(sums.indptr)  # how many they are
+        self._together = abs(sums) @ heads  # all their heads
+        self._apart = np.zeros(sums.shape[0])  # their people with a + less those with a -
 
     def admit(self, counts: Iterable[int]) -> bool:
         """Makes all of these counts known, or none of them if that would tell too much."""
@@ -90,7 +97,8 @@ class Ledger:
 
     def _tell_of_few(self, sums: Ints) -> bool:
         """Whether a subtraction leaves a figure about few people, in any of these sums."""
-        sums, is_few = sums[self._has_few[sums]], self._threshold.is_few
+        sums = sums[self._has_few[sums]]
+        is_few = self._threshold.is_few
         return bool(is_few(self._together[sums]).any() or is_few(np.abs(self._apart[sums])).any())
 
 

@@ -1,7 +1,7 @@
 """Which points of a curve a report may draw.
 
-Each point is another plan, of which only some counts are kept. Nothing tells which people two
-plans have in common, so two counts that are a few people apart are taken to differ in just those.
+Each point is another result, of which only some counts are kept. Nothing tells which people two
+results have in common, so two counts that are a few people apart are taken to differ in just those.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from kfc_core.model.arrays import Floats
 
 
 class Spacing:
-    """The counts of the plans that a report has so far. Each plan has one for each of `totals`."""
+    """The counts of the results that a report has so far. Each has one for each of `totals`."""
 
     def __init__(self, gate: Gate, totals: Sequence[float]) -> None:
         self._gate = gate
@@ -21,11 +21,15 @@ class Spacing:
         self._withheld: list[Floats] = []
 
     def add(self, counts: Sequence[float], is_shown: bool) -> None:
-        """A plan that the rest of the report tells of, and whether it shows these counts."""
-        (self._shown if is_shown else self._withheld).append(np.array(counts, dtype=float))
+        """Records a result that the rest of the report tells of, with its counts or without."""
+        point = np.array(counts, dtype=float)
+        if is_shown:
+            self._shown.append(point)
+        else:
+            self._withheld.append(point)
 
     def admits(self, counts: Sequence[float]) -> bool:
-        """Whether a plan with these counts may be drawn. If so, later ones keep clear of it."""
+        """Whether a result with these counts may be drawn. If so, later ones keep clear of it."""
         point = np.array(counts, dtype=float)
         if any(_are_same(point, other) for other in self._withheld):
             return False
@@ -38,5 +42,5 @@ class Spacing:
         return True
 
 
-def _are_same(one: Floats, other: Floats) -> bool:
-    return np.allclose(one, other, rtol=1e-12, atol=1e-6)
+def _are_same(point: Floats, other: Floats) -> bool:
+    return np.allclose(point, other, rtol=1e-12, atol=1e-6)

@@ -1,7 +1,7 @@
 """Names for the people whom the report's figures count. `census.py` finds their rows.
 
-A plan goes by the name that reads after its figures, such as "today", and a zone by its number in
-that plan.
+A result goes by the name that reads after its figures, such as "today": that is the argument
+`when`. A zone goes by its number in that result.
 """
 
 from kfc_core.model.statements import Who
@@ -10,6 +10,7 @@ THIS_PLAN = "in this plan"
 
 
 def having(trait: str, value: int = 1) -> Who:
+    """The people whose rows have this value of a trait. For a yes or a no, 1 is yes."""
     return Who(frozenset([(trait, int(value))]))
 
 
@@ -20,7 +21,8 @@ def trait_of(who: Who) -> str:
 
 
 EVERYONE = Who()
-LONGER_TRIP, SHORTER_TRIP = having("longer trip than today"), having("shorter trip than today")
+LONGER_TRIP = having("longer trip than today")
+SHORTER_TRIP = having("shorter trip than today")
 LONG_DETOUR = having("long detour")
 SENT_PAST = having("sent past a site within reach")
 NO_ROUTE = having("no route")
@@ -30,8 +32,8 @@ def in_group(group: int) -> Who:
     return EVERYONE.of(group)
 
 
-def in_zone(zone: int, plan: str = THIS_PLAN) -> Who:
-    return having(f"zone {plan}", zone)
+def in_zone(zone: int, when: str = THIS_PLAN) -> Who:
+    return having(f"zone {when}", zone)
 
 
 def in_area(row: int) -> Who:
@@ -39,25 +41,25 @@ def in_area(row: int) -> Who:
     return having("area", row)
 
 
-def placed_otherwise(plan: str) -> Who:
-    """Those whom that plan and this one send to different zones."""
-    return having(f"another zone {plan}")
+def placed_otherwise(when: str) -> Who:
+    """The people whom the named result and this one send to different zones."""
+    return having(f"another zone {when}")
 
 
-def other_trip(plan: str) -> Who:
-    """Those whose trips in that plan and in this one differ in length."""
-    return having(f"another trip {plan}")
+def other_trip(when: str) -> Who:
+    """The people whose trips in the named result and in this one differ in length."""
+    return having(f"another trip {when}")
 
 
-def switching(plan: str = THIS_PLAN) -> Who:
-    """Those whose site in that plan is not today's."""
-    return having(f"not at today's site {plan}")
+def switching(when: str = THIS_PLAN) -> Who:
+    """The people whose site in the named result is not today's."""
+    return having(f"not at today's site {when}")
 
 
-def off_nearest(plan: str = THIS_PLAN) -> Who:
-    """Those who are not at their nearest center in that plan."""
-    return having(f"not at the nearest center {plan}")
+def off_nearest(when: str = THIS_PLAN) -> Who:
+    """The people who are not at their nearest center in the named result."""
+    return having(f"not at the nearest center {when}")
 
 
-def within_reach(plan: str = THIS_PLAN) -> Who:
-    return having(f"within reach {plan}")
+def within_reach(when: str = THIS_PLAN) -> Who:
+    return having(f"within reach {when}")
