@@ -34,7 +34,8 @@ class Encoding:
         self.stays = np.zeros(self.k, dtype=bool)  # the zones that may not vanish
         self.is_anchored = np.zeros(self.k, dtype=bool)  # those that may make no new island
         if is_strict and self.in_one_piece:
-            zones, people = np.arange(self.k), program.people
+            zones = np.arange(self.k)
+            people = program.people
             is_used_today = np.isin(zones, self.home[people > 0]) & (program.rules.most > 0)
             self.stays = is_used_today | (relaxed.shares @ people > 1e-9)
             self.is_anchored = np.isin(zones, self.home)
@@ -122,7 +123,9 @@ class Encoding:
     def recount(self, state: State) -> None:
         """Work out the excess and score afresh, so that rounding errors do not build up."""
         program, tables = self.program, self.tables
-        labels, excess, is_soft = state.labels, state.excess, tables.is_soft
+        labels = state.labels
+        excess = state.excess
+        is_soft = tables.is_soft
         border = program.border(labels)
         over = np.r_[program.excess(labels).ravel(), program.plan_excess(labels)]
         over = over - program.problem.groups.tolerance / 2

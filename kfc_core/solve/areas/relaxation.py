@@ -149,7 +149,9 @@ class Moves:
 
 def relax(program: Program) -> Relaxation:
     """Solve the program's relaxation, starting with each row in its cheapest zone."""
-    choices, unit, people = program.choices, program.unit, program.people
+    choices = program.choices
+    unit = program.unit
+    people = program.people
     costs = np.where(choices, program.objective.costs, np.inf)
     impossible = Relaxation(program, np.inf, costs, costs)
     if not choices.any(axis=0).all():

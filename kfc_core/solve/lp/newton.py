@@ -141,7 +141,9 @@ class Newton:
 
     def _coupling_to_border(self, laplacians: Floats) -> Floats:
         """The part of the matrix between the blocks and the border, times the inverse factors."""
-        roots, disjoint, count = self._inverse_roots, self._disjoint, self._in_border
+        roots = self._inverse_roots
+        disjoint = self._disjoint
+        count = self._in_border
         k = roots.shape[1]
         coupling = np.empty((disjoint, k, count + 1, k))
         laplacians = laplacians.reshape(disjoint, count, k, k)

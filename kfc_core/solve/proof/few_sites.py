@@ -260,7 +260,8 @@ class FewSites:
         return float(self.distances.min(where=self.distances > radius, initial=np.inf))
 
     def _certificate(self, bound: float) -> Certificate:
-        k, count = self.problem.k, len(self.problem.space.sites)
+        k = self.problem.k
+        count = len(self.problem.space.sites)
         reason = f"under it, no {k} of the {count} candidates meet the rules"
         return Certificate(bound, reason) if bound else UNPROVEN
 

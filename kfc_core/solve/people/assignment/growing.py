@@ -142,7 +142,9 @@ class GrowingLP:
         A *party* is the people of one class who want one center. If it is the whole class, the
         class is allowed that center. Otherwise it is split off as a new class.
         """
-        classes, amounts, k = self.classes, self._solved.amounts, self.problem.k
+        classes = self.classes
+        amounts = self._solved.amounts
+        k = self.problem.k
         party, example = classify(classes.owner[people] * k + centers)  # each person's party
         source = classes.owner[people[example]]
         target = centers[example]

@@ -25,7 +25,9 @@ def suits_interior(problem: Problem, broken: Ints, rows: Ints, cold_cost: bool) 
     `broken` and `rows` count the broken rules and the rows at each center, with everyone at the
     nearest. `cold_cost` says that there are no prices to start from.
     """
-    n, k, groups = problem.n, problem.k, problem.groups
+    n = problem.n
+    k = problem.k
+    groups = problem.groups
     is_needed = broken.sum() >= CROWDED_ANYWHERE
     if not (is_needed or _simplex_is_slow(problem, broken, rows, cold_cost)):
         return False
