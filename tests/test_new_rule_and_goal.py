@@ -138,7 +138,7 @@ def stay_together(table, clusters):
 
 
 def solved(rows, goal, are_areas, has_sites=True, **more):
-    table = street(rows)
+    table = street(rows) if isinstance(rows, int) else rows
     study = Study(as_file(table), as_file(SITES, "sites.csv"))
     settings = settings_with(
         ("x", "y"), ("g",), scale="none", k=3, delta=0.6, goal=goal, within=2.5,
@@ -209,6 +209,18 @@ def test_it_is_obeyed_when_a_plan_that_breaks_it_is_improved():
             "together"
         ]
         assert stay_together(table, study.improve(settings, plan).zones)
+
+
+@pytest.mark.parametrize("goal", ["changes", "radius", "mean", "coverage"])
+def test_an_empty_area_moves_to_meet_it_so_that_nobody_need(goal):
+    table = street(40)
+    table.loc[0, "people"] = 0
+    table.loc[[1, 20], "family"] = ""
+    _, _, free = solved(table, goal, True, use_delta=False)
+    _, _, analysis = solved(table, goal, True, use_delta=False, together="family")
+    assert not stay_together(table, free.result.labels)
+    assert stay_together(table, analysis.result.labels)
+    assert analysis.result.objective == pytest.approx(free.result.objective)
 
 
 def test_rules_on_a_trip_and_on_sizes_are_obeyed_on_every_route(routes_taken):

@@ -21,8 +21,7 @@ from kfc_core.model.rules import (
     SIZE_CHANGE,
     Rule,
 )
-from kfc_core.model.rules.base import NOISE, SizeRule
-from kfc_core.model.rules.change import size_changes
+from kfc_core.model.rules.base import SizeRule
 from kfc_core.model.statements import WITHHELD, Who, about, private, public
 from kfc_core.notices import counted, listing, people_text
 
@@ -105,9 +104,8 @@ def _counted_in_breach(rule: Rule, result: Result) -> list[Who]:
         return list(group_reach(int(np.nanargmin(result.coverage))))
     if rule is SIZE_CHANGE:
         zones_today = earlier_zones(result, overall_before(result), result.problem.k)
-        changes_too_much = np.abs(size_changes(result)) > rule.value(result.problem) + NOISE
         counted_people = []
-        for zone in np.flatnonzero(changes_too_much).tolist():
+        for zone in SIZE_CHANGE.misfits(result):
             counted_people += [who.in_zone(zone), zones_today[zone]]
         return counted_people
     if isinstance(rule, SizeRule):

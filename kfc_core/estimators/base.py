@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
+from inspect import signature
 from typing import Any, ParamSpec, Self, TypeVar
 
 from sklearn.base import BaseEstimator, ClusterMixin
@@ -184,7 +185,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
         neighbours = places.neighbours(data.neighbors)
 
         # A parameter with the name of a rule sets that rule.
-        parameters = vars(self)
+        parameters = self._our_parameters()
         numbers = {
             rule.name: parameters[rule.name] for rule in exact_rules() if rule.name in parameters
         }
@@ -201,6 +202,11 @@ class FairClustering(ClusterMixin, BaseEstimator):
         k = 1 if goal.redraws else self.n_clusters  # `on_todays_sites` then counts them
         problem = Problem(places.space, groups, bounds, k, goal, limits, places.today, focus)
         return problem.on_todays_sites()
+
+    def _our_parameters(self) -> dict[str, Any]:
+        """The parameters of this package's estimator. A user's subclass may add or hide some."""
+        ours = next(cls for cls in type(self).__mro__ if cls.__module__.startswith("kfc_core."))
+        return {name: getattr(self, name) for name in signature(ours).parameters}
 
     def _fairness(self, data: Data, rows: int) -> tuple[Groups, Bounds, int]:
         """The groups, their bounds, and the number of the group in focus."""

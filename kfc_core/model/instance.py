@@ -137,7 +137,7 @@ class Instance:
         """The fewest and the most people at each of these candidates; infinite for no limit."""
         fewest = np.zeros(len(centers))
         most = np.full(len(centers), np.inf)
-        for rule in self.limits.in_force:
+        for rule in self.limits.size_rules:
             low, high = rule.size_range(self.limits, centers, self.mean_size)
             fewest = np.maximum(fewest, low)
             most = np.minimum(most, high)

@@ -3,7 +3,6 @@
 `RuleTraits` says what a rule is. `rules/` adds what each one does.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
@@ -49,8 +48,8 @@ class RuleTraits:
             self.option.check(value)
 
     def size_range(self, limits: "Limits", centers: Ints, mean_size: float) -> tuple[Any, Any]:
-        """The fewest and the most people at each of these candidates: numbers, or arrays."""
-        return 0, math.inf
+        """See `SizeRule`. It is asked only of a rule whose scope is a size."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +81,13 @@ class Limits:
         return bool(self.in_force)
 
     @cached_property
+    def size_rules(self) -> list[RuleTraits]:
+        """The rules in force that limit the people at a center."""
+        return [rule for rule in self.in_force if rule.scope is Scope.SIZE]
+
+    @property
     def on_sizes(self) -> bool:
-        """Whether a rule limits the people at a center."""
-        return any(rule.scope is Scope.SIZE for rule in self.in_force)
+        return bool(self.size_rules)
 
     @cached_property
     def on_shape(self) -> bool:

@@ -193,7 +193,7 @@ class Text(Kind):
 
 @dataclass(frozen=True)
 class Column(Text):
-    """The name of a column of the main table."""
+    """The name of a column: of the main table, unless the option's help says otherwise."""
 
     described: str = "a column name"
     metavar: str = "COLUMN"

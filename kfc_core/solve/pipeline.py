@@ -21,7 +21,7 @@ from kfc_core.solve.task import Task
 
 
 def solve(problem: Problem, method: Method, remember: Remember = forget) -> Result:
-    """A result that meets every rule, or an error that says which rules to loosen."""
+    """A result that passes the recount, or an error that says which rules to loosen."""
     try:
         return _attempt(problem, method, remember)
     except NoPlanError as failure:

@@ -111,8 +111,8 @@ class BoundCurve(Curve):
             least_radius = looser.lp_radius if layout.is_like(looser.layout) else 0.0
             with suppress(NoPlanError):
                 candidates.append(solve_on(problem, layout, method, least_radius))
-        allowed = [found for found in candidates if found and found.radius <= problem.longest_trip]
-        return min(allowed, key=lambda found: (found.objective, found.mean_distance), default=None)
+        results = [found for found in candidates if found]
+        return min(results, key=lambda found: (found.objective, found.mean_distance), default=None)
 
     @cached_property
     def _remember(self) -> Remember:

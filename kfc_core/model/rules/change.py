@@ -46,7 +46,9 @@ class MostChanges(Dial):
         constraints.plan_rows.append(PlanRow(problem.changes(layout), people, most))
 
     def holds(self, clustering: Clustering) -> bool:
-        return CHANGES.value(clustering) <= _most_moved(clustering.problem) * (1 + NOISE)
+        problem = clustering.problem
+        most = _most_moved(problem) * (1 + NOISE) + problem.groups.tolerance
+        return CHANGES.value(clustering) <= most
 
     def needed(self, clustering: Clustering) -> float:
         problem = clustering.problem
@@ -106,7 +108,15 @@ class SizeChange(Dial):
         np.minimum(constraints.most, today * (1 + change), out=constraints.most, where=is_held)
 
     def holds(self, clustering: Clustering) -> bool:
-        return self.needed(clustering) <= self.value(clustering.problem) + NOISE
+        return not self.misfits(clustering)
+
+    def misfits(self, clustering: Clustering) -> list[int]:
+        """The zones whose people change by too much."""
+        problem = clustering.problem
+        assert clustering.home is not None
+        today, is_held = sizes_today(problem, clustering.layout, clustering.home)
+        most = today * (self.value(problem) + NOISE) + problem.groups.tolerance
+        return np.flatnonzero(is_held & (np.abs(clustering.sizes - today) > most)).tolist()
 
     def needed(self, clustering: Clustering) -> float:
         return float(np.abs(size_changes(clustering)).max())
@@ -134,7 +144,7 @@ class SizeChange(Dial):
         changes = size_changes(clustering)
         limit = self.value(clustering.problem)
         clauses = []
-        for zone in np.flatnonzero(np.abs(changes) > limit + NOISE).tolist():
+        for zone in self.misfits(clustering):
             verb = "grows" if changes[zone] > 0 else "shrinks"
             change, _ = percents(abs(changes[zone]), limit)
             clauses.append(f"“{names[zone]}” {verb} by {change}")

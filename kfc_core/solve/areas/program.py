@@ -57,6 +57,7 @@ class Program:
     loads: Floats  # signatures x zone rules: what one row adds
     limits: Floats  # zones x zone rules
     soft: int  # so many zone rules come first that are no limits: their excess adds to the total
+    matters: Bools  # whether each row has people, or else counts in a limit on the whole plan
 
     @classmethod
     def of(cls, problem: Problem, layout: Layout) -> Self:
@@ -64,7 +65,9 @@ class Program:
         rules = _constraints(problem, layout)
         soft_loads = [] if objective.surplus is None else [objective.surplus]
         loads, limits = _zone_rules(problem, rules, soft_loads)
-        return cls(problem, layout, objective, rules, loads, limits, len(soft_loads))
+        weights = [problem.groups.people, *(limit.weights for limit in rules.plan_rows)]
+        matters = np.any(weights, axis=0)
+        return cls(problem, layout, objective, rules, loads, limits, len(soft_loads), matters)
 
     def within(self, radius: float) -> Self:
         """The same program, with nobody's trip longer than this radius."""
@@ -103,9 +106,9 @@ class Program:
 
     @cached_property
     def choices(self) -> Bools:
-        """Zones x rows: the allowed pairs, with empty rows at rest, as only shape can move them."""
+        """Zones x rows: the allowed pairs. A row that does not matter rests, but for shape."""
         resting = np.arange(self.problem.k)[:, None] == self.at_rest
-        return self.rules.allowed & (resting | (self.people > 0))
+        return self.rules.allowed & (resting | self.matters)
 
     @cached_property
     def unit(self) -> float:

@@ -216,7 +216,9 @@ def _new_pairs(program: Program, chosen: Bools, priced: Floats, least: Floats) -
     most = max(FEWEST_NEW_COLUMNS, int(NEW_COLUMNS * len(people)))
     gains = priced.min(axis=0, where=chosen, initial=np.inf) - least
     keen = np.flatnonzero(gains > 1e-7 * program.unit)
-    keen = keen[np.argsort(-gains[keen] / people[keen], kind="stable")[:most]]
+    with np.errstate(divide="ignore"):  # an empty row that gains comes first
+        gains_a_person = gains[keen] / people[keen]
+    keen = keen[np.argsort(-gains_a_person, kind="stable")[:most]]
     # Of the zones that are nearly as good, the nearest: else all rows pile into one.
     is_good = priced[:, keen] <= least[keen] + gains[keen] / 10
     trips = np.where(is_good, program.layout.distances[:, keen], np.inf)
