@@ -17,7 +17,6 @@ from benchmarks import (
     limits,
     paper,
     planner,
-    redraw,
     scale,
     screens,
     shapes,
@@ -63,7 +62,6 @@ def main() -> None:
         "first-move": first_move.first_move,
         "screens": screens.screens,
         "curve": lambda: growth.curve(folder),
-        "redraw": lambda: redraw.redraw(folder),
     }
     if folder:
         try:
