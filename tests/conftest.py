@@ -1,7 +1,7 @@
 """How the suite shares two cores.
 
-The browser tests spend much of their time waiting, so `make test` starts three workers. One takes
-all the browser tests, with one server for them, and the other two give way to it.
+The browser tests spend much of their time waiting, so `make test` starts three workers. Two begin
+with the browser tests, and a worker that is on any other test gives way to them.
 """
 
 import gc
@@ -11,18 +11,26 @@ import pytest
 from xdist.scheduler import LoadFileScheduling
 
 BROWSER = "tests/browser/"
+# One worker takes these browser tests. Another takes the rest, which share one server.
+WITHOUT_THE_SHARED_SERVER = tuple(
+    f"{BROWSER}test_{name}.py" for name in ("kept_work", "printed_report", "wheel")
+)
 # These start first, so that no core is idle while the last of them ends.
 LONGEST = BROWSER, "tests/app/dashboard/work/test_random_walks.py"
 GIVING_WAY = 5  # a niceness
 
 
-class BrowserTestsTogether(LoadFileScheduling):
+class BrowserTestsInTwoParts(LoadFileScheduling):
     def _split_scope(self, nodeid):
-        return BROWSER if nodeid.startswith(BROWSER) else super()._split_scope(nodeid)
+        if nodeid.startswith(WITHOUT_THE_SHARED_SERVER):
+            return "browser tests without the shared server"
+        if nodeid.startswith(BROWSER):
+            return "browser tests on the shared server"
+        return super()._split_scope(nodeid)
 
 
 def pytest_xdist_make_scheduler(config, log):
-    return BrowserTestsTogether(config, log) if config.getvalue("dist") == "loadfile" else None
+    return BrowserTestsInTwoParts(config, log) if config.getvalue("dist") == "loadfile" else None
 
 
 def pytest_collection_modifyitems(items):

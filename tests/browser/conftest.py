@@ -8,6 +8,16 @@ from benchmarks.serving import chromium, find_chromium, serving
 
 expect.set_options(timeout=60_000)
 OTHER_HOSTS = re.compile(r"^https?://(?!127\.0\.0\.1:)")
+# Without a graphics card, drawing spinners takes as long as the work that they wait for.
+NO_ANIMATIONS = """{
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync(`*, ::before, ::after {
+        animation-duration: 0s !important;
+        animation-iteration-count: 1 !important;
+        transition-duration: 0s !important;
+    }`);
+    document.adoptedStyleSheets.push(sheet);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +41,7 @@ def page(browser):
     """A page that fails the test if it asks any other host for anything."""
     context = browser.new_context(viewport={"width": 1366, "height": 900})
     context.set_default_timeout(60_000)
+    context.add_init_script(NO_ANIMATIONS)
     strays = []
 
     def refuse(route):
