@@ -1,5 +1,7 @@
 """The jobs "Group people" and "Choose sites", and what keeps a newcomer from misreading them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -147,4 +149,4 @@ def test_the_venn_diagram_opens_at_the_longest_trip_and_names_full_sites():
     )
     ran(visit(app, "venn").slider(key="venn_radius").set_value(50))
     assert "**Impossible**" in text(app)
-    assert "with room for 3" in text(app) or "sizes need 3" in text(app)
+    assert re.search(r"Only 1 person can reach Cluster \d; sizes need 3\.", text(app))

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from kfc_core import KFCError
+from kfc_core import InputError
 from kfc_core.audit import segregation, verdict
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices
@@ -339,7 +339,7 @@ def test_every_sentence_is_true_of_its_result():
         table, sites, settings = random_case(seed)
         try:
             analysis = Study(as_file(table), as_file(sites, "sites.csv")).analyse(settings)
-        except KFCError:
+        except InputError:
             continue
         result, unit, p = analysis.result, analysis.dataset.unit, facts(table, sites, analysis)
         said = [verdict.headline(result), *verdict.verdict(result, unit, analysis.cluster_names)]

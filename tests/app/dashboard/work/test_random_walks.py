@@ -16,7 +16,7 @@ from kfc_app.dashboard.work import editing, files, pinning, sources
 from kfc_app.dashboard.work.choosing import choose
 from kfc_app.dashboard.work.pins import pinned_now
 from kfc_app.dashboard.work.value import UPLOAD
-from kfc_core.errors import KFCError
+from kfc_core.errors import InputError
 from kfc_core.model.result import BROUGHT
 from kfc_core.reading.reader import File
 from tests.app.dashboard.work.district import (
@@ -80,7 +80,7 @@ def look(space, key):
             seen.blocks = set(dataset.table.column("block").text.to_pylist())
             seen.locks = locks_by_block(space, at.settings)
             seen.plan = zones_by_block(at.on_screen()) if at.plan else {}
-    except KFCError:
+    except InputError:
         pass
     return seen
 
@@ -122,7 +122,7 @@ class Walk:
         self.log.append(move.__name__)
         try:
             move()
-        except KFCError:
+        except InputError:
             assert self.visitor.history is before
             self.ledger = ledger
             return
@@ -278,7 +278,7 @@ class Walk:
             try:
                 now = pinned_now(self.space, pin)
                 measured = zones_by_block(self.space.study.analyse(now.settings, now.plan))
-            except KFCError as error:
+            except InputError as error:
                 # A brought plan has no settings of its own, and is measured in the job at hand.
                 job = self.space.job if pin.plan and pin.plan.origin == BROUGHT else pin.job
                 assert not fits_the_files(pin, zones, self.seen.get(job)), (name, error)
@@ -318,7 +318,7 @@ class EndlessCache(Cache):
             if key not in self.refusals:
                 try:
                     return make()
-                except KFCError as error:
+                except InputError as error:
                     self.refusals[key] = error
             raise self.refusals[key].with_traceback(None)
 
