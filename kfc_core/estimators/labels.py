@@ -42,7 +42,7 @@ def _comparable(labels: pd.Index) -> pd.Index:
 
 
 def find_alike(values: pd.Index, labels: pd.Index) -> Ints:
-    """As `find`, but 1 is also "1": a file's header is text where its cells are numbers."""
+    """Where each value stands, if 1 may also be "1", as it is in a file's header."""
     found = find(values, labels)
     if (found >= 0).all() or {values.dtype.kind, labels.dtype.kind} <= set("iuf"):
         return found

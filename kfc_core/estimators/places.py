@@ -39,7 +39,10 @@ class Places:
         site_axis: Axis,
         redraws: bool,
     ) -> Self:
-        """Without sites, a plan that is redrawn or locked gets one in the middle of each zone."""
+        """The sites, today's plan, and the sites to keep and to close, from aligned data.
+
+        Without sites, a plan that is redrawn or locked gets one in the middle of each zone.
+        """
         has_sites = space.facilities is not None
         count = len(space.candidates)
         labels = site_labels(data, count) if has_sites else row_axis.labellings

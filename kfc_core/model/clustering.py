@@ -170,7 +170,7 @@ class Clustering:
 
     @property
     def bound_here(self) -> float | None:
-        """As `objective_lower_bound`, but only for clusterings on the same centers."""
+        """No clustering on the same centers that meets every rule exactly does better."""
         return self._proven(About.GOAL_HERE)
 
     def _proven(self, about: About) -> float | None:

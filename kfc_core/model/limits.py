@@ -65,7 +65,7 @@ class Limits:
         return self.values.get(rule.name, rule.off)
 
     def changed(self, **values: Any) -> Self:
-        """With these rules, by name, set to these values."""
+        """The same limits with these rules, by name, set to these values."""
         by_name = {rule.name: rule for rule in self.rules}
         for name, value in values.items():
             by_name[name].check_value(value)

@@ -54,10 +54,10 @@ def with_solved_remedy(
 
 
 def _other_centers_may_help(problem: Problem, near_miss: Result | None) -> bool:
-    """They cannot if no whole numbers of people meet the bounds, unless their seats differ."""
+    """False if no whole numbers of people meet the bounds, whichever the centers are."""
     if near_miss is None or whole_numbers_fit(problem, near_miss.layout.centers):
         return True
-    return problem.limits.seats is not None
+    return problem.limits.seats is not None  # other sites have other seats
 
 
 def _ways_out(search: WaysOut) -> list[WayOut]:
