@@ -18,10 +18,10 @@ from kfc_core.model.goals import GOALS
 from kfc_core.model.goals.trips import Total
 from kfc_core.model.limits import Scope
 from kfc_core.model.rules import RULES
-from kfc_core.model.rules.base import Rule, SizeRule, TripRule
+from kfc_core.model.rules.base import Dial, Rule, SizeRule, TripRule
 from kfc_core.model.rules.constraints import PlanRow
 from kfc_core.notices import quoted
-from kfc_core.options.kinds import Column, Switch, Whole
+from kfc_core.options.kinds import Column, Share, Switch, Whole
 from kfc_core.options.option import Option
 from kfc_core.saving.settings_file import load_saved
 from kfc_core.solve.routes import ROUTES
@@ -80,6 +80,25 @@ class NearTheMean(SizeRule):
         return np.floor(mean_size - limits[self]), np.ceil(mean_size + limits[self])
 
 
+class LeastStayers(Dial):
+    """A minimum: at least this share of everyone keeps their site."""
+
+    option = Option("min_stayers", Share(), label="Least share who stay")
+    needs_today = True
+
+    def constrain(self, problem, layout, constraints):
+        least = self.value(problem) * problem.groups.population
+        constraints.plan_rows.append(
+            PlanRow(~problem.changes(layout), -problem.groups.people, -least)
+        )
+
+    def needed(self, clustering):
+        return np.average(~clustering.switched, weights=clustering.people)
+
+    def notch(self, problem, needed):
+        return -0.01
+
+
 class Forgetful(Together):
     """It recounts, but states no constraint."""
 
@@ -108,7 +127,9 @@ def listed(monkeypatch, tmp_path):
     monkeypatch.setattr(warm_up, "start", lambda: None)
     monkeypatch.setitem(GOALS, CUBED.name, CUBED)
     released = list(RULES)
-    RULES.extend([Together(), NotTheNearest(), NearTheMean(), Forgetful(), Unknown()])
+    RULES.extend(
+        [Together(), NotTheNearest(), NearTheMean(), LeastStayers(), Forgetful(), Unknown()]
+    )
     yield
     RULES[:] = released
 
@@ -260,6 +281,20 @@ def test_a_refusal_offers_to_drop_it():
         solved(40, "mean", True, together="family", max_distance=3.0, alpha=1.0, use_delta=False)
     remedies = [refusal.value.remedy, *refusal.value.other_remedies]
     assert {"together": None} in [remedy.changes for remedy in remedies]
+
+
+def test_a_refusal_offers_the_nearest_value_of_a_minimum():
+    table, study, free = solved(40, "changes", False, max_size=14)
+    assert (table.today == "West").sum() == 18  # so 4 of the 40 must move
+    with pytest.raises(InputError, match="set the min stayers to 90%") as refusal:
+        solved(40, "changes", False, max_size=14, min_stayers=0.97)
+    remedies = [refusal.value.remedy, *refusal.value.other_remedies]
+    assert "--min-stayers 90%" in [remedy.flag for remedy in remedies]
+
+    plan = Plan.of(free.dataset, free.result, free.settings)
+    result = study.analyse(free.settings.changed(min_stayers=0.97), plan).result
+    breaches = [rule.breach(result, []) for rule in result.broken_rules]
+    assert breaches == ["it has only 90%, and must have 97%"]
 
 
 def test_the_new_goal_is_the_least_by_brute_force():

@@ -21,6 +21,7 @@ from kfc_core.model.limits import Limits, RuleTraits, Scope
 from kfc_core.model.rules.constraints import Constraints
 from kfc_core.model.travel import TravelSpace
 from kfc_core.notices import FixableError, Remedy, head_counts, listing
+from kfc_core.options.kinds import Percentage
 
 NOISE = 1e-9  # the part of a limit that adding fractions can leave over
 P = TypeVar("P", bound=Instance)
@@ -183,11 +184,14 @@ class Dial(Rule):
 
     @abstractmethod
     def notch(self, problem: Instance, needed: float) -> float:
-        """The step that loosens it a little; negative if lower values are looser."""
+        """The step that loosens it a little: positive for a maximum, negative for a minimum."""
 
     def holds(self, clustering: Clustering) -> bool:
-        """Right for a rule whose higher values are looser. Any other must give its own."""
-        return self.needed(clustering) <= self.value(clustering.problem) * (1 + NOISE) + NOISE**2
+        needed = self.needed(clustering)
+        limit = self.value(clustering.problem)
+        if self.notch(clustering.problem, needed) < 0:
+            return needed >= limit * (1 - NOISE)
+        return needed <= limit * (1 + NOISE) + NOISE**2
 
     def rounded(self, value: float) -> float:
         """A multiple of the notch, as the option holds it."""
@@ -195,6 +199,8 @@ class Dial(Rule):
 
     def shown(self, value: float) -> str:
         """A value as the command line takes it."""
+        if isinstance(self.option.kind, Percentage):
+            return self.option.kind.shown(value)
         return f"{value:.10g}"
 
     def amount(self, value: float) -> str:
@@ -212,6 +218,8 @@ class Dial(Rule):
             return f"no limit would cover it, and yours is {self.amount(limit)}"
         notch = self.notch(clustering.problem, needed)
         covered = self.rounded(math.ceil(needed / notch - 1e-9) * notch)
+        if notch < 0:
+            return f"it has only {self.amount(covered)}, and must have {self.amount(limit)}"
         return f"it needs {self.amount(covered)}, and the limit is {self.shown(limit)}"
 
     def described(self, problem: Instance) -> str:

@@ -58,9 +58,6 @@ class MostChanges(Dial):
     def notch(self, problem: Instance, needed: float) -> float:
         return 0.001 if self._is_share(problem) else 1
 
-    def shown(self, value: float) -> str:
-        return self.option.kind.shown(value)
-
     def label(self, value: float) -> str:
         return f"Let {self._who(value)} move"
 
@@ -123,6 +120,9 @@ class SizeChange(Dial):
 
     def notch(self, problem: Instance, needed: float) -> float:
         return 0.01
+
+    def shown(self, value: float) -> str:
+        return f"{value:.10g}"
 
     def amount(self, value: float) -> str:
         return self.option.kind.shown(value)

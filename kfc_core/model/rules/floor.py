@@ -76,9 +76,6 @@ class LeastCoverage(Dial):
     def notch(self, problem: Instance, needed: float) -> float:
         return -1 / NOTCHES
 
-    def shown(self, value: float) -> str:
-        return self.option.kind.shown(value)
-
     def label(self, value: float) -> str:
         return f"Lower the floor to {self.shown(value)}"
 
