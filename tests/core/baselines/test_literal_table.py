@@ -9,6 +9,7 @@ import pytest
 
 from kfc_core import solve
 from kfc_core.baselines import literal
+from tests.helpers import ROOT
 
 SOLVE = Path(solve.__file__).parent
 BODY = literal.__doc__.split("--\n")[1].split("\n\n")[0]
@@ -34,7 +35,7 @@ def test_every_file_and_function_in_the_table_exists(lines, step, here, faster):
 
 
 def test_the_other_files_that_it_names_exist():
-    folders = [SOLVE, Path(literal.__file__).parent, SOLVE.parents[1]]
+    folders = [SOLVE, Path(literal.__file__).parent, ROOT]
     for path in re.findall(r"[\w/]+\.(?:py|md)", literal.__doc__):
         assert any((folder / path).is_file() for folder in folders), path
 

@@ -132,8 +132,8 @@ def test_the_floor_holds_under_another_goal(estimator):
     floor = every_choice(data, trips, 4)[2].max() - 0.01
 
     class Floored(estimator):
-        def _own_limits(self):
-            return {"within": WITHIN, "min_coverage": floor}
+        def _our_parameters(self):
+            return super()._our_parameters() | {"within": WITHIN, "min_coverage": floor}
 
     plain = estimator(4, alpha=1, random_state=0).fit(**data)
     assert recount(plain, data, trips)[1].min() < floor
