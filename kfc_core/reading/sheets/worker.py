@@ -24,11 +24,10 @@ from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from kfc_core.reading.sheets import STORED_NUMBER, ods
+from kfc_core.reading.sheets import STORED_NUMBER, ods, xlsx
 from kfc_core.reading.sheets.choosing import Merit, merit
 from kfc_core.reading.sheets.markup import Markup, ZeroFormats
 from kfc_core.reading.sheets.xls import XlsMarkup
-from kfc_core.reading.sheets.xlsx import XlsxMarkup
 from kfc_core.reading.workers.child import Task, send, serve
 
 BATCH_CELLS = 100_000
@@ -64,9 +63,10 @@ def _markup_of(data: bytes) -> Markup:
     if not data.startswith(b"PK"):
         return XlsMarkup(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if ods.CONTENT in archive.namelist():
+    parts = archive.namelist()
+    if ods.CONTENT in parts and xlsx.WORKBOOK not in parts:  # the library tries xlsx first
         return ods.OdsMarkup(archive)
-    return XlsxMarkup(archive)
+    return xlsx.XlsxMarkup(archive)
 
 
 def _choose_sheet(book: CalamineWorkbook, markup: Markup, task: Task) -> CalamineSheet | None:

@@ -14,6 +14,7 @@ from kfc_core.reading.sheets.markup import (
 
 Address = tuple[bytes, bytes]  # a cell's column and row as they are written: b"AB" and b"12"
 
+WORKBOOK = "xl/workbook.xml"  # the part that lists the sheets
 DECLARED_CORNER = re.compile(rb'dimension ref="\w+:([A-Z]+)(\d+)"')
 DECLARED_WITHIN = 4_096  # bytes from the start of a sheet
 FILLED_CELL = re.compile(rb'[<:]c r="([A-Z]+)(\d+)"[^>/]*>')
@@ -87,7 +88,7 @@ class XlsxMarkup(ZippedMarkup):
     def _part_of(self, sheet: str) -> str | None:
         """The part that holds this sheet, or None if that cannot be told, as in an xlsb file."""
         with suppress(KeyError, StopIteration, ElementTree.ParseError):
-            book = ElementTree.fromstring(self.archive.read("xl/workbook.xml"))
+            book = ElementTree.fromstring(self.archive.read(WORKBOOK))
             links = ElementTree.fromstring(self.archive.read("xl/_rels/workbook.xml.rels"))
             entries = book.iterfind(".//{*}sheet")
             entry = next(entry for entry in entries if entry.get("name") == sheet)

@@ -1,4 +1,6 @@
 import gzip
+import io
+import zipfile
 from dataclasses import replace
 
 import pandas as pd
@@ -79,6 +81,14 @@ def test_a_workbook_that_exhausts_memory_ends_only_its_own_process(monkeypatch):
         monkeypatch.setattr(module, "MAX_WORKER_MEMORY", 200 * MB)
     with pytest.raises(InputError, match="within the limit of 200 MB"):
         read(workbook_with_note(8_000))
+
+
+def test_an_xlsx_file_with_a_part_named_as_in_ods_is_still_measured():
+    data = io.BytesIO(xlsx({"data": [[1], *[[]] * 20_000, {"XFD": "x"}]}))
+    with zipfile.ZipFile(data, "a") as archive:
+        archive.writestr("content.xml", "<other/>")
+    with pytest.raises(InputError, match="Delete stray cells far from the table"):
+        read(data.getvalue())
 
 
 def test_a_stray_cell_on_another_sheet_does_not_matter():
