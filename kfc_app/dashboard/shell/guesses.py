@@ -8,7 +8,7 @@ from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.work.choosing import choose
 from kfc_app.dashboard.work.value import Workspace
-from kfc_core.model.goals import COVERAGE
+from kfc_app.jobs.sites.job import needs_reach
 from kfc_core.notices import quoted
 from kfc_core.preparing.choices import Preparation
 
@@ -54,8 +54,8 @@ def _in_words(name: str, space: Workspace) -> str:
     if name == "features":
         return _features_in_words(preparation)
     if name == "protected":
-        only_compares_groups = space.settings.request.goal == COVERAGE.name
-        groups = "the groups" if only_compares_groups else "the groups to mix"
+        # A goal that counts who is within reach compares the groups, and does not mix them.
+        groups = "the groups" if needs_reach(space.settings) else "the groups to mix"
         return f"{groups} are those of {quoted(preparation.protected)}"
     if name == "counts":
         return f"each row is an area, with counts of {quoted(preparation.counts[0], 6)}"
