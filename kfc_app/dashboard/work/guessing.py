@@ -64,13 +64,6 @@ def guess_columns(space: Workspace, job: str, settings: Settings, table: Table) 
     return guesses
 
 
-def guess_rules(
-    job: str, settings: Settings, dataset: Dataset, is_goal_chosen: bool
-) -> dict[str, Any]:
-    """The rules that the job opens on, as far as the data allows."""
-    return JOBS[job].guess_rules(settings, dataset, is_goal_chosen)
-
-
 def guess_reach(
     settings: Settings, dataset: Dataset | None, earlier: tuple[float, str] | None
 ) -> tuple[float, str] | None:

@@ -8,6 +8,7 @@ from kfc_app.dashboard.work.settling import OTHER_ROWS, settle
 from kfc_app.dashboard.work.subjects import distance_choices
 from kfc_app.dashboard.work.value import HeldPlan, JobWork, Pin, Workspace
 from kfc_core.model.result import BROUGHT
+from kfc_core.preparing.inputs import SIDE_FILES
 from kfc_core.study.measuring import MisfitPlanError
 from kfc_core.study.plans import Plan
 from kfc_core.study.settings import Settings
@@ -56,7 +57,7 @@ def _carried_plan(held: HeldPlan, space: Workspace, settings: Settings, changed:
 def _settings_under_new_files(space: Workspace, pin: Pin, changed: set[str]) -> Settings:
     """The pin's settings as far as they fit. A file that it lacked is used as its job would."""
     added_files = changed - pin.basis.digests.keys()
-    switches = [f"use_{kind}" for kind in added_files]
+    switches = [side_file.switch for side_file in SIDE_FILES if side_file.name in added_files]
     choices = without(values_of(pin.settings), [*SHARED, *switches])
     choices |= only(space.current.choices, SHARED)
     units = dict.fromkeys(distance_choices(), pin.basis.unit) if pin.basis.unit else {}

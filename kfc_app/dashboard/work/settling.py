@@ -17,6 +17,7 @@ from kfc_app.dashboard.work.choices import (
     without,
 )
 from kfc_app.dashboard.work.value import HeldPlan, InForce, JobWork, Workspace
+from kfc_app.jobs import JOBS
 from kfc_app.jobs.sites.job import needs_reach
 from kfc_core.errors import KFCError
 from kfc_core.notices import without_flags
@@ -149,7 +150,7 @@ class _Settling:
         distances = only(choices, subjects.distance_choices())
         self.units = {**dict.fromkeys(distances, dataset.unit), **self.units}
         self.set_aside += subjects.lacking_in_dataset(choices, self.units, dataset)
-        self.guessed_rules = guessing.guess_rules(self.key, settings, dataset, "goal" in choices)
+        self.guessed_rules = JOBS[self.key].guess_rules(settings, dataset, "goal" in choices)
         self.guesses |= self.guessed_rules
         return dataset
 
