@@ -63,7 +63,7 @@ class Chart:
 
 
 def label(text: object, width: int = 200) -> str:
-    """The user's text, made inert for Plotly, which reads tags, %{fields} and $maths$."""
+    """The user's text, made inert for Plotly, which reads tags and %{fields}."""
     return html.escape(shorten(str(text), width), quote=False).replace("%{", "%\u2060{")
 
 

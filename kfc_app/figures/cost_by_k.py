@@ -21,7 +21,7 @@ def cost_by_k_chart(costs: list[CostAtK], problem: Problem, unit: str) -> Chart:
         "customdata": table[["Smallest cluster", "Largest cluster"]].to_numpy(),
     }
     blind_line = line | {
-        "y": table.iloc[:, 2].tolist(),
+        "y": [cost.blind for cost in solved],
         "name": blind_name(problem).capitalize(),
         "line": {"color": GREY, "dash": "dash"},
         "marker": {"symbol": "circle-open", "size": 9},
@@ -37,7 +37,7 @@ def cost_by_k_chart(costs: list[CostAtK], problem: Problem, unit: str) -> Chart:
         "hoverinfo": "skip",
     }
     fair_line = line | {
-        "y": table.iloc[:, 1].tolist(),
+        "y": [cost.fair for cost in solved],
         "name": _fair_line_name(problem),
         "line": {"color": BLUE},
         "marker": {"size": 10},

@@ -55,7 +55,7 @@ def mixing_chart(
     how = "A bar shows each group's share of one cluster, and is thicker for a larger one."
     bars_start = 0.0
 
-    # Count columns make no attribute, and an area's counts could be no dot of one colour.
+    # Groups that come as counts get no map: a row then holds several, and its dot has one colour.
     if dots is not None and dataset.features and dataset.attributes:
         view = project(dataset)
         traces += _people(view, analysis, attribute, tints)

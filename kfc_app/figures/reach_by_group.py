@@ -1,7 +1,6 @@
 """Each group's share within reach and its mean trip, beside those of earlier plans."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -10,9 +9,11 @@ from kfc_app.figures.chart import (
     ORANGE,
     Chart,
     Panels,
+    Style,
+    Trace,
     draw,
     faint,
-    group_colour,
+    group_colours,
     label,
     marked,
     named_axis,
@@ -66,20 +67,18 @@ def reach_chart(result: Result, unit: str, gate: Gate = OPEN) -> Chart:
     return Chart("Reach and trips by group", how, drawn, table, withholds=withholds)
 
 
-def _markers(result: Result, earlier: list[str]) -> dict[str, dict[str, Any]]:
+def _markers(result: Result, earlier: list[str]) -> dict[str, Style]:
     """The look of each plan's bars: grey patterns for earlier ones, and each group's colour."""
-    groups = result.problem.groups
-    markers: dict[str, dict[str, Any]] = {
+    markers: dict[str, Style] = {
         name: {"color": faint(GREY, 0.7), "pattern": {"shape": shape, "solidity": 0.4}}
         for name, shape in zip(earlier, EARLIER_PATTERNS, strict=False)
     }
-    colours = [group_colour(groups, group) for group in range(len(groups.keys))]
-    return markers | {THIS_PLAN: {"color": colours}}
+    return markers | {THIS_PLAN: {"color": group_colours(result.problem.groups)}}
 
 
 def _bars(
-    name: str, values: Floats, worded: Callable[[float], str], shown: Bools, marker: dict[str, Any]
-) -> dict[str, Any]:
+    name: str, values: Floats, worded: Callable[[float], str], shown: Bools, marker: Style
+) -> Trace:
     texts = ["" if np.isnan(value) else worded(value) for value in values]
     return {
         "type": "bar",

@@ -11,7 +11,7 @@ from kfc_core.model.constants import MAX_CLUSTERS
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings
 
-USUAL = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20)  # the numbers of clusters that are always tried
+USUAL = (2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20)  # the numbers of clusters to try, if places allow
 CLEAR_BEND = 0.15  # a share of the whole fall in cost
 SAMPLE = 20_000  # rows that are searched for different places
 
