@@ -10,6 +10,8 @@ from kfc_core.reading.reader import Table
 # It has an entry for each side file that is both given and turned on.
 SideTables = Mapping[SideFile, Table]
 
+IGNORE_SEATS = Remedy("Ignore seats", {"capacity": None}, "")
+
 
 def side_files_turned_on(choices: Preparation) -> list[SideFile]:
     return [side_file for side_file in SIDE_FILES if getattr(choices, side_file.switch)]
@@ -31,7 +33,7 @@ def _check_no_column_is_named(unused: SideFile, choices: Preparation) -> None:
         raise FixableError(
             f"Seats (--capacity) are “{choices.capacity}”, a column of the sites' file, but "
             "there is no such file. Add it (--facilities), or limit sizes (--max-size).",
-            Remedy("Ignore seats", {"capacity": None}, ""),
+            IGNORE_SEATS,
         )
     if unused is TRAVEL_FILE and choices.travel_cost is not None:
         raise FixableError(

@@ -18,12 +18,12 @@ from kfc_core.preparing.joining.ids import Ids
 from kfc_core.preparing.joining.joins import join
 from kfc_core.preparing.places.coordinates import find_coordinates
 from kfc_core.preparing.places.site_names import names_for_ids, names_of_sites
+from kfc_core.preparing.side_tables import IGNORE_SEATS
 from kfc_core.preparing.travel.matrix import Travel
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table
 
 BARE_NUMBER = re.compile(r"(0|[1-9]\d*)(\.0+)?")
-IGNORE_SEATS = Remedy("Ignore seats", {"capacity": None}, "")
 
 
 @dataclass(frozen=True, eq=False)
