@@ -67,7 +67,7 @@ def is_own_numbering(ids: Ids) -> bool:
 
 
 def are_named_alike(join: Join) -> bool:
-    """Whether the columns are named like "zone" and "zone", or as the comments below show."""
+    """Whether the columns' names are the same, but for a word such as "from" or "id"."""
     if fold(join.own.name) == fold(join.other.name):
         return True
     own_words = set(words(join.own.name))

@@ -106,7 +106,10 @@ class Program:
 
     @cached_property
     def choices(self) -> Bools:
-        """Zones x rows: the allowed pairs. A row that does not matter rests, but for shape."""
+        """Zones x rows: the allowed pairs, with each row that no limit counts kept where it rests.
+
+        Only the border or a rule on shape gives a reason to move such a row. The search sees to it.
+        """
         resting = np.arange(self.problem.k)[:, None] == self.at_rest
         return self.rules.allowed & (resting | self.matters)
 

@@ -24,7 +24,7 @@ PRIMAL_SIMPLEX = 4  # splits keep the basis primal feasible; the dual method too
 
 
 class Simplex:
-    """The model's columns are the centers' sizes, then the slacks, and then the moves."""
+    """The LP above. Its columns are the centers' sizes, then the slacks, and then the moves."""
 
     def __init__(self, problem: Problem, centers: Ints, classes: Classes) -> None:
         self.problem = problem

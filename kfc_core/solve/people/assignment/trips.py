@@ -22,7 +22,11 @@ class Trips:
 
     @cached_property
     def costs(self) -> Floats:
-        """Centers x people: every cost. The methods below do without it on a long table."""
+        """Centers x people: every cost.
+
+        Where a cost depends only on the trip's length, the methods below do without this matrix,
+        which a long table has no room for.
+        """
         return self.problem.costs(self.layout)
 
     @cached_property

@@ -29,9 +29,10 @@ class _Steps(NamedTuple):
 
 
 class Pricing:
-    """Only people who could gain are measured, and only to centers that could be cheaper.
+    """Each person's cheapest price, within a radius that `widen` can raise.
 
-    A *place* is a position in the list of those people.
+    Only people who could gain are measured, and only to centers that could be cheaper. A *place* is
+    a position in the list of those people.
     """
 
     def __init__(self, lp: GrowingLP, prices: Floats, radius: float) -> None:

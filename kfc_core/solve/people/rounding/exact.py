@@ -205,7 +205,10 @@ class ExactSearch:
         return left_open(lambda fewer: self._assigned(fewer, radius) is not None)
 
     def _assigned(self, centers: Ints, radius: float, nearest: bool = False) -> Fractional | None:
-        """A fractional assignment to only these centers. None may close if sizes have a floor."""
+        """A fractional assignment to only these centers, or None if there is none.
+
+        If clusters have a smallest size, no center may be left out.
+        """
         fewest, _ = self.problem.size_limits(centers)
         if not len(centers) or (fewest.any() and len(centers) < self.problem.k):
             return None
