@@ -5,17 +5,65 @@ from dataclasses import asdict
 import pandas as pd
 
 from kfc_core.audit.within_reach import reach_text
+from kfc_core.model import rules
 from kfc_core.model.goal_traits import Form
 from kfc_core.model.method import ASSIGNMENT, INIT, ROUNDING, ROUNDS, SEED
 from kfc_core.model.rules import LEAST_COVERAGE, SHARES
 from kfc_core.model.rules.floor import WITHIN
 from kfc_core.options.option import Option
+from kfc_core.preparing import choices
 from kfc_core.preparing.choices import CATEGORICAL, FEATURES, MERGE_LEFTOVER, METRIC, SCALE
 from kfc_core.study.analysis import Analysis
-from kfc_core.study.request import GOAL, K
+from kfc_core.study.request import FOCUS, GOAL, K
 from kfc_core.study.settings import Settings, all_options
 
 Texts = dict[Option, str]  # the text of each of some options' lines; empty for no line
+
+# The order of the lines: what was asked, and then how. An option in neither list stands between.
+FIRST = (
+    GOAL,
+    K,
+    SHARES.option,
+    WITHIN,
+    LEAST_COVERAGE.option,
+    choices.PROTECTED,
+    choices.COUNTS,
+    choices.WEIGHT,
+    choices.CURRENT,
+    rules.SMALLEST_SIZE.option,
+    rules.LARGEST_SIZE.option,
+    rules.EQUAL_SIZES.option,
+    rules.SEATS.option,
+    rules.KEPT_SITES.option,
+    rules.LONGEST_DISTANCE.option,
+    rules.LONGEST_DETOUR.option,
+    rules.CLOSED_SITES.option,
+    rules.MOST_CHANGES.option,
+    rules.SIZE_CHANGE.option,
+    rules.LONGEST_BORDER.option,
+    FOCUS,
+    rules.ONE_PIECE.option,
+)
+LAST = (
+    FEATURES,
+    CATEGORICAL,
+    METRIC,
+    choices.TRAVEL_COST,
+    choices.ID,
+    SCALE,
+    choices.BANDS,
+    choices.MISSING,
+    choices.MISSING_AS_GROUP,
+    choices.MERGE_UNDER,
+    MERGE_LEFTOVER,
+    choices.COMBINE,
+    choices.DROP_FAR_ROWS,
+    INIT,
+    ASSIGNMENT,
+    ROUNDING,
+    ROUNDS,
+    SEED,
+)
 
 
 def settings_table(analysis: Analysis) -> pd.DataFrame:
@@ -26,12 +74,17 @@ def settings_table(analysis: Analysis) -> pd.DataFrame:
     in_effect = _of_the_request(analysis) | _of_the_data(analysis) | _of_the_method(analysis)
 
     lines = []
-    for option in all_options():
+    for option in _in_order(all_options()):
         if label := labels.get(option, option.label):
             text = in_effect[option] if option in in_effect else _unless_default(option, settings)
             lines.append((label, text))
     lines.append(("Reading the file", _overrides_of_reading(settings)))
     return pd.DataFrame([line for line in lines if line[1]], columns=["Setting", "Value"])
+
+
+def _in_order(options: list[Option]) -> list[Option]:
+    between = [option for option in options if option not in (*FIRST, *LAST)]
+    return [*FIRST, *between, *LAST]
 
 
 def _unless_default(option: Option, settings: Settings) -> str:

@@ -112,7 +112,7 @@ def setting_names() -> list[str]:
 
 
 def all_options() -> list[Option]:
-    """Every option, in the order in which `--help` and the report list them."""
+    """Every option, in the order in which `--help` lists them."""
     options = [
         *options_of(Request),
         *(rule.option for rule in exact_rules()),
