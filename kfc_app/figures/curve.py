@@ -41,6 +41,7 @@ class Axis:
     tick_format: str = ""
     span: tuple[float, float] | None = None  # else it fits the lines
     from_zero: bool = False
+    hides_zero_line: bool = False  # else the theme decides
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def curve_chart(
         in_legend.update(line.name for line in panel.lines)
         for band in panel.bands:
             grid.band(place, "x", band.start, band.end, fillcolor=band.colour, label=band.label)
-        grid.x(place).update(_axis(x_axis), zeroline=False, nticks=6 if is_crowded else 7)
+        grid.x(place).update(_axis(x_axis), nticks=6 if is_crowded else 7)
         grid.y(place).update(_axis(panel.y_axis))
     return Chart(title, how_to_read, draw(traces, height, **grid.layout), table)
 
@@ -96,4 +97,6 @@ def _axis(axis: Axis) -> dict[str, Any]:
         layout["range"] = list(axis.span)
     if axis.from_zero:
         layout["rangemode"] = "tozero"
+    if axis.hides_zero_line:
+        layout["zeroline"] = False
     return layout

@@ -87,7 +87,7 @@ class BoundTradeOff(TradeOff):
         first, *others = self.measures
         panels = [self._panel(first, drawn, barred + self._free_band(found))]
         panels += [self._panel(measure, drawn, barred) for measure in others]
-        x_axis = Axis(self.axis_title, span=self._span())
+        x_axis = Axis(self.axis_title, span=self._span(), hides_zero_line=True)
         title = "What each step of fairness costs"
         return curve_chart(title, how, x_axis, panels, self._table(drawn.points), height=370)
 

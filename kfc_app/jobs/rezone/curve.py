@@ -60,7 +60,8 @@ class BudgetTradeOff(TradeOff):
         shares = [point.value for point in drawn.points]
         shares += [point.share_switched for point in (drawn.today, drawn.current) if point]
         widest = max(shares) or 0.01
-        x_axis = Axis("People who change site", ".1~%", (-0.04 * widest, 1.05 * widest))
+        span = (-0.04 * widest, 1.05 * widest)
+        x_axis = Axis("People who change site", ".1~%", span, hides_zero_line=True)
         how = (
             "Each dot is the plan that a quick search found for one budget of moves. No plan "
             "within that budget and the other rules is under its triangle."
