@@ -51,7 +51,7 @@ class TradeOff(ABC):
 
     @abstractmethod
     def notes(self, found: list[Point], result: Result | None) -> list[str]:
-        """The captions under the chart, in the dashboard."""
+        """The dashboard's captions under the chart. They are Markdown, so quote no user's text."""
 
     @staticmethod
     def value_clicked(clicked: Mapping[str, Any]) -> float | None:

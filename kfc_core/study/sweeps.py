@@ -73,7 +73,7 @@ class BoundCurve(Curve):
 
     @property
     def key(self) -> Hashable:
-        """It holds the centers too, where they do not follow from the settings alone."""
+        """The cache key, with the centers where they do not follow from the settings alone."""
         searched = tuple(self.result.center_indices) if self.settings.method.searches else ()
         given = self.result.cluster_centers.tobytes() if self.result.origin else b""
         return super().key, searched, given

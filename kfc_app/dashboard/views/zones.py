@@ -34,8 +34,8 @@ def render(analysis: Analysis) -> None:
         for column, setting in SITE_LISTS.items():
             listed = sites.find(analysis.settings.get(setting))
             table[column] = np.isin(np.arange(len(keys)), listed)
-    state = (*names, request[KEPT_SITES], request[CLOSED_SITES], session().refusals)
-    widget_key = f"zones_{hash(state)}"
+    contents = (*names, request[KEPT_SITES], request[CLOSED_SITES], session().refusals)
+    widget_key = f"zones_{hash(contents)}"
 
     def edited() -> None:
         for place, cells in st.session_state[widget_key]["edited_rows"].items():

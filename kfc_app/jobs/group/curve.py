@@ -20,7 +20,7 @@ from kfc_core.study.affording import free_until
 from kfc_core.study.curve import Point
 from kfc_core.study.sweeps import BoundCurve
 
-SYMBOLS = {"delta": "δ", "alpha": "α", "beta": "β"}
+BOUND_LETTERS = {"delta": "δ", "alpha": "α", "beta": "β"}
 BOUND_TITLES = {
     "delta": "Allowed departure (δ)",
     "alpha": "Largest share (α)",
@@ -45,7 +45,7 @@ class BoundTradeOff(TradeOff):
     def __init__(self, curve: BoundCurve) -> None:
         self.curve = curve
         self.chart_key = f"curve_{curve.setting}"
-        self.symbol = SYMBOLS[curve.setting]
+        self.symbol = BOUND_LETTERS[curve.setting]
         self.axis_title = f"{BOUND_TITLES[curve.setting]}: stricter →"
 
     @property
@@ -64,7 +64,7 @@ class BoundTradeOff(TradeOff):
 
     def drawn(self, found: list[Point], result: Result | None) -> Drawn:
         curve = self.curve
-        result = curve.result  # this curve has it from the start
+        result = curve.result  # the curve starts from it, so it is drawn even while solving
         is_bound_in_force = curve.settings.request.use_delta == (curve.setting == "delta")
         current = None
         if is_bound_in_force and not result.origin:

@@ -119,7 +119,7 @@ class FloorTradeOff(TradeOff):
         return min((bound for bound in bounds if bound is not None), default=None)
 
     def _most_reached(self, point: Point) -> float | None:
-        """A point's bound is on the people beyond reach. This is that on those within it."""
+        """The proven most within reach: everyone, less the point's bound on those beyond it."""
         return self.groups.population - point.bound if point.bound else None
 
     def summary(self, drawn: Drawn) -> str:
@@ -158,7 +158,7 @@ class FloorTradeOff(TradeOff):
 
 
 def unbeaten(points: Iterable[Point]) -> list[Point]:
-    """The points by floor, without those that a point at a higher floor reaches as many as."""
+    """The points by floor. One is left out if a point at a higher floor reaches as many people."""
     ranked = sorted(points, key=lambda point: (point.floor_met, point.people_reached), reverse=True)
     best: list[Point] = []
     for point in ranked:
