@@ -17,7 +17,6 @@ from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.audit.disclosure.who import THIS_PLAN
 from kfc_core.audit.within_reach import reach_text, results_beside
 from kfc_core.model.arrays import Bools
-from kfc_core.model.goal_traits import Form
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.statements import MARK, about
@@ -34,7 +33,7 @@ TALL_HALF_PAGE = HALF_PAGE[0], 600
 def is_about_reach(problem: Problem) -> bool:
     """Whether the problem's map marks who is beyond reach, in place of who was moved."""
     has_floor = bool(problem.limits.min_coverage)
-    return problem.goal.form is Form.COVERING or (has_floor and not problem.goal.redraws)
+    return problem.goal.is_about_reach or (has_floor and not problem.goal.redraws)
 
 
 def reach_maps(

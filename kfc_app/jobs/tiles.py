@@ -8,9 +8,9 @@ from kfc_core.audit.before import NEAREST, TODAY, baseline_name, overall_before
 from kfc_core.audit.composition import evenness, in_extreme_cells, in_worst_cell
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.who import THIS_PLAN
-from kfc_core.model.goals import CHANGES, COVERAGE, Goal
+from kfc_core.model.goals import CHANGES, Goal
 from kfc_core.model.result import Result
-from kfc_core.model.statements import MARK, Who, about, joined
+from kfc_core.model.statements import MARK, Who, about, joined, private
 from kfc_core.notices import figure, percent
 
 VIOLATION = "Largest violation (people)"
@@ -69,6 +69,8 @@ def cost(
     against = "; ".join(
         beside(value, then, title) for title, then in figures.items() if math.isfinite(then)
     )
+    if goal.counts_people and not goal.is_about_reach:  # nothing says whom such a goal counts
+        return Headline(name, private(figure(value), MARK), private(against), goal.meaning)
     counted, compared = _rests_on(goal, list(others))
     return Headline(
         name, about(figure(value), counted), about(against, counted, *compared), goal.meaning
@@ -87,7 +89,7 @@ def _usual_comparisons(result: Result) -> dict[str, Result]:
 
 def _rests_on(goal: Goal, others: list[str]) -> tuple[Who, list[Who]]:
     """Whom the goal's figure rests on, and whom its difference from each other result does."""
-    if goal is COVERAGE:
+    if goal.is_about_reach:
         return who.within_reach(), [who.within_reach(name) for name in others]
     if goal.minimax:  # a longest trip is no total
         return who.EVERYONE, []

@@ -32,7 +32,8 @@ class Drawn:
 class TradeOff(ABC):
     curve: Curve
     chart_key: str  # the dashboard adds the setting's value to it
-    needs_points: ClassVar[bool] = True  # else its other marks are worth a chart in a report
+    # If False, a report draws the chart even with every point withheld.
+    needs_points: ClassVar[bool] = True
 
     @abstractmethod
     def drawn(self, found: list[Point], result: Result | None) -> Drawn:

@@ -6,7 +6,6 @@ import pandas as pd
 
 from kfc_core.audit.within_reach import reach_text
 from kfc_core.model import rules
-from kfc_core.model.goal_traits import Form
 from kfc_core.model.method import ASSIGNMENT, INIT, ROUNDING, ROUNDS, SEED
 from kfc_core.model.rules import LEAST_COVERAGE, SHARES
 from kfc_core.model.rules.floor import WITHIN
@@ -128,7 +127,7 @@ def _of_the_method(analysis: Analysis) -> Texts:
     texts = dict.fromkeys((INIT, ASSIGNMENT, ROUNDING, ROUNDS, SEED), "")
     if analysis.result.origin:  # nothing was solved
         return texts
-    if problem.goal.form is Form.COVERING:
+    if problem.goal.is_about_reach:
         texts[INIT] = "A longer covering search" if method.searches else "The covering search"
     elif not problem.goal.redraws:
         texts[INIT] = INIT.kind.shown(method.init)

@@ -7,7 +7,6 @@ from kfc_core.audit.before import TODAY, counted_as_moved, overall_before
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.within_reach import group_reach, results_beside
 from kfc_core.model.arrays import Bools, Floats, Numbers
-from kfc_core.model.goals import COVERAGE
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.groups import Groups
 from kfc_core.model.result import Result
@@ -68,7 +67,7 @@ def extra_distances(result: Result, earlier: Result) -> tuple[Floats, Bools]:
 
 def burden_sentence(result: Result, unit: str) -> str:
     """Which group bears most of the result's cost, if any does."""
-    if result.problem.goal is COVERAGE:
+    if result.problem.goal.is_about_reach:
         return _who_loses_reach(result)
     groups = result.problem.groups
     before = overall_before(result)

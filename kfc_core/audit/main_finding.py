@@ -8,7 +8,7 @@ from kfc_core.audit.before import TODAY
 from kfc_core.audit.composition import in_worst_cell
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.within_reach import group_reach, people_reached
-from kfc_core.model.goals import COVERAGE, SEGREGATION
+from kfc_core.model.goals import SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.model.statements import WITHHELD, about, joined, public
@@ -33,7 +33,7 @@ def leads_with_reach(result: Result) -> bool:
     """Whether the main finding is who is within reach: that is the goal, or the only fairness."""
     problem = result.problem
     has_other_aim = problem.has_bounds or problem.goal is SEGREGATION
-    return problem.goal is COVERAGE or (LEAST_COVERAGE in problem.rules and not has_other_aim)
+    return problem.goal.is_about_reach or (LEAST_COVERAGE in problem.rules and not has_other_aim)
 
 
 def main_finding(result: Result) -> str:

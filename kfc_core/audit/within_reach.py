@@ -7,7 +7,6 @@ from kfc_core.audit.before import TODAY, baseline_name
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.who import THIS_PLAN
 from kfc_core.model.arrays import Bools, Floats, Numbers
-from kfc_core.model.goals import COVERAGE
 from kfc_core.model.groups import Groups
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
@@ -24,7 +23,7 @@ def reach_text(problem: Problem, unit: str) -> str:
 
 def is_about_mixing(problem: Problem) -> bool:
     """Whether each cluster's mix of groups matters. Coverage without bounds asks nothing of it."""
-    return problem.goal is not COVERAGE or problem.has_bounds
+    return not problem.goal.is_about_reach or problem.has_bounds
 
 
 def people_reached(result: Result) -> float:

@@ -41,6 +41,16 @@ class GoalTraits:
         """Whether the paper's LP, which splits rows among centers, can state this goal."""
         return self.form in (Form.LONGEST_TRIP, Form.SUM)
 
+    @property
+    def is_about_reach(self) -> bool:
+        """Whether its figure is the people beyond reach."""
+        return self.form is Form.COVERING
+
+    @property
+    def counts_people(self) -> bool:
+        """Whether its figure is a number of people."""
+        return self.unit_form == "people"
+
     def costs(self, distances: Floats) -> Floats:
         """What one person's trip of each of these lengths adds to the total."""
         return distances if self.power == 1 else distances**self.power

@@ -75,7 +75,7 @@ def _chooses_centers(problem: Problem, method: Method) -> bool:
     """Whether any centers may be tried, and not only those that the method starts from."""
     if problem.goal.redraws or method.has_given_centers:
         return False
-    return method.refines_centers or problem.goal.form is Form.COVERING
+    return method.refines_centers or problem.goal.is_about_reach
 
 
 def _layouts(task: Task, start: Start) -> list[Layout]:

@@ -11,7 +11,6 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Ints
-from kfc_core.model.goal_traits import Form
 from kfc_core.model.layout import Layout
 from kfc_core.model.limits import Limits, Scope
 from kfc_core.model.method import FromCenters
@@ -99,7 +98,7 @@ class Reduction:
 def _on_each_center(problem: Problem) -> Limits:
     """The problem's limits without those on trips, on the whole plan and on shape."""
     dropped = [rule for rule in problem.rules if rule.scope not in (Scope.SIZE, Scope.BUILT_IN)]
-    if problem.goal.form is Form.COVERING:  # its choice of sites sees the floor
+    if problem.goal.is_about_reach:  # its choice of sites sees the floor
         dropped = [rule for rule in dropped if rule is not LEAST_COVERAGE]
     limits = problem.limits.changed(**{rule.name: rule.off for rule in dropped})
     return replace(limits, neighbors=None)

@@ -119,7 +119,7 @@ def _has_no_other_centers(problem: Problem, layout: Layout) -> bool:
 def _will_do(guide: Result, task: Task) -> bool:
     """Whether the guide meets the other rules by chance, and a search could not better it."""
     problem = guide.problem
-    if problem.goal.form is Form.COVERING:  # its guide was solved in full
+    if problem.goal.is_about_reach:  # its guide was solved in full
         return guide.is_valid
     if not (task.reduction.reduced.splits_rows and may_miss_shares(problem, task.method)):
         return False

@@ -106,10 +106,10 @@ class Study(StudyFiles):
         It keeps the starts, which serve every bound, and the rounds of a search, so that a longer
         search goes on from where a shorter one ended.
         """
-        without_bounds = settings.reading, settings.preparing, settings.request.without_fairness()
+        fairness_off = settings.reading, settings.preparing, settings.request.without_fairness()
 
         return lambda which, make: self.memo(
-            self.key("start", *without_bounds, settings.method.seed, which),
+            self.key("start", *fairness_off, settings.method.seed, which),
             make,
             lambda kept: getattr(kept, "nbytes", 0),
         )

@@ -6,7 +6,6 @@ Files, links, flags and widgets name a setting alone, and `Settings` finds the p
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
-from kfc_core.model.goal_traits import Form
 from kfc_core.model.goals import goal_named
 from kfc_core.model.method import INIT, Method
 from kfc_core.model.rules import LOCKS, Rule, exact_rules
@@ -86,7 +85,7 @@ class Settings:
 
     def quick(self) -> Self:
         """The same settings without the choices that take seconds, for charts that solve often."""
-        if goal_named(self.request.goal).form is Form.COVERING:
+        if goal_named(self.request.goal).is_about_reach:
             return self.changed(method=self.method.quick())
         init, rounding = self.method.init, self.method.rounding
         return self.changed(

@@ -30,7 +30,7 @@ class JobControls(ABC):
 
     @abstractmethod
     def rules(self, dataset: Dataset | None) -> None:
-        """Every other rule."""
+        """The widgets for the rules that `question` does not show."""
 
     def columns(self, table: Table) -> None:
         """The choice of the table's columns."""

@@ -150,3 +150,8 @@ def edited(
             change: dict[str, Any] = {side: None if typed is None else round(typed / 100, 10)}
             bounds[int(row)] = replace(bounds[int(row)], **change)
     return tuple(bound for bound in bounds if (bound.alpha, bound.beta) != (None, None))
+
+
+def also_bounds() -> None:
+    """The switch that turns the share bounds on under a goal that needs none."""
+    setting(st.toggle, "Also bound each site's shares", "also_bounds")

@@ -77,6 +77,6 @@ def _range_of_costs(starts: Stability, analysis: Analysis) -> str:
     low, high = figure(starts.costs.min()), figure(starts.costs.max())
     span = f"is always {low}" if low == high else f"runs from {low} to {high}"
     unit = goal.unit(analysis.dataset.unit)
-    if not goal.unit_suffix(analysis.dataset.unit):  # its name says that it counts people
+    if goal.counts_people:
         return f"number of {goal.measure.lower()} {span}"
     return f"{goal.measure.lower()} {span} {unit}"

@@ -16,7 +16,7 @@ from kfc_app.dashboard.controls.base import JobControls
 from kfc_app.dashboard.controls.options import option_widget
 from kfc_app.dashboard.shell.running import working
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.widgets import mirror, setting, sites_choice
+from kfc_app.dashboard.shell.widgets import mirror, sites_choice
 from kfc_app.dashboard.work.choices import GUESS
 from kfc_app.dashboard.work.choosing import choose
 from kfc_app.jobs import REZONE, goals_of
@@ -25,6 +25,7 @@ from kfc_core.model.goals import CHANGES, SEGREGATION, goal_named
 from kfc_core.model.groups import Groups
 from kfc_core.model.rules import LONGEST_DETOUR, MOST_CHANGES
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.inputs import SITES_FILE
 from kfc_core.reading.reader import Table
 from kfc_core.study.sweeps import BudgetCurve
 
@@ -44,7 +45,7 @@ class RezoneControls(JobControls):
         if state.example:
             st.caption("Upload your areas first, then any sites, travel table or shapes.")
             return
-        areas_files.file_input("sites", "Sites, with their seats", SITES_HELP)
+        areas_files.file_input(SITES_FILE.name, "Sites, with their seats", SITES_HELP)
         areas_files.travel_and_shapes(is_open=not state.settings.preparing.features)
 
     def question(self, dataset: Dataset | None) -> None:
@@ -57,7 +58,7 @@ class RezoneControls(JobControls):
             if dataset:
                 _group_in_focus(dataset.groups)
             if not goal_named(request.goal).needs_bounds:
-                setting(st.toggle, "Also bound each site's shares", "also_bounds")
+                fairness.also_bounds()
         if request.uses_bounds:
             fairness.render(dataset)
 

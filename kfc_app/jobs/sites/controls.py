@@ -18,7 +18,7 @@ from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.errors import reporting_errors
 from kfc_app.dashboard.shell.running import solved_analysis, working
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.widgets import setting, sites_choice
+from kfc_app.dashboard.shell.widgets import sites_choice
 from kfc_app.jobs import GROUPS, SITES, goals_of
 from kfc_app.jobs.sites.curve import FloorTradeOff
 from kfc_app.jobs.sites.job import needs_reach
@@ -28,6 +28,7 @@ from kfc_core.model.result import Result
 from kfc_core.model.rules.floor import LEAST_COVERAGE, NOTCHES
 from kfc_core.notices import counted, shorten
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.inputs import SITES_FILE
 from kfc_core.study.sweeps import FloorCurve
 
 MARGIN = 5  # notches on either side of the floors that matter
@@ -40,7 +41,7 @@ SITES_HELP = (
 
 class SitesControls(JobControls):
     def files(self) -> None:
-        areas_files.file_input("sites", "Candidate sites", SITES_HELP)
+        areas_files.file_input(SITES_FILE.name, "Candidate sites", SITES_HELP)
         table = sites.site_table()
         if table:
             st.caption(plain(f"{counted(len(table), 'site')} from {shorten(table.name, 40)}."))
@@ -54,7 +55,7 @@ class SitesControls(JobControls):
         settings = session().settings
         if needs_reach(settings):
             _reach_and_floor(dataset)
-            setting(st.toggle, "Also bound each site's shares", "also_bounds")
+            fairness.also_bounds()
         if settings.request.uses_bounds:
             fairness.render(dataset)
 
@@ -96,7 +97,7 @@ class SitesControls(JobControls):
 
 
 def _are_sites_uploaded() -> bool:
-    return "sites" in session().space.files
+    return SITES_FILE.name in session().space.files
 
 
 def _kept_and_closed(dataset: Dataset | None) -> None:

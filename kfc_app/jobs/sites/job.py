@@ -12,7 +12,6 @@ from kfc_app.jobs.sites.curve import FloorTradeOff
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.within_reach import group_reach, people_reached, reach_text, results_beside
 from kfc_core.model.goals import COVERAGE, MEAN, RADIUS, Goal, goal_named
-from kfc_core.model.goals.coverage import Coverage
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.statements import about
@@ -30,7 +29,7 @@ class ChooseSites(Job):
     slow_steps = "full search"
 
     def claims(self, goal: Goal) -> bool:
-        return isinstance(goal, Coverage)
+        return goal.is_about_reach
 
     def can_pursue(self, goal: Goal, settings: Settings, dataset: Dataset) -> bool:
         return settings.request.within is not None
@@ -76,7 +75,7 @@ class ChooseSites(Job):
 
 def needs_reach(settings: Settings) -> bool:
     """Whether the goal counts the people within reach, and so cannot do without that distance."""
-    return isinstance(goal_named(settings.request.goal), Coverage)
+    return goal_named(settings.request.goal).is_about_reach
 
 
 def _everyone_reached(result: Result, unit: str) -> Headline:

@@ -82,7 +82,7 @@ class Goal(GoalTraits):
 
     def unit_suffix(self, distance_unit: str) -> str:
         """The unit in brackets, to follow `measure`. A count of people needs none."""
-        return "" if self.unit_form == "people" else f" ({self.unit(distance_unit)})"
+        return "" if self.counts_people else f" ({self.unit(distance_unit)})"
 
     def text(self, value: float, distance_unit: str) -> str:
         """A value of the figure, with its unit."""

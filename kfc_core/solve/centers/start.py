@@ -8,7 +8,7 @@ import numpy as np
 from kfc_core.errors import InputError, check_choice
 from kfc_core.model.arrays import Ints
 from kfc_core.model.certificates import UNPROVEN, Certificate
-from kfc_core.model.goals import COVERAGE, MEAN, SQUARED
+from kfc_core.model.goals import MEAN, SQUARED
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import INITS
 from kfc_core.model.problem import Problem
@@ -69,7 +69,7 @@ def make_start(problem: Problem, init: Any, seed: int) -> Start:
 def _is_searched_blind(problem: Problem, init: Any) -> bool:
     """Whether `init` asks for a search without the bounds, and the goal has such a search."""
     asks_for_it = isinstance(init, str) and init == "blind"
-    return asks_for_it and not (problem.goal.redraws or problem.goal is COVERAGE)
+    return asks_for_it and not (problem.goal.redraws or problem.goal.is_about_reach)
 
 
 def _first_layout(problem: Problem, init: Any, greedy: Greedy, seed: int) -> Layout:
@@ -81,7 +81,7 @@ def _first_layout(problem: Problem, init: Any, greedy: Greedy, seed: int) -> Lay
         return Layout(problem.space, problem.today.open_sites(problem.limits.closed))
     check_choice("init", init, INITS)
     refuse_repeated_centers(greedy)
-    if init == "greedy" or problem.goal is COVERAGE:  # that goal's own search needs no start
+    if init == "greedy" or problem.goal.is_about_reach:  # that goal's own search needs no start
         return with_enough_seats(problem, greedy.layout)
     return _best_without_bounds(problem.without_bounds(), greedy.layout, seed)
 
