@@ -16,7 +16,14 @@ WITHOUT_THE_SHARED_SERVER = tuple(
     f"{BROWSER}test_{name}.py" for name in ("kept_work", "printed_report", "wheel")
 )
 # These start first, so that no core is idle while the last of them ends.
-LONGEST = BROWSER, "tests/app/dashboard/work/test_random_walks.py"
+LONGEST = (
+    BROWSER,
+    "tests/app/dashboard/work/test_random_walks.py",
+    "tests/test_",
+    "tests/app/",
+    "tests/core/solve/",
+    "tests/core/claims/",
+)
 GIVING_WAY = 5  # a niceness
 
 

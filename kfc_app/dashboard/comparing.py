@@ -67,7 +67,10 @@ def move_measures(table: pd.DataFrame) -> dict[str, str]:
 
 
 def broken_rules(result: Result) -> str:
-    """The table cell that names the rules which a result breaks. Locks count only against a plan that somebody made or brought."""
+    """The table cell that names the rules which a result breaks.
+
+    Locks count only against a plan that somebody made or brought.
+    """
     broken = [rule for rule in result.broken_rules if result.origin or rule is not LOCKS]
     return ", ".join(rule.title.removeprefix("the ") for rule in broken) or "none"
 

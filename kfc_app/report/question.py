@@ -10,7 +10,7 @@ from kfc_core.audit.disclosure.who import EVERYONE
 from kfc_core.audit.within_reach import reach_text
 from kfc_core.model.arrays import Bools
 from kfc_core.model.result import BROUGHT, EARLIER, EDITED
-from kfc_core.model.rules import SHARES
+from kfc_core.model.rules import SHARES, Rule
 from kfc_core.model.statements import MARK, about
 from kfc_core.notices import counted, listing, people_text, percent
 from kfc_core.study.analysis import Analysis
@@ -39,38 +39,50 @@ def question(analysis: Analysis, gate: Gate) -> str:
 
 
 def rules(analysis: Analysis, gate: Gate) -> list[tuple[str, str]]:
-    """Each as asked. Before it: that it is broken, or, for a plan that was not solved, met."""
-    result, unit = analysis.result, analysis.dataset.unit
-    problem, limits = result.problem, analysis.settings.limits_in_force().items()
-    states = dict.fromkeys(problem.rules, "Met" if result.origin else "")
-    # A solved plan's bounds are missed only by rounding, which the verdict gives in people.
-    states |= {r: "Broken" for r in result.broken_rules if result.origin or r is not SHARES}
-    if wrong_question(analysis):
-        states.pop(SHARES, None)
-    said = [(states.get(rule, ""), rule.sentence(value, unit)) for rule, value in limits]
+    """Each rule in force, as its state ("Met", "Broken" or nothing) and its sentence."""
+    problem = analysis.result.problem
+    unit = analysis.dataset.unit
+    states = _states(analysis)
+    lines = []
+    if problem.has_bounds:
+        lines.append((states.get(SHARES, ""), _fairness(analysis, gate)))
     if problem.limits.within is not None:
         reach = reach_text(problem, unit)
-        said.insert(0, ("", f"Within reach means a trip of at most {reach} to one's own site."))
-    if problem.has_bounds:
-        said.insert(0, (states.get(SHARES, ""), _fairness(analysis, gate)))
-    return said
+        lines.append(("", f"Within reach means a trip of at most {reach} to one's own site."))
+    for rule, setting in analysis.settings.limits_in_force().items():
+        lines.append((states.get(rule, ""), rule.sentence(setting, unit)))
+    return lines
+
+
+def _states(analysis: Analysis) -> dict[Rule, str]:
+    """Which rules are broken; and for a plan that was not solved here, which are met."""
+    result = analysis.result
+    states = dict.fromkeys(result.problem.rules, "Met" if result.origin else "")
+    states |= dict.fromkeys(result.broken_rules, "Broken")
+    # A solved plan's bounds are missed only by rounding, which the verdict gives in people.
+    if not result.origin or wrong_question(analysis):
+        states.pop(SHARES, None)
+    return states
 
 
 def _fairness(analysis: Analysis, gate: Gate) -> str:
-    groups, bounds = analysis.dataset.groups, analysis.result.problem.bounds
-    said = f"In every cluster ({analysis.settings.request.bounds_text}), "
+    """The sentence that states the share bounds."""
+    groups = analysis.dataset.groups
+    bounds = analysis.result.problem.bounds
+    opening = f"In every cluster ({analysis.settings.request.bounds_text}),"
     if len(groups.keys) > MOST_BOUNDS:
         return (
-            f"{said}each of {len(groups.keys)} groups is within the shares listed in the appendix."
+            f"{opening} each of {len(groups.keys)} groups is within the shares listed in the "
+            "appendix."
         )
-    ranges = [
-        f"{percent(low)} to {percent(high)}"
-        for low, high in zip(bounds.beta, bounds.alpha, strict=True)
-    ]
-    unknown = f"within its bounds{MARK}"
-    each = zip(groups.names, ranges, shown_bounds(analysis, gate), strict=True)
-    parts = (f"“{name}” is {span if is_shown else unknown}" for name, span, is_shown in each)
-    return f"{said}{listing(parts)}."
+    clauses = []
+    for group, is_shown in enumerate(shown_bounds(analysis, gate)):
+        if is_shown:
+            span = f"{percent(bounds.beta[group])} to {percent(bounds.alpha[group])}"
+        else:
+            span = f"within its bounds{MARK}"
+        clauses.append(f"“{groups.names[group]}” is {span}")
+    return f"{opening} {listing(clauses)}."
 
 
 def shown_bounds(analysis: Analysis, gate: Gate) -> Bools:

@@ -18,7 +18,7 @@ class Placement:
 
     nearest: int
     assigned: int
-    within_reach: Ints  # the centers no farther from the row than the result's radius, or lambda
+    within_radius: Ints  # the centers no farther from the row than the result's radius, or lambda
     binding: list[str]  # why the row is not at the nearest center, or what is tight where it is
 
 

@@ -72,7 +72,7 @@ def _story(analysis: Analysis, person: int, placement: Placement, extra_trip: fl
 def _centers_table(analysis: Analysis, person: int, placement: Placement) -> pd.DataFrame:
     """The centers that this person may go to, the nearest first."""
     distances = analysis.result.layout.distances[:, person]
-    allowed = placement.within_reach
+    allowed = placement.within_radius
     centers = allowed[np.argsort(distances[allowed], kind="stable")]
     center_of_role = {}
     before = same_clusters_before(analysis.result)

@@ -71,7 +71,7 @@ def test_a_moved_person_is_told_the_binding_bound():
     person = int(analysis.result.moved.argmax())
     place = explain_person(analysis.result, person, analysis.cluster_names)
     assert place.nearest != place.assigned
-    assert place.within_reach.tolist() == [0, 1]
+    assert place.within_radius.tolist() == [0, 1]
     assert place.binding[0] == (
         f"Cluster {place.nearest + 1} is at its largest allowed share of "
         f"“g: {'aabb'[person]}” (50%)."
