@@ -55,7 +55,8 @@ def serving(
 
 
 def find_chromium() -> str | None:
-    names = [os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
+    usual = "chromium", "chromium-browser", "google-chrome", "chromium-headless-shell"
+    names = [os.environ.get("CHROMIUM", ""), *usual]
     return next(filter(None, map(shutil.which, names)), None)
 
 
