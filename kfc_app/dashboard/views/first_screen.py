@@ -7,33 +7,19 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices, show_picture
 from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.views import teams
 from kfc_app.dashboard.work.sources import switch_job
 from kfc_app.figures.mixing import mixing_chart
-from kfc_app.jobs import GROUPS, JOBS, REZONE
+from kfc_app.jobs import JOBS, REZONE
 from kfc_app.jobs.sites.job import needs_reach
 from kfc_core.audit import verdict
 from kfc_core.audit.cautions import ALLOW_MISSES, all_notices, findings, wrong_question
 from kfc_core.audit.gist import binding_group, cost_sentence
 from kfc_core.audit.plan_cautions import upheavals
-from kfc_core.audit.spreading import spread_evenly, what_is_mixed
 from kfc_core.model.rules import EQUAL_SIZES, MOST_CHANGES
-from kfc_core.notices import Remedy
 from kfc_core.study.analysis import Analysis
 
 TITLE = "Fair clusters, and their cost"
-ALIKE = "These are clusters of similar people, not balanced teams."
-TEAMS = (
-    "The nearest thing to balanced teams: cut a score into bands, and give clusters of equal size "
-    "their share of each band. Their averages come close, but are not made equal."
-)
-NO_TEAMS = (
-    "No feature is left that can be spread. That takes a feature that is a number, clusters large "
-    "enough to hold several of its bands, and no limits but on sizes."
-)
-SPREAD = (
-    "Every cluster must now hold its share of each band. Small teams cannot hold exact shares, so "
-    "misses of under one person are to be expected. On the Clusters page, “Roster” lists the names."
-)
 THE_LAW = (
     "This plan assigns individuals by a protected attribute, which the law restricts in many "
     "places. With counts for each area in place of a list of people, it moves whole areas."
@@ -55,7 +41,7 @@ def with_picture(analysis: Analysis) -> None:
                 st.markdown(plain(cost))
             next_step(analysis)
     with st.container(gap="xsmall"):  # so that the picture keeps its place
-        not_teams(analysis)
+        teams.not_teams(analysis)
         notices(analysis)
     _picture(analysis)
 
@@ -143,33 +129,6 @@ def _offer_rezoning() -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.info("This job draws its zones afresh, however many people that moves from today's.")
         st.button("Improve today's plan instead", on_click=session().do, args=(switch_job(REZONE),))
-
-
-def not_teams(analysis: Analysis) -> None:
-    """Whoever uploads people without places may well have come for balanced teams."""
-    dataset = analysis.dataset
-    are_places = dataset.sites or dataset.groups.are_areas or dataset.unit == "km"
-    if session().example or session().job != GROUPS or are_places:
-        return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(plain(what_is_mixed(analysis) or ALIKE), width="content")
-        with st.popover("I want teams", type="tertiary", key="teams", on_change="rerun"):
-            if st.session_state.teams:
-                _offer_teams(analysis)
-
-
-def _offer_teams(analysis: Analysis) -> None:
-    remedies = spread_evenly(analysis)
-    st.markdown(TEAMS if remedies else NO_TEAMS)
-    row = st.container(horizontal=True)
-    for position, remedy in enumerate(remedies):
-        row.button(plain(remedy.label), f"spread_{position}", on_click=_spread, args=(remedy,))
-
-
-def _spread(remedy: Remedy) -> None:
-    session().update(**remedy.changes)
-    session().news = SPREAD
-    st.session_state.teams = False  # closes the popover
 
 
 def _picture(analysis: Analysis) -> None:

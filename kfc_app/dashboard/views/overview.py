@@ -16,7 +16,7 @@ from kfc_app.dashboard.shell.downloads import assignment_downloads, report_downl
 from kfc_app.dashboard.shell.running import current_analysis
 from kfc_app.dashboard.shell.saving import about_the_project, project_download
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.views import changes, first_screen, result_map, searching
+from kfc_app.dashboard.views import changes, first_screen, result_map, searching, teams
 from kfc_app.dashboard.views.clusters import EDIT
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.figures.reach_by_group import reach_chart
@@ -86,7 +86,7 @@ def _answer(analysis: Analysis, has_picture: bool) -> None:
             first_screen.headline(analysis)
             _verdict(analysis)
             first_screen.next_step(analysis)
-            first_screen.not_teams(analysis)
+            teams.not_teams(analysis)
         searching.offer_more_rounds(analysis)  # here, so that its progress is in view
     with right:
         _tiles(analysis)
