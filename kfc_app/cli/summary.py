@@ -12,6 +12,7 @@ from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices, findings
 from kfc_core.audit.compactness import shape_sentences
 from kfc_core.audit.within_reach import reach_sentences
+from kfc_core.model.arrays import Floats
 from kfc_core.model.goals import SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.model.rules import SHARES
@@ -64,7 +65,7 @@ def _costs(result: Result) -> dict[str, Any]:
         "goal": result.problem.goal.name,
         "objective": result.objective,
         "objective_lower_bound": result.objective_lower_bound,
-        "blind_objective": result.baseline.objective,
+        "blind_objective": result.baseline.plain_objective,
         "radius": result.radius,
         "lp_radius": result.lp_radius,
         "lower_bound": result.lower_bound,
@@ -72,7 +73,13 @@ def _costs(result: Result) -> dict[str, Any]:
         "mean_distance": result.mean_distance,
         "unconstrained_radius": result.unconstrained.radius,
         "moved": _people(result.people_moved),
+        "group_costs": _by_group(result, result.group_costs),
     }
+
+
+def _by_group(result: Result, figures: Floats) -> dict[str, float | None]:
+    names = result.problem.groups.names
+    return dict(zip(names, map(_finite_or_none, figures.tolist()), strict=True))
 
 
 def _reach_and_zones(result: Result) -> dict[str, Any]:
@@ -80,8 +87,7 @@ def _reach_and_zones(result: Result) -> dict[str, Any]:
     groups, today = result.problem.groups, result.today
     fields: dict[str, Any] = {}
     if result.coverage is not None:
-        shares = map(_finite_or_none, result.coverage.tolist())
-        fields["coverage"] = dict(zip(groups.names, shares, strict=True))
+        fields["coverage"] = _by_group(result, result.coverage)
     if result.switched is not None:
         fields["switched"] = _people(groups.people_in(result.switched))
     if groups.are_protected:

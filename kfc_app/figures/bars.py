@@ -18,9 +18,9 @@ from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.burden import group_table
 from kfc_core.audit.disclosure.cells import shown_of_groups
 from kfc_core.audit.disclosure.gate import OPEN, Gate
+from kfc_core.model.constants import HANDFUL
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, people_text, percent
-from kfc_core.preparing.people.small_groups import HANDFUL
 
 
 def burden_chart(result: Result, unit: str, gate: Gate = OPEN) -> Chart:

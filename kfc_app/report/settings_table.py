@@ -7,6 +7,7 @@ import pandas as pd
 from kfc_core.audit.within_reach import reach_text
 from kfc_core.model import rules
 from kfc_core.model.method import ASSIGNMENT, INIT, ROUNDING, ROUNDS, SEED
+from kfc_core.model.priority import PRIORITY
 from kfc_core.model.rules import LEAST_COVERAGE, SHARES
 from kfc_core.model.rules.floor import WITHIN
 from kfc_core.options.option import Option
@@ -23,6 +24,7 @@ FIRST = (
     GOAL,
     K,
     SHARES.option,
+    PRIORITY,
     WITHIN,
     LEAST_COVERAGE.option,
     choices.PROTECTED,

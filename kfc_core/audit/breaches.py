@@ -97,7 +97,7 @@ def _breach(rule: Rule, result: Result, names: Sequence[str]) -> str:
 
 def _counted_in_breach(rule: Rule, result: Result) -> list[Who]:
     """The people whom a rule's breach counts; none for a rule that is not known here."""
-    if rule is MOST_CHANGES:
+    if rule is MOST_CHANGES and not result.problem.has_priority:  # which may count one group
         return [who.switching()]
     if rule is LEAST_COVERAGE:
         assert result.coverage is not None

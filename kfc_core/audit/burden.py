@@ -7,12 +7,12 @@ from kfc_core.audit.before import TODAY, counted_as_moved, overall_before
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.within_reach import group_reach, results_beside
 from kfc_core.model.arrays import Bools, Floats, Numbers
+from kfc_core.model.constants import HANDFUL
 from kfc_core.model.goals.segregation import dissimilarity
 from kfc_core.model.groups import Groups
 from kfc_core.model.result import Result
 from kfc_core.model.statements import WITHHELD, about
 from kfc_core.notices import figure, people_text, percent, percents
-from kfc_core.preparing.people.small_groups import HANDFUL
 
 EVEN = 1.1  # times everyone's figure: a smaller lead singles no group out
 SAME_TRIP = 1e-12  # a share of a trip: a smaller difference is noise

@@ -14,6 +14,7 @@ from kfc_core.audit.spreading import spread_evenly
 from kfc_core.audit.within_reach import group_reach
 from kfc_core.model.arrays import Ints
 from kfc_core.model.constants import MAX_CLUSTERS
+from kfc_core.model.priority import SMALL_GROUPS_LEFT_OUT, priority_caution, why_priority_is_idle
 from kfc_core.model.result import Result
 from kfc_core.model.statements import WITHHELD, about, joined, public
 from kfc_core.notices import Notice, Remedy, listing, percent, percents, quoted
@@ -23,6 +24,7 @@ from kfc_core.study.analysis import Analysis
 
 NOT_MEASURED = "No verdict: a protected attribute seems to be a count of people."
 USE_RANKS = Remedy("Scale by percentile", {"scale": "percentile"}, "--scale percentile")
+NO_PRIORITY = Remedy("Turn it off", {"priority": 0.0}, "--priority 0")
 ALLOW_MISSES = Remedy("Allow misses under one person", {"rounding": "auto"}, "--rounding auto")
 
 
@@ -37,6 +39,7 @@ def cautions(analysis: Analysis) -> list[Notice]:
     notices = [
         wrong_question(analysis),
         *(Notice(public(note)) for note in result.notes),  # they count steps and zones, not people
+        _priority_left_out(result),
         far_rows_notice(analysis),
         _giant_cluster(analysis),
         slanted_bounds_notice(result, analysis.settings.request),
@@ -62,6 +65,17 @@ def findings(analysis: Analysis) -> tuple[str, list[str]]:
     if wrong_question(analysis):
         return NOT_MEASURED, breaches(result, names) if result.origin else sites
     return verdict.headline(result), [*sites, *verdict.verdict(result, dataset.unit, names)]
+
+
+def _priority_left_out(result: Result) -> Notice | None:
+    caution = priority_caution(result.problem)
+    if not caution:
+        return None
+    if why_priority_is_idle(result.problem):
+        return Notice(public(caution), remedy=NO_PRIORITY)
+    groups = result.problem.groups
+    too_small = [who.in_group(int(group)) for group in np.flatnonzero(~groups.can_be_worst)]
+    return Notice(about(caution, *too_small, instead=SMALL_GROUPS_LEFT_OUT))
 
 
 def _giant_cluster(analysis: Analysis) -> Notice | None:

@@ -12,17 +12,17 @@ NOTICEABLE = 0.005  # the goal's figure must grow by this share to be said to gr
 
 def cost_sentence(result: Result, unit: str) -> str:
     """What the bounds cost, against the same settings without fairness. Empty if there are none."""
-    if result.origin or not result.problem.has_bounds or not np.isfinite(result.objective):
+    if result.origin or not result.problem.has_bounds or not np.isfinite(result.plain_objective):
         return ""
     baseline = result.baseline
     measure = _everyday_measure(result, unit)
     goal_unit = result.problem.goal.unit(unit)
-    if result.objective > (1 + NOTICEABLE) * baseline.objective:
-        old, new = told_apart(baseline.objective, result.objective)
+    if result.plain_objective > (1 + NOTICEABLE) * baseline.plain_objective:
+        old, new = told_apart(baseline.plain_objective, result.plain_objective)
         return f"Cost: the {measure} grows from {old} to {new} {goal_unit}."
     if not baseline.max_violation:
         return "Fairness is free here: these bounds hold without it."
-    stays = f"the {measure} stays near {figure(result.objective)} {goal_unit}"
+    stays = f"the {measure} stays near {figure(result.plain_objective)} {goal_unit}"
     if not result.people_moved:
         lead = "Nobody is moved" if result.max_violation else "Fairness costs little"
         return f"{lead}: {stays}."

@@ -55,7 +55,7 @@ def is_reassuring(result: Result) -> bool:
     if result.max_violation or is_lumped(result):
         return False
     if problem.goal is SEGREGATION and result.today:
-        return bool(round(result.objective, 3) < round(result.today.objective, 3))
+        return bool(round(result.plain_objective, 3) < round(result.today.plain_objective, 3))
     return problem.has_bounds
 
 
@@ -232,11 +232,13 @@ def _who_is_sent_past(result: Result) -> list[str]:
 def price_sentence(result: Result, unit: str) -> str:
     """The goal's figure, beside what it would be without fairness."""
     goal = result.problem.goal
-    if math.isinf(result.objective):
+    if math.isinf(result.plain_objective):
         return f"{goal.measure}: unknown, since some trips have no route."
-    start = f"{goal.measure}: {goal.text(result.objective, unit)}"
+    start = f"{goal.measure}: {goal.text(result.plain_objective, unit)}"
     if result.problem.asks_fairness:
-        return f"{start}; {goal.text(result.baseline.objective, unit)} {baseline_name(result)}."
+        return (
+            f"{start}; {goal.text(result.baseline.plain_objective, unit)} {baseline_name(result)}."
+        )
     return f"{start}."
 
 

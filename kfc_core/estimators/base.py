@@ -1,5 +1,6 @@
 """What the estimators share: `fit` states a problem, solves it and unpacks the result."""
 
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
@@ -18,6 +19,7 @@ from kfc_core.model.bounds import Bound, Bounds, make_bounds
 from kfc_core.model.goals import Goal
 from kfc_core.model.groups import Groups
 from kfc_core.model.method import Method
+from kfc_core.model.priority import priority_caution
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules import exact_rules, limits_of
 from kfc_core.model.space import Space
@@ -65,6 +67,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
         max_changes: float | None = None,
         max_size_change: float | None = None,
         max_border: float | None = None,
+        priority: float = 0.0,
     ) -> None:
         self.n_clusters = n_clusters
         self.delta = delta
@@ -81,6 +84,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
         self.max_changes = max_changes
         self.max_size_change = max_size_change
         self.max_border = max_border
+        self.priority = priority
 
     @_refusing_sample_weight
     def fit(
@@ -141,13 +145,17 @@ class FairClustering(ClusterMixin, BaseEstimator):
             people, group_counts, travel, current, neighbors, close, locked,
         )  # fmt: skip
         method = self._method(inputs.seed_of(self.random_state))
-        self.result_ = result = solve(self._problem(data), method)
+        problem = self._problem(data)
+        if caution := priority_caution(problem):
+            warnings.warn(caution, UserWarning, stacklevel=3)
+        self.result_ = result = solve(problem, method)
         self._fitted_method = method
         self._blind: list[float] = []  # filled on first use
         self.labels_ = result.labels.copy()
         self.center_indices_ = result.center_indices.copy()
         self.cluster_centers_ = result.cluster_centers
         self.objective_ = result.objective
+        self.group_costs_ = dict(zip(problem.groups.keys, result.group_costs.tolist(), strict=True))
         self.radius_ = result.radius
         self.max_violation_ = result.max_violation
         self._unpack_more()
@@ -160,12 +168,12 @@ class FairClustering(ClusterMixin, BaseEstimator):
 
     @property
     def blind_objective_(self) -> float:
-        """The objective with the same settings and the bounds off. Solved when first asked for."""
+        """The objective with no bounds, no floor and no priority. Solved when first asked for."""
         result, method = self.result_, self._fitted_method
         if not self._blind:
             unbounded = result.problem.without_fairness()
             blind = without_fairness(result, method, lambda: solve(unbounded, method))
-            self._blind.append(blind.objective)
+            self._blind.append(blind.plain_objective)
         return self._blind[0]
 
     def _unpack_more(self) -> None:
@@ -200,7 +208,9 @@ class FairClustering(ClusterMixin, BaseEstimator):
             within=parameters.get("within"),
         )
         k = 1 if goal.redraws else self.n_clusters  # `on_todays_sites` then counts them
-        problem = Problem(places.space, groups, bounds, k, goal, limits, places.today, focus)
+        problem = Problem(
+            places.space, groups, bounds, k, goal, limits, places.today, focus, self.priority
+        )
         return problem.on_todays_sites()
 
     def _our_parameters(self) -> dict[str, Any]:

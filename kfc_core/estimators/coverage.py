@@ -64,6 +64,7 @@ class FairCoverage(FairClustering):
         max_changes: float | None = None,
         max_size_change: float | None = None,
         max_border: float | None = None,
+        priority: float = 0.0,
     ) -> None:
         super().__init__(
             n_clusters,
@@ -81,6 +82,7 @@ class FairCoverage(FairClustering):
             max_changes=max_changes,
             max_size_change=max_size_change,
             max_border=max_border,
+            priority=priority,
         )
         self.within = within
         self.min_coverage = min_coverage

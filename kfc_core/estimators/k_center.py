@@ -55,6 +55,10 @@ class FairKCenter(FairClustering):
         Each zone's people stay within this share of today's. New and closed sites are exempt.
     max_border : float, optional
         Pairs of `neighbors` in different zones are at most this many times today's.
+    priority : float in [0, 1], default=0
+        A mean over people counts as ``(1 - priority)`` times everyone's plus `priority` times the
+        worst-off group's. Here that shares out the trips within the smallest radius, and a
+        budget of moves. A group of under 10 people is never counted as the worst.
 
     Attributes
     ----------
@@ -74,7 +78,9 @@ class FairKCenter(FairClustering):
     objective_, objective_lower_bound_ : float
         The radius and its lower bound, under the names that every estimator has.
     blind_objective_ : float
-        The radius with the same settings and the bounds off.
+        The radius with the same settings, but no bounds and no priority.
+    group_costs_ : dict
+        Each group's mean distance, keyed as in `alpha`.
     result_ : Result
 
     Examples
@@ -109,6 +115,7 @@ class FairKCenter(FairClustering):
         max_changes: float | None = None,
         max_size_change: float | None = None,
         max_border: float | None = None,
+        priority: float = 0.0,
     ) -> None:
         super().__init__(
             n_clusters,
@@ -126,6 +133,7 @@ class FairKCenter(FairClustering):
             max_changes=max_changes,
             max_size_change=max_size_change,
             max_border=max_border,
+            priority=priority,
         )
         self.assignment = assignment
 

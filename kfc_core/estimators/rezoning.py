@@ -31,11 +31,14 @@ class FairRezoning(FairClustering):
     switched_ : ndarray of shape (n_samples,)
         Whether each row's site changes.
     objective_ : float
-        The people whose site changes, or the dissimilarity.
+        The people whose site changes, or the dissimilarity. With a `priority`, the first is the
+        number of people times the blend of shares moved that it sets.
+    group_costs_ : dict
+        The share of each group whose site changes.
     objective_lower_bound_ : float
         No plan that meets every rule exactly does better.
     blind_objective_ : float
-        The objective with the bounds off.
+        The objective with no bounds and no priority.
 
     Examples
     --------
@@ -66,6 +69,7 @@ class FairRezoning(FairClustering):
         max_changes: float | None = None,
         max_size_change: float | None = None,
         max_border: float | None = None,
+        priority: float = 0.0,
         goal: str = "changes",
         focus: Any = None,
     ) -> None:
@@ -82,6 +86,7 @@ class FairRezoning(FairClustering):
         self.max_changes = max_changes
         self.max_size_change = max_size_change
         self.max_border = max_border
+        self.priority = priority
         self.goal = goal
         self.focus = focus
 

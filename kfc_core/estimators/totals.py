@@ -12,15 +12,15 @@ class FairKMedian(FairClustering):
 
     Attributes
     ----------
-    labels_, center_indices_, cluster_centers_, radius_, max_violation_, result_
+    labels_, center_indices_, cluster_centers_, radius_, max_violation_, group_costs_, result_
         As in `FairKCenter`.
     objective_ : float
-        The mean distance, over people.
+        The mean distance, over people; with a `priority`, the blend that it sets.
     objective_lower_bound_ : float or None
         No clustering that meets every rule exactly does better, on any centers. None if that is
         not proven: it takes ``init="searched"`` and few candidates, or exactly k sites.
     blind_objective_ : float
-        The objective with the same settings and the bounds off.
+        The objective with the same settings, but no bounds and no priority.
 
     Examples
     --------
@@ -46,8 +46,12 @@ class FairKMeans(FairClustering):
         As in `FairKCenter`.
     center_indices_ : ndarray
         The sites that are centers; empty where centers are means.
-    objective_, inertia_ : float
+    inertia_ : float
         The sum of squared distances, over people.
+    objective_ : float
+        The same; with a `priority`, the number of people times the blend of means that it sets.
+    group_costs_ : dict
+        Each group's mean squared distance.
     objective_lower_bound_, blind_objective_
         As in `FairKMedian`. No bound is proven for means.
 
@@ -62,4 +66,4 @@ class FairKMeans(FairClustering):
     _goal = SQUARED
 
     def _unpack_more(self) -> None:
-        self.inertia_ = self.objective_
+        self.inertia_ = self.result_.plain_objective

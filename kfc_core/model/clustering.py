@@ -62,11 +62,7 @@ class Clustering:
     @property
     def mean_distance(self) -> float:
         """The mean trip, over people."""
-        groups = self.problem.groups
-        if not groups.are_areas:
-            return float(self.distances.mean())
-        lived_in = self.people > 0
-        return float(self.people[lived_in] @ self.distances[lived_in]) / groups.population
+        return self.problem.groups.mean_of_everyone(self.distances)
 
     @cached_property
     def moved(self) -> Bools:

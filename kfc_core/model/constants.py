@@ -4,6 +4,7 @@ DEFAULT_DELTA = 0.2
 USUAL_SIZE_CHANGE = 0.15  # what school boards allow
 USUAL_BORDER = 1.1  # likewise
 MIN_CELL = 10  # people; the report gives no figure that rests on fewer
+HANDFUL = 10  # people; the same in a long table, and too few to take a mean of
 SEARCH_ROUNDS = 8
 
 MAX_ROWS = 20_000_000

@@ -25,6 +25,7 @@ class GoalTraits:
     unit_form: str = "{}"  # its figure's unit, with a place for the unit of distance
     power: int = 1  # to which each distance is raised
     centers_are_means: bool = False  # unless there are sites
+    cost_name: str = "mean cost"  # what a group's mean of its people's costs is called
 
     form: ClassVar[Form] = Form.SUM
     redraws: ClassVar[bool] = False  # it changes today's plan, whose sites then stay
@@ -39,6 +40,11 @@ class GoalTraits:
     @property
     def splits_rows(self) -> bool:
         """Whether the paper's LP, which splits rows among centers, can state this goal."""
+        return self.form in (Form.LONGEST_TRIP, Form.SUM)
+
+    @property
+    def averages_cost(self) -> bool:
+        """Whether it makes a mean over people small, which a priority can share among groups."""
         return self.form in (Form.LONGEST_TRIP, Form.SUM)
 
     @property

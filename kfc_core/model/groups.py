@@ -9,7 +9,13 @@ import numpy as np
 
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Bools, Floats, Ints, Numbers, chunks, classify
-from kfc_core.model.constants import MAX_GROUPS, MAX_GROUPS_PER_COLUMN, MAX_PEOPLE, PEOPLE_TOLERANCE
+from kfc_core.model.constants import (
+    HANDFUL,
+    MAX_GROUPS,
+    MAX_GROUPS_PER_COLUMN,
+    MAX_PEOPLE,
+    PEOPLE_TOLERANCE,
+)
 from kfc_core.notices import FixableError, Remedy, quoted
 
 if TYPE_CHECKING:
@@ -236,6 +242,22 @@ class Groups:
         """Each group's share of everyone."""
         return self.sizes / self.population
 
+    @cached_property
+    def can_be_worst(self) -> Bools:
+        """Whether each group has enough people to count as the worst off."""
+        return np.asarray(self.sizes >= HANDFUL - self.tolerance)
+
+    @cached_property
+    def portions(self) -> Floats:
+        """Signatures x the groups that can be worst: the part of a row's people in that group."""
+        people = np.where(self.weight > 0, self.weight, 1)
+        return self.membership[:, self.can_be_worst] / people[:, None]
+
+    @property
+    def shares_of_counted(self) -> Floats:
+        """The shares of everyone of the groups that can be worst."""
+        return self.shares[self.can_be_worst]
+
     @property
     def attribute_names(self) -> list[str]:
         """The name of each attribute. A set of count columns is named by its first."""
@@ -250,6 +272,21 @@ class Groups:
 
     def people_in(self, rows: Bools) -> float:
         return float(self.weight @ rows) if self.are_areas else int(np.count_nonzero(rows))
+
+    def means(self, values: Floats | Bools) -> Floats:
+        """For each group, the mean over its people of their row's value; NaN if it has nobody."""
+        sums = np.bincount(self.signature, values, self.signature_count)
+        is_unbounded = np.isinf(sums)  # a forbidden trip, which counts only for those who make it
+        totals = np.where(is_unbounded, 0.0, sums) @ self.membership
+        totals[(self.membership[is_unbounded] > 0).any(axis=0)] = np.inf
+        return totals / np.where(self.sizes > 0, self.sizes, np.nan)
+
+    def mean_of_everyone(self, values: Floats | Bools) -> float:
+        """The mean over all people of their row's value."""
+        if not self.are_areas:
+            return float(values.mean())
+        lived_in = self.people > 0
+        return float(self.people[lived_in] @ values[lived_in]) / self.population
 
     def totals(self, labels: Ints, k: int) -> Ints:
         """Clusters x signatures: how many rows of that signature are in that cluster."""

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from kfc_core.errors import InputError, check_whole
+from kfc_core.errors import InputError, check_share, check_whole
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.bounds import Bounds, ShareRows, share_rows
 from kfc_core.model.constants import (
@@ -37,9 +37,11 @@ class Instance:
     limits: Limits
     today: Today | None = None
     focus: int = 0  # the group whose dissimilarity counts
+    priority: float = 0.0  # to the worst-off group; see `priority.py`
 
     def __post_init__(self) -> None:
         check_whole("The number of clusters (k, n_clusters)", self.k, 1, MAX_CLUSTERS)
+        check_share("priority", self.priority)
         available = len(self.space.candidates)
         if self.k > available:
             kind = "sample(s)" if self.space.facilities is None else "candidate site(s)"
@@ -77,9 +79,21 @@ class Instance:
         return bool((self.share_rows.weights > 0).any())
 
     @property
+    def has_priority(self) -> bool:
+        """Whether a priority is set, and has groups and a cost to share among them."""
+        if not (self.priority and self.groups.are_protected and self.groups.can_be_worst.any()):
+            return False
+        return self.goal.averages_cost or self.limits.max_changes is not None
+
+    @property
+    def shares_cost(self) -> bool:
+        """Whether a priority applies to the goal's own cost, and not only to a budget of moves."""
+        return self.has_priority and self.goal.averages_cost
+
+    @property
     def asks_fairness(self) -> bool:
-        """Whether there are bounds on each cluster's shares, or a floor on each group's reach."""
-        return self.has_bounds or bool(self.limits.min_coverage)
+        """Whether there are share bounds, a floor on each group's reach, or a priority."""
+        return self.has_bounds or bool(self.limits.min_coverage) or self.has_priority
 
     @property
     def is_unruled(self) -> bool:
@@ -112,9 +126,12 @@ class Instance:
     def without_bounds(self) -> Self:
         return replace(self, bounds=Bounds.off(self.groups))
 
+    def without_priority(self) -> Self:
+        return replace(self, priority=0.0) if self.priority else self
+
     def without_fairness(self) -> Self:
-        """The same problem with neither share bounds nor a floor."""
-        return self.without_bounds().with_limits(min_coverage=None)
+        """The same problem with no share bounds, no floor and no priority."""
+        return self.without_bounds().without_priority().with_limits(min_coverage=None)
 
     def on_todays_sites(self) -> Self:
         """The same problem, but that a goal which redraws today's plan takes k from its sites."""

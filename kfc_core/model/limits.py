@@ -146,9 +146,14 @@ class Limits:
     def locked(self) -> Locks | None:
         return self.values.get("lock")
 
+    @property
+    def max_changes(self) -> float | None:
+        """The budget of moves: people, or under 1, a share of everyone."""
+        return self.values.get("max_changes")
+
     def most_moved(self, population: float) -> float:
         """The people who may change site, out of so many."""
-        budget = self.values.get("max_changes")
+        budget = self.max_changes
         if budget is None:
             return population
         if budget < 1:

@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
+from kfc_core.model.arrays import Floats
 from kfc_core.model.certificates import About
 from kfc_core.model.clustering import Clustering
 from kfc_core.model.problem import Problem
@@ -46,7 +49,7 @@ class Result(Clustering):
     problem: Problem
     notes: tuple[str, ...] = ()
     trace: tuple[Probe, ...] = ()
-    blind: "Result | None" = None  # the same settings with no bounds or floor, once that is solved
+    blind: "Result | None" = None  # the same settings without fairness, once that is solved
     origin: str = ""  # empty if it was solved; else it may break rules, and nothing is proven
 
     def __repr__(self) -> str:
@@ -57,8 +60,37 @@ class Result(Clustering):
 
     @cached_property
     def objective(self) -> float:
-        """The goal's own figure."""
+        """What was made small: the goal's figure, with its mean counted as the priority says."""
+        return self.problem.goal.shared_value(self)
+
+    @cached_property
+    def plain_objective(self) -> float:
+        """The goal's figure over everyone alike. Without a priority, it is `objective`."""
         return self.problem.goal.value(self)
+
+    @cached_property
+    def group_costs(self) -> Floats:
+        """Each group's mean cost under the goal; NaN for a group of nobody."""
+        return self.problem.groups.means(self.problem.goal.costs_borne(self))
+
+    @cached_property
+    def mean_cost(self) -> float:
+        """Everyone's mean cost under the goal."""
+        return self.problem.groups.mean_of_everyone(self.problem.goal.costs_borne(self))
+
+    @property
+    def worst_group(self) -> int | None:
+        """The group with the highest cost, among those that are large enough to count."""
+        groups = self.problem.groups
+        if not (groups.are_protected and groups.can_be_worst.any()):
+            return None
+        return int(np.where(groups.can_be_worst, self.group_costs, -np.inf).argmax())
+
+    @property
+    def worst_cost(self) -> float:
+        """The cost of `worst_group`; everyone's, if there is no such group."""
+        group = self.worst_group
+        return self.mean_cost if group is None else float(self.group_costs[group])
 
     @property
     def broken_rules(self) -> list[Rule]:

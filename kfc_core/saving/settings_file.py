@@ -13,7 +13,7 @@ from kfc_core.study.request import GroupBound
 from kfc_core.study.settings import Settings, setting_names
 
 FORMAT = "kfc-settings"
-VERSION = 3
+VERSION = 4
 
 
 def _from_version_1(values: dict[str, Any]) -> dict[str, Any]:
@@ -26,7 +26,12 @@ def _from_version_2(values: dict[str, Any]) -> dict[str, Any]:
     return values
 
 
-MIGRATIONS = {1: _from_version_1, 2: _from_version_2}  # each to the next version
+def _from_version_3(values: dict[str, Any]) -> dict[str, Any]:
+    """Version 3 had no priority to the worst-off group, which is 0 by default."""
+    return values
+
+
+MIGRATIONS = {1: _from_version_1, 2: _from_version_2, 3: _from_version_3}  # each to the next
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ MET_BY_NEAREST = KEPT_SITES, CLOSED_SITES, LONGEST_DISTANCE, LONGEST_DETOUR
 
 
 def without_fairness(result: Result, method: Method, solve_blind: Callable[[], Result]) -> Result:
-    """The result of the same settings with no bounds and no floor, which `solve_blind` solves.
+    """The result with no bounds, floor or priority, which `solve_blind` solves.
 
     It is never worse than the fair result's own centers without bounds, nor than that result.
     """
@@ -35,7 +35,7 @@ def without_fairness(result: Result, method: Method, solve_blind: Callable[[], R
     if not any(blind.layout.is_like(result.layout) for blind in found):
         with suppress(NoPlanError):
             found.append(solve_on(unfair, result.layout, replace(method, assignment="nearest")))
-    best = min([*found, result], key=lambda blind: (blind.objective, blind.mean_distance))
+    best = min([*found, result], key=lambda blind: (blind.plain_objective, blind.mean_distance))
     return replace(best, problem=problem)  # so that its violations are of the real bounds
 
 

@@ -28,7 +28,7 @@ def cost_field(curve: BoundCurve) -> str:
 def free_until(curve: BoundCurve, points: list[Point]) -> float | None:
     """The tightest value among these points that leaves the goal's figure unchanged."""
     field = cost_field(curve)
-    without_fairness = curve.result.baseline.objective * (1 + 1e-12)
+    without_fairness = curve.result.baseline.plain_objective * (1 + 1e-12)
     free = [point.value for point in points if getattr(point, field) <= without_fairness]
     return free[-1] if free else None
 

@@ -64,8 +64,8 @@ def costs_by_k(study: Study, settings: Settings, numbers: list[int]) -> Iterator
             continue
         yield CostAtK(
             k,
-            fair=result.objective,
-            blind=result.baseline.objective,
+            fair=result.plain_objective,
+            blind=result.baseline.plain_objective,
             smallest=float(result.sizes.min()),
             largest=float(result.sizes.max()),
             max_violation=result.max_violation,

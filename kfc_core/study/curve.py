@@ -57,7 +57,7 @@ class Point:
             floor_met = max(floor_asked, LEAST_COVERAGE.highest_met(result))
         return cls(
             value=value,
-            objective=result.objective,
+            objective=result.plain_objective,
             bound=bound,
             radius=result.radius,
             lp_radius=result.lp_radius,

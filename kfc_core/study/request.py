@@ -12,6 +12,7 @@ from kfc_core.model.constants import DEFAULT_DELTA, MAX_CLUSTERS
 from kfc_core.model.goals import GOALS, RADIUS, goal_named
 from kfc_core.model.limits import Limits
 from kfc_core.model.locks import Setting
+from kfc_core.model.priority import PRIORITY
 from kfc_core.model.rules import LOCKS, SEATS, SHARES, Rule, exact_rules, limits_of
 from kfc_core.model.rules.floor import WITHIN
 from kfc_core.notices import listing
@@ -117,6 +118,7 @@ class Request:
     beta: float = declared(BETA)
     group_bounds: tuple[GroupBound, ...] = declared(GROUP_BOUNDS)
     also_bounds: bool = declared(ALSO_BOUNDS)  # whether they apply under a goal that needs none
+    priority: float = declared(PRIORITY)
     focus: str | None = declared(FOCUS)
     within: float | None = declared(WITHIN)
     locks: Setting = declared(LOCKS_BY_HAND)
@@ -168,8 +170,8 @@ class Request:
         )
 
     def without_fairness(self) -> Self:
-        """The same request with neither share bounds nor a floor."""
-        return self.without_bounds().changed(min_coverage=None)
+        """The same request with no share bounds, no floor and no priority."""
+        return self.without_bounds().changed(min_coverage=None, priority=0.0)
 
     @property
     def own_bounds(self) -> dict[tuple[Hashable, Hashable], GroupBound]:

@@ -56,7 +56,7 @@ def stability(study: Study, settings: Settings) -> Stability:
     same_center = [np.isin(current.center_indices, other.center_indices) for other in others]
     return Stability(
         seeds=[settings.method.seed, *by_seed],
-        costs=np.array([result.objective for result in (current, *others)]),
+        costs=np.array([result.plain_objective for result in (current, *others)]),
         failed=failed,
         pairs=_pairs_among(current.sizes),
         kept=np.reshape(kept, (len(others), k)),

@@ -28,7 +28,10 @@ def problem_of(dataset: Dataset, request: Request) -> Problem:
     k = 1 if goal.redraws else request.k  # `on_todays_sites` then counts them
     focus = 0 if request.focus is None else groups.number_of(request.focus)
     bounds = bounds_of(groups, request)
-    return Problem(dataset.space, groups, bounds, k, goal, limits, today, focus).on_todays_sites()
+    problem = Problem(
+        dataset.space, groups, bounds, k, goal, limits, today, focus, request.priority
+    )
+    return problem.on_todays_sites()
 
 
 def _limits_of(dataset: Dataset, request: Request) -> Limits:

@@ -99,7 +99,7 @@ def _summary(draft: Analysis) -> str:
     """The draft's value, and how many people it moves unless that is the value."""
     result = draft.result
     goal = result.problem.goal
-    text = f"{goal.measure}: {goal.text(result.objective, draft.dataset.unit)}"
+    text = f"{goal.measure}: {goal.text(result.plain_objective, draft.dataset.unit)}"
     if result.switched is not None and goal is not CHANGES:
         text += f", with {people_text(CHANGES.value(result))} moved"
     return text

@@ -19,7 +19,7 @@ def render(analysis: Analysis) -> None:
         st.markdown("\n".join(f"- {plain(line)}" for line in reach_sentences(result, unit)))
         show_chart(reach_chart(result, unit), "reach")
     is_mixed = is_about_mixing(result.problem)
-    has_price = is_mixed and result.objective != result.baseline.objective
+    has_price = is_mixed and result.plain_objective != result.baseline.plain_objective
     if overall_before(result).moved.any() or has_price:
         show_chart(burden_chart(result, unit), "burden")
     if is_mixed:

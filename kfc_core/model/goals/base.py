@@ -12,8 +12,9 @@ from kfc_core.model.clustering import Clustering
 from kfc_core.model.goal_traits import GoalTraits
 from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
+from kfc_core.model.priority import shared_mean
 from kfc_core.model.statements import WITHHELD, about
-from kfc_core.notices import people_text
+from kfc_core.notices import figure, increase, people_text, percent
 
 SOLVER_GAP = 2e-6  # an integer program stops this close to its bound
 
@@ -67,6 +68,18 @@ class Goal(GoalTraits):
         """The goal's figure, recounted from the labels."""
         raise NotImplementedError
 
+    def costs_borne(self, clustering: Clustering) -> Floats:
+        """What one person of each row bears, recounted from the labels."""
+        return self.costs(clustering.distances)
+
+    def shared_value(self, clustering: Clustering) -> float:
+        """What is made small: `value`, but with the mean cost counted as the priority says."""
+        problem = clustering.problem
+        if self.minimax or not problem.shares_cost:
+            return self.value(clustering)
+        mean = shared_mean(problem, self.costs_borne(clustering))
+        return self.bound(problem, mean * problem.groups.population)
+
     def bound(self, problem: Instance, total: float) -> float:
         """A lower bound on the figure, from one on the total of `objective`."""
         return max(total, 0.0)
@@ -87,6 +100,21 @@ class Goal(GoalTraits):
     def text(self, value: float, distance_unit: str) -> str:
         """A value of the figure, with its unit."""
         raise NotImplementedError
+
+    def cost_unit(self, distance_unit: str) -> str:
+        """The unit of a group's cost."""
+        return "share of the group" if self._cost_is_share else self.unit(distance_unit)
+
+    def cost_text(self, cost: float, distance_unit: str) -> str:
+        """A group's cost, with its unit."""
+        if self._cost_is_share:
+            return percent(cost)
+        return f"{figure(cost)} {self.unit(distance_unit)}"
+
+    @property
+    def _cost_is_share(self) -> bool:
+        """Whether a person's cost is 0 or 1, so that a group's is a share of its people."""
+        return not self.follows_distance
 
     def aim(self, problem: Instance) -> str:
         """The clause that ends the question which a report answers."""
@@ -112,6 +140,29 @@ class Goal(GoalTraits):
         if clustering.problem.limits.on_shape:
             proof += " A bound leaves out the zones' shapes, so the true gap may be smaller."
         return proof
+
+    def _claim_under_priority(self, clustering: Clustering) -> str:
+        """`claim` where the bound is on `shared_value`, a figure that no page shows."""
+        priority = clustering.problem.priority
+        subject = f"the worst-off group's {self.cost_name}"
+        if priority < 1:
+            subject = (
+                f"the {self.cost_name}, counted {percent(priority)} for the worst-off group and "
+                f"{percent(1 - priority)} for everyone"
+            )
+        value, bound = self.shared_value(clustering), clustering.objective_lower_bound
+        opening, caveat = "No", ""
+        if bound is None:
+            bound = clustering.bound_here
+            opening = "On these centers, no"
+            caveat = " Other centers may do better: nothing is proven about them."
+        if value and not bound:
+            return f"No lower bound above 0 was found on {subject}."
+        gap = increase(value, bound) if value and bound else 0.0
+        margin = "" if gap < SOLVER_GAP else f" by over {percent(math.ceil(gap * 1000) / 1000)}"
+        if clustering.max_violation:
+            caveat = f" This one misses the bounds.{caveat}"
+        return f"{opening} plan that meets these rules does better{margin} on {subject}.{caveat}"
 
     def _claim_on_people(self, clustering: Clustering, predicate: str, verb: str) -> str:
         """`claim` for a figure that counts people. `predicate` has a place for the bound."""

@@ -1,5 +1,7 @@
 """The fewest people moved from today's site; then the shortest border, and the least distance."""
 
+import numpy as np
+
 from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats
 from kfc_core.model.clustering import Clustering
@@ -39,6 +41,11 @@ class Changes(Goal):
             return 0.0
         return float(clustering.people @ clustering.switched)
 
+    def costs_borne(self, clustering: Clustering) -> Floats:
+        if clustering.switched is None:
+            return np.zeros(clustering.problem.n)
+        return clustering.switched.astype(float)
+
     def fractional_bound(self, problem: Instance, total: float) -> float:
         return max(total - TIE_BREAK * problem.groups.population, 0.0)
 
@@ -53,6 +60,8 @@ class Changes(Goal):
         return "Could fewer people change site?"
 
     def claim(self, clustering: Clustering, distance_unit: str) -> str:
+        if clustering.problem.shares_cost and self.value(clustering):
+            return self._claim_under_priority(clustering)
         misses_bounds = clustering.max_violation > 0
         if self.value(clustering) or (misses_bounds and clustering.objective_lower_bound):
             return self._claim_on_people(clustering, "moves under {}", "moves")
@@ -67,4 +76,5 @@ CHANGES = Changes(
     measure="People who change site",
     meaning="People whose site is not the one that they have today.",
     unit_form="people",
+    cost_name="share moved",
 )

@@ -1,5 +1,7 @@
 """The fewest people beyond reach of their site; then the least distance."""
 
+import numpy as np
+
 from kfc_core.model.arrays import Floats
 from kfc_core.model.clustering import Clustering
 from kfc_core.model.goal_traits import Form
@@ -37,6 +39,11 @@ class Coverage(Goal):
             return 0.0
         return float(clustering.problem.groups.people_in(~clustering.reached))
 
+    def costs_borne(self, clustering: Clustering) -> Floats:
+        if clustering.reached is None:
+            return np.zeros(clustering.problem.n)
+        return (~clustering.reached).astype(float)
+
     def text(self, value: float, distance_unit: str) -> str:
         return people_text(value)
 
@@ -61,4 +68,5 @@ COVERAGE = Coverage(
     measure="People beyond reach",
     meaning="People whose trip to their site is longer than the reach that you set.",
     unit_form="people",
+    cost_name="share beyond reach",
 )

@@ -112,4 +112,5 @@ SEGREGATION = Segregation(
     meaning="From 0 (even) to 1 (apart): the share of the group who would have to change site for "
     "it to be spread like the people outside the group.",
     unit_form="0 is even",
+    cost_name="share moved",
 )

@@ -20,6 +20,8 @@ class Total(Goal):
         return f"{figure(value)} {self.unit(distance_unit)}"
 
     def claim(self, clustering: Clustering, distance_unit: str) -> str:
+        if clustering.problem.shares_cost and not self.minimax:
+            return self._claim_under_priority(clustering)
         bound = clustering.objective_lower_bound
         bound_here = clustering.bound_here
         if bound is None and bound_here:
@@ -95,12 +97,14 @@ RADIUS = Radius(
     title="Shorten the longest trip (KFC)",
     measure="Radius",
     meaning="The longest distance from anyone to their center.",
+    cost_name="mean trip",
 )
 MEAN = Mean(
     name="mean",
     title="Shorten the average trip",
     measure="Mean distance",
     meaning="The average distance from a person to their center.",
+    cost_name="mean trip",
 )
 SQUARED = Total(
     name="squared",
@@ -111,4 +115,5 @@ SQUARED = Total(
     unit_form="{}²",
     power=2,
     centers_are_means=True,
+    cost_name="mean squared distance",
 )

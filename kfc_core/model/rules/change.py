@@ -10,6 +10,7 @@ from kfc_core.model.clustering import Clustering
 from kfc_core.model.goals import CHANGES
 from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
+from kfc_core.model.priority import shared_mean, stakes
 from kfc_core.model.rules.base import NOISE, Dial, P
 from kfc_core.model.rules.constraints import Constraints, PlanRow
 from kfc_core.notices import head_counts, listing, people_text, percent, percents
@@ -39,21 +40,27 @@ class MostChanges(Dial):
         return super().at(problem, value)
 
     def constrain(self, problem: Instance, layout: Layout, constraints: Constraints) -> None:
+        groups = problem.groups
+        changes = problem.changes(layout)
+        people = np.asarray(groups.people)
         most = _most_moved(problem) * (1 + NOISE / 2)
-        if problem.groups.are_whole:
-            most = np.floor(most)
-        people = np.asarray(problem.groups.people)
-        constraints.plan_rows.append(PlanRow(problem.changes(layout), people, most))
+        most_in_all = np.floor(most) if groups.are_whole else most
+        constraints.plan_rows.append(PlanRow(changes, people, most_in_all))
+        if problem.has_priority:  # it must hold whichever group turns out to be the worst off
+            for stake in stakes(problem).T:
+                constraints.plan_rows.append(
+                    PlanRow(changes, people * stake[groups.signature], most)
+                )
 
     def holds(self, clustering: Clustering) -> bool:
         problem = clustering.problem
         most = _most_moved(problem) * (1 + NOISE) + problem.groups.tolerance
-        return CHANGES.value(clustering) <= most
+        return _spent(clustering) <= most
 
     def needed(self, clustering: Clustering) -> float:
         problem = clustering.problem
-        moved = CHANGES.value(clustering)
-        return moved / problem.groups.population if self._is_share(problem) else moved
+        spent = _spent(clustering)
+        return spent / problem.groups.population if self._is_share(problem) else spent
 
     def notch(self, problem: Instance, needed: float) -> float:
         return 0.001 if self._is_share(problem) else 1
@@ -69,6 +76,8 @@ class MostChanges(Dial):
 
     def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
         most = _most_moved(clustering.problem)
+        if CHANGES.value(clustering) <= most * (1 + NOISE):
+            return _breach_by_one_group(clustering)
         if clustering.problem.groups.are_whole:
             most = math.floor(most * (1 + NOISE))
         moved, allowed = head_counts(CHANGES.value(clustering), most)
@@ -168,6 +177,29 @@ def size_changes(clustering: Clustering) -> Floats:
     assert clustering.home is not None
     today, is_held = sizes_today(clustering.problem, clustering.layout, clustering.home)
     return np.divide(clustering.sizes - today, today, out=np.zeros(len(today)), where=is_held)
+
+
+def _spent(clustering: Clustering) -> float:
+    """The people who count against the budget of moves: all who move, or more under a priority."""
+    problem = clustering.problem
+    moved = CHANGES.value(clustering)
+    if not problem.has_priority:
+        return moved
+    shared = shared_mean(problem, CHANGES.costs_borne(clustering)) * problem.groups.population
+    return max(moved, shared)
+
+
+def _breach_by_one_group(clustering: Clustering) -> str:
+    """How a plan that moves few enough in all breaks the budget under a priority."""
+    problem = clustering.problem
+    groups = problem.groups
+    shares_moved = groups.means(CHANGES.costs_borne(clustering))
+    worst = int(np.where(groups.can_be_worst, shares_moved, -1).argmax())
+    budget = _most_moved(problem) / groups.population
+    of_everyone = CHANGES.value(clustering) / groups.population
+    most = (budget - (1 - problem.priority) * of_everyone) / problem.priority
+    moved, allowed = percents(shares_moved[worst], most)
+    return f"it moves {moved} of “{groups.names[worst]}”, and this priority allows {allowed}"
 
 
 def _most_moved(problem: Instance) -> float:

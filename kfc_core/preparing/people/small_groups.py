@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from kfc_core.model.arrays import Floats
+from kfc_core.model.constants import HANDFUL
 from kfc_core.model.statements import private
 from kfc_core.notices import listing, people_text
 from kfc_core.preparing.choices import Preparation
 
 OTHER = "Other"
 SMALL_GROUP = 5  # people; a group is very small under this in any table
-HANDFUL = 10  # people; the same in a long table, and too few to take a mean of
 
 
 class Merged(NamedTuple):

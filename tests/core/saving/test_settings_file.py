@@ -36,7 +36,7 @@ def test_a_version_1_file_opens_whole():
 
 def test_version_1_is_migrated_to_the_radius_goal_with_no_limits():
     saved = load_saved(VERSION_1)
-    assert json.loads(dump_saved(saved))["version"] == 3
+    assert json.loads(dump_saved(saved))["version"] == 4
     for settings in (saved.settings, *saved.scenarios.values()):
         assert settings.request.goal == "radius"
         assert not settings.request.limits().bind_anything
@@ -73,6 +73,18 @@ def test_a_version_3_file_opens_whole():
     assert holds_all_of(json.loads(dump_saved(saved))["settings"], original["settings"])
 
 
+def test_version_3_is_migrated_with_no_priority():
+    saved = load_saved(VERSION_3)
+    assert {s.request.priority for s in (saved.settings, *saved.scenarios.values())} == {0}
+
+
+def test_a_version_4_file_opens_whole():
+    text = (ROOT / "tests" / "fixtures" / "settings_v4.json").read_bytes()
+    saved = load_saved(text)
+    assert (saved.settings.request.priority, saved.scenarios["half"].request.priority) == (1, 0.5)
+    assert holds_all_of(json.loads(dump_saved(saved))["settings"], json.loads(text)["settings"])
+
+
 def test_saved_settings_give_identical_labels():
     saved, study = load_saved(VERSION_1), Study(as_file(people()))
     again = load_saved(dump_saved(saved).encode())
@@ -86,7 +98,7 @@ def test_saved_settings_give_identical_labels():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 4}, "Upgrade"),
+        ({"version": 5}, "Upgrade"),
         ({"format": "x"}, "lacks"),
         ({"settings": []}, "named fields"),
         ({"settings": {"k": "5"}}, "k is '5'"),
