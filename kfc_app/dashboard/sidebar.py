@@ -8,7 +8,7 @@ from kfc_app.dashboard.controls import advanced, areas_files
 from kfc_app.dashboard.controls.base import JobControls
 from kfc_app.dashboard.controls.options import other_rules
 from kfc_app.dashboard.job_controls import CONTROLS
-from kfc_app.dashboard.shell import keeping, visits
+from kfc_app.dashboard.shell import bounds_note, keeping, visits
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.uploads import take_uploads, uploader
 from kfc_app.dashboard.shell.widgets import mirror
@@ -30,6 +30,7 @@ MORE = "More settings"
 def render() -> None:
     state = session()
     keeping.begin_run()
+    bounds_note.forget_rooms()
     messages = st.container()  # always there, so that the page below keeps its place
     with messages:
         take_uploads()

@@ -12,7 +12,7 @@ import shapely
 
 from kfc_app.figures.chart import BLUE, GREY, INK, ORANGE, Chart, Style, Trace, draw, faint
 from kfc_app.figures.flat_view import UNIT_CIRCLE, FlatView, drawn_people, project
-from kfc_app.figures.maps import dots, group_dots
+from kfc_app.figures.maps import dots, group_dots, interleaved
 from kfc_app.figures.naming import fitted_names, haloed
 from kfc_core.audit.regions import Regions
 from kfc_core.audit.shortage import Shortage
@@ -227,7 +227,7 @@ def _people(
         for group, trace in zip(drawn_groups, traces, strict=True):
             if not shortage.is_short_of(group):
                 trace["opacity"] = 0.25
-    return [*traces, crosses]
+    return [*interleaved(traces), crosses]
 
 
 def _center_marks(picture: _Picture, regions: Regions) -> Trace:

@@ -28,6 +28,7 @@ from kfc_core.model.result import Result
 from kfc_core.study.analysis import Analysis, Study
 
 MOST_UNUSED_SITES = 200  # with more, none is drawn
+MOST_LAYERS = 18  # traces of interleaved dots; each more slows a redraw
 SPOKES = 300  # about so many people are joined to their centers
 FIGURE_BYTES = 300_000  # what one figure counts for in the cache
 
@@ -61,6 +62,21 @@ def group_dots(
         picked = (group_of_dot == group) & among
         traces.append(dots(view, picked, groups.names[group], marker, **more))
     return traces
+
+
+def interleaved(traces: list[Trace]) -> list[Trace]:
+    """The same `dots` in thin layers that take turns, so that no trace buries the others."""
+    turns = max(MOST_LAYERS // len(traces), 1)
+    largest_first = sorted(enumerate(traces), key=lambda pair: -len(pair[1]["x"]))
+    layers = []
+    for turn in range(turns):
+        for rank, trace in largest_first:
+            layer = trace | {part: trace[part][turn::turns] for part in ("x", "y", "customdata")}
+            if turn == 0:
+                layers.append(layer | {"legendrank": rank + 1})
+            elif len(layer["x"]):
+                layers.append(layer | {"showlegend": False})
+    return layers
 
 
 def flat_figure(
@@ -172,7 +188,7 @@ def _map(
     else:
         legend_fits = len(result.problem.groups.by_attribute[attribute]) <= 12
         traces = [_spokes(view, view.centers(result.layout)[labels])]
-        traces += group_dots(view, attribute, showlegend=legend_fits)
+        traces += interleaved(group_dots(view, attribute, showlegend=legend_fits))
         bottom = 115
     unused = unused_sites(view, result)
     if len(unused):

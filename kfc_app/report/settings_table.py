@@ -104,6 +104,8 @@ def _of_the_request(analysis: Analysis) -> Texts:
         SHARES.option: request.bounds_text if dataset.groups.are_protected else "",
         WITHIN: "" if request.within is None else reach_text(problem, dataset.unit),
     }
+    if texts[SHARES.option] and request.uses_bounds and request.use_delta:
+        texts[SHARES.option] = f"Imbalance allowed, {request.bounds_text}"
     if not request[LEAST_COVERAGE]:
         texts[LEAST_COVERAGE.option] = ""
     return texts

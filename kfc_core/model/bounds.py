@@ -11,9 +11,16 @@ from kfc_core.errors import ImpossibleBoundsError, InputError, check_share
 from kfc_core.model.arrays import Floats, Ints, Numbers
 from kfc_core.model.constants import DEFAULT_DELTA
 from kfc_core.model.groups import GroupKey, Groups, tolerance_of
+from kfc_core.notices.quantities import to_decimals
 
 Bound = float | Mapping[GroupKey, float] | None
 SHARE_TOLERANCE = 1e-12
+# What each setting is called, on every page and in the report.
+BOUND_NAMES = {
+    "delta": "Imbalance allowed (δ)",
+    "alpha": "Largest share allowed (α)",
+    "beta": "Smallest share allowed (β)",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +38,31 @@ class Bounds:
         under = np.outer(sizes, self.beta) - counts
         noise = tolerance_of(float(np.sum(sizes)))
         return np.select([over > noise, under > noise], [over, -under], 0.0)
+
+
+@dataclass(frozen=True)
+class ExcludedShare:
+    """A group whose share of all people is outside one of its bounds."""
+
+    fact: str  # the sentence that says so
+    group: GroupKey
+    share: float
+    side: str  # "alpha" or "beta"
+
+    def nearest(self, decimals: int) -> float:
+        """The tightest value of so many decimals at which the bound allows the share."""
+        return to_decimals(self.share, decimals, math.ceil if self.side == "alpha" else math.floor)
+
+    def message(self, decimals: int) -> str:
+        """The fact, and the advice for a user who can give so many decimals."""
+        advice = "Raise alpha to at least" if self.side == "alpha" else "Lower beta to at most"
+        return f"{self.fact} {advice} {self.nearest(decimals):g}."
+
+
+class ExcludedShareError(ImpossibleBoundsError):
+    """The refusal of such bounds, from which a front end can word its own advice."""
+
+    excluded: ExcludedShare
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,15 +131,19 @@ def _refuse_impossible(groups: Groups, bounds: Bounds) -> None:
     under = bounds.beta - shares
     if over.max() > SHARE_TOLERANCE:
         group = int(np.where(over > SHARE_TOLERANCE, shares, -1).argmax())
+        side = "alpha"
         rule = f"its largest share allowed (alpha) is {bounds.alpha[group]:.6g}"
-        remedy = f"Raise alpha to at least {math.ceil(shares[group] * 1e4 - 1e-9) / 1e4:g}"
     elif under.max() > SHARE_TOLERANCE:
         group = int(np.where(under > SHARE_TOLERANCE, shares, 2).argmin())
+        side = "beta"
         rule = f"its smallest share allowed (beta) is {bounds.beta[group]:.6g}"
-        remedy = f"Lower beta to at most {math.floor(shares[group] * 1e4 + 1e-9) / 1e4:g}"
     else:
         return
-    raise ImpossibleBoundsError(
+    fact = (
         f"No clustering can meet these bounds: “{groups.names[group]}” is {shares[group]:.2%} "
-        f"of all people, but {rule}. {remedy}."
+        f"of all people, but {rule}."
     )
+    excluded = ExcludedShare(fact, groups.keys[group], float(shares[group]), side)
+    error = ExcludedShareError(excluded.message(decimals=4))
+    error.excluded = excluded
+    raise error

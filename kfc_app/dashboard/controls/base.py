@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import ClassVar
 
-from kfc_app.dashboard.controls import columns
+from kfc_app.dashboard.controls import columns, fairness
 from kfc_app.dashboard.shell.running import solved_analysis
+from kfc_app.dashboard.shell.state import session
 from kfc_app.jobs.trade_off import TradeOff
 from kfc_core.errors import InputError
 from kfc_core.model.result import Result
@@ -31,6 +32,11 @@ class JobControls(ABC):
     @abstractmethod
     def rules(self, dataset: Dataset | None) -> None:
         """The widgets for the rules that `question` does not show."""
+
+    def fairness_slider(self, dataset: Dataset, place: str) -> None:
+        """The slider of `question` that sets how fair the result is, once more at `place`."""
+        if session().settings.request.uses_bounds:
+            fairness.sliders(dataset, place)
 
     def columns(self, table: Table) -> None:
         """The choice of the table's columns."""

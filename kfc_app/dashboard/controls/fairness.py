@@ -13,13 +13,13 @@ from kfc_app.dashboard.shell.display import inert
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, setting
 from kfc_core.errors import InputError, KFCError
+from kfc_core.model.bounds import BOUND_NAMES
 from kfc_core.model.groups import GroupKey, Groups, group_name
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.request import GroupBound
 from kfc_core.study.stating import general_bounds
 
-MODES = {True: "One slider (δ)", False: "Shares (α, β)"}  # by `use_delta`
-SHARE_SLIDERS = {"alpha": "Largest share allowed (α)", "beta": "Smallest share allowed (β)"}
+MODES = {True: "Imbalance (δ)", False: "Shares (α, β)"}  # by `use_delta`
 COLUMNS = {"beta": "From %", "alpha": "To %"}  # of the table of single groups' bounds
 DELTA_HELP = (
     "At 0, every cluster has the same mix as everyone. A group that is r of all people "
@@ -33,7 +33,7 @@ def render(dataset: Dataset | None) -> None:
     options(dataset)
 
 
-def sliders(dataset: Dataset | None) -> None:
+def sliders(dataset: Dataset | None, place: str = "") -> None:
     request = session().settings.request
     if dataset and not dataset.groups.are_protected:
         st.caption("No fairness bounds: choose a protected attribute to set them.")
@@ -41,16 +41,18 @@ def sliders(dataset: Dataset | None) -> None:
     if request.use_delta:
         setting(
             st.slider,
-            "Imbalance allowed (δ)",
+            BOUND_NAMES["delta"],
             "delta",
+            place,
             min_value=0.0,
             max_value=max(0.99, request.delta),
             step=0.01,
             help=DELTA_HELP,
         )
     else:
-        for name, label in SHARE_SLIDERS.items():
-            setting(st.slider, label, name, min_value=0.0, max_value=1.0, step=0.01, format="%g")
+        span = {"min_value": 0.0, "max_value": 1.0, "step": 0.01, "format": "%g"}
+        for name in ("alpha", "beta"):
+            setting(st.slider, BOUND_NAMES[name], name, place, **span)
     leave_room_for_bounds()
     if request.own_bounds:
         st.caption(f"Groups with bounds of their own: {len(request.own_bounds)}.")

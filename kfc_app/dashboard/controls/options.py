@@ -65,7 +65,7 @@ def option_widget(option: Option, dataset: Dataset | None = None) -> None:
     elif isinstance(kind, Choice):
         choice(words.label, name, kind.menu, help=words.help)
     elif isinstance(kind, Whole):
-        span = {"min_value": kind.least, "max_value": kind.most, "step": 1}
+        span: dict[str, Any] = {"min_value": kind.least, "max_value": kind.most, "step": 1}
         setting(st.number_input, words.label, name, help=words.help, **span, **may_be_empty)
     elif isinstance(kind, Percentage) and not isinstance(kind, PeopleOrShare):
         _percent_box(name, kind, words, may_be_empty)
@@ -73,8 +73,8 @@ def option_widget(option: Option, dataset: Dataset | None = None) -> None:
         label = words.label
         if isinstance(kind, Distance):
             label = plain(f"{label} ({dataset.unit if dataset else 'distance'})")
-        steps = {"min_value": float(kind.least), "step": float(kind.step), "format": "%g"}
-        setting(st.number_input, label, name, help=words.help, **steps, **may_be_empty)
+        steps: dict[str, Any] = {"min_value": float(kind.least), "step": float(kind.step)}
+        setting(st.number_input, label, name, help=words.help, format="%g", **steps, **may_be_empty)
     elif isinstance(kind, Column):
         columns = list(dataset.table.columns) if dataset else []
         column_choice(words.label, name, columns, words.help or "", "None")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from kfc_app.dashboard.controls.options import option_widget
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.widgets import mirror
+from kfc_app.dashboard.shell.widgets import key_at, mirror
 from kfc_core.model.rules import LONGEST_BORDER, MOST_CHANGES, SIZE_CHANGE
 from kfc_core.preparing.dataset import Dataset
 
@@ -12,7 +12,7 @@ BUDGETS = (0, 0.5, 1, 2, 3, 4, 5, 6, 7.5, 10, 12.5, 15, 20, 25, 30, 40, 50)  # p
 ANY = "any number"
 
 
-def budget() -> None:
+def budget(place: str = "") -> None:
     """The slider for the share of people who may change site."""
     in_force = session().settings.request[MOST_CHANGES]
     shares = sorted({*(percent / 100 for percent in BUDGETS), in_force or 0})
@@ -21,7 +21,7 @@ def budget() -> None:
     mirror(
         st.select_slider,
         words.label,
-        MOST_CHANGES.name,
+        key_at(place, MOST_CHANGES.name),
         ANY if in_force is None else MOST_CHANGES.shown(in_force),
         lambda shown: session().update(max_changes=options[shown]),
         options=list(options),

@@ -7,7 +7,7 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.guesses import guessed
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.widgets import mirror
+from kfc_app.dashboard.shell.widgets import key_at, mirror
 from kfc_app.dashboard.work.choices import GUESS
 from kfc_app.dashboard.work.choosing import choose
 from kfc_core.model.rules import LEAST_COVERAGE
@@ -68,14 +68,14 @@ def can_have_floor(dataset: Dataset) -> bool:
     return dataset.groups.are_protected or bool(request[LEAST_COVERAGE])
 
 
-def floor_slider(floors: list[float]) -> None:
+def floor_slider(floors: list[float], place: str = "") -> None:
     """A slider over these floors, no floor, and the floor in force."""
     state = session()
     in_force = state.settings.request[LEAST_COVERAGE] or 0.0
     mirror(
         st.select_slider,
         "Floor: least share of each group reached",
-        "min_coverage",
+        key_at(place, "min_coverage"),
         in_force,
         lambda floor: state.update(min_coverage=floor or None),
         options=sorted({0.0, in_force, *floors}),

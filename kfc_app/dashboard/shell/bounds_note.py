@@ -12,17 +12,25 @@ from kfc_core.model.result import Result
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
 
-_room: ContextVar["DeltaGenerator | None"] = ContextVar("room", default=None)
+_rooms: ContextVar[tuple["DeltaGenerator", ...]] = ContextVar("rooms", default=())
+
+
+def forget_rooms() -> None:
+    """Start a run. One that ended without a result leaves its rooms behind."""
+    _rooms.set(())
 
 
 def leave_room_for_bounds() -> None:
     """Keep this place on the page for the line, which is written later in the run."""
-    _room.set(st.container())  # unlike `st.empty`, it keeps the old line meanwhile
+    room = st.container()  # unlike `st.empty`, it keeps the old line meanwhile
+    _rooms.set((*_rooms.get(), room))
 
 
 def explain_bounds(result: Result) -> None:
-    """Write the line, once in a run, if room was left for it."""
-    room = _room.get()
-    _room.set(None)
-    if room is not None and result.problem.has_bounds:
-        room.caption(plain(bounds_sentence(result)))
+    """Write the line, once in a run, wherever room was left for it."""
+    rooms = _rooms.get()
+    forget_rooms()
+    if rooms and result.problem.has_bounds:
+        line = plain(bounds_sentence(result))
+        for room in rooms:
+            room.caption(line)

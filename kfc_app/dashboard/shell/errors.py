@@ -17,11 +17,14 @@ from kfc_app.dashboard.shell.next_step import (
 from kfc_app.dashboard.shell.state import Session, session
 from kfc_app.jobs import REZONE
 from kfc_core.audit.slanted_bounds import MISUSE, TIE_BOUNDS
-from kfc_core.errors import ImpossibleBoundsError, KFCError
+from kfc_core.errors import KFCError
+from kfc_core.model.bounds import ExcludedShare, ExcludedShareError
 from kfc_core.notices import FixableError, Remedy, without_flags
 from kfc_core.preparing.joining.record import joins_among, warnings_among
 from kfc_core.reading.geo.projection import WhichProjectionError
+from kfc_core.study.request import Request
 
+SLIDER_DECIMALS = 2  # of α and β
 IGNORE_SEATS = Remedy("Ignore the seats", {"capacity": None}, flag="")
 
 
@@ -39,10 +42,13 @@ def reporting_errors(links_to_joins: bool = True) -> Iterator[None]:
 
 def _show_error(error: KFCError, links_to_joins: bool) -> None:
     state = session()
-    st.error(plain(without_flags(str(error))), icon=":material/error:")
-    if isinstance(error, ImpossibleBoundsError):
+    if isinstance(error, ExcludedShareError):
+        message, remedies = _advice_on_bounds(error.excluded, state.settings.request)
+    else:
+        message, remedies = without_flags(str(error)), _remedies_for(error, state)
+    st.error(plain(message), icon=":material/error:")
+    if isinstance(error, ExcludedShareError):
         st.caption(f"Such bounds would force the group away from its share. {MISUSE}")
-    remedies = _remedies_for(error, state)
     with st.container(horizontal=True):
         for position, remedy in enumerate(remedies):
             remedy_button(with_unit(remedy, state), f"error_{position}")
@@ -55,9 +61,20 @@ def _show_error(error: KFCError, links_to_joins: bool) -> None:
     show_notices(warnings_among(error.notices), "before_error")
 
 
+def _advice_on_bounds(excluded: ExcludedShare, request: Request) -> tuple[str, list[Remedy]]:
+    """A message and buttons, with a value that the control of the bound at fault can hold."""
+    side = excluded.side
+    if any(request.has_own(side, [excluded.group])):
+        way = "at least" if side == "alpha" else "at most"
+        advice = f"Under “Bounds for single groups”, make it {way} {100 * excluded.nearest(4):g}%."
+        return f"{excluded.fact} {advice}", [TIE_BOUNDS]
+    value = excluded.nearest(SLIDER_DECIMALS)
+    symbol = "α" if side == "alpha" else "β"
+    use_it = Remedy(f"Use {symbol} = {value:g}", {side: value}, flag="")
+    return excluded.message(SLIDER_DECIMALS), [use_it, TIE_BOUNDS]
+
+
 def _remedies_for(error: KFCError, state: Session) -> list[Remedy]:
-    if isinstance(error, ImpossibleBoundsError):
-        return [TIE_BOUNDS]
     if not isinstance(error, FixableError):
         return []
     remedies = [remedy for remedy in (error.remedy, *error.other_remedies) if remedy]

@@ -21,7 +21,9 @@ PAGES = {
     "learn": "Learn",
 }
 STYLE = Path(__file__).with_name("site.css")
-SCRIPTS = [Path(__file__).with_name(name) for name in ("history.html", "keep_zoom.html")]
+SCRIPTS = [
+    Path(__file__).with_name(name) for name in ("history.html", "keep_zoom.html", "swipes.html")
+]
 # Whether this run started in app.py.
 _through_app: ContextVar[bool] = ContextVar("through_app", default=False)
 

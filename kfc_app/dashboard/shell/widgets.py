@@ -42,12 +42,19 @@ def mirror(
     widget(label, key=key, on_change=on_change, **options)
 
 
-def setting(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
+def key_at(place: str, name: str) -> str:
+    """The key of a setting's widget. A second one, outside the sidebar, names its `place`."""
+    return f"{place}_{name}" if place else name
+
+
+def setting(
+    widget: Callable[..., Any], label: str, name: str, place: str = "", **options: Any
+) -> None:
     """A widget for one field of the settings."""
     value = session().settings.get(name)
     if value is not None and isinstance(options.get("step"), float):
         value = float(value)  # Streamlit refuses a whole number with a step that is not one
-    mirror(widget, label, name, value, partial(_store_setting, name), **options)
+    mirror(widget, label, key_at(place, name), value, partial(_store_setting, name), **options)
 
 
 def _store_setting(name: str, value: Any) -> None:

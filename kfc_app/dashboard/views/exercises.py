@@ -10,7 +10,7 @@ GLOSSARY = {
     "Center": "The person or site that a cluster gathers around.",
     "Radius": "The longest distance from anyone to their center.",
     "α and β (alpha, beta)": "The largest and smallest share that a group may have in a cluster.",
-    "δ (delta)": "One number that sets α and β around each group's share of all people.",
+    "Imbalance allowed (δ, delta)": "It sets α and β around each group's share of all people.",
     "λ (lambda)": "The radius of the circles (the paper's “balls”): how far anyone may be sent.",
     "Joiner": "The people who reach exactly the same centers.",
     "Signature": "The combination of groups that a person is in.",

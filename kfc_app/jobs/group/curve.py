@@ -14,6 +14,7 @@ from kfc_core.audit.before import TODAY, baseline_name
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
+from kfc_core.model.bounds import BOUND_NAMES
 from kfc_core.model.goals import MEAN, RADIUS
 from kfc_core.model.result import Result
 from kfc_core.study.affording import free_until
@@ -21,11 +22,6 @@ from kfc_core.study.curve import Point
 from kfc_core.study.sweeps import BoundCurve
 
 BOUND_LETTERS = {"delta": "δ", "alpha": "α", "beta": "β"}
-BOUND_TITLES = {
-    "delta": "Allowed departure (δ)",
-    "alpha": "Largest share (α)",
-    "beta": "Smallest share (β)",
-}
 FAIR = {"mode": "lines+markers", "line": {"color": BLUE}, "marker": {"size": 8}}
 WITHOUT_FAIRNESS = {"mode": "lines", "line": {"color": GREY, "dash": "dash"}}
 AS_TODAY = {"mode": "lines", "line": {"color": ORANGE, "dash": "dot"}}
@@ -46,7 +42,7 @@ class BoundTradeOff(TradeOff):
         self.curve = curve
         self.chart_key = f"curve_{curve.setting}"
         self.symbol = BOUND_LETTERS[curve.setting]
-        self.axis_title = f"{BOUND_TITLES[curve.setting]}: stricter →"
+        self.axis_title = f"{BOUND_NAMES[curve.setting]}: stricter →"
 
     @property
     def measures(self) -> list[Measure]:

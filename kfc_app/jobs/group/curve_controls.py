@@ -8,7 +8,8 @@ from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import page_choice
 from kfc_app.figures.curve_grid import Measure, grid_chart
 from kfc_app.headline import change
-from kfc_app.jobs.group.curve import BOUND_TITLES, BoundTradeOff
+from kfc_app.jobs.group.curve import BoundTradeOff
+from kfc_core.model.bounds import BOUND_NAMES
 from kfc_core.notices import percent
 from kfc_core.study.affording import cost_field, curves_by_k, fairest, free_until
 from kfc_core.study.curve import Point
@@ -22,8 +23,8 @@ def bound_to_sweep(use_delta: bool) -> str:
         "Vary",
         f"vary_{use_delta}",
         "delta" if use_delta else "alpha",
-        options=list(BOUND_TITLES),
-        format_func=BOUND_TITLES.__getitem__,
+        options=list(BOUND_NAMES),
+        format_func=BOUND_NAMES.__getitem__,
         required=True,
         label_visibility="collapsed",
     )

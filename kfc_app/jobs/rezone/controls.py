@@ -62,6 +62,12 @@ class RezoneControls(JobControls):
         if request.uses_bounds:
             fairness.render(dataset)
 
+    def fairness_slider(self, dataset: Dataset, place: str) -> None:
+        if session().settings.request.goal == SEGREGATION.name:
+            today.budget(place)
+        else:
+            super().fairness_slider(dataset, place)
+
     def rules(self, dataset: Dataset | None) -> None:
         with st.container():
             if table := sites.site_table():

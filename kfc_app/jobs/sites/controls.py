@@ -59,6 +59,14 @@ class SitesControls(JobControls):
         if settings.request.uses_bounds:
             fairness.render(dataset)
 
+    def fairness_slider(self, dataset: Dataset, place: str) -> None:
+        if not needs_reach(session().settings):
+            super().fairness_slider(dataset, place)
+        elif within_reach.can_have_floor(dataset):
+            span = _floors_that_matter(dataset)
+            floors = _floors_around(*span) if span else within_reach.WHOLE_PERCENTS
+            within_reach.floor_slider(floors, place)
+
     def rules(self, dataset: Dataset | None) -> None:
         table = sites.site_table()
         site_count = len(dataset.sites.names) if dataset and dataset.sites else len(table or ())

@@ -32,7 +32,7 @@ class Shares(Dial):
     option = Option(
         "delta",
         Special(lambda _, value: check_delta(value), {"type": float}),
-        help=f"allowed departure from population shares (default {DEFAULT_DELTA})",
+        help=f"imbalance allowed; smaller is stricter (default {DEFAULT_DELTA})",
         default=DEFAULT_DELTA,
         title="δ",
         section=Section.WHAT,

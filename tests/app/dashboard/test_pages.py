@@ -1,4 +1,5 @@
 import json
+import re
 
 import highspy
 import pytest
@@ -63,7 +64,9 @@ def test_an_upload_and_its_settings_survive_pages_errors_and_examples():
     assert app.slider(key="delta").value == 0.07
     ran(app.segmented_control(key="use_delta").set_value(False))
     ran(app.slider(key="alpha").set_value(0.2))
-    assert "Raise alpha to at least" in text(app)
+    assert re.search(r"Raise alpha to at least 0\.\d\d?\.", text(app))  # a step of the slider
+    assert not click(app, "Use α").error
+    ran(app.slider(key="phone_alpha").set_value(0.2))
     assert not click(app, "Tie bounds").error
     assert settings(app).preparing.features == chosen.preparing.features
 
