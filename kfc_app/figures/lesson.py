@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 
 from kfc_app.figures.chart import (
     BLUE,
@@ -32,6 +34,7 @@ from kfc_core.model.result import Probe, Result
 from kfc_core.notices import figure, percent
 
 HEIGHT = 430
+BAR = 0.4  # a bar's share of its row, which leaves room for a caption
 LEGEND = LEGEND_BELOW | {"itemsizing": "constant"}
 # For each outcome of a guess at the radius: its words, its colour and its symbol.
 OUTCOMES = {
@@ -47,44 +50,69 @@ def bounds_chart(result: Result, group: int, names: Sequence[str]) -> Chart:
     bounds = result.problem.bounds
     groups = result.problem.groups
     group_shares = shares(at_nearest.counts, at_nearest.sizes)[:, group]
-    bars = {
-        "type": "bar",
-        "x": list(names),
-        "y": group_shares,
-        "width": 0.5,
-        "marker": {"color": group_colour(groups, group)},
-        "hovertemplate": "%{y:.1%}<extra></extra>",
-    }
-    panels = Panels([""], 1)
-    panels.band(0, "y", bounds.beta[group], bounds.alpha[group], fillcolor=faint(GREY, 0.25))
-    for cluster, share in enumerate(np.nan_to_num(group_shares)):
-        violation = at_nearest.violations[cluster, group]
-        panels.layout["annotations"].append(_bar_caption(cluster, share, violation))
-    top = 1.15 * max(np.nanmax(group_shares), bounds.alpha[group])
-    panels.y(0).update(tickformat=".0%", range=[0, top], showgrid=False)
+    captions = [
+        f"{label(name)}: {_share_and_verdict(share, violation)}"
+        for name, share, violation in zip(
+            names, np.nan_to_num(group_shares), at_nearest.violations[:, group], strict=True
+        )
+    ]
+    panels = _captioned_rows(captions)
+    panels.band(0, "x", bounds.beta[group], bounds.alpha[group], fillcolor=faint(GREY, 0.25))
+    end = 1.05 * max(np.nanmax(group_shares), bounds.alpha[group])
+    panels.x(0).update(tickformat=".0%", range=[0, end], title={"text": "Share of the cluster"})
+    bars = _row_bars(group_shares, {"color": group_colour(groups, group)})
     title = f"“{groups.names[group]}” in each cluster, with everyone at the nearest center"
     table = pd.DataFrame({"Cluster": names, "Share": group_shares})
-    return Chart(title, "The grey band is allowed.", draw([bars], HEIGHT, **panels.layout), table)
+    return Chart(title, "The grey band is allowed.", _still([bars], **panels.layout), table)
 
 
-def _bar_caption(cluster: int, share: float, violation: float) -> Style:
-    text = percent(share)
-    if violation > 0:
-        text += ": too many"
-    elif violation < 0:
-        text += ": too few"
-    return {"x": cluster, "y": share, "text": text, "yanchor": "bottom", "showarrow": False}
+def _share_and_verdict(share: float, violation: float) -> str:
+    if not violation:
+        return percent(share)
+    return f"{percent(share)}, too {'many' if violation > 0 else 'few'}"
+
+
+def _captioned_rows(captions: Sequence[str]) -> Panels:
+    """A panel for `_row_bars`. Each caption is above its bar, where even a phone has room."""
+    panels = Panels([""], 1)
+    panels.x(0).update(showgrid=False, zeroline=False, tickangle=0)
+    panels.y(0).update(visible=False, range=[len(captions) - 0.6, -0.8])
+    above = {"x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False, "borderpad": 0}
+    for row, caption in enumerate(captions):
+        panels.layout["annotations"].append(above | {"y": row - BAR / 2, "text": caption})
+    return panels
+
+
+def _row_bars(values: Floats, marker: Style) -> Trace:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "x": values,
+        "y": np.arange(len(values)),
+        "width": BAR,
+        "marker": marker,
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }
+
+
+def _still(traces: list[Trace], **layout: Any) -> go.Figure:
+    """A figure that dragging does not zoom, so that a finger on it scrolls the page."""
+    return draw(traces, HEIGHT, dragmode=False, **layout)
 
 
 def greedy_chart(view: FlatView, layout: Layout) -> Chart:
     """The centers so far, and the person farthest from them."""
     traces = group_dots(view)
+    for trace, (_, value) in zip(traces, view.dataset.groups.keys, strict=False):
+        trace["name"] = label(value)  # without the attribute, the legend fits a phone
     if sites := view.dataset.sites:
         traces.append(view.site_trace(np.arange(len(sites.names)), 16))
     traces.append(_longest_trip(view, layout))
     traces.append(_center_marks(view, layout))
     x_axis, y_axis = view.axis_styles()
-    drawn = draw(traces, HEIGHT, xaxis=x_axis, yaxis=y_axis, legend=LEGEND)
+    hidden = {"visible": False}  # the note gives the scale, and a phone needs the room
+    drawn = _still(traces, xaxis=x_axis | hidden, yaxis=y_axis | hidden, legend=LEGEND)
     farthest = f"{figure(layout.radius)} {view.dataset.unit}"
     how = f"The ringed person is {farthest} from the nearest center."
     table = pd.DataFrame(view.centers(layout), columns=list(view.titles))
@@ -157,7 +185,7 @@ def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str)
         "Each row guesses the middle of the range that is left. The dashed line is the exact "
         "answer."
     )
-    return Chart("The search for λ", how, draw(traces, HEIGHT, **panels.layout), table)
+    return Chart("The search for λ", how, _still(traces, **panels.layout), table)
 
 
 def rounding_chart(random_misses: Floats, our_miss: float) -> Chart:
@@ -185,12 +213,12 @@ def rounding_chart(random_misses: Floats, our_miss: float) -> Chart:
         "line": {"color": ORANGE, "width": 5, "dash": "dash"},
     }
     x_axis = {
-        "title": {"text": f"Largest violation (people, rounded up to {bin_width:g})"},
+        "title": {"text": "Largest violation (people)"},
         "range": [-bin_width, max(len(counts) * bin_width, 2)],
     }
-    drawn = draw([histogram, our_line], HEIGHT, xaxis=x_axis, yaxis={"title": {"text": "Draws"}})
+    drawn = _still([histogram, our_line], xaxis=x_axis, yaxis={"title": {"text": "Draws"}})
     how = (
-        f"Bars count {len(random_misses):,} random draws from one fair flow. Further left is "
-        "fairer."
+        f"Bars count {len(random_misses):,} random draws from one fair flow, in steps of "
+        f"{bin_width:g}, rounded up. Further left is fairer."
     )
     return Chart("How far rounding misses the bounds", how, drawn, table)

@@ -1,6 +1,7 @@
 """How does KFC work, step by step?"""
 
 from pathlib import Path
+from string import digits
 
 import numpy as np
 import streamlit as st
@@ -24,11 +25,13 @@ from kfc_core.model.layout import Layout
 from kfc_core.notices import counted, figure, percent
 
 EXAMPLES = {"town": "The town", "sixteen": "16 points"}
-LARGE_TEXT = Path(__file__).with_name("learn.css")
+STYLE = Path(__file__).with_name("learn.css")
+SCRIPT = Path(__file__).with_name("learn.html")
 
 
 def render() -> None:
-    st.html(LARGE_TEXT)
+    st.html(STYLE)
+    st.container(key="lesson_script").html(SCRIPT, unsafe_allow_javascript=True)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title("How does KFC work?", anchor=False)
         st.caption("This walk has its own data; the sidebar does not change it.", width="content")
@@ -57,18 +60,22 @@ def render() -> None:
 
 
 def _halves() -> tuple[DeltaGenerator, DeltaGenerator]:
-    """The places for the step's words and its picture. The button to go on is under the words."""
+    """The places for the step's words and its picture, each with a button to go on under it.
+
+    The style shows one button: that under the words, or on a phone that under the picture.
+    """
     left, right = st.columns([1, 2], gap="medium")
-    words = left.container()
+    words, picture = left.container(), right.container()
     steps = list(STEPS)
     following = steps[steps.index(st.session_state.lesson_step) + 1]
-    left.button(
-        f"Next: {following.split()[-1].lower()}",
-        "lesson_next",
-        on_click=lambda: st.session_state.update(lesson_step=following),
-        type="primary",
-    )
-    return words, right
+    for column, key in ((left, "lesson_next"), (right, "lesson_next_below")):
+        column.button(
+            f"Next: {following.lstrip(digits).strip().lower()}",
+            key,
+            on_click=lambda: st.session_state.update(lesson_step=following),
+            type="primary",
+        )
+    return words, picture
 
 
 def _problem(lesson: Lesson) -> None:
