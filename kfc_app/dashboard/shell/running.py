@@ -151,12 +151,12 @@ def solved_analysis() -> Analysis:
             analysis = state.study.analyse(state.settings, state.plan)
     else:
         with working(), showing_drafts():
-            analysis = _solve_remembering_refusal(state.study, state.settings)
+            analysis = solve_remembering_refusal(state.study, state.settings)
     explain_bounds(analysis.result)
     return analysis
 
 
-def _solve_remembering_refusal(study: Study, settings: Settings) -> Analysis:
+def solve_remembering_refusal(study: Study, settings: Settings) -> Analysis:
     """Finding the rule in the way takes many solves, too many to repeat on every page."""
 
     def find_refusal() -> InputError | None:
