@@ -18,6 +18,7 @@ from kfc_core.solve.people.rounding.iterative import round_randomly
 from kfc_core.study.analysis import Analysis
 
 DRAWS = 1_000  # of the paper's random rounding
+WHO_PAYS = "who_pays"  # the example of the step on the priority, which needs minorities
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,3 +115,10 @@ def lesson_on(key: str) -> Lesson:
     # The equations number the clusters, so the pictures do too.
     vars(analysis)["cluster_names"] = or_numbered((), analysis.result.problem.k)
     return Lesson(analysis)
+
+
+@cache
+def shared_out(priority: float) -> Analysis:
+    """The example of who pays, solved with this priority to the worst-off group."""
+    example = catalogue()[WHO_PAYS]
+    return example.study().analyse(example.opening.changed(priority=priority))

@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple
-from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from kfc_app.figures.chart import (
     BLUE,
     GREEN,
     GREY,
+    INK,
     LEGEND_BELOW,
     ORANGE,
     Chart,
@@ -21,6 +20,7 @@ from kfc_app.figures.chart import (
     draw,
     faint,
     group_colour,
+    group_colours,
     label,
     segments,
 )
@@ -63,7 +63,7 @@ def bounds_chart(result: Result, group: int, names: Sequence[str]) -> Chart:
     bars = _row_bars(group_shares, {"color": group_colour(groups, group)})
     title = f"“{groups.names[group]}” in each cluster, with everyone at the nearest center"
     table = pd.DataFrame({"Cluster": names, "Share": group_shares})
-    return Chart(title, "The grey band is allowed.", _still([bars], **panels.layout), table)
+    return Chart(title, "The grey band is allowed.", draw([bars], HEIGHT, **panels.layout), table)
 
 
 def _share_and_verdict(share: float, violation: float) -> str:
@@ -96,11 +96,6 @@ def _row_bars(values: Floats, marker: Style) -> Trace:
     }
 
 
-def _still(traces: list[Trace], **layout: Any) -> go.Figure:
-    """A figure that dragging does not zoom, so that a finger on it scrolls the page."""
-    return draw(traces, HEIGHT, dragmode=False, **layout)
-
-
 def greedy_chart(view: FlatView, layout: Layout) -> Chart:
     """The centers so far, and the person farthest from them."""
     traces = group_dots(view)
@@ -112,7 +107,7 @@ def greedy_chart(view: FlatView, layout: Layout) -> Chart:
     traces.append(_center_marks(view, layout))
     x_axis, y_axis = view.axis_styles()
     hidden = {"visible": False}  # the note gives the scale, and a phone needs the room
-    drawn = _still(traces, xaxis=x_axis | hidden, yaxis=y_axis | hidden, legend=LEGEND)
+    drawn = draw(traces, HEIGHT, xaxis=x_axis | hidden, yaxis=y_axis | hidden, legend=LEGEND)
     farthest = f"{figure(layout.radius)} {view.dataset.unit}"
     how = f"The ringed person is {farthest} from the nearest center."
     table = pd.DataFrame(view.centers(layout), columns=list(view.titles))
@@ -185,7 +180,7 @@ def search_chart(probes: tuple[Probe, ...], total: int, exact: float, unit: str)
         "Each row guesses the middle of the range that is left. The dashed line is the exact "
         "answer."
     )
-    return Chart("The search for λ", how, _still(traces, **panels.layout), table)
+    return Chart("The search for λ", how, draw(traces, HEIGHT, **panels.layout), table)
 
 
 def rounding_chart(random_misses: Floats, our_miss: float) -> Chart:
@@ -216,9 +211,47 @@ def rounding_chart(random_misses: Floats, our_miss: float) -> Chart:
         "title": {"text": "Largest violation (people)"},
         "range": [-bin_width, max(len(counts) * bin_width, 2)],
     }
-    drawn = _still([histogram, our_line], xaxis=x_axis, yaxis={"title": {"text": "Draws"}})
+    drawn = draw([histogram, our_line], HEIGHT, xaxis=x_axis, yaxis={"title": {"text": "Draws"}})
     how = (
         f"Bars count {len(random_misses):,} random draws from one fair flow, in steps of "
         f"{bin_width:g}, rounded up. Further left is fairer."
     )
     return Chart("How far rounding misses the bounds", how, drawn, table)
+
+
+def who_pays_chart(result: Result, cheapest: Result, unit: str) -> Chart:
+    """Each group's cost, and everyone's. The scale is that of the `cheapest` mix, so it stays."""
+    groups, goal = result.problem.groups, result.problem.goal
+    costs = np.append(result.group_costs, result.mean_cost)
+    unfair = np.append(cheapest.baseline.group_costs, cheapest.baseline.mean_cost)
+    names = [
+        f"{value} ({share:.0%} of all)"
+        for (_, value), share in zip(groups.keys, groups.shares, strict=True)
+    ]
+    names.append("Everyone")
+    panels = _captioned_rows(
+        [f"{label(name)}: <b>{figure(cost)}</b>" for name, cost in zip(names, costs, strict=True)]
+    )
+    panels.x(0).update(
+        range=[0, 1.05 * max(costs.max(), cheapest.worst_cost)],
+        title={"text": f"Cost ({label(goal.cost_unit(unit))})"},
+    )
+    bars = _row_bars(costs, {"color": [*group_colours(groups), GREY]})
+    marks = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": unfair,
+        "y": bars["y"],
+        "name": "without fairness",
+        "showlegend": True,
+        "hovertemplate": "%{x:.3g}",
+        "marker": {
+            "symbol": "diamond",
+            "size": 14,
+            "color": "white",
+            "line": {"color": INK, "width": 2},
+        },
+    }
+    how = f"A cost is the {goal.cost_name} from the center: how badly a cluster fits its people."
+    table = pd.DataFrame({"Group": names, "Cost": costs, "Cost without fairness": unfair})
+    return Chart("What each group pays", how, draw([bars, marks], HEIGHT, **panels.layout), table)

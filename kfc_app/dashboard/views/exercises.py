@@ -16,6 +16,7 @@ GLOSSARY = {
     "Signature": "The combination of groups that a person is in.",
     "Linear program": "Sums that must hold, which a solver satisfies or proves impossible.",
     "Violation": "By how many people a cluster has too many or too few of a group.",
+    "Priority": "How far the worst-off group's cost comes before everyone's, from 0 to 100%.",
     "Certificate": "A proven radius that no fair clustering can beat.",
 }
 

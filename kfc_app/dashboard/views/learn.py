@@ -7,11 +7,12 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from kfc_app.dashboard.lesson import Lesson, lesson_on
+from kfc_app.dashboard.lesson import Lesson, lesson_on, shared_out
 from kfc_app.dashboard.shell.display import plain, show_chart
 from kfc_app.dashboard.views import exercises
 from kfc_app.dashboard.views.radius import radius_slider, show_feasibility
 from kfc_app.figures import lesson as pictures
+from kfc_app.figures.chart import Chart
 from kfc_app.figures.circles import circles_chart
 from kfc_app.figures.flat_view import project
 from kfc_app.figures.joiners import frequency_table
@@ -22,9 +23,12 @@ from kfc_core.audit.composition import shares
 from kfc_core.audit.gist import binding_group, bounds_sentence
 from kfc_core.audit.regions import MOST_CIRCLES
 from kfc_core.model.layout import Layout
+from kfc_core.model.priority import PRIORITY
+from kfc_core.model.result import Result
 from kfc_core.notices import counted, figure, percent
 
 EXAMPLES = {"town": "The town", "sixteen": "16 points"}
+WHO_PAYS = "11 Who pays"
 STYLE = Path(__file__).with_name("learn.css")
 SCRIPT = Path(__file__).with_name("learn.html")
 
@@ -42,6 +46,7 @@ def render() -> None:
             format_func=EXAMPLES.__getitem__,
             required=True,
             key="lesson_example",
+            disabled=st.session_state.get("lesson_step") == WHO_PAYS,  # it has data of its own
             label_visibility="collapsed",
             persist_state="session",
         )
@@ -78,6 +83,11 @@ def _halves() -> tuple[DeltaGenerator, DeltaGenerator]:
     return words, picture
 
 
+def _show(chart: Chart, key: str) -> None:
+    chart.figure.layout.dragmode = False  # so that a finger on the picture scrolls the page
+    show_chart(chart, key, large=True)
+
+
 def _problem(lesson: Lesson) -> None:
     result = lesson.analysis.result
     words, picture = _halves()
@@ -98,7 +108,7 @@ def _problem(lesson: Lesson) -> None:
             )
         )
     with picture:
-        show_chart(mixing_chart(lesson.analysis, 0, is_solved=False), "problem", large=True)
+        _show(mixing_chart(lesson.analysis, 0, is_solved=False), "problem")
 
 
 def _bounds(lesson: Lesson) -> None:
@@ -114,9 +124,7 @@ def _bounds(lesson: Lesson) -> None:
         )
     with picture:
         names = lesson.analysis.cluster_names
-        show_chart(
-            pictures.bounds_chart(result, binding_group(result), names), "bounds", large=True
-        )
+        _show(pictures.bounds_chart(result, binding_group(result), names), "bounds")
 
 
 def _centers(lesson: Lesson) -> None:
@@ -136,7 +144,7 @@ def _centers(lesson: Lesson) -> None:
     with picture:
         layout = Layout(result.layout.space, result.center_indices[:count])
         chart = pictures.greedy_chart(project(lesson.analysis.dataset), layout)
-        show_chart(chart, "greedy", large=True)
+        _show(chart, "greedy")
 
 
 def _circles(lesson: Lesson) -> None:
@@ -149,7 +157,7 @@ def _circles(lesson: Lesson) -> None:
         shortage = show_feasibility(analysis, lesson.joiners_at(radius), radius)
     with picture:
         chart = circles_chart(analysis.dataset, lesson.regions_at(radius), 0, shortage)
-        show_chart(chart, "circles", large=True)
+        _show(chart, "circles")
 
 
 def _joiners(lesson: Lesson) -> None:
@@ -166,7 +174,7 @@ def _joiners(lesson: Lesson) -> None:
         st.markdown(text)
         radius = radius_slider(lesson.analysis, "lesson_venn_radius")
     with picture:
-        show_chart(venn_chart(lesson.regions_at(radius), 0, None), "joiners", large=True)
+        _show(venn_chart(lesson.regions_at(radius), 0, None), "joiners")
 
 
 def _counts(lesson: Lesson) -> None:
@@ -243,9 +251,7 @@ def _search(lesson: Lesson) -> None:
                 f"{exact:.4g}."
             )
     with picture:
-        show_chart(
-            pictures.search_chart(probes[:count], len(probes), exact, unit), "search", large=True
-        )
+        _show(pictures.search_chart(probes[:count], len(probes), exact, unit), "search")
 
 
 def _rounding(lesson: Lesson) -> None:
@@ -269,7 +275,7 @@ def _rounding(lesson: Lesson) -> None:
                 "to see dice fail."
             )
     with picture:
-        show_chart(pictures.rounding_chart(misses, our_miss), "draws", large=True)
+        _show(pictures.rounding_chart(misses, our_miss), "draws")
 
 
 def _clusters(lesson: Lesson) -> None:
@@ -287,7 +293,42 @@ def _clusters(lesson: Lesson) -> None:
             )
         )
     with picture:
-        show_chart(mixing_chart(lesson.analysis, 0, dots=None), "final", large=True)
+        _show(mixing_chart(lesson.analysis, 0, dots=None), "final")
+
+
+def _who_pays(_: Lesson) -> None:
+    cheapest = shared_out(0.0).result
+    words, picture = _halves()
+    with words:
+        st.header("Who pays for the mix?", anchor=False)
+        st.markdown(
+            f"Here {cheapest.problem.n:,} real pupils are grouped by test scores, and mixed by "
+            "race. The cheapest way to mix is to **move the minorities**. A priority shares the "
+            "cost out."
+        )
+        percentage = st.slider(PRIORITY.label, 0, 100, 0, 10, "%d%%", key="lesson_priority")
+        analysis = shared_out(percentage / 100)
+        st.markdown(plain(_what_priority_does(analysis.result, cheapest)))
+    with picture:
+        chart = pictures.who_pays_chart(analysis.result, cheapest, analysis.dataset.unit)
+        _show(chart, "who_pays")
+
+
+def _what_priority_does(result: Result, cheapest: Result) -> str:
+    """With a priority, what it gains and costs. Without one, whom the cheapest mix charges."""
+    if result.problem.priority:
+        return (
+            f"The worst-off group's cost goes from {figure(cheapest.worst_cost)} to "
+            f"{figure(result.worst_cost)}, and everyone's from {figure(cheapest.mean_cost)} to "
+            f"{figure(result.mean_cost)}. {verdict.headline(result)}"
+        )
+    groups = result.problem.groups
+    rises = result.group_costs / result.baseline.group_costs - 1
+    most, largest = int(rises.argmax()), int(groups.sizes.argmax())
+    return (
+        f"Mixing adds {rises[most]:.0%} to the cost of {groups.keys[most][1]} pupils, and "
+        f"{rises[largest]:.0%} to that of the largest group."
+    )
 
 
 STEPS = {
@@ -301,5 +342,6 @@ STEPS = {
     "8 Search": _search,
     "9 Rounding": _rounding,
     "10 Result": _clusters,
+    WHO_PAYS: _who_pays,
     "Exercises": exercises.render,
 }

@@ -22,8 +22,11 @@ def test_no_example_opens_with_a_warning_or_unchanged_by_fairness(key):
     assert app.subheader[0].value.startswith(":green[")
     result = analysis(app).result
     then = result.today or result.baseline
-    was, now = (plan.center_indices[plan.labels] for plan in (then, result))
-    assert result.people[was != now].sum() > 0.03 * result.people.sum()
+    if result.layout.free:  # means all shift a little, so count those past their nearest
+        is_moved = result.moved
+    else:
+        is_moved = then.center_indices[then.labels] != result.center_indices[result.labels]
+    assert result.people[is_moved].sum() > 0.03 * result.people.sum()
 
 
 def test_the_bars_and_the_cost_are_those_of_the_labels():
