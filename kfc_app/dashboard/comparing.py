@@ -9,12 +9,14 @@ from pandas.api.types import is_numeric_dtype
 from kfc_app.dashboard.work.pinning import TODAY
 from kfc_app.jobs import GROUPS, goals_of, job_of_result
 from kfc_core.audit.composition import evenness
-from kfc_core.model.goals import COVERAGE, SEGREGATION
+from kfc_core.model.goals import COVERAGE, SEGREGATION, Goal
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE, LOCKS
+from kfc_core.notices import percent
 
 CHANGING = "Share who change site"
 REACH = "Reach"
+WORST_OFF = "Worst-off group"
 
 
 def figures_of(result: Result) -> dict[str, Any]:
@@ -42,7 +44,27 @@ def figures_of(result: Result) -> dict[str, Any]:
         figures["Largest violation"] = result.max_violation
     if result.switched is None:
         figures["Share moved"] = result.share_moved
+    if result.worst_group is not None and not result.problem.goal.is_about_reach:
+        figures[WORST_OFF] = worst_off_name(result)
+        figures[worst_cost_column(result.problem.goal)] = result.worst_cost
     return figures
+
+
+def worst_off_name(result: Result) -> str:
+    """The name of the worst-off group. Empty if no group counts, or if none bears any cost."""
+    if result.worst_group is None or not result.worst_cost:
+        return ""
+    return result.problem.groups.names[result.worst_group]
+
+
+def worst_cost_column(goal: Goal) -> str:
+    """The column of the worst-off group's cost. Goals that count other costs have other columns."""
+    return f"{goal.cost_name.capitalize()}, worst-off group"
+
+
+def priority_text(priority: float) -> str:
+    """A priority in a few words, such as "priority 50%"."""
+    return f"priority {percent(priority)}" if priority else "no priority"
 
 
 def cost_measures(unit: str, table: pd.DataFrame) -> dict[str, str]:

@@ -18,9 +18,9 @@ TABS = {
     ],
     "venn": ["Who is in the region", "Map", "Joiner counts", "Flow to clusters"],
     "tradeoffs": ["How many clusters?", "How stable is it?"],
-    "compare": ["Goals", "Published methods"],
+    "compare": ["Kinds of fairness", "Goals", "Published methods"],
 }
-SLOW_TABS = ("How many clusters?", "How stable is it?", "Goals")
+SLOW_TABS = ("How many clusters?", "How stable is it?", "Kinds of fairness", "Goals")
 
 
 def start(**query):

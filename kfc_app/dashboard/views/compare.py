@@ -1,4 +1,4 @@
-"""How do my scenarios, and the published algorithms, differ?"""
+"""How do my scenarios, the kinds of fairness, the goals and the published algorithms differ?"""
 
 from collections.abc import Hashable
 from typing import Any
@@ -17,7 +17,7 @@ from kfc_app.dashboard.shell.display import (
 )
 from kfc_app.dashboard.shell.running import current_analysis, working
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.views import goal_comparison, scenarios
+from kfc_app.dashboard.views import goal_comparison, kinds_of_fairness, scenarios
 from kfc_app.figures.bars import comparison_chart
 from kfc_core.study.analysis import Analysis
 
@@ -25,10 +25,11 @@ from kfc_core.study.analysis import Analysis
 def render() -> None:
     heading(
         "How do scenarios, goals and methods differ?",
-        "Pin the current settings, change something in the sidebar, and see them side by side.",
+        "Set plans side by side: those that you pin, or each kind of fairness, goal or method.",
     )
     sections = {
         "My scenarios": scenarios.render,
+        "Kinds of fairness": kinds_of_fairness.render,
         "Goals": goal_comparison.render,
         "Published methods": _methods,
     }

@@ -1,29 +1,26 @@
 """The tab of Compare that solves the same problem for every goal."""
 
-from typing import Any
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from kfc_app.dashboard.comparing import figures_of, move_measures, with_today
+from kfc_app.dashboard.comparing import figures_of, move_measures, priority_text, with_today
 from kfc_app.dashboard.controls.goal import change_goal
+from kfc_app.dashboard.kinds import has_bounds
 from kfc_app.dashboard.shell.display import plain, show_chart
-from kfc_app.dashboard.shell.running import working
 from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.views.variants import Changes, show_card, solve_variants
 from kfc_app.figures.bars import comparison_chart
 from kfc_app.jobs import job_of_goal, job_of_settings
 from kfc_app.jobs.group.job import is_about_radius
 from kfc_app.jobs.sites.job import needs_reach
 from kfc_core.audit.verdict import headline, price_sentence
-from kfc_core.errors import KFCError
 from kfc_core.model.goals import GOALS, Goal
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE, SHARES
-from kfc_core.notices import without_flags
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.settings import Settings
-
-Changes = dict[str, Any]  # to the settings on screen
 
 
 def render() -> None:
@@ -34,7 +31,7 @@ def render() -> None:
     ]
     variants = _variants(goals, settings, dataset)
     st.markdown(plain(_introduction(settings, variants)))
-    results = _solve(variants)
+    results = solve_variants(variants)
     if not results:
         return
     _chart(results, goals, dataset.unit)
@@ -62,8 +59,8 @@ def _changes_for(goal: Goal, settings: Settings, dataset: Dataset) -> Changes:
     if job_of_settings(settings).keeps_todays_zones and dataset.today:
         k = len(dataset.zone_names)
     # Goals differ in whether they have share bounds unasked, so that is made the same.
-    has_bounds = request.uses_bounds and not request.has_void_bounds
-    changes = {"goal": goal.name, "k": k, "also_bounds": has_bounds and not goal.needs_bounds}
+    also_bounds = has_bounds(request) and not goal.needs_bounds
+    changes = {"goal": goal.name, "k": k, "also_bounds": also_bounds}
     if goal.needs_bounds and not request.uses_bounds:
         changes |= SHARES.remedy(None).changes
     # With seats, the proof that comes with searched sites can take a total half a minute.
@@ -74,26 +71,16 @@ def _changes_for(goal: Goal, settings: Settings, dataset: Dataset) -> Changes:
 
 def _introduction(settings: Settings, variants: dict[str, Changes]) -> str:
     request = settings.request
-    text = f"Every goal is solved for the same people and limits, with {request.bounds_text}."
+    fairness = request.bounds_text
+    if request.priority:
+        fairness += f" and {priority_text(request.priority)}"
+    text = f"Every goal is solved for the same people and limits, with {fairness}."
     if request[LEAST_COVERAGE]:
         text += " Only the last row, your plan, keeps the floor."
     changes_centers = any("init" in changes for changes in variants.values())
     if changes_centers and settings.method.init != "refined":
         text += " With seats, the other totals use the quick choice of centers."
     return text
-
-
-def _solve(variants: dict[str, Changes]) -> dict[str, Result]:
-    """The result of each variant that has one. The others get a message."""
-    state = session()
-    results = {}
-    for title, changes in variants.items():
-        try:
-            with working():
-                results[title] = state.study.analyse(state.settings.changed(**changes)).result
-        except KFCError as error:
-            st.error(plain(f"{title}: {without_flags(str(error))}"))
-    return results
 
 
 def _chart(results: dict[str, Result], goals: list[Goal], unit: str) -> None:
@@ -115,12 +102,11 @@ def _card(title: str, result: Result, changes: Changes, dataset: Dataset) -> Non
     is_of_unset_bounds = goal.needs_bounds and not session().settings.request.uses_bounds
     if not (is_of_unset_bounds or dataset.wrong_question):
         text += f" {headline(result)}"
-    st.markdown(f"**{title}**")
-    st.markdown(plain(text))
-    st.button(
-        "Use this goal" if changes else "In use",
-        f"use_{goal.name}" if changes else "goal_in_use",
-        on_click=change_goal,
-        kwargs=changes,
-        disabled=not changes,
-    )
+    if result.problem.priority and result.worst_cost and result.worst_group is not None:
+        group = result.problem.groups.names[result.worst_group]
+        cost = goal.cost_text(result.worst_cost, dataset.unit)
+        text += f" Worst off is “{group}”, with a {goal.cost_name} of {cost}."
+    if changes:
+        show_card(title, text, "Use this goal", f"use_{goal.name}", partial(change_goal, **changes))
+    else:
+        show_card(title, text, "Use this goal", "goal_in_use", None)

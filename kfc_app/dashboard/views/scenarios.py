@@ -13,7 +13,9 @@ from kfc_app.dashboard.comparing import (
     cost_measures,
     figures_of,
     move_measures,
+    priority_text,
     with_today,
+    worst_cost_column,
 )
 from kfc_app.dashboard.controls.advanced import settings_download
 from kfc_app.dashboard.controls.rules import limits_text
@@ -30,9 +32,10 @@ from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.jobs import job_of_settings
 from kfc_app.jobs.group.job import has_usual_goal
 from kfc_core.errors import KFCError
+from kfc_core.model.priority import PRIORITY
 from kfc_core.model.result import BROUGHT
 from kfc_core.model.rules import LEAST_COVERAGE
-from kfc_core.notices import counted, without_flags
+from kfc_core.notices import counted, percent, without_flags
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.analysis import Analysis
 
@@ -46,6 +49,8 @@ def render() -> None:
     if not analyses:
         return
     table = pd.DataFrame(_line(name, analysis) for name, analysis in analyses.items())
+    if not any(analysis.settings.request.priority for analysis in analyses.values()):
+        table = table.drop(columns=PRIORITY.label)
     table = with_today(table, list(analyses.values())[-1].result)
     show_table(table)
     st.caption(
@@ -86,14 +91,16 @@ def _default_name() -> str:
     """The settings that most set a scenario apart, such as "k = 5, δ = 0.2"."""
     settings = session().settings
     request = settings.request
+    priority = priority_text(request.priority) if request.priority else ""
     if job_of_settings(settings).keeps_todays_zones:
-        limits = limits_text(settings)
-        return f"{request.bounds_text}, {limits}" if limits else request.bounds_text
+        return ", ".join(filter(None, [request.bounds_text, priority, limits_text(settings)]))
     parts = [f"k = {request.k}"]
     if request.uses_bounds or not request[LEAST_COVERAGE]:
         parts.append(request.bounds_text)
     if request[LEAST_COVERAGE]:
         parts.append(LEAST_COVERAGE.brief(request[LEAST_COVERAGE]))
+    if priority:
+        parts.append(priority)
     if not has_usual_goal(settings):
         parts.append(request.goal)
     return ", ".join(parts)
@@ -152,6 +159,7 @@ def _line(name: str, analysis: Analysis) -> dict[str, Any]:
         "Goal": result.problem.goal.name,
         "Clusters": result.problem.k,
         "Bounds": settings.request.bounds_text,
+        PRIORITY.label: percent(settings.request.priority),
         **figures_of(result),
         "Protected": ", ".join(chain(settings.preparing.protected, *settings.preparing.counts)),
         "Limits": limits_text(settings),
@@ -185,6 +193,11 @@ def _chart(table: pd.DataFrame, analyses: list[Analysis]) -> None:
             "These scenarios measure distance differently, so their distances cannot be compared."
         )
     measures = cost_measures(unit, table) | move_measures(table)
+    goal = analyses[0].result.problem.goal
+    worst_cost = worst_cost_column(goal)
+    if PRIORITY.label in table and worst_cost in table and table[worst_cost].notna().all():
+        measures.pop("Share moved", None)  # there is room for four panels
+        measures[worst_cost] = goal.cost_unit(unit)
     show_chart(comparison_chart("The scenarios side by side", table, measures), "scenarios")
 
 
