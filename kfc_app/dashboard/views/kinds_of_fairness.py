@@ -50,6 +50,7 @@ def render() -> None:
     results = solve_variants(variants)
     if results:
         _scoreboard(results, dataset.unit)
+        _explain_idle_bounds(results, settings)
         _explain_idle_priority(results, dataset)
         _cards([kind for kind in KINDS if kind.title in results], settings)
 
@@ -78,10 +79,12 @@ def _offer_goal(goal: Goal, **also: object) -> None:
 def _introduction(settings: Settings) -> str:
     request = settings.request
     text = (
-        "A **fair mix** makes every cluster look like everyone. A **fair cost** puts the "
-        "worst-off group first. Each is solved for the same people and limits."
+        "A **fair mix** keeps each cluster's mix near everyone's. A **fair cost** puts the "
+        "worst-off group first. All four plans are for the same people and limits."
     )
-    if not (kinds.has_bounds(request) or kinds.mixes_by_goal(request)):
+    if kinds.mixes_by_goal(request):
+        text += " Here the mix comes from spending the budget of moves on least segregation."
+    elif not kinds.has_bounds(request):
         text += f" Your settings have no share bounds, so the mix uses {_mix_text(settings)}."
     if request[LEAST_COVERAGE]:
         text += " Only your settings keep the floor."
@@ -164,11 +167,27 @@ def _how_to_read(problem: Problem, unit: str, has_others: bool) -> str:
     return " ".join(sentences)
 
 
+def _is_plan_of_no_fairness(kind: Kind, results: dict[str, Result]) -> bool:
+    if not {kind.title, NO_FAIRNESS.title} <= results.keys():
+        return False
+    return np.array_equal(results[kind.title].distances, results[NO_FAIRNESS.title].distances)
+
+
+def _explain_idle_bounds(results: dict[str, Result], settings: Settings) -> None:
+    if kinds.mixes_by_goal(settings.request) or not _is_plan_of_no_fairness(FAIR_MIX, results):
+        return
+    if not results[FAIR_MIX.title].max_violation:
+        st.info(
+            f"“{FAIR_MIX.title}” is the same plan as “{NO_FAIRNESS.title}” here, since that one "
+            f"already meets the bounds ({_mix_text(settings)}). Tighten them to see their price."
+        )
+
+
 def _explain_idle_priority(results: dict[str, Result], dataset: Dataset) -> None:
     """Say why a fair cost is the plan of no fairness, where the goal leaves nothing to share."""
-    plain_plan, shared = results.get(NO_FAIRNESS.title), results.get(FAIR_COST.title)
-    if not (plain_plan and shared and np.array_equal(plain_plan.distances, shared.distances)):
+    if not _is_plan_of_no_fairness(FAIR_COST, results):
         return
+    shared = results[FAIR_COST.title]
     same = f"“{FAIR_COST.title}” is the same plan as “{NO_FAIRNESS.title}” here."
     goal = shared.problem.goal
     if goal.redraws and not shared.mean_cost:
