@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from kfc_app.dashboard.comparing import (
+    CHANGING,
     broken_rules,
     cost_measures,
     figures_of,
@@ -196,8 +197,11 @@ def _chart(table: pd.DataFrame, analyses: list[Analysis]) -> None:
     goal = analyses[0].result.problem.goal
     worst_cost = worst_cost_column(goal)
     if PRIORITY.label in table and worst_cost in table and table[worst_cost].notna().all():
-        measures.pop("Share moved", None)  # there is room for four panels
-        measures[worst_cost] = goal.cost_unit(unit)
+        # There is room for four panels, with short titles.
+        measures.pop("Mean distance" if CHANGING in measures else "Share moved", None)
+        title = "Share moved, worst off" if goal.redraws else "Worst-off group's cost"
+        table = table.rename(columns={worst_cost: title})
+        measures[title] = goal.cost_unit(unit)
     show_chart(comparison_chart("The scenarios side by side", table, measures), "scenarios")
 
 
