@@ -1,4 +1,4 @@
 from kfc_app.dashboard.shell.navigation import show
-from kfc_app.dashboard.views import tradeoffs
+from kfc_app.dashboard.views import team_page, tradeoffs
 
-show(tradeoffs.render)
+show(team_page.or_teams(tradeoffs.render, team_page.not_for_teams))

@@ -39,7 +39,12 @@ def settings_from_flags(arguments: Namespace, study: Study, saved: Saved) -> Set
 
     with kept_with_errors(table.notices):
         has_features = arguments.features is not None or settings.preparing.features
-        if not (has_features or files_place_the_rows(study, table)):
+        if not (
+            has_features
+            or arguments.teams
+            or settings.preparing.teams
+            or files_place_the_rows(study, table)
+        ):
             raise _features_needed(table)
         changes = {
             option.name: _value(option, getattr(arguments, option.name), table, settings)

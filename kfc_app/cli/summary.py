@@ -167,11 +167,21 @@ def _finite_or_none(value: Any) -> Any:
 def print_sentences(analysis: Analysis) -> None:
     """Print the result in words, and its warnings on standard error."""
     dataset, result = analysis.dataset, analysis.result
-    unit = dataset.unit
     verb = "Measured" if result.origin else "Clustered"
     headline, details = findings(analysis)
     lines = [f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows.", headline, *details]
-    lines += reach_sentences(result, unit)
+    if not dataset.are_teams:
+        lines += _costs_in_words(analysis)
+    for name, size in zip(analysis.cluster_names, result.sizes, strict=True):
+        lines.append(f"{name}: {people_text(size)}")
+    say(lines, sys.stdout)
+    say(notice_lines([*dataset.joins, *all_notices(analysis)]), sys.stderr)
+
+
+def _costs_in_words(analysis: Analysis) -> list[str]:
+    dataset, result = analysis.dataset, analysis.result
+    unit = dataset.unit
+    lines = [*reach_sentences(result, unit)]
     if dataset.groups.are_protected:
         lines.append(burden_sentence(result, unit))
     if result.today is not None:
@@ -179,10 +189,7 @@ def print_sentences(analysis: Analysis) -> None:
     lines += shape_sentences(analysis)
     lines.append(verdict.price_sentence(result, unit))
     lines.append(verdict.certificate_sentence(result, unit))
-    for name, size in zip(analysis.cluster_names, result.sizes, strict=True):
-        lines.append(f"{name}: {people_text(size)}")
-    say(lines, sys.stdout)
-    say(notice_lines([*dataset.joins, *all_notices(analysis)]), sys.stderr)
+    return lines
 
 
 def notice_lines(notices: Sequence[Notice]) -> list[str]:

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import advanced, areas_files
+from kfc_app.dashboard.controls import advanced, areas_files, teams
 from kfc_app.dashboard.controls.base import JobControls
 from kfc_app.dashboard.controls.options import other_rules
 from kfc_app.dashboard.job_controls import CONTROLS
@@ -42,7 +42,10 @@ def render() -> None:
         st.markdown("**KFC Fair Clustering Explorer**")
         _job_menu()
         _data_menu()
-        _job_controls(CONTROLS[state.job])
+        if state.settings.preparing.teams:
+            teams.render()
+        else:
+            _job_controls(CONTROLS[state.job])
         with st.container():
             keeping.how_it_is_kept()
     with messages:

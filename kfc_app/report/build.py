@@ -22,6 +22,7 @@ from kfc_app.jobs.tiles import evenness_tiles
 from kfc_app.report import charts, lists, question, tables, words
 from kfc_app.report.curve import curve
 from kfc_app.report.settings_table import settings_table
+from kfc_app.report.teams import about_teams
 from kfc_core import __version__
 from kfc_core.audit import segregation, verdict
 from kfc_core.audit.before import baseline_name, overall_before
@@ -58,13 +59,15 @@ def build_report(
     check_whole("min_cell", min_cell, 0, MAX_MIN_CELL)
     gate = Guard(analysis, min_cell) if min_cell and not with_rows else OPEN
     shown_by_group(analysis.result, gate)  # most other figures are shares of these
-    values = {
-        **_kind_of_report(analysis, gate, with_rows),
-        **_first_page(analysis, gate, with_rows),
-        **_second_page(analysis, gate, with_rows),
-        **_appendix(analysis, gate, with_rows, study),
-        **_sources(analysis, gate, study),
-    }
+    values = _kind_of_report(analysis, gate, with_rows)
+    if analysis.dataset.are_teams:
+        values |= about_teams(analysis, gate, with_rows)
+    else:
+        values |= _first_page(analysis, gate, with_rows)
+        values |= _second_page(analysis, gate, with_rows)
+        values |= _appendix(analysis, gate, with_rows, study)
+        values["settings_table"] = settings_table(analysis)
+    values |= _sources(analysis, gate, study)
     return _environment().get_template("report.html.j2").render(values, plotly=get_plotlyjs())
 
 
@@ -92,7 +95,9 @@ def _kind_of_report(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str
     dataset, result = analysis.dataset, analysis.result
     problem = result.problem
     return {
+        "date": f"{date.today().day} {date.today():%B %Y}",
         "least": gate.least,
+        "are_teams": dataset.are_teams,
         "with_rows": with_rows,
         "rows_are_places": rows_are_places(analysis),
         "are_areas": dataset.groups.are_areas,
@@ -125,7 +130,6 @@ def _first_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, An
     example = about(for_scale(dataset, result.mean_distance), who.EVERYONE)
     values = {
         "title": question.title(analysis),
-        "date": f"{date.today().day} {date.today():%B %Y}",
         "question": question.question(analysis, gate),
         "rules": question.rules(analysis, gate),
         "headline": words.headline(analysis, gate),
@@ -196,6 +200,7 @@ def _appendix(
         "means": [] if keeps_zones else tables.mean_tables(analysis, gate),
         "shares": tables.shares(analysis, gate),
         "changes": lists.changes(analysis, gate, with_rows),
+        "roster": lists.roster_of(analysis) if with_rows else None,
         "rows": lists.rows(analysis) if with_rows else None,
     }
 
@@ -215,7 +220,6 @@ def _sources(analysis: Analysis, gate: Gate, study: Study | None) -> dict[str, A
         "rows_used": words.rows_used(analysis, gate),
         "joins": [gate.say(join.text) for join in dataset.joins],
         "files": list(dict.fromkeys((file.name, file.digest) for file in used if file)),
-        "settings_table": settings_table(analysis),
         "saved": b64encode(dump_saved(Saved(settings)).encode()).decode(),
         "lacks_locks": lacks_locks,
     }

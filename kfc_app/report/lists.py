@@ -12,8 +12,11 @@ from kfc_core.audit.disclosure.cells import flow_of
 from kfc_core.audit.disclosure.gate import MOST_LISTED, Gate, listed_areas, rows_are_places
 from kfc_core.model.statements import WITHHELD
 from kfc_core.notices import counted, first_rows
-from kfc_core.saving.export import assignments
+from kfc_core.preparing.people_names import usual_name_columns
+from kfc_core.saving.export import assignments, roster
 from kfc_core.study.analysis import Analysis
+
+MOST_UNNAMED = 200  # people; a longer roster of row numbers helps nobody
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,26 @@ def rows(analysis: Analysis) -> Listing:
     table = assignments(analysis.dataset, analysis.result).head(MOST_LISTED)
     note = first_rows(len(table), len(analysis.dataset.table), *row_words(analysis))
     return Listing(f"{note}.", table)
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    note: str  # says so if the lists are cut short
+    lists: list[tuple[str, list[str]]]  # each cluster's name, and its people's
+
+
+def roster_of(analysis: Analysis) -> Roster | None:
+    """Who is in each cluster, by name. None for areas, and for many people who have no names."""
+    dataset, result = analysis.dataset, analysis.result
+    columns = usual_name_columns(dataset)
+    has_names = bool(columns) or dataset.are_teams or len(dataset.rows) <= MOST_UNNAMED
+    if dataset.groups.are_areas or not has_names:
+        return None
+    most = None if len(dataset.table) <= MOST_LISTED else MOST_LISTED // result.problem.k
+    table = roster(dataset, result, columns, most)
+    lists = [(str(title), names[names != ""].tolist()) for title, names in table.items()]
+    is_cut = sum(len(names) for _, names in lists) < len(dataset.table)
+    return Roster(f"The first {most:,} of each list." if is_cut else "", lists)
 
 
 def changes(analysis: Analysis, gate: Gate, with_rows: bool) -> Listing | None:

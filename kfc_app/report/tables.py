@@ -171,15 +171,15 @@ def mean_tables(analysis: Analysis, gate: Gate) -> list[pd.DataFrame]:
         places = sites.values[result.center_indices].T
         for name, values in zip(dataset.features, places, strict=True):
             profile[f"Site's {name}"] = [f"{value:.10g}" for value in values]
-    return _cut_to_fit(profile)
+    return cut_to_fit(profile, FEATURES_A_TABLE)
 
 
-def _cut_to_fit(table: pd.DataFrame) -> list[pd.DataFrame]:
-    """Narrower tables, each of which repeats the first column."""
+def cut_to_fit(table: pd.DataFrame, most: int) -> list[pd.DataFrame]:
+    """Narrower tables, each of which repeats the first column before `most` others."""
     width = table.shape[1]
     parts = []
-    for start in range(1, width, FEATURES_A_TABLE):
-        end = min(start + FEATURES_A_TABLE, width)
+    for start in range(1, width, most):
+        end = min(start + most, width)
         parts.append(table.iloc[:, [0, *range(start, end)]])
     return parts
 

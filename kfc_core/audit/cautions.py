@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kfc_core.audit import verdict
+from kfc_core.audit import teams, verdict
 from kfc_core.audit.before import baseline_name
 from kfc_core.audit.breaches import breaches
 from kfc_core.audit.disclosure import who
@@ -10,7 +10,7 @@ from kfc_core.audit.far_rows import far_rows_notice
 from kfc_core.audit.main_finding import GIANT_SHARE, is_lumped, leaves_behind
 from kfc_core.audit.plan_cautions import plan_cautions
 from kfc_core.audit.slanted_bounds import slanted_bounds_notice
-from kfc_core.audit.spreading import spread_evenly
+from kfc_core.audit.spreading import could_be_teams, spread_evenly
 from kfc_core.audit.within_reach import group_reach
 from kfc_core.model.arrays import Ints
 from kfc_core.model.constants import MAX_CLUSTERS
@@ -30,6 +30,8 @@ ALLOW_MISSES = Remedy("Allow misses under one person", {"rounding": "auto"}, "--
 
 def all_notices(analysis: Analysis) -> list[Notice]:
     """The warnings on the data, on the result, and on what it does to today's plan."""
+    if analysis.dataset.are_teams:
+        return teams.notices(analysis)
     return [*analysis.dataset.notices, *cautions(analysis), *plan_cautions(analysis)]
 
 
@@ -60,6 +62,8 @@ def wrong_question(analysis: Analysis) -> Notice | None:
 def findings(analysis: Analysis) -> tuple[str, list[str]]:
     """The headline and the sentences under it, with no all-clear for the wrong question."""
     dataset, result = analysis.dataset, analysis.result
+    if dataset.are_teams:
+        return teams.headline(result), teams.sentences(analysis)
     names = analysis.cluster_names
     sites = verdict.chosen_sites(dataset, result)
     if wrong_question(analysis):
@@ -152,8 +156,9 @@ def _sorted_within_bands(analysis: Analysis) -> Notice | None:
         f"{quoted(dataset.features)} is both protected and the only feature, so a cluster may get "
         "the top of every band, and another the bottom."
     )
-    remedies = spread_evenly(analysis)
-    return Notice(text, "", remedies[0] if remedies else None)
+    if not could_be_teams(analysis) or analysis.result.origin:
+        return Notice(text)
+    return Notice(text, "", spread_evenly([dataset.table.column(dataset.features[0])]))
 
 
 def _left_behind(result: Result) -> Notice | None:
@@ -203,8 +208,7 @@ def _deserted_by_their_centers(result: Result) -> Ints:
     """The clusters, with people, whose center is a row that is in another cluster."""
     problem = result.problem
     centers_are_rows = problem.space.facilities is None and not result.layout.free
-    are_teams = problem.limits.equal_sizes  # nobody looks for a team's center
-    if are_teams or not centers_are_rows:
+    if problem.limits.equal_sizes or not centers_are_rows:
         return np.arange(0)
     is_elsewhere = result.labels[result.center_indices] != np.arange(problem.k)
     return np.flatnonzero(is_elsewhere & (result.sizes > 0))

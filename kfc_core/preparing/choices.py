@@ -136,6 +136,13 @@ DROP_FAR_ROWS = Option(
     section=Section.GROUPS,
     widget=Widget("Leave far-off rows out"),
 )
+TEAMS = Option(
+    "teams",
+    Switch(),
+    help="make k balanced teams, which spread the features in place of gathering them",
+    title="making teams",
+    section=Section.WHAT,
+)
 
 # Who is in the rows
 PROTECTED = Option(
@@ -290,6 +297,7 @@ class Preparation:
     matches: tuple[Match, ...] = declared(MATCHES)
     as_labels: bool = declared(AS_LABELS)
     merge_leftover: bool = declared(MERGE_LEFTOVER)
+    teams: bool = declared(TEAMS)
 
     def __post_init__(self) -> None:
         check_options(self)

@@ -22,6 +22,7 @@ from kfc_core.preparing.neighbours.terrain import Terrain
 from kfc_core.preparing.omissions import Omissions
 from kfc_core.preparing.places.sites import Sites
 from kfc_core.preparing.scaling import SCALE_UNITS, far_cells
+from kfc_core.preparing.teams.scores import Score
 from kfc_core.reading.columns import Column
 from kfc_core.reading.grid import Geometries
 from kfc_core.reading.reader import Table
@@ -53,6 +54,8 @@ class Dataset:
     wrong_question: Notice | None = None  # a protected attribute seems to count people
     cluster_labels: tuple[str, ...] = ()  # a plan's own, if it has no sites and is not numbered
     given_names: Mapping[str, str] = field(default_factory=dict)  # the user's, by `cluster_keys`
+    are_teams: bool = False  # the features are then spread, and their bands are among the groups
+    scores: tuple[Score, ...] = ()  # for teams, the features with their gaps
 
     @property
     def unit(self) -> str:
@@ -122,7 +125,9 @@ class Dataset:
         """What every chart, table and report calls each cluster."""
         if self.sites:
             return [self.sites.names[center] for center in result.center_indices]
-        return [self.given_names.get(key) or _usual_name(key) for key in self.cluster_keys(result)]
+        noun = "Team" if self.are_teams else "Cluster"
+        keys = self.cluster_keys(result)
+        return [self.given_names.get(key) or _usual_name(key, noun) for key in keys]
 
     def renamed(self, names: Mapping[str, str]) -> Self:
         """The dataset with the user's names for its sites or clusters, given by their keys."""
@@ -186,8 +191,8 @@ class Dataset:
         return replace(self, space=space, today=today_at_sites, sites=sites, notices=notices)
 
 
-def _usual_name(key: str) -> str:
-    return f"Cluster {key}" if key.isdecimal() else key
+def _usual_name(key: str, noun: str) -> str:
+    return f"{noun} {key}" if key.isdecimal() else key
 
 
 def _check_names(names: Mapping[str, str], keys: list[str]) -> None:

@@ -9,8 +9,8 @@ import pyarrow as pa
 from kfc_core.model.arrays import Bools
 from kfc_core.model.result import Result
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.people_names import names_of_people
 from kfc_core.reading.numbers import read_numbers, trim
-from kfc_core.reading.reader import Table
 from kfc_core.saving.xlsx import cells_of, workbook
 
 FORMULA = r"\s*[=+\-@].|[\t\r]"  # a spreadsheet may run a cell that starts like this
@@ -41,6 +41,8 @@ def _result_columns(dataset: Dataset, result: Result) -> pd.DataFrame:
         },
         index=dataset.rows,
     )
+    if dataset.are_teams:  # they have no centers
+        columns = columns.drop(columns=["distance", "moved"])
     if result.reached is not None:
         columns["within_reach"] = pd.array(result.reached, "boolean")
     for heading, names in zone_names(dataset, result).items():
@@ -91,7 +93,7 @@ def roster(
 
     A person's name is made of these `columns`. Each list is cut off after `most` names.
     """
-    names = _names_of_people(dataset.table, columns)
+    names = names_of_people(dataset.table, columns)
     titles = dataset.cluster_names(result)
     lists = [names.iloc[dataset.rows[result.labels == number]] for number in range(len(titles))]
     is_left_out = dataset.omissions.left_out
@@ -100,16 +102,6 @@ def roster(
         lists.append(names[is_left_out] + ": " + dataset.omissions.by_row()[is_left_out])
     shown = [members.iloc[:most].reset_index(drop=True) for members in lists]
     return pd.concat(shown, axis=1, ignore_index=True).set_axis(titles, axis=1).fillna("")
-
-
-def _names_of_people(table: Table, columns: Sequence[str]) -> pd.Series:
-    """Namesakes, and people with no name, are told apart by their rows."""
-    numbers = pd.Series(np.arange(len(table)) + 1).astype(str)
-    names = pd.Series("", numbers.index)
-    for column in map(table.column, columns):
-        names = (names + " " + trim(column.text).to_pandas()).str.strip()
-    told_apart = names.mask(names.duplicated(keep=False), names + " (row " + numbers + ")")
-    return told_apart.mask(names == "", "Row " + numbers)
 
 
 def to_csv(dataset: Dataset, result: Result) -> bytes:

@@ -13,6 +13,7 @@ from kfc_core.model.result import Result
 from kfc_core.notices import kept_with_errors
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.prepare import prepare
+from kfc_core.preparing.teams.class_list import prepare_teams
 from kfc_core.reading.limits import STANDARD
 from kfc_core.solve.blind import without_fairness
 from kfc_core.solve.drafts import viewing
@@ -24,6 +25,7 @@ from kfc_core.study.measuring import measured
 from kfc_core.study.plans import Plan
 from kfc_core.study.settings import Settings
 from kfc_core.study.stating import problem_of
+from kfc_core.study.teams import make_teams
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +51,16 @@ class Study(StudyFiles):
         """The rows in use, with their points, groups and sites, under the user's names."""
         table = self.table(settings)
         choices = settings.preparing
-        key = self.key("dataset", settings.reading, choices)
+        teams = settings.request.k if choices.teams else 0  # their bands follow k
+
+        def prepared() -> Dataset:
+            if teams:
+                return prepare_teams(table, choices, teams)
+            return prepare(table, choices, self.side_tables(settings))
+
+        key = self.key("dataset", settings.reading, choices, teams)
         with kept_with_errors(table.notices):
-            dataset = self.memo(
-                key, lambda: prepare(table, choices, self.side_tables(settings)), _dataset_bytes
-            )
+            dataset = self.memo(key, prepared, _dataset_bytes)
         redraws = goal_named(settings.request.goal).redraws
         # A lock names a site, so with locks today's zones must serve as sites too.
         needs_zones = bool(redraws or choices.lock or settings.request.locks)
@@ -118,6 +125,9 @@ class Study(StudyFiles):
         self, dataset: Dataset, settings: Settings, start: Result | None = None
     ) -> Analysis:
         """Solves afresh, or from `start`. An error carries the warnings that may explain it."""
+        if dataset.are_teams:
+            teams = make_teams(dataset, settings.request.k, settings.method.seed)
+            return Analysis(settings, dataset, teams)
         notices = [*dataset.joins, *dataset.notices]
         if dataset.wrong_question:
             notices.insert(0, dataset.wrong_question)

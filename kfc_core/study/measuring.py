@@ -85,7 +85,8 @@ def _without_sites(
     problem = replace(problem_of(dataset, replace(settings.request, k=k)), k=k)
     layout = _kept_centers(dataset, problem, plan, settings)
     if layout is None:
-        dataset = dataset.with_notices([Notice(NO_CENTERS)])
+        if not dataset.are_teams:  # nobody looks for a team's center
+            dataset = dataset.with_notices([Notice(NO_CENTERS)])
         layout = centers_amid(problem, zones.clip(0))
     return dataset, problem, layout
 

@@ -17,9 +17,12 @@ from kfc_core.options.kinds import Column
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.locking import locks_of
 from kfc_core.study.request import Request, rules_of_request
+from kfc_core.study.teams import problem_of_teams
 
 
 def problem_of(dataset: Dataset, request: Request) -> Problem:
+    if dataset.are_teams:
+        return problem_of_teams(dataset, request.k)
     groups, today = dataset.groups, dataset.today
     goal = goal_named(request.goal)
     limits = _limits_of(dataset, request)

@@ -1,4 +1,4 @@
-"""The Clusters page's list of who is in each cluster, by name."""
+"""The list of who is in each cluster or team, by name."""
 
 import numpy as np
 import streamlit as st
@@ -7,8 +7,7 @@ from kfc_app.dashboard.shell.display import plain, show_cells
 from kfc_app.dashboard.shell.downloads import download_button
 from kfc_app.dashboard.shell.widgets import page_choice
 from kfc_core.notices import counted
-from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.guessing.row_names import name_columns
+from kfc_core.preparing.people_names import usual_name_columns
 from kfc_core.saving.export import LEFT_OUT, frame_to_csv, roster
 from kfc_core.study.analysis import Analysis
 
@@ -27,7 +26,7 @@ def render(analysis: Analysis) -> None:
             st.multiselect,
             "Names from",
             "roster_names",
-            _usual_columns(dataset),
+            usual_name_columns(dataset),
             options=list(dataset.table.columns),
             placeholder="Row numbers",
             select_all=False,
@@ -45,16 +44,9 @@ def render(analysis: Analysis) -> None:
         st.caption(plain(f"{rows_are} in no cluster: see “{LEFT_OUT}”."))
     if longest > NAMES_SHOWN:
         download = "“Assignments”, below," if is_too_long else "The download"
-        st.caption(f"The first {NAMES_SHOWN} of each cluster are shown. {download} has everyone.")
+        st.caption(f"The first {NAMES_SHOWN} of each list are shown. {download} has everyone.")
     shown = roster(dataset, result, columns, NAMES_SHOWN)
     height = "content" if len(shown) <= MOST_UNSCROLLED else "auto"
-    st.caption(f"The longest list has {counted(longest, 'name')}.")
+    if not dataset.are_teams:  # their sizes head the page
+        st.caption(f"The longest list has {counted(longest, 'name')}.")
     show_cells(shown.set_axis(shown.index + 1), placeholder="", height=height)
-
-
-def _usual_columns(dataset: Dataset) -> list[str]:
-    """The columns that look like people's names, or else the one that tells rows apart."""
-    names = [column.name for column in name_columns(dataset.table)]
-    if not names and dataset.key_column:
-        return [dataset.key_column.name]
-    return names

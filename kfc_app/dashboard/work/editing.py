@@ -38,6 +38,22 @@ def give(rows: Ints, key: str) -> Action:
     return Action(f"moving {counted(len(rows), 'row')}", run, BY_HAND)
 
 
+def swap(first: int, second: int) -> Action:
+    """The action that gives each of these two rows the other's zone."""
+
+    def run(work: Work) -> Work:
+        analysis = work.space.on_screen()
+        rows = np.array([first, second])
+        zone_keys = analysis.dataset.cluster_keys(analysis.result)
+        keys = [zone_keys[zone] for zone in analysis.result.labels[rows[::-1]]]
+        plan = plan_on_screen(work.space)
+        for row, key in zip(analysis.dataset.rows[rows], keys, strict=True):
+            plan = plan.with_rows_in(np.array([row]), key)
+        return _edited(work, plan, rows, keys)
+
+    return Action("swapping two people", run, BY_HAND)
+
+
 def _check_trips_exist(dataset: Dataset, rows: Ints, key: str) -> None:
     """Refuse to move people to a site that the travel table gives them no way to."""
     if not dataset.sites:

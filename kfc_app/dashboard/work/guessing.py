@@ -9,9 +9,12 @@ from kfc_app.dashboard.work.value import Workspace
 from kfc_app.jobs import JOBS
 from kfc_app.jobs.base import FilesAtHand
 from kfc_app.jobs.sites.job import needs_reach
+from kfc_core.audit.spreading import columns_for_teams
 from kfc_core.errors import KFCError
 from kfc_core.model.goals import RADIUS
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.features import Features
+from kfc_core.preparing.guessing.likely_scores import likely_scores
 from kfc_core.preparing.guessing.suggest import suggest
 from kfc_core.preparing.guessing.suggest_areas import FILES, suggest_seats, suggest_with_files
 from kfc_core.preparing.inputs import SIDE_FILES
@@ -51,13 +54,19 @@ def guess_columns(space: Workspace, job: str, settings: Settings, table: Table) 
     def from_the_table() -> dict[str, Any]:
         guessed = suggest_with_files(preparing, table, sites, wants_today)
         columns = {name: getattr(guessed, name) for name in (*WHO, *WHERE, "current")}
+        if preparing.teams:
+            columns |= columns_for_teams(likely_scores(table)[:1])
         _, k = suggest(table)
+        if guessed.categorical:  # a lone grade, and each cluster needs one of its own
+            k = min(k, len(Features.read(table, guessed).categories[guessed.categorical[0]]))
         return columns | {"k": k}
 
     guesses: dict[str, Any] = {}
     if not space.example:
         files_in_use = [getattr(preparing, name) for name in FILES]
-        key = study.key("guesses", wants_today, settings.reading, preparing.id, *files_in_use)
+        key = study.key(
+            "guesses", wants_today, preparing.teams, settings.reading, preparing.id, *files_in_use
+        )
         guesses |= study.memo(key, from_the_table, lambda _: 1_000)
     if sites and "sites" in space.files and JOBS[job].guesses_seats:
         guesses["capacity"] = suggest_seats(sites)

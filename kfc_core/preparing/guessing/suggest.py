@@ -45,7 +45,7 @@ def suggest(table: Table) -> tuple[Preparation, int]:
         metric="haversine" if coordinates else "euclidean",
         bands=tuple(bands for bands in map(default_bands, protected) if bands),
     )
-    most_values = max((column.distinct for column in features), default=1)
+    most_values = max((column.distinct for column in features), default=USUAL_K)
     k = max(1, min(USUAL_K, most_values, len(table) // 4))
     return choices, k
 

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from kfc_core.preparing.choices import Preparation
+from kfc_core.preparing.features import could_be_categories
 from kfc_core.preparing.guessing.counts import (
     MOST_CANDIDATES,
     could_count,
     counts_among,
     total_among,
 )
+from kfc_core.preparing.guessing.likely_scores import likely_scores
 from kfc_core.preparing.guessing.names import says, words
 from kfc_core.preparing.guessing.row_names import rows_are_named_as_areas
 from kfc_core.preparing.guessing.suggest import suggest, suggest_for_sites
@@ -43,7 +45,24 @@ def suggest_with_files(
         choices = _with_place(choices, table)
     if sites and not is_placed_by_files and not (is_a_plan and choices.features):
         choices = suggest_for_sites(choices, table, sites)
+    if not (is_a_plan or sites or is_placed or choices.weight or choices.counts):
+        choices = _with_grades(choices, table)
     return choices
+
+
+def _with_grades(choices: Preparation, table: Table) -> Preparation:
+    """The choices for a table of people with no numbers, whose feature may be a letter grade."""
+    if choices.features or table.geometries is not None:
+        return choices
+    grades = [
+        column
+        for column in likely_scores(table)
+        if column.numbers is None and could_be_categories(column)
+    ]
+    if not grades:
+        return choices
+    names = (grades[0].name,)
+    return replace(_without(choices, grades[0]), features=names, categorical=names)
 
 
 def suggest_seats(sites: Table) -> str | None:

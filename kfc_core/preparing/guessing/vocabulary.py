@@ -45,6 +45,18 @@ GROUPS = (
 ANY_GROUP = set().union(*GROUPS)
 OTHER = {"other", "others", "rest", "multi"}
 
+# Columns of a class list: a score, one that sums the others up, and numbers that are neither.
+SCORE = {
+    *("score", "scores", "grade", "grades", "mark", "marks", "points", "result", "gpa", "level"),
+    *("test", "exam", "quiz", "midterm", "final", "total", "average", "ability", "attainment"),
+    *("skill", "rating", "math", "maths", "reading", "note", "nota", "moyenne", "punkte"),
+}
+OVERALL = {"final", "total", "overall", "average", "current", "gpa", "moyenne"}
+NO_SCORE = {
+    *("age", "year", "born", "birth", "section", "class", "form", "room", "period", "seat"),
+    *("absences", "absent", "id", "phone", "zip", "house"),
+}
+
 # Numbers that count nobody.
 MEASURE = {
     *("pct", "percent", "percentage", "perc", "share", "rate", "ratio", "prop", "density"),

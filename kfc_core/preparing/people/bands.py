@@ -1,6 +1,7 @@
 """Where to cut a column of numbers into bands, so that they can serve as groups."""
 
-import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from kfc_core.preparing.people.small_groups import SMALL_GROUP
 from kfc_core.reading.columns import Column
 
 FEW_VALUES = 12  # a numeric column with more is probably a quantity, not a code
-MOST_EVEN_BANDS = 6
 
 
 def suggested_bands(column: Column) -> Bands | None:
@@ -49,27 +49,13 @@ def could_be_codes(column: Column) -> bool:
     return are_whole and column.distinct <= MAX_GROUPS_PER_COLUMN
 
 
-def even_cuts(values: Floats, k: int) -> tuple[float, ...]:
-    """Cuts for bands that `k` clusters can share out evenly.
-
-    Each band has as near a multiple of `k` people as ties allow.
-    """
-    distinct, counts = np.unique(values, return_counts=True)
-    people_below = np.cumsum(counts) - counts
-    cluster_size = len(values) // k
-    smallest_band = max(k - k // 4, SMALL_GROUP)
-    least_per_cluster = math.ceil(smallest_band / k)
-    band_count = min(MOST_EVEN_BANDS, cluster_size // least_per_cluster)
-    places = set()  # in `distinct`, of the values that start a band
-    for band in range(1, band_count):
-        below_in_a_cluster = round(cluster_size * band / band_count)
-        target = len(values) * below_in_a_cluster / cluster_size
-        places.add(int(np.abs(people_below - target).argmin()))
-    cuts = [_round_cut(distinct[place - 1], distinct[place]) for place in sorted(places - {0})]
-    return _without_tiny_bands(values, cuts, smallest_band)
+def band_names(cuts: Sequence[float]) -> list[str]:
+    texts = [f"{cut:.15g}" for cut in cuts]
+    between = [f"{low} to under {high}" for low, high in pairwise(texts)]
+    return [f"under {texts[0]}", *between, f"{texts[-1]} and over"]
 
 
-def _round_cut(below: float, value: float) -> float:
+def round_cut(below: float, value: float) -> float:
     """`value` with as few digits as still part it from the value `below` it."""
     roundings = (_rounded(value, digits) for digits in range(2, 18))
     return next(cut for cut in roundings if below < cut <= value)

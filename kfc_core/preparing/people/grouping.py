@@ -3,7 +3,6 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from kfc_core.errors import InputError
 from kfc_core.model.constants import MAX_GROUPS_PER_COLUMN
 from kfc_core.notices import FixableError, Notice, Remedy, quoted
 from kfc_core.preparing.choices import Bands, Preparation
-from kfc_core.preparing.people.bands import could_be_codes, suggested_bands
+from kfc_core.preparing.people.bands import band_names, could_be_codes, suggested_bands
 from kfc_core.reading.columns import Column
 from kfc_core.reading.numbers import MISSING
 from kfc_core.reading.reader import tidy
@@ -50,9 +49,7 @@ def _by_bands(column: Column, bands: Bands) -> Grouping:
         raise InputError(
             f"“{column.name}” holds text, so it cannot be cut into bands. Remove them."
         )
-    cuts = [f"{cut:.15g}" for cut in bands.cuts]
-    between = [f"{low} to under {high}" for low, high in pairwise(cuts)]
-    names = [f"under {cuts[0]}", *between, f"{cuts[-1]} and over"]
+    names = band_names(bands.cuts)
     band = np.searchsorted(bands.cuts, column.numbers, side="right")
     codes = np.where(np.isfinite(column.numbers), band, -1)
     return Grouping(pd.Categorical.from_codes(codes, names), column.doubts)

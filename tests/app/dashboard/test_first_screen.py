@@ -94,7 +94,7 @@ def test_teams_are_one_click_and_have_a_roster():
     app.session_state.teams = True
     ran(app).session_state.teams = True
     labels = analysis(click(app, "Spread")).result.labels
-    assert "Clusters mix the bands of “score”" in build_report(analysis(app))
+    assert "5 teams of 12 people, evenly mixed" in build_report(analysis(app))
     assert np.ptp(pd.Series(score).groupby(labels).mean()) < apart / 4
     assert set(visit(app, "clusters", "Roster").dataframe[0].value.to_numpy().ravel()) == {
         *table["name"]
@@ -112,3 +112,19 @@ def test_a_miss_is_no_alarm_only_where_it_is_slight_beside_its_cluster():
 def test_drawing_leaves_what_charts_share_as_it_was():
     draw([], 100, legend_itemclick=False)
     assert draw([], 100).layout.legend.itemclick is None
+
+
+def test_letter_grades_give_teams_that_follow_k_and_can_be_edited():
+    names = [f"Pupil {n}" for n in range(12)]
+    app = upload(start(), pd.DataFrame({"name": names, "grade": ["A", "B+", "C-"] * 4}))
+    assert not app.error
+    app.session_state.teams = True
+    ran(app).session_state.teams = True
+    click(app, "Spread")
+    ran(app.slider(key="k").set_value(4))
+    assert "4 teams of 3 people, evenly mixed" in text(app) and not app.warning
+    labels = analysis(app).result.labels
+    pair = [0, next(row for row in range(1, 12, 3) if labels[row] != labels[0])]
+    ran(next(box for box in app.multiselect if box.key.startswith("swap")).set_value(pair))
+    assert "not quite evenly mixed" in text(click(app, "Swap them"))
+    assert "about clusters" in visit(app, "venn").title[0].value

@@ -6,7 +6,6 @@ import pytest
 
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices, cautions, wrong_question
-from kfc_core.audit.spreading import spread_evenly
 from kfc_core.notices import FixableError
 from kfc_core.preparing.choices import Bands, Preparation
 from kfc_core.preparing.guessing.likely_counts import likely_counts_notice
@@ -129,26 +128,9 @@ def test_who_pays_says_when_a_group_is_a_handful(few, asked):
     assert ("too few to show a pattern" in sentence) == (named < 10)
 
 
-@pytest.mark.parametrize("features", [("score",), ("score", "age")])
-@pytest.mark.parametrize(("n", "k", "top"), [(24, 4, 100), (31, 5, 70), (120, 4, 100)])
-def test_spreading_a_score_mixes_it(n, k, top, features):
-    table = pupils(n, top)
-    alike = analyse(table, features, ("sex",), k=k)
-    remedy = spread_evenly(alike)[0]
-    teams = mended(table, alike, remedy)
-    labels, cuts = teams.result.labels, remedy.changes["bands"][0].cuts
-    held = pd.crosstab(labels, np.digitize(table["score"], cuts))
-    assert len(held) == k and np.ptp(held.sum(axis=1)) <= 1
-    assert (held - held.mean()).abs().max(axis=None) < 2
-    before, after = (np.ptp(table["score"].groupby(a.result.labels).mean()) for a in (alike, teams))
-    assert after < before / 2
-    assert "score" not in said(teams)
-    assert remedy.label not in [again.label for again in spread_evenly(teams)]
-
-
 def test_a_lone_feature_in_bands_is_offered_the_spreading():
     analysis = analyse(pupils(24), ("score",), ("score",), bands=(Bands("score", (68,)),))
-    assert remedy_of(analysis, "the only feature") == spread_evenly(analysis)[0]
+    assert remedy_of(analysis, "the only feature").flag == "--teams --features score"
 
 
 def test_ties_leave_no_tiny_band():

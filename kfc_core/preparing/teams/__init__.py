@@ -1,0 +1,1 @@
+"""Turns a class list into a dataset for teams: its scores, and their bands."""

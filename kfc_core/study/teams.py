@@ -1,0 +1,41 @@
+"""Teams as a problem and a result. Of the request, only k counts."""
+
+import numpy as np
+
+from kfc_core.model.bounds import Bounds
+from kfc_core.model.goals import SQUARED
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import Result
+from kfc_core.model.rules import limits_of
+from kfc_core.preparing.dataset import Dataset
+from kfc_core.solve.centers.moves import centers_amid
+from kfc_core.study.dealing import deal
+
+GROUPS_OVER_BANDS = 4.0  # where not all can be even, a protected group counts for more than a band
+
+
+def problem_of_teams(dataset: Dataset, k: int) -> Problem:
+    """Equal sizes, and the shares that a team can have if each group is spread evenly.
+
+    Nothing makes the goal small. It is the one whose centers are simply the teams' averages.
+    """
+    groups = dataset.groups
+    size = groups.population / k
+    bounds = Bounds(
+        alpha=np.minimum(np.ceil(groups.sizes / k) / max(np.floor(size), 1), 1),
+        beta=np.floor(groups.sizes / k) / np.ceil(size),
+    )
+    if not groups.are_protected:
+        bounds = Bounds.off(groups)
+    return Problem(dataset.space, groups, bounds, k, SQUARED, limits_of(equal_sizes=True))
+
+
+def make_teams(dataset: Dataset, k: int, seed: int) -> Result:
+    problem = problem_of_teams(dataset, k)
+    groups = dataset.groups
+    weights = [
+        1.0 if name in dataset.features else GROUPS_OVER_BANDS for name in dataset.attributes
+    ]
+    members = groups.members[groups.signature]
+    labels = deal(members, np.array(weights or [1.0]), dataset.values, k, seed)
+    return Result(problem, centers_amid(problem, labels), labels)
