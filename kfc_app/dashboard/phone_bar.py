@@ -18,7 +18,7 @@ ON_PAGES = (PAGES["overview"], PAGES["venn"])
 
 def render(page_title: str) -> None:
     state = session()
-    if page_title not in ON_PAGES:
+    if page_title not in ON_PAGES or state.settings.preparing.teams:
         return
     with suppress(KFCError):  # the page reports it
         dataset = state.study.dataset(state.settings)

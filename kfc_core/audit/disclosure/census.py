@@ -96,6 +96,14 @@ def census_of(result: Result, listed_areas: Ints) -> Census:
     return census
 
 
+def census_of_teams(result: Result) -> Census:
+    """All that a report on teams may count. It compares them with nothing, and has no trips."""
+    census = Census()
+    census.cross()
+    census.add(_zone_trait(THIS_PLAN), result.labels)
+    return census
+
+
 def _other_results(result: Result) -> dict[str, Result]:
     """The results that the report compares this one with, by name."""
     others = {baseline_name(result): result.baseline}

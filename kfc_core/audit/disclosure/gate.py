@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from kfc_core.audit.disclosure.census import census_of
+from kfc_core.audit.disclosure.census import census_of, census_of_teams
 from kfc_core.audit.disclosure.counts import Counts
 from kfc_core.audit.disclosure.ledger import Ledger, Threshold
 from kfc_core.audit.disclosure.who import EVERYONE
@@ -70,7 +70,10 @@ class Guard(Gate):
         self._rows_are_places = rows_are_places(analysis)
         problem = analysis.result.problem
         areas = listed_areas(analysis, least) if self._rows_are_places else np.arange(0)
-        census = census_of(analysis.result, areas)
+        if analysis.dataset.are_teams:
+            census = census_of_teams(analysis.result)
+        else:
+            census = census_of(analysis.result, areas)
         counts = Counts(census, problem.groups, problem.focus, self._rows_are_places)
         self._counts = counts
         self._threshold = Threshold(least, problem.groups.tolerance)

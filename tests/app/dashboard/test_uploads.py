@@ -55,6 +55,6 @@ def test_a_table_too_large_for_xlsx_is_offered_as_csv(monkeypatch):
 
 
 def test_an_error_comes_with_the_readers_warnings():
-    app = upload(start(), "A title\nname,town\n" + "a,b\nc,d\n" * 5)
+    app = upload(start(), "A title\nname,town\n" + "Ann,Leeds\nBo,York\n" * 5)
     assert app.error
     assert text(app).count("Skipped 1 row") == text(visit(app, "data")).count("Skipped 1 row") == 1
