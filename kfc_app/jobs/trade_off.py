@@ -3,6 +3,7 @@
 `dashboard/views/curve.py` and `report/curve.py` show any job's curve from this alone.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,6 +18,10 @@ from kfc_core.study.curve import Curve, Point
 NOT_DRAWN = (
     "The curve has only plans from the solver, so the one that you edited or brought is not on it."
 )
+QUICK_NOTE = (
+    "To be quick, the curve searches less than Overview does, and does not repeat exact rounding. "
+    "So the point in the diamond is Overview's, but another can change when you adopt it."
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,14 @@ class Drawn:
     current: Point | None = None  # the result on screen
     today: Point | None = None
     without_fairness: Point | None = None
+
+
+def with_current(found: list[Point], current: Point | None, descending: bool) -> list[Point]:
+    """The points in order of their values, with the result on screen as the one at its value."""
+    if current is None:
+        return found
+    others = [point for point in found if not math.isclose(point.value, current.value)]
+    return sorted([*others, current], key=lambda point: point.value, reverse=descending)
 
 
 class TradeOff(ABC):

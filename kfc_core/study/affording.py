@@ -1,5 +1,8 @@
 """Questions that a curve of share bounds answers: how much fairness is free, or affordable?"""
 
+from functools import partial
+from itertools import takewhile
+
 import numpy as np
 
 from kfc_core import progress
@@ -14,23 +17,14 @@ GRID_STRIDE = 3
 SITES_COUNTED = 20_000  # enough to tell whether there are as many different ones as k
 
 
-def cost_field(curve: BoundCurve) -> str:
-    """The field of a point by which its cost is judged.
-
-    Rounding can lower a radius by chance, while lambda only rises. But lambda knows no floor.
-    """
-    problem = curve.result.problem
-    if problem.goal.minimax and not problem.limits.min_coverage:
-        return "lp_radius"
-    return "objective"
+def is_free(curve: BoundCurve, point: Point) -> bool:
+    """Whether the goal's figure at this point is no higher than without fairness."""
+    return point.objective <= curve.result.baseline.plain_objective * (1 + 1e-12)
 
 
-def free_until(curve: BoundCurve, points: list[Point]) -> float | None:
-    """The tightest value among these points that leaves the goal's figure unchanged."""
-    field = cost_field(curve)
-    without_fairness = curve.result.baseline.plain_objective * (1 + 1e-12)
-    free = [point.value for point in points if getattr(point, field) <= without_fairness]
-    return free[-1] if free else None
+def free_at_first(curve: BoundCurve, points: list[Point]) -> list[Point]:
+    """The points from the loosest on, up to the first that raises the goal's figure."""
+    return list(takewhile(partial(is_free, curve), points))
 
 
 def fairest(curve: BoundCurve, points: list[Point], field: str, most_rise: float) -> Point | None:

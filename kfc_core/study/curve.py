@@ -33,7 +33,6 @@ class Point:
     objective: float
     bound: float | None  # no result at this value has a smaller objective
     radius: float
-    lp_radius: float
     mean_distance: float
     max_violation: float
     dissimilarity: float  # of the group in focus
@@ -60,7 +59,6 @@ class Point:
             objective=result.plain_objective,
             bound=bound,
             radius=result.radius,
-            lp_radius=result.lp_radius,
             mean_distance=result.mean_distance,
             max_violation=result.max_violation,
             dissimilarity=SEGREGATION.value(result),

@@ -1,8 +1,7 @@
 """What a trade-off curve can sweep: a share bound, the floor on reach, or the budget of moves."""
 
 import math
-from collections.abc import Hashable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -10,14 +9,13 @@ from typing import Any
 import numpy as np
 
 from kfc_core.model.goals import SEGREGATION
+from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules.floor import NOTCHES
 from kfc_core.solve.by_coverage import highest_floor
-from kfc_core.solve.memory import Remember
-from kfc_core.solve.no_plan import NoPlanError
-from kfc_core.solve.pipeline import solve_on, solve_or_none
 from kfc_core.study.analysis import Analysis, Study
 from kfc_core.study.curve import Curve, Point, Step
+from kfc_core.study.result_curve import ResultCurve
 from kfc_core.study.settings import Settings
 from kfc_core.study.stating import problem_of
 
@@ -29,18 +27,14 @@ LARGE_BUDGET = 0.1
 UNSPENT = 0.6  # a result that uses under this part of a large budget is held back by other rules
 
 
-class BoundCurve(Curve):
-    """Sweeps "delta", "alpha" or "beta" from loose to tight, until no result is found.
-
-    It starts from a solved analysis, so that the centers need not be chosen again.
-    """
+class BoundCurve(ResultCurve):
+    """Sweeps "delta", "alpha" or "beta" from loose to tight, until no result is found."""
 
     def __init__(
         self, analysis: Analysis, setting: str, study: Study | None = None, stride: int = 1
     ) -> None:
         """With a `stride`, only every so many values are tried, ending on the tightest."""
-        super().__init__(analysis.dataset, analysis.settings, study)
-        self.result = analysis.result
+        super().__init__(analysis, study)
         self.setting = setting
         self.values = self._every_value()[::-stride][::-1]
         self.usual_length = len(self.values)
@@ -71,56 +65,23 @@ class BoundCurve(Curve):
             return None
         return _following(self.values, last)
 
-    @property
-    def key(self) -> Hashable:
-        """The cache key, with the centers where they do not follow from the settings alone."""
-        searched = tuple(self.result.center_indices) if self.settings.method.searches else ()
-        given = self.result.cluster_centers.tobytes() if self.result.origin else b""
-        return super().key, searched, given
-
     def step_at(self, value: float, last: Step | None = None) -> Step:
-        """The last step's clustering is kept if it already meets the tighter bounds."""
-        looser = last.result if last and last.result else self.result.baseline
         problem = problem_of(self.dataset, self.settings_at(value).request)
-        result = replace(looser, problem=problem)
-        if result.max_violation > 0 or result.broken_rules:
-            solved = self._solve_again(result)
-            if solved is None or (problem.groups.are_areas and solved.max_violation):
-                return Step(value, None)
-            result = solved
+        if self.is_solved_in_full:
+            result = self.solve_in_full(problem)
+        else:
+            result = self._tightened(problem, last)
+        if result is None or (problem.groups.are_areas and result.max_violation):
+            return Step(value, None)
         return Step(value, Point.of(result, value), result)
 
-    def _solve_again(self, looser: Result) -> Result | None:
-        """Solve as the slider would, but try the centers already found in place of a search."""
-        problem = looser.problem
-        method = self.settings.method
-        if method.rounding == "exact":  # it can take seconds a point
-            method = replace(method, rounding="auto")
-        method = method.quick()
-        candidates: list[Result | None] = []
-        layouts = []
-        if not problem.goal.minimax:  # a total's best centers move with the bounds
-            unsearched = replace(method, init="refined") if method.searches else method
-            candidates.append(solve_or_none(problem, unsearched, self._remember))
-        if problem.goal.minimax or method.searches:
-            layouts.append(self.result.layout)
-        if method.searches and not self.result.baseline.layout.is_like(self.result.layout):
-            layouts.append(self.result.baseline.layout)
-        for layout in layouts:
-            # On the same centers, lambda never falls as the bounds tighten.
-            least_radius = looser.lp_radius if layout.is_like(looser.layout) else 0.0
-            with suppress(NoPlanError):
-                candidates.append(solve_on(problem, layout, method, least_radius))
-        results = [found for found in candidates if found]
-        return min(results, key=lambda found: (found.objective, found.mean_distance), default=None)
-
-    @cached_property
-    def _remember(self) -> Remember:
-        """Keeps the starting centers from one point to the next."""
-        if self.study:
-            return self.study.remember(self.settings)
-        starts: dict[Hashable, Any] = {}
-        return lambda key, make: starts[key] if key in starts else starts.setdefault(key, make())
+    def _tightened(self, problem: Problem, last: Step | None) -> Result | None:
+        """The last step's clustering if it already meets the tighter bounds, or else a new one."""
+        looser = last.result if last and last.result else self.result.baseline
+        kept = replace(looser, problem=problem)
+        if kept.max_violation > 0 or kept.broken_rules:
+            return self.solve_quickly(problem, looser)
+        return kept
 
 
 class FloorCurve(Curve):

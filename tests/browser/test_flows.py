@@ -65,7 +65,8 @@ def test_a_held_arrow_key_loses_no_step(page, server):
 
 def test_a_click_on_the_curve_goes_into_a_link_that_others_can_open(page, server):
     user.open_app(page, f"{server.url}/tradeoffs?example=town")
-    point = page.locator(".subplot.xy .trace").last.locator(".point").nth(13).bounding_box()
+    marks = page.locator(".subplot.xy .trace:not(:has(.js-line)) .point").all()[1:]  # no diamond
+    point = sorted((mark.bounding_box() for mark in marks), key=lambda box: box["x"])[13]
     user.click_at(page, point["x"] + point["width"] / 2, point["y"] + point["height"] / 2)
     expect(user.delta_slider(page)).to_have_value("0.3")
     settle(page)

@@ -6,12 +6,13 @@ from kfc_app.dashboard.shell.display import plain, show_chart
 from kfc_app.dashboard.shell.running import remembered
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import page_choice
+from kfc_app.figures.curve import miss_text
 from kfc_app.figures.curve_grid import Measure, grid_chart
 from kfc_app.headline import change
 from kfc_app.jobs.group.curve import BoundTradeOff
 from kfc_core.model.bounds import BOUND_NAMES
 from kfc_core.notices import percent
-from kfc_core.study.affording import cost_field, curves_by_k, fairest, free_until
+from kfc_core.study.affording import curves_by_k, fairest
 from kfc_core.study.curve import Point
 
 USUAL_RISE = 5.0  # percent
@@ -33,23 +34,21 @@ def bound_to_sweep(use_delta: bool) -> str:
 def affordable(trade_off: BoundTradeOff, found: list[Point]) -> None:
     """The curve's question in reverse: from a cost to the fairest setting."""
     curve = trade_off.curve
+    points = trade_off.drawn(found, None).points
     costs = [measure for measure in trade_off.measures if not measure.is_share]
     with st.container(border=True):
         st.subheader("What is the fairest setting that I can afford?", anchor=False)
         with st.container(horizontal=True):
             most_rise, field = _ask_for_rise(costs)
-        if field == "objective":
-            field = cost_field(curve)
         best = remembered(
-            ("fairest", field, most_rise, curve.key),
-            lambda: fairest(curve, found, field, most_rise / 100),
+            ("fairest", field, most_rise, curve.key, curve.settings.get(curve.setting)),
+            lambda: fairest(curve, points, field, most_rise / 100),
         )
         with st.container(horizontal=True, vertical_alignment="center"):
             if best is None:
                 st.markdown(f"Even the loosest setting here costs more than {most_rise:g}%.")
             else:
                 _offer(trade_off, best, costs)
-        st.caption(_free_sentence(trade_off, found))
 
 
 def _ask_for_rise(costs: list[Measure]) -> tuple[float, str]:
@@ -85,20 +84,11 @@ def _offer(trade_off: BoundTradeOff, best: Point, costs: list[Measure]) -> None:
         f"{cost.title}: {change(cost.of(best), cost.of(without_fairness))}." for cost in costs
     ]
     sentences.append(f"Not at their nearest center: {percent(best.share_moved)} of people.")
-    setting = f"{trade_off.symbol} = {best.value:g}"
+    if best.max_violation:
+        sentences.append(f"It misses a bound, {miss_text([best])}.")
+    setting = trade_off.setting_text(best)
     st.markdown(f"**{setting}**. {plain(' '.join(sentences))}")
     st.button(f"Use {setting}", on_click=session().update, kwargs=curve.changes_at(best.value))
-
-
-def _free_sentence(trade_off: BoundTradeOff, found: list[Point]) -> str:
-    cost = trade_off.curve.result.problem.goal.measure.lower()
-    free = free_until(trade_off.curve, found)
-    if free is None:
-        return f"Every setting on the curve raises the {cost}."
-    return (
-        f"From {trade_off.symbol} = {found[0].value:g} to {free:g} on the curve, fairness leaves "
-        f"the {cost} unchanged."
-    )
 
 
 def other_cluster_counts(trade_off: BoundTradeOff) -> None:

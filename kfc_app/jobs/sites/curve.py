@@ -7,7 +7,16 @@ import numpy as np
 import pandas as pd
 
 from kfc_app.figures.chart import GREEN, GREY, SYMBOLS, Chart, group_colour, label
-from kfc_app.figures.curve import CURRENT, UNCLIPPED, Axis, Line, Panel, curve_chart
+from kfc_app.figures.curve import (
+    CURRENT,
+    UNCLIPPED,
+    Axis,
+    Line,
+    Panel,
+    curve_chart,
+    miss_note,
+    plan_lines,
+)
 from kfc_app.jobs.trade_off import Drawn, TradeOff
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
@@ -25,7 +34,6 @@ MOST_GROUPS_DRAWN = 7
 DOTS = {"mode": "lines+markers", **UNCLIPPED}
 # A result serves every floor up to its own, so its line steps down just after each dot.
 STEPS = {"shape": "vh"}
-FOUND = DOTS | {"line": STEPS | {"color": GREY}, "marker": {"size": 11}}
 PROVEN = {"mode": "lines", "line": {"color": GREEN, "dash": "dot", "shape": "hv"}}
 
 
@@ -63,6 +71,7 @@ class FloorTradeOff(TradeOff):
             "Each dot is the best plan found, at the highest floor that it meets; it serves lower "
             "floors too. Click a dot to use its floor. The axes do not start at 0."
         )
+        how += miss_note(best)
         if any(self._most_reached(point) for point in drawn.points):
             how += " No plan within your rules is above the dotted line."
         if len(self.groups.keys) > MOST_GROUPS_DRAWN:
@@ -82,9 +91,13 @@ class FloorTradeOff(TradeOff):
         if current := drawn.current:
             floor = max(current.value, lowest)
             lines.append(Line("Your plan", [floor], [current.people_reached], CURRENT | UNCLIPPED))
-        people = [point.people_reached for point in best]
-        hover = "A floor of %{x:.1%}: %{y:,.0f} people<extra></extra>"
-        lines.append(Line("Plans found", floors, people, FOUND, hover))
+        lines += plan_lines(
+            "Plans found",
+            best,
+            lambda point: (point.floor_met, point.people_reached),
+            lambda point: f"A floor of {point.floor_met:.1%}: {point.people_reached:,.0f} people",
+            STEPS | {"color": GREY},
+        )
         return Panel("People within reach", Axis("People", ",.0f"), lines)
 
     def _groups_panel(self, best: list[Point]) -> Panel:

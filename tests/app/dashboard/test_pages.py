@@ -140,7 +140,7 @@ def test_the_reverse_question_and_the_grid():
     ran(app.number_input(key="budget").set_value(80.0))
     click(app, "Use δ")
     result = app.session_state.session.study.analyse(settings(app)).result
-    assert 1.6 < result.lp_radius / result.layout.radius <= 1.8
+    assert 1.6 < result.radius / result.layout.radius <= 1.8
     assert "by number of clusters" in text(ran(app.toggle(key="grid").set_value(True)))
 
 

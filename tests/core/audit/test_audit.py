@@ -91,25 +91,22 @@ def test_the_verdict_and_certificate_quote_the_result():
 def test_a_sweep_equals_separate_fits(parameter):
     curve = BoundCurve(ANALYSIS, parameter)
     points = list(curve.solve())
-    radii = [point.lp_radius for point in points]
     assert len(points) == 20
-    assert radii == sorted(radii)
     for point in points[::3]:
         alone = STUDY.analyse(SETTINGS.with_bound(parameter, point.value)).result
-        assert point.lp_radius == alone.lp_radius
-        assert point.mean_distance == pytest.approx(alone.mean_distance, rel=0.015)
+        assert (point.radius, point.mean_distance) == (alone.radius, alone.mean_distance)
 
 
 def test_the_fairest_affordable_setting():
     def radius(delta):
-        return STUDY.analyse(SETTINGS.changed(delta=delta)).result.lp_radius
+        return STUDY.analyse(SETTINGS.changed(delta=delta)).result.radius
 
     curve = BoundCurve(ANALYSIS, "delta")
     points = list(curve.solve())
-    best = fairest(curve, points, "lp_radius", 0.2).value
+    best = fairest(curve, points, "objective", 0.2).value
     assert radius(best) <= 1.2 * RESULT.layout.radius < radius(round(best - 0.01, 2))
     grid = curves_by_k(STUDY, curve)
-    assert grid[4][-1].lp_radius == radius(0.0)
+    assert grid[4][-1].radius == radius(0.0)
 
 
 def test_slanted_bounds_are_flagged():
