@@ -1,4 +1,4 @@
-"""The chart of a trade-off curve: panels side by side, all along the setting that is swept."""
+"""The chart of a trade-off curve: panels side by side, along the setting that is swept."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -56,6 +56,7 @@ class Panel:
     y_axis: Axis
     lines: list[Line]
     bands: Sequence[Band] = ()
+    x_axis: Axis | None = None  # else that of the swept setting
 
 
 def miss_text(points: Sequence[Point]) -> str:
@@ -134,7 +135,7 @@ def curve_chart(
         in_legend.update(line.name for line in panel.lines)
         for band in panel.bands:
             grid.band(place, "x", band.start, band.end, fillcolor=band.colour, label=band.label)
-        grid.x(place).update(_axis(x_axis), nticks=6 if is_crowded else 7)
+        grid.x(place).update(_axis(panel.x_axis or x_axis), nticks=6 if is_crowded else 7)
         grid.y(place).update(_axis(panel.y_axis))
     return Chart(title, how_to_read, draw(traces, height, **grid.layout), table)
 

@@ -37,7 +37,8 @@ class Job(ABC):
     slow_steps: ClassVar[str] = "search and exact rounding"  # which `Settings.quick` leaves out
     trade_offs_heading: ClassVar[tuple[str, str]] = (
         "What does each choice cost?",
-        "The price of fairness is always set against the same settings with no bounds or floor.",
+        "The price of fairness is always set against the same settings with no bounds, floor "
+        "or priority.",
     )
 
     # Its goals and settings

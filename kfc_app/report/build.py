@@ -20,7 +20,7 @@ from kfc_app.jobs import job_of_result
 from kfc_app.jobs.group.job import is_about_radius
 from kfc_app.jobs.tiles import evenness_tiles
 from kfc_app.report import charts, lists, question, tables, words
-from kfc_app.report.curve import curve
+from kfc_app.report.curve import curves
 from kfc_app.report.settings_table import settings_table
 from kfc_app.report.teams import about_teams
 from kfc_core import __version__
@@ -187,7 +187,7 @@ def _appendix(
     if has_groups and is_about_mixing(result.problem):
         evenness = words.shown_tiles(evenness_tiles(result), gate)
     figures = charts.appendix_charts(analysis, gate)
-    trade_off = curve(analysis, gate, study) if has_groups else None
+    trade_offs = curves(analysis, gate, study) if has_groups else []
     keeps_zones = job_of_result(result).keeps_todays_zones
     return {
         "drivers": drivers,
@@ -195,8 +195,8 @@ def _appendix(
         "radius_rows": verdict.radius_sentence(dataset, result) if with_rows else "",
         "evenness": evenness,
         "charts": [charts.for_paper(chart) for chart in figures],
-        "curve": charts.for_paper(trade_off) if isinstance(trade_off, Chart) else None,
-        "no_curve": trade_off if isinstance(trade_off, str) else "",
+        "curves": [charts.for_paper(curve) for curve in trade_offs if isinstance(curve, Chart)],
+        "no_curves": [why for why in trade_offs if isinstance(why, str)],
         "means": [] if keeps_zones else tables.mean_tables(analysis, gate),
         "shares": tables.shares(analysis, gate),
         "changes": lists.changes(analysis, gate, with_rows),

@@ -9,6 +9,8 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
+import numpy as np
+
 from kfc_core import progress
 from kfc_core.model.goals import CHANGES, COVERAGE, SEGREGATION
 from kfc_core.model.result import Result
@@ -22,7 +24,7 @@ from kfc_core.study.stating import problem_of
 
 T = TypeVar("T")
 STAGE = "Solving the curve"
-POINT_BYTES = 1_000
+POINT_BYTES = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,7 @@ class Point:
     """The figures of one result. Unlike the result itself, they are small enough to keep."""
 
     value: float  # of the swept setting; NaN for a result that is not on the curve, such as today's
-    objective: float
+    objective: float  # the goal's figure over everyone alike, whatever the priority
     bound: float | None  # no result at this value has a smaller objective
     radius: float
     mean_distance: float
@@ -42,6 +44,12 @@ class Point:
     people_reached: float  # everyone, where there is no reach
     coverage: tuple[float, ...]  # each group's share within reach
     floor_met: float  # the highest floor on those shares that the result meets
+    # Who bears the goal's cost: see `Result`.
+    mean_cost: float
+    group_costs: tuple[float, ...]
+    worst_group: int | None
+    worst_cost: float
+    moved_by_group: tuple[float, ...]  # from today's site, or with no such plan, from the nearest
 
     @classmethod
     def of(cls, result: Result, value: float = math.nan, bound: float | None = None) -> Self:
@@ -54,6 +62,8 @@ class Point:
             coverage = tuple(result.coverage.tolist())
             floor_asked = result.problem.limits.min_coverage or 0.0
             floor_met = max(floor_asked, LEAST_COVERAGE.highest_met(result))
+        is_moved = result.moved if result.switched is None else result.switched
+        _, moved_by_group = result.problem.groups.counts(is_moved.astype(np.intp), 2)
         return cls(
             value=value,
             objective=result.plain_objective,
@@ -68,6 +78,11 @@ class Point:
             people_reached=everyone - COVERAGE.value(result),
             coverage=coverage,
             floor_met=floor_met,
+            mean_cost=result.mean_cost,
+            group_costs=tuple(result.group_costs.tolist()),
+            worst_group=result.worst_group,
+            worst_cost=result.worst_cost,
+            moved_by_group=tuple(moved_by_group.tolist()),
         )
 
 

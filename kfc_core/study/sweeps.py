@@ -1,4 +1,4 @@
-"""What a trade-off curve can sweep: a share bound, the floor on reach, or the budget of moves."""
+"""What a curve can sweep: a share bound, the priority, the floor or the budget of moves."""
 
 import math
 from collections.abc import Sequence
@@ -21,6 +21,8 @@ from kfc_core.study.stating import problem_of
 
 BOUND_POINTS = 20
 DELTAS = tuple(percent / 100 for percent in range(95, -1, -5))
+# A little priority already multiplies the weight of a small group, so the low values are closer.
+PRIORITIES = (0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)
 FLOOR_STRIDES = 10  # over the whole curve, where its results lie close together
 BUDGETS = (0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.5)
 LARGE_BUDGET = 0.1
@@ -77,11 +79,34 @@ class BoundCurve(ResultCurve):
 
     def _tightened(self, problem: Problem, last: Step | None) -> Result | None:
         """The last step's clustering if it already meets the tighter bounds, or else a new one."""
-        looser = last.result if last and last.result else self.result.baseline
+        looser = last.result if last else None
+        if looser is None and problem.has_priority:  # which the result without fairness ignores
+            return self.solve_quickly(problem)
+        looser = looser or self.result.baseline
         kept = replace(looser, problem=problem)
         if kept.max_violation > 0 or kept.broken_rules:
             return self.solve_quickly(problem, looser)
         return kept
+
+
+class PriorityCurve(ResultCurve):
+    """Sweeps the priority to the worst-off group, from none to all."""
+
+    setting = "priority"
+    usual_length = len(PRIORITIES)
+
+    def next_value(self, last: Step | None) -> float | None:
+        return _following(PRIORITIES, last)
+
+    def step_at(self, value: float, last: Step | None = None) -> Step:
+        problem = problem_of(self.dataset, self.settings_at(value).request)
+        solve = self.solve_in_full if self.is_solved_in_full else self.solve_quickly
+        result = solve(problem)
+        return Step(value, Point.of(result, value) if result else None)
+
+    @staticmethod
+    def changes_at(value: float) -> dict[str, Any]:
+        return {"priority": value}
 
 
 class FloorCurve(Curve):
@@ -145,8 +170,9 @@ class BudgetCurve(Curve):
     def next_value(self, last: Step | None) -> float | None:
         """Every budget is tried, until a larger one would be of no use."""
         if last and last.point and last.value >= LARGE_BUDGET:
-            is_unspent = last.point.share_switched < UNSPENT * last.value
-            if is_unspent:
+            priority = self.settings.request.priority
+            spent = (1 - priority) * last.point.mean_cost + priority * last.point.worst_cost
+            if spent < UNSPENT * last.value:
                 return None
         return _following(BUDGETS, last)
 

@@ -17,10 +17,10 @@ TABS = {
         "Roster",
     ],
     "venn": ["Who is in the region", "Map", "Joiner counts", "Flow to clusters"],
-    "tradeoffs": ["How many clusters?", "How stable is it?"],
+    "tradeoffs": ["Who pays?", "How many clusters?", "How stable is it?"],
     "compare": ["Kinds of fairness", "Goals", "Published methods"],
 }
-SLOW_TABS = ("How many clusters?", "How stable is it?", "Kinds of fairness", "Goals")
+SLOW_TABS = ("Who pays?", "How many clusters?", "How stable is it?", "Kinds of fairness", "Goals")
 
 
 def start(**query):

@@ -1,4 +1,4 @@
-"""The job's trade-off curve. It is drawn while it is solved, and a click adopts a point."""
+"""A trade-off curve. It is drawn while it is solved, and a click adopts a point."""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,15 +12,22 @@ from kfc_app.dashboard.shell.state import session
 from kfc_app.figures.chart import Chart
 from kfc_app.jobs import job_of_settings
 from kfc_app.jobs.trade_off import TradeOff
+from kfc_core.model.result import Result
 from kfc_core.study.curve import Point
 
 
 def render() -> None:
-    settings = session().settings
-    controls = CONTROLS[job_of_settings(settings).key]
+    """The job's own curve, and whatever the job offers with it."""
+    controls = CONTROLS[job_of_settings(session().settings).key]
     trade_off = controls.trade_off()
     if trade_off is None:
         return
+    found = show_curve(trade_off, controls.result_beside_curve)
+    controls.under_curve(trade_off, found)
+
+
+def show_curve(trade_off: TradeOff, result_beside: Callable[[], Result | None]) -> list[Point]:
+    """Draw a curve with its sentences, and return the points that were found on it."""
     curve = trade_off.curve
     above = st.container()
     slot = st.empty()
@@ -35,19 +42,19 @@ def render() -> None:
 
     found = remembered(curve.key, lambda: with_partial_charts(curve.solve(), show_so_far))
     with above:
-        result = controls.result_beside_curve()
+        result = result_beside()
     drawn = trade_off.drawn(found, result)
     chart = trade_off.chart(drawn, found)
     if chart is None:
-        return
+        return found
     # With the value in its key, the chart forgets the click that adopted that value.
-    key = f"{trade_off.chart_key}_{settings.get(curve.setting)}"
+    key = f"{trade_off.chart_key}_{session().settings.get(curve.setting)}"
     show(chart, key, on_select=_adopting(trade_off, key), selection_mode="points")
     if summary := trade_off.summary(drawn):
         st.markdown(plain(summary))
     for note in trade_off.notes(found, result):
         st.caption(note)
-    controls.under_curve(trade_off, found)
+    return found
 
 
 def _adopting(trade_off: TradeOff, key: str) -> Callable[[], None]:

@@ -163,7 +163,7 @@ def test_choosing_sites_for_weighted_rows_from_a_travel_table_alone():
     upload(app, trips, TRAVEL, "trips.csv")
     found = analysis(app)
     assert (found.result.sizes.sum(), found.result.radius, found.dataset.unit) == (83, 6, "minutes")
-    assert walk(app, skip=SLOW_TABS[1:]) == []
+    assert walk(app, skip=SLOW_TABS[2:]) == []
 
 
 def test_the_curve_against_every_possible_plan():

@@ -1,0 +1,158 @@
+"""The curve that every job shares: the worst-off group's cost against everyone's."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from kfc_app.figures.chart import Chart
+from kfc_app.figures.priority_curve import PriorityChart, has_own_figure
+from kfc_app.headline import change
+from kfc_app.jobs.trade_off import NOT_DRAWN, QUICK_NOTE, Drawn, TradeOff, with_current
+from kfc_core.audit.before import baseline_name, counted_as_moved, overall_before
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.cells import shown_by_group
+from kfc_core.audit.disclosure.gate import Gate
+from kfc_core.audit.disclosure.spacing import Spacing
+from kfc_core.model.result import Result
+from kfc_core.notices import listing, percent
+from kfc_core.study.curve import Point
+from kfc_core.study.sweeps import PRIORITIES, PriorityCurve
+
+
+class PriorityTradeOff(TradeOff):
+    curve: PriorityCurve
+    chart_key = "priority_curve"
+
+    def __init__(self, curve: PriorityCurve) -> None:
+        self.curve = curve
+        self.goal = curve.result.problem.goal
+        self.groups = curve.dataset.groups
+        self.cost_text = partial(self.goal.cost_text, distance_unit=curve.dataset.unit)
+
+    def drawn(self, found: list[Point], result: Result | None) -> Drawn:
+        if result is None or result.origin:
+            return Drawn(found)
+        current = Point.of(result, result.problem.priority)
+        return Drawn(with_current(found, current, descending=False), current)
+
+    def chart(self, drawn: Drawn, found: list[Point], is_finished: bool = True) -> Chart | None:
+        if not drawn.points:
+            return None
+        painter = PriorityChart(self.curve.result.problem, self.curve.dataset.unit)
+        return painter.chart(drawn.points, drawn.current)
+
+    def summary(self, drawn: Drawn) -> str:
+        """What the highest priority drawn buys and costs, against the lowest."""
+        points = drawn.points
+        first, last = points[0], points[-1]
+        cost, start, end = self.goal.cost_name, percent(first.value), percent(last.value)
+        if first is last:
+            return f"A plan was found only for a priority of {start}."
+        if self._is_flat(points):
+            trade = (
+                f"From {start} to {end}, the priority buys and costs next to nothing: the "
+                f"worst-off group's {cost} stays at {self.cost_text(first.worst_cost)}, and "
+                f"everyone's at {self.cost_text(first.mean_cost)}."
+            )
+            return " ".join([trade, *self._goal_sentence(first, last)])
+        trade = (
+            f"As the priority goes from {start} to {end}, the worst-off group's {cost} "
+            f"{_movement(first.worst_cost, last.worst_cost, self.cost_text)}, and everyone's "
+            f"{_movement(first.mean_cost, last.mean_cost, self.cost_text)}."
+        )
+        others = self._goal_sentence(first, last), self._who(first, last), self._lowest(points)
+        return " ".join([trade, *(sentence for some in others for sentence in some)])
+
+    def _is_flat(self, points: list[Point]) -> bool:
+        """Whether both costs read the same at every point."""
+        readings = {
+            (self.cost_text(point.worst_cost), self.cost_text(point.mean_cost)) for point in points
+        }
+        return len(readings) == 1
+
+    def _goal_sentence(self, first: Point, last: Point) -> list[str]:
+        if not has_own_figure(self.goal):
+            return []
+        text = partial(self.goal.text, distance_unit=self.curve.dataset.unit)
+        movement = _movement(first.objective, last.objective, text)
+        return [f"The {self.goal.measure.lower()} {movement}."]
+
+    def _who(self, first: Point, last: Point) -> list[str]:
+        """Which group starts as the worst off, and which one's cost rises most."""
+        assert first.worst_group is not None
+        names = self.groups.names
+        sentences = [f"At {percent(first.value)}, the worst off is “{names[first.worst_group]}”."]
+        rises = np.subtract(last.group_costs, first.group_costs)
+        payer = int(np.where(self.groups.can_be_worst, rises, -np.inf).argmax())
+        before, after = first.group_costs[payer], last.group_costs[payer]
+        if after > before and self.cost_text(after) != self.cost_text(before):
+            has_small_groups = (self.groups.sizes[~self.groups.can_be_worst] > 0).any()
+            among = " of the groups that count" if has_small_groups else ""
+            sentences.append(
+                f"“{names[payer]}” gives up most{among}: its {self.goal.cost_name} "
+                f"{_movement(before, after, self.cost_text)}."
+            )
+        return sentences
+
+    def _lowest(self, points: list[Point]) -> list[str]:
+        """Where the worst-off group does best, if chance put that between the ends."""
+        best = min(points, key=lambda point: point.worst_cost)
+        lowest = self.cost_text(best.worst_cost)
+        if lowest in (self.cost_text(end.worst_cost) for end in (points[0], points[-1])):
+            return []
+        return [f"The worst-off group does best at {percent(best.value)}, with {lowest}."]
+
+    def notes(self, found: list[Point], result: Result | None) -> list[str]:
+        notes = []
+        solved = {point.value for point in self.drawn(found, result).points}
+        if unsolved := [percent(value) for value in PRIORITIES if value not in solved]:
+            notes.append(
+                "No plan within your other rules was found for a priority of "
+                f"{listing(unsolved, len(PRIORITIES), last='or')}."
+            )
+        if self.curve.result.origin:
+            notes.append(NOT_DRAWN)
+        elif not self.curve.is_solved_in_full:
+            notes.append(QUICK_NOTE)
+        return notes
+
+    @staticmethod
+    def value_clicked(clicked: Mapping[str, Any]) -> float | None:
+        return clicked["customdata"][0]
+
+    def people_counted(self, point: Point) -> list[float]:
+        """Those who are moved, in all and of each group. The means differ by their trips."""
+        has_today = self.curve.result.today is not None
+        everyone = (
+            point.people_switched if has_today else point.share_moved * self.groups.population
+        )
+        return [everyone, *point.moved_by_group]
+
+    def disclosed(self, drawn: Drawn, result: Result, gate: Gate) -> tuple[Drawn, Spacing] | None:
+        # With everyone's mean, the other groups' means would give a withheld one away.
+        if not shown_by_group(result, gate).all():
+            return None
+        before = overall_before(result).name
+        parts = counted_as_moved(result), who.other_trip(before)
+        shows_current = all(shown_by_group(result, gate, part).all() for part in parts)
+        blind = baseline_name(result)
+        moved_blind = who.switching(blind) if result.today else who.off_nearest(blind)
+        shows_blind = bool(shown_by_group(result, gate, moved_blind).all())
+        spacing = Spacing(gate, [self.groups.population, *self.groups.sizes])
+        spacing.add(self.people_counted(Point.of(result)), shows_current)
+        spacing.add(self.people_counted(Point.of(result.baseline)), shows_blind)
+        return (drawn if shows_current else replace(drawn, current=None)), spacing
+
+
+def _movement(before: float, after: float, text: Callable[[float], str]) -> str:
+    """How a figure changes, as the predicate of a sentence."""
+    if text(before) == text(after):
+        return f"stays {'at' if math.isclose(before, after) else 'near'} {text(after)}"
+    verb = "rises" if after > before else "falls"
+    is_percentage = text(after).endswith("%")  # a percentage of one would be misread
+    size = "" if is_percentage or not before else f" ({change(after, before)})"
+    return f"{verb} from {text(before)} to {text(after)}{size}"
