@@ -1,6 +1,5 @@
 """What the estimators share: `fit` states a problem, solves it and unpacks the result."""
 
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
@@ -10,10 +9,11 @@ from typing import Any, ParamSpec, Self, TypeVar
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import validate_data
 
-from kfc_core.errors import InputError
+from kfc_core.errors import ImpossibleBoundsError, InputError
 from kfc_core.estimators import inputs
 from kfc_core.estimators.alignment import aligned
 from kfc_core.estimators.inputs import Data
+from kfc_core.estimators.labels import warn
 from kfc_core.estimators.places import Places
 from kfc_core.model.bounds import Bound, Bounds, make_bounds
 from kfc_core.model.goals import Goal
@@ -29,6 +29,7 @@ from kfc_core.solve.pipeline import solve
 
 P = ParamSpec("P")
 R = TypeVar("R")
+SOLVED_ON_FIRST_USE = frozenset({"blind_objective_", "objective_lower_bound_"})
 
 
 def _refusing_sample_weight(fit: Callable[P, R]) -> Callable[P, R]:
@@ -115,6 +116,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
         X : array-like of shape (n_samples, n_features)
             May be None if `travel` is given.
         y : ignored
+            It is not for the groups, which go in `sensitive_features`.
         sensitive_features : array-like of shape (n_samples,) or (n_samples, n_attributes)
             Columns without names are numbered from 0. If omitted, there are no fairness bounds.
         facilities : array-like of shape (n_sites, n_features), optional
@@ -145,9 +147,11 @@ class FairClustering(ClusterMixin, BaseEstimator):
             people, group_counts, travel, current, neighbors, close, locked,
         )  # fmt: skip
         method = self._method(inputs.seed_of(self.random_state))
+        if sensitive_features is None and group_counts is None:
+            self._warn_of_no_groups(y)
         problem = self._problem(data)
         if caution := priority_caution(problem):
-            warnings.warn(caution, UserWarning, stacklevel=3)
+            warn(caution)
         self.result_ = result = solve(problem, method)
         self._fitted_method = method
         self._blind: list[float] = []  # filled on first use
@@ -175,6 +179,26 @@ class FairClustering(ClusterMixin, BaseEstimator):
             blind = without_fairness(result, method, lambda: solve(unbounded, method))
             self._blind.append(blind.plain_objective)
         return self._blind[0]
+
+    def __dir__(self) -> list[str]:
+        """The attributes that cost nothing to read, as a notebook reads all that are listed."""
+        names = set(object.__dir__(self)) - SOLVED_ON_FIRST_USE
+        return [name for name in names if hasattr(self, name)]
+
+    def _warn_of_no_groups(self, y: Any) -> None:
+        """Warn if bounds were set, or if the default ones seem to be meant for the labels in y."""
+        given = [name for name in ("delta", "alpha", "beta") if getattr(self, name) is not None]
+        if given:
+            fault = f"{' and '.join(given)} {'is' if len(given) == 1 else 'are'} set, but fit"
+        elif self._chosen_goal().needs_bounds and inputs.holds_words(y):
+            fault = "fit"
+        else:
+            return
+        ignored = "" if y is None else " Its second argument, y, is ignored."
+        warn(
+            f"{fault} got no groups, so no share bound applies.{ignored} Name the groups: "
+            "fit(X, sensitive_features=groups), or in a Pipeline, step__sensitive_features=groups."
+        )
 
     def _unpack_more(self) -> None:
         """Set the attributes that only this estimator has."""
@@ -225,7 +249,12 @@ class FairClustering(ClusterMixin, BaseEstimator):
 
         def read(features: Any, counts: Any) -> tuple[Groups, Bounds, int]:
             groups = inputs.groups_of(rows, features, data.people, counts)
-            bounds = make_bounds(groups, *given) if is_bounded else Bounds.off(groups)
+            try:
+                bounds = make_bounds(groups, *given) if is_bounded else Bounds.off(groups)
+            except ImpossibleBoundsError:
+                if features is not None or counts is not None:
+                    raise
+                bounds = Bounds.off(groups)  # alpha has no groups to bound, and `fit` says so
             return groups, bounds, self._focus(groups)
 
         tables = data.sensitive_features, data.group_counts

@@ -51,6 +51,13 @@ def with_names(given: Any) -> Any:
     return table.set_axis(range(table.shape[1]), axis=1) if is_unnamed else table
 
 
+def holds_words(given: Any) -> bool:
+    """Whether this array or table has text in it, as a column of groups mostly has."""
+    if not hasattr(given, "__len__") or sparse.issparse(given):
+        return False
+    return any(isinstance(cell, str) for cell in np.asarray(given, dtype=object).flat[:100])
+
+
 def seed_of(random_state: Any) -> int:
     if random_state is None or isinstance(random_state, np.random.RandomState):
         return int(check_random_state(random_state).randint(2**31 - 1))
