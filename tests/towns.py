@@ -84,7 +84,7 @@ def town_of(persons, kind, brought=False, attributes=("income",), sites=True, **
     return Town(persons.assign(row=rows.ngroup()), table, study, study.analyse(asked, plan))
 
 
-def random_town(seed):
+def random_town(seed, **more):
     """Seeds 0 to 17 are solved, one for each goal and kind of table. Later plans are brought."""
     rng = np.random.default_rng(seed)
     kind, goal, brought = KINDS[seed // 6 % 3], GOALS[seed % 6], seed >= 18
@@ -106,4 +106,4 @@ def random_town(seed):
     elif goal in ("radius", "mean", "squared"):
         settings["sites"] = bool(rng.random() < 0.5)
     settings["combine"] = kind != "counts" and bool(rng.random() < 0.4)
-    return town_of(persons_of(rng), kind, brought, **settings)
+    return town_of(persons_of(rng), kind, brought, **settings | more)

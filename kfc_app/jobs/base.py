@@ -8,6 +8,7 @@ from kfc_app.headline import Headline
 from kfc_app.jobs.maps import Maps
 from kfc_app.jobs.tiles import VIOLATION
 from kfc_app.jobs.trade_off import TradeOff
+from kfc_core.audit import worst_off
 from kfc_core.audit.cautions import wrong_question
 from kfc_core.model.goals import Goal
 from kfc_core.model.problem import Problem
@@ -74,7 +75,7 @@ class Job(ABC):
     def report_question(self, analysis: Analysis, people: str) -> str:
         """The question that a solved result answers. `people` says who is placed."""
         problem, sites = analysis.result.problem, analysis.dataset.sites
-        aim = problem.goal.aim(problem)
+        aim = worst_off.aim(problem)
         if not sites:
             return f"How can {people} be sorted into {counted(problem.k, 'cluster')}, {aim}?"
         if problem.k == len(sites.names):

@@ -20,6 +20,7 @@ from kfc_app.jobs import job_of_result
 from kfc_app.jobs.group.job import is_about_radius
 from kfc_app.jobs.tiles import evenness_tiles
 from kfc_app.report import charts, lists, question, tables, words
+from kfc_app.report.costs import group_costs
 from kfc_app.report.curve import curves
 from kfc_app.report.settings_table import settings_table
 from kfc_app.report.teams import about_teams
@@ -66,6 +67,8 @@ def build_report(
         values |= _first_page(analysis, gate, with_rows)
         values |= _second_page(analysis, gate, with_rows)
         values |= _appendix(analysis, gate, with_rows, study)
+        if values["costs"] is None:  # with no priority, they matter least, and so are asked last
+            values["costs"] = group_costs(analysis, gate)
         values["settings_table"] = settings_table(analysis)
     values |= _sources(analysis, gate, study)
     return _environment().get_template("report.html.j2").render(values, plotly=get_plotlyjs())
@@ -107,6 +110,7 @@ def _kind_of_report(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str
         "has_today": result.today is not None,
         "has_reach": problem.limits.within is not None,
         "has_bounds": problem.has_bounds,
+        "has_priority": problem.has_priority,
         "has_floor": bool(problem.limits.min_coverage),
         "has_blind": result.blind is not None,
         "asks_fairness": problem.asks_fairness,
@@ -146,6 +150,7 @@ def _second_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, A
     dataset, result = analysis.dataset, analysis.result
     focus = result.problem.focus
     zones, front_zones = tables.zones(analysis, gate)
+    costs = group_costs(analysis, gate) if result.problem.has_priority else None
     groups = front_groups = None
     if dataset.groups.are_protected:
         groups, front_groups = tables.groups(analysis, gate, len(zones))
@@ -159,6 +164,8 @@ def _second_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, A
         "front_zones": front_zones,
         "groups": groups,
         "front_groups": front_groups,
+        "costs": costs,
+        "costs_in_front": costs is not None and tables.leave_room(zones, groups, costs.table),
         "verdict": sentences,
         "focus": dataset.groups.names[focus],
         "focus_share": gate.say(share),

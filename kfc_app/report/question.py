@@ -3,6 +3,7 @@
 import numpy as np
 
 from kfc_app.jobs import job_of_result
+from kfc_core.audit import worst_off
 from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import Gate
@@ -46,6 +47,8 @@ def rules(analysis: Analysis, gate: Gate) -> list[tuple[str, str]]:
     lines = []
     if problem.has_bounds:
         lines.append((states.get(SHARES, ""), _fairness(analysis, gate)))
+    if problem.priority:
+        lines.append(("", gate.say(worst_off.meaning(problem))))
     if problem.limits.within is not None:
         reach = reach_text(problem, unit)
         lines.append(("", f"Within reach means a trip of at most {reach} to one's own site."))

@@ -33,6 +33,7 @@ FEATURES_A_TABLE = 5  # as many as fit across a page
 DEGREE_DECIMALS = 5  # about a metre
 FRONT_ZONES = 25
 FRONT_LINES = 30  # of zones and groups together, as many as the second page holds
+HEADING_LINES = 4  # the room that a table's heading and titles take
 PLAN = "plan"  # heads this result's column, beside that of an earlier one
 ZONE_FIGURES = ("People", "Share in the group", "Share within reach", "Mean trip")
 
@@ -110,6 +111,12 @@ def groups(analysis: Analysis, gate: Gate, zone_count: int) -> tuple[pd.DataFram
             columns[extra, "most"] = table["Worst extra distance"]
     every_group = pd.DataFrame(columns)
     return every_group, _largest(every_group, weights, FRONT_LINES - min(zone_count, FRONT_ZONES))
+
+
+def leave_room(zones: pd.DataFrame, groups: pd.DataFrame | None, more: pd.DataFrame) -> bool:
+    """Whether the second page holds one more table beside these two."""
+    lines = len(zones) + (0 if groups is None else len(groups))
+    return lines + HEADING_LINES + len(more) <= FRONT_LINES
 
 
 def _reach_columns(result: Result, gate: Gate) -> Columns:

@@ -33,8 +33,10 @@ class Before:
 
 
 def blind_name(problem: Problem) -> str:
-    """What the answer with no bounds or floor is called."""
-    is_floor_alone = problem.asks_fairness and not problem.has_bounds
+    """What the answer with no bounds, floor or priority is called."""
+    is_floor_alone = problem.limits.min_coverage and not (
+        problem.has_bounds or problem.has_priority
+    )
     return WITHOUT_FLOOR if is_floor_alone else WITHOUT_FAIRNESS
 
 

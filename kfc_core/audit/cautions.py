@@ -44,7 +44,7 @@ def cautions(analysis: Analysis) -> list[Notice]:
         _priority_left_out(result),
         far_rows_notice(analysis),
         _giant_cluster(analysis),
-        slanted_bounds_notice(result, analysis.settings.request),
+        _doubtful_bounds(analysis),
         _sorted_within_bands(analysis),
         None if wrong_question(analysis) else _left_behind(result),
         _empty_clusters(dataset, result),
@@ -69,6 +69,14 @@ def findings(analysis: Analysis) -> tuple[str, list[str]]:
     if wrong_question(analysis):
         return NOT_MEASURED, breaches(result, names) if result.origin else sites
     return verdict.headline(result), [*sites, *verdict.verdict(result, dataset.unit, names)]
+
+
+def _doubtful_bounds(analysis: Analysis) -> Notice | None:
+    """The warning on the bounds, unless they are off so that a priority is the only fairness."""
+    request = analysis.settings.request
+    if request.priority and request.has_void_bounds:
+        return None
+    return slanted_bounds_notice(analysis.result, request)
 
 
 def _priority_left_out(result: Result) -> Notice | None:

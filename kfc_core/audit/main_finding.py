@@ -1,9 +1,10 @@
-"""The one sentence that sums a result up: its fairness, its segregation or its reach."""
+"""The one sentence that sums a result up: its mix, its segregation, its reach or its cost."""
 
 import math
 
 import numpy as np
 
+from kfc_core.audit import worst_off
 from kfc_core.audit.before import TODAY
 from kfc_core.audit.composition import in_worst_cell
 from kfc_core.audit.disclosure import who
@@ -32,7 +33,7 @@ def leaves_behind(result: Result) -> bool:
 def leads_with_reach(result: Result) -> bool:
     """Whether the main finding is who is within reach: that is the goal, or the only fairness."""
     problem = result.problem
-    has_other_aim = problem.has_bounds or problem.goal is SEGREGATION
+    has_other_aim = problem.has_bounds or problem.shares_cost or problem.goal is SEGREGATION
     return problem.goal.is_about_reach or (LEAST_COVERAGE in problem.rules and not has_other_aim)
 
 
@@ -73,7 +74,9 @@ def _fairness(result: Result) -> str:
     if problem.goal is SEGREGATION and not result.max_violation:
         return _segregation(result)
     if not problem.has_bounds:
-        if not problem.goal.needs_bounds:  # the user may have set none
+        if problem.has_priority:
+            return worst_off.finding(result)
+        if problem.priority or not problem.goal.needs_bounds:  # the user may have set none
             return "No bound limits the clusters' mix of groups."
         return "These bounds rule nothing out, so they do not make the clusters fair."
     if is_lumped(result):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from kfc_core.audit import worst_off
 from kfc_core.audit.before import TODAY, baseline_name, overall_before
 from kfc_core.audit.breaches import CAME, breaches, origin_headline
 from kfc_core.audit.composition import in_worst_cell, shares, worst_cell
@@ -45,7 +46,7 @@ def is_reassuring(result: Result) -> bool:
     """Whether the headline is good news.
 
     Every cluster must have people. Then they must reach the groups alike, or lower segregation,
-    or meet bounds that rule something out, whichever was asked.
+    or meet bounds that rule something out, or spare the worst-off group, whichever was asked.
     """
     problem = result.problem
     if leaves_behind(result) or (result.origin and not result.is_valid) or not result.sizes.all():
@@ -56,7 +57,7 @@ def is_reassuring(result: Result) -> bool:
         return False
     if problem.goal is SEGREGATION and result.today:
         return bool(round(result.plain_objective, 3) < round(result.today.plain_objective, 3))
-    return problem.has_bounds
+    return problem.has_bounds or worst_off.helps_or_holds(result)
 
 
 def is_near_miss(result: Result) -> bool:
@@ -79,6 +80,9 @@ def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> lis
         sentences.append(_largest_miss(result, names))
     if problem.has_bounds:
         sentences.append(_unfairness_before(result, names))
+    sentences += worst_off.sentences(result, unit)
+    if _shares_only_the_cost(result):
+        sentences.append("No bound limits the clusters' mix of groups.")
     if LEAST_COVERAGE in problem.rules:
         sentences += floor_sentences(result)
     if problem.limits.on_sizes:
@@ -90,6 +94,11 @@ def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> lis
     return sentences + _who_is_sent_past(result)
 
 
+def _shares_only_the_cost(result: Result) -> bool:
+    """Whether the headline is on the worst-off group, which might be taken for a fair mix."""
+    return result.problem.shares_cost and not result.problem.has_bounds
+
+
 def _verdict_on_unsolved(result: Result, unit: str, names: Sequence[str]) -> list[str]:
     """The verdict on a result that was not solved here, and so may break any rule."""
     sentences = breaches(result, names)
@@ -97,7 +106,7 @@ def _verdict_on_unsolved(result: Result, unit: str, names: Sequence[str]) -> lis
         sentences.append(main_finding(result))  # its headline tells only where it came from
     if result.max_violation:
         sentences.append(_largest_miss(result, names))
-    return [*sentences, _who_moves(result, unit)]
+    return [*sentences, *worst_off.sentences(result, unit), _who_moves(result, unit)]
 
 
 def _largest_miss(result: Result, names: Sequence[str]) -> str:

@@ -1,5 +1,7 @@
 """On Overview: what is proven about a result, and the offers to search for a better one."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
@@ -9,13 +11,13 @@ from kfc_app.dashboard.work.guessing import starting_settings
 from kfc_app.headline import change
 from kfc_app.jobs import job_of_result
 from kfc_app.jobs.group.job import is_about_radius, second_distance
-from kfc_core.audit import verdict
+from kfc_core.audit import verdict, worst_off
 from kfc_core.errors import InputError
 from kfc_core.model.constants import MAX_SEARCH_ROUNDS, SEARCH_ROUNDS
 from kfc_core.model.goals import Goal
 from kfc_core.model.goals.base import SOLVER_GAP
 from kfc_core.model.result import Result
-from kfc_core.notices import counted, figure
+from kfc_core.notices import counted, figure, percent
 from kfc_core.study.analysis import Analysis
 
 WORTH_SEARCHING = 0.01  # a gap to the bound, as a share of it
@@ -25,7 +27,7 @@ def certificate(analysis: Analysis) -> None:
     state = session()
     dataset, result = analysis.dataset, analysis.result
     proof = plain(verdict.proof_sentence(result))
-    st.subheader(result.problem.goal.doubt, anchor=False, help=proof or None)
+    st.subheader(worst_off.doubt(result.problem), anchor=False, help=proof or None)
     sentences = (
         verdict.certificate_sentence(result, dataset.unit),
         verdict.radius_sentence(dataset, result),
@@ -77,14 +79,20 @@ def what_it_changed(analysis: Analysis, step: str, **undo: str) -> None:
         return
     goal = analysis.result.problem.goal
     effects = [_effect(shown, without, analysis.result) for shown in (goal, second_distance(goal))]
+    if analysis.result.problem.shares_cost:  # in place of a second distance, what was aimed at
+        measure = f"worst-off group's {goal.cost_name}"
+        show = figure if goal.follows_distance else percent
+        effects[1] = _change(measure, without.worst_cost, analysis.result.worst_cost, show)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(plain(f"{step} {', and '.join(effects)}."))
         st.button("Turn it off", f"undo_{step}", on_click=session().update, kwargs=undo)
 
 
 def _effect(goal: Goal, before: Result, after: Result) -> str:
-    then, now = goal.value(before), goal.value(after)
-    measure = goal.measure.lower()
-    if figure(then) == figure(now):
-        return f"left the {measure} at {figure(now)}"
-    return f"took the {measure} from {figure(then)} to {figure(now)} ({change(now, then)})"
+    return _change(goal.measure.lower(), goal.value(before), goal.value(after), figure)
+
+
+def _change(measure: str, then: float, now: float, show: Callable[[float], str]) -> str:
+    if show(then) == show(now):
+        return f"left the {measure} at {show(now)}"
+    return f"took the {measure} from {show(then)} to {show(now)} ({change(now, then)})"

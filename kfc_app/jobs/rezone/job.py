@@ -7,6 +7,7 @@ from kfc_app.jobs import tiles
 from kfc_app.jobs.base import FilesAtHand, Job
 from kfc_app.jobs.maps import WHO_IS_MOVED, Maps
 from kfc_app.jobs.rezone.curve import BudgetTradeOff
+from kfc_core.audit import worst_off
 from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.disclosure import who
 from kfc_core.model.constants import USUAL_BORDER, USUAL_SIZE_CHANGE
@@ -84,7 +85,7 @@ class Rezone(Job):
 
     def report_question(self, analysis: Analysis, people: str) -> str:
         problem = analysis.result.problem
-        aim = problem.goal.aim(problem)
+        aim = worst_off.aim(problem)
         return f"How can today's plan for {people} be redrawn within these rules, {aim}?"
 
     def headlines(self, result: Result, unit: str) -> list[Headline]:

@@ -60,6 +60,7 @@ class Recount:
         self.moved = self.trips["plan"] > self.trips["at the nearest center"] * (1 + 1e-9)
         if result.today:
             self.moved = self.zones["plan"] != self.zones["today"]
+            self.moved_before = result.baseline.switched[rows]
 
     def group(self, name):
         values = name.rpartition(": ")[2].split(" + ")
@@ -178,6 +179,22 @@ def read_groups(page, truth, figures):
                 figures.faults.append(("one person's trip", name))
             else:
                 figures.mean(family, name, who, number(cell))
+
+
+def read_costs(page, truth, figures):
+    """A mean trip in two plans rests on those whose trips differ, and a share moved on movers."""
+    are_shares = "Each group's share moved" in page.text
+    for line in page.table("Group", "In this plan"):
+        name, (_, before, now) = line["Group"], line
+        who = truth.everyone if name == "Everyone" else truth.group(name)
+        family = "costs", "" if name == "Everyone" else truth.attribute(name)
+        figures.mean(family, name, who, number(line[now]) if line[now] != "no route" else None)
+        if are_shares:
+            figures.share(family, name, truth.moved, who, number(line[now]))
+            figures.share((*family, before), name, truth.moved_before, who, number(line[before]))
+        elif line[before] != MARK:
+            trips = truth.trips["plan"], truth.trips[before.lower()]
+            figures.mean((*family, before), name, who & ~np.isclose(*trips, 1e-12, 0), 1)
 
 
 def read_list(page, truth, figures):
@@ -329,7 +346,7 @@ def leaks_in(town, **options):
         Recount(town),
         Figures(),
     )
-    for read in (read_zones, read_groups, read_list, read_sentences):
+    for read in (read_zones, read_groups, read_costs, read_list, read_sentences):
         read(page, truth, figures)
     for title, plots in page.charts.items():
         for plot in plots:
@@ -349,6 +366,11 @@ def leaks_in(town, **options):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_small_figure_is_printed_or_follows_from_a_subtraction(seed):
     assert leaks_in(town(seed)) == []
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3, 19, 22, 27, 28, 33])
+def test_nor_does_one_follow_from_the_costs_under_a_priority(seed):
+    assert leaks_in(town(seed, priority=1.0)) == []
 
 
 def test_with_no_least_count_the_same_recount_finds_every_kind_of_leak():

@@ -1,0 +1,168 @@
+"""The priority to the worst-off group in plain words: what it asks, and what came of it."""
+
+import math
+
+import numpy as np
+
+from kfc_core.audit.before import baseline_name
+from kfc_core.audit.disclosure import who
+from kfc_core.audit.disclosure.who import THIS_PLAN
+from kfc_core.model.arrays import Floats
+from kfc_core.model.goals import CHANGES, Goal
+from kfc_core.model.priority import LABEL
+from kfc_core.model.problem import Problem
+from kfc_core.model.result import Result
+from kfc_core.model.statements import WITHHELD, Who, about, public
+from kfc_core.notices import increase, percent, percents, shorten
+
+NOTICEABLE = 0.0005  # a smaller change, as a share of a cost, reads as none
+NOTHING_TO_SHARE = (
+    "The longest trip decides the centers here, so the priority has little to share out. Under "
+    "the goals of the average trip and of k-means, it moves the centers too."
+)
+
+
+def costing_goal(problem: Problem) -> Goal:
+    """The goal whose cost a priority shares: the problem's own, or else the budget's moves."""
+    return problem.goal if problem.goal.averages_cost else CHANGES
+
+
+def costs_of(result: Result, goal: Goal) -> tuple[Floats, float]:
+    """Each group's mean cost under this goal, and everyone's."""
+    groups, costs = result.problem.groups, goal.costs_borne(result)
+    return groups.means(costs), groups.mean_of_everyone(costs)
+
+
+def _worst_off(result: Result, goal: Goal) -> tuple[int, float]:
+    """The group with the highest cost, among those that count, and that cost."""
+    costs, _ = costs_of(result, goal)
+    group = int(np.where(result.problem.groups.can_be_worst, costs, -np.inf).argmax())
+    return group, float(costs[group])
+
+
+def behind_cost(goal: Goal, when: str = THIS_PLAN) -> Who:
+    """Whom a cost in the named result rests on, besides the whole group."""
+    if not goal.follows_distance:
+        return who.switching(when)
+    # It differs from this plan's by the trips of those whose trips differ, who may be few.
+    return who.EVERYONE if when == THIS_PLAN else who.other_trip(when)
+
+
+def _counted(goal: Goal, group: int | None, when: str = THIS_PLAN) -> list[Who]:
+    return [
+        people.of(group) for people in (who.EVERYONE, behind_cost(goal), behind_cost(goal, when))
+    ]
+
+
+def meaning(problem: Problem) -> str:
+    """What the priority is set to, and what that asks of a plan. Empty if it is 0."""
+    priority, goal = problem.priority, problem.goal
+    if not priority:
+        return ""
+    opening = f"{LABEL}: {percent(priority)}."
+    if not problem.has_priority:
+        return public(f"{opening} It changes nothing here.")
+    sentences = [opening]
+    if problem.shares_cost:
+        within = "Within the radius, the" if goal.minimax else "The"
+        if priority == 1:
+            sentences.append(
+                f"{within} group with the highest {goal.cost_name} comes first, even if everyone "
+                "together pays more."
+            )
+        else:
+            sentences.append(f"{within} plan keeps the {goal.cost_name} low, {_blend(priority)}.")
+    if problem.limits.max_changes is not None:
+        if priority == 1:
+            sentences.append("The budget of moves holds for each group, as a share of its people.")
+        else:
+            sentences.append(f"The share moved must fit the budget, {_blend(priority)}.")
+    return public(" ".join(sentences))
+
+
+def _blend(priority: float) -> str:
+    return (
+        f"counting the group that has the highest for {percent(priority)}, and everyone together "
+        f"for {percent(1 - priority)}"
+    )
+
+
+def aim(problem: Problem) -> str:
+    """The clause that ends the question which a report answers, under any priority."""
+    goal = problem.goal
+    if not problem.shares_cost:
+        return goal.aim(problem)
+    if goal.minimax:
+        return f"{goal.aim(problem)}, and the trips shared among the groups"
+    whose = "the worst-off group's"
+    if problem.priority < 1:
+        whose = f"a blend of everyone's and {whose}"
+    return f"with {whose} {goal.cost_name} as small as possible"
+
+
+def doubt(problem: Problem) -> str:
+    """The question that the goal's claim answers, under any priority."""
+    if problem.shares_cost and not problem.goal.minimax:
+        return "Could the cost be shared better?"
+    return problem.goal.doubt
+
+
+def _change(result: Result) -> float:
+    """How much higher the worst-off group's cost is than the baseline's, as a share of that."""
+    goal = costing_goal(result.problem)
+    return increase(_worst_off(result, goal)[1], _worst_off(result.baseline, goal)[1])
+
+
+def helps_or_holds(result: Result) -> bool:
+    """Whether a priority leaves the worst-off group no worse off than the baseline's."""
+    return result.problem.has_priority and _change(result) < NOTICEABLE
+
+
+def finding(result: Result) -> str:
+    """The main finding where a priority is the only fairness that is asked."""
+    goal, name = costing_goal(result.problem), baseline_name(result)
+    group, cost = _worst_off(result, goal)
+    earlier_group, earlier_cost = _worst_off(result.baseline, goal)
+    subject = f"The worst-off group's {goal.cost_name}"
+    if math.isinf(cost) or math.isinf(earlier_cost):
+        return f"{subject} cannot be compared, since some trips have no route."
+    change = _change(result)
+    if abs(change) < NOTICEABLE:
+        text = f"{subject} is the same as {name}."
+    elif goal.follows_distance and earlier_cost:
+        side = "lower" if change < 0 else "higher"
+        text = f"{subject} is {percent(abs(change))} {side} than {name}."
+    elif goal.follows_distance:
+        text = f"{subject} is higher than {name}."
+    else:
+        now, then = percents(cost, earlier_cost)
+        text = f"{subject} is {now}, against {then} {name}."
+    counted = *_counted(goal, group), *_counted(goal, earlier_group, name)
+    return about(text, *counted, instead=f"{subject} has priority; its change is {WITHHELD}.")
+
+
+def sentences(result: Result, unit: str) -> list[str]:
+    """Which group is worst off beside everyone, here and in the baseline. None with no priority."""
+    if not result.problem.has_priority:
+        return []
+    goal, name = costing_goal(result.problem), baseline_name(result)
+    lines = [_standing(result, goal, unit, THIS_PLAN)]
+    if result.blind and abs(_change(result)) >= NOTICEABLE:
+        lines.append(_standing(result.blind, goal, unit, name))
+    elif goal.minimax and not (result.origin or result.problem.has_bounds or result.people_moved):
+        lines.append(NOTHING_TO_SHARE)
+    return [line for line in lines if line]
+
+
+def _standing(result: Result, goal: Goal, unit: str, when: str) -> str:
+    group, cost = _worst_off(result, goal)
+    _, overall = costs_of(result, goal)
+    if not 0 < cost < math.inf or math.isinf(overall):
+        return ""
+    name = shorten(result.problem.groups.names[group], 40)
+    figures = f"{goal.cost_text(cost, unit)}, against everyone's {goal.cost_text(overall, unit)}"
+    if when == THIS_PLAN:
+        text = f"“{name}” has the highest {goal.cost_name}: {figures}."
+    else:
+        text = f"{when.capitalize()}, “{name}” would have the highest {goal.cost_name}: {figures}."
+    return about(text, *_counted(goal, group, when), *_counted(goal, None, when))
