@@ -12,6 +12,7 @@ from scipy import sparse
 
 from kfc_app.figures.chart import (
     GREY,
+    LEGEND_BELOW,
     ORANGE,
     PALETTE,
     SYMBOLS,
@@ -107,12 +108,15 @@ def joiner_map(
         high = view.people.max(axis=0)
         margin = 0.1 * (high - low)
         x_axis["range"], y_axis["range"] = np.column_stack([low - margin, high + margin])
-    legend = {"title": {"text": "Joiner: people"}, "itemsizing": "constant"}
+    legend = LEGEND_BELOW | {
+        "title": {"text": "Joiner: people", "side": "top"},
+        "itemsizing": "constant",
+    }
     how = (
         f"Each circle has radius {figure(radius)} {view.dataset.unit}. A dot's colour and shape "
         f"show its true joiner: the set of centers that it can reach.{view.note}"
     )
-    drawn = draw(traces, 470, xaxis=x_axis, yaxis=y_axis, legend=legend)
+    drawn = draw(traces, 580, xaxis=x_axis, yaxis=y_axis, legend=legend)
     table = frequency_table(joiners, view.dataset.groups, names)
     return Chart("The joiners on the map", how, drawn, table)
 

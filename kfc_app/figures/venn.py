@@ -245,23 +245,40 @@ def _band(regions: Regions, code: int, radii: Floats, people: Floats) -> Trace:
 
 
 def _band_names(regions: Regions, radii: Floats, sizes: Floats) -> list[Style]:
-    """A name in each band that is wide enough for one, where it is widest."""
+    """A name in each band that is wide enough for one, where it is widest.
+
+    The widest bands come first, and a name that would run into theirs on a phone is left out.
+    """
+    everyone = regions.sizes.sum()
+    stacked = regions.order[::-1]
+    middles = dict(zip(stacked, sizes[stacked].cumsum(axis=0) - sizes[stacked] / 2, strict=True))
     names = []
-    top_of_band = np.zeros(len(radii))
-    for code in reversed(regions.order):
-        top_of_band += sizes[code]
-        widest = 6 + int(sizes[code, 6:-6].argmax())  # not at an end, where a name would be cut
-        if sizes[code, widest] > 0.13 * regions.sizes.sum():
-            lines = textwrap.wrap(regions.name(code), 24, max_lines=3)
-            names.append(
-                {
-                    "x": radii[widest],
-                    "y": top_of_band[widest] - sizes[code, widest] / 2,
-                    "text": "<br>".join(label(line) for line in lines),
-                    "showarrow": False,
-                }
-            )
+    taken: list[tuple[float, float]] = []  # as shares of the plot's width and height
+    for code in np.argsort(-sizes[:, 2:-2].max(axis=1), kind="stable").tolist():
+        widest = 2 + int(sizes[code, 2:-2].argmax())
+        across, up = widest / len(radii), middles[code][widest] / everyone
+        is_crowded = any(abs(across - x) < 0.3 and abs(up - y) < 0.12 for x, y in taken)
+        if is_crowded or sizes[code, widest] <= 0.13 * everyone:
+            continue
+        taken.append((across, up))
+        lines = textwrap.wrap(regions.name(code), 18, max_lines=3)
+        names.append(
+            {
+                "x": radii[widest],
+                "y": middles[code][widest],
+                "xanchor": _inward(across),
+                "text": "<br>".join(label(line) for line in lines),
+                "showarrow": False,
+            }
+        )
     return names
+
+
+def _inward(place: float) -> str:
+    """The anchor that keeps a name inside a narrow plot, at this share of the plot's width."""
+    if place < 0.15:
+        return "left"
+    return "right" if place > 0.85 else "center"
 
 
 def _mark_radius(panels: Panels, radius: float, text: str, height: float, line: Style) -> None:

@@ -58,7 +58,8 @@ def render() -> None:
         if caveats := _caveats(analysis):
             st.caption(plain(" ".join(caveats)))
 
-    left, right = st.columns([1, 2], gap="medium", vertical_alignment="center")
+    with st.container(key="lambda_row"):  # on a phone, its slider stays in view
+        left, right = st.columns([1, 2], gap="medium", vertical_alignment="center")
     with left:
         radius = radius_slider(analysis, "venn_radius")
     joiners = find_joiners(result.layout.distances, result.problem.groups.signature, radius)
