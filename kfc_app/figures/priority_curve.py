@@ -46,10 +46,14 @@ class PriorityChart:
         named, unnamed = self._groups_drawn(points)
         panels = [self._trade(points, current), self._each_group(points, current, named, unnamed)]
         how = (
-            "Each mark is the plan for one priority. On the left, lower is better for the "
-            "worst-off group, and further right is worse for everyone together. Click a mark to "
-            f"adopt its priority. The axes need not start at 0.{miss_note(points)}"
+            "Each mark is the plan for one priority. In the first panel, lower is better for the "
+            "worst-off group, and further left is better for everyone together."
         )
+        if not self.goal.averages_cost:
+            panels.append(self._goal_figure(points, current))
+            how += " The priority tightens the budget of moves, and the last panel has its price."
+        how += " Click a mark to adopt its priority. The axes need not start at 0."
+        how += miss_note(points)
         how += self._note_on_small_groups(named)
         x_axis = Axis(PRIORITY.label, ".0%", (-0.04, 1.04), hides_zero_line=True)
         return curve_chart(TITLE, how, x_axis, panels, self._table(points), height=430)
@@ -58,21 +62,27 @@ class PriorityChart:
         def place(point: Point) -> tuple[float, float]:
             return point.mean_cost, point.worst_cost
 
-        lines = [self._end_labels(points)]
-        if current:
-            x, y = place(current)
-            lines.append(Line("Current setting", [x], [y], CURRENT | UNCLIPPED))
+        lines = [self._end_labels(points), *_current_mark(current, place)]
         lines += plan_lines("Plans found", points, place, self._hover, PLANS)
         cost = self.goal.cost_name
         unit = "" if self.cost_is_share else f" ({label(self.goal.cost_unit(self.unit))})"
         across = _span([point.mean_cost for point in points])
         up = _span([point.worst_cost for point in points])
         return Panel(
-            "The worst-off group against everyone",
+            "Worst off against everyone",
             Axis(f"Worst-off group{unit}", self.tick_format, up, hides_zero_line=True),
             lines,
             x_axis=Axis(f"Everyone's {cost}{unit}", self.tick_format, across, hides_zero_line=True),
         )
+
+    def _goal_figure(self, points: list[Point], current: Point | None) -> Panel:
+        def place(point: Point) -> tuple[float, float]:
+            return point.value, point.objective
+
+        lines = _current_mark(current, place)
+        lines += plan_lines("Plans found", points, place, self._hover, PLANS)
+        span = _span([point.objective for point in points])
+        return Panel(self.goal.measure, Axis(label(self.goal.unit(self.unit)), span=span), lines)
 
     def _end_labels(self, points: list[Point]) -> Line:
         """The priority at each end of the line, or one label where the ends would overprint."""
@@ -134,9 +144,7 @@ class PriorityChart:
             name = counted(len(unnamed), "other group")
             lines.append(Line(name, [*priorities, 1.0] * len(unnamed), costs, UNNAMED))
         lines.append(Line("Everyone", priorities, [point.mean_cost for point in points], EVERYONE))
-        if current:
-            mark = CURRENT | UNCLIPPED
-            lines.append(Line("Current setting", [current.value], [current.worst_cost], mark))
+        lines += _current_mark(current, lambda point: (point.value, point.worst_cost))
         for group, symbol in zip(named, SYMBOLS, strict=False):
             lines.append(self._group_line(points, group, symbol))
         span = _span([cost for line in lines for cost in line.y if cost is not None])
@@ -201,6 +209,15 @@ class PriorityChart:
 def has_own_figure(goal: Goal) -> bool:
     """Whether the goal's figure is more than everyone's cost, and so must be told beside it."""
     return goal.minimax or not goal.averages_cost
+
+
+def _current_mark(
+    current: Point | None, place: Callable[[Point], tuple[float, float]]
+) -> list[Line]:
+    if current is None:
+        return []
+    x, y = place(current)
+    return [Line("Current setting", [x], [y], CURRENT | UNCLIPPED)]
 
 
 def _span(values: Sequence[float]) -> tuple[float, float]:

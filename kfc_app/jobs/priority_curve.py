@@ -153,6 +153,8 @@ def _movement(before: float, after: float, text: Callable[[float], str]) -> str:
     if text(before) == text(after):
         return f"stays {'at' if math.isclose(before, after) else 'near'} {text(after)}"
     verb = "rises" if after > before else "falls"
-    is_percentage = text(after).endswith("%")  # a percentage of one would be misread
-    size = "" if is_percentage or not before else f" ({change(after, before)})"
-    return f"{verb} from {text(before)} to {text(after)}{size}"
+    if text(after).endswith("%"):  # a percentage of a percentage would be misread
+        return f"{verb} from {text(before)} to {text(after)}"
+    without_unit = text(before).split()[0]
+    size = f" ({change(after, before)})" if before else ""
+    return f"{verb} from {without_unit} to {text(after)}{size}"

@@ -48,7 +48,7 @@ class Rezone(Job):
     )
     trade_offs_heading = (
         "How much less segregated, for how many moves?",
-        f"Each plan keeps your other rules. Click one to use its budget. {SEGREGATION.measure}: "
+        f"Each plan keeps your other rules. Click one to adopt it. {SEGREGATION.measure}: "
         f"{SEGREGATION.meaning[0].lower()}{SEGREGATION.meaning[1:]}",
     )
 
