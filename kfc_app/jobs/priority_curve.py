@@ -1,6 +1,5 @@
 """The curve that every job shares: the worst-off group's cost against everyone's."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -17,6 +16,7 @@ from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
+from kfc_core.model.constants import HANDFUL
 from kfc_core.model.result import Result
 from kfc_core.notices import listing, percent
 from kfc_core.study.curve import Point
@@ -48,63 +48,63 @@ class PriorityTradeOff(TradeOff):
     def summary(self, drawn: Drawn) -> str:
         """What the highest priority drawn buys and costs, against the lowest."""
         points = drawn.points
-        first, last = points[0], points[-1]
-        cost, start, end = self.goal.cost_name, percent(first.value), percent(last.value)
-        if first is last:
+        cost = self.goal.cost_name
+        start, end = percent(points[0].value), percent(points[-1].value)
+        if len(points) == 1:
             return f"A plan was found only for a priority of {start}."
-        if self._is_flat(points):
-            trade = (
-                f"From {start} to {end}, the priority buys and costs next to nothing: the "
-                f"worst-off group's {cost} stays at {self.cost_text(first.worst_cost)}, and "
-                f"everyone's at {self.cost_text(first.mean_cost)}."
-            )
-            return " ".join([trade, *self._goal_sentence(first, last)])
+        worst = [point.worst_cost for point in points]
+        mean = [point.mean_cost for point in points]
         trade = (
-            f"As the priority goes from {start} to {end}, the worst-off group's {cost} "
-            f"{_movement(first.worst_cost, last.worst_cost, self.cost_text)}, and everyone's "
-            f"{_movement(first.mean_cost, last.mean_cost, self.cost_text)}."
+            f"the worst-off group's {cost} {_movement(worst, self.cost_text)}, and everyone's "
+            f"{_movement(mean, self.cost_text)}."
         )
-        others = self._goal_sentence(first, last), self._who(first, last), self._lowest(points)
-        return " ".join([trade, *(sentence for some in others for sentence in some)])
+        is_flat = all(len(set(map(self.cost_text, costs))) == 1 for costs in (worst, mean))
+        if is_flat:
+            opening = f"From {start} to {end}, the priority makes next to no difference: {trade}"
+        else:
+            opening = f"As the priority goes from {start} to {end}, {trade}"
+        sentences = [
+            opening,
+            self._goal_sentence(points),
+            self._worst_at_first(points[0]),
+            self._who_gives_up_most(points),
+            self._lowest(points),
+        ]
+        return " ".join(filter(None, sentences))
 
-    def _is_flat(self, points: list[Point]) -> bool:
-        """Whether both costs read the same at every point."""
-        readings = {
-            (self.cost_text(point.worst_cost), self.cost_text(point.mean_cost)) for point in points
-        }
-        return len(readings) == 1
-
-    def _goal_sentence(self, first: Point, last: Point) -> list[str]:
+    def _goal_sentence(self, points: list[Point]) -> str:
         if not has_own_figure(self.goal):
-            return []
+            return ""
         text = partial(self.goal.text, distance_unit=self.curve.dataset.unit)
-        movement = _movement(first.objective, last.objective, text)
-        return [f"The {self.goal.measure.lower()} {movement}."]
+        movement = _movement([point.objective for point in points], text)
+        return f"The {self.goal.measure.lower()} {movement}."
 
-    def _who(self, first: Point, last: Point) -> list[str]:
-        """Which group starts as the worst off, and which one's cost rises most."""
-        assert first.worst_group is not None
-        names = self.groups.names
-        sentences = [f"At {percent(first.value)}, the worst off is “{names[first.worst_group]}”."]
-        rises = np.subtract(last.group_costs, first.group_costs)
+    def _worst_at_first(self, first: Point) -> str:
+        if first.worst_group is None or not first.worst_cost:
+            return ""
+        name = self.groups.names[first.worst_group]
+        return f"At {percent(first.value)}, the worst off is “{name}”."
+
+    def _who_gives_up_most(self, points: list[Point]) -> str:
+        rises = np.subtract(points[-1].group_costs, points[0].group_costs)
         payer = int(np.where(self.groups.can_be_worst, rises, -np.inf).argmax())
-        before, after = first.group_costs[payer], last.group_costs[payer]
-        if after > before and self.cost_text(after) != self.cost_text(before):
-            has_small_groups = (self.groups.sizes[~self.groups.can_be_worst] > 0).any()
-            among = " of the groups that count" if has_small_groups else ""
-            sentences.append(
-                f"“{names[payer]}” gives up most{among}: its {self.goal.cost_name} "
-                f"{_movement(before, after, self.cost_text)}."
-            )
-        return sentences
+        costs = [point.group_costs[payer] for point in points]
+        if rises[payer] <= 0 or self.cost_text(costs[0]) == self.cost_text(costs[-1]):
+            return ""
+        has_small_groups = (self.groups.sizes[~self.groups.can_be_worst] > 0).any()
+        among = f" of the groups of at least {HANDFUL} people" if has_small_groups else ""
+        return (
+            f"“{self.groups.names[payer]}” gives up most{among}: its {self.goal.cost_name} "
+            f"{_movement(costs, self.cost_text)}."
+        )
 
-    def _lowest(self, points: list[Point]) -> list[str]:
+    def _lowest(self, points: list[Point]) -> str:
         """Where the worst-off group does best, if chance put that between the ends."""
         best = min(points, key=lambda point: point.worst_cost)
         lowest = self.cost_text(best.worst_cost)
         if lowest in (self.cost_text(end.worst_cost) for end in (points[0], points[-1])):
-            return []
-        return [f"The worst-off group does best at {percent(best.value)}, with {lowest}."]
+            return ""
+        return f"The worst-off group does best at {percent(best.value)}, with {lowest}."
 
     def notes(self, found: list[Point], result: Result | None) -> list[str]:
         notes = []
@@ -148,10 +148,13 @@ class PriorityTradeOff(TradeOff):
         return (drawn if shows_current else replace(drawn, current=None)), spacing
 
 
-def _movement(before: float, after: float, text: Callable[[float], str]) -> str:
-    """How a figure changes, as the predicate of a sentence."""
+def _movement(values: list[float], text: Callable[[float], str]) -> str:
+    """How a figure changes from one end of the curve to the other, as a sentence's predicate."""
+    before, after = values[0], values[-1]
+    if len(set(map(text, values))) == 1:
+        return f"stays at {text(after)}"
     if text(before) == text(after):
-        return f"stays {'at' if math.isclose(before, after) else 'near'} {text(after)}"
+        return f"is {text(after)} at both ends"
     verb = "rises" if after > before else "falls"
     if text(after).endswith("%"):  # a percentage of a percentage would be misread
         return f"{verb} from {text(before)} to {text(after)}"

@@ -83,7 +83,7 @@ def test_the_sentence_follows_the_points_whichever_way_they_go():
         ]  # fmt: skip
         return trade_off.summary(replace(drawn, points=points))
 
-    assert "buys and costs next to nothing" in summary((2, 3), (2, 3), (2.0001, 3))
+    assert "next to no difference" in summary((2, 3), (2, 3), (2.0001, 3))
     usual = summary((2, 4), (2.2, 3.5), (2.5, 3))
     assert "falls from 4 to 3 original units (−25%), and everyone's rises from 2 to 2.5" in usual
     assert "“g: g00” gives up most" in usual and "does best" not in usual
@@ -110,7 +110,7 @@ def test_the_curve_of_delta_keeps_the_priority_from_its_first_point(rounding):
 
 
 def test_the_report_draws_only_plans_that_are_not_a_few_people_apart():
-    table = people(500).rename(columns={"sex": "g"})
+    table = people(1000).rename(columns={"sex": "g"})
     study = Study(as_file(table))
     settings = settings_with(("age", "income"), ("g",), k=3, delta=0.05, priority=1.0)
     assert (
