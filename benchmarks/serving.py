@@ -15,7 +15,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 FROM_CHECKOUT = (sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"))
-LIVE_CHARTS = ".js-plotly-plot:not(.st-key-map_before *)"
+LIVE_CHARTS = ".js-plotly-plot:not(.st-key-map_before *, .st-key-mixing_before *)"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 

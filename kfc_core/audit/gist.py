@@ -3,6 +3,7 @@
 import numpy as np
 
 from kfc_core.audit.before import overall_before
+from kfc_core.audit.shortage import last_shortage
 from kfc_core.model.goals import MEAN, RADIUS
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, people_text, percent, percents, shorten, told_apart
@@ -43,9 +44,15 @@ def _everyday_measure(result: Result, unit: str) -> str:
 def binding_group(result: Result) -> int:
     """The group whose bounds shape the result most.
 
-    Of the groups that are at a bound, or else nearest to one, it is the one that was furthest out
-    of bounds before fairness.
+    That is the group that keeps λ from being smaller, as the Venn page tells it, if a count shows
+    one.
     """
+    shortage = last_shortage(result)
+    return shortage.group if shortage else _tightest_group(result)
+
+
+def _tightest_group(result: Result) -> int:
+    """Of the groups at a bound, or else nearest to one, the furthest out of bounds before."""
     bounds = result.problem.bounds
     has_people = result.sizes > 0
     counts = result.counts[has_people]

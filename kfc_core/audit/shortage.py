@@ -18,6 +18,7 @@ from kfc_core.model.groups import Groups
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, head_counts, listing, people_text, shorten
+from kfc_core.solve.people.radius.joiners import find_joiners
 
 ALL_SETS_UP_TO = 10  # centers; with more, only some sets of them are tried
 MAX_CELLS = 4_000_000  # sets x joiners: a slider waits for this
@@ -86,6 +87,15 @@ def find_shortage(problem: Problem, joiner: Ints, in_circle: Bools) -> Shortage 
         needed=float(needed[chosen, kind]),
         in_reach=float(available[chosen, kind]),
     )
+
+
+def last_shortage(result: Result) -> Shortage | None:
+    """What is in the way just under the least radius that works, if it is not mere distance."""
+    just_under = np.nextafter(result.lp_radius, 0)
+    if math.isnan(just_under) or just_under < result.unconstrained.radius:
+        return None
+    joiners = find_joiners(result.layout.distances, result.problem.groups.signature, just_under)
+    return find_shortage(result.problem, joiners.joiner, joiners.in_circle)
 
 
 def _sets_of_centers(in_circle: Bools, sizes: Floats) -> Bools:

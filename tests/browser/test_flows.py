@@ -47,12 +47,26 @@ def test_the_first_screen_is_short_and_legible_and_keeps_its_sliders_in_view(pag
     user.open_app(page, server.url)
     expect(page.locator(".barlayer .point").first).to_be_visible()
     seen = look(page)
-    assert 50 < len(seen["words"]) <= 100
+    words = [word for word in seen["words"] if not re.fullmatch(r"\d+%", word)]  # but the bars'
+    assert 50 < len(words) <= 110
     assert seen["controls"] == 5
     assert [text for fault in FAULTS for text in seen[fault]] == []
     user.upload(page, people())
     for key in ("delta", "k"):
         expect(page.locator(f".st-key-{key}")).to_be_in_viewport(ratio=1)
+
+
+def test_a_phone_has_the_slider_in_view_and_nothing_overprinted(page, server):
+    page.set_viewport_size({"width": 390, "height": 844})
+    user.open_app(page, server.url)
+    expect(page.locator(".bartext").filter(has_text="78%")).to_be_in_viewport()
+    expect(page.locator(".modebar").first).to_be_hidden()
+    seen = look(page)
+    assert [text for fault in FAULTS for text in seen[fault]] == []
+    slider = page.locator(".st-key-phone_delta")
+    expect(slider).to_be_in_viewport(ratio=1)
+    slider.get_by_role("slider").press("ArrowRight")
+    expect(page).to_have_url(re.compile(r"delta=0\.13$"))
 
 
 def test_a_held_arrow_key_loses_no_step(page, server):

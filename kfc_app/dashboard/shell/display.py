@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from kfc_app.dashboard.shell.state import session
 from kfc_app.figures.chart import CONFIG, Chart
+from kfc_app.figures.mix_bars import USUAL_HEIGHT
 from kfc_app.headline import Headline
 from kfc_core.audit.breaches import breaches
 from kfc_core.notices import Notice, Remedy, figure, percent, without_flags
@@ -98,16 +100,23 @@ def show_chart(
         st.subheader(chart.title, anchor=False)
         st.caption(plain(chart.how_to_read))
         place: Any = st
-        if chart.before is not None:
+        if chart.before is not None and large:
+            place = st.container(key=f"both_{key}", horizontal=True, wrap=False, height="stretch")
+            _plot(place, chart.before, f"{key}_before", chart.title, height="stretch")
+        elif chart.before is not None:
             left, place = st.columns(2)
-            left.plotly_chart(chart.before, config=CONFIG, key=f"{key}_before", alt=chart.title)
+            _plot(left, chart.before, f"{key}_before", chart.title)
         elif tall:
             place = st.container(key=f"tall_{key}", height=490, border=False)
             options["height"] = "stretch"
         elif chart.is_wide:
             place = st.container(key=f"wide_{key}", height="stretch" if large else "content")
-        place.plotly_chart(chart.figure, config=CONFIG, key=key, alt=chart.title, **options)
+        _plot(place, chart.figure, key, chart.title, **options)
         _show_numbers(chart, key)
+
+
+def _plot(place: Any, drawn: go.Figure, key: str, title: str, **options: Any) -> None:
+    place.plotly_chart(drawn, config=CONFIG, key=key, alt=title, **options)
 
 
 def _enlarge_type(chart: Chart) -> None:
@@ -119,9 +128,19 @@ def _enlarge_type(chart: Chart) -> None:
 
 
 def show_picture(chart: Chart, key: str) -> None:
-    """Show a chart whose panels have their own titles. It fills the screen, with its key below."""
-    with st.container(key="picture", height=520, border=False):
-        st.plotly_chart(chart.figure, height="stretch", config=CONFIG, key=key, alt=chart.title)
+    """Show a chart whose panels have their own titles. Its key is below it.
+
+    It fills the screen, unless it has so many rows that it needs a height of its own.
+    """
+    fills_screen = chart.figure.layout.height <= USUAL_HEIGHT
+    height = "stretch" if fills_screen else "content"
+    box: Any = (
+        st.container(key="picture", height=USUAL_HEIGHT, border=False) if fills_screen else st
+    )
+    pair = box.container(key=f"both_{key}", horizontal=True, wrap=False, height=height)
+    if chart.before is not None:
+        _plot(pair, chart.before, f"{key}_before", chart.title, height=height)
+    _plot(pair, chart.figure, key, chart.title, height=height)
     st.caption(plain(chart.how_to_read))
     _show_numbers(chart, key)
 

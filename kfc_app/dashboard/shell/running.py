@@ -16,6 +16,7 @@ from kfc_app.dashboard.shell.guesses import show_guesses
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.work.editing import plan_on_screen, start_over, use_improved
 from kfc_app.dashboard.work.pinning import pair_zones
+from kfc_app.jobs import GROUPS
 from kfc_core import progress
 from kfc_core.audit.breaches import CAME
 from kfc_core.errors import InputError
@@ -152,6 +153,9 @@ def solved_analysis() -> Analysis:
     else:
         with working(), showing_drafts():
             analysis = solve_remembering_refusal(state.study, state.settings)
+    if state.job == GROUPS and analysis.result.problem.has_bounds:
+        with working():  # λ tells which group is in the way, and a plan comes without it
+            analysis = state.study.with_lambda(analysis)
     explain_bounds(analysis.result)
     return analysis
 

@@ -15,6 +15,7 @@ from kfc_app.jobs.sites.job import needs_reach
 from kfc_core.audit import verdict
 from kfc_core.audit.cautions import ALLOW_MISSES, all_notices, findings, wrong_question
 from kfc_core.audit.gist import binding_group, cost_sentence
+from kfc_core.audit.lopsided import most_lopsided
 from kfc_core.audit.plan_cautions import upheavals
 from kfc_core.model.rules import EQUAL_SIZES, MOST_CHANGES
 from kfc_core.study.analysis import Analysis
@@ -33,8 +34,13 @@ SEE_WHO_PAYS = "see who pays, on the Clusters page."
 
 def with_picture(analysis: Analysis) -> None:
     """The whole first screen of Group people."""
+    binding = binding_group(analysis.result)
+    lopsided = most_lopsided(analysis.result, binding, analysis.cluster_names)
     with st.container(key="lead", gap=None):
         headline(analysis)
+        with st.container():
+            if lopsided and not wrong_question(analysis):
+                st.markdown(plain(lopsided.sentence))
         with st.container(horizontal=True, gap="xsmall"):
             cost = cost_sentence(analysis.result, analysis.dataset.unit)
             if cost and not wrong_question(analysis):
@@ -43,7 +49,7 @@ def with_picture(analysis: Analysis) -> None:
     with st.container(gap="xsmall"):  # so that the picture keeps its place
         teams.not_teams(analysis)
         notices(analysis)
-    _picture(analysis)
+    _picture(analysis, lopsided.group if lopsided else binding)
 
 
 def headline(analysis: Analysis) -> None:
@@ -131,17 +137,19 @@ def _offer_rezoning() -> None:
         st.button("Improve today's plan instead", on_click=session().do, args=(switch_job(REZONE),))
 
 
-def _picture(analysis: Analysis) -> None:
-    """The mix of one attribute's groups: at first, that whose bounds are hardest to meet."""
+def _picture(analysis: Analysis, in_question: int) -> None:
+    """The mix of one attribute's groups: at first, that of the group `in_question`."""
     example, groups = session().example, analysis.dataset.groups
     names = groups.attribute_names
-    usual = groups.attribute_of(binding_group(analysis.result))
+    usual = groups.attribute_of(in_question)
     key = f"mix_by_{hash(tuple(names))}"
     picked = st.session_state.get(key)
     dots = ""
     if example and example.preset.preparing.features == analysis.dataset.features:
         dots = example.recipe.get("dots", "")
-    chart = mixing_chart(analysis, usual if picked is None else picked, dots=dots)
+    chart = mixing_chart(
+        analysis, usual if picked is None else picked, dots=dots, in_question=in_question
+    )
     if example:
         chart = replace(chart, how_to_read=f"{example.about} {chart.how_to_read}")
     show_picture(chart, "mixing")

@@ -2,16 +2,15 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.jobs.group.job import is_about_radius
 from kfc_core.audit.cautions import wrong_question
-from kfc_core.audit.shortage import Shortage, find_shortage, shortage_sentence
+from kfc_core.audit.shortage import Shortage, find_shortage, last_shortage, shortage_sentence
 from kfc_core.model.result import Result
 from kfc_core.notices import people_text, told_apart
-from kfc_core.solve.people.radius.joiners import Joiners, find_joiners
+from kfc_core.solve.people.radius.joiners import Joiners
 from kfc_core.study.analysis import Analysis
 
 POSSIBLE = "Possible"
@@ -24,15 +23,6 @@ def usual_radius(result: Result) -> float:
     if is_about_radius(result.problem.goal):
         return result.lp_radius
     return max(result.radius, result.lp_radius)
-
-
-def last_shortage(result: Result) -> Shortage | None:
-    """What is in the way just under the least radius that works, if it is not mere distance."""
-    just_under = np.nextafter(result.lp_radius, 0)
-    if just_under < result.unconstrained.radius:
-        return None
-    joiners = find_joiners(result.layout.distances, result.problem.groups.signature, just_under)
-    return find_shortage(result.problem, joiners.joiner, joiners.in_circle)
 
 
 def radius_slider(analysis: Analysis, key: str, start: int = 100) -> float:

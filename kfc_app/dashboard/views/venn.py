@@ -15,7 +15,6 @@ from kfc_app.dashboard.shell.display import (
 from kfc_app.dashboard.shell.running import current_analysis, working
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.views.radius import (
-    last_shortage,
     radius_slider,
     show_feasibility,
     usual_radius,
@@ -33,7 +32,7 @@ from kfc_core.audit.regions import (
     most_named,
     telling_centers,
 )
-from kfc_core.audit.shortage import Shortage
+from kfc_core.audit.shortage import Shortage, last_shortage
 from kfc_core.audit.within_reach import reach_text
 from kfc_core.model.rules import LONGEST_DETOUR
 from kfc_core.notices import first_rows, listing

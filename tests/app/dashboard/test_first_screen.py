@@ -10,7 +10,9 @@ from kfc_app.examples import catalogue
 from kfc_app.figures.chart import draw
 from kfc_app.figures.mixing import mixing_chart
 from kfc_app.report.build import build_report
-from kfc_core.audit.gist import bounds_sentence, cost_sentence
+from kfc_core.audit.gist import binding_group, bounds_sentence, cost_sentence
+from kfc_core.audit.lopsided import most_lopsided
+from kfc_core.audit.shortage import last_shortage
 from tests.app.driving import analysis, click, ran, settings, start, text, upload, visit
 from tests.helpers import analyse, people
 
@@ -39,6 +41,13 @@ def test_the_bars_and_the_cost_are_those_of_the_labels():
         mix = pd.crosstab(labels, np.array(income), normalize="index")
         drawn = {bar.name: list(bar.x)[1:] for bar in bars if bar.xaxis == axis}
         assert drawn == {name: pytest.approx(mix[name].tolist()) for name in mix}
+    assert all(list(bar.text) == [f"{share:.0%}" for share in bar.x] for bar in bars)
+    mix = pd.crosstab(away.argmin(axis=1), np.array(income), normalize="index")["higher"]
+    assert most_lopsided(result, 0, found.cluster_names).sentence == (
+        f"Without fairness, “income: higher” would be {mix.max():.1%} of "
+        f"{found.cluster_names[mix.idxmax()]}, against {list(income).count('higher') / 1200:.1%} of "
+        "everyone."
+    )
     before, after = away.min(axis=1).max(), away[np.arange(len(away)), result.labels].max()
     said = f"Cost: the longest trip grows from {before:.3g} to {after:.3g} km."
     assert cost_sentence(result, "km") == said
@@ -63,6 +72,30 @@ def test_the_slider_names_the_group_that_binds_and_not_the_largest():
     app = start()
     named = re.search(r"at worst, (“[^”]+”)", text(app))[1]
     assert named in app.sidebar.caption[0].value.replace("\\", "")
+
+
+def test_the_slider_names_the_group_that_venn_says_is_in_the_way():
+    results = [
+        analyse(people(120, seed), ("age", "income"), ("sex", "race"), k=4, delta=0.1).result
+        for seed in range(6)
+    ]
+    short = [(result, shortage) for result in results if (shortage := last_shortage(result))]
+    assert len(short) > 2
+    assert all(binding_group(result) == shortage.group for result, shortage in short)
+
+
+@pytest.mark.parametrize("k", [14, 40])
+def test_many_clusters_keep_their_names(k):
+    found = analyse(people(), ("age", "income"), ("sex",), k=k, delta=0.5)
+    named = mixing_chart(found, 0).figure.layout.yaxis2.ticktext
+    assert list(named) == ["Everyone", *found.cluster_names]
+
+
+def test_no_group_of_dots_is_drawn_wholly_over_another():
+    *layers, _ = mixing_chart(analyse(people(), ("age", "income"), ("race",)), 0).before.data
+    assert sorted(np.concatenate([layer.customdata for layer in layers])) == list(range(1, 301))
+    assert len({layer.name for layer in layers[-3:]}) == 3
+    assert sum(len(layer.x) for layer in layers[-3:]) < 60
 
 
 def test_head_counts_as_a_protected_attribute_get_no_tick():

@@ -5,10 +5,9 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from kfc_app.dashboard.views.radius import last_shortage
 from kfc_app.figures.circles import true_places
 from kfc_core.audit.regions import TOO_FAR, Regions, region_sentence, telling_centers
-from kfc_core.audit.shortage import find_shortage, shortage_sentence
+from kfc_core.audit.shortage import find_shortage, last_shortage, shortage_sentence
 from kfc_core.solve.people.radius.joiners import find_joiners
 from tests.helpers import analyse, people
 
