@@ -4,7 +4,7 @@ import streamlit as st
 
 from kfc_app.dashboard.controls.options import option_widget
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.widgets import key_at, mirror
+from kfc_app.dashboard.shell.widgets import mirror
 from kfc_core.model.rules import LONGEST_BORDER, MOST_CHANGES, SIZE_CHANGE
 from kfc_core.preparing.dataset import Dataset
 
@@ -21,9 +21,10 @@ def budget(place: str = "") -> None:
     mirror(
         st.select_slider,
         words.label,
-        key_at(place, MOST_CHANGES.name),
+        MOST_CHANGES.name,
         ANY if in_force is None else MOST_CHANGES.shown(in_force),
         lambda shown: session().update(max_changes=options[shown]),
+        place,
         options=list(options),
         help=words.help,
     )

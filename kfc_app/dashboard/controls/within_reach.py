@@ -7,7 +7,7 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.guesses import guessed
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.widgets import key_at, mirror
+from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.dashboard.work.choices import GUESS
 from kfc_app.dashboard.work.choosing import choose
 from kfc_core.model.rules import LEAST_COVERAGE
@@ -75,9 +75,10 @@ def floor_slider(floors: list[float], place: str = "") -> None:
     mirror(
         st.select_slider,
         "Floor: least share of each group reached",
-        key_at(place, "min_coverage"),
+        "min_coverage",
         in_force,
         lambda floor: state.update(min_coverage=floor or None),
+        place,
         options=sorted({0.0, in_force, *floors}),
         format_func=lambda floor: LEAST_COVERAGE.shown(floor) if floor else "none",
         help=FLOOR_HELP,

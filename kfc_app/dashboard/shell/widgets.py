@@ -15,17 +15,22 @@ from kfc_core.preparing.places.sites import Sites
 def mirror(
     widget: Callable[..., Any],
     label: str,
-    key: str,
+    name: str,
     value: Any,
     store: Callable[[Any], object],
     /,
+    place: str = "",
     **options: Any,
 ) -> None:
     """Show a widget with `value`, and pass each new value that the visitor gives it to `store`.
 
     The browser is told the value on every run, so that it can never show another. Only a widget
     that has just been moved is left alone: an echo would pull a fast-moving slider back.
+
+    The widget's key is `name`. A twin, which shows the same value elsewhere, names its `place`.
     """
+    key = f"{place}_{name}" if place else name
+    st.session_state.setdefault("shown_values", {})[key] = value
     moved_widgets = st.session_state.setdefault("moved_widgets", set())
     identity = key, options.get("max_value")  # a slider with a new range is a new widget
     shows_value = key in st.session_state and st.session_state[key] == value
@@ -35,16 +40,20 @@ def mirror(
 
     def on_change() -> None:
         is_undo_or_redo = any(st.session_state.get(button) for button in STEP_BUTTONS)
-        if not is_undo_or_redo:
+        if not (is_undo_or_redo or _lags_its_twin(name, key)):
             moved_widgets.add(identity)
+            st.session_state.setdefault("last_moved", {})[name] = key
             store(st.session_state[key])
 
     widget(label, key=key, on_change=on_change, **options)
 
 
-def key_at(place: str, name: str) -> str:
-    """The key of a setting's widget. A second one, outside the sidebar, names its `place`."""
-    return f"{place}_{name}" if place else name
+def _lags_its_twin(name: str, key: str) -> bool:
+    """Whether a widget only reports an old value, because its twin is being moved fast."""
+    twin = st.session_state.get("last_moved", {}).get(name, key)
+    if twin == key or twin not in st.session_state:
+        return False
+    return bool(st.session_state[twin] != st.session_state.shown_values[twin])
 
 
 def setting(
@@ -54,7 +63,7 @@ def setting(
     value = session().settings.get(name)
     if value is not None and isinstance(options.get("step"), float):
         value = float(value)  # Streamlit refuses a whole number with a step that is not one
-    mirror(widget, label, key_at(place, name), value, partial(_store_setting, name), **options)
+    mirror(widget, label, name, value, partial(_store_setting, name), place, **options)
 
 
 def _store_setting(name: str, value: Any) -> None:
