@@ -161,7 +161,7 @@ class MixBars:
 
     def _axes(self, axis: int, left: float, right: float) -> Style:
         """The layout's entries for the two axes of one panel."""
-        hidden = {"visible": False, "fixedrange": True}
+        hidden: Style = {"visible": False, "fixedrange": True}
         end = 1 if self.spelled_out is None else WIDER
         has_text_on_top = self.are_named_above or self.spelled_out is not None
         top = -self._thickest / 2 - (LINE / self._row_height if has_text_on_top else 0)

@@ -13,12 +13,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kfc_core.model.arrays import Bools, Floats, Ints
+from kfc_core.model.arrays import Bools, Floats, Ints, classify
 from kfc_core.model.groups import Groups
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, head_counts, listing, people_text, shorten
-from kfc_core.solve.people.radius.joiners import find_joiners
 
 ALL_SETS_UP_TO = 10  # centers; with more, only some sets of them are tried
 MAX_CELLS = 4_000_000  # sets x joiners: a slider waits for this
@@ -94,8 +93,9 @@ def last_shortage(result: Result) -> Shortage | None:
     just_under = np.nextafter(result.lp_radius, 0)
     if math.isnan(just_under) or just_under < result.unconstrained.radius:
         return None
-    joiners = find_joiners(result.layout.distances, result.problem.groups.signature, just_under)
-    return find_shortage(result.problem, joiners.joiner, joiners.in_circle)
+    is_within = result.layout.distances <= just_under  # centers x rows
+    joiner, first_rows = classify(*np.packbits(is_within, axis=0).astype(np.int64))
+    return find_shortage(result.problem, joiner, is_within[:, first_rows].T)
 
 
 def _sets_of_centers(in_circle: Bools, sizes: Floats) -> Bools:

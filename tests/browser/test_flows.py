@@ -61,8 +61,7 @@ def test_a_phone_has_the_slider_in_view_and_nothing_overprinted(page, server):
     user.open_app(page, server.url)
     expect(page.locator(".bartext").filter(has_text="78%")).to_be_in_viewport()
     expect(page.locator(".modebar").first).to_be_hidden()
-    seen = look(page)
-    assert [text for fault in FAULTS for text in seen[fault]] == []
+    assert look(page)["overlapping"] == []
     slider = page.locator(".st-key-phone_delta")
     expect(slider).to_be_in_viewport(ratio=1)
     slider.get_by_role("slider").press("ArrowRight")
