@@ -72,6 +72,8 @@ class Study(StudyFiles):
 
     def analyse(self, settings: Settings, plan: Plan | None = None) -> Analysis:
         """Solves these settings. Given a `plan`, it measures that instead, and solves nothing."""
+        if plan and settings.preparing.teams:  # the bands must suit the teams that it has
+            settings = settings.changed(k=len(plan.names))
         dataset = self.dataset(settings)
         if plan:
             with kept_with_errors([*dataset.joins, *dataset.notices]):

@@ -37,6 +37,7 @@ def render() -> None:
     analysis = solved_analysis()
     _verdict(analysis)
     with st.container():
+        _offer_new_teams(analysis)
         show_notices(teams.notices(analysis))
     st.subheader("Who is in each team", anchor=False)
     roster.render(analysis)
@@ -85,10 +86,19 @@ def _verdict(analysis: Analysis) -> None:
     result = analysis.result
     icon = ":green[:material/check_circle:]" if teams.are_even(result) else ":blue[:material/info:]"
     st.subheader(f"{icon} {plain(teams.headline(result))}", anchor=False)
-    st.markdown(plain(" ".join(teams.sentences(analysis))))
+    st.markdown("\n".join(f"- {plain(sentence)}" for sentence in teams.sentences(analysis)))
     with st.container(horizontal=True):
         for tile in team_tiles(analysis):
             show_metric(tile, st)
+
+
+def _offer_new_teams(analysis: Analysis) -> None:
+    """Teams that were edited stay as they are, so the slider alone makes no new ones."""
+    held, asked = analysis.result.problem.k, session().settings.request.k
+    if held != asked:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(f"You asked for k = {asked}, but these teams are kept until you start over.")
+            improve_button("other_k", has_sites=False)
 
 
 def _changes(analysis: Analysis) -> None:
@@ -100,11 +110,11 @@ def _changes(analysis: Analysis) -> None:
                 _swap(analysis)
         if state.plan and state.plan.origin:
             improve_button("teams", has_sites=False)
-            st.caption("Your teams stay as they are, whatever k is, until you start over.")
         else:
             seed = state.settings.method.seed + 1
             st.button(
                 "Deal again",
+                help="Starts from another shuffle. A very small class may get the same teams.",
                 icon=":material/shuffle:",
                 on_click=state.update,
                 kwargs={"seed": seed},
@@ -114,24 +124,25 @@ def _changes(analysis: Analysis) -> None:
 def _swap(analysis: Analysis) -> None:
     dataset, labels = analysis.dataset, analysis.result.labels
     names = usual_names(dataset).tolist()
-    key = f"swap_{hash(labels.tobytes())}"  # it empties itself when the teams change
+    key = f"swap_{hash(labels.tobytes())}"  # they empty themselves when the teams change
     entries = [
         f"{name} ({analysis.cluster_names[team]})" for name, team in zip(names, labels, strict=True)
     ]
-    pair = st.multiselect(
-        "Two people in different teams",
-        range(len(entries)),
-        format_func=entries.__getitem__,
-        max_selections=2,
-        select_all=False,
-        key=key,
-        width=300,
+    first, second = (
+        st.selectbox(
+            label,
+            range(len(entries)),
+            index=None,
+            format_func=entries.__getitem__,
+            key=f"{key}_{label}",
+            width=280,
+        )
+        for label in ("Swap", "With")
     )
-    st.button(
-        "Swap them",
-        on_click=lambda: session().do(swap(*st.session_state[key])),
-        disabled=len(set(labels[pair])) < 2,
-    )
+    if first is None or second is None or labels[first] == labels[second]:
+        st.button("Swap them", disabled=True, help="Choose two people in different teams.")
+    else:
+        st.button("Swap them", on_click=session().do, args=(swap(first, second),))
 
 
 def _downloads(analysis: Analysis) -> None:

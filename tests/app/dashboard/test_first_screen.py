@@ -158,6 +158,7 @@ def test_letter_grades_give_teams_that_follow_k_and_can_be_edited():
     assert "4 teams of 3 people, evenly mixed" in text(app) and not app.warning
     labels = analysis(app).result.labels
     pair = [0, next(row for row in range(1, 12, 3) if labels[row] != labels[0])]
-    ran(next(box for box in app.multiselect if box.key.startswith("swap")).set_value(pair))
+    for label, row in zip(("Swap", "With"), pair, strict=True):
+        ran(next(box for box in app.selectbox if box.label == label).set_value(row))
     assert "not quite evenly mixed" in text(click(app, "Swap them"))
     assert "about clusters" in visit(app, "venn").title[0].value

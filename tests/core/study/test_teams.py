@@ -114,8 +114,9 @@ def test_edited_teams_are_judged_as_they_are():
     dealt = study.analyse(settings)
     moved = np.flatnonzero(dealt.result.labels == 0)[:1]
     plan = Plan.of(dealt.dataset, dealt.result, settings).with_rows_in(moved, "2")
-    headline, _ = findings(study.analyse(settings, plan))
-    assert headline == "3 teams of 3 to 5 people: their sizes are uneven."
+    edited = study.analyse(settings.changed(k=6), plan)
+    assert edited.dataset.groups.keys == dealt.dataset.groups.keys
+    assert findings(edited)[0] == "3 teams of 3 to 5 people: their sizes are uneven."
 
 
 def test_the_report_names_people_only_with_rows():
