@@ -113,4 +113,6 @@ def random_case(seed: int, most_rows: int = 7) -> Case:
         if sometimes(0.1) and not data.keys() & {"keep", "close"}:
             options["init"] = rng.permutation(3 if places == "rows" else sites)[:k].tolist()
     options["rounding"] = pick("auto", "auto", "exact", "exact", "iterative")
+    if sometimes(0.4):
+        options["priority"] = pick(0.3, 0.8, 1, 1)
     return case

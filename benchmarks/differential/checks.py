@@ -17,6 +17,7 @@ FALSE, MISSED, POOR = "false", "missed", "poor"
 # A plan that is returned is given the benefit of the doubt, and one that refutes a claim is not.
 LENIENT, STRICT = 2e-8, 1e-15
 IN_FIT = {"keep_sites": "keep", "close_sites": "close", "contiguous": "neighbors"}
+NONE_BETTER = "No plan that meets these rules does better on"
 Finding = tuple[str, str]
 
 
@@ -65,9 +66,11 @@ def _of_plan(case: Case, model: Any) -> Iterator[Finding]:
         if result.bound_here > best_here * (1 + 1e-9) + noise:
             yield FALSE, f"the bound here is {result.bound_here}, but {best_here} is possible"
     claim = result.problem.goal.claim(result, "units")
-    if "best possible." in claim and value > best * (1 + 1e-5):
+    says_best = "best possible." in claim or claim.startswith(NONE_BETTER)
+    if says_best and value > best * (1 + 1e-5):
         yield FALSE, f"“{claim}”, but {best} is possible"
-    if model.blind_objective_ > model.objective_ * (1 + 1e-9):
+    plain = Truth(replace(case, options=case.options | {"priority": 0}), LENIENT)
+    if model.blind_objective_ > plain.values(sites, plan, trips)[0] * (1 + 1e-9) + noise:
         yield FALSE, "fairness has a negative price"
     if model.max_violation_ and "people" in case.data and strict.best(False) < np.inf:
         yield MISSED, "the plan misses a bound"

@@ -11,6 +11,7 @@ from benchmarks.differential.cases import Case
 
 Array = Any
 AGAINST_TODAY = ("max_changes", "max_size_change", "max_border")
+LARGE_ENOUGH = 10  # people, for a group to count as the worst off
 
 
 class Truth:
@@ -86,11 +87,23 @@ class Truth:
             return np.abs(own / own[0].sum() - rest / rest[0].sum()).sum(axis=1) / 2
         return {
             "radius": lambda: trips.max(axis=1),
-            "mean": lambda: trips @ people / people.sum(),
-            "squared": lambda: trips**2 @ people,
-            "changes": lambda: self._moved(sites, plans),
+            "mean": lambda: self.shared(trips) / people.sum(),
+            "squared": lambda: self.shared(trips**2),
+            "changes": lambda: self.shared(self._moved(sites, plans)),
             "coverage": lambda: (trips > self.options["within"]) @ people,
         }[self.case.goal]()
+
+    def shared(self, costs: Array) -> Array:
+        """For each plan, the total of its rows' costs as the priority counts it."""
+        priority, total = self.options.get("priority", 0), costs @ self.people
+        sizes = self.counts.sum(axis=0)
+        is_counted = sizes >= LARGE_ENOUGH - 1e-7
+        has_groups = self.case.data.keys() & {"group_counts", "sensitive_features"}
+        if not (priority and has_groups and is_counted.any()):
+            return total
+        with np.errstate(invalid="ignore"):  # a forbidden trip, in a plan that the rules drop
+            worst = (costs @ self.counts[:, is_counted] / sizes[is_counted]).max(axis=1)
+            return (1 - priority) * total + priority * worst * self.people.sum()
 
     def violations(self, sites: Array, plans: Array) -> Array:
         shares, options = self.counts.sum(axis=0) / self.people.sum(), self.options
@@ -121,7 +134,10 @@ class Truth:
             kept["max_detour"] = (trips <= longest * (1 + 1e-12)).all(axis=1)
         if "max_changes" in options:
             most = options["max_changes"] * (self.people.sum() if options["max_changes"] < 1 else 1)
-            kept["max_changes"] = self._moved(sites, plans) <= most + noise
+            moved = self._moved(sites, plans)
+            kept["max_changes"] = (
+                np.maximum(moved @ self.people, self.shared(moved)) <= most + noise
+            )
         if "max_size_change" in options:
             then = (sites[:, None] == self.today) @ self.people
             is_near = np.abs(sizes - then) <= options["max_size_change"] * then + noise
@@ -160,10 +176,12 @@ class Truth:
         return pieces
 
     def _moved(self, sites: Array, plans: Array) -> Array:
+        """Plans x rows: whether it changes site. Zones pair off so that the fewest people do."""
         if self.has_sites:
-            return (sites[plans] != self.today) @ self.people
+            return sites[plans] != self.today
         ways = permutations(range(max(len(sites), self.today.max() + 1)))
-        return np.min([(np.array(way)[plans] != self.today) @ self.people for way in ways], axis=0)
+        by_way = np.array([np.array(way)[plans] != self.today for way in ways])
+        return by_way[(by_way @ self.people).argmin(axis=0), np.arange(len(plans))]
 
     def _inside(self, sites: Array, plans: Array) -> Array:
         return plans[:, None] == np.arange(len(sites))[:, None]

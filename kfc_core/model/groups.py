@@ -247,17 +247,6 @@ class Groups:
         """Whether each group has enough people to count as the worst off."""
         return np.asarray(self.sizes >= HANDFUL - self.tolerance)
 
-    @cached_property
-    def portions(self) -> Floats:
-        """Signatures x the groups that can be worst: the part of a row's people in that group."""
-        people = np.where(self.weight > 0, self.weight, 1)
-        return self.membership[:, self.can_be_worst] / people[:, None]
-
-    @property
-    def shares_of_counted(self) -> Floats:
-        """The shares of everyone of the groups that can be worst."""
-        return self.shares[self.can_be_worst]
-
     @property
     def attribute_names(self) -> list[str]:
         """The name of each attribute. A set of count columns is named by its first."""

@@ -97,8 +97,8 @@ class Instance:
 
     @property
     def is_unruled(self) -> bool:
-        """Whether no rule at all is in force."""
-        return not (self.has_bounds or self.limits.bind_anything)
+        """Whether no rule at all is in force, nor a priority."""
+        return not (self.has_bounds or self.limits.bind_anything or self.has_priority)
 
     @property
     def longest_trip(self) -> float:

@@ -45,16 +45,6 @@ def shared_mean(problem: Instance, costs: Floats | Bools) -> float:
     return float((1 - problem.priority) * mean + problem.priority * worst)
 
 
-def stakes(problem: Instance) -> Floats:
-    """Signatures x the groups that can be worst: what a cost of that row counts for.
-
-    Each column weighs the rows' costs as if its group were the worst off. The largest of those
-    weighted totals is `shared_mean` times the number of people.
-    """
-    groups = problem.groups
-    return (1 - problem.priority) + problem.priority * groups.portions / groups.shares_of_counted
-
-
 def why_priority_is_idle(problem: Instance) -> str:
     """Why no priority could change this problem's result. Empty if one could."""
     groups, goal = problem.groups, problem.goal

@@ -11,6 +11,7 @@ from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
 from kfc_core.model.limits import Limits
 from kfc_core.model.rules import RULES, Rule, limits_of
+from kfc_core.model.sharing import Sharing
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,11 @@ class Problem(Instance):
     def rules(self) -> list[Rule]:
         """The rules that this problem turns on, the share bounds among them."""
         return [rule for rule in RULES if rule.is_in_force(self)]
+
+    @cached_property
+    def sharing(self) -> Sharing | None:
+        """How the goal's cost is shared among the groups. None if it is a plain total."""
+        return Sharing(self.groups, float(self.priority)) if self.shares_cost else None
 
     def rules_at(self, centers: Ints) -> CenterRules:
         """The share bounds and the limits on size, as the paper's LP takes them."""

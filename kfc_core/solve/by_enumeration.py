@@ -12,16 +12,19 @@ from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LOCKS
-from kfc_core.solve.areas.enumeration import best_labels, best_means, choices_of, is_small
+from kfc_core.solve.areas.enumeration import Best, best_labels, best_means, choices_of, is_small
+from kfc_core.solve.centers.moves import move_centers
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.notes import with_notes_on_pieces
+from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.radius.search import lambda_on
 from kfc_core.solve.recount import may_miss_shares
 from kfc_core.solve.route import PROGRAM_SCOPES, Route
 from kfc_core.solve.task import Task
 
 EVERY_PLAN = "every plan was tried"
+MEANS_ROUNDS = 4
 
 
 class ByEnumeration(Route):
@@ -37,6 +40,8 @@ class ByEnumeration(Route):
         chooses_centers = _chooses_centers(problem, method)
         start = task.start_from("greedy" if chooses_centers else method.init)
         best = best_labels(problem, _layouts(task, start))
+        if problem.sharing and problem.centers_are_means and chooses_centers:
+            best = _with_balanced_means(problem, best)
         tried_all = _tries_all_centers(task)
 
         if best.result is None:
@@ -54,6 +59,19 @@ class ByEnumeration(Route):
             lp_radius = lambda_on(reduction.reduced, reduction.reduced_layout(result.layout))
             result = replace(result, lp_radius=min(lp_radius, result.radius))
         return with_notes_on_pieces(result)
+
+
+def _with_balanced_means(problem: Problem, best: Best) -> Best:
+    """Under a priority, move the means for the best labels and try every plan again, in turn."""
+    for _ in range(MEANS_ROUNDS):
+        if best.result is None:
+            break
+        clusters = Flow.of_labels(best.result.labels, problem.k)
+        trial = best_labels(problem, [move_centers(problem, best.result.layout, clusters)])
+        if not trial.rank < best.rank:
+            break
+        best = trial
+    return best
 
 
 def _suits(task: Task) -> bool:

@@ -30,7 +30,10 @@ class ByRadius(ReducedRoute):
         # A longest distance cannot lower the smallest radius, so it is only checked at the end.
         unlimited = problem.with_limits(max_distance=None)
         if method.searches:
-            result = _on_searched_centers(unlimited, method, start)
+            result = _on_searched_centers(unlimited.without_priority(), method, start)
+            if problem.sharing:  # the radius chooses the centers, and a priority only the trips
+                shared = solve_on(unlimited, result.layout, method, result.lp_radius)
+                result = replace(shared, certificates=result.certificates)
         else:
             result = _certified(solve_on(unlimited, start.layout, method), start.spread)
         if _longest_trip(result) > problem.longest_trip:
@@ -45,8 +48,10 @@ class ByRadius(ReducedRoute):
 
 def solve_on(problem: Problem, layout: Layout, method: Method, floor: float = 0.0) -> Result:
     """Cluster on fixed centers. `floor` is a radius that lambda is known to reach."""
-    keeps_people_near = method.assignment == "nearest" or problem.groups.are_areas
-    fractional = assign(problem, layout, nearest=keeps_people_near, floor=floor)
+    are_areas = problem.groups.are_areas  # they are placed afresh, from nothing but the radius
+    keeps_people_near = method.assignment == "nearest" or are_areas or problem.shares_cost
+    split = problem.without_priority() if are_areas else problem
+    fractional = assign(split, layout, nearest=keeps_people_near, floor=floor)
     if fractional is None:
         raise NoPlanError(proven=True)
     rounded = round_to_whole(problem, fractional, method)

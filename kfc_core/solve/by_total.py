@@ -3,8 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from kfc_core.model.certificates import About, Certificate, Deferred
 from kfc_core.model.goal_traits import Form
 from kfc_core.model.layout import Layout
@@ -21,7 +19,7 @@ from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.fractional import Fractional, assign
 from kfc_core.solve.people.radius.search import lambda_on
 from kfc_core.solve.people.rounding.whole import round_to_whole
-from kfc_core.solve.proof.totals import priced_bound
+from kfc_core.solve.proof.totals import priced_bound, proven_bound
 from kfc_core.solve.route import ReducedRoute
 
 
@@ -34,12 +32,14 @@ class ByTotal(ReducedRoute):
         return super().supports(problem) and not redraws_areas
 
     def solve_reduced(self, problem: Problem, method: Method, start: Start) -> Result:
-        first = assign(problem, start.layout, gap=ROUND_GAP)
         centers_stay = _centers_stay(problem, method)
+        # Centers that are to move under a priority start from even weights.
+        weights = problem.sharing.even_weights if problem.sharing and not centers_stay else None
+        first = assign(problem, start.layout, gap=ROUND_GAP, weights=weights)
         if first is None and (centers_stay or not method.searches):
             raise NoPlanError(proven=centers_stay)
         if first and centers_stay:
-            found, least = [first], start.least_total
+            found, least = [first], _least_from_start(problem, start)
         else:
             found, least = _on_better_centers(problem, method, start, first)
         result = _best_rounded(problem, found, method, to_means=not centers_stay)
@@ -75,9 +75,16 @@ def _on_better_centers(
         found = [improve(problem, first, *effort(problem, share_of_effort))]
     needs_no_search = bool(first) and start_is_searched and is_proven_later(problem)
     if not method.searches or needs_no_search:
-        return found, start.least_total
+        return found, _least_from_start(problem, start)
     best, least = search_totals(problem, found, method.seed)
     return found + [fractional for fractional in best if fractional not in found], least
+
+
+def _least_from_start(problem: Problem, start: Start) -> float | None:
+    """The start's lower bound on the total, which knew nothing of a priority."""
+    if start.least_total is None or problem.sharing is None:
+        return start.least_total
+    return start.least_total * problem.sharing.least_weight
 
 
 def _on_any_centers(
@@ -118,14 +125,15 @@ def _rounded(problem: Problem, fractional: Fractional, method: Method, to_means:
     goal = problem.goal
     rounded = round_to_whole(problem, fractional, method)
     layout, labels = fractional.layout, rounded.labels
-    bound = goal.fractional_bound(problem, fractional.priced.bound)
     if to_means and layout.free:
-        clusters = Flow(labels, np.zeros(problem.k, dtype=np.intp), np.eye(problem.k))
+        clusters = Flow.of_labels(labels, problem.k)
         layout = move_centers(problem, layout, clusters)
         if problem.is_met(layout.centers, layout.nearest):
             labels = layout.nearest
-        bound = goal.bound(problem, priced_bound(problem, layout, fractional.priced.prices))
-    elif rounded.bound is not None:
-        bound = max(bound, goal.bound(problem, rounded.bound))
+        bound = goal.bound(problem, priced_bound(problem, layout, fractional.priced))
+    else:
+        bound = goal.fractional_bound(problem, proven_bound(problem, layout, fractional.priced))
+        if rounded.bound is not None:
+            bound = max(bound, goal.bound(problem, rounded.bound))
     certificates = {About.GOAL_HERE: Certificate(bound)}
     return Result(problem, layout, labels, certificates=certificates, notes=rounded.notes)

@@ -25,7 +25,8 @@ class Task:
 
     def start_from(self, init: Any) -> Start:
         """The reduced problem's first centers, chosen in this way."""
-        reduced, seed = self.reduction.reduced, self.method.seed
+        reduced = self.reduction.reduced.without_priority()  # so that every priority shares them
+        seed = self.method.seed
         return self.remember(repr(init), lambda: make_start(reduced, init, seed))
 
     def start(self) -> Start:

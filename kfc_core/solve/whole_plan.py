@@ -28,6 +28,7 @@ from kfc_core.solve.notes import with_notes_on_pieces
 from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.fractional import assign
 from kfc_core.solve.people.radius.search import lambda_on
+from kfc_core.solve.proof.totals import proven_bound
 from kfc_core.solve.recount import may_miss_shares
 from kfc_core.solve.reduction import Reduction
 from kfc_core.solve.route import PROGRAM_SCOPES, GeneralRoute, ReducedRoute
@@ -193,7 +194,7 @@ def _amid(reduction: Reduction, layout: Layout, labels: Ints) -> Layout:
     """The layout with each center moved to the best place for its zone."""
     reduced = reduction.reduced
     lived_in = reduction.whole.groups.people > 0
-    zones = Flow(labels[lived_in], np.zeros(reduced.k, np.intp), np.eye(reduced.k))
+    zones = Flow.of_labels(labels[lived_in], reduced.k)
     return reduction.whole_layout(move_centers(reduced, reduction.reduced_layout(layout), zones))
 
 
@@ -206,6 +207,7 @@ def _moved_to(reduction: Reduction, result: Result, layout: Layout) -> Result:
     if reduced.goal.form is Form.SUM:
         cheapest = assign(reduced, reduced_layout)
         if cheapest and cheapest.priced:
-            bound = reduced.goal.bound(reduced, cheapest.priced.bound)
+            least = proven_bound(reduced, reduced_layout, cheapest.priced)
+            bound = reduced.goal.bound(reduced, least)
     moved = replace(result, layout=layout, lp_radius=tightest.radius if tightest else 0.0)
     return moved.with_certificate(About.GOAL_HERE, certified(bound))

@@ -13,6 +13,7 @@ from kfc_core.model.goal_traits import GoalTraits
 from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
 from kfc_core.model.priority import shared_mean
+from kfc_core.model.sharing import Sharing
 from kfc_core.model.statements import WITHHELD, about
 from kfc_core.notices import figure, increase, people_text, percent
 
@@ -33,6 +34,11 @@ class Objective:
     ties: Floats | None = None  # centers x rows: decides among equal totals
     step: float = 0.0  # the least by which two totals differ, if that is known
     reference: float = 0.0  # a gap to the bound is a share of the bound's distance from this
+    sharing: Sharing | None = None  # under a priority, its shared total takes the first sum's place
+
+    def total(self, costs: Floats) -> float:
+        """The first term, from what each row costs where it is."""
+        return self.sharing.total(costs) if self.sharing else costs.sum()
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,10 @@ from kfc_core.model.clustering import Clustering
 from kfc_core.model.goals import CHANGES
 from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
-from kfc_core.model.priority import shared_mean, stakes
+from kfc_core.model.priority import shared_mean
 from kfc_core.model.rules.base import NOISE, Dial, P
 from kfc_core.model.rules.constraints import Constraints, PlanRow
+from kfc_core.model.sharing import Sharing
 from kfc_core.notices import head_counts, listing, people_text, percent, percents
 from kfc_core.options.kinds import PeopleOrShare, Percentage
 from kfc_core.options.option import Option, Widget
@@ -47,7 +48,7 @@ class MostChanges(Dial):
         most_in_all = np.floor(most) if groups.are_whole else most
         constraints.plan_rows.append(PlanRow(changes, people, most_in_all))
         if problem.has_priority:  # it must hold whichever group turns out to be the worst off
-            for stake in stakes(problem).T:
+            for stake in Sharing(groups, problem.priority).stakes.T:
                 constraints.plan_rows.append(
                     PlanRow(changes, people * stake[groups.signature], most)
                 )

@@ -12,10 +12,11 @@ class PlanRow:
     """One linear limit on the whole plan.
 
     Row i adds ``weights[i]`` if it goes to a center j with ``marked[j, i]``. The sum over all rows
-    must be at most `limit`. A weight may be negative.
+    must be at most `limit`. A weight may be negative. Where `marked` holds numbers, the weight is
+    multiplied by them.
     """
 
-    marked: Bools  # centers x rows
+    marked: Bools | Floats  # centers x rows
     weights: Floats  # one for each row
     limit: float
 

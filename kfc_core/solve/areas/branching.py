@@ -8,7 +8,7 @@ import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.arrays import Bools, Ints
-from kfc_core.solve.areas.program import NOISE, Found, at
+from kfc_core.solve.areas.program import NOISE, Found
 from kfc_core.solve.areas.relaxation import Moves, Relaxation
 from kfc_core.solve.lp.highs import BRANCHING, WorkLimitError
 
@@ -28,9 +28,9 @@ def branch(relaxed: Relaxation, found: Found, pairs: int, work: int, gap: float)
     unit = 1.0 if objective.step and program.people.sum() < 1e9 else program.unit
     room = gap * abs(max(relaxed.bound, 0) - objective.reference) / unit + 1e-9
     moves = _moves(relaxed, base, chosen, work, mip_abs_gap=room)
-    moves.add_variables(moves.change(objective.costs) / unit, 1 / unit)
+    constant = moves.add_objective(unit)
     labels, bound = _solve(moves, found.labels)
-    with_chosen_pairs = at(objective.costs, base).sum() + (bound - SOLVER_NOISE) * unit
+    with_chosen_pairs = constant + (bound - SOLVER_NOISE) * unit
     with_another_pair = relaxed.bound + relaxed.reduced.min(where=~chosen, initial=np.inf)
     bound = min(with_chosen_pairs, with_another_pair)
     return program.better(Found(found.labels, max(found.bound, float(bound))), labels)
@@ -81,6 +81,8 @@ def _solve(moves: Moves, known: Ints | None) -> tuple[Ints | None, float]:
         excess = np.append(program.excess(moves.base), program.plan_excess(moves.base))
         if not (excess[~moves.is_soft] <= program.problem.groups.tolerance).all():
             return moves.base, np.inf
+        if program.objective.sharing:
+            return moves.base, program.total(moves.base) / program.unit
         return moves.base, excess[moves.is_soft].clip(0).sum() / program.unit
     variables = np.arange(moves.count)
     model.make_integer(variables)

@@ -9,8 +9,9 @@ from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.solve.areas.branching import branch, shorten_trips, useful
 from kfc_core.solve.areas.program import Found
-from kfc_core.solve.areas.relaxation import Relaxation
+from kfc_core.solve.areas.relaxation import Relaxation, relax
 from kfc_core.solve.areas.rounds import GAP, SMALL_PAIRS, Rounds, search_from
+from kfc_core.solve.drafts import viewing
 from kfc_core.solve.memory import Remember, forget
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.rounded import Rounded
@@ -64,11 +65,23 @@ class Placer:
         labels = found.labels
         if labels is None or gap == ANY_GAP:
             return found
-        if is_small and not is_quick and program.neighbours is None:
+        if program.objective.sharing:
+            labels = self._with_least_plain_total(relaxed, labels)
+        elif is_small and not is_quick and program.neighbours is None:
             labels = shorten_trips(relaxed, labels, TINY_PAIRS, TINY_WORK)
         elif labels is unsearched or not on_shape:
             labels = self.tidied(relaxed, labels)
         return Found(labels, found.bound)
+
+    def _with_least_plain_total(self, relaxed: Relaxation, labels: Ints) -> Ints:
+        """Labels whose shared total is no larger, and whose plain total is as small as is found."""
+        program = relaxed.program
+        tied = relax(program.by_plain_total(labels))
+        is_small = tied.pairs <= SMALL_PAIRS and not program.problem.limits.on_shape
+        placer = Placer(self.method if is_small else self.method.quick(), start=labels)
+        with viewing(None):  # its drafts would count rounds from 1 again
+            cheaper = placer.cheapest(tied, labels).labels
+        return labels if cheaper is None else cheaper
 
     def tidied(self, relaxed: Relaxation, labels: Ints) -> Ints:
         """Labels that are no worse, with a shorter border or shorter trips.

@@ -14,6 +14,8 @@ from kfc_core.solve.areas.program import Program, at
 from kfc_core.solve.areas.relaxation import Relaxation
 from kfc_core.solve.areas.state import BROKEN, TIES, TOTAL, State, Tables
 
+EVENNESS = 0.05  # the part of the groups' weights that is even, so that none is 0
+
 
 class Encoding:
     """The arrays for a search from the labels `start`. state.py says what a *slot* is.
@@ -57,22 +59,40 @@ class Encoding:
         typical = np.abs(loads[people > 0]).mean(axis=0)
         typical[typical == 0] = 1
         person = people[people > 0].mean()
-        plan_loads = [row.marked * row.weights / person for row in program.rules.plan_rows]
-        scale = np.r_[np.tile(typical, self.k), np.full(len(plan_loads), person), 1]
+        plan_rows = program.rules.plan_rows
+        # One limit for each group may mark with the same table, which is then held once.
+        marks = {id(row.marked): row.marked for row in plan_rows}
+        plan_weights = [row.weights / person for row in plan_rows]
+        scale = np.r_[np.tile(typical, self.k), np.full(len(plan_rows), person), 1]
         is_soft = np.tile(np.arange(len(typical)) < program.soft, self.k)
         both_ways = np.vstack([self.pairs, self.pairs[:, ::-1]]).T
         graph = sparse.csr_array((np.ones(both_ways.shape[1]), tuple(both_ways)), (self.n, self.n))
         costs = np.where(self._allowed(), program.objective.costs / program.unit, np.inf)
+        stakes, group_weights = self._stakes_and_weights()
         tables = Tables(
             costs=costs.T.copy(),
             ties=self.relaxed.program.ties.T.copy(),
             loads=np.ascontiguousarray(loads / typical),
-            plan_loads=np.reshape(plan_loads, (-1, self.k, self.n)).T.copy(),
-            is_soft=np.pad(is_soft, (0, len(plan_loads) + 1)),
+            marks=np.reshape([*marks.values()], (-1, self.k, self.n)).T.astype(float, order="C"),
+            marks_of=np.array([list(marks).index(id(row.marked)) for row in plan_rows], np.intp),
+            plan_weights=np.reshape(plan_weights, (-1, self.n)).T.copy(),
+            stakes=stakes,
+            group_weights=group_weights,
+            is_soft=np.pad(is_soft, (0, len(plan_rows) + 1)),
             first_neighbour=graph.indptr.astype(np.intp),
             neighbours=graph.indices.astype(np.intp),
         )
         return tables, scale
+
+    def _stakes_and_weights(self) -> tuple[Floats, Floats]:
+        """Each row's stake in each group's total, and the groups' weights. Empty unless shared."""
+        sharing = self.program.objective.sharing
+        if sharing is None:
+            return np.zeros((self.n, 0)), np.zeros(0)
+        weights = sharing.even_weights
+        if self.relaxed.group_weights is not None:
+            weights = EVENNESS * weights + (1 - EVENNESS) * self.relaxed.group_weights
+        return np.ascontiguousarray(sharing.stakes[sharing.groups.signature]), weights
 
     def penalties(self, extra: Floats | float) -> Floats:
         """Each slot's penalty: `extra` above its price in the LP, or a soft slot's true cost."""
@@ -107,6 +127,7 @@ class Encoding:
             rows_in=np.bincount(labels, minlength=self.k),
             excess=np.zeros(len(penalties)),
             penalty=penalties,
+            group_totals=np.zeros(len(self.tables.group_weights)),
             score=np.zeros(3),
             dials=np.zeros(3),
         )
@@ -131,7 +152,9 @@ class Encoding:
         over = over - program.problem.groups.tolerance / 2
         excess[:] = np.r_[over, border - program.rules.most_border] / self.scale
         soft_cost = state.penalty[is_soft] @ excess[is_soft].clip(0)
-        state.score[TOTAL] = at(tables.costs.T, labels).sum() + soft_cost
+        costs = at(tables.costs.T, labels)
+        state.group_totals[:] = costs @ tables.stakes
+        state.score[TOTAL] = program.objective.total(costs) + soft_cost
         state.score[TIES] = at(tables.ties.T, labels).sum() + border
         state.score[BROKEN] = (excess[~is_soft] > 0).sum()
 

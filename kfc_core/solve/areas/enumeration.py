@@ -8,7 +8,7 @@ is written as a number, with a bit for each row. No solver's tolerance comes int
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import combinations, permutations
 
 import numpy as np
@@ -20,6 +20,7 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.pieces import counted_pieces, new_islands
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
+from kfc_core.model.sharing import Sharing
 from kfc_core.solve.areas.program import Program
 
 MOST_ROWS = 16
@@ -67,8 +68,9 @@ def best_labels(problem: Problem, layouts: list[Layout]) -> Best:
     floors = [_figure_without_rules(problem, layout) for layout in layouts]
     best = Best(None, np.inf)
     bound = np.inf
+    same = 1 + 1e-12 if problem.sharing else 1  # a tie may still have a smaller plain total
     for floor, layout in sorted(zip(floors, layouts, strict=True), key=lambda pair: pair[0]):
-        if best.result and not best.has_new_islands and floor > best.result.objective:
+        if best.result and not best.has_new_islands and floor > best.result.objective * same:
             break
         progress.report("Trying every plan")
         by_pairing = [
@@ -174,7 +176,9 @@ class _Assignments:
         """What is made small, in order of importance: new islands, the goal, and its ties."""
         program, problem = self.program, self.program.problem
         lived_in = self.sets & (program.people > 0)
-        total = self._sum(program.objective.costs)
+        plain_total = total = self._sum(program.objective.costs)
+        if sharing := program.objective.sharing:
+            total = self._shared_total(sharing, program.objective.costs)
         if problem.goal.minimax:
             longest = np.where(lived_in, program.layout.distances[:, None], 0).max(axis=2)
             goal = np.take_along_axis(longest, self.zones, axis=1).max(axis=0)
@@ -186,7 +190,13 @@ class _Assignments:
             empty = np.zeros(self.zones.shape[1])
         else:  # an empty zone has no border, but that does not make it tidy
             empty = self.added(np.tile(~lived_in.any(axis=1), (problem.k, 1)))
-        return [self._islands(), goal, total, empty, self._border() + self._sum(program.ties)]
+        ties = self._border() + self._sum(program.ties)
+        return [self._islands(), goal, total, plain_total, empty, ties]
+
+    def _shared_total(self, sharing: Sharing, costs: Floats) -> Floats:
+        """For each assignment, the largest of the groups' totals of these costs (zones x rows)."""
+        stakes = sharing.stakes[sharing.groups.signature]
+        return reduce(np.maximum, (self._sum(costs * stake) for stake in stakes.T))
 
     def _sum(self, table: Floats) -> Floats:
         """For each assignment, the sum of its entries in a table of zones x rows."""

@@ -55,6 +55,8 @@ def tidied(problem: Problem, layout: Layout, labels: Ints, method: Method) -> In
     program = Program.of(problem, layout)
     if problem.goal.minimax:
         program = program.within(at(layout.distances, labels)[program.people > 0].max())
+    if problem.sharing:
+        program = program.by_plain_total(labels)
     return Placer(method).tidied(Relaxation.around(program, labels), labels)
 
 

@@ -10,7 +10,8 @@ With x[j, i] = 1 if row i is in zone j, and 0 if not:
                 neighbouring pairs in different zones <= most_border
                 no zone gains a piece
 
-The last two are the rules on shape. Only the search keeps them; the bound leaves them out.
+The last two are the rules on shape. Only the search keeps them; the bound leaves them out. Under a
+priority, the first sum gives way to the largest of the groups' totals; see model/sharing.py.
 """
 
 from dataclasses import dataclass, replace
@@ -25,7 +26,7 @@ from kfc_core.model.goals.base import Objective
 from kfc_core.model.layout import Layout
 from kfc_core.model.pieces import border, new_islands
 from kfc_core.model.problem import Problem
-from kfc_core.model.rules.constraints import Constraints
+from kfc_core.model.rules.constraints import Constraints, PlanRow
 from kfc_core.model.rules.shape import carries_on_today
 
 NOISE = 1e-6  # of a total that counts whole people
@@ -62,6 +63,8 @@ class Program:
     @classmethod
     def of(cls, problem: Problem, layout: Layout) -> Self:
         objective = problem.goal.objective(problem, layout)
+        if problem.sharing:
+            objective = replace(objective, sharing=problem.sharing, step=0.0)
         rules = _constraints(problem, layout)
         soft_loads = [] if objective.surplus is None else [objective.surplus]
         loads, limits = _zone_rules(problem, rules, soft_loads)
@@ -73,6 +76,28 @@ class Program:
         """The same program, with nobody's trip longer than this radius."""
         near = (self.layout.distances <= radius) | (self.people == 0)
         return replace(self, rules=replace(self.rules, allowed=self.rules.allowed & near))
+
+    def unshared(self) -> Self:
+        """The same program with the plain total as its objective."""
+        if self.objective.sharing is None:
+            return self
+        return replace(self, objective=self.problem.goal.objective(self.problem, self.layout))
+
+    def by_plain_total(self, labels: Ints) -> Self:
+        """The program for the least plain total, with a shared total no larger than these labels'.
+
+        Nobody should bear a cost that does the worst-off group no good.
+        """
+        sharing, people = self.objective.sharing, self.people
+        assert sharing
+        # A limit counts in people, so costs are given for one person, in typical costs.
+        typical = self.unit / people[people > 0].mean()
+        costs = self.objective.costs / (np.where(people > 0, people, 1) * typical)
+        limit = self.total(labels) / typical
+        stakes = sharing.stakes[self.problem.groups.signature]
+        no_worse = [PlanRow(costs, people * stake, limit) for stake in stakes.T]
+        rules = replace(self.rules, plan_rows=[*self.rules.plan_rows, *no_worse])
+        return replace(self.unshared(), rules=rules)
 
     def least_unfair(self) -> Self:
         """The program that misses the shares by the fewest people. The goal only breaks ties."""
@@ -161,7 +186,7 @@ class Program:
     def total(self, labels: Ints) -> float:
         """The objective's value."""
         soft = self.excess(labels)[:, : self.soft].clip(0).sum() if self.soft else 0
-        return float(at(self.objective.costs, labels).sum() + soft)
+        return float(self.objective.total(at(self.objective.costs, labels)) + soft)
 
     def is_met(self, labels: Ints) -> bool:
         """Whether these labels meet every constraint."""

@@ -5,6 +5,8 @@ each limit, no labels cost less than
 
     sum_i min_j (cost[j, i] + what the prices charge for row i in zone j)  -  sum of p times limit
 
+Under a priority, each cost there is multiplied by its row's weight, which the LP also gives.
+
 It is solved by column generation. That Lagrangian bound is worked out from the prices in the
 original units, so it holds whatever the solver's tolerances did.
 """
@@ -41,13 +43,18 @@ class Relaxation:
     reduced: Floats  # zones x rows: the least that using a pair adds to the bound
     shares: Floats  # zones x rows: the LP's answer
     prices: Floats | None = None  # of each zone's rules, then of the limits on all zones
+    group_weights: Floats | None = None  # under a priority
 
     @classmethod
     def of(cls, program: Program, fractional: Fractional) -> Self:
         """The relaxation that the paper's LP has solved already, where that states every rule."""
         assert fractional.priced is not None
-        prices = fractional.priced.prices[:, program.problem.groups.signature]
-        priced = np.where(program.choices, program.objective.costs + prices, np.inf)
+        signature = program.problem.groups.signature
+        prices, row_weights = fractional.priced.without_ties(program.problem)
+        costs = program.objective.costs
+        if row_weights is not None:
+            costs = costs * row_weights[signature]
+        priced = np.where(program.choices, costs + prices[:, signature], np.inf)
         least = priced.min(axis=0)
         shares = fractional.flow.parts[fractional.flow.owner].T
         return cls(program, float(least.sum()), priced - least, shares)
@@ -129,6 +136,40 @@ class Moves:
         """What each move adds to the sum of a table of zones x rows."""
         return table[self.zones, self.rows].astype(float) - table[self.base[self.rows], self.rows]
 
+    def add_objective(self, unit: float, penalty: float | None = None) -> float:
+        """Add the variables, with the program's objective in this unit, but for a constant.
+
+        Returns that constant. For `penalty`, see `add_variables`.
+        """
+        objective = self.program.objective
+        changes = self.change(objective.costs) / unit
+        at_base = at(objective.costs, self.base)
+        sharing = objective.sharing
+        if sharing is None:
+            self.add_variables(changes, 1 / unit, penalty)
+            return float(at_base.sum())
+
+        # One more variable, the last, is at least each group's total. It is all of the objective.
+        self.add_variables(np.zeros(self.count), 1 / unit, penalty)
+        others = self.model.width - self.count
+        self.model.add_columns(np.ones(1))
+        count = len(sharing.shares)
+        in_totals = sharing.stakes[sharing.groups.signature[self.rows]].T * changes
+        blocks = [
+            sparse.csr_array(in_totals),
+            sparse.csr_array((count, others)),
+            -np.ones((count, 1)),
+        ]
+        self.model.add_rows(-np.inf, -sharing.totals(at_base) / unit, sparse.hstack(blocks))
+        return 0.0
+
+    def group_weights(self) -> Floats | None:
+        """Under a priority, the prices of the groups' totals in the last solution."""
+        sharing = self.program.objective.sharing
+        if sharing is None:
+            return None
+        return sharing.group_weights(-self.model.duals[-len(sharing.shares) :])
+
     def add_variables(self, costs: Floats, soft_cost: float, penalty: float | None = None) -> None:
         """Add the moves at these costs, and each soft limit's excess at `soft_cost` a person.
 
@@ -159,34 +200,42 @@ def relax(program: Program) -> Relaxation:
     base = (costs + _tie_break(program)).argmin(axis=0)
     chosen = np.arange(len(costs))[:, None] == base  # the pairs that the LP has so far
     shares = chosen.astype(float)
-    bound = float(costs.min(axis=0).sum())
+    bound = float(program.objective.total(costs.min(axis=0)))
     proof = costs  # the costs plus charges that give the bound
+    sharing = program.objective.sharing
+    if sharing:  # the worst-off group's least total, which others' pairs add nothing to
+        totals = sharing.totals(costs.min(axis=0))
+        proof = _weighted(program, sharing.group_weights(totals == totals.max()))
     if not (program.limits.size or program.rules.plan_rows):  # nothing holds any row back
         return Relaxation(program, bound, proof - proof.min(axis=0), shares)
 
     penalties = list(PENALTIES)
     typical = people[people > 0].mean()
-    prices = None
+    prices = group_weights = None
     for _ in range(MOST_PASSES):
         progress.report("Bounding what is possible")
         moves = Moves(program, base, chosen, presolve="off")
-        moves.add_variables(moves.change(costs) / unit, 1 / unit, penalties[0] / typical)
+        moves.add_objective(unit, penalties[0] / typical)
         moves.model.solve_known_feasible()
         shares = moves.shares()
         prices = _prices(moves)
-        over = moves.model.values[moves.count :] * moves.unit  # each limit's excess, in people
+        group_weights = moves.group_weights()
+        # Each limit's excess, in people.
+        over = moves.model.values[moves.count :][: moves.limited] * moves.unit
         is_penalised = over[~moves.is_soft].max(initial=0) > program.problem.groups.tolerance
         if is_penalised and _rules_out(program, prices * ~moves.is_soft):
             return impossible
 
         charges, credit = _charges(program, prices)
-        priced = costs + charges
+        priced = (costs if group_weights is None else _weighted(program, group_weights)) + charges
         least = priced.min(axis=0)
         credit += 1e-14 * (np.abs(least).sum() + abs(credit))  # what rounding can add
         if least.sum() - credit > bound:
             bound = float(least.sum() - credit)
             proof = priced
-        total = (shares * program.objective.costs).sum() + over[moves.is_soft].sum()
+        spent = shares * program.objective.costs
+        total = sharing.total(spent.sum(axis=0)) if sharing else spent.sum()
+        total += over[moves.is_soft].sum()
         if not is_penalised and total - bound <= GAP * abs(bound - program.objective.reference):
             break
 
@@ -197,7 +246,15 @@ def relax(program: Program) -> Relaxation:
             penalties.pop(0)
         else:
             break
-    return Relaxation(program, bound, proof - proof.min(axis=0), shares, prices)
+    return Relaxation(program, bound, proof - proof.min(axis=0), shares, prices, group_weights)
+
+
+def _weighted(program: Program, group_weights: Floats) -> Floats:
+    """Zones x rows: the costs under these group weights; infinite for a pair that is no choice."""
+    sharing = program.objective.sharing
+    assert sharing
+    row_weights = sharing.row_weights(group_weights)[sharing.groups.signature]
+    return np.where(program.choices, program.objective.costs * row_weights, np.inf)
 
 
 def _prices(moves: Moves) -> Floats:

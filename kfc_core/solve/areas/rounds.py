@@ -102,13 +102,15 @@ class Rounds:
             return Found(search.cool(self.method.seed, number, stays_near), found.bound)
 
     def _key(self) -> Hashable:
-        """What tells this search from others whose settings differ only in the bounds and floor."""
+        """What tells this search from others whose settings differ only in their fairness."""
         program = self.relaxed.program
         layout = program.layout
         on_all_zones = np.array([row.limit for row in program.rules.plan_rows])
         arrays = program.loads, program.limits, on_all_zones, layout.centers, layout.positions
         contents = hash(tuple(array.tobytes() for array in arrays))
-        return self.gap, program.soft, self.relaxed.pairs, contents
+        priority = program.problem.priority if program.problem.has_priority else 0
+        is_shared = program.objective.sharing is not None
+        return self.gap, program.soft, self.relaxed.pairs, contents, priority, is_shared
 
 
 def search_from(

@@ -26,7 +26,7 @@ def with_smallest_radius(
     placer: Placer, program: Program, floor: float, known: Ints | None
 ) -> Rounded:
     """The labels with the smallest radius found, from `floor` up. `known` are labels to beat."""
-    search = _RadiusSearch(placer, program, floor, known)
+    search = _RadiusSearch(placer, program.unshared(), floor, known)
     search.probe_quickly()
     is_proven = search.try_to_prove()
     if search.best is None:
@@ -35,6 +35,9 @@ def with_smallest_radius(
     # The total only breaks ties, so it is worth a full search only where that is quick.
     relaxed = search.relaxed(search.high)
     tie_breaker = placer if relaxed.pairs <= TINY_PAIRS else search.quick_placer
+    if program.objective.sharing:  # or where it is what a priority asks for
+        relaxed = relax(program.within(search.radii[search.high]))
+        tie_breaker = placer
     cheaper = tie_breaker.cheapest(relaxed, search.best).labels
     labels = search.best if cheaper is None else cheaper
     if is_proven or program.problem.limits.on_shape:

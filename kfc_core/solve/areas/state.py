@@ -3,8 +3,11 @@
 Every limit is a *slot*: each zone's rules, then the limits on all zones together, and last the
 border. The search may break a limit, at a penalty. Its energy is the total, plus the penalties,
 plus a little for ties. A *soft* slot is no limit: its excess is a part of the total.
+
+Under a priority, the largest of the groups' totals takes the place of the sum of costs.
 """
 
+import math
 from typing import NamedTuple
 
 from kfc_core.model.arrays import Bools, Floats, Ints
@@ -20,7 +23,13 @@ class Tables(NamedTuple):
     costs: Floats  # rows x zones; infinite where a row may not go
     ties: Floats  # rows x zones: what decides among equal totals
     loads: Floats  # rows x zone rules
-    plan_loads: Floats  # rows x zones x limits on all zones together
+    marks: Floats  # rows x zones x the different tables that the limits on all zones mark with
+    marks_of: Ints  # for each of those limits, which of the tables is its own
+    plan_weights: Floats  # rows x those limits
+    stakes: (
+        Floats  # rows x groups: what a row's cost counts for in their totals; none unless shared
+    )
+    group_weights: Floats  # the LP's, or even ones
     is_soft: Bools  # for each slot
     first_neighbour: Ints  # where each row's run begins in `neighbours`
     neighbours: Ints  # the rows that each row touches
@@ -33,6 +42,7 @@ class State(NamedTuple):
     rows_in: Ints  # the number of rows in each zone
     excess: Floats  # by how much each slot is over its limit
     penalty: Floats  # what a unit of each slot's excess adds to the energy
+    group_totals: Floats  # under a priority
     score: Floats  # the total, the ties, and the number of broken limits
     dials: Floats  # the width of `_hinge`, and the weights of ties and of the border
 
@@ -44,15 +54,20 @@ def shift(tables: Tables, state: State, row: int, zone: int, commit: bool) -> fl
     rules = tables.loads.shape[1]
     cost = tables.costs[row, zone] - tables.costs[row, old]
     tie = tables.ties[row, zone] - tables.ties[row, old]
-    energy = cost + tie * state.dials[TIE_WEIGHT]
+    energy = cost
+    if len(state.group_totals) and cost != 0:
+        energy, cost = _share(tables, state, row, cost, commit)
+    energy += tie * state.dials[TIE_WEIGHT]
     for rule in range(rules):
         load = tables.loads[row, rule]
         if load != 0:
             energy += _press(tables, state, zone * rules + rule, load, commit)
             energy += _press(tables, state, old * rules + rule, -load, commit)
     first_slot = len(state.rows_in) * rules
-    for rule in range(tables.plan_loads.shape[2]):
-        load = tables.plan_loads[row, zone, rule] - tables.plan_loads[row, old, rule]
+    for rule in range(len(tables.marks_of)):
+        table = tables.marks_of[rule]
+        marked = tables.marks[row, zone, table] - tables.marks[row, old, table]
+        load = marked * tables.plan_weights[row, rule]
         energy += _press(tables, state, first_slot + rule, load, commit)
     border = 0.0  # neighbours in the old zone become border, and those in the new one cease to be
     for place in range(tables.first_neighbour[row], tables.first_neighbour[row + 1]):
@@ -66,6 +81,36 @@ def shift(tables: Tables, state: State, row: int, zone: int, commit: bool) -> fl
         state.score[TOTAL] += cost
         state.score[TIES] += tie + border
     return energy + border * state.dials[BORDER_WEIGHT]
+
+
+@inlined
+def _share(
+    tables: Tables, state: State, row: int, cost: float, commit: bool
+) -> tuple[float, float]:
+    """The changes of energy and of the shared total if this row costs so much more.
+
+    The energy rounds the corners of the maximum (log-sum-exp). Where they are wide, it is the mean
+    of the groups' totals under their weights, so that a move can trade one group for another.
+    """
+    totals = state.group_totals
+    before = after = -math.inf
+    for group in range(len(totals)):
+        before = max(before, totals[group])
+        after = max(after, totals[group] + cost * tables.stakes[row, group])
+    energy = after - before
+    width = state.dials[WIDTH]
+    if width > 0:
+        near_before = near_after = 0.0
+        for group in range(len(totals)):
+            moved = totals[group] + cost * tables.stakes[row, group]
+            weight = tables.group_weights[group]
+            near_before += weight * math.exp((totals[group] - before) / width)
+            near_after += weight * math.exp((moved - after) / width)
+        energy += width * math.log(near_after / near_before)
+    if commit:
+        for group in range(len(totals)):
+            totals[group] += cost * tables.stakes[row, group]
+    return energy, after - before
 
 
 @inlined

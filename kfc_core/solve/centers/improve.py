@@ -6,7 +6,9 @@ from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
+from kfc_core.model.sharing import Sharing
 from kfc_core.solve.centers.moves import move_centers
+from kfc_core.solve.centers.reweighing import better_on, reweighed
 from kfc_core.solve.people.assignment.fractional import Fractional, assign, has_room
 
 WORTH_A_ROUND = 3e-4  # a smaller gain in the total ends the alternation
@@ -31,8 +33,11 @@ def effort(problem: Problem, part: float = 1.0) -> tuple[int, int]:
 
 def improve(problem: Problem, best: Fractional, rounds: int, swaps: int) -> Fractional:
     """Alternate assigning people and moving centers; with sites, also try so many swaps."""
-    best = _alternate(problem, best, rounds)
-    if problem.space.facilities is None:
+    if problem.sharing:
+        best = reweighed(problem, best, rounds, ROUND_GAP)
+    else:
+        best = _alternate(problem, best, rounds)
+    if not _can_swap(problem):
         return best
     tried = {frozenset(best.layout.centers.tolist())}
     while swaps > 0:
@@ -44,7 +49,7 @@ def improve(problem: Problem, best: Fractional, rounds: int, swaps: int) -> Frac
             progress.report("Trying other sites")
             tried.add(choice)
             swaps -= 1
-            trial = assign(problem, layout, like=best, gap=ROUND_GAP, cutoff=best.radius)
+            trial = _trial(problem, layout, best)
             if trial and _gain(trial, best) > 1e-9:
                 best = _alternate(problem, trial, rounds)
                 break  # and rank the swaps from there
@@ -82,16 +87,31 @@ def _alternate(problem: Problem, best: Fractional, rounds: int) -> Fractional:
     stride = STRIDE if best.layout.free else 1.0
     for number in range(rounds):
         progress.report("Moving centers to their clusters", number / rounds)
-        layout = move_centers(problem, best.layout, best.flow, stride)
+        weights = best.priced.group_weights if best.priced else None
+        layout = move_centers(problem, best.layout, best.flow, stride, weights)
         if layout.is_like(best.layout):
             break
-        trial = assign(problem, layout, like=best, gap=ROUND_GAP, cutoff=best.radius)
+        trial = _trial(problem, layout, best)
         gain = _gain(trial, best) if trial else 0
         if trial and gain > 0:
             best = trial
         if gain < WORTH_A_ROUND:
             break
     return best
+
+
+def _can_swap(problem: Problem) -> bool:
+    """Whether to try swaps. Among rows, the start has had them already, but with no priority."""
+    if problem.space.facilities is not None:
+        return True
+    return problem.shares_cost and not problem.centers_are_means and problem.n**2 <= SWAP_WORK
+
+
+def _trial(problem: Problem, layout: Layout, best: Fractional) -> Fractional | None:
+    """The assignment to these centers, or None once it is clear that it cannot beat the best."""
+    if problem.sharing:
+        return better_on(problem, layout, best, ROUND_GAP)
+    return assign(problem, layout, like=best, gap=ROUND_GAP, cutoff=best.radius)
 
 
 def _gain(trial: Fractional, best: Fractional) -> float:
@@ -117,15 +137,22 @@ def _promising_swaps(problem: Problem, best: Fractional) -> list[Ints]:
     offered = problem.costs(others)
     held = problem.costs(layout)
     prices = best.priced.prices[:, problem.groups.signature]
+    sharing = problem.sharing and problem.sharing.with_ties()
+    weights: Floats | float = 1.0
+    if sharing and best.priced.group_weights is not None:
+        weights = sharing.row_weights(best.priced.group_weights)[problem.groups.signature]
     guess = np.full((len(sites), problem.k), np.inf)  # of the total, for each new and old site
     for old in range(kept, problem.k):
         rest = np.delete(held + prices, old, axis=0).min(axis=0, initial=np.inf)
-        guess[:, old] = np.minimum(offered + prices[old], rest).sum(axis=1)
+        guess[:, old] = (np.minimum(offered + prices[old], rest) * weights).sum(axis=1)
         nearest = np.delete(layout.distances, old, axis=0).min(axis=0, initial=np.inf)
         radius_after = np.minimum(others.distances, nearest).max(axis=1)
         guess[radius_after > best.radius, old] = np.inf
     if not problem.goal.minimax:
-        guess[_swap_totals(offered, held) >= best.priced.total] = np.inf
+        unruled = _swap_totals(offered, held, sharing)
+        guess[unruled >= best.priced.total] = np.inf
+        if sharing:  # the weights do not see a group that the swap would make the worst off
+            guess = np.maximum(guess, unruled)
     order = np.argsort(guess, axis=None, kind="stable")[: int(np.isfinite(guess).sum())]
     slots = np.arange(problem.k)
     pairs = zip(*np.unravel_index(order, guess.shape), strict=True)
@@ -143,11 +170,18 @@ def _closed_sites(problem: Problem, layout: Layout) -> Ints:
     return sites[np.argsort(-demand[sites], kind="stable")[:most]]
 
 
-def _swap_totals(offered: Floats, held: Floats) -> Floats:
+def _swap_totals(offered: Floats, held: Floats, sharing: Sharing | None) -> Floats:
     """Offered x held sites: the total after that swap, with everyone at their cheapest site."""
     nearest = held.argmin(axis=0)
     first = held.min(axis=0)
     second = np.partition(held, 1, axis=0)[1] if len(held) > 1 else np.full(len(first), np.inf)
     added = np.minimum(offered, first)
     lost = np.minimum(offered, second) - added
-    return added.sum(axis=1)[:, None] + lost @ np.eye(len(held))[nearest]
+    if sharing is None:
+        return added.sum(axis=1)[:, None] + lost @ np.eye(len(held))[nearest]
+    stakes = sharing.stakes[sharing.groups.signature]
+    by_group = added @ stakes
+    members = [nearest == old for old in range(len(held))]
+    return np.column_stack(
+        [(by_group + lost[:, rows] @ stakes[rows]).max(axis=1) for rows in members]
+    )

@@ -6,6 +6,7 @@ from kfc_core.model.arrays import Floats, Ints, chunks
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.today import zone_means
+from kfc_core.solve.centers.fair_lloyd import balancing_weights
 from kfc_core.solve.centers.greedy import recenter
 from kfc_core.solve.people.assignment.flow import Flow, sum_by_class
 
@@ -15,23 +16,39 @@ MEDIAN_STEPS = 6  # toward that median
 HALVINGS = 8  # of a mean's step, at most, to keep it within the longest distance
 
 
-def move_centers(problem: Problem, layout: Layout, flow: Flow, stride: float = 1.0) -> Layout:
+def move_centers(
+    problem: Problem,
+    layout: Layout,
+    flow: Flow,
+    stride: float = 1.0,
+    group_weights: Floats | None = None,
+) -> Layout:
     """Move each center to the middle of the people whom this flow gives it.
 
-    A mean goes `stride` times the way there. Other centers jump to the best candidate.
+    A mean goes `stride` times the way there. Other centers jump to the best candidate. Under a
+    priority, people count by these `group_weights`; without them, means find their own.
     """
+    if problem.sharing and layout.free and group_weights is None:
+        group_weights = balancing_weights(problem, layout, flow)
+    pulls = problem.groups.people
+    if problem.sharing and group_weights is not None:
+        row_weights = problem.sharing.with_ties().row_weights(group_weights)
+        pulls = pulls * row_weights[problem.groups.signature]
     if layout.free:
-        return _toward_means(problem, layout, flow, stride)
+        return _toward_means(problem, layout, flow, stride, pulls)
     kept = len(problem.limits.keep)
     if problem.goal.minimax:
         return Layout(layout.space, recenter(layout, flow.main_center, kept))
     centers = layout.centers.copy()
     parts = flow.parts
     for cluster in range(kept, problem.k):
-        weights = parts[flow.owner, cluster] * problem.groups.people
-        members = np.flatnonzero(weights > 1e-9)
+        part = parts[flow.owner, cluster]
+        people = part * problem.groups.people
+        members = np.flatnonzero(people > 1e-9)
         if len(members):
-            centers[cluster] = _best_candidate(problem, centers, cluster, members, weights[members])
+            weights = part[members] * pulls[members]
+            size = people[members].sum()
+            centers[cluster] = _best_candidate(problem, centers, cluster, members, weights, size)
     return Layout(layout.space, centers)
 
 
@@ -44,20 +61,25 @@ def centers_amid(problem: Problem, labels: Ints) -> Layout:
     means = Layout.at(space, space.coordinates(zone_means(space.people, labels, people, problem.k)))
     if problem.centers_are_means:
         return means
-    members = Flow(labels, np.zeros(problem.k, np.intp), np.eye(problem.k))
+    members = Flow.of_labels(labels, problem.k)
     is_member = labels == np.arange(problem.k)[:, None]
     rows = np.where(is_member, means.distances, np.inf).argmin(axis=1)
     return move_centers(problem.with_limits(max_distance=None), Layout(space, rows), members)
 
 
-def _toward_means(problem: Problem, layout: Layout, flow: Flow, stride: float) -> Layout:
-    """Move each center `stride` times the way to its cluster's mean. An empty cluster's stays."""
+def _toward_means(
+    problem: Problem, layout: Layout, flow: Flow, stride: float, pulls: Floats
+) -> Layout:
+    """Move each center `stride` times the way to its cluster's mean. An empty cluster's stays.
+
+    `pulls` says how much each row counts.
+    """
     space = problem.space
-    people = problem.groups.people
     parts = flow.parts
-    weighted = space.people.T * people if problem.groups.are_areas else space.people.T
+    are_uneven = problem.groups.are_areas or problem.sharing
+    weighted = space.people.T * pulls if are_uneven else space.people.T
     sums = parts.T @ sum_by_class(flow.owner, weighted, len(parts))
-    sizes = parts.T @ np.bincount(flow.owner, people, len(parts))
+    sizes = parts.T @ np.bincount(flow.owner, pulls, len(parts))
     here = layout.space.sites[layout.centers]
     means = sums / np.maximum(sizes, 1e-9)[:, None]
     steps = np.where(sizes[:, None] > 1e-9, means - here, 0) * stride
@@ -74,16 +96,16 @@ def _toward_means(problem: Problem, layout: Layout, flow: Flow, stride: float) -
 
 
 def _best_candidate(
-    problem: Problem, centers: Ints, cluster: int, members: Ints, weights: Floats
+    problem: Problem, centers: Ints, cluster: int, members: Ints, weights: Floats, size: float
 ) -> int:
-    """The candidate with the least total cost for these members, who count by their `weights`."""
+    """The candidate with the least total cost for these members, who count by their `weights`.
+
+    It must have `size` seats.
+    """
     space = problem.space
     seats = problem.limits.seats
     there = space.people.take(members, axis=0)
-    if seats is None:
-        usable = np.ones(len(space.sites), dtype=bool)
-    else:
-        usable = seats >= weights.sum() - 1e-6
+    usable = np.ones(len(space.sites), dtype=bool) if seats is None else seats >= size - 1e-6
     usable[centers] = False
     pool = np.flatnonzero(usable)
     if space.is_metric and len(pool) > SHORTLIST and len(pool) * len(members) > ALL_TRIED:

@@ -8,7 +8,7 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.solve.areas.placing import place_whole_rows
-from kfc_core.solve.areas.program import at
+from kfc_core.solve.areas.program import Program, at
 from kfc_core.solve.centers.improve import (
     SLIDER_EFFORT,
     effort,
@@ -94,7 +94,9 @@ def _prove(
     total = _total(best) if best else np.inf
     if best and can_be_valued(problem):
         best = assign(problem, best.layout, like=best, gap=PROOF_GAP) or best
-        values = value_sites(problem, best.layout, _total(best))
+        assert best.priced
+        _, row_weights = best.priced.without_ties(problem)
+        values = value_sites(problem, best.layout, _total(best), row_weights)
         if values.bound < _total(best) * (1 - PROVEN):
             for centers in values.suggested:
                 best = _better(problem, best, centers)
@@ -131,7 +133,7 @@ def _whole_total(problem: Problem, layout: Layout, seed: int) -> float:
         labels = place_whole_rows(problem, layout, Method(seed=seed).quick()).labels
     except NoPlanError:
         return np.inf
-    return float(at(problem.costs(layout), labels).sum())
+    return float(Program.of(problem, layout).objective.total(at(problem.costs(layout), labels)))
 
 
 def _better(problem: Problem, best: Fractional, centers: Ints) -> Fractional:

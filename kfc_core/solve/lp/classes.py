@@ -62,3 +62,4 @@ class Solution:
     amounts: Floats  # classes x centers
     shortfall: float  # people by which it misses the rules, summed
     prices: Floats  # centers x signatures: what the rules charge for one row there
+    group_weights: Floats | None = None  # under a priority; see model/sharing.py

@@ -72,6 +72,11 @@ class Model:
     def set_row_bounds(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
         _check(self._highs.changeRowsBounds(*_at(rows, lower, upper)))
 
+    def set_entries(self, rows: Ints, columns: Ints, values: Floats) -> None:
+        """Change these entries of the matrix. The basis is kept."""
+        for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
+            _check(self._highs.changeCoeff(*entry))
+
     def make_integer(self, columns: Ints) -> None:
         self._integer = True
         kinds = np.ones(len(columns), dtype=np.uint8)
@@ -110,6 +115,11 @@ class Model:
     def solve_known_feasible(self) -> None:
         if not self.solve():
             raise SolverError(failure_message("numerical trouble"))
+
+    @property
+    def width(self) -> int:
+        """The number of variables."""
+        return int(self._highs.getNumCol())
 
     @property
     def values(self) -> Floats:

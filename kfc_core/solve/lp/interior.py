@@ -38,12 +38,8 @@ CORRECTORS = 2  # Gondzio's, at most, in one step
 REFINEMENTS = 2  # of one direction, at most, to mend rounding errors
 
 
-def solve_interior(quotas: Quotas, classes: Classes, costs: Floats | None) -> Solution | None:
-    """Minimise these costs (classes x centers, near 1) within the rules; or else the shortfall.
-
-    Returns None if the method does not converge.
-    """
-    path = _Path(quotas, classes, costs)
+def follow(path: "Path") -> Solution | None:
+    """The solution at the end of this path, or None if the method does not converge."""
     best = path.primal, path.dual
     least_error = np.inf
     idle_steps = 0
@@ -76,7 +72,7 @@ class _Direction(NamedTuple):
         return min(self.primal_length, self.dual_length)
 
 
-class _Path:
+class Path:
     """The point that follows the central path.
 
     `primal` holds x, room and over; `dual` holds their reduced costs, in the same places. Only the
@@ -84,6 +80,7 @@ class _Path:
     """
 
     def __init__(self, quotas: Quotas, classes: Classes, costs: Floats | None) -> None:
+        """It leads to the least of these costs (classes x centers, near 1), or else shortfall."""
         self.quotas = quotas
         self.classes = classes
         self._seeks_cost = costs is not None
@@ -103,7 +100,7 @@ class _Path:
         pairs, rules = len(self._class), len(self._limits)
         self._x = slice(pairs)
         self._room = slice(pairs, pairs + rules)
-        self._over = slice(pairs + rules, None)
+        self._over = slice(pairs + rules, pairs + 2 * rules)
         self._stiffness = PULL / self._per_pair(self._size)
         self._drift = np.zeros(pairs)  # how far that pull has bent each reduced cost
         self.primal, self.dual = self._first_point(costs)
@@ -222,7 +219,7 @@ class _Path:
 
     def _direction(self, newton: Newton, wish: Floats) -> _Direction:
         """The changes for which ``move + ratio * shift = wish``, and every equation holds."""
-        x, room, over = self._x, self._room, self._over
+        x = self._x
         ratio = self._ratio
         move = wish.copy()
         shift = np.zeros(len(wish))
@@ -231,19 +228,31 @@ class _Path:
         shift[x] = self._per_pair(self._per_class(move[x]) / self._class_ratio)
         move[x] -= ratio[x] * shift[x]
         for refinement in range(1 + REFINEMENTS):
-            missed = self._loads(move[x]) + self._residual + move[room] - move[over]
+            missed = self._missed(move)
             if refinement > 0 and np.abs(missed).sum() < max(MET / 10, self._shortfall / 100):
                 break
-            multipliers = newton.solve(missed.reshape(self.quotas.limits.shape)).ravel()
-            charges = self._charges(multipliers)
-            charges -= self._per_pair(self._per_class(ratio[x] * charges) / self._class_ratio)
-            more = np.concatenate([charges, multipliers, -multipliers])
+            more = self._mending(newton, missed)
             shift += more
             move -= ratio * more
         shift[x] += self._stiffness * move[x] - self._drift
         return _Direction(
             move, shift, _longest_step(self.primal, move), _longest_step(self.dual, shift)
         )
+
+    def _missed(self, move: Floats) -> Floats:
+        """By how much each rule's equation would be off after this move."""
+        return self._loads(move[self._x]) + self._residual + move[self._room] - move[self._over]
+
+    def _mending(self, newton: Newton, missed: Floats) -> Floats:
+        """The shift of the dual values that mends these equations."""
+        multipliers = newton.solve(missed.reshape(self.quotas.limits.shape)).ravel()
+        charges = self._within_class(self._charges(multipliers))
+        return np.concatenate([charges, multipliers, -multipliers])
+
+    def _within_class(self, charges: Floats) -> Floats:
+        """Each pair's charge above its class's mean, since only that moves anybody."""
+        means = self._per_class(self._ratio[self._x] * charges) / self._class_ratio
+        return charges - self._per_pair(means)
 
     def _per_pair(self, of_classes: Floats) -> Floats:
         """For each pair, the value of its class."""

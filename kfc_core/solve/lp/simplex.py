@@ -11,6 +11,8 @@ slack variable: the people by which it is missed. With move[c, j] the rows of cl
 This is the LP of distributor.py, restricted to the pairs that are allowed so far.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -36,6 +38,7 @@ class Simplex:
         slack = -indicator(np.flatnonzero(rows.is_rule), rows.count)
         self._slack_columns = problem.k + np.arange(slack.shape[1])
         self._first_move = problem.k + slack.shape[1]
+        self._first_class_row = rows.count
         self._last_slack: Floats | None = None  # of the last solve, if that was for shortfall
         self._model = Model(presolve="off", simplex_strategy=PRIMAL_SIMPLEX)
         self._model.add_rows(*rows.limits())
@@ -61,7 +64,8 @@ class Simplex:
         rows, classes = self._rows, self.classes
         at_home = classes.totals(self.problem.groups.signature_count).T
         self._model.set_row_bounds(np.arange(rows.count), *rows.limits(at_home))
-        self._model.set_row_bounds(rows.count + np.arange(len(classes)), -np.inf, classes.size)
+        class_rows = self._first_class_row + np.arange(len(classes))
+        self._model.set_row_bounds(class_rows, -np.inf, classes.size)
 
     def _set_costs(self, costs: Floats, moves: Ints) -> None:
         """Hold the rules from now on, and charge each move what it costs more than home."""
@@ -69,9 +73,11 @@ class Simplex:
             self._model.set_column_bounds(self._slack_columns, 0, np.maximum(self._last_slack, 0))
             self._model.set_costs(self._slack_columns, 0)
         if len(moves):
-            source = self._move_class
-            extra = costs[source, self._move_center] - costs[source, self.classes.home[source]]
-            self._model.set_costs(moves, extra)
+            self._model.set_costs(moves, self._extra(costs, self._move_class, self._move_center))
+
+    def _extra(self, costs: Floats, source: Ints, target: Ints) -> Floats:
+        """What each of these moves of a class to a center costs more than staying at home."""
+        return costs[source, target] - costs[source, self.classes.home[source]]
 
     def _amounts(self, moved: Floats) -> Floats:
         """Classes x centers: where everyone is after these amounts have moved."""
@@ -94,7 +100,7 @@ class Simplex:
 
     def _catch_up(self) -> None:
         """Add a row for each new class, and a variable for each new pair."""
-        classes, rows = self.classes, self._rows
+        classes = self.classes
         if len(classes) > self._classes_in_model:
             self._model.add_rows(-np.inf, classes.size[self._classes_in_model :])
         self._classes_in_model = len(classes)
@@ -104,9 +110,14 @@ class Simplex:
         source, target = np.nonzero(new)
         if not len(source):
             return
-        signatures = classes.signature[source]
-        shift = rows.people(signatures, target) - rows.people(signatures, classes.home[source])
-        matrix = sparse.vstack([shift, indicator(source, len(classes))], "csc")
+        blocks = [self._in_limits(source, target), indicator(source, len(classes))]
+        matrix = sparse.vstack(blocks, "csc")
         self._model.add_columns(np.zeros(len(source)), matrix=matrix)
         self._move_class = np.concatenate([self._move_class, source])
         self._move_center = np.concatenate([self._move_center, target])
+
+    def _in_limits(self, source: Ints, target: Ints) -> Any:
+        """A column for each of these moves, of its entries above the classes' rows."""
+        rows, classes = self._rows, self.classes
+        signatures = classes.signature[source]
+        return rows.people(signatures, target) - rows.people(signatures, classes.home[source])

@@ -43,12 +43,15 @@ def can_be_valued(problem: Problem) -> bool:
     return len(problem.space.sites) * problem.n * FEWEST_STEPS <= WORK
 
 
-def value_sites(problem: Problem, known: Layout, target: float) -> SiteValues:
+def value_sites(
+    problem: Problem, known: Layout, target: float, row_weights: Floats | None = None
+) -> SiteValues:
     """Climb to the best bound within the work allowed.
 
-    `target` is the total on the `known` sites, which sets the length of the steps.
+    `target` is the total on the `known` sites, which sets the length of the steps. Under a
+    priority, each signature's costs count by its entry in `row_weights`.
     """
-    relaxed = _Lagrangian(problem)
+    relaxed = _Lagrangian(problem, row_weights)
     rewards = relaxed.costs[known.centers].min(axis=0)
     point = np.concatenate([rewards, np.zeros(relaxed.limits.size)])
     penalties = slice(problem.n, None)  # the part of a point that must not be negative
@@ -85,13 +88,14 @@ def value_sites(problem: Problem, known: Layout, target: float) -> SiteValues:
 class _Lagrangian:
     """The bound as a function of a *point*: the rewards u, and then the penalties m."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, row_weights: Floats | None) -> None:
         layout = Layout(problem.space, np.arange(len(problem.space.sites)))
         rules = problem.rules_at(layout.centers)
         self.k = problem.k
-        self.costs = np.where(
-            layout.distances <= problem.longest_trip, problem.costs(layout), np.inf
-        )
+        costs = problem.costs(layout)
+        if row_weights is not None:
+            costs = costs * row_weights[problem.groups.signature]
+        self.costs = np.where(layout.distances <= problem.longest_trip, costs, np.inf)
         self.weights = rules.weights[problem.groups.signature]  # rows x rules
         self.limits = rules.limits  # sites x rules
         self.keep = np.array(problem.limits.keep, dtype=np.intp)

@@ -9,6 +9,8 @@ y[j] = 1 if site j is open, and x[j, i] be the part of row i that goes there:
                 sum_i load[i, q] x[j, i] <= limit[j, q] y[j]    for each site j and rule q
                 the rules on the whole assignment, such as a limit on moves
                 sum_j y[j] = k, and y[j] = 1 for a site that must be kept
+
+Under a priority, the objective is one more variable, which is at least each group's total.
 """
 
 import numpy as np
@@ -18,9 +20,11 @@ from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints, chunks, kept_first
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
+from kfc_core.model.sharing import Sharing
 from kfc_core.solve.areas.program import Program
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model, WorkLimitError, integer_unit
+from kfc_core.solve.people.assignment.nearest import Priced
 from kfc_core.solve.people.assignment.trips import Trips
 
 SITE_PAIRS = 16_000  # sites x rows; the program has a variable and a row for each
@@ -31,11 +35,22 @@ OPTIONS = {"mip_rel_gap": 1e-6, "mip_feasibility_tolerance": 1e-8}
 RESCALE = 1e-3  # a total this far under the known one is solved again, in its own scale
 
 
-def priced_bound(problem: Problem, layout: Layout, prices: Floats) -> float:
+def priced_bound(problem: Problem, layout: Layout, priced: Priced) -> float:
     """Everyone at their best center under cost plus price: no fair total on them is smaller."""
     trips = Trips(problem, layout)
-    parts = chunks(problem.n, problem.k)
-    return sum(trips.priced(part, prices, problem.longest_trip).min(axis=0).sum() for part in parts)
+    prices, row_weights = priced.without_ties(problem)
+    return sum(
+        trips.priced(part, prices, problem.longest_trip, row_weights).min(axis=0).sum()
+        for part in chunks(problem.n, problem.k)
+    )
+
+
+def proven_bound(problem: Problem, layout: Layout, priced: Priced) -> float:
+    """The LP's own bound; but where that counts a tie-break, the one that its prices prove."""
+    sharing = problem.sharing
+    if sharing and sharing.with_ties().priority < sharing.priority:
+        return priced_bound(problem, layout, priced)
+    return priced.bound
 
 
 def best_sites(
@@ -52,14 +67,21 @@ def best_sites(
     program = Program.of(problem.on_clusters(len(among)), Layout(problem.space, among))
     # A pair that alone costs more than the known total would only spoil the solver's scale.
     costs = np.where(program.rules.allowed, program.objective.costs, np.inf)
-    sites, rows = np.nonzero((costs <= total * (1 + 1e-9)) & (costs < np.inf))
+    is_useful = costs < np.inf
+    alone = np.where(is_useful, costs, 0)
+    if problem.sharing:
+        alone *= problem.sharing.stakes.max(axis=1)[problem.groups.signature]
+    sites, rows = np.nonzero(is_useful & (alone <= total * (1 + 1e-9)))
     pairs = len(rows)
     costs = costs[sites, rows]
     unit = integer_unit(costs, total)
     y_columns = pairs + np.arange(len(among))
 
     model = _site_model(program, sites, rows, problem.k)
-    model.set_costs(np.arange(pairs), costs / unit)
+    if problem.sharing:
+        _minimise_shared_total(model, problem.sharing, rows, costs / unit)
+    else:
+        model.set_costs(np.arange(pairs), costs / unit)
     if is_whole and pairs <= WHOLE_PAIRS:
         model.make_integer(np.arange(pairs + len(among)))
     else:
@@ -81,6 +103,15 @@ def best_sites(
     if found < RESCALE * costs.max(initial=0):
         return best_sites(problem, among, chosen, 2 * found, is_whole)
     return chosen, float(np.clip(model.integer_bound * unit, 0, total))
+
+
+def _minimise_shared_total(model: Model, sharing: Sharing, rows: Ints, costs: Floats) -> None:
+    """The model's first columns are pairs of these rows, which have these costs."""
+    count = len(sharing.shares)
+    in_totals = sparse.csr_array(sharing.stakes[sharing.groups.signature[rows]].T * costs)
+    blocks = [in_totals, sparse.csr_array((count, model.width - len(rows))), -np.ones((count, 1))]
+    model.add_columns(np.ones(1))
+    model.add_rows(-np.inf, np.zeros(count), sparse.hstack(blocks))
 
 
 def _site_model(program: Program, sites: Ints, rows: Ints, k: int) -> Model:

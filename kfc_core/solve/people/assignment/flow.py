@@ -1,6 +1,7 @@
 """A fractional assignment: how many people of each class go to each center."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -14,6 +15,11 @@ class Flow:
     owner: Ints  # each person's class
     signature: Ints  # each class's signature
     amounts: Floats  # classes x centers: the people who go there
+
+    @classmethod
+    def of_labels(cls, labels: Ints, k: int) -> Self:
+        """Whole clusters as a flow, with a class for each. It knows nothing of signatures."""
+        return cls(labels, np.zeros(k, np.intp), np.eye(k))
 
     @property
     def main_center(self) -> Ints:

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kfc_core import progress
+from kfc_core.model.arrays import Floats
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.people.assignment.flow import Flow
@@ -51,18 +52,22 @@ def assign(
     nearest: bool = True,
     floor: float = 0.0,
     cutoff: float = np.inf,
+    weights: Floats | None = None,
 ) -> Fractional | None:
     """Assign everyone to these centers, in fractions.
 
     Returns None if the rules cannot be met, or only at a radius above `cutoff`. `like` is the
     answer to a similar problem, to start from. `floor` is a radius that the answer is known to
     need. The total is brought within `gap` of the least, but the radius goal skips that step
-    without `nearest`.
+    without `nearest`. Under a priority, group `weights` make the total a plain weighted sum.
     """
     longest = min(problem.longest_trip, cutoff)
     if layout.radius > longest or not has_room(problem, layout):
         return None
-    lp = GrowingLP(problem, layout, cold_cost=like is None)
+    holds_weights = weights is not None
+    if like and like.priced and not holds_weights:
+        weights = like.priced.group_weights
+    lp = GrowingLP(problem, layout, like is None, weights, holds_weights)
     if problem.goal.minimax:
         progress.report("Finding the smallest fair radius")
     else:

@@ -5,6 +5,9 @@ reaches. Most are never used. This LP starts with few classes and pairs, and spl
 when its prices show that they should move. Its objective is first the shortfall against the rules,
 then the goal's total cost. This is column generation; lp/distributor.py states the full LP, and
 lp/simplex.py or lp/interior.py solves each round's.
+
+Under a priority, each solve also gives a weight to each row's cost. Prices are then divided by it,
+so that a person's best center is still the one with the least cost plus price.
 """
 
 from functools import cached_property
@@ -16,8 +19,10 @@ from kfc_core.model.arrays import Floats, Ints, chunks, classify
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.lp.classes import Classes, Solution
-from kfc_core.solve.lp.interior import solve_interior
+from kfc_core.solve.lp.interior import Path, follow
 from kfc_core.solve.lp.quotas import Quotas
+from kfc_core.solve.lp.shared_interior import SharedPath
+from kfc_core.solve.lp.shared_simplex import SharedSimplex
 from kfc_core.solve.lp.simplex import Simplex
 from kfc_core.solve.people.assignment.flow import Flow, sum_by_class
 from kfc_core.solve.people.assignment.lp_choice import suits_interior
@@ -35,11 +40,27 @@ MOST_SINGLE_DISTANCES = 50_000_000  # rows x k, up to which each row may be a cl
 class GrowingLP:
     """The LP on given centers. A caller alternates `solve` and `offer` until nobody gains."""
 
-    def __init__(self, problem: Problem, layout: Layout, cold_cost: bool = False) -> None:
-        """`cold_cost` announces that cost will be minimised, with no prices to start from."""
+    def __init__(
+        self,
+        problem: Problem,
+        layout: Layout,
+        cold_cost: bool = False,
+        group_weights: Floats | None = None,
+        holds_weights: bool = False,
+    ) -> None:
+        """`cold_cost` announces that cost will be minimised, with no prices to start from.
+
+        Under a priority, `group_weights` are a first guess. With `holds_weights` they stay, and the
+        LP minimises the plain sum that they weigh, which is quicker.
+        """
         self.problem = problem
         self.layout = layout
         self.trips = Trips(problem, layout)
+        self.sharing = problem.sharing and problem.sharing.with_ties()
+        self.group_weights = group_weights  # the latest
+        if self.sharing and group_weights is None:
+            self.group_weights = self.sharing.even_weights
+        self.finds_weights = self.sharing is not None and not holds_weights
         self.proof: tuple[float, Floats] | None = None  # a bound on the total, with its prices
         self._aimed_at: float | None = None  # the radius of the last call of `aim`
         self._simplex: Simplex | None = None
@@ -55,6 +76,10 @@ class GrowingLP:
         self._by_interior = suits_interior(problem, broken, totals.sum(axis=1), cold_cost)
         is_sparse = n < SPARSE * totals.size and n * k <= MOST_SINGLE_DISTANCES
         self.is_long = n >= LONG and not (is_sparse and self._by_interior)
+        # Whether `aim` makes each row a class of its own, and does not band them. New weights can
+        # move whole crowds, which bands hold in a few variables.
+        suits_bands = self.is_long or (self.sharing is not None and not is_sparse)
+        self._has_class_per_row = self._by_interior and not suits_bands
 
     @cached_property
     def classes(self) -> Classes:
@@ -84,7 +109,39 @@ class GrowingLP:
 
     @property
     def total_cost(self) -> float:
-        return float((self._solved.amounts * self._mean_costs()).sum())
+        """What the LP makes small, in the last solution."""
+        totals = self.group_totals
+        if totals is None:
+            return float((self._solved.amounts * self._mean_costs()).sum())
+        return self.total_of(totals)
+
+    @property
+    def group_totals(self) -> Floats | None:
+        """Under a priority, each group's total in the last solution."""
+        if self.sharing is None:
+            return None
+        costs = (self._solved.amounts * self._mean_costs()).sum(axis=1)
+        by_signature = np.bincount(self.classes.signature, costs, len(self.sharing.stakes))
+        return by_signature @ self.sharing.stakes
+
+    def total_of(self, group_totals: Floats) -> float:
+        """The shared total; or their weighted mean, if the weights are held."""
+        if self.finds_weights or self.group_weights is None:
+            return float(group_totals.max())
+        return float(group_totals @ self.group_weights)
+
+    @property
+    def row_weights(self) -> Floats | None:
+        """For each signature, what a row's cost counts for. None without a priority."""
+        if self.sharing is None or self.group_weights is None:
+            return None
+        return self.sharing.row_weights(self.group_weights)
+
+    def paid(self, prices: Floats) -> tuple[float, float]:
+        """What all rows pay in the last solution, unweighted: in costs, and in these prices."""
+        amounts = self._solved.amounts
+        in_prices = (amounts * prices.T[self.classes.signature]).sum()
+        return float((amounts * self._mean_costs()).sum()), float(in_prices)
 
     @property
     def main_centers(self) -> Ints:
@@ -104,12 +161,13 @@ class GrowingLP:
         if prices is not None and not self._has_class_per_row:
             self.classes, _ = in_bands(self.trips, prices, radius)  # their bound is another LP's
         else:
-            estimate = estimate_prices(self.trips, self._quotas, radius)
+            estimate = estimate_prices(self.trips, self._quotas, radius, self.row_weights)
             if self._has_class_per_row:
                 self.classes, bound = one_by_one(self.trips, estimate, radius)
             else:
                 self.classes, bound = in_bands(self.trips, estimate.prices, radius)
-            self.proof = bound, estimate.prices
+            if self.sharing is None:  # else that bound lacks the weights
+                self.proof = bound, estimate.prices
         self._aimed_at = radius
         self._simplex = None
 
@@ -122,13 +180,13 @@ class GrowingLP:
                 self.aim(radius)
                 self.classes.allowed |= feasible_pairs
         self._cost_sums = self.trips.cost_sums(self.classes)
+        if self.finds_weights:  # the costs now enter the constraints
+            self._simplex = None
 
     def solve(self) -> Floats:
         """Solve, and return the price of a person at each center (centers x signatures)."""
         if self._seeks_cost:
-            unit = self.trips.unit
-            self._solution = self._solve_for(self._mean_costs() / unit)
-            return self._solution.prices * unit
+            return self._solve_for_cost()
         if self.nearest_will_do and self.starts_nearest:
             at_home = self.classes.allowed * self.classes.size[:, None]
             self._solution = Solution(at_home, 0.0, self.zero_prices())
@@ -183,23 +241,41 @@ class GrowingLP:
         """Whether the objective is the goal's total by now, and no longer the shortfall."""
         return self._cost_sums is not None
 
-    @property
-    def _has_class_per_row(self) -> bool:
-        """Whether `aim` makes each row a class of its own, and does not band them."""
-        return self._by_interior and not self.is_long
+    def _solve_for_cost(self) -> Floats:
+        unit = self.trips.unit
+        costs = self._mean_costs() / unit
+        if self.row_weights is not None and not self.finds_weights:
+            costs *= self.row_weights[self.classes.signature, None]
+        self._solution = self._solve_for(costs)
+        if self.finds_weights:
+            self.group_weights = self._solution.group_weights
+        prices = self._solution.prices * unit
+        return prices if self.row_weights is None else prices / self.row_weights
 
     def _solve_for(self, costs: Floats | None) -> Solution:
         """By the interior-point method if that suits and converges, and else by simplex."""
         if self._by_interior:
-            solution = solve_interior(self._quotas, self.classes, costs)
+            solution = follow(self._new_path(costs))
             if solution is not None:
                 return solution
             self._by_interior = False
         if self._simplex is None:
-            self._simplex = Simplex(self.problem, self.layout.centers, self.classes)
+            self._simplex = self._new_simplex(costs)
             if costs is not None:
                 self._simplex.solve(None)  # it needs a feasible basis first
         return self._simplex.solve(costs)
+
+    def _new_path(self, costs: Floats | None) -> Path:
+        if costs is None or not self.finds_weights:
+            return Path(self._quotas, self.classes, costs)
+        assert self.sharing and self.group_weights is not None
+        return SharedPath(self._quotas, self.classes, costs, self.sharing, self.group_weights)
+
+    def _new_simplex(self, costs: Floats | None) -> Simplex:
+        if costs is None or not self.finds_weights:
+            return Simplex(self.problem, self.layout.centers, self.classes)
+        assert self.sharing
+        return SharedSimplex(self.problem, self.layout.centers, self.classes, self.sharing, costs)
 
     @cached_property
     def _quotas(self) -> Quotas:

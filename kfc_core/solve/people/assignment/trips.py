@@ -29,12 +29,16 @@ class Trips:
         """
         return self.problem.costs(self.layout)
 
+    @property
+    def least_costs(self) -> Floats:
+        """Each row's cost with no rule at all."""
+        if self._follow_distance:
+            return self.problem.goal.costs(self.layout.nearest_distance)
+        return self.costs.min(axis=0)
+
     @cached_property
     def least_total(self) -> float:
-        """The total cost with no rule at all."""
-        if self._follow_distance:
-            return float(self.problem.goal.costs(self.layout.nearest_distance).sum())
-        return float(self.costs.min(axis=0).sum())
+        return float(self.least_costs.sum())
 
     @cached_property
     def unit(self) -> float:
@@ -50,11 +54,17 @@ class Trips:
             return distances, self.problem.goal.costs(distances)
         return distances, columns(self.costs, rows)
 
-    def priced(self, rows: slice | Ints, prices: Floats, radius: float) -> Floats:
-        """Centers x these rows: cost plus price, and huge beyond the radius."""
+    def priced(
+        self, rows: slice | Ints, prices: Floats, radius: float, row_weights: Floats | None = None
+    ) -> Floats:
+        """Centers x these rows: cost plus price, and huge beyond the radius.
+
+        Each signature's costs are multiplied by its entry in `row_weights`, if they are given.
+        """
         distances, costs = self.block(rows)
-        priced = prices.take(self.problem.groups.signature[rows], axis=1)
-        priced += costs
+        signature = self.problem.groups.signature[rows]
+        priced = prices.take(signature, axis=1)
+        priced += costs if row_weights is None else costs * row_weights[signature]
         if distances.max(initial=0) > radius:
             rule_out(priced, distances > radius)
         return priced

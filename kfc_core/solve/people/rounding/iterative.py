@@ -36,20 +36,25 @@ def round_randomly(flow: Flow, rng: np.random.Generator) -> Ints:
 
 
 def round_iteratively(
-    flow: Flow, members: Ints, costs: Floats | Trips, hold_sizes: bool = False
+    flow: Flow,
+    members: Ints,
+    costs: Floats | Trips,
+    hold_sizes: bool = False,
+    row_weights: Floats | None = None,
 ) -> Ints:
     """Bera et al.'s rounding: misses a bound by at most 4Δ+3 people, and under 2 when Δ is 1.
 
     `members` holds the Δ groups of each signature, and `costs` is centers x people. With Δ = 1 the
     first solve is a min-cost flow, and is already whole. With `hold_sizes`, each size ends at its
     floor or ceiling, so whole-number limits on it hold; only the rules on groups are ever dropped.
+    `row_weights` say what each signature's costs count for.
     """
     labels = flow.main_center
     is_used = flow.amounts > WHOLE
     is_split = is_used.sum(axis=1) > 1
     if is_split.any():
         split = _SplitClasses(flow, is_split, is_used, costs)
-        split.hand_out(split.whole_amounts(members, hold_sizes), labels)
+        split.hand_out(split.whole_amounts(members, hold_sizes, row_weights), labels)
     return labels
 
 
@@ -83,13 +88,15 @@ class _SplitClasses:
         else:
             self.trip_costs = costs[where, who]
 
-    def whole_amounts(self, members: Ints, hold_sizes: bool) -> Floats:
+    def whole_amounts(self, members: Ints, hold_sizes: bool, row_weights: Floats | None) -> Floats:
         """For each pair, its amount rounded up or down."""
         whole = np.floor(self.amounts + WHOLE)
         fractions = self.amounts - whole
         has_fraction = fractions > WHOLE
         if has_fraction.any():
             mean_costs = np.add.reduceat(self.trip_costs, self.first_trip) / self.trip_counts
+            if row_weights is not None:
+                mean_costs *= row_weights[self.signature[self.classes]]
             classes = self.classes[has_fraction]
             whole[has_fraction] += _round_fractions(
                 fractions[has_fraction],

@@ -12,6 +12,7 @@ from kfc_core.model.constants import PEOPLE_TOLERANCE
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.people.assignment.trips import Trips
+from kfc_core.solve.people.rounding.spending import spending_of
 
 WORK_PER_STEP = 500_000  # larger tables of moves get proportionally fewer steps
 POLISH_STEPS = 200  # detours that are taken back at the end, at most
@@ -33,11 +34,15 @@ def repair(
     one person, the total cost stays within `budget`. When no move helps, the broken rules gain
     weight until one does, which leads the search out of local minima. A size may be broken on the
     way, which lets people swap places, but never in the answer.
+
+    Under a priority the total is the shared one. Rounding can upset that, so it is always polished.
     """
-    if problem.max_violation(labels) == 0:
+    if problem.max_violation(labels) == 0 and not problem.sharing:
         return labels
     state = _Repair(problem, layout, labels, radius)
     patience = max(10, patience * WORK_PER_STEP // max(WORK_PER_STEP, state.extra.size))
+    if problem.sharing:  # a move that leaves the worst-off group as it is should stay possible
+        budget = max(budget, state.total)
     # No move is free, so fewer people are moved.
     toll = radius / 20 if problem.goal.minimax else state.total / problem.n / 10
     _descend(state, patience, budget, toll or 1.0)
@@ -57,9 +62,11 @@ def _descend(state: "_Repair", patience: int, budget: float, toll: float) -> Non
         is_budgeted = best.largest < 1
         room = budget - state.total if is_budgeted else np.inf
         change = state.penalty_changes()
-        moves = np.flatnonzero((change < -1e-9) & (state.extra <= room) & (state.extra < np.inf))
+        added = state.spending.added_by(state.extra)
+        moves = np.flatnonzero((change < -1e-9) & (added <= room) & (added < np.inf))
         if len(moves):
-            value = -change.flat[moves] / (np.maximum(state.extra.flat[moves], 0) + toll)
+            cost = np.maximum(added.flat[moves], state.extra.flat[moves]).clip(0)
+            value = -change.flat[moves] / (cost + toll)
             since_best.append(state.take(moves[value.argmax()]))
         else:
             state.stress_broken_rules()
@@ -104,10 +111,10 @@ def _movable(problem: Problem, layout: Layout, labels: Ints, radius: float) -> I
 
 
 def _polish(state: "_Repair") -> None:
-    """Take back detours: moves that shorten a trip and leave both clusters within bounds."""
+    """Take back detours: moves that lower the total and leave both clusters within bounds."""
     for _ in range(POLISH_STEPS):
         clean = (state.leave[:, :, None] == 0) & (state.join[:, None, :] == 0)
-        saving = np.where(clean, state.extra, 0)
+        saving = np.where(clean, state.spending.added_by(state.extra), 0)
         if saving.min() >= 0:
             return
         state.take(int(saving.argmin()))
@@ -132,7 +139,7 @@ class _Repair:
         signatures = problem.groups.signature_count
         trips = Trips(problem, layout)
         self.totals = problem.groups.totals(labels, k).astype(float)  # centers x signatures
-        self.total = float(trips.cost_at(labels).sum())
+        self.spending = spending_of(problem, trips.cost_at(labels))
 
         rules = problem.rules_at(layout.centers)
         self.weights = rules.weights
@@ -146,7 +153,7 @@ class _Repair:
         self.signature = problem.groups.signature[pool]
         self.cell = (self.signature * k + self.labels).astype(np.int32)  # (signature, from)
 
-        # For each move, what it adds to the total cost.
+        # For each move, what it adds to that person's cost.
         current = costs[self.labels, np.arange(len(pool))]
         extra = np.full((k, signatures * k), np.inf)
         for target, row in zip(extra, self.costs, strict=True):
@@ -163,6 +170,10 @@ class _Repair:
         self.leave = np.zeros((signatures, k))
         for center in range(k):
             self._rescore(center)
+
+    @property
+    def total(self) -> float:
+        return self.spending.total
 
     def score(self) -> _Score:
         """The violations of the share bounds; infinite while a limit on size is broken."""
@@ -194,7 +205,7 @@ class _Repair:
         k = self.k
         source = self.labels[person]
         signature = self.signature[person]
-        self.total += self.costs[target, person] - self.costs[source, person]
+        self.spending.add(signature, self.costs[target, person] - self.costs[source, person])
         self.labels[person] = target
         self.cell[person] = signature * k + target
         for center, step in ((source, -1), (target, 1)):
