@@ -184,6 +184,7 @@ def read_groups(page, truth, figures):
 def read_costs(page, truth, figures):
     """A mean trip in two plans rests on those whose trips differ, and a share moved on movers."""
     are_shares = "Each group's share moved" in page.text
+    differences = Figures()  # they can be taken from each other, but not from those against today
     for line in page.table("Group", "In this plan"):
         name, (_, before, now) = line["Group"], line
         who = truth.everyone if name == "Everyone" else truth.group(name)
@@ -194,7 +195,8 @@ def read_costs(page, truth, figures):
             figures.share((*family, before), name, truth.moved_before, who, number(line[before]))
         elif line[before] != MARK:
             trips = truth.trips["plan"], truth.trips[before.lower()]
-            figures.mean((*family, before), name, who & ~np.isclose(*trips, 1e-12, 0), 1)
+            differences.mean(family, name, who & ~np.isclose(*trips, 1e-12, 0), 1)
+    figures.faults += differences.leaks()
 
 
 def read_list(page, truth, figures):

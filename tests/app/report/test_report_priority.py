@@ -2,6 +2,7 @@
 
 import pytest
 
+from kfc_app.report import curve
 from kfc_app.report.build import build_report
 from kfc_core.audit import verdict, worst_off
 from kfc_core.audit.cautions import findings
@@ -11,6 +12,11 @@ from tests.published import MARK, number, read_report
 
 TABLE = people(120)
 NO_BOUNDS = {"use_delta": False, "alpha": 1.0, "beta": 0.0}
+
+
+@pytest.fixture(autouse=True)
+def no_curves(monkeypatch):
+    monkeypatch.setattr(curve, "LITTLE_WORK", 0)
 
 
 def solved(table=TABLE, **settings):
