@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import advanced, areas_files, teams
+from kfc_app.dashboard.controls import advanced, areas_files, priority, teams
 from kfc_app.dashboard.controls.base import JobControls
 from kfc_app.dashboard.controls.options import other_rules
 from kfc_app.dashboard.job_controls import CONTROLS
@@ -121,6 +121,7 @@ def _more_settings(controls: JobControls, table: Table | None, dataset: Dataset 
     with st.container():
         controls.rules(dataset)
         other_rules(dataset)
+        priority.in_sidebar(dataset)
     with st.container():
         if table and session().example:  # its columns are right already, so they come late
             controls.columns(table)

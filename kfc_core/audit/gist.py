@@ -21,7 +21,7 @@ def cost_sentence(result: Result, unit: str) -> str:
     if result.plain_objective > (1 + NOTICEABLE) * baseline.plain_objective:
         old, new = told_apart(baseline.plain_objective, result.plain_objective)
         return f"Cost: the {measure} grows from {old} to {new} {goal_unit}."
-    if not baseline.max_violation:
+    if not (baseline.max_violation or result.problem.has_priority):
         return "Fairness is free here: these bounds hold without it."
     stays = f"the {measure} stays near {figure(result.plain_objective)} {goal_unit}"
     if not result.people_moved:

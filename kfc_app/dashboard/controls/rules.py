@@ -6,15 +6,19 @@ from kfc_app.dashboard.controls import areas, today
 from kfc_app.dashboard.controls.options import option_widget
 from kfc_app.dashboard.shell.state import session
 from kfc_app.jobs import JOBS
+from kfc_core.model.priority import PRIORITY
 from kfc_core.model.rules import EQUAL_SIZES, LARGEST_SIZE, LONGEST_DISTANCE, SMALLEST_SIZE
-from kfc_core.notices import figure
+from kfc_core.notices import figure, percent
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.settings import Settings
 
 
 def in_force(goal_text: str = "") -> None:
     """A line that names the rules in force, as their widgets may be folded away."""
-    parts = [text for text in (limits_text(session().settings), goal_text) if text]
+    settings = session().settings
+    parts = [text for text in (limits_text(settings), goal_text) if text]
+    if settings.request.priority:
+        parts.append(f"{percent(settings.request.priority)} {PRIORITY.label.lower()}")
     with st.container():
         if parts:
             st.caption(f"In force: {', '.join(parts)}.")

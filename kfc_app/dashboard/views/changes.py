@@ -9,7 +9,6 @@ from kfc_app.dashboard.shell.display import plain, show_chart, show_table
 from kfc_app.dashboard.shell.running import remembered
 from kfc_app.figures.plan_changes import changes_chart, segregation_chart
 from kfc_core.audit import segregation
-from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.changes import changed_rows
 from kfc_core.audit.compactness import shape_sentences
 from kfc_core.notices import counted
@@ -34,8 +33,7 @@ def summary(analysis: Analysis) -> None:
         show_chart(changes_chart(analysis), "changes")
     with right:
         show_chart(segregation_chart(result), "segregation")
-    burden = plain(burden_sentence(result, unit))
-    st.markdown(f"{trips} {burden} **Clusters** lists every change, and what each group pays.")
+    st.markdown(f"{trips} **Clusters** lists every change, and what each group pays.")
 
 
 def shapes(analysis: Analysis) -> None:

@@ -7,10 +7,11 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices, show_picture
 from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.views import teams
+from kfc_app.dashboard.views import sharing, teams
 from kfc_app.dashboard.work.sources import switch_job
 from kfc_app.figures.mixing import mixing_chart
 from kfc_app.jobs import JOBS, REZONE
+from kfc_app.jobs.group.job import has_usual_goal
 from kfc_app.jobs.sites.job import needs_reach
 from kfc_core.audit import verdict
 from kfc_core.audit.cautions import ALLOW_MISSES, all_notices, findings, wrong_question
@@ -49,7 +50,14 @@ def with_picture(analysis: Analysis) -> None:
     with st.container(gap="xsmall"):  # so that the picture keeps its place
         teams.not_teams(analysis)
         notices(analysis)
+    # The screen that opens has no room for another button. Whoever chose a goal is past that.
+    is_opening = has_usual_goal(analysis.settings)
+    with st.container():
+        if not is_opening:
+            sharing.render(analysis)
     _picture(analysis, lopsided.group if lopsided else binding)
+    if is_opening:
+        sharing.render(analysis)
 
 
 def headline(analysis: Analysis) -> None:

@@ -16,7 +16,7 @@ from kfc_app.dashboard.shell.downloads import assignment_downloads, report_downl
 from kfc_app.dashboard.shell.running import current_analysis
 from kfc_app.dashboard.shell.saving import about_the_project, project_download
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.views import changes, first_screen, result_map, searching, teams
+from kfc_app.dashboard.views import changes, first_screen, result_map, searching, sharing, teams
 from kfc_app.dashboard.views.clusters import EDIT
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.figures.reach_by_group import reach_chart
@@ -30,7 +30,7 @@ from kfc_core.model.goals import goal_named
 from kfc_core.notices import figure, listing
 from kfc_core.study.analysis import Analysis
 
-BLIND_MEANING = "“Without fairness” is the same settings, solved with no bounds and no floor."
+BLIND_MEANING = "“Without fairness” is the same settings, with no bounds, floor or priority."
 
 
 def render() -> None:
@@ -43,6 +43,8 @@ def render() -> None:
     if dataset.sites and state.job == SITES:  # they are the answer, so they come before the map
         _sites(analysis)
     _map(analysis, is_folded=has_picture and not can_be_drawn(dataset))
+    if not has_picture:
+        sharing.render(analysis)
     if _is_own_work() and st.button("Edit this plan", icon=":material/edit:"):
         st.session_state.clusters_tab = EDIT
         st.switch_page("pages/clusters.py")

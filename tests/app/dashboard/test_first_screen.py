@@ -98,6 +98,19 @@ def test_no_group_of_dots_is_drawn_wholly_over_another():
     assert sum(len(layer.x) for layer in layers[-3:]) < 60
 
 
+def test_the_offer_to_share_the_cost_and_both_sliders_are_one_setting():
+    app = start()
+    assert "“income: lower” bears the highest cost" in text(app)
+    assert settings(click(app, "Share the cost")).request.priority == 1
+    visit(app, "clusters", "Who pays")
+    assert app.slider(key="who_pays_priority").value == 1
+    app.session_state.clusters_tab = "Who pays"  # AppTest forgets the open tab
+    assert (
+        ran(app.slider(key="who_pays_priority").set_value(0.5)).slider(key="priority").value == 0.5
+    )
+    assert settings(click(visit(app, "overview"), "Stop sharing")).request.priority == 0
+
+
 def test_head_counts_as_a_protected_attribute_get_no_tick():
     rng = np.random.default_rng(0)
     total = rng.integers(200, 900, 80)

@@ -1,0 +1,60 @@
+"""Who bears the cost, with the offer to share it; or what the priority bought, with a way back."""
+
+from contextlib import suppress
+
+import streamlit as st
+
+from kfc_app.dashboard.shell.display import plain
+from kfc_app.dashboard.shell.running import solve_remembering_refusal, working
+from kfc_app.dashboard.shell.state import session
+from kfc_core.audit.cautions import wrong_question
+from kfc_core.audit.sharing import bearer, priority_effect
+from kfc_core.errors import KFCError
+from kfc_core.model.priority import PRIORITY
+from kfc_core.model.result import Result
+from kfc_core.study.analysis import Analysis
+
+OFFER_HELP = (
+    f"Sets “{PRIORITY.label}” to 100%. That lowers the highest cost of any group as far as the "
+    "rules allow, and others may pay more. “Who pays”, on Clusters, has a slider for less."
+)
+
+
+def render(analysis: Analysis) -> None:
+    """The box on Overview. It is left out where no group stands out and no priority is on."""
+    with st.container():  # always there, so that the page below keeps its place
+        if wrong_question(analysis):
+            return
+        result, unit = analysis.result, analysis.dataset.unit
+        is_solved = not session().plan
+        if is_solved and result.problem.has_priority:
+            without = without_priority(analysis)
+            effect = priority_effect(result, without, unit) if without else ""
+            _box(effect or "The worst-off group has priority.", "Stop sharing", 0.0)
+        elif found := bearer(result, unit):
+            is_offered = is_solved and found.can_be_relieved
+            _box(found.sentence, "Share the cost" if is_offered else "", 1.0)
+
+
+def _box(text: str, button: str, priority: float) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", border=True, key="who_pays"):
+        st.markdown(f"**Who pays?** {plain(text)}", width="stretch")
+        if button:
+            st.button(
+                button,
+                "share_cost",
+                help=OFFER_HELP if priority else "Sets the priority back to 0.",
+                on_click=session().update,
+                kwargs={"priority": priority},
+            )
+
+
+def without_priority(analysis: Analysis) -> Result | None:
+    """The solver's result for the same settings at priority 0, if the one on screen has more."""
+    state = session()
+    if state.plan or not analysis.result.problem.has_priority:
+        return None
+    with suppress(KFCError), working():  # a search can miss a plan that exists
+        settings = analysis.settings.changed(priority=0.0)
+        return solve_remembering_refusal(state.study, settings).result
+    return None
