@@ -15,6 +15,7 @@ from kfc_app.figures.chart import (
     label,
     named_axis,
 )
+from kfc_app.figures.naming import haloed
 from kfc_core.audit.sharing import costs_before
 from kfc_core.model.arrays import Floats
 from kfc_core.model.result import Result
@@ -77,16 +78,18 @@ def group_cost_chart(result: Result, unit: str, without_priority: Result | None 
 
 def _bars(title: str, costs: Floats, names: list[str], is_share: bool) -> Trace:
     show = percent if is_share else figure
+    texts = ["" if np.isnan(cost) else show(cost) for cost in costs]
     return {
         "type": "bar",
         "orientation": "h",
         "name": title,
         "x": costs,
         "y": np.arange(len(names)),
-        "text": ["" if np.isnan(cost) else show(cost) for cost in costs],
+        "text": [haloed(text) for text in texts],  # as the dashed line may cross it
+        "customdata": texts,
         "textposition": "outside",
         "constraintext": "none",
         "cliponaxis": False,
         "hovertext": [label(name) for name in names],
-        "hovertemplate": "%{hovertext}: %{text}",
+        "hovertemplate": "%{hovertext}: %{customdata}",
     }

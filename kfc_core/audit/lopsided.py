@@ -44,8 +44,9 @@ def _widest_gap(earlier: Result, binding: int) -> tuple[int, int]:
     gaps = np.abs(shares(earlier.counts, earlier.sizes) - groups.shares)[clusters, missed]
     is_sizeable = earlier.sizes[clusters] >= max(HANDFUL, 0.01 * groups.population)
     is_of_attribute = np.isin(missed, groups.by_attribute[groups.attribute_of(binding)])
-    # The last key counts first. A tiny cluster is lopsided by chance, and two groups have one gap.
-    widest = np.lexsort([missed == binding, gaps.round(9), is_sizeable, is_of_attribute])[-1]
+    is_minority = groups.shares[missed] <= 0.5  # a majority's gap only mirrors the others'
+    # The last key counts first. A tiny cluster is lopsided by chance.
+    widest = np.lexsort([gaps, is_minority, is_sizeable, is_of_attribute])[-1]
     return int(clusters[widest]), int(missed[widest])
 
 
