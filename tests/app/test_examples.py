@@ -1,12 +1,14 @@
+import pandas as pd
 import pytest
 
 from data import generate
-from kfc_app.dashboard.lesson import lesson_on
+from kfc_app.dashboard.lesson import lesson_on, shared_out
 from kfc_app.examples import DATA, catalogue
 from kfc_app.figures.joiners import frequency_table
 from kfc_core.audit.cautions import all_notices
 from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.study.analysis import Study
+from tests.helpers import ROOT
 
 
 @pytest.mark.parametrize("key", catalogue())
@@ -35,6 +37,30 @@ def test_fairness_visibly_raises_the_radius_in_the_town():
     town = catalogue()["town"]
     result = Study(town.people, town.sites).analyse(town.preset).result
     assert result.radius > 1.5 * result.unconstrained.radius
+
+
+def costs_by_race(analysis, result):
+    """Each pupil's squared distance from their center, by race."""
+    dataset = analysis.dataset
+    race = list(dataset.table.column("race").cells(dataset.rows))
+    away = dataset.space.points - result.cluster_centers[result.labels]
+    return pd.Series((away**2).sum(axis=1), index=race)
+
+
+def test_the_lesson_plan_is_right_about_who_pays():
+    cheapest, shared = shared_out(0.0), shared_out(1.0)
+    unmixed = costs_by_race(cheapest, cheapest.result.baseline).groupby(level=0).mean()
+    costs, costs_shared = (costs_by_race(one, one.result) for one in (cheapest, shared))
+    mixed = costs.groupby(level=0).mean()
+    payer, largest = (mixed / unmixed).idxmax(), costs.index.value_counts().idxmax()
+    assert costs_shared.groupby(level=0).mean().max() <= 0.85
+    assert 1 < costs_shared.mean() / costs.mean() < 1.1
+    assert (
+        f"{payer} pupils pay most: their cost goes from {unmixed[payer]:.2f} to "
+        f"{mixed[payer]:.2f}, and the largest group's from {unmixed[largest]:.2f} to "
+        f"{mixed[largest]:.2f}. At 100% no group's is above 0.85, and everyone's rises by under "
+        "a tenth."
+    ) in (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
 
 
 def test_appendix_c():

@@ -184,7 +184,7 @@ def _explain_idle_bounds(results: dict[str, Result], settings: Settings) -> None
 
 
 def _explain_idle_priority(results: dict[str, Result], dataset: Dataset) -> None:
-    """Say why a fair cost is the plan of no fairness, where the goal leaves nothing to share."""
+    """Say why a fair cost is the plan of no fairness, if it is."""
     if not _is_plan_of_no_fairness(FAIR_COST, results):
         return
     shared = results[FAIR_COST.title]
@@ -199,6 +199,8 @@ def _explain_idle_priority(results: dict[str, Result], dataset: Dataset) -> None
             "centers too."
         )
         _offer_goal(MEAN if dataset.sites else SQUARED)
+    else:
+        st.info(f"{same} No plan was found that is better for the worst-off group.")
 
 
 def _cards(solved: list[Kind], settings: Settings) -> None:

@@ -12,7 +12,6 @@ from kfc_app.dashboard.shell.display import plain, show_chart
 from kfc_app.dashboard.views import exercises
 from kfc_app.dashboard.views.radius import radius_slider, show_feasibility
 from kfc_app.figures import lesson as pictures
-from kfc_app.figures.chart import Chart
 from kfc_app.figures.circles import circles_chart
 from kfc_app.figures.flat_view import project
 from kfc_app.figures.joiners import frequency_table
@@ -83,11 +82,6 @@ def _halves() -> tuple[DeltaGenerator, DeltaGenerator]:
     return words, picture
 
 
-def _show(chart: Chart, key: str) -> None:
-    chart.figure.layout.dragmode = False  # so that a finger on the picture scrolls the page
-    show_chart(chart, key, large=True)
-
-
 def _problem(lesson: Lesson) -> None:
     result = lesson.analysis.result
     words, picture = _halves()
@@ -108,7 +102,7 @@ def _problem(lesson: Lesson) -> None:
             )
         )
     with picture:
-        _show(mixing_chart(lesson.analysis, 0, is_solved=False), "problem")
+        show_chart(mixing_chart(lesson.analysis, 0, is_solved=False), "problem", large=True)
 
 
 def _bounds(lesson: Lesson) -> None:
@@ -124,7 +118,9 @@ def _bounds(lesson: Lesson) -> None:
         )
     with picture:
         names = lesson.analysis.cluster_names
-        _show(pictures.bounds_chart(result, binding_group(result), names), "bounds")
+        show_chart(
+            pictures.bounds_chart(result, binding_group(result), names), "bounds", large=True
+        )
 
 
 def _centers(lesson: Lesson) -> None:
@@ -144,7 +140,7 @@ def _centers(lesson: Lesson) -> None:
     with picture:
         layout = Layout(result.layout.space, result.center_indices[:count])
         chart = pictures.greedy_chart(project(lesson.analysis.dataset), layout)
-        _show(chart, "greedy")
+        show_chart(chart, "greedy", large=True)
 
 
 def _circles(lesson: Lesson) -> None:
@@ -157,7 +153,7 @@ def _circles(lesson: Lesson) -> None:
         shortage = show_feasibility(analysis, lesson.joiners_at(radius), radius)
     with picture:
         chart = circles_chart(analysis.dataset, lesson.regions_at(radius), 0, shortage)
-        _show(chart, "circles")
+        show_chart(chart, "circles", large=True)
 
 
 def _joiners(lesson: Lesson) -> None:
@@ -174,7 +170,7 @@ def _joiners(lesson: Lesson) -> None:
         st.markdown(text)
         radius = radius_slider(lesson.analysis, "lesson_venn_radius")
     with picture:
-        _show(venn_chart(lesson.regions_at(radius), 0, None), "joiners")
+        show_chart(venn_chart(lesson.regions_at(radius), 0, None), "joiners", large=True)
 
 
 def _counts(lesson: Lesson) -> None:
@@ -251,7 +247,9 @@ def _search(lesson: Lesson) -> None:
                 f"{exact:.4g}."
             )
     with picture:
-        _show(pictures.search_chart(probes[:count], len(probes), exact, unit), "search")
+        show_chart(
+            pictures.search_chart(probes[:count], len(probes), exact, unit), "search", large=True
+        )
 
 
 def _rounding(lesson: Lesson) -> None:
@@ -275,7 +273,7 @@ def _rounding(lesson: Lesson) -> None:
                 "to see dice fail."
             )
     with picture:
-        _show(pictures.rounding_chart(misses, our_miss), "draws")
+        show_chart(pictures.rounding_chart(misses, our_miss), "draws", large=True)
 
 
 def _clusters(lesson: Lesson) -> None:
@@ -293,7 +291,7 @@ def _clusters(lesson: Lesson) -> None:
             )
         )
     with picture:
-        _show(mixing_chart(lesson.analysis, 0, dots=None), "final")
+        show_chart(mixing_chart(lesson.analysis, 0, dots=None), "final", large=True)
 
 
 def _who_pays(_: Lesson) -> None:
@@ -311,7 +309,7 @@ def _who_pays(_: Lesson) -> None:
         st.markdown(plain(_what_priority_does(analysis.result, cheapest)))
     with picture:
         chart = pictures.who_pays_chart(analysis.result, cheapest, analysis.dataset.unit)
-        _show(chart, "who_pays")
+        show_chart(chart, "who_pays", large=True)
 
 
 def _what_priority_does(result: Result, cheapest: Result) -> str:
@@ -320,7 +318,7 @@ def _what_priority_does(result: Result, cheapest: Result) -> str:
         return (
             f"The worst-off group's cost goes from {figure(cheapest.worst_cost)} to "
             f"{figure(result.worst_cost)}, and everyone's from {figure(cheapest.mean_cost)} to "
-            f"{figure(result.mean_cost)}. {verdict.headline(result)}"
+            f"{figure(result.mean_cost)}. The bounds on the mix stay the same."
         )
     groups = result.problem.groups
     rises = result.group_costs / result.baseline.group_costs - 1
