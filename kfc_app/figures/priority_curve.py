@@ -55,7 +55,8 @@ class PriorityChart:
         how += " Click a mark to adopt its priority. The axes need not start at 0."
         how += miss_note(points)
         how += self._note_on_small_groups(named)
-        x_axis = Axis(PRIORITY.label, ".0%", (-0.04, 1.04), hides_zero_line=True)
+        x_title = PRIORITY.label if len(panels) == 2 else "Priority"  # three leave less room
+        x_axis = Axis(x_title, ".0%", (-0.04, 1.04), hides_zero_line=True)
         return curve_chart(TITLE, how, x_axis, panels, self._table(points), height=430)
 
     def _trade(self, points: list[Point], current: Point | None) -> Panel:
@@ -82,7 +83,9 @@ class PriorityChart:
         lines = _current_mark(current, place)
         lines += plan_lines("Plans found", points, place, self._hover, PLANS)
         span = _span([point.objective for point in points])
-        return Panel(self.goal.measure, Axis(label(self.goal.unit(self.unit)), span=span), lines)
+        return Panel(
+            label(self.goal.measure + self.goal.unit_suffix(self.unit)), Axis("", span=span), lines
+        )
 
     def _end_labels(self, points: list[Point]) -> Line:
         """The priority at each end of the line, or one label where the ends would overprint."""
@@ -94,9 +97,18 @@ class PriorityChart:
         ):
             ends = [first]
             texts = texts[:1] if first is last else [" to ".join(texts)]
-        # The blanks keep a label clear of the diamond.
-        look = {"mode": "text", "text": [f"   {text}" for text in texts], **UNCLIPPED}
-        look["textposition"] = "top right"
+        left, right = _span([point.mean_cost for point in points])
+        side = "left" if first.mean_cost > left + 0.6 * (right - left) else "right"
+        look = (
+            UNCLIPPED
+            | {
+                "mode": "text",
+                "text": [
+                    f"    {text}    " for text in texts
+                ],  # blanks keep it clear of the diamond
+                "textposition": [f"top {side}", "bottom center"][: len(ends)],
+            }
+        )
         return Line("", [end.mean_cost for end in ends], [end.worst_cost for end in ends], look)
 
     def _hover(self, point: Point) -> str:
@@ -148,7 +160,7 @@ class PriorityChart:
         for group, symbol in zip(named, SYMBOLS, strict=False):
             lines.append(self._group_line(points, group, symbol))
         span = _span([cost for line in lines for cost in line.y if cost is not None])
-        unit = label(self.goal.cost_unit(self.unit))
+        unit = "" if self.cost_is_share else label(self.goal.cost_unit(self.unit))
         y_axis = Axis(unit, self.tick_format, span, hides_zero_line=True)
         return Panel(f"Each group's {self.goal.cost_name}", y_axis, lines)
 

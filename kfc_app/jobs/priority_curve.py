@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,12 @@ from kfc_core.notices import listing, percent
 from kfc_core.study.curve import Point
 from kfc_core.study.sweeps import PRIORITIES, PriorityCurve
 
+NOTICEABLE = 1e-3  # as a share of a cost
+ZIGZAG_NOTE = (
+    "Where the curve turns back, rounding to whole people or the luck of a search is the cause, "
+    "and not the priority. Read the trend."
+)
+
 
 class PriorityTradeOff(TradeOff):
     curve: PriorityCurve
@@ -40,7 +47,8 @@ class PriorityTradeOff(TradeOff):
         return Drawn(with_current(found, current, descending=False), current)
 
     def chart(self, drawn: Drawn, found: list[Point], is_finished: bool = True) -> Chart | None:
-        if not drawn.points:
+        """None where a report leaves just one of several plans: it would look like no trade."""
+        if not drawn.points or _count_plans(drawn.points) == 1 < _count_plans(found):
             return None
         painter = PriorityChart(self.curve.result.problem, self.curve.dataset.unit)
         return painter.chart(drawn.points, drawn.current)
@@ -108,7 +116,10 @@ class PriorityTradeOff(TradeOff):
 
     def notes(self, found: list[Point], result: Result | None) -> list[str]:
         notes = []
-        solved = {point.value for point in self.drawn(found, result).points}
+        points = self.drawn(found, result).points
+        if any(self._turns_back(lower, higher) for lower, higher in pairwise(points)):
+            notes.append(ZIGZAG_NOTE)
+        solved = {point.value for point in points}
         if unsolved := [percent(value) for value in PRIORITIES if value not in solved]:
             notes.append(
                 "No plan within your other rules was found for a priority of "
@@ -119,6 +130,12 @@ class PriorityTradeOff(TradeOff):
         elif not self.curve.is_solved_in_full:
             notes.append(QUICK_NOTE)
         return notes
+
+    def _turns_back(self, lower: Point, higher: Point) -> bool:
+        """Whether more priority raises the worst-off group's cost, or lowers everyone's."""
+        if higher.worst_cost > lower.worst_cost * (1 + NOTICEABLE):
+            return True
+        return self.goal.averages_cost and higher.mean_cost < lower.mean_cost * (1 - NOTICEABLE)
 
     @staticmethod
     def value_clicked(clicked: Mapping[str, Any]) -> float | None:
@@ -146,6 +163,11 @@ class PriorityTradeOff(TradeOff):
         spacing.add(self.people_counted(Point.of(result)), shows_current)
         spacing.add(self.people_counted(Point.of(result.baseline)), shows_blind)
         return (drawn if shows_current else replace(drawn, current=None)), spacing
+
+
+def _count_plans(points: list[Point]) -> int:
+    """How many different plans there are among these points."""
+    return len({(point.mean_cost, point.worst_cost) for point in points})
 
 
 def _movement(values: list[float], text: Callable[[float], str]) -> str:

@@ -86,7 +86,7 @@ class BoundTradeOff(TradeOff):
             how += " One far-off person can fix the radius while many others pay: watch all three."
         if curve.result.problem.has_priority:
             priority = percent(curve.result.problem.priority)
-            how += f" Every point has your priority of {priority}; the dashed line has none."
+            how += f" Every point has a priority of {priority}; the dashed line has none."
         how += miss_note(drawn.points)
         barred = []
         if is_finished and (unsolved := self._unsolved(found, drawn.current)):
