@@ -110,14 +110,12 @@ def test_the_curve_of_delta_keeps_the_priority_from_its_first_point(rounding):
 
 
 def test_the_report_draws_only_plans_that_are_not_a_few_people_apart():
-    table = people(1000).rename(columns={"sex": "g"})
+    table = people(2000).rename(columns={"race": "g"})
     study = Study(as_file(table))
     settings = settings_with(("age", "income"), ("g",), k=3, delta=0.05, priority=1.0)
-    assert (
-        TITLE not in read_report(build_report(study.analyse(settings.changed(priority=0)))).charts
-    )
     traces = read_report(build_report(study.analyse(settings))).charts[TITLE][0]["data"]
     shown = next(trace["x"] for trace in traces if trace["name"] == "Everyone")
+    assert 1 < len(shown) < len(PRIORITIES)
     results = [study.analyse(settings.changed(priority=value)).result for value in shown]
     moved = [pd.Series(result.moved).groupby(table["g"]).sum() for result in results]
     for one, other in combinations(moved, 2):

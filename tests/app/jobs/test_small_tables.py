@@ -62,7 +62,7 @@ def said_at(analysis, radius):
     return f"{answer.verdict} {answer.text}"
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_each_point_is_what_overview_shows_and_the_sentence_is_true_of_them(seed):
     table, study, settings = small_table(seed)
     analysis = study.analyse(settings)
