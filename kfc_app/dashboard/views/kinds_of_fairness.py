@@ -18,6 +18,7 @@ from kfc_app.dashboard.views.variants import show_card, solve_variants
 from kfc_app.dashboard.work.choices import only, without
 from kfc_app.dashboard.work.choosing import choose
 from kfc_app.dashboard.work.pinning import TODAY
+from kfc_core.audit.verdict import headline
 from kfc_core.model.goals import MEAN, SEGREGATION, SQUARED, Goal
 from kfc_core.model.priority import SMALL_GROUPS_LEFT_OUT, why_priority_is_idle
 from kfc_core.model.problem import Problem
@@ -52,7 +53,7 @@ def render() -> None:
         _scoreboard(results, dataset.unit)
         _explain_idle_bounds(results, settings)
         _explain_idle_priority(results, dataset)
-        _cards([kind for kind in KINDS if kind.title in results], settings)
+        _cards(results, settings)
 
 
 def _explain_no_comparison(problem: Problem) -> None:
@@ -203,15 +204,18 @@ def _explain_idle_priority(results: dict[str, Result], dataset: Dataset) -> None
         st.info(f"{same} No plan was found that is better for the worst-off group.")
 
 
-def _cards(solved: list[Kind], settings: Settings) -> None:
+def _cards(results: dict[str, Result], settings: Settings) -> None:
+    solved = [kind for kind in KINDS if kind.title in results]
     if not solved:
         return
     unmixed = "fewest moves" if kinds.mixes_by_goal(settings.request) else "no share bounds"
     for cell, kind in zip(st.columns(len(solved), border=True), solved, strict=True):
         mix = _mix_text(settings) if kind.mixes else unmixed
         adopt = partial(_adopt, kind) if kind.changes(settings) else None
+        text = f"With {mix}, and {priority_text(kind.priority)}."
+        if results[kind.title].max_violation:
+            text += f" {headline(results[kind.title])}"
         with cell:
-            text = f"With {mix}, and {priority_text(kind.priority)}."
             show_card(kind.title, text, "Use this plan", f"kind_{KINDS.index(kind)}", adopt)
 
 
