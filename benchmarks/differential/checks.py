@@ -48,7 +48,10 @@ def _of_plan(case: Case, model: Any) -> Iterator[Finding]:
             yield FALSE, f"the centers {sites} are not allowed"
     plan, trips = model.labels_[None], table[model.labels_, np.arange(truth.n)][None]
     kept = truth.rules(sites, plan, trips)
-    is_exact = case.options["rounding"] == "exact" or case.goal in ("segregation", "coverage")
+    rounding = case.options["rounding"]
+    is_exact = rounding == "exact" or case.goal in ("segregation", "coverage")
+    if case.goal == "changes" and rounding == "auto":
+        is_exact = True
     for rule in kept.keys() - {"islands"} - (set() if is_exact else {"shares"}):
         if not kept[rule][0]:
             yield FALSE, f"the plan breaks {rule}"
@@ -72,12 +75,25 @@ def _of_plan(case: Case, model: Any) -> Iterator[Finding]:
     plain = Truth(replace(case, options=case.options | {"priority": 0}), LENIENT)
     if model.blind_objective_ > plain.values(sites, plan, trips)[0] * (1 + 1e-9) + noise:
         yield FALSE, "fairness has a negative price"
+    if model.blind_objective_ > _without_fairness(case) * (1 + 1e-9) + noise:
+        yield FALSE, "a fit without fairness beats blind_objective_"
     if model.max_violation_ and "people" in case.data and strict.best(False) < np.inf:
         yield MISSED, "the plan misses a bound"
     if case.goal == "changes" and value > 1.02 * best:
         tidy = strict.best(islands=False)  # a new island is a last resort
         if tidy == np.inf or value > 1.02 * tidy:
             yield POOR, f"{value} move, where {best} could"
+
+
+def _without_fairness(case: Case) -> float:
+    """The objective of a fit with no bounds, floor or priority; infinite if it is refused."""
+    changes: dict[str, Any] = {"alpha": 1, "priority": 0}
+    if "min_coverage" in case.options:
+        changes["min_coverage"] = None
+    try:
+        return float(_changed(case, changes).fit().objective_)
+    except InputError:
+        return np.inf
 
 
 def _of_refusal(case: Case, refusal: InputError) -> Iterator[Finding]:

@@ -29,6 +29,7 @@ class Truth:
             columns = data["sensitive_features"].T
             members = [column == value for column in columns for value in np.unique(column)]
             self.counts = np.column_stack(members) * self.people[:, None]
+        self.has_groups = "group_counts" in data or "sensitive_features" in data
         self.has_sites = "travel" in data or "facilities" in data or case.redraws
         self.are_means = case.goal == "squared" and not self.has_sites
         if "travel" in data:
@@ -98,8 +99,7 @@ class Truth:
         priority, total = self.options.get("priority", 0), costs @ self.people
         sizes = self.counts.sum(axis=0)
         is_counted = sizes >= LARGE_ENOUGH - 1e-7
-        has_groups = self.case.data.keys() & {"group_counts", "sensitive_features"}
-        if not (priority and has_groups and is_counted.any()):
+        if not (priority and self.has_groups and is_counted.any()):
             return total
         with np.errstate(invalid="ignore"):  # a forbidden trip, in a plan that the rules drop
             worst = (costs @ self.counts[:, is_counted] / sizes[is_counted]).max(axis=1)
@@ -107,6 +107,8 @@ class Truth:
 
     def violations(self, sites: Array, plans: Array) -> Array:
         shares, options = self.counts.sum(axis=0) / self.people.sum(), self.options
+        if not self.has_groups:  # bounds then mean nothing, and `fit` warns of that
+            return np.zeros(len(plans))
         alpha, beta = options.get("alpha", 1), 0
         if "delta" in options:
             alpha, beta = shares / (1 - options["delta"]), shares * (1 - options["delta"])

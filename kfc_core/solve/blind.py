@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+from kfc_core.solve.areas.enumeration import is_small
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
@@ -46,6 +47,8 @@ def _nearest_will_do(unfair: Problem) -> bool:
 
 def _centers_ignore_fairness(problem: Problem, method: Method) -> bool:
     """Whether the method chooses the same centers with fairness and without."""
+    if is_small(problem):  # every choice of centers may then be tried, under the bounds
+        return False
     if problem.limits.max_distance or problem.limits.min_coverage:
         return False
     return method.init_is("blind") or (problem.goal.minimax and not method.searches)

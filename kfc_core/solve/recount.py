@@ -33,8 +33,15 @@ def recounted(result: Result, method: Method) -> Result:
 
 def may_miss_shares(problem: Problem, method: Method) -> bool:
     """Whether the manual permits a result to miss a share bound, as its violation then says."""
-    if method.rounding == "exact" or not problem.goal.splits_rows:
-        return False
     if problem.groups.are_areas:  # the search may end with nothing but a plan that is nearly fair
-        return not (problem.goal.redraws or problem.limits.on_whole_plan)
-    return not problem.limits.against_today  # the paper's rounding may miss by a few people
+        is_strict = method.rounding == "exact" or problem.limits.on_whole_plan
+        return problem.goal.splits_rows and not (is_strict or problem.goal.redraws)
+    if problem.goal.redraws and method.rounding == "auto":
+        return False
+    return accepts_papers_rounding(problem, method)  # which may miss by a few people
+
+
+def accepts_papers_rounding(problem: Problem, method: Method) -> bool:
+    """Whether single people may stay where the paper's LP and its rounding put them."""
+    is_strict = method.rounding == "exact" or problem.limits.against_today
+    return problem.goal.splits_rows and not is_strict

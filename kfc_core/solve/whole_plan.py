@@ -29,7 +29,7 @@ from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.fractional import assign
 from kfc_core.solve.people.radius.search import lambda_on
 from kfc_core.solve.proof.totals import proven_bound
-from kfc_core.solve.recount import may_miss_shares
+from kfc_core.solve.recount import accepts_papers_rounding, may_miss_shares
 from kfc_core.solve.reduction import Reduction
 from kfc_core.solve.route import PROGRAM_SCOPES, GeneralRoute, ReducedRoute
 from kfc_core.solve.task import Task
@@ -122,8 +122,10 @@ def _will_do(guide: Result, task: Task) -> bool:
     problem = guide.problem
     if problem.goal.is_about_reach:  # its guide was solved in full
         return guide.is_valid
-    if not (task.reduction.reduced.splits_rows and may_miss_shares(problem, task.method)):
+    if not (task.reduction.reduced.splits_rows and accepts_papers_rounding(problem, task.method)):
         return False
+    if not may_miss_shares(problem, task.method):
+        return guide.is_valid
     is_nearly_fair = guide.max_violation < 1 and guide.radius < np.inf
     return is_nearly_fair and set(guide.broken_rules) <= {SHARES}
 

@@ -56,7 +56,9 @@ def round_to_whole(problem: Problem, fractional: Fractional, method: Method) -> 
     budget = priced.bound * detour if priced else np.inf
     if method.rounding == "auto" or not is_beyond_repair(problem, labels):
         labels = repair(problem, layout, labels, fractional.radius, AUTO_PATIENCE, budget)
-    if method.rounding == "auto":
+    # Nobody is asked to change site for zones that still miss the bounds.
+    must_mend = problem.goal.redraws and problem.max_violation(labels) > 0
+    if method.rounding == "auto" and not must_mend:
         return Rounded(labels)
     if problem.goal.minimax:
         labels, notes = round_exactly(problem, layout, labels, fractional.radius)
