@@ -4,12 +4,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from kfc_core.solve.areas.enumeration import is_small
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import CLOSED_SITES, KEPT_SITES, LONGEST_DETOUR, LONGEST_DISTANCE
 from kfc_core.notices import FixableError
+from kfc_core.solve.areas.enumeration import is_small
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.pipeline import solve_on
 

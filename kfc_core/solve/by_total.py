@@ -11,8 +11,10 @@ from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.solve.centers.improve import ROUND_GAP, SLIDER_EFFORT, effort, improve
 from kfc_core.solve.centers.moves import move_centers
+from kfc_core.solve.centers.reweighing import STEERING_GAP
 from kfc_core.solve.centers.search_totals import is_proven_later, least_total, search_totals
 from kfc_core.solve.centers.seeds import is_searched_whole
+from kfc_core.solve.centers.shared_seeds import shared_seed
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.assignment.flow import Flow
@@ -33,9 +35,10 @@ class ByTotal(ReducedRoute):
 
     def solve_reduced(self, problem: Problem, method: Method, start: Start) -> Result:
         centers_stay = _centers_stay(problem, method)
-        # Centers that are to move under a priority start from even weights.
-        weights = problem.sharing.even_weights if problem.sharing and not centers_stay else None
-        first = assign(problem, start.layout, gap=ROUND_GAP, weights=weights)
+        if problem.sharing and not centers_stay:
+            first = _first_shared(problem, method, start)
+        else:
+            first = assign(problem, start.layout, gap=ROUND_GAP)
         if first is None and (centers_stay or not method.searches):
             raise NoPlanError(proven=centers_stay)
         if first and centers_stay:
@@ -62,6 +65,17 @@ def _centers_stay(problem: Problem, method: Method) -> bool:
         return True
     is_only_a_start = isinstance(method.init, FromCenters) or problem.centers_are_means
     return method.has_given_centers and not is_only_a_start
+
+
+def _first_shared(problem: Problem, method: Method, start: Start) -> Fractional | None:
+    """The assignment from which centers move under a priority. Its weights are still even."""
+    assert problem.sharing
+    weights = problem.sharing.even_weights
+    layout = shared_seed(problem, start.layout, method.seed)
+    first = assign(problem, layout, gap=STEERING_GAP, weights=weights)
+    if first is None and layout is not start.layout:  # the rules allow nothing there
+        return assign(problem, start.layout, gap=STEERING_GAP, weights=weights)
+    return first
 
 
 def _on_better_centers(

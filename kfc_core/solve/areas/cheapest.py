@@ -56,7 +56,9 @@ class Placer:
 
         # Anneal, and then try to close the gap. Branch and bound knows nothing of shape.
         unsearched = found.labels
-        found = self._search(relaxed, found, max(gap, QUICK_GAP) if is_quick else gap)
+        # A priority may have only a percent to gain, so its one quick round is always run.
+        may_stop_early = is_quick and not program.objective.sharing
+        found = self._search(relaxed, found, max(gap, QUICK_GAP) if may_stop_early else gap)
         is_worth_branching = not is_quick or (is_small and found.labels is None)
         if is_worth_branching and not on_shape:
             found = _branch_further(relaxed, found, max(gap, GAP if is_small else WORTH_BRANCHING))

@@ -35,9 +35,8 @@ def with_smallest_radius(
     # The total only breaks ties, so it is worth a full search only where that is quick.
     relaxed = search.relaxed(search.high)
     tie_breaker = placer if relaxed.pairs <= TINY_PAIRS else search.quick_placer
-    if program.objective.sharing:  # or where it is what a priority asks for
+    if program.objective.sharing:
         relaxed = relax(program.within(search.radii[search.high]))
-        tie_breaker = placer
     cheaper = tie_breaker.cheapest(relaxed, search.best).labels
     labels = search.best if cheaper is None else cheaper
     if is_proven or program.problem.limits.on_shape:

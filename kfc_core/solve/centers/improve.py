@@ -6,9 +6,9 @@ from kfc_core import progress
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.model.sharing import Sharing
 from kfc_core.solve.centers.moves import move_centers
 from kfc_core.solve.centers.reweighing import better_on, reweighed
+from kfc_core.solve.centers.swap_totals import swap_totals
 from kfc_core.solve.people.assignment.fractional import Fractional, assign, has_room
 
 WORTH_A_ROUND = 3e-4  # a smaller gain in the total ends the alternation
@@ -34,10 +34,10 @@ def effort(problem: Problem, part: float = 1.0) -> tuple[int, int]:
 def improve(problem: Problem, best: Fractional, rounds: int, swaps: int) -> Fractional:
     """Alternate assigning people and moving centers; with sites, also try so many swaps."""
     if problem.sharing:
-        best = reweighed(problem, best, rounds, ROUND_GAP)
+        best = reweighed(problem, best, ROUND_GAP)
     else:
         best = _alternate(problem, best, rounds)
-    if not _can_swap(problem):
+    if problem.space.facilities is None:
         return best
     tried = {frozenset(best.layout.centers.tolist())}
     while swaps > 0:
@@ -100,13 +100,6 @@ def _alternate(problem: Problem, best: Fractional, rounds: int) -> Fractional:
     return best
 
 
-def _can_swap(problem: Problem) -> bool:
-    """Whether to try swaps. Among rows, the start has had them already, but with no priority."""
-    if problem.space.facilities is not None:
-        return True
-    return problem.shares_cost and not problem.centers_are_means and problem.n**2 <= SWAP_WORK
-
-
 def _trial(problem: Problem, layout: Layout, best: Fractional) -> Fractional | None:
     """The assignment to these centers, or None once it is clear that it cannot beat the best."""
     if problem.sharing:
@@ -149,7 +142,7 @@ def _promising_swaps(problem: Problem, best: Fractional) -> list[Ints]:
         radius_after = np.minimum(others.distances, nearest).max(axis=1)
         guess[radius_after > best.radius, old] = np.inf
     if not problem.goal.minimax:
-        unruled = _swap_totals(offered, held, sharing)
+        unruled = swap_totals(offered, held, sharing)
         guess[unruled >= best.priced.total] = np.inf
         if sharing:  # the weights do not see a group that the swap would make the worst off
             guess = np.maximum(guess, unruled)
@@ -168,20 +161,3 @@ def _closed_sites(problem: Problem, layout: Layout) -> Ints:
         return sites
     demand = np.bincount(space.nearest_site, problem.groups.people, len(space.sites))
     return sites[np.argsort(-demand[sites], kind="stable")[:most]]
-
-
-def _swap_totals(offered: Floats, held: Floats, sharing: Sharing | None) -> Floats:
-    """Offered x held sites: the total after that swap, with everyone at their cheapest site."""
-    nearest = held.argmin(axis=0)
-    first = held.min(axis=0)
-    second = np.partition(held, 1, axis=0)[1] if len(held) > 1 else np.full(len(first), np.inf)
-    added = np.minimum(offered, first)
-    lost = np.minimum(offered, second) - added
-    if sharing is None:
-        return added.sum(axis=1)[:, None] + lost @ np.eye(len(held))[nearest]
-    stakes = sharing.stakes[sharing.groups.signature]
-    by_group = added @ stakes
-    members = [nearest == old for old in range(len(held))]
-    return np.column_stack(
-        [(by_group + lost[:, rows] @ stakes[rows]).max(axis=1) for rows in members]
-    )

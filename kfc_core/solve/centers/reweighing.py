@@ -16,36 +16,49 @@ from kfc_core.model.problem import Problem
 from kfc_core.solve.centers.moves import move_centers
 from kfc_core.solve.people.assignment.fractional import Fractional, assign
 
-FEWEST_ROUNDS = 12  # however large the table: weights may have to change a hundredfold
-GAP = 0.005  # of each round's assignment, which only steers
+# Work is counted in passes over the rows. A round takes one, and its LP some more.
+WORK = 20_000_000  # passes x rows x k
+FEWEST_PASSES, MOST_PASSES = 24, 50
+FEWEST_ROUNDS = 8  # however hard they are, since weights may have to change a hundredfold
+STEERING_GAP = 0.01  # of each round's assignment, which only steers
 SETTLED = 0.002  # a group this little above the weighted mean needs no more weight
 STILL = 5e-4  # a smaller change of that mean ends the rounds
+PATIENCE = 5  # rounds without progress; rows and sites may jump to and fro for ever
 FIRST_RATE = 3.0  # the power of a group's lead by which its weight is multiplied
 SPEED_UP, SLOW_DOWN = 1.3, 0.5  # of a group's rate: if its lead keeps its sign, and if it turns
 LARGEST_STEP = 1.0  # of a weight's logarithm
 LEAST_WEIGHT = 1e-4  # times the even one
 
 
-def reweighed(problem: Problem, start: Fractional, rounds: int, gap: float) -> Fractional:
+def reweighed(problem: Problem, start: Fractional, gap: float) -> Fractional:
     """The assignment with the least shared total, within `gap`, on the best centers found."""
     assert problem.sharing
     even = problem.sharing.even_weights
     weights = _Weights(even)
     latest = lowest = start  # `lowest` has had the least shared total, though under fixed weights
-    rounds = max(rounds, FEWEST_ROUNDS)
-    mean_before = np.inf
-    for number in range(rounds):
-        progress.report("Sharing the cost among the groups", number / rounds)
+    most_passes = np.clip(WORK // (problem.n * problem.k), FEWEST_PASSES, MOST_PASSES)
+    passes = 0
+    means: list[float] = []  # of the groups' totals under the weights, after each round
+    idle = 0  # rounds since the shared total was lowest or that mean highest
+    while passes < most_passes or len(means) < FEWEST_ROUNDS:
+        progress.report("Sharing the cost among the groups", min(passes / most_passes, 1))
         totals = _totals(latest)
-        mean = float(weights.values @ totals)
-        if totals.max() <= mean * (1 + SETTLED) and abs(mean - mean_before) <= STILL * mean:
+        means.append(float(weights.values @ totals))
+        if means[-1] > max(means[:-1], default=0) * (1 + STILL):
+            idle = 0
+        if idle >= PATIENCE or _is_settled(totals, means):
             break
-        mean_before = mean
         weights.follow(totals)
         layout = move_centers(problem, latest.layout, latest.flow, group_weights=weights.values)
-        latest = assign(problem, layout, like=latest, gap=GAP, weights=weights.values) or latest
+        latest = (
+            assign(problem, layout, like=latest, gap=STEERING_GAP, weights=weights.values) or latest
+        )
+        assert latest.priced
+        passes += 1 + latest.priced.passes
+        idle += 1
         if _totals(latest).max() < _totals(lowest).max():
             lowest = latest
+            idle = 0
 
     best = assign(problem, latest.layout, like=latest, gap=gap) or start
     for other in (lowest, start):
@@ -63,6 +76,12 @@ def better_on(problem: Problem, layout: Layout, best: Fractional, gap: float) ->
         return None
     trial = assign(problem, layout, like=weighted, gap=gap)
     return trial if trial and trial.rank < best.rank else None
+
+
+def _is_settled(totals: Floats, means: list[float]) -> bool:
+    """Whether no group is above the weighted mean, and that mean has stopped changing."""
+    is_still = len(means) > 1 and abs(means[-1] - means[-2]) <= STILL * means[-1]
+    return is_still and totals.max() <= means[-1] * (1 + SETTLED)
 
 
 def _totals(fractional: Fractional) -> Floats:

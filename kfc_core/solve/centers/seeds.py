@@ -45,7 +45,7 @@ def _swapped_candidates(problem: Problem, rng: np.random.Generator, count: int) 
 
     keep = np.array(problem.limits.keep, dtype=np.intp)
     candidates, rows = _candidates_and_rows(problem, keep, rng)
-    costs = _costs(problem, candidates, rows)
+    costs = candidate_costs(problem, candidates, rows)
     kept = np.searchsorted(candidates, keep)
     kicks = 0
     if len(candidates) > problem.k + 1:
@@ -72,7 +72,7 @@ def _candidates_and_rows(
     return candidates, rows
 
 
-def _costs(problem: Problem, candidates: Ints, rows: Ints) -> Floats:
+def candidate_costs(problem: Problem, candidates: Ints, rows: Ints) -> Floats:
     """Candidates x rows: the goal's costs. One forbidden trip outweighs all the allowed ones."""
     space = problem.space
     distances = space.between(space.sites[candidates], space.people[rows])

@@ -28,6 +28,7 @@ class SharedSimplex(Simplex):
         self, problem: Problem, centers: Ints, classes: Classes, sharing: Sharing, costs: Floats
     ) -> None:
         super().__init__(problem, centers, classes)
+        self._model.set_options(simplex_scale_strategy=0)  # scaling doubled the pivots
         self._sharing = sharing
         self._portions = sparse.csr_array(sharing.portions)
         self._costs = costs  # classes x centers

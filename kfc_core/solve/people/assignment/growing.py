@@ -25,7 +25,7 @@ from kfc_core.solve.lp.shared_interior import SharedPath
 from kfc_core.solve.lp.shared_simplex import SharedSimplex
 from kfc_core.solve.lp.simplex import Simplex
 from kfc_core.solve.people.assignment.flow import Flow, sum_by_class
-from kfc_core.solve.people.assignment.lp_choice import suits_interior
+from kfc_core.solve.people.assignment.lp_choice import has_quick_steps, suits_interior
 from kfc_core.solve.people.assignment.scaling import estimate_prices
 from kfc_core.solve.people.assignment.trips import Trips
 from kfc_core.solve.people.assignment.warm import in_bands, one_by_one
@@ -180,8 +180,11 @@ class GrowingLP:
                 self.aim(radius)
                 self.classes.allowed |= feasible_pairs
         self._cost_sums = self.trips.cost_sums(self.classes)
-        if self.finds_weights:  # the costs now enter the constraints
-            self._simplex = None
+        if self.finds_weights:
+            self._simplex = None  # the costs now enter the constraints
+            # Each change of the weights moves many bands, and so takes many pivots.
+            if self.is_long and has_quick_steps(self.problem):
+                self._by_interior = True
 
     def solve(self) -> Floats:
         """Solve, and return the price of a person at each center (centers x signatures)."""

@@ -25,7 +25,6 @@ def suits_interior(problem: Problem, broken: Ints, rows: Ints, cold_cost: bool) 
     `broken` and `rows` count the broken rules and the rows at each center, with everyone at the
     nearest. `cold_cost` says that there are no prices to start from.
     """
-    n = problem.n
     k = problem.k
     groups = problem.groups
     is_needed = broken.sum() >= CROWDED_ANYWHERE
@@ -38,10 +37,19 @@ def suits_interior(problem: Problem, broken: Ints, rows: Ints, cold_cost: bool) 
             f"{crossed} bounded groups{which} times k = {k} is over the limit of "
             f"{MAX_CROSSED_CELLS:,}. Lower k, merge groups or protect fewer attributes."
         )
-    if groups.are_areas and n * crossed**2 > MOST_AREA_PRODUCTS:
-        return False
-    # Each step factorises a dense matrix of that size, which only many pivots outweigh.
-    return is_needed or k * crossed <= MAX_CROSSED_CELLS / 4
+    return _fits_in_memory(problem) and (is_needed or has_quick_steps(problem))
+
+
+def has_quick_steps(problem: Problem) -> bool:
+    """Whether the dense matrix that each interior step factorises is small."""
+    return (
+        _fits_in_memory(problem) and problem.k * _crossed_groups(problem) <= MAX_CROSSED_CELLS / 4
+    )
+
+
+def _fits_in_memory(problem: Problem) -> bool:
+    products = problem.n * _crossed_groups(problem) ** 2
+    return not (problem.groups.are_areas and products > MOST_AREA_PRODUCTS)
 
 
 def _simplex_is_slow(problem: Problem, broken: Ints, rows: Ints, cold_cost: bool) -> bool:

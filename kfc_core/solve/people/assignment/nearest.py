@@ -21,6 +21,7 @@ class Priced:
     total: float
     bound: float  # no fair assignment within the radius has a smaller total
     prices: Floats  # centers x signatures; they prove the bound
+    passes: int = 0  # over all rows, to price them: a measure of the work that it took
     # Under a priority, all of these are those of `Sharing.with_ties`.
     group_weights: Floats | None = None  # they go with the prices, which are divided by them
     group_totals: Floats | None = None
@@ -60,6 +61,7 @@ def keep_people_near(lp: GrowingLP, radius: float, gap: float = GAP) -> Priced:
         ):  # a pass would gain little
             return priced
         bound, unweighted, offers = _best_at(lp, prices, radius)
+        priced = replace(priced, passes=priced.passes + 1)
         if bound > priced.bound:
             priced = replace(priced, bound=bound, prices=prices, group_weights=lp.group_weights)
         is_done = _is_near(priced, gap) and _all_are_near(lp, prices, unweighted)
@@ -75,7 +77,8 @@ def _without_rules(lp: GrowingLP) -> Priced:
     weights = lp.group_weights
     if lp.finds_weights:
         weights = lp.sharing.group_weights(totals == totals.max())
-    return Priced(lp.total_of(totals), lp.total_of(totals), lp.zero_prices(), weights, totals)
+    total = lp.total_of(totals)
+    return Priced(total, total, lp.zero_prices(), group_weights=weights, group_totals=totals)
 
 
 def _is_near(priced: Priced, gap: float) -> bool:
