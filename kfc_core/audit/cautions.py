@@ -14,7 +14,12 @@ from kfc_core.audit.spreading import could_be_teams, spread_evenly
 from kfc_core.audit.within_reach import group_reach
 from kfc_core.model.arrays import Ints
 from kfc_core.model.constants import MAX_CLUSTERS
-from kfc_core.model.priority import SMALL_GROUPS_LEFT_OUT, priority_caution, why_priority_is_idle
+from kfc_core.model.priority import (
+    NO_PRIORITY,
+    SMALL_GROUPS_LEFT_OUT,
+    priority_caution,
+    why_priority_is_idle,
+)
 from kfc_core.model.result import Result
 from kfc_core.model.statements import WITHHELD, about, joined, public
 from kfc_core.notices import Notice, Remedy, listing, percent, percents, quoted
@@ -24,7 +29,6 @@ from kfc_core.study.analysis import Analysis
 
 NOT_MEASURED = "No verdict: a protected attribute seems to be a count of people."
 USE_RANKS = Remedy("Scale by percentile", {"scale": "percentile"}, "--scale percentile")
-NO_PRIORITY = Remedy("Turn it off", {"priority": 0.0}, "--priority 0")
 ALLOW_MISSES = Remedy("Allow misses under one person", {"rounding": "auto"}, "--rounding auto")
 
 

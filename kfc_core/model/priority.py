@@ -10,7 +10,7 @@ That is so of the goal's own cost, and of a budget of moves.
 from kfc_core.model.arrays import Bools, Floats
 from kfc_core.model.constants import HANDFUL
 from kfc_core.model.instance import Instance
-from kfc_core.notices import quoted
+from kfc_core.notices import Remedy, quoted
 from kfc_core.options.kinds import Share
 from kfc_core.options.option import Option, Section, Widget
 
@@ -19,6 +19,7 @@ SMALL_GROUPS_LEFT_OUT = (
     f"A group of under {HANDFUL} people is never counted as the worst off, since one person would "
     "sway its mean."
 )
+NO_PRIORITY = Remedy("Turn the priority off", {"priority": 0.0}, "--priority 0")
 PRIORITY = Option(
     "priority",
     Share(example="a number from 0 to 1, such as 0.5", typed_example="0.5 or 50%, up to 100%"),

@@ -16,6 +16,7 @@ from kfc_core.model.goal_traits import Form
 from kfc_core.model.goals import RADIUS
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
+from kfc_core.model.priority import shared_mean
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import SHARES
@@ -58,7 +59,7 @@ class WholePlan(GeneralRoute):
             results = [candidate for candidate in guides if candidate.is_valid]
         if not results:
             raise failure
-        return with_notes_on_pieces(min(results, key=lambda result: result.objective))
+        return with_notes_on_pieces(min(results, key=_rank))
 
     def solve_on(
         self, reduction: Reduction, layout: Layout, method: Method, floor: float
@@ -106,6 +107,15 @@ def placed_on(guide: Result, method: Method, remember: Remember = forget) -> Res
     if assumes_pairing and result.broken_rules:
         raise NoPlanError
     return result
+
+
+def _rank(result: Result) -> tuple[float, ...]:
+    """A key by which the better result sorts first. A priority also decides among equal ones."""
+    problem = result.problem
+    if not problem.shares_cost:
+        return (result.objective,)
+    costs = problem.goal.costs_borne(result)
+    return result.objective, shared_mean(problem, costs), result.mean_cost
 
 
 def _has_only_labels_today(problem: Problem) -> bool:

@@ -23,7 +23,7 @@ FEWEST_ROUNDS = 8  # however hard they are, since weights may have to change a h
 STEERING_GAP = 0.01  # of each round's assignment, which only steers
 SETTLED = 0.002  # a group this little above the weighted mean needs no more weight
 STILL = 5e-4  # a smaller change of that mean ends the rounds
-PATIENCE = 5  # rounds without progress; rows and sites may jump to and fro for ever
+PATIENCE = 5  # rounds without progress, for rows and sites, which may jump to and fro for ever
 FIRST_RATE = 3.0  # the power of a group's lead by which its weight is multiplied
 SPEED_UP, SLOW_DOWN = 1.3, 0.5  # of a group's rate: if its lead keeps its sign, and if it turns
 LARGEST_STEP = 1.0  # of a weight's logarithm
@@ -46,7 +46,7 @@ def reweighed(problem: Problem, start: Fractional, gap: float) -> Fractional:
         means.append(float(weights.values @ totals))
         if means[-1] > max(means[:-1], default=0) * (1 + STILL):
             idle = 0
-        if idle >= PATIENCE or _is_settled(totals, means):
+        if (idle >= PATIENCE and not latest.layout.free) or _is_settled(totals, means):
             break
         weights.follow(totals)
         layout = move_centers(problem, latest.layout, latest.flow, group_weights=weights.values)

@@ -16,6 +16,7 @@ from kfc_core.errors import InputError
 from kfc_core.model.constants import MAX_CLUSTERS
 from kfc_core.model.goals import CHANGES
 from kfc_core.model.locks import Locks
+from kfc_core.model.priority import NO_PRIORITY
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import (
@@ -97,7 +98,17 @@ class WaysOut:
             value, result = loosened
             if self._holds_as_asked(rule.at(self.problem, value)):
                 ways.append(self._way(rule, value, result))
+        if self._only_priority_overspends():
+            rule = "the priority, which holds each group to the budget (priority, --priority)"
+            ways.append(WayOut(rule, _uncapitalised(NO_PRIORITY.label), NO_PRIORITY))
         return ways
+
+    def _only_priority_overspends(self) -> bool:
+        """Whether the budget of moves would do for everyone together."""
+        problem = self.problem
+        if not (problem.has_priority and MOST_CHANGES in problem.rules):
+            return False
+        return self.trials.as_asked(problem.without_priority()) is not None
 
     def more_centers(self) -> WayOut | None:
         """A larger k that works. Where trips are forbidden, no rule may be at fault."""
@@ -242,7 +253,7 @@ class WaysOut:
         """The people whom a remedy would move, in brackets, if the goal is to move few."""
         if self.problem.goal is not CHANGES or result.problem.goal is not CHANGES:
             return ""
-        return f" (moves about {percent(result.objective / result.problem.groups.population)})"
+        return f" (moves about {percent(result.mean_cost)})"
 
 
 def _without(values: Values, rule: Rule) -> Values:
