@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
 from functools import wraps
 from inspect import signature
 from typing import Any, ParamSpec, Self, TypeVar
@@ -15,6 +16,7 @@ from kfc_core.estimators.alignment import aligned
 from kfc_core.estimators.inputs import Data
 from kfc_core.estimators.labels import warn
 from kfc_core.estimators.places import Places
+from kfc_core.model.arrays import Ints
 from kfc_core.model.bounds import Bound, Bounds, make_bounds
 from kfc_core.model.goals import Goal
 from kfc_core.model.groups import Groups
@@ -30,6 +32,7 @@ from kfc_core.solve.pipeline import solve
 P = ParamSpec("P")
 R = TypeVar("R")
 SOLVED_ON_FIRST_USE = frozenset({"blind_objective_", "objective_lower_bound_"})
+NO_BOUND = {"delta": None, "alpha": 1, "beta": 0}  # the values that rule nothing out
 
 
 def _refusing_sample_weight(fit: Callable[P, R]) -> Callable[P, R]:
@@ -49,6 +52,7 @@ def _refusing_sample_weight(fit: Callable[P, R]) -> Callable[P, R]:
 
 class FairClustering(ClusterMixin, BaseEstimator):
     _goal: Goal
+    priority = 0.0  # for an estimator that was pickled before there was one
 
     def __init__(
         self,
@@ -147,9 +151,9 @@ class FairClustering(ClusterMixin, BaseEstimator):
             people, group_counts, travel, current, neighbors, close, locked,
         )  # fmt: skip
         method = self._method(inputs.seed_of(self.random_state))
+        problem = self._problem(data)
         if sensitive_features is None and group_counts is None:
             self._warn_of_no_groups(y)
-        problem = self._problem(data)
         if caution := priority_caution(problem):
             warn(caution)
         self.result_ = result = solve(problem, method)
@@ -164,6 +168,10 @@ class FairClustering(ClusterMixin, BaseEstimator):
         self.max_violation_ = result.max_violation
         self._unpack_more()
         return self
+
+    def fit_predict(self, X: Any, y: Any = None, **kwargs: Any) -> Ints:
+        """The `labels_` of `fit`. scikit-learn's own would drop `y`, and so the warning on it."""
+        return self.fit(X, y, **kwargs).labels_
 
     @property
     def objective_lower_bound_(self) -> float | None:
@@ -181,16 +189,24 @@ class FairClustering(ClusterMixin, BaseEstimator):
         return self._blind[0]
 
     def __dir__(self) -> list[str]:
-        """The attributes that cost nothing to read, as a notebook reads all that are listed."""
+        """The attributes that can be read. scikit-learn's own list would solve to find out."""
         names = set(object.__dir__(self)) - SOLVED_ON_FIRST_USE
-        return [name for name in names if hasattr(self, name)]
+        lists_all = hasattr(self, "result_") and not hasattr(self, "_is_on_show")
+        unsolved = SOLVED_ON_FIRST_USE if lists_all else ()
+        return [*(name for name in names if hasattr(self, name)), *unsolved]
+
+    def _get_fitted_attr_html(self, doc_link: str = "") -> Any:
+        """A notebook's table, which reads all that `dir` lists, of a copy that lists less."""
+        shown = copy(self)
+        shown._is_on_show = True
+        return BaseEstimator._get_fitted_attr_html(shown, doc_link)
 
     def _warn_of_no_groups(self, y: Any) -> None:
         """Warn if bounds were set, or if the default ones seem to be meant for the labels in y."""
-        given = [name for name in ("delta", "alpha", "beta") if getattr(self, name) is not None]
-        if given:
+        given = [name for name in NO_BOUND if getattr(self, name) is not None]
+        if any(getattr(self, name) != NO_BOUND[name] for name in given):
             fault = f"{' and '.join(given)} {'is' if len(given) == 1 else 'are'} set, but fit"
-        elif self._chosen_goal().needs_bounds and inputs.holds_words(y):
+        elif not given and self._chosen_goal().needs_bounds and inputs.holds_words(y):
             fault = "fit"
         else:
             return

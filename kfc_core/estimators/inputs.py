@@ -53,9 +53,11 @@ def with_names(given: Any) -> Any:
 
 def holds_words(given: Any) -> bool:
     """Whether this array or table has text in it, as a column of groups mostly has."""
-    if not hasattr(given, "__len__") or sparse.issparse(given):
+    try:
+        cells = np.asarray(given, dtype=object).flat[:100]
+    except (TypeError, ValueError):  # an argument that is ignored may be anything
         return False
-    return any(isinstance(cell, str) for cell in np.asarray(given, dtype=object).flat[:100])
+    return any(isinstance(cell, str) for cell in cells)
 
 
 def seed_of(random_state: Any) -> int:

@@ -29,12 +29,13 @@ X, SEX = TABLE[["age", "savings"]], TABLE["sex"]
 )
 def test_bounds_without_groups_draw_a_warning(model, y):
     with pytest.warns(UserWarning, match="sensitive_features=") as caught:
-        model.fit(X, y)
-    assert [one.filename for one in caught] == [__file__]
+        model.fit(X, y).fit_predict(X, y)
+    assert [one.filename for one in caught] == [__file__] * 2
 
 
 def test_plain_clustering_draws_none():
     FairKCenter(2).fit(X).fit(X, range(len(X)))
+    FairKCenter(2, alpha=1, beta=0).fit(X, SEX)
     FairKCenter(2, delta=0.1).fit(X, SEX, sensitive_features=SEX)
 
 
@@ -54,7 +55,7 @@ def test_showing_an_estimator_solves_nothing(model, more, monkeypatch):
     monkeypatch.setattr(base, "without_fairness", lambda result, *_: solves.append(1) or result)
     monkeypatch.setattr(Deferred, "found", property(lambda _: solves.append(1)))
     assert type(model).__name__ in estimator_html_repr(make_pipeline(model))
-    assert model._repr_mimebundle_() and "labels_" in dir(model)
+    assert model._repr_mimebundle_() and {"labels_", "blind_objective_"} <= set(dir(model))
     assert not solves
     assert model.blind_objective_ >= 0 and solves
 
