@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from kfc_app.cli.terminal import say, with_flag
-from kfc_core.audit import segregation, verdict
+from kfc_core.audit import segregation, teams, verdict
 from kfc_core.audit.breaches import broken_flags
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices, findings
@@ -30,11 +30,13 @@ def summary(analysis: Analysis, is_audit: bool = False) -> dict[str, Any]:
     fields: dict[str, Any] = {"rows_read": len(dataset.table), "rows_used": len(dataset.rows)}
     if is_audit or result.origin:
         fields["origin"] = result.origin or "solved"
-        fields["broken_rules"] = _broken_flags(analysis)
-    fields |= _costs(result)
-    fields |= _reach_and_zones(result)
+        if not dataset.are_teams:
+            fields["broken_rules"] = _broken_flags(analysis)
+    fields["people"] = _people(result.problem.groups.population)
+    fields |= _teams(analysis) if dataset.are_teams else _costs(result) | _reach_and_zones(result)
     fields["cluster_sizes"] = [_people(size) for size in result.sizes.tolist()]
-    fields["centers"] = _centers(analysis)
+    if not dataset.are_teams:
+        fields["centers"] = _centers(analysis)
     if dataset.sites and dataset.sites.ids:
         fields["center_names"] = analysis.cluster_names
     fields["feature_means"] = _feature_means(analysis)
@@ -59,9 +61,24 @@ def _broken_flags(analysis: Analysis) -> list[str]:
     return sides + [flag for flag in flags if flag != SHARES.name]
 
 
+def _teams(analysis: Analysis) -> dict[str, Any]:
+    """What stands for the figures on distance. Each list has an entry for each team."""
+    dataset, result = analysis.dataset, analysis.result
+    averages = {
+        score.name: teams.averages(score, result.labels, result.problem.k).tolist()
+        for score in dataset.scores
+    }
+    counts = dict(zip(dataset.groups.names, result.counts.T.astype(int).tolist(), strict=True))
+    return {
+        "evenly_mixed": teams.are_even(result),
+        "team_names": analysis.cluster_names,
+        "team_averages": {name: [*map(_finite_or_none, row)] for name, row in averages.items()},
+        "team_counts": counts if dataset.groups.are_protected else {},
+    }
+
+
 def _costs(result: Result) -> dict[str, Any]:
     return {
-        "people": _people(result.problem.groups.population),
         "goal": result.problem.goal.name,
         "objective": result.objective,
         "objective_lower_bound": result.objective_lower_bound,
@@ -167,7 +184,7 @@ def _finite_or_none(value: Any) -> Any:
 def print_sentences(analysis: Analysis) -> None:
     """Print the result in words, and its warnings on standard error."""
     dataset, result = analysis.dataset, analysis.result
-    verb = "Measured" if result.origin else "Clustered"
+    verb = "Measured" if result.origin else "Placed" if dataset.are_teams else "Clustered"
     headline, details = findings(analysis)
     lines = [f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows.", headline, *details]
     if not dataset.are_teams:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from kfc_app.figures.chart import BLUE, GREY, ORANGE, Chart, Panels, draw, label, named_axis
 from kfc_core.audit.teams import averages, scale_note, score_text
-from kfc_core.preparing.people_names import usual_names
+from kfc_core.preparing.people_names import NamesFrom, names_in_use
 from kfc_core.preparing.teams.scores import Score
 from kfc_core.study.analysis import Analysis
 
@@ -13,13 +13,13 @@ MOST_DOTS = 2_000
 STACKED = 0.16  # of a team's line: how far apart the dots of one score lie
 
 
-def scores_chart(analysis: Analysis, score: Score) -> Chart:
+def scores_chart(analysis: Analysis, score: Score, names_from: NamesFrom) -> Chart:
     dataset, result = analysis.dataset, analysis.result
     teams = analysis.cluster_names
     of_teams = averages(score, result.labels, len(teams))
     scored = np.flatnonzero(~np.isnan(score.values))
     drawn = scored[:: max(1, -(-len(scored) // MOST_DOTS))]
-    names = usual_names(dataset).iloc[drawn]
+    names = names_in_use(dataset, names_from).iloc[drawn]
     cells = dataset.table.column(score.name).cells(dataset.rows[drawn])
     dots = pd.DataFrame({"team": result.labels[drawn], "score": score.values[drawn]})
     ties = dots.groupby(["team", "score"])["team"]

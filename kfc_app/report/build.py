@@ -39,6 +39,7 @@ from kfc_core.model.constants import MAX_MIN_CELL, MIN_CELL
 from kfc_core.model.result import Result
 from kfc_core.model.statements import MARK, about
 from kfc_core.notices import percent
+from kfc_core.preparing.people_names import NamesFrom
 from kfc_core.saving.settings_file import Saved, dump_saved
 from kfc_core.study.analysis import Analysis, Study
 
@@ -51,18 +52,19 @@ def build_report(
     with_rows: bool = False,
     study: Study | None = None,
     min_cell: int = MIN_CELL,
+    names_from: NamesFrom = None,
 ) -> str:
     """A report that gives no figure that rests on 1 to `min_cell` - 1 people.
 
     `with_rows` lists individuals on purpose, so nothing is withheld then. `study` lends the curve
-    if it has solved it already, and names the other files.
+    if it has solved it already, and names the other files. `names_from` are the roster's columns.
     """
     check_whole("min_cell", min_cell, 0, MAX_MIN_CELL)
     gate = Guard(analysis, min_cell) if min_cell and not with_rows else OPEN
     shown_by_group(analysis.result, gate)  # most other figures are shares of these
     values = _kind_of_report(analysis, gate, with_rows)
     if analysis.dataset.are_teams:
-        values |= about_teams(analysis, gate, with_rows)
+        values |= about_teams(analysis, gate, with_rows, names_from)
     else:
         values |= _first_page(analysis, gate, with_rows)
         values |= _second_page(analysis, gate, with_rows)
@@ -70,6 +72,7 @@ def build_report(
         if values["costs"] is None:  # with no priority, they matter least, and so are asked last
             values["costs"] = group_costs(analysis, gate)
         values["settings_table"] = settings_table(analysis)
+    values["roster"] = lists.roster_of(analysis, names_from) if with_rows else None
     values |= _sources(analysis, gate, study)
     return _environment().get_template("report.html.j2").render(values, plotly=get_plotlyjs())
 
@@ -207,7 +210,6 @@ def _appendix(
         "means": [] if keeps_zones else tables.mean_tables(analysis, gate),
         "shares": tables.shares(analysis, gate),
         "changes": lists.changes(analysis, gate, with_rows),
-        "roster": lists.roster_of(analysis) if with_rows else None,
         "rows": lists.rows(analysis) if with_rows else None,
     }
 

@@ -12,7 +12,7 @@ from kfc_core.audit.disclosure.cells import flow_of
 from kfc_core.audit.disclosure.gate import MOST_LISTED, Gate, listed_areas, rows_are_places
 from kfc_core.model.statements import WITHHELD
 from kfc_core.notices import counted, first_rows
-from kfc_core.preparing.people_names import usual_name_columns
+from kfc_core.preparing.people_names import NamesFrom, naming_columns
 from kfc_core.saving.export import assignments, roster
 from kfc_core.study.analysis import Analysis
 
@@ -37,10 +37,10 @@ class Roster:
     lists: list[tuple[str, list[str]]]  # each cluster's name, and its people's
 
 
-def roster_of(analysis: Analysis) -> Roster | None:
+def roster_of(analysis: Analysis, names_from: NamesFrom) -> Roster | None:
     """Who is in each cluster, by name. None for areas, and for many people who have no names."""
     dataset, result = analysis.dataset, analysis.result
-    columns = usual_name_columns(dataset)
+    columns = naming_columns(dataset, names_from)
     has_names = bool(columns) or dataset.are_teams or len(dataset.rows) <= MOST_UNNAMED
     if dataset.groups.are_areas or not has_names:
         return None

@@ -11,13 +11,14 @@ from kfc_core.audit.disclosure.cells import largest_first, shown_lines
 from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.result import Result
-from kfc_core.model.rules import EQUAL_SIZES
 from kfc_core.model.statements import MARK, WITHHELD, Who, about, private, public
 from kfc_core.notices import Notice, counted, listing, quoted
 from kfc_core.preparing.dataset import Dataset
-from kfc_core.preparing.people_names import usual_names
+from kfc_core.preparing.people_names import NamesFrom, names_in_use
+from kfc_core.preparing.teams.banding import NO_SCORE
 from kfc_core.preparing.teams.scores import Score
 from kfc_core.study.analysis import Analysis
+from kfc_core.study.teams import unused_choices
 
 LOTS = 21  # draws, whose median shows how far apart chance would leave the averages
 MOST_DRAWN = 100_000  # people; with more, lots are as good as anything
@@ -62,14 +63,17 @@ def _every_team(result: Result) -> list[Who]:
     return [who.in_zone(team) for team in range(result.problem.k)]
 
 
-def sentences(analysis: Analysis, gate: Gate = OPEN) -> list[str]:
+def sentences(analysis: Analysis, gate: Gate = OPEN, names_from: NamesFrom = None) -> list[str]:
     """The lines under the headline: the averages, the mix, and who has no score."""
     dataset, result = analysis.dataset, analysis.result
     lines = [f"This plan {CAME[result.origin]}."] if result.origin else []
     if result.problem.k > 1:
         lines += [_averages_sentence(score, result, gate) for score in dataset.scores]
         lines.append(_mix_sentence(dataset, result))
-    lines += [_unscored_sentence(dataset, result, score) for score in dataset.scores]
+    banded = [bands.column for bands in analysis.settings.preparing.bands]
+    if recut := [name for name in banded if name in dataset.features]:
+        lines.append(public(f"Bands that suit these teams replace your own for {quoted(recut)}."))
+    lines += [_unscored_sentence(dataset, result, score, names_from) for score in dataset.scores]
     return [line for line in lines if line]
 
 
@@ -145,12 +149,12 @@ def shows_averages(score: Score, result: Result, gate: Gate) -> bool:
     scored = np.bincount(result.labels[has_score], minlength=result.problem.k)
     if any(map(gate.is_few, scored)):
         return False
-    teams = _every_team(result)
-    if len(np.unique(score.values[has_score])) > 2:
-        return gate.shows(*teams)
-    # The average of two values is a share, which tells how many have each.
-    keys = result.problem.groups.keys
+    teams, keys = _every_team(result), result.problem.groups.keys
     bands = [group for group, (column, _) in enumerate(keys) if column == score.name]
+    scored_bands = [band for band in bands if keys[band][1] != NO_SCORE]
+    if len(np.unique(score.values[has_score])) > len(scored_bands):
+        return gate.shows(*teams)
+    # Where each band is one value, an average is made of their counts, and would give one away.
     return gate.shows(*teams, *(team.of(band) for team in teams for band in bands))
 
 
@@ -174,24 +178,28 @@ def _mix_sentence(dataset: Dataset, result: Result) -> str:
     return about(text, *in_teams, instead="Some group or band is spread unevenly.")
 
 
-def _unscored_sentence(dataset: Dataset, result: Result, score: Score) -> str:
+def _unscored_sentence(
+    dataset: Dataset, result: Result, score: Score, names_from: NamesFrom
+) -> str:
     """Who has no score, which team each is in, and how they came there."""
     unscored = np.flatnonzero(np.isnan(score.values))
     if not len(unscored):
         return ""
-    names = usual_names(dataset).iloc[unscored]
+    names = names_in_use(dataset, names_from).iloc[unscored]
     teams = dataset.cluster_names(result)
     placed = (
         f"{name} ({teams[team]})" for name, team in zip(names, result.labels[unscored], strict=True)
     )
-    how = "They count in no average."
-    if not result.origin:
-        how = "They are shared out among the teams as a band of their own, and count in no average."
+    shared_out = "" if result.origin else " are shared out among the teams, and"
+    how = f"Those with no score{shared_out} count in no average."
+    cells = dataset.table.column(score.name).cells(dataset.rows[unscored])
+    unread = list(dict.fromkeys(filter(None, cells)))
+    why = f" We take {quoted(unread)} for no score." if unread else ""
     in_column = f"no score in {quoted([score.name])}"
     have = counted(len(unscored), "person has", "people have")
     return private(
-        f"{have} {in_column}: {listing(placed, MOST_NAMED)}. {how}",
-        instead=f"Anyone with {in_column} still has a team. {how}",
+        f"{have} {in_column}: {listing(placed, MOST_NAMED)}.{why} {how}",
+        instead=f"Anyone with {in_column} still has a team, and counts in no average.",
     )
 
 
@@ -220,11 +228,12 @@ def team_table(analysis: Analysis, gate: Gate = OPEN) -> pd.DataFrame:
 
 def notices(analysis: Analysis) -> list[Notice]:
     """The warnings on the data, and on settings that teams take no account of."""
-    settings = analysis.settings
-    unused = [rule.option.title for rule in settings.limits_in_force() if rule is not EQUAL_SIZES]
-    if settings.request.priority:
-        unused.append("the priority")
-    found = list(analysis.dataset.notices)
-    if unused:
-        found.append(Notice(public(f"Teams take no account of {listing(unused, 8, 'or')}.")))
-    return found
+    unused = unused_sentence(analysis)
+    return [*analysis.dataset.notices, *([Notice(unused)] if unused else [])]
+
+
+def unused_sentence(analysis: Analysis) -> str:
+    unused = unused_choices(analysis.settings)
+    return (
+        public(f"Teams take no account of {listing(unused, len(unused), 'or')}.") if unused else ""
+    )

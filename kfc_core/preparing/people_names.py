@@ -10,17 +10,23 @@ from kfc_core.preparing.guessing.row_names import name_columns
 from kfc_core.reading.numbers import trim
 from kfc_core.reading.reader import Table
 
-
-def usual_names(dataset: Dataset) -> pd.Series:
-    """The name of each row in use, by the `usual_name_columns`."""
-    return names_of_people(dataset.table, usual_name_columns(dataset)).iloc[dataset.rows]
+NamesFrom = Sequence[str] | None  # the columns that the user chose for names, if any were
 
 
-def usual_name_columns(dataset: Dataset) -> list[str]:
-    """The columns that look like people's names, or else the one that tells rows apart."""
+def names_in_use(dataset: Dataset, chosen: NamesFrom = None) -> pd.Series:
+    """The name of each row in use."""
+    return names_of_people(dataset.table, naming_columns(dataset, chosen)).iloc[dataset.rows]
+
+
+def naming_columns(dataset: Dataset, chosen: NamesFrom = None) -> list[str]:
+    """The chosen columns; or those that look like names; or the one that tells rows apart."""
+    if chosen is not None and set(chosen) <= set(dataset.table.columns):
+        return list(chosen)
     names = [column.name for column in name_columns(dataset.table)]
-    if not names and dataset.key_column:
-        return [dataset.key_column.name]
+    key = dataset.key_column
+    # In a short list, scores may all differ as ids do.
+    if not names and key and key.name not in (*dataset.features, *dataset.attributes):
+        return [key.name]
     return names
 
 

@@ -4,14 +4,20 @@ import numpy as np
 
 from kfc_core.model.bounds import Bounds
 from kfc_core.model.goals import SQUARED
+from kfc_core.model.priority import PRIORITY
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.model.rules import limits_of
+from kfc_core.model.rules import EQUAL_SIZES, SHARES, limits_of
+from kfc_core.model.rules.floor import WITHIN
+from kfc_core.preparing.choices import COMBINE, CURRENT, DROP_FAR_ROWS
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.solve.centers.moves import centers_amid
 from kfc_core.study.dealing import deal
+from kfc_core.study.request import FOCUS, GOAL, Request
+from kfc_core.study.settings import Settings
 
 GROUPS_OVER_BANDS = 4.0  # where not all can be even, a protected group counts for more than a band
+FOR_CLUSTERS = GOAL, PRIORITY, WITHIN, FOCUS, CURRENT, COMBINE, DROP_FAR_ROWS
 
 
 def problem_of_teams(dataset: Dataset, k: int) -> Problem:
@@ -39,3 +45,16 @@ def make_teams(dataset: Dataset, k: int, seed: int) -> Result:
     members = groups.members[groups.signature]
     labels = deal(members, np.array(weights or [1.0]), dataset.values, k, seed)
     return Result(problem, centers_amid(problem, labels), labels)
+
+
+def unused_choices(settings: Settings) -> list[str]:
+    """The title of each thing that the settings ask for, and that teams do not heed."""
+    request = settings.request
+    titles = [
+        option.title for option in FOR_CLUSTERS if settings.get(option.name) != option.default
+    ]
+    has_usual_bounds = request.use_delta and request.delta == Request().delta
+    if request.group_bounds or not (has_usual_bounds or request.has_void_bounds):
+        titles.append(SHARES.title)
+    titles += [rule.option.title for rule in settings.limits_in_force() if rule is not EQUAL_SIZES]
+    return titles

@@ -10,6 +10,7 @@ from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import page_choice
 from kfc_app.report.build import build_report
 from kfc_core.model.constants import MAX_ROWS, MIN_CELL
+from kfc_core.preparing.people_names import NamesFrom
 from kfc_core.saving.export import to_csv, to_two_columns, to_xlsx
 from kfc_core.saving.layers import can_be_mapped
 from kfc_core.saving.map_files import to_geojson, to_geopackage, zones_to_geojson
@@ -22,6 +23,7 @@ GEOPACKAGE = "application/x-sqlite3"
 MAX_XLSX_CELLS = 3_000_000  # about half a minute; Streamlit gives up on a download at 180 s
 MAX_MAP_ROWS = 500_000
 ADDED_COLUMNS = 3  # a row's cluster, its distance, and whether it was moved
+NAMES_FROM = "roster_names"  # the choice of the columns that name people
 download_button = partial(st.download_button, on_click="ignore", icon=":material/download:")
 
 
@@ -48,13 +50,14 @@ def assignment_downloads(analysis: Analysis) -> None:
 def _assignments_button(
     analysis: Analysis, suffix: str, write: Callable[..., bytes], mime: str
 ) -> None:
+    added = "its cluster, its distance and whether it was moved"
     download_button(
         f"Assignments ({suffix})",
         partial(write, analysis.dataset, analysis.result),
         f"kfc-assignments.{suffix}",
         mime,
-        help="Every original row and column, with its cluster, its distance and whether it was "
-        "moved.",
+        help="Every original row and column, with "
+        f"{'its team' if analysis.dataset.are_teams else added}.",
     )
 
 
@@ -78,13 +81,18 @@ def _gis_downloads(analysis: Analysis) -> None:
     offer("Id and zone (csv)", to_two_columns, "kfc-plan.csv", "text/csv", caption)
 
 
+def names_from() -> NamesFrom:
+    """The columns that the visitor chose beside the roster."""
+    return session().work.view.get(NAMES_FROM)
+
+
 def report_download(analysis: Analysis) -> None:
     view = session().work.view
     with_rows = view.get("report_rows", False)
     min_cell = view.get("min_cell", MIN_CELL)
     download_button(
         "Report (HTML)",
-        partial(build_report, analysis, with_rows, session().study, min_cell),
+        partial(build_report, analysis, with_rows, session().study, min_cell, names_from()),
         "kfc-report.html",
         "text/html",
         help="One page that opens offline and prints cleanly.",
@@ -112,6 +120,6 @@ def report_options() -> None:
             "Report with individual rows",
             "report_rows",
             False,
-            help="Adds a dot for each person on the map, and the first rows. Nothing is then "
-            "hidden.",
+            help="Adds a roster of names and, for clusters, a dot for each person on the map and "
+            "the first rows. Nothing is then hidden.",
         )

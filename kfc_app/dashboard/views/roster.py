@@ -4,10 +4,10 @@ import numpy as np
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, show_cells
-from kfc_app.dashboard.shell.downloads import download_button
+from kfc_app.dashboard.shell.downloads import NAMES_FROM, download_button
 from kfc_app.dashboard.shell.widgets import page_choice
 from kfc_core.notices import counted
-from kfc_core.preparing.people_names import usual_name_columns
+from kfc_core.preparing.people_names import naming_columns
 from kfc_core.saving.export import LEFT_OUT, frame_to_csv, roster
 from kfc_core.study.analysis import Analysis
 
@@ -25,8 +25,8 @@ def render(analysis: Analysis) -> None:
         columns = page_choice(
             st.multiselect,
             "Names from",
-            "roster_names",
-            usual_name_columns(dataset),
+            NAMES_FROM,
+            naming_columns(dataset),
             options=list(dataset.table.columns),
             placeholder="Row numbers",
             select_all=False,

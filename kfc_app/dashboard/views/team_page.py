@@ -13,7 +13,12 @@ from kfc_app.dashboard.shell.display import (
     show_metric,
     show_notices,
 )
-from kfc_app.dashboard.shell.downloads import assignment_downloads, report_download, report_options
+from kfc_app.dashboard.shell.downloads import (
+    assignment_downloads,
+    names_from,
+    report_download,
+    report_options,
+)
 from kfc_app.dashboard.shell.running import improve_button, solved_analysis
 from kfc_app.dashboard.shell.saving import project_download
 from kfc_app.dashboard.shell.state import session
@@ -25,7 +30,7 @@ from kfc_app.jobs.group.teams import team_tiles
 from kfc_core.audit import teams
 from kfc_core.errors import InputError
 from kfc_core.model.constants import MIN_CELL
-from kfc_core.preparing.people_names import usual_names
+from kfc_core.preparing.people_names import names_in_use
 from kfc_core.preparing.teams.class_list import NO_TEAMS
 from kfc_core.study.analysis import Analysis
 
@@ -38,12 +43,14 @@ def render() -> None:
     _verdict(analysis)
     with st.container():
         _offer_new_teams(analysis)
-        show_notices(teams.notices(analysis))
+        show_notices(analysis.dataset.notices)
+        if unused := teams.unused_sentence(analysis):  # no warning: they wait for the way back
+            st.caption(plain(unused))
     st.subheader("Who is in each team", anchor=False)
     roster.render(analysis)
     _changes(analysis)
     for position, score in enumerate(analysis.dataset.scores):
-        show_chart(scores_chart(analysis, score), f"scores_{position}")
+        show_chart(scores_chart(analysis, score, names_from()), f"scores_{position}")
     st.subheader("Each team's mix", anchor=False)
     table = teams.team_table(analysis)
     titles = [f"{upper}: {lower}".removeprefix(": ") for upper, lower in table.columns]
@@ -86,7 +93,8 @@ def _verdict(analysis: Analysis) -> None:
     result = analysis.result
     icon = ":green[:material/check_circle:]" if teams.are_even(result) else ":blue[:material/info:]"
     st.subheader(f"{icon} {plain(teams.headline(result))}", anchor=False)
-    st.markdown("\n".join(f"- {plain(sentence)}" for sentence in teams.sentences(analysis)))
+    sentences = teams.sentences(analysis, names_from=names_from())
+    st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
     with st.container(horizontal=True):
         for tile in team_tiles(analysis):
             show_metric(tile, st)
@@ -123,7 +131,7 @@ def _changes(analysis: Analysis) -> None:
 
 def _swap(analysis: Analysis) -> None:
     dataset, labels = analysis.dataset, analysis.result.labels
-    names = usual_names(dataset).tolist()
+    names = names_in_use(dataset, names_from()).tolist()
     key = f"swap_{hash(labels.tobytes())}"  # they empty themselves when the teams change
     entries = [
         f"{name} ({analysis.cluster_names[team]})" for name, team in zip(names, labels, strict=True)

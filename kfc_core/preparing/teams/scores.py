@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from kfc_core.model.arrays import Floats
 from kfc_core.reading.columns import Column
 from kfc_core.reading.numbers import read_numbers, trim
 
 MOST_SPELLINGS = 2_000  # a column of text with more different cells holds no scores
+MOST_MARKS = 30  # with more different numbers, 3- is an accountant's -3
 MOSTLY = 0.6  # the share of the filled cells that must be scores; others may say "absent"
-LETTER_POINTS = {"a": 4.0, "b": 3.0, "c": 2.0, "d": 1.0, "e": 0.5, "f": 0.0, "u": 0.0}
+LETTER_POINTS = {"a": 4.0, "b": 3.0, "c": 2.0, "d": 1.0, "e": 0.5, **dict.fromkeys("fgu", 0.0)}
 SIGN_POINTS = {"": 0.0, "+": 0.3, "*": 0.5, "-": -0.3}
 # Each ladder runs from its lowest level to its highest. Slashes part the words for one level.
 LADDERS = (
@@ -31,8 +33,11 @@ LADDERS = (
     "below basic, basic, proficient, advanced",
     "beginning, emerging, developing, proficient/secure/expected, "
     "extending/exceeding/advanced/mastery/mastered",
+    "f/n, p, c/cr, d/di, hd",
     "a1, a2, b1, b2, c1, c2",
 )
+# A mark such as 2+ or 3-. Countries differ on which way the sign points, so it counts for nothing.
+SIGNED_MARK = r"^([1-9]) ?[-+−–]$"
 # As in "below grade level" and "meets expectations"
 AFTER_A_LEVEL = re.compile(r" (grade level|grade|level|expectations?|standards?|ability)$")
 
@@ -48,7 +53,8 @@ class Score:
 
 def read_score(column: Column) -> Score | None:
     """The column as scores, or None if its cells have no order that is known."""
-    if column.numbers is not None:
+    has_signed_marks = pc.any(pc.match_substring_regex(trim(column.text), SIGNED_MARK)).as_py()
+    if column.numbers is not None and not (has_signed_marks and column.distinct <= MOST_MARKS):
         return Score(column.name, np.where(np.isfinite(column.numbers), column.numbers, np.nan))
     if not 0 < column.distinct <= MOST_SPELLINGS:
         return None
@@ -81,7 +87,7 @@ def _each(points_of: Callable[[str], float], cells: list[str]) -> Floats:
 
 def _numbers(cells: list[str]) -> Floats:
     """Plain numbers; or, where more cells are like 17/20, those as percentages."""
-    readings = read_numbers(pa.array(cells, pa.string()))
+    readings = read_numbers(pa.array([re.sub(SIGNED_MARK, r"\1", cell) for cell in cells]))
     votes = readings.votes
     plain = readings.only("comma" if votes["comma"] > votes["point"] else "point")
     plain = np.where(np.isfinite(plain), plain, np.nan)
@@ -95,7 +101,7 @@ def _percentage(cell: str) -> float:
 
 def _letter_points(cell: str) -> float:
     """Grade points, on which A is 4 and B+ is 3.3."""
-    grade = re.fullmatch(r"([a-fu]) ?([-+*]?)", re.sub("[−–—]", "-", cell.lower()))
+    grade = re.fullmatch(r"([a-gu]) ?([-+*]?)", re.sub("[−–—]", "-", cell.lower()))
     return round(LETTER_POINTS[grade[1]] + SIGN_POINTS[grade[2]], 1) if grade else np.nan
 
 

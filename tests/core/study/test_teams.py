@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from kfc_app.cli.summary import summary
 from kfc_app.report.build import build_report
 from kfc_core.audit.cautions import findings
 from kfc_core.errors import InputError
+from kfc_core.preparing.choices import Bands
 from kfc_core.preparing.guessing.likely_scores import likely_scores
 from kfc_core.preparing.teams.scores import read_score
 from kfc_core.study.analysis import Study
@@ -47,6 +49,9 @@ def widest_gap(labels, groups):
         (["High", "low", "Medium", "MED", ""], [3, 1, 2, 2, np.nan]),
         (["Above grade level", "below grade level", "On level"], [3, 1, 2]),
         (["17/20", "5 / 10", "absent"], [85, 50, np.nan]),
+        (["1-", "2+", "2", "3-"], [1, 2, 2, 3]),
+        (["HD", "D", "C", "C", "D", "P"], [4, 3, 2, 2, 3, 1]),
+        (["A*", "C", "G"], [4.5, 2, 0]),
         (["F", "M", "F", "F"], None),
         (["Oak", "Elm", "Ash"], None),
     ],
@@ -99,6 +104,7 @@ def test_nobody_is_left_out_for_a_gap():
     words = " ".join(findings(analysis)[1])
     assert f"from {means.min():.1f} to {means.max():.1f}" in words
     assert f"Pupil D3 (Team {labels[3] + 1})" in words and "count in no average" in words
+    assert "We take “absent” for no score" in words
 
 
 def test_names_alone_are_drawn_by_lot_and_too_many_teams_are_refused():
@@ -129,6 +135,56 @@ def test_the_report_names_people_only_with_rows():
     assert "Pupil" not in hidden and "&lt;b" not in hidden
     for average in table["score"].groupby(analysis.result.labels).mean():
         assert f"{average:.1f}" in listed and f"{average:.1f}" not in hidden
+
+
+def test_the_report_takes_its_names_from_the_chosen_columns():
+    table = class_list(12).assign(code=[f"c{row}" for row in range(12)])
+    table.loc[0, "score"] = np.nan
+    page = build_report(teams(table, k=3), with_rows=True, names_from=["code"])
+    assert "<li>c1</li>" in page and "c0 (Team" in page and "Pupil" not in page
+
+
+def test_a_roster_never_calls_people_by_their_scores():
+    table = pd.DataFrame({"sex": list("FM" * 6), "score": np.arange(61, 73)})
+    assert "<li>Row 1</li>" in build_report(teams(table, k=3), with_rows=True)
+
+
+def test_an_average_of_levels_does_not_give_a_withheld_count_away():
+    table = pd.DataFrame({"level": ["low"] * 50 + ["medium"] * 48 + ["high"] * 2})
+    page = build_report(teams(table, ("level",), (), k=2))
+    assert "1.52" not in page and "averages of “level” are withheld" in page
+
+
+@pytest.mark.parametrize(
+    ("choice", "title"),
+    [
+        ({"goal": "mean"}, "the goal"),
+        ({"delta": 0.05}, "the fairness bounds"),
+        ({"use_delta": False, "alpha": 0.6}, "the fairness bounds"),
+        ({"priority": 0.5}, "the priority"),
+        ({"max_size": 3}, "the largest size"),
+        ({"current": "level"}, "today's sites"),
+        ({"combine": True}, "combinations"),
+    ],
+)
+def test_a_choice_that_teams_do_not_heed_is_named(choice, title):
+    assert title in said(teams(class_list(6), k=2, **choice))
+
+
+def test_bands_that_are_cut_anew_are_named():
+    _, sentences = findings(teams(class_list(6), k=2, bands=(Bands("score", (60,)),)))
+    assert "replace your own for “score”" in " ".join(sentences)
+
+
+def test_the_json_of_teams_has_their_averages_and_no_distances():
+    table = class_list(12)
+    analysis = teams(table, k=3)
+    fields, labels = summary(analysis), analysis.result.labels
+    assert fields["team_averages"]["score"] == pytest.approx(
+        [*table["score"].groupby(labels).mean()]
+    )
+    assert fields["team_counts"]["sex: F"] == [*(table["sex"] == "F").groupby(labels).sum()]
+    assert not {"radius", "objective", "centers", "goal"} & set(fields)
 
 
 def test_a_report_on_clusters_has_a_roster_too():
