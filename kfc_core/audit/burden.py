@@ -1,4 +1,7 @@
-"""Which groups pay for fairness, in moves and in longer trips."""
+"""What a result changes for each group: who is moved, and whose trips grow.
+
+That is not whose cost is highest, which `sharing` and `worst_off` tell.
+"""
 
 import numpy as np
 import pandas as pd
@@ -16,7 +19,8 @@ from kfc_core.notices import figure, people_text, percent, percents
 
 EVEN = 1.1  # times everyone's figure: a smaller lead singles no group out
 SAME_TRIP = 1e-12  # a share of a trip: a smaller difference is noise
-WHO_BEARS_MOST = f"Which group bears most is {WITHHELD}."
+MOST_AFFECTED = f"Which group is affected most is {WITHHELD}."
+FEW_LEFT_OUT = f"This leaves out groups of under {HANDFUL} people."
 # The two columns of `group_table` that measure a group's burden.
 SHARE_MOVED = "Share moved"
 MEAN_EXTRA = "Mean extra distance"
@@ -66,7 +70,7 @@ def extra_distances(result: Result, earlier: Result) -> tuple[Floats, Bools]:
 
 
 def burden_sentence(result: Result, unit: str) -> str:
-    """Which group bears most of the result's cost, if any does."""
+    """For which group the result changes most, if one stands out."""
     if result.problem.goal.is_about_reach:
         return _who_loses_reach(result)
     groups = result.problem.groups
@@ -74,7 +78,7 @@ def burden_sentence(result: Result, unit: str) -> str:
     extra, is_known = extra_distances(result, before.result)
     share_moved = groups.people_in(before.moved) / groups.population
     if not share_moved and not extra.any():
-        return "Nobody is moved, so no group pays anything."
+        return "Nobody is moved, and no trip changes."
     if not is_known.any():
         return f"No trip's length is known {before.name}, so none can be compared."
     mean_extra = float(extra @ result.people / groups.people_in(is_known))
@@ -88,42 +92,48 @@ def burden_sentence(result: Result, unit: str) -> str:
     if not share_moved and not table[MEAN_EXTRA].max() > 0:
         return f"Nobody is moved, and no group's mean trip is longer than {before.name}."
     everyone = {SHARE_MOVED: share_moved, MEAN_EXTRA: mean_extra}
-    return _who_bears_most(result, table, everyone, before.name, unit)
+    return _who_is_affected_most(result, table, everyone, before.name, unit)
 
 
-def _who_bears_most(
+def _who_is_affected_most(
     result: Result, table: pd.DataFrame, everyone: dict[str, float], before: str, unit: str
 ) -> str:
-    """The finding on the `group_table`, with the figures of the group that is worst off.
+    """The finding on the `group_table`, with the figures of the group that is affected most.
 
     `everyone` has the same measures for all people together.
     """
+    groups = result.problem.groups
+    # A handful of people would top any list. They stay in only if there is no other comparison.
+    leaves_out_few = groups.can_be_worst.sum() > 1 and groups.sizes[~groups.can_be_worst].any()
+    if leaves_out_few:
+        table = table[groups.can_be_worst]
     # Where today's zones are redrawn, changing site matters more than a longer trip.
     measures = (
         [SHARE_MOVED, MEAN_EXTRA] if result.problem.goal.redraws else [MEAN_EXTRA, SHARE_MOVED]
     )
     uneven = [measure for measure in measures if _is_uneven(table[measure], everyone[measure])]
-    worst_off = table.sort_values(uneven or measures, ascending=False).iloc[0]
-    main_measure = measures[0]
-    if main_measure in uneven and worst_off[main_measure] > 0:
-        by = "the share moved" if main_measure == SHARE_MOVED else "extra distance"
-        finding = f"“{worst_off['Group']}” bears most, by {by}"
+    line = table.sort_values(uneven or measures, ascending=False).iloc[0]
+    name, main_measure = f"“{line['Group']}”", measures[0]
+    if main_measure in uneven and line[main_measure] > 0:
+        is_moved = main_measure == SHARE_MOVED
+        finding = f"{name} is moved most" if is_moved else f"Trips grow most for {name}"
         lead = f"{finding}:"
     else:
-        finding = "The groups differ" if uneven else "The groups bear about the same"
-        lead = f"{finding}. For “{worst_off['Group']}”,"
-    figures = _figures_of(worst_off, everyone, before, unit)
-    text = " ".join([lead, *figures]) + _warning_if_few(worst_off["People"])
+        finding = "The groups differ" if uneven else "The groups are affected about alike"
+        lead = f"{finding}. For {name},"
+    figures = _figures_of(line, everyone, before, unit)
+    caveat = f" {FEW_LEFT_OUT}" if leaves_out_few else ""
+    text = " ".join([lead, *figures]) + (caveat or _warning_if_few(line["People"]))
 
-    group = worst_off.name  # a line of the table is named by its group's number
+    group = line.name  # a line of the table is named by its group's number
     of_everyone = who.EVERYONE, counted_as_moved(result), who.other_trip(before)
     of_the_group = [people.of(group) for people in of_everyone]
     without_figures = about(
-        f"{finding}.",
+        f"{finding}.{caveat}",
         *of_everyone,
         who.in_group(group),
-        people=[worst_off["Moved"]],
-        instead=WHO_BEARS_MOST,
+        people=[line["Moved"]],
+        instead=MOST_AFFECTED,
     )
     return about(text, *of_everyone, *of_the_group, instead=without_figures)
 
@@ -170,11 +180,11 @@ def _who_loses_reach(result: Result) -> str:
     if now == was or result.coverage[group] > earlier.coverage[group]:
         return f"No group has fewer people within reach than {before}."
     return about(
-        f"“{groups.names[group]}” bears most: {now} of its {people_text(groups.sizes[group])} are "
+        f"“{groups.names[group]}” loses most: {now} of its {people_text(groups.sizes[group])} are "
         f"within reach, against {was} {before}.{_warning_if_few(groups.sizes[group])}",
         *group_reach(group),
         *group_reach(group, before),
-        instead=WHO_BEARS_MOST,
+        instead=MOST_AFFECTED,
     )
 
 

@@ -32,7 +32,7 @@ def test_burden_against_a_recount():
             found = row[["Share moved", "Mean extra distance", "Worst extra distance"]].tolist()
             assert found == pytest.approx([(own > 1e-12).mean(), own.mean(), own.max()])
     assert burden_sentence(RESULT, "").startswith(
-        f"“{table['Mean extra distance'].idxmax()}” bears most"
+        f"Trips grow most for “{table['Mean extra distance'].idxmax()}”"
     )
 
 

@@ -102,7 +102,7 @@ def test_fairness_is_blamed_only_for_its_own_moves():
 def test_a_spared_minority_does_not_bear_the_same():
     columns = {"x": [0, 1, 9], "g": list("aba"), "w": [50, 1, 50], "now": list("PPQ")}
     result = run(columns, weight="w", current="now", goal="changes", use_delta=False).result
-    assert burden_sentence(with_labels(result, 1, 0, 1), "km").startswith("“g: a” bears most")
+    assert burden_sentence(with_labels(result, 1, 0, 1), "km").startswith("“g: a” is moved most")
 
 
 def test_trips_of_unknown_length_are_left_out():
@@ -199,7 +199,7 @@ def test_reach_with_and_without_a_floor():
     assert "“g: b” is left behind" in said(free)
     assert not verdict.is_reassuring(free.result)
     assert "lifts “g: b” from 0% to 100%, and reaches 4 fewer people in all" in told(floored)
-    assert burden_sentence(floored, "km").startswith("“g: a” bears most: 28.6% of its 14 people")
+    assert burden_sentence(floored, "km").startswith("“g: a” loses most: 28.6% of its 14 people")
     plain = run(columns, protected=(), **asked).result
     assert verdict.headline(plain) == "10 people (62.5%) are within reach."
     assert verdict.is_reassuring(run(columns, **asked | {"k": 2}).result)

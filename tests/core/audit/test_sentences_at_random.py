@@ -137,6 +137,12 @@ def signed(text, way, value):
     return shows(text, abs(value)) and (abs(value) < 1e-12 or (value < 0) == (way == "shorter"))
 
 
+def compared(p, by_group):
+    """The figures of the groups of 10 people or more, if there are several."""
+    large = by_group[p.members.sum() > 10 - 1e-9]
+    return large if len(large) > 1 else by_group
+
+
 def is_even(values, overall):
     return under((values - overall).abs().max(), 0.1 * abs(overall))
 
@@ -256,25 +262,27 @@ CHECKS = {
     "Other centers may do better: nothing is proven about them":
         lambda p: p.result.objective_lower_bound is None,
     # Who pays
-    "Nobody is moved, so no group pays anything":
+    "Nobody is moved, and no trip changes":
         lambda p: not (p.people @ p.moved or p.change.any()),
     f"Nobody is moved, and no group's mean trip is longer than {BEFORE}":
         lambda p: not p.people @ p.moved and p.by_group.max() < 1e-12 * p.trips.max(),
     f"The mean trip is # ~ (longer|shorter) than {BEFORE}":
         lambda p, extra, way: signed(extra, way, p.people @ p.change / p.everyone),
-    r"(?:& bears most, by (?:the share moved|extra distance):"
-    r"|The groups (differ|bear about the same)\. For &,) "
+    r"(?:& is moved most:|Trips grow most for &:"
+    r"|The groups (differ|are affected about alike)\. For &,) "
     r"(?:# of its @ (?:change site|are moved from their nearest center), against # of everyone\. "
     r"I|i)ts mean trip is # ~ (\w+) than "
     rf"{BEFORE}; everyone's is # ~ (\w+)":
-        lambda p, most, how, even, share, size, overall, extra, way, mean, mean_way:
-        signed(extra, way, p.by_group[group := most or even])
+        lambda p, moved, grown, how, even, share, size, overall, extra, way, mean, mean_way:
+        signed(extra, way, p.by_group[group := moved or grown or even])
         and signed(mean, mean_way, p.people @ p.change / p.everyone)
         and shows(share or "0", p.moved_by_group[group])
         and shows(overall or "0", p.people @ p.moved / p.everyone)
-        and (np.isclose((by := p.moved_by_group if GOALS[p.rules.goal].redraws else p.by_group)
-                        [group], by.max(), 1e-9, 0) if most
-             else how == "differ" or is_even(p.by_group, p.people @ p.change / p.everyone)),
+        and (np.isclose((by := compared(p, p.moved_by_group if moved else p.by_group))[group],
+                        by.max(), 1e-9, 0) if moved or grown
+             else how == "differ"
+             or is_even(compared(p, p.by_group), p.people @ p.change / p.everyone)),
+    "This leaves out groups of under 10 people": lambda p: p.members.sum().between(1e-9, 10).any(),
     "The group has only @, too few to show a pattern":
         lambda p, count: number(count) < 10 and any(shows(count, n) for n in p.members.sum()),
     "No floor or bound limits this plan, so nobody loses reach to one":
@@ -283,7 +291,7 @@ CHECKS = {
         lambda p, now, then: shows(now, p.reach.min()) and shows(then, p.before.reach.min()),
     f"No group has fewer people within reach than {BEFORE}":
         lambda p: all(under(p.before.reach, p.reach)),
-    f"& bears most: # of its @ are within reach, against # {BEFORE}":
+    f"& loses most: # of its @ are within reach, against # {BEFORE}":
         lambda p, group, now, _, then: shows(now, p.reach[group])
         and shows(then, p.before.reach[group])
         and under((lost := p.before.reach - p.reach).max(), lost[group]),
