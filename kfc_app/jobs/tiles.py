@@ -17,8 +17,8 @@ VIOLATION = "Largest violation (people)"
 
 
 def violation_or_sizes(result: Result) -> Headline:
-    """How far the share bounds are missed; without groups, how large the clusters are."""
-    return _violation(result) if result.problem.groups.are_protected else _sizes(result)
+    """How far the share bounds are missed; without any, how large the clusters are."""
+    return _violation(result) if result.problem.has_bounds else _sizes(result)
 
 
 def _violation(result: Result) -> Headline:
