@@ -21,6 +21,7 @@ from kfc_core.notices import figure
 from kfc_core.preparing.dataset import Dataset
 
 MOST_DRAWN = 8  # circles; more would hide the people
+NEAR_EDGE = 0.15  # as a share of the frame's width
 TO_SCALE = "The circles, to scale"
 
 
@@ -181,15 +182,20 @@ def _view_of(dataset: Dataset, places: Floats) -> FlatView:
     return FlatView(dataset, shown, np.zeros(2), np.eye(2), ("", ""), "", places)
 
 
-def _layout(picture: _Picture) -> Style:
-    """A square frame. It does not depend on the radius, so that the circles are seen to grow."""
+def _frame(picture: _Picture) -> list[list[float]]:
+    """The ranges across and up. They ignore the radius, so that the circles are seen to grow."""
     low = picture.in_frame.min(axis=0) - picture.margin
     high = picture.in_frame.max(axis=0) + picture.margin
     scales = np.array([1, picture.scale_ratio])
     side = ((high - low) * scales).max() or 1
     half = 0.57 * side / scales
     middle = (low + high) / 2
-    across, up = np.column_stack([middle - half, middle + half]).tolist()
+    return np.column_stack([middle - half, middle + half]).tolist()
+
+
+def _layout(picture: _Picture) -> Style:
+    """A square frame."""
+    across, up = _frame(picture)
     hidden = {"visible": False, "constrain": "domain"}
     y_axis = hidden | {"range": up, "scaleanchor": "x", "scaleratio": picture.scale_ratio}
     return {
@@ -232,7 +238,6 @@ def _people(
 
 def _center_marks(picture: _Picture, regions: Regions) -> Trace:
     names = fitted_names([regions.cluster_names[center] for center in picture.centers], 18)
-    are_side_by_side = picture.margin and len(picture.centers) == 2
     return {
         "type": "scatter",
         "mode": "markers+text",
@@ -241,7 +246,17 @@ def _center_marks(picture: _Picture, regions: Regions) -> Trace:
         "cliponaxis": False,
         "text": [haloed(name) for name in names],
         "textfont": {"size": 17},
-        "textposition": ["top left", "top right"] if are_side_by_side else "top center",
+        "textposition": _name_positions(picture),
         "marker": {"size": 14, "color": INK, "line": {"color": "white", "width": 2}},
         "hoverinfo": "skip",
     }
+
+
+def _name_positions(picture: _Picture) -> list[str]:
+    """Each name is above its center, and turned inward where a phone's edge would cut it."""
+    if picture.margin and len(picture.centers) == 2:  # they stand side by side, in the middle
+        return ["top left", "top right"]
+    (left, right), _ = _frame(picture)
+    across = (picture.middles[:, 0] - left) / (right - left)
+    is_at_edge = [across < NEAR_EDGE, across > 1 - NEAR_EDGE]
+    return np.select(is_at_edge, ["top right", "top left"], "top center").tolist()
