@@ -6,10 +6,12 @@ neither.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from kfc_app.dashboard.comparing import WORST_OFF, worst_off_name
 from kfc_core.audit.composition import evenness
+from kfc_core.audit.worst_off import cost_figure
 from kfc_core.model.goals import CHANGES, SEGREGATION, goal_named
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES, SHARES
@@ -85,7 +87,7 @@ class Score:
 
 def scores_of(result: Result) -> dict[str, Score]:
     """A plan's score on each of the `MEASURES`. None depends on the plan's own bounds."""
-    shown = percent if result.problem.goal.redraws else figure  # a share moved, or a distance
+    shown = partial(cost_figure, result.problem.goal)
     return {
         MIX: _mix(result),
         WORST_OFF: Score(result.worst_cost, shown(result.worst_cost), worst_off_name(result)),

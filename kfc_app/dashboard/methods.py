@@ -34,7 +34,8 @@ def why_not_comparable(analysis: Analysis) -> str:
 
 def run_methods(analysis: Analysis) -> Iterator[dict[str, Any]]:
     """A line for each method as it ends, with the reason where one does not apply."""
-    problem, method = analysis.result.problem, analysis.settings.method
+    problem = analysis.result.problem.without_priority()  # only this app could obey it
+    method = analysis.settings.method
     runs: dict[str, Callable[[], Result]] = {"KFC (this app)": partial(solve, problem, method)}
     for name, baseline in BASELINES.items():
         runs[TITLES[name]] = partial(baseline, problem, method.seed)

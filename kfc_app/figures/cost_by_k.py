@@ -4,6 +4,7 @@ import pandas as pd
 
 from kfc_app.figures.chart import BLUE, CURRENT_MARK, GREY, Chart, Trace, draw, label
 from kfc_core.audit.before import blind_name
+from kfc_core.audit.worst_off import kept_throughout
 from kfc_core.model.problem import Problem
 from kfc_core.study.choosing_k import CostAtK
 
@@ -50,6 +51,8 @@ def cost_by_k_chart(costs: list[CostAtK], problem: Problem, unit: str) -> Chart:
     if problem.asks_fairness:
         traces.insert(0, blind_line)
         how += " The gap between the lines is the price of fairness."
+    if priority := kept_throughout(problem):
+        how += f" {priority}"
     measure = problem.goal.measure + problem.goal.unit_suffix(unit)
     figure = draw(
         traces,
@@ -79,6 +82,8 @@ def _table(solved: list[CostAtK], problem: Problem) -> pd.DataFrame:
 def _fair_line_name(problem: Problem) -> str:
     if problem.has_bounds:
         return "Fair clusters"
+    if problem.has_priority:
+        return "With the priority"
     if problem.asks_fairness:
         return "With the floor"
     return "Clusters"

@@ -17,12 +17,13 @@ from kfc_app.figures.chart import (
 )
 from kfc_app.figures.naming import haloed
 from kfc_core.audit.sharing import costs_before
+from kfc_core.audit.worst_off import cost_figure
 from kfc_core.model.arrays import Floats
+from kfc_core.model.goals import Goal
 from kfc_core.model.result import Result
-from kfc_core.notices import figure, percent
 
 NOW = "Now"
-NO_PRIORITY = "At priority 0"
+NO_PRIORITY = "With no priority"
 HATCHED = {"color": faint(GREY, 0.45), "pattern": {"shape": "/", "solidity": 0.4}}
 OUTLINED = {"color": faint(GREY, 0.15), "line": {"color": GREY, "width": 1}}
 BAR_HEIGHT = 17  # pixels
@@ -54,7 +55,7 @@ def group_cost_chart(result: Result, unit: str, without_priority: Result | None 
         costs = np.append(shown.mean_cost, shown.group_costs)
         costs[np.isinf(costs)] = np.nan  # some trip has no route
         table[f"{measure} {title.lower()}"] = costs
-        traces.append(_bars(title, costs, names, is_share) | {"marker": marker})
+        traces.append(_bars(title, costs, names, goal) | {"marker": marker})
 
     panels = Panels([""], 1)
     longest = table.iloc[:, 2:].fillna(0).max(axis=None)
@@ -76,9 +77,8 @@ def group_cost_chart(result: Result, unit: str, without_priority: Result | None 
     return Chart(f"Each group's {goal.cost_name}", how, drawn, table)
 
 
-def _bars(title: str, costs: Floats, names: list[str], is_share: bool) -> Trace:
-    show = percent if is_share else figure
-    texts = ["" if np.isnan(cost) else show(cost) for cost in costs]
+def _bars(title: str, costs: Floats, names: list[str], goal: Goal) -> Trace:
+    texts = ["" if np.isnan(cost) else cost_figure(goal, cost) for cost in costs]
     return {
         "type": "bar",
         "orientation": "h",

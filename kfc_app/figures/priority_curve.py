@@ -17,8 +17,8 @@ from kfc_app.figures.curve import (
     miss_note,
     plan_lines,
 )
+from kfc_core.audit.worst_off import has_own_figure
 from kfc_core.model.constants import HANDFUL
-from kfc_core.model.goals import Goal
 from kfc_core.model.priority import PRIORITY
 from kfc_core.model.problem import Problem
 from kfc_core.notices import counted, percent
@@ -90,25 +90,20 @@ class PriorityChart:
     def _end_labels(self, points: list[Point]) -> Line:
         """The priority at each end of the line, or one label where the ends would overprint."""
         first, last = points[0], points[-1]
+        means = [point.mean_cost for point in points]
         ends = [first, last]
         texts = [f"Priority {percent(first.value)}", percent(last.value)]
-        if _are_close(points, lambda point: point.mean_cost) and _are_close(
-            points, lambda point: point.worst_cost
-        ):
+        if _ends_are_close(means) and _ends_are_close([point.worst_cost for point in points]):
             ends = [first]
             texts = texts[:1] if first is last else [" to ".join(texts)]
-        left, right = _span([point.mean_cost for point in points])
+        left, right = _span(means)
         side = "left" if first.mean_cost > left + 0.6 * (right - left) else "right"
-        look = (
-            UNCLIPPED
-            | {
-                "mode": "text",
-                "text": [
-                    f"    {text}    " for text in texts
-                ],  # blanks keep it clear of the diamond
-                "textposition": [f"top {side}", "bottom center"][: len(ends)],
-            }
-        )
+        look = {
+            "mode": "text",
+            "text": [f"    {text}    " for text in texts],  # blanks keep it clear of the diamond
+            "textposition": [f"top {side}", "bottom center"][: len(ends)],
+            **UNCLIPPED,
+        }
         return Line("", [end.mean_cost for end in ends], [end.worst_cost for end in ends], look)
 
     def _hover(self, point: Point) -> str:
@@ -218,11 +213,6 @@ class PriorityChart:
         return pd.DataFrame(columns)
 
 
-def has_own_figure(goal: Goal) -> bool:
-    """Whether the goal's figure is more than everyone's cost, and so must be told beside it."""
-    return goal.minimax or not goal.averages_cost
-
-
 def _current_mark(
     current: Point | None, place: Callable[[Point], tuple[float, float]]
 ) -> list[Line]:
@@ -240,7 +230,7 @@ def _span(values: Sequence[float]) -> tuple[float, float]:
     return max(middle - 0.62 * width, -0.05 * width), middle + 0.68 * width
 
 
-def _are_close(points: list[Point], cost: Callable[[Point], float]) -> bool:
-    """Whether the first and the last point are drawn near each other on the axis of this cost."""
-    low, high = _span([cost(point) for point in points])
-    return abs(cost(points[-1]) - cost(points[0])) < 0.1 * (high - low)
+def _ends_are_close(costs: list[float]) -> bool:
+    """Whether the first and the last of these costs are drawn near each other on their axis."""
+    low, high = _span(costs)
+    return abs(costs[-1] - costs[0]) < 0.1 * (high - low)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from kfc_app.figures.chart import Chart
-from kfc_app.figures.priority_curve import PriorityChart, has_own_figure
+from kfc_app.figures.priority_curve import PriorityChart
 from kfc_app.headline import change
 from kfc_app.jobs.trade_off import NOT_DRAWN, QUICK_NOTE, Drawn, TradeOff, with_current
 from kfc_core.audit.before import baseline_name, counted_as_moved, overall_before
@@ -17,9 +17,10 @@ from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
+from kfc_core.audit.worst_off import has_own_figure
 from kfc_core.model.constants import HANDFUL
 from kfc_core.model.result import Result
-from kfc_core.notices import listing, percent
+from kfc_core.notices import figure, listing, percent
 from kfc_core.study.curve import Point
 from kfc_core.study.sweeps import PRIORITIES, PriorityCurve
 
@@ -27,6 +28,10 @@ NOTICEABLE = 1e-3  # as a share of a cost
 ZIGZAG_NOTE = (
     "Where the curve turns back, rounding to whole people or the luck of a search is the cause, "
     "and not the priority. Read the trend."
+)
+RADIUS_NOTE = (
+    "A priority leaves λ as it is. The radius differs only because rounding to whole people can "
+    "drop the longest trip, by missing a bound."
 )
 
 
@@ -119,6 +124,8 @@ class PriorityTradeOff(TradeOff):
         points = self.drawn(found, result).points
         if any(self._turns_back(lower, higher) for lower, higher in pairwise(points)):
             notes.append(ZIGZAG_NOTE)
+        if self._rounding_moves_radius(points):
+            notes.append(RADIUS_NOTE)
         solved = {point.value for point in points}
         if unsolved := [percent(value) for value in PRIORITIES if value not in solved]:
             notes.append(
@@ -131,8 +138,14 @@ class PriorityTradeOff(TradeOff):
             notes.append(QUICK_NOTE)
         return notes
 
+    def _rounding_moves_radius(self, points: list[Point]) -> bool:
+        radii = {figure(point.radius) for point in points}
+        return self.goal.minimax and self.curve.is_solved_in_full and len(radii) > 1
+
     def _turns_back(self, lower: Point, higher: Point) -> bool:
         """Whether more priority raises the worst-off group's cost, or lowers everyone's."""
+        if self.goal.is_about_reach:  # the priority is on the moves, and may well cost reach
+            return False
         if higher.worst_cost > lower.worst_cost * (1 + NOTICEABLE):
             return True
         return self.goal.averages_cost and higher.mean_cost < lower.mean_cost * (1 - NOTICEABLE)

@@ -1,4 +1,4 @@
-"""Who bears the cost of a result, and what a priority to the worst-off group does about it.
+"""Who bears the cost of a result, and whether a priority to the worst-off group may help.
 
 The group whose cost is highest need not be the one whose cost rose most through fairness. A
 priority lowers only the highest, so these sentences keep the two apart.
@@ -11,10 +11,11 @@ import numpy as np
 
 from kfc_core.audit.before import Before, baseline_name
 from kfc_core.audit.burden import EVEN
+from kfc_core.audit.worst_off import cost_figure, group_name
 from kfc_core.model.constants import HANDFUL
 from kfc_core.model.priority import why_priority_is_idle
 from kfc_core.model.result import Result
-from kfc_core.notices import figure, percent, quoted, shorten
+from kfc_core.notices import quoted, shorten
 
 SLIGHT = 0.005  # a cost that changes by a smaller share of itself stays about the same
 LEAST_LEAD = 0.02  # of everyone's cost: enough for a group whose cost also clearly rose most
@@ -65,6 +66,17 @@ def bearer(result: Result, unit: str) -> Bearer | None:
     return None
 
 
+def no_bearer_sentence(result: Result) -> str:
+    """What to say where `bearer` finds none. Empty if no group counts."""
+    cost = result.problem.goal.cost_name
+    if result.worst_group is None:
+        return ""
+    if not math.isfinite(result.mean_cost):
+        return f"No group's {cost} can be set against everyone's, since some trips have no route."
+    but = ", leaving out the groups that are too small" if too_small_sentence(result) else ""
+    return f"No group's {cost} is far above everyone's{but}."
+
+
 def _is_clear(lead: float, result: Result) -> bool:
     """Whether a group's lead over everyone, in cost, is large enough to single it out."""
     if not result.problem.goal.follows_distance and lead < LEAST_SHARE_GAP:
@@ -81,10 +93,10 @@ def _clear_riser(result: Result, earlier: Result) -> int | None:
 
 
 def _highest_cost(result: Result, worst: int, before: Before | None, unit: str) -> str:
-    goal, name = result.problem.goal, _name(result, worst)
+    goal, name = result.problem.goal, group_name(result, worst)
     own, overall = _costs(result, result.worst_cost, result.mean_cost)
     if not goal.follows_distance:
-        return f"{name} is moved most: {own} of its people change site, against {overall} of all."
+        return f"{name} is worst off: {own} of its people change site, against {overall} of all."
     figures = f"a {goal.cost_name} of {own} {goal.unit(unit)}, against {overall} for everyone"
     if before is None:
         return f"{name} is worst off, with {figures}."
@@ -115,8 +127,8 @@ def _largest_rise(result: Result, riser: int, before: Before, unit: str) -> str:
     goal = result.problem.goal
     was, now = _costs(result, before.result.group_costs[riser], result.group_costs[riser])
     return (
-        f"The {goal.cost_name} rises most for {_name(result, riser)}, from {was} {before.name} to "
-        f"{now} {goal.unit(unit)}."
+        f"The {goal.cost_name} rises most for {group_name(result, riser)}, from {was} "
+        f"{before.name} to {now} {goal.unit(unit)}."
     )
 
 
@@ -136,42 +148,6 @@ def _priority_may_help(result: Result, worst: int) -> bool:
     return bool(least < (1 - SLIGHT) * result.worst_cost)
 
 
-def priority_effect(result: Result, without: Result, unit: str) -> str:
-    """What the priority bought and what it cost, against the same settings `without` it."""
-    goal = result.problem.goal
-    if result.worst_group is None or without.worst_group is None:
-        return ""
-    if np.array_equal(result.group_costs, without.group_costs, equal_nan=True):
-        unchanged = f"The priority changes no group's {goal.cost_name}"
-        if result.problem.priority < 1:
-            return f"{unchanged}. A higher one may."
-        worst_off = _name(result, result.worst_group)
-        return f"{unchanged}: within these rules, no way was found to lower that of {worst_off}."
-    worst = _change(result, without.worst_cost, result.worst_cost, unit)
-    overall = _change(result, without.mean_cost, result.mean_cost, unit)
-    whose = _name(result, without.worst_group)
-    if result.worst_group != without.worst_group:
-        whose += f" before, {_name(result, result.worst_group)} now"
-    text = (
-        f"With a priority of {percent(result.problem.priority)}, the worst-off group's "
-        f"{goal.cost_name} {worst} ({whose}). Everyone's {overall}."
-    )
-    is_another_figure = goal.minimax or not goal.averages_cost
-    was, now = (goal.text(plan.plain_objective, unit) for plan in (without, result))
-    if is_another_figure and was != now:
-        text += f" {goal.measure} goes from {was} to {now}."
-    return text
-
-
-def _change(result: Result, before: float, after: float, unit: str) -> str:
-    """How a cost changes, in words that follow its name."""
-    goal = result.problem.goal
-    if goal.cost_text(before, unit) == goal.cost_text(after, unit):
-        return f"stays at {goal.cost_text(after, unit)}"
-    was, _ = _costs(result, before, after)
-    return f"{'falls' if after < before else 'rises'} from {was} to {goal.cost_text(after, unit)}"
-
-
 def too_small_sentence(result: Result) -> str:
     """Which groups never count as the worst off. Empty if all do."""
     groups = result.problem.groups
@@ -184,9 +160,4 @@ def too_small_sentence(result: Result) -> str:
 
 def _costs(result: Result, *costs: float) -> list[str]:
     """Costs under the result's goal, without their unit."""
-    show = figure if result.problem.goal.follows_distance else percent
-    return [show(cost) for cost in costs]
-
-
-def _name(result: Result, group: int) -> str:
-    return f"“{shorten(result.problem.groups.names[group], 40)}”"
+    return [cost_figure(result.problem.goal, cost) for cost in costs]

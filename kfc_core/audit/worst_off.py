@@ -13,18 +13,28 @@ from kfc_core.model.priority import LABEL
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.statements import WITHHELD, Who, about, public
-from kfc_core.notices import increase, percent, percents, shorten
+from kfc_core.notices import figure, increase, percent, percents, shorten
 
 NOTICEABLE = 0.0005  # a smaller change, as a share of a cost, reads as none
 NOTHING_TO_SHARE = (
     "The longest trip decides the centers here, so the priority has little to share out. Under "
-    "the goals of the average trip and of k-means, it moves the centers too."
+    "the goals of the average trip and of k-means, it can move the centers too."
 )
 
 
 def costing_goal(problem: Problem) -> Goal:
     """The goal whose cost a priority shares: the problem's own, or else the budget's moves."""
     return problem.goal if problem.goal.averages_cost else CHANGES
+
+
+def has_own_figure(goal: Goal) -> bool:
+    """Whether the goal's figure is more than everyone's cost, and so must be told beside it."""
+    return goal.minimax or not goal.averages_cost
+
+
+def cost_figure(goal: Goal, cost: float) -> str:
+    """A group's cost without its unit: a distance, or a share of its people."""
+    return figure(cost) if goal.follows_distance else percent(cost)
 
 
 def costs_of(result: Result, goal: Goal) -> tuple[Floats, float]:
@@ -78,6 +88,16 @@ def meaning(problem: Problem) -> str:
         else:
             sentences.append(f"The share moved must fit the budget, {_blend(priority)}.")
     return public(" ".join(sentences))
+
+
+def kept_throughout(problem: Problem) -> str:
+    """A sentence for a chart of many plans that all have the problem's priority, if it has one."""
+    if not problem.has_priority:
+        return ""
+    text = f"Each plan gives the worst-off group a priority of {percent(problem.priority)}"
+    if problem.shares_cost:
+        return f"{text}. “Without fairness” has none."
+    return f"{text}, which tightens the budget of moves."
 
 
 def _blend(priority: float) -> str:
@@ -146,7 +166,7 @@ def sentences(result: Result, unit: str) -> list[str]:
     if not result.problem.has_priority:
         return []
     goal, name = costing_goal(result.problem), baseline_name(result)
-    lines = [_standing(result, goal, unit, THIS_PLAN)]
+    lines = [standing(result, unit)]
     if result.blind and abs(_change(result)) >= NOTICEABLE:
         lines.append(_standing(result.blind, goal, unit, name))
     elif goal.minimax and not (result.origin or result.problem.has_bounds or result.people_moved):
@@ -154,15 +174,59 @@ def sentences(result: Result, unit: str) -> list[str]:
     return [line for line in lines if line]
 
 
+def standing(result: Result, unit: str) -> str:
+    """Which group is worst off beside everyone. Empty if none bears a cost that can be told."""
+    return _standing(result, costing_goal(result.problem), unit, THIS_PLAN)
+
+
 def _standing(result: Result, goal: Goal, unit: str, when: str) -> str:
     group, cost = _worst_off(result, goal)
     _, overall = costs_of(result, goal)
     if not 0 < cost < math.inf or math.isinf(overall):
         return ""
-    name = shorten(result.problem.groups.names[group], 40)
+    name = group_name(result, group)
     figures = f"{goal.cost_text(cost, unit)}, against everyone's {goal.cost_text(overall, unit)}"
     if when == THIS_PLAN:
-        text = f"“{name}” has the highest {goal.cost_name}: {figures}."
+        text = f"{name} has the highest {goal.cost_name}: {figures}."
     else:
-        text = f"{when.capitalize()}, “{name}” would have the highest {goal.cost_name}: {figures}."
+        text = f"{when.capitalize()}, {name} would have the highest {goal.cost_name}: {figures}."
     return about(text, *_counted(goal, group, when), *_counted(goal, None, when))
+
+
+def priority_effect(result: Result, without: Result, unit: str) -> str:
+    """What the priority bought and what it cost, against the same settings `without` it."""
+    problem, goal = result.problem, costing_goal(result.problem)
+    group, cost = _worst_off(result, goal)
+    earlier_group, earlier_cost = _worst_off(without, goal)
+    costs, overall = costs_of(result, goal)
+    earlier_costs, earlier_overall = costs_of(without, goal)
+    if np.array_equal(costs, earlier_costs, equal_nan=True):
+        return f"A priority of {percent(problem.priority)} changes no group's {goal.cost_name}."
+    whose = group_name(without, earlier_group)
+    if group != earlier_group:
+        whose += f" before, {group_name(result, group)} now"
+    text = (
+        f"With a priority of {percent(problem.priority)}, the worst-off group's {goal.cost_name} "
+        f"{_movement(goal, earlier_cost, cost, unit)} ({whose}). "
+        f"Everyone's {_movement(goal, earlier_overall, overall, unit)}."
+    )
+    was, now = (problem.goal.text(plan.plain_objective, unit) for plan in (without, result))
+    if was == now or not has_own_figure(problem.goal):
+        return text
+    text += f" {problem.goal.measure} goes from {was} to {now}"
+    is_rounding = problem.goal.minimax and problem.splits_rows
+    if is_rounding and result.lp_radius == without.lp_radius:
+        text += ", only through rounding to whole people"
+    return f"{text}."
+
+
+def _movement(goal: Goal, before: float, after: float, unit: str) -> str:
+    """How a cost changes, in words that follow its name."""
+    was, now = cost_figure(goal, before), goal.cost_text(after, unit)
+    if was == cost_figure(goal, after):
+        return f"stays at {now}"
+    return f"{'falls' if after < before else 'rises'} from {was} to {now}"
+
+
+def group_name(result: Result, group: int) -> str:
+    return f"“{shorten(result.problem.groups.names[group], 40)}”"

@@ -13,6 +13,7 @@ import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.goals import CHANGES, COVERAGE, SEGREGATION
+from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.preparing.dataset import Dataset
@@ -117,6 +118,9 @@ class Curve(ABC):
         """The settings by which the curve's point at this value is solved."""
         return self.settings.changed(names=(), **self.changes_at(value))
 
+    def problem_at(self, value: float) -> Problem:
+        return problem_of(self.dataset, self.settings_at(value).request)
+
     @property
     def key(self) -> Hashable:
         """A cache key that stays the same when a point of the curve is adopted."""
@@ -140,8 +144,7 @@ class Curve(ABC):
         settings = self.settings_at(value)
 
         def solve_point() -> Point | None:
-            problem = problem_of(self.dataset, settings.request)
-            result = solve_or_none(problem, settings.method.quick(), forget)
+            result = solve_or_none(self.problem_at(value), settings.method.quick(), forget)
             return Point.of(result, value, result.objective_lower_bound) if result else None
 
         return Step(value, self._kept(("curve point", self.setting, settings), solve_point))

@@ -22,6 +22,8 @@ class Stability:
 
     seeds: list[int]  # those that gave a plan, the current one first
     costs: Floats  # the goal's figure, for each seed
+    worst_costs: Floats  # the worst-off group's cost, for each seed
+    objectives: Floats  # what each seed made small, which counts that cost as the priority says
     failed: list[int]  # seeds that gave no plan
     pairs: Floats  # the pairs of people in each of the current clusters
     kept: Floats  # other seeds x current clusters: the pairs that still share a cluster
@@ -49,6 +51,7 @@ def stability(study: Study, settings: Settings) -> Stability:
     current = study.analyse(settings).result
     by_seed, failed = _solve_from_other_seeds(study, settings, current.problem)
     others = list(by_seed.values())
+    results = [current, *others]
     k = current.problem.k
     kept = [pairs_kept(current.labels, other.labels, current.people, k) for other in others]
     all_pairs = _pairs_among(current.people.sum())
@@ -56,7 +59,9 @@ def stability(study: Study, settings: Settings) -> Stability:
     same_center = [np.isin(current.center_indices, other.center_indices) for other in others]
     return Stability(
         seeds=[settings.method.seed, *by_seed],
-        costs=np.array([result.plain_objective for result in (current, *others)]),
+        costs=np.array([result.plain_objective for result in results]),
+        worst_costs=np.array([result.worst_cost for result in results]),
+        objectives=np.array([result.objective for result in results]),
         failed=failed,
         pairs=_pairs_among(current.sizes),
         kept=np.reshape(kept, (len(others), k)),

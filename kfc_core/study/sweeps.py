@@ -68,7 +68,7 @@ class BoundCurve(ResultCurve):
         return _following(self.values, last)
 
     def step_at(self, value: float, last: Step | None = None) -> Step:
-        problem = problem_of(self.dataset, self.settings_at(value).request)
+        problem = self.problem_at(value)
         if self.is_solved_in_full:
             result = self.solve_in_full(problem)
         else:
@@ -99,9 +99,8 @@ class PriorityCurve(ResultCurve):
         return _following(PRIORITIES, last)
 
     def step_at(self, value: float, last: Step | None = None) -> Step:
-        problem = problem_of(self.dataset, self.settings_at(value).request)
         solve = self.solve_in_full if self.is_solved_in_full else self.solve_quickly
-        result = solve(problem)
+        result = solve(self.problem_at(value))
         return Step(value, Point.of(result, value) if result else None)
 
     @staticmethod
@@ -163,7 +162,7 @@ class BudgetCurve(Curve):
 
     @cached_property
     def today(self) -> Point:
-        result = Result.of_today(problem_of(self.dataset, self.settings_at(0.0).request))
+        result = Result.of_today(self.problem_at(0.0))
         assert result
         return Point.of(result)
 

@@ -49,6 +49,8 @@ def _methods() -> None:
         "Run this app's KFC, the paper's version and four earlier methods on the current data and "
         "bounds. The others choose their own centers, and some take minutes on large tables."
     )
+    if analysis.result.problem.has_priority:
+        st.caption("The published methods know no priority, so all are run without yours.")
     key = session().study.key(analysis.settings)
     st.button("Run the methods", type="primary", on_click=lambda: st.session_state.update(run=True))
     if st.session_state.pop("run", False):

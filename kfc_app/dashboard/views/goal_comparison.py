@@ -15,6 +15,7 @@ from kfc_app.figures.bars import comparison_chart
 from kfc_app.jobs import job_of_goal, job_of_settings
 from kfc_app.jobs.group.job import is_about_radius
 from kfc_app.jobs.sites.job import needs_reach
+from kfc_core.audit import worst_off
 from kfc_core.audit.verdict import headline, price_sentence
 from kfc_core.model.goals import GOALS, Goal
 from kfc_core.model.result import Result
@@ -102,10 +103,8 @@ def _card(title: str, result: Result, changes: Changes, dataset: Dataset) -> Non
     is_of_unset_bounds = goal.needs_bounds and not session().settings.request.uses_bounds
     if not (is_of_unset_bounds or dataset.wrong_question):
         text += f" {headline(result)}"
-    if result.problem.priority and result.worst_cost and result.worst_group is not None:
-        group = result.problem.groups.names[result.worst_group]
-        cost = goal.cost_text(result.worst_cost, dataset.unit)
-        text += f" Worst off is “{group}”, with a {goal.cost_name} of {cost}."
+    if result.problem.has_priority:
+        text += f" {worst_off.standing(result, dataset.unit)}"
     if changes:
         show_card(title, text, "Use this goal", f"use_{goal.name}", partial(change_goal, **changes))
     else:

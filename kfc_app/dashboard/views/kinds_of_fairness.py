@@ -19,6 +19,7 @@ from kfc_app.dashboard.work.choices import only, without
 from kfc_app.dashboard.work.choosing import choose
 from kfc_app.dashboard.work.pinning import TODAY
 from kfc_core.audit.verdict import headline
+from kfc_core.audit.worst_off import NOTHING_TO_SHARE
 from kfc_core.model.goals import MEAN, SEGREGATION, SQUARED, Goal
 from kfc_core.model.priority import SMALL_GROUPS_LEFT_OUT, why_priority_is_idle
 from kfc_core.model.problem import Problem
@@ -40,7 +41,7 @@ def render() -> None:
     with working():
         dataset = session().study.dataset(settings)
         problem = problem_of(dataset, settings.request.without_fairness())
-    if why_priority_is_idle(problem):
+    if problem.goal.is_about_reach or why_priority_is_idle(problem):
         _explain_no_comparison(problem)
         return
 
@@ -194,11 +195,7 @@ def _explain_idle_priority(results: dict[str, Result], dataset: Dataset) -> None
     if goal.redraws and not shared.mean_cost:
         st.info(f"{same} Without mixing nobody has to move, so there is no cost to share.")
     elif goal.minimax and not shared.people_moved:
-        st.info(
-            f"{same} This goal places the centers for the longest trip alone, and without bounds "
-            "everyone is already at the nearest. Under another goal, a priority can move the "
-            "centers too."
-        )
+        st.info(f"{same} {NOTHING_TO_SHARE}")
         _offer_goal(MEAN if dataset.sites else SQUARED)
     else:
         st.info(f"{same} No plan was found that is better for the worst-off group.")

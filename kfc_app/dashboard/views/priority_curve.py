@@ -4,14 +4,13 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.errors import reporting_errors
-from kfc_app.dashboard.shell.running import solved_analysis, working
+from kfc_app.dashboard.shell.running import solved_analysis
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.views.curve import show_curve
+from kfc_app.dashboard.views.sharing import without_priority
 from kfc_app.jobs.priority_curve import PriorityTradeOff
-from kfc_core.errors import InputError
 from kfc_core.model.priority import why_priority_is_idle
 from kfc_core.notices import without_flags
-from kfc_core.study.analysis import Analysis
 from kfc_core.study.sweeps import PriorityCurve
 
 
@@ -19,7 +18,8 @@ def render() -> None:
     on_screen = None
     with st.container(), reporting_errors():
         on_screen = solved_analysis()
-    analysis = on_screen or _without_priority()
+    # A priority tightens a budget of moves. Where it is refused, a lower one may have a plan.
+    analysis = on_screen or without_priority()
     if analysis is None:
         return
     if reason := why_priority_is_idle(analysis.result.problem):
@@ -27,15 +27,3 @@ def render() -> None:
         return
     trade_off = PriorityTradeOff(PriorityCurve(analysis, session().study))
     show_curve(trade_off, lambda: on_screen.result if on_screen else None)
-
-
-def _without_priority() -> Analysis | None:
-    """A priority tightens a budget of moves. Where it is refused, a lower one may have a plan."""
-    state = session()
-    if not state.settings.request.priority:
-        return None
-    try:
-        with working():
-            return state.study.analyse(state.settings.changed(priority=0.0))
-    except InputError:  # the page has said why already
-        return None

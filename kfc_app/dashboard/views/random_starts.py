@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from kfc_app.dashboard.comparing import worst_cost_column
 from kfc_app.dashboard.shell.display import plain, show_chart, show_table
 from kfc_app.dashboard.shell.running import remembered, solved_analysis
 from kfc_app.dashboard.shell.state import session
 from kfc_app.figures.stability import stability_chart
 from kfc_app.headline import change
+from kfc_core.model.problem import Problem
 from kfc_core.notices import counted, figure, listing, percent
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.stability import OTHER_SEEDS, Stability, stability
@@ -29,23 +31,29 @@ def render() -> None:
     with left:
         show_chart(stability_chart(starts, analysis.cluster_names), "stability")
     with right:
-        table = {
-            "Seed": [f"{starts.seeds[0]} (now)", *map(str, starts.seeds[1:])],
-            analysis.result.problem.goal.measure: starts.costs,
-            "Share still together": [np.nan, *starts.together_by_seed],
-        }
-        show_table(pd.DataFrame(table))
-        _offer_best_seed(starts)
+        show_table(_table(starts, analysis.result.problem))
+        _offer_best_seed(starts, analysis.result.problem)
 
 
-def _offer_best_seed(starts: Stability) -> None:
-    best = int(starts.costs.argmin())
-    if starts.costs[best] < starts.costs[0] * (1 - 1e-3):
-        st.button(
-            f"Use seed {starts.seeds[best]} ({change(starts.costs[best], starts.costs[0])})",
-            on_click=session().update,
-            kwargs={"seed": starts.seeds[best]},
-        )
+def _table(starts: Stability, problem: Problem) -> pd.DataFrame:
+    seeds = [f"{starts.seeds[0]} (now)", *map(str, starts.seeds[1:])]
+    table = pd.DataFrame({"Seed": seeds, problem.goal.measure: starts.costs})
+    if problem.shares_cost:
+        table[worst_cost_column(problem.goal)] = starts.worst_costs
+    table["Share still together"] = [np.nan, *starts.together_by_seed]
+    return table
+
+
+def _offer_best_seed(starts: Stability, problem: Problem) -> None:
+    """The seed that does best at what was asked, which under a priority is not the plain total."""
+    best = int(starts.objectives.argmin())
+    if starts.objectives[best] >= starts.objectives[0] * (1 - 1e-3):
+        return
+    gain = change(starts.objectives[best], starts.objectives[0])
+    if problem.shares_cost and not problem.goal.minimax:
+        gain += " at your priority"
+    seed = starts.seeds[best]
+    st.button(f"Use seed {seed} ({gain})", on_click=session().update, kwargs={"seed": seed})
 
 
 def _summary(starts: Stability, analysis: Analysis) -> str:
@@ -53,6 +61,8 @@ def _summary(starts: Stability, analysis: Analysis) -> str:
         f"Centers are searched from a random start. Over {counted(len(starts.seeds), 'start')}, "
         f"the {_range_of_costs(starts, analysis)}."
     ]
+    if analysis.result.problem.has_priority:
+        sentences.append("Every start keeps your priority to the worst-off group.")
     if np.isfinite(starts.together):
         together = percent(round(starts.together, 2))
         by_chance = percent(round(starts.by_chance, 2))

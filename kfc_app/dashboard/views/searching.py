@@ -1,6 +1,7 @@
 """On Overview: what is proven about a result, and the offers to search for a better one."""
 
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
@@ -17,7 +18,7 @@ from kfc_core.model.constants import MAX_SEARCH_ROUNDS, SEARCH_ROUNDS
 from kfc_core.model.goals import Goal
 from kfc_core.model.goals.base import SOLVER_GAP
 from kfc_core.model.result import Result
-from kfc_core.notices import counted, figure, percent
+from kfc_core.notices import counted, figure
 from kfc_core.study.analysis import Analysis
 
 WORTH_SEARCHING = 0.01  # a gap to the bound, as a share of it
@@ -81,7 +82,7 @@ def what_it_changed(analysis: Analysis, step: str, **undo: str) -> None:
     effects = [_effect(shown, without, analysis.result) for shown in (goal, second_distance(goal))]
     if analysis.result.problem.shares_cost:  # in place of a second distance, what was aimed at
         measure = f"worst-off group's {goal.cost_name}"
-        show = figure if goal.follows_distance else percent
+        show = partial(worst_off.cost_figure, goal)
         effects[1] = _change(measure, without.worst_cost, analysis.result.worst_cost, show)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(plain(f"{step} {', and '.join(effects)}."))

@@ -8,15 +8,15 @@ from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.running import solve_remembering_refusal, working
 from kfc_app.dashboard.shell.state import session
 from kfc_core.audit.cautions import wrong_question
-from kfc_core.audit.sharing import bearer, priority_effect
+from kfc_core.audit.sharing import bearer, too_small_sentence
+from kfc_core.audit.worst_off import priority_effect
 from kfc_core.errors import KFCError
 from kfc_core.model.priority import PRIORITY
-from kfc_core.model.result import Result
 from kfc_core.study.analysis import Analysis
 
 OFFER_HELP = (
-    f"Sets “{PRIORITY.label}” to 100%. That lowers the highest cost of any group as far as the "
-    "rules allow, and others may pay more. “Who pays”, on Clusters, has a slider for less."
+    f"Sets “{PRIORITY.label}” to 100%. That seeks to lower the highest cost of any group, and "
+    "others may pay more. “Who pays”, on Clusters, has a slider for less."
 )
 
 
@@ -28,12 +28,13 @@ def render(analysis: Analysis) -> None:
         result, unit = analysis.result, analysis.dataset.unit
         is_solved = not session().plan
         if is_solved and result.problem.has_priority:
-            without = without_priority(analysis)
-            effect = priority_effect(result, without, unit) if without else ""
+            without = without_priority()
+            effect = priority_effect(result, without.result, unit) if without else ""
             _box(effect or "The worst-off group has priority.", "Stop sharing", 0.0)
         elif found := bearer(result, unit):
             is_offered = is_solved and found.can_be_relieved
-            _box(found.sentence, "Share the cost" if is_offered else "", 1.0)
+            text = f"{found.sentence} {too_small_sentence(result)}".strip()
+            _box(text, "Share the cost" if is_offered else "", 1.0)
 
 
 def _box(text: str, button: str, priority: float) -> None:
@@ -49,12 +50,9 @@ def _box(text: str, button: str, priority: float) -> None:
             )
 
 
-def without_priority(analysis: Analysis) -> Result | None:
-    """The solver's result for the same settings at priority 0, if the one on screen has more."""
+def without_priority() -> Analysis | None:
+    """The settings on screen, solved at priority 0. None if they then have no plan."""
     state = session()
-    if state.plan or not analysis.result.problem.has_priority:
-        return None
-    with suppress(KFCError), working():  # a search can miss a plan that exists
-        settings = analysis.settings.changed(priority=0.0)
-        return solve_remembering_refusal(state.study, settings).result
+    with suppress(KFCError), working():
+        return solve_remembering_refusal(state.study, state.settings.changed(priority=0.0))
     return None

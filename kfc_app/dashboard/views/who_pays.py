@@ -12,15 +12,16 @@ from kfc_app.figures.reach_by_group import reach_chart
 from kfc_app.jobs.tiles import evenness_tiles
 from kfc_core.audit.before import overall_before
 from kfc_core.audit.burden import burden_sentence
-from kfc_core.audit.sharing import bearer, priority_effect, too_small_sentence
+from kfc_core.audit.sharing import bearer, no_bearer_sentence, too_small_sentence
 from kfc_core.audit.within_reach import is_about_mixing, reach_sentences
+from kfc_core.audit.worst_off import priority_effect
 from kfc_core.model.priority import why_priority_is_idle
 from kfc_core.notices import without_flags
 from kfc_core.study.analysis import Analysis
 
 FLOOR_DOES_IT = (
-    "Under this goal the floor protects the worst-off group, in place of a priority: raise the "
-    "floor to share reach more evenly."
+    "Under this goal it is the floor, and not a priority, that protects the least reached group. "
+    "Raise the floor to share reach more evenly."
 )
 PLAN_STAYS = "A priority does not change this plan until you improve it or start over."
 
@@ -48,6 +49,9 @@ def render(analysis: Analysis) -> None:
 def _shared_cost(analysis: Analysis) -> None:
     """The priority's slider and a finding on it, over the chart of each group's cost."""
     result, unit = analysis.result, analysis.dataset.unit
+    is_shared_by_solver = result.problem.has_priority and not session().plan
+    unshared = without_priority() if is_shared_by_solver else None
+    without = unshared.result if unshared else None
     left, right = st.columns([1, 2], gap="medium")
     with left:
         if idle := why_priority_is_idle(result.problem):
@@ -57,13 +61,12 @@ def _shared_cost(analysis: Analysis) -> None:
             if session().plan:
                 st.caption(PLAN_STAYS)
     with right:
-        without = without_priority(analysis)
         if without:
             st.markdown(plain(priority_effect(result, without, unit)))
         elif found := bearer(result, unit):
             st.markdown(plain(found.sentence))
-        elif not idle:
-            st.markdown(f"No group's {result.problem.goal.cost_name} is far above everyone's.")
+        else:
+            st.markdown(no_bearer_sentence(result))
         if too_small := too_small_sentence(result):
             st.caption(plain(too_small))
     show_chart(group_cost_chart(result, unit, without), "group_costs")

@@ -24,10 +24,11 @@ from kfc_core.audit.before import TODAY, baseline_name
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
+from kfc_core.audit.worst_off import kept_throughout
 from kfc_core.model.bounds import BOUND_NAMES
 from kfc_core.model.goals import MEAN, RADIUS
 from kfc_core.model.result import Result
-from kfc_core.notices import listing, percent
+from kfc_core.notices import listing
 from kfc_core.study.affording import free_at_first, is_free
 from kfc_core.study.curve import Point
 from kfc_core.study.sweeps import BoundCurve
@@ -84,9 +85,8 @@ class BoundTradeOff(TradeOff):
         how = "Click a point to adopt its setting."
         if curve.result.problem.goal is RADIUS:
             how += " One far-off person can fix the radius while many others pay: watch all three."
-        if curve.result.problem.has_priority:
-            priority = percent(curve.result.problem.priority)
-            how += f" Every point has a priority of {priority}; the dashed line has none."
+        if priority := kept_throughout(curve.result.problem):
+            how += f" {priority}"
         how += miss_note(drawn.points)
         barred = []
         if is_finished and (unsolved := self._unsolved(found, drawn.current)):
@@ -169,7 +169,7 @@ class BoundTradeOff(TradeOff):
         cost = self.curve.result.problem.goal.measure.lower()
         free = [point for point in drawn.points if is_free(self.curve, point)]
         if not free:
-            return f"Every setting on the curve raises the {cost}."
+            return f"Every setting on the curve raises the {cost}." if drawn.points else ""
         if len(free) > 1 and free == free_at_first(self.curve, drawn.points):
             where = f"From {self.setting_text(free[0])} to {free[-1].value:g}"
         else:

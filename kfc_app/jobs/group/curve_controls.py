@@ -49,6 +49,8 @@ def affordable(trade_off: BoundTradeOff, found: list[Point]) -> None:
                 st.markdown(f"Even the loosest setting here costs more than {most_rise:g}%.")
             else:
                 _offer(trade_off, best, costs)
+        if curve.result.problem.has_priority:
+            st.caption("The rise is that of the bounds and your priority together.")
 
 
 def _ask_for_rise(costs: list[Measure]) -> tuple[float, str]:

@@ -13,6 +13,7 @@ from kfc_core.audit.before import TODAY, baseline_name
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
+from kfc_core.audit.worst_off import kept_throughout
 from kfc_core.model.goals import CHANGES, SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LONGEST_BORDER, ONE_PIECE
@@ -68,6 +69,8 @@ class BudgetTradeOff(TradeOff):
         )
         if request[ONE_PIECE] or request[LONGEST_BORDER] is not None:
             how += " The proof ignores the zones' shapes, so the true limit may be well above it."
+        if priority := kept_throughout(self.curve.problem_at(BUDGETS[0])):
+            how += f" {priority}"
         title = "Segregation against people moved"
         return curve_chart(title, how, x_axis, [segregation, trips], self._table(drawn.points), 380)
 
@@ -152,7 +155,7 @@ def _proven_line(points: list[Point]) -> list[Line]:
         return []
     budgets = [point.value for point in points]
     bounds = [point.bound for point in points]
-    hover = "No plan that moves up to %{x:.1%} is under %{y:.3f}<extra></extra>"
+    hover = "No plan within a budget of %{x:.1%} is under %{y:.3f}<extra></extra>"
     customdata: list[list[float | None]] = [[None, budget] for budget in budgets]
     return [Line("Proven least", budgets, bounds, PROVEN | UNCLIPPED, hover, customdata)]
 

@@ -18,12 +18,14 @@ from kfc_app.figures.curve import (
     plan_lines,
 )
 from kfc_app.jobs.trade_off import Drawn, TradeOff
+from kfc_core.audit.before import WITHOUT_FLOOR, blind_name
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
 from kfc_core.audit.disclosure.who import THIS_PLAN
 from kfc_core.audit.within_reach import people_reached, results_beside
+from kfc_core.audit.worst_off import kept_throughout
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LEAST_COVERAGE
 from kfc_core.notices import figure, people_text
@@ -52,7 +54,7 @@ class FloorTradeOff(TradeOff):
         floor = problem.limits.min_coverage or 0.0
         current = Point.of(result, floor, result.objective_lower_bound)
         points = [*found, current]
-        if problem.asks_fairness and not problem.has_bounds:
+        if blind_name(problem) == WITHOUT_FLOOR:  # else it drops rules that the curve keeps
             # It gets no bound: it may be this very result, whose bound holds only under the floor.
             blind = replace(result.baseline, problem=problem.without_fairness())
             points.append(Point.of(blind, 0.0))
@@ -72,6 +74,8 @@ class FloorTradeOff(TradeOff):
             "floors too. Click a dot to use its floor. The axes do not start at 0."
         )
         how += miss_note(best)
+        if priority := kept_throughout(self.curve.problem_at(0.0)):
+            how += f" {priority}"
         if any(self._most_reached(point) for point in drawn.points):
             how += " No plan within your rules is above the dotted line."
         if len(self.groups.keys) > MOST_GROUPS_DRAWN:

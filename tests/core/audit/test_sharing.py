@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from kfc_app.figures.group_costs import group_cost_chart
-from kfc_core.audit.sharing import bearer, priority_effect, too_small_sentence
+from kfc_core.audit.burden import burden_sentence
+from kfc_core.audit.sharing import bearer, no_bearer_sentence, too_small_sentence
+from kfc_core.audit.worst_off import priority_effect
 from tests.helpers import analyse
 
 SITES = "name,x\nWest,0\nEast,10\n"
@@ -36,6 +38,7 @@ def test_no_group_is_singled_out_by_a_slight_lead_or_a_handful():
     assert bearer(plan(("a", 20, 1.05, 0), ("b", 20, 1, 0)), "km") is None
     result = plan(("a", 9, 1, 1), ("b", 30, 1, 0))
     assert bearer(result, "km") is None
+    assert "leaving out the groups that are too small" in no_bearer_sentence(result)
     assert too_small_sentence(result).endswith("under 10 people: “g: a”.")
     assert group_cost_chart(result, "km").figure.layout.yaxis.ticktext[1] == "(small) g: a"
 
@@ -51,6 +54,13 @@ def test_the_highest_cost_is_told_from_the_largest_rise():
     assert (found.group, found.can_be_relieved) == (1, False)
 
 
+def test_a_handful_does_not_top_the_list_of_whose_trips_grow():
+    lots = ("a", 3, 1, 1), ("b", 10, 2, 1), ("c", 20, 1, 0)
+    sentence = burden_sentence(plan(*lots), "km")
+    assert sentence.startswith("Trips grow most for “g: b”")
+    assert sentence.endswith("This leaves out groups of under 10 people.")
+
+
 def test_an_edited_plan_gets_no_offer():
     edited = replace(plan(("a", 10, 1, 1), ("b", 30, 1, 0)), origin="edited")
     assert not bearer(edited, "km").can_be_relieved
@@ -63,7 +73,7 @@ def test_the_priority_is_set_against_none():
         "With a priority of 100%, the worst-off group's mean trip falls from 9 to 5 km (“g: a”). "
         "Everyone's rises from 3 to 4.4 km."
     )
-    assert priority_effect(shared, shared, "km").startswith("The priority changes no group's")
+    assert priority_effect(shared, shared, "km").startswith("A priority of 100% changes no")
     drawn = {bar.name: list(bar.x) for bar in group_cost_chart(shared, "km", without).figure.data}
-    assert drawn["At priority 0"] == pytest.approx([3, 9, 1])
+    assert drawn["With no priority"] == pytest.approx([3, 9, 1])
     assert drawn["Now"] == pytest.approx([4.4, 5, 4.2])
