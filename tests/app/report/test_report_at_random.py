@@ -226,7 +226,7 @@ def read_sentences(page, truth, figures):
         figures.share(
             (group, plan), zone, truth.group(group), truth.zone(zone, plan), number(share)
         )
-    bears = r"“([^”]*)”(?:,| bears most[^:.]*:) (\S+) of its \S+ \w+ (?:change|are moved)"
+    bears = r"“([^”]*)”(?:,|:| is moved most:) (\S+) of its \S+ \w+ (?:change|are moved)"
     for group, share in re.findall(bears, text):
         figures.share("bears", group, truth.moved, truth.group(group), number(share))
     for zone, size in re.findall(r"“([^”]*)” has (\S+) \w+ for \d+ seats", text):

@@ -51,8 +51,8 @@ def line(page, first, name):
 @pytest.mark.parametrize("kind", ["people", "counts"])
 def test_a_group_of_one_person(kind):
     page, bare = both(audited(*MOVING, ("Ash", "Beech", 0, 0, 1), kind=kind))
-    assert "100% of its 1 person change site" in bare.text
-    assert not re.search(r"\b1 person|100% of its|rich” bears", page.text)
+    assert re.search(r"\b1 person", bare.text)
+    assert not re.search(r"\b1 person|100% of its|rich” is moved most", page.text)
     prefix = "income: " if kind == "people" else ""
     for group in ("rich", "middle"):  # everyone less the other two groups would give the one
         assert set(list(line(page, "Group", prefix + group).values())[1:]) == {MARK}
