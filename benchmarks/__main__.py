@@ -17,6 +17,7 @@ from benchmarks import (
     limits,
     paper,
     planner,
+    priority,
     scale,
     screens,
     shapes,
@@ -61,6 +62,7 @@ def main() -> None:
         "kept-work": kept_work.kept_work,
         "first-move": first_move.first_move,
         "screens": screens.screens,
+        "priority": lambda: priority.priority(folder),
         "curve": lambda: growth.curve(folder),
     }
     if folder:

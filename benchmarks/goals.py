@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from sklearn.cluster import KMeans
-from sklearn.preprocessing import scale
+from sklearn.preprocessing import normalize, scale
 
 from benchmarks.datasets import PAPER
 from benchmarks.measuring import print_table, timed
@@ -19,18 +19,21 @@ SEEDS = (0, 1, 2)
 
 @dataclass(frozen=True)
 class Peer:
-    """A sum of squares measured with another tool: k = 10, on z-scores."""
+    """A sum of squares measured with another tool, or published: k = 10, on z-scores."""
 
     data: str
     sex: str
     rules: dict[str, Any]
     name: str
     squares: float
+    has_unit_rows: bool = False  # each row is then scaled to length 1
 
 
 PEERS = (
     Peer("census", "sex", {"alpha": 0.692, "beta": 0.308}, "MS-FlowFC", 59_898),
     Peer("creditcard", "SEX", {"alpha": 0.628, "beta": 0.372}, "MS-FlowFC", 288_584),
+    # Its balance, the fewest women for each man in any cluster, is 0.41. This β asks for 0.415.
+    Peer("census", "sex", {"beta": 0.2933}, "Ziko et al.", 9_984, has_unit_rows=True),
     Peer(
         "creditcard",
         "SEX",
@@ -51,6 +54,8 @@ def _k_means_rows(folder: Path) -> Iterator[list[str]]:
     for peer in PEERS:
         values, groups = PAPER[peer.data].load(folder, (peer.sex,))
         points, runs = scale(values), []
+        if peer.has_unit_rows:
+            points = normalize(points)
         for seed in SEEDS:
             plain, _ = timed(partial(KMeans(10, n_init=10, random_state=seed).fit, points))
             model = FairKMeans(10, random_state=seed, **peer.rules)

@@ -25,6 +25,11 @@ class Case:
     data: dict[str, Any]  # of `fit`
 
     @property
+    def handful(self) -> int:
+        """The people that a group needs to count as the worst off. So few rows hold no ten."""
+        return 10 if "people" in self.data else 2
+
+    @property
     def redraws(self) -> bool:
         return self.goal in ("changes", "segregation")
 

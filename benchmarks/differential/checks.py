@@ -11,6 +11,7 @@ import numpy as np
 from benchmarks.differential.cases import Case, random_case
 from benchmarks.differential.truth import Truth
 from kfc_core import InputError
+from kfc_core.model import groups
 from kfc_core.solve.areas import enumeration
 
 FALSE, MISSED, POOR = "false", "missed", "poor"
@@ -27,6 +28,7 @@ def findings(seed: int, enumerates: bool = True) -> list[Finding]:
     with (
         warnings.catch_warnings(action="ignore", category=UserWarning),
         patch.object(enumeration, "MOST_ROWS", enumeration.MOST_ROWS * enumerates),
+        patch.object(groups, "HANDFUL", case.handful),
     ):
         try:
             try:

@@ -11,7 +11,6 @@ from benchmarks.differential.cases import Case
 
 Array = Any
 AGAINST_TODAY = ("max_changes", "max_size_change", "max_border")
-LARGE_ENOUGH = 10  # people, for a group to count as the worst off
 
 
 class Truth:
@@ -98,7 +97,7 @@ class Truth:
         """For each plan, the total of its rows' costs as the priority counts it."""
         priority, total = self.options.get("priority", 0), costs @ self.people
         sizes = self.counts.sum(axis=0)
-        is_counted = sizes >= LARGE_ENOUGH - 1e-7
+        is_counted = sizes >= self.case.handful - 1e-7
         if not (priority and self.has_groups and is_counted.any()):
             return total
         with np.errstate(invalid="ignore"):  # a forbidden trip, in a plan that the rules drop

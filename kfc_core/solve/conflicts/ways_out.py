@@ -39,6 +39,7 @@ from kfc_core.solve.conflicts.trials import Trials
 from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 
 ALLOW_MISSES = Remedy("Allow misses of about one person", {"rounding": "auto"}, "--rounding auto")
+THE_PRIORITY = "the priority, which shares the budget among the groups (priority, --priority)"
 LOCK_PROBES = 12
 
 Values = dict[Rule, Any]  # a looser value for each of some rules
@@ -99,8 +100,7 @@ class WaysOut:
             if self._holds_as_asked(rule.at(self.problem, value)):
                 ways.append(self._way(rule, value, result))
         if self._only_priority_overspends():
-            rule = "the priority, which holds each group to the budget (priority, --priority)"
-            ways.append(WayOut(rule, _uncapitalised(NO_PRIORITY.label), NO_PRIORITY))
+            ways.append(WayOut(THE_PRIORITY, _uncapitalised(NO_PRIORITY.label), NO_PRIORITY))
         return ways
 
     def _only_priority_overspends(self) -> bool:
