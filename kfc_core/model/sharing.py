@@ -15,7 +15,7 @@ from typing import Self
 
 import numpy as np
 
-from kfc_core.model.arrays import Floats
+from kfc_core.model.arrays import Bools, Floats
 from kfc_core.model.groups import Groups
 
 TIE_BREAK = 0.01  # what everyone's total still counts for at a priority of 1, in `with_ties`
@@ -27,6 +27,7 @@ class Sharing:
 
     groups: Groups
     priority: float
+    guard: float = 0.0  # what the cost of a row counts for, at least, if it is in no such group
 
     @cached_property
     def portions(self) -> Floats:
@@ -43,7 +44,19 @@ class Sharing:
     @cached_property
     def stakes(self) -> Floats:
         """Signatures x groups: what a row's cost counts for in that group's total."""
-        return (1 - self.priority) + self.priority * self.portions / self.shares
+        stakes = (1 - self.priority) + self.priority * self.portions / self.shares
+        stakes[self._is_left_out] = max(1 - self.priority, self.guard)
+        return stakes
+
+    @property
+    def row_stakes(self) -> Floats:
+        """Rows x groups: the same for each row."""
+        return self.stakes[self.groups.signature]
+
+    @property
+    def _is_left_out(self) -> Bools:
+        """For each signature, whether none of its people is in a group that can be the worst."""
+        return self.portions.sum(axis=1) == 0
 
     @property
     def even_weights(self) -> Floats:
@@ -51,7 +64,7 @@ class Sharing:
         return self.shares / self.shares.sum()
 
     @property
-    def least_weight(self) -> float:
+    def over_plain_total(self) -> float:
         """The shared total is at least this many times the plain one."""
         groups = self.groups
         is_counted = groups.can_be_worst | (groups.sizes == 0)
@@ -61,6 +74,15 @@ class Sharing:
     def with_ties(self) -> Self:
         """Nearly the same, but every cost counts a little, so a tie goes to the smaller total."""
         return replace(self, priority=min(self.priority, 1 - TIE_BREAK))
+
+    def guarded(self) -> Self:
+        """The same, but that people in no large group cannot be sent just anywhere for free."""
+        return replace(self, guard=TIE_BREAK)
+
+    def added_by_guard(self, costs: Floats) -> float:
+        """What the guard adds to every group's total, from each row's cost."""
+        extra = max(self.guard - (1 - self.priority), 0)
+        return float(extra * costs[self._is_left_out[self.groups.signature]].sum())
 
     def totals(self, costs: Floats) -> Floats:
         """Each group's total, from each row's cost."""

@@ -1,8 +1,10 @@
 """The goals that add trips up: assign, move the centers, assign again, then round."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from kfc_core.model.arrays import Ints
 from kfc_core.model.certificates import About, Certificate, Deferred
 from kfc_core.model.goal_traits import Form
 from kfc_core.model.layout import Layout
@@ -22,7 +24,11 @@ from kfc_core.solve.people.assignment.fractional import Fractional, assign
 from kfc_core.solve.people.radius.search import lambda_on
 from kfc_core.solve.people.rounding.whole import round_to_whole
 from kfc_core.solve.proof.totals import priced_bound, proven_bound
+from kfc_core.solve.rounded import Rounded
 from kfc_core.solve.route import ReducedRoute
+
+SMALL_ROWS = 300
+LESSER_PRIORITIES = (0.0, 0.5)  # times the one that is asked for
 
 
 class ByTotal(ReducedRoute):
@@ -46,6 +52,8 @@ class ByTotal(ReducedRoute):
         else:
             found, least = _on_better_centers(problem, method, start, first)
         result = _best_rounded(problem, found, method, to_means=not centers_stay)
+        if not centers_stay:
+            result = min([result, *_from_less_priority(problem, method, start)], key=_rank)
         result = result.with_certificate(About.GOAL, _on_any_centers(result, method, least))
         result = result.with_certificate(About.RADIUS, start.spread)
         return replace(result, lp_radius=lambda_on(problem, result.layout))
@@ -94,11 +102,32 @@ def _on_better_centers(
     return found + [fractional for fractional in best if fractional not in found], least
 
 
+def _from_less_priority(problem: Problem, method: Method, start: Start) -> Iterator[Result]:
+    """On a small table, the clusters that lower priorities lead to, as results of this problem.
+
+    A few rows then decide a group's cost, so the search can miss, and rounding can undo its gain.
+    """
+    if not problem.sharing or problem.n > SMALL_ROWS or method.is_quick:
+        return
+    for part in LESSER_PRIORITIES:
+        lesser = replace(problem, priority=problem.priority * part)
+        first = assign(lesser, start.layout, gap=ROUND_GAP)
+        if first is None:
+            continue
+        moved = improve(lesser, first, *effort(lesser, SLIDER_EFFORT))
+        try:
+            rounded = round_to_whole(lesser, moved, method)
+        except NoPlanError:
+            continue
+        if priced_here := assign(problem, moved.layout, gap=ROUND_GAP):  # for a lower bound
+            yield _result(problem, priced_here, replace(rounded, bound=None), to_means=True)
+
+
 def _least_from_start(problem: Problem, start: Start) -> float | None:
     """The start's lower bound on the total, which knew nothing of a priority."""
     if start.least_total is None or problem.sharing is None:
         return start.least_total
-    return start.least_total * problem.sharing.least_weight
+    return start.least_total * problem.sharing.over_plain_total
 
 
 def _on_any_centers(
@@ -130,18 +159,25 @@ def _best_rounded(
             failure = error
     if not results:
         raise failure
-    return min(results, key=lambda result: (result.max_violation >= 1, result.objective))
+    return min(results, key=_rank)
+
+
+def _rank(result: Result) -> tuple[bool, float, float]:
+    """A key by which the better result sorts first."""
+    return result.max_violation >= 1, result.objective, result.plain_objective
 
 
 def _rounded(problem: Problem, fractional: Fractional, method: Method, to_means: bool) -> Result:
-    """Whole people; with `to_means`, centers that are means then move to their clusters' own."""
+    return _result(problem, fractional, round_to_whole(problem, fractional, method), to_means)
+
+
+def _result(problem: Problem, fractional: Fractional, rounded: Rounded, to_means: bool) -> Result:
+    """With `to_means`, centers that are means move to those of the rounded clusters."""
     assert fractional.priced is not None
     goal = problem.goal
-    rounded = round_to_whole(problem, fractional, method)
     layout, labels = fractional.layout, rounded.labels
     if to_means and layout.free:
-        clusters = Flow.of_labels(labels, problem.k)
-        layout = move_centers(problem, layout, clusters)
+        layout = _at_means(problem, layout, labels)
         if problem.is_met(layout.centers, layout.nearest):
             labels = layout.nearest
         bound = goal.bound(problem, priced_bound(problem, layout, fractional.priced))
@@ -151,3 +187,11 @@ def _rounded(problem: Problem, fractional: Fractional, method: Method, to_means:
             bound = max(bound, goal.bound(problem, rounded.bound))
     certificates = {About.GOAL_HERE: Certificate(bound)}
     return Result(problem, layout, labels, certificates=certificates, notes=rounded.notes)
+
+
+def _at_means(problem: Problem, layout: Layout, labels: Ints) -> Layout:
+    moved = move_centers(problem, layout, Flow.of_labels(labels, problem.k))
+    if problem.sharing is None:
+        return moved
+    # Means balance the groups only in straight lines; by another metric they can unbalance them.
+    return min(moved, layout, key=lambda centers: Result(problem, centers, labels).objective)

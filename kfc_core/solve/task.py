@@ -23,6 +23,13 @@ class Task:
         reduced_method = replace(method, init=reduction.reduced_init(method.init))
         return cls(reduction, method, reduced_method, remember)
 
+    def without_priority(self) -> Self:
+        whole, reduced = self.reduction.whole, self.reduction.reduced
+        plain = replace(
+            self.reduction, whole=whole.without_priority(), reduced=reduced.without_priority()
+        )
+        return replace(self, reduction=plain)
+
     def start_from(self, init: Any) -> Start:
         """The reduced problem's first centers, chosen in this way."""
         reduced = self.reduction.reduced.without_priority()  # so that every priority shares them

@@ -44,6 +44,15 @@ class WholePlan(GeneralRoute):
         self.guided_by = guided_by
 
     def solve(self, task: Task) -> Result:
+        problem = task.reduction.whole
+        # The radius chooses the centers, and a priority only the trips; unless it binds a budget.
+        if problem.goal.minimax and problem.shares_cost and problem.limits.max_changes is None:
+            plain = self._solve(task.without_priority())
+            if plain.is_valid:
+                return _with_trips_shared(replace(plain, problem=problem), task)
+        return self._solve(task)
+
+    def _solve(self, task: Task) -> Result:
         guide = task.reduction.whole_result(self._guide(task))
         if _will_do(guide, task):
             return with_notes_on_pieces(guide)
@@ -107,6 +116,14 @@ def placed_on(guide: Result, method: Method, remember: Remember = forget) -> Res
     if assumes_pairing and result.broken_rules:
         raise NoPlanError
     return result
+
+
+def _with_trips_shared(result: Result, task: Task) -> Result:
+    """A result on the same centers and within the same radius, with a shared total no larger."""
+    problem, layout = result.problem, result.layout
+    placed = place_whole_rows(problem, layout, task.method, result.radius, result.labels)
+    shared = replace(result, labels=placed.labels)
+    return shared if shared.is_valid else result  # today's zones may pair off otherwise now
 
 
 def _rank(result: Result) -> tuple[float, ...]:

@@ -48,10 +48,8 @@ class MostChanges(Dial):
         most_in_all = np.floor(most) if groups.are_whole else most
         constraints.plan_rows.append(PlanRow(changes, people, most_in_all))
         if problem.has_priority:  # it must hold whichever group turns out to be the worst off
-            for stake in Sharing(groups, problem.priority).stakes.T:
-                constraints.plan_rows.append(
-                    PlanRow(changes, people * stake[groups.signature], most)
-                )
+            for stake in Sharing(groups, problem.priority).row_stakes.T:
+                constraints.plan_rows.append(PlanRow(changes, people * stake, most))
 
     def holds(self, clustering: Clustering) -> bool:
         problem = clustering.problem

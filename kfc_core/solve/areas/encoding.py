@@ -92,7 +92,7 @@ class Encoding:
         weights = sharing.even_weights
         if self.relaxed.group_weights is not None:
             weights = EVENNESS * weights + (1 - EVENNESS) * self.relaxed.group_weights
-        return np.ascontiguousarray(sharing.stakes[sharing.groups.signature]), weights
+        return np.ascontiguousarray(sharing.row_stakes), weights
 
     def penalties(self, extra: Floats | float) -> Floats:
         """Each slot's penalty: `extra` above its price in the LP, or a soft slot's true cost."""

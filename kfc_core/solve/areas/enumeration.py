@@ -158,6 +158,8 @@ class _Assignments:
             return Best(None, np.inf)
         keys = self._keys()
         goal = keys[1]
+        if problem.sharing and not problem.goal.minimax:  # the bound is on it without its guard
+            goal = self._shared_total(problem.sharing, self.program.objective.costs)
         bound = self._result(problem, int(goal.argmin())).objective
         left = np.arange(self.zones.shape[1])
         for _ in range(min(MOST_RECOUNTS, len(left))):
@@ -195,8 +197,7 @@ class _Assignments:
 
     def _shared_total(self, sharing: Sharing, costs: Floats) -> Floats:
         """For each assignment, the largest of the groups' totals of these costs (zones x rows)."""
-        stakes = sharing.stakes[sharing.groups.signature]
-        return reduce(np.maximum, (self._sum(costs * stake) for stake in stakes.T))
+        return reduce(np.maximum, (self._sum(costs * stake) for stake in sharing.row_stakes.T))
 
     def _sum(self, table: Floats) -> Floats:
         """For each assignment, the sum of its entries in a table of zones x rows."""

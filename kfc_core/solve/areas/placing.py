@@ -47,7 +47,7 @@ def place_whole_rows(
     if found.labels is None:
         return placer.nearly_fair([relaxed], found.bound == np.inf)
     bound = min(program.tightened(found.bound), program.total(found.labels))
-    return Rounded(found.labels, bound)
+    return Rounded(found.labels, program.unguarded(bound))
 
 
 def tidied(problem: Problem, layout: Layout, labels: Ints, method: Method) -> Ints:

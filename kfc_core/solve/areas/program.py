@@ -64,7 +64,7 @@ class Program:
     def of(cls, problem: Problem, layout: Layout) -> Self:
         objective = problem.goal.objective(problem, layout)
         if problem.sharing:
-            objective = replace(objective, sharing=problem.sharing, step=0.0)
+            objective = replace(objective, sharing=problem.sharing.guarded(), step=0.0)
         rules = _constraints(problem, layout)
         soft_loads = [] if objective.surplus is None else [objective.surplus]
         loads, limits = _zone_rules(problem, rules, soft_loads)
@@ -94,8 +94,7 @@ class Program:
         typical = self.unit / people[people > 0].mean()
         costs = self.objective.costs / (np.where(people > 0, people, 1) * typical)
         limit = self.total(labels) / typical
-        stakes = sharing.stakes[self.problem.groups.signature]
-        no_worse = [PlanRow(costs, people * stake, limit) for stake in stakes.T]
+        no_worse = [PlanRow(costs, people * stake, limit) for stake in sharing.row_stakes.T]
         rules = replace(self.rules, plan_rows=[*self.rules.plan_rows, *no_worse])
         return replace(self.unshared(), rules=rules)
 
@@ -248,6 +247,14 @@ class Program:
         if self.objective.step:
             bound = float(np.ceil(bound * (1 - 1e-13) - NOISE))
         return max(0.0, bound)
+
+    def unguarded(self, bound: float) -> float:
+        """A bound on the goal's own total, from one on this program's."""
+        sharing = self.objective.sharing
+        if sharing is None:
+            return bound
+        dearest = self.objective.costs.max(axis=0, where=self.choices, initial=0)
+        return max(bound - sharing.added_by_guard(dearest), 0.0)
 
     def settles(self, found: Found, gap: float) -> bool:
         """Whether it is proven that no labels exist, or that these are within `gap` of the best."""

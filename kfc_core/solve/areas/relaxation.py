@@ -149,18 +149,9 @@ class Moves:
             self.add_variables(changes, 1 / unit, penalty)
             return float(at_base.sum())
 
-        # One more variable, the last, is at least each group's total. It is all of the objective.
         self.add_variables(np.zeros(self.count), 1 / unit, penalty)
-        others = self.model.width - self.count
-        self.model.add_columns(np.ones(1))
-        count = len(sharing.shares)
-        in_totals = sharing.stakes[sharing.groups.signature[self.rows]].T * changes
-        blocks = [
-            sparse.csr_array(in_totals),
-            sparse.csr_array((count, others)),
-            -np.ones((count, 1)),
-        ]
-        self.model.add_rows(-np.inf, -sharing.totals(at_base) / unit, sparse.hstack(blocks))
+        in_totals = sharing.row_stakes[self.rows].T * changes
+        self.model.minimise_largest(in_totals, sharing.totals(at_base) / unit)
         return 0.0
 
     def group_weights(self) -> Floats | None:

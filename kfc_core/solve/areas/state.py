@@ -26,9 +26,7 @@ class Tables(NamedTuple):
     marks: Floats  # rows x zones x the different tables that the limits on all zones mark with
     marks_of: Ints  # for each of those limits, which of the tables is its own
     plan_weights: Floats  # rows x those limits
-    stakes: (
-        Floats  # rows x groups: what a row's cost counts for in their totals; none unless shared
-    )
+    stakes: Floats  # rows x groups, as in `Sharing`; no columns without a priority
     group_weights: Floats  # the LP's, or even ones
     is_soft: Bools  # for each slot
     first_neighbour: Ints  # where each row's run begins in `neighbours`

@@ -17,7 +17,7 @@ MOST_STEPS = 200
 BALANCED = 1e-6  # the share by which the worst group may stay above the weighted mean
 FIRST_RATE = 10.0
 STEEPEST_FALL = -3.0  # of a weight's logarithm, in one step
-LEAST_WEIGHT = 1e-12  # from 0, no step could raise it again
+NEARLY_ZERO = 1e-12  # the least weight, since no step could raise one from 0
 
 
 def balancing_weights(problem: Problem, layout: Layout, flow: Flow) -> Floats:
@@ -34,7 +34,7 @@ def balancing_weights(problem: Problem, layout: Layout, flow: Flow) -> Floats:
         if least <= bound * (1 + BALANCED) or totals.max() <= 0:
             break
         trial = weights * np.exp(np.maximum(rate * (totals / totals.max() - 1), STEEPEST_FALL))
-        trial = np.maximum(trial / trial.sum(), LEAST_WEIGHT)
+        trial = np.maximum(trial / trial.sum(), NEARLY_ZERO)
         trial_totals = squares.totals_at(trial)
         if trial_totals.max() < least:
             best, least = trial, trial_totals.max()

@@ -27,7 +27,7 @@ PATIENCE = 5  # rounds without progress, for rows and sites, which may jump to a
 FIRST_RATE = 3.0  # the power of a group's lead by which its weight is multiplied
 SPEED_UP, SLOW_DOWN = 1.3, 0.5  # of a group's rate: if its lead keeps its sign, and if it turns
 LARGEST_STEP = 1.0  # of a weight's logarithm
-LEAST_WEIGHT = 1e-4  # times the even one
+LEAST_OF_EVEN = 1e-4  # no weight falls under this part of the even one
 
 
 def reweighed(problem: Problem, start: Fractional, gap: float) -> Fractional:
@@ -94,7 +94,7 @@ class _Weights:
 
     def __init__(self, even: Floats) -> None:
         self.values = even
-        self._least = LEAST_WEIGHT * even
+        self._least = LEAST_OF_EVEN * even
         self._rates = np.full(len(even), FIRST_RATE)
         self._leads = np.zeros(len(even))
 

@@ -15,7 +15,7 @@ def swap_totals(offered: Floats, held: Floats, sharing: Sharing | None) -> Float
     lost = np.minimum(offered, second) - added
     if sharing is None:
         return added.sum(axis=1)[:, None] + lost @ np.eye(len(held))[nearest]
-    stakes = sharing.stakes[sharing.groups.signature]
+    stakes = sharing.row_stakes
     by_group = added @ stakes
     members = [nearest == old for old in range(len(held))]
     return np.column_stack(

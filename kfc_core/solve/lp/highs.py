@@ -63,6 +63,17 @@ class Model:
         bounds = np.zeros(count), _fill(upper, count)
         _check(self._highs.addCols(count, cost, *bounds, *self._entries(columns)))
 
+    def minimise_largest(self, sums: Floats, constants: ArrayLike) -> None:
+        """Add to the objective the largest of ``sums @ x + constants``, or 0 if that is more.
+
+        `sums` has a column for each of the first variables. Its constraints are the last.
+        """
+        count, first = sums.shape
+        others = sparse.csr_array((count, self._highs.getNumCol() - first))
+        matrix = sparse.hstack([sparse.csr_array(sums), others, -np.ones((count, 1))])
+        self.add_columns(np.ones(1))
+        self.add_rows(-np.inf, -_fill(constants, count), matrix)
+
     def set_costs(self, columns: Ints, cost: ArrayLike) -> None:
         _check(self._highs.changeColsCost(*_at(columns, cost)))
 
@@ -115,11 +126,6 @@ class Model:
     def solve_known_feasible(self) -> None:
         if not self.solve():
             raise SolverError(failure_message("numerical trouble"))
-
-    @property
-    def width(self) -> int:
-        """The number of variables."""
-        return int(self._highs.getNumCol())
 
     @property
     def values(self) -> Floats:

@@ -17,10 +17,9 @@ import numpy as np
 from scipy import sparse
 
 from kfc_core import progress
-from kfc_core.model.arrays import Floats, Ints, chunks, kept_first
+from kfc_core.model.arrays import Ints, chunks, kept_first
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
-from kfc_core.model.sharing import Sharing
 from kfc_core.solve.areas.program import Program
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model, WorkLimitError, integer_unit
@@ -29,6 +28,7 @@ from kfc_core.solve.people.assignment.trips import Trips
 
 SITE_PAIRS = 16_000  # sites x rows; the program has a variable and a row for each
 WHOLE_PAIRS = 4_000  # the same, with whole rows
+SHARED_PAIRS = 4_000  # the same under a priority, which makes each node several times as slow
 NODES = 60  # of branch and bound, at least
 NODE_WORK = 300_000  # nodes x pairs, where that allows more
 OPTIONS = {"mip_rel_gap": 1e-6, "mip_feasibility_tolerance": 1e-8}
@@ -61,7 +61,7 @@ def best_sites(
     `total` is that of the `known` choice. Rows may be split unless `is_whole`. The bound is
     infinite if no choice works, and None if the program is too large.
     """
-    if len(among) * problem.n > SITE_PAIRS:
+    if len(among) * problem.n > (SHARED_PAIRS if problem.sharing else SITE_PAIRS):
         return None, None
     progress.report("Searching: proving the best sites")
     program = Program.of(problem.on_clusters(len(among)), Layout(problem.space, among))
@@ -70,16 +70,17 @@ def best_sites(
     is_useful = costs < np.inf
     alone = np.where(is_useful, costs, 0)
     if problem.sharing:
-        alone *= problem.sharing.stakes.max(axis=1)[problem.groups.signature]
+        alone *= problem.sharing.row_stakes.max(axis=1)
     sites, rows = np.nonzero(is_useful & (alone <= total * (1 + 1e-9)))
     pairs = len(rows)
     costs = costs[sites, rows]
-    unit = integer_unit(costs, total)
+    alone = alone[sites, rows]
+    unit = integer_unit(alone, total)
     y_columns = pairs + np.arange(len(among))
 
     model = _site_model(program, sites, rows, problem.k)
     if problem.sharing:
-        _minimise_shared_total(model, problem.sharing, rows, costs / unit)
+        model.minimise_largest(problem.sharing.row_stakes[rows].T * costs / unit, 0.0)
     else:
         model.set_costs(np.arange(pairs), costs / unit)
     if is_whole and pairs <= WHOLE_PAIRS:
@@ -99,19 +100,13 @@ def best_sites(
     values = model.values
     keep = np.array(problem.limits.keep, dtype=np.intp)
     chosen = kept_first(keep, np.sort(among[values[y_columns] > 0.5]))
-    found = float(costs @ values[:pairs].round(7))
-    if found < RESCALE * costs.max(initial=0):
+    parts = values[:pairs].round(7)
+    found = float(costs @ parts)
+    if problem.sharing:
+        found = problem.sharing.total(np.bincount(rows, costs * parts, problem.n).astype(float))
+    if found < RESCALE * alone.max(initial=0):
         return best_sites(problem, among, chosen, 2 * found, is_whole)
     return chosen, float(np.clip(model.integer_bound * unit, 0, total))
-
-
-def _minimise_shared_total(model: Model, sharing: Sharing, rows: Ints, costs: Floats) -> None:
-    """The model's first columns are pairs of these rows, which have these costs."""
-    count = len(sharing.shares)
-    in_totals = sparse.csr_array(sharing.stakes[sharing.groups.signature[rows]].T * costs)
-    blocks = [in_totals, sparse.csr_array((count, model.width - len(rows))), -np.ones((count, 1))]
-    model.add_columns(np.ones(1))
-    model.add_rows(-np.inf, np.zeros(count), sparse.hstack(blocks))
 
 
 def _site_model(program: Program, sites: Ints, rows: Ints, k: int) -> Model:

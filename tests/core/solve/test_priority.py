@@ -235,3 +235,43 @@ def test_no_race_in_the_census_is_left_above_the_prototypes_cost():
     squares = pd.Series(((X - model.cluster_centers_[labels]) ** 2).sum(axis=1))
     assert squares.groupby(table["race"]).mean().max() <= 1.9555
     assert model.max_violation_ < 1
+
+
+def few_with_no_route(seed):
+    """Trips to three sites. A group of four has a route only to the first, which all prefer."""
+    travel = 10 * np.random.default_rng(seed).random((40, 3)) * [0.3, 1, 1]
+    travel[36:, 1:] = 999_999
+    return {"X": None, "travel": travel, "sensitive_features": np.repeat([0, 1, 2], [20, 16, 4])}
+
+
+@pytest.mark.filterwarnings("ignore:A group of under 10")
+@pytest.mark.parametrize("people", [None, np.ones(40)])
+def test_a_group_that_does_not_count_is_not_sent_just_anywhere(people):
+    data = few_with_no_route(0)
+    model = FairKMedian(3, alpha=1, max_size=16, priority=1, rounding="exact", random_state=0)
+    model.fit(**data, people=people)
+    assert model.radius_ < 10
+    assert model.objective_lower_bound_ <= model.objective_
+
+
+@pytest.mark.filterwarnings("ignore:A group of under 10")
+def test_the_proof_of_sites_ends_where_a_huge_cost_counts_for_nothing():
+    model = FairKMedian(2, alpha=0.7, priority=1, init="searched", random_state=0)
+    assert 0 < model.fit(**few_with_no_route(1)).objective_lower_bound_ <= 1.05 * model.objective_
+
+
+def test_zones_in_one_piece_keep_their_radius_and_centers():
+    rng = np.random.default_rng(9)
+    grid = np.argwhere(np.ones((7, 7))).astype(float)
+    data = {
+        "neighbors": np.argwhere(np.triu(cdist(grid, grid) == 1)),
+        "group_counts": rng.poisson([3 + 2 * grid[:, 0], 14 - 1.4 * grid[:, 0]]).T,
+        "X": grid + rng.random(grid.shape) / 2,
+    }
+    plain, fair = (
+        FairKCenter(3, delta=0.25, priority=priority, random_state=0).fit(**data).result_
+        for priority in (0, 1)
+    )
+    assert fair.center_indices.tolist() == plain.center_indices.tolist()
+    assert fair.radius <= plain.radius
+    assert fair.worst_cost <= plain.worst_cost

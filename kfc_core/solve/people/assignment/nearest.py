@@ -33,7 +33,7 @@ class Priced:
         return problem.sharing.with_ties().row_weights(self.group_weights)
 
     def without_ties(self, problem: Problem) -> tuple[Floats, Floats | None]:
-        """Prices, and under a priority row weights, that bound the total with no tie-break."""
+        """The prices, no longer divided, and the row weights that bound the total itself."""
         if problem.sharing is None or self.group_weights is None:
             return self.prices, None
         sharing = problem.sharing
@@ -56,9 +56,8 @@ def keep_people_near(lp: GrowingLP, radius: float, gap: float = GAP) -> Priced:
     while True:
         prices = lp.solve()
         priced = replace(priced, total=lp.total_cost, group_totals=lp.group_totals)
-        if (
-            _is_near(priced, gap) and lp.is_long and not lp.finds_weights
-        ):  # a pass would gain little
+        pass_is_dear = lp.is_long and not lp.finds_weights  # and it would only tighten the bound
+        if pass_is_dear and _is_near(priced, gap):
             return priced
         bound, unweighted, offers = _best_at(lp, prices, radius)
         priced = replace(priced, passes=priced.passes + 1)

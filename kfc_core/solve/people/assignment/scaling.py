@@ -28,7 +28,7 @@ SPAN = 40.0  # temperatures that one kernel covers; twice this must fit single p
 MOMENTUM = 0.95
 MOST_STEPS = 100  # of a stage
 SETTLED = 0.002  # the mean miss at which a stage ends
-LEAST_WEIGHT = 0.1  # of a row's cost; with less, its people would spread over every center
+LEAST_ROW_WEIGHT = 0.1  # of a row's cost; with less, its people would spread over every center
 NOBODY = 1e-3  # rows: a tally this small is no longer corrected
 
 
@@ -47,22 +47,22 @@ def estimate_prices(
 
     With `row_weights` on each signature's costs, the prices are divided by them.
     """
-    stakes = np.ones(len(quotas.weight))
+    counts_for = np.ones(len(quotas.weight))
     if row_weights is not None:
-        stakes = np.maximum(row_weights, LEAST_WEIGHT)
+        counts_for = np.maximum(row_weights, LEAST_ROW_WEIGHT)
     hot_rows, cold_rows = _draw_rows(trips)
     weight = np.maximum(quotas.weight, NOBODY)
-    sample = _Sample(trips, hot_rows, weight, stakes, radius)
+    sample = _Sample(trips, hot_rows, weight, counts_for, radius)
     coldest = COLDEST * trips.unit
     stages = int(np.ceil(np.log(max(HOTTEST * sample.mean_cost / coldest, 1)) / np.log(COOLING)))
     net = np.zeros(quotas.limits.shape[1:])  # centers x tallies: upper minus lower multiplier
     for stage in range(stages, -1, -1):
         progress.report()
         if stage == min(stages, 1) and len(cold_rows) > len(hot_rows):
-            sample = _Sample(trips, cold_rows, weight, stakes, radius)
+            sample = _Sample(trips, cold_rows, weight, counts_for, radius)
         temperature = coldest * COOLING**stage
         net = temperature * _climb(quotas, sample, temperature, net / temperature)
-    return Estimate(quotas.prices(_sides(net)) / stakes, coldest * weight / stakes)
+    return Estimate(quotas.prices(_sides(net)) / counts_for, coldest * weight / counts_for)
 
 
 def _draw_rows(trips: Trips) -> tuple[Ints, Ints]:
@@ -82,7 +82,7 @@ class _Sample:
     """Rows in tiles of one signature each, so that a step is two batches of matrix products."""
 
     def __init__(
-        self, trips: Trips, rows: Ints, weight: Floats, stakes: Floats, radius: float
+        self, trips: Trips, rows: Ints, weight: Floats, counts_for: Floats, radius: float
     ) -> None:
         groups = trips.problem.groups
         signature = groups.signature[rows]
@@ -97,7 +97,7 @@ class _Sample:
         self.mass *= groups.population / (groups.weight[self.signature] @ self.mass).sum()
 
         distances, costs = trips.block(rows)
-        costs = costs * stakes[signature] / weight[signature]
+        costs = costs * counts_for[signature] / weight[signature]
         self.mean_cost = float(costs.mean())
         costs += (distances > radius) * (PENALTY * self.mean_cost)
         self._costs = np.zeros((self.mass.size, len(costs)))
