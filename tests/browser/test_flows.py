@@ -66,6 +66,12 @@ def test_a_phone_has_the_slider_in_view_and_nothing_overprinted(page, server):
     expect(slider).to_be_in_viewport(ratio=1)
     slider.get_by_role("slider").press("ArrowRight")
     expect(page).to_have_url(re.compile(r"delta=0\.13$"))
+    expect(slider.get_by_test_id("stSliderTickBar")).to_be_hidden()
+    menu = page.get_by_test_id("stExpandSidebarButton")
+    menu.click()
+    page.get_by_test_id("stSidebarNavLink").filter(has_text="Data").click()
+    expect(page).to_have_url(re.compile("/data"))
+    expect(menu).to_be_visible()  # the sidebar has closed
 
 
 def test_a_held_arrow_key_loses_no_step(page, server):

@@ -22,7 +22,8 @@ PAGES = {
 }
 STYLE = Path(__file__).with_name("site.css")
 SCRIPTS = [
-    Path(__file__).with_name(name) for name in ("history.html", "keep_zoom.html", "swipes.html")
+    Path(__file__).with_name(name)
+    for name in ("close_menu.html", "history.html", "keep_zoom.html", "swipes.html")
 ]
 # Whether this run started in app.py.
 _through_app: ContextVar[bool] = ContextVar("through_app", default=False)
