@@ -123,7 +123,7 @@ def curve_chart(
     height: int,
 ) -> Chart:
     is_crowded = len(panels) > 2
-    gap = 0.09 if is_crowded else 0.1
+    gap = 0.12 if is_crowded else 0.11
     grid = Panels([panel.title for panel in panels], len(panels), (gap, 0))
     traces = []
     in_legend = {""}  # a line without a name gets no entry
@@ -137,6 +137,11 @@ def curve_chart(
             grid.band(place, "x", band.start, band.end, fillcolor=band.colour, label=band.label)
         grid.x(place).update(_axis(panel.x_axis or x_axis), nticks=6 if is_crowded else 7)
         grid.y(place).update(_axis(panel.y_axis))
+        grid.y(place)["title"]["standoff"] = 4  # the theme's would put it on the panel before
+    if is_crowded and not any(panel.x_axis for panel in panels):
+        # The title is wider than a panel, so the middle one carries it for all.
+        for place in set(range(len(panels))) - {len(panels) // 2}:
+            grid.x(place)["title"]["text"] = ""
     return Chart(title, how_to_read, draw(traces, height, **grid.layout), table)
 
 

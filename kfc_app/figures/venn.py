@@ -34,7 +34,7 @@ from kfc_core.notices import figure, percent
 
 HEIGHT = 490
 PICKED = PALETTE[4]  # the colour of the chosen region's edge
-OUTSIDE = 1.28, -1.42  # where the count of those in no circle stands
+OUTSIDE = 1.34, -1.24  # where the count of those in no circle stands
 # These are by the number of circles, each of radius 1: where each circle's middle is, where its
 # name stands, and where each region's count stands.
 MIDDLES = {
@@ -168,7 +168,13 @@ def _counts(regions: Regions, picked: int | None) -> list[Style]:
         }
         for code, (x, y) in enumerate(COUNT_PLACES[len(regions.circles)])
     ]
-    outside = {"x": OUTSIDE[0], "y": OUTSIDE[1] - 0.3, "text": regions.name(0), "showarrow": False}
+    outside = {
+        "x": OUTSIDE[0],
+        "y": OUTSIDE[1] - BAR_HEIGHT * 1.6,
+        "yanchor": "top",
+        "text": "<br>".join(textwrap.wrap(regions.name(0), 8)),  # the corner is narrow
+        "showarrow": False,
+    }
     if picked == 0:
         outside.update(bordercolor=PICKED, borderwidth=3)
     outside["font"] = {"size": 16}
