@@ -9,10 +9,13 @@ from dataclasses import dataclass
 from kfc_core.notices import figure, increase, percent
 
 UNIT_MEANINGS = {
-    "percentile": "On each feature, people are lined up evenly from percentile 0 to 100.",
-    "rank": "On each feature, people are lined up evenly from 0 to 1: 0.1 is 10 percentile points.",
-    "minmax": "Each feature runs from 0 at its lowest value to 1 at its highest.",
-    "standard": "Each feature is measured in its own standard deviations.",
+    "percentile": "On each numeric feature, people are lined up evenly from percentile 0 to 100.",
+    "rank": (
+        "On each numeric feature, people are lined up evenly from 0 to 1: "
+        "0.1 is 10 percentile points."
+    ),
+    "minmax": "Each numeric feature runs from 0 at its lowest value to 1 at its highest.",
+    "standard": "Each numeric feature is measured in its own standard deviations.",
 }
 NO_CHANGE = 1e-9  # as a share of the earlier figure
 

@@ -13,6 +13,7 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.space import EARTH_RADIUS_KM
 from kfc_core.notices import percent
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.preparing.scaling import CATEGORY_GAPS
 
 # A table of more rows than this is sampled, so that the browser keeps up with a slider.
 ALL_DRAWN_UP_TO = 1_200
@@ -187,17 +188,25 @@ def _on_principal_axes(dataset: Dataset, shown: Ints, note: str) -> FlatView:
     leading = np.abs(axes).argmax(axis=0)
     axes = axes * np.sign(axes[leading, [0, 1]])
     kept = variances[-2:].sum() / variances.sum() if variances.sum() > 0 else 1
-    warning = (
-        f" This is a projection of {len(dataset.features)} features that keeps "
-        f"{percent(round(kept, 2))} of their spread, so people can be farther apart than they look."
-    )
+    if len(dataset.features) == 1:  # only categories give one feature several axes
+        gap = f"{CATEGORY_GAPS[dataset.scale]:g}"
+        warning = (
+            " People of one category lie on one spot. Any two categories are at a distance of "
+            f"{gap}, however near they look."
+        )
+    else:
+        warning = (
+            f" This is a projection of {len(dataset.features)} features that keeps "
+            f"{percent(round(kept, 2))} of their spread, so people can be farther apart than "
+            "they look."
+        )
     titles = _blend_title(dataset, axes[:, 0]), _blend_title(dataset, axes[:, 1])
     return FlatView(dataset, shown, origin, axes, titles, warning + note)
 
 
 def _blend_title(dataset: Dataset, axis: Floats) -> str:
     if dataset.categories:
-        return "a blend of the features"
+        return f"a blend of the {'features' if len(dataset.features) > 1 else 'categories'}"
     return f"a blend, led by {dataset.features[np.abs(axis).argmax()]}"
 
 

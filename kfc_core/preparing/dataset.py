@@ -21,7 +21,7 @@ from kfc_core.preparing.joining.record import Joined, joins_among, warnings_amon
 from kfc_core.preparing.neighbours.terrain import Terrain
 from kfc_core.preparing.omissions import Omissions
 from kfc_core.preparing.places.sites import Sites
-from kfc_core.preparing.scaling import SCALE_UNITS, far_cells
+from kfc_core.preparing.scaling import CATEGORY_GAPS, CATEGORY_UNITS, SCALE_UNITS, far_cells
 from kfc_core.preparing.teams.scores import Score
 from kfc_core.reading.columns import Column
 from kfc_core.reading.grid import Geometries
@@ -66,6 +66,8 @@ class Dataset:
             return "km"
         if self.scale == "none" and self.table.unit:
             return self.table.unit
+        if self.categories and set(self.features) <= set(self.categories):
+            return CATEGORY_UNITS[CATEGORY_GAPS[self.scale]]
         return SCALE_UNITS[self.scale]
 
     @cached_property

@@ -15,6 +15,8 @@ RANK_SPANS = {"rank": 1.0, "percentile": 100.0}  # from the lowest person to the
 # The distance between two categories. A scale that goes by ranks puts them its whole span apart.
 # One that goes by values puts them as far apart as a yes and a no that split people evenly.
 CATEGORY_GAPS = RANK_SPANS | {"standard": 2.0, "minmax": 1.0, "none": 1.0}
+# The unit where no feature is a number, by that distance. Unlike scales must not share a name.
+CATEGORY_UNITS = {100.0: "points", 1.0: "category gaps", 2.0: "half category gaps"}
 FAR_SHARE = 0.02  # more rows than this are a part of the population, not strays
 
 

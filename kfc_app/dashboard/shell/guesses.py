@@ -72,7 +72,11 @@ def _features_in_words(preparation: Preparation) -> str:
         scale = ", in km"
     else:
         scale = SCALE_PHRASES.get(preparation.scale, "")
-    return f"nearness is measured on {quoted(preparation.features, 6)}{scale}"
+    numbers = [name for name in preparation.features if name not in preparation.categorical]
+    parts = [f"{quoted(numbers, 6)}{scale}"] if numbers else []
+    if preparation.categorical:
+        parts.append(f"{quoted(preparation.categorical, 6)}, as categories in no order")
+    return f"nearness is measured on {', and on '.join(parts)}"
 
 
 def _confirm() -> None:

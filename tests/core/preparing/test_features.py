@@ -77,6 +77,16 @@ def test_a_rare_category_is_not_a_far_off_value_and_a_gap_is_left_out():
     assert analysis.dataset.omissions.summary() == "1 with no value in “x”"
 
 
+@pytest.mark.parametrize(
+    ("scale", "gap", "unit"),
+    [("percentile", 100, "points"), ("rank", 1, "category gaps"), ("none", 1, "category gaps")],
+)
+def test_categories_alone_are_not_said_to_be_scaled(scale, gap, unit):
+    table = pd.DataFrame({"x": [*"ABC"] * 4, "g": ["F", "M"] * 6})
+    analysis = analyse(table, categorical=("x",), scale=scale, k=2)
+    assert (analysis.result.radius, analysis.dataset.unit) == (pytest.approx(gap), unit)
+
+
 def test_text_is_offered_as_categories_and_the_command_line_takes_them(tmp_path, capsys):
     with pytest.raises(FixableError) as refused:
         analyse(people(), ("age", "region"), ("sex",))
