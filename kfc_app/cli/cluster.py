@@ -70,7 +70,7 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         print(json.dumps(summary(analysis, arguments.command == "audit"), indent=2))
     else:
-        print_sentences(analysis)
+        print_sentences(analysis, study)
 
 
 def _plan_to_measure(

@@ -11,6 +11,7 @@ from kfc_core.audit.breaches import broken_flags
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices, findings
 from kfc_core.audit.compactness import shape_sentences
+from kfc_core.audit.giving_up import who_pays_for_priority
 from kfc_core.audit.within_reach import reach_sentences
 from kfc_core.model.arrays import Floats
 from kfc_core.model.goals import SEGREGATION
@@ -19,7 +20,7 @@ from kfc_core.model.rules import SHARES
 from kfc_core.model.today import zone_means
 from kfc_core.notices import Notice, counted, people_text
 from kfc_core.preparing.joining.record import Joined, joins_among, warnings_among
-from kfc_core.study.analysis import Analysis
+from kfc_core.study.analysis import Analysis, Study
 
 LISTED_FLOWS = 10
 
@@ -181,13 +182,15 @@ def _finite_or_none(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def print_sentences(analysis: Analysis) -> None:
+def print_sentences(analysis: Analysis, study: Study | None = None) -> None:
     """Print the result in words, and its warnings on standard error."""
     dataset, result = analysis.dataset, analysis.result
     verb = "Measured" if result.origin else "Placed" if dataset.are_teams else "Clustered"
     headline, details = findings(analysis)
     lines = [f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows.", headline, *details]
     if not dataset.are_teams:
+        if payer := who_pays_for_priority(analysis, study):
+            lines.append(payer)
         lines += _costs_in_words(analysis)
     for name, size in zip(analysis.cluster_names, result.sizes, strict=True):
         lines.append(f"{name}: {people_text(size)}")

@@ -6,8 +6,6 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from kfc_app.figures.chart import Chart
 from kfc_app.figures.priority_curve import PriorityChart
 from kfc_app.headline import change
@@ -17,8 +15,8 @@ from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
+from kfc_core.audit.giving_up import who_gives_up_most
 from kfc_core.audit.worst_off import has_own_figure
-from kfc_core.model.constants import HANDFUL
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, listing, percent
 from kfc_core.study.curve import Point
@@ -99,17 +97,8 @@ class PriorityTradeOff(TradeOff):
         return f"At {percent(first.value)}, the worst off is “{name}”."
 
     def _who_gives_up_most(self, points: list[Point]) -> str:
-        rises = np.subtract(points[-1].group_costs, points[0].group_costs)
-        payer = int(np.where(self.groups.can_be_worst, rises, -np.inf).argmax())
-        costs = [point.group_costs[payer] for point in points]
-        if rises[payer] <= 0 or self.cost_text(costs[0]) == self.cost_text(costs[-1]):
-            return ""
-        has_small_groups = (self.groups.sizes[~self.groups.can_be_worst] > 0).any()
-        among = f" of the groups of at least {HANDFUL} people" if has_small_groups else ""
-        return (
-            f"“{self.groups.names[payer]}” gives up most{among}: its {self.goal.cost_name} "
-            f"{_movement(costs, self.cost_text)}."
-        )
+        before, after = points[0].group_costs, points[-1].group_costs
+        return who_gives_up_most(self.groups, self.goal, before, after, self.curve.dataset.unit)
 
     def _lowest(self, points: list[Point]) -> str:
         """Where the worst-off group does best, if chance put that between the ends."""
@@ -162,6 +151,10 @@ class PriorityTradeOff(TradeOff):
         )
         return [everyone, *point.moved_by_group]
 
+    def figures_drawn(self, point: Point) -> list[float]:
+        of_everyone = point.mean_cost if self.goal.averages_cost else point.objective
+        return [of_everyone, *point.group_costs]
+
     def disclosed(self, drawn: Drawn, result: Result, gate: Gate) -> tuple[Drawn, Spacing] | None:
         # With everyone's mean, the other groups' means would give a withheld one away.
         if not shown_by_group(result, gate).all():
@@ -173,8 +166,9 @@ class PriorityTradeOff(TradeOff):
         moved_blind = who.switching(blind) if result.today else who.off_nearest(blind)
         shows_blind = bool(shown_by_group(result, gate, moved_blind).all())
         spacing = Spacing(gate, [self.groups.population, *self.groups.sizes])
-        spacing.add(self.people_counted(Point.of(result)), shows_current)
-        spacing.add(self.people_counted(Point.of(result.baseline)), shows_blind)
+        for plan, is_shown in ((result, shows_current), (result.baseline, shows_blind)):
+            point = Point.of(plan)
+            spacing.add(self.people_counted(point), is_shown, self.figures_drawn(point))
         return (drawn if shows_current else replace(drawn, current=None)), spacing
 
 

@@ -76,6 +76,10 @@ class TradeOff(ABC):
     def people_counted(self, point: Point) -> list[float]:
         """The counts of people that drawing this point gives away."""
 
+    def figures_drawn(self, point: Point) -> list[float]:
+        """For each of `people_counted`, a figure that tells two plans with that count apart."""
+        return []
+
     @abstractmethod
     def disclosed(self, drawn: Drawn, result: Result, gate: Gate) -> tuple[Drawn, Spacing] | None:
         """What a report may show of the marks beside the curve, or None if it may show no curve.

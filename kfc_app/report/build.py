@@ -32,6 +32,7 @@ from kfc_core.audit.compactness import shape_sentences
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import OPEN, Gate, Guard, rows_are_places
+from kfc_core.audit.giving_up import who_pays_for_priority
 from kfc_core.audit.profiles import for_scale
 from kfc_core.audit.within_reach import is_about_mixing
 from kfc_core.errors import check_whole
@@ -67,7 +68,7 @@ def build_report(
         values |= about_teams(analysis, gate, with_rows, names_from)
     else:
         values |= _first_page(analysis, gate, with_rows)
-        values |= _second_page(analysis, gate, with_rows)
+        values |= _second_page(analysis, gate, with_rows, study)
         values |= _appendix(analysis, gate, with_rows, study)
         if values["costs"] is None:  # with no priority, they matter least, and so are asked last
             values["costs"] = group_costs(analysis, gate)
@@ -149,7 +150,9 @@ def _first_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, An
     return values | {"map": charts.for_paper(map_chart) if map_chart else None}
 
 
-def _second_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, Any]:
+def _second_page(
+    analysis: Analysis, gate: Gate, with_rows: bool, study: Study | None
+) -> dict[str, Any]:
     dataset, result = analysis.dataset, analysis.result
     focus = result.problem.focus
     zones, front_zones = tables.zones(analysis, gate)
@@ -158,6 +161,8 @@ def _second_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, A
     if dataset.groups.are_protected:
         groups, front_groups = tables.groups(analysis, gate, len(zones))
     sentences = words.verdict(analysis, gate, with_rows)
+    if payer := gate.say(who_pays_for_priority(analysis, study)):
+        sentences.append(payer)
     trips = segregation.longer_trips_sentence(result, dataset.unit) if result.today else ""
     share = about(percent(dataset.groups.shares[focus]), who.in_group(focus), instead=MARK)
     warnings = words.warnings(analysis, gate, with_rows)
@@ -167,6 +172,7 @@ def _second_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, A
         "front_zones": front_zones,
         "groups": groups,
         "front_groups": front_groups,
+        "hides_groups": (~shown_by_group(result, gate)).sum() > 1,
         "costs": costs,
         "costs_in_front": costs is not None and tables.leave_room(zones, groups, costs.table),
         "verdict": sentences,

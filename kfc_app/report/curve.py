@@ -1,8 +1,11 @@
 """The trade-off curves, where they are solved already or are little work."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from typing import NoReturn
+
+import numpy as np
 
 from kfc_app.figures.chart import Chart
 from kfc_app.jobs import job_of_result
@@ -45,6 +48,7 @@ class _Disclosure:
         self._result = result
         self._gate = gate
         self._spacing: Spacing | None = None  # once the curve has asked the gate
+        self._drawn: list[Point] = []
 
     def chart(self, subject: str, beside: "_Disclosure | None" = None) -> Chart | str:
         """The chart, or a sentence on why there is none. Its points keep clear of `beside`'s."""
@@ -66,7 +70,17 @@ class _Disclosure:
 
     def admits(self, point: Point) -> bool:
         """Whether this point is far enough from all that are drawn. If so, it counts as drawn."""
-        return self._spacing is None or self._spacing.admits(self._trade_off.people_counted(point))
+        trade_off = self._trade_off
+        counts, figures = trade_off.people_counted(point), trade_off.figures_drawn(point)
+        return self._spacing is None or self._spacing.admits(counts, figures)
+
+    def _has_lookalike(self, point: Point) -> bool:
+        """Whether a drawn point is another plan, but may differ from this one by a few people."""
+        return any(
+            np.abs(np.subtract(point.moved_by_group, other.moved_by_group)).max() < self._gate.least
+            and not math.isclose(point.mean_distance, other.mean_distance)
+            for other in self._drawn
+        )
 
     def _shown(self, everything: Drawn, beside: "_Disclosure | None") -> Drawn | None:
         """What the gate lets pass, or None if that leaves no curve."""
@@ -76,7 +90,9 @@ class _Disclosure:
         drawn, self._spacing = disclosed
         kept = [point for point in drawn.points if self.admits(point)]
         if beside:
+            kept = [point for point in kept if not beside._has_lookalike(point)]
             kept = [point for point in kept if beside.admits(point)]
+        self._drawn = kept
         if self._trade_off.needs_points and not kept:
             return None
         if drawn.current in drawn.points and drawn.current not in kept:

@@ -11,7 +11,7 @@ from kfc_core.audit.disclosure.who import EVERYONE
 from kfc_core.audit.within_reach import reach_text
 from kfc_core.model.arrays import Bools
 from kfc_core.model.result import BROUGHT, EARLIER, EDITED
-from kfc_core.model.rules import SHARES, Rule
+from kfc_core.model.rules import MOST_CHANGES, SHARES, Rule
 from kfc_core.model.statements import MARK, about
 from kfc_core.notices import counted, listing, people_text, percent
 from kfc_core.study.analysis import Analysis
@@ -53,7 +53,10 @@ def rules(analysis: Analysis, gate: Gate) -> list[tuple[str, str]]:
         reach = reach_text(problem, unit)
         lines.append(("", f"Within reach means a trip of at most {reach} to one's own site."))
     for rule, setting in analysis.settings.limits_in_force().items():
-        lines.append((states.get(rule, ""), rule.sentence(setting, unit)))
+        sentence = rule.sentence(setting, unit)
+        if rule is MOST_CHANGES and problem.has_priority:
+            sentence += f" {worst_off.budget_meaning(problem)}"
+        lines.append((states.get(rule, ""), sentence))
     return lines
 
 

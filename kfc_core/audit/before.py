@@ -20,6 +20,7 @@ from kfc_core.model.today import Today
 TODAY = "today"
 WITHOUT_FAIRNESS = "without fairness"
 WITHOUT_FLOOR = "without the floor"
+WITHOUT_PRIORITY = "without the priority"
 NEAREST = "at the nearest center"
 
 
@@ -34,10 +35,10 @@ class Before:
 
 def blind_name(problem: Problem) -> str:
     """What the answer with no bounds, floor or priority is called."""
-    is_floor_alone = problem.limits.min_coverage and not (
-        problem.has_bounds or problem.has_priority
-    )
-    return WITHOUT_FLOOR if is_floor_alone else WITHOUT_FAIRNESS
+    has_floor = bool(problem.limits.min_coverage)
+    if problem.has_bounds or has_floor == problem.has_priority:
+        return WITHOUT_FAIRNESS
+    return WITHOUT_FLOOR if has_floor else WITHOUT_PRIORITY
 
 
 def baseline_name(result: Result) -> str:

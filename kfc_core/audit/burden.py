@@ -24,6 +24,7 @@ FEW_LEFT_OUT = f"This leaves out groups of under {HANDFUL} people."
 # The two columns of `group_table` that measure a group's burden.
 SHARE_MOVED = "Share moved"
 MEAN_EXTRA = "Mean extra distance"
+IN_WORDS = {SHARE_MOVED: "the share moved", MEAN_EXTRA: "how their trips change"}
 
 
 def group_table(result: Result) -> pd.DataFrame:
@@ -120,6 +121,8 @@ def _who_is_affected_most(
         lead = f"{finding}:"
     else:
         finding = "The groups differ" if uneven else "The groups are affected about alike"
+        if uneven and main_measure not in uneven:  # or the first figures would seem to belie it
+            finding += f" in {IN_WORDS[uneven[0]]}, but little in {IN_WORDS[main_measure]}"
         lead = f"{finding}. For {name},"
     figures = _figures_of(line, everyone, before, unit)
     caveat = f" {FEW_LEFT_OUT}" if leaves_out_few else ""

@@ -11,7 +11,7 @@ import numpy as np
 
 from kfc_core.audit.before import Before, baseline_name
 from kfc_core.audit.burden import EVEN
-from kfc_core.audit.worst_off import cost_figure, group_name
+from kfc_core.audit.worst_off import among_counted, cost_figure, group_name, has_small_groups
 from kfc_core.model.constants import HANDFUL
 from kfc_core.model.priority import why_priority_is_idle
 from kfc_core.model.result import Result
@@ -42,7 +42,7 @@ def costs_before(result: Result) -> Before | None:
 
 def bearer(result: Result, unit: str) -> Bearer | None:
     """The group whose cost is clearly highest, or else the one whose cost clearly rose most."""
-    worst = result.worst_group
+    worst, groups = result.worst_group, result.problem.groups
     if worst is None or result.problem.goal.is_about_reach or not math.isfinite(result.mean_cost):
         return None
     # Next to moves from today's plan, those that the other rules force would only distract.
@@ -53,7 +53,8 @@ def bearer(result: Result, unit: str) -> Bearer | None:
     lead = result.worst_cost - result.mean_cost
     rose_to_the_top = riser == worst and lead > LEAST_LEAD * result.mean_cost
     if _is_clear(lead, result) or rose_to_the_top:
-        sentences = [_highest_cost(result, worst, before, unit), _close_behind(result, worst)]
+        highest = among_counted(groups, _highest_cost(result, worst, before, unit))
+        sentences = [highest, _close_behind(result, worst)]
         may_help = _priority_may_help(result, worst)
         if before and riser is not None and riser != worst:
             sentences.append(_largest_rise(result, riser, before, unit))
@@ -61,8 +62,9 @@ def bearer(result: Result, unit: str) -> Bearer | None:
                 sentences.append("Sharing lowers the highest cost, and not the largest rise.")
         return Bearer(worst, " ".join(filter(None, sentences)), may_help)
     if before and riser is not None:
-        rise = _largest_rise(result, riser, before, unit)
-        return Bearer(riser, f"{rise} Even so, no group's is far above everyone's.", False)
+        rise = among_counted(groups, _largest_rise(result, riser, before, unit))
+        whose = "none of theirs" if has_small_groups(groups) else "no group's"
+        return Bearer(riser, f"{rise} Even so, {whose} is far above everyone's.", False)
     return None
 
 

@@ -57,7 +57,16 @@ def is_reassuring(result: Result) -> bool:
         return False
     if problem.goal is SEGREGATION and result.today:
         return bool(round(result.plain_objective, 3) < round(result.today.plain_objective, 3))
-    return problem.has_bounds or worst_off.helps_or_holds(result)
+    return problem.has_bounds or worst_off.helps(result, result.baseline)
+
+
+def is_neutral(result: Result) -> bool:
+    """Whether the headline is neither good news nor bad."""
+    if is_near_miss(result):
+        return True
+    is_sound = result.is_valid and result.sizes.all() and not leaves_behind(result)
+    is_on_cost = _shares_only_the_cost(result) and not is_lumped(result)
+    return bool(is_sound and is_on_cost and worst_off.changes_nothing(result))
 
 
 def is_near_miss(result: Result) -> bool:
@@ -136,9 +145,9 @@ def _unfairness_before(result: Result, names: Sequence[str]) -> str:
     start = f"{before.name.capitalize()}, {missing} of {counted(k, 'cluster')} {verb} out of bounds"
     # Clusters on other centers than the result's have no name that a reader could look up.
     worst = _worst_share(earlier, names if earlier.layout.is_like(result.layout) else ())
-    return about(
-        f"{start}; at worst, {worst}.", *in_worst_cell(earlier, before.name), instead=f"{start}."
-    )
+    # "In people", since the share that is furthest out may be that of a smaller cluster.
+    text = f"{start}; counted in people, the miss is largest where {worst}."
+    return about(text, *in_worst_cell(earlier, before.name), instead=f"{start}.")
 
 
 def _worst_share(result: Result, names: Sequence[str]) -> str:

@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from kfc_core.audit.before import baseline_name
+from kfc_core.audit.before import WITHOUT_PRIORITY, baseline_name
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.who import THIS_PLAN
 from kfc_core.model.arrays import Floats
+from kfc_core.model.constants import HANDFUL
 from kfc_core.model.goals import CHANGES, Goal
+from kfc_core.model.groups import Groups
 from kfc_core.model.priority import LABEL
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
@@ -41,6 +43,18 @@ def costs_of(result: Result, goal: Goal) -> tuple[Floats, float]:
     """Each group's mean cost under this goal, and everyone's."""
     groups, costs = result.problem.groups, goal.costs_borne(result)
     return groups.means(costs), groups.mean_of_everyone(costs)
+
+
+def has_small_groups(groups: Groups) -> bool:
+    """Whether any group has people, but too few to count as the worst off."""
+    return bool(groups.sizes[~groups.can_be_worst].any())
+
+
+def among_counted(groups: Groups, sentence: str) -> str:
+    """A sentence that ranks groups, made true where those too small to count might top them."""
+    if not has_small_groups(groups):
+        return sentence
+    return f"Among groups of at least {HANDFUL} people, {sentence[0].lower()}{sentence[1:]}"
 
 
 def _worst_off(result: Result, goal: Goal) -> tuple[int, float]:
@@ -83,11 +97,16 @@ def meaning(problem: Problem) -> str:
         else:
             sentences.append(f"{within} plan keeps the {goal.cost_name} low, {_blend(priority)}.")
     if problem.limits.max_changes is not None:
-        if priority == 1:
-            sentences.append("The budget of moves holds for each group, as a share of its people.")
-        else:
-            sentences.append(f"The share moved must fit the budget, {_blend(priority)}.")
+        sentences.append("It tightens the budget of moves.")
     return public(" ".join(sentences))
+
+
+def budget_meaning(problem: Problem) -> str:
+    """What the priority adds to the sentence that states a budget of moves."""
+    if problem.priority < 1:
+        return f"With the priority, the share moved must fit that, {_blend(problem.priority)}."
+    size = f" of at least {HANDFUL} people" if has_small_groups(problem.groups) else ""
+    return f"With the priority, no group{size} may have a larger share of its own people moved."
 
 
 def kept_throughout(problem: Problem) -> str:
@@ -127,15 +146,21 @@ def doubt(problem: Problem) -> str:
     return problem.goal.doubt
 
 
-def _change(result: Result) -> float:
-    """How much higher the worst-off group's cost is than the baseline's, as a share of that."""
+def _change(result: Result, earlier: Result) -> float:
+    """How much higher the worst-off group's cost is than in `earlier`, as a share of that."""
     goal = costing_goal(result.problem)
-    return increase(_worst_off(result, goal)[1], _worst_off(result.baseline, goal)[1])
+    return increase(_worst_off(result, goal)[1], _worst_off(earlier, goal)[1])
 
 
-def helps_or_holds(result: Result) -> bool:
-    """Whether a priority leaves the worst-off group no worse off than the baseline's."""
-    return result.problem.has_priority and _change(result) < NOTICEABLE
+def helps(result: Result, without: Result) -> bool:
+    """Whether a priority leaves the worst-off group better off than that of a plan `without` it."""
+    return result.problem.has_priority and _change(result, without) <= -NOTICEABLE
+
+
+def changes_nothing(result: Result) -> bool:
+    """Whether a priority is the only fairness, and the worst-off group's cost is as without it."""
+    is_alone = baseline_name(result) == WITHOUT_PRIORITY
+    return is_alone and abs(_change(result, result.baseline)) < NOTICEABLE
 
 
 def finding(result: Result) -> str:
@@ -146,7 +171,7 @@ def finding(result: Result) -> str:
     subject = f"The worst-off group's {goal.cost_name}"
     if math.isinf(cost) or math.isinf(earlier_cost):
         return f"{subject} cannot be compared, since some trips have no route."
-    change = _change(result)
+    change = _change(result, result.baseline)
     if abs(change) < NOTICEABLE:
         text = f"{subject} is the same as {name}."
     elif goal.follows_distance and earlier_cost:
@@ -167,7 +192,7 @@ def sentences(result: Result, unit: str) -> list[str]:
         return []
     goal, name = costing_goal(result.problem), baseline_name(result)
     lines = [standing(result, unit)]
-    if result.blind and abs(_change(result)) >= NOTICEABLE:
+    if result.blind and abs(_change(result, result.baseline)) >= NOTICEABLE:
         lines.append(_standing(result.blind, goal, unit, name))
     elif goal.minimax and not (result.origin or result.problem.has_bounds or result.people_moved):
         lines.append(NOTHING_TO_SHARE)
@@ -186,11 +211,23 @@ def _standing(result: Result, goal: Goal, unit: str, when: str) -> str:
         return ""
     name = group_name(result, group)
     figures = f"{goal.cost_text(cost, unit)}, against everyone's {goal.cost_text(overall, unit)}"
-    if when == THIS_PLAN:
-        text = f"{name} has the highest {goal.cost_name}: {figures}."
+    groups = result.problem.groups
+    if when != THIS_PLAN:
+        highest = goal.cost_name + (" (small groups aside)" if has_small_groups(groups) else "")
+        text = f"{when.capitalize()}, {name} would have the highest {highest}: {figures}."
+    elif not goal.follows_distance and _fits_budget(result.problem, cost):
+        most = f"none has more than {percent(cost)} of its people moved"
+        text = among_counted(groups, f"The budget of moves holds for every group: {most}.")
     else:
-        text = f"{when.capitalize()}, {name} would have the highest {goal.cost_name}: {figures}."
+        text = among_counted(groups, f"{name} has the highest {goal.cost_name}: {figures}.")
     return about(text, *_counted(goal, group, when), *_counted(goal, None, when))
+
+
+def _fits_budget(problem: Problem, share_moved: float) -> bool:
+    if problem.limits.max_changes is None:
+        return False
+    everyone = problem.groups.population
+    return share_moved * everyone <= problem.limits.most_moved(everyone) + problem.groups.tolerance
 
 
 def priority_effect(result: Result, without: Result, unit: str) -> str:
@@ -207,8 +244,8 @@ def priority_effect(result: Result, without: Result, unit: str) -> str:
         whose += f" before, {group_name(result, group)} now"
     text = (
         f"With a priority of {percent(problem.priority)}, the worst-off group's {goal.cost_name} "
-        f"{_movement(goal, earlier_cost, cost, unit)} ({whose}). "
-        f"Everyone's {_movement(goal, earlier_overall, overall, unit)}."
+        f"{cost_movement(goal, earlier_cost, cost, unit)} ({whose}). "
+        f"Everyone's {cost_movement(goal, earlier_overall, overall, unit)}."
     )
     was, now = (problem.goal.text(plan.plain_objective, unit) for plan in (without, result))
     if was == now or not has_own_figure(problem.goal):
@@ -220,7 +257,7 @@ def priority_effect(result: Result, without: Result, unit: str) -> str:
     return f"{text}."
 
 
-def _movement(goal: Goal, before: float, after: float, unit: str) -> str:
+def cost_movement(goal: Goal, before: float, after: float, unit: str) -> str:
     """How a cost changes, in words that follow its name."""
     was, now = cost_figure(goal, before), goal.cost_text(after, unit)
     if was == cost_figure(goal, after):

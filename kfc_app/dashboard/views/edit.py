@@ -10,14 +10,14 @@ from kfc_app.dashboard.shell.display import plain, show_breaches, show_metric
 from kfc_app.dashboard.shell.keeping import undo_button
 from kfc_app.dashboard.shell.running import improve_button
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.views import edit_table, picking, zones
+from kfc_app.dashboard.views import edit_table, first_screen, picking, zones
 from kfc_app.dashboard.work import editing
 from kfc_app.dashboard.work.value import Action
 from kfc_app.figures.chart import CONFIG
 from kfc_app.figures.edit_map import edit_map
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.jobs import job_of_result
-from kfc_core.audit.cautions import findings, wrong_question
+from kfc_core.audit.cautions import findings
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.notices import counted, people_text
 from kfc_core.preparing.dataset import Dataset
@@ -146,10 +146,8 @@ def _button(
 
 def _figures(analysis: Analysis, tiles_across: int) -> None:
     result = analysis.result
-    is_good = result.is_valid and not wrong_question(analysis)
-    icon = ":green[:material/check_circle:]" if is_good else ":orange[:material/warning:]"
     verdict_line, _ = findings(analysis)
-    st.markdown(f"{icon} **{plain(verdict_line)}**")
+    st.markdown(f"{first_screen.icon(analysis)} **{plain(verdict_line)}**")
     tiles = job_of_result(result).tiles(analysis)
     cells: list[Any] = []
     while len(cells) < len(tiles):

@@ -7,13 +7,13 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices, show_picture
 from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.views import sharing, teams
+from kfc_app.dashboard.views import searching, sharing, teams
 from kfc_app.dashboard.work.sources import switch_job
 from kfc_app.figures.mixing import mixing_chart
 from kfc_app.jobs import JOBS, REZONE
 from kfc_app.jobs.group.job import has_usual_goal
 from kfc_app.jobs.sites.job import needs_reach
-from kfc_core.audit import verdict
+from kfc_core.audit import verdict, worst_off
 from kfc_core.audit.cautions import ALLOW_MISSES, all_notices, findings, wrong_question
 from kfc_core.audit.gist import binding_group, cost_sentence
 from kfc_core.audit.lopsided import most_lopsided
@@ -64,9 +64,11 @@ def headline(analysis: Analysis) -> None:
     """The verdict in one line, with a button for exact rounding or back from it."""
     verdict_line, _ = findings(analysis)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(f"{_icon(analysis)} {plain(verdict_line)}", anchor=False, width="content")
+        st.subheader(f"{icon(analysis)} {plain(verdict_line)}", anchor=False, width="content")
         if session().plan:  # it is not solved, so it is not rounded either
             return
+        if worst_off.changes_nothing(analysis.result):
+            searching.offer_for_priority(analysis.result, "headline")
         if analysis.settings.method.rounding == "exact":
             if not analysis.result.sizes.all():
                 remedy_button(ALLOW_MISSES, "inexact")
@@ -88,10 +90,13 @@ def _exact_rounding_may_help(analysis: Analysis) -> bool:
     return has_slack or not analysis.settings.request[EQUAL_SIZES]
 
 
-def _icon(analysis: Analysis) -> str:
+def icon(analysis: Analysis) -> str:
+    """The mark before the verdict, on any page."""
     result = analysis.result
     is_sound = not (upheavals(analysis) or wrong_question(analysis))
-    if not result.problem.groups.are_protected or (is_sound and verdict.is_near_miss(result)):
+    if result.origin and not result.is_valid:
+        return ":orange[:material/warning:]"
+    if not result.problem.groups.are_protected or (is_sound and verdict.is_neutral(result)):
         return ":blue[:material/info:]"
     if is_sound and verdict.is_reassuring(result):
         return ":green[:material/check_circle:]"

@@ -14,6 +14,7 @@ from kfc_app.dashboard.kinds import FAIR_COST, FAIR_MIX, KINDS, NO_FAIRNESS, Kin
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.running import working
 from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.views.searching import offer_for_priority
 from kfc_app.dashboard.views.variants import show_card, solve_variants
 from kfc_app.dashboard.work.choices import only, without
 from kfc_app.dashboard.work.choosing import choose
@@ -199,6 +200,7 @@ def _explain_idle_priority(results: dict[str, Result], dataset: Dataset) -> None
         _offer_goal(MEAN if dataset.sites else SQUARED)
     else:
         st.info(f"{same} No plan was found that is better for the worst-off group.")
+        offer_for_priority(shared, "kinds")
 
 
 def _cards(results: dict[str, Result], settings: Settings) -> None:

@@ -40,7 +40,26 @@ def certificate(analysis: Analysis) -> None:
         usual = starting_settings(state.space, state.job).method.init
         what_it_changed(analysis, "The search", init=usual)
     elif _other_centers_may_help(result):
-        st.button("Search for better centers", on_click=state.update, kwargs={"init": "searched"})
+        _search_button("certificate")
+
+
+def offer_for_priority(result: Result, place: str) -> None:
+    """The search for centers, for a priority that bought nothing, if it may do better."""
+    # Under the radius goal it is the longest trip, and not the priority, that picks the centers.
+    moves_centers = result.problem.shares_cost and not result.problem.goal.minimax
+    is_untried = not session().settings.method.searches
+    if moves_centers and is_untried and _other_centers_may_help(result):
+        _search_button(place, "A longer search may find centers that suit the worst-off group.")
+
+
+def _search_button(place: str, help_text: str | None = None) -> None:
+    st.button(
+        "Search for better centers",
+        f"search_from_{place}",
+        help=help_text,
+        on_click=session().update,
+        kwargs={"init": "searched"},
+    )
 
 
 def _other_centers_may_help(result: Result) -> bool:

@@ -7,11 +7,14 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.running import solve_remembering_refusal, working
 from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.views.searching import offer_for_priority
 from kfc_core.audit.cautions import wrong_question
+from kfc_core.audit.giving_up import payer_sentence
 from kfc_core.audit.sharing import bearer, too_small_sentence
-from kfc_core.audit.worst_off import priority_effect
+from kfc_core.audit.worst_off import helps, priority_effect
 from kfc_core.errors import KFCError
 from kfc_core.model.priority import PRIORITY
+from kfc_core.model.result import Result
 from kfc_core.study.analysis import Analysis
 
 OFFER_HELP = (
@@ -29,12 +32,21 @@ def render(analysis: Analysis) -> None:
         is_solved = not session().plan
         if is_solved and result.problem.has_priority:
             without = without_priority()
-            effect = priority_effect(result, without.result, unit) if without else ""
+            effect = effect_of_priority(result, without.result, unit) if without else ""
             _box(effect or "The worst-off group has priority.", "Stop sharing", 0.0)
+            # With no bounds, the headline has this offer.
+            if without and result.problem.has_bounds and not helps(result, without.result):
+                offer_for_priority(result, "who_pays")
         elif found := bearer(result, unit):
             is_offered = is_solved and found.can_be_relieved
             text = f"{found.sentence} {too_small_sentence(result)}".strip()
             _box(text, "Share the cost" if is_offered else "", 1.0)
+
+
+def effect_of_priority(result: Result, without: Result, unit: str) -> str:
+    """What the priority bought, and who gives up most for it."""
+    sentences = priority_effect(result, without, unit), payer_sentence(result, without, unit)
+    return " ".join(filter(None, sentences))
 
 
 def _box(text: str, button: str, priority: float) -> None:

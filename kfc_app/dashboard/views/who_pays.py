@@ -5,7 +5,7 @@ import streamlit as st
 from kfc_app.dashboard.controls import priority
 from kfc_app.dashboard.shell.display import plain, show_chart, show_metric
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.views.sharing import without_priority
+from kfc_app.dashboard.views.sharing import effect_of_priority, without_priority
 from kfc_app.figures.bars import burden_chart
 from kfc_app.figures.group_costs import group_cost_chart
 from kfc_app.figures.reach_by_group import reach_chart
@@ -14,7 +14,6 @@ from kfc_core.audit.before import overall_before
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.sharing import bearer, no_bearer_sentence, too_small_sentence
 from kfc_core.audit.within_reach import is_about_mixing, reach_sentences
-from kfc_core.audit.worst_off import priority_effect
 from kfc_core.model.priority import why_priority_is_idle
 from kfc_core.notices import without_flags
 from kfc_core.study.analysis import Analysis
@@ -62,7 +61,7 @@ def _shared_cost(analysis: Analysis) -> None:
                 st.caption(PLAN_STAYS)
     with right:
         if without:
-            st.markdown(plain(priority_effect(result, without, unit)))
+            st.markdown(plain(effect_of_priority(result, without, unit)))
         elif found := bearer(result, unit):
             st.markdown(plain(found.sentence))
         else:

@@ -88,11 +88,14 @@ class Counts:
         for names in sorted(census.tallies, key=sorted):
             traits = {name: census.traits[name][example] for name in names}
             self._tallies[names] = self._count(traits, people, heads, groups.tolerance)
-        sums = [
-            *self._sums_of_cells(),
-            *self._sums_of_columns(),
-            *(self._sums_of_change(change) for change in census.changes),
-        ]
+        no_sums = sparse.csr_array((0, len(self.people)), dtype=np.int8)
+        of_columns = sparse.vstack([no_sums, *self._sums_of_columns()], format="csr")
+        sums = [*self._sums_of_cells(), of_columns]
+        short = of_columns[np.diff(of_columns.indptr) <= FEW_GROUPS + 1]
+        for change in census.changes:
+            of_change = self._sums_of_change(change)
+            ends = [self._tallies[frozenset([end])].number for end in (change.before, change.after)]
+            sums += [of_change, _chained(short, of_change, np.concatenate(ends))]
         self.sums: sparse.csr_array = sparse.vstack(sums, format="csr")
 
     def has_tally_of(self, who: Who) -> bool:
@@ -202,6 +205,20 @@ class Counts:
         row, example = classify(keys)
         places = row.astype(np.int32), numbers.astype(np.int32)  # which halves the memory
         return sparse.csr_array((signs, places), shape=(len(example), len(self.people)))
+
+
+def _chained(first: sparse.csr_array, second: sparse.csr_array, links: Ints) -> sparse.csr_array:
+    """The sums that a reader gets from one of each kind, by cancelling a count that both have.
+
+    So a zone's other groups today, less one of them in the plan, leave the rest and its movers.
+    Only the counts in `links` are cancelled. Each is in at most one sum of `second`.
+    """
+    in_first = first[:, links].tocoo()
+    partners = second[:, links].T.tocsr() @ second  # for each link: its sum, with the link as +1
+    chained = first[in_first.row] - partners[in_first.col].multiply(in_first.data[:, None])
+    chained = sparse.csr_array(chained, dtype=np.int8)
+    chained.eliminate_zeros()
+    return chained
 
 
 def _columns(groups: Groups, focus: int) -> _Columns:

@@ -70,7 +70,7 @@ def test_the_slider_names_the_group_that_binds_and_not_the_largest():
     loose = analyse(table, ("x",), ("g",), k=2, delta=0.9, scale="none").result
     assert cost_sentence(loose, "units").startswith("Fairness is free here")
     app = start()
-    named = re.search(r"at worst, (“[^”]+”)", text(app))[1]
+    named = re.search(r"miss is largest where (“[^”]+”)", text(app))[1]
     assert named in app.sidebar.caption[0].value.replace("\\", "")
 
 

@@ -18,6 +18,7 @@ from tests.published import MARK, number, read_report
 from tests.towns import INCOMES, SEXES, random_town
 
 LEAST = 10
+BASELINES = "without fairness", "without the floor", "without the priority"
 SEEDS = [0, 1, 2, 3, 5, 6, 9, 11, 12, 15, 17, *range(18, 36)]  # the others take seconds to solve
 town = cache(random_town)
 
@@ -52,7 +53,7 @@ class Recount:
             home = result.home[rows]
             self.zones["today"] = np.where(home < 0, self.zones["today"], names[home])
         others = {"at the nearest center": result.unconstrained}
-        others |= dict.fromkeys(["without fairness", "without the floor"], result.baseline)
+        others |= dict.fromkeys(BASELINES, result.baseline)
         for name, plan in others.items():
             self.trips[name] = plan.distances[rows]
             if plan.layout.is_like(result.layout):
@@ -370,7 +371,7 @@ def test_no_small_figure_is_printed_or_follows_from_a_subtraction(seed):
     assert leaks_in(town(seed)) == []
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 19, 22, 27, 28, 33])
+@pytest.mark.parametrize("seed", [0, 2, 3, 10, 19, 22, 27, 28, 33])
 def test_nor_does_one_follow_from_the_costs_under_a_priority(seed):
     assert leaks_in(town(seed, priority=1.0)) == []
 

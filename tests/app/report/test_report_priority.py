@@ -40,7 +40,9 @@ def test_the_table_and_the_verdict_give_each_groups_cost(goal, power):
 
 def test_a_small_groups_cost_is_withheld_with_one_more():
     table = TABLE.assign(race=TABLE["race"].mask(TABLE.index < 4, "D"))
-    lines = read_report(build_report(solved(table))).table("Group", "In this plan")
+    page = read_report(build_report(solved(table)))
+    assert "Merging small groups may bring" in page.text
+    lines = page.table("Group", "In this plan")
     hidden = [line["Group"] for line in lines if line["In this plan"] == MARK]
     assert "race: D" in hidden and len(hidden) > 1 and "Everyone" not in hidden
 
@@ -49,9 +51,11 @@ def test_a_small_groups_cost_is_withheld_with_one_more():
 def test_a_priority_alone_is_a_kind_of_fairness(goal):
     analysis = solved(goal=goal, **NO_BOUNDS)
     headline, details = findings(analysis)
-    assert headline.startswith("The worst-off group's mean") and "without fairness" in headline
+    assert headline.startswith("The worst-off group's mean") and "without the priority" in headline
     assert "No bound limits the clusters' mix of groups." in details
-    assert verdict.is_reassuring(analysis.result) and "bounds" not in said(analysis)
+    assert "bounds" not in said(analysis)
+    assert verdict.is_reassuring(analysis.result) == ("lower" in headline)
+    assert verdict.is_neutral(analysis.result) == ("the same" in headline)
 
 
 def test_the_headline_gives_the_change_in_the_worst_cost():

@@ -202,7 +202,8 @@ CHECKS = {
     f"The largest miss: {WORST}": worst,
     "Even (?:today, no group is|without fairness, no group would be) out of bounds":
         lambda p: not p.before.miss,
-    f"(Today|Without fairness), # of # clusters? (?:is|are|would be) out of bounds; at worst, "
+    f"(Today|Without fairness), # of # clusters? (?:is|are|would be) out of bounds; "
+    "counted in people, the miss is largest where "
     f"{WORST}":
         lambda p, when, count, k, *rest: int(count) == p.before.broken and worst(p.before, *rest)
         and int(k) == (len(set(p.today.labels)) if when == "Today" else len(p.sizes)),
@@ -269,7 +270,7 @@ CHECKS = {
     f"The mean trip is # ~ (longer|shorter) than {BEFORE}":
         lambda p, extra, way: signed(extra, way, p.people @ p.change / p.everyone),
     r"(?:& is moved most:|Trips grow most for &:"
-    r"|The groups (differ|are affected about alike)\. For &,) "
+    r"|The groups (differ|are affected about alike)(?: in [^.]*, but little in [^.]*)?\. For &,) "
     r"(?:# of its @ (?:change site|are moved from their nearest center), against # of everyone\. "
     r"I|i)ts mean trip is # ~ (\w+) than "
     rf"{BEFORE}; everyone's is # ~ (\w+)":

@@ -8,8 +8,11 @@ import pytest
 
 from kfc_app.figures.group_costs import group_cost_chart
 from kfc_core.audit.burden import burden_sentence
+from kfc_core.audit.disclosure.gate import OPEN
+from kfc_core.audit.disclosure.spacing import Spacing
+from kfc_core.audit.giving_up import payer_sentence
 from kfc_core.audit.sharing import bearer, no_bearer_sentence, too_small_sentence
-from kfc_core.audit.worst_off import priority_effect
+from kfc_core.audit.worst_off import priority_effect, standing
 from tests.helpers import analyse
 
 SITES = "name,x\nWest,0\nEast,10\n"
@@ -77,3 +80,31 @@ def test_the_priority_is_set_against_none():
     drawn = {bar.name: list(bar.x) for bar in group_cost_chart(shared, "km", without).figure.data}
     assert drawn["With no priority"] == pytest.approx([3, 9, 1])
     assert drawn["Now"] == pytest.approx([4.4, 5, 4.2])
+
+
+def test_the_group_that_gives_up_most_is_named_if_one_does():
+    without = plan(("a", 10, 1, 1), ("b", 30, 1, 0))
+    shared = plan(("a", 10, 1, 0), ("b", 12, 1, 1), ("b", 18, 1, 0), priority=1.0)
+    sentence = payer_sentence(shared, without, "km")
+    assert (
+        sentence == "“g: b” gives up most for the priority: its mean trip rises from 1 to 4.2 km."
+    )
+    assert sentence.instead == "“g: b” gives up most for the priority."  # all that a report gets
+    assert sentence.instead.people == (12,)
+    near, far = (plan(("a", 10, 1, site), ("b", 30, 1, site)) for site in (0, 1))
+    assert payer_sentence(far, near, "km") == payer_sentence(near, far, "km") == ""
+
+
+def test_a_ranking_says_that_it_leaves_out_a_handful():
+    result = plan(("a", 4, -50, 0), ("b", 10, 1, 1), ("c", 30, 1, 0))
+    for sentence in (standing(result, "km"), bearer(result, "km").sentence):
+        assert sentence.startswith("Among groups of at least 10 people, “g: b”")
+
+
+def test_equal_counts_with_other_costs_are_not_one_plan():
+    spacing = Spacing(OPEN, [200, 100, 100])
+    spacing.add([60, 30, 30], True, [2.0, 1.0, 3.0])
+    assert spacing.admits([60, 30, 30], [2.0, 1.0, 3.0])
+    assert not spacing.admits([60, 30, 30], [2.1, 1.2, 3.0])
+    assert not spacing.admits([80, 30, 50], [2.6, 1.2, 4.0])
+    assert spacing.admits([80, 30, 50], [2.5, 1.0, 4.0])
