@@ -115,7 +115,7 @@ def _growth(estimator: Any) -> list[str]:
 def _sliders() -> Iterator[list[str]]:
     """From a key press on a slider until the page is drawn again, each time for a new value."""
     places = {
-        "The priority, on Who pays": ("/clusters?priority=1", "Who pays", "priority"),
+        "The priority, on Who pays": ("/clusters?priority=1", "Who pays", "who_pays_priority"),
         "δ at priority 1, on Overview": ("/?priority=1&delta=0.3", "", "delta"),
     }
     with serving() as server, chromium() as browser:
@@ -126,11 +126,11 @@ def _sliders() -> Iterator[list[str]]:
             if tab:
                 page.get_by_role("tab", name=tab).click()
                 settle(page)
-            slider = page.locator(f"[class*=st-key-{key}]").get_by_role("slider")
+            slider = page.locator(f".st-key-{key}").get_by_role("slider")
             times = []
             for _ in range(SLIDER_MOVES):
                 began = time.perf_counter()
-                slider.locator("visible=true").first.press("ArrowLeft")
+                slider.press("ArrowLeft")
                 page.wait_for_selector("[data-test-script-state=running]")
                 page.wait_for_selector("[data-test-script-state=notRunning]")
                 times.append(time.perf_counter() - began)

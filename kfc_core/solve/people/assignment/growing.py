@@ -34,6 +34,7 @@ OFFERS_PER_ROUND = 500
 USED = 1e-9  # people; a smaller amount is the solver's noise
 LONG = 60_000  # rows; from here on they are banded, at estimated prices
 SPARSE = 50  # rows for each center and signature; fewer gain nothing from bands
+ALL_PAIRS = 60_000  # rows x k, up to which an LP that finds weights may take them all at once
 MOST_SINGLE_DISTANCES = 50_000_000  # rows x k, up to which each row may be a class of its own
 
 
@@ -179,6 +180,8 @@ class GrowingLP:
                 feasible_pairs = self.classes.allowed
                 self.aim(radius)
                 self.classes.allowed |= feasible_pairs
+        if self._needs_most_pairs:
+            self.classes.allowed |= (self.layout.distances <= radius).T
         self._cost_sums = self.trips.cost_sums(self.classes)
         if self.finds_weights:
             self._simplex = None  # the costs now enter the constraints
@@ -243,6 +246,14 @@ class GrowingLP:
     def _seeks_cost(self) -> bool:
         """Whether the objective is the goal's total by now, and no longer the shortfall."""
         return self._cost_sums is not None
+
+    @property
+    def _needs_most_pairs(self) -> bool:
+        """Whether one LP with every pair is quicker than the many rounds that new weights take."""
+        has_row_classes = self._has_class_per_row and not self.starts_nearest
+        return (
+            self.finds_weights and has_row_classes and self.problem.n * self.problem.k <= ALL_PAIRS
+        )
 
     def _solve_for_cost(self) -> Floats:
         unit = self.trips.unit
