@@ -100,8 +100,8 @@ class PriorityChart:
         side = "left" if first.mean_cost > left + 0.6 * (right - left) else "right"
         look = {
             "mode": "text",
-            "text": [f"    {text}    " for text in texts],  # blanks keep it clear of the diamond
-            "textposition": [f"top {side}", "bottom center"][: len(ends)],
+            "text": [f"    {text}    <br> " for text in texts],  # blanks keep it clear of the marks
+            "textposition": [f"top {side}", "top center"][: len(ends)],
             **UNCLIPPED,
         }
         return Line("", [end.mean_cost for end in ends], [end.worst_cost for end in ends], look)
