@@ -40,7 +40,7 @@ class PriorityChart:
         self.goal = problem.goal
         self.unit = unit
         self.cost_is_share = not problem.goal.follows_distance
-        self.tick_format = ".1~%" if self.cost_is_share else ""
+        self.tick_format = ".3~%" if self.cost_is_share else ""
 
     def chart(self, points: list[Point], current: Point | None) -> Chart:
         named, unnamed = self._groups_drawn(points)

@@ -45,9 +45,10 @@ class PriorityTradeOff(TradeOff):
 
     def drawn(self, found: list[Point], result: Result | None) -> Drawn:
         if result is None or result.origin:
-            return Drawn(found)
+            return Drawn(self.curve.best_known(found, None))
         current = Point.of(result, result.problem.priority)
-        return Drawn(with_current(found, current, descending=False), current)
+        points = self.curve.best_known(found, current)
+        return Drawn(with_current(points, current, descending=False), current)
 
     def chart(self, drawn: Drawn, found: list[Point], is_finished: bool = True) -> Chart | None:
         """None where a report leaves just one of several plans: it would look like no trade."""

@@ -121,8 +121,8 @@ def kept_throughout(problem: Problem) -> str:
 
 def _blend(priority: float) -> str:
     return (
-        f"counting the group that has the highest for {percent(priority)}, and everyone together "
-        f"for {percent(1 - priority)}"
+        f"with a weight of {percent(priority)} on the worst-off group and {percent(1 - priority)} "
+        "on everyone together"
     )
 
 

@@ -128,7 +128,7 @@ def test_the_reports_least_cell_is_the_visitors(monkeypatch):
     app = upload(start(), people(60))
     ran(app.number_input(key="min_cell").set_value(25))
     visit(visit(app, "data"), "overview")
-    cells = [one.args[-1] for one in asked if one.func is downloads.build_report]
+    cells = [one.args[3] for one in asked if one.func is downloads.build_report]
     assert (cells[-3:], app.number_input(key="min_cell").value) == ([10, 25, 25], 25)
 
 

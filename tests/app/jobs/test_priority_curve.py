@@ -130,3 +130,16 @@ def test_the_report_has_no_curve_of_who_pays_where_a_group_is_few():
 
 def test_the_tab_says_why_coverage_has_no_curve():
     assert "with its floor" in text(visit(start(example="clinics"), "tradeoffs", "Who pays?"))
+
+
+def test_no_point_of_a_quick_curve_is_beaten_by_a_plan_that_it_knows():
+    _, study, settings = town([70, 25, 15], goal="mean", delta=0.4, rounding="exact")
+    curve = PriorityCurve(study.analyse(settings), study)
+    some = curve.step_at(0.0).point
+
+    def point(value, mean_cost, worst_cost):
+        return replace(some, value=value, mean_cost=mean_cost, worst_cost=worst_cost)
+
+    found = [point(0.0, 1.0, 3.0), point(0.8, 1.6, 2.5), point(1.0, 1.5, 2.0)]
+    best = curve.best_known(found, current=point(0.5, 1.1, 2.05))
+    assert [(one.value, one.worst_cost) for one in best] == [(0, 3), (0.8, 2.05), (1, 2)]
