@@ -52,7 +52,8 @@ class PriorityTradeOff(TradeOff):
 
     def chart(self, drawn: Drawn, found: list[Point], is_finished: bool = True) -> Chart | None:
         """None where a report leaves just one of several plans: it would look like no trade."""
-        if not drawn.points or _count_plans(drawn.points) == 1 < _count_plans(found):
+        ungated = self.drawn(found, self.curve.result).points
+        if not drawn.points or _count_plans(drawn.points) == 1 < _count_plans(ungated):
             return None
         painter = PriorityChart(self.curve.result.problem, self.curve.dataset.unit)
         return painter.chart(drawn.points, drawn.current)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from kfc_core.audit.before import WITHOUT_PRIORITY, baseline_name
+from kfc_core.audit.before import WITHOUT_PRIORITY, baseline_name, blind_name
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.who import THIS_PLAN
 from kfc_core.model.arrays import Floats
@@ -115,7 +115,7 @@ def kept_throughout(problem: Problem) -> str:
         return ""
     text = f"Each plan gives the worst-off group a priority of {percent(problem.priority)}"
     if problem.shares_cost:
-        return f"{text}. “Without fairness” has none."
+        return f"{text}. “{blind_name(problem).capitalize()}” has none."
     return f"{text}, which tightens the budget of moves."
 
 

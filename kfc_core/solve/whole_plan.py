@@ -49,13 +49,14 @@ class WholePlan(GeneralRoute):
         if problem.goal.minimax and problem.shares_cost and problem.limits.max_changes is None:
             plain = self._solve(task.without_priority())
             if plain.is_valid:
-                return _with_trips_shared(replace(plain, problem=problem), task)
-        return self._solve(task)
+                shared = _with_trips_shared(replace(plain, problem=problem), task)
+                return with_notes_on_pieces(shared)
+        return with_notes_on_pieces(self._solve(task))
 
     def _solve(self, task: Task) -> Result:
         guide = task.reduction.whole_result(self._guide(task))
         if _will_do(guide, task):
-            return with_notes_on_pieces(guide)
+            return guide
         guides = _with_other_centers(guide, task)
         results = []
         failure = NoPlanError()
@@ -68,7 +69,7 @@ class WholePlan(GeneralRoute):
             results = [candidate for candidate in guides if candidate.is_valid]
         if not results:
             raise failure
-        return with_notes_on_pieces(min(results, key=_rank))
+        return min(results, key=_rank)
 
     def solve_on(
         self, reduction: Reduction, layout: Layout, method: Method, floor: float

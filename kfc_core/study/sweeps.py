@@ -104,27 +104,30 @@ class PriorityCurve(ResultCurve):
         return Step(value, Point.of(result, value) if result else None)
 
     def best_known(self, found: list[Point], current: Point | None) -> list[Point]:
-        """For each value, the best for it of all these plans, where each had only a quick search.
-
-        A plan that is found at one priority is a plan at any other, unless it overspends a budget.
-        """
+        """For each value, the best for it of all these plans, if each had only a quick search."""
         if self.is_solved_in_full:
             return found
         known = [*found, current] if current else found
-        has_budget = self.result.problem.limits.max_changes is not None
         best = []
         for point in found:
-            valid = [other for other in known if other.value >= point.value or not has_budget]
+            valid = [other for other in known if self._may_stand_for(other, point)]
             chosen = min([point, *valid], key=partial(self._rank, point.value))
             best.append(replace(chosen, value=point.value))
         return best
+
+    def _may_stand_for(self, other: Point, point: Point) -> bool:
+        """Whether another plan will do at this point's priority. All are set against that at 0."""
+        if point.value == 0 or other.max_violation > point.max_violation:
+            return False
+        has_budget = self.result.problem.limits.max_changes is not None
+        return other.value >= point.value or not has_budget
 
     def _rank(self, priority: float, point: Point) -> tuple[float, ...]:
         """A key by which the better plan for this priority sorts first."""
         goal = self.result.problem.goal
         blend = (1 - priority) * point.mean_cost + priority * point.worst_cost
         figure = point.objective if goal.minimax or not goal.averages_cost else blend
-        return point.max_violation >= 1, figure, blend, point.mean_cost
+        return figure, blend, point.mean_cost
 
     @staticmethod
     def changes_at(value: float) -> dict[str, Any]:

@@ -33,9 +33,12 @@ LADDERS = (
     "below basic, basic, proficient, advanced",
     "beginning, emerging, developing, proficient/secure/expected, "
     "extending/exceeding/advanced/mastery/mastered",
-    "f/n, p, c/cr, d/di, hd",
+    "f, p",
     "a1, a2, b1, b2, c1, c2",
 )
+# Here D is a distinction, and above C. So it takes one of its own grades to tell it from A to F.
+DISTINCTIONS = "f/n, p, c/cr, d/di, hd"
+ONLY_IN_DISTINCTIONS = {"cr", "di", "hd"}
 # A mark such as 2+ or 3-. Countries differ on which way the sign points, so it counts for nothing.
 SIGNED_MARK = r"^([1-9]) ?[-+−–]$"
 # As in "below grade level" and "meets expectations"
@@ -68,6 +71,8 @@ def read_score(column: Column) -> Score | None:
     numbers = _numbers(cells)
     readings = [numbers, _each(_letter_points, cells)]
     readings += [_ladder_points(ladder, cells) for ladder in LADDERS]
+    if any(cell.lower() in ONLY_IN_DISTINCTIONS for cell in cells):
+        readings.append(_ladder_points(DISTINCTIONS, cells))
     points = max(readings, key=rows_read)
     is_score = ~np.isnan(points) & (rows_of_cell > 0)
     # One level is no scale: the F of a column of F and M is no grade.

@@ -143,3 +143,14 @@ def test_no_point_of_a_quick_curve_is_beaten_by_a_plan_that_it_knows():
     found = [point(0.0, 1.0, 3.0), point(0.8, 1.6, 2.5), point(1.0, 1.5, 2.0)]
     best = curve.best_known(found, current=point(0.5, 1.1, 2.05))
     assert [(one.value, one.worst_cost) for one in best] == [(0, 3), (0.8, 2.05), (1, 2)]
+
+
+@pytest.mark.parametrize(
+    ("sizes", "changes"),
+    [([30, 15, 12], {"delta": 0.1, "init": "searched"}), ([70, 25, 15], {"rounding": "exact"})],
+)
+def test_a_quick_curve_is_drawn_and_starts_from_its_own_plan_with_no_priority(sizes, changes):
+    _, study, settings = town(sizes, priority=1.0, **changes)
+    trade_off, drawn, chart = drawn_for(study, settings, [0.0, 0.5, 1.0])
+    assert chart is not None
+    assert drawn.points[0].worst_cost == trade_off.curve.step_at(0.0).point.worst_cost
