@@ -9,6 +9,7 @@ import pandas as pd
 from kfc_core.audit.before import TODAY, counted_as_moved, overall_before
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.within_reach import group_reach, results_beside
+from kfc_core.audit.worst_off import has_small_groups
 from kfc_core.model.arrays import Bools, Floats, Numbers
 from kfc_core.model.constants import HANDFUL
 from kfc_core.model.goals.segregation import dissimilarity
@@ -105,7 +106,7 @@ def _who_is_affected_most(
     """
     groups = result.problem.groups
     # A handful of people would top any list. They stay in only if there is no other comparison.
-    leaves_out_few = groups.can_be_worst.sum() > 1 and groups.sizes[~groups.can_be_worst].any()
+    leaves_out_few = groups.can_be_worst.sum() > 1 and has_small_groups(groups)
     if leaves_out_few:
         table = table[groups.can_be_worst]
     # Where today's zones are redrawn, changing site matters more than a longer trip.

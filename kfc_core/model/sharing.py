@@ -27,7 +27,7 @@ class Sharing:
 
     groups: Groups
     priority: float
-    guard: float = 0.0  # what the cost of a row counts for, at least, if it is in no such group
+    guard: float = 0.0  # what the cost of a row counts for, at least, if none of its groups counts
 
     @cached_property
     def portions(self) -> Floats:
@@ -50,7 +50,7 @@ class Sharing:
 
     @property
     def row_stakes(self) -> Floats:
-        """Rows x groups: the same for each row."""
+        """Rows x groups: the `stakes` of each row's signature."""
         return self.stakes[self.groups.signature]
 
     @property
@@ -72,11 +72,11 @@ class Sharing:
         return 1.0 if counts_everyone else 1 - self.priority
 
     def with_ties(self) -> Self:
-        """Nearly the same, but every cost counts a little, so a tie goes to the smaller total."""
+        """This sharing with its priority kept under 1, so that a tie goes to the smaller total."""
         return replace(self, priority=min(self.priority, 1 - TIE_BREAK))
 
     def guarded(self) -> Self:
-        """The same, but that people in no large group cannot be sent just anywhere for free."""
+        """This sharing with a `guard`, so that a long trip in a small group is never free."""
         return replace(self, guard=TIE_BREAK)
 
     def added_by_guard(self, costs: Floats) -> float:
@@ -98,7 +98,7 @@ class Sharing:
         return self.stakes @ group_weights
 
     def untied(self, group_weights: Floats) -> Floats:
-        """Group weights that weigh rows here nearly as these do in `with_ties`."""
+        """Turn group weights found under `with_ties` into weights for the exact priority."""
         evenness = 1 - self.with_ties().priority / self.priority
         return group_weights + evenness * (self.even_weights - group_weights)
 

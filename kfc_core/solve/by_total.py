@@ -172,7 +172,7 @@ def _rounded(problem: Problem, fractional: Fractional, method: Method, to_means:
 
 
 def _result(problem: Problem, fractional: Fractional, rounded: Rounded, to_means: bool) -> Result:
-    """With `to_means`, centers that are means move to those of the rounded clusters."""
+    """The result of these whole labels. With `to_means`, means then move to their clusters."""
     assert fractional.priced is not None
     goal = problem.goal
     layout, labels = fractional.layout, rounded.labels

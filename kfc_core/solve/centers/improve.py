@@ -3,7 +3,7 @@
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Ints
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.solve.centers.moves import move_centers
@@ -131,9 +131,8 @@ def _promising_swaps(problem: Problem, best: Fractional) -> list[Ints]:
     held = problem.costs(layout)
     prices = best.priced.prices[:, problem.groups.signature]
     sharing = problem.sharing and problem.sharing.with_ties()
-    weights: Floats | float = 1.0
-    if sharing and best.priced.group_weights is not None:
-        weights = sharing.row_weights(best.priced.group_weights)[problem.groups.signature]
+    row_weights = best.priced.row_weights(problem)
+    weights = 1.0 if row_weights is None else row_weights[problem.groups.signature]
     guess = np.full((len(sites), problem.k), np.inf)  # of the total, for each new and old site
     for old in range(kept, problem.k):
         rest = np.delete(held + prices, old, axis=0).min(axis=0, initial=np.inf)

@@ -8,7 +8,7 @@ from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.solve.areas.placing import place_whole_rows
-from kfc_core.solve.areas.program import Program, at
+from kfc_core.solve.areas.program import at
 from kfc_core.solve.centers.improve import (
     SLIDER_EFFORT,
     effort,
@@ -133,7 +133,8 @@ def _whole_total(problem: Problem, layout: Layout, seed: int) -> float:
         labels = place_whole_rows(problem, layout, Method(seed=seed).quick()).labels
     except NoPlanError:
         return np.inf
-    return float(Program.of(problem, layout).objective.total(at(problem.costs(layout), labels)))
+    costs = at(problem.costs(layout), labels)
+    return problem.sharing.guarded().total(costs) if problem.sharing else float(costs.sum())
 
 
 def _better(problem: Problem, best: Fractional, centers: Ints) -> Fractional:

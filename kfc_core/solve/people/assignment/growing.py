@@ -251,9 +251,8 @@ class GrowingLP:
     def _needs_most_pairs(self) -> bool:
         """Whether one LP with every pair is quicker than the many rounds that new weights take."""
         has_row_classes = self._has_class_per_row and not self.starts_nearest
-        return (
-            self.finds_weights and has_row_classes and self.problem.n * self.problem.k <= ALL_PAIRS
-        )
+        is_small = self.problem.n * self.problem.k <= ALL_PAIRS
+        return self.finds_weights and has_row_classes and is_small
 
     def _solve_for_cost(self) -> Floats:
         unit = self.trips.unit

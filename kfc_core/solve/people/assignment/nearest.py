@@ -22,7 +22,7 @@ class Priced:
     bound: float  # no fair assignment within the radius has a smaller total
     prices: Floats  # centers x signatures; they prove the bound
     passes: int = 0  # over all rows, to price them: a measure of the work that it took
-    # Under a priority, all of these are those of `Sharing.with_ties`.
+    # Under a priority, the total, bound and weights include the tie-break of `Sharing.with_ties`.
     group_weights: Floats | None = None  # they go with the prices, which are divided by them
     group_totals: Floats | None = None
 
@@ -33,7 +33,7 @@ class Priced:
         return problem.sharing.with_ties().row_weights(self.group_weights)
 
     def without_ties(self, problem: Problem) -> tuple[Floats, Floats | None]:
-        """The prices, no longer divided, and the row weights that bound the total itself."""
+        """The prices times their row weights, and the row weights at the exact priority."""
         if problem.sharing is None or self.group_weights is None:
             return self.prices, None
         sharing = problem.sharing
