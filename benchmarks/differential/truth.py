@@ -50,7 +50,10 @@ class Truth:
         if keep & closed:
             return
         if self.case.redraws:
-            yield from (np.array(sorted(s)) for s in [(set(self.today) | keep) - closed] if s)
+            standing = (set(self.today) | keep) - closed
+            for closing in combinations(standing - keep, self.options.get("close_any", 0)):
+                if left := standing - set(closing):
+                    yield np.array(sorted(left))
         elif not (anywhere or isinstance(self.options["init"], str)):
             yield np.array(self.options["init"])
         else:
@@ -130,22 +133,31 @@ class Truth:
         if "min_coverage" in options:
             needed = options["min_coverage"] * self.counts.sum(axis=0) - noise
             kept["floor"] = ((trips <= options["within"]) @ self.counts >= needed).all(axis=1)
+        exempt = self._exempt(sites)
         if "max_detour" in options:
-            longest = self.trips[self.today, np.arange(self.n)] * options["max_detour"]
+            usual = self.trips[self.today, np.arange(self.n)]
+            longest = np.where(exempt, self.trips[sites].min(axis=0), usual) * options["max_detour"]
             kept["max_detour"] = (trips <= longest * (1 + 1e-12)).all(axis=1)
         if "max_changes" in options:
             most = options["max_changes"] * (self.people.sum() if options["max_changes"] < 1 else 1)
-            moved = self._moved(sites, plans)
+            moved = self._moved(sites, plans) & ~exempt
             kept["max_changes"] = (
                 np.maximum(moved @ self.people, self.shared(moved)) <= most + noise
             )
         if "max_size_change" in options:
             then = (sites[:, None] == self.today) @ self.people
-            is_near = np.abs(sizes - then) <= options["max_size_change"] * then + noise
+            now = self._inside(sites, plans) @ np.where(exempt, 0, self.people)
+            is_near = np.abs(now - then) <= options["max_size_change"] * then + noise
             kept["max_size_change"] = (is_near | (then == 0)).all(axis=1)
         if "neighbors" in data:
             kept |= self._shape(sites, plans)
         return kept
+
+    def _exempt(self, sites: Array) -> Array:
+        """For each row, whether it is exempt because its site of today is not among these."""
+        if self.options.get("exempt_displaced") and self.has_sites and self.today is not None:
+            return ~np.isin(self.today, sites)
+        return np.zeros(self.n, bool)
 
     def _shape(self, sites: Array, plans: Array) -> dict[str, Array]:
         first, second = np.reshape(self.case.data["neighbors"], (-1, 2)).astype(int).T
