@@ -27,6 +27,10 @@ class SolverError(KFCError, RuntimeError):
     """The solver gave no answer. This never means that the bounds cannot be met."""
 
 
+class StoppedError(KFCError):
+    """The work was asked to stop before it had found a plan."""
+
+
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} is {value!r}, but must be one of: {', '.join(choices)}.")

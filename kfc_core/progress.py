@@ -1,14 +1,16 @@
-"""Lets a caller watch long work, and cancel it by raising from its callback."""
+"""Lets a caller watch long work, cancel it by raising from its callback, or cut it short."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from threading import Event
 from typing import TypeVar
 
 T = TypeVar("T")
 # A watcher is told the stage of the work, and the fraction that is done. None means no news of it.
 Watcher = Callable[[str | None, float | None], None]
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_stop: ContextVar[Event | None] = ContextVar("stop", default=None)
 
 
 def watching(watcher: Watcher | None) -> AbstractContextManager[None]:
@@ -45,6 +47,25 @@ def part(
             outer_watcher(stage, start + length * (fraction or 0))
 
     return watching(pass_on)
+
+
+def stoppable(stop: Event | None) -> AbstractContextManager[None]:
+    """Within the block, searches end with the best that they have once this event is set."""
+    return temporarily(_stop, stop)
+
+
+def must_stop() -> bool:
+    """Whether the caller has asked to stop. A search then acts as if its work limit were spent."""
+    stop = _stop.get()
+    return stop is not None and stop.is_set()
+
+
+def until_stopped(steps: Iterable[T]) -> Iterator[T]:
+    """The first of these steps, and the others for as long as nobody has asked to stop."""
+    for step in steps:
+        yield step
+        if must_stop():
+            return
 
 
 @contextmanager

@@ -52,7 +52,9 @@ def _refusing_sample_weight(fit: Callable[P, R]) -> Callable[P, R]:
 
 class FairClustering(ClusterMixin, BaseEstimator):
     _goal: Goal
-    priority = 0.0  # for an estimator that was pickled before there was one
+    # For an estimator that was pickled before it had these parameters.
+    priority = 0.0
+    exempt_displaced = False
 
     def __init__(
         self,
@@ -73,6 +75,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
         max_size_change: float | None = None,
         max_border: float | None = None,
         priority: float = 0.0,
+        exempt_displaced: bool = False,
     ) -> None:
         self.n_clusters = n_clusters
         self.delta = delta
@@ -90,6 +93,7 @@ class FairClustering(ClusterMixin, BaseEstimator):
         self.max_size_change = max_size_change
         self.max_border = max_border
         self.priority = priority
+        self.exempt_displaced = exempt_displaced
 
     @_refusing_sample_weight
     def fit(

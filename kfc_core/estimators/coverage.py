@@ -65,6 +65,7 @@ class FairCoverage(FairClustering):
         max_size_change: float | None = None,
         max_border: float | None = None,
         priority: float = 0.0,
+        exempt_displaced: bool = False,
     ) -> None:
         super().__init__(
             n_clusters,
@@ -83,6 +84,7 @@ class FairCoverage(FairClustering):
             max_size_change=max_size_change,
             max_border=max_border,
             priority=priority,
+            exempt_displaced=exempt_displaced,
         )
         self.within = within
         self.min_coverage = min_coverage

@@ -55,6 +55,9 @@ class FairKCenter(FairClustering):
         Each zone's people stay within this share of today's. New and closed sites are exempt.
     max_border : float, optional
         Pairs of `neighbors` in different zones are at most this many times today's.
+    exempt_displaced : bool, default=False
+        A closed site's people do not count toward `max_changes` or `max_size_change`, and
+        `max_detour` is measured from their nearest open site.
     priority : float in [0, 1], default=0
         A mean over people counts as ``(1 - priority)`` times everyone's plus `priority` times the
         worst-off group's. Here that shares out the trips within the smallest radius, and a
@@ -116,6 +119,7 @@ class FairKCenter(FairClustering):
         max_size_change: float | None = None,
         max_border: float | None = None,
         priority: float = 0.0,
+        exempt_displaced: bool = False,
     ) -> None:
         super().__init__(
             n_clusters,
@@ -134,6 +138,7 @@ class FairKCenter(FairClustering):
             max_size_change=max_size_change,
             max_border=max_border,
             priority=priority,
+            exempt_displaced=exempt_displaced,
         )
         self.assignment = assignment
 

@@ -23,6 +23,9 @@ class FairRezoning(FairClustering):
         usually goes with `max_changes`. "segregation" has no share bounds unless they are given.
     focus : group name or (column, value), optional
         The group whose dissimilarity counts; by default the first.
+    close_any : int, optional
+        The solver chooses so many of today's sites to close, beside those of `close`, and none of
+        `keep`.
 
     Attributes
     ----------
@@ -30,6 +33,12 @@ class FairRezoning(FairClustering):
         As in `FairKCenter`. Each row's new site is ``center_indices_[labels_]``.
     switched_ : ndarray of shape (n_samples,)
         Whether each row's site changes.
+    displaced_ : ndarray of shape (n_samples,)
+        Whether each row's site of today is closed.
+    closed_ : ndarray
+        The positions of today's sites that close.
+    runners_up_ : list of (ndarray, float)
+        With `close_any`: `closed_` and `objective_` of up to three next best choices.
     objective_ : float
         The people whose site changes, or the dissimilarity. With a `priority`, the first is the
         number of people times the blend of shares moved that it sets.
@@ -53,6 +62,8 @@ class FairRezoning(FairClustering):
     ([0, 0, 0, 1], 2.0)
     """
 
+    close_any = None  # for an estimator that was pickled before it had this parameter
+
     def __init__(
         self,
         *,
@@ -70,6 +81,8 @@ class FairRezoning(FairClustering):
         max_size_change: float | None = None,
         max_border: float | None = None,
         priority: float = 0.0,
+        exempt_displaced: bool = False,
+        close_any: int | None = None,
         goal: str = "changes",
         focus: Any = None,
     ) -> None:
@@ -87,6 +100,8 @@ class FairRezoning(FairClustering):
         self.max_size_change = max_size_change
         self.max_border = max_border
         self.priority = priority
+        self.exempt_displaced = exempt_displaced
+        self.close_any = close_any
         self.goal = goal
         self.focus = focus
 
@@ -101,4 +116,8 @@ class FairRezoning(FairClustering):
         return 0 if self.focus is None else groups.number_of(self.focus)
 
     def _unpack_more(self) -> None:
-        self.switched_ = self.result_.switched
+        result = self.result_
+        self.switched_ = result.switched
+        self.displaced_ = result.displaced
+        self.closed_ = result.closed_sites
+        self.runners_up_ = [(other.closed_sites, other.objective) for other in result.runners_up]

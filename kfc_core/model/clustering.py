@@ -129,6 +129,30 @@ class Clustering:
         """Whether each row's site is not today's. None if there is no plan of today."""
         return None if self.home is None else self.labels != self.home
 
+    @cached_property
+    def displaced(self) -> Bools | None:
+        """Whether each row's site of today is closed. None unless today's plan has sites."""
+        today = self.problem.today
+        if today is None or today.sites is None:
+            return None
+        return today.closed_to(self.center_indices)
+
+    @property
+    def closed_sites(self) -> Ints:
+        """The candidates that are in use today, and are not among its centers."""
+        today = self.problem.today
+        if today is None or today.sites is None:
+            return self.labels[:0]
+        return np.setdiff1d(today.used_sites, self.center_indices)
+
+    @property
+    def opened_sites(self) -> Ints:
+        """Its centers that are not in use today. Empty unless today's plan has sites."""
+        today = self.problem.today
+        if today is None or today.sites is None:
+            return self.labels[:0]
+        return np.setdiff1d(self.center_indices, today.used_sites)
+
     @property
     def border(self) -> int | None:
         """The neighbouring pairs in different zones. None if neighbours are not known."""

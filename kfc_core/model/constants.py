@@ -6,6 +6,7 @@ USUAL_BORDER = 1.1  # likewise
 MIN_CELL = 10  # people; the report gives no figure that rests on fewer
 HANDFUL = 10  # people; the same in a long table, and too few to take a mean of
 SEARCH_ROUNDS = 8
+RUNNERS_UP = 3  # choices of sites to close, beside the best
 
 MAX_ROWS = 20_000_000
 MAX_PEOPLE = 10**12  # in one row, or as a limit on a cluster's size

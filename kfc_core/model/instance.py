@@ -133,14 +133,43 @@ class Instance:
         """The same problem with no share bounds, no floor and no priority."""
         return self.without_bounds().without_priority().with_limits(min_coverage=None)
 
+    @property
+    def takes_k_from_today(self) -> bool:
+        """Whether the centers are today's sites and those that are kept, less any that close."""
+        return self.goal.redraws or self.limits.close_any is not None
+
+    @property
+    def has_fixed_sites(self) -> bool:
+        """Whether today's plan is redrawn, and no site is left for the solver to choose."""
+        return self.goal.redraws and not self.limits.close_any
+
+    @property
+    def may_displace(self) -> bool:
+        """Whether one of today's sites may be missing from the plan."""
+        return bool(self.limits.closed) or not self.has_fixed_sites
+
+    @cached_property
+    def usable_sites(self) -> Ints:
+        """The candidates that may be centers."""
+        sites = np.arange(len(self.space.sites))
+        if self.takes_k_from_today and self.today and self.today.sites is not None:
+            sites = np.union1d(self.today.sites, np.array(self.limits.keep, np.intp))
+        return sites[~np.isin(sites, self.limits.closed)]
+
     def on_todays_sites(self) -> Self:
-        """The same problem, but that a goal which redraws today's plan takes k from its sites."""
-        if not self.goal.redraws:
+        """The same problem, with k counted from today's sites if it `takes_k_from_today`."""
+        if not self.takes_k_from_today:
             return self
-        open_sites = 0
+        k = 0
         if self.today is not None and self.today.sites is not None:
-            open_sites = len(self.today.open_sites(self.limits.closed))
-        return replace(self, k=max(open_sites, 1))  # solving refuses a problem with none
+            k = len(self.usable_sites) - (self.limits.close_any or 0)
+        return replace(self, k=max(k, 1))  # solving refuses a problem with none
+
+    def exempt(self, sites: Ints) -> Bools:
+        """For each row: whether it is displaced if only these sites are open, and is exempt."""
+        if self.today is None or not self.limits.exempts_displaced:
+            return np.zeros(self.n, dtype=bool)
+        return self.today.closed_to(sites)
 
     def on_clusters(self, k: int) -> Self:
         """The same problem for another number of clusters, with the same limits in people."""

@@ -29,6 +29,10 @@ class RuleTraits:
     option: ClassVar[Option]
     scope: ClassVar[Scope] = Scope.WHOLE_PLAN
     needs_today: ClassVar[bool] = False  # it is measured against today's plan
+    spares_displaced: ClassVar[bool] = False  # it leaves out the rows that `Instance.exempt` marks
+    # What it asks at one site does not depend on which others are open, the exemption aside.
+    # Only then can a search for sites prove something of the choices that it has not tried.
+    is_sitewise: ClassVar[bool] = False
 
     @property
     def name(self) -> str:
@@ -41,6 +45,9 @@ class RuleTraits:
 
     def is_on(self, value: Any) -> bool:
         return value is not None if self.off is None else bool(value)
+
+    def is_on_in(self, limits: "Limits") -> bool:
+        return self.is_on(limits[self])
 
     def check_value(self, value: Any) -> None:
         """Refuse a value that a problem may not have for this rule."""
@@ -74,7 +81,7 @@ class Limits:
     @cached_property
     def in_force(self) -> list[RuleTraits]:
         """The rules that are on."""
-        return [rule for rule in self.rules if rule.is_on(self[rule])]
+        return [rule for rule in self.rules if rule.is_on_in(self)]
 
     @property
     def bind_anything(self) -> bool:
@@ -141,6 +148,15 @@ class Limits:
     def closed(self) -> tuple[int, ...]:
         """The candidates that may not be centers."""
         return self.values.get("close_sites", ())
+
+    @property
+    def close_any(self) -> int | None:
+        """How many of today's sites the solver is to close, beside those that are `closed`."""
+        return self.values.get("close_any")
+
+    @property
+    def exempts_displaced(self) -> bool:
+        return self.values.get("exempt_displaced", False)
 
     @property
     def locked(self) -> Locks | None:

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from kfc_core.model.arrays import Floats, Ints
+from kfc_core.model.arrays import Floats, Ints, kept_first
 from kfc_core.model.goals import RADIUS, Goal
 from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
 from kfc_core.model.limits import Limits
-from kfc_core.model.rules import RULES, Rule, limits_of
+from kfc_core.model.rules import LOCKS, RULES, Rule, limits_of
 from kfc_core.model.sharing import Sharing
 
 
@@ -39,6 +39,12 @@ class Problem(Instance):
     def sharing(self) -> Sharing | None:
         """How the goal's cost is shared among the groups. None if it is a plain total."""
         return Sharing(self.groups, float(self.priority)) if self.shares_cost else None
+
+    def in_order(self, sites: Ints) -> Ints:
+        """These sites in the order of a layout: sorted as today's are, or else the kept first."""
+        if self.goal.redraws:
+            return np.sort(sites)
+        return kept_first(np.array(LOCKS.sites_to_keep(self), np.intp), sites)
 
     def rules_at(self, centers: Ints) -> CenterRules:
         """The share bounds and the limits on size, as the paper's LP takes them."""

@@ -9,6 +9,7 @@ import numpy as np
 from kfc_core.model.arrays import Floats
 from kfc_core.model.certificates import About
 from kfc_core.model.clustering import Clustering
+from kfc_core.model.priority import shared_mean
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules import Rule, limits_of
 
@@ -50,6 +51,7 @@ class Result(Clustering):
     notes: tuple[str, ...] = ()
     trace: tuple[Probe, ...] = ()
     blind: "Result | None" = None  # the same settings without fairness, once that is solved
+    runners_up: "tuple[Result, ...]" = ()  # under `close_any`, the next best choices found
     origin: str = ""  # empty if it was solved; else it may break rules, and nothing is proven
 
     def __repr__(self) -> str:
@@ -91,6 +93,14 @@ class Result(Clustering):
         """The cost of `worst_group`; everyone's, if there is no such group."""
         group = self.worst_group
         return self.mean_cost if group is None else float(self.group_costs[group])
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """A key by which the better result sorts first. A priority decides among equal ones."""
+        problem = self.problem
+        if not problem.shares_cost:
+            return (self.objective,)
+        return self.objective, shared_mean(problem, problem.goal.costs_borne(self)), self.mean_cost
 
     @property
     def broken_rules(self) -> list[Rule]:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import scipy
 
-from kfc_core.model.arrays import Floats, Ints, places_among
+from kfc_core.model.arrays import Bools, Floats, Ints, places_among
 from kfc_core.model.layout import Layout
 from kfc_core.model.space import Space
 
@@ -54,6 +54,17 @@ class Today:
         heirs = np.full(self.zones, -1)
         heirs[zones] = clusters
         return heirs
+
+    def closed_to(self, open_sites: Ints) -> Bools:
+        """For each row, whether its site is not among these. Zones that are only labels stay."""
+        if self.sites is None:
+            return np.zeros(len(self.labels), dtype=bool)
+        return ~np.isin(self.sites, open_sites)[self.labels]
+
+    @property
+    def used_sites(self) -> Ints:
+        """The sites that some row goes to; none where zones are only labels."""
+        return self.labels[:0] if self.sites is None else self.sites[np.unique(self.labels)]
 
     def open_sites(self, closed: tuple[int, ...]) -> Ints:
         """Today's sites but for these."""

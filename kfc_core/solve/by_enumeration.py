@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from kfc_core.model.certificates import About, Certificate
+from kfc_core.model.constants import RUNNERS_UP
 from kfc_core.model.goal_traits import Form
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
@@ -39,7 +40,8 @@ class ByEnumeration(Route):
         problem = reduction.whole
         chooses_centers = _chooses_centers(problem, method)
         start = task.start_from("greedy" if chooses_centers else method.init)
-        best = best_labels(problem, _layouts(task, start))
+        layouts = _layouts(task, start)
+        best = best_labels(problem, layouts)
         if problem.sharing and problem.centers_are_means and chooses_centers:
             best = _with_balanced_means(problem, best)
         tried_all = _tries_all_centers(task)
@@ -58,7 +60,18 @@ class ByEnumeration(Route):
         if problem.goal.minimax or not method.is_quick:
             lp_radius = lambda_on(reduction.reduced, reduction.reduced_layout(result.layout))
             result = replace(result, lp_radius=min(lp_radius, result.radius))
+        if problem.limits.close_any:
+            result = replace(result, runners_up=_runners_up(result, layouts))
         return with_notes_on_pieces(result)
+
+
+def _runners_up(result: Result, layouts: list[Layout]) -> tuple[Result, ...]:
+    """The best plans on the next best of these choices of sites."""
+    others = (layout for layout in layouts if layout is not result.layout)
+    found = [best_labels(result.problem, [layout]) for layout in others]
+    ranked = sorted(found, key=lambda best: best.rank)
+    results = [best.result for best in ranked if best.result]
+    return tuple(other for other in results if other.objective >= result.objective)[:RUNNERS_UP]
 
 
 def _with_balanced_means(problem: Problem, best: Best) -> Best:
@@ -86,14 +99,14 @@ def _suits(task: Task) -> bool:
     if not _chooses_centers(problem, method):
         return is_small(problem)
     kept = len(reduced.limits.keep)
-    return is_small(problem, math.comb(len(reduced.space.sites) - kept, reduced.k - kept))
+    return is_small(problem, math.comb(len(reduced.usable_sites) - kept, reduced.k - kept))
 
 
 def _chooses_centers(problem: Problem, method: Method) -> bool:
     """Whether any centers may be tried, and not only those that the method starts from."""
-    if problem.goal.redraws or method.has_given_centers:
+    if problem.has_fixed_sites or method.has_given_centers:
         return False
-    return method.refines_centers or problem.goal.is_about_reach
+    return method.refines_centers or problem.goal.is_about_reach or problem.takes_k_from_today
 
 
 def _layouts(task: Task, start: Start) -> list[Layout]:
@@ -106,7 +119,7 @@ def _layouts(task: Task, start: Start) -> list[Layout]:
         return best_means(problem)
     candidates = reduction.candidates
     if candidates is None:
-        candidates = np.arange(len(reduction.reduced.space.sites))
+        candidates = problem.usable_sites
     return choices_of(problem.with_limits(keep_sites=LOCKS.sites_to_keep(problem)), candidates)
 
 
@@ -115,7 +128,7 @@ def _tries_all_centers(task: Task) -> bool:
     problem, reduced = task.reduction.whole, task.reduction.reduced
     if problem.centers_are_means:
         return False
-    has_no_choice = problem.goal.redraws or len(reduced.space.sites) == reduced.k
+    has_no_choice = len(reduced.usable_sites) == reduced.k
     return has_no_choice or _chooses_centers(problem, task.method)
 
 

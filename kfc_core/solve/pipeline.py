@@ -1,9 +1,12 @@
 """From a problem to a result: check the rules, take a route, recount, or explain a failure."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
+from kfc_core import progress
+from kfc_core.errors import InputError, SolverError, StoppedError
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
@@ -19,9 +22,22 @@ from kfc_core.solve.reduction import Reduction
 from kfc_core.solve.routes import general_route_for, routes_for
 from kfc_core.solve.task import Task
 
+STOPPED = "The search was stopped early. This is the best plan that it had found by then."
+STOPPED_WITH_NONE = "The search was stopped before it had found a plan that meets the rules."
+
 
 def solve(problem: Problem, method: Method, remember: Remember = forget) -> Result:
     """A result that passes the recount, or an error that says which rules to loosen."""
+    try:
+        result = _solved(problem, method, remember)
+    except (InputError, SolverError):
+        if progress.must_stop():  # a search that was cut short shows nothing of the rules
+            raise StoppedError(STOPPED_WITH_NONE) from None
+        raise
+    return replace(result, notes=(STOPPED, *result.notes)) if progress.must_stop() else result
+
+
+def _solved(problem: Problem, method: Method, remember: Remember) -> Result:
     try:
         return _attempt(problem, method, remember)
     except NoPlanError as failure:

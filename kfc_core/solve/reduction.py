@@ -39,7 +39,8 @@ class Reduction:
         space, groups, today = forbidding.space, whole.groups, whole.today
         limits = _on_each_center(forbidding)
 
-        rows = candidates = None
+        rows: Ints | None = None
+        candidates: Ints | None = None
         if groups.are_areas and not groups.people.all():
             rows = np.flatnonzero(groups.people)
             if space.facilities is None:
@@ -48,8 +49,9 @@ class Reduction:
             groups = groups.only(rows)
             if today:
                 today = replace(today, labels=today.labels[rows])
-        if limits.closed and not whole.goal.redraws:  # else today's open sites are the centers
-            candidates = np.setdiff1d(np.arange(len(space.sites)), limits.closed)
+        leaves_out_sites = limits.closed or whole.takes_k_from_today
+        if leaves_out_sites and not whole.goal.redraws:  # whose costs need all of today's sites
+            candidates = whole.usable_sites
             space = space.at_sites(candidates)
             seats = None if limits.seats is None else limits.seats[candidates]
             limits = limits.changed(close_sites=(), capacity=seats)

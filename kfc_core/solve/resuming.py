@@ -47,7 +47,10 @@ def resume(problem: Problem, start: Result, method: Method) -> Result:
 
 def _has_usable_centers(problem: Problem, start: Result) -> bool:
     """Whether the centers of `start` are a choice that this problem allows."""
-    if problem.goal.redraws and problem.today:
-        open_sites = problem.today.open_sites(problem.limits.closed)
-        return np.array_equal(start.layout.centers, open_sites)
-    return start.problem.k == problem.k and not start.layout.free
+    if start.problem.k != problem.k or start.layout.free:
+        return False
+    if not problem.takes_k_from_today:
+        return True
+    centers = start.layout.centers
+    has_kept = np.isin(problem.limits.keep, centers).all()
+    return bool(has_kept and np.isin(centers, problem.usable_sites).all())

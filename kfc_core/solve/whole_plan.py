@@ -1,9 +1,11 @@
 """The route for goals and rules that only a plan of whole rows can be held to.
 
-First another route solves the reduced problem. Its result, the guide, gives the centers and the
-lower bounds that hold for any centers, but may break rules. Then whole rows are placed there.
+First another route solves the reduced problem. Its result, the guide, may break rules, but gives
+first centers, and lower bounds that hold for any centers. Where there are sites to choose among,
+`sites/` searches from there with every rule in view. Then whole rows are placed.
 """
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,29 +13,33 @@ from dataclasses import replace
 import numpy as np
 
 from kfc_core.model.arrays import Ints
-from kfc_core.model.certificates import About, certified
+from kfc_core.model.certificates import About, Certificate, certified
+from kfc_core.model.constants import MAX_AREA_CELLS, MAX_CLUSTERS, RUNNERS_UP
 from kfc_core.model.goal_traits import Form
 from kfc_core.model.goals import RADIUS
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
-from kfc_core.model.priority import shared_mean
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import SHARES
 from kfc_core.solve.areas.placing import place_whole_rows
 from kfc_core.solve.centers.coverage.choosing import covering_sites
 from kfc_core.solve.centers.moves import move_centers
+from kfc_core.solve.centers.near_today import near_today
 from kfc_core.solve.memory import Remember, forget
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.notes import with_notes_on_pieces
 from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.fractional import assign
 from kfc_core.solve.people.radius.search import lambda_on
+from kfc_core.solve.proof.certificate import best_of
 from kfc_core.solve.proof.totals import proven_bound
 from kfc_core.solve.recount import accepts_papers_rounding, may_miss_shares
 from kfc_core.solve.reduction import Reduction
 from kfc_core.solve.route import PROGRAM_SCOPES, GeneralRoute, ReducedRoute
 from kfc_core.solve.task import Task
+
+EVERY_CHOICE = "no choice of sites meets these rules with shorter trips"
 
 
 class WholePlan(GeneralRoute):
@@ -57,19 +63,17 @@ class WholePlan(GeneralRoute):
         guide = task.reduction.whole_result(self._guide(task))
         if _will_do(guide, task):
             return guide
-        guides = _with_other_centers(guide, task)
-        results = []
-        failure = NoPlanError()
-        for candidate in guides:
-            try:
-                results.append(_placed_near(candidate, task))
-            except NoPlanError as error:
-                failure = error
-        if not results:
-            results = [candidate for candidate in guides if candidate.is_valid]
-        if not results:
-            raise failure
-        return min(results, key=_rank)
+        seeds = _seeds(guide, task)
+        if not _searches_sites(task, seeds):
+            return _best_near(guide, seeds, task)
+        problem = guide.problem
+        if not (task.method.init_is("blind") and (problem.has_bounds or problem.has_priority)):
+            return _on_best_sites(guide, seeds, task)
+        with suppress(NoPlanError):  # the user asks that fairness have no say in the sites
+            blind = Result(problem.without_bounds().without_priority(), guide.layout, guide.labels)
+            chosen = _on_best_sites(blind, seeds, replace(task, method=task.method.quick()))
+            seeds = [chosen.layout, *(seed for seed in seeds if not _is_same(seed, chosen.layout))]
+        return _best_near(guide, seeds, task)
 
     def solve_on(
         self, reduction: Reduction, layout: Layout, method: Method, floor: float
@@ -80,19 +84,22 @@ class WholePlan(GeneralRoute):
 
     def _guide(self, task: Task) -> Result:
         """A result of the reduced problem; if no route gives one, the first centers."""
-        reduced, method, start = task.reduction.reduced, task.reduced_method, task.start()
+        whole, reduced = task.reduction.whole, task.reduction.reduced
+        method, start = task.reduced_method, task.start()
+        has_others = not (whole.has_fixed_sites or method.has_given_centers)
         route = next((route for route in self.guided_by if route.supports(reduced)), None)
-        if route:
+        # Under a goal that redraws, those routes take the first centers for the only ones.
+        if route and not (whole.goal.redraws and has_others):
             try:
                 return route.guide(reduced, method, start)
             except NoPlanError as failure:
-                if failure.proven:
+                if failure.anywhere or (failure.proven and not has_others):
                     raise
         layout = start.layout
         lp_radius = np.nan
-        if reduced.goal.minimax or not method.is_quick:
+        if (reduced.goal.minimax or not method.is_quick) and not whole.limits.close_any:
             lp_radius = lambda_on(reduced, layout)
-        if lp_radius == np.inf:
+        if lp_radius == np.inf and not has_others:
             raise NoPlanError(proven=True)
         return Result(reduced, layout, layout.nearest, lp_radius, {About.RADIUS: start.spread})
 
@@ -127,22 +134,12 @@ def _with_trips_shared(result: Result, task: Task) -> Result:
     return shared if shared.is_valid else result  # today's zones may pair off otherwise now
 
 
-def _rank(result: Result) -> tuple[float, ...]:
-    """A key by which the better result sorts first. A priority also decides among equal ones."""
-    problem = result.problem
-    if not problem.shares_cost:
-        return (result.objective,)
-    costs = problem.goal.costs_borne(result)
-    return result.objective, shared_mean(problem, costs), result.mean_cost
-
-
 def _has_only_labels_today(problem: Problem) -> bool:
     return problem.today is not None and problem.today.sites is None
 
 
 def _has_no_other_centers(problem: Problem, layout: Layout) -> bool:
-    open_sites = len(problem.space.sites) - len(problem.limits.closed)
-    return problem.goal.redraws or (open_sites == problem.k and not layout.free)
+    return len(problem.usable_sites) == problem.k and not layout.free
 
 
 def _will_do(guide: Result, task: Task) -> bool:
@@ -158,15 +155,98 @@ def _will_do(guide: Result, task: Task) -> bool:
     return is_nearly_fair and set(guide.broken_rules) <= {SHARES}
 
 
-def _with_other_centers(guide: Result, task: Task) -> list[Result]:
-    """The guide, and guides on other centers that suit the rules which it did not see."""
+def _seeds(guide: Result, task: Task) -> list[Layout]:
+    """The guide's centers, and others that suit the rules which it did not see."""
     reduction, method = task.reduction, task.method
     problem = reduction.whole
     if method.has_given_centers or problem.goal.redraws:
-        return [guide]
-    near_today = _on_todays_centers(reduction, guide) if problem.limits.against_today else []
-    covering = _on_covering_sites(reduction, guide, method) if reduction.drops_floor else []
-    return [*covering, guide, *near_today]
+        return [guide.layout]
+    covering = _covering(reduction, method) if reduction.drops_floor else None
+    as_today = _as_today(reduction, guide) if problem.limits.against_today else None
+    others = [seed for seed in (covering, as_today) if seed and not _is_same(seed, guide.layout)]
+    return [guide.layout, *others]
+
+
+def _is_same(layout: Layout, other: Layout) -> bool:
+    return not (layout.free or other.free) and set(layout.centers) == set(other.centers)
+
+
+def _searches_sites(task: Task, seeds: list[Layout]) -> bool:
+    """Whether there are candidates to choose among, and a program can be stated on them all."""
+    problem = task.reduction.whole
+    if task.method.has_given_centers or problem.centers_are_means:
+        return False
+    if problem.space.facilities is None:  # such zones come first, and their centers follow them
+        if problem.limits.on_shape or problem.limits.against_today:
+            return False
+    elif problem.limits.against_today and _has_only_labels_today(problem):
+        return False  # zones pair off otherwise on each choice
+    sites = np.unique(np.concatenate([seed.centers for seed in seeds]))
+    has_room = len(sites) < min(MAX_CLUSTERS, MAX_AREA_CELLS // problem.n)
+    return has_room and len(task.reduction.reduced.usable_sites) > problem.k
+
+
+def _on_best_sites(guide: Result, seeds: list[Layout], task: Task) -> Result:
+    """The best plan on any sites, with the bounds that the search and the guide have proven."""
+    from kfc_core.solve.sites.choosing import best_on_any_sites  # only now, as it loads Numba
+
+    problem, reduction = guide.problem, task.reduction
+
+    def place(layout: Layout, method: Method, floor: float, known: Result | None) -> Result:
+        labels = guide.labels if layout.is_like(guide.layout) else layout.nearest
+        start = Result(problem, layout, known.labels if known else labels, floor)
+        return placed_on(start, method, task.remember)
+
+    chosen = best_on_any_sites(problem, task.method, seeds, place)
+    if not chosen.results:
+        raise NoPlanError(proven=chosen.bound == np.inf, anywhere=chosen.bound == np.inf)
+    best, *others = chosen.results
+    if _centers_may_move(problem, task.method):
+        best = _recentered(reduction, best)
+    lp_radius = math.nan
+    if problem.goal.minimax or not task.method.is_quick:
+        lp_radius = lambda_on(reduction.reduced, reduction.reduced_layout(best.layout))
+    runners_up = others[:RUNNERS_UP] if problem.limits.close_any else []
+    best = replace(
+        best,
+        lp_radius=lp_radius,
+        runners_up=tuple(replace(other, lp_radius=math.nan) for other in runners_up),
+    )
+    for about in About.RADIUS, About.GOAL:
+        best = best.with_certificate(about, guide.certificates.get(about))
+    bound = min(chosen.bound, best.objective)
+    if problem.goal.minimax:
+        by_search = Certificate(bound, EVERY_CHOICE)
+        return best.with_certificate(About.RADIUS, best_of(best.certificate, by_search))
+    if bound and bound > (best.objective_lower_bound or 0):
+        return best.with_certificate(About.GOAL, Certificate(bound))
+    return best
+
+
+def _best_near(guide: Result, seeds: list[Layout], task: Task) -> Result:
+    """The best of the plans on these centers, or near them."""
+    results = []
+    failure = NoPlanError()
+    guides = [_guide_on(seed, guide, task.reduction) for seed in seeds]
+    for candidate in guides:
+        try:
+            results.append(_placed_near(candidate, task))
+        except NoPlanError as error:
+            failure = error
+    if not results:
+        results = [candidate for candidate in guides if candidate.is_valid]
+    if not results:
+        raise failure
+    return min(results, key=lambda result: result.rank)
+
+
+def _guide_on(layout: Layout, guide: Result, reduction: Reduction) -> Result:
+    if layout is guide.layout:
+        return guide
+    today = guide.problem.today
+    if today and today.sites is None and today.zones == guide.problem.k:
+        guide = replace(guide, labels=today.labels.copy())  # which may be the only plan there is
+    return _moved_to(reduction, guide, layout)
 
 
 def _placed_near(guide: Result, task: Task) -> Result:
@@ -191,33 +271,26 @@ def _recentered(reduction: Reduction, result: Result) -> Result:
     return moved if moved.objective < result.objective and moved.is_valid else result
 
 
-def _on_todays_centers(reduction: Reduction, guide: Result) -> list[Result]:
-    """The guide on today's centers, if there are k: a plan near today's may exist only there."""
+def _as_today(reduction: Reduction, guide: Result) -> Layout | None:
+    """Centers like today's, as a plan near today's may exist only there."""
     problem = reduction.whole
     today = problem.today
     assert today is not None
-    if today.sites is None:
-        if today.zones != problem.k:
-            return []
-        as_today = replace(guide, labels=today.labels.copy())
-        return [_moved_to(reduction, as_today, _amid(reduction, guide.layout, today.labels))]
-    limits = problem.limits
-    sites = np.union1d(today.open_sites(limits.closed), np.array(limits.keep, np.intp))
-    if len(sites) != problem.k or set(sites) == set(guide.layout.centers):
-        return []
-    return [_moved_to(reduction, guide, Layout(problem.space, sites))]
+    if today.sites is not None:
+        return near_today(problem, guide.layout.centers)
+    return _amid(reduction, guide.layout, today.labels) if today.zones == problem.k else None
 
 
-def _on_covering_sites(reduction: Reduction, guide: Result, method: Method) -> list[Result]:
-    """The guide on sites that meet the floor, if any are found. Its own goal did not see that."""
+def _covering(reduction: Reduction, method: Method) -> Layout | None:
+    """Centers that meet the floor, if any are found."""
     floored = reduction.reduced.with_limits(min_coverage=reduction.whole.limits.min_coverage)
     sites = covering_sites(floored, method).sites
     if sites is None:
-        return []
+        return None
     layout = Layout(floored.space, sites)
     if floored.centers_are_means:
         layout = Layout.at(floored.space, layout.positions)
-    return [_moved_to(reduction, guide, reduction.whole_layout(layout))]
+    return reduction.whole_layout(layout)
 
 
 def _amid(reduction: Reduction, layout: Layout, labels: Ints) -> Layout:

@@ -66,8 +66,10 @@ def _on_sites(
     centers = np.array(list(dict.fromkeys(sites.tolist())))
     problem = problem_of(dataset, replace(settings.request, k=len(centers)))
     if problem.goal.redraws and problem.today:  # today's sites stay, even if they are emptied
-        todays_sites = problem.today.open_sites(problem.limits.closed)
-        centers = np.union1d(todays_sites, sites[zones[zones >= 0]])
+        staying = problem.usable_sites
+        if problem.limits.close_any:  # but here the plan says which of them do
+            staying = np.intersect1d(staying, [*centers, *problem.limits.keep])
+        centers = np.union1d(staying, sites[zones[zones >= 0]])
     return replace(problem, k=len(centers)), Layout(problem.space, centers)
 
 

@@ -28,7 +28,8 @@ def problem_of(dataset: Dataset, request: Request) -> Problem:
     limits = _limits_of(dataset, request)
     if goal.redraws and today and today.sites is not None:
         today = today.with_new_sites(limits.keep)
-    k = 1 if goal.redraws else request.k  # `on_todays_sites` then counts them
+    is_counted = goal.redraws or limits.close_any is not None  # by `on_todays_sites`
+    k = 1 if is_counted else request.k
     focus = 0 if request.focus is None else groups.number_of(request.focus)
     bounds = bounds_of(groups, request)
     problem = Problem(

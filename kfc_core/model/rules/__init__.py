@@ -6,6 +6,7 @@ from kfc_core.model.arrays import Ints
 from kfc_core.model.limits import Limits
 from kfc_core.model.rules.base import Rule
 from kfc_core.model.rules.change import MOST_CHANGES, SIZE_CHANGE
+from kfc_core.model.rules.closing import CLOSE_ANY, EXEMPT_DISPLACED
 from kfc_core.model.rules.floor import LEAST_COVERAGE, WITHIN
 from kfc_core.model.rules.locks import LOCKS
 from kfc_core.model.rules.seats import SEATS
@@ -31,7 +32,9 @@ RULES: list[Rule] = [
     SEATS,
     KEPT_SITES,
     CLOSED_SITES,
+    CLOSE_ANY,
     ONE_PIECE,
+    EXEMPT_DISPLACED,
 ]
 
 

@@ -48,7 +48,7 @@ class Rule(RuleTraits, ABC):
         return problem.limits[self]
 
     def is_in_force(self, problem: Instance) -> bool:
-        return self.is_on(self.value(problem))
+        return self.is_on_in(problem.limits)
 
     def at(self, problem: P, value: Any) -> P:
         """The same problem with this rule set to `value`."""
@@ -107,6 +107,7 @@ class SizeRule(Rule):
     """A rule on the people at each center. It need only give `size_range`."""
 
     scope = Scope.SIZE
+    is_sitewise = True
 
     @abstractmethod
     def size_range(self, limits: Limits, centers: Ints, mean_size: float) -> tuple[Any, Any]:
@@ -139,6 +140,7 @@ class TripRule(Rule):
     """
 
     scope = Scope.TRIP
+    is_sitewise = True
 
     @abstractmethod
     def allowed_trips(self, problem: Instance, sites: Ints, distances: Floats) -> Bools:

@@ -12,7 +12,7 @@ from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
 from kfc_core.model.priority import shared_mean
 from kfc_core.model.rules.base import NOISE, Dial, P
-from kfc_core.model.rules.constraints import Constraints, PlanRow
+from kfc_core.model.rules.constraints import Constraints, PlanRow, ZoneRow
 from kfc_core.model.sharing import Sharing
 from kfc_core.notices import head_counts, listing, people_text, percent, percents
 from kfc_core.options.kinds import PeopleOrShare, Percentage
@@ -32,6 +32,8 @@ class MostChanges(Dial):
         ),
     )
     needs_today = True
+    spares_displaced = True
+    is_sitewise = True
     drop = "Allow any moves"
     goal = CHANGES
 
@@ -43,7 +45,7 @@ class MostChanges(Dial):
     def constrain(self, problem: Instance, layout: Layout, constraints: Constraints) -> None:
         groups = problem.groups
         changes = problem.changes(layout)
-        people = np.asarray(groups.people)
+        people = _counted_people(problem, layout)
         most = _most_moved(problem) * (1 + NOISE / 2)
         most_in_all = np.floor(most) if groups.are_whole else most
         constraints.plan_rows.append(PlanRow(changes, people, most_in_all))
@@ -75,12 +77,14 @@ class MostChanges(Dial):
 
     def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
         most = _most_moved(clustering.problem)
-        if CHANGES.value(clustering) <= most * (1 + NOISE):
+        in_all = float(_moved(clustering) @ clustering.people)
+        if in_all <= most * (1 + NOISE):
             return _breach_by_one_group(clustering)
         if clustering.problem.groups.are_whole:
             most = math.floor(most * (1 + NOISE))
-        moved, allowed = head_counts(CHANGES.value(clustering), most)
-        return f"it moves {moved}, and the limit is {allowed}"
+        moved, allowed = head_counts(in_all, most)
+        beside = " beside the displaced" if in_all < CHANGES.value(clustering) else ""
+        return f"it moves {moved}{beside}, and the limit is {allowed}"
 
     def _who(self, value: float) -> str:
         return f"{self.shown(value)} of people" if value < 1 else people_text(value)
@@ -104,13 +108,21 @@ class SizeChange(Dial):
         ),
     )
     needs_today = True
+    spares_displaced = True
+    is_sitewise = True
     drop = "Let sizes change freely"
 
     def constrain(self, problem: Instance, layout: Layout, constraints: Constraints) -> None:
         today, is_held = sizes_today(problem, layout, problem.home(layout))
         change = self.value(problem)
-        np.maximum(constraints.fewest, today * (1 - change), out=constraints.fewest, where=is_held)
-        np.minimum(constraints.most, today * (1 + change), out=constraints.most, where=is_held)
+        fewest = np.where(is_held, today * (1 - change), 0)
+        most = np.where(is_held, today * (1 + change), np.inf)
+        if problem.limits.exempts_displaced and problem.may_displace:
+            people = _counted_people(problem, layout)
+            constraints.zone_rows += [ZoneRow(people, most), ZoneRow(-people, -fewest)]
+        else:
+            np.maximum(constraints.fewest, fewest, out=constraints.fewest)
+            np.minimum(constraints.most, most, out=constraints.most)
 
     def holds(self, clustering: Clustering) -> bool:
         return not self.misfits(clustering)
@@ -121,7 +133,9 @@ class SizeChange(Dial):
         assert clustering.home is not None
         today, is_held = sizes_today(problem, clustering.layout, clustering.home)
         most = today * (self.value(problem) + NOISE) + problem.groups.tolerance
-        return np.flatnonzero(is_held & (np.abs(clustering.sizes - today) > most)).tolist()
+        return np.flatnonzero(
+            is_held & (np.abs(_counted_sizes(clustering) - today) > most)
+        ).tolist()
 
     def needed(self, clustering: Clustering) -> float:
         return float(np.abs(size_changes(clustering)).max())
@@ -175,16 +189,34 @@ def size_changes(clustering: Clustering) -> Floats:
     """Each cluster's growth, as a share of its people today; 0 if it is not held to them."""
     assert clustering.home is not None
     today, is_held = sizes_today(clustering.problem, clustering.layout, clustering.home)
-    return np.divide(clustering.sizes - today, today, out=np.zeros(len(today)), where=is_held)
+    growth = _counted_sizes(clustering) - today
+    return np.divide(growth, today, out=np.zeros(len(today)), where=is_held)
+
+
+def _counted_people(problem: Instance, layout: Layout) -> Floats:
+    """The people of each row, or 0 if it is exempt."""
+    return np.where(problem.exempt(layout.centers), 0, problem.groups.people)
+
+
+def _counted_sizes(clustering: Clustering) -> Floats:
+    """Each cluster's people, without any who are exempt."""
+    problem = clustering.problem
+    people = _counted_people(problem, clustering.layout)
+    return np.bincount(clustering.labels, people, problem.k).astype(float)
+
+
+def _moved(clustering: Clustering) -> Floats:
+    """For each row, 1 if it changes site and is not exempt."""
+    return CHANGES.costs_borne(clustering) * ~clustering.problem.exempt(clustering.layout.centers)
 
 
 def _spent(clustering: Clustering) -> float:
     """The people who count against the budget of moves: all who move, or more under a priority."""
     problem = clustering.problem
-    moved = CHANGES.value(clustering)
+    moved = float(_moved(clustering) @ clustering.people)
     if not problem.has_priority:
         return moved
-    shared = shared_mean(problem, CHANGES.costs_borne(clustering)) * problem.groups.population
+    shared = shared_mean(problem, _moved(clustering)) * problem.groups.population
     return max(moved, shared)
 
 
@@ -192,10 +224,10 @@ def _breach_by_one_group(clustering: Clustering) -> str:
     """How a plan that moves few enough in all breaks the budget under a priority."""
     problem = clustering.problem
     groups = problem.groups
-    shares_moved = groups.means(CHANGES.costs_borne(clustering))
+    shares_moved = groups.means(_moved(clustering))
     worst = int(np.where(groups.can_be_worst, shares_moved, -1).argmax())
     budget = _most_moved(problem) / groups.population
-    of_everyone = CHANGES.value(clustering) / groups.population
+    of_everyone = groups.mean_of_everyone(_moved(clustering))
     most = (budget - (1 - problem.priority) * of_everyone) / problem.priority
     moved, allowed = percents(shares_moved[worst], most)
     return f"it moves {moved} of “{groups.names[worst]}”, and this priority allows {allowed}"

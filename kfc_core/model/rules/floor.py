@@ -36,6 +36,7 @@ class LeastCoverage(Dial):
         help="a floor: at least this share of every group is within reach, such as 0.355 or 35.5%",
         title="the floor on each group's reach",
     )
+    is_sitewise = True
     drop = "Drop the floor"
 
     def is_on(self, value: float | None) -> bool:

@@ -62,7 +62,7 @@ class Locked(TripRule):
     def sites_to_keep(self, problem: Instance) -> tuple[int, ...]:
         """The sites that the user keeps, and then those that rows are locked to."""
         locks = self.value(problem)
-        if not locks or problem.goal.redraws:
+        if not locks or problem.has_fixed_sites:
             return problem.limits.keep
         return tuple(dict.fromkeys([*problem.limits.keep, *locks.sites.tolist()]))
 
@@ -105,9 +105,9 @@ def _at_odds(problem: Instance, locks: Locks) -> Iterator[tuple[Bools, str]]:
     locked_sites, site_of_lock = np.unique(locks.sites, return_inverse=True)
 
     yield np.isin(locks.sites, limits.closed), f"breaks {CLOSED_SITES.described(problem)}"
-    if problem.goal.redraws and sites_today is not None:
+    if problem.takes_k_from_today and sites_today is not None:
         why = f"needs a site that is not in use today, nor among {KEPT_SITES.described(problem)}"
-        yield ~np.isin(locks.sites, sites_today), why
+        yield ~np.isin(locks.sites, [*sites_today, *limits.keep]), why
     sites_needed = len(LOCKS.sites_to_keep(problem))
     if sites_needed > problem.k:
         why = f"opens {sites_needed} sites, but k is {problem.k}"
@@ -118,15 +118,21 @@ def _at_odds(problem: Instance, locks: Locks) -> Iterator[tuple[Bools, str]]:
     yield np.isinf(trips), "needs a trip that the travel table lacks"
     if LONGEST_DISTANCE.is_in_force(problem):
         yield trips > problem.longest_trip, f"breaks {LONGEST_DISTANCE.described(problem)}"
+    # A row may turn out to be exempt, unless its site of today is sure to stay open.
+    sure_sites = problem.usable_sites if problem.has_fixed_sites else np.array(limits.keep, np.intp)
+    is_counted = ~problem.exempt(sure_sites)[locks.rows]
     if LONGEST_DETOUR.is_in_force(problem):
-        longest = LONGEST_DETOUR.longest_trips(problem)[locks.rows]
-        yield trips > longest, f"breaks {LONGEST_DETOUR.described(problem)}"
+        longest = LONGEST_DETOUR.longest_trips(problem, np.union1d(sure_sites, locked_sites))[
+            locks.rows
+        ]
+        yield is_counted & (trips > longest), f"breaks {LONGEST_DETOUR.described(problem)}"
 
     _, most = problem.size_limits(locked_sites)
     is_overfull = np.bincount(site_of_lock, people) > most + problem.groups.tolerance
     yield is_overfull[site_of_lock] & (people > 0), "exceeds the site's seats or largest size"
     if MOST_CHANGES.is_in_force(problem) and problem.today and sites_today is not None:
         moves = (sites_today[problem.today.labels[locks.rows]] != locks.sites) & (people > 0)
+        moves &= is_counted
         if people[moves].sum() > limits.most_moved(problem.groups.population) * (1 + NOISE):
             yield moves, f"exceeds {MOST_CHANGES.described(problem)}"
 

@@ -102,18 +102,14 @@ class Seats(SizeRule):
 
 
 def _sites_are_todays(problem: Instance) -> bool:
-    return problem.goal.redraws and problem.today is not None
+    return problem.takes_k_from_today and problem.today is not None
 
 
 def _roomiest_first(problem: Instance, seats: Floats) -> Ints:
     """The sites that must be open, and then the others that may be, by falling seats."""
-    closed = problem.limits.closed
-    if problem.goal.redraws and problem.today is not None:
-        kept = problem.today.open_sites(closed).astype(np.intp)
-    else:
-        kept = np.array(problem.limits.keep, dtype=np.intp)
-    by_seats = np.argsort(-seats, kind="stable")
-    return np.append(kept, by_seats[~np.isin(by_seats, [*kept, *closed])])
+    kept = np.array(problem.limits.keep, dtype=np.intp)
+    others = np.setdiff1d(problem.usable_sites, kept)
+    return np.append(kept, others[np.argsort(-seats[others], kind="stable")])
 
 
 SEATS = Seats()

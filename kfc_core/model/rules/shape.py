@@ -35,6 +35,7 @@ class LongestBorder(Dial):
         ),
     )
     scope = Scope.SHAPE
+    is_sitewise = True
     needs_today = True
     drop = "Allow any border"
 
@@ -89,6 +90,7 @@ class OnePiece(Rule):
         title="zones in one piece",
     )
     scope = Scope.SHAPE
+    is_sitewise = True
     drop = "Allow split zones"
     argument = "neighbors"
 

@@ -38,6 +38,7 @@ class Shares(Dial):
         section=Section.WHAT,
     )
     scope = Scope.BUILT_IN
+    is_sitewise = True
     drop = "Turn the bounds off"
 
     @property

@@ -22,6 +22,7 @@ class SiteList(Rule):
     """Its option names sites, and its value in a problem is their places among the candidates."""
 
     scope = Scope.BUILT_IN
+    is_sitewise = True
     fate: ClassVar[str]  # what is to become of those sites: "kept"
 
 
@@ -104,10 +105,7 @@ class ClosedSites(SiteList):
                 "Take it off one of the lists.",
                 self.remedy(()),
             )
-        if problem.goal.redraws and problem.today and problem.today.sites is not None:
-            left = len(problem.today.open_sites(closed))
-        else:
-            left = len(problem.space.sites) - len(set(closed))
+        left = len(problem.usable_sites)
         if left >= problem.k:
             return
         fact = (

@@ -134,7 +134,7 @@ def _people_in_clusters(problem: Instance) -> str:
 
 def _or_change_k(problem: Instance, verb: str) -> str:
     """The end of a sentence of advice. It is empty where today's sites set k."""
-    return "" if problem.goal.redraws else f", or {verb} k"
+    return "" if problem.takes_k_from_today else f", or {verb} k"
 
 
 SMALLEST_SIZE = SmallestSize()

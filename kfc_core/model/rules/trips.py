@@ -11,7 +11,7 @@ from kfc_core.model.goals import RADIUS
 from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
 from kfc_core.model.limits import Scope
-from kfc_core.model.rules.base import Dial, TripRule
+from kfc_core.model.rules.base import Dial, P, TripRule
 from kfc_core.model.rules.constraints import Constraints
 from kfc_core.options.kinds import Distance, Number
 from kfc_core.options.option import Option, Widget
@@ -29,6 +29,7 @@ class LongestDistance(Dial):
         widget=Widget("Longest trip"),
     )
     scope = Scope.BUILT_IN
+    is_sitewise = True
     drop = "Allow any trip"
     goal = RADIUS
 
@@ -71,6 +72,7 @@ class LongestDetour(Dial, TripRule):
         ),
     )
     needs_today = True
+    spares_displaced = True
     drop = "Allow any detour"
 
     def check(self, problem: Instance) -> None:
@@ -80,16 +82,20 @@ class LongestDetour(Dial, TripRule):
                 "so it needs sites, and each row's site today (current, --current)."
             )
 
-    def longest_trips(self, problem: Instance) -> Floats:
-        """The longest trip that each row may make, with room for floating-point noise."""
-        longest = _trips_today(problem) * self.value(problem)
+    def longest_trips(self, problem: Instance, sites: Ints) -> Floats:
+        """Each row's longest trip if these sites are open, with room for floating-point noise."""
+        longest = _usual_trips(problem, sites) * self.value(problem)
         return np.where(problem.groups.people > 0, longest, np.inf) * (1 + 1e-12)
 
     def allowed_trips(self, problem: Instance, sites: Ints, distances: Floats) -> Bools:
-        return distances <= self.longest_trips(problem)
+        return distances <= self.longest_trips(problem, sites)
+
+    def forbid_trips(self, problem: P) -> P:
+        """Under the exemption none is forbidden in advance, as that depends on the open sites."""
+        return problem if problem.limits.exempts_displaced else super().forbid_trips(problem)
 
     def needed(self, clustering: Clustering) -> float:
-        today = _trips_today(clustering.problem)
+        today = _usual_trips(clustering.problem, clustering.layout.centers)
         is_longer = (clustering.distances > today) & (clustering.people > 0)
         with np.errstate(divide="ignore"):
             return float((clustering.distances[is_longer] / today[is_longer]).max(initial=1))
@@ -110,10 +116,15 @@ class LongestDetour(Dial, TripRule):
         return f"detours up to {setting:.10g}"
 
 
-def _trips_today(problem: Instance) -> Floats:
-    """Each row's distance to its site of today."""
-    assert problem.today is not None and problem.today.sites is not None
-    return Layout(problem.space, problem.today.sites).distance_to(problem.today.labels)
+def _usual_trips(problem: Instance, sites: Ints) -> Floats:
+    """Each row's distance to its site of today; or, if it is exempt, to the nearest of these."""
+    today = problem.today
+    assert today is not None and today.sites is not None
+    trips = Layout(problem.space, today.sites).distance_to(today.labels)
+    is_exempt = problem.exempt(sites)
+    if not is_exempt.any():
+        return trips
+    return np.where(is_exempt, Layout(problem.space, sites).nearest_distance, trips)
 
 
 LONGEST_DISTANCE = LongestDistance()

@@ -20,6 +20,8 @@ def branch(relaxed: Relaxation, found: Found, pairs: int, work: int, gap: float)
 
     `work` is nodes times pairs. The solver stops once it is within `gap` of the best.
     """
+    if progress.must_stop():
+        return found
     progress.report("Placing whole rows: looking for a proof")
     program, objective = relaxed.program, relaxed.program.objective
     chosen = useful(relaxed, found.labels, pairs)

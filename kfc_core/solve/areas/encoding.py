@@ -55,7 +55,7 @@ class Encoding:
     def _tables_and_scale(self) -> tuple[Tables, Floats]:
         """The program's tables, and the unit of each slot: what a typical row adds to it."""
         program, people = self.program, self.program.people
-        loads = program.loads[program.problem.groups.signature]
+        loads = program.loads[program.kind]
         typical = np.abs(loads[people > 0]).mean(axis=0)
         typical[typical == 0] = 1
         person = people[people > 0].mean()

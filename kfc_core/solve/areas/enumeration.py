@@ -57,10 +57,11 @@ def is_small(problem: Problem, layouts: int = 1) -> bool:
 
 
 def choices_of(problem: Problem, candidates: Ints) -> list[Layout]:
-    """Every choice of k among these candidates that has the kept ones, which come first."""
+    """Every choice of k among these candidates that has the kept ones."""
     keep = list(problem.limits.keep)
     rest = combinations(np.setdiff1d(candidates, keep), problem.k - len(keep))
-    return [Layout(problem.space, np.array([*keep, *others], np.intp)) for others in rest]
+    choices = [np.array([*keep, *others], np.intp) for others in rest]
+    return [Layout(problem.space, problem.in_order(choice)) for choice in choices]
 
 
 def best_labels(problem: Problem, layouts: list[Layout]) -> Best:
@@ -126,7 +127,7 @@ class _Assignments:
         self.sets = _sets(problem.n)
 
         # Judge each set as each zone.
-        loads = self.sets @ program.loads[problem.groups.signature]
+        loads = self.sets @ program.loads[program.kind]
         excess = loads - program.limits[:, None]  # zones x sets x zone rules
         self.soft = excess[:, :, : program.soft].clip(0).sum(axis=2)
         has_forbidden_row = ~rules.allowed @ self.sets.T

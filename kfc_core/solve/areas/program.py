@@ -28,6 +28,7 @@ from kfc_core.model.pieces import border, new_islands
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules.constraints import Constraints, PlanRow
 from kfc_core.model.rules.shape import carries_on_today
+from kfc_core.solve.areas.zone_rules import ZoneRules
 
 NOISE = 1e-6  # of a total that counts whole people
 # Ties are counted in pairs of border. An empty area thus moves only to shorten the border.
@@ -55,8 +56,7 @@ class Program:
     layout: Layout
     objective: Objective
     rules: Constraints
-    loads: Floats  # signatures x zone rules: what one row adds
-    limits: Floats  # zones x zone rules
+    zone_rules: ZoneRules
     soft: int  # so many zone rules come first that are no limits: their excess adds to the total
     matters: Bools  # whether each row has people, or else counts in a limit on the whole plan
 
@@ -67,10 +67,12 @@ class Program:
             objective = replace(objective, sharing=problem.sharing.guarded(), step=0.0)
         rules = _constraints(problem, layout)
         soft_loads = [] if objective.surplus is None else [objective.surplus]
-        loads, limits = _zone_rules(problem, rules, soft_loads)
-        weights = [problem.groups.people, *(limit.weights for limit in rules.plan_rows)]
-        matters = np.any(weights, axis=0)
-        return cls(problem, layout, objective, rules, loads, limits, len(soft_loads), matters)
+        zone_rules = ZoneRules.of(problem, rules, soft_loads)
+        weights = [row.weights for row in rules.zone_rows] + [
+            row.weights for row in rules.plan_rows
+        ]
+        matters = np.any([problem.groups.people, *weights], axis=0)
+        return cls(problem, layout, objective, rules, zone_rules, len(soft_loads), matters)
 
     def within(self, radius: float) -> Self:
         """The same program, with nobody's trip longer than this radius."""
@@ -102,6 +104,18 @@ class Program:
         """The program that misses the shares by the fewest people. The goal only breaks ties."""
         costs = self.objective.costs * (1e-3 / self.unit)
         return replace(self, objective=Objective(costs), soft=len(self.problem.share_rows.group))
+
+    @property
+    def loads(self) -> Floats:
+        return self.zone_rules.loads
+
+    @property
+    def kind(self) -> Ints:
+        return self.zone_rules.kind
+
+    @property
+    def limits(self) -> Floats:
+        return self.zone_rules.limits
 
     @property
     def people(self) -> Floats:
@@ -143,7 +157,7 @@ class Program:
         costs = self.objective.costs
         lived_in = self.people > 0
         if self.soft:
-            soft_loads = np.abs(self.loads[self.problem.groups.signature, : self.soft])
+            soft_loads = np.abs(self.loads[self.kind, : self.soft])
             typical = soft_loads[lived_in].mean()
         elif self.problem.k > 1:
             least, second = np.partition(costs[:, lived_in], 1, axis=0)[:2]
@@ -169,8 +183,8 @@ class Program:
 
     def excess(self, labels: Ints) -> Floats:
         """Zones x zone rules: by how much each load is over its limit. It is negative if under."""
-        signature, k = self.problem.groups.signature, self.problem.k
-        sums = [np.bincount(labels, load[signature], k) for load in self.loads.T]
+        k = self.problem.k
+        sums = [np.bincount(labels, load[self.kind], k) for load in self.loads.T]
         return np.reshape(sums, (-1, k)).T - self.limits
 
     def plan_excess(self, labels: Ints) -> Floats:
@@ -270,6 +284,7 @@ def _constraints(problem: Problem, layout: Layout) -> Constraints:
     rules = Constraints(np.isfinite(layout.distances), *problem.size_limits(layout.centers))
     for rule in problem.rules:
         rule.constrain(problem, layout, rules)
+        rules.credit(rule.name)
     # Nobody makes an empty row's trip, so it may go anywhere, or wherever it is locked to.
     is_free = problem.groups.people == 0
     if locks := problem.limits.locked:
@@ -278,22 +293,6 @@ def _constraints(problem: Problem, layout: Layout) -> Constraints:
         is_free[locks.rows] = False
     rules.allowed |= is_free
     return rules
-
-
-def _zone_rules(
-    problem: Problem, rules: Constraints, soft_loads: list[Floats]
-) -> tuple[Floats, Floats]:
-    """The loads and limits of the zone rules: the soft ones, then shares, and then sizes."""
-    groups = problem.groups
-    loads = [*soft_loads, *problem.share_rows.weights.T]
-    limits = [np.zeros(problem.k) for _ in loads]
-    if rules.most.min() < groups.population:
-        loads.append(groups.weight)
-        limits.append(np.minimum(rules.most, groups.population))
-    if rules.fewest.any():
-        loads.append(-groups.weight)
-        limits.append(-rules.fewest)
-    return np.reshape(loads, (-1, groups.signature_count)).T, np.reshape(limits, (-1, problem.k)).T
 
 
 def at(table: NDArray[Any], labels: Ints) -> NDArray[Any]:

@@ -11,7 +11,7 @@ It is solved by column generation. That Lagrangian bound is worked out from the 
 original units, so it holds whatever the solver's tolerances did.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -42,7 +42,8 @@ class Relaxation:
     bound: float  # infinite if even split rows cannot meet the rules
     reduced: Floats  # zones x rows: the least that using a pair adds to the bound
     shares: Floats  # zones x rows: the LP's answer
-    prices: Floats | None = None  # of each zone's rules, then of the limits on all zones
+    # Of each zone's rules, then of the limits on all zones. They prove the bound, if infinite too.
+    prices: Floats | None = None
     group_weights: Floats | None = None  # under a priority
 
     @classmethod
@@ -127,7 +128,7 @@ class Moves:
         """(Zone, rule) x moves: the loads of each move's row on the zone that is named for it."""
         program = self.program
         k, rules = program.limits.shape
-        loads = program.loads[program.problem.groups.signature[self.rows]].ravel()
+        loads = program.loads[program.kind[self.rows]].ravel()
         slots = (zones[:, None] * rules + np.arange(rules)).ravel()
         moves = np.repeat(np.arange(self.count), rules)
         return sparse.csr_array((loads, (slots, moves)), (k * rules, self.count))
@@ -179,8 +180,11 @@ class Moves:
         return shares
 
 
-def relax(program: Program) -> Relaxation:
-    """Solve the program's relaxation, starting with each row in its cheapest zone."""
+def relax(program: Program, until_feasible: bool = False) -> Relaxation:
+    """Solve the program's relaxation, starting with each row in its cheapest zone.
+
+    With `until_feasible`, it stops at the first answer that meets the limits.
+    """
     choices = program.choices
     unit = program.unit
     people = program.people
@@ -215,7 +219,7 @@ def relax(program: Program) -> Relaxation:
         over = moves.model.values[moves.count :][: moves.limited] * moves.unit
         is_penalised = over[~moves.is_soft].max(initial=0) > program.problem.groups.tolerance
         if is_penalised and _rules_out(program, prices * ~moves.is_soft):
-            return impossible
+            return replace(impossible, prices=prices * ~moves.is_soft)
 
         charges, credit = _charges(program, prices)
         priced = (costs if group_weights is None else _weighted(program, group_weights)) + charges
@@ -227,7 +231,8 @@ def relax(program: Program) -> Relaxation:
         spent = shares * program.objective.costs
         total = sharing.total(spent.sum(axis=0)) if sharing else spent.sum()
         total += over[moves.is_soft].sum()
-        if not is_penalised and total - bound <= GAP * abs(bound - program.objective.reference):
+        is_near = total - bound <= GAP * abs(bound - program.objective.reference)
+        if not is_penalised and (is_near or until_feasible or progress.must_stop()):
             break
 
         zones, rows = _new_pairs(program, chosen, priced, least)
@@ -276,7 +281,7 @@ def _new_pairs(program: Program, chosen: Bools, priced: Floats, least: Floats) -
 def _charges(program: Program, prices: Floats) -> tuple[Floats, float]:
     """Zones x rows: what the prices add to each pair; and what they give back for the limits."""
     on_zones = prices[: program.limits.size].reshape(program.limits.shape)
-    charges = (on_zones @ program.loads.T)[:, program.problem.groups.signature]
+    charges = (on_zones @ program.loads.T)[:, program.kind]
     credit = float((on_zones * program.limits).sum())
     for price, row in zip(prices[on_zones.size :], program.rules.plan_rows, strict=True):
         charges += row.marked * (price * row.weights)

@@ -68,7 +68,7 @@ class Rounds:
         on_shape = program.problem.limits.on_shape
         # Where zones may split, later rounds gain little, so ever less is asked of them.
         enough = self.gap if on_shape else max(self.gap, GAP * min(number + 1, 4))
-        if program.settles(found, enough):
+        if program.settles(found, enough) or progress.must_stop():
             return True
         rounds_are_slow = on_shape and self.relaxed.pairs > SMALL_PAIRS
         if found.labels is None and rounds_are_slow and number >= max(LOST_ROUNDS, rounds // 3):

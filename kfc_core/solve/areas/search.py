@@ -103,7 +103,7 @@ class Search:
             sweeps = schedule.first_sweeps if number == 0 else schedule.later_sweeps
             hot = schedule.hot * HEATS[number % len(HEATS)]
         self._begin(self.encoding.start, [seed, number], LEAST_PENALTY)
-        for part in np.linspace(0, 1, STAGES):
+        for part in progress.until_stopped(np.linspace(0, 1, STAGES)):
             progress.report(fraction=part)
             heat = hot * (schedule.cold / hot) ** part
             width = schedule.width * max(1 - part / SHARP_FROM, 0) ** 2

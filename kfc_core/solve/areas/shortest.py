@@ -72,7 +72,7 @@ class _RadiusSearch:
         probes = QUICK_PROBES if self.placer.method.is_quick else PROBES
         low = -1  # the last place at which nothing was found
         stride = 1
-        for probe in range(probes):
+        for probe in progress.until_stopped(range(probes)):
             if self.high - low <= 1:
                 break
             progress.report("Raising the radius until whole areas fit", probe / probes)
@@ -89,12 +89,12 @@ class _RadiusSearch:
         """Search in full under the best radius. Returns whether all smaller ones are impossible."""
         if self.high == 0:
             return True
-        if self.placer.method.is_quick:
+        if self.placer.method.is_quick or progress.must_stop():
             return False
         low = -1
         is_low_impossible = False
         middle = self.high - 1
-        for _ in range(PROOFS):
+        for _ in progress.until_stopped(range(PROOFS)):
             found = self.placer.cheapest(self.relaxed(middle), gap=ANY_GAP)
             if found.labels is None:
                 low = middle

@@ -41,7 +41,7 @@ def ever_smaller_covers(
     checks_left = max(4, CHECK_WORK // (problem.n * problem.k))
     for gain, share in ASKS:
         is_covered = True  # at the last radius that was asked for
-        while is_covered and work_left > 0 and checks_left > 0 and radius > 0:
+        while is_covered and min(work_left, checks_left, radius) > 0 and not progress.must_stop():
             done = 0.7 - 0.5 * work_left / budget
             progress.report("Searching: covering the hardest people", done)
             asked = np.nextafter(radius * (1 - gain), 0)

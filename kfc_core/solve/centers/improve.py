@@ -40,7 +40,7 @@ def improve(problem: Problem, best: Fractional, rounds: int, swaps: int) -> Frac
     if problem.space.facilities is None:
         return best
     tried = {frozenset(best.layout.centers.tolist())}
-    while swaps > 0:
+    while swaps > 0 and not progress.must_stop():
         for centers in _promising_swaps(problem, best):
             layout = Layout(problem.space, centers)
             choice = frozenset(centers.tolist())
@@ -53,7 +53,7 @@ def improve(problem: Problem, best: Fractional, rounds: int, swaps: int) -> Frac
             if trial and _gain(trial, best) > 1e-9:
                 best = _alternate(problem, trial, rounds)
                 break  # and rank the swaps from there
-            if swaps == 0:
+            if swaps == 0 or progress.must_stop():
                 return best
         else:  # no swap gains anything
             return best
@@ -85,7 +85,7 @@ def with_enough_seats(problem: Problem, layout: Layout) -> Layout:
 def _alternate(problem: Problem, best: Fractional, rounds: int) -> Fractional:
     """Move the centers to their clusters and assign again, while that gains enough."""
     stride = STRIDE if best.layout.free else 1.0
-    for number in range(rounds):
+    for number in progress.until_stopped(range(rounds)):
         progress.report("Moving centers to their clusters", number / rounds)
         weights = best.priced.group_weights if best.priced else None
         layout = move_centers(problem, best.layout, best.flow, stride, weights)

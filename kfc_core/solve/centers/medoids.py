@@ -51,7 +51,7 @@ def swapped(costs: Floats, kept: Ints, k: int, kicks: int, rng: np.random.Genera
     )
     kicked = min(2 + int(KICKED * free), free, count - k)
     least = np.inf
-    for kick in range(kicks + 1):
+    for kick in progress.until_stopped(range(kicks + 1)):
         progress.report("Choosing centers")
         total = _descend(costs, centers, len(kept), np.roll(order, kick * count // 7), near)
         if total <= least:

@@ -40,7 +40,7 @@ def reweighed(problem: Problem, start: Fractional, gap: float) -> Fractional:
     passes = 0
     means: list[float] = []  # of the groups' totals under the weights, after each round
     idle = 0  # rounds since the shared total was lowest or that mean highest
-    while passes < most_passes or len(means) < FEWEST_ROUNDS:
+    while (passes < most_passes and not progress.must_stop()) or len(means) < FEWEST_ROUNDS:
         progress.report("Sharing the cost among the groups", min(passes / most_passes, 1))
         totals = _totals(latest)
         means.append(float(weights.values @ totals))

@@ -125,7 +125,7 @@ def _try_other_starts(best: _Best, rng: np.random.Generator) -> None:
     """Consider refined greedy centers from other first rows."""
     problem = best.problem
     keep = problem.limits.keep
-    for number in range(STARTS):
+    for number in progress.until_stopped(range(STARTS)):
         progress.report("Searching: trying other starts", 0.2 * number / STARTS)
         if not best.optimal:
             greedy = greedy_centers(problem.space, problem.k, int(rng.integers(problem.n)), keep)
@@ -156,7 +156,7 @@ def _follow_fair_clusters(best: _Best) -> None:
     """Move centers to the middle of their fair clusters, or a small one to the longest trip."""
     problem = best.problem
     kept = len(problem.limits.keep)
-    for number in range(MOVES):
+    for number in progress.until_stopped(range(MOVES)):
         progress.report("Searching: moving centers to fair clusters", 0.7 + 0.2 * number / MOVES)
         if best.optimal:
             return
@@ -182,7 +182,7 @@ def _try_shortlists(best: _Best, rng: np.random.Generator) -> None:
     if not are_few(problem, problem.k + SHORTLIST):
         return
     work_left = float(SHORTLIST_WORK)
-    for number in range(SHORTLISTS):
+    for number in progress.until_stopped(range(SHORTLISTS)):
         if best.optimal or work_left <= 0:
             return
         is_last = number == SHORTLISTS - 1

@@ -59,7 +59,7 @@ def _from_other_starts(problem: Problem, has_start: bool, seed: int) -> list[Fra
     seeds = seed_layouts(problem, np.random.default_rng([seed, 4]), starts)
     layouts = [with_enough_seats(problem, layout) for layout in seeds]
     trials = []
-    for number, layout in enumerate(layouts):
+    for number, layout in progress.until_stopped(enumerate(layouts)):
         progress.report("Searching: trying other starts", 0.6 * number / len(layouts))
         if assigned := assign(problem, layout):
             trials.append(improve(problem, assigned, *effort(problem, SLIDER_EFFORT)))

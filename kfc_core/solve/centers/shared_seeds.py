@@ -33,7 +33,7 @@ def shared_seed(problem: Problem, layout: Layout, seed: int) -> Layout:
     rng = np.random.default_rng([seed, 5])
     best = centers = layout.centers
     least = total = _total(sharing, costs, best)
-    for _ in range(scans):
+    for _ in progress.until_stopped(range(scans)):
         progress.report("Choosing centers for the worst-off group")
         totals = swap_totals(costs, costs[centers], sharing)
         totals[centers] = totals[:, :kept] = np.inf

@@ -26,6 +26,7 @@ from kfc_core.solve.centers.improve import (
     improve,
     with_enough_seats,
 )
+from kfc_core.solve.centers.near_today import near_today
 from kfc_core.solve.centers.search import search_centers, seated_centers
 from kfc_core.solve.centers.search_totals import search_totals
 from kfc_core.solve.centers.seeds import is_searched_whole, seed_layouts
@@ -77,8 +78,7 @@ def _first_layout(problem: Problem, init: Any, greedy: Greedy, seed: int) -> Lay
     if not isinstance(init, str):
         return Layout(problem.space, _given_centers(problem, init))
     if problem.goal.redraws:
-        assert problem.today is not None
-        return Layout(problem.space, problem.today.open_sites(problem.limits.closed))
+        return near_today(problem)
     check_choice("init", init, INITS)
     refuse_repeated_centers(greedy)
     if init == "greedy" or problem.goal.is_about_reach:  # that goal's own search needs no start

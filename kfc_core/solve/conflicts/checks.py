@@ -72,11 +72,7 @@ def _needs_all_distances(problem: Problem, method: Method) -> str | None:
 
 def _check_everyone_has_a_way(problem: Problem) -> None:
     """Refuse a travel table in which some people have no cost to any open site."""
-    space, closed = problem.space, problem.limits.closed
-    if problem.goal.redraws and problem.today:
-        sites = problem.today.open_sites(closed)
-    else:
-        sites = np.delete(np.arange(len(space.sites)), closed)
+    space, sites = problem.space, problem.usable_sites
     nearest = space.between(space.sites[sites], space.people).min(axis=0)
     stranded = np.flatnonzero(np.isinf(nearest) & (problem.groups.people > 0))
     if len(stranded):

@@ -4,11 +4,11 @@ from kfc_core.errors import InputError
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.model.rules import CLOSED_SITES
+from kfc_core.model.rules import EXEMPT_DISPLACED
 from kfc_core.model.rules.base import CountError
 from kfc_core.notices import FixableError
 from kfc_core.solve.conflicts.trials import Attempt, Trials, centers_are_fixed
-from kfc_core.solve.conflicts.ways_out import WayOut, WaysOut
+from kfc_core.solve.conflicts.ways_out import CLOSING, WayOut, WaysOut
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 
@@ -63,8 +63,8 @@ def _other_centers_may_help(problem: Problem, near_miss: Result | None) -> bool:
 def _ways_out(search: WaysOut) -> list[WayOut]:
     """Each single rule that can give way; failing that several at once, or else more centers."""
     ways = search.one_at_a_time()
-    # Whoever asks to close a site is not helped by "close none".
-    if all(CLOSED_SITES.name in way.remedy.changes for way in ways):
+    about_closing = {rule.name for rule in (*CLOSING, EXEMPT_DISPLACED)}
+    if all(about_closing & way.remedy.changes.keys() for way in ways):
         together = search.several_at_once()
         if together:
             ways.insert(0, together)

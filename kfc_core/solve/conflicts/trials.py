@@ -26,11 +26,11 @@ SEARCHED_CELLS = 2_000  # rows x candidates, up to which a rule is dropped with 
 
 def centers_are_fixed(problem: Problem, method: Method) -> bool:
     """Whether the user leaves us no choice of centers."""
-    if problem.goal.redraws:
+    if problem.has_fixed_sites:
         return True
     if problem.centers_are_means:
         return False
-    open_sites = len(problem.space.sites) - len(problem.limits.closed)
+    open_sites = len(problem.usable_sites)
     return method.has_given_centers or problem.k in (len(problem.limits.keep), open_sites)
 
 
@@ -67,6 +67,8 @@ class Trials:
     def solved(self, problem: Problem, method: Method) -> Result | None:
         """One attempt, which reuses the first centers of the last if only the bounds differ."""
         progress.report(LOOKING)
+        if progress.must_stop():
+            return None
 
         def remember(which: Hashable, make: Callable[[], T]) -> T:
             if not isinstance(which, str):  # a round of a search, which no other trial repeats
@@ -117,8 +119,8 @@ class Trials:
             method = method.quick()
         if not problem.goal.splits_rows:  # such a goal never misses a bound, and the radius may
             method = replace(method, rounding="exact")
-        if problem.goal.redraws and problem.today:
-            return replace(method, init=problem.today.open_sites(problem.limits.closed))
+        if problem.has_fixed_sites:
+            return replace(method, init=problem.usable_sites)
         if method.has_given_centers and not problem.centers_are_means:
             return method
         return replace(method, init="searched")

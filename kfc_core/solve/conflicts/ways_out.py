@@ -20,7 +20,9 @@ from kfc_core.model.priority import NO_PRIORITY
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import (
+    CLOSE_ANY,
     CLOSED_SITES,
+    EXEMPT_DISPLACED,
     LEAST_COVERAGE,
     LOCKS,
     LONGEST_DISTANCE,
@@ -40,7 +42,9 @@ from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 
 ALLOW_MISSES = Remedy("Allow misses of about one person", {"rounding": "auto"}, "--rounding auto")
 THE_PRIORITY = "the priority, which shares the budget among the groups (priority, --priority)"
+COUNTING_THE_DISPLACED = "counting the displaced (exempt_displaced, --exempt-displaced)"
 LOCK_PROBES = 12
+CLOSING = CLOSED_SITES, CLOSE_ANY  # whoever asks to close sites is not helped by "close none"
 
 Values = dict[Rule, Any]  # a looser value for each of some rules
 
@@ -92,16 +96,32 @@ class WaysOut:
     def one_at_a_time(self) -> list[WayOut]:
         """A way out for each rule that alone is in the way."""
         ways = []
-        for rule in self.problem.rules:
+        for rule in self._strict_rules():
             loosened = self._loosened(self.problem, rule)
             if loosened is None:
                 continue
             value, result = loosened
             if self._holds_as_asked(rule.at(self.problem, value)):
                 ways.append(self._way(rule, value, result))
+        if exempted := self._with_exemption():
+            ways.append(self._way(EXEMPT_DISPLACED, True, exempted, COUNTING_THE_DISPLACED))
         if self._only_priority_overspends():
             ways.append(WayOut(THE_PRIORITY, _uncapitalised(NO_PRIORITY.label), NO_PRIORITY))
         return ways
+
+    def _strict_rules(self) -> list[Rule]:
+        """The rules in force that can be in the way."""
+        return [rule for rule in self.problem.rules if rule is not EXEMPT_DISPLACED]
+
+    def _with_exemption(self) -> Result | None:
+        """The result if the displaced were exempt, where the user closes sites and they are not."""
+        problem = self.problem
+        exempting = EXEMPT_DISPLACED.at(problem, True)
+        closes = any(rule in problem.rules for rule in CLOSING)
+        if not closes or exempting.rules == problem.rules:
+            return None
+        result = self.trials.works(exempting)
+        return result if result and self._holds_as_asked(exempting) else None
 
     def _only_priority_overspends(self) -> bool:
         """Whether the budget of moves would do for everyone together."""
@@ -113,7 +133,7 @@ class WaysOut:
     def more_centers(self) -> WayOut | None:
         """A larger k that works. Where trips are forbidden, no rule may be at fault."""
         problem = self.problem
-        if problem.goal.redraws or self.trials.method.has_given_centers:
+        if problem.takes_k_from_today or self.trials.method.has_given_centers:
             return None
         most = min(len(problem.space.sites) - len(problem.limits.closed), MAX_CLUSTERS)
         larger = {min(problem.k + 2**step, most) for step in range(8)} - {problem.k}
@@ -143,7 +163,7 @@ class WaysOut:
 
     def _dropped_until_it_works(self) -> tuple[Values, Result] | None:
         """The first two rules turned off, or the first three, and so on; and the result then."""
-        rules = [rule for rule in self.problem.rules if rule is not CLOSED_SITES]
+        rules = [rule for rule in self._strict_rules() if rule not in CLOSING]
         for count in range(2, len(rules) + 1):
             values = {rule: rule.off for rule in rules[:count]}
             if result := self.trials.works(self._at(values)):
@@ -161,7 +181,7 @@ class WaysOut:
 
         On today's sites it must, as a quick search is the start of a full one.
         """
-        return problem.goal.redraws or self.trials.as_asked(problem) is not None
+        return problem.has_fixed_sites or self.trials.as_asked(problem) is not None
 
     def _loosened(
         self, problem: Problem, rule: Rule, free: Result | None = None
@@ -226,7 +246,7 @@ class WaysOut:
                 return self.trials.works(LEAST_COVERAGE.at(problem, highest))
         return None
 
-    def _way(self, rule: Rule, value: Any, result: Result) -> WayOut:
+    def _way(self, rule: Rule, value: Any, result: Result, in_the_way: str = "") -> WayOut:
         remedy = rule.remedy(value)
         cost = "" if rule is MOST_CHANGES else self._cost(result)
         advice = _uncapitalised(remedy.label)
@@ -236,7 +256,7 @@ class WaysOut:
             else:
                 advice = f"δ = {value:g}, the fairest found under the other rules"
         priced = replace(remedy, label=remedy.label + cost)
-        return WayOut(rule.described(self.problem), advice + cost, priced)
+        return WayOut(in_the_way or rule.described(self.problem), advice + cost, priced)
 
     def _way_together(self, values: Values, result: Result) -> WayOut:
         remedies = [rule.remedy(value) for rule, value in values.items()]

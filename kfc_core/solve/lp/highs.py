@@ -13,6 +13,7 @@ from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.constants import MAX_LP_VARIABLES
 
 Status = highspy.HighsModelStatus
+STOPPED = Status.kSolutionLimit, Status.kIterationLimit, Status.kTimeLimit, Status.kInterrupt
 CANCELLABLE_VARIABLES = 10_000  # smaller LPs end sooner than a callback per pivot pays off
 WIDEST_RANGE = 1e7  # of entries; beyond it, presolve can call a feasible program infeasible
 # Options for branch and bound.
@@ -110,7 +111,7 @@ class Model:
         # Every model here is bounded below.
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
             return False
-        stopped = status in (Status.kSolutionLimit, Status.kIterationLimit, Status.kTimeLimit)
+        stopped = status in STOPPED
         if stopped and self._integer and self._highs.getSolution().value_valid:
             return True
         message = failure_message(self._highs.modelStatusToString(status))
@@ -174,7 +175,7 @@ class Model:
                     watcher(None, None)
             except BaseException as error:
                 raised.append(error)
-            if raised:
+            if raised or (self._integer and progress.must_stop()):
                 event.interrupt()
 
         hooks = (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt)

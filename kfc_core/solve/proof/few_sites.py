@@ -134,7 +134,7 @@ class FewSites:
         proven = 0.0
         work_left = WHOLE_WORK
         undecided = np.inf  # a value of `high` just under which the solver could not tell
-        for probe in range(WHOLE_PROBES):
+        for probe in progress.until_stopped(range(WHOLE_PROBES)):
             if high <= low or work_left <= 0:
                 break
             progress.report("Searching: choosing sites for whole rows", probe / WHOLE_PROBES)
@@ -164,7 +164,7 @@ class FewSites:
         table = self._table(radius)
         model = Model(**PROPOSAL_OPTIONS)
         self._add_choice(model, table, 0)
-        while self.work_left > reserve:
+        while self.work_left > reserve and not progress.must_stop():
             progress.report("Searching: proving the best sites", 1 - self.work_left / self.work)
             if not model.solve():
                 return None

@@ -42,7 +42,7 @@ def cover_bound(hardest: Hardest, centers: Ints, low: float, high: float) -> Cer
     ceiling = high
     drop = FIRST_DROP
     proof = None  # the weights that rule out `low`
-    for probe in range(PROBES):
+    for probe in progress.until_stopped(range(PROBES)):
         if high <= low * CLOSE or (cover.work_left <= 0 and proof is not None):
             break
         progress.report("Searching: proving a lower bound", 0.9 + 0.1 * probe / PROBES)

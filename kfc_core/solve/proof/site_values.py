@@ -60,7 +60,7 @@ def value_sites(
     stride = 0.1
     idle = 0
     seen: Counter[tuple[int, ...]] = Counter()  # choices; those of later steps count for more
-    for step in range(steps):
+    for step in progress.until_stopped(range(steps)):
         progress.report("Searching: bounding every choice of sites", step / steps)
         direction[penalties] *= (point[penalties] > 0) | (direction[penalties] > 0)
         scaled = direction * relaxed.scales

@@ -61,7 +61,10 @@ def best_sites(
     `total` is that of the `known` choice. Rows may be split unless `is_whole`. The bound is
     infinite if no choice works, and None if the program is too large.
     """
-    if len(among) * problem.n > (SHARED_PAIRS if problem.sharing else SITE_PAIRS):
+    if (
+        len(among) * problem.n > (SHARED_PAIRS if problem.sharing else SITE_PAIRS)
+        or progress.must_stop()
+    ):
         return None, None
     progress.report("Searching: proving the best sites")
     program = Program.of(problem.on_clusters(len(among)), Layout(problem.space, among))
@@ -115,7 +118,7 @@ def _site_model(program: Program, sites: Ints, rows: Ints, k: int) -> Model:
     count = problem.k  # of candidates
     person = problem.groups.typical
     at_site = indicator(sites, count)
-    loads = program.loads[problem.groups.signature[rows]] / person
+    loads = program.loads[program.kind[rows]] / person
     at_most = [[sparse.eye_array(len(rows)), -at_site.T]]  # x <= y
     for load, limits in zip(loads.T, program.limits.T / person, strict=True):
         at_most.append([at_site * load, -sparse.diags_array(limits)])

@@ -57,7 +57,7 @@ def annealed(
     least = np.inf  # the total of `best`
     penalty = FIRST_PENALTY
     typical = min((by_site[start] @ cover.tallies[:, 0]).mean(), 1 / len(start))
-    for stage, heat in enumerate(typical * np.geomspace(HOT, COLD, STAGES)):
+    for stage, heat in progress.until_stopped(enumerate(typical * np.geomspace(HOT, COLD, STAGES))):
         progress.report("Trying other sites", stage / STAGES)
         # Recounted, so that rounding errors do not build up.
         cover.beyond[:-1] = (cover.times == 0) @ cover.tallies

@@ -69,7 +69,7 @@ def _raise_radius(search: "ExactSearch", radii: Floats) -> tuple[Ints | None, bo
     best = None
     low, high = 0, len(radii) - 1  # nothing was found at low
     stride = 1 + len(radii) // 256
-    for probe in range(MAX_PROBES):
+    for probe in progress.until_stopped(range(MAX_PROBES)):
         if high - low <= 1 or (search.work_left <= 0 and radii[high] < radii[low] * 1.01):
             break
         progress.report("Raising the radius until every bound is met", probe / MAX_PROBES)

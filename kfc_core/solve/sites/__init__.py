@@ -1,0 +1,1 @@
+"""Choosing sites with every rule in view. Start at `choosing.py`."""
