@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchmarks import (
     centers,
+    closures,
     differential,
     districts,
     first_move,
@@ -22,8 +23,10 @@ from benchmarks import (
     scale,
     screens,
     shapes,
+    site_rules,
     sites,
     sizes,
+    sweep,
     zones,
 )
 from benchmarks.datasets import PAPER
@@ -44,6 +47,9 @@ def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         "crowded": lambda: scale.crowded(arguments.beside),
         "corners": scale.corners,
+        "most-groups": lambda: scale.most_groups(arguments.beside),
+        "crowded-areas": lambda: sweep.crowded_areas(limit),
+        "slow-corners": lambda: sweep.slow_corners(limit),
         "growth": lambda: scale.growth(arguments.beside),
         "millions": scale.millions,
         "sizes": sizes.sizes,
@@ -55,6 +61,9 @@ def main() -> None:
         "zones": lambda: zones.zones(arguments.places),
         "planner": lambda: planner.planner(arguments.places),
         "coverage": lambda: sites.coverage(arguments.places),
+        "site-rules": lambda: site_rules.site_rules(arguments.places),
+        "close-any": lambda: closures.close_any(arguments.places),
+        "remedies": lambda: closures.remedies(arguments.places),
         "medians": sites.medians,
         "differential": differential.differential,
         "mixed-rules": mixed_rules.mixed_rules,

@@ -131,4 +131,8 @@ def print_table(title: str, header: Iterable[str], rows: Iterable[Iterable[objec
     header = list(header)
     print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
     for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+        print_row(row)
+
+
+def print_row(row: Iterable[object]) -> None:
+    print(f"| {' | '.join(map(str, row))} |", flush=True)

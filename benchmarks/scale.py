@@ -9,11 +9,11 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from benchmarks.measuring import print_table
+from benchmarks.measuring import print_row, print_table
 
 HERE = Path(__file__).resolve().parents[1]
 CROWDED = ((100, 4), (50, 8), (25, 50))
-CORNERS = ((100, [200]), (200, [200]), (200, [15, 15]))  # the last two are near the limits
+CORNERS = ((100, [200]), (200, [15, 15]))  # `most_groups` has 200 x 200
 LONGEST = 900  # seconds
 Figures = dict[str, float]
 
@@ -41,18 +41,19 @@ def crowded(other: Path | None) -> None:
     def rows() -> Iterator[list[object]]:
         for k, groups in CROWDED:
             ours = _fit_crowded(HERE, k, [groups])
-            row: list[object] = [f"{k} × {groups}", _time(ours)]
+            row: list[object] = [f"{k} × {groups}", _time(ours), f"{ours['violation']:.3g}"]
             if other:
                 theirs = _fit_crowded(other, k, [groups])
                 gains.append(theirs["seconds"] / ours["seconds"])
                 same = "same" if ours["lambda"] == theirs["lambda"] else "differs"
                 change = f"{ours['mean'] / theirs['mean'] - 1:+.2%}"
-                missed = f"{ours['violation']:.2g} and {theirs['violation']:.2g}"
+                missed = f"{theirs['violation']:.3g}"
                 row += [_time(theirs), f"{gains[-1]:.0f}×", same, change, missed]
             yield row
 
-    beside = ["Other checkout", "Faster by", "λ", "Mean distance", "Violations"] if other else []
-    print_table("Many clusters and groups", ["k × groups", "Time (CPU)", *beside], rows())
+    beside = ["Other checkout", "Faster by", "λ", "Mean distance", "Its violation"] if other else []
+    header = ["k × groups", "Time (CPU)", "Violation", *beside]
+    print_table("Many clusters and groups", header, rows())
     if gains:
         print(f"\nGeometric mean: {geometric_mean(gains):.0f}×")
 
@@ -65,6 +66,19 @@ def corners() -> None:
 
     header = ["k × groups", "Time (CPU)", "Peak memory", "Violation"]
     print_table("The most clusters and groups", header, (row(*corner) for corner in CORNERS))
+
+
+def most_groups(other: Path | None) -> None:
+    def row(name: str, one: Figures) -> list[object]:
+        return [name, _time(one), _memory(one), f"{one['mean']:.4g}", f"{one['violation']:.3g}"]
+
+    header = ["Checkout", "Time (CPU)", "Peak memory", "Mean distance", "Violation"]
+    ours = _fit_crowded(HERE, 200, [200])
+    print_table("200 clusters and 200 groups", header, [row("This", ours)])
+    if other:
+        theirs = _fit_crowded(other, 200, [200])
+        print_row(row("The other", theirs))
+        print(f"\nThis one is {theirs['seconds'] / ours['seconds']:.1f} times as fast.")
 
 
 def growth(other: Path | None) -> None:

@@ -1,7 +1,8 @@
 """A random problem for any estimator, in awkward units and with awkward weights."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,6 +17,7 @@ ESTIMATORS = {
     "coverage": "FairCoverage",
 }
 NO_ROUTE = 999_999
+IN_FIT = {"keep_sites": "keep", "close_sites": "close", "contiguous": "neighbors"}
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,18 @@ class Case:
     def fit(self) -> Any:
         own = {"goal": self.goal} if self.redraws else {}
         return getattr(kfc_core, ESTIMATORS[self.goal])(**self.options, **own).fit(**self.data)
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """The case after a change of settings, such as a remedy's."""
+        options, data = dict(self.options), dict(self.data)
+        for name, value in changes.items():
+            if name in (*IN_FIT, "capacity"):
+                del data[IN_FIT.get(name, name)]
+            elif name in ("delta", "alpha"):
+                options |= {"delta": None, "alpha": None, name: value}
+            elif name not in ("use_delta", "beta", "group_bounds"):
+                options["n_clusters" if name == "k" else name] = value
+        return replace(self, options=options, data=data)
 
 
 def random_case(seed: int, most_rows: int = 7) -> Case:

@@ -1,7 +1,7 @@
 """What a fit says of a case, held against the truth: its plan, bounds, refusal and remedies."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 from unittest.mock import patch
@@ -17,7 +17,6 @@ from kfc_core.solve.areas import enumeration
 FALSE, MISSED, POOR = "false", "missed", "poor"
 # A plan that is returned is given the benefit of the doubt, and one that refutes a claim is not.
 LENIENT, STRICT = 2e-8, 1e-15
-IN_FIT = {"keep_sites": "keep", "close_sites": "close", "contiguous": "neighbors"}
 NONE_BETTER = "No plan that meets these rules does better on"
 Finding = tuple[str, str]
 
@@ -93,7 +92,7 @@ def _without_fairness(case: Case) -> float:
     if "min_coverage" in case.options:
         changes["min_coverage"] = None
     try:
-        return float(_changed(case, changes).fit().objective_)
+        return float(case.changed(changes).fit().objective_)
     except InputError:
         return np.inf
 
@@ -104,7 +103,7 @@ def _of_refusal(case: Case, refusal: InputError) -> Iterator[Finding]:
         yield MISSED if said.startswith("No plan was found") else FALSE, f"{best} exists: {said}"
     remedies = [getattr(refusal, "remedy", None), *getattr(refusal, "other_remedies", ())]
     for changes in (remedy.changes for remedy in remedies if remedy):
-        loosened = _changed(case, changes)
+        loosened = case.changed(changes)
         if loosened.options.get("max_border") is not None and "neighbors" not in loosened.data:
             continue  # only the settings can ask for a border without zones in one piece
         try:
@@ -113,18 +112,6 @@ def _of_refusal(case: Case, refusal: InputError) -> Iterator[Finding]:
             found = [(FALSE, f"refused: {error}")]
         yield from ((FALSE, f"after {changes}: {what}") for kind, what in found if kind == FALSE)
         if "delta" in changes and len(changes) == 3 and "the fairest that" in said:
-            fairer = _changed(case, {"delta": round(changes["delta"] - 0.01, 2)})
+            fairer = case.changed({"delta": round(changes["delta"] - 0.01, 2)})
             if Truth(fairer, STRICT).best(anywhere=False) < np.inf:
                 yield FALSE, f"a fairer delta has a plan: {said}"
-
-
-def _changed(case: Case, changes: Mapping[str, Any]) -> Case:
-    options, data = dict(case.options), dict(case.data)
-    for name, value in changes.items():
-        if name in (*IN_FIT, "capacity"):
-            del data[IN_FIT.get(name, name)]
-        elif name in ("delta", "alpha"):
-            options |= {"delta": None, "alpha": None, name: value}
-        elif name not in ("use_delta", "beta", "group_bounds"):
-            options["n_clusters" if name == "k" else name] = value
-    return replace(case, options=options, data=data)
