@@ -10,6 +10,7 @@ from kfc_core.audit import segregation, teams, verdict
 from kfc_core.audit.breaches import broken_flags
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.cautions import all_notices, findings
+from kfc_core.audit.closures import sites_sentence
 from kfc_core.audit.compactness import shape_sentences
 from kfc_core.audit.giving_up import who_pays_for_priority
 from kfc_core.audit.within_reach import reach_sentences
@@ -187,7 +188,10 @@ def print_sentences(analysis: Analysis, study: Study | None = None) -> None:
     dataset, result = analysis.dataset, analysis.result
     verb = "Measured" if result.origin else "Placed" if dataset.are_teams else "Clustered"
     headline, details = findings(analysis)
-    lines = [f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows.", headline, *details]
+    lines = [f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows."]
+    if sites := sites_sentence(dataset, result):
+        lines.append(sites)
+    lines += [headline, *details]
     if not dataset.are_teams:
         if payer := who_pays_for_priority(analysis, study):
             lines.append(payer)

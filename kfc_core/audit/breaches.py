@@ -6,9 +6,11 @@ import numpy as np
 
 from kfc_core.audit.before import earlier_zones, overall_before
 from kfc_core.audit.disclosure import who
+from kfc_core.audit.exemption import exempts
 from kfc_core.audit.within_reach import group_reach
 from kfc_core.model.result import BROUGHT, EARLIER, EDITED, Result
 from kfc_core.model.rules import (
+    CLOSE_ANY,
     CLOSED_SITES,
     KEPT_SITES,
     LEAST_COVERAGE,
@@ -36,6 +38,7 @@ NO_ROUTE = "travel"  # the flag whose table lacks a trip
 COUNTING_NOBODY = (
     KEPT_SITES,
     CLOSED_SITES,
+    CLOSE_ANY,
     LONGEST_BORDER,
     ONE_PIECE,
     LONGEST_DISTANCE,
@@ -98,11 +101,11 @@ def _breach(rule: Rule, result: Result, names: Sequence[str]) -> str:
 def _counted_in_breach(rule: Rule, result: Result) -> list[Who]:
     """The people whom a rule's breach counts; none for a rule that is not known here."""
     if rule is MOST_CHANGES and not result.problem.has_priority:  # which may count one group
-        return [who.switching()]
+        return [who.OTHERS_MOVED if exempts(result) else who.switching()]
     if rule is LEAST_COVERAGE:
         assert result.coverage is not None
         return list(group_reach(int(np.nanargmin(result.coverage))))
-    if rule is SIZE_CHANGE:
+    if rule is SIZE_CHANGE and not exempts(result):  # else it counts only a part of each zone
         zones_today = earlier_zones(result, overall_before(result), result.problem.k)
         counted_people = []
         for zone in SIZE_CHANGE.misfits(result):

@@ -150,7 +150,7 @@ def _more_clusters(analysis: Analysis) -> Remedy | None:
     k = analysis.settings.request.k
     places = len(np.unique(analysis.dataset.space.candidates, axis=0)) - len(problem.limits.closed)
     more = min(2 * k, MAX_CLUSTERS, places)
-    if more <= k or problem.goal.redraws:
+    if more <= k or problem.takes_k_from_today:
         return None
     return Remedy(f"Try {more} clusters", {"k": more}, f"-k {more}")
 

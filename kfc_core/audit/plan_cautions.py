@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from kfc_core.audit.before import TODAY, earlier_zones, overall_before
+from kfc_core.audit.closures import displaces, uneven_closures
 from kfc_core.audit.disclosure import who
+from kfc_core.audit.exemption import exempts
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.constants import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.goals import CHANGES, SEGREGATION
 from kfc_core.model.pieces import count_pieces, new_islands
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LONGEST_BORDER, LONGEST_DETOUR, ONE_PIECE, SIZE_CHANGE, Rule
-from kfc_core.model.rules.change import size_changes
+from kfc_core.model.rules.change import sizes_today
 from kfc_core.model.rules.shape import carries_on_today
 from kfc_core.model.statements import MARK, about, joined, public
 from kfc_core.notices import (
@@ -51,7 +53,12 @@ def plan_cautions(analysis: Analysis) -> list[Notice]:
 
 
 def upheavals(analysis: Analysis) -> list[Notice]:
-    """Ways in which today's zones, redrawn, change more than a board would expect."""
+    """Ways in which a plan changes today's more, or less evenly, than a board would expect."""
+    notices = [uneven_closures(analysis.result), *_of_redrawn_zones(analysis)]
+    return [notice for notice in notices if notice]
+
+
+def _of_redrawn_zones(analysis: Analysis) -> list[Notice | None]:
     result = analysis.result
     if result.home is None or not carries_on_today(result.problem, result.home):
         return []
@@ -64,7 +71,7 @@ def upheavals(analysis: Analysis) -> list[Notice]:
         _new_islands(analysis),
         _nearly_empty(analysis),
     ]
-    return [notice for notice in notices if notice]
+    return notices
 
 
 def _more_segregated(result: Result) -> Notice | None:
@@ -96,14 +103,14 @@ def long_detours(result: Result) -> Bools:
 def _long_detours(analysis: Analysis) -> Notice | None:
     result = analysis.result
     limit = analysis.settings.request[LONGEST_DETOUR]
-    if limit and limit <= LONG_DETOUR:
+    if limit and limit <= LONG_DETOUR and not exempts(result):
         return None
     rows = np.flatnonzero(long_detours(result))
     if not len(rows):
         return None
     ending = f"over {LONG_DETOUR} times as far as today, and farther than today's mean trip."
     remedy = None
-    if result.problem.limits.closed:  # a limit on detours would hold for that site's people too
+    if displaces(result):  # a limit on detours would either exempt them, or leave no plan
         ending += " A longest trip (--max-distance) may limit that."
     else:
         remedy = LIMIT_DETOURS
@@ -157,15 +164,18 @@ def _pieces_by_site(dataset: Dataset, result: Result, sites: int) -> Ints:
 
 
 def _changed_sizes(analysis: Analysis) -> Notice | None:
+    """The warning that zones grow or shrink much. It counts the displaced, even if exempt."""
     result = analysis.result
-    changes = np.abs(size_changes(result))
+    assert result.home is not None
+    today, is_held = sizes_today(result.problem, result.layout, result.home)
+    changes = np.divide(abs(result.sizes - today), today, out=np.zeros(len(today)), where=is_held)
     count = int((changes > USUAL_SIZE_CHANGE + 1e-9).sum())
     if not count:
         return None
     usual = f"{USUAL_SIZE_CHANGE:.0%}"
     how_many = f"{counted(count, 'zone changes', 'zones change')} in size by over {usual}."
     zone = int(changes.argmax())
-    size_today = people_text(result.people[result.home == zone].sum()).split()[0]
+    size_today = people_text(today[zone]).split()[0]
     largest_change = about(
         f"{quoted([analysis.cluster_names[zone]])} goes from {size_today} to "
         f"{people_text(result.sizes[zone])}.",
@@ -173,6 +183,8 @@ def _changed_sizes(analysis: Analysis) -> Notice | None:
         who.in_zone(zone),
     )
     text = joined(public(how_many), largest_change)
+    if exempts(result):
+        return Notice(joined(text, "That counts the displaced, though the rules exempt them."))
     return _offering(text, result, SIZE_CHANGE, USUAL_SIZE_CHANGE, f"Keep sizes within {usual}")
 
 
@@ -194,7 +206,7 @@ def _offering(text: str, result: Result, rule: Rule, usual: float, label: str) -
 
     It only names the rule to whoever has chosen a value, or closes a site and so cannot keep one.
     """
-    if rule in result.problem.rules or result.problem.limits.closed:
+    if rule in result.problem.rules or displaces(result):
         return Notice(joined(text, f"The rule for that is {rule.title} ({rule.flag})."))
     return Notice(text, "", replace(rule.remedy(usual), label=label))
 

@@ -142,7 +142,9 @@ def _priority_may_help(result: Result, worst: int) -> bool:
     if not problem.goal.averages_cost:  # then it only holds each group to the budget of moves
         budget = problem.limits.max_changes
         assert budget is not None
-        return result.worst_cost > (budget if budget < 1 else budget / problem.groups.population)
+        assert result.switched is not None
+        moved = problem.groups.means(result.switched & ~problem.exempt(result.center_indices))
+        return bool(moved[worst] > (budget if budget < 1 else budget / problem.groups.population))
     if problem.goal.redraws:
         return True
     centers_stay = problem.goal.minimax or problem.k == len(problem.space.candidates)

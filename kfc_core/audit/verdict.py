@@ -9,14 +9,17 @@ import numpy as np
 from kfc_core.audit import worst_off
 from kfc_core.audit.before import TODAY, baseline_name, overall_before
 from kfc_core.audit.breaches import CAME, breaches, origin_headline
+from kfc_core.audit.closures import MOST_NAMED, movers_sentence, sites_sentence
 from kfc_core.audit.composition import in_worst_cell, shares, worst_cell
 from kfc_core.audit.disclosure import who
+from kfc_core.audit.exemption import rule_sentence
 from kfc_core.audit.floor_effect import floor_sentences
 from kfc_core.audit.main_finding import is_lumped, leads_with_reach, leaves_behind, main_finding
 from kfc_core.audit.within_reach import people_reached, sent_past
 from kfc_core.model.goals import CHANGES, COVERAGE, SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.model.rules import (
+    CLOSE_ANY,
     CLOSED_SITES,
     KEPT_SITES,
     LEAST_COVERAGE,
@@ -25,16 +28,15 @@ from kfc_core.model.rules import (
     SHARES,
     SIZE_CHANGE,
 )
-from kfc_core.model.statements import MARK, WITHHELD, about, public
+from kfc_core.model.statements import MARK, WITHHELD, about, joined, public
 from kfc_core.notices import counted, figure, listing, people_text, percent, percents, quoted
 from kfc_core.preparing.dataset import Dataset
 
 NEAR_MISS = 0.01  # a violation under this share of its cluster is slight
-MOST_NAMED = 8  # sites in a sentence
 # The verdict repeats these rules, as nothing else in it shows that they hold.
 RESTATED_RULES = LONGEST_DISTANCE, LONGEST_DETOUR, SIZE_CHANGE
 # These decide which centers there are, and which one is nearest, but send nobody past that one.
-RULES_THAT_MOVE_NOBODY = KEPT_SITES, CLOSED_SITES, LONGEST_DISTANCE, LONGEST_DETOUR
+RULES_THAT_MOVE_NOBODY = KEPT_SITES, CLOSED_SITES, CLOSE_ANY, LONGEST_DISTANCE, LONGEST_DETOUR
 
 
 def headline(result: Result) -> str:
@@ -98,7 +100,7 @@ def verdict(result: Result, unit: str, cluster_names: Sequence[str] = ()) -> lis
         sentences.append(_range_of_sizes(result))
     for rule in RESTATED_RULES:
         if rule in problem.rules:
-            sentences.append(public(rule.sentence(rule.value(problem), unit)))
+            sentences.append(public(rule_sentence(rule, rule.value(problem), result, unit)))
     sentences.append(_who_moves(result, unit))
     return sentences + _who_is_sent_past(result)
 
@@ -197,11 +199,12 @@ def _who_moves(result: Result, unit: str) -> str:
     if not changed:
         return "Nobody changes site."
     share = percent(changed / groups.population)
-    return about(
+    in_all = about(
         f"The plan changes the site of {people_text(changed)} ({share}).",
         who.switching(),
         instead=f"How many change site is {WITHHELD}.",
     )
+    return joined(in_all, movers_sentence(result))
 
 
 def _who_leaves_the_nearest(result: Result, unit: str) -> str:
@@ -301,13 +304,13 @@ def radius_sentence(dataset: Dataset, result: Result) -> str:
 
 
 def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
-    """Sentences that name the sites that open or close, where there was a choice of them."""
+    """A sentence that names the sites chosen. Where today's change, `closures` says how."""
     # What follows is read from the rules, which a result that was not solved here may break.
     if result.origin or not dataset.sites:
         return []
+    if result.problem.goal.redraws or sites_sentence(dataset, result):
+        return []
     names = dataset.sites.names
-    if result.problem.goal.redraws:
-        return _sites_that_change(result, names, dataset.zone_names)
     if len(names) == result.problem.k:
         return []
     kept = result.problem.limits.keep
@@ -316,15 +319,3 @@ def chosen_sites(dataset: Dataset, result: Result) -> list[str]:
     if not kept:
         return [public(f"The {ending}")]
     return [public(f"Beside the {len(kept)} kept, the {ending}")] if new else []
-
-
-def _sites_that_change(result: Result, names: Sequence[str], todays: Sequence[str]) -> list[str]:
-    limits = result.problem.limits
-    closed = [names[site] for site in limits.closed if names[site] in todays]
-    opened = [names[site] for site in limits.keep if names[site] not in todays]
-    sentences: list[str] = []
-    if closed:
-        sentences.append(public(f"The plan closes {quoted(closed, MOST_NAMED)}."))
-    if opened:
-        sentences.append(public(f"The plan opens {quoted(opened, MOST_NAMED)}."))
-    return sentences

@@ -5,7 +5,7 @@ traits by which people are counted at once, such as by zone and by whether they 
 """
 
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from kfc_core.audit.before import (
     zone_lines,
 )
 from kfc_core.audit.burden import extra_distances
+from kfc_core.audit.closures import choices, displaces, movers
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.who import THIS_PLAN, trait_of
 from kfc_core.audit.plan_cautions import long_detours
@@ -89,6 +90,10 @@ def census_of(result: Result, listed_areas: Ints) -> Census:
         _compare_results(census, result, when, other)
     if result.today:
         _add_trips_against_today(census, result, listed_areas)
+    if displaces(result) or result.runners_up:
+        _add_displaced(census, result)
+    if result.runners_up:
+        _add_runners_up(census, result)
     if result.reached is not None:
         census.flag(who.SENT_PAST, sent_past(result))
     census.flag(who.NO_ROUTE, np.isinf(result.distances))
@@ -173,6 +178,55 @@ def _add_trips_against_today(census: Census, result: Result, listed_areas: Ints)
     area = census.add(trait_of(who.in_area(0)), areas)
     # A list of areas gives each one's zones and trips, so a reader can add them up by any of those.
     census.cross(area, _zone_trait(TODAY), _zone_trait(THIS_PLAN), moves, longer, shorter, detour)
+
+
+def _add_displaced(census: Census, result: Result) -> None:
+    """Splits each count of those who change site into the displaced and the others."""
+    assert result.displaced is not None
+    displaced = census.flag(who.DISPLACED, result.displaced)
+    switching = trait_of(who.switching())
+    moves = trait_of(who.placed_otherwise(TODAY))
+    for tally in [tally for tally in census.tallies if moves in tally]:
+        census.cross(*tally, displaced)
+    census.cross(_zone_trait(TODAY), displaced)
+    census.cross(switching, displaced)
+    for trips in map(trait_of, (who.LONGER_TRIP, who.other_trip(TODAY))):
+        census.cross(displaced, trips)
+        census.cross(switching, displaced, trips)
+        census.cross(switching, moves, displaced, trips)
+
+
+def _add_runners_up(census: Census, result: Result) -> None:
+    """Adds what is told of each next best choice, and how that differs from choice to choice."""
+    told = [_add_choice(census, when, plan) for when, plan in choices(result).items()]
+    for first, second in combinations(told, 2):
+        for after, before in zip(first, second, strict=True):
+            census.compare(before, after, lines=np.arange(2))
+
+
+def _add_choice(census: Census, when: str, plan: Result) -> list[str]:
+    """Adds the traits that the table of choices counts in one of them, and returns their names."""
+    displaced, others = movers(plan)
+    rows_of = {
+        who.displaced(when): displaced.rows,
+        who.switching(when): displaced.rows | others.rows,
+        who.longer_trip(when): displaced.longer | others.longer,
+    }
+    if plan.reached is not None:
+        rows_of[who.within_reach(when)] = plan.reached
+    for people, rows in rows_of.items():
+        if trait_of(people) not in census.traits:
+            census.flag(people, rows)
+    # The others who move are known by two traits, but only one can be compared.
+    moved = census.add(f"others moved {when}", others.rows.astype(np.int8))
+    census.cross(*who.others_moved(when).trait_names)
+    census.cross(*who.others_moved(when).trait_names, moved)
+    traits = [*map(trait_of, rows_of), moved]
+    # A reader can take today's zones from any of them, and the areas that are listed.
+    parts = census.traits.keys() & {_zone_trait(TODAY), trait_of(who.in_area(0))}
+    for part, trait in product(parts, traits):
+        census.cross(part, trait)
+    return traits
 
 
 def _cross_flags(census: Census) -> None:

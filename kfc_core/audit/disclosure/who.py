@@ -21,11 +21,15 @@ def trait_of(who: Who) -> str:
 
 
 EVERYONE = Who()
-LONGER_TRIP = having("longer trip than today")
 SHORTER_TRIP = having("shorter trip than today")
 LONG_DETOUR = having("long detour")
 SENT_PAST = having("sent past a site within reach")
 NO_ROUTE = having("no route")
+
+
+def choice(rank: int) -> str:
+    """The name of a next best choice of sites. The result itself has rank 1."""
+    return f"in choice {rank}"
 
 
 def in_group(group: int) -> Who:
@@ -63,3 +67,23 @@ def off_nearest(when: str = THIS_PLAN) -> Who:
 
 def within_reach(when: str = THIS_PLAN) -> Who:
     return having(f"within reach {when}")
+
+
+def displaced(when: str = THIS_PLAN) -> Who:
+    """The people whose site of today is closed in the named result."""
+    return having(f"displaced {when}")
+
+
+def others_moved(when: str = THIS_PLAN) -> Who:
+    """The people who change site in the named result, though their site of today stays open."""
+    return switching(when) & having(trait_of(displaced(when)), 0)
+
+
+def longer_trip(when: str = THIS_PLAN) -> Who:
+    """The people whose trip is longer in the named result than today."""
+    return having(f"longer trip than today {when}")
+
+
+LONGER_TRIP = longer_trip()
+DISPLACED = displaced()
+OTHERS_MOVED = others_moved()

@@ -9,11 +9,11 @@ from kfc_app.cli.summary import summary
 from kfc_app.figures.plan_maps import plan_maps
 from kfc_app.jobs import JOBS, REZONE
 from kfc_core.audit.before import same_clusters_before
+from kfc_core.audit.closures import sites_sentence
 from kfc_core.audit.compactness import polsby_popper
 from kfc_core.audit.placement import explain_person
 from kfc_core.audit.plan_cautions import plan_cautions
 from kfc_core.audit.segregation import drivers_sentence, longer_trips_sentence, zone_table
-from kfc_core.audit.verdict import chosen_sites
 from kfc_core.errors import InputError
 from kfc_core.notices import FixableError, percent
 from kfc_core.reading.reader import File
@@ -219,10 +219,7 @@ def test_a_closed_site_is_named_and_before_is_still_today():
         {"school": ["West", "Mid", "East", "Far"], "lat": 41, "lon": [0, 0.05, 0.09, 1]}
     )
     found = solved(people, sites, None, delta=0.99, close_sites=("Mid",), keep_sites=("Far",))
-    assert chosen_sites(found.dataset, found.result) == [
-        "The plan closes “Mid”.",
-        "The plan opens “Far”.",
-    ]
+    assert sites_sentence(found.dataset, found.result) == "The plan closes “Mid”, and opens “Far”."
     before = same_clusters_before(found.result)
     assert (before.name, before.result.sizes.tolist()) == ("today", [28, 28, 0])
     assert warning(found, "“Far” opens with only 0 people")

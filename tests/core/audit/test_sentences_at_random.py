@@ -95,6 +95,7 @@ def facts(table, sites, analysis):
     p.moved = p.farther if result.home is None else result.labels != result.home
     if p.today and settings.preparing.use_sites:
         p.moved = np.array(SITES)[result.center_indices[result.labels]] != table["now"].to_numpy()
+        p.displaced = ~table["now"].isin(np.array(SITES)[result.center_indices]).to_numpy()
     p.change = np.where(np.isclose(p.trips, p.before.trips, 1e-9, 0), 0, p.trips - p.before.trips)
     p.change *= p.people > 0
     p.by_group = p.change @ p.members / p.members.sum()
@@ -231,6 +232,11 @@ CHECKS = {
     "Nobody changes site": lambda p: not p.people @ p.moved,
     r"The plan changes the site of @ \(#\)": lambda p, count, share:
         shows(count, p.people @ p.moved) and shows(share, p.people @ p.moved / p.everyone),
+    "The closures? displaces? @; nobody else moves": lambda p, count:
+        shows(count, p.people @ p.displaced) and not p.people @ (p.moved & ~p.displaced),
+    "The closures? displaces? @; the other @ would move from a site that stays open":
+        lambda p, count, others:
+        shows(count, p.people @ p.displaced) and shows(others, p.people @ (p.moved & ~p.displaced)),
     "Everyone is at their nearest center": lambda p: not p.farther.any(),
     "Nobody has to leave their nearest center": lambda p: not (p.farther.any() or p.miss),
     r"(Fairness moves|The rules move|The plan moves) @ \(#\) away from their nearest center, # ~ "

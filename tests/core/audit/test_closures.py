@@ -1,0 +1,96 @@
+"""What is said of closed sites, held against a recount of the persons."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from kfc_core.audit import closures
+from kfc_core.audit.cautions import all_notices, findings
+from kfc_core.study.analysis import Study
+from kfc_core.study.settings import Settings
+from tests.closing import closing_town, recount
+from tests.helpers import as_file
+
+SITES = pd.DataFrame({"site": ["West", "Mid", "East", "New"], "x": [0, 4, 10, 20]})
+
+
+def three_schools(poor_at_mid=30, **settings):
+    people = pd.DataFrame(
+        {
+            "x": [0, 4, 10],
+            "poor": [20, poor_at_mid, 20],
+            "rich": [80, 50 - poor_at_mid, 80],
+            "now": ["West", "Mid", "East"],
+        }
+    )
+    asked = {"features": ("x",), "scale": "none", "counts": (("poor", "rich"),), "current": "now"}
+    asked |= {"use_sites": True, "goal": "changes", "use_delta": False} | settings
+    return Study(as_file(people), as_file(SITES, "sites.csv")).analyse(Settings().changed(**asked))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tables_agree_with_a_recount(seed):
+    town = closing_town(seed)
+    dataset, result = town.analysis.dataset, town.analysis.result
+    persons = recount(town, result)
+    for kind, group, people, share, longer, *trips in closures.movers_table(result, "km").values:
+        members = persons
+        if group != "Everyone":
+            members = persons[persons["income"] == group.rpartition(": ")[2]]
+        moved = members[members[kind]]
+        assert (people, longer) == (len(moved), moved["longer"].sum())
+        assert share == pytest.approx(len(moved) / len(members))
+        means = moved[["trip today", "trip planned"]].mean().tolist()
+        assert trips == pytest.approx(means, rel=1e-4, nan_ok=True)
+
+    lines = closures.choices_table(dataset, result).to_dict("records")
+    for line, plan in zip(lines, [result, *result.runners_up], strict=True):
+        persons = recount(town, plan)
+        assert [line["Closes"]] == persons["today"][persons["Displaced"]].unique().tolist()
+        counts = persons[["Displaced", "Others who move", "longer"]].sum().tolist()
+        assert [line["Displaced"], line["Others who move"], line["Longer trips"]] == counts
+        by_group = persons.groupby("income")["Displaced"].agg(["mean", "size"]).query("size >= 10")
+        assert by_group["mean"].idxmax() in line["Group displaced most"]
+
+
+def test_a_closure_that_falls_on_one_group_is_a_warning():
+    found = three_schools(close_sites=("Mid",))
+    assert closures.sites_sentence(found.dataset, found.result) == "The plan closes “Mid”."
+    assert "The closure displaces 50 people; nobody else moves." in " ".join(findings(found)[1])
+    assert closures.displaced_sentences(found.result, "km") == [
+        "For the displaced, the mean trip is 0 km today and 4 in this plan.",
+        "“poor” is displaced most: 42.9% of its 70 people, against 20% of everyone.",
+    ]
+    assert (
+        "The closure falls more on “poor” than on others: that group is 60% of the displaced, but "
+        "28% of everyone."
+    ) in map(str, all_notices(found))
+
+
+def test_an_even_closure_is_none():
+    result = three_schools(poor_at_mid=10, close_sites=("Mid",)).result
+    assert closures.uneven_closures(result) is None
+    assert closures.most_displaced(result) is None
+
+
+def test_nothing_is_said_where_nothing_closes():
+    found = three_schools()
+    assert closures.sites_sentence(found.dataset, found.result) == ""
+    assert closures.displaced_sentences(found.result, "km") == []
+
+
+def test_sites_that_are_chosen_afresh_are_set_against_todays():
+    found = three_schools(goal="mean", k=3, keep_sites=("New",))
+    sentence = closures.sites_sentence(found.dataset, found.result)
+    assert sentence == "The plan closes “Mid”, and opens “New”."
+    assert np.array_equal(found.result.displaced, [False, True, False])
+
+
+def test_a_rule_says_that_it_exempts_the_displaced():
+    rules = {"max_detour": 1.5, "max_size_change": 0.1, "exempt_displaced": True}
+    found = three_schools(close_sites=("Mid",), **rules)
+    said = " ".join([*findings(found)[1], *map(str, all_notices(found))])
+    assert "today's, or for the displaced, 1.5 times that to their nearest open site." in said
+    assert "Not counting the displaced, no zone in use today" in said
+    assert "“West” goes from 100 to 150 people. That counts the displaced" in said
+    assert "displaced" not in " ".join(findings(three_schools(**rules))[1])
