@@ -1,11 +1,14 @@
 """A map of the clusters that shows no individual: squares, each with several people."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from kfc_app.figures.chart import INK, Chart, Trace, colour, draw, faint, label
 from kfc_app.figures.flat_view import FlatView, project
 from kfc_app.figures.reach_maps import PALE, is_about_reach
+from kfc_app.figures.site_marks import SiteMark, flat_mark_traces, flat_marks, marks_key
 from kfc_core.audit.disclosure.gate import OPEN, Gate
 from kfc_core.model.arrays import Bools, Floats, Ints, classify
 from kfc_core.model.result import Result
@@ -69,7 +72,8 @@ def density_map(analysis: Analysis, gate: Gate = OPEN) -> Chart | None:
         return None
 
     traces = _coloured_squares(grid, people, shown, analysis.cluster_names)
-    name_place = "its site" if _sites_have_places(analysis) else "the middle of its people"
+    are_placed = _sites_have_places(analysis, result.center_indices)
+    name_place = "its site" if are_placed else "the middle of its people"
     how = (
         "A square has the colour of its largest cluster, and is pale where clusters mix. A "
         f"cluster's name stands at {name_place}."
@@ -85,6 +89,9 @@ def density_map(analysis: Analysis, gate: Gate = OPEN) -> Chart | None:
     if len(view.axes) > 2:
         how += " The features are blended into two, so clusters can overlap here and yet be apart."
     traces.append(_cluster_marks(view, analysis, places, may_place))
+    if marks := _site_marks(view, analysis, places, gate):
+        traces += flat_mark_traces(marks)
+        how += f" {marks_key(marks)}"
     x_axis, y_axis = view.axis_styles()
     figure = draw(traces, 390, xaxis=x_axis, yaxis=y_axis)
     return Chart("Where the clusters lie", how, figure, pd.DataFrame())
@@ -125,15 +132,35 @@ def _blank_sentence(hidden_people: float, everyone: float, gate: Gate) -> str:
     return gate.say(about(text, people=[hidden_people], instead=f"{start}."))
 
 
-def _sites_have_places(analysis: Analysis) -> bool:
-    """Whether a file gives the sites' places. If not, a site stands at a row or amid its people."""
+def _sites_have_places(analysis: Analysis, sites: Ints) -> bool:
+    """Whether a file gives these sites' places. If not, one stands at a row or amid its people."""
     dataset = analysis.dataset
     if not (dataset.sites and dataset.sites.table):
         return False
     if not dataset.travel_unit:
         return True
-    in_use = dataset.sites.values[analysis.result.center_indices]
-    return not any((dataset.values == place).all(axis=1).any() for place in in_use)
+    given = dataset.sites.values[sites]
+    return not any((dataset.values == place).all(axis=1).any() for place in given)
+
+
+def _site_marks(view: FlatView, analysis: Analysis, places: Floats, gate: Gate) -> list[SiteMark]:
+    """The sites that close or open. One that may stand at a row is put amid its people."""
+    result = analysis.result
+    marks = flat_marks(view, result)
+    if not marks:
+        return []
+    assert result.today
+    sites = np.append(result.closed_sites, result.opened_sites)
+    if _sites_have_places(analysis, sites):
+        return marks
+    moved = []
+    for mark, site in zip(marks, sites, strict=True):
+        plan = result.today if mark.closes else result
+        is_there = (plan.center_indices[plan.labels] == site) & (result.people > 0)
+        if is_there.any() and gate.can_describe(is_there.astype(np.intp), 2)[1]:
+            middle = np.average(places[is_there], axis=0, weights=result.people[is_there])
+            moved.append(replace(mark, place=middle[::-1]))
+    return moved
 
 
 def _cluster_marks(view: FlatView, analysis: Analysis, places: Floats, may_place: Bools) -> Trace:
@@ -143,7 +170,7 @@ def _cluster_marks(view: FlatView, analysis: Analysis, places: Floats, may_place
     """
     result = analysis.result
     trace = view.center_trace(result.layout, names=analysis.cluster_names)
-    if not _sites_have_places(analysis):
+    if not _sites_have_places(analysis, result.center_indices):
         middles = np.full((result.problem.k, 2), np.nan)
         means = zone_means(places, result.labels, result.people)
         middles[: len(means)] = means

@@ -8,7 +8,8 @@ from kfc_app.figures.chart import Chart
 from kfc_app.figures.district import District, district_of
 from kfc_app.figures.map_frame import Frame
 from kfc_app.figures.plan_maps import can_be_drawn
-from kfc_app.figures.scene import hovers, paired_colours, site_places
+from kfc_app.figures.scene import Scene, hovers, paired_colours, site_places
+from kfc_app.figures.site_marks import SiteMark, marks_key
 from kfc_app.figures.zone_map import Zones, zone_map
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.model.groups import Groups
@@ -27,17 +28,28 @@ def difference_map(first: Analysis, second: Analysis, names: tuple[str, str]) ->
     differs = rows_that_differ(first, second)
     district = district_of(second.dataset if can_be_drawn(second.dataset) else first.dataset)
     left_zones, right_zones = _paired_zones(district, first, second)
-    frame = Frame(np.vstack([district.corners, left_zones.sites, right_zones.sites]))
+    marks = {analysis: _marks(analysis) for analysis in (first, second)}
+    every_mark = [*marks[first], *marks[second]]
+    marked = [mark.place for mark in every_mark]
+    frame = Frame(np.vstack([district.corners, left_zones.sites, right_zones.sites, *marked]))
 
     def drawn(analysis: Analysis, zones: Zones, title: str) -> go.Figure:
         texts = hovers(district, zones, analysis.dataset)
-        return zone_map(district, frame, zones, title, texts, changed=differs[district.rows])
+        changed = differs[district.rows]
+        return zone_map(
+            district, frame, zones, title, texts, changed=changed, marks=marks[analysis]
+        )
 
     left = drawn(first, left_zones, names[0])
     right = drawn(second, right_zones, names[1])
-    how = _how_to_read(district, second.dataset.groups, differs)
+    how = f"{_how_to_read(district, second.dataset.groups, differs)} {marks_key(every_mark)}"
     table = _moves_table(first, second, differs)
-    return Chart("Where the two plans differ", how, right, table, before=left)
+    return Chart("Where the two plans differ", how.strip(), right, table, before=left)
+
+
+def _marks(analysis: Analysis) -> list[SiteMark]:
+    has_marks = analysis.result.today and can_be_drawn(analysis.dataset)
+    return Scene.of(analysis).marks(analysis.result) if has_marks else []
 
 
 def _paired_zones(district: District, first: Analysis, second: Analysis) -> tuple[Zones, Zones]:

@@ -22,6 +22,7 @@ from kfc_app.figures.chart import (
     with_margins,
 )
 from kfc_app.figures.flat_view import FlatView, project
+from kfc_app.figures.site_marks import flat_mark_traces, flat_marks, marks_key
 from kfc_core.audit.before import WITHOUT_FAIRNESS, Before, same_clusters_before
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.result import Result
@@ -134,6 +135,8 @@ def _how_to_read(view: FlatView, result: Result, before: Before, attribute: int 
         how += "Colours are clusters."
     if len(unused_sites(view, result)):
         how += " Squares are sites not chosen."
+    if key := marks_key(flat_marks(view, result)):
+        how += f" {key}"
     return how + view.note
 
 
@@ -193,7 +196,8 @@ def _map(
     unused = unused_sites(view, result)
     if len(unused):
         traces.append(view.site_trace(unused) | {"showlegend": False})
-    return flat_figure(view, [*traces, centers], title, 295 + bottom, bottom)
+    traces += [centers, *flat_mark_traces(flat_marks(view, result))]
+    return flat_figure(view, traces, title, 295 + bottom, bottom)
 
 
 def _cluster_dots(view: FlatView, labels: Ints, moved: Bools, names: list[str]) -> list[Trace]:

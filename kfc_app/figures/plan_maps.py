@@ -7,6 +7,7 @@ from kfc_app.figures.chart import Chart
 from kfc_app.figures.district import has_degrees
 from kfc_app.figures.map_frame import HALF_PAGE, PRINTED, WHOLE_PAGE
 from kfc_app.figures.scene import Scene, renumbered
+from kfc_app.figures.site_marks import marks_key
 from kfc_app.figures.zone_map import change_mark, zone_map
 from kfc_core.audit.before import TODAY
 from kfc_core.audit.disclosure import who
@@ -56,6 +57,7 @@ def plan_maps(
         shading=shading,
         today=today,
         unused=scene.unused_sites(result),
+        marks=scene.marks(result),
         tiles=tiles,
     )
     how = _how_to_read(scene, group, tiles)
@@ -73,6 +75,7 @@ def plan_maps(
         scene.hovers(scene.before),
         shading=shading,
         unused=scene.unused_sites(earlier.result),
+        marks=scene.marks(earlier.result),
         tiles=tiles,
     )
     title = "The zones today and after" if result.today else "The map before and after"
@@ -122,6 +125,8 @@ def map_notes(scene: Scene, tiles: bool) -> list[str]:
     """The closing sentences on how to read any real map of a result."""
     dataset = scene.analysis.dataset
     notes = []
+    if key := marks_key(scene.marks(scene.analysis.result), tiles):
+        notes.append(key)
     if scene.unused_sites(scene.analysis.result):
         notes.append(f"Grey {'dots' if tiles else 'squares'} are sites that are not used.")
     if tiles:

@@ -10,6 +10,7 @@ from kfc_app.figures.map_frame import HALF_PAGE, PRINTED, Frame
 from kfc_app.figures.maps import dots, flat_figure, group_dots, unused_sites
 from kfc_app.figures.plan_maps import TODAYS_BORDERS, map_notes
 from kfc_app.figures.scene import Scene
+from kfc_app.figures.site_marks import flat_mark_traces, flat_marks, marks_key
 from kfc_app.figures.zone_map import Classes, Zones, change_mark, zone_map
 from kfc_core.audit.before import Before
 from kfc_core.audit.disclosure import who
@@ -74,6 +75,7 @@ def reach_maps(
             colouring=_colouring(zones, beyond, PALE if scene.district.has_shapes else GREY),
             today=today if is_this_result else None,
             unused=scene.unused_sites(shown),
+            marks=scene.marks(shown),
             tiles=tiles,
             faded=shading is None,
         )
@@ -125,6 +127,8 @@ def flat_reach_maps(analysis: Analysis, attribute: int | None = None) -> Chart:
     how = f"Each mark is {row}, and a × is {_too_far(analysis)}. Dark discs are the sites in use."
     if len(unused_sites(view, result, MOST_UNUSED)):
         how += " Open squares are the others."
+    if key := marks_key(flat_marks(view, result)):
+        how += f" {key}"
     return Chart(TITLE, how + view.note, map_after, _table(analysis), map_before)
 
 
@@ -139,7 +143,8 @@ def _flat_map(
     centers = view.center_trace(result.layout, names=view.dataset.cluster_names(result))
     if not (is_numbered or view.dataset.sites):
         centers.update(mode="markers", hovertext="center")
-    return flat_figure(view, [*traces, centers], _heading(name, result), height=400, bottom=95)
+    traces += [centers, *flat_mark_traces(flat_marks(view, result))]
+    return flat_figure(view, traces, _heading(name, result), height=400, bottom=95)
 
 
 def _flat_dots(view: FlatView, beyond: Bools, attribute: int | None) -> list[Trace]:

@@ -9,6 +9,7 @@ import numpy as np
 from kfc_app.figures.chart import GREY, group_colour, label, tinted
 from kfc_app.figures.district import District, district_of, has_degrees, places_in
 from kfc_app.figures.map_frame import Frame
+from kfc_app.figures.site_marks import SiteMark
 from kfc_app.figures.zone_colours import zone_colours
 from kfc_app.figures.zone_map import Classes, Zones
 from kfc_core.audit.before import TODAY, Before, overall_before, same_clusters_before
@@ -56,8 +57,10 @@ class Scene:
         return today.labels[self.rows] if today and self.district.has_shapes else None
 
     def frame(self, size: tuple[int, int]) -> Frame:
-        """A frame around the rows and the sites in use. Unused sites may be too far off."""
-        return Frame(np.vstack([self.district.corners, self.before.sites, self.after.sites]), size)
+        """A frame around the rows and the sites that matter. Unused sites may be too far off."""
+        marked = [mark.place for mark in self.marks(self.analysis.result)]
+        places = [self.district.corners, self.before.sites, self.after.sites, *marked]
+        return Frame(np.vstack(places), size)
 
     @cached_property
     def before(self) -> Zones:
@@ -123,14 +126,33 @@ class Scene:
         return heirs
 
     def unused_sites(self, result: Result) -> list[tuple[str, Floats]]:
-        """The name and place of each site that a result does not use; none if they are too many."""
+        """The name and place of each site that is neither used nor closed; none if too many."""
         sites = self.analysis.dataset.sites
         if not (sites and has_degrees(self.analysis.dataset)):
             return []
-        unused = np.setdiff1d(np.arange(len(sites.names)), result.center_indices)
+        drawn_otherwise = np.union1d(result.center_indices, result.closed_sites)
+        unused = np.setdiff1d(np.arange(len(sites.names)), drawn_otherwise)
         if len(unused) > self.most_unused:
             return []
         return [(sites.names[site], sites.values[site]) for site in unused]
+
+    def marks(self, result: Result) -> list[SiteMark]:
+        """The sites that a result closes or opens. Today's has those that the analysis closes."""
+        own = self.analysis.result
+        if result is own.today:
+            return [mark for mark in self.marks(own) if mark.closes]
+        if not (len(result.closed_sites) or len(result.opened_sites)):
+            return []
+        assert own.today
+        closing = self._marks_among(own.today, result.closed_sites, closes=True)
+        return closing + self._marks_among(result, result.opened_sites, closes=False)
+
+    def _marks_among(self, result: Result, sites: Ints, closes: bool) -> list[SiteMark]:
+        """Marks for some of a result's sites, at the places where it labels their zones."""
+        names = self.analysis.dataset.cluster_names(result)
+        places = self._zones(result, names, []).places(self.district)
+        is_marked = np.isin(result.center_indices, sites) & np.isfinite(places[:, 0])
+        return [SiteMark(names[zone], places[zone], closes) for zone in np.flatnonzero(is_marked)]
 
     def hovers(self, zones: Zones) -> list[str]:
         """Each drawn row's hover. On the map of today, it does not name today's zone twice."""

@@ -14,6 +14,7 @@ from kfc_app.figures.chart import GREY, INK, Style, Trace, draw, faint, label, s
 from kfc_app.figures.district import District, markers, outline_path
 from kfc_app.figures.map_frame import Frame, map_axes
 from kfc_app.figures.naming import number_of
+from kfc_app.figures.site_marks import SiteMark, mark_traces
 from kfc_app.figures.streets import on_streets, street_fill, street_layout
 from kfc_app.figures.zone_labels import FEW, name_tags, spaced_out
 from kfc_core.model.arrays import Bools, Floats, Ints
@@ -65,6 +66,7 @@ def zone_map(
     colouring: Classes | None = None,
     today: Ints | None = None,
     unused: Sequence[tuple[str, Floats]] = (),
+    marks: Sequence[SiteMark] = (),
     tiles: bool = False,
     faded: bool = False,
 ) -> go.Figure:
@@ -82,6 +84,8 @@ def zone_map(
         Each row's zone today, for borders that are laid over these.
     unused
         The name and place of each site to draw as not used.
+    marks
+        The sites that close or open.
     faded
         Whether crosses are small and pale, so that the dots show through.
     """
@@ -98,7 +102,7 @@ def zone_map(
     if unused:
         traces.append(_unused_sites(unused, tiles))
     traces += _dots(district, frame, classes, hovers, changed, tiles, faded)
-    site_traces, tags = _sites(district, frame, zones, tiles)
+    site_traces, tags = _sites(district, frame, zones, marks, tiles)
     traces = [trace | {"showlegend": False} for trace in traces + site_traces]
 
     legend_height = 0
@@ -274,12 +278,12 @@ def _changed_marker(sizes: Floats, changed: Bools, tiles: bool, faded: bool) -> 
 
 
 def _sites(
-    district: District, frame: Frame, zones: Zones, tiles: bool
+    district: District, frame: Frame, zones: Zones, marks: Sequence[SiteMark], tiles: bool
 ) -> tuple[list[Trace], list[Style]]:
     """The traces that mark the zones' sites, and the annotations that name them.
 
     A zone that goes by its number gets a disc with that number, if there is room. Any other gets a
-    dot, and its name beside it.
+    dot, and its name beside it. One of the `marks` is drawn over that, and has its own caption.
     """
     places = zones.places(district)
     hovers = np.array([label(name, 60) for name in zones.names])
@@ -290,23 +294,25 @@ def _sites(
         is_disc = is_disc & spaced_out(frame, places, disc_size + 4)
     is_dot = ~is_disc & np.isfinite(zones.sites[:, 0])
 
-    def marks(picked: Bools, marker: Style) -> Trace:
+    def trace(picked: Bools, marker: Style) -> Trace:
         return markers(places[picked], hovers[picked].tolist(), {"opacity": 1} | marker)
 
     rim = {} if tiles else {"line": {"color": "white", "width": 1}}
-    dots = marks(is_dot, {"color": INK, "size": dot_size, **rim})
+    dots = trace(is_dot, {"color": INK, "size": dot_size, **rim})
     colours = np.array(zones.colours)[is_disc].tolist()
-    rings = marks(is_disc, {"color": colours, "size": disc_size + 6, **rim})
+    rings = trace(is_disc, {"color": colours, "size": disc_size + 6, **rim})
     if tiles:
-        discs = marks(is_disc, {"color": INK, "size": disc_size - 8})
+        discs = trace(is_disc, {"color": INK, "size": disc_size - 8})
     else:
-        discs = marks(is_disc, {"color": INK, "size": disc_size})
+        discs = trace(is_disc, {"color": INK, "size": disc_size})
         font = {"color": "white", "size": int(disc_size * 0.6)}
         discs.update(mode="markers+text", text=numbers[is_disc].tolist(), textfont=font)
 
-    names = ["" if number else name for name, number in zip(zones.names, numbers, strict=True)]
+    marked = {mark.name for mark in marks}
+    names = ["" if number_of(name) or name in marked else name for name in zones.names]
     radii = np.where(is_disc, disc_size / 2 + 3, dot_size / 2)
-    return [dots, rings, discs], name_tags(district, frame, zones.labels, places, names, radii)
+    tags = name_tags(district, frame, zones.labels, places, names, radii, marks)
+    return [dots, rings, discs, *mark_traces(marks, tiles)], tags
 
 
 def _site_sizes(frame: Frame, zones: int) -> tuple[int, int]:

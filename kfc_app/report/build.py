@@ -19,7 +19,7 @@ from kfc_app.headline import UNIT_MEANINGS
 from kfc_app.jobs import job_of_result
 from kfc_app.jobs.group.job import is_about_radius
 from kfc_app.jobs.tiles import evenness_tiles
-from kfc_app.report import charts, lists, question, tables, words
+from kfc_app.report import charts, closures, lists, question, tables, words
 from kfc_app.report.costs import group_costs
 from kfc_app.report.curve import curves
 from kfc_app.report.settings_table import settings_table
@@ -28,6 +28,7 @@ from kfc_core import __version__
 from kfc_core.audit import segregation, verdict
 from kfc_core.audit.before import baseline_name, overall_before
 from kfc_core.audit.burden import burden_sentence
+from kfc_core.audit.closures import sites_sentence
 from kfc_core.audit.compactness import shape_sentences
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
@@ -68,7 +69,9 @@ def build_report(
         values |= about_teams(analysis, gate, with_rows, names_from)
     else:
         values |= _first_page(analysis, gate, with_rows)
+        values["displaced"] = closures.displaced(analysis, gate)
         values |= _second_page(analysis, gate, with_rows, study)
+        values["choices"] = closures.choices(analysis, gate)
         values |= _appendix(analysis, gate, with_rows, study)
         if values["costs"] is None:  # with no priority, they matter least, and so are asked last
             values["costs"] = group_costs(analysis, gate)
@@ -140,6 +143,7 @@ def _first_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, An
         "title": question.title(analysis),
         "question": question.question(analysis, gate),
         "rules": question.rules(analysis, gate),
+        "sites": gate.say(sites_sentence(dataset, result)),
         "headline": words.headline(analysis, gate),
         "headlines": words.shown_tiles(job_of_result(result).tiles(analysis), gate),
         "unit_meaning": f"{scale} {gate.say(example)}" if scale else "",

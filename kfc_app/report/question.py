@@ -8,10 +8,11 @@ from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.who import EVERYONE
+from kfc_core.audit.exemption import rule_sentence
 from kfc_core.audit.within_reach import reach_text
 from kfc_core.model.arrays import Bools
 from kfc_core.model.result import BROUGHT, EARLIER, EDITED
-from kfc_core.model.rules import MOST_CHANGES, SHARES, Rule
+from kfc_core.model.rules import EXEMPT_DISPLACED, MOST_CHANGES, SHARES, Rule
 from kfc_core.model.statements import MARK, about
 from kfc_core.notices import counted, listing, people_text, percent
 from kfc_core.study.analysis import Analysis
@@ -53,7 +54,9 @@ def rules(analysis: Analysis, gate: Gate) -> list[tuple[str, str]]:
         reach = reach_text(problem, unit)
         lines.append(("", f"Within reach means a trip of at most {reach} to one's own site."))
     for rule, setting in analysis.settings.limits_in_force().items():
-        sentence = rule.sentence(setting, unit)
+        if rule is EXEMPT_DISPLACED:  # each rule that it eases says so
+            continue
+        sentence = rule_sentence(rule, setting, analysis.result, unit)
         if rule is MOST_CHANGES and problem.has_priority:
             sentence += f" {worst_off.budget_meaning(problem)}"
         lines.append((states.get(rule, ""), sentence))

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from kfc_core.audit.exemption import exempts
 from kfc_core.audit.within_reach import reach_text
 from kfc_core.model import rules
 from kfc_core.model.method import ASSIGNMENT, INIT, ROUNDING, ROUNDS, SEED
@@ -39,6 +40,8 @@ FIRST = (
     rules.LONGEST_DISTANCE.option,
     rules.LONGEST_DETOUR.option,
     rules.CLOSED_SITES.option,
+    rules.CLOSE_ANY.option,
+    rules.EXEMPT_DISPLACED.option,
     rules.MOST_CHANGES.option,
     rules.SIZE_CHANGE.option,
     rules.LONGEST_BORDER.option,
@@ -106,6 +109,8 @@ def _of_the_request(analysis: Analysis) -> Texts:
     }
     if texts[SHARES.option] and request.uses_bounds and request.use_delta:
         texts[SHARES.option] = f"Imbalance allowed, {request.bounds_text}"
+    if not exempts(analysis.result):
+        texts[rules.EXEMPT_DISPLACED.option] = ""
     if not request[LEAST_COVERAGE]:
         texts[LEAST_COVERAGE.option] = ""
     return texts

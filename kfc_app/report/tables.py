@@ -41,7 +41,7 @@ ZONE_FIGURES = ("People", "Share in the group", "Share within reach", "Mean trip
 Columns = dict[tuple[str, str], pd.Series]
 
 
-def _marked(values: pd.Series, shown: Bools | pd.Series) -> pd.Series:
+def marked(values: pd.Series, shown: Bools | pd.Series) -> pd.Series:
     """The values, with the mark in place of each that is withheld."""
     return values.astype(object).where(shown, MARK)
 
@@ -58,7 +58,7 @@ def zones(analysis: Analysis, gate: Gate) -> tuple[pd.DataFrame, pd.DataFrame]:
     before = zones_before(result)
     weights = table["People"] if before is None else table["Moved in"] + table["Moved out"]
     for name, shown in shown_of_zones(result, table, gate).items():
-        table[name] = _marked(table[name], shown)
+        table[name] = marked(table[name], shown)
     columns: Columns = {("", _zone_word(dataset)): table["Zone"]}
     if "Seats" in table:
         columns["", "Seats"] = table["Seats"]
@@ -93,7 +93,7 @@ def groups(analysis: Analysis, gate: Gate, zone_count: int) -> tuple[pd.DataFram
     differs_from_before = bool(before.moved.any() or table["Mean extra distance"].any())
     reach = _reach_columns(result, gate)
     for name, shown in shown_of_groups(result, gate).items():
-        table[name] = _marked(table[name], shown)
+        table[name] = marked(table[name], shown)
     columns: Columns = {("", "Group"): table["Group"], ("", "People"): table["People"]}
     columns |= reach
     if is_about_mixing(result.problem):
@@ -126,7 +126,7 @@ def _reach_columns(result: Result, gate: Gate) -> Columns:
 
     def shares_in(reported: Result, name: str) -> pd.Series:
         shown = shown_by_group(result, gate, who.within_reach(name))
-        return _marked(pd.Series(reported.coverage), shown)
+        return marked(pd.Series(reported.coverage), shown)
 
     in_this_plan = shares_in(result, THIS_PLAN)
     columns = {
@@ -149,12 +149,12 @@ def shares(analysis: Analysis, gate: Gate) -> pd.DataFrame:
     result = analysis.result
     table = group_size_table(analysis.dataset.groups)
     for name in table.columns[1:]:
-        table[name] = _marked(table[name], shown_by_group(result, gate))
+        table[name] = marked(table[name], shown_by_group(result, gate))
     if result.problem.has_bounds:
         bounds = result.problem.bounds
         shown = shown_bounds(analysis, gate)
-        table["Share allowed from"] = _marked(pd.Series(bounds.beta), shown)
-        table["Share allowed to"] = _marked(pd.Series(bounds.alpha), shown)
+        table["Share allowed from"] = marked(pd.Series(bounds.beta), shown)
+        table["Share allowed to"] = marked(pd.Series(bounds.alpha), shown)
     return table
 
 
@@ -172,7 +172,7 @@ def mean_tables(analysis: Analysis, gate: Gate) -> list[pd.DataFrame]:
         else:
             title = f"Mean {name}"
             profile[title] = _with_digits(profile[title], values, least_decimals)
-        profile[title] = _marked(profile[title], shown_of_feature(analysis, name, values, gate))
+        profile[title] = marked(profile[title], shown_of_feature(analysis, name, values, gate))
     sites = dataset.sites
     if sites and sites.table and not dataset.travel_unit and len(dataset.features) <= 3:
         places = sites.values[result.center_indices].T

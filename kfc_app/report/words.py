@@ -3,6 +3,7 @@
 from kfc_app.headline import Headline
 from kfc_app.report.question import rules
 from kfc_core.audit.cautions import all_notices, findings, wrong_question
+from kfc_core.audit.closures import uneven_closures
 from kfc_core.audit.disclosure.gate import Gate, rows_are_places
 from kfc_core.audit.spreading import what_is_mixed
 from kfc_core.model.rules import LOCKS
@@ -74,6 +75,8 @@ def _warnings_in_order(analysis: Analysis) -> list[Notice]:
     """The warnings on the plan, then those on the data."""
     dataset = analysis.dataset
     notices = sorted(all_notices(analysis), key=lambda notice: notice in dataset.notices)
+    uneven = uneven_closures(analysis.result)  # it must not be left to the appendix
+    notices.sort(key=lambda notice: notice != uneven)
     if renumbering := find_renumbering(dataset, analysis.result):
         first = renumbering.notice  # as it casts doubt on every figure of moves and trips
         notices.sort(key=lambda notice: notice != first)

@@ -14,6 +14,7 @@ import pytest
 
 from kfc_app.report import curve
 from kfc_app.report.build import build_report
+from tests.closing import closing_town, recount
 from tests.published import MARK, number, read_report
 from tests.towns import INCOMES, SEXES, random_town
 
@@ -200,6 +201,36 @@ def read_costs(page, truth, figures):
     figures.faults += differences.leaks()
 
 
+def read_closures(page, town, truth, figures):
+    """The displaced and the others who move, in this plan and in each of the next best."""
+    result = town.analysis.result
+    for line in page.table("Who", "Group"):
+        persons, name = recount(town, result), line["Group"]
+        group = truth.everyone if name == "Everyone" else truth.group(name)
+        who = persons[line["Who"]].to_numpy() & group
+        family = line["Who"], "" if name == "Everyone" else truth.attribute(name)
+        figures.count(family, name, who, number(line["People"]))
+        figures.share(family, name, who, group, number(line["Share of the group"]))
+        figures.mean(family, name, who, number(line["Mean trip planned (km)"]))
+        longer = who & persons["longer"].to_numpy()
+        figures.count((*family, "longer"), name, longer, number(line["With a longer trip"]))
+    columns = {"Displaced": "Displaced", "Others who move": "Others who move"}
+    columns |= {"Longer trips": "longer", "People who change site": "moved"}
+    printed = defaultdict(list)
+    for line, plan in zip(page.table("Choice"), [result, *result.runners_up], strict=False):
+        persons = recount(town, plan).eval("moved = today != planned")
+        for title in columns.keys() & line.keys():
+            who = persons[columns[title]].to_numpy()
+            figures.count((title, line["Choice"], "choice"), "", who, number(line[title]))
+            printed[title] += [] if line[title] == MARK else [who]
+        if found := re.fullmatch(r"(.*) \((\S+) of it\)", line["Group displaced most"]):
+            group, displaced = truth.group(found[1]), persons["Displaced"].to_numpy()
+            figures.share(line["Choice"], found[1], displaced, group, number(found[2]))
+    for title, sets in printed.items():
+        if any(is_few((one ^ other).sum()) for one, other in combinations(sets, 2)):
+            figures.faults.append(("one choice less another", title))
+
+
 def read_list(page, truth, figures):
     for line in page.table("Area", "From", "To"):
         who = (truth.persons["block"] == line["Area"]).to_numpy()
@@ -315,7 +346,8 @@ def read_areas(plot, truth, figures):
 
 def read_squares(plot, truth, figures):
     places = truth.persons[["lon", "lat"]].to_numpy()
-    *squares, marks = plot["data"]
+    squares = [trace for trace in plot["data"] if trace["mode"] == "none"]
+    marks = plot["data"][len(squares)]
     for trace in squares:
         for corners in np.array([trace["x"], trace["y"]], dtype=float).T.reshape(-1, 6, 2):
             gap = (corners[2] - corners[0]) * 0.0436  # they are drawn a little apart
@@ -351,6 +383,7 @@ def leaks_in(town, **options):
     )
     for read in (read_zones, read_groups, read_costs, read_list, read_sentences):
         read(page, truth, figures)
+    read_closures(page, town, truth, figures)
     for title, plots in page.charts.items():
         for plot in plots:
             READERS[title](plot, truth, figures)
@@ -374,6 +407,11 @@ def test_no_small_figure_is_printed_or_follows_from_a_subtraction(seed):
 @pytest.mark.parametrize("seed", [0, 2, 3, 10, 19, 22, 27, 28, 33])
 def test_nor_does_one_follow_from_the_costs_under_a_priority(seed):
     assert leaks_in(town(seed, priority=1.0)) == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_nor_from_the_displaced_and_the_next_best_choices(seed):
+    assert leaks_in(closing_town(seed)) == []
 
 
 def test_with_no_least_count_the_same_recount_finds_every_kind_of_leak():
