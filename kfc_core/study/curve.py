@@ -42,6 +42,8 @@ class Point:
     share_moved: float  # of everyone: those who are not at their nearest center
     people_switched: float  # those whose site is not today's
     share_switched: float
+    people_exempt: float  # those of them who are displaced, and do not count toward a budget
+    closed_sites: tuple[int, ...]
     people_reached: float  # everyone, where there is no reach
     coverage: tuple[float, ...]  # each group's share within reach
     floor_met: float  # the highest floor on those shares that the result meets
@@ -65,6 +67,7 @@ class Point:
             floor_met = max(floor_asked, LEAST_COVERAGE.highest_met(result))
         is_moved = result.moved if result.switched is None else result.switched
         _, moved_by_group = result.problem.groups.counts(is_moved.astype(np.intp), 2)
+        exempt = result.problem.exempt(result.center_indices)
         return cls(
             value=value,
             objective=result.plain_objective,
@@ -76,6 +79,8 @@ class Point:
             share_moved=result.share_moved,
             people_switched=people_switched,
             share_switched=people_switched / everyone,
+            people_exempt=result.problem.groups.people_in(exempt),
+            closed_sites=tuple(result.closed_sites.tolist()),
             people_reached=everyone - COVERAGE.value(result),
             coverage=coverage,
             floor_met=floor_met,

@@ -197,6 +197,7 @@ class BudgetCurve(Curve):
         if last and last.point and last.value >= LARGE_BUDGET:
             priority = self.settings.request.priority
             spent = (1 - priority) * last.point.mean_cost + priority * last.point.worst_cost
+            spent -= last.point.people_exempt / self.dataset.groups.population
             if spent < UNSPENT * last.value:
                 return None
         return _following(BUDGETS, last)

@@ -38,6 +38,8 @@ PLACED_BY_THE_JOBS = (
     rules.SEATS,
     rules.KEPT_SITES,
     rules.CLOSED_SITES,
+    rules.CLOSE_ANY,
+    rules.EXEMPT_DISPLACED,
     rules.ONE_PIECE,
 )
 

@@ -1,22 +1,31 @@
 """The slider for the priority to the worst-off group."""
 
+from contextlib import suppress
+
 import streamlit as st
 
+from kfc_app.dashboard.shell.running import working
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import setting
-from kfc_core.model.goals import goal_named
-from kfc_core.model.priority import PRIORITY
-from kfc_core.model.rules import MOST_CHANGES
+from kfc_core.errors import KFCError
+from kfc_core.model.priority import PRIORITY, why_priority_is_idle
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.study.request import Request
+from kfc_core.study.stating import problem_of
 
 
 def in_sidebar(dataset: Dataset | None) -> None:
-    """The slider, where there are groups and a cost to share, and wherever a priority is set."""
+    """The slider, where a priority could change the result, and wherever one is set."""
     request = session().settings.request
-    has_cost = goal_named(request.goal).averages_cost or request[MOST_CHANGES] is not None
     with st.container():
-        if request.priority or (has_cost and dataset and dataset.groups.are_protected):
+        if request.priority or (dataset and _could_matter(dataset, request)):
             slider()
+
+
+def _could_matter(dataset: Dataset, request: Request) -> bool:
+    with suppress(KFCError), working():  # the page reports it
+        return not why_priority_is_idle(problem_of(dataset, request.without_bounds()))
+    return False
 
 
 def slider(place: str = "") -> None:

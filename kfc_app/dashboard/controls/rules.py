@@ -2,12 +2,19 @@
 
 import streamlit as st
 
-from kfc_app.dashboard.controls import areas, today
+from kfc_app.dashboard.controls import areas, closing, today
 from kfc_app.dashboard.controls.options import option_widget
 from kfc_app.dashboard.shell.state import session
 from kfc_app.jobs import JOBS
+from kfc_app.jobs.closing import has_exemption
 from kfc_core.model.priority import PRIORITY
-from kfc_core.model.rules import EQUAL_SIZES, LARGEST_SIZE, LONGEST_DISTANCE, SMALLEST_SIZE
+from kfc_core.model.rules import (
+    EQUAL_SIZES,
+    EXEMPT_DISPLACED,
+    LARGEST_SIZE,
+    LONGEST_DISTANCE,
+    SMALLEST_SIZE,
+)
 from kfc_core.notices import figure, percent
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.settings import Settings
@@ -25,7 +32,10 @@ def in_force(goal_text: str = "") -> None:
 
 
 def limits_text(settings: Settings) -> str:
-    return ", ".join(rule.brief(value) for rule, value in settings.limits_in_force().items())
+    in_force = settings.limits_in_force()
+    if not has_exemption(settings.request):
+        in_force.pop(EXEMPT_DISPLACED, None)
+    return ", ".join(rule.brief(value) for rule, value in in_force.items())
 
 
 def sizes_and_trips(dataset: Dataset | None) -> None:
@@ -40,6 +50,7 @@ def sizes_and_trips(dataset: Dataset | None) -> None:
         if (dataset and dataset.today) or state.settings.request.limits().against_today:
             today.budget()
             today.size_and_border(dataset)
+        closing.among_any_sites(dataset)
 
 
 def _sizes(dataset: Dataset | None) -> None:

@@ -80,6 +80,15 @@ def show_table(table: pd.DataFrame, **options: Any) -> None:
     st.dataframe(table, hide_index=True, placeholder="", column_config=config, **options)
 
 
+def show_wrapped_table(table: pd.DataFrame) -> None:
+    """Show a short table whose cells and titles wrap, so that no list of names is cut off."""
+
+    def text(cell: object) -> str:
+        return plain(figure(cell) if isinstance(cell, float) else str(cell))
+
+    st.table(inert(table).map(text).rename(columns=plain), hide_index=True, border="horizontal")
+
+
 def _holds_shares(column_name: str) -> bool:
     return column_name.startswith("Share")
 

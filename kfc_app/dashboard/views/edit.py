@@ -18,6 +18,7 @@ from kfc_app.figures.edit_map import edit_map
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.jobs import job_of_result
 from kfc_core.audit.cautions import findings
+from kfc_core.audit.closures import sites_sentence
 from kfc_core.model.arrays import Bools, Ints
 from kfc_core.notices import counted, people_text
 from kfc_core.preparing.dataset import Dataset
@@ -147,6 +148,9 @@ def _button(
 def _figures(analysis: Analysis, tiles_across: int) -> None:
     result = analysis.result
     verdict_line, _ = findings(analysis)
+    with st.container():
+        if sites := sites_sentence(analysis.dataset, result):
+            st.markdown(f"**{plain(sites)}**")
     st.markdown(f"{first_screen.icon(analysis)} **{plain(verdict_line)}**")
     tiles = job_of_result(result).tiles(analysis)
     cells: list[Any] = []

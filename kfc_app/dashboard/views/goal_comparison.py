@@ -13,13 +13,15 @@ from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.views.variants import Changes, show_card, solve_variants
 from kfc_app.figures.bars import comparison_chart
 from kfc_app.jobs import job_of_goal, job_of_settings
+from kfc_app.jobs.closing import asks_to_close
 from kfc_app.jobs.group.job import is_about_radius
 from kfc_app.jobs.sites.job import needs_reach
 from kfc_core.audit import worst_off
+from kfc_core.audit.closures import sites_sentence
 from kfc_core.audit.verdict import headline, price_sentence
-from kfc_core.model.goals import GOALS, Goal
+from kfc_core.model.goals import GOALS, Goal, goal_named
 from kfc_core.model.result import Result
-from kfc_core.model.rules import LEAST_COVERAGE, SHARES
+from kfc_core.model.rules import CLOSED_SITES, EXEMPT_DISPLACED, LEAST_COVERAGE, SHARES
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.settings import Settings
 
@@ -58,10 +60,13 @@ def _changes_for(goal: Goal, settings: Settings, dataset: Dataset) -> Changes:
         return {}
     k = request.k
     if job_of_settings(settings).keeps_todays_zones and dataset.today:
-        k = len(dataset.zone_names)
+        k = max(len(dataset.zone_names) - len(request[CLOSED_SITES]), 1)
     # Goals differ in whether they have share bounds unasked, so that is made the same.
     also_bounds = has_bounds(request) and not goal.needs_bounds
     changes = {"goal": goal.name, "k": k, "also_bounds": also_bounds}
+    is_idle = goal_named(request.goal).redraws and not asks_to_close(request)
+    if request[EXEMPT_DISPLACED] and is_idle and not goal.redraws:
+        changes[EXEMPT_DISPLACED.name] = False  # it would void the budget of moves
     if goal.needs_bounds and not request.uses_bounds:
         changes |= SHARES.remedy(None).changes
     # With seats, the proof that comes with searched sites can take a total half a minute.
@@ -99,7 +104,7 @@ def _chart(results: dict[str, Result], goals: list[Goal], unit: str) -> None:
 
 def _card(title: str, result: Result, changes: Changes, dataset: Dataset) -> None:
     goal = result.problem.goal
-    text = price_sentence(result, dataset.unit)
+    text = f"{sites_sentence(dataset, result)} {price_sentence(result, dataset.unit)}"
     is_of_unset_bounds = goal.needs_bounds and not session().settings.request.uses_bounds
     if not (is_of_unset_bounds or dataset.wrong_question):
         text += f" {headline(result)}"

@@ -19,13 +19,14 @@ from kfc_app.dashboard.views.variants import show_card, solve_variants
 from kfc_app.dashboard.work.choices import only, without
 from kfc_app.dashboard.work.choosing import choose
 from kfc_app.dashboard.work.pinning import TODAY
+from kfc_core.audit.closures import sites_sentence
 from kfc_core.audit.verdict import headline
 from kfc_core.audit.worst_off import NOTHING_TO_SHARE
 from kfc_core.model.goals import MEAN, SEGREGATION, SQUARED, Goal
 from kfc_core.model.priority import SMALL_GROUPS_LEFT_OUT, why_priority_is_idle
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.model.rules import LEAST_COVERAGE, MOST_CHANGES
+from kfc_core.model.rules import CLOSE_ANY, LEAST_COVERAGE, MOST_CHANGES
 from kfc_core.notices import without_flags
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.settings import Settings
@@ -55,7 +56,7 @@ def render() -> None:
         _scoreboard(results, dataset.unit)
         _explain_idle_bounds(results, settings)
         _explain_idle_priority(results, dataset)
-        _cards(results, settings)
+        _cards(results, settings, dataset)
 
 
 def _explain_no_comparison(problem: Problem) -> None:
@@ -203,7 +204,7 @@ def _explain_idle_priority(results: dict[str, Result], dataset: Dataset) -> None
         offer_for_priority(shared, "kinds")
 
 
-def _cards(results: dict[str, Result], settings: Settings) -> None:
+def _cards(results: dict[str, Result], settings: Settings, dataset: Dataset) -> None:
     solved = [kind for kind in KINDS if kind.title in results]
     if not solved:
         return
@@ -214,6 +215,8 @@ def _cards(results: dict[str, Result], settings: Settings) -> None:
         text = f"With {mix}, and {priority_text(kind.priority)}."
         if results[kind.title].max_violation:
             text += f" {headline(results[kind.title])}"
+        if settings.request[CLOSE_ANY]:  # each kind makes its own choice
+            text += f" {sites_sentence(dataset, results[kind.title])}"
         with cell:
             show_card(kind.title, text, "Use this plan", f"kind_{KINDS.index(kind)}", adopt)
 

@@ -16,7 +16,15 @@ from kfc_app.dashboard.shell.downloads import assignment_downloads, report_downl
 from kfc_app.dashboard.shell.running import current_analysis
 from kfc_app.dashboard.shell.saving import about_the_project, project_download
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.views import changes, first_screen, result_map, searching, sharing, teams
+from kfc_app.dashboard.views import (
+    changes,
+    closures,
+    first_screen,
+    result_map,
+    searching,
+    sharing,
+    teams,
+)
 from kfc_app.dashboard.views.clusters import EDIT
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.figures.reach_by_group import reach_chart
@@ -40,9 +48,13 @@ def render() -> None:
     dataset = analysis.dataset
     has_picture = state.job == GROUPS and dataset.groups.are_protected
     _answer(analysis, has_picture)
+    with st.container():
+        closures.next_best(analysis)
     if dataset.sites and state.job == SITES:  # they are the answer, so they come before the map
         _sites(analysis)
     _map(analysis, is_folded=has_picture and not can_be_drawn(dataset))
+    with st.container():
+        closures.displaced(analysis)
     if not has_picture:
         sharing.render(analysis)
     if _is_own_work() and st.button("Edit this plan", icon=":material/edit:"):
@@ -77,6 +89,7 @@ def _heading() -> None:
 def _answer(analysis: Analysis, has_picture: bool) -> None:
     """The verdict beside the tiles. A picture comes first, with the headline and the notices."""
     with st.container(gap="xsmall"):
+        closures.lead(analysis)
         if has_picture:
             first_screen.with_picture(analysis)
     left, right = st.columns(2, border=True)

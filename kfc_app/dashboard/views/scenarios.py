@@ -32,6 +32,7 @@ from kfc_app.figures.flows import scenario_flow
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.jobs import job_of_settings
 from kfc_app.jobs.group.job import has_usual_goal
+from kfc_core.audit.closures import CLOSES, DISPLACED, OPENS, site_changes
 from kfc_core.errors import KFCError
 from kfc_core.model.priority import PRIORITY
 from kfc_core.model.result import BROUGHT
@@ -52,7 +53,8 @@ def render() -> None:
     table = pd.DataFrame(_line(name, analysis) for name, analysis in analyses.items())
     if not any(analysis.settings.request.priority for analysis in analyses.values()):
         table = table.drop(columns=PRIORITY.label)
-    table = with_today(table, list(analyses.values())[-1].result)
+    unused = [name for name in (CLOSES, OPENS, DISPLACED) if not any(table[name])]
+    table = with_today(table.drop(columns=unused), list(analyses.values())[-1].result)
     show_table(table)
     st.caption(
         "Balance is 1 when every cluster mirrors the population, and 0 when one lacks a group. "
@@ -153,8 +155,15 @@ def _note_on_new_files(name: str, pinned: PinnedNow, dataset: Dataset) -> str:
 
 def _line(name: str, analysis: Analysis) -> dict[str, Any]:
     result, settings = analysis.result, analysis.settings
+    closed, opened = site_changes(analysis.dataset, result)
+    displaced = (
+        0.0 if result.displaced is None else result.problem.groups.people_in(result.displaced)
+    )
     return {
         "Scenario": name,
+        CLOSES: ", ".join(closed),
+        OPENS: ", ".join(opened),
+        DISPLACED: displaced,
         "Plan": result.origin or "solved",
         "Rules broken": broken_rules(result),
         "Goal": result.problem.goal.name,

@@ -14,6 +14,7 @@ from kfc_core.audit.before import overall_before
 from kfc_core.audit.burden import burden_sentence
 from kfc_core.audit.sharing import bearer, no_bearer_sentence, too_small_sentence
 from kfc_core.audit.within_reach import is_about_mixing, reach_sentences
+from kfc_core.audit.worst_off import standing
 from kfc_core.model.priority import why_priority_is_idle
 from kfc_core.notices import without_flags
 from kfc_core.study.analysis import Analysis
@@ -22,13 +23,17 @@ FLOOR_DOES_IT = (
     "Under this goal it is the floor, and not a priority, that protects the least reached group. "
     "Raise the floor to share reach more evenly."
 )
+SHARES_THE_BUDGET = (
+    "Under this goal a priority shares out the budget of moves. It is the floor that protects the "
+    "least reached group."
+)
 PLAN_STAYS = "A priority does not change this plan until you improve it or start over."
 
 
 def render(analysis: Analysis) -> None:
     result, unit = analysis.result, analysis.dataset.unit
     with st.container():
-        if result.problem.goal.is_about_reach:
+        if result.problem.goal.is_about_reach and why_priority_is_idle(result.problem):
             st.info(FLOOR_DOES_IT, icon=":material/info:")
         else:
             _shared_cost(analysis)
@@ -62,10 +67,13 @@ def _shared_cost(analysis: Analysis) -> None:
     with right:
         if without:
             st.markdown(plain(effect_of_priority(result, without, unit)))
+        elif result.problem.goal.is_about_reach:
+            st.markdown(plain(f"{standing(result, unit)} {SHARES_THE_BUDGET}"))
         elif found := bearer(result, unit):
             st.markdown(plain(found.sentence))
         else:
             st.markdown(no_bearer_sentence(result))
         if too_small := too_small_sentence(result):
             st.caption(plain(too_small))
-    show_chart(group_cost_chart(result, unit, without), "group_costs")
+    if not result.problem.goal.is_about_reach:  # the chart of reach then has each group's cost
+        show_chart(group_cost_chart(result, unit, without), "group_costs")

@@ -18,6 +18,9 @@ from kfc_app.dashboard.work.jobs import job_of
 from kfc_app.dashboard.work.settling import job_with
 from kfc_app.dashboard.work.value import Action, JobWork, Work, Workspace
 from kfc_app.dashboard.work.words import title_of
+from kfc_app.jobs import REZONE
+from kfc_app.jobs.closing import asks_to_close
+from kfc_core.model.rules import EXEMPT_DISPLACED
 from kfc_core.notices import listing
 from kfc_core.study.settings import Settings
 
@@ -136,4 +139,8 @@ def _is_left_to_guess(name: str, value: Any) -> bool:
 def _moved_to(job_key: str, space: Workspace, settings: Settings) -> JobWork:
     """Another job on these settings. A plan that somebody made goes along, to be measured anew."""
     plan = space.plan
+    is_wanted = EXEMPT_DISPLACED.name in space.current.choices or asks_to_close(settings.request)
+    if job_key != REZONE and not is_wanted:
+        # Where any site may close, an exemption that was only guessed would void the budget.
+        settings = settings.changed(exempt_displaced=False)
     return job_with(space, job_key, settings, plan if plan and plan.origin else None)

@@ -5,6 +5,7 @@ import streamlit as st
 from kfc_app.dashboard.controls import (
     areas,
     areas_files,
+    closing,
     columns,
     fairness,
     rules,
@@ -16,7 +17,7 @@ from kfc_app.dashboard.controls.base import JobControls
 from kfc_app.dashboard.controls.options import option_widget
 from kfc_app.dashboard.shell.running import working
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.shell.widgets import mirror, sites_choice
+from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.dashboard.work.choices import GUESS
 from kfc_app.dashboard.work.choosing import choose
 from kfc_app.jobs import REZONE, goals_of
@@ -77,7 +78,8 @@ class RezoneControls(JobControls):
             today.size_and_border(dataset)
         with st.container():
             if dataset:
-                _opened_and_closed(dataset)
+                closing.of_todays_sites(dataset)
+        with st.container():
             areas_files.travel_switch()
         with st.container():
             if session().settings.request.within is not None:  # from a link, a file or a goal
@@ -150,18 +152,6 @@ def _group_in_focus(groups: Groups) -> None:
         lambda name: state.update(focus=name),
         options=names,
     )
-
-
-def _opened_and_closed(dataset: Dataset) -> None:
-    if not (dataset.sites and dataset.today) or dataset.today.sites is None:
-        return
-    used = dataset.today.sites.tolist()
-    unused = [site for site in range(len(dataset.sites.names)) if site not in used]
-    if unused:
-        help_text = "Nobody goes to these today. They may take people if you choose them."
-        sites_choice("New sites to open", "keep_sites", dataset.sites, unused, help_text)
-    help_text = "Their people must go elsewhere, and count as moved."
-    sites_choice("Sites to close", "close_sites", dataset.sites, used, help_text)
 
 
 def _has_its_columns() -> bool:

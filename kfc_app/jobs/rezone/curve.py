@@ -8,15 +8,17 @@ import pandas as pd
 
 from kfc_app.figures.chart import BLUE, GREEN, GREY, Chart, label
 from kfc_app.figures.curve import CURRENT, UNCLIPPED, Axis, Line, Panel, curve_chart
+from kfc_app.jobs.closing import asks_to_close
 from kfc_app.jobs.trade_off import Drawn, TradeOff
 from kfc_core.audit.before import TODAY, baseline_name
+from kfc_core.audit.closures import CLOSES, choices, displaces
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
 from kfc_core.audit.worst_off import kept_throughout
 from kfc_core.model.goals import CHANGES, SEGREGATION
 from kfc_core.model.result import Result
-from kfc_core.model.rules import LONGEST_BORDER, ONE_PIECE
+from kfc_core.model.rules import CLOSE_ANY, EXEMPT_DISPLACED, LONGEST_BORDER, ONE_PIECE
 from kfc_core.notices import percent
 from kfc_core.study.curve import Point
 from kfc_core.study.sweeps import BUDGETS, BudgetCurve
@@ -29,11 +31,12 @@ PROVEN = {
     "marker": {"symbol": "triangle-up", "size": 8, "color": GREEN},
 }
 HOVER = "%{y:,.3~r}<br>%{customdata[0]:,.0f} people (%{x:.1%}) change site<extra></extra>"
+HOVER_BESIDE_DISPLACED = HOVER.replace("change site", "change site, beside the displaced")
 NO_POINTS = "No budget gave a plan within your other rules. Overview names what is in the way."
 
 
 class BudgetTradeOff(TradeOff):
-    """A dot stands at the share who move, which is under its budget. Its customdata has both."""
+    """A dot stands at the share who count toward its budget. Its customdata has both."""
 
     curve: BudgetCurve
     chart_key = "plan_curve"
@@ -41,6 +44,12 @@ class BudgetTradeOff(TradeOff):
 
     def __init__(self, curve: BudgetCurve) -> None:
         self.curve = curve
+
+    @property
+    def _exempts(self) -> bool:
+        """Whether the curve's plans displace people who do not count toward their budgets."""
+        request = self.curve.settings.request
+        return request[EXEMPT_DISPLACED] and asks_to_close(request)
 
     def drawn(self, found: list[Point], result: Result | None) -> Drawn:
         return Drawn(found, Point.of(result) if result else None, self.curve.today)
@@ -51,34 +60,59 @@ class BudgetTradeOff(TradeOff):
         segregation = Panel(
             f"Segregation of “{label(dataset.groups.names[focus], 36)}”",
             Axis("Dissimilarity (0 is even)", from_zero=True),
-            _proven_line(drawn.points) + _lines(drawn, lambda point: point.dissimilarity),
+            _proven_line(drawn.points) + self._lines(drawn, lambda point: point.dissimilarity),
         )
         trips = Panel(
             "Mean trip",
             Axis(label(dataset.unit), from_zero=True),
-            _lines(drawn, lambda point: point.mean_distance),
+            self._lines(drawn, lambda point: point.mean_distance),
         )
         shares = [point.value for point in drawn.points]
-        shares += [point.share_switched for point in (drawn.today, drawn.current) if point]
+        shares += [self._share_counted(point) for point in (drawn.today, drawn.current) if point]
         widest = max(shares) or 0.01
         span = (-0.04 * widest, 1.05 * widest)
-        x_axis = Axis("People who change site", ".1~%", span, hides_zero_line=True)
+        movers = "Others who move, beside the displaced" if self._exempts else CHANGES.measure
+        x_axis = Axis(movers, ".1~%", span, hides_zero_line=True)
         how = (
             "Each dot is the plan that a quick search found for one budget of moves. No plan "
             "within that budget and the other rules is under its triangle."
         )
         if request[ONE_PIECE] or request[LONGEST_BORDER] is not None:
             how += " The proof ignores the zones' shapes, so the true limit may be well above it."
+        if request[CLOSE_ANY]:
+            how += " Each plan makes its own choice of the sites to close."
         if priority := kept_throughout(self.curve.problem_at(BUDGETS[0])):
             how += f" {priority}"
         title = "Segregation against people moved"
         return curve_chart(title, how, x_axis, [segregation, trips], self._table(drawn.points), 380)
 
+    def _lines(self, drawn: Drawn, measure: Callable[[Point], float]) -> list[Line]:
+        hover = HOVER_BESIDE_DISPLACED if self._exempts else HOVER
+
+        def line(name: str, points: list[Point], look: dict[str, Any]) -> Line:
+            shares = [self._share_counted(point) for point in points]
+            figures = [measure(point) for point in points]
+            customdata = [[_counted(point), _budget_of(point)] for point in points]
+            return Line(name, shares, figures, look | UNCLIPPED, hover, customdata)
+
+        lines = []
+        if drawn.current:
+            lines.append(line("Your plan", [drawn.current], CURRENT))
+        if drawn.today:
+            lines.append(line("Today", [drawn.today], AS_TODAY))
+        if drawn.points:
+            lines.append(line("Plans found", _unbeaten(drawn.points), FOUND))
+        return lines
+
+    def _share_counted(self, point: Point) -> float:
+        return _counted(point) / self.curve.dataset.groups.population
+
     def _table(self, points: list[Point]) -> pd.DataFrame:
         listed = [self.curve.today, *points]
-        return pd.DataFrame(
+        move = "more move" if self._exempts else "move"
+        table = pd.DataFrame(
             {
-                "Plan": ["Today", *(f"Up to {100 * point.value:g}% move" for point in points)],
+                "Plan": ["Today", *(f"Up to {100 * point.value:g}% {move}" for point in points)],
                 "People who change site": [point.people_switched for point in listed],
                 "Share who change": [point.share_switched for point in listed],
                 "Dissimilarity": [point.dissimilarity for point in listed],
@@ -86,6 +120,12 @@ class BudgetTradeOff(TradeOff):
                 f"Mean trip ({self.curve.dataset.unit})": [point.mean_distance for point in listed],
             }
         )
+        if self._exempts:
+            table.insert(2, "Of them, displaced", [point.people_exempt for point in listed])
+        if sites := self.curve.settings.request[CLOSE_ANY] and self.curve.dataset.sites:
+            closed = [[sites.names[site] for site in point.closed_sites] for point in listed]
+            table.insert(1, CLOSES, [", ".join(names) for names in closed])
+        return table
 
     def notes(self, found: list[Point], result: Result | None) -> list[str]:
         if not found:
@@ -94,6 +134,8 @@ class BudgetTradeOff(TradeOff):
         sentences = []
         if smallest != BUDGETS[0]:
             refused = percent(BUDGETS[BUDGETS.index(smallest) - 1])
+            if self._exempts:
+                refused += " beside the displaced"
             sentences.append(
                 f"No plan within your other rules was found that moves up to {refused}."
             )
@@ -118,36 +160,25 @@ class BudgetTradeOff(TradeOff):
         return clicked["customdata"][1]
 
     def people_counted(self, point: Point) -> list[float]:
-        return [point.people_switched]
+        return [_counted(point)]
 
     def disclosed(self, drawn: Drawn, result: Result, gate: Gate) -> tuple[Drawn, Spacing] | None:
         """The curve needs this plan and today's, so both must be shown."""
         problem = result.problem
-        if not gate.shows(who.in_group(problem.focus), who.switching(), who.other_trip(TODAY)):
+        counted = who.OTHERS_MOVED if self._exempts and displaces(result) else who.switching()
+        if not gate.shows(who.in_group(problem.focus), counted, who.other_trip(TODAY)):
             return None
         spacing = Spacing(gate, [problem.groups.population])
-        spacing.add([CHANGES.value(result)], is_shown=True)
+        spacing.add(self.people_counted(Point.of(result)), is_shown=True)
+        for when, other in list(choices(result).items())[1:]:
+            counted = who.others_moved(when) if self._exempts else who.switching(when)
+            spacing.add(self.people_counted(Point.of(other)), gate.shows(counted))
         if problem.asks_fairness:
             is_shown = gate.shows(who.switching(baseline_name(result)))
-            spacing.add([CHANGES.value(result.baseline)], is_shown)
+            spacing.add(
+                self.people_counted(Point.of(result.baseline)), is_shown and not self._exempts
+            )
         return drawn, spacing
-
-
-def _lines(drawn: Drawn, measure: Callable[[Point], float]) -> list[Line]:
-    def line(name: str, points: list[Point], look: dict[str, Any]) -> Line:
-        shares = [point.share_switched for point in points]
-        figures = [measure(point) for point in points]
-        customdata = [[point.people_switched, _budget_of(point)] for point in points]
-        return Line(name, shares, figures, look | UNCLIPPED, HOVER, customdata)
-
-    lines = []
-    if drawn.current:
-        lines.append(line("Your plan", [drawn.current], CURRENT))
-    if drawn.today:
-        lines.append(line("Today", [drawn.today], AS_TODAY))
-    if drawn.points:
-        lines.append(line("Plans found", _unbeaten(drawn.points), FOUND))
-    return lines
 
 
 def _proven_line(points: list[Point]) -> list[Line]:
@@ -160,6 +191,11 @@ def _proven_line(points: list[Point]) -> list[Line]:
     return [Line("Proven least", budgets, bounds, PROVEN | UNCLIPPED, hover, customdata)]
 
 
+def _counted(point: Point) -> float:
+    """The people who count toward a budget of moves."""
+    return point.people_switched - point.people_exempt
+
+
 def _budget_of(point: Point) -> float | None:
     return None if math.isnan(point.value) else point.value
 
@@ -167,7 +203,7 @@ def _budget_of(point: Point) -> float | None:
 def _unbeaten(points: list[Point]) -> list[Point]:
     """The points by their moves, without those that another matches with no more moves."""
     best: list[Point] = []
-    for point in sorted(points, key=lambda point: (point.people_switched, point.dissimilarity)):
+    for point in sorted(points, key=lambda point: (_counted(point), point.dissimilarity)):
         if not best or point.dissimilarity < best[-1].dissimilarity:
             best.append(point)
     return best

@@ -14,9 +14,9 @@ from kfc_core.model.constants import USUAL_BORDER, USUAL_SIZE_CHANGE
 from kfc_core.model.goals import CHANGES, MEAN, RADIUS, SEGREGATION, Goal
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
-from kfc_core.model.rules import LONGEST_BORDER, ONE_PIECE
+from kfc_core.model.rules import EXEMPT_DISPLACED, LONGEST_BORDER, ONE_PIECE
 from kfc_core.model.statements import about, public
-from kfc_core.notices import figure, shorten
+from kfc_core.notices import counted, figure, shorten
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.analysis import Analysis, Study
 from kfc_core.study.settings import Settings
@@ -68,7 +68,7 @@ class Rezone(Job):
     ) -> dict[str, Any]:
         if not dataset.today:
             return {}
-        guesses: dict[str, Any] = dict(NEAR_TODAY)
+        guesses: dict[str, Any] = NEAR_TODAY | {EXEMPT_DISPLACED.name: True}
         if dataset.groups.are_areas and dataset.terrain.can_find_neighbours:
             guesses |= SOUND_SHAPES
         is_asked = settings.request.goal == SEGREGATION.name
@@ -86,6 +86,10 @@ class Rezone(Job):
     def report_question(self, analysis: Analysis, people: str) -> str:
         problem = analysis.result.problem
         aim = worst_off.aim(problem)
+        if count := problem.limits.close_any:
+            kind = "other site" if problem.limits.closed else "site"
+            sites = kind if count == 1 else counted(count, kind)
+            return f"Which {sites} should close, in a new plan for {people}, {aim}?"
         return f"How can today's plan for {people} be redrawn within these rules, {aim}?"
 
     def headlines(self, result: Result, unit: str) -> list[Headline]:

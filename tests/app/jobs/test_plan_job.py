@@ -60,6 +60,7 @@ def test_the_job_opens_on_a_boards_rules_as_far_as_the_data_allows():
         return {rule.name: value for rule, value in settings(app).limits_in_force().items()}
 
     near = {"max_changes": 0.05, "max_detour": 1.5, "max_size_change": 0.15}
+    near["exempt_displaced"] = True
     shape = {"max_border": 1.1, "contiguous": True}
     app = job("plan")
     assert limits(app) == near | shape | {"capacity": "seats"}

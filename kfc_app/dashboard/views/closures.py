@@ -1,0 +1,68 @@
+"""The sites that close: whom that displaces, and the next best choices."""
+
+import streamlit as st
+
+from kfc_app.dashboard.shell.display import plain, show_table, show_wrapped_table
+from kfc_app.dashboard.shell.state import session
+from kfc_app.dashboard.work.closing import take_up
+from kfc_app.dashboard.work.editing import start_over
+from kfc_core.audit import closures
+from kfc_core.model.result import Result
+from kfc_core.notices import quoted
+from kfc_core.study.analysis import Analysis
+
+NO_OTHER_CHOICE = "No other choice of sites to close was found within these rules."
+NOT_KEPT = "The next best choices come with a fresh solve. This plan was edited, brought or saved."
+TAKING_UP = "A button names those sites under “Sites to close”, and solves again. Undo comes back."
+
+
+def lead(analysis: Analysis) -> None:
+    """The line that says which sites close or open. It comes before any other finding."""
+    if sentence := closures.sites_sentence(analysis.dataset, analysis.result):
+        st.subheader(plain(sentence), anchor=False)
+
+
+def next_best(analysis: Analysis) -> None:
+    """The choices of sites to close side by side, where the solver made that choice."""
+    result = analysis.result
+    if not result.problem.limits.close_any:
+        return
+    with st.container(border=True, gap="xsmall"):
+        st.subheader("The next best choices", anchor=False)
+        if result.runners_up:
+            _choices(analysis)
+        elif session().plan:
+            st.caption(NOT_KEPT)
+            st.button("Solve afresh", on_click=session().do, args=(start_over(),))
+        else:
+            st.caption(NO_OTHER_CHOICE)
+
+
+def _choices(analysis: Analysis) -> None:
+    result = analysis.result
+    st.caption(f"{closures.choices_note(result)} {TAKING_UP}")
+    show_wrapped_table(closures.choices_table(analysis.dataset, result))
+    with st.container(horizontal=True, gap="xsmall"):
+        for rank, other in enumerate(result.runners_up, 2):
+            _take_up_button(analysis, other, rank)
+
+
+def _take_up_button(analysis: Analysis, other: Result, rank: int) -> None:
+    closed, _ = closures.site_changes(analysis.dataset, other)
+    label = f"Take up choice {rank}"
+    if len(closed) == 1:
+        label += f": close {quoted(closed)}"
+    action = take_up(analysis.dataset, other)
+    st.button(plain(label), f"take_up_{rank}", on_click=session().do, args=(action,))
+
+
+def displaced(analysis: Analysis) -> None:
+    """The displaced apart from the others who move, by group."""
+    result, unit = analysis.result, analysis.dataset.unit
+    if not closures.displaces(result):
+        return
+    with st.container(border=True, gap="xsmall"):
+        st.subheader("Who is displaced, and who else moves?", anchor=False)
+        st.markdown(plain(" ".join(closures.displaced_sentences(result, unit))))
+        st.caption(closures.movers_note(result))
+        show_table(closures.movers_table(result, unit))
