@@ -2,12 +2,15 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from kfc_app.cli.flags import build_parser
-from kfc_app.cli.terminal import say, with_flag
+from kfc_app.cli.terminal import say
+from kfc_app.cli.waiting import INTERRUPTED, NO_PLAN_YET, Interruption, wait_for
 from kfc_app.paths import SITE
-from kfc_core import KFCError
+from kfc_core.errors import KFCError, StoppedError
+
+REFUSED = 2
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -16,17 +19,31 @@ def main(argv: Sequence[str] | None = None) -> int:
         from streamlit.web import cli as streamlit_cli
 
         return streamlit_cli.main(["run", str(SITE / "app.py"), *argv[1:]], prog_name="streamlit")
-    arguments = build_parser(argv).parse_args(argv)
-    from kfc_app.cli.cluster import run
-    from kfc_app.cli.summary import notice_lines
-
     try:
-        run(arguments)
+        _run(argv)
+    except StoppedError:
+        say([NO_PLAN_YET], sys.stderr)
+        return INTERRUPTED
     except KFCError as error:
-        say([f"kfc: error: {with_flag(error)}", *notice_lines(error.notices)], sys.stderr)
-        return 2
+        from kfc_app.cli.refusals import error_lines
+
+        say(error_lines(error), sys.stderr)
+        return REFUSED
     except BrokenPipeError:  # as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except KeyboardInterrupt:
-        return 130
+    except KeyboardInterrupt:  # while the result is being written
+        say(["kfc: stopped before all was written."], sys.stderr)
+        return INTERRUPTED
     return 0
+
+
+def _run(argv: list[str]) -> None:
+    def work(interruption: Interruption) -> Callable[[], None]:
+        # Ctrl-C must not reach a library that is being imported, so the imports are work too.
+        arguments = build_parser(argv).parse_args(argv)
+        from kfc_app.cli.cluster import run
+
+        return run(arguments, interruption).deliver
+
+    deliver = wait_for(work)
+    deliver()

@@ -1,9 +1,9 @@
-"""`kfc cluster` and `kfc audit`: solve or measure, then write the files and the text."""
+"""`kfc cluster` and `kfc audit`: solve or measure, and make the files and the text."""
 
 import json
 import sys
 from argparse import Namespace
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from kfc_app.cache import Cache
@@ -11,9 +11,12 @@ from kfc_app.cli.files import load
 from kfc_app.cli.flag_settings import settings_from_flags
 from kfc_app.cli.outputs import check_outputs, save_all, writers
 from kfc_app.cli.projects import plans_replaced, project_from_flags
-from kfc_app.cli.summary import print_sentences, summary
+from kfc_app.cli.summary import notice_lines, sentences, summary
 from kfc_app.cli.terminal import say
+from kfc_app.cli.waiting import Interruption
+from kfc_core import progress
 from kfc_core.audit.breaches import CAME
+from kfc_core.audit.cautions import all_notices
 from kfc_core.errors import InputError
 from kfc_core.model.statements import public
 from kfc_core.notices import Notice, counted, kept_with_errors, quoted
@@ -28,16 +31,37 @@ from kfc_core.study.plans import Plan
 from kfc_core.study.renumbering import find_renumbering
 from kfc_core.study.settings import Settings
 
+CUT_SHORT = "The search was cut short by Ctrl-C. This is the best plan that it had found."
 
-def run(arguments: Namespace) -> None:
+
+@dataclass(frozen=True)
+class Output:
+    """All that a command gives. None of it is written while the progress line is showing."""
+
+    files: dict[str, bytes]
+    text: list[str]
+    warnings: list[str]
+
+    def deliver(self) -> None:
+        save_all(self.files)
+        say(self.text, sys.stdout)
+        say(self.warnings, sys.stderr)
+
+
+def run(arguments: Namespace, interruption: Interruption) -> Output:
+    progress.report("Reading the files")
     check_outputs(arguments)
     project = project_from_flags(arguments)
     study = project.study(Cache(max_bytes=0, max_entries=0))
     settings = settings_from_flags(arguments, study, project.saved)
     exports = writers(arguments, study.dataset(settings))
     plan, notices = _plan_to_measure(arguments, project, study, settings)
+    progress.report("Measuring the plan" if plan else "Solving")
+    interruption.is_worth_waiting = plan is None
     with kept_with_errors(notices):
         analysis = study.analyse(settings, plan)
+    interruption.is_worth_waiting = True
+    is_cut_short = plan is None and interruption.asked.is_set()
 
     k = analysis.settings.request.k
     if arguments.k not in (None, k):
@@ -50,6 +74,7 @@ def run(arguments: Namespace) -> None:
         notices += cut_cells(analysis.dataset.table)
     analysis = _with_notices(analysis, notices)
 
+    progress.report("Writing the results")
     contents = {name: write(analysis.dataset, analysis.result) for name, write in exports.items()}
     min_cell = project.min_cell if arguments.min_cell is None else arguments.min_cell
     if arguments.report:
@@ -57,7 +82,6 @@ def run(arguments: Namespace) -> None:
 
         report = build_report(analysis, arguments.report_rows, study, min_cell)
         contents[arguments.report] = report.encode()
-    _warn_of_idle_min_cell(arguments)
     if arguments.save_settings:
         contents[arguments.save_settings] = dump_saved(Saved(analysis.settings)).encode()
     if path := arguments.save_project:
@@ -65,12 +89,17 @@ def run(arguments: Namespace) -> None:
         contents[path] = dump_project(kept.with_min_cell(min_cell))
         notices = plans_replaced(path, kept) + too_large_to_open(kept, len(contents[path]))
         analysis = _with_notices(analysis, notices)
-    save_all(contents)
 
+    warnings = notice_lines(_idle_min_cell(arguments))
     if arguments.json:
-        print(json.dumps(summary(analysis, arguments.command == "audit"), indent=2))
+        fields = summary(analysis, arguments.command == "audit") | {"cut_short": is_cut_short}
+        text = json.dumps(fields, indent=2).splitlines()
     else:
-        print_sentences(analysis, study)
+        text = sentences(analysis, study)
+        warnings += notice_lines([*analysis.dataset.joins, *all_notices(analysis)])
+    if is_cut_short:
+        warnings.append(f"kfc: {CUT_SHORT}")
+    return Output(contents, text, warnings)
 
 
 def _plan_to_measure(
@@ -123,11 +152,12 @@ def _work_replaced(project: Project, plan: Plan | None) -> Notice | None:
     )
 
 
-def _warn_of_idle_min_cell(arguments: Namespace) -> None:
+def _idle_min_cell(arguments: Namespace) -> list[Notice]:
     is_used = arguments.save_project or (arguments.report and not arguments.report_rows)
-    if arguments.min_cell is not None and not is_used:
-        why = "--report-rows withholds nothing" if arguments.report else "there is no --report"
-        say([f"kfc: warning: --min-cell has no effect, as {why}."], sys.stderr)
+    if arguments.min_cell is None or is_used:
+        return []
+    why = "--report-rows withholds nothing" if arguments.report else "there is no --report"
+    return [Notice(f"--min-cell has no effect, as {why}.")]
 
 
 def _with_notices(analysis: Analysis, notices: list[Notice]) -> Analysis:

@@ -1,11 +1,10 @@
 """A result for the terminal: one JSON object, or sentences."""
 
 import math
-import sys
 from collections.abc import Sequence
 from typing import Any
 
-from kfc_app.cli.terminal import say, with_flag
+from kfc_app.cli.terminal import with_flag
 from kfc_core.audit import segregation, teams, verdict
 from kfc_core.audit.breaches import broken_flags
 from kfc_core.audit.burden import burden_sentence
@@ -183,8 +182,8 @@ def _finite_or_none(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def print_sentences(analysis: Analysis, study: Study | None = None) -> None:
-    """Print the result in words, and its warnings on standard error."""
+def sentences(analysis: Analysis, study: Study | None = None) -> list[str]:
+    """The result in words, line by line."""
     dataset, result = analysis.dataset, analysis.result
     verb = "Measured" if result.origin else "Placed" if dataset.are_teams else "Clustered"
     headline, details = findings(analysis)
@@ -198,8 +197,7 @@ def print_sentences(analysis: Analysis, study: Study | None = None) -> None:
         lines += _costs_in_words(analysis)
     for name, size in zip(analysis.cluster_names, result.sizes, strict=True):
         lines.append(f"{name}: {people_text(size)}")
-    say(lines, sys.stdout)
-    say(notice_lines([*dataset.joins, *all_notices(analysis)]), sys.stderr)
+    return lines
 
 
 def _costs_in_words(analysis: Analysis) -> list[str]:

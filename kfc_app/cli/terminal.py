@@ -9,11 +9,14 @@ CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def say(lines: Iterable[str], stream: TextIO) -> None:
-    """Prints each line without control characters, and with "?" for what the stream lacks."""
-    encoding = stream.encoding or "utf-8"
     for line in lines:
-        harmless = CONTROLS.sub(" ", line)
-        print(harmless.encode(encoding, "replace").decode(encoding), file=stream)
+        print(printable(line, stream), file=stream)
+
+
+def printable(line: str, stream: TextIO) -> str:
+    """The line without control characters, and with "?" for what the stream lacks."""
+    encoding = stream.encoding or "utf-8"
+    return CONTROLS.sub(" ", line).encode(encoding, "replace").decode(encoding)
 
 
 def with_flag(message: object) -> str:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from kfc_app.cli.summary import print_sentences, summary
+from kfc_app.cli.summary import sentences, summary
 from kfc_app.jobs import GROUPS, JOBS, REZONE, goals_of
 from kfc_app.report.build import build_report
 from kfc_core.model.goals import CHANGES, GOALS, SQUARED
@@ -28,7 +28,7 @@ def cubed(monkeypatch):
     return goal
 
 
-def test_a_new_goal_about_distance(cubed, capsys):
+def test_a_new_goal_about_distance(cubed):
     app = upload(start(), people(40))
     app.session_state.session.update(k=2)
     ran(app.selectbox(key="goal").set_value(cubed.name))
@@ -39,8 +39,7 @@ def test_a_new_goal_about_distance(cubed, capsys):
         assert not visit(app, page, tab).error
     assert cubed.measure in build_report(analysis(app))
     assert summary(analysis(app))["goal"] == cubed.name
-    print_sentences(analysis(app))
-    assert "sum of cubes" in capsys.readouterr().out
+    assert "sum of cubes" in " ".join(sentences(analysis(app)))
 
 
 def test_a_new_goal_that_redraws(monkeypatch):
