@@ -5,6 +5,8 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from kfc_core.notices.notice import Notice
 
 
@@ -17,6 +19,8 @@ class KFCError(Exception):
 
 class InputError(KFCError, ValueError):
     """The data or a parameter breaks a rule. The message has the value, rule and remedy."""
+
+    locks: "pd.DataFrame | None" = None  # from `fit`, if releasing some locks gives a plan
 
 
 class ImpossibleBoundsError(InputError):

@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         say([NO_PLAN_YET], sys.stderr)
         return INTERRUPTED
     except KFCError as error:
-        from kfc_app.cli.refusals import error_lines
+        from kfc_app.cli.summary import error_lines
 
         say(error_lines(error), sys.stderr)
         return REFUSED

@@ -4,11 +4,11 @@ import json
 import sys
 from argparse import Namespace
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from kfc_app.cache import Cache
-from kfc_app.cli.files import load
+from kfc_app.cli.files import load, names_a_file
 from kfc_app.cli.flag_settings import settings_from_flags
+from kfc_app.cli.locks import offering_locks
 from kfc_app.cli.outputs import check_outputs, save_all, writers
 from kfc_app.cli.projects import plans_replaced, project_from_flags
 from kfc_app.cli.summary import notice_lines, sentences, summary
@@ -54,11 +54,12 @@ def run(arguments: Namespace, interruption: Interruption) -> Output:
     project = project_from_flags(arguments)
     study = project.study(Cache(max_bytes=0, max_entries=0))
     settings = settings_from_flags(arguments, study, project.saved)
-    exports = writers(arguments, study.dataset(settings))
+    dataset = study.dataset(settings)
+    exports = writers(arguments, dataset)
     plan, notices = _plan_to_measure(arguments, project, study, settings)
     progress.report("Measuring the plan" if plan else "Solving")
     interruption.is_worth_waiting = plan is None
-    with kept_with_errors(notices):
+    with kept_with_errors(notices), offering_locks(arguments, dataset, settings):
         analysis = study.analyse(settings, plan)
     interruption.is_worth_waiting = True
     is_cut_short = plan is None and interruption.asked.is_set()
@@ -108,7 +109,8 @@ def _plan_to_measure(
     """The plan to measure, or None if one is to be solved; and what must be said about it."""
     plan = project.scenario_plans.get(arguments.scenario) if arguments.scenario else project.plan
     if arguments.command == "cluster":
-        return plan if plan and plan.answers(settings) else None, []
+        has_new_locks = arguments.lock is not None and settings.preparing.lock is None  # a file's
+        return plan if plan and plan.answers(settings) and not has_new_locks else None, []
     dataset = study.dataset(settings)
     notices: list[Notice] = []
     if arguments.plan is not None:
@@ -131,7 +133,7 @@ def _plan_to_measure(
 
 def _brought(name: str, dataset: Dataset, settings: Settings) -> tuple[Plan, list[Notice]]:
     """The plan in the column, or else in the file, of this name."""
-    if name not in dataset.table.columns and Path(name).is_file():
+    if names_a_file(name, dataset.table):
         return plan_in_file(load(name), dataset, settings.preparing)
     return plan_in_column(dataset.table.column(name), dataset)
 

@@ -27,11 +27,17 @@ def load(name: str) -> File:
     return File(_printable_name(path), data, limits=LARGE)
 
 
+def names_a_file(name: str | None, table: Table) -> bool:
+    """For a flag that takes a column or a file. A column of that name comes first."""
+    return name is not None and name not in table.columns and Path(name).is_file()
+
+
 def input_paths(arguments: Namespace) -> list[Path]:
     """Every file that the flags would read, with the parts of a shapefile."""
     names = [
         arguments.file,
         arguments.settings,
+        arguments.lock,  # a column, or else a file
         *side_file_paths(arguments).values(),
         *joined_paths(arguments),
         getattr(arguments, "plan", None),  # only `kfc audit` has this flag

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from kfc_app.cli.file_flags import switches_turned_on
-from kfc_app.cli.files import files_place_the_rows
+from kfc_app.cli.files import files_place_the_rows, names_a_file
+from kfc_app.cli.locks import with_locks_of_file
 from kfc_core.errors import InputError
 from kfc_core.model.goals import goal_named
 from kfc_core.notices import kept_with_errors, quoted
@@ -51,7 +52,10 @@ def settings_from_flags(arguments: Namespace, study: Study, saved: Saved) -> Set
             for option in others
         }
         changes |= _implied(changes, settings)
-        return settings.changed(**changes, **switches_turned_on(arguments))
+        settings = settings.changed(**changes, **switches_turned_on(arguments))
+        if names_a_file(arguments.lock, table):
+            return with_locks_of_file(arguments.lock, study, settings)
+        return settings
 
 
 def _scenario(saved: Saved, name: str | None) -> Settings:

@@ -92,6 +92,11 @@ def _add_output_flags(add: AddArgument) -> None:
     )
     add("--out-zones", metavar="FILE", help="one shape for each zone, as .geojson or .gpkg")
     add("--out-plan", metavar="CSV", help="two columns: each row's id and its zone")
+    add(
+        "--out-locks",
+        metavar="CSV",
+        help="if locks are in the way of a plan: those to release and those that stay, for --lock",
+    )
     add("--report", metavar="HTML", help="a self-contained report")
     add("--report-rows", action="store_true", help="let the report show individual rows")
     add(

@@ -15,7 +15,9 @@ from kfc_core.preparing.dataset import Dataset
 from kfc_core.saving import export, layers, map_files
 
 Writer = Callable[[Dataset, Result], bytes]
-OUTPUT_FLAGS = "out", "out_zones", "out_plan", "report", "save_settings", "save_project"
+OUTPUT_FLAGS = (
+    "out", "out_zones", "out_plan", "out_locks", "report", "save_settings", "save_project",
+)  # fmt: skip
 MAPS = {".geojson": map_files.to_geojson, ".gpkg": map_files.to_geopackage}
 ZONES = {".geojson": map_files.zones_to_geojson, ".gpkg": map_files.zones_to_geopackage}
 SQLITE_LOGS = "-wal", "-journal"  # SQLite replays these into whatever file has their name
@@ -43,8 +45,7 @@ def check_outputs(arguments: Namespace) -> None:
         name = getattr(arguments, flag)
         if not name:
             continue
-        is_resaved = flag == "save_project" and name == arguments.file and _is_project_name(name)
-        if _identity(Path(name)) in taken and not is_resaved:
+        if _identity(Path(name)) in taken and not _is_resaved(flag, name, arguments):
             raise InputError(
                 f"{name} is used twice, and would be overwritten. Choose another name."
             )
@@ -140,8 +141,11 @@ def _explaining(name: str) -> Iterator[None]:
         raise InputError(f"Cannot write {name}: {error.strerror}. Choose another path.") from error
 
 
-def _is_project_name(name: str) -> bool:
-    return name.lower().endswith(".kfc")
+def _is_resaved(flag: str, name: str, arguments: Namespace) -> bool:
+    """Whether this output is meant to replace an input: a project, or a file of locks."""
+    if flag == "out_locks":
+        return name == arguments.lock != arguments.file
+    return flag == "save_project" and name == arguments.file and name.lower().endswith(".kfc")
 
 
 def _is_stream(name: str) -> bool:

@@ -13,6 +13,7 @@ from kfc_core.audit.closures import sites_sentence
 from kfc_core.audit.compactness import shape_sentences
 from kfc_core.audit.giving_up import who_pays_for_priority
 from kfc_core.audit.within_reach import reach_sentences
+from kfc_core.errors import KFCError
 from kfc_core.model.arrays import Floats
 from kfc_core.model.goals import SEGREGATION
 from kfc_core.model.result import Result
@@ -212,6 +213,11 @@ def _costs_in_words(analysis: Analysis) -> list[str]:
     lines.append(verdict.price_sentence(result, unit))
     lines.append(verdict.certificate_sentence(result, unit))
     return lines
+
+
+def error_lines(error: KFCError) -> list[str]:
+    notes = [f"kfc: {note}" for note in getattr(error, "__notes__", ())]
+    return [f"kfc: error: {with_flag(error)}", *notes, *notice_lines(error.notices)]
 
 
 def notice_lines(notices: Sequence[Notice]) -> list[str]:

@@ -15,6 +15,7 @@ from kfc_core.estimators import inputs
 from kfc_core.estimators.alignment import aligned
 from kfc_core.estimators.inputs import Data
 from kfc_core.estimators.labels import warn
+from kfc_core.estimators.locking import listing_locks
 from kfc_core.estimators.places import Places
 from kfc_core.model.arrays import Ints
 from kfc_core.model.bounds import Bound, Bounds, make_bounds
@@ -160,7 +161,8 @@ class FairClustering(ClusterMixin, BaseEstimator):
             self._warn_of_no_groups(y)
         if caution := priority_caution(problem):
             warn(caution)
-        self.result_ = result = solve(problem, method)
+        with listing_locks(problem.limits.locked):
+            self.result_ = result = solve(problem, method)
         self._fitted_method = method
         self._blind: list[float] = []  # filled on first use
         self.labels_ = result.labels.copy()

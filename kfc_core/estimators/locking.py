@@ -1,6 +1,7 @@
 """The argument `locked`, as the model's locks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import pandas as pd
 from kfc_core.errors import InputError
 from kfc_core.estimators.alignment import along
 from kfc_core.estimators.labels import Axis, listed, places
-from kfc_core.model.locks import Locks
+from kfc_core.model.locks import Locks, lock_table
+from kfc_core.notices import FixableError
 
 
 def locks_of(
@@ -35,4 +37,29 @@ def locks_of(
     found = places("locked", values, labels, sites, "site")
     names = row_axis.labellings[0][rows] if row_axis.labellings else [f"row {row}" for row in rows]
     shown = labels[0][found] if labels else [f"site {site}" for site in found]
-    return Locks(rows, found, np.array(names, dtype=object), np.array(shown, dtype=object), rows)
+    row_names, site_names = np.array(names, dtype=object), np.array(shown, dtype=object)
+    row_labels = row_axis.labellings
+    keys = row_labels[0][rows] if row_labels and row_labels[0].is_unique else rows
+    sites_by_row = pd.Series(values.to_numpy(), keys)
+    return Locks(
+        rows, found, row_names, site_names, rows, (), frozenset(rows.tolist()), sites_by_row
+    )
+
+
+@contextmanager
+def listing_locks(locks: Locks | None) -> Iterator[None]:
+    """If the block is refused, and releasing locks would help, the error gets the table of them."""
+    try:
+        yield
+    except FixableError as error:
+        changes = next((way.changes for way in error.remedies if "locks" in way.changes), None)
+        if changes and locks and locks.given is not None:
+            is_released = np.isin(locks.numbers, [number for number, _ in changes["locks"]])
+            if "lock" in changes:
+                is_released[:] = True
+            error.locks = lock_table(locks.given, is_released)
+            error.add_note(
+                "This error's `locks` lists the locks to release. To keep only the others, give "
+                'locked=error.locks["site"].to_dict().'
+            )
+        raise

@@ -16,6 +16,10 @@ class FixableError(InputError):
         super().__init__(message)
         self.remedy = remedy
 
+    @property
+    def remedies(self) -> list[Remedy]:
+        return [remedy for remedy in (self.remedy, *self.other_remedies) if remedy]
+
 
 @contextmanager
 def kept_with_errors(notices: Iterable[Notice]) -> Iterator[None]:

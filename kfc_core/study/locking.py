@@ -25,12 +25,16 @@ def table_mark(digest: str) -> str:
     return digest[:MARK_DIGITS]
 
 
+def are_for_this_table(dataset: Dataset, by_hand: Setting, made_on: str | None) -> bool:
+    return not by_hand or made_on in (None, table_mark(dataset.table.digest))
+
+
 def locks_of(dataset: Dataset, by_hand: Setting, made_on: str | None) -> Locks | None:
     """The locks on the rows in use, or None. `made_on` is the mark of the table of `by_hand`.
 
     A lock on a row that is left out does nothing until that row is back.
     """
-    if by_hand and made_on not in (None, table_mark(dataset.table.digest)):
+    if not are_for_this_table(dataset, by_hand, made_on):
         raise FixableError(
             f"The settings lock rows by their numbers in another table than {dataset.table.name}, "
             "where those may be other areas. Use that table, or drop the locks.",
@@ -51,15 +55,16 @@ def locks_of(dataset: Dataset, by_hand: Setting, made_on: str | None) -> Locks |
     rows = np.searchsorted(dataset.rows, numbers - 1)
     wanted_names = [wanted[number] for number in numbers.tolist()]
     locked_to = sites.find(wanted_names)
-    unknown = np.flatnonzero(locked_to < 0)
-    if len(unknown):
-        unknown_names = dict.fromkeys(wanted_names[lock] for lock in unknown)
-        raise FixableError(
-            f"{quoted(dataset.row_names(rows[unknown]))} is locked (--lock) to "
-            f"{quoted(unknown_names)}, but the sites are {quoted(sites.names, 8)}. Mend the name, "
-            "or leave it blank.",
-            UNLOCK,
-        )
+    is_unknown = locked_to < 0
     row_names = np.array(dataset.row_names(rows), dtype=object)
-    site_names = np.array(sites.names, dtype=object)[locked_to]
-    return Locks(rows, locked_to, row_names, site_names, numbers, by_hand)
+    site_names = np.where(is_unknown, wanted_names, np.array(sites.names, dtype=object)[locked_to])
+    in_column = frozenset(dataset.locks)
+    locks = Locks(rows, locked_to, row_names, site_names, numbers, by_hand, in_column)
+    if is_unknown.any():
+        raise FixableError(
+            f"{quoted(row_names[is_unknown])} is locked (--lock) to "
+            f"{quoted(dict.fromkeys(site_names[is_unknown]))}, but the sites are "
+            f"{quoted(sites.names, 8)}. Mend the name, or leave it blank.",
+            LOCKS.remedy(locks.without(is_unknown)),
+        )
+    return locks

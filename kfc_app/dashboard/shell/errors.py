@@ -5,7 +5,8 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices
+from kfc_app.dashboard.shell.display import plain, remedy_button, show_cells, show_notices
+from kfc_app.dashboard.shell.downloads import download_button
 from kfc_app.dashboard.shell.guesses import guessed
 from kfc_app.dashboard.shell.next_step import (
     budget_link,
@@ -19,9 +20,11 @@ from kfc_app.jobs import REZONE
 from kfc_core.audit.slanted_bounds import MISUSE, TIE_BOUNDS
 from kfc_core.errors import KFCError
 from kfc_core.model.bounds import ExcludedShare, ExcludedShareError
-from kfc_core.notices import FixableError, Remedy, without_flags
+from kfc_core.model.locks import RELEASED
+from kfc_core.notices import FixableError, Remedy, counted, without_flags
 from kfc_core.preparing.joining.record import joins_among, warnings_among
 from kfc_core.reading.geo.projection import WhichProjectionError
+from kfc_core.saving.locks_file import dump_locks, locks_after
 from kfc_core.study.request import Request
 
 SLIDER_DECIMALS = 2  # of α and β
@@ -52,6 +55,8 @@ def _show_error(error: KFCError, links_to_joins: bool) -> None:
     with st.container(horizontal=True):
         for position, remedy in enumerate(remedies):
             remedy_button(with_unit(remedy, state), f"error_{position}")
+    if releasing := [remedy for remedy in remedies if "locks" in remedy.changes]:
+        _show_locks_to_release(releasing[0], state)
     if state.job == REZONE and any(map(_trades_moves_for_balance, remedies)):
         budget_link()
     if isinstance(error, WhichProjectionError):
@@ -59,6 +64,21 @@ def _show_error(error: KFCError, links_to_joins: bool) -> None:
     if links_to_joins and any(join.columns is None for join in joins_among(error.notices)):
         joins_link()
     show_notices(warnings_among(error.notices), "before_error")
+
+
+def _show_locks_to_release(remedy: Remedy, state: Session) -> None:
+    """Every lock that the remedy releases, in a fold, and the file that releases them."""
+    locks = locks_after(remedy, state.study.dataset(state.settings), state.settings.request)
+    if locks is None:
+        return
+    released = locks[RELEASED].dropna().rename("Locked to").reset_index(allow_duplicates=True)
+    with st.expander(f"See the {counted(len(released), 'lock')} to release"):
+        show_cells(released, hide_index=True)
+        download_button("Locks (csv)", dump_locks(locks), "kfc-locks.csv", "text/csv")
+        st.caption(
+            "The file lists these first, and then any locks that stay. On the command line, "
+            "`--lock kfc-locks.csv` keeps only those that stay."
+        )
 
 
 def _advice_on_bounds(excluded: ExcludedShare, request: Request) -> tuple[str, list[Remedy]]:
@@ -77,7 +97,7 @@ def _advice_on_bounds(excluded: ExcludedShare, request: Request) -> tuple[str, l
 def _remedies_for(error: KFCError, state: Session) -> list[Remedy]:
     if not isinstance(error, FixableError):
         return []
-    remedies = [remedy for remedy in (error.remedy, *error.other_remedies) if remedy]
+    remedies = error.remedies
     # More sites may be needed only for their seats, and the column of seats may be a wrong guess.
     needs_more_sites = any("k" in remedy.changes for remedy in remedies)
     if needs_more_sites and "capacity" in guessed(state.space):

@@ -8,7 +8,7 @@ from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.clustering import Clustering
 from kfc_core.model.instance import Instance
 from kfc_core.model.layout import Layout
-from kfc_core.model.locks import Locks
+from kfc_core.model.locks import MOST_NAMED, Locks
 from kfc_core.model.rules.base import NOISE, CountError, P, TripRule
 from kfc_core.model.rules.change import MOST_CHANGES
 from kfc_core.model.rules.sites import CLOSED_SITES, KEPT_SITES
@@ -27,7 +27,8 @@ class Locked(TripRule):
     option = Option(
         "lock",
         Column(),
-        help="a row with a site's name here goes to that site",
+        help="a row with a site's name in this column goes to that site; or a file of ids and "
+        "sites, as from --out-locks",
         title="the column of locks",
     )
     drop = "Unlock every row"
@@ -94,7 +95,12 @@ class Locked(TripRule):
     def remedy(self, value: Locks | None) -> Remedy:
         if value is None:
             return Remedy(self.drop, {"locks": (), "lock": None}, "")
-        return Remedy(f"Drop the lock of {value.freed}", {"locks": value.setting}, "")
+        freed = value.freed
+        assert freed is not None
+        label = f"Release the {len(freed):,} locks in the way"
+        if len(freed) <= MOST_NAMED:
+            label = f"Drop the lock of {freed.words()}"
+        return Remedy(label, {"locks": value.setting}, "")
 
 
 def _at_odds(problem: Instance, locks: Locks) -> Iterator[tuple[Bools, str]]:
