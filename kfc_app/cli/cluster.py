@@ -11,12 +11,11 @@ from kfc_app.cli.flag_settings import settings_from_flags
 from kfc_app.cli.locks import offering_locks
 from kfc_app.cli.outputs import check_outputs, save_all, writers
 from kfc_app.cli.projects import plans_replaced, project_from_flags
-from kfc_app.cli.summary import notice_lines, sentences, summary
+from kfc_app.cli.summary import notice_lines, sentences, summary, warnings_on
 from kfc_app.cli.terminal import say
 from kfc_app.cli.waiting import Interruption
 from kfc_core import progress
 from kfc_core.audit.breaches import CAME
-from kfc_core.audit.cautions import all_notices
 from kfc_core.errors import InputError
 from kfc_core.model.statements import public
 from kfc_core.notices import Notice, counted, kept_with_errors, quoted
@@ -93,11 +92,12 @@ def run(arguments: Namespace, interruption: Interruption) -> Output:
 
     warnings = notice_lines(_idle_min_cell(arguments))
     if arguments.json:
-        fields = summary(analysis, arguments.command == "audit") | {"cut_short": is_cut_short}
+        fields = summary(analysis, arguments.command == "audit", study)
+        fields["cut_short"] = is_cut_short
         text = json.dumps(fields, indent=2).splitlines()
     else:
         text = sentences(analysis, study)
-        warnings += notice_lines([*analysis.dataset.joins, *all_notices(analysis)])
+        warnings += notice_lines([*analysis.dataset.joins, *warnings_on(analysis, study)])
     if is_cut_short:
         warnings.append(f"kfc: {CUT_SHORT}")
     return Output(contents, text, warnings)

@@ -22,11 +22,14 @@ from kfc_core.model.today import zone_means
 from kfc_core.notices import Notice, counted, people_text
 from kfc_core.preparing.joining.record import Joined, joins_among, warnings_among
 from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.offers import with_sound_offers
 
 LISTED_FLOWS = 10
 
 
-def summary(analysis: Analysis, is_audit: bool = False) -> dict[str, Any]:
+def summary(
+    analysis: Analysis, is_audit: bool = False, study: Study | None = None
+) -> dict[str, Any]:
     """The object that `--json` prints. A figure that is not finite becomes null."""
     dataset, result = analysis.dataset, analysis.result
     fields: dict[str, Any] = {"rows_read": len(dataset.table), "rows_used": len(dataset.rows)}
@@ -45,8 +48,13 @@ def summary(analysis: Analysis, is_audit: bool = False) -> dict[str, Any]:
     fields["group_counts"] = _group_counts(analysis)
     if dataset.joins:
         fields["joins"] = [_join(joined) for joined in dataset.joins]
-    fields["warnings"] = [with_flag(notice) for notice in all_notices(analysis)]
+    fields["warnings"] = [with_flag(notice) for notice in warnings_on(analysis, study)]
     return {key: _finite_or_none(value) for key, value in fields.items()}
+
+
+def warnings_on(analysis: Analysis, study: Study | None) -> list[Notice]:
+    notices = all_notices(analysis)
+    return with_sound_offers(notices, analysis, study) if study else notices
 
 
 def _broken_flags(analysis: Analysis) -> list[str]:

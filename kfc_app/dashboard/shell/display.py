@@ -16,6 +16,7 @@ from kfc_core.audit.breaches import breaches
 from kfc_core.notices import Notice, Remedy, figure, percent, without_flags
 from kfc_core.saving.export import defused
 from kfc_core.study.analysis import Analysis
+from kfc_core.study.offers import with_sound_offers
 
 STYLED_CELLS = 20_000  # pandas is slow to format a larger table, so the browser does that
 JOINER = "\u2060"  # invisible; it breaks up what Markdown would link or turn into an icon
@@ -172,6 +173,11 @@ def show_notices(notices: Iterable[Notice], key: str = "notice") -> None:
                 remedy_button(notice.remedy, f"{key}_{position}")
             if notice.denial:
                 remedy_button(notice.denial, f"{key}_{position}_denial")
+
+
+def show_cautions(notices: Iterable[Notice], analysis: Analysis) -> None:
+    """Show the warnings on a result, with a button only where it is known to give a plan."""
+    show_notices(with_sound_offers(notices, analysis, session().study))
 
 
 def show_breaches(analysis: Analysis) -> list[str]:

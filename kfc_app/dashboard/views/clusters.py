@@ -7,6 +7,7 @@ import streamlit as st
 from kfc_app.dashboard.shell.display import (
     open_tab,
     plain,
+    show_cautions,
     show_chart,
     show_notices,
     show_table,
@@ -35,7 +36,7 @@ def render() -> None:
     analysis = current_analysis(is_editing)
     with st.container():
         if not is_editing:
-            show_notices(cautions(analysis))
+            show_cautions(cautions(analysis), analysis)
         elif AFRESH in analysis.result.notes:
             show_notices([Notice(AFRESH)])
     tabs = _tabs(analysis.dataset)

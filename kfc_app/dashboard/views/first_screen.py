@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import plain, remedy_button, show_notices, show_picture
+from kfc_app.dashboard.shell.display import plain, remedy_button, show_cautions, show_picture
 from kfc_app.dashboard.shell.next_step import budget_link
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.views import searching, sharing, teams
@@ -131,7 +131,7 @@ def notices(analysis: Analysis) -> None:
     if _moves_individuals_by_group(analysis):
         st.info(THE_LAW, icon=":material/gavel:")
     urgent = [wrong_question(analysis), *analysis.dataset.omissions.notices(), *upheavals(analysis)]
-    show_notices(sorted(all_notices(analysis), key=lambda notice: notice not in urgent))
+    show_cautions(sorted(all_notices(analysis), key=lambda notice: notice not in urgent), analysis)
     draws_afresh = not job.keeps_todays_zones and analysis.settings.request[MOST_CHANGES] is None
     if analysis.dataset.today and draws_afresh:
         _offer_rezoning()
