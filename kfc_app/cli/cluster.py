@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from kfc_app.cache import Cache
 from kfc_app.cli.files import load, names_a_file
 from kfc_app.cli.flag_settings import settings_from_flags
+from kfc_app.cli.idle_flags import idle_k, idle_min_cell
 from kfc_app.cli.locks import offering_locks
 from kfc_app.cli.outputs import check_outputs, save_all, writers
 from kfc_app.cli.projects import plans_replaced, project_from_flags
@@ -18,7 +19,7 @@ from kfc_core import progress
 from kfc_core.audit.breaches import CAME
 from kfc_core.errors import InputError
 from kfc_core.model.statements import public
-from kfc_core.notices import Notice, counted, kept_with_errors, quoted
+from kfc_core.notices import Notice, kept_with_errors, quoted
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.saving.export import to_xlsx
 from kfc_core.saving.project import Project, dump_project, too_large_to_open
@@ -63,10 +64,7 @@ def run(arguments: Namespace, interruption: Interruption) -> Output:
     interruption.is_worth_waiting = True
     is_cut_short = plan is None and interruption.asked.is_set()
 
-    k = analysis.settings.request.k
-    if arguments.k not in (None, k):
-        text = public(f"-k is {arguments.k}, but the plan has {counted(k, 'cluster')}.")
-        notices.append(Notice(text))
+    notices += idle_k(arguments, analysis)
     if replaced := _work_replaced(project, plan):
         notices.append(replaced)
         project = project.with_plan_pinned("Set aside")
@@ -90,7 +88,7 @@ def run(arguments: Namespace, interruption: Interruption) -> Output:
         notices = plans_replaced(path, kept) + too_large_to_open(kept, len(contents[path]))
         analysis = _with_notices(analysis, notices)
 
-    warnings = notice_lines(_idle_min_cell(arguments))
+    warnings = notice_lines(idle_min_cell(arguments))
     if arguments.json:
         fields = summary(analysis, arguments.command == "audit", study)
         fields["cut_short"] = is_cut_short
@@ -98,8 +96,10 @@ def run(arguments: Namespace, interruption: Interruption) -> Output:
     else:
         text = sentences(analysis, study)
         warnings += notice_lines([*analysis.dataset.joins, *warnings_on(analysis, study)])
-    if is_cut_short:
+    if is_cut_short and arguments.json:
         warnings.append(f"kfc: {CUT_SHORT}")
+    elif is_cut_short:
+        text.insert(0, CUT_SHORT)
     return Output(contents, text, warnings)
 
 
@@ -152,14 +152,6 @@ def _work_replaced(project: Project, plan: Plan | None) -> Notice | None:
         f"The project's own plan {came}, but these flags ask for another. A project that is saved "
         "now keeps it, as a scenario."
     )
-
-
-def _idle_min_cell(arguments: Namespace) -> list[Notice]:
-    is_used = arguments.save_project or (arguments.report and not arguments.report_rows)
-    if arguments.min_cell is None or is_used:
-        return []
-    why = "--report-rows withholds nothing" if arguments.report else "there is no --report"
-    return [Notice(f"--min-cell has no effect, as {why}.")]
 
 
 def _with_notices(analysis: Analysis, notices: list[Notice]) -> Analysis:

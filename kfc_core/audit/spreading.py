@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from kfc_core.model.rules import EQUAL_SIZES
 from kfc_core.notices import Remedy, quoted
-from kfc_core.preparing.choices import as_flag
+from kfc_core.options.kinds import as_flag
 from kfc_core.reading.columns import Column
 from kfc_core.study.analysis import Analysis
 

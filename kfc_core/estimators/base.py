@@ -25,6 +25,7 @@ from kfc_core.model.method import Method
 from kfc_core.model.priority import priority_caution
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules import exact_rules, limits_of
+from kfc_core.model.site_names import SiteNames
 from kfc_core.model.space import Space
 from kfc_core.model.travel import TravelSpace
 from kfc_core.solve.blind import without_fairness
@@ -254,8 +255,9 @@ class FairClustering(ClusterMixin, BaseEstimator):
             within=parameters.get("within"),
         )
         k = 1 if goal.redraws else self.n_clusters  # `on_todays_sites` then counts them
+        names = SiteNames(places.labels[0].tolist() if places.labels else ())
         problem = Problem(
-            places.space, groups, bounds, k, goal, limits, places.today, focus, self.priority
+            places.space, groups, bounds, k, goal, limits, places.today, focus, self.priority, names
         )
         return problem.on_todays_sites()
 

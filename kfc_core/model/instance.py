@@ -1,6 +1,6 @@
 """A fair clustering problem as plain facts, which its goal and its rules read."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -19,6 +19,7 @@ from kfc_core.model.goal_traits import GoalTraits
 from kfc_core.model.groups import Groups
 from kfc_core.model.layout import Layout
 from kfc_core.model.limits import Limits
+from kfc_core.model.site_names import SiteNames
 from kfc_core.model.space import Space
 from kfc_core.model.today import Today
 
@@ -38,6 +39,7 @@ class Instance:
     today: Today | None = None
     focus: int = 0  # the group whose dissimilarity counts
     priority: float = 0.0  # to the worst-off group; see `priority.py`
+    site_names: SiteNames = field(default_factory=SiteNames)
 
     def __post_init__(self) -> None:
         check_whole("The number of clusters (k, n_clusters)", self.k, 1, MAX_CLUSTERS)

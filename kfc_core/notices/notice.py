@@ -12,6 +12,8 @@ class Remedy:
     label: str  # the text of the dashboard's button
     changes: Mapping[str, Any]  # new values for fields of Settings
     flag: str  # the same change, as it is typed on the command line
+    # The same change as a `Problem` holds it, where that differs: a site is a number there.
+    values: Mapping[str, Any] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

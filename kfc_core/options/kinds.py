@@ -6,7 +6,8 @@ The dashboard has a plain widget for each kind, in `kfc_app/dashboard/controls/o
 
 import csv
 import math
-from collections.abc import Callable, Mapping
+import shlex
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, ClassVar
@@ -251,6 +252,19 @@ def split_names(text: str) -> tuple[str, ...]:
     one_line = " ".join(text.splitlines())
     names = next(csv.reader([one_line], skipinitialspace=True), [])
     return tuple(name for name in names if name.strip())
+
+
+def as_flag(name: str, value: str | Sequence[str]) -> str:
+    """The flag that sets `name` to a text or a list of names, quoted for a shell."""
+    if not isinstance(value, str):
+        value = ",".join(_quoted_if_needed(entry) for entry in value)
+    return f"--{name} {shlex.quote(value)}"
+
+
+def _quoted_if_needed(entry: str) -> str:
+    if "," not in entry:
+        return entry
+    return '"' + entry.replace('"', '""') + '"'
 
 
 def check_pairs(name: str, value: object, first: type, described: str) -> None:

@@ -2,8 +2,6 @@
 
 import math
 import re
-import shlex
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -13,7 +11,7 @@ from kfc_core.model.constants import MAX_ROWS
 from kfc_core.model.rules import LOCKS, SEATS
 from kfc_core.model.space import METRICS
 from kfc_core.notices import listing
-from kfc_core.options.kinds import Choice, Column, Columns, Names, Special, Switch, Whole
+from kfc_core.options.kinds import Choice, Column, Columns, Names, Special, Switch, Whole, as_flag
 from kfc_core.options.option import Option, Section, Widget, check_options, declared
 from kfc_core.preparing.inputs import SIDE_FILES, with_side_file_switches
 
@@ -322,19 +320,6 @@ class Preparation:
     @property
     def scale_used(self) -> str:
         return "none" if self.metric == "haversine" else self.scale
-
-
-def as_flag(name: str, value: str | Sequence[str]) -> str:
-    """The flag that sets `name` to a text or a list of columns, quoted for a shell."""
-    if not isinstance(value, str):
-        value = ",".join(_quoted_if_needed(column) for column in value)
-    return f"--{name} {shlex.quote(value)}"
-
-
-def _quoted_if_needed(column: str) -> str:
-    if "," not in column:
-        return column
-    return '"' + column.replace('"', '""') + '"'
 
 
 def parse_match(text: str) -> Match:

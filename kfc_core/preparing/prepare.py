@@ -9,7 +9,8 @@ from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.space import check_magnitude
 from kfc_core.model.statements import private
 from kfc_core.notices import FixableError, Notice, Remedy, counted, kept_with_errors, quoted
-from kfc_core.preparing.choices import Preparation, as_flag
+from kfc_core.options.kinds import as_flag
+from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.features import Features
 from kfc_core.preparing.gap_codes import with_gaps

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from kfc_core import progress
 from kfc_core.errors import KFCError
+from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import Rule
 from kfc_core.model.rules.base import Dial
 from kfc_core.model.statements import joined
 from kfc_core.notices import Notice, Remedy
+from kfc_core.solve.conflicts.checks import check_rules
 from kfc_core.solve.conflicts.trials import has_few_cells
 from kfc_core.solve.drafts import viewing
 from kfc_core.solve.memory import forget
@@ -24,6 +26,15 @@ from kfc_core.study.stating import problem_of
 def with_sound_offers(notices: Iterable[Notice], analysis: Analysis, study: Study) -> list[Notice]:
     """The notices, without any remedy that may lead to a refusal."""
     return [_with_sound_offer(notice, analysis, study) for notice in notices]
+
+
+def fails_the_count(problem: Problem, method: Method) -> bool:
+    """Whether the problem is refused before any solving."""
+    try:
+        check_rules(problem, method)
+    except KFCError:
+        return True
+    return False
 
 
 def _with_sound_offer(notice: Notice, analysis: Analysis, study: Study) -> Notice:
@@ -60,6 +71,8 @@ def _has_plan(study: Study, settings: Settings) -> bool | None:
         problem = problem_of(study.dataset(settings), settings.request)
         if _today_will_do(problem):
             return True
+        if fails_the_count(problem, settings.method):
+            return False
         if not has_few_cells(problem) or progress.must_stop():
             return None
         with viewing(None), progress.part("Checking the advice"):

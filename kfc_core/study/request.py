@@ -51,7 +51,7 @@ K = Option(
     "k",
     Whole(1, MAX_CLUSTERS),
     label="Clusters (k)",
-    help="number of clusters (default 5)",
+    help="number of clusters (default 5); to close some of today's sites, see --close-any",
     default=5,
     title="k",
     section=Section.WHAT,

@@ -12,6 +12,7 @@ from kfc_core.model.limits import Limits
 from kfc_core.model.problem import Problem
 from kfc_core.model.rules import Rule, limits_of
 from kfc_core.model.rules.sites import SiteList
+from kfc_core.model.site_names import SiteNames
 from kfc_core.notices import FixableError, Remedy, quoted
 from kfc_core.options.kinds import Column
 from kfc_core.preparing.dataset import Dataset
@@ -32,8 +33,9 @@ def problem_of(dataset: Dataset, request: Request) -> Problem:
     k = 1 if is_counted else request.k
     focus = 0 if request.focus is None else groups.number_of(request.focus)
     bounds = bounds_of(groups, request)
+    names = SiteNames(dataset.sites.names, dataset.sites.keys) if dataset.sites else SiteNames()
     problem = Problem(
-        dataset.space, groups, bounds, k, goal, limits, today, focus, request.priority
+        dataset.space, groups, bounds, k, goal, limits, today, focus, request.priority, names
     )
     return problem.on_todays_sites()
 

@@ -28,11 +28,18 @@ P = TypeVar("P", bound=Instance)
 
 
 class CountError(FixableError):
-    """Counting shows that there is no plan. Its remedy is needed, but may not be enough."""
+    """Counting shows that there is no plan. Its remedies pass the count, but may not be enough.
 
-    def __init__(self, fact: str, advice: str = "", remedy: Remedy | None = None) -> None:
+    So each is solved before the user sees it. The advice is about `remedy`, and falls with it.
+    """
+
+    def __init__(
+        self, fact: str, advice: str = "", remedy: Remedy | None = None, *others: Remedy | None
+    ) -> None:
         super().__init__(f"{fact} {advice}".strip(), remedy)
         self.fact = fact
+        self.advice = advice
+        self.other_remedies = tuple(other for other in others if other)
 
 
 class Rule(RuleTraits, ABC):

@@ -11,11 +11,12 @@ from kfc_core.model.clustering import Clustering
 from kfc_core.model.instance import Instance
 from kfc_core.model.limits import Scope
 from kfc_core.model.rules.base import CountError, P, Rule
+from kfc_core.model.rules.closing import CLOSE_ANY
 from kfc_core.notices import Remedy, counted, quoted
-from kfc_core.options.kinds import Names
+from kfc_core.options.kinds import Names, as_flag
 from kfc_core.options.option import Option
 
-MOST_NAMED = 20  # sites, in the report's sentence
+MOST_NAMED = 20  # sites, in a sentence
 
 
 class SiteList(Rule):
@@ -24,6 +25,23 @@ class SiteList(Rule):
     scope = Scope.BUILT_IN
     is_sitewise = True
     fate: ClassVar[str]  # what is to become of those sites: "kept"
+    spare: ClassVar[str]  # the button that takes some sites off the list
+
+    def described(self, problem: Instance) -> str:
+        names = problem.site_names.of(self.value(problem))
+        title = f"{self.title}, {quoted(names)}" if names else self.title
+        return f"{title} ({self.argument}, {self.flag})"
+
+    def sparing(self, problem: Instance, sites: Sequence[int]) -> Remedy:
+        """The offer to take these sites off the list."""
+        rest = tuple(site for site in self.value(problem) if site not in sites)
+        keys = problem.site_names.keys_of(rest)
+        return Remedy(
+            self.spare.format(quoted(problem.site_names.of(sites), MOST_NAMED)),
+            {self.name: keys},
+            as_flag(self.flag.removeprefix("--"), keys),
+            {self.name: rest},
+        )
 
 
 class KeptSites(SiteList):
@@ -36,6 +54,7 @@ class KeptSites(SiteList):
     )
     fate = "kept"
     drop = "Let any site close"
+    spare = "Do not insist on {}"
     argument = "keep"
 
     def at(self, problem: P, value: tuple[int, ...]) -> P:
@@ -56,10 +75,10 @@ class KeptSites(SiteList):
                 f"keep is {list(keep)}, but must be different row indices from 0 to "
                 f"{available - 1}."
             )
-        if len(keep) > problem.k:
+        if len(keep) > problem.k and not problem.takes_k_from_today:  # else other rules refuse
             raise CountError(
                 f"{len(keep)} sites must be kept (keep, --keep-sites), but k is only {problem.k}.",
-                f"Raise k to {len(keep)} or more, or keep fewer.",
+                f"Raise k to {len(keep)}.",
                 opening(len(keep)),
             )
 
@@ -87,6 +106,7 @@ class ClosedSites(SiteList):
     )
     fate = "closed"
     drop = "Close no site"
+    spare = "Do not close {}"
     argument = "close"
 
     def at(self, problem: P, value: tuple[int, ...]) -> P:
@@ -98,12 +118,13 @@ class ClosedSites(SiteList):
             raise InputError(
                 "close names sites, but there are none. Give facilities or travel too."
             )
-        if set(closed) & set(problem.limits.keep):
+        if both := [site for site in closed if site in problem.limits.keep]:
             raise CountError(
-                "A site is both to be kept (keep, --keep-sites) and to be closed (close, "
-                "--close-sites).",
-                "Take it off one of the lists.",
-                self.remedy(()),
+                f"{quoted(problem.site_names.of(both))} cannot be both kept (keep, --keep-sites) "
+                "and closed (close, --close-sites).",
+                "",
+                self.sparing(problem, both),
+                KEPT_SITES.sparing(problem, both),
             )
         left = len(problem.usable_sites)
         if left >= problem.k:
@@ -114,7 +135,8 @@ class ClosedSites(SiteList):
         )
         if not left:
             raise CountError(fact, "Close fewer.", self.remedy(()))
-        raise CountError(fact, f"Close fewer, or lower k to {left}.", opening(left))
+        reopening = self.sparing(problem, closed[left - problem.k :])
+        raise CountError(fact, f"Lower k to {left}.", opening(left), reopening)
 
     def holds(self, clustering: Clustering) -> bool:
         site_of_row = clustering.center_indices[clustering.labels]
@@ -134,7 +156,15 @@ class ClosedSites(SiteList):
 
 def opening(k: int) -> Remedy:
     """The offer to set the number of sites."""
-    return Remedy(f"Open {k} sites", {"k": k}, f"-k {k}")
+    return Remedy(f"Open {counted(k, 'site')}", {"k": k}, f"-k {k}")
+
+
+def more_sites(problem: Instance, k: int) -> Remedy | None:
+    """The offer to have k sites, where today's may set that number: then by closing fewer."""
+    if not problem.takes_k_from_today:
+        return opening(k)
+    to_close = len(problem.usable_sites) - k
+    return CLOSE_ANY.remedy(to_close) if problem.limits.close_any and to_close >= 0 else None
 
 
 KEPT_SITES = KeptSites()

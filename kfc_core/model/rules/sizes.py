@@ -8,7 +8,7 @@ from kfc_core.model.constants import MAX_PEOPLE
 from kfc_core.model.instance import Instance
 from kfc_core.model.limits import Limits
 from kfc_core.model.rules.base import CountError, Dial, SizeRule
-from kfc_core.notices import counted, people_text
+from kfc_core.notices import Remedy, counted, people_text
 from kfc_core.options.kinds import Switch, Whole
 from kfc_core.options.option import Option, Widget
 
@@ -46,8 +46,9 @@ class SmallestSize(SizeDial):
             raise CountError(
                 f"The smallest size (min_size, --min-size) is {self.value(problem):,}, but "
                 f"{_people_in_clusters(problem)} allow at most {most:,}.",
-                f"Lower it to {most:,}{_or_change_k(problem, 'lower')}.",
+                f"Lower it to {most:,}.",
                 self.remedy(most),
+                _other_k(problem, math.floor(problem.groups.population / self.value(problem))),
             )
 
     def needed(self, clustering: Clustering) -> float:
@@ -90,8 +91,9 @@ class LargestSize(SizeDial):
             raise CountError(
                 f"The largest size (max_size, --max-size) is {self.value(problem):,}, but "
                 f"{everyone} need at least {least:,}.",
-                f"Raise it to {least:,}{_or_change_k(problem, 'raise')}.",
+                f"Raise it to {least:,}.",
                 self.remedy(least),
+                _other_k(problem, math.ceil(problem.groups.population / self.value(problem))),
             )
 
     def needed(self, clustering: Clustering) -> float:
@@ -132,9 +134,11 @@ def _people_in_clusters(problem: Instance) -> str:
     return f"{people_text(problem.groups.population)} in {counted(problem.k, 'cluster')}"
 
 
-def _or_change_k(problem: Instance, verb: str) -> str:
-    """The end of a sentence of advice. It is empty where today's sites set k."""
-    return "" if problem.takes_k_from_today else f", or {verb} k"
+def _other_k(problem: Instance, k: int) -> Remedy | None:
+    """The offer of k clusters. There is none where today's sites set k."""
+    if problem.takes_k_from_today:
+        return None
+    return Remedy(f"Make {counted(k, 'cluster')}", {"k": k}, f"-k {k}")
 
 
 SMALLEST_SIZE = SmallestSize()

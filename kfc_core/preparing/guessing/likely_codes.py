@@ -7,7 +7,8 @@ import numpy as np
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.statements import about
 from kfc_core.notices import Notice, Remedy, counted, listing
-from kfc_core.preparing.choices import Preparation, as_flag
+from kfc_core.options.kinds import as_flag
+from kfc_core.preparing.choices import Preparation
 from kfc_core.reading.columns import Column
 
 # 99, 998, 9997, 999.9, 888, 77 and their negatives; -1 to -9; and 7 to 9 on a short scale.

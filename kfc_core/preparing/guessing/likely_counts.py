@@ -5,7 +5,8 @@ import pandas as pd
 import shapely
 
 from kfc_core.notices import Notice, Remedy, quoted
-from kfc_core.preparing.choices import Preparation, as_flag
+from kfc_core.options.kinds import as_flag
+from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.guessing.counts import (
     MOST_CANDIDATES,
     CountsAndTotal,

@@ -14,7 +14,8 @@ from kfc_core.model.constants import MAX_PEOPLE
 from kfc_core.model.groups import COUNT_NOISE, OTHERS, Groups
 from kfc_core.model.statements import MARK, about, joined
 from kfc_core.notices import FixableError, Notice, Remedy, counted, listing, people_text, quoted
-from kfc_core.preparing.choices import Preparation, as_flag
+from kfc_core.options.kinds import as_flag
+from kfc_core.preparing.choices import Preparation
 from kfc_core.preparing.people.small_groups import least_group, too_small
 from kfc_core.reading.columns import Column
 from kfc_core.reading.reader import Table

@@ -43,6 +43,7 @@ from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 ALLOW_MISSES = Remedy("Allow misses of about one person", {"rounding": "auto"}, "--rounding auto")
 THE_PRIORITY = "the priority, which shares the budget among the groups (priority, --priority)"
 COUNTING_THE_DISPLACED = "counting the displaced (exempt_displaced, --exempt-displaced)"
+THE_K = "the number of sites (n_clusters)"
 LOCK_PROBES = 12
 CLOSING = CLOSED_SITES, CLOSE_ANY  # whoever asks to close sites is not helped by "close none"
 
@@ -137,9 +138,16 @@ class WaysOut:
             return None
         most = min(len(problem.space.sites) - len(problem.limits.closed), MAX_CLUSTERS)
         larger = {min(problem.k + 2**step, most) for step in range(8)} - {problem.k}
-        for k in sorted(larger):
-            if self.is_enough(opening(k)):
-                return WayOut("the number of sites (n_clusters)", f"raise k to {k}", opening(k))
+
+        def works(k: int) -> bool:
+            return self.is_enough(opening(k))
+
+        too_few = problem.k
+        for enough in sorted(larger):
+            if works(enough):
+                k = bisect.bisect_left(range(enough), True, lo=too_few + 1, key=works)
+                return WayOut(THE_K, f"raise k to {k}", opening(k))
+            too_few = enough
         return None
 
     def several_at_once(self) -> WayOut | None:
