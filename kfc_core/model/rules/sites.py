@@ -120,8 +120,8 @@ class ClosedSites(SiteList):
             )
         if both := [site for site in closed if site in problem.limits.keep]:
             raise CountError(
-                f"{quoted(problem.site_names.of(both))} cannot be both kept (keep, --keep-sites) "
-                "and closed (close, --close-sites).",
+                f"{quoted(problem.site_names.of(both))} {'is' if len(both) == 1 else 'are'} both "
+                "to be kept (keep, --keep-sites) and to be closed (close, --close-sites).",
                 "",
                 self.sparing(problem, both),
                 KEPT_SITES.sparing(problem, both),

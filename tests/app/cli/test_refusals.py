@@ -47,7 +47,7 @@ def tips(printed):
 @pytest.mark.parametrize(
     ("flags", "causes", "offered"),
     [
-        ("-k 3 --keep-sites Ash,Box,Den", "Box Den", ["-k 4", "--keep-sites Ash,Box"]),
+        ("-k 3 --keep-sites Ash,Box,Den", "Box Den", ["-k 4", "--keep-sites Ash,Den"]),
         ("-k 3 --close-sites Cot,Box", "Cot", ["--close-sites Box"]),
         ("-k 3 --keep-sites Box --close-sites Cot", "Box Cot", ["-k 4", "--close-sites ''"]),
         (f"{REZONE} --close-sites Box,Ash --keep-sites Den", "Ash Box", ["--close-sites Box"]),
@@ -58,8 +58,7 @@ def test_a_lack_of_seats_names_its_causes_and_what_works(kfc, flags, causes, off
     flags += " --capacity seats"
     printed = kfc(flags, 2)
     assert sorted(re.findall(r"“(\w+)” with \d+ seat", printed.err)) == causes.split()
-    assert len(tips(printed)) == len(offered)
-    assert [tip.split()[0] for tip in tips(printed)] == [tip.split()[0] for tip in offered]
+    assert tips(printed) == offered
     for tip in tips(printed):
         kfc(f"{flags} {tip}", 0)
 
@@ -110,7 +109,7 @@ def test_a_lock_set_by_hand_is_released_with_the_columns_lock_under_it(kfc, tmp_
     [
         ("id\n001\n", "has one column"),
         ("id,site\n077,Ash\n", "“077”, which is no “id”"),
-        ("id,site\n001,Ash\n1,Box\n", "to both “Ash” and “Box”"),
+        ("id,site\n001,Ash\n001,Box\n", "to both “Ash” and “Box”"),
         ("today,site\nAsh,Box\n", "several rows"),
         ("row number,site\n2,Fir\n", "“001” is locked (--lock) to “Fir”"),
     ],
