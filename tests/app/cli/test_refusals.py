@@ -47,7 +47,7 @@ def tips(printed):
 @pytest.mark.parametrize(
     ("flags", "causes", "offered"),
     [
-        ("-k 3 --keep-sites Ash,Box,Den", "Box Den", ["-k 4", "--keep-sites Ash,Den"]),
+        ("-k 3 --keep-sites Ash,Box,Den", "Box Den", ["-k 4", "--keep-sites Ash,Box"]),
         ("-k 3 --close-sites Cot,Box", "Cot", ["--close-sites Box"]),
         ("-k 3 --keep-sites Box --close-sites Cot", "Box Cot", ["-k 4", "--close-sites ''"]),
         (f"{REZONE} --close-sites Box,Ash --keep-sites Den", "Ash Box", ["--close-sites Box"]),
