@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from kfc_app.cli.closures import choice_lines, closure_fields, displaced_lines
 from kfc_app.cli.terminal import with_flag
 from kfc_core.audit import segregation, teams, verdict
 from kfc_core.audit.breaches import broken_flags
@@ -39,6 +40,7 @@ def summary(
             fields["broken_rules"] = _broken_flags(analysis)
     fields["people"] = _people(result.problem.groups.population)
     fields |= _teams(analysis) if dataset.are_teams else _costs(result) | _reach_and_zones(result)
+    fields |= _plain(closure_fields(dataset, result))
     fields["cluster_sizes"] = [_people(size) for size in result.sizes.tolist()]
     if not dataset.are_teams:
         fields["centers"] = _centers(analysis)
@@ -187,6 +189,17 @@ def _people(number: float) -> float:
     return int(number) if number == int(number) else number
 
 
+def _plain(value: Any) -> Any:
+    """A nest of figures, with null for each that is not finite, and no point in a whole one."""
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, float):
+        return _people(value) if math.isfinite(value) else None
+    return value
+
+
 def _finite_or_none(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
@@ -196,11 +209,12 @@ def sentences(analysis: Analysis, study: Study | None = None) -> list[str]:
     dataset, result = analysis.dataset, analysis.result
     verb = "Measured" if result.origin else "Placed" if dataset.are_teams else "Clustered"
     headline, details = findings(analysis)
-    lines = [f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows."]
+    lines = [f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows.", headline, *details]
     if sites := sites_sentence(dataset, result):
-        lines.append(sites)
-    lines += [headline, *details]
+        lines.insert(0, sites)
     if not dataset.are_teams:
+        lines += displaced_lines(result, dataset.unit)
+        lines += choice_lines(dataset, result)
         if payer := who_pays_for_priority(analysis, study):
             lines.append(payer)
         lines += _costs_in_words(analysis)
