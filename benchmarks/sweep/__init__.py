@@ -3,42 +3,54 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count, islice
+from statistics import median
 from typing import Any
 
 import numpy as np
 
 from benchmarks.differential.cases import ESTIMATORS
-from benchmarks.measuring import print_table
+from benchmarks.measuring import print_row, print_table
 from benchmarks.sweep.cases import Corner
-from benchmarks.sweep.watching import watch
+from benchmarks.sweep.watching import ENDED, REFUSED, Watch, watch
 from kfc_core.model import constants
 
 CASES = 48
 CROWDED_AREAS = Corner(rows=2_000, k=100, groups=12, areas=True, delta=0.2)
+# Run first and not timed, so that the compiled searches are ready.
+COMPILING = Corner(rows=200, k=4, areas=True, goal="mean", init="blind", one_piece=True)
 SHOWN_CALLS = 4
 HEADER = "Case", "Outcome", "CPU time", "Longest silence", "In the stage", "Most time is in"
 
 
 def slow_corners(limit: float) -> None:
     corners = filter(_is_within_limits, map(random_corner, count()))
-    print_corners("A sweep for slow corners", islice(corners, CASES), limit)
+    seen = _watch_each("A sweep for slow corners", islice(corners, CASES), limit)
+    refused = sum(one.outcome.startswith(REFUSED) for one in seen)
+    ended = sum(one.outcome == ENDED for one in seen)
+    print(
+        f"\nOf {len(seen)} cases, {refused} are refused and {ended} are ended at the limit. The "
+        f"median takes {median(one.seconds for one in seen):.1f} s, and the longest silence is "
+        f"{max(one.silence for one in seen):.1f} s."
+    )
 
 
 def crowded_areas(limit: float) -> None:
     corners = (replace(CROWDED_AREAS, goal=goal) for goal in ("radius", "mean", "squared"))
-    print_corners("2,000 areas, 12 groups, k = 100", corners, limit)
+    _watch_each("2,000 areas, 12 groups, k = 100", corners, limit)
 
 
-def print_corners(title: str, corners: Iterable[Corner], limit: float) -> None:
-    def row(corner: Corner) -> list[str]:
+def _watch_each(title: str, corners: Iterable[Corner], limit: float) -> list[Watch]:
+    """Prints a table as it goes."""
+    watch(COMPILING, 120)
+    print_table(title, HEADER, ())
+    watches = []
+    for corner in corners:
         seen = watch(corner, limit)
         times = f"{seen.seconds:.1f} s", f"{seen.silence:.1f} s"
         calls = " > ".join(seen.busiest[-SHOWN_CALLS:])
-        return [f"`{corner}`", seen.outcome, *times, seen.silent_stage, calls]
-
-    # Compiling is not timed.
-    watch(Corner(rows=200, k=4, areas=True, goal="mean", init="blind", one_piece=True), 120)
-    print_table(title, HEADER, map(row, corners))
+        print_row([f"`{corner}`", seen.outcome, *times, seen.silent_stage, calls])
+        watches.append(seen)
+    return watches
 
 
 def random_corner(seed: int) -> Corner:

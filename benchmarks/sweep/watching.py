@@ -20,6 +20,7 @@ from kfc_core import InputError, progress
 
 SAMPLE_EVERY = 0.1  # seconds
 NO_STAGE = "(none yet)"
+ENDED, REFUSED = "ended at the limit", "refused"
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def watch(corner: Corner, limit: float) -> Watch:
     except EOFError:
         process.join()
         if process.exitcode == -signal.SIGPROF:
-            return replace(latest.at(limit), outcome="stopped at the limit")
+            return replace(latest.at(limit), outcome=ENDED)
         return replace(latest, outcome=f"crashed with status {process.exitcode}")
     finally:
         process.kill()
@@ -72,7 +73,7 @@ def _work(corner: Corner, limit: float, sender: Connection) -> None:
             model.fit(**data)
         outcome = f"{model.objective_:.4g}, violation {model.max_violation_:.2g}"
     except InputError as refusal:
-        outcome = f"refused: {str(refusal)[:45]}…"
+        outcome = f"{REFUSED}: {str(refusal)[:45]}…"
     watcher.finish(outcome)
 
 
