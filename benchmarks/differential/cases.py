@@ -134,4 +134,8 @@ def random_case(seed: int, most_rows: int = 7) -> Case:
     options["rounding"] = pick("auto", "auto", "exact", "exact", "iterative")
     if sometimes(0.4):
         options["priority"] = pick(0.3, 0.8, 1, 1)
+    if case.redraws and sometimes(0.3):
+        options["close_any"] = pick(1, 1, 1, 2)
+    if "current" in data and (places != "rows" or case.redraws) and sometimes(0.4):
+        options["exempt_displaced"] = True
     return case

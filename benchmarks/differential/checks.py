@@ -49,15 +49,13 @@ def _of_plan(case: Case, model: Any) -> Iterator[Finding]:
             yield FALSE, f"the centers {sites} are not allowed"
     plan, trips = model.labels_[None], table[model.labels_, np.arange(truth.n)][None]
     kept = truth.rules(sites, plan, trips)
-    rounding = case.options["rounding"]
-    is_exact = rounding == "exact" or case.goal in ("segregation", "coverage")
-    if case.goal == "changes" and rounding == "auto":
-        is_exact = True
-    for rule in kept.keys() - {"islands"} - (set() if is_exact else {"shares"}):
+    for rule in kept.keys() - {"islands"} - (set() if _is_exact(case) else {"shares"}):
         if not kept[rule][0]:
             yield FALSE, f"the plan breaks {rule}"
     if abs(truth.violations(sites, plan)[0] - model.max_violation_) > truth.noise:
         yield FALSE, f"the violation is not {model.max_violation_}"
+    if truth.has_sites and truth.today is not None:
+        yield from _of_closing(case, truth, result)
     noise = 1e-9 * (case.goal == "segregation")
     value, best = truth.values(sites, plan, trips)[0], strict.best()
     if not np.isclose(value, model.objective_, 1e-9, noise):
@@ -84,6 +82,34 @@ def _of_plan(case: Case, model: Any) -> Iterator[Finding]:
         tidy = strict.best(islands=False)  # a new island is a last resort
         if tidy == np.inf or value > 1.02 * tidy:
             yield POOR, f"{value} move, where {best} could"
+
+
+def _of_closing(case: Case, truth: Truth, result: Any) -> Iterator[Finding]:
+    """Who is displaced, and the next best choices of sites."""
+    if (result.displaced == np.isin(truth.today, result.center_indices)).any():
+        yield FALSE, f"the displaced are not {result.displaced}"
+    seen, best = [set(result.center_indices)], result.objective
+    for other in result.runners_up:
+        sites, plan = other.center_indices, other.labels[None]
+        trips = truth.trips[sites[plan], np.arange(truth.n)]
+        broken = {rule for rule, holds in truth.rules(sites, plan, trips).items() if not holds[0]}
+        if broken - {"islands"} - (set() if _is_exact(case) else {"shares"}):
+            yield FALSE, f"a runner-up breaks {broken}"
+        if set(sites) in seen or set(sites) not in map(set, truth.choices(anywhere=False)):
+            yield FALSE, f"the runner-up {sites} is not another allowed choice"
+        value = truth.values(sites, plan, trips)[0]
+        if value < best * (1 - 1e-9) - 1e-9 * (case.goal == "segregation"):
+            yield FALSE, f"a runner-up has {value}, and comes after one with {best}"
+        seen.append(set(sites))
+        best = value
+
+
+def _is_exact(case: Case) -> bool:
+    """Whether the documents promise that no share bound is missed."""
+    rounding = case.options["rounding"]
+    if case.goal == "changes":
+        return rounding in ("auto", "exact")
+    return rounding == "exact" or case.goal in ("segregation", "coverage")
 
 
 def _without_fairness(case: Case) -> float:

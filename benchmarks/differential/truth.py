@@ -49,13 +49,13 @@ class Truth:
         keep, closed = (set(self.case.data.get(name, ())) for name in ("keep", "close"))
         if keep & closed:
             return
-        if self.case.redraws:
+        if not (anywhere or isinstance(self.options.get("init", ""), str)):
+            yield np.array(self.options["init"])
+        elif self.case.redraws:
             standing = (set(self.today) | keep) - closed
             for closing in combinations(standing - keep, self.options.get("close_any", 0)):
                 if left := standing - set(closing):
                     yield np.array(sorted(left))
-        elif not (anywhere or isinstance(self.options["init"], str)):
-            yield np.array(self.options["init"])
         else:
             sites = range(len(self.trips)) if self.has_sites else np.flatnonzero(self.people)
             some = combinations(set(sites) - closed, self.options["n_clusters"])
@@ -167,7 +167,7 @@ class Truth:
             kept["max_border"] = (plans[:, first] != plans[:, second]).sum(axis=1) <= most
         if self.today is not None and self.has_sites:
             all_stay = set(self.today) <= {*sites, *self.case.data.get("close", ())}
-            if all_stay or self.options.keys() & AGAINST_TODAY:
+            if all_stay or self.case.redraws or self.options.keys() & AGAINST_TODAY:
                 home = sites[:, None] == self.today
         spare = [land for land in self._pieces(np.ones(self.n)) if not home[:, list(land)].any()]
         pieces = [self._pieces(rows) for rows in self._sets()]
