@@ -11,6 +11,7 @@ from kfc_app.figures.chart import Chart
 from kfc_app.jobs import job_of_result
 from kfc_app.jobs.priority_curve import PriorityTradeOff
 from kfc_app.jobs.trade_off import Drawn, TradeOff
+from kfc_core import progress
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
 from kfc_core.model.result import Result
@@ -105,8 +106,9 @@ def _points_at_hand(curve: Curve, result: Result) -> list[Point]:
     if study := curve.study:
         with suppress(_UnsolvedError):
             return study.memo(study.key(curve.key), _refuse, len)
-    if _is_little_work(result) and not result.origin:
-        return list(curve.solve())
+    if _is_little_work(result) and not result.origin and not progress.must_stop():
+        with progress.stoppable(None):  # points that were cut short would mislead
+            return list(curve.solve())
     return []
 
 

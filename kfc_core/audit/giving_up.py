@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kfc_core import progress
 from kfc_core.audit.before import WITHOUT_PRIORITY, baseline_name
 from kfc_core.audit.burden import EVEN
 from kfc_core.audit.disclosure import who
@@ -61,10 +62,13 @@ def who_pays_for_priority(analysis: Analysis, study: Study | None) -> str:
 def _without_priority(analysis: Analysis, study: Study | None) -> Result | None:
     if baseline_name(analysis.result) == WITHOUT_PRIORITY:
         return analysis.result.baseline
+    if study is None or progress.must_stop():
+        return None
     try:
-        return study.analyse(analysis.settings.changed(priority=0.0)).result if study else None
+        without = study.analyse(analysis.settings.changed(priority=0.0)).result
     except KFCError:
         return None
+    return None if progress.must_stop() else without  # one that was cut short shows nothing
 
 
 def _payer(groups: Groups, goal: Goal, before: np.ndarray, after: np.ndarray) -> int | None:

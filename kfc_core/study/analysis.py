@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import shapely
 
+from kfc_core.errors import StoppedError
 from kfc_core.model.goals import goal_named
 from kfc_core.model.layout import check_can_hold
 from kfc_core.model.problem import Problem
@@ -18,6 +19,7 @@ from kfc_core.reading.limits import STANDARD
 from kfc_core.solve.blind import without_fairness
 from kfc_core.solve.drafts import viewing
 from kfc_core.solve.memory import Remember
+from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.pipeline import lambda_of, solve
 from kfc_core.solve.resuming import resume
 from kfc_core.study.files import StudyFiles
@@ -159,11 +161,14 @@ class Study(StudyFiles):
     def _blind(self, problem: Problem, settings: Settings) -> Result:
         """The result without fairness, which is the same for every bound."""
         blind_settings = settings.changed(request=settings.request.without_fairness(), names=())
-        return self.memo(
-            self.key("blind", blind_settings),
-            lambda: self.solve(problem.without_fairness(), blind_settings),
-            lambda result: 8 * problem.n * (problem.k + 3),
-        )
+        try:
+            return self.memo(
+                self.key("blind", blind_settings),
+                lambda: self.solve(problem.without_fairness(), blind_settings),
+                lambda result: 8 * problem.n * (problem.k + 3),
+            )
+        except StoppedError:  # the fair plan is at hand, and must not be lost for want of this
+            raise NoPlanError from None
 
 
 def _measured(dataset: Dataset, settings: Settings, plan: Plan) -> Analysis:

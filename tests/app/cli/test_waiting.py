@@ -13,6 +13,8 @@ import pandas as pd
 import pytest
 
 from kfc_app.cli import main, progress_line
+from kfc_core.errors import StoppedError
+from kfc_core.study import analysis
 from tests.helpers import ROOT
 
 pty = pytest.importorskip("pty")
@@ -112,6 +114,22 @@ def test_ctrl_c_writes_the_best_plan_so_far(terminal, tmp_path):
     moved = people[rows["site"] != rows["school today"]].sum()
     assert 0 < found["switched"] == moved <= 0.05 * people.sum()
     assert (tmp_path / "report.html").exists()
+
+
+def test_a_plan_outlives_a_stop_in_the_solve_that_prices_it(monkeypatch, capsys):
+    solve = analysis.solve
+
+    def stopped_without_fairness(problem, *others):
+        if not problem.asks_fairness:
+            raise StoppedError("stopped")
+        return solve(problem, *others)
+
+    monkeypatch.setattr(analysis, "solve", stopped_without_fairness)
+    table = str(ROOT / "data/synthetic_sixteen.csv")
+    flags = "--features", "x,y", "--protected", "colour", "-k", "2", "--goal", "mean", "--json"
+    assert main(["cluster", table, *flags]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["blind_objective"] <= found["objective"]
 
 
 @pytest.mark.parametrize(("is_terminal", "quiet_seconds"), [(False, 0), (True, 600)])
