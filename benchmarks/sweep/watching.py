@@ -94,9 +94,7 @@ class _Watcher(threading.Thread):
     def run(self) -> None:
         sampled = 0.0
         while not self.done.wait(SAMPLE_EVERY):
-            frames = traceback.walk_stack(sys._current_frames()[self.fitting])
-            codes = [f.f_code for f, _ in frames if f.f_globals["__name__"].startswith("kfc_core")]
-            calls = [f"{Path(code.co_filename).stem}.{code.co_name}" for code in reversed(codes)]
+            calls = _calls_in_core(self.fitting)
             now = self._now()
             for depth in range(len(calls) + 1):
                 self.time_in[tuple(calls[:depth])] += round(1000 * (now - sampled))
@@ -115,3 +113,12 @@ class _Watcher(threading.Thread):
         busy = (calls for calls, spent in self.time_in.items() if 2 * spent > self.time_in[()])
         busiest = max(busy, key=len, default=())
         self.sender.send(replace(self.watch.at(self._now()), outcome=outcome, busiest=busiest))
+
+
+def _calls_in_core(thread: int) -> list[str]:
+    """The package's functions that this thread is in, outermost first."""
+    return [
+        f"{Path(frame.f_code.co_filename).stem}.{frame.f_code.co_name}"
+        for frame, _ in reversed(list(traceback.walk_stack(sys._current_frames()[thread])))
+        if frame.f_globals.get("__name__", "").startswith("kfc_core")
+    ]
