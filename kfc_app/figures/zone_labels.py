@@ -55,6 +55,8 @@ def name_tags(
     # No name may cover these boxes. In a crowd they are all the marks, and else the large ones.
     taken = marks if len(names) > CROWD else marks[radii > font_size / 2]
     tags, captioned = _captions(frame, site_marks)
+    if tags and len(names) > CROWD:  # the captions would be lost among the names
+        return tags
     taken = np.vstack([taken, captioned])
     rows = KDTree(frame.pixels(district.points), balanced_tree=False)
     for zone, name in enumerate(names):

@@ -23,6 +23,7 @@ from kfc_core.audit.disclosure.who import THIS_PLAN
 from kfc_core.audit.segregation import zone_table, zones_before
 from kfc_core.audit.within_reach import is_about_mixing, results_beside
 from kfc_core.model.arrays import Bools, Floats
+from kfc_core.model.goals import SEGREGATION
 from kfc_core.model.result import Result
 from kfc_core.model.statements import MARK
 from kfc_core.notices import figure, percent
@@ -223,7 +224,7 @@ def _cell_text(titles: tuple[str, ...], value: object) -> str:
         return f"{value:,}" if type(value) is int else str(value)
     if math.isinf(value):
         return "no route"
-    if "Dissimilarity" in titles:
+    if any(title.startswith(SEGREGATION.measure) for title in titles):
         return f"{value:.3f}"
     is_share = titles[-1] == "share" or any(title.startswith("Share") for title in titles)
     return percent(value) if is_share else figure(value)

@@ -7,7 +7,7 @@ from kfc_core.audit.before import baseline_name
 from kfc_core.audit.breaches import breaches
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.far_rows import far_rows_notice
-from kfc_core.audit.main_finding import GIANT_SHARE, is_lumped, leaves_behind
+from kfc_core.audit.main_finding import GIANT_SHARE, is_lumped, leaves_behind, only_closes
 from kfc_core.audit.plan_cautions import plan_cautions
 from kfc_core.audit.slanted_bounds import slanted_bounds_notice
 from kfc_core.audit.spreading import could_be_teams, spread_evenly
@@ -76,9 +76,9 @@ def findings(analysis: Analysis) -> tuple[str, list[str]]:
 
 
 def _doubtful_bounds(analysis: Analysis) -> Notice | None:
-    """The warning on the bounds, unless they are off so that a priority is the only fairness."""
+    """The warning on the bounds, unless they are off for the sake of a priority or a closure."""
     request = analysis.settings.request
-    if request.priority and request.has_void_bounds:
+    if request.has_void_bounds and (request.priority or only_closes(analysis.result)):
         return None
     return slanted_bounds_notice(analysis.result, request)
 

@@ -204,13 +204,12 @@ def _group_sentence(result: Result) -> str:
     found = most_displaced(result)
     if found is None:
         return ""
-    assert result.displaced is not None
     group, share = found
     groups = result.problem.groups
-    own, overall = percents(share, groups.mean_of_everyone(result.displaced))
+    own, outside = percents(share, _shares_outside(result)[group])
     text = (
         f"“{groups.names[group]}” is displaced most: {own} of its "
-        f"{people_text(groups.sizes[group])}, against {overall} of everyone."
+        f"{people_text(groups.sizes[group])}, against {outside} of everyone else."
     )
     if has_small_groups(groups):
         text += f" {FEW_LEFT_OUT}"
@@ -226,8 +225,7 @@ def uneven_closures(result: Result) -> Notice | None:
     counts = by_line(groups, result.displaced)
     in_all, by_group = counts[0], counts[1:]
     shares = _ratio(by_group, groups.sizes)
-    shares_outside = _ratio(in_all - by_group, groups.population - groups.sizes)
-    stands_out = (by_group >= HANDFUL) & (shares >= UNEVEN * shares_outside)
+    stands_out = (by_group >= HANDFUL) & (shares >= UNEVEN * _shares_outside(result))
     if not stands_out.any():
         return None
     group = int(np.where(stands_out, shares, 0).argmax())
@@ -246,6 +244,14 @@ def uneven_closures(result: Result) -> Notice | None:
         instead=without_figures,
     )
     return Notice(text)
+
+
+def _shares_outside(result: Result) -> Floats:
+    """For each group, the share displaced of the people who are not in it."""
+    assert result.displaced is not None
+    groups = result.problem.groups
+    counts = by_line(groups, result.displaced)
+    return _ratio((counts[0] - counts[1:]).clip(0), groups.population - groups.sizes)
 
 
 def _displaced_of(group: int) -> list[Who]:
@@ -312,5 +318,5 @@ def choices_note(result: Result) -> str:
         order += " and the priority, so its figure over everyone may be out of order"
     return (
         f"Each choice is a whole plan within the same rules. The best found comes first, {order}. "
-        "The others may have had a shorter search, and so may do a little better once taken up."
+        "The others may have had a shorter search, so a full one may improve them a little."
     )

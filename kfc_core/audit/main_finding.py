@@ -6,6 +6,7 @@ import numpy as np
 
 from kfc_core.audit import worst_off
 from kfc_core.audit.before import TODAY
+from kfc_core.audit.closures import displaces
 from kfc_core.audit.composition import in_worst_cell
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.within_reach import group_reach, people_reached
@@ -35,6 +36,11 @@ def leads_with_reach(result: Result) -> bool:
     problem = result.problem
     has_other_aim = problem.has_bounds or problem.shares_cost or problem.goal is SEGREGATION
     return problem.goal.is_about_reach or (LEAST_COVERAGE in problem.rules and not has_other_aim)
+
+
+def only_closes(result: Result) -> bool:
+    """Whether today's plan is redrawn to close sites, with no bounds on the mix."""
+    return result.problem.goal.redraws and displaces(result) and not result.problem.has_bounds
 
 
 def main_finding(result: Result) -> str:
@@ -76,7 +82,8 @@ def _fairness(result: Result) -> str:
     if not problem.has_bounds:
         if problem.has_priority:
             return worst_off.finding(result)
-        if problem.priority or not problem.goal.needs_bounds:  # the user may have set none
+        # The user may have set none on purpose.
+        if problem.priority or only_closes(result) or not problem.goal.needs_bounds:
             return "No bound limits the clusters' mix of groups."
         return "These bounds rule nothing out, so they do not make the clusters fair."
     if is_lumped(result):

@@ -10,6 +10,7 @@ from kfc_core.model.rules import CLOSE_ANY, CLOSED_SITES, EXEMPT_DISPLACED, KEPT
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.places.sites import Sites
 
+HOW_MANY_MORE = "How many more sites must close?"
 MUST_STAY = "Sites that must stay open", "These are never chosen to close."
 TO_OPEN = (
     "New sites to open",
@@ -55,7 +56,7 @@ def _how_many(sites_today: int) -> None:
     words = CLOSE_ANY.option.words
     mirror(
         st.number_input,
-        words.label,
+        HOW_MANY_MORE if state.settings.request[CLOSED_SITES] else words.label,
         CLOSE_ANY.name,
         asked,
         lambda number: state.update(close_any=number or None),

@@ -13,12 +13,14 @@ from kfc_app.figures.chart import CONFIG, Chart
 from kfc_app.figures.mix_bars import USUAL_HEIGHT
 from kfc_app.headline import Headline
 from kfc_core.audit.breaches import breaches
+from kfc_core.model.goals import SEGREGATION
 from kfc_core.notices import Notice, Remedy, figure, percent, without_flags
 from kfc_core.saving.export import defused
 from kfc_core.study.analysis import Analysis
 from kfc_core.study.offers import with_sound_offers
 
 STYLED_CELLS = 20_000  # pandas is slow to format a larger table, so the browser does that
+WRAPPED_LINES = 20
 JOINER = "\u2060"  # invisible; it breaks up what Markdown would link or turn into an icon
 # What Streamlit would turn into an icon, a link or an arrow, even with backslashes.
 STARTS_ICON_OR_LINK = re.compile(r"(:(?=\S)|@|www(?=\.)|[-<](?=[->=])|>(?==))", re.IGNORECASE)
@@ -82,12 +84,25 @@ def show_table(table: pd.DataFrame, **options: Any) -> None:
 
 
 def show_wrapped_table(table: pd.DataFrame) -> None:
-    """Show a short table whose cells and titles wrap, so that no list of names is cut off."""
+    """Show a table whose cells and titles wrap, so that none is cut off. A long one is a grid."""
+    if len(table) > WRAPPED_LINES:
+        show_table(table)
+        return
+    texts = {
+        plain(str(name)): [plain(_cell_text(str(name), cell)) for cell in cells]
+        for name, cells in inert(table).items()
+    }
+    st.table(pd.DataFrame(texts), hide_index=True, border="horizontal")
 
-    def text(cell: object) -> str:
-        return plain(figure(cell) if isinstance(cell, float) else str(cell))
 
-    st.table(inert(table).map(text).rename(columns=plain), hide_index=True, border="horizontal")
+def _cell_text(column_name: str, cell: object) -> str:
+    if not isinstance(cell, float):
+        return str(cell)
+    if pd.isna(cell):
+        return ""
+    if column_name.startswith(SEGREGATION.measure):
+        return f"{cell:.3f}"
+    return percent(cell) if _holds_shares(column_name) else figure(cell)
 
 
 def _holds_shares(column_name: str) -> bool:

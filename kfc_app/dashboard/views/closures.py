@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from kfc_app.dashboard.shell.display import plain, show_table, show_wrapped_table
+from kfc_app.dashboard.shell.display import plain, show_wrapped_table
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.work.closing import take_up
 from kfc_app.dashboard.work.editing import start_over
@@ -11,9 +11,10 @@ from kfc_core.model.result import Result
 from kfc_core.notices import quoted
 from kfc_core.study.analysis import Analysis
 
+QUESTION = "Which sites should close, and who would be displaced?"
 NO_OTHER_CHOICE = "No other choice of sites to close was found within these rules."
 NOT_KEPT = "The next best choices come with a fresh solve. This plan was edited, brought or saved."
-TAKING_UP = "A button names those sites under “Sites to close”, and solves again. Undo comes back."
+TAKING_UP = "Taking one up names its sites under “Sites to close”. Undo brings this table back."
 
 
 def lead(analysis: Analysis) -> None:
@@ -65,4 +66,4 @@ def displaced(analysis: Analysis) -> None:
         st.subheader("Who is displaced, and who else moves?", anchor=False)
         st.markdown(plain(" ".join(closures.displaced_sentences(result, unit))))
         st.caption(closures.movers_note(result))
-        show_table(closures.movers_table(result, unit))
+        show_wrapped_table(closures.movers_table(result, unit))

@@ -30,6 +30,7 @@ THE_LAW = (
 CHECK_FILE = "check on the Data page how your file was read."
 CHOOSE_GROUPS = "choose a protected attribute, or counts of each group, to see who is left out."
 EDIT_NEXT = "edit it on the Clusters page, or set it beside other plans on Compare."
+WEIGH_CHOICES = "weigh this against the next best choices, below."
 SEE_WHO_PAYS = "see who pays, on the Clusters page."
 
 
@@ -114,6 +115,8 @@ def _next_step_text(analysis: Analysis) -> str:
     has_floor_slider = needs_reach(analysis.settings)
     if analysis.result.origin:
         return EDIT_NEXT
+    if analysis.result.runners_up:
+        return WEIGH_CHOICES
     if has_floor_slider and not analysis.dataset.groups.are_protected:
         return CHOOSE_GROUPS
     if example:

@@ -59,7 +59,7 @@ def test_a_closure_that_falls_on_one_group_is_a_warning():
     assert "The closure displaces 50 people; nobody else moves." in " ".join(findings(found)[1])
     assert closures.displaced_sentences(found.result, "km") == [
         "For the displaced, the mean trip is 0 km today and 4 in this plan.",
-        "“poor” is displaced most: 42.9% of its 70 people, against 20% of everyone.",
+        "“poor” is displaced most: 42.9% of its 70 people, against 11.1% of everyone else.",
     ]
     assert (
         "The closure falls more on “poor” than on others: that group is 60% of the displaced, but "
