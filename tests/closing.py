@@ -1,6 +1,7 @@
 """Towns that close a school, and a recount of who is displaced from the persons alone."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from tests.towns import KINDS, SCHOOLS, persons_of, town_of
 NAMES = SCHOOLS["school"].to_numpy()
 
 
+@cache
 def closing_town(seed, **more):
     """A brought plan that closes one school, with a runner-up for closing each of the others."""
     rng = np.random.default_rng(seed)

@@ -1,0 +1,103 @@
+"""Closing sites in the dashboard: the exemption's default, the choices, the curve and the maps."""
+
+import pytest
+
+from kfc_app.dashboard.links import address_of, link_in
+from kfc_app.dashboard.work import files
+from kfc_app.dashboard.work.history import History
+from kfc_app.dashboard.work.sources import first_work, switch_job
+from kfc_app.figures.density import density_map
+from kfc_app.figures.maps import before_and_after
+from kfc_app.figures.plan_maps import plan_maps
+from kfc_app.figures.reach_maps import flat_reach_maps, reach_maps
+from kfc_app.jobs.rezone.curve import BudgetTradeOff
+from kfc_core.model.rules import CLOSE_ANY, CLOSED_SITES, EXEMPT_DISPLACED, KEPT_SITES
+from kfc_core.study.sweeps import BudgetCurve
+from tests.app import driving
+from tests.app.dashboard.work.district import BLOCKS, SCHOOLS, Visitor
+from tests.closing import closing_town
+
+
+def is_exempt(visitor):
+    return visitor.settings.request[EXEMPT_DISPLACED]
+
+
+def test_the_exemption_is_on_at_first_only_where_todays_plan_is_redrawn():
+    visitor = Visitor()
+    assert is_exempt(visitor)
+    visitor.do(switch_job("sites"))
+    assert not is_exempt(visitor)
+    visitor.do(switch_job("plan"))
+    visitor.choose(goal="mean")  # which takes the settings to another job
+    assert visitor.space.job == "sites" and not is_exempt(visitor)
+
+
+def test_links_and_projects_keep_the_exemption_as_it_was():
+    opened = Visitor(history=History(first_work()))
+    opened.do(link_in({"example": "district", "close_sites": '["Birch"]'}))
+    assert not is_exempt(opened)
+    opened.choose(exempt_displaced=True)
+    opened.do(link_in(address_of(opened.history.work)))
+    assert is_exempt(opened)
+    for choice in (False, True):
+        visitor = Visitor()
+        visitor.choose(exempt_displaced=choice)
+        opened.do(files.add_table(visitor.project()))
+        assert is_exempt(opened) == choice
+
+
+def test_a_next_best_choice_is_taken_up_and_undone():
+    app = driving.upload(driving.start(), BLOCKS)
+    driving.ran(app.selectbox(key="job").set_value("plan"))
+    driving.upload(app, SCHOOLS, driving.SITES, "schools.csv")
+    app.session_state.session.update(max_detour=None)
+    driving.ran(app.number_input(key="close_any").set_value(1))
+    driving.ran(driving.several(app, "keep_sites_must_stay").set_value(["Oak"]))
+    best, second = app.table[0].value["Closes"]
+    assert {best, second} == {"Elm", "Yew"}
+    assert app.subheader[0].value.startswith(f"The plan closes “{best}”")
+
+    request = driving.settings(driving.click(app, "Take up choice 2")).request
+    assert (request[CLOSED_SITES], request[CLOSE_ANY]) == ((second,), None)
+    assert app.subheader[0].value.startswith(f"The plan closes “{second}”")
+    driving.ran(driving.several(app, "keep_sites_to_open").set_value(["Ash"]))
+    assert driving.settings(app).request[KEPT_SITES] == ("Oak", "Ash")
+    driving.click(driving.click(app, "Undo"), "Undo")
+    assert app.subheader[0].value.startswith(f"The plan closes “{best}”")
+
+
+def test_no_dot_of_the_curve_stands_beyond_its_budget():
+    visitor = Visitor()
+    visitor.choose(close_any=1, max_detour=None, max_size_change=None)
+    space = visitor.space
+    trade_off = BudgetTradeOff(BudgetCurve(space.study.dataset(space.settings), space.settings))
+    found = list(trade_off.curve.solve())
+    chart = trade_off.chart(trade_off.drawn(found, None), found)
+    dots = next(trace for trace in chart.figure.data if trace.name == "Plans found")
+    assert found[0].share_switched > found[0].value
+    assert all(x <= budget for x, (_, budget) in zip(dots.x, dots.customdata, strict=True))
+    assert all(chart.table["Closes"][1:])
+
+
+def over_streets(analysis):
+    return plan_maps(analysis, tiles=True)
+
+
+@pytest.mark.parametrize(
+    "draw", [plan_maps, over_streets, reach_maps, flat_reach_maps, before_and_after, density_map]
+)
+def test_every_map_marks_the_site_that_closes(draw):
+    analysis = closing_town(2, within=2.0).analysis
+    [closed] = analysis.settings.request[CLOSED_SITES]
+    sites = analysis.dataset.sites
+    chart = draw(analysis)
+    mark = next(one for one in chart.figure.data if one.hovertext == (f"{closed}: closes",))
+    place = (mark.lat, mark.lon) if draw is over_streets else (mark.y, mark.x)
+    assert [axis[0] for axis in place] == pytest.approx(sites.values[sites.names.index(closed)])
+    assert "is a site that closes" in chart.how_to_read
+
+
+def test_under_coverage_a_budget_of_moves_can_be_shared():
+    app = driving.start(example="district", goal="coverage", within="6", k="5", max_changes="0.1")
+    driving.visit(app, "clusters", "Who pays")
+    assert {"priority", "who_pays_priority"} <= {slider.key for slider in app.slider}
