@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import pandas as pd
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, remedy_button, show_cells, show_notices
@@ -21,6 +22,7 @@ from kfc_core.audit.slanted_bounds import MISUSE, TIE_BOUNDS
 from kfc_core.errors import KFCError
 from kfc_core.model.bounds import ExcludedShare, ExcludedShareError
 from kfc_core.model.locks import RELEASED
+from kfc_core.model.rules import SEATS
 from kfc_core.notices import FixableError, Remedy, counted, without_flags
 from kfc_core.preparing.joining.record import joins_among, warnings_among
 from kfc_core.reading.geo.projection import WhichProjectionError
@@ -29,6 +31,10 @@ from kfc_core.study.request import Request
 
 SLIDER_DECIMALS = 2  # of α and β
 IGNORE_SEATS = Remedy("Ignore the seats", {"capacity": None}, flag="")
+FILE_OF_LOCKS = (
+    "The locks to release, and then those that stay. On the command line, `--lock kfc-locks.csv` "
+    "keeps only those that stay."
+)
 
 
 @contextmanager
@@ -52,11 +58,16 @@ def _show_error(error: KFCError, links_to_joins: bool) -> None:
     st.error(plain(message), icon=":material/error:")
     if isinstance(error, ExcludedShareError):
         st.caption(f"Such bounds would force the group away from its share. {MISUSE}")
+    locks = _locks_after(remedies, state)
     with st.container(horizontal=True):
         for position, remedy in enumerate(remedies):
             remedy_button(with_unit(remedy, state), f"error_{position}")
-    if releasing := [remedy for remedy in remedies if "locks" in remedy.changes]:
-        _show_locks_to_release(releasing[0], state)
+        if locks is not None:
+            download_button(
+                "Locks (csv)", dump_locks(locks), "kfc-locks.csv", "text/csv", help=FILE_OF_LOCKS
+            )
+    if locks is not None:
+        _show_released(locks)
     if state.job == REZONE and any(map(_trades_moves_for_balance, remedies)):
         budget_link()
     if isinstance(error, WhichProjectionError):
@@ -66,19 +77,18 @@ def _show_error(error: KFCError, links_to_joins: bool) -> None:
     show_notices(warnings_among(error.notices), "before_error")
 
 
-def _show_locks_to_release(remedy: Remedy, state: Session) -> None:
-    """Every lock that the remedy releases, in a fold, and the file that releases them."""
-    locks = locks_after(remedy, state.study.dataset(state.settings), state.settings.request)
-    if locks is None:
-        return
+def _locks_after(remedies: list[Remedy], state: Session) -> pd.DataFrame | None:
+    """The locks as the first remedy that releases any would leave them."""
+    for remedy in remedies:
+        if "locks" in remedy.changes:
+            return locks_after(remedy, state.study.dataset(state.settings), state.settings.request)
+    return None
+
+
+def _show_released(locks: pd.DataFrame) -> None:
     released = locks[RELEASED].dropna().rename("Locked to").reset_index(allow_duplicates=True)
     with st.expander(f"See the {counted(len(released), 'lock')} to release"):
         show_cells(released, hide_index=True)
-        download_button("Locks (csv)", dump_locks(locks), "kfc-locks.csv", "text/csv")
-        st.caption(
-            "The file lists these first, and then any locks that stay. On the command line, "
-            "`--lock kfc-locks.csv` keeps only those that stay."
-        )
 
 
 def _advice_on_bounds(excluded: ExcludedShare, request: Request) -> tuple[str, list[Remedy]]:
@@ -99,8 +109,9 @@ def _remedies_for(error: KFCError, state: Session) -> list[Remedy]:
         return []
     remedies = error.remedies
     # More sites may be needed only for their seats, and the column of seats may be a wrong guess.
-    needs_more_sites = any("k" in remedy.changes for remedy in remedies)
-    if needs_more_sites and "capacity" in guessed(state.space):
+    changed = {name for remedy in remedies for name in remedy.changes}
+    needs_more_seats = "k" in changed and SEATS.flag in str(error)
+    if needs_more_seats and SEATS.name not in changed and SEATS.name in guessed(state.space):
         remedies.append(IGNORE_SEATS)
     return remedies
 

@@ -118,7 +118,9 @@ def _forbidden(problem: Instance, locks: Locks) -> Iterator[_Conflict]:
     is_closed = np.isin(locks.sites, limits.closed)
     if is_closed.any():
         reopening = CLOSED_SITES.sparing(problem, np.unique(locks.sites[is_closed]).tolist())
-        yield _Conflict(is_closed, f"breaks {CLOSED_SITES.described(problem)}", reopening)
+        yield _Conflict(
+            is_closed, "needs one of the sites to close (close, --close-sites)", reopening
+        )
     if problem.takes_k_from_today and problem.today and problem.today.sites is not None:
         why = f"needs a site that is not in use today, nor among {KEPT_SITES.described(problem)}"
         yield _Conflict(~np.isin(locks.sites, [*problem.today.sites, *limits.keep]), why)
