@@ -12,7 +12,9 @@ from kfc_core.notices import quoted
 from kfc_core.study.analysis import Analysis
 
 QUESTION = "Which sites should close, and who would be displaced?"
-NO_OTHER_CHOICE = "No other choice of sites to close was found within these rules."
+NO_OTHER_CHOICE = (
+    "The search found no other choice. To try one, name its sites under “Sites to close”."
+)
 NOT_KEPT = "The next best choices come with a fresh solve. This plan was edited, brought or saved."
 TAKING_UP = "Taking one up names its sites under “Sites to close”. Undo brings this table back."
 
