@@ -94,15 +94,18 @@ def _remedy(case: Case) -> list[str]:
         return [offered, "", f"{refusing:.1f} s", "", ""]
     loosened = case.changed(remedy.changes)
     model, solving = _timed(loosened)
-    offered = remedy.flag + (", which is refused" if isinstance(model, InputError) else "")
+    offered = ", ".join(f"{name} = {value}" for name, value in remedy.changes.items())
+    if isinstance(model, InputError):
+        offered += ", which is refused"
     tighter = "; ".join(_tighter_values(case, loosened)) or "no looser than was asked"
     return [offered, tighter, f"{refusing:.1f} s", f"{solving:.1f} s", f"{refusing / solving:.1f}"]
 
 
 def _tighter_values(asked: Case, loosened: Case) -> Iterator[str]:
     """Whether each value works too, if tightened. If so, the offer was not within a quarter."""
-    for name, value in loosened.options.items():
-        if value is not None and (tighter := value / NEAR) > asked.options[name]:
+    for name, too_strict in asked.options.items():
+        value = loosened.options[name]
+        if value is not None and (tighter := value / NEAR) > too_strict:
             model, _ = _timed(loosened.changed({name: tighter}))
             outcome = "is refused" if isinstance(model, InputError) else "works"
             yield f"{name} {tighter:.3g} {outcome}"
