@@ -104,7 +104,7 @@ def test_ctrl_c_writes_the_best_plan_so_far(terminal, tmp_path):
     (tmp_path / "long.json").write_text(json.dumps(settings))
     flags = "--settings", "long.json", "--json", "--out", "rows.csv", "--report", "report.html"
     run = terminal("sys.exit(main())", *DISTRICT, *flags, folder=tmp_path)
-    run.wait_to_see(r"Drawing zones \(1%")
+    run.wait_to_see(r"Drawing zones \([1-9]")
     run.ctrl_c()
     found = json.loads(run.process.communicate(timeout=120)[0])
     run.wait_to_see(r"\rkfc: The search was cut short")
