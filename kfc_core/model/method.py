@@ -83,6 +83,7 @@ class Method:
     search_rounds: int = declared(ROUNDS)  # the most that the search for whole areas takes
 
     is_quick: ClassVar[bool] = False
+    takes_any_plan: ClassVar[bool] = False
     resumes: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
@@ -111,6 +112,9 @@ class Method:
     def quick(self) -> "Quick":
         return Quick(self.init, self.assignment, self.rounding, self.seed, 1)
 
+    def probing(self, rounds: int = 1) -> "Probing":
+        return Probing(self.init, self.assignment, self.rounding, self.seed, rounds)
+
     def resuming(self) -> "Resuming":
         return Resuming(self.init, self.assignment, self.rounding, self.seed, RESUMED_ROUNDS)
 
@@ -128,3 +132,9 @@ class Quick(Method):
     """
 
     is_quick = True
+
+
+class Probing(Quick):
+    """For asking whether there is a plan at all: the first choice of sites that has one will do."""
+
+    takes_any_plan = True

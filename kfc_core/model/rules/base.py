@@ -202,6 +202,12 @@ class Dial(Rule):
             return needed >= limit * (1 - NOISE)
         return needed <= limit * (1 + NOISE) + NOISE**2
 
+    def covering(self, clustering: Clustering) -> float:
+        """The tightest value in whole notches that this clustering meets."""
+        needed = self.needed(clustering)
+        notch = self.notch(clustering.problem, needed)
+        return self.rounded(math.ceil(needed / notch - 1e-9) * notch)
+
     def rounded(self, value: float) -> float:
         """A multiple of the notch, as the option holds it."""
         return float(f"{value:.10g}")
@@ -225,9 +231,8 @@ class Dial(Rule):
         limit = self.value(clustering.problem)
         if math.isinf(needed):
             return f"no limit would cover it, and yours is {self.amount(limit)}"
-        notch = self.notch(clustering.problem, needed)
-        covered = self.rounded(math.ceil(needed / notch - 1e-9) * notch)
-        if notch < 0:
+        covered = self.covering(clustering)
+        if self.notch(clustering.problem, needed) < 0:
             return f"it has only {self.amount(covered)}, and must have {self.amount(limit)}"
         return f"it needs {self.amount(covered)}, and the limit is {self.shown(limit)}"
 

@@ -7,11 +7,13 @@ from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LONGEST_DISTANCE
 from kfc_core.model.rules.base import Dial
+from kfc_core.solve.areas.enumeration import is_small
 from kfc_core.solve.conflicts.trials import Trials, has_few_cells
 
 THOROUGH_STEPS = 5  # notches, tried one by one with a full search
 SEARCHED_PROBES = 4  # for one value, where each is a search of a large map
 FINEST = 100_000  # a value is found to this part of itself
+FINEST_SEARCHED = 100  # the same, where each probe is a search for whole rows
 WIDE = 100  # notches, beyond which a span is halved in ratio and not in width
 MARGINS = (1.0, 1.2, 2.0)  # times the notches that a plan is known to need
 
@@ -35,6 +37,8 @@ class NearestValue:
         self._now = math.floor(dial.value(problem) / self._notch + 1e-6)
         self._enough = max(math.ceil(needed / self._notch - 1e-9) - self._now, 1)  # for `free`
         self._tried = {0: problem}
+        is_searched = problem.limits.on_whole_plan and not is_small(problem)
+        self._near_enough = 1 + abs(self._now) // (FINEST_SEARCHED if is_searched else FINEST)
 
     def find(self) -> tuple[float | None, Result] | None:
         """The value and its result. The value is None if the rule must be dropped."""
@@ -64,14 +68,14 @@ class NearestValue:
     def _bisect(self) -> tuple[int, Result] | None:
         """The fewest notches at which a probe gave a result."""
         is_slow = self.problem.limits.on_shape and not has_few_cells(self.problem)
-        if is_slow and self.dial.goal:  # `free` was solved to make this value small
+        if is_slow and self.dial is LONGEST_DISTANCE:  # `free` was solved to make this value small
             return None
         probes_left = SEARCHED_PROBES if is_slow else math.inf
         fails, works = 0, self._enough
         if self.dial is LONGEST_DISTANCE and self.free.lower_bound > self._value(works - 1):
             fails = works - 1  # no shorter trip will do
         found = None
-        while works - fails > 1 + abs(self._now) // FINEST and probes_left:
+        while works - fails > self._near_enough and probes_left:
             if works > max(WIDE, 4 * fails):  # the value is then more likely near than far
                 middle = round(math.sqrt(works * (fails + 1)))
             else:
@@ -98,6 +102,8 @@ class NearestValue:
         """Fewer notches still, as a quick search misses the last few, where plans are rare."""
         problem = self.problem
         if not problem.groups.are_areas or not has_few_cells(problem) or problem.limits.on_shape:
+            return notches, result
+        if self._near_enough > 1:
             return notches, result
         for _ in range(min(THOROUGH_STEPS, notches - 1)):
             tighter = self._solved(notches - 1, thorough=True)

@@ -24,6 +24,8 @@ def resolve(problem: Problem, method: Method, failure: NoPlanError, attempt: Att
     trials = Trials(method, attempt)
     trials.note(problem, failure)
     near_miss = trials.near_miss(problem)
+    if result := trials.as_probed(problem):
+        return result
     if _other_centers_may_help(problem, near_miss):
         result = trials.on_other_centers(problem)
         if result:

@@ -6,20 +6,24 @@ from typing import Any, TypeVar
 
 from kfc_core import progress
 from kfc_core.errors import InputError, SolverError
-from kfc_core.model.goals import RADIUS
+from kfc_core.model.goals import CHANGES, RADIUS
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import FromCenters, Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
+from kfc_core.model.rules import MOST_CHANGES
 from kfc_core.model.rules.base import CountError
 from kfc_core.solve.areas.enumeration import is_small
 from kfc_core.solve.drafts import viewing
 from kfc_core.solve.memory import Remember
 from kfc_core.solve.no_plan import NoPlanError
+from kfc_core.solve.notes import with_notes_on_pieces
+from kfc_core.solve.whole_plan import placed_on
 
 T = TypeVar("T")
 Attempt = Callable[[Problem, Method, Remember], Result]  # a solve that looks for no way out
 LOOKING = "No plan yet: looking for the rule in the way"
+FEWEST_MOVES_ROUNDS = 4
 FEW_CELLS = 5_000  # rows x k, up to which even a search for zones in one piece is quick
 SEARCHED_CELLS = 2_000  # rows x candidates, up to which a rule is dropped with a search for centers
 
@@ -38,6 +42,14 @@ def has_few_cells(problem: Problem) -> bool:
     return problem.n * problem.k <= FEW_CELLS
 
 
+def is_large_redrawing(problem: Problem) -> bool:
+    """Whether today's zones are redrawn under rules on shape, on a map where that takes seconds.
+
+    A search for the fewest moves is then the quickest and the surest way to any plan.
+    """
+    return problem.goal.redraws and problem.limits.on_shape and not has_few_cells(problem)
+
+
 class Trials:
     """The solves that one refusal makes. Each method gives None where it finds no result."""
 
@@ -47,6 +59,7 @@ class Trials:
         self._attempt = attempt
         self._last_start: dict[Hashable, Any] = {}
         self._shortest: dict[Problem, Result | None] = {}
+        self._fewest_moves: dict[tuple[Problem, int], Result | None] = {}
         self._impossible: set[Problem] = set()
 
     def is_impossible(self, problem: Problem) -> bool:
@@ -93,10 +106,39 @@ class Trials:
         """`as_asked`, but on a larger problem by a quick search, on the first centers."""
         if is_small(problem):
             return self.as_asked(problem)
-        method = replace(self.method, rounding="exact") if thorough else self.method.quick()
+        if is_large_redrawing(problem):
+            return _if_valid(problem, self.fewest_moves(problem, rounds=1))
+        method = replace(self.method, rounding="exact") if thorough else self.method.probing()
+        if problem.goal is CHANGES and not thorough:  # a remedy says how many it would move
+            method = method.quick()
         if method.searches and problem.groups.are_areas:  # a search tries these centers too
             method = replace(method, init="refined")
         return _unless_unfair(self.solved(problem, method))
+
+    def fewest_moves(self, problem: Problem, rounds: int) -> Result | None:
+        """The plan that moves the fewest after so many rounds, whatever the goal and the budget."""
+        if (problem, rounds) not in self._fewest_moves:
+            unlimited = replace(MOST_CHANGES.at(problem, None), goal=CHANGES)
+            self._fewest_moves[problem, rounds] = self.solved(
+                unlimited, self.method.probing(rounds)
+            )
+            if self.is_impossible(unlimited):
+                self._impossible.add(problem)
+        return self._fewest_moves[problem, rounds]
+
+    def as_probed(self, problem: Problem) -> Result | None:
+        """A result from the probes that remedies are tried with, so that each one is sure to work.
+
+        A probe's plan is only a start, from which the user's own goal is pursued.
+        """
+        if self.is_impossible(problem) or not problem.limits.on_whole_plan:
+            return None
+        found = self.works(problem)
+        if found is None and is_large_redrawing(problem):
+            found = _if_valid(problem, self.fewest_moves(problem, FEWEST_MOVES_ROUNDS))
+        if found is None or not is_large_redrawing(problem):
+            return found
+        return with_notes_on_pieces(placed_on(found, self.method.resuming()))
 
     def works_anywhere(self, problem: Problem) -> Result | None:
         """`works`, and then other centers if that is cheap, so no rule is blamed for the first."""
@@ -167,6 +209,14 @@ class Trials:
         """Whether every answer is an exactly fair plan on rows or sites, as a bound assumes."""
         is_exact = self.method.rounding == "exact" or not problem.splits_rows
         return (is_exact or not problem.has_bounds) and not problem.centers_are_means
+
+
+def _if_valid(problem: Problem, other: Result | None) -> Result | None:
+    """The plan of another problem's result as one of this problem, if it meets its rules."""
+    if other is None:
+        return None
+    result = Result(problem, other.layout, other.labels)
+    return result if result.is_valid else None
 
 
 def _unless_unfair(result: Result | None) -> Result | None:

@@ -37,7 +37,7 @@ from kfc_core.notices import Remedy, percent
 from kfc_core.solve.by_coverage import highest_floor
 from kfc_core.solve.conflicts.checks import check_rules
 from kfc_core.solve.conflicts.nearest_value import NearestValue
-from kfc_core.solve.conflicts.trials import Trials
+from kfc_core.solve.conflicts.trials import FEWEST_MOVES_ROUNDS, Trials, is_large_redrawing
 from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 
 ALLOW_MISSES = Remedy("Allow misses of about one person", {"rounding": "auto"}, "--rounding auto")
@@ -187,9 +187,11 @@ class WaysOut:
     def _holds_as_asked(self, problem: Problem) -> bool:
         """Whether the user's own method finds a plan where a quick search did.
 
-        On today's sites it must, as a quick search is the start of a full one.
+        On today's sites it must, as a quick search is the start of a full one. So it must under a
+        rule on the whole plan, where a solve that finds nothing falls back on that search.
         """
-        return problem.has_fixed_sites or self.trials.as_asked(problem) is not None
+        is_sure = problem.has_fixed_sites or problem.limits.on_whole_plan
+        return is_sure or self.trials.as_asked(problem) is not None
 
     def _loosened(
         self, problem: Problem, rule: Rule, free: Result | None = None
@@ -200,6 +202,8 @@ class WaysOut:
             free = self.trials.shortest(problem)
         elif rule is LEAST_COVERAGE and (floored := self._at_highest_floor(problem)):
             return floored.problem.limits.min_coverage, floored
+        elif rule is MOST_CHANGES and is_large_redrawing(problem):
+            return self._least_budget(problem)
         elif isinstance(rule, Dial) and rule.goal is CHANGES and problem.goal.redraws:
             free = self.trials.works(replace(without_rule, goal=CHANGES))
         free = free or self.trials.works_anywhere(without_rule)
@@ -223,6 +227,16 @@ class WaysOut:
         if search.is_tightest is not None:
             self._is_fairest = search.is_tightest
         return nearest
+
+    def _least_budget(self, problem: Problem) -> tuple[float | None, Result] | None:
+        """The budget that the plan with the fewest moves needs. A solve falls back on that plan."""
+        found = [self.trials.fewest_moves(problem, rounds) for rounds in (1, FEWEST_MOVES_ROUNDS)]
+        plans = [replace(result, problem=problem) for result in found if result]
+        if not plans:
+            return None
+        fewest = min(plans, key=MOST_CHANGES.needed)
+        value = MOST_CHANGES.covering(fewest)
+        return value if MOST_CHANGES in MOST_CHANGES.at(problem, value).rules else None, fewest
 
     def _fewest_unlocked(self, problem: Problem, free: Result) -> tuple[Locks, Result]:
         """The most locks that can stay. Those that `free` breaks return in ever smaller batches."""

@@ -5,6 +5,7 @@ whole, so choices are placed in turn until none is left that could do better.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,7 @@ TABLE_CELLS = 2_000_000  # candidates x rows, unless the seeds need more
 SPARE_SITES = 4  # candidates beside the seeds', at least
 PLACING_CELLS = 12_000  # rows x k, over all choices that are placed, at an effort of 1
 FEWEST_PLACED, MOST_PLACED = 2, 12
+FINALISTS = 3  # that get a full search, on a small problem
 
 # Places whole rows on a layout by a method. It is given a radius that the plan cannot be under, and
 # any plan that is known there. It raises `NoPlanError` if it finds none.
@@ -43,13 +45,15 @@ def best_on_any_sites(
 ) -> Chosen:
     """The plans on the best choices found. There is no plan on any if the bound is infinite."""
     search = SiteSearch(problem, _candidates(problem, seeds, method.seed), seeds, method)
-    is_small = problem.n * problem.k <= SMALL_PAIRS and not problem.limits.on_shape
     contest = _Contest(problem, place)
     with viewing(None), progress.part("Comparing choices of sites"):
         for choice in _promising(search, contest, method, len(seeds)):
-            contest.enter(choice, method if is_small else method.quick())
-    if contest.entries and not (is_small or method.is_quick or progress.must_stop()):
-        contest.search_best_in_full(method)
+            contest.enter(choice, method if method.is_quick else method.quick())
+            if contest.has_plan and (method.takes_any_plan or progress.must_stop()):
+                break
+    if not method.is_quick:
+        is_small = problem.n * problem.k <= SMALL_PAIRS and not problem.limits.on_shape
+        contest.search_in_full(FINALISTS if is_small else 1, method)
 
     entries = contest.ranked()
     others = _as_goal(search.table.program, search.least_of_others())
@@ -69,8 +73,6 @@ def _promising(
             break
         yield choice
     for seed in range(seeds):
-        if progress.must_stop() and contest.has_plan:
-            break
         if choice := search.seed_under(seed, contest.ceiling()):
             yield choice
 
@@ -121,10 +123,16 @@ class _Contest:
         value = result.radius if is_radius else program.total(result.labels)
         self.entries.append(_Entry(choice, result, value, max(bound, result.bound_here or 0.0)))
 
-    def search_best_in_full(self, method: Method) -> None:
-        best = self.ranked()[0]
-        self.entries.remove(best)
-        self.enter(best.choice, method, best.result)
+    def search_in_full(self, finalists: int, method: Method) -> None:
+        """Place so many of the best choices again, by this method, if they could still win."""
+        hopeful = [entry for entry in self.ranked() if entry.bound < np.inf]
+        for entry in hopeful[:finalists]:
+            best = self.ranked()[0]
+            if progress.must_stop() or (entry is not best and entry.choice.bound >= best.value):
+                continue
+            self.entries.remove(entry)
+            with viewing(None) if entry is not best else nullcontext():
+                self.enter(entry.choice, method, entry.result)
 
     @property
     def _trusts_cuts(self) -> bool:
