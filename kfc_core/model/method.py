@@ -112,8 +112,8 @@ class Method:
     def quick(self) -> "Quick":
         return Quick(self.init, self.assignment, self.rounding, self.seed, 1)
 
-    def probing(self, rounds: int = 1) -> "Probing":
-        return Probing(self.init, self.assignment, self.rounding, self.seed, rounds)
+    def probing(self) -> "Probing":
+        return Probing(self.init, self.assignment, self.rounding, self.seed, 1)
 
     def resuming(self) -> "Resuming":
         return Resuming(self.init, self.assignment, self.rounding, self.seed, RESUMED_ROUNDS)
@@ -135,6 +135,6 @@ class Quick(Method):
 
 
 class Probing(Quick):
-    """For asking whether there is a plan at all: the first choice of sites that has one will do."""
+    """For asking whether there is a plan at all: the first one that is found will do."""
 
     takes_any_plan = True

@@ -70,6 +70,8 @@ class Rounds:
         enough = self.gap if on_shape else max(self.gap, GAP * min(number + 1, 4))
         if program.settles(found, enough) or progress.must_stop():
             return True
+        if found.labels is not None and self.method.takes_any_plan:
+            return True
         rounds_are_slow = on_shape and self.relaxed.pairs > SMALL_PAIRS
         if found.labels is None and rounds_are_slow and number >= max(LOST_ROUNDS, rounds // 3):
             return True

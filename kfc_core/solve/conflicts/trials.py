@@ -1,6 +1,6 @@
 """Solving a problem again, on other centers or with other rules, and noting what is proven."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -23,7 +23,8 @@ from kfc_core.solve.whole_plan import placed_on
 T = TypeVar("T")
 Attempt = Callable[[Problem, Method, Remember], Result]  # a solve that looks for no way out
 LOOKING = "No plan yet: looking for the rule in the way"
-FEWEST_MOVES_ROUNDS = 4
+FIRST_PLAN_ROUNDS = 2  # the first is short, and often ends a few people over tight seats
+FEWEST_MOVES_ROUNDS = 3
 FEW_CELLS = 5_000  # rows x k, up to which even a search for zones in one piece is quick
 SEARCHED_CELLS = 2_000  # rows x candidates, up to which a rule is dropped with a search for centers
 
@@ -107,7 +108,8 @@ class Trials:
         if is_small(problem):
             return self.as_asked(problem)
         if is_large_redrawing(problem):
-            return _if_valid(problem, self.fewest_moves(problem, rounds=1))
+            first = next(self.fewest_moves(problem), None)
+            return first if first and first.is_valid else None
         method = replace(self.method, rounding="exact") if thorough else self.method.probing()
         if problem.goal is CHANGES and not thorough:  # a remedy says how many it would move
             method = method.quick()
@@ -115,16 +117,21 @@ class Trials:
             method = replace(method, init="refined")
         return _unless_unfair(self.solved(problem, method))
 
-    def fewest_moves(self, problem: Problem, rounds: int) -> Result | None:
-        """The plan that moves the fewest after so many rounds, whatever the goal and the budget."""
-        if (problem, rounds) not in self._fewest_moves:
-            unlimited = replace(MOST_CHANGES.at(problem, None), goal=CHANGES)
-            self._fewest_moves[problem, rounds] = self.solved(
-                unlimited, self.method.probing(rounds)
-            )
+    def fewest_moves(self, problem: Problem) -> Iterator[Result]:
+        """Plans that move few, whatever the goal and the budget: the first found, then a better."""
+        unlimited = replace(MOST_CHANGES.at(problem, None), goal=CHANGES)
+        first = replace(self.method.probing(), search_rounds=FIRST_PLAN_ROUNDS)
+        better = replace(self.method.quick(), search_rounds=FEWEST_MOVES_ROUNDS)
+        for method in first, better:
+            key = problem, method.search_rounds
+            if key not in self._fewest_moves:
+                self._fewest_moves[key] = self.solved(unlimited, method)
             if self.is_impossible(unlimited):
                 self._impossible.add(problem)
-        return self._fewest_moves[problem, rounds]
+            if found := self._fewest_moves[key]:
+                yield Result(problem, found.layout, found.labels)
+            elif method is first:
+                return
 
     def as_probed(self, problem: Problem) -> Result | None:
         """A result from the probes that remedies are tried with, so that each one is sure to work.
@@ -133,12 +140,12 @@ class Trials:
         """
         if self.is_impossible(problem) or not problem.limits.on_whole_plan:
             return None
-        found = self.works(problem)
-        if found is None and is_large_redrawing(problem):
-            found = _if_valid(problem, self.fewest_moves(problem, FEWEST_MOVES_ROUNDS))
-        if found is None or not is_large_redrawing(problem):
-            return found
-        return with_notes_on_pieces(placed_on(found, self.method.resuming()))
+        if not is_large_redrawing(problem):
+            return self.works(problem)
+        for found in self.fewest_moves(problem):
+            if found.is_valid:
+                return with_notes_on_pieces(placed_on(found, self.method.resuming()))
+        return None
 
     def works_anywhere(self, problem: Problem) -> Result | None:
         """`works`, and then other centers if that is cheap, so no rule is blamed for the first."""
@@ -209,14 +216,6 @@ class Trials:
         """Whether every answer is an exactly fair plan on rows or sites, as a bound assumes."""
         is_exact = self.method.rounding == "exact" or not problem.splits_rows
         return (is_exact or not problem.has_bounds) and not problem.centers_are_means
-
-
-def _if_valid(problem: Problem, other: Result | None) -> Result | None:
-    """The plan of another problem's result as one of this problem, if it meets its rules."""
-    if other is None:
-        return None
-    result = Result(problem, other.layout, other.labels)
-    return result if result.is_valid else None
 
 
 def _unless_unfair(result: Result | None) -> Result | None:

@@ -37,7 +37,7 @@ from kfc_core.notices import Remedy, percent
 from kfc_core.solve.by_coverage import highest_floor
 from kfc_core.solve.conflicts.checks import check_rules
 from kfc_core.solve.conflicts.nearest_value import NearestValue
-from kfc_core.solve.conflicts.trials import FEWEST_MOVES_ROUNDS, Trials, is_large_redrawing
+from kfc_core.solve.conflicts.trials import Trials, is_large_redrawing
 from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 
 ALLOW_MISSES = Remedy("Allow misses of about one person", {"rounding": "auto"}, "--rounding auto")
@@ -230,11 +230,9 @@ class WaysOut:
 
     def _least_budget(self, problem: Problem) -> tuple[float | None, Result] | None:
         """The budget that the plan with the fewest moves needs. A solve falls back on that plan."""
-        found = [self.trials.fewest_moves(problem, rounds) for rounds in (1, FEWEST_MOVES_ROUNDS)]
-        plans = [replace(result, problem=problem) for result in found if result]
-        if not plans:
+        fewest = min(self.trials.fewest_moves(problem), key=MOST_CHANGES.needed, default=None)
+        if fewest is None:
             return None
-        fewest = min(plans, key=MOST_CHANGES.needed)
         value = MOST_CHANGES.covering(fewest)
         return value if MOST_CHANGES in MOST_CHANGES.at(problem, value).rules else None, fewest
 
