@@ -21,8 +21,8 @@ from kfc_core.solve.areas.program import Program
 from kfc_core.solve.areas.relaxation import relax
 from kfc_core.solve.centers.coverage.choosing import covering_sites, seated_sites
 from kfc_core.solve.centers.start import Start
+from kfc_core.solve.fair_radius import fair_radius
 from kfc_core.solve.no_plan import NoPlanError
-from kfc_core.solve.people.radius.search import lambda_on
 from kfc_core.solve.proof.totals import WHOLE_PAIRS, best_sites
 from kfc_core.solve.reduction import Reduction
 from kfc_core.solve.route import ReducedRoute
@@ -47,13 +47,17 @@ class ByCoverage(ReducedRoute):
         if method.is_quick:
             return result
         labels = with_shorter_trips(problem, result.layout, result.labels, method)
-        result = replace(result, labels=labels, lp_radius=lambda_on(problem, result.layout))
+        result = replace(result, labels=labels, lp_radius=fair_radius(problem, result.layout))
         return result.with_certificate(About.RADIUS, start.spread)
 
     def solve_reduced_on(
         self, problem: Problem, layout: Layout, method: Method, floor: float
     ) -> Result:
         return _placed(problem, layout, method)
+
+    def is_too_slow(self, problem: Problem, layout: Layout) -> bool:
+        """It is not, as it needs no LP of the paper's."""
+        return False
 
     def tidied(self, result: Result, method: Method) -> Result:
         """The result as it is, since its ties have gone to the shorter trips already."""

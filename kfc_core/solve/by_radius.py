@@ -49,7 +49,7 @@ class ByRadius(ReducedRoute):
 def solve_on(problem: Problem, layout: Layout, method: Method, floor: float = 0.0) -> Result:
     """Cluster on fixed centers. `floor` is a radius that lambda is known to reach."""
     are_areas = problem.groups.are_areas  # they are placed afresh, from nothing but the radius
-    keeps_people_near = method.assignment == "nearest" or are_areas or problem.shares_cost
+    keeps_people_near = not are_areas and (method.assignment == "nearest" or problem.shares_cost)
     split = problem.without_priority() if are_areas else problem
     fractional = assign(split, layout, nearest=keeps_people_near, floor=floor)
     if fractional is None:

@@ -14,12 +14,13 @@ from kfc_core.model.result import Result
 from kfc_core.model.rules.base import CountError
 from kfc_core.solve.conflicts.checks import check_rules
 from kfc_core.solve.conflicts.resolve import resolve, with_solved_remedy
+from kfc_core.solve.fair_radius import fair_radius
 from kfc_core.solve.memory import Remember, forget
 from kfc_core.solve.no_plan import NoPlanError
-from kfc_core.solve.people.radius.search import lambda_on
 from kfc_core.solve.recount import recounted
 from kfc_core.solve.reduction import Reduction
-from kfc_core.solve.routes import general_route_for, routes_for
+from kfc_core.solve.route import ReducedRoute
+from kfc_core.solve.routes import WHOLE_PLAN, general_route_for, routes_for
 from kfc_core.solve.task import Task
 
 STOPPED = "The search was stopped early. This is the best plan that it had found by then."
@@ -55,7 +56,10 @@ def solve_or_none(problem: Problem, method: Method, remember: Remember) -> Resul
 
 def solve_on(problem: Problem, layout: Layout, method: Method, floor: float = 0.0) -> Result:
     """The result on these centers, with no search and no advice. Lambda is at least `floor`."""
-    result = general_route_for(problem).solve_on(Reduction.of(problem), layout, method, floor)
+    route = general_route_for(problem)
+    if isinstance(route, ReducedRoute) and route.is_too_slow(problem, layout):
+        route = WHOLE_PLAN
+    result = route.solve_on(Reduction.of(problem), layout, method, floor)
     if result.radius > problem.longest_trip:  # exact rounding lengthens trips
         raise NoPlanError
     return recounted(result, method)
@@ -65,7 +69,7 @@ def lambda_of(result: Result) -> float:
     """Lambda on the result's centers; or, if no fractions meet the rules, the longest trip."""
     reduction = Reduction.of(result.problem.with_limits(lock=None, close_sites=(), keep_sites=()))
     layout = reduction.reduced_layout(result.layout)
-    radius = lambda_on(reduction.reduced, layout)
+    radius = fair_radius(reduction.reduced, layout)
     return radius if radius < np.inf else float(layout.finite_distances.max())
 
 

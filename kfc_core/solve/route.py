@@ -12,6 +12,7 @@ from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import CLOSED_SITES, KEPT_SITES, LONGEST_DISTANCE, SHARES, Rule
+from kfc_core.solve.areas.crowding import is_crowded
 from kfc_core.solve.areas.placing import tidied
 from kfc_core.solve.centers.start import Start
 from kfc_core.solve.reduction import Reduction
@@ -63,8 +64,14 @@ class ReducedRoute(GeneralRoute):
     ) -> Result:
         """Place the rows at these centers."""
 
-    def solve(self, task: Task) -> Result:
+    def is_too_slow(self, problem: Problem, layout: Layout) -> bool:
+        """Whether the exact LP that this route rests on would take minutes near these centers."""
+        return problem.groups.are_areas and is_crowded(problem, layout.nearest)
+
+    def solve(self, task: Task) -> Result | None:
         reduction = task.reduction
+        if self.is_too_slow(reduction.reduced, task.start().layout):
+            return None
         result = self.solve_reduced(reduction.reduced, task.reduced_method, task.start())
         return self.tidied(reduction.whole_result(result), task.method)
 

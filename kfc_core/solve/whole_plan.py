@@ -16,22 +16,22 @@ from kfc_core.model.arrays import Ints
 from kfc_core.model.certificates import About, Certificate, certified
 from kfc_core.model.constants import MAX_AREA_CELLS, MAX_CLUSTERS, RUNNERS_UP
 from kfc_core.model.goal_traits import Form
-from kfc_core.model.goals import RADIUS
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import SHARES
+from kfc_core.solve.areas.crowding import is_crowded
 from kfc_core.solve.areas.placing import place_whole_rows
 from kfc_core.solve.centers.coverage.choosing import covering_sites
 from kfc_core.solve.centers.moves import move_centers
 from kfc_core.solve.centers.near_today import near_today
+from kfc_core.solve.fair_radius import fair_radius
 from kfc_core.solve.memory import Remember, forget
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.notes import with_notes_on_pieces
 from kfc_core.solve.people.assignment.flow import Flow
 from kfc_core.solve.people.assignment.fractional import assign
-from kfc_core.solve.people.radius.search import lambda_on
 from kfc_core.solve.proof.certificate import best_of
 from kfc_core.solve.proof.totals import proven_bound
 from kfc_core.solve.recount import accepts_papers_rounding, may_miss_shares
@@ -60,6 +60,16 @@ class WholePlan(GeneralRoute):
         return with_notes_on_pieces(self._solve(task))
 
     def _solve(self, task: Task) -> Result:
+        """The best plan, with its lambda unless the method is quick and the goal needs none."""
+        result = self._best(task)
+        needs_lambda = result.problem.goal.minimax or not task.method.is_quick
+        if needs_lambda and math.isnan(result.lp_radius):
+            reduction = task.reduction
+            lp_radius = fair_radius(reduction.reduced, reduction.reduced_layout(result.layout))
+            return replace(result, lp_radius=min(lp_radius, result.radius))
+        return result
+
+    def _best(self, task: Task) -> Result:
         guide = task.reduction.whole_result(self._guide(task))
         if _will_do(guide, task):
             return guide
@@ -79,6 +89,8 @@ class WholePlan(GeneralRoute):
         self, reduction: Reduction, layout: Layout, method: Method, floor: float
     ) -> Result:
         layout = reduction.reduced_layout(layout)
+        if reduction.whole.goal.minimax and is_crowded(reduction.reduced, layout.nearest):
+            floor = max(floor, fair_radius(reduction.reduced, layout))
         guide = Result(reduction.reduced, layout, layout.nearest, max(floor, layout.radius))
         return placed_on(reduction.whole_result(guide), method)
 
@@ -88,6 +100,8 @@ class WholePlan(GeneralRoute):
         method, start = task.reduced_method, task.start()
         has_others = not (whole.has_fixed_sites or method.has_given_centers)
         route = next((route for route in self.guided_by if route.supports(reduced)), None)
+        if route and route.is_too_slow(reduced, start.layout):
+            route = None
         # Under a goal that redraws, those routes take the first centers for the only ones.
         if route and not (whole.goal.redraws and has_others):
             try:
@@ -96,9 +110,7 @@ class WholePlan(GeneralRoute):
                 if failure.anywhere or (failure.proven and not has_others):
                     raise
         layout = start.layout
-        lp_radius = np.nan
-        if (reduced.goal.minimax or not method.is_quick) and not whole.limits.close_any:
-            lp_radius = lambda_on(reduced, layout)
+        lp_radius = fair_radius(reduced, layout) if reduced.goal.minimax else math.nan
         if lp_radius == np.inf and not has_others:
             raise NoPlanError(proven=True)
         return Result(reduced, layout, layout.nearest, lp_radius, {About.RADIUS: start.spread})
@@ -176,6 +188,8 @@ def _searches_sites(task: Task, seeds: list[Layout]) -> bool:
     problem = task.reduction.whole
     if task.method.has_given_centers or problem.centers_are_means:
         return False
+    if not (problem.limits.on_whole_plan or task.method.searches):
+        return False  # it is here only for being crowded
     if problem.space.facilities is None:  # such zones come first, and their centers follow them
         if problem.limits.on_shape or problem.limits.against_today:
             return False
@@ -195,7 +209,7 @@ def _on_best_sites(guide: Result, seeds: list[Layout], task: Task) -> Result:
     def place(layout: Layout, method: Method, floor: float, known: Result | None) -> Result:
         labels = guide.labels if layout.is_like(guide.layout) else layout.nearest
         start = Result(problem, layout, known.labels if known else labels, floor)
-        return placed_on(start, method, task.remember)
+        return replace(placed_on(start, method, task.remember), lp_radius=math.nan)
 
     chosen = best_on_any_sites(problem, task.method, seeds, place)
     if not chosen.results:
@@ -203,15 +217,8 @@ def _on_best_sites(guide: Result, seeds: list[Layout], task: Task) -> Result:
     best, *others = chosen.results
     if _centers_may_move(problem, task.method):
         best = _recentered(reduction, best)
-    lp_radius = math.nan
-    if problem.goal.minimax or not task.method.is_quick:
-        lp_radius = lambda_on(reduction.reduced, reduction.reduced_layout(best.layout))
-    runners_up = others[:RUNNERS_UP] if problem.limits.close_any else []
-    best = replace(
-        best,
-        lp_radius=lp_radius,
-        runners_up=tuple(replace(other, lp_radius=math.nan) for other in runners_up),
-    )
+    if problem.limits.close_any:
+        best = replace(best, runners_up=tuple(others[:RUNNERS_UP]))
     for about in About.RADIUS, About.GOAL:
         best = best.with_certificate(about, guide.certificates.get(about))
     bound = min(chosen.bound, best.objective)
@@ -252,7 +259,9 @@ def _guide_on(layout: Layout, guide: Result, reduction: Reduction) -> Result:
 def _placed_near(guide: Result, task: Task) -> Result:
     """Whole rows on the guide's centers, which then move to suit them if they are free to."""
     reduction, method = task.reduction, task.method
-    if not _centers_may_move(reduction.whole, method):
+    problem = reduction.whole
+    keeps_kfcs_centers = problem.goal.minimax and not problem.limits.on_whole_plan
+    if keeps_kfcs_centers or not _centers_may_move(problem, method):
         return placed_on(guide, method, task.remember)
     if not method.is_quick:  # zones in one piece lie elsewhere than clusters, so look first
         with suppress(NoPlanError):
@@ -305,12 +314,12 @@ def _moved_to(reduction: Reduction, result: Result, layout: Layout) -> Result:
     """The same labels on other centers, with the figures that depend on the centers redone."""
     reduced = reduction.reduced
     reduced_layout = reduction.reduced_layout(layout)
-    tightest = assign(replace(reduced, goal=RADIUS), reduced_layout, nearest=False)
     bound = None
-    if reduced.goal.form is Form.SUM:
+    if reduced.goal.form is Form.SUM and not is_crowded(reduced, reduced_layout.nearest):
         cheapest = assign(reduced, reduced_layout)
         if cheapest and cheapest.priced:
             least = proven_bound(reduced, reduced_layout, cheapest.priced)
             bound = reduced.goal.bound(reduced, least)
-    moved = replace(result, layout=layout, lp_radius=tightest.radius if tightest else 0.0)
+    lp_radius = fair_radius(reduced, reduced_layout) if reduced.goal.minimax else math.nan
+    moved = replace(result, layout=layout, lp_radius=0.0 if lp_radius == np.inf else lp_radius)
     return moved.with_certificate(About.GOAL_HERE, certified(bound))

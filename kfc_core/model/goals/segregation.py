@@ -78,7 +78,9 @@ class Segregation(Changes):
     def bound(self, problem: Instance, total: float) -> float:
         population = problem.groups.population
         share = float(problem.groups.shares[problem.focus])
-        least_surplus = total - MOVE_COST * problem.limits.most_moved(population)
+        limits = problem.limits
+        most_moved = population if limits.exempts_displaced else limits.most_moved(population)
+        least_surplus = total - MOVE_COST * most_moved
         if least_surplus > 0 and 0 < share < 1:
             return least_surplus / (population * share * (1 - share))
         return 0.0

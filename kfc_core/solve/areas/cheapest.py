@@ -8,6 +8,7 @@ from kfc_core.model.arrays import Ints
 from kfc_core.model.method import Method
 from kfc_core.model.problem import Problem
 from kfc_core.solve.areas.branching import branch, shorten_trips, useful
+from kfc_core.solve.areas.margins import within_margins
 from kfc_core.solve.areas.program import Found
 from kfc_core.solve.areas.relaxation import Relaxation, relax
 from kfc_core.solve.areas.rounds import GAP, SMALL_PAIRS, Rounds, search_from
@@ -51,6 +52,10 @@ class Placer:
 
         # Begin with the labels that cost nothing to try, and branch at once if that is cheap.
         found = program.better(Found(None, relaxed.bound), known, program.at_rest, relaxed.labels)
+        if relaxed.is_estimate and not on_shape:
+            if program.settles(found, gap):
+                return found
+            return program.better(found, within_margins(relaxed, self.method.seed))
         if is_small and not is_quick and not program.settles(found, gap):
             found = branch(relaxed, found, SMALL_PAIRS, SMALL_WORK, gap)
 
@@ -110,7 +115,8 @@ class Placer:
             raise NoPlanError(proven=impossible)
         for relaxed in tries:
             soft = replace(relaxed, program=relaxed.program.least_unfair(), bound=0.0, prices=None)
-            labels = self._search(soft, Found(None, 0.0), QUICK_GAP).labels
+            placer = Placer(self.method.quick()) if relaxed.is_estimate else self
+            labels = placer._search(soft, Found(None, 0.0), QUICK_GAP).labels
             if labels is not None:
                 notes = (MISSED_NOTE,) if problem.max_violation(labels) > 0 else ()
                 return Rounded(labels, notes=notes)
@@ -133,6 +139,10 @@ def _branch_further(relaxed: Relaxation, found: Found, gap: float) -> Found:
     """Branch on ever more pairs. A few very large rows leave a wide gap, which only that closes."""
     problem = relaxed.program.problem
     most = max(MOST_ENTRIES // (problem.k * len(problem.groups.keys)), SMALL_PAIRS)
+    if (
+        gap == ANY_GAP and relaxed.pairs > LARGER_PAIRS[1]
+    ):  # it is asked at one radius after another
+        most = SMALL_PAIRS
     for pairs in LARGER_PAIRS:
         if relaxed.program.settles(found, gap) or pairs > most:
             break

@@ -21,7 +21,9 @@ from scipy import sparse
 from kfc_core import progress
 from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.model.constants import PEOPLE_TOLERANCE
+from kfc_core.solve.areas.crowding import is_crowded
 from kfc_core.solve.areas.program import TYPICAL_TRIP, Program, at
+from kfc_core.solve.areas.smoothing import Smoothed
 from kfc_core.solve.lp.fairness_rows import indicator
 from kfc_core.solve.lp.highs import Model
 from kfc_core.solve.people.assignment.fractional import Fractional
@@ -32,6 +34,7 @@ PENALTIES = (30.0, 1e3, 1e6)
 NEW_COLUMNS = 0.1  # in one pass, as a share of the rows
 FEWEST_NEW_COLUMNS = 300
 MOST_PASSES = 60
+TRACE = 0.1  # of a row's largest share; a smaller one comes only from smoothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,7 @@ class Relaxation:
     # Of each zone's rules, then of the limits on all zones. They prove the bound, if infinite too.
     prices: Floats | None = None
     group_weights: Floats | None = None  # under a priority
+    is_estimate: bool = False  # the program is crowded, so its prices come from smoothing.py
 
     @classmethod
     def of(cls, program: Program, fractional: Fractional) -> Self:
@@ -204,6 +208,9 @@ def relax(program: Program, until_feasible: bool = False) -> Relaxation:
     if not (program.limits.size or program.rules.plan_rows):  # nothing holds any row back
         return Relaxation(program, bound, proof - proof.min(axis=0), shares)
 
+    if is_crowded(program.problem, base):
+        return relax_smoothly(program)
+
     penalties = list(PENALTIES)
     typical = people[people > 0].mean()
     prices = group_weights = None
@@ -243,6 +250,32 @@ def relax(program: Program, until_feasible: bool = False) -> Relaxation:
         else:
             break
     return Relaxation(program, bound, proof - proof.min(axis=0), shares, prices, group_weights)
+
+
+def relax_smoothly(program: Program, prices: Floats | None = None) -> Relaxation:
+    """The relaxation at estimated prices, from these if any are given. Its bound is still true."""
+    progress.report("Bounding what is possible")
+    sharing = program.objective.sharing
+    group_weights = sharing.even_weights if sharing else None
+    costs = np.where(program.choices, program.objective.costs, np.inf)
+    if not program.choices.any(axis=0).all():
+        return Relaxation(program, np.inf, costs, costs)
+    if group_weights is not None:
+        costs = _weighted(program, group_weights)
+    smoothed = Smoothed(program, costs + _tie_break(program))
+    prices = smoothed.prices(prices)
+    on_limits = np.where(smoothed.is_soft, 0, prices)
+    if _rules_out(program, on_limits):
+        return Relaxation(program, np.inf, costs, costs, on_limits)
+
+    charges, credit = _charges(program, prices)
+    priced = costs + charges
+    least = priced.min(axis=0)
+    bound = max(least.sum() - credit * (1 + 1e-12), costs.min(axis=0).sum()) * (1 - 1e-12)
+    shares = np.where(smoothed.shares >= TRACE * smoothed.shares.max(axis=0), smoothed.shares, 0)
+    return Relaxation(
+        program, float(bound), priced - least, shares, prices, group_weights, is_estimate=True
+    )
 
 
 def _weighted(program: Program, group_weights: Floats) -> Floats:

@@ -80,7 +80,7 @@ class Search:
         pairs = max(FEWEST_LIKELY_PAIRS, LIKELY_PAIRS_A_ZONE * program.problem.k)
         if is_lost:
             self.schedule = replace(self.schedule, hot=SHAPED.hot, cold=SHAPED.cold)
-            pairs *= WIDER
+            pairs *= 1 if relaxed.is_estimate else WIDER  # each pair has dozens of rules there
         self.offers = self.encoding.offers(pairs)
 
         offered = program.border(start)  # about so many moves in a sweep
@@ -111,6 +111,16 @@ class Search:
             # With many zones, all limits hold at once only at the end, when no penalty falls.
             broken_share = BROKEN_SHARE * (1 - 0.75 * part) if part < 0.92 else 0.0
             self._stage(sweeps, heat, schedule.rise, broken_share)
+        return self._mended(sweeps, seed)
+
+    def mend(self, seed: int) -> Ints | None:
+        """Valid labels near the start, which breaks few limits, if a cold search finds any."""
+        self._begin(self.encoding.start, [seed], MOST_PENALTY / 100)
+        return self._mended(self.schedule.later_sweeps, seed)
+
+    def _mended(self, sweeps: int, seed: int) -> Ints | None:
+        """Press on the limits that are broken. Returns the best valid labels so far, tidied."""
+        schedule = self.schedule
         for _ in range(MENDING_STAGES):
             if self.state.score[BROKEN]:
                 self._stage(sweeps, schedule.cold, schedule.rise**3)

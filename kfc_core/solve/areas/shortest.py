@@ -9,6 +9,7 @@ import numpy as np
 from kfc_core import progress
 from kfc_core.model.arrays import Ints
 from kfc_core.solve.areas.cheapest import ANY_GAP, TINY_PAIRS, Placer
+from kfc_core.solve.areas.crowding import is_crowded
 from kfc_core.solve.areas.program import Found, Program, at
 from kfc_core.solve.areas.relaxation import Relaxation, relax
 from kfc_core.solve.rounded import Rounded
@@ -16,6 +17,10 @@ from kfc_core.solve.rounded import Rounded
 PROBES = 16  # radii that get a quick search
 QUICK_PROBES = 6  # the same, for a quick method
 PROOFS = 6  # radii that get a full search
+LARGE_CELLS = 150_000  # pairs x a zone's rules, beyond which these two apply:
+FEW_PROOFS = 2
+PRECISION = 0.003  # of the radius
+LADDER = 1.05, 1.1, 1.2, 1.5, 1e300  # times the floor
 LIMIT_NOTE = (
     "The search over whole areas reached its work limit. This plan meets every rule, but a smaller "
     "radius may be possible on these centers."
@@ -27,6 +32,8 @@ def with_smallest_radius(
 ) -> Rounded:
     """The labels with the smallest radius found, from `floor` up. `known` are labels to beat."""
     search = _RadiusSearch(placer, program.unshared(), floor, known)
+    if is_crowded(program.problem, program.at_rest):
+        return search.by_ladder()
     search.probe_quickly()
     is_proven = search.try_to_prove()
     if search.best is None:
@@ -55,6 +62,7 @@ class _RadiusSearch:
         above_floor = distances[program.choices & (distances > floor) & (program.people > 0)]
         self.radii = np.append(floor, np.unique(above_floor))
         self._relaxations: dict[int, Relaxation] = {}
+        self._is_large = program.choices.size * (1 + program.limits.shape[1]) > LARGE_CELLS
         self.best: Ints | None = None
         self.high = int(np.searchsorted(self.radii, np.inf))  # the place of their radius
         labels = program.better(Found(None, 0), known, program.at_rest).labels
@@ -73,7 +81,7 @@ class _RadiusSearch:
         low = -1  # the last place at which nothing was found
         stride = 1
         for probe in progress.until_stopped(range(probes)):
-            if self.high - low <= 1:
+            if self._is_narrow(low):
                 break
             progress.report("Raising the radius until whole areas fit", probe / probes)
             farthest = self.high - 1 if self.best is None else (low + self.high) // 2
@@ -85,16 +93,33 @@ class _RadiusSearch:
             else:
                 self._accept(labels)
 
+    def by_ladder(self) -> Rounded:
+        """For a crowded program, where each search takes seconds: the first radius that works."""
+        tried = []
+        for factor in progress.until_stopped(LADDER):
+            place = int(np.searchsorted(self.radii, self.radii[0] * factor, "right")) - 1
+            place = min(place, int(np.searchsorted(self.radii, np.inf)) - 1)
+            if place >= self.high:
+                break
+            tried.append(self.relaxed(place))
+            labels = self.placer.cheapest(tried[-1], gap=ANY_GAP).labels
+            if labels is not None:
+                self._accept(labels)
+        if self.best is not None:
+            return Rounded(self.best, notes=(LIMIT_NOTE,))
+        possible = [relaxed for relaxed in tried if relaxed.bound < np.inf]
+        return self.placer.nearly_fair(possible or tried, not (possible or progress.must_stop()))
+
     def try_to_prove(self) -> bool:
         """Search in full under the best radius. Returns whether all smaller ones are impossible."""
         if self.high == 0:
             return True
-        if self.placer.method.is_quick or progress.must_stop():
+        if self.placer.method.is_quick or self._is_narrow(-1) or progress.must_stop():
             return False
         low = -1
         is_low_impossible = False
         middle = self.high - 1
-        for _ in progress.until_stopped(range(PROOFS)):
+        for _ in progress.until_stopped(range(FEW_PROOFS if self._is_large else PROOFS)):
             found = self.placer.cheapest(self.relaxed(middle), gap=ANY_GAP)
             if found.labels is None:
                 low = middle
@@ -105,6 +130,14 @@ class _RadiusSearch:
                 return self.high == 0 or is_low_impossible
             middle = 0 if low < 0 else (low + self.high) // 2
         return False
+
+    def _is_narrow(self, low: int) -> bool:
+        """Whether the places between this one and the best are too few or too alike to try."""
+        if self.high - low <= 1:
+            return True
+        if self.best is None or not self._is_large:
+            return False
+        return bool(self.radii[self.high] <= self.radii[low + 1] * (1 + PRECISION))
 
     def _accept(self, labels: Ints) -> None:
         """Make these the best labels."""

@@ -10,7 +10,7 @@ from kfc_core.model.arrays import Bools, Floats, Ints
 from kfc_core.solve.sites.estimates import Estimates
 
 FIRST_BATCH = 32  # of the best choices, which are brought up to date before any others
-LARGEST_BATCH = 4096
+LARGEST_BATCH = 2048
 MOST_SWAPS = 4_000  # of one choice; of more, a sample is taken
 
 
@@ -24,10 +24,12 @@ class Pool:
     A new cut is applied to a choice only once that choice seems the best, so most never need it.
     """
 
-    def __init__(self, is_kept: Bools, ties: Cut) -> None:
+    def __init__(self, is_kept: Bools, ties: Cut, most_steps: float) -> None:
+        """After `most_steps` of estimates, only a few choices are compared at a time."""
         self.is_kept = is_kept
         self.cuts: list[Cut] = []
         self.steps = 0
+        self.most_steps = most_steps
         self.choices = np.zeros((0, len(is_kept)), dtype=bool)
         self.values = np.zeros(0)
         self.shortfalls = np.zeros(0)
@@ -38,6 +40,10 @@ class Pool:
 
     def __len__(self) -> int:
         return len(self.choices)
+
+    @property
+    def is_spent(self) -> bool:
+        return self.steps >= self.most_steps or progress.must_stop()
 
     def number_of(self, choice: Bools) -> int:
         """The number of this choice, which joins the pool if it is new."""
@@ -94,11 +100,13 @@ class Pool:
             if (self._applied[best] == len(self.cuts)).all():
                 return self._with_shortest_trips(best)
             is_stale = self._applied[among] < len(self.cuts)
-            stale, keys = among[is_stale], keys[is_stale]
-            self.update(
-                stale[np.argpartition(keys, batch)[:batch]] if batch < len(stale) else stale
-            )
+            stale = among[is_stale]
+            if batch < len(stale):
+                stale = stale[np.argpartition(keys[is_stale], batch)[:batch]]
+            self.update(stale)
             batch = min(4 * batch, LARGEST_BATCH)
+            if self.is_spent:
+                among = among[self._applied[among] == len(self.cuts)]
 
     def update(self, numbers: Ints) -> None:
         """Apply to these choices the cuts that they lack."""
@@ -112,6 +120,8 @@ class Pool:
         self._applied[numbers] = len(self.cuts)
 
     def _with_shortest_trips(self, numbers: Ints) -> int:
+        if self.is_spent:
+            numbers = numbers[:FIRST_BATCH]
         if len(numbers) > 1:
             unknown = numbers[np.isnan(self._ties[numbers])]
             self._ties[unknown], _, steps = self._tie_cut.estimate(self.choices[unknown])

@@ -24,7 +24,7 @@ from kfc_core.solve.sites.table import NO_PRICES, Prices, SiteTable
 
 STAGE = "Choosing sites under all the rules"
 # Work at an effort of 1.
-STEPS = 500_000_000  # of estimates, after which no swaps are added
+STEPS = 500_000_000  # of estimates, as `Pool` counts them
 LP_CELLS = 3_000_000  # rows x k x a zone's rules, over all LPs
 FEWEST_LPS, MOST_LPS = 12, 160
 PATIENCE = 24  # choices whose swaps are added in vain, before the best is taken as such
@@ -60,11 +60,10 @@ class SiteSearch:
         effort = effort_of(method)
         cells = len(table.rows) * problem.k * (1 + table.program.limits.shape[1])
         self._lps = self._lps_left = round(effort * np.clip(LP_CELLS / cells, FEWEST_LPS, MOST_LPS))
-        self._most_steps = effort * STEPS
         self._patience = round(effort * PATIENCE)
 
         is_kept = np.isin(sites, LOCKS.sites_to_keep(problem))
-        self.pool = Pool(is_kept, OnTotal.of(table, table.trips(), problem.k))
+        self.pool = Pool(is_kept, OnTotal.of(table, table.trips(), problem.k), effort * STEPS)
         self._learn_ray(NO_PRICES)
         if not problem.goal.minimax:
             self._learn_cut(NO_PRICES)
@@ -99,14 +98,14 @@ class SiteSearch:
             return 0.0
         if not self._lists_all:
             return self._least_of_any
-        best = self.pool.best_but(self._taken)
-        return np.inf if best is None else float(self.pool.bounds(best))
+        self.pool.best_but(self._taken)  # which brings the lowest bounds up to date
+        return float(np.delete(self.pool.bounds(), list(self._taken)).min(initial=np.inf))
 
     def _can_list_all(self, kept: int) -> bool:
         k, sites = self.problem.k, len(self.table.sites)
         count = math.comb(sites - kept, k - kept)
         steps_each = len(self.table.rows) * sites / (2 if self.problem.goal.minimax else k)
-        return count <= MOST_LISTED and count * steps_each <= self._most_steps / 3
+        return count <= MOST_LISTED and count * steps_each <= self.pool.most_steps / 3
 
     def _lowest_judged(self, ceiling: float) -> float:
         """The value that a choice must be able to beat, to be worth an LP."""
@@ -126,11 +125,11 @@ class SiteSearch:
         best = pool.best_but(known)
         to_beat = self._lowest_judged(ceiling)
         in_vain = 0
-        while not self._lists_all and pool.steps < self._most_steps and in_vain < self._patience:
+        while not self._lists_all and not pool.is_spent and in_vain < self._patience:
             if best in self._swapped and pool.bounds(best) < to_beat:
                 break
             parent = pool.best_but(self._swapped)
-            if parent is None or progress.must_stop():
+            if parent is None:
                 break
             self._swapped.add(parent)
             pool.add_swaps(parent, self._rng)
