@@ -100,10 +100,7 @@ class WholePlan(GeneralRoute):
         method, start = task.reduced_method, task.start()
         has_others = not (whole.has_fixed_sites or method.has_given_centers)
         route = next((route for route in self.guided_by if route.supports(reduced)), None)
-        if route and route.is_too_slow(reduced, start.layout):
-            route = None
-        # Under a goal that redraws, those routes take the first centers for the only ones.
-        if route and not (whole.goal.redraws and has_others):
+        if route and not route.is_too_slow(reduced, start.layout) and _needs_guide(task):
             try:
                 return route.guide(reduced, method, start)
             except NoPlanError as failure:
@@ -146,6 +143,14 @@ def _with_trips_shared(result: Result, task: Task) -> Result:
     return shared if shared.is_valid else result  # today's zones may pair off otherwise now
 
 
+def _needs_guide(task: Task) -> bool:
+    """Whether to solve the reduced problem, and not only take its first centers."""
+    problem = task.reduction.whole
+    if problem.goal.redraws and problem.limits.close_any:
+        return False  # its routes would take the first sites for the only ones
+    return not (task.method.takes_any_plan and problem.space.facilities is not None)
+
+
 def _has_only_labels_today(problem: Problem) -> bool:
     return problem.today is not None and problem.today.sites is None
 
@@ -157,7 +162,7 @@ def _has_no_other_centers(problem: Problem, layout: Layout) -> bool:
 def _will_do(guide: Result, task: Task) -> bool:
     """Whether the guide meets the other rules by chance, and a search could not better it."""
     problem = guide.problem
-    if problem.goal.is_about_reach:  # its guide was solved in full
+    if problem.goal.is_about_reach:  # its guide was solved in full, or any plan will do
         return guide.is_valid
     if not (task.reduction.reduced.splits_rows and accepts_papers_rounding(problem, task.method)):
         return False

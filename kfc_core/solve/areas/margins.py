@@ -15,7 +15,7 @@ from kfc_core.solve.areas.program import Program
 from kfc_core.solve.areas.relaxation import Relaxation, relax_smoothly
 from kfc_core.solve.areas.rounds import search_from
 
-MARGIN = 0.08  # of each row's load on a share bound
+MARGIN = 0.35  # divided by the root of a zone's rows, as rounding matters less in a large zone
 ATTEMPTS = 5
 SPARE_ZONES = 2  # that each row can still reach, once another is left empty
 
@@ -23,29 +23,35 @@ SPARE_ZONES = 2  # that each row can still reach, once another is left empty
 def within_margins(relaxed: Relaxation, seed: int) -> Ints | None:
     """Labels that meet every rule of the relaxation's program, if any are found."""
     program = relaxed.program
-    shares = slice(program.soft, program.soft + len(program.problem.share_rows.group))
-    loads = program.loads.copy()
-    loads[:, shares] += MARGIN * np.abs(loads[:, shares])
-    tight = replace(program, zone_rules=replace(program.zone_rules, loads=loads))
-
+    margin = MARGIN / np.sqrt(np.count_nonzero(program.people) / program.problem.k)
+    prices = relaxed.prices
     for attempt in progress.until_stopped(range(ATTEMPTS)):
         with progress.part("Placing whole areas", attempt / ATTEMPTS, 1 / ATTEMPTS):
-            relaxed = relax_smoothly(tight, relaxed.prices)
-            if relaxed.bound == np.inf:
-                return None
-            aimed = search_from(relaxed, relaxed.labels)
+            inside = relax_smoothly(_with_margin(program, margin), prices)
+            if inside.bound == np.inf:
+                margin /= 3
+                continue
+            prices = inside.prices
+            aimed = search_from(inside, inside.labels)
             aimed.cool(seed, 0)
-            on_true_bounds = replace(relaxed, program=replace(program, rules=tight.rules))
-            mended = search_from(on_true_bounds, aimed.state.labels)
+            mended = search_from(replace(inside, program=program), aimed.state.labels)
             labels = mended.mend(seed + attempt)
         if labels is not None:
             return labels
-        tight = _without_small_zones(tight, program, mended.state.labels)
+        program = _without_small_zones(program, mended.state.labels)
     return None
 
 
-def _without_small_zones(tight: Program, program: Program, labels: Ints) -> Program:
-    """`tight` without the zones that are empty, or are small and break a rule of `program`."""
+def _with_margin(program: Program, margin: float) -> Program:
+    """The program with each row's load on a share bound raised by this part of its size."""
+    shares = slice(program.soft, program.soft + len(program.problem.share_rows.group))
+    loads = program.loads.copy()
+    loads[:, shares] += margin * np.abs(loads[:, shares])
+    return replace(program, zone_rules=replace(program.zone_rules, loads=loads))
+
+
+def _without_small_zones(program: Program, labels: Ints) -> Program:
+    """The program without the zones that these labels leave empty, or small and over a limit."""
     rows = np.bincount(labels[program.people > 0], minlength=program.problem.k)
     excess = program.excess(labels)[:, program.soft :]
     is_broken = (excess > program.problem.groups.tolerance).any(axis=1)
@@ -53,11 +59,11 @@ def _without_small_zones(tight: Program, program: Program, labels: Ints) -> Prog
     is_small = rows <= np.median(rows[rows > 0])
     hopeless = np.flatnonzero(may_be_empty & is_small & (is_broken | (rows == 0)))
 
-    allowed = tight.rules.allowed.copy()
+    allowed = program.rules.allowed.copy()
     options = allowed.sum(axis=0)
     for zone in hopeless[np.argsort(rows[hopeless], kind="stable")]:
         reaching = allowed[zone] & program.matters
         if (options[reaching] > SPARE_ZONES).all():
             options -= reaching
             allowed[zone, reaching] = False
-    return replace(tight, rules=replace(tight.rules, allowed=allowed))
+    return replace(program, rules=replace(program.rules, allowed=allowed))

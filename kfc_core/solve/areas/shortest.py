@@ -20,7 +20,7 @@ PROOFS = 6  # radii that get a full search
 LARGE_CELLS = 150_000  # pairs x a zone's rules, beyond which these two apply:
 FEW_PROOFS = 2
 PRECISION = 0.003  # of the radius
-LADDER = 1.05, 1.1, 1.2, 1.5, 1e300  # times the floor
+LADDER = 1.025, 1.05, 1.1, 1.2, 1.5, 1e300  # times the floor
 LIMIT_NOTE = (
     "The search over whole areas reached its work limit. This plan meets every rule, but a smaller "
     "radius may be possible on these centers."

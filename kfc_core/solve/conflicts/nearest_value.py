@@ -11,7 +11,8 @@ from kfc_core.solve.areas.enumeration import is_small
 from kfc_core.solve.conflicts.trials import Trials, has_few_cells
 
 THOROUGH_STEPS = 5  # notches, tried one by one with a full search
-SEARCHED_PROBES = 4  # for one value, where each is a search of a large map
+SEARCHED_PROBES = 5  # for one value, where each is a search for many whole rows
+NEAR = 0.05  # of the value, where such probes end sooner
 FINEST = 100_000  # a value is found to this part of itself
 FINEST_SEARCHED = 100  # the same, where each probe is a search for whole rows
 WIDE = 100  # notches, beyond which a span is halved in ratio and not in width
@@ -67,15 +68,18 @@ class NearestValue:
 
     def _bisect(self) -> tuple[int, Result] | None:
         """The fewest notches at which a probe gave a result."""
-        is_slow = self.problem.limits.on_shape and not has_few_cells(self.problem)
-        if is_slow and self.dial is LONGEST_DISTANCE:  # `free` was solved to make this value small
-            return None
+        problem = self.problem
+        is_slow = not (has_few_cells(problem) or problem.splits_rows)
+        if is_slow and problem.limits.on_shape and self.dial is LONGEST_DISTANCE:
+            return None  # `free` was solved to make this value small
         probes_left = SEARCHED_PROBES if is_slow else math.inf
         fails, works = 0, self._enough
         if self.dial is LONGEST_DISTANCE and self.free.lower_bound > self._value(works - 1):
             fails = works - 1  # no shorter trip will do
         found = None
         while works - fails > self._near_enough and probes_left:
+            if is_slow and found and works - fails <= NEAR * abs(self._now + works):
+                break
             if works > max(WIDE, 4 * fails):  # the value is then more likely near than far
                 middle = round(math.sqrt(works * (fails + 1)))
             else:

@@ -60,7 +60,7 @@ class Trials:
         self._attempt = attempt
         self._last_start: dict[Hashable, Any] = {}
         self._shortest: dict[Problem, Result | None] = {}
-        self._fewest_moves: dict[tuple[Problem, int], Result | None] = {}
+        self._fewest_moves: dict[Hashable, tuple[Result | None, bool]] = {}
         self._impossible: set[Problem] = set()
 
     def is_impossible(self, problem: Problem) -> bool:
@@ -123,12 +123,14 @@ class Trials:
         first = replace(self.method.probing(), search_rounds=FIRST_PLAN_ROUNDS)
         better = replace(self.method.quick(), search_rounds=FEWEST_MOVES_ROUNDS)
         for method in first, better:
-            key = problem, method.search_rounds
+            key = _question(unlimited), method.search_rounds
             if key not in self._fewest_moves:
-                self._fewest_moves[key] = self.solved(unlimited, method)
-            if self.is_impossible(unlimited):
+                found = self.solved(unlimited, method)
+                self._fewest_moves[key] = found, self.is_impossible(unlimited)
+            found, self.needed_no_search = self._fewest_moves[key]
+            if self.needed_no_search:
                 self._impossible.add(problem)
-            if found := self._fewest_moves[key]:
+            if found:
                 yield Result(problem, found.layout, found.labels)
             elif method is first:
                 return
@@ -216,6 +218,14 @@ class Trials:
         """Whether every answer is an exactly fair plan on rows or sites, as a bound assumes."""
         is_exact = self.method.rounding == "exact" or not problem.splits_rows
         return (is_exact or not problem.has_bounds) and not problem.centers_are_means
+
+
+def _question(problem: Problem) -> Hashable:
+    """What tells apart the problems of one refusal, which differ only in their rules."""
+    values = [problem.limits[rule] for rule in problem.rules]
+    settings = [value if isinstance(value, Hashable) else id(value) for value in values]
+    bounds = problem.bounds.alpha.tobytes(), problem.bounds.beta.tobytes()
+    return *problem.rules, *settings, *bounds, problem.priority
 
 
 def _unless_unfair(result: Result | None) -> Result | None:
