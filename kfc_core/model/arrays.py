@@ -11,6 +11,8 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Numbers = NDArray[Any]  # people: whole, unless rows carry weights
 
+FEW_KEYS = 1024  # a hash table's first size; by default it is that of the whole column
+
 
 def chunks(length: int, height: int) -> Iterator[slice]:
     """Column slices of a ``height x length`` matrix, each small enough for the CPU cache."""
@@ -27,10 +29,10 @@ def classify(*keys: Ints) -> tuple[Ints, Ints]:
     """Number the distinct key combinations by hashing: each row's class, one row of each class."""
     import pandas as pd  # see the package's docstring
 
-    codes, distinct = pd.factorize(keys[0])
+    codes, distinct = pd.factorize(keys[0], size_hint=FEW_KEYS)
     for key in keys[1:]:
-        more, values = pd.factorize(key)
-        codes, distinct = pd.factorize(codes * len(values) + more)
+        more, values = pd.factorize(key, size_hint=FEW_KEYS)
+        codes, distinct = pd.factorize(codes * len(values) + more, size_hint=FEW_KEYS)
     example = np.empty(len(distinct), dtype=np.intp)
     example[codes] = np.arange(len(codes))
     return codes, example

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from kfc_core.errors import InputError
-from kfc_core.model.arrays import Bools, Floats, Ints, Numbers, chunks, classify
+from kfc_core.model.arrays import FEW_KEYS, Bools, Floats, Ints, Numbers, chunks, classify
 from kfc_core.model.constants import (
     HANDFUL,
     MAX_GROUPS,
@@ -134,7 +134,7 @@ class Groups:
         keys: list[GroupKey] = []
         numbers = []
         for name, values in columns.items():
-            codes, distinct = pd.factorize(pd.Series(values), sort=True)
+            codes, distinct = pd.factorize(pd.Series(values), sort=True, size_hint=FEW_KEYS)
             if codes.min() < 0:
                 raise InputError(
                     f"Protected attribute {name!r} has no value in row {codes.argmin()}. Everyone "

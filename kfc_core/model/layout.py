@@ -13,7 +13,14 @@ from kfc_core.model.constants import MAX_HELD_DISTANCES
 from kfc_core.model.space import Space
 
 HELD_DISTANCES = 2**24  # up to so many (128 MB), a layout keeps its distances
+FEW_FEATURES = 8  # with no more, a quarter of that: computing them again costs less than new memory
 ALL = slice(None)
+
+
+def are_worth_holding(space: Space, k: int) -> bool:
+    """Whether to keep everyone's distances to k centers, and not compute them in each pass."""
+    most = HELD_DISTANCES // 4 if space.points.shape[1] <= FEW_FEATURES else HELD_DISTANCES
+    return k * len(space.points) <= most
 
 
 def check_can_hold(rows: int, k: int) -> None:
@@ -75,7 +82,7 @@ class Layout:
     @property
     def is_held(self) -> bool:
         """Whether the distances are kept, rather than computed again in every pass."""
-        is_small = len(self.centers) * len(self.space.points) <= HELD_DISTANCES
+        is_small = are_worth_holding(self.space, len(self.centers))
         return is_small or not self.space.is_metric or "distances" in vars(self)
 
     def block(self, rows: slice | Ints, clusters: slice | Ints = ALL) -> Floats:

@@ -70,9 +70,9 @@ class ReducedRoute(GeneralRoute):
 
     def solve(self, task: Task) -> Result | None:
         reduction = task.reduction
-        if self.is_too_slow(reduction.reduced, task.start().layout):
+        if self.is_too_slow(reduction.reduced, task.start.layout):
             return None
-        result = self.solve_reduced(reduction.reduced, task.reduced_method, task.start())
+        result = self.solve_reduced(reduction.reduced, task.reduced_method, task.start)
         return self.tidied(reduction.whole_result(result), task.method)
 
     def solve_on(

@@ -1,6 +1,7 @@
 """One request to solve, as every route receives it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 from kfc_core.model.method import Method
@@ -36,6 +37,7 @@ class Task:
         seed = self.method.seed
         return self.remember(repr(init), lambda: make_start(reduced, init, seed))
 
+    @cached_property
     def start(self) -> Start:
         """The first centers that the method asks for. A search starts from the refined ones."""
         return self.start_from("refined" if self.method.searches else self.reduced_method.init)

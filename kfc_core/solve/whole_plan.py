@@ -97,7 +97,7 @@ class WholePlan(GeneralRoute):
     def _guide(self, task: Task) -> Result:
         """A result of the reduced problem; if no route gives one, the first centers."""
         whole, reduced = task.reduction.whole, task.reduction.reduced
-        method, start = task.reduced_method, task.start()
+        method, start = task.reduced_method, task.start
         has_others = not (whole.has_fixed_sites or method.has_given_centers)
         route = next((route for route in self.guided_by if route.supports(reduced)), None)
         if route and not route.is_too_slow(reduced, start.layout) and _needs_guide(task):
@@ -162,6 +162,8 @@ def _has_no_other_centers(problem: Problem, layout: Layout) -> bool:
 def _will_do(guide: Result, task: Task) -> bool:
     """Whether the guide meets the other rules by chance, and a search could not better it."""
     problem = guide.problem
+    if problem.limits.close_any:  # the next best choices are wanted too
+        return False
     if problem.goal.is_about_reach:  # its guide was solved in full, or any plan will do
         return guide.is_valid
     if not (task.reduction.reduced.splits_rows and accepts_papers_rounding(problem, task.method)):

@@ -9,7 +9,7 @@ from kfc_core.errors import InputError
 from kfc_core.model.arrays import Floats, Ints
 from kfc_core.model.blocks import in_blocks
 from kfc_core.model.instance import ANY_DISTANCE
-from kfc_core.model.layout import HELD_DISTANCES, Layout
+from kfc_core.model.layout import Layout, are_worth_holding
 from kfc_core.model.space import Space
 
 REFINE_ROUNDS = 5
@@ -36,7 +36,7 @@ def greedy_centers(space: Space, k: int, first: int, keep: tuple[int, ...] = ())
     Centers to `keep` come first.
     """
     n = len(space.points)
-    distances = np.empty((k, n)) if k * n <= HELD_DISTANCES else None
+    distances = np.empty((k, n)) if are_worth_holding(space, k) else None
     gap = np.full(n, np.inf)  # from each person to the nearest center so far
     clients = [first]
     centers = np.empty(k, dtype=np.intp)

@@ -161,7 +161,7 @@ class WaysOut:
             if len(others) > 1 and (stricter := self.trials.works(self._at(others))):
                 values, result = others, stricter
         for rule in reversed(values):
-            if isinstance(rule, Dial):
+            if isinstance(rule, Dial) or rule is LOCKS:
                 loosened = self._loosened(self._at(_without(values, rule)), rule, result)
                 if loosened:
                     values[rule], result = loosened

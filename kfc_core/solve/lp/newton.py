@@ -10,6 +10,10 @@ two tallies. Merging the two sides of each tally leaves, in the prices p and siz
 
 Groups of one attribute share no row, so each is a k x k block of its own. Only the other tallies
 and u form a dense border. That makes the work linear in the rows and in the largest attribute.
+
+A block's unknown is p[g] + p[size], the whole price of one of its people. The size's Laplacians
+then hold only the rows that are in no block, and a block meets the size and u through diagonals
+alone. So eliminating it takes its inverse, and no product of matrices.
 """
 
 import numpy as np
@@ -50,13 +54,16 @@ class Links:
         )
 
         # The tallies that can share a row: each disjoint one with itself, each disjoint one with
-        # each of the border, and each two of the border.
+        # each crossed one, and each two of the border. The size counts only rows in no block.
         disjoint = np.arange(quotas.disjoint)
         border = np.arange(quotas.disjoint, self.tallies)
+        crossed = border[:-1]
         self.upper = np.triu_indices(len(border))
-        left = np.concatenate([disjoint, np.repeat(disjoint, len(border)), border[self.upper[0]]])
-        right = np.concatenate([disjoint, np.tile(border, len(disjoint)), border[self.upper[1]]])
+        left = np.concatenate([disjoint, np.repeat(disjoint, len(crossed)), border[self.upper[0]]])
+        right = np.concatenate([disjoint, np.tile(crossed, len(disjoint)), border[self.upper[1]]])
         adds = quotas.adds.T.tocsr()
+        in_no_block = quotas.weight - adds[disjoint].sum(axis=0)
+        adds = sparse.vstack([adds[:-1], sparse.csr_array(in_no_block[None])], "csr")
         self._products = adds[left].multiply(adds[right]).tocsr()
 
     def laplacians(self, roots: Floats) -> Floats:
@@ -70,11 +77,10 @@ class Links:
             summed = self._products @ weights.toarray()
         else:
             summed = (self._products @ weights).toarray()
-        summed = summed.reshape(-1, k, k)
-        matrices = summed + summed.transpose(0, 2, 1)
-        degrees = matrices.sum(axis=2)
-        np.negative(matrices, out=matrices)
-        matrices[:, np.arange(k), np.arange(k)] = degrees * (1 + RIDGE)
+        matrices = summed.reshape(-1, k, k)
+        for matrix in matrices:  # one at a time, so that it stays in the cache
+            np.negative(matrix + matrix.T, out=matrix)
+            np.fill_diagonal(matrix, matrix.sum(axis=1) * -(1 + RIDGE))
         return matrices
 
 
@@ -94,14 +100,19 @@ class Newton:
         self._joint = give[0] * give[1] / self._both
         self._share = (shares[0] * give[1] + shares[1] * give[0]) / self._both
 
-        ends = [disjoint, disjoint * (1 + self._in_border)]
+        ends = [disjoint, disjoint * self._in_border]
         blocks, across, within = np.split(links.laplacians(roots), ends)
+        # Disjoint tallies x centers x (crossed tally, center)
+        across = across.reshape(disjoint, self._in_border - 1, links.k, links.k)
+        self._across = across.transpose(0, 2, 1, 3).reshape(
+            disjoint, links.k, across[:1].size // links.k
+        )
+        self._inverses = blocks
         border = self._border(links, within)
-        self._inverse_roots = self._invert_blocks(blocks)
-        self._coupling = self._coupling_to_border(across)
+        if disjoint:
+            self._eliminate_blocks(border)
 
-        # Eliminate the blocks (a Schur complement), then scale and factorise what is left.
-        border -= self._coupling.T @ self._coupling
+        # Scale and factorise what is left.
         self._scale = 1 / np.sqrt(np.abs(border).max(axis=1))
         border *= self._scale
         border *= self._scale[:, None]
@@ -128,29 +139,40 @@ class Newton:
         border[u, diagonal, u, diagonal] = -spread
         return border.reshape((count + 1) * k, -1)
 
-    def _invert_blocks(self, blocks: Floats) -> Floats:
-        """Overwrite each disjoint tally's Laplacian with its block's inverse Cholesky factor."""
-        diagonal = np.arange(blocks.shape[1])
-        blocks[:, diagonal, diagonal] += self._joint[:, : self._disjoint].T
-        for block in blocks:  # transposed, a symmetric matrix is in LAPACK's order
-            root, failed = lapack.dpotrf(block.T, overwrite_a=True)
-            if failed:
-                raise np.linalg.LinAlgError
-            lapack.dtrtri(root, overwrite_c=True)
-        return blocks
+    def _eliminate_blocks(self, border: Floats) -> None:
+        """Overwrite the blocks' Laplacians with the blocks' inverses, and make `border` their Schur
+        complement. A block meets the size through -joint, and u through its share."""
+        k = self._inverses.shape[1]
+        crossed, size, u = slice(-2 * k), slice(-2 * k, -k), slice(-k, None)
+        joints, shares = self._of_blocks(self._joint), self._of_blocks(self._share)
+        size_size, size_u, u_u = np.zeros((3, k, k))
+        for block, joint, share in zip(self._inverses, joints, shares, strict=True):
+            block.flat[:: k + 1] += joint
+            _invert(block)
+            by_joint = joint[:, None] * block
+            size_size -= by_joint * joint
+            size_u += by_joint * share
+            u_u -= share[:, None] * block * share
+        # The first is a Laplacian, so its diagonal follows from the rest, with no cancellation.
+        np.fill_diagonal(size_size, 0)
+        np.fill_diagonal(size_size, size_size.sum(axis=1) * -(1 + RIDGE))
+        size_u -= np.diag(shares.sum(axis=0))
+        border[size, size] += size_size
+        border[size, u] += size_u
+        border[u, size] += size_u.T
+        border[u, u] += u_u
 
-    def _coupling_to_border(self, laplacians: Floats) -> Floats:
-        """The part of the matrix between the blocks and the border, times the inverse factors."""
-        roots = self._inverse_roots
-        disjoint = self._disjoint
-        count = self._in_border
-        k = roots.shape[1]
-        coupling = np.empty((disjoint, k, count + 1, k))
-        laplacians = laplacians.reshape(disjoint, count, k, k)
-        for tally in range(count):
-            np.matmul(roots, laplacians[:, tally], out=coupling[:, :, tally])
-        np.multiply(roots, self._share[:, :disjoint].T[:, None, :], out=coupling[:, :, count])
-        return coupling.reshape(disjoint * k, (count + 1) * k)
+        if self._across.size:
+            solved = self._inverses @ self._across
+            border[crossed, crossed] -= np.tensordot(self._across, solved, axes=([0, 1], [0, 1]))
+            for part, meeting in (size, -joints), (u, shares):
+                coupling = np.einsum("gj,gjc->jc", meeting, solved)
+                border[part, crossed] -= coupling
+                border[crossed, part] -= coupling.T
+
+    def _of_blocks(self, table: Floats) -> Floats:
+        """Disjoint tallies x centers, from a table of centers x tallies."""
+        return np.ascontiguousarray(table[:, : self._disjoint].T)
 
     def solve(self, right: Floats) -> Floats:
         """The change d in the multipliers for this right side. Both are 2 x centers x tallies."""
@@ -172,13 +194,28 @@ class Newton:
 
     def _solve_merged(self, merged: Floats, right_of_u: Floats) -> tuple[Floats, Floats]:
         """The prices p (centers x tallies) and the size changes -u that solve the merged system."""
-        disjoint, roots = self._disjoint, self._inverse_roots
         k = len(merged)
-        in_blocks = roots @ merged[:, :disjoint].T[:, :, None]
-        in_border = np.concatenate([*merged[:, disjoint:-1].T, np.zeros(k), right_of_u])
-        reduced = in_border - in_blocks.ravel() @ self._coupling
+        joints, shares = self._of_blocks(self._joint), self._of_blocks(self._share)
+        of_blocks = self._of_blocks(merged)
+        alone = (self._inverses @ of_blocks[:, :, None])[:, :, 0]  # if the border were 0
+        of_crossed = merged[:, self._disjoint : -1].T.ravel() - np.tensordot(alone, self._across, 2)
+        of_size = (joints * alone - of_blocks).sum(axis=0)
+        of_u = right_of_u - (shares * alone).sum(axis=0)
+        reduced = np.concatenate([of_crossed, of_size, of_u])
         solved = lapack.dgetrs(*self._factors, reduced * self._scale)[0] * self._scale
-        in_blocks -= (self._coupling @ solved).reshape(disjoint, k, 1)
-        in_blocks = in_blocks.transpose(0, 2, 1) @ roots
-        prices = np.vstack([in_blocks[:, 0], solved[:-k].reshape(-1, k)]).T
-        return prices, -solved[-k:]
+
+        crossed, size, u = np.split(solved, [-2 * k, -k])
+        pushed = self._across @ crossed - joints * size + shares * u
+        in_blocks = alone - (self._inverses @ pushed[:, :, None])[:, :, 0] - size
+        return np.vstack([in_blocks, solved[:-k].reshape(-1, k)]).T, -u
+
+
+def _invert(matrix: Floats) -> None:
+    """Overwrite a positive definite matrix with its inverse."""
+    # Transposed, a symmetric matrix is in LAPACK's order. It fills one triangle, and clears the other.
+    root, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError
+    lapack.dpotri(root, overwrite_c=True)
+    matrix += matrix.T
+    matrix.flat[:: len(matrix) + 1] /= 2

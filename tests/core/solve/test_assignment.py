@@ -137,7 +137,6 @@ def test_blocks_and_threads_change_no_result(monkeypatch):
     model = FairKCenter(6, delta=0.1, random_state=0)
     held = model.fit(X, sensitive_features=group).result_
     monkeypatch.setattr(layout, "HELD_DISTANCES", 0)
-    monkeypatch.setattr(greedy, "HELD_DISTANCES", 0)
     monkeypatch.setattr(blocks, "BLOCKS_A_TASK", 1)
     results = []
     for threads in (1, 3):

@@ -16,6 +16,8 @@ BAND_ENDS = (0.005, 0.02, 0.06, 0.15)  # shares of everyone, from the most nearl
 BAND_SAMPLE = 5000  # rows from which the bands' ends are estimated
 DRAWS = 12  # centers for a row that is torn among many; one with a clear best gets that alone
 KEENEST = 2  # rows of each group that are allowed each center, whatever the draws gave
+# With many centers a step's time is in its k x k blocks, so more pairs are free, and save rounds.
+CENTERS_A_KEENEST = 40
 
 
 def in_bands(trips: Trips, prices: Floats, radius: float) -> tuple[Classes, float]:
@@ -82,10 +84,11 @@ def _allow_keenest_of_each_group(classes: Classes, groups: Groups, margin: Float
     `margin` (centers x rows) is how much worse each pair is than the row's best.
     """
     k = len(margin)
+    keenest_count = max(KEENEST, k // CENTERS_A_KEENEST)
     for group in groups.membership.T:
         rows = np.flatnonzero((group > 0)[groups.signature])
         margins = margin.take(rows, axis=1)
-        for _ in range(min(KEENEST, len(rows))):
+        for _ in range(min(keenest_count, len(rows))):
             keenest = margins.argmin(axis=1)
             centers = np.flatnonzero(margins[np.arange(k), keenest] < OUT_OF_REACH)
             classes.allowed[rows[keenest[centers]], centers] = True

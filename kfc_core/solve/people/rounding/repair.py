@@ -15,6 +15,7 @@ from kfc_core.solve.people.assignment.trips import Trips
 from kfc_core.solve.people.rounding.spending import spending_of
 
 WORK_PER_STEP = 500_000  # larger tables of moves get proportionally fewer steps
+WHOLE_MISS = 20  # more penalty for missing a share by a whole person, so that is mended first
 POLISH_STEPS = 200  # detours that are taken back at the end, at most
 POOL = 50_000  # in a large table, about this many people are considered for a move
 FEW = 200  # people; a center with fewer in that sample gets up to so many more of each signature
@@ -145,6 +146,7 @@ class _Repair:
         self.weights = rules.weights
         self.limits = rules.limits
         self.first_size_rule = len(problem.share_rows.group)
+        self._is_share = np.arange(self.weights.shape[1]) < self.first_size_rule
 
         self.pool = pool = _movable(problem, layout, labels, radius)
         distances, costs = trips.block(pool)
@@ -225,6 +227,7 @@ class _Repair:
 
         def penalty(excess: Floats) -> Floats:
             size = np.where(excess > PEOPLE_TOLERANCE, 0.25 + excess + excess**2, 0)
+            size += WHOLE_MISS * (excess >= 1) * self._is_share
             return size @ self.stress[center]
 
         self.excess[center] = excess = self.totals[center] @ self.weights - self.limits[center]
