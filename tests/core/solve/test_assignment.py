@@ -11,7 +11,6 @@ from kfc_core.estimators.base import Data
 from kfc_core.model import blocks, layout
 from kfc_core.model.layout import Layout
 from kfc_core.model.rules import LARGEST_SIZE, SMALLEST_SIZE
-from kfc_core.solve.centers import greedy
 from kfc_core.solve.people.assignment import growing, lp_choice
 from kfc_core.solve.people.assignment.fractional import assign
 from kfc_core.solve.people.radius import opening, pricing

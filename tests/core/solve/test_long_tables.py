@@ -15,8 +15,7 @@ from kfc_core.study.settings import Settings
 
 @pytest.fixture
 def table(tmp_path, monkeypatch):
-    for name in ("model.layout", "solve.centers.greedy"):
-        monkeypatch.setattr(f"kfc_core.{name}.HELD_DISTANCES", 200_000)
+    monkeypatch.setattr("kfc_core.model.layout.HELD_DISTANCES", 200_000)
     monkeypatch.setattr("kfc_core.model.layout.MAX_HELD_DISTANCES", 200_000)
     rng = np.random.default_rng(0)
     group = rng.integers(2, size=60_000)
