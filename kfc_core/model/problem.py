@@ -35,6 +35,11 @@ class Problem(Instance):
         """The rules that this problem turns on, the share bounds among them."""
         return [rule for rule in RULES if rule.is_in_force(self)]
 
+    @property
+    def is_sitewise(self) -> bool:
+        """Whether no rule asks at one site what depends on the others; see `RuleTraits`."""
+        return all(rule.is_sitewise for rule in self.rules)
+
     @cached_property
     def sharing(self) -> Sharing | None:
         """How the goal's cost is shared among the groups. None if it is a plain total."""

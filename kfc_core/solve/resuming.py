@@ -15,9 +15,9 @@ from kfc_core.solve.conflicts.checks import check_rules
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.notes import with_notes_on_pieces
 from kfc_core.solve.pipeline import solve
+from kfc_core.solve.placed import placed_on
 from kfc_core.solve.recount import recounted
 from kfc_core.solve.routes import WHOLE_PLAN, general_route_for
-from kfc_core.solve.whole_plan import placed_on
 
 AFRESH = "This plan was solved afresh: the one on screen had other zones, or no plan lay near it."
 

@@ -135,6 +135,8 @@ def _too_few_seats(problem: Instance) -> CountError:
     elif remedy:
         advice += f", or raise k to {remedy.changes['k']}"
     others = _sparing(problem, kept, closed)
+    if remedy and problem.limits.close_any:  # closing fewer may be no option for a board
+        others = [*others, SEATS.remedy(None)]
     return CountError(fact, f"{advice}.", remedy or SEATS.remedy(None), *others)
 
 

@@ -18,7 +18,7 @@ from kfc_core.solve.drafts import viewing
 from kfc_core.solve.memory import Remember
 from kfc_core.solve.no_plan import NoPlanError
 from kfc_core.solve.notes import with_notes_on_pieces
-from kfc_core.solve.whole_plan import placed_on
+from kfc_core.solve.placed import placed_on
 
 T = TypeVar("T")
 Attempt = Callable[[Problem, Method, Remember], Result]  # a solve that looks for no way out

@@ -102,15 +102,10 @@ class Newton:
 
         ends = [disjoint, disjoint * self._in_border]
         blocks, across, within = np.split(links.laplacians(roots), ends)
-        # Disjoint tallies x centers x (crossed tally, center)
-        across = across.reshape(disjoint, self._in_border - 1, links.k, links.k)
-        self._across = across.transpose(0, 2, 1, 3).reshape(
-            disjoint, links.k, across[:1].size // links.k
-        )
-        self._inverses = blocks
         border = self._border(links, within)
-        if disjoint:
-            self._eliminate_blocks(border)
+        self._eliminate_blocks(blocks, border)
+        self._inverse_roots = blocks
+        self._coupling = self._eliminate_crossed(across, border)
 
         # Scale and factorise what is left.
         self._scale = 1 / np.sqrt(np.abs(border).max(axis=1))
@@ -139,36 +134,52 @@ class Newton:
         border[u, diagonal, u, diagonal] = -spread
         return border.reshape((count + 1) * k, -1)
 
-    def _eliminate_blocks(self, border: Floats) -> None:
-        """Overwrite the blocks' Laplacians with the blocks' inverses, and make `border` their Schur
-        complement. A block meets the size through -joint, and u through its share."""
-        k = self._inverses.shape[1]
-        crossed, size, u = slice(-2 * k), slice(-2 * k, -k), slice(-k, None)
+    def _eliminate_blocks(self, blocks: Floats, border: Floats) -> None:
+        """Overwrite the blocks with their inverse Cholesky factors, and take from `border` their
+        Schur complement in the size and u. A block meets those by minus its joint, and its share.
+        """
+        k = blocks.shape[1]
+        size, u = slice(-2 * k, -k), slice(-k, None)
         joints, shares = self._of_blocks(self._joint), self._of_blocks(self._share)
         size_size, size_u, u_u = np.zeros((3, k, k))
-        for block, joint, share in zip(self._inverses, joints, shares, strict=True):
+        row_sums = np.zeros(k)  # of `size_size`
+        for block, joint, share in zip(blocks, joints, shares, strict=True):
+            ridge = block.diagonal() * RIDGE
             block.flat[:: k + 1] += joint
-            _invert(block)
-            by_joint = joint[:, None] * block
+            inverse = _factorise_and_invert(block)
+            by_joint = joint[:, None] * inverse
             size_size -= by_joint * joint
+            row_sums += by_joint @ ridge
             size_u += by_joint * share
-            u_u -= share[:, None] * block * share
-        # The first is a Laplacian, so its diagonal follows from the rest, with no cancellation.
+            u_u -= share[:, None] * inverse * share
+        # Its diagonal is found from its row sums, as joint less nearly as much would cancel.
         np.fill_diagonal(size_size, 0)
-        np.fill_diagonal(size_size, size_size.sum(axis=1) * -(1 + RIDGE))
+        np.fill_diagonal(size_size, row_sums - size_size.sum(axis=1))
         size_u -= np.diag(shares.sum(axis=0))
         border[size, size] += size_size
         border[size, u] += size_u
         border[u, size] += size_u.T
         border[u, u] += u_u
 
-        if self._across.size:
-            solved = self._inverses @ self._across
-            border[crossed, crossed] -= np.tensordot(self._across, solved, axes=([0, 1], [0, 1]))
-            for part, meeting in (size, -joints), (u, shares):
-                coupling = np.einsum("gj,gjc->jc", meeting, solved)
-                border[part, crossed] -= coupling
-                border[crossed, part] -= coupling.T
+    def _eliminate_crossed(self, laplacians: Floats, border: Floats) -> Floats:
+        """Take the rest of that Schur complement from `border`, which is in the crossed tallies.
+
+        Returns the part of the matrix between the blocks and those, times the inverse factors.
+        """
+        roots = self._inverse_roots
+        disjoint, k, _ = roots.shape
+        count = self._in_border - 1
+        across = laplacians.reshape(disjoint, count, k, k).transpose(0, 2, 1, 3)
+        coupling = roots @ across.reshape(disjoint, k, count * k)
+        flat = coupling.reshape(disjoint * k, count * k)
+        crossed, size, u = slice(-2 * k), slice(-2 * k, -k), slice(-k, None)
+        border[crossed, crossed] -= flat.T @ flat
+        solved = roots.transpose(0, 2, 1) @ coupling
+        for part, meeting in (size, -self._joint), (u, self._share):
+            between = np.einsum("gj,gjc->jc", self._of_blocks(meeting), solved)
+            border[part, crossed] -= between
+            border[crossed, part] -= between.T
+        return flat
 
     def _of_blocks(self, table: Floats) -> Floats:
         """Disjoint tallies x centers, from a table of centers x tallies."""
@@ -194,28 +205,32 @@ class Newton:
 
     def _solve_merged(self, merged: Floats, right_of_u: Floats) -> tuple[Floats, Floats]:
         """The prices p (centers x tallies) and the size changes -u that solve the merged system."""
-        k = len(merged)
+        k, roots = len(merged), self._inverse_roots
         joints, shares = self._of_blocks(self._joint), self._of_blocks(self._share)
         of_blocks = self._of_blocks(merged)
-        alone = (self._inverses @ of_blocks[:, :, None])[:, :, 0]  # if the border were 0
-        of_crossed = merged[:, self._disjoint : -1].T.ravel() - np.tensordot(alone, self._across, 2)
+        halfway = roots @ of_blocks[:, :, None]
+        alone = (halfway.transpose(0, 2, 1) @ roots)[:, 0]  # the answer if the border's were 0
+        of_crossed = merged[:, self._disjoint : -1].T.ravel() - halfway.ravel() @ self._coupling
         of_size = (joints * alone - of_blocks).sum(axis=0)
         of_u = right_of_u - (shares * alone).sum(axis=0)
         reduced = np.concatenate([of_crossed, of_size, of_u])
         solved = lapack.dgetrs(*self._factors, reduced * self._scale)[0] * self._scale
 
         crossed, size, u = np.split(solved, [-2 * k, -k])
-        pushed = self._across @ crossed - joints * size + shares * u
-        in_blocks = alone - (self._inverses @ pushed[:, :, None])[:, :, 0] - size
+        halfway -= (self._coupling @ crossed).reshape(halfway.shape)
+        halfway -= roots @ (shares * u - joints * size)[:, :, None]
+        in_blocks = (halfway.transpose(0, 2, 1) @ roots)[:, 0] - size
         return np.vstack([in_blocks, solved[:-k].reshape(-1, k)]).T, -u
 
 
-def _invert(matrix: Floats) -> None:
-    """Overwrite a positive definite matrix with its inverse."""
-    # Transposed, a symmetric matrix is in LAPACK's order. It fills one triangle, and clears the other.
+def _factorise_and_invert(matrix: Floats) -> Floats:
+    """Overwrite a positive definite matrix with its inverse Cholesky factor; return its inverse."""
+    # Transposed, a symmetric matrix is in LAPACK's order.
     root, failed = lapack.dpotrf(matrix.T, overwrite_a=True)
     if failed:
         raise np.linalg.LinAlgError
-    lapack.dpotri(root, overwrite_c=True)
-    matrix += matrix.T
-    matrix.flat[:: len(matrix) + 1] /= 2
+    lapack.dtrtri(root, overwrite_c=True)
+    triangle, _ = lapack.dlauum(root)
+    inverse = triangle + triangle.T
+    inverse.flat[:: len(inverse) + 1] /= 2
+    return inverse

@@ -6,7 +6,6 @@ Where the choices are too many to list, the pool grows by swaps from its best on
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,11 +17,13 @@ from kfc_core.model.problem import Problem
 from kfc_core.model.rules import LOCKS
 from kfc_core.solve.areas.program import Program
 from kfc_core.solve.areas.relaxation import Relaxation, relax
+from kfc_core.solve.sites.contest import Choice
 from kfc_core.solve.sites.estimates import OnRadius, OnTotal, Trips
 from kfc_core.solve.sites.pool import Pool
 from kfc_core.solve.sites.table import NO_PRICES, Prices, SiteTable
 
 STAGE = "Choosing sites under all the rules"
+QUICK, SEARCHED = 0.5, 4.0  # efforts
 # Work at an effort of 1.
 STEPS = 500_000_000  # of estimates, as `Pool` counts them
 LP_CELLS = 3_000_000  # rows x k x a zone's rules, over all LPs
@@ -30,18 +31,6 @@ FEWEST_LPS, MOST_LPS = 12, 160
 PATIENCE = 24  # choices whose swaps are added in vain, before the best is taken as such
 MOST_LISTED = 60_000  # choices
 HELD_CELLS = 30_000_000  # candidates x rows, over all cuts
-
-
-@dataclass(frozen=True, eq=False)
-class Choice:
-    layout: Layout
-    bound: float  # on the program's total there, or on the radius
-
-
-def effort_of(method: Method) -> float:
-    if method.is_quick:
-        return 0.5
-    return 4.0 if method.searches else 1.0
 
 
 class SiteSearch:
@@ -57,7 +46,7 @@ class SiteSearch:
         self._swapped: set[int] = set()
         self._least_of_any = 0.0
 
-        effort = effort_of(method)
+        self.effort = effort = QUICK if method.is_quick else SEARCHED if method.searches else 1.0
         cells = len(table.rows) * problem.k * (1 + table.program.limits.shape[1])
         self._lps = self._lps_left = round(effort * np.clip(LP_CELLS / cells, FEWEST_LPS, MOST_LPS))
         self._patience = round(effort * PATIENCE)
@@ -67,7 +56,7 @@ class SiteSearch:
         self._learn_ray(NO_PRICES)
         if not problem.goal.minimax:
             self._learn_cut(NO_PRICES)
-        self._seeds = [self.pool.number_of(table.choice_of(seed)) for seed in seeds]
+        self.seeds = [self.pool.number_of(table.choice_of(seed)) for seed in seeds]
         self._lists_all = self._can_list_all(int(is_kept.sum()))
         if self._lists_all:
             self.pool.add_all(problem.k)
@@ -82,19 +71,22 @@ class SiteSearch:
                 break
             self._judge(best, ceiling)
         waiting = sorted(self._judged - self._taken)
-        return self._taken_under(min(waiting, key=pool.values.item), ceiling) if waiting else None
+        return self.take(min(waiting, key=pool.values.item), ceiling) if waiting else None
 
-    def seed_under(self, seed: int, ceiling: float) -> Choice | None:
-        """The seed of this number, unless it has been given already or cannot be under this."""
-        number = self._seeds[seed]
+    def take(self, number: int, ceiling: float) -> Choice | None:
+        """The choice of this number, unless it has been given before or cannot be under this."""
         self.pool.update(np.array([number]))
-        return None if number in self._taken else self._taken_under(number, ceiling)
+        bound = float(self.pool.bounds(number))
+        if number in self._taken or not bound < ceiling:
+            return None
+        self._taken.add(number)
+        return Choice(self._layout(self.pool.choices[number]), bound)
 
     def least_of_others(self) -> float:
         """A lower bound for every choice that has not been given. It is 0 if none is proven."""
         problem = self.problem
         has_every_site = len(self.table.sites) == len(problem.usable_sites)
-        if not (has_every_site and all(rule.is_sitewise for rule in problem.rules)):
+        if not (has_every_site and problem.is_sitewise):
             return 0.0
         if not self._lists_all:
             return self._least_of_any
@@ -110,13 +102,6 @@ class SiteSearch:
     def _lowest_judged(self, ceiling: float) -> float:
         """The value that a choice must be able to beat, to be worth an LP."""
         return min([ceiling, *self.pool.values[list(self._judged - self._taken)]])
-
-    def _taken_under(self, number: int, ceiling: float) -> Choice | None:
-        bound = float(self.pool.bounds(number))
-        if not bound < ceiling:
-            return None
-        self._taken.add(number)
-        return Choice(self._layout(self.pool.choices[number]), bound)
 
     def _best(self, ceiling: float) -> int | None:
         """The best choice that is not judged, after a descent by swaps if not all are listed."""
