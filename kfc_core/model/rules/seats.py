@@ -134,9 +134,9 @@ def _too_few_seats(problem: Instance) -> CountError:
         advice += f", or {remedy.label.lower()}"
     elif remedy:
         advice += f", or raise k to {remedy.changes['k']}"
-    others = _sparing(problem, kept, closed)
+    others = list(_sparing(problem, kept, closed))
     if remedy and problem.limits.close_any:  # closing fewer may be no option for a board
-        others = [*others, SEATS.remedy(None)]
+        others.append(SEATS.remedy(None))
     return CountError(fact, f"{advice}.", remedy or SEATS.remedy(None), *others)
 
 
