@@ -1,5 +1,6 @@
 """Local search that moves single people, within a radius, to remove what rounding left."""
 
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from kfc_core.solve.people.rounding.spending import spending_of
 
 WORK_PER_STEP = 500_000  # larger tables of moves get proportionally fewer steps
 WHOLE_MISS = 20  # more penalty for missing a share by a whole person, so that is mended first
+CACHED_MOVES = 2**17  # are compared at a time, as a larger table would leave the cache
 POLISH_STEPS = 200  # detours that are taken back at the end, at most
 POOL = 50_000  # in a large table, about this many people are considered for a move
 FEW = 200  # people; a center with fewer in that sample gets up to so many more of each signature
@@ -62,13 +64,11 @@ def _descend(state: "_Repair", patience: int, budget: float, toll: float) -> Non
         progress.report()
         is_budgeted = best.largest < 1
         room = budget - state.total if is_budgeted else np.inf
-        change = state.penalty_changes()
         added = state.spending.added_by(state.extra)
-        moves = np.flatnonzero((change < -1e-9) & (added <= room) & (added < np.inf))
+        moves, gains = state.mending_moves(added, room)
         if len(moves):
             cost = np.maximum(added.flat[moves], state.extra.flat[moves]).clip(0)
-            value = -change.flat[moves] / (cost + toll)
-            since_best.append(state.take(moves[value.argmax()]))
+            since_best.append(state.take(moves[(gains / (cost + toll)).argmax()]))
         else:
             state.stress_broken_rules()
         idle += 1
@@ -184,9 +184,20 @@ class _Repair:
         broken = self.excess[self.excess > PEOPLE_TOLERANCE]
         return _Score(round(broken.max(initial=0), 9), round(broken.sum(), 9))
 
-    def penalty_changes(self) -> Floats:
-        """For each move, what it adds to the penalties."""
-        return (self.leave - self.now)[:, :, None] + (self.join - self.now)[:, None, :]
+    def mending_moves(self, added: Floats, room: float) -> tuple[Ints, Floats]:
+        """The possible moves that lower the penalties and add at most `room`; and by how much."""
+        leave, join = self.leave - self.now, self.join - self.now
+        moves, gains = [], []
+        step = max(1, CACHED_MOVES // self.k**2)
+        for first in range(0, len(leave), step):
+            part = slice(first, first + step)  # of the signatures
+            change = leave[part, :, None] + join[part, None, :]
+            found = np.flatnonzero(
+                (change < -1e-9) & (added[part] <= min(room, sys.float_info.max))
+            )
+            moves.append(found + first * self.k**2)
+            gains.append(-change.flat[found])
+        return np.concatenate(moves), np.concatenate(gains)
 
     def stress_broken_rules(self) -> None:
         broken = self.excess > PEOPLE_TOLERANCE
