@@ -6,6 +6,7 @@ USUAL_BORDER = 1.1  # likewise
 MIN_CELL = 10  # people; the report gives no figure that rests on fewer
 HANDFUL = 10  # people; the same in a long table, and too few to take a mean of
 SEARCH_ROUNDS = 8
+FEW_ROUNDS = 3  # of those, which find a plan where tight seats defeat the short first one
 RUNNERS_UP = 3  # choices of sites to close, beside the best
 
 MAX_ROWS = 20_000_000

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from kfc_core import progress
 from kfc_core.errors import InputError, SolverError
+from kfc_core.model.constants import FEW_ROUNDS
 from kfc_core.model.goals import CHANGES, RADIUS
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import FromCenters, Method
@@ -24,7 +25,6 @@ T = TypeVar("T")
 Attempt = Callable[[Problem, Method, Remember], Result]  # a solve that looks for no way out
 LOOKING = "No plan yet: looking for the rule in the way"
 FIRST_PLAN_ROUNDS = 2  # the first is short, and often ends a few people over tight seats
-FEWEST_MOVES_ROUNDS = 3
 FEW_CELLS = 5_000  # rows x k, up to which even a search for zones in one piece is quick
 SEARCHED_CELLS = 2_000  # rows x candidates, up to which a rule is dropped with a search for centers
 
@@ -121,7 +121,7 @@ class Trials:
         """Plans that move few, whatever the goal and the budget: the first found, then a better."""
         unlimited = replace(MOST_CHANGES.at(problem, None), goal=CHANGES)
         first = replace(self.method.probing(), search_rounds=FIRST_PLAN_ROUNDS)
-        better = replace(self.method.quick(), search_rounds=FEWEST_MOVES_ROUNDS)
+        better = replace(self.method.quick(), search_rounds=FEW_ROUNDS)
         for method in first, better:
             key = _question(unlimited), method.search_rounds
             if key not in self._fewest_moves:

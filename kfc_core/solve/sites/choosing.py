@@ -45,7 +45,7 @@ def on_best_sites(guide: Result, seeds: list[Layout], task: Task) -> Result:
     contest = Contest(guide, task.remember)
     with viewing(None), progress.part("Comparing choices of sites"):
         for choice in _promising(search, contest):
-            contest.enter(choice, method if method.is_quick else method.quick())
+            contest.enter_briefly(choice, method)
             if contest.results and (method.takes_any_plan or progress.must_stop()):
                 break
     if not method.is_quick:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.model.constants import RUNNERS_UP
+from kfc_core.model.constants import FEW_ROUNDS, RUNNERS_UP
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.result import Result
@@ -55,6 +55,15 @@ class Contest:
         """The bound under which a choice may be clearly among those that are wanted."""
         values = sorted(entry.value for entry in self.entries)
         return values[self.wanted - 1] * (1 - GAP) if len(values) >= self.wanted else np.inf
+
+    def enter_briefly(self, choice: Choice, method: Method) -> None:
+        """Place whole rows by one round; and by a few, if a full method finds nothing in one."""
+        self.enter(choice, method if method.is_quick else method.quick())
+        entry = self.entries[-1]
+        may_have_plan = entry.result is None and entry.bound < np.inf
+        if may_have_plan and self.guide.problem.limits.on_shape and not method.is_quick:
+            self.entries.pop()
+            self.enter(choice, replace(method.quick(), search_rounds=FEW_ROUNDS))
 
     def enter(self, choice: Choice, method: Method, known: Result | None = None) -> None:
         """Place whole rows on this choice. `known` is a plan there, to beat."""
