@@ -25,16 +25,23 @@ class OnTotal:
     charged: Charged  # its pairs are cases x rows x ranks
     ranked: Ints  # the candidate of each of those
     home: Ints
+    unplaced: Floats  # what each row is charged if it has no trip
     is_ray: bool
 
     @classmethod
     def of(cls, table: SiteTable, charged: Charged, k: int, is_ray: bool = False) -> Self:
-        pairs = np.minimum(charged.pairs, table.unplaced(charged)) if is_ray else charged.pairs
+        unplaced = table.unplaced(charged)
+        pairs = np.minimum(charged.pairs, unplaced) if is_ray else charged.pairs
         pairs = np.ascontiguousarray(pairs.transpose(0, 2, 1))
         enough = len(table.sites) - k + 1  # of so many, one is open in any choice
         ranked = np.ascontiguousarray(np.argsort(pairs, axis=2)[:, :, :enough])
         by_rank = Charged(np.take_along_axis(pairs, ranked, 2), charged.credits, charged.credit)
-        return cls(by_rank, ranked.astype(np.int16), table.home, is_ray)
+        return cls(by_rank, ranked.astype(np.int16), table.home, unplaced, is_ray)
+
+    @property
+    def noise(self) -> float:
+        """What rounding can add to its value."""
+        return NOISE * np.abs(self.unplaced).sum()
 
     def estimate(self, choices: Bools) -> Estimates:
         charged = self.charged

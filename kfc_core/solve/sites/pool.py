@@ -11,7 +11,6 @@ from kfc_core.solve.sites.estimates import Estimates
 
 FIRST_BATCH = 32  # of the best choices, which are brought up to date before any others
 LARGEST_BATCH = 2048
-MOST_SWAPS = 4_000  # of one choice; of more, a sample is taken
 
 
 class Cut(Protocol):
@@ -47,8 +46,20 @@ class Pool:
 
     def number_of(self, choice: Bools) -> int:
         """The number of this choice, which joins the pool if it is new."""
-        self._add(choice[None])
+        self.add(choice[None])
         return self._numbers[choice.tobytes()]
+
+    def add(self, choices: Bools) -> None:
+        is_new = np.zeros(len(choices), dtype=bool)
+        for place, choice in enumerate(choices):
+            count = len(self._numbers)
+            is_new[place] = self._numbers.setdefault(choice.tobytes(), count) == count
+        added = int(is_new.sum())
+        self.choices = np.concatenate([self.choices, choices[is_new]])
+        self.values = np.append(self.values, np.zeros(added))
+        self.shortfalls = np.append(self.shortfalls, np.zeros(added))
+        self._ties = np.append(self._ties, np.full(added, np.nan))
+        self._applied = np.append(self._applied, np.zeros(added, np.intp))
 
     def add_all(self, k: int) -> None:
         """Add every choice of k that has the kept candidates."""
@@ -59,17 +70,7 @@ class Pool:
         listed = np.array(list(combinations(free, min(opening, closing))), np.intp)
         choices = np.tile(self.is_kept | (not lists_open), (len(listed), 1))
         np.put_along_axis(choices, listed, lists_open, axis=1)
-        self._add(choices)
-
-    def add_swaps(self, number: int, rng: np.random.Generator) -> None:
-        """Add the choices that differ from this one in one site."""
-        choice = self.choices[number]
-        old, new = np.flatnonzero(choice & ~self.is_kept), np.flatnonzero(~choice)
-        swaps = rng.permutation(len(old) * len(new))[:MOST_SWAPS]
-        choices = np.tile(choice, (len(swaps), 1))
-        choices[np.arange(len(swaps)), old[swaps // len(new)]] = False
-        choices[np.arange(len(swaps)), new[swaps % len(new)]] = True
-        self._add(choices)
+        self.add(choices)
 
     def bounds(self, numbers: Ints | slice | int = slice(None)) -> Floats:
         """These choices' values; but infinite for one that has no plan."""
@@ -127,15 +128,3 @@ class Pool:
             self._ties[unknown], _, steps = self._tie_cut.estimate(self.choices[unknown])
             self.steps += steps
         return int(numbers[self._ties[numbers].argmin()])
-
-    def _add(self, choices: Bools) -> None:
-        is_new = np.zeros(len(choices), dtype=bool)
-        for place, choice in enumerate(choices):
-            count = len(self._numbers)
-            is_new[place] = self._numbers.setdefault(choice.tobytes(), count) == count
-        added = int(is_new.sum())
-        self.choices = np.concatenate([self.choices, choices[is_new]])
-        self.values = np.append(self.values, np.zeros(added))
-        self.shortfalls = np.append(self.shortfalls, np.zeros(added))
-        self._ties = np.append(self._ties, np.full(added, np.nan))
-        self._applied = np.append(self._applied, np.zeros(added, np.intp))

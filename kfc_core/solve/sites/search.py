@@ -2,7 +2,7 @@
 
 The choice with the lowest bound is *judged* by its own relaxation, whose prices then raise the
 bounds of the others; see table.py. A judged choice that is still the lowest is the most promising.
-Where the choices are too many to list, the pool grows by swaps from its best ones.
+Where the choices are too many to list, the pool grows by descents from its best one.
 """
 
 import math
@@ -18,6 +18,7 @@ from kfc_core.model.rules import LOCKS
 from kfc_core.solve.areas.program import Program
 from kfc_core.solve.areas.relaxation import Relaxation, relax
 from kfc_core.solve.sites.contest import Choice
+from kfc_core.solve.sites.descent import Descents
 from kfc_core.solve.sites.estimates import OnRadius, OnTotal, Trips
 from kfc_core.solve.sites.pool import Pool
 from kfc_core.solve.sites.table import NO_PRICES, Prices, SiteTable
@@ -28,7 +29,7 @@ QUICK, SEARCHED = 0.5, 4.0  # efforts
 STEPS = 500_000_000  # of estimates, as `Pool` counts them
 LP_CELLS = 3_000_000  # rows x k x a zone's rules, over all LPs
 FEWEST_LPS, MOST_LPS = 12, 160
-PATIENCE = 24  # choices whose swaps are added in vain, before the best is taken as such
+PATIENCE = 24  # descents in vain, before the best choice is taken as such
 MOST_LISTED = 60_000  # choices
 HELD_CELLS = 30_000_000  # candidates x rows, over all cuts
 
@@ -39,11 +40,9 @@ class SiteSearch:
     def __init__(self, problem: Problem, sites: Ints, seeds: list[Layout], method: Method) -> None:
         self.problem = problem
         self.table = table = SiteTable.of(problem, sites)
-        self._rng = np.random.default_rng([method.seed, 28])
         self._trips = Trips.of(table) if problem.goal.minimax else None
         self._judged: set[int] = set()
         self._taken: set[int] = set()
-        self._swapped: set[int] = set()
         self._least_of_any = 0.0
 
         self.effort = effort = QUICK if method.is_quick else SEARCHED if method.searches else 1.0
@@ -52,12 +51,16 @@ class SiteSearch:
         self._patience = round(effort * PATIENCE)
 
         is_kept = np.isin(sites, LOCKS.sites_to_keep(problem))
-        self.pool = Pool(is_kept, OnTotal.of(table, table.trips(), problem.k), effort * STEPS)
+        total_trip = OnTotal.of(table, table.trips(), problem.k)
+        self.pool = Pool(is_kept, total_trip, effort * STEPS)
+        self._descents = Descents(self.pool, table.distances, method.seed)
+        self._lists_all = self._can_list_all(int(is_kept.sum()))
         self._learn_ray(NO_PRICES)
-        if not problem.goal.minimax:
+        if problem.goal.minimax:
+            self._descents.learn(total_trip)
+        else:
             self._learn_cut(NO_PRICES)
         self.seeds = [self.pool.number_of(table.choice_of(seed)) for seed in seeds]
-        self._lists_all = self._can_list_all(int(is_kept.sum()))
         if self._lists_all:
             self.pool.add_all(problem.k)
 
@@ -97,27 +100,28 @@ class SiteSearch:
         k, sites = self.problem.k, len(self.table.sites)
         count = math.comb(sites - kept, k - kept)
         steps_each = len(self.table.rows) * sites / (2 if self.problem.goal.minimax else k)
-        return count <= MOST_LISTED and count * steps_each <= self.pool.most_steps / 3
+        is_quick = count <= MOST_LISTED and count * steps_each <= self.pool.most_steps / 3
+        return count == 1 or is_quick
 
     def _lowest_judged(self, ceiling: float) -> float:
         """The value that a choice must be able to beat, to be worth an LP."""
         return min([ceiling, *self.pool.values[list(self._judged - self._taken)]])
 
     def _best(self, ceiling: float) -> int | None:
-        """The best choice that is not judged, after a descent by swaps if not all are listed."""
+        """The best choice that is not judged, after descents if not all are listed."""
         pool = self.pool
         known = self._judged | self._taken
         best = pool.best_but(known)
         to_beat = self._lowest_judged(ceiling)
         in_vain = 0
         while not self._lists_all and not pool.is_spent and in_vain < self._patience:
-            if best in self._swapped and pool.bounds(best) < to_beat:
+            if best in self._descents.starts and pool.bounds(best) < to_beat:
                 break
-            parent = pool.best_but(self._swapped)
-            if parent is None:
-                break
-            self._swapped.add(parent)
-            pool.add_swaps(parent, self._rng)
+            start = pool.best_but(self._taken)
+            if start is None:
+                start = self.seeds[0]
+            radius = min(to_beat, float(pool.bounds(start))) if self._trips else np.inf
+            self._descents.descend(start, radius)
             before, best = best, pool.best_but(known)
             in_vain += not pool.rank(best) < pool.rank(before)
         return best
@@ -164,21 +168,28 @@ class SiteSearch:
         return relaxed
 
     def _learn_ray(self, prices: Prices) -> None:
-        if self._has_room():
-            table, ray = self.table, self.table.ray(prices)
-            if self._trips:
-                self.pool.cuts.append(OnRadius.of(table, ray, self._trips))
-            else:
-                self.pool.cuts.append(OnTotal.of(table, ray, self.problem.k, is_ray=True))
+        if not self._has_room():
+            return
+        table, ray = self.table, self.table.ray(prices)
+        if self._trips is None:
+            self._learn(OnTotal.of(table, ray, self.problem.k, is_ray=True))
+            return
+        self.pool.cuts.append(OnRadius.of(table, ray, self._trips))
+        if not self._lists_all:  # within a radius, a row may have only one open site
+            self._descents.learn(OnTotal.of(table, ray, 1, is_ray=True))
 
     def _learn_cut(self, prices: Prices) -> None:
         if self._has_room():
             cut = self.table.cut(prices)
-            self.pool.cuts.append(OnTotal.of(self.table, cut, self.problem.k))
+            self._learn(OnTotal.of(self.table, cut, self.problem.k))
             least = _least_of_any(
                 cut.pairs.min(axis=0), cut.credits, self.pool.is_kept, self.problem.k
             )
             self._least_of_any = max(self._least_of_any, least - cut.credit)
+
+    def _learn(self, cut: OnTotal) -> None:
+        self.pool.cuts.append(cut)
+        self._descents.learn(cut)
 
     def _has_room(self) -> bool:
         """Whether there is memory for another cut."""

@@ -119,7 +119,7 @@ class SiteTable:
         return self._charged(0.0, prices)
 
     def unplaced(self, ray: Charged) -> Floats:
-        """What a ray charges each row that has no allowed pair.
+        """What a ray, or a descent, charges each row that has no allowed pair.
 
         It is dear and not infinite, so that the choices which have no plan can be put in order.
         """

@@ -1,13 +1,13 @@
 """Sites chosen under rules on the whole plan, beside solving on every choice in turn."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
 from kfc_core import FairCoverage, FairKCenter, FairKMedian, FairRezoning, InputError
-from kfc_core.solve.sites import search
+from kfc_core.solve.sites import descent, search
 
 SITES, TODAY = 8, [0, 1, 2]
 
@@ -113,3 +113,29 @@ def test_where_no_choice_meets_the_budget_that_is_proven_and_the_least_budget_is
         FairKMedian(3, alpha=1, max_changes=displaced / 2).fit(**data, close=[0])
     assert displaced <= refusal.value.remedy.changes["max_changes"] <= displaced * 1.02
     assert {"exempt_displaced": True} in [other.changes for other in refusal.value.other_remedies]
+
+
+@pytest.mark.parametrize("exempt", [False, True])
+def test_one_pass_values_every_swap_as_the_cut_itself_does(exempt, monkeypatch):
+    asked = []
+    swap_values = descent.swap_values
+
+    def recorded(cut, choice, is_near, old, new):
+        values, steps = swap_values(cut, choice, is_near, old, new)
+        asked.append((cut, choice, old, new, values))
+        return values, steps
+
+    monkeypatch.setattr(search, "MOST_LISTED", 0)
+    monkeypatch.setattr(descent, "swap_values", recorded)
+    model = FairKMedian(3, delta=0.4, max_changes=0.45, exempt_displaced=exempt, random_state=0)
+    model.fit(**town(3))
+
+    assert len({id(cut) for cut, *_ in asked}) > 2  # some have prices
+    for cut, choice, old, new, values in asked[::7]:
+        for (line, leaving), (column, joining) in product(enumerate(old), enumerate(new)):
+            if not (exempt and joining in TODAY):
+                swapped = choice.copy()
+                swapped[[leaving, joining]] = False, True
+                estimate = cut.estimate(swapped[None])
+                exact = estimate.shortfalls if cut.is_ray else estimate.values
+                assert values[line, column] == pytest.approx(exact[0], abs=1e-6)
