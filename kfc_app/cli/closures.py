@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kfc_core.audit import closures
+from kfc_core.audit import closures, next_best
 from kfc_core.model.arrays import Ints
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, people_text, percent, quoted
@@ -99,7 +99,7 @@ def choice_lines(dataset: Dataset, result: Result) -> list[str]:
     lines = ["The best choices of sites to close:"]
     for rank, plan in enumerate([result, *result.runners_up], 1):
         lines.append(f"  {rank}. {_choice_line(dataset, plan)}")
-    return [*lines, f"{closures.choices_note(result)} {TAKING_UP}"]
+    return [*lines, f"{next_best.choices_note(result)} {TAKING_UP}"]
 
 
 def _choice_line(dataset: Dataset, plan: Result) -> str:

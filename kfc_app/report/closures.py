@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from kfc_app.report.tables import marked
-from kfc_core.audit import closures
+from kfc_core.audit import closures, next_best
 from kfc_core.audit.disclosure.closing import shown_of_choices, shown_of_movers
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.study.analysis import Analysis
@@ -41,9 +41,9 @@ def choices(analysis: Analysis, gate: Gate) -> Choices | None:
     dataset, result = analysis.dataset, analysis.result
     if not result.runners_up:
         return None
-    table = closures.choices_table(dataset, result)
+    table = next_best.choices_table(dataset, result)
     shown = shown_of_choices(result, dataset.unit, gate)
-    return Choices(_with_marks(table, shown), closures.choices_note(result))
+    return Choices(_with_marks(table, shown), next_best.choices_note(result))
 
 
 def _with_marks(table: pd.DataFrame, shown: pd.DataFrame) -> pd.DataFrame:

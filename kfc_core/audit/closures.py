@@ -1,4 +1,4 @@
-"""The sites that a plan closes or opens, whom that displaces, and the next best choices.
+"""The sites that a plan closes or opens, and whom that displaces.
 
 The displaced are the people whose site of today is closed. They must move, whatever the plan. The
 others who move are kept apart from them, since the plan chose to move those.
@@ -18,25 +18,19 @@ from kfc_core.model.constants import HANDFUL
 from kfc_core.model.groups import Groups
 from kfc_core.model.result import Result
 from kfc_core.model.statements import MARK, WITHHELD, Who, about, public
-from kfc_core.notices import Notice, figure, people_text, percent, percents, quoted, shorten
+from kfc_core.notices import Notice, figure, people_text, percents, quoted
 from kfc_core.preparing.dataset import Dataset
 
 MOST_NAMED = 8  # sites in a sentence
 UNEVEN = 1.25  # times the share displaced of everyone else: the four-fifths rule, turned over
 EVERYONE = "Everyone"
-# The two kinds of people who move. They also head their columns in `choices_table`.
+# The two kinds of people who move.
 DISPLACED = "Displaced"
 OTHERS = "Others who move"
 # The columns of `movers_table`, but for those of trips.
 PEOPLE = "People"
 SHARE = "Share of the group"
 WITH_LONGER = "With a longer trip"
-# The other columns of `choices_table`, but for the goal's own.
-CHOICE = "Choice"
-CLOSES = "Closes"
-OPENS = "Opens"
-LONGER = "Longer trips"
-MOST_DISPLACED = "Group displaced most"
 
 
 # The sites
@@ -262,61 +256,3 @@ def _displaced_of(group: int) -> list[Who]:
 def _closures_do(result: Result, verb: str) -> str:
     """The start of a sentence: "The closure falls", or "The closures fall"."""
     return f"The closure {verb}s" if len(result.closed_sites) == 1 else f"The closures {verb}"
-
-
-# The next best choices
-
-
-def choices(result: Result) -> dict[str, Result]:
-    """The result and then its runners-up, by the name that reads after their figures."""
-    others = {who.choice(rank): other for rank, other in enumerate(result.runners_up, 2)}
-    return {who.THIS_PLAN: result} | others
-
-
-def choices_table(dataset: Dataset, result: Result) -> pd.DataFrame:
-    """A line for each of `choices`."""
-    groups = result.problem.groups
-    lines = []
-    for rank, plan in enumerate(choices(result).values(), 1):
-        closed, opened = site_changes(dataset, plan)
-        displaced, others = movers(plan)
-        lines.append(
-            {
-                CHOICE: "1 (this plan)" if rank == 1 else str(rank),
-                CLOSES: ", ".join(closed),
-                OPENS: ", ".join(opened),
-                goal_column(result, dataset.unit): plan.plain_objective,
-                DISPLACED: groups.people_in(displaced.rows),
-                OTHERS: groups.people_in(others.rows),
-                LONGER: groups.people_in(displaced.longer | others.longer),
-                MOST_DISPLACED: _most_displaced_cell(plan),
-            }
-        )
-    table = pd.DataFrame(lines)
-    if not any(table[OPENS]):
-        table = table.drop(columns=OPENS)
-    return table if groups.are_protected else table.drop(columns=MOST_DISPLACED)
-
-
-def goal_column(result: Result, unit: str) -> str:
-    goal = result.problem.goal
-    return goal.measure + goal.unit_suffix(unit)
-
-
-def _most_displaced_cell(result: Result) -> str:
-    found = most_displaced(result)
-    if found is None:
-        return "none"
-    group, share = found
-    return f"{shorten(result.problem.groups.names[group], 40)} ({percent(share)} of it)"
-
-
-def choices_note(result: Result) -> str:
-    """How to read `choices_table`."""
-    order = "by the goal"
-    if result.problem.shares_cost:
-        order += " and the priority, so its figure over everyone may be out of order"
-    return (
-        f"Each choice is a whole plan within the same rules. The best found comes first, {order}. "
-        "The others may have had a shorter search, so a full one may improve them a little."
-    )

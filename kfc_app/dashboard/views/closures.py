@@ -6,7 +6,7 @@ from kfc_app.dashboard.shell.display import plain, show_wrapped_table
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.work.closing import take_up
 from kfc_app.dashboard.work.editing import start_over
-from kfc_core.audit import closures
+from kfc_core.audit import closures, next_best
 from kfc_core.model.result import Result
 from kfc_core.notices import quoted
 from kfc_core.study.analysis import Analysis
@@ -25,7 +25,7 @@ def lead(analysis: Analysis) -> None:
         st.subheader(plain(sentence), anchor=False)
 
 
-def next_best(analysis: Analysis) -> None:
+def choices(analysis: Analysis) -> None:
     """The choices of sites to close side by side, where the solver made that choice."""
     result = analysis.result
     if not result.problem.limits.close_any:
@@ -33,7 +33,7 @@ def next_best(analysis: Analysis) -> None:
     with st.container(border=True, gap="xsmall"):
         st.subheader("The next best choices", anchor=False)
         if result.runners_up:
-            _choices(analysis)
+            _side_by_side(analysis)
         elif session().plan:
             st.caption(NOT_KEPT)
             st.button("Solve afresh", on_click=session().do, args=(start_over(),))
@@ -41,10 +41,10 @@ def next_best(analysis: Analysis) -> None:
             st.caption(NO_OTHER_CHOICE)
 
 
-def _choices(analysis: Analysis) -> None:
+def _side_by_side(analysis: Analysis) -> None:
     result = analysis.result
-    st.caption(f"{closures.choices_note(result)} {TAKING_UP}")
-    show_wrapped_table(closures.choices_table(analysis.dataset, result))
+    st.caption(f"{next_best.choices_note(result)} {TAKING_UP}")
+    show_wrapped_table(next_best.choices_table(analysis.dataset, result))
     with st.container(horizontal=True, gap="xsmall"):
         for rank, other in enumerate(result.runners_up, 2):
             _take_up_button(analysis, other, rank)

@@ -50,7 +50,7 @@ def render() -> None:
     has_picture = state.job == GROUPS and dataset.groups.are_protected
     _answer(analysis, has_picture)
     with st.container():
-        closures.next_best(analysis)
+        closures.choices(analysis)
     if dataset.sites and state.job == SITES:  # they are the answer, so they come before the map
         _sites(analysis)
     _map(analysis, is_folded=has_picture and not can_be_drawn(dataset))

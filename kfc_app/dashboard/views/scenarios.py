@@ -32,7 +32,8 @@ from kfc_app.figures.flows import scenario_flow
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.jobs import job_of_settings
 from kfc_app.jobs.group.job import has_usual_goal
-from kfc_core.audit.closures import CLOSES, DISPLACED, OPENS, site_changes
+from kfc_core.audit.closures import DISPLACED, site_changes
+from kfc_core.audit.next_best import CLOSES, OPENS
 from kfc_core.errors import KFCError
 from kfc_core.model.priority import PRIORITY
 from kfc_core.model.result import BROUGHT

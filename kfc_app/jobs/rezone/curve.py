@@ -11,10 +11,11 @@ from kfc_app.figures.curve import CURRENT, UNCLIPPED, Axis, Line, Panel, curve_c
 from kfc_app.jobs.closing import asks_to_close
 from kfc_app.jobs.trade_off import Drawn, TradeOff
 from kfc_core.audit.before import TODAY, baseline_name
-from kfc_core.audit.closures import CLOSES, choices, displaces
+from kfc_core.audit.closures import displaces
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
+from kfc_core.audit.next_best import CLOSES, choices
 from kfc_core.audit.worst_off import kept_throughout
 from kfc_core.model.goals import CHANGES, SEGREGATION
 from kfc_core.model.result import Result

@@ -17,9 +17,10 @@ from kfc_core.audit.before import (
     zone_lines,
 )
 from kfc_core.audit.burden import extra_distances
-from kfc_core.audit.closures import choices, displaces, movers
+from kfc_core.audit.closures import displaces, movers
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.who import THIS_PLAN, trait_of
+from kfc_core.audit.next_best import choices
 from kfc_core.audit.plan_cautions import long_detours
 from kfc_core.audit.within_reach import sent_past
 from kfc_core.model.arrays import Bools, Ints

@@ -1,9 +1,9 @@
-"""Which cells of the tables of `audit/closures.py` a gate shows."""
+"""Which cells of the tables of `audit/closures.py` and `audit/next_best.py` a gate shows."""
 
 import numpy as np
 import pandas as pd
 
-from kfc_core.audit import closures
+from kfc_core.audit import closures, next_best
 from kfc_core.audit.before import TODAY
 from kfc_core.audit.closures import Movers
 from kfc_core.audit.disclosure import who
@@ -47,15 +47,15 @@ def _have_enough_trips(result: Result, kind: Movers, gate: Gate) -> Bools:
 
 def shown_of_choices(result: Result, unit: str, gate: Gate) -> pd.DataFrame:
     """Whether each figure of `choices_table` is shown. The better choice is asked for first."""
-    plans = closures.choices(result)
+    plans = next_best.choices(result)
     shown = {
-        closures.goal_column(result, unit): [_shows_goal(gate, when, plans) for when in plans],
+        next_best.goal_column(result, unit): [_shows_goal(gate, when, plans) for when in plans],
         closures.DISPLACED: [gate.shows(who.displaced(when)) for when in plans],
         closures.OTHERS: [gate.shows(who.others_moved(when)) for when in plans],
-        closures.LONGER: [gate.shows(who.longer_trip(when)) for when in plans],
+        next_best.LONGER: [gate.shows(who.longer_trip(when)) for when in plans],
     }
     if result.problem.groups.are_protected:
-        shown[closures.MOST_DISPLACED] = [
+        shown[next_best.MOST_DISPLACED] = [
             _shows_most_displaced(gate, when, plan) for when, plan in plans.items()
         ]
     return pd.DataFrame(shown)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kfc_core.audit import closures
+from kfc_core.audit import closures, next_best
 from kfc_core.audit.cautions import all_notices, findings
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings
@@ -43,7 +43,7 @@ def test_the_tables_agree_with_a_recount(seed):
         means = moved[["trip today", "trip planned"]].mean().tolist()
         assert trips == pytest.approx(means, rel=1e-4, nan_ok=True)
 
-    lines = closures.choices_table(dataset, result).to_dict("records")
+    lines = next_best.choices_table(dataset, result).to_dict("records")
     for line, plan in zip(lines, [result, *result.runners_up], strict=True):
         persons = recount(town, plan)
         assert [line["Closes"]] == persons["today"][persons["Displaced"]].unique().tolist()

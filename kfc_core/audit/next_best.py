@@ -1,0 +1,71 @@
+"""The choice of sites to close beside the next best ones."""
+
+import pandas as pd
+
+from kfc_core.audit.closures import DISPLACED, OTHERS, most_displaced, movers, site_changes
+from kfc_core.audit.disclosure import who
+from kfc_core.model.result import Result
+from kfc_core.notices import percent, shorten
+from kfc_core.preparing.dataset import Dataset
+
+# The columns of `choices_table`, but for the goal's and those of the two kinds who move.
+CHOICE = "Choice"
+CLOSES = "Closes"
+OPENS = "Opens"
+LONGER = "Longer trips"
+MOST_DISPLACED = "Group displaced most"
+
+
+def choices(result: Result) -> dict[str, Result]:
+    """The result and then its runners-up, by the name that reads after their figures."""
+    others = {who.choice(rank): other for rank, other in enumerate(result.runners_up, 2)}
+    return {who.THIS_PLAN: result} | others
+
+
+def choices_table(dataset: Dataset, result: Result) -> pd.DataFrame:
+    """A line for each of `choices`."""
+    groups = result.problem.groups
+    lines = []
+    for rank, plan in enumerate(choices(result).values(), 1):
+        closed, opened = site_changes(dataset, plan)
+        displaced, others = movers(plan)
+        lines.append(
+            {
+                CHOICE: "1 (this plan)" if rank == 1 else str(rank),
+                CLOSES: ", ".join(closed),
+                OPENS: ", ".join(opened),
+                goal_column(result, dataset.unit): plan.plain_objective,
+                DISPLACED: groups.people_in(displaced.rows),
+                OTHERS: groups.people_in(others.rows),
+                LONGER: groups.people_in(displaced.longer | others.longer),
+                MOST_DISPLACED: _most_displaced_cell(plan),
+            }
+        )
+    table = pd.DataFrame(lines)
+    if not any(table[OPENS]):
+        table = table.drop(columns=OPENS)
+    return table if groups.are_protected else table.drop(columns=MOST_DISPLACED)
+
+
+def goal_column(result: Result, unit: str) -> str:
+    goal = result.problem.goal
+    return goal.measure + goal.unit_suffix(unit)
+
+
+def _most_displaced_cell(result: Result) -> str:
+    found = most_displaced(result)
+    if found is None:
+        return "none"
+    group, share = found
+    return f"{shorten(result.problem.groups.names[group], 40)} ({percent(share)} of it)"
+
+
+def choices_note(result: Result) -> str:
+    """How to read `choices_table`."""
+    order = "by the goal"
+    if result.problem.shares_cost:
+        order += " and the priority, so its figure over everyone may be out of order"
+    return (
+        f"Each choice is a whole plan within the same rules. The best found comes first, {order}. "
+        "The others may have had a shorter search, so a full one may improve them a little."
+    )
