@@ -7,6 +7,7 @@ from kfc_app.figures.chart import INK, Style, Trace, draw, faint
 from kfc_app.figures.district import District, markers, outline_path
 from kfc_app.figures.map_frame import WHOLE_PAGE, Frame, map_axes
 from kfc_app.figures.scene import Scene
+from kfc_app.figures.site_marks import mark_annotations
 from kfc_app.figures.zone_labels import CROWD, name_tags
 from kfc_app.figures.zone_map import Zones, borders, dot_sizes, fills
 from kfc_core.model.arrays import Bools
@@ -49,9 +50,7 @@ def edit_map(
     traces.append(_site_marks(district, zones))
     traces.append(_handles(scene, frame, picked, locked))
 
-    radii = np.full(len(zones.names), 4)
-    tags = name_tags(district, frame, zones.labels, zones.places(district), zones.names, radii)
-    axes = map_axes(frame, tags)
+    axes = map_axes(frame, _tags(scene, frame))
     axes["dragmode"] = "lasso" if lasso else "pan"
     return draw(
         traces,
@@ -62,6 +61,19 @@ def edit_map(
         uirevision=str(district.corners),  # an edit keeps the visitor's zoom
         **axes,
     )
+
+
+def _tags(scene: Scene, frame: Frame) -> list[Style]:
+    """The zones' names, and the marks of the sites that close or open."""
+    district, zones = scene.district, scene.after
+    marks = scene.marks(scene.analysis.result)
+    # In a crowd, captions would take the place of the names, which whoever edits needs more.
+    captioned = marks if len(zones.names) <= CROWD else []
+    marked = {mark.name for mark in captioned}
+    names = ["" if name in marked else name for name in zones.names]
+    radii = np.full(len(names), 4)
+    tags = name_tags(district, frame, zones.labels, zones.places(district), names, radii, captioned)
+    return [*mark_annotations(marks), *tags]
 
 
 def _handles(scene: Scene, frame: Frame, picked: Bools, locked: Bools) -> Trace:

@@ -64,6 +64,25 @@ def _layers(closes: bool, tiles: bool) -> list[Style]:
     return [{"symbol": "star", "color": DARK_GREEN, "size": MARK_SIZE + 2, "line": line}]
 
 
+def mark_annotations(marks: Sequence[SiteMark]) -> list[Style]:
+    """The marks for a map with a lasso, which would catch those of `mark_traces`."""
+    boxed_cross = {
+        "text": "<b>×</b>",
+        "font": {"color": RED, "size": MARK_SIZE},
+        "bgcolor": "white",
+        "bordercolor": RED,
+        "borderwidth": 2,
+        "width": MARK_SIZE,
+        "height": MARK_SIZE,
+    }
+    star = {"text": "★", "font": {"color": DARK_GREEN, "size": MARK_SIZE + 7, "shadow": "auto"}}
+    return [
+        {"x": mark.place[1], "y": mark.place[0], "showarrow": False, "borderpad": 0}
+        | (boxed_cross if mark.closes else star)
+        for mark in marks
+    ]
+
+
 def marks_key(marks: Sequence[SiteMark], tiles: bool = False) -> str:
     """The sentence that says what these marks mean. It is empty if there are none."""
     closing, opening = ("an empty ring", "a ring round a dot") if tiles else ("a boxed ×", "a star")

@@ -16,6 +16,8 @@ from kfc_app.dashboard.work.value import Action
 from kfc_app.figures.chart import CONFIG
 from kfc_app.figures.edit_map import edit_map
 from kfc_app.figures.plan_maps import can_be_drawn
+from kfc_app.figures.scene import Scene
+from kfc_app.figures.site_marks import marks_key
 from kfc_app.jobs import job_of_result
 from kfc_core.audit.cautions import findings
 from kfc_core.audit.closures import sites_sentence
@@ -23,6 +25,10 @@ from kfc_core.model.arrays import Bools, Ints
 from kfc_core.notices import counted, people_text
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.analysis import Analysis
+
+PICKED_AND_LOCKED = (
+    "Picked areas are yellow. Locked ones, and those that you moved, are cross-hatched."
+)
 
 
 def render(analysis: Analysis) -> None:
@@ -72,7 +78,9 @@ def _map(analysis: Analysis, picked: Bools, locked: Bools) -> None:
         selection_mode=("points", "lasso"),
         alt="The plan, with the areas that are picked and locked",
     )
-    st.caption("Picked areas are yellow. Locked ones, and those that you moved, are cross-hatched.")
+    st.caption(
+        f"{PICKED_AND_LOCKED} {marks_key(Scene.of(analysis).marks(analysis.result))}".strip()
+    )
 
 
 def _actions(analysis: Analysis, picked: Bools, locked: Bools) -> None:

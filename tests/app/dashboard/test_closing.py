@@ -1,5 +1,6 @@
 """Closing sites in the dashboard: the exemption's default, the choices, the curve and the maps."""
 
+import numpy as np
 import pytest
 
 from kfc_app.dashboard.links import address_of, link_in
@@ -7,6 +8,7 @@ from kfc_app.dashboard.work import files
 from kfc_app.dashboard.work.history import History
 from kfc_app.dashboard.work.sources import first_work, switch_job
 from kfc_app.figures.density import density_map
+from kfc_app.figures.edit_map import edit_map
 from kfc_app.figures.maps import before_and_after
 from kfc_app.figures.plan_maps import plan_maps
 from kfc_app.figures.reach_maps import flat_reach_maps, reach_maps
@@ -95,6 +97,17 @@ def test_every_map_marks_the_site_that_closes(draw):
     place = (mark.lat, mark.lon) if draw is over_streets else (mark.y, mark.x)
     assert [axis[0] for axis in place] == pytest.approx(sites.values[sites.names.index(closed)])
     assert "is a site that closes" in chart.how_to_read
+
+
+def test_the_editors_map_marks_it_too_but_not_for_the_lasso():
+    analysis = closing_town(2, within=2.0).analysis
+    [closed] = analysis.settings.request[CLOSED_SITES]
+    sites, none = analysis.dataset.sites, np.zeros(len(analysis.dataset.rows), dtype=bool)
+    figure = edit_map(analysis, none, none, lasso=True)
+    for words in ("×", f"Closes: {closed}"):
+        [tag] = (one for one in figure.layout.annotations if words in one.text)
+        assert [tag.y, tag.x] == pytest.approx(sites.values[sites.names.index(closed)])
+    assert sum(trace.mode != "lines" for trace in figure.data) == 1
 
 
 def test_under_coverage_a_budget_of_moves_can_be_shared():
