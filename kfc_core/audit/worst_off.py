@@ -196,7 +196,22 @@ def sentences(result: Result, unit: str) -> list[str]:
         lines.append(_standing(result.blind, goal, unit, name))
     elif goal.minimax and not (result.origin or result.problem.has_bounds or result.people_moved):
         lines.append(NOTHING_TO_SHARE)
-    return [line for line in lines if line]
+    return [line for line in [*lines, _beside_the_displaced(result)] if line]
+
+
+def _beside_the_displaced(result: Result) -> str:
+    """The figure that a priority holds to the budget, where that leaves out the displaced."""
+    problem, groups = result.problem, result.problem.groups
+    exempt = problem.exempt(result.center_indices)
+    if problem.limits.max_changes is None or not groups.people_in(exempt):
+        return ""
+    assert result.switched is not None
+    shares = np.where(groups.can_be_worst, groups.means(result.switched & ~exempt), 0.0)
+    group = int(shares.argmax())
+    why = "The budget of moves does not count the displaced."
+    most = f"more than {percent(shares[group])}" if shares[group] else "any"
+    figures = among_counted(groups, f"Beside them, no group has {most} of its people moved.")
+    return about(f"{why} {figures}", who.in_group(group), who.OTHERS_MOVED.of(group), instead=why)
 
 
 def standing(result: Result, unit: str) -> str:

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from kfc_core.audit import closures, next_best
+from kfc_core.audit import closures, next_best, worst_off
 from kfc_core.audit.cautions import all_notices, findings
+from kfc_core.notices import percent
 from kfc_core.study.analysis import Study
 from kfc_core.study.settings import Settings
 from tests.closing import closing_town, recount
@@ -84,6 +85,16 @@ def test_sites_that_are_chosen_afresh_are_set_against_todays():
     sentence = closures.sites_sentence(found.dataset, found.result)
     assert sentence == "The plan closes “Mid”, and opens “New”."
     assert np.array_equal(found.result.displaced, [False, True, False])
+
+
+def test_a_priority_is_held_against_the_moves_that_the_budget_counts():
+    asked = {"goal": "segregation", "max_changes": 0.5, "priority": 1.0, "exempt_displaced": True}
+    town = closing_town(1, **asked)
+    persons = recount(town, town.analysis.result)
+    by_group = persons.groupby("income")["Others who move"].agg(["mean", "size"])
+    most = percent(by_group.query("size >= 10")["mean"].max())
+    said = worst_off.sentences(town.analysis.result, "km")[-1]
+    assert "does not count the displaced" in said and f"no group has more than {most} " in said
 
 
 def test_a_rule_says_that_it_exempts_the_displaced():
