@@ -15,7 +15,8 @@ LISTED_GROUPS = 10
 KINDS = {closures.DISPLACED: "displaced", closures.OTHERS: "others"}  # their keys in JSON
 # The keys for the figures of `movers_table`, in its order.
 FIGURES = "people", "share", "longer_trips", "mean_trip_today", "mean_trip"
-TAKING_UP = "To take one up, give its sites to --close-sites, in place of --close-any."
+# Without the flag, a goal that does not redraw today's plan would choose all its sites afresh.
+TAKING_UP = "To take one up, give its sites to --close-sites, with --close-any 0."
 
 Figures = dict[str, float]
 

@@ -50,3 +50,12 @@ def test_the_displaced_and_the_next_best_agree_with_a_recount(tmp_path, capsys):
     assert text.startswith(f"The plan closes “{closed}”.\n")
     assert re.findall(r"\n  \d\. “(\w+)”", text) == [one["closed_sites"][0] for one in choices]
     assert f"“lower income”: {rows.loc[is_displaced, 'lower income'].sum()} people" in text
+
+
+def test_the_advice_takes_up_a_next_best_choice_under_any_goal(capsys):
+    flags = [*CLOSE_ONE, "--goal", "mean", "--delta", "0.9"]
+    assert main(flags) == 0
+    text = capsys.readouterr().out
+    [second], [flag] = re.findall(r"\n  2\. “(\w+)”", text), re.findall(r"with (--.*)\.", text)
+    assert main([*flags, "--close-sites", second, *flag.split(), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["closed_sites"] == [second]
