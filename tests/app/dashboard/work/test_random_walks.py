@@ -14,6 +14,7 @@ import pytest
 from kfc_app.cache import Cache
 from kfc_app.dashboard.work import editing, files, pinning, sources
 from kfc_app.dashboard.work.choosing import choose
+from kfc_app.dashboard.work.closing import take_up
 from kfc_app.dashboard.work.pins import pinned_now
 from kfc_app.dashboard.work.value import UPLOAD
 from kfc_core.errors import InputError
@@ -117,6 +118,7 @@ class Walk:
         moves = [self.choose] * 4 + [self.switch, self.upload, self.edit] * 3
         moves += [self.pin, self.pin, self.bring, self.open_pin, self.start_over, self.header_row]
         moves += [self.undo, self.reopen, self.damaged_project, self.look_at_an_example]
+        moves += [self.close_any, self.take_up, self.take_up]
         move, before, seen = self.rng.choice(moves), self.visitor.history, self.seen
         ledger, job, self.subject = deepcopy(self.ledger), self.space.job, set()
         self.log.append(move.__name__)
@@ -130,7 +132,8 @@ class Walk:
         if move != self.undo and self.visitor.history is not before:
             self.earlier.append((ledger, before.work, len(before.past)))
             self.check_losses_are_named(ledger, seen, job)
-        if move in (self.choose, self.switch, self.edit, self.pin, self.bring, self.start_over):
+        in_one_job = self.choose, self.close_any, self.take_up, self.edit, self.start_over
+        if move in (*in_one_job, self.switch, self.pin, self.bring):
             self.check_other_jobs_are_as_they_were(seen, job if move != self.switch else None)
         self.check_choices_last()
         self.check_pins()
@@ -148,6 +151,24 @@ class Walk:
             self.mine.unit = self.seen[self.space.job].unit
             if self.mine.unit is None:
                 del self.mine.chosen[name]
+
+    def close_any(self):
+        if self.space.job == "plan":  # no other job offers it
+            self.do(choose({"close_any": 1}))
+
+    def take_up(self):
+        analysis = self.space.on_screen()
+        if not analysis.result.runners_up:
+            return
+        choice = self.rng.choice(analysis.result.runners_up)
+        self.subject = {"close_sites", "keep_sites"}
+        self.do(take_up(analysis.dataset, choice))
+        shown = self.space.on_screen().result
+        assert set(shown.center_indices) == set(choice.center_indices) and not shown.runners_up
+        for name in self.subject:  # it only adds to these lists
+            assert set(analysis.settings.get(name)) <= set(self.space.settings.get(name))
+            self.mine.chosen.pop(name, None)
+        self.tally["choices taken up"] += 1
 
     def header_row(self):
         self.do(choose({"header_row": None if self.space.settings.reading.header_row else 2}))
@@ -350,4 +371,5 @@ def test_no_walk_loses_a_choice_mixes_up_jobs_or_changes_a_pinned_plan(starts):
             raise
         if all(seen.blocks for seen in walk.seen.values()) and len(starts) < 60:
             starts.append((walk.visitor.history.without_steps(), walk.ledger))
+    assert tally.pop("choices taken up") > 20
     assert len(tally) == 8 and min(tally.values()) > 200, tally
