@@ -180,6 +180,8 @@ class Trials:
         """A result on centers that a wider search finds."""
         if centers_are_fixed(problem, self.method) or self.is_impossible(problem):
             return None
+        if is_large_redrawing(problem):  # its probes choose sites too, in a part of the time
+            return None
         limits_distance = problem.limits.max_distance is not None
         searched = replace(self.method, init="searched")
         result = None

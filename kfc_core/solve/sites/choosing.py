@@ -13,7 +13,7 @@ import numpy as np
 from kfc_core import progress
 from kfc_core.model.arrays import Ints
 from kfc_core.model.certificates import About, Certificate
-from kfc_core.model.constants import MAX_AREA_CELLS, MAX_CLUSTERS
+from kfc_core.model.constants import MAX_AREA_CELLS, MAX_CLUSTERS, RUNNERS_UP
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
@@ -33,7 +33,7 @@ TABLE_CELLS = 2_000_000  # candidates x rows, unless the seeds need more
 SPARE_SITES = 4  # candidates beside the seeds', at least
 PLACING_CELLS = 12_000  # rows x k, over all choices that are placed, at an effort of 1
 FEWEST_PLACED, MOST_PLACED = 2, 12
-FINALISTS = 3  # that get a full search, on a small problem
+FINALISTS, SMALL_FINALISTS = 2, 3  # that get a full search, as one round can misjudge a choice
 
 
 def on_best_sites(guide: Result, seeds: list[Layout], task: Task) -> Result:
@@ -42,7 +42,8 @@ def on_best_sites(guide: Result, seeds: list[Layout], task: Task) -> Result:
 
     problem, method = guide.problem, task.method
     search = SiteSearch(problem, _candidates(problem, seeds, method.seed), seeds, method)
-    contest = Contest(guide, task.remember)
+    has_runners_up = problem.limits.close_any and not method.takes_any_plan
+    contest = Contest(guide, 1 + RUNNERS_UP if has_runners_up else 1, task.remember)
     with viewing(None), progress.part("Comparing choices of sites"):
         for choice in _promising(search, contest):
             contest.enter_briefly(choice, method)
@@ -50,7 +51,7 @@ def on_best_sites(guide: Result, seeds: list[Layout], task: Task) -> Result:
                 break
     if not method.is_quick:
         is_small = problem.n * problem.k <= SMALL_PAIRS and not problem.limits.on_shape
-        contest.search_in_full(FINALISTS if is_small else 1, method)
+        contest.search_in_full(SMALL_FINALISTS if is_small else FINALISTS, method)
 
     of_others = as_goal(search.table.program, search.least_of_others())
     bound = min([of_others, *(entry.bound for entry in contest.entries)])
@@ -70,8 +71,9 @@ def most_candidates(problem: Problem) -> int:
 def _promising(search: "SiteSearch", contest: Contest) -> Iterator[Choice]:
     """The choices to place. The seeds come last, as a plan in good shape may exist only there."""
     problem = search.problem
-    most = np.clip(PLACING_CELLS / (problem.n * problem.k), FEWEST_PLACED, MOST_PLACED)
-    for _ in progress.until_stopped(range(max(round(search.effort * most), contest.wanted))):
+    usual = np.clip(PLACING_CELLS / (problem.n * problem.k), FEWEST_PLACED, MOST_PLACED)
+    most = max(round(search.effort * usual), FEWEST_PLACED, contest.wanted)
+    for _ in progress.until_stopped(range(most)):
         choice = search.next_under(contest.ceiling())
         if choice is None:
             break

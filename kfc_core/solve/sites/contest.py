@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kfc_core import progress
-from kfc_core.model.constants import FEW_ROUNDS, RUNNERS_UP
+from kfc_core.model.constants import FEW_ROUNDS
 from kfc_core.model.layout import Layout
 from kfc_core.model.method import Method
 from kfc_core.model.result import Result
@@ -40,15 +40,15 @@ class Entry:
 class Contest:
     """The `guide` gives the problem, and labels to beat on its own centers."""
 
-    def __init__(self, guide: Result, remember: Remember) -> None:
+    def __init__(self, guide: Result, wanted: int, remember: Remember) -> None:
         self.guide = guide
         self.remember = remember
-        self.wanted = 1 + RUNNERS_UP if guide.problem.limits.close_any else 1
+        self.wanted = wanted  # how many plans, each on other sites
         self.entries: list[Entry] = []
 
     @property
     def results(self) -> list[Result]:
-        """The best plans, as many as are wanted, each on other sites."""
+        """The best plans, as many as are wanted."""
         return [entry.result for entry in self._ranked() if entry.result][: self.wanted]
 
     def ceiling(self) -> float:
@@ -86,10 +86,12 @@ class Contest:
         hopeful = [entry for entry in self._ranked() if entry.bound < np.inf]
         for entry in hopeful[:finalists]:
             best = self._ranked()[0]
-            if progress.must_stop() or (entry is not best and entry.choice.bound >= best.value):
+            failed_twice = entry.result is None and self.guide.problem.limits.on_shape
+            cannot_win = failed_twice or entry.choice.bound >= best.value
+            if progress.must_stop() or (entry is not best and cannot_win):
                 continue
             self.entries.remove(entry)
-            with viewing(None) if finalists > 1 else nullcontext():  # a draft must be the leader's
+            with nullcontext() if entry is best else viewing(None):  # a draft must be the leader's
                 self.enter(entry.choice, method, entry.result)
 
     def _ranked(self) -> list[Entry]:
