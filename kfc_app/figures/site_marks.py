@@ -66,16 +66,17 @@ def _layers(closes: bool, tiles: bool) -> list[Style]:
 
 def mark_annotations(marks: Sequence[SiteMark]) -> list[Style]:
     """The marks for a map with a lasso, which would catch those of `mark_traces`."""
+    # The dashboard's style sheet overrides an annotation's colour, but not that of a span in it.
     boxed_cross = {
-        "text": "<b>×</b>",
-        "font": {"color": RED, "size": MARK_SIZE},
+        "text": f'<span style="color:{RED}">×</span>',
+        "font": {"size": MARK_SIZE + 7},
         "bgcolor": "white",
         "bordercolor": RED,
         "borderwidth": 2,
         "width": MARK_SIZE,
         "height": MARK_SIZE,
     }
-    star = {"text": "★", "font": {"color": DARK_GREEN, "size": MARK_SIZE + 7, "shadow": "auto"}}
+    star = {"text": f'<span style="color:{DARK_GREEN}">★</span>', "font": {"size": MARK_SIZE + 7}}
     return [
         {"x": mark.place[1], "y": mark.place[0], "showarrow": False, "borderpad": 0}
         | (boxed_cross if mark.closes else star)
