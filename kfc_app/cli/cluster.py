@@ -78,8 +78,7 @@ def run(arguments: Namespace, interruption: Interruption) -> Output:
     if arguments.report:
         from kfc_app.report.build import build_report  # Plotly takes a while to import
 
-        reported = _with_notices(analysis, [Notice(CUT_SHORT)]) if is_cut_short else analysis
-        report = build_report(reported, arguments.report_rows, study, min_cell)
+        report = build_report(analysis, arguments.report_rows, study, min_cell)
         contents[arguments.report] = report.encode()
     if arguments.save_settings:
         contents[arguments.save_settings] = dump_saved(Saved(analysis.settings)).encode()

@@ -113,7 +113,7 @@ def test_ctrl_c_writes_the_best_plan_so_far(terminal, tmp_path):
     people = rows.filter(like=" income").sum(axis=1)
     moved = people[rows["site"] != rows["school today"]].sum()
     assert 0 < found["switched"] == moved <= 0.05 * people.sum()
-    assert "The search was cut short" in (tmp_path / "report.html").read_text()
+    assert "The search was stopped early" in (tmp_path / "report.html").read_text()
 
 
 def test_a_plan_outlives_a_stop_in_the_solve_that_prices_it(monkeypatch, capsys):
