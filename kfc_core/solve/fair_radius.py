@@ -24,7 +24,8 @@ def fair_radius(problem: Problem, layout: Layout) -> float:
     program = Program.of(replace(problem, goal=RADIUS, priority=0.0), layout)
     program = replace(program, objective=Objective(np.zeros(layout.distances.shape)))
     radii = np.unique(layout.distances[layout.distances >= layout.radius])
-    no_prices = np.zeros(program.limits.size)  # with no costs, nothing needs a hot start
+    # With no costs, nothing needs a hot start.
+    no_prices = np.zeros(program.limits.size + len(program.rules.plan_rows))
     low, high = 0, len(radii) - 1  # no place under `low` has a plan
     while radii[high] > radii[low] * (1 + PRECISION) and not progress.must_stop():
         middle = (low + high) // 2

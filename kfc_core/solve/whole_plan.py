@@ -68,7 +68,8 @@ class WholePlan(GeneralRoute):
         if not _searches_sites(task, seeds):
             return best_near(guide, seeds, task)
         problem = guide.problem
-        if not (task.method.init_is("blind") and (problem.has_bounds or problem.has_priority)):
+        is_blind = task.method.init_is("blind") and not problem.goal.redraws  # it has no `init`
+        if not (is_blind and (problem.has_bounds or problem.has_priority)):
             return on_best_sites(guide, seeds, task)
         with suppress(NoPlanError):  # the user asks that fairness have no say in the sites
             blind = Result(problem.without_bounds().without_priority(), guide.layout, guide.labels)

@@ -31,8 +31,9 @@ if TYPE_CHECKING:
 EVERY_CHOICE = "no choice of sites meets these rules with shorter trips"
 TABLE_CELLS = 2_000_000  # candidates x rows, unless the seeds need more
 SPARE_SITES = 4  # candidates beside the seeds', at least
-PLACING_CELLS = 12_000  # rows x k, over all choices that are placed, at an effort of 1
-FEWEST_PLACED, MOST_PLACED = 2, 12
+# The choices that are placed for each plan that is wanted, at an effort of 1.
+PLACED_ROWS, MOST_PLACED = 3_000, 12  # rows, over all of them; and choices
+FEWEST_PLACED = 2  # in all
 FINALISTS, SMALL_FINALISTS = 2, 3  # that get a full search, as one round can misjudge a choice
 
 
@@ -70,10 +71,8 @@ def most_candidates(problem: Problem) -> int:
 
 def _promising(search: "SiteSearch", contest: Contest) -> Iterator[Choice]:
     """The choices to place. The seeds come last, as a plan in good shape may exist only there."""
-    problem = search.problem
-    usual = np.clip(PLACING_CELLS / (problem.n * problem.k), FEWEST_PLACED, MOST_PLACED)
-    most = max(round(search.effort * usual), FEWEST_PLACED, contest.wanted)
-    for _ in progress.until_stopped(range(most)):
+    for_each = max(search.effort * min(PLACED_ROWS / search.problem.n, MOST_PLACED), 1)
+    for _ in progress.until_stopped(range(max(round(for_each * contest.wanted), FEWEST_PLACED))):
         choice = search.next_under(contest.ceiling())
         if choice is None:
             break
