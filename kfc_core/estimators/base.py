@@ -54,9 +54,6 @@ def _refusing_sample_weight(fit: Callable[P, R]) -> Callable[P, R]:
 
 class FairClustering(ClusterMixin, BaseEstimator):
     _goal: Goal
-    # For an estimator that was pickled before it had these parameters.
-    priority = 0.0
-    exempt_displaced = False
 
     def __init__(
         self,

@@ -73,7 +73,8 @@ class FairKCenter(FairClustering):
     radius_ : float
         The largest distance to the assigned center.
     lp_radius_ : float
-        Lambda: the smallest radius with a fair fractional assignment to these centers.
+        Lambda: the smallest radius with a fair fractional assignment to these centers. Where
+        hundreds of share bounds bind on areas, it is a lower bound on that.
     max_violation_ : float
         The most people by which any cluster misses any bound.
     lower_bound_ : float

@@ -62,8 +62,6 @@ class FairRezoning(FairClustering):
     ([0, 0, 0, 1], 2.0)
     """
 
-    close_any = None  # for an estimator that was pickled before it had this parameter
-
     def __init__(
         self,
         *,

@@ -62,7 +62,7 @@ class Constraints:
     zone_names: list[RowName] = field(default_factory=list)
     plan_names: list[RowName] = field(default_factory=list)
 
-    def credit(self, rule: str) -> None:
+    def name_new_rows(self, rule: str) -> None:
         """Name the rows that this rule has just added."""
         for names, rows in (self.zone_names, self.zone_rows), (self.plan_names, self.plan_rows):
             names += [(rule, number) for number in range(len(rows) - len(names))]

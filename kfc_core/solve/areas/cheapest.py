@@ -55,7 +55,8 @@ class Placer:
         if relaxed.is_estimate and not on_shape:
             if program.settles(found, gap):
                 return found
-            return program.better(found, within_margins(relaxed, self.method.seed))
+            any_will_do = is_quick or gap == ANY_GAP
+            return program.better(found, within_margins(relaxed, self.method.seed, any_will_do))
         if is_small and not is_quick and not program.settles(found, gap):
             found = branch(relaxed, found, SMALL_PAIRS, SMALL_WORK, gap)
 
@@ -139,10 +140,8 @@ def _branch_further(relaxed: Relaxation, found: Found, gap: float) -> Found:
     """Branch on ever more pairs. A few very large rows leave a wide gap, which only that closes."""
     problem = relaxed.program.problem
     most = max(MOST_ENTRIES // (problem.k * len(problem.groups.keys)), SMALL_PAIRS)
-    if (
-        gap == ANY_GAP and relaxed.pairs > LARGER_PAIRS[1]
-    ):  # it is asked at one radius after another
-        most = SMALL_PAIRS
+    if gap == ANY_GAP and relaxed.pairs > LARGER_PAIRS[1]:
+        most = SMALL_PAIRS  # as it is asked at one radius after another
     for pairs in LARGER_PAIRS:
         if relaxed.program.settles(found, gap) or pairs > most:
             break

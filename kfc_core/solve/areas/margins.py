@@ -2,7 +2,8 @@
 
 With dozens of bounds in each zone, annealing ends a fraction of a person outside some of them. So
 it aims at bounds that are a little tighter. A zone of a few rows can seldom meet so many bounds at
-all, so the small zones that still miss one are left empty in the next attempt.
+all, so the small zones that still miss one are left empty in the next attempt. The margin costs a
+few percent, so once an attempt succeeds, the next ones narrow it.
 """
 
 from dataclasses import replace
@@ -11,35 +12,41 @@ import numpy as np
 
 from kfc_core import progress
 from kfc_core.model.arrays import Ints
-from kfc_core.solve.areas.program import Program
+from kfc_core.solve.areas.program import Found, Program
 from kfc_core.solve.areas.relaxation import Relaxation, relax_smoothly
 from kfc_core.solve.areas.rounds import search_from
 
 MARGIN = 0.35  # divided by the root of a zone's rows, as rounding matters less in a large zone
 ATTEMPTS = 5
+NARROWER = 3  # times
 SPARE_ZONES = 2  # that each row can still reach, once another is left empty
 
 
-def within_margins(relaxed: Relaxation, seed: int) -> Ints | None:
-    """Labels that meet every rule of the relaxation's program, if any are found."""
+def within_margins(relaxed: Relaxation, seed: int, any_will_do: bool) -> Ints | None:
+    """The best labels found that meet every rule of the relaxation's program."""
     program = relaxed.program
     margin = MARGIN / np.sqrt(np.count_nonzero(program.people) / program.problem.k)
     prices = relaxed.prices
+    best = None
     for attempt in progress.until_stopped(range(ATTEMPTS)):
         with progress.part("Placing whole areas", attempt / ATTEMPTS, 1 / ATTEMPTS):
             inside = relax_smoothly(_with_margin(program, margin), prices)
             if inside.bound == np.inf:
-                margin /= 3
+                margin /= NARROWER
                 continue
             prices = inside.prices
             aimed = search_from(inside, inside.labels)
             aimed.cool(seed, 0)
             mended = search_from(replace(inside, program=program), aimed.state.labels)
             labels = mended.mend(seed + attempt)
-        if labels is not None:
-            return labels
-        program = _without_small_zones(program, mended.state.labels)
-    return None
+        if labels is None and best is None:
+            program = _without_small_zones(program, mended.state.labels)
+            continue
+        before, best = best, program.better(Found(best, 0), labels).labels
+        if any_will_do or best is before:
+            break
+        margin /= NARROWER
+    return best
 
 
 def _with_margin(program: Program, margin: float) -> Program:

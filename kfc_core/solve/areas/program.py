@@ -68,9 +68,8 @@ class Program:
         rules = _constraints(problem, layout)
         soft_loads = [] if objective.surplus is None else [objective.surplus]
         zone_rules = ZoneRules.of(problem, rules, soft_loads)
-        weights = [row.weights for row in rules.zone_rows] + [
-            row.weights for row in rules.plan_rows
-        ]
+        weights = [row.weights for row in rules.zone_rows]
+        weights += [row.weights for row in rules.plan_rows]
         matters = np.any([problem.groups.people, *weights], axis=0)
         return cls(problem, layout, objective, rules, zone_rules, len(soft_loads), matters)
 
@@ -284,7 +283,7 @@ def _constraints(problem: Problem, layout: Layout) -> Constraints:
     rules = Constraints(np.isfinite(layout.distances), *problem.size_limits(layout.centers))
     for rule in problem.rules:
         rule.constrain(problem, layout, rules)
-        rules.credit(rule.name)
+        rules.name_new_rows(rule.name)
     # Nobody makes an empty row's trip, so it may go anywhere, or wherever it is locked to.
     is_free = problem.groups.people == 0
     if locks := problem.limits.locked:

@@ -20,7 +20,7 @@ PROOFS = 6  # radii that get a full search
 LARGE_CELLS = 150_000  # pairs x a zone's rules, beyond which these two apply:
 FEW_PROOFS = 2
 PRECISION = 0.003  # of the radius
-LADDER = 1.025, 1.05, 1.1, 1.2, 1.5, 1e300  # times the floor
+LADDER = 1.025, 1.05, 1.1, 1.2, 1.5  # times the floor; and last, any radius
 LIMIT_NOTE = (
     "The search over whole areas reached its work limit. This plan meets every rule, but a smaller "
     "radius may be possible on these centers."
@@ -96,9 +96,9 @@ class _RadiusSearch:
     def by_ladder(self) -> Rounded:
         """For a crowded program, where each search takes seconds: the first radius that works."""
         tried = []
-        for factor in progress.until_stopped(LADDER):
-            place = int(np.searchsorted(self.radii, self.radii[0] * factor, "right")) - 1
-            place = min(place, int(np.searchsorted(self.radii, np.inf)) - 1)
+        rungs = np.searchsorted(self.radii, self.radii[0] * np.array(LADDER), "right") - 1
+        longest = int(np.searchsorted(self.radii, np.inf)) - 1
+        for place in progress.until_stopped(sorted({*rungs.tolist(), longest})):
             if place >= self.high:
                 break
             tried.append(self.relaxed(place))

@@ -17,6 +17,7 @@ from kfc_core.solve.people.rounding.integer_program import whole_numbers_fit
 IMPOSSIBLE = "No plan meets all these rules together."
 IMPOSSIBLE_HERE = "No plan on these centers meets all these rules together."
 NOT_FOUND = "No plan was found that meets all these rules together."
+NOT_ENOUGH = "Mending that alone gave no plan, so other rules may have to give way too."
 
 
 def resolve(problem: Problem, method: Method, failure: NoPlanError, attempt: Attempt) -> Result:
@@ -60,6 +61,8 @@ def with_solved_remedy(
     if not (ways and ways[0].remedy is refusal.remedy):
         offered = [way.remedy.changes.keys() for way in ways]
         found = [way for way in _ways_out(search) if way.remedy.changes.keys() not in offered]
+        if not found + ways:
+            return InputError(f"{refusal} {NOT_ENOUGH}")
         return _refusal(refusal.fact, found + ways)
     if not refusal.advice:
         return _refusal(refusal.fact, ways)

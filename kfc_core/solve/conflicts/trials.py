@@ -138,9 +138,9 @@ class Trials:
     def as_probed(self, problem: Problem) -> Result | None:
         """A result from the probes that remedies are tried with, so that each one is sure to work.
 
-        A probe's plan is only a start, from which the user's own goal is pursued.
+        On a large map a probe seeks the fewest moves, so the user's goal is pursued from there.
         """
-        if self.is_impossible(problem) or not problem.limits.on_whole_plan:
+        if self.is_impossible(problem) or is_small(problem) or not problem.limits.on_whole_plan:
             return None
         if not is_large_redrawing(problem):
             return self.works(problem)

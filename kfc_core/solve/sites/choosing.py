@@ -13,7 +13,7 @@ import numpy as np
 from kfc_core import progress
 from kfc_core.model.arrays import Ints
 from kfc_core.model.certificates import About, Certificate
-from kfc_core.model.constants import MAX_AREA_CELLS, MAX_CLUSTERS, RUNNERS_UP
+from kfc_core.model.constants import MAX_AREA_CELLS, MAX_CLUSTERS, MAX_SIGNATURE_CELLS, RUNNERS_UP
 from kfc_core.model.layout import Layout
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
@@ -66,7 +66,10 @@ def on_best_sites(guide: Result, seeds: list[Layout], task: Task) -> Result:
 
 def most_candidates(problem: Problem) -> int:
     """The most sites on which one program can be stated."""
-    return min(MAX_CLUSTERS, MAX_AREA_CELLS // problem.n)
+    most = min(MAX_CLUSTERS, MAX_AREA_CELLS // problem.n)
+    if problem.groups.are_areas or problem.limits.close_any:
+        return most
+    return min(most, MAX_SIGNATURE_CELLS // problem.groups.signature_count)
 
 
 def _promising(search: "SiteSearch", contest: Contest) -> Iterator[Choice]:

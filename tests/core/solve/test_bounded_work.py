@@ -5,7 +5,7 @@ from threading import Event
 import numpy as np
 import pytest
 
-from kfc_core import FairKCenter, FairKMedian, FairRezoning, progress
+from kfc_core import FairCoverage, FairKCenter, FairKMedian, FairRezoning, progress
 from kfc_core.errors import StoppedError
 from kfc_core.solve.areas import crowding
 from kfc_core.solve.areas.program import Program
@@ -47,6 +47,16 @@ def test_a_crowded_problem_is_exactly_fair_and_near_the_uncrowded_answer(estimat
     assert largest_miss(crowded.labels, counts, 0.2) <= 1e-6
     assert crowded.objective <= exact.objective * 1.1
     assert exact.lp_radius * 0.97 <= crowded.lp_radius <= exact.lp_radius
+
+
+def test_a_crowded_problem_keeps_a_floor_on_coverage(monkeypatch):
+    homes, counts = areas()
+    monkeypatch.setattr(crowding, "MOST_BROKEN", 0)
+    model = FairCoverage(6, within=0.3, min_coverage=0.1, delta=0.2, random_state=0)
+    model.fit(homes, group_counts=counts, facilities=homes[:9])
+    is_reached = np.linalg.norm(homes - model.cluster_centers_[model.labels_], axis=1) <= 0.3
+    assert (is_reached @ counts >= 0.1 * counts.sum(axis=0)).all()
+    assert largest_miss(model.labels_, counts, 0.2) <= 1e-6
 
 
 def stopping_at(stage):

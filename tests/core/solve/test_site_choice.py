@@ -139,3 +139,13 @@ def test_one_pass_values_every_swap_as_the_cut_itself_does(exempt, monkeypatch):
                 estimate = cut.estimate(swapped[None])
                 exact = estimate.shortfalls if cut.is_ray else estimate.values
                 assert values[line, column] == pytest.approx(exact[0], abs=1e-6)
+
+
+def test_many_combinations_of_groups_leave_room_for_a_choice_among_many_sites():
+    rng = np.random.default_rng(28)
+    homes, sites = rng.random((3000, 2)), rng.random((200, 2))
+    today = cdist(homes, sites[:3]).argmin(axis=1)
+    data = {"sensitive_features": rng.integers(12, size=(3000, 3)), "facilities": sites}
+    model = FairKMedian(3, alpha=1, max_changes=0.3, exempt_displaced=True, random_state=0)
+    model.fit(homes, **data, current=today)
+    assert model.objective_ < cdist(homes, sites[:3]).min(axis=1).mean()
