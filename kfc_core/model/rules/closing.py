@@ -62,13 +62,16 @@ class CloseAny(Dial):
         return round(value)
 
     def label(self, value: float) -> str:
-        return f"Close only {counted(int(value), 'site')}" if value else "Choose no site to close"
+        sites = f"only {counted(int(value), 'site')}" if value else "no site"
+        return f"Choose {sites} to close"
 
     def sentence(self, setting: int, unit: str) -> str:
+        if not setting:
+            return "Today's sites stay open, unless they are named to close."
         return f"Of today's sites, {counted(setting, 'is', 'are')} chosen to close."
 
     def brief(self, setting: int) -> str:
-        return f"any {setting} closed"
+        return f"any {setting} closed" if setting else "today's sites"
 
     def breach(self, clustering: Clustering, names: Sequence[str]) -> str:
         closes, asked = self.needed(clustering), self.value(clustering.problem)

@@ -15,7 +15,7 @@ from kfc_core.model.rules.base import NOISE, CountError, Dial, P, TripRule
 from kfc_core.model.rules.change import MOST_CHANGES
 from kfc_core.model.rules.sites import CLOSED_SITES, KEPT_SITES, more_sites
 from kfc_core.model.rules.trips import LONGEST_DETOUR, LONGEST_DISTANCE
-from kfc_core.notices import Remedy, counted
+from kfc_core.notices import Remedy, counted, quoted
 from kfc_core.options.kinds import Column
 from kfc_core.options.option import Option
 
@@ -100,7 +100,8 @@ class Locked(TripRule):
             return Remedy(self.drop, {"locks": (), "lock": None}, "")
         freed = value.freed
         assert freed is not None
-        label = f"Release the {len(freed):,} locks in the way"
+        sites = quoted(dict.fromkeys(freed.site_names), MOST_NAMED)
+        label = f"Release the {len(freed):,} locks to {sites}"
         if len(freed) <= MOST_NAMED:
             label = f"Drop the lock of {freed.words()}"
         return Remedy(label, {"locks": value.setting}, "", {self.name: value})
@@ -155,6 +156,8 @@ def _too_many(problem: Instance, locks: Locks) -> Iterator[_Conflict]:
     sites_needed = len(LOCKS.sites_to_keep(problem))
     if sites_needed > problem.k:
         why = f"opens {sites_needed} sites, but k is {problem.k}"
+        if closing := problem.limits.close_any:
+            why = f"keeps {sites_needed} sites open, so that {closing} cannot close"
         adds_a_site = ~np.isin(locks.sites, problem.limits.keep)
         yield _Conflict(adds_a_site, why, more_sites(problem, sites_needed))
 

@@ -103,7 +103,7 @@ def _ways_out(search: WaysOut) -> list[WayOut]:
 def _refusal(verdict: str, ways: list[WayOut]) -> InputError:
     if not ways:
         return InputError(f"{verdict} No looser rules that were tried gave a plan. Check the data.")
-    in_the_way = "; ".join(way.rule for way in ways)
+    in_the_way = "; ".join(dict.fromkeys(way.rule for way in ways))
     works = "Any one of these works" if len(ways) > 1 else "This works"
     advice = "; ".join(way.advice for way in ways)
     return _offering(f"{verdict} In the way: {in_the_way}. {works}: {advice}.", ways)

@@ -33,7 +33,7 @@ from kfc_core.model.rules import (
 )
 from kfc_core.model.rules.base import Dial
 from kfc_core.model.rules.sites import opening
-from kfc_core.notices import Remedy, percent
+from kfc_core.notices import Remedy, listing, percent
 from kfc_core.solve.by_coverage import highest_floor
 from kfc_core.solve.conflicts.checks import check_rules
 from kfc_core.solve.conflicts.nearest_value import NearestValue
@@ -104,6 +104,8 @@ class WaysOut:
             value, result = loosened
             if self._holds_as_asked(rule.at(self.problem, value)):
                 ways.append(self._way(rule, value, result))
+            if rule is SHARES and value is not None and (unbounded := self._only_closing()):
+                ways.append(self._way(SHARES, None, unbounded))
         if exempted := self._with_exemption():
             ways.append(self._way(EXEMPT_DISPLACED, True, exempted, COUNTING_THE_DISPLACED))
         if self._only_priority_overspends():
@@ -118,11 +120,17 @@ class WaysOut:
         """The result if the displaced were exempt, where the user closes sites and they are not."""
         problem = self.problem
         exempting = EXEMPT_DISPLACED.at(problem, True)
-        closes = any(rule in problem.rules for rule in CLOSING)
-        if not closes or exempting.rules == problem.rules:
+        if not _closes(problem) or exempting.rules == problem.rules:
             return None
         result = self.trials.works(exempting)
         return result if result and self._holds_as_asked(exempting) else None
+
+    def _only_closing(self) -> Result | None:
+        """The fewest moves with no share bounds, which whoever closes sites may have meant."""
+        problem = self.problem
+        if not (problem.goal is CHANGES and _closes(problem)):
+            return None
+        return self.trials.works(SHARES.at(problem, None))
 
     def _only_priority_overspends(self) -> bool:
         """Whether the budget of moves would do for everyone together."""
@@ -286,14 +294,18 @@ class WaysOut:
         flags = [remedy.flag for remedy in remedies]
         all_flags = " ".join(flags) if all(flags) else ""  # some of them would not be enough
         together = Remedy(advice[0].upper() + advice[1:], changes, all_flags)
-        in_the_way = " with ".join(rule.described(self.problem) for rule in values)
-        return WayOut(in_the_way, advice, together)
+        rules = listing((rule.described(self.problem) for rule in values), len(values))
+        return WayOut(f"{rules} together", advice, together)
 
     def _cost(self, result: Result) -> str:
         """The people whom a remedy would move, in brackets, if the goal is to move few."""
         if self.problem.goal is not CHANGES or result.problem.goal is not CHANGES:
             return ""
         return f" (moves about {percent(result.mean_cost)})"
+
+
+def _closes(problem: Problem) -> bool:
+    return any(rule in problem.rules for rule in CLOSING)
 
 
 def _without(values: Values, rule: Rule) -> Values:

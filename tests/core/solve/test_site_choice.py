@@ -7,6 +7,8 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from kfc_core import FairCoverage, FairKCenter, FairKMedian, FairRezoning, InputError
+from kfc_core.model.method import Method
+from kfc_core.solve.pipeline import solve
 from kfc_core.solve.sites import descent, search
 
 SITES, TODAY = 8, [0, 1, 2]
@@ -149,3 +151,18 @@ def test_many_combinations_of_groups_leave_room_for_a_choice_among_many_sites():
     model = FairKMedian(3, alpha=1, max_changes=0.3, exempt_displaced=True, random_state=0)
     model.fit(homes, **data, current=today)
     assert model.objective_ < cdist(homes, sites[:3]).min(axis=1).mean()
+
+
+def test_closures_see_the_share_bounds_though_centers_are_chosen_blind():
+    model = FairRezoning(delta=0.45, close_any=2, random_state=0)
+    result = model.fit(**town(1, sites=6, open_today=range(6))).result_
+    blind = solve(result.problem, Method(init="blind"))
+    assert (blind.objective, len(blind.runners_up)) == (result.objective, 3)
+
+
+def test_whoever_closes_sites_with_the_fewest_moves_is_offered_no_share_bounds():
+    data = town(1, sites=6, open_today=range(6))
+    with pytest.raises(InputError) as refusal:
+        FairRezoning(delta=0.02, max_detour=1.5, exempt_displaced=True, close_any=1).fit(**data)
+    assert "--alpha 1 --beta 0" in [other.flag for other in refusal.value.other_remedies]
+    assert str(refusal.value).count("--delta") == 1
