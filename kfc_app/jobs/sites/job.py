@@ -11,9 +11,11 @@ from kfc_app.jobs.maps import WHO_IS_BEYOND_REACH, Maps
 from kfc_app.jobs.sites.curve import FloorTradeOff
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.within_reach import group_reach, people_reached, reach_text, results_beside
+from kfc_core.model.constants import MAX_CLUSTERS
 from kfc_core.model.goals import COVERAGE, MEAN, RADIUS, Goal, goal_named
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
+from kfc_core.model.rules import CLOSED_SITES
 from kfc_core.model.statements import about
 from kfc_core.notices import figure, people_text, percent, shorten
 from kfc_core.preparing.dataset import Dataset
@@ -42,7 +44,10 @@ class ChooseSites(Job):
     def guess_rules(
         self, settings: Settings, dataset: Dataset, is_goal_chosen: bool
     ) -> dict[str, Any]:
-        """Half of the sites, where there are fewer of them than k."""
+        """As many sites as are open today; or else half of them, if there are fewer than k."""
+        if dataset.sites and dataset.today and (open_today := len(dataset.today.used_sites)):
+            left = len(dataset.sites.names) - len(settings.request[CLOSED_SITES])
+            return {"k": min(open_today, max(left, 1), MAX_CLUSTERS)}
         if dataset.sites and len(dataset.sites.names) < settings.request.k:
             return {"k": (len(dataset.sites.names) + 1) // 2}
         return {}
