@@ -96,7 +96,7 @@ def choice_lines(dataset: Dataset, result: Result) -> list[str]:
     if result.origin or not result.problem.limits.close_any:
         return []
     if not result.runners_up:
-        return ["No other choice of sites to close is at hand."]
+        return [next_best.no_choices_note(result)]
     lines = ["The best choices of sites to close:"]
     for rank, plan in enumerate([result, *result.runners_up], 1):
         lines.append(f"  {rank}. {_choice_line(dataset, plan)}")
@@ -114,5 +114,6 @@ def _choice_line(dataset: Dataset, plan: Result) -> str:
     )
     if found := closures.most_displaced(plan):
         group, share = found
-        line += f" Displaced most: {quoted([groups.names[group]])}, {percent(share)} of it."
+        name, size = quoted([groups.names[group]]), people_text(groups.sizes[group])
+        line += f" Displaced most: {name}, {percent(share)} of its {size}."
     return line

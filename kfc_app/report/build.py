@@ -28,7 +28,7 @@ from kfc_core import __version__
 from kfc_core.audit import segregation, verdict
 from kfc_core.audit.before import baseline_name, overall_before
 from kfc_core.audit.burden import burden_sentence
-from kfc_core.audit.closures import sites_sentence
+from kfc_core.audit.closures import displaced_in_brief, sites_sentence
 from kfc_core.audit.compactness import shape_sentences
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
@@ -146,6 +146,7 @@ def _first_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, An
         "sites": gate.say(sites_sentence(dataset, result)),
         "headline": words.headline(analysis, gate),
         "headlines": words.shown_tiles(job_of_result(result).tiles(analysis), gate),
+        "displaced_in_brief": gate.say(displaced_in_brief(result, dataset.unit)),
         "unit_meaning": f"{scale} {gate.say(example)}" if scale else "",
         "certificate": gate.say(verdict.certificate_sentence(result, dataset.unit)),
         "proof": gate.say(verdict.proof_sentence(result)),

@@ -24,7 +24,7 @@ class Displaced:
 class Choices:
     """The section on the next best choices."""
 
-    table: pd.DataFrame
+    table: pd.DataFrame | None  # None if no other choice is listed
     note: str
 
 
@@ -40,7 +40,8 @@ def displaced(analysis: Analysis, gate: Gate) -> Displaced | None:
 def choices(analysis: Analysis, gate: Gate) -> Choices | None:
     dataset, result = analysis.dataset, analysis.result
     if not result.runners_up:
-        return None
+        was_chosen = result.problem.limits.close_any and not result.origin
+        return Choices(None, next_best.no_choices_note(result)) if was_chosen else None
     table = next_best.choices_table(dataset, result)
     shown = shown_of_choices(result, dataset.unit, gate)
     return Choices(_with_marks(table, shown), next_best.choices_note(result))

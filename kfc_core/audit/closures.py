@@ -4,6 +4,7 @@ The displaced are the people whose site of today is closed. They must move, what
 others who move are kept apart from them, since the plan chose to move those.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,7 @@ from kfc_core.model.arrays import Bools, Floats
 from kfc_core.model.constants import HANDFUL
 from kfc_core.model.groups import Groups
 from kfc_core.model.result import Result
-from kfc_core.model.statements import MARK, WITHHELD, Who, about, public
+from kfc_core.model.statements import MARK, WITHHELD, Who, about, joined, public
 from kfc_core.notices import Notice, figure, people_text, percents, quoted
 from kfc_core.preparing.dataset import Dataset
 
@@ -31,6 +32,7 @@ OTHERS = "Others who move"
 PEOPLE = "People"
 SHARE = "Share of the group"
 WITH_LONGER = "With a longer trip"
+LEFT_OUT = "Trips that the travel table lacks, today or in the plan, are left out."
 
 
 # The sites
@@ -44,6 +46,11 @@ def site_changes(dataset: Dataset, result: Result) -> tuple[list[str], list[str]
     closed = [names[site] for site in result.closed_sites]
     opened = [names[site] for site in result.opened_sites]
     return closed, opened
+
+
+def site_list(names: Iterable[str]) -> str:
+    """Sites for a cell or a label. A name may hold a comma, so semicolons part them."""
+    return "; ".join(names)
 
 
 def sites_sentence(dataset: Dataset, result: Result) -> str:
@@ -88,6 +95,19 @@ def movers(result: Result) -> tuple[Movers, Movers]:
         kind(DISPLACED, who.DISPLACED, result.displaced),
         kind(OTHERS, who.OTHERS_MOVED, result.switched & ~result.displaced),
     )
+
+
+def displaced_in_brief(result: Result, unit: str) -> str:
+    """What follows `sites_sentence`: how many are displaced, and how their mean trip changes."""
+    if not displaces(result):
+        return ""
+    displaced, _ = movers(result)
+    people = people_text(result.problem.groups.people_in(displaced.rows))
+    count = about(
+        f"That displaces {people}.", who.DISPLACED, instead=f"How many are displaced is {WITHHELD}."
+    )
+    trips = _trips_sentence(result, displaced, "them", unit)
+    return joined(count, trips, LEFT_OUT if _lacks_trips(result, displaced) else "")
 
 
 def movers_sentence(result: Result) -> str:
@@ -158,9 +178,13 @@ def trip_columns(unit: str) -> tuple[str, str]:
 def movers_note(result: Result) -> str:
     """How to read `movers_table`."""
     note = "The displaced go today to a site that closes. The others leave a site that stays open."
-    if any(result.people @ (kind.rows & ~kind.measured) for kind in movers(result)):
-        note += " Trips that the travel table lacks, today or in the plan, are left out."
+    if any(_lacks_trips(result, kind) for kind in movers(result)):
+        note += f" {LEFT_OUT}"
     return note
+
+
+def _lacks_trips(result: Result, kind: Movers) -> bool:
+    return bool(result.people @ (kind.rows & ~kind.measured))
 
 
 def by_line(groups: Groups, values: Floats | Bools) -> Floats:

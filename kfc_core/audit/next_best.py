@@ -1,18 +1,27 @@
 """The choice of sites to close beside the next best ones."""
 
+import numpy as np
 import pandas as pd
 
-from kfc_core.audit.closures import DISPLACED, OTHERS, most_displaced, movers, site_changes
+from kfc_core.audit.closures import (
+    DISPLACED,
+    OTHERS,
+    most_displaced,
+    movers,
+    site_changes,
+    site_list,
+)
 from kfc_core.audit.disclosure import who
 from kfc_core.model.result import Result
-from kfc_core.notices import percent, shorten
+from kfc_core.model.rules import LOCKS
+from kfc_core.notices import listing, people_text, percent, shorten
 from kfc_core.preparing.dataset import Dataset
 
 # The columns of `choices_table`, but for the goal's and those of the two kinds who move.
 CHOICE = "Choice"
 CLOSES = "Closes"
 OPENS = "Opens"
-LONGER = "Longer trips"
+LONGER = "People with a longer trip"
 MOST_DISPLACED = "Group displaced most"
 
 
@@ -32,8 +41,8 @@ def choices_table(dataset: Dataset, result: Result) -> pd.DataFrame:
         lines.append(
             {
                 CHOICE: "1 (this plan)" if rank == 1 else str(rank),
-                CLOSES: ", ".join(closed),
-                OPENS: ", ".join(opened),
+                CLOSES: site_list(closed),
+                OPENS: site_list(opened),
                 goal_column(result, dataset.unit): plan.plain_objective,
                 DISPLACED: groups.people_in(displaced.rows),
                 OTHERS: groups.people_in(others.rows),
@@ -57,7 +66,9 @@ def _most_displaced_cell(result: Result) -> str:
     if found is None:
         return "none"
     group, share = found
-    return f"{shorten(result.problem.groups.names[group], 40)} ({percent(share)} of it)"
+    groups = result.problem.groups
+    size = people_text(groups.sizes[group])
+    return f"{shorten(groups.names[group], 40)} ({percent(share)} of its {size})"
 
 
 def choices_note(result: Result) -> str:
@@ -66,6 +77,19 @@ def choices_note(result: Result) -> str:
     if result.problem.shares_cost:
         order += " and the priority, so its figure over everyone may be out of order"
     return (
-        f"Each choice is a whole plan within the same rules. The best found comes first, {order}. "
-        "The others may have had a shorter search, so a full one may improve them a little."
+        f"These are the best that the search found, {order}. A choice that is not listed may beat "
+        "them. Each is a whole plan within the same rules, which a longer search may improve."
     )
+
+
+def no_choices_note(result: Result) -> str:
+    """What stands in for `choices_table` where the result has no runners-up."""
+    problem = result.problem
+    assert problem.today
+    narrowing = []
+    if np.isin(problem.limits.keep, problem.today.used_sites).any():
+        narrowing.append("the sites that must stay open")
+    if LOCKS in problem.rules:
+        narrowing.append("the locks")
+    note = "No other choice is listed, but others may be possible."
+    return f"{note} The choice is narrowed by {listing(narrowing)}." if narrowing else note

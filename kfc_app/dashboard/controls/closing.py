@@ -3,10 +3,12 @@
 import streamlit as st
 
 from kfc_app.dashboard.controls.options import option_widget
+from kfc_app.dashboard.shell.display import plain
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.shell.widgets import mirror, sites_choice
-from kfc_app.jobs.closing import asks_to_close
+from kfc_app.jobs.closing import asks_to_close, named_to_close
 from kfc_core.model.rules import CLOSE_ANY, CLOSED_SITES, EXEMPT_DISPLACED, KEPT_SITES
+from kfc_core.notices import quoted
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.preparing.places.sites import Sites
 
@@ -32,6 +34,8 @@ def of_todays_sites(dataset: Dataset) -> None:
             _some_to_keep(*MUST_STAY, "must_stay", sites, used)
     help_text = "Their people must go elsewhere. These close beside any that are chosen for you."
     sites_choice("Sites to close", CLOSED_SITES.name, sites, used, help_text)
+    with st.container():
+        total(dataset)
     with st.container():
         if asks_to_close(request):
             option_widget(EXEMPT_DISPLACED.option)
@@ -64,6 +68,15 @@ def _how_many(sites_today: int) -> None:
         max_value=max(sites_today - 1, asked, 1),
         help=words.help,
     )
+
+
+def total(dataset: Dataset) -> None:
+    """Says that the named sites close on top of the number asked for, where there are both."""
+    request = session().settings.request
+    named, to_choose = named_to_close(request, dataset), request[CLOSE_ANY]
+    if named and to_choose:
+        in_all = f"{len(named) + to_choose} close in all"
+        st.info(f"**{in_all}:** {plain(quoted(named))}, and {to_choose} that the search chooses.")
 
 
 def _kept_among(sites: Sites, offered: list[int]) -> list[str]:

@@ -83,8 +83,11 @@ def show_table(table: pd.DataFrame, **options: Any) -> None:
     st.dataframe(table, hide_index=True, placeholder="", column_config=config, **options)
 
 
-def show_wrapped_table(table: pd.DataFrame) -> None:
-    """Show a table whose cells and titles wrap, so that none is cut off. A long one is a grid."""
+def show_wrapped_table(table: pd.DataFrame, key: str) -> None:
+    """Show a table whose cells and titles wrap, so that none is cut off. A long one is a grid.
+
+    On a phone it scrolls sideways, and says so.
+    """
     if len(table) > WRAPPED_LINES:
         show_table(table)
         return
@@ -92,7 +95,8 @@ def show_wrapped_table(table: pd.DataFrame) -> None:
         plain(str(name)): [plain(_cell_text(str(name), cell)) for cell in cells]
         for name, cells in inert(table).items()
     }
-    st.table(pd.DataFrame(texts), hide_index=True, border="horizontal")
+    with st.container(key=f"wide_{key}"):
+        st.table(pd.DataFrame(texts), hide_index=True, border="horizontal")
 
 
 def _cell_text(column_name: str, cell: object) -> str:

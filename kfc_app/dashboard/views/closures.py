@@ -1,28 +1,49 @@
 """The sites that close: whom that displaces, and the next best choices."""
 
+from contextlib import suppress
+
 import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, show_wrapped_table
 from kfc_app.dashboard.shell.state import session
 from kfc_app.dashboard.work.closing import take_up
 from kfc_app.dashboard.work.editing import start_over
+from kfc_app.jobs.closing import named_to_close
 from kfc_core.audit import closures, next_best
+from kfc_core.errors import KFCError
 from kfc_core.model.result import Result
+from kfc_core.model.rules import CLOSE_ANY
 from kfc_core.notices import quoted
 from kfc_core.study.analysis import Analysis
 
 QUESTION = "Which sites should close, and who would be displaced?"
-NO_OTHER_CHOICE = (
-    "The search found no other choice. To try one, name its sites under “Sites to close”."
+TRYING_ONE = (
+    "To try one, set the number of sites that must close to 0, and name all of its sites under "
+    "“Sites to close”."
 )
 NOT_KEPT = "The next best choices come with a fresh solve. This plan was edited, brought or saved."
 TAKING_UP = "Taking one up names its sites under “Sites to close”. Undo brings this table back."
 
 
+def question() -> str:
+    """The title of Overview where the settings close some of today's sites, or else ""."""
+    state = session()
+    request = state.settings.request
+    if request[CLOSE_ANY]:
+        return QUESTION
+    with suppress(KFCError):  # the page reports it
+        if named := named_to_close(request, state.study.dataset(state.settings)):
+            these_close = "this site closes" if len(named) == 1 else "these sites close"
+            return f"If {these_close}, who would be displaced?"
+    return ""
+
+
 def lead(analysis: Analysis) -> None:
-    """The line that says which sites close or open. It comes before any other finding."""
+    """Which sites close or open, and whom that displaces. It comes before any other finding."""
     if sentence := closures.sites_sentence(analysis.dataset, analysis.result):
         st.subheader(plain(sentence), anchor=False)
+    if in_brief := closures.displaced_in_brief(analysis.result, analysis.dataset.unit):
+        st.markdown(plain(in_brief))
 
 
 def choices(analysis: Analysis) -> None:
@@ -38,13 +59,13 @@ def choices(analysis: Analysis) -> None:
             st.caption(NOT_KEPT)
             st.button("Solve afresh", on_click=session().do, args=(start_over(),))
         else:
-            st.caption(NO_OTHER_CHOICE)
+            st.caption(f"{next_best.no_choices_note(result)} {TRYING_ONE}")
 
 
 def _side_by_side(analysis: Analysis) -> None:
     result = analysis.result
     st.caption(f"{next_best.choices_note(result)} {TAKING_UP}")
-    show_wrapped_table(next_best.choices_table(analysis.dataset, result))
+    show_wrapped_table(next_best.choices_table(analysis.dataset, result), "choices")
     with st.container(horizontal=True, gap="xsmall"):
         for rank, other in enumerate(result.runners_up, 2):
             _take_up_button(analysis, other, rank)
@@ -68,4 +89,4 @@ def displaced(analysis: Analysis) -> None:
         st.subheader("Who is displaced, and who else moves?", anchor=False)
         st.markdown(plain(" ".join(closures.displaced_sentences(result, unit))))
         st.caption(closures.movers_note(result))
-        show_wrapped_table(closures.movers_table(result, unit))
+        show_wrapped_table(closures.movers_table(result, unit), "movers")

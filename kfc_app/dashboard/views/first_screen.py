@@ -11,10 +11,12 @@ from kfc_app.dashboard.views import searching, sharing, teams
 from kfc_app.dashboard.work.sources import switch_job
 from kfc_app.figures.mixing import mixing_chart
 from kfc_app.jobs import JOBS, REZONE
+from kfc_app.jobs.closing import asks_to_close
 from kfc_app.jobs.group.job import has_usual_goal
 from kfc_app.jobs.sites.job import needs_reach
 from kfc_core.audit import verdict, worst_off
 from kfc_core.audit.cautions import ALLOW_MISSES, all_notices, findings, wrong_question
+from kfc_core.audit.closures import displaces
 from kfc_core.audit.gist import binding_group, cost_sentence
 from kfc_core.audit.lopsided import most_lopsided
 from kfc_core.audit.plan_cautions import upheavals
@@ -31,6 +33,7 @@ CHECK_FILE = "check on the Data page how your file was read."
 CHOOSE_GROUPS = "choose a protected attribute, or counts of each group, to see who is left out."
 EDIT_NEXT = "edit it on the Clusters page, or set it beside other plans on Compare."
 WEIGH_CHOICES = "weigh this against the next best choices, below."
+SEE_DISPLACED = "see who is displaced, below. To weigh other closures, pin this plan on Compare."
 SEE_WHO_PAYS = "see who pays, on the Clusters page."
 
 
@@ -117,6 +120,8 @@ def _next_step_text(analysis: Analysis) -> str:
         return EDIT_NEXT
     if analysis.result.runners_up:
         return WEIGH_CHOICES
+    if asks_to_close(analysis.settings.request) and displaces(analysis.result):
+        return SEE_DISPLACED
     if has_floor_slider and not analysis.dataset.groups.are_protected:
         return CHOOSE_GROUPS
     if example:

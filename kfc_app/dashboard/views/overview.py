@@ -35,7 +35,6 @@ from kfc_core.audit.before import WITHOUT_FAIRNESS
 from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.profiles import for_scale
 from kfc_core.model.goals import goal_named
-from kfc_core.model.rules import CLOSE_ANY
 from kfc_core.notices import figure, listing
 from kfc_core.study.analysis import Analysis
 
@@ -82,11 +81,9 @@ def _heading() -> None:
         return
     goal = goal_named(state.settings.request.goal)
     question, explanation = job_of_settings(state.settings).heading(goal)
-    if state.settings.request[CLOSE_ANY]:
-        question = closures.QUESTION
     if state.example:
         explanation += f" Here: {state.example.about}"
-    heading(question, explanation)
+    heading(closures.question() or question, explanation)
 
 
 def _answer(analysis: Analysis, has_picture: bool) -> None:

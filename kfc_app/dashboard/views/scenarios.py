@@ -1,5 +1,6 @@
 """Pinned scenarios and brought plans, beside today's and the one on screen."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -31,18 +32,20 @@ from kfc_app.figures.difference import difference_map
 from kfc_app.figures.flows import scenario_flow
 from kfc_app.figures.plan_maps import can_be_drawn
 from kfc_app.jobs import job_of_settings
+from kfc_app.jobs.closing import asks_to_close
 from kfc_app.jobs.group.job import has_usual_goal
-from kfc_core.audit.closures import DISPLACED, site_changes
+from kfc_core.audit.closures import DISPLACED, site_changes, site_list
 from kfc_core.audit.next_best import CLOSES, OPENS
 from kfc_core.errors import KFCError
 from kfc_core.model.priority import PRIORITY
 from kfc_core.model.result import BROUGHT
 from kfc_core.model.rules import LEAST_COVERAGE
-from kfc_core.notices import counted, percent, without_flags
+from kfc_core.notices import counted, percent, shorten, without_flags
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.analysis import Analysis
 
 MOST_FLOWS = 12  # zones; with more, a map says it better
+SITE_LETTERS = 15  # in a default name, so that a chart's label has room for a second site
 
 
 def render() -> None:
@@ -73,10 +76,10 @@ def render() -> None:
 
 def _controls() -> None:
     state = session()
+    # Which sites close may take a search to tell, and these controls must not wait for that.
+    unnamed = "Named by what closes" if _may_close_sites() else _name_of_settings()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.text_input(
-            "Name", key="scenario_name", placeholder=_default_name(), max_chars=60, width=230
-        )
+        st.text_input("Name", key="scenario_name", placeholder=unnamed, max_chars=60, width=230)
         st.button("Pin current settings", on_click=_pin, type="primary", icon=":material/push_pin:")
         if names := list(state.space.pins):
             chosen = st.selectbox("Pinned", names, index=len(names) - 1, width=220)
@@ -91,7 +94,28 @@ def _pin() -> None:
         st.session_state.scenario_name = ""
 
 
+def _may_close_sites() -> bool:
+    settings = session().settings
+    return asks_to_close(settings.request) and settings.preparing.current is not None
+
+
 def _default_name() -> str:
+    """The sites that close, with the settings if that name is taken; or else just the settings."""
+    space = session().space
+    closed: list[str] = []
+    if _may_close_sites():
+        with suppress(KFCError):  # settings that have no plan can be pinned too
+            analysis = space.on_screen()
+            closed, _ = site_changes(analysis.dataset, analysis.result)
+    if not closed:
+        return _name_of_settings()
+    if len(closed) > 1:
+        closed = [shorten(site, SITE_LETTERS) for site in closed]
+    name = f"Close {site_list(closed)}"
+    return f"{name} ({_name_of_settings()})" if name in space.pins else name
+
+
+def _name_of_settings() -> str:
     """The settings that most set a scenario apart, such as "k = 5, δ = 0.2"."""
     settings = session().settings
     request = settings.request
@@ -162,8 +186,8 @@ def _line(name: str, analysis: Analysis) -> dict[str, Any]:
     )
     return {
         "Scenario": name,
-        CLOSES: ", ".join(closed),
-        OPENS: ", ".join(opened),
+        CLOSES: site_list(closed),
+        OPENS: site_list(opened),
         DISPLACED: displaced,
         "Plan": result.origin or "solved",
         "Rules broken": broken_rules(result),

@@ -11,7 +11,7 @@ from kfc_app.figures.curve import CURRENT, UNCLIPPED, Axis, Line, Panel, curve_c
 from kfc_app.jobs.closing import asks_to_close
 from kfc_app.jobs.trade_off import Drawn, TradeOff
 from kfc_core.audit.before import TODAY, baseline_name
-from kfc_core.audit.closures import displaces
+from kfc_core.audit.closures import displaces, site_list
 from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.gate import Gate
 from kfc_core.audit.disclosure.spacing import Spacing
@@ -125,7 +125,7 @@ class BudgetTradeOff(TradeOff):
             table.insert(2, "Of them, displaced", [point.people_exempt for point in listed])
         if sites := self.curve.settings.request[CLOSE_ANY] and self.curve.dataset.sites:
             closed = [[sites.names[site] for site in point.closed_sites] for point in listed]
-            table.insert(1, CLOSES, [", ".join(names) for names in closed])
+            table.insert(1, CLOSES, [site_list(names) for names in closed])
         return table
 
     def notes(self, found: list[Point], result: Result | None) -> list[str]:

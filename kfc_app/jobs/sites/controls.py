@@ -6,6 +6,7 @@ import streamlit as st
 
 from kfc_app.dashboard.controls import (
     areas_files,
+    closing,
     cluster_count,
     fairness,
     rules,
@@ -115,6 +116,7 @@ def _kept_and_closed(dataset: Dataset | None) -> None:
     help_text = "These stay open, and count toward k. The rest are chosen around them."
     sites_choice("Sites to keep", "keep_sites", dataset.sites, every_site, help_text)
     sites_choice("Sites to close", "close_sites", dataset.sites, every_site, "These are not used.")
+    closing.total(dataset)
 
 
 def _reach_and_floor(dataset: Dataset | None) -> None:

@@ -48,6 +48,7 @@ def test_the_displaced_and_the_next_best_agree_with_a_recount(tmp_path, capsys):
     assert main(CLOSE_ONE) == 0
     text = capsys.readouterr().out
     assert text.startswith(f"The plan closes “{closed}”.\n")
+    assert "A choice that is not listed may beat them." in text
     assert re.findall(r"\n  \d\. “(\w+)”", text) == [one["closed_sites"][0] for one in choices]
     assert f"“lower income”: {rows.loc[is_displaced, 'lower income'].sum()} people" in text
 

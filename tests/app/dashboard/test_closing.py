@@ -48,12 +48,16 @@ def test_links_and_projects_keep_the_exemption_as_it_was():
         assert is_exempt(opened) == choice
 
 
-def test_a_next_best_choice_is_taken_up_and_undone():
+def closing_one():
     app = driving.upload(driving.start(), BLOCKS)
     driving.ran(app.selectbox(key="job").set_value("plan"))
     driving.upload(app, SCHOOLS, driving.SITES, "schools.csv")
     app.session_state.session.update(max_detour=None)
-    driving.ran(app.number_input(key="close_any").set_value(1))
+    return driving.ran(app.number_input(key="close_any").set_value(1))
+
+
+def test_a_next_best_choice_is_taken_up_and_undone():
+    app = closing_one()
     driving.ran(driving.several(app, "keep_sites_must_stay").set_value(["Oak"]))
     best, second = app.table[0].value["Closes"]
     assert {best, second} == {"Elm", "Yew"}
@@ -62,10 +66,70 @@ def test_a_next_best_choice_is_taken_up_and_undone():
     request = driving.settings(driving.click(app, "Take up choice 2")).request
     assert (request[CLOSED_SITES], request[CLOSE_ANY]) == ((second,), None)
     assert app.subheader[0].value.startswith(f"The plan closes “{second}”")
+    assert app.title[0].value == "If this site closes, who would be displaced?"
+    assert "Next:**] see who is displaced" in driving.text(app)
     driving.ran(driving.several(app, "keep_sites_to_open").set_value(["Ash"]))
     assert driving.settings(app).request[KEPT_SITES] == ("Oak", "Ash")
     driving.click(driving.click(app, "Undo"), "Undo")
     assert app.subheader[0].value.startswith(f"The plan closes “{best}”")
+
+
+def test_the_first_lines_say_how_many_are_displaced():
+    app = closing_one()
+    closed = app.table[0].value["Closes"][0]
+    people = BLOCKS.loc[BLOCKS["school"] == closed, ["low income", "high income"]].sum().sum()
+    assert app.main.markdown[0].value.startswith(f"That displaces {people} people")
+    assert "A choice that is not listed may beat them." in driving.text(app)
+
+
+def test_both_tables_are_in_boxes_that_tell_a_phone_to_swipe():
+    boxes = [box for box in closing_one().main.get("flex_container") if "-wide_" in box.proto.id]
+    assert [box.table[0].value.columns[0] for box in boxes if box.table] == ["Choice", "Who"]
+
+
+def test_the_sidebar_adds_the_named_sites_to_those_that_the_search_chooses():
+    app = closing_one()
+    assert not app.sidebar.info
+    driving.ran(driving.several(app, "close_sites").set_value(["Elm"]))
+    assert app.sidebar.info[0].value == "**2 close in all:** “Elm”, and 1 that the search chooses."
+    assert len(driving.analysis(app).result.closed_sites) == 2
+    app.session_state.session.update(close_sites=("Ash",))  # nobody goes there today
+    assert not driving.ran(app).sidebar.info
+
+
+def test_the_advice_where_no_other_choice_is_listed_closes_no_more_sites():
+    app = closing_one()
+    driving.ran(driving.several(app, "keep_sites_must_stay").set_value(["Oak", "Yew"]))
+    assert "narrowed by the sites that must stay open. To try one, set the" in driving.text(app)
+    driving.ran(driving.several(app, "keep_sites_must_stay").set_value([]))
+    driving.ran(app.number_input(key="close_any").set_value(0))
+    driving.ran(driving.several(app, "close_sites").set_value(["Yew"]))
+    assert app.subheader[0].value.startswith("The plan closes “Yew”")
+
+
+def test_pins_are_named_by_what_closes():
+    app = closing_one()
+    best, second, *_ = app.table[0].value["Closes"]
+    driving.click(driving.visit(app, "compare"), "Pin current")
+    driving.click(driving.visit(app, "overview"), "Take up choice 2")
+    driving.click(driving.visit(app, "compare"), "Pin current")
+    app.session_state.session.update(max_changes=0.5)
+    driving.click(driving.ran(app), "Pin current")
+    *first_two, third = app.session_state.session.space.pins
+    assert first_two == [f"Close {best}", f"Close {second}"]
+    assert third.startswith(f"Close {second} (") and "50% moved" in third
+
+
+def test_choosing_sites_starts_at_as_many_as_are_open_today():
+    visitor = Visitor("sites")
+    visitor.choose(current="school")
+    assert visitor.settings.request.k == BLOCKS["school"].nunique()
+    visitor.choose(close_sites=("Ash", "Elm"))
+    assert visitor.settings.request.k == 2  # no more are left
+    visitor.choose(close_sites=())
+    visitor.choose(k=2)
+    visitor.choose(current="proposal")
+    assert visitor.settings.request.k == 2
 
 
 def test_no_dot_of_the_curve_stands_beyond_its_budget():

@@ -214,8 +214,13 @@ def read_closures(page, town, truth, figures):
         figures.mean(family, name, who, number(line["Mean trip planned (km)"]))
         longer = who & persons["longer"].to_numpy()
         figures.count((*family, "longer"), name, longer, number(line["With a longer trip"]))
+    displaced = recount(town, result)["Displaced"].to_numpy() if result.today else None
+    for printed in re.findall(r"That displaces (\S+)", page.text):
+        figures.count("front page", "", displaced, number(printed))
+    for printed in re.findall(r"For them, the mean trip is \S+ km today and (\S+)", page.text):
+        figures.mean("front page", "", displaced, number(printed))
     columns = {"Displaced": "Displaced", "Others who move": "Others who move"}
-    columns |= {"Longer trips": "longer", "People who change site": "moved"}
+    columns |= {"People with a longer trip": "longer", "People who change site": "moved"}
     printed = defaultdict(list)
     for line, plan in zip(page.table("Choice"), [result, *result.runners_up], strict=False):
         persons = recount(town, plan).eval("moved = today != planned")
@@ -223,9 +228,11 @@ def read_closures(page, town, truth, figures):
             who = persons[columns[title]].to_numpy()
             figures.count((title, line["Choice"], "choice"), "", who, number(line[title]))
             printed[title] += [] if line[title] == MARK else [who]
-        if found := re.fullmatch(r"(.*) \((\S+) of it\)", line["Group displaced most"]):
+        if line["Group displaced most"] not in (MARK, "none"):
+            found = re.fullmatch(r"(.*) \((\S+) of its (\S+) \w+\)", line["Group displaced most"])
             group, displaced = truth.group(found[1]), persons["Displaced"].to_numpy()
             figures.share(line["Choice"], found[1], displaced, group, number(found[2]))
+            figures.count("displaced most", found[1], group, number(found[3]))
     for title, sets in printed.items():
         if any(is_few((one ^ other).sum()) for one, other in combinations(sets, 2)):
             figures.faults.append(("one choice less another", title))

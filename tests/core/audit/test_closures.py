@@ -1,5 +1,7 @@
 """What is said of closed sites, held against a recount of the persons."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -49,15 +51,22 @@ def test_the_tables_agree_with_a_recount(seed):
         persons = recount(town, plan)
         assert [line["Closes"]] == persons["today"][persons["Displaced"]].unique().tolist()
         counts = persons[["Displaced", "Others who move", "longer"]].sum().tolist()
-        assert [line["Displaced"], line["Others who move"], line["Longer trips"]] == counts
+        titles = "Displaced", "Others who move", "People with a longer trip"
+        assert [line[title] for title in titles] == counts
         by_group = persons.groupby("income")["Displaced"].agg(["mean", "size"]).query("size >= 10")
-        assert by_group["mean"].idxmax() in line["Group displaced most"]
+        most = by_group["mean"].idxmax()
+        share, size = by_group.loc[most]
+        cell = f"{most} ({percent(share)} of its {size:.0f} people)"
+        assert line["Group displaced most"].endswith(cell)
 
 
 def test_a_closure_that_falls_on_one_group_is_a_warning():
     found = three_schools(close_sites=("Mid",))
     assert closures.sites_sentence(found.dataset, found.result) == "The plan closes “Mid”."
     assert "The closure displaces 50 people; nobody else moves." in " ".join(findings(found)[1])
+    assert closures.displaced_in_brief(found.result, "km") == (
+        "That displaces 50 people. For them, the mean trip is 0 km today and 4 in this plan."
+    )
     assert closures.displaced_sentences(found.result, "km") == [
         "For the displaced, the mean trip is 0 km today and 4 in this plan.",
         "“poor” is displaced most: 42.9% of its 70 people, against 11.1% of everyone else.",
@@ -78,6 +87,26 @@ def test_nothing_is_said_where_nothing_closes():
     found = three_schools()
     assert closures.sites_sentence(found.dataset, found.result) == ""
     assert closures.displaced_sentences(found.result, "km") == []
+    assert closures.displaced_in_brief(found.result, "km") == ""
+
+
+def test_a_name_with_a_comma_stays_apart_from_the_next():
+    names = ["Franklin, Jr. & Sr.", "Adams"]
+    assert closures.site_list(names).split("; ") == names
+
+
+@pytest.mark.parametrize(
+    ("rules", "ending"),
+    [
+        ({}, "others may be possible."),
+        ({"keep_sites": ("New",)}, "others may be possible."),  # it was never one to close
+        ({"keep_sites": ("West",)}, "narrowed by the sites that must stay open."),
+        ({"locks": ((1, "West"),)}, "narrowed by the locks."),
+    ],
+)
+def test_where_no_other_choice_is_listed_the_note_says_what_narrows_it(rules, ending):
+    result = replace(three_schools(close_any=1, **rules).result, runners_up=())
+    assert next_best.no_choices_note(result).endswith(ending)
 
 
 def test_sites_that_are_chosen_afresh_are_set_against_todays():
