@@ -153,6 +153,7 @@ class Search:
         A broken limit's penalty rises by `rate`. One that holds falls just so fast that it stays
         level if the limit is broken in `broken_share` of the sweeps.
         """
+        progress.report()
         encoding = self.encoding
         encoding.recount(self.state)
         # Every move feels a limit on all zones together, so its penalty is handled more gently.

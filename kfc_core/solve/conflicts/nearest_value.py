@@ -77,7 +77,7 @@ class NearestValue:
         if self.dial is LONGEST_DISTANCE and self.free.lower_bound > self._value(works - 1):
             fails = works - 1  # no shorter trip will do
         found = None
-        while works - fails > self._near_enough and probes_left:
+        while works - fails > self._near_enough and probes_left and not self.trials.is_spent:
             if is_slow and found and works - fails <= NEAR * abs(self._now + works):
                 break
             if works > max(WIDE, 4 * fails):  # the value is then more likely near than far

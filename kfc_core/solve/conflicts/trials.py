@@ -27,6 +27,7 @@ LOOKING = "No plan yet: looking for the rule in the way"
 FIRST_PLAN_ROUNDS = 2  # the first is short, and often ends a few people over tight seats
 FEW_CELLS = 5_000  # rows x k, up to which even a search for zones in one piece is quick
 SEARCHED_CELLS = 2_000  # rows x candidates, up to which a rule is dropped with a search for centers
+MOST_WORK = 64_000_000  # rows x k x a zone's rules, over all trials on whole rows: about a minute
 
 
 def centers_are_fixed(problem: Problem, method: Method) -> bool:
@@ -62,6 +63,12 @@ class Trials:
         self._shortest: dict[Problem, Result | None] = {}
         self._fewest_moves: dict[Hashable, tuple[Result | None, bool]] = {}
         self._impossible: set[Problem] = set()
+        self._work = 0
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether it is time to settle for the ways out that have been found."""
+        return self._work >= MOST_WORK
 
     def is_impossible(self, problem: Problem) -> bool:
         """Whether the problem is proven to have no plan, on any centers that the user allows."""
@@ -83,6 +90,8 @@ class Trials:
         progress.report(LOOKING)
         if progress.must_stop():
             return None
+        if not problem.splits_rows:
+            self._work += problem.n * problem.k * (1 + len(problem.share_rows.group))
 
         def remember(which: Hashable, make: Callable[[], T]) -> T:
             if not isinstance(which, str):  # a round of a search, which no other trial repeats
@@ -111,8 +120,8 @@ class Trials:
             first = next(self.fewest_moves(problem), None)
             return first if first and first.is_valid else None
         method = replace(self.method, rounding="exact") if thorough else self.method.probing()
-        if problem.goal is CHANGES and not thorough:  # a remedy says how many it would move
-            method = method.quick()
+        if problem.goal is CHANGES and not (thorough or problem.limits.close_any):
+            method = method.quick()  # as a remedy says how many it would move
         if method.searches and problem.groups.are_areas:  # a search tries these centers too
             method = replace(method, init="refined")
         return _unless_unfair(self.solved(problem, method))

@@ -75,6 +75,8 @@ class WaysOut:
                     problem = rules[name].at(problem, value)
         except InputError:
             return False
+        if problem.limits.on_whole_plan:  # a solve that finds nothing falls back on this probe
+            return self.trials.works(problem) is not None
         return self.trials.as_asked(problem) is not None
 
     def to_whole_people(self, near_miss: Result) -> Iterator[WayOut]:
@@ -96,8 +98,10 @@ class WaysOut:
 
     def one_at_a_time(self) -> list[WayOut]:
         """A way out for each rule that alone is in the way."""
-        ways = []
+        ways: list[WayOut] = []
         for rule in self._strict_rules():
+            if ways and self.trials.is_spent:
+                return ways
             loosened = self._loosened(self.problem, rule)
             if loosened is None:
                 continue

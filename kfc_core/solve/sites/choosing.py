@@ -43,7 +43,7 @@ def on_best_sites(guide: Result, seeds: list[Layout], task: Task) -> Result:
 
     problem, method = guide.problem, task.method
     search = SiteSearch(problem, _candidates(problem, seeds, method.seed), seeds, method)
-    has_runners_up = problem.limits.close_any and not method.takes_any_plan
+    has_runners_up = problem.limits.close_any and not method.is_quick
     contest = Contest(guide, 1 + RUNNERS_UP if has_runners_up else 1, task.remember)
     with viewing(None), progress.part("Comparing choices of sites"):
         for choice in _promising(search, contest):
