@@ -4,10 +4,29 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
+from kfc_core.study.analysis import Study
+from kfc_core.study.settings import Settings
+from tests.helpers import as_file
 from tests.towns import KINDS, SCHOOLS, persons_of, town_of
 
 NAMES = SCHOOLS["school"].to_numpy()
+SITES = pd.DataFrame({"site": ["West", "Mid", "East", "New"], "x": [0, 4, 10, 20]})
+
+
+def three_schools(poor_at_mid=30, **settings):
+    people = pd.DataFrame(
+        {
+            "x": [0, 4, 10],
+            "poor": [20, poor_at_mid, 20],
+            "rich": [80, 50 - poor_at_mid, 80],
+            "now": ["West", "Mid", "East"],
+        }
+    )
+    asked = {"features": ("x",), "scale": "none", "counts": (("poor", "rich"),), "current": "now"}
+    asked |= {"use_sites": True, "goal": "changes", "use_delta": False} | settings
+    return Study(as_file(people), as_file(SITES, "sites.csv")).analyse(Settings().changed(**asked))
 
 
 @cache

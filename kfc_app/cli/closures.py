@@ -10,6 +10,7 @@ from kfc_core.model.arrays import Ints
 from kfc_core.model.result import Result
 from kfc_core.notices import figure, people_text, percent, quoted
 from kfc_core.preparing.dataset import Dataset
+from kfc_core.study.analysis import Analysis
 
 LISTED_GROUPS = 10
 KINDS = {closures.DISPLACED: "displaced", closures.OTHERS: "others"}  # their keys in JSON
@@ -91,10 +92,14 @@ def _group_line(group: str, figures: Figures, unit: str) -> str:
     return f"{line} The mean is {today} {unit} today and {planned} in this plan."
 
 
-def choice_lines(dataset: Dataset, result: Result) -> list[str]:
+def choice_lines(analysis: Analysis) -> list[str]:
     """The result beside its runners-up, where the solver chose the sites to close."""
-    if result.origin or not result.problem.limits.close_any:
+    dataset, result = analysis.dataset, analysis.result
+    was_chosen = result.problem.limits.close_any and not result.origin
+    if not was_chosen or next_best.only_choice_sentence(result):  # the first lines say that
         return []
+    if analysis.is_of_given_plan:
+        return [next_best.NOT_KEPT]
     if not result.runners_up:
         return [next_best.no_choices_note(result)]
     lines = ["The best choices of sites to close:"]

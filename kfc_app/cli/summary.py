@@ -13,6 +13,7 @@ from kfc_core.audit.cautions import all_notices, findings
 from kfc_core.audit.closures import sites_sentence
 from kfc_core.audit.compactness import shape_sentences
 from kfc_core.audit.giving_up import who_pays_for_priority
+from kfc_core.audit.next_best import only_choice_sentence
 from kfc_core.audit.within_reach import reach_sentences
 from kfc_core.errors import KFCError
 from kfc_core.model.arrays import Floats
@@ -210,11 +211,13 @@ def sentences(analysis: Analysis, study: Study | None = None) -> list[str]:
     verb = "Measured" if result.origin else "Placed" if dataset.are_teams else "Clustered"
     headline, details = findings(analysis)
     lines = [f"{verb} {len(dataset.rows):,} of {len(dataset.table):,} rows.", headline, *details]
+    if only_choice := only_choice_sentence(result):
+        lines.insert(0, only_choice)
     if sites := sites_sentence(dataset, result):
         lines.insert(0, sites)
     if not dataset.are_teams:
         lines += displaced_lines(result, dataset.unit)
-        lines += choice_lines(dataset, result)
+        lines += choice_lines(analysis)
         if payer := who_pays_for_priority(analysis, study):
             lines.append(payer)
         lines += _costs_in_words(analysis)

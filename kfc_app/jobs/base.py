@@ -16,6 +16,7 @@ from kfc_core.model.result import Result
 from kfc_core.notices import counted
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.request import Request
 from kfc_core.study.settings import Settings
 
 
@@ -65,7 +66,7 @@ class Job(ABC):
     # Its question
 
     @abstractmethod
-    def heading(self, goal: Goal) -> tuple[str, str]:
+    def heading(self, request: Request) -> tuple[str, str]:
         """The question that heads Overview, and a sentence on what the job does."""
 
     @abstractmethod

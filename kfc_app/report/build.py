@@ -34,6 +34,7 @@ from kfc_core.audit.disclosure import who
 from kfc_core.audit.disclosure.cells import shown_by_group
 from kfc_core.audit.disclosure.gate import OPEN, Gate, Guard, rows_are_places
 from kfc_core.audit.giving_up import who_pays_for_priority
+from kfc_core.audit.next_best import only_choice_sentence
 from kfc_core.audit.profiles import for_scale
 from kfc_core.audit.within_reach import is_about_mixing
 from kfc_core.errors import check_whole
@@ -70,6 +71,7 @@ def build_report(
     else:
         values |= _first_page(analysis, gate, with_rows)
         values["displaced"] = closures.displaced(analysis, gate)
+        values["uneven"] = closures.uneven(analysis, gate)
         values |= _second_page(analysis, gate, with_rows, study)
         values["choices"] = closures.choices(analysis, gate)
         values |= _appendix(analysis, gate, with_rows, study)
@@ -144,6 +146,7 @@ def _first_page(analysis: Analysis, gate: Gate, with_rows: bool) -> dict[str, An
         "question": question.question(analysis, gate),
         "rules": question.rules(analysis, gate),
         "sites": gate.say(sites_sentence(dataset, result)),
+        "only_choice": gate.say(only_choice_sentence(result)),
         "headline": words.headline(analysis, gate),
         "headlines": words.shown_tiles(job_of_result(result).tiles(analysis), gate),
         "displaced_in_brief": gate.say(displaced_in_brief(result, dataset.unit)),

@@ -14,6 +14,7 @@ from kfc_core.audit.closures import (
 from kfc_core.audit.disclosure import who
 from kfc_core.model.result import Result
 from kfc_core.model.rules import LOCKS
+from kfc_core.model.statements import public
 from kfc_core.notices import listing, people_text, percent, shorten
 from kfc_core.preparing.dataset import Dataset
 
@@ -23,6 +24,10 @@ CLOSES = "Closes"
 OPENS = "Opens"
 LONGER = "People with a longer trip"
 MOST_DISPLACED = "Group displaced most"
+NOT_KEPT = (
+    "The next best choices come with a fresh solve. This plan was edited, brought or saved, so "
+    "they are not listed."
+)
 
 
 def choices(result: Result) -> dict[str, Result]:
@@ -80,6 +85,26 @@ def choices_note(result: Result) -> str:
         f"These are the best that the search found, {order}. A choice that is not listed may beat "
         "them. Each is a whole plan within the same rules, which a longer search may improve."
     )
+
+
+def only_choice_sentence(result: Result) -> str:
+    """Says that locks or kept sites leave just as many sites as must close. Else it is empty."""
+    problem = result.problem
+    if result.origin or not (problem.limits.close_any and problem.today):
+        return ""
+    unkept = np.setdiff1d(problem.usable_sites, problem.limits.keep)
+    locks = LOCKS.value(problem)
+    free = np.setdiff1d(unkept, locks.sites) if locks else unkept
+    if len(free) != problem.limits.close_any:
+        return ""
+    if len(free) == len(unkept):
+        reason = "all the other sites must stay open"
+    elif np.isin(problem.limits.keep, problem.today.used_sites).any():
+        reason = "all the other sites must stay open or have people locked to them"
+    else:
+        reason = "locks keep all the other sites open"
+    these = "this one" if len(result.closed_sites) == 1 else "these"
+    return public(f"There was no choice: {reason}, so only {these} can close.")
 
 
 def no_choices_note(result: Result) -> str:

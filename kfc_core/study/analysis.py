@@ -37,6 +37,7 @@ class Analysis:
     settings: Settings
     dataset: Dataset
     result: Result  # its `blind`, the result without fairness, is filled in
+    is_of_given_plan: bool = False  # nothing was solved, even if the solver once made that plan
 
     @cached_property
     def cluster_names(self) -> list[str]:
@@ -175,7 +176,7 @@ def _measured(dataset: Dataset, settings: Settings, plan: Plan) -> Analysis:
     """The analysis of a given plan, whose own number of clusters takes the place of k."""
     dataset, result = measured(dataset, settings, plan)
     k = settings.request.k if result.problem.goal.redraws else result.problem.k
-    return Analysis(settings.changed(k=k), dataset, result)
+    return Analysis(settings.changed(k=k), dataset, result, is_of_given_plan=True)
 
 
 def _analysis_bytes(analysis: Analysis) -> int:

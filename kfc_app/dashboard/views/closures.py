@@ -6,7 +6,7 @@ import streamlit as st
 
 from kfc_app.dashboard.shell.display import plain, show_wrapped_table
 from kfc_app.dashboard.shell.state import session
-from kfc_app.dashboard.work.closing import take_up
+from kfc_app.dashboard.work.closing import back_to_choices, take_up
 from kfc_app.dashboard.work.editing import start_over
 from kfc_app.jobs.closing import named_to_close
 from kfc_core.audit import closures, next_best
@@ -21,8 +21,14 @@ TRYING_ONE = (
     "To try one, set the number of sites that must close to 0, and name all of its sites under "
     "“Sites to close”."
 )
-NOT_KEPT = "The next best choices come with a fresh solve. This plan was edited, brought or saved."
-TAKING_UP = "Taking one up names its sites under “Sites to close”. Undo brings this table back."
+TAKING_UP = (
+    "Taking one up solves it again in full, so its figures can differ a little from its row. You "
+    "can pin it on Compare, and come back to this table."
+)
+TAKEN_UP = (
+    "You took one up. It was solved again in full, so its figures can differ a little from its "
+    "row. Going back keeps your pins."
+)
 
 
 def question() -> str:
@@ -42,6 +48,8 @@ def lead(analysis: Analysis) -> None:
     """Which sites close or open, and whom that displaces. It comes before any other finding."""
     if sentence := closures.sites_sentence(analysis.dataset, analysis.result):
         st.subheader(plain(sentence), anchor=False)
+    if only_choice := next_best.only_choice_sentence(analysis.result):
+        st.markdown(only_choice)
     if in_brief := closures.displaced_in_brief(analysis.result, analysis.dataset.unit):
         st.markdown(plain(in_brief))
 
@@ -49,14 +57,19 @@ def lead(analysis: Analysis) -> None:
 def choices(analysis: Analysis) -> None:
     """The choices of sites to close side by side, where the solver made that choice."""
     result = analysis.result
-    if not result.problem.limits.close_any:
+    way_back = back_to_choices(session().history.work)
+    has_choice = result.problem.limits.close_any and not next_best.only_choice_sentence(result)
+    if not (has_choice or way_back):
         return
     with st.container(border=True, gap="xsmall"):
         st.subheader("The next best choices", anchor=False)
-        if result.runners_up:
+        if way_back:
+            st.caption(TAKEN_UP)
+            st.button("Back to the choices", on_click=session().do, args=(way_back,))
+        elif result.runners_up:
             _side_by_side(analysis)
         elif session().plan:
-            st.caption(NOT_KEPT)
+            st.caption(next_best.NOT_KEPT)
             st.button("Solve afresh", on_click=session().do, args=(start_over(),))
         else:
             st.caption(f"{next_best.no_choices_note(result)} {TRYING_ONE}")

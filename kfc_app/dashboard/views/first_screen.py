@@ -19,6 +19,7 @@ from kfc_core.audit.cautions import ALLOW_MISSES, all_notices, findings, wrong_q
 from kfc_core.audit.closures import displaces
 from kfc_core.audit.gist import binding_group, cost_sentence
 from kfc_core.audit.lopsided import most_lopsided
+from kfc_core.audit.next_best import only_choice_sentence
 from kfc_core.audit.plan_cautions import upheavals
 from kfc_core.model.rules import EQUAL_SIZES, MOST_CHANGES
 from kfc_core.study.analysis import Analysis
@@ -34,6 +35,7 @@ CHOOSE_GROUPS = "choose a protected attribute, or counts of each group, to see w
 EDIT_NEXT = "edit it on the Clusters page, or set it beside other plans on Compare."
 WEIGH_CHOICES = "weigh this against the next best choices, below."
 SEE_DISPLACED = "see who is displaced, below. To weigh other closures, pin this plan on Compare."
+FREE_A_SITE = "see who is displaced, below. For other closures, lock or keep fewer sites."
 SEE_WHO_PAYS = "see who pays, on the Clusters page."
 
 
@@ -120,6 +122,8 @@ def _next_step_text(analysis: Analysis) -> str:
         return EDIT_NEXT
     if analysis.result.runners_up:
         return WEIGH_CHOICES
+    if only_choice_sentence(analysis.result):
+        return FREE_A_SITE
     if asks_to_close(analysis.settings.request) and displaces(analysis.result):
         return SEE_DISPLACED
     if has_floor_slider and not analysis.dataset.groups.are_protected:

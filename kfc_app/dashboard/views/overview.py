@@ -34,7 +34,6 @@ from kfc_core.audit import verdict
 from kfc_core.audit.before import WITHOUT_FAIRNESS
 from kfc_core.audit.cautions import wrong_question
 from kfc_core.audit.profiles import for_scale
-from kfc_core.model.goals import goal_named
 from kfc_core.notices import figure, listing
 from kfc_core.study.analysis import Analysis
 
@@ -79,8 +78,7 @@ def _heading() -> None:
     if state.job == GROUPS:
         st.title(first_screen.TITLE, anchor=False)
         return
-    goal = goal_named(state.settings.request.goal)
-    question, explanation = job_of_settings(state.settings).heading(goal)
+    question, explanation = job_of_settings(state.settings).heading(state.settings.request)
     if state.example:
         explanation += f" Here: {state.example.about}"
     heading(closures.question() or question, explanation)

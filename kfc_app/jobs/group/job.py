@@ -14,6 +14,7 @@ from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.preparing.inputs import SIDE_FILES, Topic
 from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.request import Request
 from kfc_core.study.settings import Settings
 from kfc_core.study.sweeps import BoundCurve
 
@@ -31,7 +32,7 @@ class GroupPeople(Job):
         no_trips = {side.switch: False for side in SIDE_FILES if side.topic is Topic.TRIPS}
         return no_trips | {"use_sites": files.has_sites_to_group_around}
 
-    def heading(self, goal: Goal) -> tuple[str, str]:
+    def heading(self, request: Request) -> tuple[str, str]:
         return (
             "Are the clusters fair, and what did that cost?",
             "This tool puts people who are near or alike into the same cluster, while every "

@@ -21,6 +21,7 @@ from kfc_app.dashboard.shell.widgets import mirror
 from kfc_app.dashboard.work.choices import GUESS
 from kfc_app.dashboard.work.choosing import choose
 from kfc_app.jobs import REZONE, goals_of
+from kfc_app.jobs.closing import asks_to_close
 from kfc_app.jobs.rezone.curve import BudgetTradeOff
 from kfc_core.model.goals import CHANGES, SEGREGATION, goal_named
 from kfc_core.model.groups import Groups
@@ -32,6 +33,7 @@ from kfc_core.study.sweeps import BudgetCurve
 
 # These two goals come first, under titles that fit on a button.
 SHORT_TITLES = {SEGREGATION.name: "Least segregation", CHANGES.name: "Fewest moves"}
+BOUNDS_ARE_ON = "The share bounds are now on: without them, Fewest moves would move nobody."
 SITES_HELP = (
     "A table with a row for each site: its name as in today's plan, its latitude and longitude, "
     "and its seats. Without it, trips are measured to the middle of each zone."
@@ -131,9 +133,10 @@ def _choose_goal(name: str) -> None:
     also: dict[str, object] = {}
     if name == CHANGES.name or request[MOST_CHANGES] is None:
         also["max_changes"] = GUESS
-    if request.has_void_bounds:  # they would ask for no move at all
-        also["use_delta"] = True
-    state.do(choose({"goal": name}, also))
+    if name == CHANGES.name and request.has_void_bounds and not asks_to_close(request):
+        state.do(choose({"goal": name, "use_delta": True}, also, news=BOUNDS_ARE_ON))
+    else:
+        state.do(choose({"goal": name}, also))
 
 
 def _group_in_focus(groups: Groups) -> None:

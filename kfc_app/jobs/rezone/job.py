@@ -11,7 +11,7 @@ from kfc_core.audit import worst_off
 from kfc_core.audit.before import TODAY, overall_before
 from kfc_core.audit.disclosure import who
 from kfc_core.model.constants import USUAL_BORDER, USUAL_SIZE_CHANGE
-from kfc_core.model.goals import CHANGES, MEAN, RADIUS, SEGREGATION, Goal
+from kfc_core.model.goals import CHANGES, MEAN, RADIUS, SEGREGATION, Goal, goal_named
 from kfc_core.model.problem import Problem
 from kfc_core.model.result import Result
 from kfc_core.model.rules import EXEMPT_DISPLACED, LONGEST_BORDER, ONE_PIECE
@@ -19,6 +19,7 @@ from kfc_core.model.statements import about, public
 from kfc_core.notices import counted, figure, shorten
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.request import Request
 from kfc_core.study.settings import Settings
 from kfc_core.study.sweeps import BudgetCurve
 
@@ -35,6 +36,10 @@ EXPLANATIONS = {
     ),
     SEGREGATION.name: "This job spends a budget of moves where it lowers segregation most.",
 }
+WITHOUT_BOUNDS = (
+    "This job moves as few people as your rules allow. The share bounds are off, so it does not "
+    "try to mix the groups."
+)
 
 
 class Rezone(Job):
@@ -76,8 +81,11 @@ class Rezone(Job):
             guesses |= {"goal": SEGREGATION.name, "max_changes": USUAL_BUDGET}
         return guesses
 
-    def heading(self, goal: Goal) -> tuple[str, str]:
+    def heading(self, request: Request) -> tuple[str, str]:
         question = "How much fairer can today's plan be, and who would change site?"
+        goal = goal_named(request.goal)
+        if goal is CHANGES and request.has_void_bounds:
+            return question, WITHOUT_BOUNDS
         return question, EXPLANATIONS.get(goal.name, f"{goal.measure}: {goal.meaning}")
 
     def report_title(self, analysis: Analysis) -> str:

@@ -20,6 +20,7 @@ from kfc_core.model.statements import about
 from kfc_core.notices import figure, people_text, percent, shorten
 from kfc_core.preparing.dataset import Dataset
 from kfc_core.study.analysis import Analysis, Study
+from kfc_core.study.request import Request
 from kfc_core.study.settings import Settings
 from kfc_core.study.sweeps import FloorCurve
 
@@ -52,7 +53,7 @@ class ChooseSites(Job):
             return {"k": (len(dataset.sites.names) + 1) // 2}
         return {}
 
-    def heading(self, goal: Goal) -> tuple[str, str]:
+    def heading(self, request: Request) -> tuple[str, str]:
         return (
             "Who is within reach, and which group is left out?",
             "This job opens the sites that bring most people within reach. A floor makes it reach "

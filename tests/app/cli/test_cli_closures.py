@@ -60,3 +60,11 @@ def test_the_advice_takes_up_a_next_best_choice_under_any_goal(capsys):
     [second], [flag] = re.findall(r"\n  2\. “(\w+)”", text), re.findall(r"with (--.*)\.", text)
     assert main([*flags, "--close-sites", second, *flag.split(), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["closed_sites"] == [second]
+
+
+def test_it_says_where_the_kept_sites_leave_no_choice(capsys):
+    assert main([*CLOSE_ONE, "--json"]) == 0
+    others = json.loads(capsys.readouterr().out)["centers"]
+    assert main([*CLOSE_ONE, "--keep-sites", ",".join(others)]) == 0
+    text = capsys.readouterr().out
+    assert text.splitlines()[1].startswith("There was no choice") and "No other choice" not in text

@@ -5,6 +5,7 @@ import pytest
 
 from kfc_app.dashboard.links import address_of, link_in
 from kfc_app.dashboard.work import files
+from kfc_app.dashboard.work.closing import back_to_choices, take_up
 from kfc_app.dashboard.work.history import History
 from kfc_app.dashboard.work.sources import first_work, switch_job
 from kfc_app.figures.density import density_map
@@ -97,14 +98,61 @@ def test_the_sidebar_adds_the_named_sites_to_those_that_the_search_chooses():
     assert not driving.ran(app).sidebar.info
 
 
-def test_the_advice_where_no_other_choice_is_listed_closes_no_more_sites():
+def test_the_advice_where_no_other_choice_is_listed_closes_no_more_sites(monkeypatch):
+    monkeypatch.setattr("kfc_core.solve.by_enumeration.RUNNERS_UP", 0)
     app = closing_one()
-    driving.ran(driving.several(app, "keep_sites_must_stay").set_value(["Oak", "Yew"]))
+    driving.ran(driving.several(app, "keep_sites_must_stay").set_value(["Oak"]))
     assert "narrowed by the sites that must stay open. To try one, set the" in driving.text(app)
-    driving.ran(driving.several(app, "keep_sites_must_stay").set_value([]))
     driving.ran(app.number_input(key="close_any").set_value(0))
     driving.ran(driving.several(app, "close_sites").set_value(["Yew"]))
     assert app.subheader[0].value.startswith("The plan closes “Yew”")
+
+
+def test_a_closure_that_the_rules_force_is_not_shown_as_a_choice():
+    app = closing_one()
+    driving.ran(driving.several(app, "keep_sites_must_stay").set_value(["Oak", "Yew"]))
+    assert app.subheader[0].value.startswith("The plan closes “Elm”")
+    assert app.main.markdown[0].value.startswith("There was no choice: all the other sites must")
+    assert "To try one" not in driving.text(app) and "keep fewer sites" in driving.text(app)
+
+
+def test_each_choice_can_be_pinned_in_turn():
+    app = closing_one()
+    _, *others = app.table[0].value["Closes"]
+    for rank in (2, 3):
+        driving.click(app, f"Take up choice {rank}")
+        driving.click(driving.visit(app, "compare"), "Pin current")
+        driving.click(driving.visit(app, "overview"), "Back to the choices")
+    assert list(app.session_state.session.space.pins) == [f"Close {site}" for site in others]
+
+
+@pytest.mark.parametrize("goal", ["segregation", "mean"])
+def test_going_back_to_the_choices_restores_what_was_named_and_kept(goal):
+    visitor = Visitor()
+    visitor.choose(close_any=1, close_sites=("Ash",), max_detour=None)
+    visitor.choose(goal=goal, max_changes=None, use_delta=False)
+    asked, analysis = visitor.settings, visitor.space.on_screen()
+    visitor.do(take_up(analysis.dataset, analysis.result.runners_up[0]))
+    assert not visitor.do(back_to_choices(visitor.history.work))
+    assert visitor.settings == asked and back_to_choices(visitor.history.work) is None
+    visitor.undo()
+    visitor.choose(close_sites=())  # so the choice that was taken up no longer stands
+    assert back_to_choices(visitor.history.work) is None
+
+
+def test_bounds_that_were_turned_off_stay_off_while_sites_close():
+    app = closing_one()
+    session = app.session_state.session
+    session.update(goal="changes", use_delta=False)
+    assert "The share bounds are off" in driving.text(driving.ran(app))
+    assert "holds a fair share" not in driving.text(app)
+    for goal in ("segregation", "changes"):
+        driving.ran(app.button_group(key="plan_goal").set_value(goal))
+        assert driving.settings(app).request.has_void_bounds and not session.history.lost
+    session.update(goal="segregation", close_any=None)
+    driving.ran(driving.ran(app).button_group(key="plan_goal").set_value("changes"))
+    assert driving.settings(app).request.use_delta and "δ" not in " ".join(session.history.lost)
+    assert "holds a fair share" in driving.text(app)
 
 
 def test_pins_are_named_by_what_closes():

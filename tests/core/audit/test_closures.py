@@ -3,32 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from kfc_core.audit import closures, next_best, worst_off
 from kfc_core.audit.cautions import all_notices, findings
 from kfc_core.notices import percent
-from kfc_core.study.analysis import Study
-from kfc_core.study.settings import Settings
-from tests.closing import closing_town, recount
-from tests.helpers import as_file
-
-SITES = pd.DataFrame({"site": ["West", "Mid", "East", "New"], "x": [0, 4, 10, 20]})
-
-
-def three_schools(poor_at_mid=30, **settings):
-    people = pd.DataFrame(
-        {
-            "x": [0, 4, 10],
-            "poor": [20, poor_at_mid, 20],
-            "rich": [80, 50 - poor_at_mid, 80],
-            "now": ["West", "Mid", "East"],
-        }
-    )
-    asked = {"features": ("x",), "scale": "none", "counts": (("poor", "rich"),), "current": "now"}
-    asked |= {"use_sites": True, "goal": "changes", "use_delta": False} | settings
-    return Study(as_file(people), as_file(SITES, "sites.csv")).analyse(Settings().changed(**asked))
+from tests.closing import closing_town, recount, three_schools
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -107,6 +87,22 @@ def test_a_name_with_a_comma_stays_apart_from_the_next():
 def test_where_no_other_choice_is_listed_the_note_says_what_narrows_it(rules, ending):
     result = replace(three_schools(close_any=1, **rules).result, runners_up=())
     assert next_best.no_choices_note(result).endswith(ending)
+
+
+@pytest.mark.parametrize(
+    ("rules", "reason"),
+    [
+        ({"keep_sites": ("West", "New")}, ""),
+        ({"keep_sites": ("West",), "locks": ((1, "West"),)}, ""),
+        ({"keep_sites": ("West", "East")}, "sites must stay open, so only this one can close."),
+        ({"locks": ((1, "West"), (3, "East"))}, "locks keep all the other sites open, so"),
+        ({"keep_sites": ("West",), "locks": ((3, "East"),)}, "or have people locked to them"),
+        ({"keep_sites": ("West",), "close_sites": ("East",)}, "so only these can close."),
+    ],
+)
+def test_it_is_said_where_the_rules_leave_no_choice(rules, reason):
+    sentence = next_best.only_choice_sentence(three_schools(close_any=1, **rules).result)
+    assert reason in sentence and bool(sentence) == bool(reason)
 
 
 def test_sites_that_are_chosen_afresh_are_set_against_todays():
