@@ -55,7 +55,7 @@ def close_maple(page, url):
     user.add_file(page, "people_file", DATA / "synthetic_district.geojson")
     user.add_file(page, "sites_file", DATA / "synthetic_district_schools.csv")
     user.pick(page, "close_sites", "Maple")
-    page.get_by_role("button", name="of people move and").click()  # what closing it takes
+    page.get_by_role("button", name="Ignore seats").click()  # what closing it takes
     expect(page.get_by_role("button", name="Edit this plan")).to_be_visible()
     settle(page)
 
